@@ -1,0 +1,27 @@
+// What the binding files share.
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+#include "ddsfc/execution.hpp"
+
+namespace ddsfc::bindings {
+
+namespace py = pybind11;
+
+void register_grid(py::module_& module);
+void register_gather(py::module_& module);
+void register_tile(py::module_& module);
+void register_tree(py::module_& module);
+
+/// Execution for a call that releases the GIL: it answers Ctrl-C and calls `progress` unless that is None.
+/// `progress` is borrowed, so that the result can be copied without the GIL.
+inline Execution interruptible(int threads, py::handle progress) {
+    return {threads, [progress](double done) {
+                const py::gil_scoped_acquire gil;
+                if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+                if (!progress.is_none()) progress(done);
+            }};
+}
+
+}  // namespace ddsfc::bindings

@@ -1,0 +1,6 @@
+#include "bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+    module.doc() = "The compiled core of ddsfc. Private: use the ddsfc package.";
+    ddsfc::bindings::register_gather(module);
+}

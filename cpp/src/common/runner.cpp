@@ -1,0 +1,88 @@
+#include "common/runner.hpp"
+
+#include <atomic>
+#include <exception>
+#include <stdexcept>
+#include <string>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+#ifdef __linux__
+#include <sched.h>
+#endif
+
+namespace ddsfc::detail {
+namespace {
+
+constexpr int kMostThreads = 256;
+constexpr std::chrono::milliseconds kReportInterval{50};
+
+int available_processors() {
+#ifdef __linux__
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+#endif
+    return static_cast<int>(std::thread::hardware_concurrency());
+}
+
+}  // namespace
+
+Runner::Runner(const Execution& execution)
+    : progress_(execution.progress),
+      threads_(std::clamp(execution.threads == 0 ? available_processors() : execution.threads, 1,
+                          kMostThreads)) {
+    if (execution.threads < 0) {
+        throw std::invalid_argument("threads must not be negative, got " + std::to_string(execution.threads));
+    }
+}
+
+void Runner::stage(double end) {
+    stage_begin_ = stage_end_;
+    stage_end_ = end;
+    report(0);
+}
+
+void Runner::report(double done) {
+    if (!progress_) return;
+    const auto now = std::chrono::steady_clock::now();
+    if (now < next_report_) return;
+    next_report_ = now + kReportInterval;
+    reported_ = std::clamp(stage_begin_ + done * (stage_end_ - stage_begin_), reported_, 1.0);
+    progress_(reported_);
+}
+
+void Runner::finish() {
+    if (progress_) progress_(1.0);
+}
+
+void Runner::for_each(Index count, const std::function<void(Index, int)>& task) {
+    std::atomic<Index> next{0};
+    std::atomic<bool> failed{false};
+    std::exception_ptr failure;
+    const auto work = [&](int worker) {
+        try {
+            for (Index i = next++; i < count && !failed; i = next++) {
+                task(i, worker);
+                if (worker == 0) report(static_cast<double>(i + 1) / static_cast<double>(count));
+            }
+        } catch (...) {
+            if (!failed.exchange(true)) failure = std::current_exception();
+        }
+    };
+
+    std::vector<std::thread> helpers;
+    helpers.reserve(static_cast<std::size_t>(threads_));
+    for (int worker = 1; worker < std::min<Index>(threads_, count); ++worker) {
+        try {
+            helpers.emplace_back(work, worker);
+        } catch (const std::system_error&) {
+            break;  // The system has no more threads to give: those running share the tasks.
+        }
+    }
+    work(0);
+    for (std::thread& helper : helpers) helper.join();
+    if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace ddsfc::detail

@@ -1,0 +1,71 @@
+"""The curve file: an .npz with a format version and a kind, which plain NumPy opens without pickle."""
+
+from __future__ import annotations
+
+import tokenize
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._atomic import StrPath, atomic_path
+from ._errors import ReadError
+from ._memory import require_memory
+
+FORMAT_VERSION = 1
+
+Entries = Mapping[str, NDArray[Any]]
+
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, tokenize.TokenError, EOFError, OSError, ValueError, RuntimeError,
+    SyntaxError, MemoryError,
+)  # fmt: skip
+
+
+def write_archive(path: StrPath, kind: str, entries: Mapping[str, ArrayLike]) -> None:
+    arrays: dict[str, Any] = {"format_version": FORMAT_VERSION, "kind": kind, **entries}
+    with atomic_path(path) as temporary, temporary.open("wb") as file:
+        np.savez(file, **arrays)
+
+
+def read_archive(path: StrPath) -> Entries:
+    """Every entry of a curve file of a version that this release knows."""
+    try:
+        file = Path(path).open("rb")  # noqa: SIM115 - closed below; its errors are worded apart
+    except OSError as error:
+        raise ReadError(f"{path}: {error.strerror}") from error
+    with file:
+        if file.read(2) != b"PK":
+            raise ReadError(f"{path}: not a ddsfc curve file, which is an .npz archive")
+        require_memory(Path(path).stat().st_size, f"loading {path}")
+        file.seek(0)
+        try:
+            with np.load(file, allow_pickle=False) as archive:
+                entries = {name: np.asarray(archive[name]) for name in archive.files}
+        except _DAMAGE as error:
+            raise ReadError(f"{path}: the curve file is damaged or cut short ({error})") from error
+    if "format_version" not in entries:
+        raise ReadError(f"{path}: not a ddsfc curve file: it has no format_version entry")
+    version = entries["format_version"]
+    if version.ndim != 0 or version.dtype.kind not in "iu" or version < 1:
+        raise ReadError(f"{path}: the curve file is damaged: its format_version is {version}")
+    if version > FORMAT_VERSION:
+        raise ReadError(
+            f"{path}: format version {version} is newer than this ddsfc reads ({FORMAT_VERSION}); "
+            "upgrade ddsfc"
+        )
+    return entries
+
+
+def entry(entries: Entries, name: str, kinds: str, ndim: int) -> NDArray[Any]:
+    """The entry `name`, or ValueError unless it has `ndim` axes and one of the dtype `kinds`."""
+    if name not in entries:
+        raise ValueError(f"it has no {name} entry")
+    array = entries[name]
+    if array.dtype.kind not in kinds or array.ndim != ndim:
+        raise ValueError(f"its {name} entry is {array.dtype} of shape {array.shape}")
+    return array

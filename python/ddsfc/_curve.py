@@ -1,0 +1,126 @@
+"""The result of every grid method."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._archive import Entries, entry, write_archive
+from ._atomic import StrPath
+
+Indices = NDArray[np.signedinteger[Any]]
+
+
+def index_dtype(cells: int) -> type[np.signedinteger[Any]]:
+    return np.int32 if cells < 2**31 else np.int64
+
+
+class Curve:
+    """An order of a grid's cells. Get one from `ddsfc.curve` or `ddsfc.load`; the constructor is private."""
+
+    __module__ = "ddsfc"
+
+    def __init__(self, order: Indices, shape: Sequence[int], method: str) -> None:
+        self._shape = tuple(int(side) for side in shape)
+        self._order = np.ascontiguousarray(order, dtype=index_dtype(math.prod(self._shape))).view()
+        self._order.flags.writeable = False
+        self._method = method
+
+    @property
+    def order(self) -> Indices:
+        """Flat C-order cell indices in visiting order: int32 below 2**31 cells, else int64. Read-only."""
+        return self._order
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The grid's shape, without channels."""
+        return self._shape
+
+    @property
+    def method(self) -> str:
+        """The method that made the curve; never "auto"."""
+        return self._method
+
+    @cached_property
+    def rank(self) -> Indices:
+        """Each cell's place on the curve, shaped like the grid; -1 outside a mask. Read-only."""
+        rank = self.restore(np.arange(len(self), dtype=self._order.dtype), fill=-1)
+        rank.flags.writeable = False
+        return rank
+
+    def __len__(self) -> int:
+        return len(self._order)
+
+    def __repr__(self) -> str:
+        return f"<ddsfc.Curve {self._method}: {len(self)} cells of {self._shape}>"
+
+    def coords(self) -> Indices:
+        """The cells' coordinates in visiting order, one row each: (y, x) or (z, y, x)."""
+        return np.stack(np.unravel_index(self._order, self._shape), axis=1)
+
+    def linearize(self, a: ArrayLike) -> NDArray[Any]:
+        """The values of `a` along the curve: (..., *shape) becomes (..., len(self))."""
+        array = np.asanyarray(a) if np.ma.isMaskedArray(a) else np.asarray(a)
+        ndim, cells = len(self._shape), math.prod(self._shape)
+        if array.shape[-ndim:] != self._shape:
+            hint = "; move the channel axis to the front" if array.shape[:ndim] == self._shape else ""
+            raise ValueError(
+                f"the last axes of shape {array.shape} are not the curve's grid {self._shape}{hint}"
+            )
+        leading = array.shape[:-ndim]
+        rows = array.reshape(-1, cells)
+        plain = type(rows) is np.ndarray and rows.dtype.kind in "biuf" and rows.itemsize <= 8
+        if plain and rows.flags.c_contiguous:
+            return _core.take(rows, self._order).reshape(*leading, len(self))
+        return rows.take(self._order, axis=1).reshape(*leading, len(self))
+
+    def restore(self, values: ArrayLike, *, fill: float | None = None) -> NDArray[Any]:
+        """The inverse of `linearize`: (..., len(self)) becomes (..., *shape).
+
+        Cells outside a mask get `fill`, by default NaN for floating-point values and 0 for others.
+        """
+        if isinstance(values, np.ma.MaskedArray):
+            hidden = self.restore(np.ma.getmaskarray(values), fill=True)
+            return np.ma.MaskedArray(self.restore(values.data, fill=fill), hidden)
+        array = np.asarray(values)
+        if array.shape[-1:] != (len(self),):
+            raise ValueError(f"the last axis of shape {array.shape} is not the curve's length {len(self)}")
+        leading, cells = array.shape[:-1], math.prod(self._shape)
+        grid = np.zeros((*leading, cells), array.dtype)
+        if len(self) < cells and (fill is not None or array.dtype.kind in "fc"):
+            grid[...] = np.nan if fill is None else fill
+        grid[..., self._order] = array
+        return grid.reshape(*leading, *self._shape)
+
+    def save(self, path: StrPath) -> None:
+        """Write the curve to exactly `path`, as an .npz that `ddsfc.load` and plain NumPy open."""
+        entries = {"order": self._order, "shape": np.array(self._shape, np.int64), "method": self._method}
+        write_archive(path, "grid", entries)
+
+    @classmethod
+    def _from_entries(cls, entries: Entries) -> Curve:
+        """The curve in a file's entries, or ValueError saying what is wrong with them."""
+        shape = tuple(entry(entries, "shape", "iu", 1).tolist())
+        order = entry(entries, "order", "iu", 1)
+        if len(shape) not in (2, 3) or min(shape) < 1 or math.prod(shape) >= 2**63:
+            raise ValueError(f"its shape is {shape}")
+        cells = math.prod(shape)
+        if len(order) == 0 or int(order.min()) < 0 or int(order.max()) >= cells:
+            raise ValueError(f"its order is empty or has cells outside the grid {shape}")
+        if _count_distinct(order, cells) != len(order):
+            raise ValueError("its order visits a cell twice")
+        return cls(order, shape, str(entry(entries, "method", "U", 0)))
+
+
+def _count_distinct(order: Indices, cells: int) -> int:
+    if cells > 16 * len(order):  # A small mask: sorting needs less memory than a flag for each cell.
+        return len(np.unique(order))
+    seen = np.zeros(cells, bool)
+    seen[order] = True
+    return int(np.count_nonzero(seen))

@@ -1,0 +1,20 @@
+"""Opening a stored curve of any kind."""
+
+from __future__ import annotations
+
+from ._archive import entry, read_archive
+from ._atomic import StrPath
+from ._curve import Curve
+from ._errors import ReadError
+
+
+def load(path: StrPath) -> Curve:
+    """Open a stored curve. A damaged file, or one from a newer release, raises `ReadError`."""
+    entries = read_archive(path)
+    try:
+        kind = str(entry(entries, "kind", "U", 0))
+        if kind == "grid":
+            return Curve._from_entries(entries)
+        raise ValueError(f"its kind is {kind!r}")
+    except ValueError as error:
+        raise ReadError(f"{path}: the curve file is damaged: {error}") from error

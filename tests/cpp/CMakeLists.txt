@@ -1,0 +1,8 @@
+file(GLOB test_sources CONFIGURE_DEPENDS test_*.cpp)
+foreach(source ${test_sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
+  target_link_libraries(${name} PRIVATE ddsfc::ddsfc Threads::Threads)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
