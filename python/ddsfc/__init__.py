@@ -1,5 +1,6 @@
 """Data-driven space-filling curves for images, volumes, ensembles and particles."""
 
+from . import plot
 from ._curve import Curve
 from ._errors import ReadError
 from ._load import load
@@ -10,4 +11,5 @@ __all__ = [
     "Curve",
     "ReadError",
     "load",
+    "plot",
 ]

@@ -1,0 +1,64 @@
+"""Thinning a long signal for drawing, without losing a peak."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
+
+BINS = 4000  # More than a chart has columns of pixels, so the thinned line looks like the whole one.
+_CHUNK = 1 << 20
+
+
+def as_drawable(values: ArrayLike) -> NDArray[np.float64]:
+    """A float64 copy with NaN for masked and infinite values."""
+    array: NDArray[np.float64] = np.ma.filled(np.ma.array(values, dtype=np.float64, copy=True), np.nan)
+    array[np.isinf(array)] = np.nan
+    return array
+
+
+def envelope(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64], ...]:
+    """(positions, low, high): the middle, least and greatest value of at most `bins` equal stretches.
+
+    Missing values are left out, and a stretch with nothing else gives NaN. A signal of at most `bins`
+    values comes back whole.
+    """
+    width = max(1, -(-len(values) // bins))
+    step = width * max(1, _CHUNK // width)
+    lows, highs = [np.empty(0)], [np.empty(0)]
+    for begin in range(0, len(values), step):
+        chunk = as_drawable(values[begin : begin + step])
+        starts = np.arange(0, len(chunk), width)
+        lows.append(np.fmin.reduceat(chunk, starts))
+        highs.append(np.fmax.reduceat(chunk, starts))
+    first = np.arange(0, len(values), width)
+    last = np.minimum(first + width, len(values)) - 1
+    return (first + last) / 2, np.concatenate(lows), np.concatenate(highs)
+
+
+def decimate(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """(x, y) of a line of at most `2 * bins` points that keeps each stretch's least and greatest value."""
+    if len(values) <= 2 * bins:
+        return np.arange(len(values), dtype=np.float64), as_drawable(values)
+    positions, low, high = envelope(values, bins)
+    return positions.repeat(2), np.stack([low, high], axis=1).ravel()
+
+
+def draw_decimated(ax: Axes, values: NDArray[Any], **style: Any) -> Line2D:
+    """Plot a signal against its index, thinned anew at every zoom, so that single cells can be reached."""
+    (line,) = ax.plot(*decimate(values), **{"linewidth": 0.8, **style})
+
+    def follow_zoom(zoomed: Axes) -> None:
+        left, right = sorted(zoomed.get_xlim())
+        begin, end = np.clip([np.floor(left), np.ceil(right) + 1], 0, len(values)).astype(int)
+        x, y = decimate(values[begin:end])
+        line.set_data(x + begin, y)
+
+    if len(values) > 2 * BINS:
+        ax.callbacks.connect("xlim_changed", follow_zoom)
+    return line
