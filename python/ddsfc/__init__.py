@@ -1,15 +1,20 @@
 """Data-driven space-filling curves for images, volumes, ensembles and particles."""
 
 from . import plot
+from ._boxplot import Boxplot, boxplot
 from ._curve import Curve
+from ._ensemble import ensemble_curve
 from ._errors import ReadError
 from ._load import load
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Boxplot",
     "Curve",
     "ReadError",
+    "boxplot",
+    "ensemble_curve",
     "load",
     "plot",
 ]

@@ -1,0 +1,115 @@
+"""Functional boxplots (Sun and Genton 2011) and surface boxplots (Genton et al. 2014) in any dimension."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._depth import band_depth, complete_cells
+from ._members import Members, Piece, as_members, pieces, value_dtype
+
+Band = tuple[NDArray[Any], NDArray[Any]]
+
+MIN_MEMBERS = 3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Boxplot:
+    """The result of `ddsfc.boxplot`. Bands are shaped like a member, and NaN where any member is missing."""
+
+    __module__ = "ddsfc"
+
+    depth: NDArray[np.float64]
+    """Each member's modified band depth: the higher, the more central."""
+    median_index: int
+    """The deepest member; the first of them, if several are equally deep."""
+    outliers: NDArray[np.intp]
+    """The indices of the outlying members, in ascending order."""
+    share_outside: NDArray[np.float64]
+    """Each member's share of cells beyond the fences."""
+    central: Band
+    """The (lower, upper) envelope of the deeper half of the members."""
+    whiskers: Band
+    """The (lower, upper) envelope of the members that are not outliers."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<ddsfc.Boxplot of {len(self.depth)} members of {self.central[0].shape}: "
+            f"median {self.median_index}, outliers {self.outliers.tolist()}>"
+        )
+
+
+def boxplot(
+    members: ArrayLike | Sequence[ArrayLike],
+    factor: float = 1.5,
+    *,
+    outlier_share: float = 0.0,
+    progress: Callable[[float], object] | None = None,
+) -> Boxplot:
+    """Rank an ensemble's members by depth, and find its median, bands and outliers.
+
+    Cells that are NaN, infinite or masked in any member are left out.
+
+    Args:
+        members: Three or more curves, images or volumes: an array with members on axis 0, or a list.
+        factor: The fences lie this many widths of the central band beyond it.
+        outlier_share: A member is an outlier if more than this share of its cells lies strictly beyond
+            the fences. With 0, the classic rule, one cell is enough, which flags many noisy members.
+        progress: Called with the share done, from 0 to 1.
+    """
+    checked = as_members(members, MIN_MEMBERS)
+    _check_range("factor", factor, math.inf)
+    _check_range("outlier_share", outlier_share, 1)
+    report = progress or (lambda share: None)
+
+    depth = band_depth(checked, lambda share: report(0.7 * share))
+    by_depth = np.argsort(-depth, kind="stable")
+    central = _envelope(checked, by_depth[: math.ceil(len(checked) / 2)])
+    report(0.8)
+    share_outside = _share_beyond_fences(checked, central, factor)
+    report(0.9)
+    outlying = share_outside > outlier_share
+    whiskers = _envelope(checked, np.flatnonzero(~outlying))
+    report(1.0)
+    return Boxplot(depth, int(by_depth[0]), np.flatnonzero(outlying), share_outside, central, whiskers)
+
+
+def _check_range(name: str, value: object, limit: float) -> None:
+    if not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not 0 <= float(value) < limit:
+        bound = "finite" if limit == math.inf else f"below {limit}"
+        raise ValueError(f"{name} must be at least 0 and {bound}, not {value!r}")
+
+
+def _envelope(members: Members, chosen: NDArray[np.intp]) -> Band:
+    lower, upper = (np.empty(members[0].shape, value_dtype(members)) for _ in range(2))
+    for piece, values in pieces(members):
+        complete, rows = complete_cells(values), values[chosen]
+        for band, edge in ((lower, rows.min(axis=0)), (upper, rows.max(axis=0))):
+            if complete is not None:
+                edge[~complete] = np.nan
+            band[piece] = edge.reshape(band[piece].shape)
+    return lower, upper
+
+
+def _share_beyond_fences(members: Members, central: Band, factor: float) -> NDArray[np.float64]:
+    outside, cells = np.zeros(len(members), np.int64), 0
+    for piece, values in pieces(members):
+        low, high = _fences(central, piece, factor)
+        outside += np.count_nonzero((values < low) | (values > high), axis=1)
+        cells += int(np.count_nonzero(~np.isnan(low)))
+    return outside / cells
+
+
+def _fences(central: Band, piece: Piece, factor: float) -> Band:
+    lower, upper = (band[piece].ravel().astype(np.float64) for band in central)
+    with np.errstate(over="ignore"):  # A fence beyond the largest float is rightly infinite.
+        reach = 2 * (factor * (upper / 2 - lower / 2))
+        return lower - reach, upper + reach

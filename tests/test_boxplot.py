@@ -1,0 +1,123 @@
+import itertools
+import math
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import ddsfc
+from ddsfc import _depth, _members
+
+
+def brute_force(members, factor=1.5, outlier_share=0.0):
+    """The definition: every pair's band, cell by cell."""
+    rows = np.asarray(members, float).reshape(len(members), -1)
+    complete = np.isfinite(rows).all(axis=0)
+    kept = rows[:, complete]
+    pairs = list(itertools.combinations(kept, 2))
+    inside = sum(((np.minimum(a, b) <= kept) & (kept <= np.maximum(a, b))).sum(axis=1) for a, b in pairs)
+    by_depth = sorted(range(len(rows)), key=lambda member: -inside[member])
+    half = kept[by_depth[: math.ceil(len(rows) / 2)]]
+    low, high = half.min(axis=0), half.max(axis=0)
+    share = ((kept < low - factor * (high - low)) | (kept > high + factor * (high - low))).mean(axis=1)
+    regular = kept[share <= outlier_share]
+    bands = np.full((4, rows.shape[1]), np.nan)
+    bands[:, complete] = low, high, regular.min(axis=0), regular.max(axis=0)
+    return inside / (len(pairs) * kept.shape[1]), by_depth[0], share, bands.reshape(4, *np.shape(members[0]))
+
+
+def assert_matches_brute_force(box, members, factor=1.5, outlier_share=0.0):
+    depth, median, share, bands = brute_force(members, factor, outlier_share)
+    np.testing.assert_allclose(box.depth, depth, rtol=1e-12)
+    assert box.median_index == median
+    np.testing.assert_allclose(box.share_outside, share)
+    np.testing.assert_array_equal(box.outliers, np.flatnonzero(share > outlier_share))
+    np.testing.assert_array_equal([*box.central, *box.whiskers], bands)
+
+
+@pytest.mark.parametrize("shape", [(40,), (6, 7), (3, 4, 5)])
+@pytest.mark.parametrize("count", [3, 4, 11, _depth._FEW_MEMBERS, _depth._FEW_MEMBERS + 1])
+@pytest.mark.parametrize("levels", [2, 5, 10**9])
+def test_equals_brute_force_with_and_without_ties(shape, count, levels):
+    members = np.random.default_rng(count).integers(levels, size=(count, *shape))
+    assert_matches_brute_force(ddsfc.boxplot(members, 0.25), members, 0.25)
+
+
+@pytest.mark.parametrize("count", [9, 120])
+def test_pieces_layout_and_missing_cells_do_not_change_the_result(monkeypatch, count):
+    monkeypatch.setattr(_members, "_VALUES_PER_PIECE", 1)
+    members = np.random.default_rng(1).normal(size=(count, 3, 5, 21)).round(1)
+    members[2, 1] = np.nan
+    members[4, 0, 0, 3] = -np.inf
+    masked = np.ma.masked_invalid(members)
+    masked.data[masked.mask] = 7
+    for form in (members, list(members), np.asfortranarray(members), members.astype(">f8"), masked):
+        assert_matches_brute_force(ddsfc.boxplot(form, outlier_share=0.02), members, outlier_share=0.02)
+
+
+@pytest.mark.parametrize("dtype", [bool, np.uint8, np.int8, np.uint64, np.float16])
+def test_fences_do_not_wrap_around_in_narrow_types(dtype):
+    members = np.random.default_rng(2).integers(0, 256, (8, 50)).astype(np.uint8)
+    members = members > 99 if dtype is bool else members.astype(dtype)
+    box = ddsfc.boxplot(members)
+    assert_matches_brute_force(box, members)
+    assert box.central[0].dtype == dtype
+
+
+def test_a_constant_background_neither_moves_the_median_nor_makes_outliers():
+    members = np.zeros((5, 1000))
+    members[:, :10] = np.array([3, 1, 5, 2, 4])[:, None]
+    box = ddsfc.boxplot(members)
+    assert (box.median_index, box.outliers.size) == (0, 0)
+
+
+def test_outlier_share_spares_a_member_with_one_stray_cell():
+    members = np.arange(7.0)[:, None] + np.zeros(100)
+    members[0, 0] = -50
+    members[6, :30] = 50
+    assert ddsfc.boxplot(members).outliers.tolist() == [0, 6]
+    assert ddsfc.boxplot(members, outlier_share=0.01).outliers.tolist() == [6]
+
+
+def test_depth_equals_statsmodels_without_ties():
+    functional = pytest.importorskip("statsmodels.graphics.functional")
+    members = np.random.default_rng(3).normal(size=(30, 200))
+    np.testing.assert_allclose(ddsfc.boxplot(members).depth, functional.banddepth(members, method="MBD"))
+
+
+def test_memory_beyond_the_bands_is_bounded():
+    members = np.broadcast_to(np.arange(40, dtype=np.float32)[:, None, None], (40, 500, 500))
+    tracemalloc.start()
+    ddsfc.boxplot(members)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < members.nbytes / 4
+
+
+def test_progress_rises_to_one():
+    shares = []
+    ddsfc.boxplot(np.zeros((3, 400_000), np.uint8), progress=shares.append)
+    assert shares == sorted(shares)
+    assert 0 < shares[0] < 0.5
+    assert shares[-1] == 1
+
+
+@pytest.mark.parametrize(
+    ("members", "options", "error", "message"),
+    [
+        (np.zeros((2, 5)), {}, ValueError, "too few members: 2"),
+        ([], {}, ValueError, "too few members: 0"),
+        ([np.zeros(4), np.zeros(4), np.zeros(5)], {}, ValueError, r"member 2 has shape \(5,\)"),
+        (np.zeros(9), {}, ValueError, "array of cells"),
+        (np.zeros((4, 0)), {}, ValueError, "array of cells"),
+        (np.zeros((4, 3), complex), {}, TypeError, "complex128"),
+        (np.full((4, 3), np.nan), {}, ValueError, "no cell has a finite value"),
+        (np.zeros((4, 3)), {"factor": -1}, ValueError, "factor .* -1"),
+        (np.zeros((4, 3)), {"factor": np.nan}, ValueError, "factor .* nan"),
+        (np.zeros((4, 3)), {"factor": "2"}, TypeError, "factor .* '2'"),
+        (np.zeros((4, 3)), {"outlier_share": 5}, ValueError, "outlier_share .* 5"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(members, options, error, message):
+    with pytest.raises(error, match=message):
+        ddsfc.boxplot(members, **options)
