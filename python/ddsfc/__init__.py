@@ -1,10 +1,12 @@
 """Data-driven space-filling curves for images, volumes, ensembles and particles."""
 
 from . import plot
+from ._autocorrelation import autocorrelation
 from ._boxplot import Boxplot, boxplot
 from ._curve import Curve
 from ._ensemble import ensemble_curve
 from ._errors import ReadError
+from ._evaluate import Evaluation, evaluate
 from ._load import load
 
 __version__ = "0.1.0"
@@ -12,9 +14,12 @@ __version__ = "0.1.0"
 __all__ = [
     "Boxplot",
     "Curve",
+    "Evaluation",
     "ReadError",
+    "autocorrelation",
     "boxplot",
     "ensemble_curve",
+    "evaluate",
     "load",
     "plot",
 ]

@@ -3,5 +3,11 @@
 matplotlib is imported only when something is drawn.
 """
 
-__all__: list[str] = [
-]  # fmt: skip
+from ._grid import linearized, path
+from ._measures import autocorrelations
+
+__all__ = [
+    "autocorrelations",
+    "linearized",
+    "path",
+]

@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
+
+from .._signal import as_floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -13,13 +15,7 @@ if TYPE_CHECKING:
 
 BINS = 4000  # More than a chart has columns of pixels, so the thinned line looks like the whole one.
 _CHUNK = 1 << 20
-
-
-def as_drawable(values: ArrayLike) -> NDArray[np.float64]:
-    """A float64 copy with NaN for masked and infinite values."""
-    array: NDArray[np.float64] = np.ma.filled(np.ma.array(values, dtype=np.float64, copy=True), np.nan)
-    array[np.isinf(array)] = np.nan
-    return array
+as_drawable = as_floats
 
 
 def envelope(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64], ...]:
@@ -32,7 +28,7 @@ def envelope(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64
     step = width * max(1, _CHUNK // width)
     lows, highs = [np.empty(0)], [np.empty(0)]
     for begin in range(0, len(values), step):
-        chunk = as_drawable(values[begin : begin + step])
+        chunk = as_floats(values[begin : begin + step])
         starts = np.arange(0, len(chunk), width)
         lows.append(np.fmin.reduceat(chunk, starts))
         highs.append(np.fmax.reduceat(chunk, starts))
@@ -44,7 +40,7 @@ def envelope(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64
 def decimate(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """(x, y) of a line of at most `2 * bins` points that keeps each stretch's least and greatest value."""
     if len(values) <= 2 * bins:
-        return np.arange(len(values), dtype=np.float64), as_drawable(values)
+        return np.arange(len(values), dtype=np.float64), as_floats(values)
     positions, low, high = envelope(values, bins)
     return positions.repeat(2), np.stack([low, high], axis=1).ravel()
 

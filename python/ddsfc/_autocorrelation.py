@@ -1,0 +1,71 @@
+"""The autocorrelation of a linearization: how much it resembles itself after a shift."""
+
+from __future__ import annotations
+
+import numbers
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._memory import require_memory
+from ._signal import Floats, Signal, Summary, as_floats, real_array, stretches, summarize
+
+Form = Literal["standard", "paper"]
+
+
+def autocorrelation(signal: ArrayLike, max_lag: int, *, form: Form = "standard") -> Floats:
+    """The autocorrelation along the last axis at lags 0 to `max_lag`, which is 1 at lag 0.
+
+    The "standard" form is `sum(x[i] * x[i + lag]) / sum(x[i] ** 2)` with the mean removed from `x`.
+    The "paper" form, which the plots of Zhou, Johnson and Weiskopf use, leaves the mean in and gives for
+    each lag the average over the lags from 0 to it. It depends on the data's offset.
+
+    NaN, infinite and masked values add nothing to the sums. Where that leaves 0 / 0, as for a constant
+    signal in the standard form, the result is 1 at every lag. A signal with no finite value gives NaN.
+    """
+    array = real_array(signal, "signal")
+    if array.ndim == 0 or array.shape[-1] == 0:
+        raise ValueError(f"signal must have at least one value along its last axis, got shape {array.shape}")
+    check_options(max_lag, form, least_lag=0)
+    shape = (*array.shape[:-1], int(max_lag) + 1)
+    require_memory(8 * shape[-1] * (array.size // array.shape[-1]), f"max_lag={max_lag}")
+    result = np.empty(shape)
+    for index in np.ndindex(array.shape[:-1]):
+        result[index] = correlate(array[index], summarize(array[index]), int(max_lag), form)
+    return result
+
+
+def check_options(max_lag: object, form: object, least_lag: int) -> None:
+    if isinstance(max_lag, bool) or not isinstance(max_lag, numbers.Integral):
+        raise TypeError(f"max_lag must be an integer, got {max_lag!r}")
+    if int(max_lag) < least_lag:
+        raise ValueError(f"max_lag must be at least {least_lag}, got {max_lag}")
+    if form not in ("standard", "paper"):
+        raise ValueError(f'form must be "standard" or "paper", got {form!r}')
+
+
+def correlate(signal: Signal, summary: Summary, max_lag: int, form: Form) -> Floats:
+    if summary.count == 0:
+        return np.full(max_lag + 1, np.nan)
+    centre = summary.mean if form == "standard" else 0.0
+    if summary.low == summary.high and (form == "standard" or summary.low == 0):
+        return np.ones(max_lag + 1)
+    reach = min(max_lag, len(signal) - 1)
+    sums = np.zeros(max_lag + 1)
+    for stretch, owned in stretches(len(signal), overlap=reach):
+        values = as_floats(signal[stretch]) / summary.scale - centre / summary.scale
+        values[np.isnan(values)] = 0
+        # Pairs that lie wholly in the overlap belong to the next stretch.
+        sums[: reach + 1] += _lagged_products(values, reach) - _lagged_products(values[owned:], reach)
+    result: Floats = sums / sums[0]
+    return result if form == "standard" else np.cumsum(result) / np.arange(1, max_lag + 2)
+
+
+def _lagged_products(values: Floats, max_lag: int) -> Floats:
+    """`sum(values[i] * values[i + lag])` for each lag, by a transform long enough not to wrap around."""
+    needed = len(values) + max_lag + 2
+    granule = 1 << max(needed.bit_length() - 4, 1)  # At most 16 granules: only small prime factors.
+    length = -(-needed // granule) * granule
+    spectrum = np.fft.rfft(values, length)
+    return np.fft.irfft(spectrum.real**2 + spectrum.imag**2, length)[: max_lag + 1]

@@ -1,0 +1,177 @@
+"""How well a curve keeps values together and how local it stays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._autocorrelation import Form, check_options, correlate
+from ._curve import Curve
+from ._layers import linearized_layers
+from ._signal import Floats, Signal, Summary, as_floats, stretches, summarize
+
+_DEFAULT_LAG = {2: 64, 3: 500}  # As in the paper's evaluation.
+_DISTANCE_LAGS = 8
+_FEATURE_QUANTILE = 0.95
+
+Locate = Callable[[slice], Floats]
+"""The coordinates of a stretch of the curve, one row for each axis."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The measures of one curve on one data set. `ddsfc.evaluate` makes it."""
+
+    __module__ = "ddsfc"
+
+    value: float
+    """Mean autocorrelation of the values along the curve, over lags 1 to `max_lag`. Higher is better."""
+    radial: float
+    """The same for each cell's distance from the origin. Higher is better."""
+    distance: float
+    """Mean distance in cells between cells a lag apart, over eight even lags. Lower is better."""
+    step: float
+    """Mean absolute step in value, in percent of the data's range. Lower is better."""
+    brushes: int
+    """Intervals needed to select the top 5% of the cells at 50% precision. Lower is better."""
+    jumps: int
+    """Steps between cells that share no face."""
+    max_lag: int
+    form: Form
+    """The form of autocorrelation; see `ddsfc.autocorrelation`."""
+    reconstructed: bool
+    """Whether the values are a tree's reconstructed signal, which is smoother than the data it came from."""
+    value_autocorrelation: Floats = field(repr=False)
+    """At lags 0 to `max_lag`."""
+    radial_autocorrelation: Floats = field(repr=False)
+    """At lags 0 to `max_lag`."""
+
+
+def evaluate(
+    data: ArrayLike,
+    curve: Curve,
+    *,
+    channel_axis: int | None = None,
+    max_lag: int | None = None,
+    form: Form = "standard",
+) -> Evaluation:
+    """Measure a curve on `data`, which has the curve's grid and perhaps axes of channels or members.
+
+    `max_lag` is by default 64 in 2D and 500 in 3D, and never more than the curve has steps. NaN, infinite
+    and masked values are left out. Over channels and members, `value` and `step` are means and `brushes`
+    is the largest; those that are constant count only if all are.
+    """
+    if not isinstance(curve, Curve):
+        raise TypeError(f"curve must be a Curve, got {type(curve).__name__}")
+    max_lag = _DEFAULT_LAG[len(curve.shape)] if max_lag is None else max_lag
+    check_options(max_lag, form, least_lag=1)
+    signals = linearized_layers(data, curve, channel_axis)
+    return _measure(signals, _cell_locator(curve), int(max_lag), form)
+
+
+def _measure(signals: NDArray[Any], locate: Locate, max_lag: int, form: Form) -> Evaluation:
+    length = signals.shape[1]
+    max_lag = min(max_lag, length - 1)
+    layers = _informative_layers(signals)
+    value = np.mean([correlate(signal, summary, max_lag, form) for signal, summary in layers], axis=0)
+    radii = _Radii(locate, length)
+    radial = correlate(radii, summarize(radii), max_lag, form)
+    distance, jumps = _distance_and_jumps(locate, length, max_lag)
+    return Evaluation(
+        value=float(value[min(1, max_lag) :].mean()),
+        radial=float(radial[min(1, max_lag) :].mean()),
+        distance=distance,
+        step=float(np.mean([_mean_step(signal, summary) for signal, summary in layers])),
+        brushes=max(_count_brushes(signal, summary) for signal, summary in layers),
+        jumps=jumps,
+        max_lag=max_lag,
+        form=form,
+        reconstructed=False,
+        value_autocorrelation=value,
+        radial_autocorrelation=radial,
+    )
+
+
+def _informative_layers(signals: NDArray[Any]) -> list[tuple[NDArray[Any], Summary]]:
+    """The layers that vary, so that an opaque alpha channel changes nothing; else any with values."""
+    layers = [(signal, summarize(signal)) for signal in signals]
+    varying = [(signal, summary) for signal, summary in layers if summary.low < summary.high]
+    return varying or [(signal, summary) for signal, summary in layers if summary.count] or layers
+
+
+def _cell_locator(curve: Curve) -> Locate:
+    def locate(stretch: slice) -> Floats:
+        rest = curve.order[stretch]
+        coords = np.empty((len(curve.shape), len(rest)))
+        for axis in reversed(range(len(curve.shape))):
+            higher = rest // curve.shape[axis]  # Several times faster than np.unravel_index.
+            coords[axis], rest = rest - higher * curve.shape[axis], higher
+        return coords
+
+    return locate
+
+
+def _lengths(vectors: Floats) -> Floats:
+    lengths: Floats = np.sqrt(np.einsum("ij,ij->j", vectors, vectors))
+    return lengths
+
+
+@dataclass(frozen=True)
+class _Radii:
+    """The signal of distances from the origin."""
+
+    locate: Locate
+    length: int
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, stretch: slice) -> Floats:
+        return _lengths(self.locate(stretch))
+
+
+def _distance_and_jumps(locate: Locate, length: int, max_lag: int) -> tuple[float, int]:
+    if max_lag == 0:
+        return 0.0, 0
+    lags = np.linspace(1, max_lag, _DISTANCE_LAGS).astype(int)
+    totals, jumps = np.zeros(len(lags)), 0
+    for stretch, owned in stretches(length, overlap=max_lag):
+        coords = locate(stretch)
+        for i, lag in enumerate(lags):
+            later = coords[:, lag : lag + owned]
+            distances = _lengths(later - coords[:, : later.shape[1]])
+            totals[i] += distances.sum()
+            if i == 0:
+                jumps += int(np.count_nonzero(distances != 1))
+    return float(np.mean(totals / (length - lags))), jumps
+
+
+def _mean_step(signal: Signal, summary: Summary) -> float:
+    if summary.low == summary.high:
+        return 0.0
+    total, count = 0.0, 0
+    for stretch, _ in stretches(len(signal), overlap=1):
+        steps = np.abs(np.diff(as_floats(signal[stretch]) / summary.scale))
+        steps = steps[~np.isnan(steps)]
+        total, count = total + steps.sum(), count + len(steps)
+    spread = summary.high / summary.scale - summary.low / summary.scale
+    return float(100 * total / count / spread) if count else np.nan
+
+
+def _count_brushes(signal: NDArray[Any], summary: Summary) -> int:
+    """Cover the feature by intervals, bridging the shortest gaps while they add fewer cells than it has."""
+    if summary.count == 0:
+        return 0
+    values = np.ma.getdata(signal)
+    known = np.isfinite(values) & ~np.ma.getmask(signal)
+    ranked, place = values[known], int(_FEATURE_QUANTILE * (summary.count - 1))
+    ranked.partition(place)
+    threshold = ranked[place]
+    feature = known & (values > threshold if ranked[place:].max() > threshold else values == threshold)
+    edges = np.flatnonzero(np.diff(feature, prepend=False, append=False))
+    gaps = np.sort(edges[2::2] - edges[1:-1:2])
+    return int(1 + len(gaps) - np.searchsorted(np.cumsum(gaps), np.count_nonzero(feature), "right"))

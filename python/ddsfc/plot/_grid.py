@@ -1,0 +1,150 @@
+"""Plots of a grid curve: the values along it, and its path through the grid."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._curve import Curve
+from .._layers import grid_last, linearized_layers
+from .._signal import Floats, as_floats
+from ._decimate import draw_decimated
+from ._style import METHOD_COLOURS, ORDER_COLOUR_MAP, PALETTE, POSITION_LABEL, axes_or_new, style_chart
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
+
+_LONGEST_SIDE_FOR_LINES = 160  # Beyond it the lines of an image's curve would touch.
+_LONGEST_IMAGE_SIDE = 2048
+_MOST_POINTS_IN_3D = 4096
+
+
+def linearized(
+    data: ArrayLike, curve: Curve, *, channel_axis: int | None = None, ax: Axes | None = None, **style: Any
+) -> Axes:
+    """The values of `data` along `curve`, one line for each channel or member. `style` goes to `Axes.plot`.
+
+    A long curve is thinned to the least and greatest value of each stretch, anew at every zoom, so it draws
+    fast and loses no peak. Missing values leave gaps.
+    """
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    signals = linearized_layers(data, _checked(curve), channel_axis)
+    ax, style = axes_or_new(ax), normalize_kwargs(style, Line2D)
+    for i, signal in enumerate(signals):
+        own: dict[str, Any] = {"color": METHOD_COLOURS.get(curve.method, PALETTE[0]), "label": curve.method}
+        if len(signals) > 1:
+            own = {"color": PALETTE[i % len(PALETTE)], "label": str(i), "alpha": 0.75}
+        draw_decimated(ax, signal, **(own | style))
+    style_chart(ax, ylabel="value")
+    return ax
+
+
+def path(
+    data: ArrayLike | None,
+    curve: Curve,
+    *,
+    channel_axis: int | None = None,
+    spacing: Sequence[float] | None = None,
+    colorbar: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """The curve in its grid, coloured by order from blue to yellow. `data` may be None.
+
+    In 2D it lies over the image, as a line or, past 160 cells a side, as a tint of each cell. In 3D, `ax`
+    needs `projection="3d"`, the line is strong where the values are high, and past 4096 cells it joins
+    the centres of short stretches. `spacing` is the size of a cell along each axis.
+    """
+    shape = _checked(curve).shape
+    cell = np.ones(len(shape)) if spacing is None else np.abs(np.asarray(spacing, float))
+    if cell.shape != (len(shape),) or not np.all(np.isfinite(cell) & (cell > 0)):
+        raise ValueError(f"spacing must be {len(shape)} positive numbers, got {spacing!r}")
+    layers = None if data is None else grid_last(data, shape, channel_axis)
+    ax = axes_or_new(ax, size=(6.5, 5.5), ndim=len(shape))
+    (_draw_in_image if len(shape) == 2 else _draw_in_volume)(ax, layers, curve, cell)
+    if colorbar:
+        bar = ax.figure.colorbar(
+            _order_colours(curve), ax=ax, shrink=0.7, pad=0.04 if len(shape) == 2 else 0.1
+        )
+        bar.set_label(POSITION_LABEL)
+    return ax
+
+
+def _checked(curve: Curve) -> Curve:
+    if not isinstance(curve, Curve):
+        hint = "; pass its to_grid()" if hasattr(curve, "to_grid") else ""
+        raise TypeError(f"curve must be a grid's Curve, got {type(curve).__name__}{hint}")
+    return curve
+
+
+def _order_colours(curve: Curve) -> ScalarMappable:
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
+
+    return ScalarMappable(Normalize(0, max(len(curve) - 1, 1)), ORDER_COLOUR_MAP)
+
+
+def _brightness(layers: NDArray[Any], ndim: int) -> Floats:
+    """The mean over the leading axes, scaled to [0, 1], with NaN where a value is missing."""
+    values = as_floats(layers).reshape(-1, *layers.shape[-ndim:]).mean(axis=0)
+    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+    scaled: Floats = (values - low) / (high - low) if high > low else values * 0 + 1
+    return scaled
+
+
+def _segments(points: Floats) -> Floats:
+    return np.stack([points[:-1], points[1:]], axis=1)
+
+
+def _draw_in_image(ax: Axes, layers: NDArray[Any] | None, curve: Curve, cell: Floats) -> None:
+    from matplotlib.collections import LineCollection
+
+    (height, width), side = curve.shape, max(curve.shape)
+    rows, columns = (slice(None, None, -(-length // _LONGEST_IMAGE_SIDE)) for length in curve.shape)
+    frame: dict[str, Any] = {"extent": (-0.5, width - 0.5, height - 0.5, -0.5), "origin": "upper"}
+    colours = _order_colours(curve)
+    grey = None if layers is None else _brightness(layers[..., rows, columns], 2)
+    if side <= _LONGEST_SIDE_FOR_LINES:
+        if grey is not None:  # Neither black nor white, where an end of the colour map would vanish.
+            ax.imshow(grey, cmap="gray", vmin=-0.7, vmax=1.05, interpolation="nearest", **frame)
+        lines = LineCollection(
+            list(_segments(curve.coords()[:, ::-1].astype(float))),
+            colors=colours.to_rgba(np.arange(len(curve) - 1)),
+            linewidths=min(2.5, 1.4 * ax.bbox.width * 72 / ax.figure.dpi / side / 4),
+            capstyle="projecting",
+        )
+        ax.add_collection(lines)
+    else:
+        tint = colours.to_rgba(np.ma.masked_less(curve.rank[rows, columns], 0))
+        if grey is not None:
+            tint[..., :3] = 0.6 * tint[..., :3] + 0.4 * np.nan_to_num(grey)[..., None]
+        ax.imshow(tint, **frame)
+    ax.set(xlim=frame["extent"][:2], ylim=frame["extent"][2:], xlabel="x", ylabel="y")
+    ax.set_aspect(cell[0] / cell[1])
+
+
+def _draw_in_volume(ax: Any, layers: NDArray[Any] | None, curve: Curve, cell: Floats) -> None:
+    from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+    run = -(-len(curve) // _MOST_POINTS_IN_3D)
+    starts = np.arange(0, len(curve), run)
+    samples = np.linspace(0, run - 1, min(run, 64)).astype(int)
+    cells = np.unravel_index(curve.order[np.minimum(starts[:, None] + samples, len(curve) - 1)], curve.shape)
+    centres = np.stack([axis.mean(axis=1) for axis in reversed(cells)], axis=1)
+    colours = _order_colours(curve).to_rgba(starts[:-1])
+    if layers is not None:
+        strength = np.nan_to_num(_brightness(layers[(..., *cells)], 2)).mean(axis=1)[:-1]
+        colours[:, 3] = 0.08 + 0.92 * strength / (strength.max(initial=0) or 1)
+    if len(centres) > 1:
+        width = 1.8 if len(centres) <= 512 else 1.0
+        ax.add_collection3d(Line3DCollection(_segments(centres), colors=colours, linewidths=width))
+    for name, length in zip("zyx", curve.shape, strict=True):
+        ax.set(**{f"{name}lim": (-0.5, length - 0.5), f"{name}label": name})
+    box = (cell * curve.shape)[::-1]
+    ax.set_box_aspect(np.maximum(box, box.max() / 10))
+    ax.grid(False)
