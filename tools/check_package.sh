@@ -1,0 +1,32 @@
+#!/bin/sh
+# Builds the sdist and a wheel from it into dist/, then tries the wheel as a user would: in a clean
+# environment outside the checkout, with no extras. $1 is the Python to build for.
+set -eu
+python=$1
+dist=$PWD/dist
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+trap 'exit 130' INT TERM
+unset PYTHONPATH
+
+"$python" -m venv "$scratch/tools"
+"$scratch/tools/bin/pip" install --quiet build
+"$scratch/tools/bin/python" -m build --outdir "$scratch/built" .
+
+rm -rf "$dist"
+mkdir "$dist"
+cp "$scratch"/built/*.tar.gz "$dist"
+if [ "$(uname)" = Linux ]; then
+    "$scratch/tools/bin/pip" install --quiet auditwheel patchelf
+    PATH=$scratch/tools/bin:$PATH auditwheel repair --wheel-dir "$dist" "$scratch"/built/*.whl
+else
+    cp "$scratch"/built/*.whl "$dist"
+fi
+
+cd "$scratch"
+"$python" -m venv user
+user/bin/pip install --quiet "$dist"/*.whl
+user/bin/ddsfc demo -o demo
+ls demo/*.png demo/*.html >/dev/null
+user/bin/python -c "import ddsfc, importlib.resources as r; assert (r.files(ddsfc) / 'py.typed').is_file()"
+echo "the packages work:" "$dist"/*

@@ -1,0 +1,14 @@
+#!/bin/sh
+# Prints a Python of at least version 3.$1 that can make virtual environments: from PATH, else from pyenv.
+minor=$1
+check="import ensurepip, ssl, sys; assert sys.version_info >= (3, $minor); print(sys.executable)"
+pyenv_root=$(pyenv root 2>/dev/null || echo "${PYENV_ROOT:-$HOME/.pyenv}")
+
+python3 -c "$check" 2>/dev/null && exit 0
+for version in 12 13 14 11 10; do
+    for python in "python3.$version" "$pyenv_root/versions/3.$version".*/bin/python; do
+        "$python" -c "$check" 2>/dev/null && exit 0
+    done
+done
+echo "found no Python 3.$minor or newer with the venv module, on PATH or through pyenv" >&2
+exit 1
