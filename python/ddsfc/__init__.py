@@ -8,6 +8,7 @@ from ._ensemble import ensemble_curve
 from ._errors import ReadError
 from ._evaluate import Evaluation, evaluate
 from ._load import load
+from .io import Grid, Points, read, read_ensemble, write_grid
 
 __version__ = "0.1.0"
 
@@ -15,6 +16,8 @@ __all__ = [
     "Boxplot",
     "Curve",
     "Evaluation",
+    "Grid",
+    "Points",
     "ReadError",
     "autocorrelation",
     "boxplot",
@@ -22,4 +25,7 @@ __all__ = [
     "evaluate",
     "load",
     "plot",
+    "read",
+    "read_ensemble",
+    "write_grid",
 ]

@@ -1,0 +1,89 @@
+"""The reading flags that all commands share."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import cast
+
+from .._atomic import StrPath
+from ..io import Grid, Points
+from ..io._options import AS_FLAGS, Keywords, checked
+from ..io._read import read_paths
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading").add_argument
+    add("--field", metavar="NAME", help="the variable to read; several, as in u,v,w, become channels")
+    add(
+        "--component",
+        metavar="WHICH",
+        help="reduce channels or a vector to one: 0, 1, ..., x, y, z or magnitude",
+    )
+    add(
+        "--axes",
+        metavar="LETTERS",
+        help="what each axis is, slowest first: m (members), z, y, x, c (channels), as in myx; "
+        "with several files, one more letter in front says what the files are",
+    )
+    add(
+        "--index",
+        metavar="AXIS=N",
+        type=_place,
+        action="append",
+        help="take one place on an axis, given by name or number, as in time=0; may be repeated",
+    )
+    add("--spacing", metavar="Z,Y,X", type=_spacing, help="the cell size, in place of the file's")
+    add(
+        "--shape",
+        metavar="Z,Y,X",
+        type=_shape,
+        help="a raw file's shape: 34,34,98 in array order, or 98x34x34 with x first, as in file names",
+    )
+    add("--dtype", metavar="TYPE", help="a raw file's number type: uint8, float32, '>u2' (big-endian), ...")
+    add("--offset", metavar="BYTES", type=int, help="the bytes to skip at the start of a raw file")
+    add("--positions", metavar="X,Y[,Z]", help="the columns, or the one array, with the particles' positions")
+    add("--encoding", metavar="NAME", help="a table's text encoding, where it is not detected")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a table's decimal mark, where it is ambiguous")
+
+
+def read_input(
+    paths: StrPath | Sequence[StrPath], args: argparse.Namespace, *, ensemble: bool = False
+) -> Grid | Points:
+    """Read one path or several, and print the choices made. With `ensemble`, the result has members."""
+    keywords = {name: getattr(args, name, None) for name in Keywords.__annotations__}
+    keywords["index"] = dict(keywords["index"] or ())
+    token = AS_FLAGS.set(True)
+    try:
+        several = [paths] if isinstance(paths, str | os.PathLike) else paths
+        result = read_paths(several, checked(cast(Keywords, keywords)), members=ensemble or None)
+    finally:
+        AS_FLAGS.reset(token)
+    for note in result.notes:
+        print(f"note: {note}", file=sys.stderr)
+    return result
+
+
+def _place(text: str) -> tuple[str, int]:
+    match = re.fullmatch(r"(.+)=(-?\d+)", text)
+    if not match:
+        raise argparse.ArgumentTypeError(f"expected an axis and a place, as in time=0, not {text!r}")
+    return match[1], int(match[2])
+
+
+def _shape(text: str) -> tuple[int, ...]:
+    if re.fullmatch(r"\d+([xX]\d+)+", text):
+        return tuple(int(side) for side in text.lower().split("x"))[::-1]
+    if re.fullmatch(r"\(? *\d+([, ]+\d+)+ *\)?", text):
+        return tuple(int(side) for side in re.findall(r"\d+", text))
+    raise argparse.ArgumentTypeError(f"expected sides as in 34,34,98 or 98x34x34, not {text!r}")
+
+
+def _spacing(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(float(size) for size in text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected sizes as in 2.5,1,1, not {text!r}") from None

@@ -1,0 +1,89 @@
+"""Choosing the files of a folder or a pattern that make up one volume or ensemble."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from .._errors import ReadError
+from ._formats import RAW, TABLE, ZARR, Format, by_content, by_ending, companions, first_bytes, is_zarr
+from ._options import Options
+from ._paths import is_pattern, listing, matches
+
+
+@dataclass(frozen=True)
+class Collection:
+    paths: list[Path]
+    format: Format | None  # Of the first, where its name or first bytes tell.
+    notes: tuple[str, ...] = ()
+
+
+def is_collection(path: Path) -> bool:
+    return is_pattern(path) or (path.is_dir() and not is_zarr(path))
+
+
+def collect(path: Path, options: Options) -> Collection:
+    """The data files that a folder holds or a pattern matches, in natural order."""
+    if not is_pattern(path):
+        return _folder(path, options)
+    found = _without_payloads(matches(path))
+    if not found:
+        raise ReadError(f"{path}: no file matches the pattern")
+    return Collection(found, format_of(found[0]))
+
+
+def format_of(path: Path) -> Format | None:
+    """A quick guess at an entry's format, which opens it only where its ending says nothing."""
+    if path.is_dir():
+        return ZARR if is_zarr(path) else None
+    named = by_ending(path)
+    if named is None and path.is_file() and path.name.upper() != "DICOMDIR":
+        with suppress(OSError):
+            return next(iter(by_content(first_bytes(path))), None)
+    return named
+
+
+def _without_payloads(paths: Sequence[Path]) -> list[Path]:
+    headers = [path for path in paths if ".img" not in path.name.lower()[-7:]]
+    payloads = {other.resolve() for path in headers for other in companions(path)}
+    return [path for path in paths if path.resolve() not in payloads] if payloads else list(paths)
+
+
+def _folder(folder: Path, options: Options) -> Collection:
+    entries = _without_payloads(listing(folder))
+    groups: dict[Format, list[Path]] = {}
+    for entry in entries:
+        format = format_of(entry) or (RAW if options.shape and entry.is_file() else None)
+        if format is not None:
+            groups.setdefault(format, []).append(entry)
+    if len(groups) > 1:
+        groups.pop(TABLE, None)  # Beside images or volumes, text is their description.
+    if not groups:
+        return _subfolders(folder, entries, options)
+    format, *others = sorted(groups, key=lambda format: -len(groups[format]))
+    if others and len(groups[format]) <= 2 * sum(len(groups[other]) for other in others):
+        kinds = ", ".join(f"{len(paths)} {kind.name}" for kind, paths in groups.items())
+        example = folder / f"*{groups[format][0].suffix}"
+        raise ReadError(f"{folder}: it holds files of several formats ({kinds}); choose, as with '{example}'")
+    chosen = set(groups[format])
+    skipped = [entry.name for entry in entries if entry not in chosen]
+    shown = ", ".join(skipped[:5]) + (f" and {len(skipped) - 5} more" if len(skipped) > 5 else "")
+    notes = (f"Read the {format.name} files of {folder} and skipped {shown}.",) if skipped else ()
+    return Collection(groups[format], format, notes)
+
+
+def _subfolders(folder: Path, entries: list[Path], options: Options) -> Collection:
+    """A folder of folders: each is a member, unless there is only one."""
+    inner = [entry for entry in entries if entry.is_dir() and entry.resolve() not in _above(folder)]
+    if not inner:
+        raise ReadError(
+            f"{folder}: the folder "
+            + ("holds no file of a format that ddsfc reads" if entries else "is empty")
+        )
+    return _folder(inner[0], options) if len(inner) == 1 else Collection(inner, None)
+
+
+def _above(folder: Path) -> set[Path]:
+    return {path.resolve() for path in (folder, *folder.absolute().parents)}

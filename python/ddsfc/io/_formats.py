@@ -1,0 +1,237 @@
+"""The table of formats: recognizing a file, calling its module, and wording what goes wrong."""
+
+from __future__ import annotations
+
+import importlib
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+
+from .._errors import ReadError
+from ._options import Options, spell
+from ._paths import ending
+from ._source import Source, Stored
+from ._types import Points
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    module: str
+    endings: str  # Separated by spaces.
+    signature: bytes | None = None  # A regular expression for the file's first bytes.
+    needs: tuple[str, str] | None = None  # The library to import, and the extra that installs it.
+    slices: bool = False  # Several 2D files of this format are more often a volume than an ensemble.
+    fields: bool = False  # It can hold several named arrays.
+
+    def reader(self) -> ModuleType:
+        if self.needs:
+            require_extra(self.name, *self.needs)
+        return importlib.import_module(self.module, __package__)
+
+
+_HDF5 = rb"\x89HDF\r\n\x1a\n"
+_ITK = ("SimpleITK", "itk")
+_TEXT = " ".join(f".{e}{z}" for e in ("csv", "tsv", "tab", "txt", "xyz") for z in ("", ".gz", ".bz2", ".xz"))
+
+RAW = Format("raw", "._raw", ".raw .raw.gz .raw.bz2 .raw.xz .bin .bin.gz .vol", slices=True)
+TABLE = Format("table", "._table", _TEXT, fields=True)
+DICOM = Format(
+    "DICOM",
+    "._dicom",
+    ".dcm .dicom .ima",
+    rb".{128}DICM|\x08\0[\0\5\x08\x16]\0(UL|CS|UI|.\0\0\0)",
+    _ITK,
+    slices=True,
+    fields=True,
+)
+ZARR = Format("Zarr", "._zarr", ".zarr .zarr.zip", None, ("zarr", "zarr"), fields=True)
+NIFTI = Format(
+    "NIfTI", "._nifti", ".nii .nii.gz .nii.bz2 .hdr .hdr.gz .img .img.gz", rb".{344}n[+i]1\0|.{4}n[+i]2\0"
+)
+FORMATS = (
+    DICOM,  # First, since its preamble may pose as a TIFF header.
+    Format("NumPy", "._npy", ".npy .npy.gz", rb"\x93NUMPY", slices=True, fields=True),
+    Format("NumPy archive", "._npz", ".npz", rb"PK\x03\x04.{26,300}\.npy", fields=True),
+    Format("NRRD", "._nrrd", ".nrrd .nhdr", rb"NRRD\d"),
+    NIFTI,
+    Format("TIFF", "._tiff", ".tif .tiff .btf .tf8 .lsm .stk", rb"II[*+]\0|MM\0[*+]", None, True, True),
+    Format("PNG", "._picture", ".png", rb"\x89PNG", slices=True),
+    Format("JPEG", "._picture", ".jpg .jpeg .jpe .jfif", rb"\xff\xd8\xff", slices=True),
+    Format("picture", "._picture", ".bmp .gif .webp .pgm .ppm .pbm", rb"GIF8[79]a|RIFF....WEBP", slices=True),
+    Format("MetaImage", "._metaimage", ".mha .mhd", rb"ObjectType *=|NDims *=", _ITK),
+    Format(
+        "VTK",
+        "._vtk",
+        ".vti .vtu .vtp .vtr .vts .pvti .pvtu .pvtp .vtk",
+        rb"# vtk DataFile|\s*(<\?xml[^>]*>\s*)?<VTKFile",
+        ("vtkmodules", "vtk"),
+        fields=True,
+    ),
+    Format("MATLAB", "._mat", ".mat", rb"MATLAB \d", ("scipy", "mat"), fields=True),
+    Format("HDF5", "._hdf5", ".h5 .hdf5 .hdf .he5 .h5part .nxs", _HDF5, ("h5py", "hdf5"), fields=True),
+    Format(
+        "NetCDF", "._netcdf", ".nc .nc4 .cdf", rb"CDF[\1\2\5]|" + _HDF5, ("netCDF4", "netcdf"), fields=True
+    ),
+    ZARR,
+    RAW,
+    TABLE,
+)
+_BY_ENDING = {end: format for format in FORMATS for end in format.endings.split()}
+_WITH_COMPANIONS = {
+    **dict.fromkeys((".nhdr", ".nrrd"), "._nrrd"),
+    **dict.fromkeys((".mhd", ".mha"), "._metaimage"),
+    **dict.fromkeys((".hdr", ".hdr.gz", ".img", ".img.gz"), "._nifti"),
+    **dict.fromkeys((".pvti", ".pvtu", ".pvtp"), "._vtk_text"),
+}
+# Pairs of an ending's format and a content's that go together: .img is also an ending of DICOM files.
+_SAME_FAMILY = {("HDF5", "MATLAB"), ("HDF5", "NetCDF"), ("MATLAB", "HDF5"), ("NIfTI", "DICOM")}
+_ZARR_MARKS = ("zarr.json", ".zarray", ".zgroup")
+_FOREIGN = {
+    rb"version https://git-lfs": "it is a Git LFS pointer, not the data; run `git lfs pull`",
+    rb"(?i)\s*<(!doctype html|html)": "it is a web page, not data; the download probably failed",
+    rb"\x0e\x03\x13\x01": "it is HDF4, which ddsfc does not read; convert it to HDF5 or NetCDF",
+    rb"GRIB": "it is GRIB, which ddsfc does not read; convert it to NetCDF",
+    rb"\x80[\2-\5][\x95c\]}(]": "it is a Python pickle, which is never loaded; save it with numpy.save",
+    rb"PK\x03\x04.*(\[Content_Types\]|opendocument|xl/|docProps)|\xd0\xcf\x11\xe0": (
+        "it is a spreadsheet or an office document; save it as CSV"
+    ),
+}
+
+
+def require_extra(name: str, library: str, extra: str) -> None:
+    try:
+        importlib.import_module(library)
+    except ImportError as error:
+        raise ValueError(
+            f"reading {name} needs the extra '{extra}' ({error}); "
+            f'run pip install ".[{extra}]" in the clone of ddsfc, or pip install {_package(library)}'
+        ) from error
+
+
+def _package(library: str) -> str:
+    return "vtk" if library == "vtkmodules" else library
+
+
+def is_zarr(path: Path) -> bool:
+    return any((path / mark).is_file() for mark in _ZARR_MARKS)
+
+
+def by_ending(path: Path) -> Format | None:
+    return ZARR if path.name.lower().endswith(".zarr.zip") else _BY_ENDING.get(ending(path))
+
+
+def first_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(1024)
+
+
+def by_content(head: bytes) -> list[Format]:
+    if head.startswith(b"\x1f\x8b"):
+        with suppress(zlib.error):
+            inner = zlib.decompressobj(31).decompress(head, 1024)
+            return [f for f in _signed(inner) if ".gz" in f.endings]
+    return _signed(head)
+
+
+def _signed(head: bytes) -> list[Format]:
+    return [f for f in FORMATS if f.signature and re.match(f.signature, head, re.DOTALL)]
+
+
+def identify(path: Path, options: Options) -> Format:
+    """The format that the ending names, or else the content. The two must not contradict each other."""
+    if path.is_dir():
+        return ZARR if is_zarr(path) else DICOM
+    if not path.is_file():
+        raise ValueError("it is not a regular file" if path.exists() else "no such file or folder")
+    head = first_bytes(path)
+    if not head:
+        raise ValueError("the file is empty")
+    named, found = by_ending(path), by_content(head)
+    if named in found and named is not None:
+        return named
+    if options.shape and not found and named in (None, NIFTI, TABLE):
+        return RAW
+    if found and named is None:
+        return found[0]
+    if found and named is not RAW and named is not None:
+        if named.module == found[0].module or (named.name, found[0].name) in _SAME_FAMILY:
+            return found[0]
+        raise ValueError(f"its ending says {named.name}, but its content is {found[0].name}; rename it")
+    if named is not RAW:
+        for signature, cause in _FOREIGN.items():
+            if re.match(signature, head, re.DOTALL):
+                raise ValueError(cause)
+    if named is not None:
+        return named
+    if b"\0" not in head and b"\n" in head:
+        return TABLE
+    if re.search(r"\d+x\d+", path.name):
+        return RAW
+    raise ValueError(
+        f"neither its ending {ending(path)!r} nor its content is of a format that ddsfc reads; "
+        f"for raw data give {spell('shape')} and {spell('dtype')}"
+    )
+
+
+@contextmanager
+def explained(path: Path, format: Format | None = None) -> Iterator[None]:
+    """Turn whatever a library raises on a bad file into a ReadError that names the file."""
+    try:
+        yield
+    except ReadError:
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split()) or type(error).__name__
+        if isinstance(error, OSError) and error.strerror and (error.errno or 0) > 0:
+            other = f" ({error.filename})" if error.filename not in (None, str(path)) else ""
+            cause = error.strerror + other
+        elif format is not None and not (isinstance(error, MemoryError) or _is_ours(error)):
+            cause = f"not a readable {format.name} file: it is damaged, cut short or mislabelled ({cause})"
+        raise ReadError(f"{path}: {cause}") from error
+
+
+def _is_ours(error: Exception) -> bool:
+    """Whether this package raised the error, and so worded it, or a library did."""
+    frame = error.__traceback__
+    while frame is not None and frame.tb_next is not None:
+        frame = frame.tb_next
+    module = frame.tb_frame.f_globals.get("__name__", "") if frame else ""
+    return type(error) is ValueError and module.startswith("ddsfc.")
+
+
+@contextmanager
+def opened(path: Path, options: Options) -> Iterator[tuple[Stored | Points, Source]]:
+    """The file's content, whose data can be read until the block ends. Errors in it name the file."""
+    with explained(path):
+        format = identify(path, options)
+    with explained(path, format), ExitStack() as resources:
+        source = Source(path, options, resources)
+        content = format.reader().load(source)
+        _note_unused_options(format, content, source)
+        yield content, source
+
+
+def _note_unused_options(format: Format, content: Stored | Points, source: Source) -> None:
+    options = source.options
+    unused = [] if format is RAW else ["shape", "dtype", "offset"]
+    if isinstance(content, Stored):
+        unused.append("positions")
+        if options.field and content.name is None:
+            raise ValueError(f"it has no field {options.field!r}: it holds one array, without a name")
+    for option in unused:
+        if getattr(options, option) is not None:
+            source.notes.append(f"Ignored {spell(option)}, which does not apply to this {format.name} file.")
+
+
+def companions(path: Path) -> list[Path]:
+    """The other files from which a header's data comes. Never fails: a bad file has none."""
+    if ending(path) in _WITH_COMPANIONS and path.is_file():
+        with suppress(Exception):
+            module = importlib.import_module(_WITH_COMPANIONS[ending(path)], __package__)
+            return [other for other in module.companions(path) if other != path]
+    return []

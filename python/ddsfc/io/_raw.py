@@ -1,0 +1,93 @@
+"""Raw values, plain or compressed, described by options or by a name like fuel_64x64x64_uint8.raw."""
+
+from __future__ import annotations
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ._binary import byte_count, decompressing, describe, drain, plain_array, streamed_array
+from ._formats import by_content, companions, first_bytes
+from ._options import spell
+from ._paths import ending, listing
+from ._source import Source, Stored
+
+_SIDES = re.compile(r"(?<![\d.])\d+(?:x\d+){1,3}(?!\d|\.\d)")
+_TYPE = re.compile(
+    r"(?<![a-z])(u?int(?:8|16|32|64)|float(?:16|32|64)|[ui](?:8|16|32)|f(?:32|64)|uchar|ushort|double)(be|le)?(?![a-z\d])"
+)
+_C_TYPES = {"uchar": "uint8", "ushort": "uint16", "double": "float64"}
+_SHORT_KINDS = {"u": "uint", "i": "int", "f": "float"}
+
+
+def load(source: Source) -> Stored:
+    path, options = source.path, source.options
+    shape = options.shape or _shape_in(path.name)
+    dtype = _dtype_in(path.name) if options.dtype is None else options.dtype
+    offset = options.offset or 0
+    if shape is None or dtype is None:
+        raise ValueError(_what_is_missing(path, shape, dtype))
+    if ending(path).endswith((".gz", ".bz2", ".xz")):
+        with decompressing(path) as stream:
+            stream.seek(offset)
+            data = streamed_array(stream, shape, dtype)
+            _check_size(data.nbytes + drain(stream), shape, dtype)
+    else:
+        _check_size(path.stat().st_size - offset, shape, dtype)
+        data = plain_array(path, shape, dtype, offset)
+    return Stored(data, "zyx"[-len(shape) :] if len(shape) <= 3 else None)
+
+
+def _shape_in(name: str) -> tuple[int, ...] | None:
+    found = set(_SIDES.findall(name.lower()))
+    return tuple(int(side) for side in found.pop().split("x"))[::-1] if len(found) == 1 else None
+
+
+def _dtype_in(name: str) -> np.dtype[Any] | None:
+    found = _TYPE.findall(name.lower())
+    if not found:
+        return None
+    word, order = found[-1]
+    word = _SHORT_KINDS[word[0]] + word[1:] if word[1].isdigit() else _C_TYPES.get(word, word)
+    big = order == "be" or re.search(
+        rf"{found[-1][0]}[_.-](be|big|msb)(?![a-z])|big[_-]?endian", name.lower()
+    )
+    return np.dtype(word).newbyteorder(">" if big else "<")
+
+
+def _what_is_missing(path: Path, shape: tuple[int, ...] | None, dtype: np.dtype[Any] | None) -> str:
+    headers = [
+        other.name
+        for other in listing(path.parent)
+        if ending(other) in (".nhdr", ".mhd", ".mha")
+        and path.resolve() in map(Path.resolve, companions(other))
+    ]
+    if headers:
+        return f"it is the data file of the header {headers[0]}; read that instead"
+    if found := by_content(first_bytes(path)):
+        return f"its ending says raw, but its content is {found[0].name}; rename it"
+    missing = [name for name, value in (("shape", shape), ("dtype", dtype)) if value is None]
+    examples = {"shape": (64, 256, 256), "dtype": "uint8"}
+    return (
+        f"a raw file does not tell its {' and '.join(missing)}; give "
+        f"{' and '.join(spell(name, examples[name]) for name in missing)}, for example, "
+        "or name it like volume_256x256x64_uint8.raw"
+    )
+
+
+def _check_size(found: int, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+    needed, cells = byte_count(shape, dtype), math.prod(shape)
+    if found == needed:
+        return
+    if cells and found % cells == 0 and found // cells in (1, 2, 4, 8):
+        hint = f"that is {found // cells} per cell, so check {spell('dtype')}"
+    elif found > needed:
+        hint = f"check the shape and type, or skip a header with {spell('offset', found - needed)}"
+    else:
+        hint = "it is cut short, or the shape or type is wrong"
+    raise ValueError(
+        f"wrong size: {describe(shape, dtype)} takes {needed} bytes, and it holds {max(found, 0)}; {hint}"
+    )

@@ -1,0 +1,197 @@
+"""`ddsfc.read` and `ddsfc.read_ensemble`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import DTypeLike
+
+from .._atomic import StrPath
+from .._errors import ReadError
+from ._arrange import finish_points, to_grid, with_spacing
+from ._axes import long_axes
+from ._collect import Collection, collect, format_of, is_collection
+from ._formats import DICOM, explained, opened
+from ._options import Keywords, Options, checked, spell
+from ._paths import as_path, member_names, sort_naturally
+from ._source import Source
+from ._stack import stack
+from ._types import Grid, Points
+
+
+def read(
+    path: StrPath,
+    *,
+    field: str | Sequence[str] | None = None,
+    component: int | str | None = None,
+    axes: str | None = None,
+    index: Mapping[Any, int] | None = None,
+    spacing: Sequence[float] | None = None,
+    shape: Sequence[int] | None = None,
+    dtype: DTypeLike | None = None,
+    offset: int | None = None,
+    positions: str | Sequence[str | int] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Grid | Points:
+    """Read an image, a volume or particles from a file, a folder of slices or a pattern.
+
+    Grids come as `(y, x)` or `(z, y, x)` from every format, with members before and channels after.
+    The result's `notes` tell each choice that the file left open.
+
+    Args:
+        path: A file, a folder, or a pattern such as "slices/*.png".
+        field: The variable to read where there are several. Several names become channels.
+        component: Reduce channels or a vector to one: its number, "x", "y", "z" or "magnitude".
+        axes: What each axis is, slowest first: m (members), z, y, x or c (channels), as in "myx".
+            With several files, one more letter in front says what the files are.
+        index: Take one place on an axis, given by name or number: `{"time": 0}`.
+        spacing: The cell size in array order, in place of the file's.
+        shape: A raw file's shape in array order, `(z, y, x)`.
+        dtype: A raw file's number type, such as "uint8", or ">u2" for big-endian.
+        offset: The bytes to skip at the start of a raw file.
+        positions: The columns, or the one array, that hold the particles' positions.
+        encoding: A table's text encoding, where it is not detected.
+        decimal: A table's decimal mark, "." or ",", where it is ambiguous.
+
+    Raises:
+        ReadError: The file is missing, damaged or does not fit the options. The message names the cause.
+    """
+    keywords = Keywords(
+        field=field, component=component, axes=axes, index=index, spacing=spacing, shape=shape, dtype=dtype,
+        offset=offset, positions=positions, encoding=encoding, decimal=decimal,
+    )  # fmt: skip
+    return read_paths([path], checked(keywords))
+
+
+def read_ensemble(
+    paths: StrPath | Iterable[StrPath],
+    *,
+    field: str | Sequence[str] | None = None,
+    component: int | str | None = None,
+    axes: str | None = None,
+    index: Mapping[Any, int] | None = None,
+    spacing: Sequence[float] | None = None,
+    shape: Sequence[int] | None = None,
+    dtype: DTypeLike | None = None,
+    offset: int | None = None,
+) -> Grid:
+    """Read an ensemble: a Grid with the members on axis 0 of `data` and their names in `members`.
+
+    `paths` is several files, a pattern, a folder, or one file with a member axis. Files are sorted
+    naturally, 2 before 10. In one file the members are on the axis that the file marks as members or time,
+    or else on the first; `axes` names another. The options are those of `ddsfc.read`.
+    """
+    keywords = Keywords(
+        field=field, component=component, axes=axes, index=index, spacing=spacing, shape=shape, dtype=dtype,
+        offset=offset,
+    )  # fmt: skip
+    several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes | os.PathLike)
+    result = read_paths(list(paths) if several else [paths], checked(keywords), members=True)  # type: ignore[arg-type, list-item]
+    assert isinstance(result, Grid)
+    return result
+
+
+def read_paths(paths: Sequence[StrPath], options: Options, *, members: bool | None = None) -> Grid | Points:
+    """Read one path or several. `members` says that the result must, or must not, be an ensemble."""
+    given = [as_path(path) for path in paths]
+    if not given:
+        raise ValueError("no files were given: the list of paths is empty")
+    if len(given) == 1:
+        result = _read_one(given[0], options, members)
+    else:
+        result = _read_many(_expand(given, options), given[0].parent, options, members, listed=True)
+    if isinstance(result, Grid):
+        with explained(given[0]):
+            sources = tuple(path.absolute() for path in given)
+            return replace(with_spacing(result, options.spacing), _sources=sources)
+    return result
+
+
+def _expand(given: list[Path], options: Options) -> Collection:
+    """Several arguments: a pattern stands for its matches, and a folder for one member."""
+    paths: list[Path] = []
+    for path in given:
+        paths += collect(path, options).paths if is_collection(path) and not path.is_dir() else [path]
+    ordered = sort_naturally(paths)
+    return Collection(ordered, format_of(ordered[0]))
+
+
+def _read_one(path: Path, options: Options, members: bool | None) -> Grid | Points:
+    with explained(path):
+        collection = collect(path, options) if is_collection(path) else None
+    if collection is not None:
+        return _read_many(collection, path, options, members, listed=False)
+    with opened(path, options) as (content, source):
+        if not isinstance(content, Points):
+            return to_grid(content, source, members=members)
+        if members is not None:
+            raise ValueError("it holds particles, and only grids make an ensemble or a stack; read one file")
+        return finish_points(content, source)
+
+
+def _read_many(
+    files: Collection, where: Path, options: Options, members: bool | None, listed: bool
+) -> Grid | Points:
+    if files.format is DICOM and not members and not (options.axes or "").startswith("m"):
+        result: Grid | Points = _read_series(files, where, options, members)
+    elif len(files.paths) == 1 and not members:
+        result = _read_one(files.paths[0], options, members)
+    else:
+        result = _read_stack(files, where, options, members, listed)
+    return replace(result, notes=(*files.notes, *result.notes))
+
+
+def _read_series(files: Collection, where: Path, options: Options, members: bool | None) -> Grid:
+    with explained(where, DICOM), ExitStack() as resources:
+        source = Source(where, options, resources)
+        return to_grid(DICOM.reader().load_series(files.paths, source), source, members=members)
+
+
+def _read_stack(files: Collection, where: Path, options: Options, members: bool | None, listed: bool) -> Grid:
+    """One grid from one file for each member, slice or channel."""
+    role, each = _split_axes(files.paths[0], options)
+    if (members and role not in (None, "m")) or (members is False and role == "m"):
+        raise ReadError(f"{where}: {spell('axes', options.axes)} does not make its files the members")
+
+    def part(path: Path) -> Grid:
+        grid = _read_one(path, each, members=False)
+        assert isinstance(grid, Grid)
+        return grid
+
+    first, names, notes = part(files.paths[0]), member_names(files.paths), []
+    if role is None:
+        flat = len(first.spacing) == 2
+        usual = files.format is not None and files.format.slices and not listed
+        role = "z" if flat and not members and (usual or members is False) else "m"
+        if role == "m" and members is False:
+            raise ReadError(f"{where}: it holds {len(names)} volumes where one member is needed")
+        if members is None:
+            other = ("myx" if role == "z" else "zyx") + ("" if first.channel_axis is None else "c")
+            advice = f"; {spell('axes', other)} takes them as {'members' if role == 'z' else 'slices'}"
+            notes.append(
+                f"Took {len(names)} files, {names[0]} to {names[-1]}, as "
+                f"{'slices along z' if role == 'z' else 'members'}{advice if flat else ''}."
+            )
+    with explained(where):
+        grid = stack(first, files.paths, part, role)
+    return replace(grid, members=names if role == "m" else None, notes=(*notes, *grid.notes))
+
+
+def _split_axes(first: Path, options: Options) -> tuple[str | None, Options]:
+    """What `axes` says that the files are, if it does, and the options for each file."""
+    letters = options.axes
+    if not letters or letters[0] not in "mzc":
+        return None, options
+    if letters[0] != "m":
+        if is_collection(first):
+            return None, options
+        with opened(first, options) as (content, _):
+            if isinstance(content, Points) or long_axes(content, options) != len(letters) - 1:
+                return None, options
+    return letters[0], replace(options, axes=letters[1:])

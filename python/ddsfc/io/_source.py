@@ -1,0 +1,51 @@
+"""What passes between the formats' modules and the rest of the package.
+
+A format's module has `load(source) -> Stored | Points`. It reports what the file says and leaves the rest
+open. It raises ValueError with the cause alone; the caller adds the file's name.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from ._geometry import Geometry
+from ._options import Options
+
+
+class Sliceable(Protocol):
+    """An array that may still be on disk. It takes a tuple of integers and slices."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+    @property
+    def dtype(self) -> np.dtype[Any]: ...
+    def __getitem__(self, key: Any, /) -> Any: ...
+
+
+@dataclass
+class Source:
+    """One file being read."""
+
+    path: Path
+    options: Options
+    resources: ExitStack  # What must stay open until the data has been read.
+    notes: list[str] = dataclasses.field(default_factory=list)
+
+
+@dataclass
+class Stored:
+    """An array in the file's own axis order, slowest first."""
+
+    data: Sliceable
+    roles: str | None = None  # For each axis: z, y, x, m (members), c (channels) or ? (not stated).
+    geometry: Geometry | None = None  # Of the axes with the roles x, y and z.
+    name: str | None = None
+    axis_names: Sequence[str] = ()
+    labels: dict[int, Sequence[str]] = dataclasses.field(default_factory=dict)  # Of places, by axis.

@@ -1,0 +1,73 @@
+"""Joining the grids of several files as members, slices or channels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from .._errors import ReadError
+from ._binary import require_room
+from ._geometry import Geometry
+from ._types import Grid
+
+_PARTS = {"m": "members", "z": "slices", "c": "channels"}
+
+
+def stack(first: Grid, paths: Sequence[Path], read: Callable[[Path], Grid], role: str) -> Grid:
+    """The files' grids along a new axis of `role` m, z or c. `first` is that of `paths[0]`."""
+    if (role == "z" and len(first.spacing) == 3) or (role == "c" and first.channel_axis is not None):
+        raise ValueError(f"{paths[0].name} already has {'a z axis' if role == 'z' else 'channels'}")
+    shape, dtype = (len(paths), *first.data.shape), first.data.dtype.newbyteorder("=")
+    require_room(shape, dtype)
+    data = np.empty(shape, dtype)
+    notes = dict.fromkeys(first.notes)
+    remarks: dict[str, str] = {}
+    grid = first
+    for place, path in enumerate(paths):
+        grid = read(path) if place else first
+        if (grid.data.shape, grid.channel_axis) != (first.data.shape, first.channel_axis):
+            raise ReadError(
+                f"{path}: its shape {_shape(grid)} differs from {_shape(first)} of {paths[0].name}; "
+                f"all {_PARTS[role]} must have one shape"
+            )
+        if grid.data.dtype.name != first.data.dtype.name:
+            wider = np.result_type(data.dtype, grid.data.dtype.newbyteorder("="))
+            require_room(shape if wider != data.dtype else (), wider)
+            data = data.astype(wider, copy=False)
+            remarks.setdefault("type", f"{path.name} holds {grid.data.dtype.name}, not {dtype.name}")
+        if not np.allclose(grid.spacing, first.spacing, rtol=1e-4, atol=0):
+            remarks.setdefault("spacing", f"{path.name} has the spacing {grid.spacing}, not {first.spacing}")
+        if grid.name != first.name:
+            remarks.setdefault("field", f"{path.name} holds {grid.name!r}, not {first.name!r}")
+        data[place] = grid.data
+        notes.update(dict.fromkeys(grid.notes if len(notes) < 5 else ()))
+    notes.update(dict.fromkeys(f"The files differ in {what}: {how}." for what, how in remarks.items()))
+    joined = replace(first, data=data, notes=tuple(notes))
+    if role == "c":
+        return replace(joined, data=np.moveaxis(data, 0, -1), channel_axis=data.ndim - 1)
+    if first.channel_axis is not None:
+        joined = replace(joined, channel_axis=data.ndim - 1)
+    if role == "m":
+        return joined
+    geometry = _slices_geometry(first._geometry, grid._geometry, len(paths))
+    return replace(joined, spacing=geometry.spacing if geometry else (1.0, 1.0, 1.0), _geometry=geometry)
+
+
+def _shape(grid: Grid) -> str:
+    return f"{grid.data.shape}{'' if grid.channel_axis is None else ' with channels'}"
+
+
+def _slices_geometry(first: Geometry | None, last: Geometry | None, count: int) -> Geometry | None:
+    """The first slice's geometry, with the step between slices where their origins tell it."""
+    if first is None:
+        return None
+    across = next(axis for axis in "zyx" if axis not in first.axes)
+    steps = first.steps.copy()
+    if last is not None and count > 1:
+        steps[:, "xyz".index(across)] = (last.origin - first.origin) / (count - 1)
+        if abs(np.linalg.det(steps)) <= 1e-6 * np.prod(np.linalg.norm(steps, axis=0)):
+            steps = first.steps
+    return replace(first, steps=steps, ndim=3, axes=across + first.axes)

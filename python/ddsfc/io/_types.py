@@ -1,0 +1,73 @@
+"""What `ddsfc.read` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ._geometry import Geometry
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Grid:
+    """An image, a volume, or an ensemble of either.
+
+    Attributes:
+        data: The values: `([members,] [z,] y, x [, channels])`. Read-only where it maps a large file.
+        spacing: The cell size along each spatial axis, in array order; 1 where the file does not say.
+        channel_axis: The axis of `data` that holds channels, or None.
+        name: The field's name, where the file has one.
+        members: The members' names where axis 0 of `data` holds members, else None.
+        notes: One sentence for each choice that the file left to the reader.
+    """
+
+    __module__ = "ddsfc"
+
+    data: NDArray[Any]
+    spacing: tuple[float, ...]
+    channel_axis: int | None = None
+    name: str | None = None
+    members: tuple[str, ...] | None = None
+    notes: tuple[str, ...] = ()
+    _geometry: Geometry | None = None
+    _sources: tuple[Path, ...] = ()  # The paths that it was read from.
+
+    def __repr__(self) -> str:
+        parts = [f"{self.data.dtype} {self.data.shape}", f"spacing {self.spacing}"]
+        if self.members is not None:
+            parts.append(f"{len(self.members)} members")
+        if self.channel_axis is not None:
+            parts.append(f"{self.data.shape[self.channel_axis]} channels")
+        return f"<ddsfc.Grid{f' {self.name!r}' if self.name else ''}: {', '.join(parts)}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Points:
+    """Particles.
+
+    Attributes:
+        positions: One row of `(x, y[, z])` for each particle.
+        attributes: Arrays of shape `(n,)` or `(n, k)` by name. With `field=`, only that one.
+        notes: One sentence for each choice that the file left to the reader.
+    """
+
+    __module__ = "ddsfc"
+
+    positions: NDArray[Any]
+    attributes: dict[str, NDArray[Any]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        count, ndim = self.positions.shape
+        return f"<ddsfc.Points: {count} in {ndim}D, attributes {list(self.attributes)}>"
+
+
+def spatial_shape(grid: Grid) -> tuple[int, ...]:
+    """The shape of `grid.data` without members and channels."""
+    shape = list(grid.data.shape)
+    if grid.channel_axis is not None:
+        del shape[grid.channel_axis]
+    return tuple(shape if grid.members is None else shape[1:])
