@@ -7,6 +7,7 @@ from ._curve import Curve
 from ._ensemble import ensemble_curve
 from ._errors import ReadError
 from ._evaluate import Evaluation, evaluate
+from ._grid import curve
 from ._load import load
 from .io import Grid, Points, read, read_ensemble, write_grid
 
@@ -21,6 +22,7 @@ __all__ = [
     "ReadError",
     "autocorrelation",
     "boxplot",
+    "curve",
     "ensemble_curve",
     "evaluate",
     "load",

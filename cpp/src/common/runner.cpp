@@ -30,8 +30,8 @@ int available_processors() {
 
 Runner::Runner(const Execution& execution)
     : progress_(execution.progress),
-      threads_(std::clamp(execution.threads == 0 ? available_processors() : execution.threads, 1,
-                          kMostThreads)) {
+      threads_(
+          std::clamp(execution.threads == 0 ? available_processors() : execution.threads, 1, kMostThreads)) {
     if (execution.threads < 0) {
         throw std::invalid_argument("threads must not be negative, got " + std::to_string(execution.threads));
     }

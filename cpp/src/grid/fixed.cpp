@@ -1,0 +1,207 @@
+// Hilbert, Morton and scanline order on any shape, without padding.
+//
+// Each is a rule that splits a box into smaller ones. Small boxes of the same shape and orientation have the
+// same order, so it is worked out once, and writing the curve is adding an offset to a stored pattern.
+#include "grid/fixed.hpp"
+
+#include <map>
+
+#include "common/simd.hpp"
+
+namespace ddsfc::detail {
+namespace {
+
+/// One side of a box: its cells, and the change in flat index along it.
+struct Side {
+    Index cells;
+    Index step;
+
+    Side first(Index count) const { return {count, step}; }
+    Side rest(Index count) const { return {cells - count, step}; }
+    Side reversed() const { return {cells, -step}; }
+    Index at(Index cell) const { return cell * step; }
+    Index last() const { return at(cells - 1); }
+};
+
+struct Part {
+    Index origin;
+    Side a, b, c;
+
+    Index cells() const { return a.cells * b.cells * c.cells; }
+};
+
+using Parts = std::vector<Part>;
+using Rule = Parts (*)(const Part&);
+
+/// About half of a side of three or more cells, and even.
+Index even_half(const Side& side) { return (side.cells + 2) / 4 * 2; }
+
+/// Out along b, across, and back. This is the classic step in 2D.
+Parts split_in_three(Index origin, const Side& a, const Side& b, const Side& c) {
+    const Index a1 = a.cells > 2 ? even_half(a) : 1;
+    const Index b1 = b.cells > 2 ? even_half(b) : 1;
+    return {{origin, b.first(b1), a.first(a1), c},
+            {origin + b.at(b1), a, b.rest(b1), c},
+            {origin + a.last() + b.at(b1 - 1), b.first(b1).reversed(), a.rest(a1).reversed(), c}};
+}
+
+/// The classic step in 3D: the three middle parts are two octants each.
+Parts split_in_five(Index origin, const Side& a, const Side& b, const Side& c) {
+    const Index a1 = a.cells > 2 ? even_half(a) : 1;
+    const Index b1 = even_half(b);
+    const Index c1 = even_half(c);
+    const Side back_a = a.rest(a1).reversed();
+    const Side back_b = b.first(b1).reversed();
+    return {{origin, b.first(b1), c.first(c1), a.first(a1)},
+            {origin + b.at(b1), c, a.first(a1), b.rest(b1)},
+            {origin + b.at(b1 - 1) + c.last(), a, back_b, c.rest(c1).reversed()},
+            {origin + a.last() + b.at(b1) + c.last(), c.reversed(), back_a, b.rest(b1)},
+            {origin + a.last() + b.at(b1 - 1), back_b, c.first(c1), back_a}};
+}
+
+/// The path through a part runs from its origin to the other end of side a. By parity that needs side a to be
+/// even, or all three odd. Every split keeps that true, which is why the curve never jumps.
+Parts split_hilbert(const Part& part) {
+    const auto [origin, a, b, c] = part;
+    const Index wide = std::max(b.cells, c.cells);
+    const Index narrow = std::min(b.cells, c.cells);
+    if (a.cells >= 4 && 2 * a.cells > 3 * wide) {
+        const Index a1 = even_half(a);
+        return {{origin, a.first(a1), b, c}, {origin + a.at(a1), a.rest(a1), b, c}};
+    }
+    if (wide == 2) {  // Side a is 2 as well: through its first layer, and back through its second.
+        const Side none{1, 0};
+        const Side& turn = c.cells == 2 ? c : b;
+        const Side other = narrow == 2 ? b : none;
+        return {{origin, turn, other, none}, {origin + a.step + turn.last(), turn.reversed(), other, none}};
+    }
+    if (narrow > 2 && 2 * wide <= 3 * narrow) {
+        if (c.cells % 2 == 0) return split_in_five(origin, a, b, c);
+        if (b.cells % 2 == 0) return split_in_five(origin, a, c, b);
+    }
+    return b.cells >= c.cells ? split_in_three(origin, a, b, c) : split_in_three(origin, a, c, b);
+}
+
+/// The whole grid may end anywhere, so a long odd side need not force a turn along a short even one.
+Parts whole_hilbert(const Part& grid) {
+    std::array<Side, 3> sides{grid.a, grid.b, grid.c};
+    Parts parts;
+    Index origin = grid.origin;
+    const auto longer = [](const Side& s, const Side& t) { return s.cells > t.cells; };
+    std::stable_sort(sides.begin(), sides.end(), longer);
+    if (sides[0].cells % 2 == 1 && grid.cells() % 2 == 0) {
+        const Index lead = (sides[0].cells - sides[1].cells) / 2 * 2;
+        if (2 * lead > sides[1].cells) {
+            parts.push_back({origin, sides[0].first(lead), sides[1], sides[2]});
+            origin += sides[0].at(lead);
+            sides[0] = sides[0].rest(lead);
+        }
+        std::stable_partition(sides.begin(), sides.end(),
+                              [](const Side& side) { return side.cells % 2 == 0; });
+    }
+    parts.push_back({origin, sides[0], sides[1], sides[2]});
+    return parts;
+}
+
+/// Splits at the highest bit of any coordinate, z before y before x.
+Parts split_morton(const Part& part) {
+    const auto [origin, a, b, c] = part;
+    Index half = 1;
+    while (2 * half < std::max({a.cells, b.cells, c.cells})) half *= 2;
+    if (c.cells > half) return {{origin, a, b, c.first(half)}, {origin + c.at(half), a, b, c.rest(half)}};
+    if (b.cells > half) return {{origin, a, b.first(half), c}, {origin + b.at(half), a, b.rest(half), c}};
+    return {{origin, a.first(half), b, c}, {origin + a.at(half), a.rest(half), b, c}};
+}
+
+Parts split_scanline(const Part& part) {
+    Parts halves{part, part};
+    const auto outermost = part.c.cells > 1 ? &Part::c : part.b.cells > 1 ? &Part::b : &Part::a;
+    const Side side = part.*outermost;
+    halves[0].*outermost = side.first(side.cells / 2);
+    halves[1].*outermost = side.rest(side.cells / 2);
+    halves[1].origin += side.at(side.cells / 2);
+    return halves;
+}
+
+template <class Order>
+class PatternWriter {
+public:
+    explicit PatternWriter(Rule rule) : rule_(rule) {}
+
+    void write(Parts parts, Order* order, Runner& runner) {
+        struct Copy {
+            const std::vector<Order>* pattern;
+            Order origin;
+            Order* out;
+        };
+        std::vector<Copy> copies;
+        std::reverse(parts.begin(), parts.end());
+        while (!parts.empty()) {
+            const Part part = parts.back();
+            parts.pop_back();
+            if (part.cells() > kPatternCells) {
+                const Parts children = rule_(part);
+                parts.insert(parts.end(), children.rbegin(), children.rend());
+                continue;
+            }
+            copies.push_back({&pattern(part), static_cast<Order>(part.origin), order});
+            order += part.cells();
+            if (copies.size() % 4096 == 0) runner.report(0);
+        }
+        runner.for_ranges(static_cast<Index>(copies.size()), 256, [&](Index begin, Index end) {
+            vectorized([&] {
+                for (Index i = begin; i < end; ++i)
+                    shift(*copies[i].pattern, copies[i].origin, copies[i].out);
+            });
+        });
+    }
+
+private:
+    static constexpr Index kPatternCells = 4096;
+
+    static void shift(const std::vector<Order>& pattern, Order origin, Order* out) {
+        std::transform(pattern.begin(), pattern.end(), out,
+                       [origin](Order offset) { return origin + offset; });
+    }
+
+    /// The order of a small part, relative to its origin.
+    const std::vector<Order>& pattern(const Part& part) {
+        const auto [origin, a, b, c] = part;
+        std::vector<Order>& offsets = patterns_[{a.cells, a.step, b.cells, b.step, c.cells, c.step}];
+        if (!offsets.empty()) return offsets;
+        offsets.resize(part.cells());
+        if (part.cells() == a.cells) {
+            for (Index i = 0; i < a.cells; ++i) offsets[i] = static_cast<Order>(a.at(i));
+            return offsets;
+        }
+        Order* out = offsets.data();
+        for (const Part& child : rule_(part)) {
+            shift(pattern(child), static_cast<Order>(child.origin - origin), out);
+            out += child.cells();
+        }
+        return offsets;
+    }
+
+    Rule rule_;
+    std::map<std::array<Index, 6>, std::vector<Order>> patterns_;
+};
+
+}  // namespace
+
+template <class Order>
+void write_fixed_curve(Method method, const Lattice& lattice, Order* order, Runner& runner) {
+    const auto side = [&](int axis) { return Side{lattice.cells[axis], lattice.cell_step[axis]}; };
+    const Part grid{lattice.cell_origin, side(0), side(1), side(2)};
+    runner.stage(0.99);
+    if (method == Method::hilbert) {
+        PatternWriter<Order>(split_hilbert).write(whole_hilbert(grid), order, runner);
+    } else {
+        PatternWriter<Order>(method == Method::morton ? split_morton : split_scanline)
+            .write({grid}, order, runner);
+    }
+}
+
+template void write_fixed_curve(Method, const Lattice&, std::int32_t*, Runner&);
+template void write_fixed_curve(Method, const Lattice&, std::int64_t*, Runner&);
+
+}  // namespace ddsfc::detail

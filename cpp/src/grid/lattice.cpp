@@ -1,0 +1,53 @@
+#include "grid/lattice.hpp"
+
+namespace ddsfc::detail {
+
+std::vector<Index> c_strides(const std::vector<Index>& shape, Index item) {
+    std::vector<Index> strides(shape.size());
+    for (std::size_t axis = shape.size(); axis-- > 0;) {
+        strides[axis] = item;
+        item *= shape[axis];
+    }
+    return strides;
+}
+
+Lattice::Lattice(const std::vector<Index>& shape, const std::vector<Index>& far_corner) {
+    for (int source = static_cast<int>(shape.size()) - 1; source >= 0; --source) {
+        if (shape[source] == 1) continue;
+        source_axis_[ndim] = source;
+        mirrored_[ndim] = !far_corner.empty() && far_corner[source] == 0;
+        cells[ndim] = shape[source];
+        blocks[ndim] = (shape[source] + 1) / 2;
+        full[ndim] = shape[source] / 2;
+        ++ndim;
+    }
+    block_step = {1, blocks[0], blocks[0] * blocks[1]};
+    cell_origin = orient(c_strides(shape), cell_step);
+}
+
+Vec3 Lattice::arrange(const std::vector<Index>& by_axis, Index absent) const {
+    Vec3 arranged{absent, absent, absent};
+    for (int axis = 0; axis < ndim; ++axis) arranged[axis] = by_axis[source_axis_[axis]];
+    return arranged;
+}
+
+Vec3 Lattice::locate(const std::vector<Index>& cell) const {
+    Vec3 place = arrange(cell, 0);
+    for (int axis = 0; axis < ndim; ++axis) {
+        if (mirrored_[axis]) place[axis] = cells[axis] - 1 - place[axis];
+    }
+    return place;
+}
+
+Index Lattice::orient(const std::vector<Index>& strides, Vec3& steps) const {
+    steps = arrange(strides, 0);
+    Index origin = 0;
+    for (int axis = 0; axis < ndim; ++axis) {
+        if (!mirrored_[axis]) continue;
+        origin += (cells[axis] - 1) * steps[axis];
+        steps[axis] = -steps[axis];
+    }
+    return origin;
+}
+
+}  // namespace ddsfc::detail

@@ -1,0 +1,124 @@
+// The geometry that all grid stages share.
+//
+// Inside the core every grid has three axes, numbered x = 0, y = 1, z = 2. Sides of 1 are moved to the end,
+// so an image is a volume whose z side is 1. A block holds 2x2x2 cells. Where a side is odd, its last layer
+// of blocks is thin: one cell deep. The methods build their spanning tree over the full blocks only.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "ddsfc/execution.hpp"
+
+namespace ddsfc::detail {
+
+using Vec3 = std::array<Index, 3>;
+
+constexpr Index volume(const Vec3& sides) { return sides[0] * sides[1] * sides[2]; }
+constexpr Index dot(const Vec3& a, const Vec3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
+/// Faces are numbered 2 * axis, plus 1 for the high one.
+constexpr int face_of(int axis, bool high) { return 2 * axis + (high ? 1 : 0); }
+
+struct Lattice {
+    /// `shape` is in C order. The axes on which `far_corner` is 0 are mirrored, so that it becomes the last
+    /// cell; an empty one mirrors nothing.
+    explicit Lattice(const std::vector<Index>& shape, const std::vector<Index>& far_corner = {});
+
+    /// Reorders one number for each C-order axis to the lattice's axes.
+    Vec3 arrange(const std::vector<Index>& by_axis, Index absent) const;
+
+    /// The lattice's coordinates of a cell given in C order.
+    Vec3 locate(const std::vector<Index>& cell) const;
+
+    /// Rewrites an array's C-order strides for the lattice's axes, and returns the offset of cell (0, 0, 0).
+    Index orient(const std::vector<Index>& strides, Vec3& steps) const;
+
+    Index cell_index(const Vec3& cell) const { return cell_origin + dot(cell, cell_step); }
+    Index block_index(const Vec3& block) const { return dot(block, block_step); }
+    Vec3 block_at(Index index) const {
+        return {index % blocks[0], index / blocks[0] % blocks[1], index / block_step[2]};
+    }
+
+    /// The change in block index across a face.
+    Index across(int face) const { return face % 2 == 1 ? block_step[face / 2] : -block_step[face / 2]; }
+
+    /// One bit for each axis along which the block's coordinate is odd.
+    int parity(const Vec3& block) const {
+        return static_cast<int>((block[0] & 1) | (block[1] & 1) << 1 | (block[2] & 1) << 2) ^ origin_parity;
+    }
+
+    /// Such a grid has a Hamiltonian path but no cycle.
+    bool all_odd() const { return volume(cells) % 2 == 1; }
+
+    /// Where a data-driven curve begins unless it is told: the first cell, or the leftover corner if there is
+    /// one.
+    Vec3 usual_start() const { return all_odd() ? Vec3{cells[0] - 1, cells[1] - 1, cells[2] - 1} : Vec3{}; }
+
+    int ndim = 0;           ///< The number of sides above 1.
+    Vec3 cells{1, 1, 1};    ///< The sides in cells.
+    Vec3 blocks{1, 1, 1};   ///< The sides in blocks, thin ones included.
+    Vec3 full{1, 1, 1};     ///< The sides in full blocks.
+    Vec3 block_step{};      ///< Block indices count x first.
+    Vec3 cell_step{};       ///< Steps in the caller's flat C-order index.
+    Index cell_origin = 0;  ///< The caller's flat index of cell (0, 0, 0).
+    int origin_parity = 0;  ///< For a tile of a larger grid: the parity of its first block there.
+
+private:
+    std::array<int, 3> source_axis_{-1, -1, -1};
+    std::array<bool, 3> mirrored_{};
+};
+
+/// The strides of a C-order array whose items are `item` elements long.
+std::vector<Index> c_strides(const std::vector<Index>& shape, Index item = 1);
+
+struct Box {
+    Vec3 origin;
+    Vec3 sides;
+};
+
+/// A box cut into tasks.
+class Tiling {
+public:
+    Tiling(const Vec3& sides, const Vec3& tile) : sides_(sides), tile_(tile) {
+        for (int axis = 0; axis < 3; ++axis) counts_[axis] = (sides[axis] + tile[axis] - 1) / tile[axis];
+    }
+
+    /// Runs of whole rows, or parts of one, of about `items` items each.
+    static Tiling rows(const Vec3& sides, Index items) {
+        const Index x = std::min(sides[0], items);
+        const Index y = std::min(sides[1], items / x);
+        return {sides, {x, y, items / (x * y)}};
+    }
+
+    Index size() const { return volume(counts_); }
+    const Vec3& counts() const { return counts_; }
+
+    Box operator[](Index i) const {
+        const Vec3 place{i % counts_[0], i / counts_[0] % counts_[1], i / (counts_[0] * counts_[1])};
+        Box box{};
+        for (int axis = 0; axis < 3; ++axis) {
+            box.origin[axis] = place[axis] * tile_[axis];
+            box.sides[axis] = std::min(tile_[axis], sides_[axis] - box.origin[axis]);
+        }
+        return box;
+    }
+
+private:
+    Vec3 sides_;
+    Vec3 tile_;
+    Vec3 counts_{};
+};
+
+/// Calls `visit` with the first item of each row of the box.
+template <class Visit>
+void for_each_row(const Box& box, const Visit& visit) {
+    for (Index z = 0; z < box.sides[2]; ++z) {
+        for (Index y = 0; y < box.sides[1]; ++y) {
+            visit(Vec3{box.origin[0], box.origin[1] + y, box.origin[2] + z});
+        }
+    }
+}
+
+}  // namespace ddsfc::detail

@@ -1,0 +1,47 @@
+// What a grid method produces, and the methods. A new method is one more function here.
+#pragma once
+
+#include <cstdint>
+
+#include "common/buffer.hpp"
+#include "grid/field.hpp"
+
+namespace ddsfc::detail {
+
+/// A spanning tree over the full blocks: for each block, one bit for each face with a link.
+class Links {
+public:
+    Links(const Lattice& lattice, Runner& runner) : lattice_(&lattice), faces_(volume(lattice.blocks)) {
+        runner.for_ranges(volume(lattice.blocks), Index{1} << 21, [&](Index begin, Index end) {
+            std::fill(&faces_[begin], &faces_[end - 1] + 1, 0);
+        });
+    }
+
+    void join(Index block, int face) {
+        reserve(block, face);
+        reserve(block + lattice_->across(face), face ^ 1);
+    }
+
+    /// One end of a link.
+    void reserve(Index block, int face) { faces_[block] |= static_cast<std::uint8_t>(1 << face); }
+
+    std::uint8_t* data() { return faces_.data(); }
+    const std::uint8_t* data() const { return faces_.data(); }
+
+private:
+    const Lattice* lattice_;
+    Buffer<std::uint8_t> faces_;
+};
+
+/// The paper's method: Prim's growth from block `root`. `block_size` gives the position blocks in cells.
+Links grow_prim_tree(const Field& field, const Lattice& lattice, double alpha,
+                     const std::array<double, 3>& block_size, Index root, Runner& runner);
+
+/// Our method: the tree that merging regions of similar value and position leaves behind.
+Links merge_regions(const Field& field, const Lattice& lattice, double alpha, Runner& runner);
+
+/// The tree of `method`, which is regions, mst or context, for a curve that begins at the cell `start`.
+Links spanning_tree(Method method, const Field& field, const Lattice& lattice, const CurveOptions& options,
+                    const Vec3& start, Runner& runner);
+
+}  // namespace ddsfc::detail

@@ -1,0 +1,158 @@
+#include "grid/weights.hpp"
+
+#include <cmath>
+
+#include "common/per_worker.hpp"
+#include "common/simd.hpp"
+#include "grid/edge_sweep.hpp"
+
+namespace ddsfc::detail {
+namespace {
+
+/// Weighs the faces between each block of a box and its next neighbours, in both directions.
+template <int D>
+class Weigher {
+public:
+    Weigher(const Field& field, const Lattice& lattice, double alpha, const std::array<double, 3>& block_size,
+            Buffer<float>& weights)
+        : sweep_(field, lattice),
+          lattice_(lattice),
+          block_size_(block_size),
+          value_share_(static_cast<float>((1 - alpha) / (D + 1))),
+          weights_(weights.data()) {
+        const double mean_side = D == 2 ? std::sqrt(block_size[0] * block_size[1])
+                                        : std::cbrt(block_size[0] * block_size[1] * block_size[2]);
+        position_share_ = static_cast<float>(alpha / mean_side);
+    }
+
+    void weigh(const Box& box) {
+        for (int axis = 0; axis < D; ++axis) {
+            for (Index i = 0; i <= box.sides[axis]; ++i) {
+                squared_offsets_[axis][i] = squared_offset(axis, box.origin[axis] + i);
+            }
+        }
+        sweep_.run(box, [&](Index z) {
+            measure_positions(box, z - box.origin[2], position_);
+            if (D == 3) measure_positions(box, z - box.origin[2] + 1, position_above_);
+            weigh_axis<0>(position_.data() + 1);
+            weigh_axis<1>(position_.data() + sweep_.pitch());
+            if constexpr (D == 3) weigh_axis<2>(position_above_.data());
+            store(box, z);
+        });
+    }
+
+private:
+    static constexpr int kFaces = 2 * D;
+    static constexpr int kLanes = EdgeSweep<D>::kLanes;
+    static constexpr int kFaceEdges = D == 2 ? 1 : 4;
+
+    static constexpr Edge face_edge(int face, int i) {
+        return D == 2 ? square_edge(face) : edge_in_slot(face, i);
+    }
+
+    /// From a block's centre to the centre of its position block, in cells.
+    float squared_offset(int axis, Index block) const {
+        const auto centre = static_cast<double>(2 * block + 1);
+        const double side = block_size_[axis];
+        const double low = std::floor(centre / side) * side;
+        const double offset =
+            centre - (low + std::min(low + side, static_cast<double>(lattice_.cells[axis]))) / 2;
+        return static_cast<float>(offset * offset);
+    }
+
+    void measure_positions(const Box& box, Index z, Layer<float>& position) const {
+        const float share = position_share_;
+        for (Index y = 0; y <= box.sides[1]; ++y) {
+            const float rest = squared_offsets_[1][y] + squared_offsets_[2][z];
+            float* __restrict row = position.data() + y * sweep_.pitch();
+            for (Index x = 0; x <= box.sides[0]; ++x)
+                row[x] = share * std::sqrt(squared_offsets_[0][x] + rest);
+        }
+    }
+
+    template <int kAxis>
+    void weigh_axis(const float* next_position) {
+        constexpr int kLow = face_of(kAxis, false);
+        constexpr int kHigh = face_of(kAxis, true);
+        Layer<float> forward;
+        Layer<float> backward;
+        const Index count = sweep_.size();
+        for (Index i = 0; i < count; ++i) {
+            float shared = 0;  // The paper's u - a - b.
+            float here = 0;    // Its w + c, for growing into this block and into the next.
+            float there = 0;
+            for (int lane = 0; lane < kLanes; ++lane) {
+                const Edge edge = edge_in_lane(kAxis, lane);
+                shared += sweep_.crossing(edge)[i];
+                here += sweep_.inner(edge)[i];
+                there += sweep_.next_inner(kAxis, edge)[i];
+            }
+            for (int k = 0; k < kFaceEdges; ++k) {
+                shared -=
+                    sweep_.inner(face_edge(kHigh, k))[i] + sweep_.next_inner(kAxis, face_edge(kLow, k))[i];
+                here += sweep_.inner(face_edge(kLow, k))[i];
+                there += sweep_.next_inner(kAxis, face_edge(kHigh, k))[i];
+            }
+            forward[i] = value_share_ * (shared + there) + next_position[i];
+            backward[i] = value_share_ * (shared + here) + position_[i];
+        }
+        std::copy_n(forward.data(), count, layers_[kHigh].data());
+        std::copy_n(backward.data(), count, layers_[kLow].data());
+    }
+
+    void store(const Box& box, Index z) {
+        for (Index y = 0; y < box.sides[1]; ++y) {
+            const Vec3 first{box.origin[0], box.origin[1] + y, z};
+            float* row = weights_ + lattice_.block_index(first) * kFaces;
+            for (int axis = 0; axis < D; ++axis) {
+                const int low = face_of(axis, false);
+                const int high = face_of(axis, true);
+                const Index width = box.sides[0];
+                const Index room = lattice_.full[axis] - 1 - first[axis];
+                const Index joined = axis == 0 ? std::min(width, room) : room > 0 ? width : 0;
+                const Index on_border = first[axis] > 0 ? 0 : axis == 0 ? 1 : width;
+                const float* forward = layers_[high].data() + y * sweep_.pitch();
+                const float* backward = layers_[low].data() + y * sweep_.pitch();
+                const Index next = lattice_.block_step[axis];
+                for (Index x = 0; x < joined; ++x) {
+                    row[x * kFaces + high] = forward[x];
+                    row[(x + next) * kFaces + low] = backward[x];
+                }
+                for (Index x = joined; x < width; ++x) row[x * kFaces + high] = kNoNeighbour;
+                for (Index x = 0; x < on_border; ++x) row[x * kFaces + low] = kNoNeighbour;
+            }
+        }
+    }
+
+    EdgeSweep<D> sweep_;
+    const Lattice& lattice_;
+    std::array<double, 3> block_size_;
+    float value_share_;
+    float position_share_ = 0;
+    float* weights_;
+    std::array<std::array<float, kSweepTile[0] + 1>, 3> squared_offsets_{};
+    Layer<float> position_{};
+    Layer<float> position_above_{};
+    std::array<Layer<float>, kFaces> layers_{};
+};
+
+template <int D>
+Buffer<float> weigh_all(const Field& field, const Lattice& lattice, double alpha,
+                        const std::array<double, 3>& block_size, Runner& runner) {
+    Buffer<float> weights(volume(lattice.blocks) * 2 * D);
+    const Tiling tiles(lattice.full, kSweepTile);
+    for_each_with<Weigher<D>>(
+        runner, tiles.size(),
+        [&](Index i, Weigher<D>& weigher) { vectorized([&] { weigher.weigh(tiles[i]); }); }, field, lattice,
+        alpha, block_size, weights);
+    return weights;
+}
+
+}  // namespace
+
+Buffer<float> dual_graph_weights(const Field& field, const Lattice& lattice, double alpha,
+                                 const std::array<double, 3>& block_size, Runner& runner) {
+    return (lattice.ndim == 2 ? weigh_all<2> : weigh_all<3>)(field, lattice, alpha, block_size, runner);
+}
+
+}  // namespace ddsfc::detail

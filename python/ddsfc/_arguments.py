@@ -1,0 +1,138 @@
+"""Checks that turn a caller's arguments into what the core takes. The core checks their values."""
+
+from __future__ import annotations
+
+import numbers
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from . import _core
+
+Progress = Callable[[float], object]
+
+
+def integer(value: Any, name: str) -> int:
+    if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    return operator.index(value)
+
+
+def integers(values: Any, name: str) -> list[int]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be a sequence of integers, one for each axis, got {values!r}")
+    result = [integer(value, f"each entry of {name}") for value in values]
+    if not result or max(map(abs, result)) >= 2**63:
+        raise ValueError(f"{name} needs one integer within the grid for each axis, got {values!r}")
+    return result
+
+
+def thread_count(threads: int | None) -> int:
+    """The core's form of `threads`: 0 for every processor that this process may use."""
+    if threads is None:
+        return 0
+    if integer(threads, "threads") < 1:
+        raise ValueError(f"threads must be at least 1, got {threads}")
+    return min(int(threads), 2**16)
+
+
+def check_progress(progress: Progress | None) -> None:
+    if progress is not None and not callable(progress):
+        raise TypeError(f"progress must be a function that takes the share done, got {progress!r}")
+
+
+def curve_options(
+    ndim: int,
+    method: str,
+    alpha: float,
+    block_size: int | Sequence[int] | None = None,
+    start: Sequence[int] | None = None,
+    seed: int | None = None,
+) -> _core.CurveOptions:
+    if not isinstance(method, str) or method not in _core.METHODS:
+        raise ValueError(f"method must be one of {', '.join(_core.METHODS)}; got {method!r}")
+    if isinstance(alpha, bool) or not isinstance(alpha, numbers.Real):
+        raise TypeError(f"alpha must be a number in [0, 1], got {alpha!r}")
+    if seed is not None and not 0 <= integer(seed, "seed") < 2**64:
+        raise ValueError(f"seed must be in [0, 2**64), got {seed}")
+    sides = [block_size] * ndim if isinstance(block_size, numbers.Number) else block_size
+    return _core.CurveOptions(
+        method,
+        float(alpha),
+        [] if sides is None else integers(sides, "block_size"),
+        [] if start is None else integers(start, "start"),
+        None if seed is None else int(seed),
+    )
+
+
+def channels_last(data: ArrayLike, channel_axis: int | None) -> NDArray[Any]:
+    """A view of a real 2D or 3D grid with a last axis for its channels. A masked array stays one."""
+    array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
+    if array.dtype.kind == "c":
+        raise TypeError(
+            f"data must be real, got complex dtype {array.dtype}; pass its magnitude or real part"
+        )
+    if array.dtype.kind not in "biuf":
+        raise TypeError(
+            f"data must be an array of real numbers, got {type(data).__name__} of dtype {array.dtype}"
+        )
+    if array.size == 0:
+        raise ValueError(f"data is empty: its shape is {array.shape}")
+    if channel_axis is None:
+        if array.ndim not in (2, 3):
+            hint = "; if one axis holds channels, name it with channel_axis" if array.ndim == 4 else ""
+            raise ValueError(f"data must be 2D or 3D, got {array.ndim}D shape {array.shape}{hint}")
+        return array[..., np.newaxis]
+    if not -array.ndim <= integer(channel_axis, "channel_axis") < array.ndim:
+        raise ValueError(f"channel_axis {channel_axis} is not an axis of shape {array.shape}")
+    if array.ndim not in (3, 4):
+        raise ValueError(
+            f"data must be 2D or 3D apart from its channels, got shape {array.shape} "
+            f"with channel_axis {channel_axis}"
+        )
+    return np.moveaxis(array, channel_axis, -1)
+
+
+def kept_cells(values: NDArray[Any], mask: ArrayLike | None) -> NDArray[np.bool_] | None:
+    """The cells of a channels-last grid that `mask` keeps and no channel of a masked array hides."""
+    kept = None
+    if mask is not None:
+        given = np.asarray(np.ma.filled(mask, 0))
+        if given.dtype.kind not in "biuf":
+            raise TypeError(f"mask must be boolean, True where a cell is kept; got dtype {given.dtype}")
+        if given.shape != values.shape[:-1]:
+            raise ValueError(f"the mask's shape {given.shape} is not the grid's shape {values.shape[:-1]}")
+        if given.dtype.kind == "f" and np.isnan(given).any():
+            raise ValueError("the mask holds NaN, which neither keeps nor drops a cell")
+        kept = given.astype(bool, copy=False)
+    if np.ma.is_masked(values):
+        shown = ~np.ma.getmaskarray(values).any(axis=-1)
+        kept = shown if kept is None else kept & shown
+    return None if kept is None else np.ascontiguousarray(kept)
+
+
+def core_dtype(dtype: np.dtype[Any]) -> DTypeLike:
+    """The nearest dtype that the core reads."""
+    if dtype.kind == "b":
+        return np.uint8
+    size = min(max(dtype.itemsize, 4), 8) if dtype.kind == "f" else dtype.itemsize
+    return np.dtype(f"{dtype.kind}{size}")
+
+
+def core_values(values: NDArray[Any]) -> NDArray[Any]:
+    """`values` itself where the core can read it in place, else a copy that it can read."""
+    array = np.asarray(values)
+    if array.dtype.kind == "b":
+        return array.view(np.uint8)
+    if is_read_in_place(array):
+        return array
+    return array.astype(core_dtype(array.dtype), order="C")
+
+
+def is_read_in_place(values: NDArray[Any]) -> bool:
+    whole_steps = all(stride % values.itemsize == 0 for stride in values.strides)
+    known = values.dtype.kind == "b" or values.dtype == core_dtype(values.dtype)
+    return bool(known and values.flags.aligned and whole_steps)

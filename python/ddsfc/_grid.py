@@ -1,0 +1,89 @@
+"""Curves over images and volumes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arguments, _core
+from ._arguments import Progress
+from ._curve import Curve, index_dtype
+from ._memory import require_memory
+
+# Working memory in bytes for each block, rounded up from what benchmarks/bench_grid.py measures.
+_BLOCK_BYTES = {"regions": 16, "mst": 44, "context": 44}
+
+
+def curve(
+    data: ArrayLike,
+    *,
+    method: str = "auto",
+    alpha: float = 0.1,
+    block_size: int | Sequence[int] | None = None,
+    channel_axis: int | None = None,
+    mask: ArrayLike | None = None,
+    start: Sequence[int] | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Curve:
+    """A space-filling curve that follows an image or a volume.
+
+    Args:
+        data: Real values, (y, x) or (z, y, x), of any dtype and layout. NaN and infinite cells are visited,
+            and count as equal to each other and far from every number.
+        method: "regions" (ours), "mst" (Zhou et al. 2021), "context" (Dafner et al. 2000), or the fixed
+            "hilbert", "morton" and "scanline". "auto" takes the best one; `Curve.method` names it.
+        alpha: In [0, 1]. Raising it trades value coherence for locality in "regions" and "mst".
+        block_size: For "mst" only: the side of its position blocks in cells, or one for each axis.
+            The default is a quarter of each side.
+        channel_axis: The axis of `data` that holds channels. Each is scaled to its own range.
+        mask: Shaped like the grid, True where a cell is kept. Other cells, and the hidden cells of a masked
+            array, are left out of the curve, which may then jump.
+        start: The first cell. It must be a corner for the fixed curves and where every side is odd.
+        seed: In 3D, choose the cycle in each block at random, as the paper does, instead of by value.
+        threads: The most threads to use; by default one for each processor that this process may run on.
+            The result does not depend on it.
+        progress: Called with the share done, from 0 to 1. An exception that it raises stops the work.
+
+    Raises:
+        ValueError, TypeError: An argument is wrong.
+        MemoryError: The request cannot fit. Nothing has been allocated, and the message gives the need.
+    """
+    values = _arguments.channels_last(data, channel_axis)
+    shape = values.shape[:-1]
+    options = _arguments.curve_options(len(shape), method, alpha, block_size, start, seed)
+    thread_count = _arguments.thread_count(threads)
+    _arguments.check_progress(progress)
+    stand_in = np.broadcast_to(np.uint8(0), values.shape)
+    chosen = _core.check(stand_in, None, options)
+    require_memory(
+        _estimated_bytes(values, chosen),
+        f"the {chosen} curve of a grid of shape {shape}",
+        "for volumes beyond memory use ddsfc.tiled.curve, or `ddsfc curve --tiled`",
+    )
+
+    kept = _arguments.kept_cells(values, mask)
+    readable = _arguments.core_values(values) if chosen in _BLOCK_BYTES else stand_in
+    order = np.empty(math.prod(shape), index_dtype(math.prod(shape)))
+    length = _core.curve(readable, kept, options, order, thread_count, progress)
+    if length < len(order):
+        order.resize(length, refcheck=False)
+    return Curve(order, shape, chosen)
+
+
+def _estimated_bytes(values: NDArray[Any], method: str) -> int:
+    """The output, the working memory, and a copy of the input where one is made."""
+    *shape, channels = values.shape
+    cells = math.prod(shape)
+    needed = cells * np.dtype(index_dtype(cells)).itemsize
+    if method not in _BLOCK_BYTES:
+        return needed
+    if not _arguments.is_read_in_place(values):
+        needed += values.size * np.dtype(_arguments.core_dtype(values.dtype)).itemsize
+    channel_bytes = 4 * (channels - 1) if method == "regions" else 0
+    return needed + math.prod((side + 1) // 2 for side in shape) * (_BLOCK_BYTES[method] + channel_bytes)
