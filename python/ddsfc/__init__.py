@@ -1,6 +1,6 @@
 """Data-driven space-filling curves for images, volumes, ensembles and particles."""
 
-from . import plot
+from . import datasets, plot
 from ._autocorrelation import autocorrelation
 from ._boxplot import Boxplot, boxplot
 from ._curve import Curve
@@ -23,6 +23,7 @@ __all__ = [
     "autocorrelation",
     "boxplot",
     "curve",
+    "datasets",
     "ensemble_curve",
     "evaluate",
     "load",

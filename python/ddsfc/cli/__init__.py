@@ -16,8 +16,12 @@ from ._exit import exit_status
 
 __all__ = ["main"]
 
-_COMMANDS: tuple[str, ...] = (
-)  # fmt: skip
+_COMMANDS = (
+    "curve",
+    "apply",
+    "compare",
+    "demo",
+)
 
 
 class _Parser(argparse.ArgumentParser):

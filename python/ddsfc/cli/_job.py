@@ -1,0 +1,141 @@
+"""From a command's arguments to the data that a curve follows, and from there to the curve."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stderr
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._curve import Curve
+from .._ensemble import followed_member
+from .._grid import curve
+from ..io import Grid, Points, read
+from ..io._types import spatial_shape
+from ._inputs import read_input
+from ._options import FIXED_METHODS
+
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class GridJob:
+    """A grid as it was read, with what its curves follow."""
+
+    grid: Grid
+    followed: NDArray[Any]
+    """The grid's data, one member, or all members as channels. Channels come last."""
+    mask: NDArray[np.bool_] | None = None
+
+    @property
+    def channel_axis(self) -> int | None:
+        """Of `followed`."""
+        return -1 if self.followed.ndim > len(self.grid.spacing) else None
+
+    def curve(self, method: str, progress: Progress | None = None, **options: Any) -> Curve:
+        return curve(
+            self.followed,
+            method=method,
+            channel_axis=self.channel_axis,
+            mask=self.mask,
+            progress=progress,
+            **options,
+        )
+
+
+def read_source(args: argparse.Namespace) -> Grid | Points:
+    if args.channel_axis is None:
+        return read_input(args.inputs, args)
+    if args.axes or len(args.inputs) > 1:
+        raise ValueError("--channel-axis is for one file without --axes; mark the channels with c in --axes")
+    guessed = read_again(args, component=None, spacing=None)
+    ndim = guessed.data.ndim if isinstance(guessed, Grid) else 0
+    del guessed
+    if ndim < 3 or not -ndim <= args.channel_axis < ndim:
+        raise ValueError(
+            f"--channel-axis {args.channel_axis}: {args.inputs[0]} has no such axis beside its grid"
+        )
+    letters = list("mzyx"[1 - ndim :])
+    letters.insert(args.channel_axis % ndim, "c")
+    return read_input(args.inputs, argparse.Namespace(**{**vars(args), "axes": "".join(letters)}))
+
+
+def read_again(args: argparse.Namespace, **changes: object) -> Grid | Points:
+    """The input as read with other flags, and without its notes."""
+    with redirect_stderr(io.StringIO()):
+        return read_input(args.inputs, argparse.Namespace(**{**vars(args), **changes}))
+
+
+def grid_job(grid: Grid, args: argparse.Namespace) -> GridJob:
+    if args.tolerance is not None and not args.multiscale:
+        raise ValueError("--tolerance needs --multiscale")
+    mask = None if args.mask is None else _read_mask(args.mask, spatial_shape(grid))
+    return GridJob(grid, _followed(grid, args.follow), mask)
+
+
+def grid_options(args: argparse.Namespace, comparing: str | None = None) -> dict[str, Any]:
+    """The options of `ddsfc.curve` that the flags give: all, or those that the method `comparing` takes."""
+    sides = args.block_size
+    options = {"alpha": args.alpha, "threads": args.threads}
+    if comparing not in FIXED_METHODS:
+        options |= {"start": args.start, "seed": args.seed}
+    if comparing in (None, "mst"):
+        options["block_size"] = sides[0] if sides and len(sides) == 1 else sides
+    return options
+
+
+def refuse_flags(args: argparse.Namespace, names: tuple[str, ...], what: str) -> None:
+    for name in names:
+        if getattr(args, name) is not None:
+            raise ValueError(f"--{name.replace('_', '-')} does not apply to {what}")
+
+
+def _followed(grid: Grid, follow: str | None) -> NDArray[Any]:
+    if grid.members is None:
+        if follow is not None:
+            raise ValueError(
+                "--follow needs an ensemble: several files, or one with a member axis (see --axes)"
+            )
+        return grid.data
+    if follow == "all":
+        return np.moveaxis(grid.data, 0, -1).reshape(*spatial_shape(grid), -1)
+    index = followed_member(grid.data, _member(grid.members, follow or "median"))
+    which = "the median member" if follow in (None, "median") and len(grid.members) > 2 else "the member"
+    print(
+        f"note: The curve follows {which} {grid.members[index]}; --follow chooses another.", file=sys.stderr
+    )
+    member: NDArray[Any] = grid.data[index]
+    return member
+
+
+def _member(names: tuple[str, ...], follow: str) -> int | str:
+    """A name counts before an index, and may be given with its file's folder and ending."""
+    if follow == "median":
+        return follow
+    if follow in names:
+        return names.index(follow)
+    if follow.removeprefix("-").isdecimal():
+        return int(follow)
+    as_files = [name for name in names if f"/{name}." in "/" + follow.replace("\\", "/")]
+    if as_files:
+        return names.index(max(as_files, key=len))
+    listed = ", ".join(names if len(names) <= 8 else [*names[:6], "...", names[-1]])
+    raise ValueError(f"--follow {follow!r} is not median, all, an index or one of the members: {listed}")
+
+
+def _read_mask(path: str, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    mask = read(path)
+    if isinstance(mask, Points):
+        raise ValueError(f"the mask {path} holds particles, not a grid")
+    kept: NDArray[np.bool_] = np.ma.filled((mask.data != 0) & ~np.isnan(mask.data), False)
+    if kept.shape != shape and mask.channel_axis is not None:
+        kept = np.logical_or.reduce(kept[..., : 3 if kept.shape[-1] > 2 else 1], axis=-1)  # Not opacity.
+    if kept.shape != shape:
+        raise ValueError(f"the mask {path} has shape {kept.shape}, and the grid has shape {shape}")
+    return kept
