@@ -58,7 +58,9 @@ def _stated_roles(stored: Stored) -> str:
 def _shape_text(stored: Stored, axes: list[int] | None = None) -> str:
     shape, names = stored.data.shape, stored.axis_names
     chosen = range(len(shape)) if axes is None else axes
-    return "(" + ", ".join(f"{names[a]}={shape[a]}" if names else str(shape[a]) for a in chosen) + ")"
+    if names:
+        return "(" + ", ".join(f"{names[axis]}={shape[axis]}" for axis in chosen) + ")"
+    return str(tuple(shape[axis] for axis in chosen))
 
 
 def _index_example(stored: Stored, axis: int) -> str:
@@ -156,12 +158,10 @@ def _choice_note(stored: Stored, roles: dict[int, str], members: bool | None) ->
     letters = "".join(roles.values())
     others = {"zyx": ("myx", "cyx"), "myx": ("yxm",), "yxc": ("zyx",), "mzyx": ("czyx",), "zyxc": ("myxc",)}
     examples = [other for other in others.get(letters, ()) if members in (None, "m" in other)]
-    advice = " or ".join(spell("axes", other) for other in examples) or spell("axes")
+    advice = " or ".join(spell("axes", other) for other in examples)
     meanings = ", ".join(_MEANINGS[role] for role in letters)
-    return (
-        f"Took the axes {_shape_text(stored, list(roles))} as ({meanings}); "
-        f"{advice} reads them otherwise (m: members, c: channels)."
-    )
+    advice = f"{advice} reads them otherwise" if advice else f"that is {spell('axes', letters)}"
+    return f"Took the axes {_shape_text(stored, list(roles))} as ({meanings}); {advice} (m: members, c: channels)."
 
 
 def _member_mismatch(stored: Stored, roles: dict[int, str], options: Options) -> str:
@@ -178,9 +178,14 @@ def _member_mismatch(stored: Stored, roles: dict[int, str], options: Options) ->
 
 def _geometry(stored: Stored, fixed: dict[int, int], space: list[int]) -> Geometry | None:
     geometry, stated = stored.geometry, _stated_roles(stored)
+    if stored.places:
+        starts, steps = zip(*(stored.places.get(axis, (0, 1)) for axis in reversed(space)), strict=True)
+        return Geometry.aligned(steps, starts)
     if geometry is None:
         return None
     letters = "".join(stated[axis] for axis in space)
+    if letters == "?yx" and geometry.ndim == 3:  # A stack of pictures, whose file gives z a spacing.
+        letters = "zyx"
     if not set(letters) <= set("zyx"):
         return from_spacing([geometry.lengths["xyz".index(a)] if a in "zyx" else 1.0 for a in letters])
     for axis, place in fixed.items():

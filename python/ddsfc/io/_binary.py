@@ -93,3 +93,15 @@ def streamed_array(stream: Stream, shape: Sequence[int], dtype: DTypeLike) -> ND
 def drain(stream: Stream) -> int:
     """Count the bytes left in a stream. Reaching the end also makes it verify its checksum."""
     return sum(len(chunk) for chunk in iter(lambda: stream.read(_CHUNK), b""))
+
+
+def numbered_names(text: str) -> list[str]:
+    """The names that `slice%03d.raw FIRST LAST STEP` stands for, or the one plain name."""
+    match = re.fullmatch(r"(.*%\d*d.*?) +(-?\d+) +(-?\d+) +(-?\d+)( +\d+)?", text)
+    if not match:
+        return [text]
+    first, last, step = (int(number) for number in match.group(2, 3, 4))
+    numbers = range(first, last + (1 if step > 0 else -1), step or 1)
+    if not 0 < len(numbers) <= 1_000_000:
+        raise ValueError(f"its data file pattern {text!r} names {len(numbers)} files")
+    return [match[1] % number for number in numbers]

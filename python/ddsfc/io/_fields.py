@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import posixpath
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -19,7 +20,7 @@ from ._source import Source, Stored
 from ._types import Points
 from ._views import Channels, whole
 
-_WIDEST_ATTRIBUTE = 16
+_WIDEST_ATTRIBUTE = 64
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def choose_grid(variables: Variables, source: Source) -> Stored:
             f"it holds several fields; choose with {spell('field')}: {_described(variables, names)}"
         )
     parts = [variables[name].open() for name in names]
-    first = replace(parts[0], name=",".join(names))
+    first = replace(parts[0], name=",".join(names) or None)
     if len(parts) == 1:
         return first
     for part in parts:
@@ -109,7 +110,7 @@ def _with_record_fields(variables: Variables) -> Variables:
         dtype = record.dtype[key]
         return Variable(record.shape + dtype.shape, dtype.base, lambda: Stored(record.values()[key]))
 
-    flat = {}
+    flat: dict[str, Variable] = {}
     for name, variable in variables.items():
         if variable.dtype.names and not variable.dtype.hasobject:
             flat |= {posixpath.join(name, key): member(variable, key) for key in variable.dtype.names}
@@ -123,15 +124,13 @@ def _particles(variables: Variables, source: Source) -> Points | None:
     field, wanted = source.options.field, source.options.positions
     groups: dict[str, dict[str, Variable]] = {}
     for name, variable in variables.items():
-        if variable.is_numeric and 1 <= len(variable.shape) <= 2:
+        if variable.is_numeric and variable.shape:
             groups.setdefault(posixpath.dirname(name), {})[posixpath.basename(name)] = variable
     if wanted and not all(name.isdigit() for name in wanted):
         paths = named_positions(wanted, list(variables))
         found = {posixpath.dirname(paths[0]): [posixpath.basename(path) for path in paths]}
         if any(path.rpartition("/")[2] not in groups.get(next(iter(found)), {}) for path in paths):
-            raise ValueError(
-                f"positions must be 1D or 2D arrays of one group, not {_described(variables, paths)}"
-            )
+            raise ValueError(f"positions must be arrays of one group, not {_described(variables, paths)}")
     else:
         found = {group: names for group, inner in groups.items() if (names := _positions_in(inner))}
     columns = {group: _columns(groups[group], names) for group, names in found.items()}
@@ -178,11 +177,13 @@ def _count(positions: list[Variable]) -> int:
 def _columns(group: Variables, positions: list[str]) -> dict[str, Variable]:
     """The positions, and the group's variables with one value or a short vector for each particle."""
     count = _count([group[name] for name in positions])
-    return {
-        name: v
-        for name, v in group.items()
-        if name in positions or (count in v.shape and np.prod(v.shape) <= count * _WIDEST_ATTRIBUTE)
-    }
+    most_axes = 2 if len(positions) > 1 else 3  # Beside columns x, y and z, a 3D array is a volume.
+
+    def fits(shape: tuple[int, ...]) -> bool:
+        short = len(shape) <= most_axes and math.prod(shape) <= count * _WIDEST_ATTRIBUTE
+        return short and count in (shape[0], shape[-1])
+
+    return {name: variable for name, variable in group.items() if name in positions or fits(variable.shape)}
 
 
 def _rivals(name: str, variable: Variable, columns: Mapping[str, Variables]) -> bool:
@@ -206,6 +207,6 @@ def _has_field(field: str, group: str, columns: Variables) -> bool:
 def _by_particle(variable: Variable, count: int) -> Callable[[], NDArray[Any]]:
     def read() -> NDArray[Any]:
         values = variable.values() if variable.shape[0] == count else variable.values().T
-        return values[:, 0] if values.shape[1:] == (1,) else values
+        return values.ravel() if values.size == len(values) else values.reshape(len(values), -1)
 
     return read

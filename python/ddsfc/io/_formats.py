@@ -13,7 +13,7 @@ from types import ModuleType
 
 from .._errors import ReadError
 from ._options import Options, spell
-from ._paths import ending
+from ._paths import ending, listing
 from ._source import Source, Stored
 from ._types import Points
 
@@ -86,6 +86,7 @@ _WITH_COMPANIONS = {
     **dict.fromkeys((".nhdr", ".nrrd"), "._nrrd"),
     **dict.fromkeys((".mhd", ".mha"), "._metaimage"),
     **dict.fromkeys((".hdr", ".hdr.gz", ".img", ".img.gz"), "._nifti"),
+    **dict.fromkeys((".h5", ".hdf5", ".nxs"), "._hdf5"),
     **dict.fromkeys((".pvti", ".pvtu", ".pvtp"), "._vtk_text"),
 }
 # Pairs of an ending's format and a content's that go together: .img is also an ending of DICOM files.
@@ -168,6 +169,7 @@ def identify(path: Path, options: Options) -> Format:
                 raise ValueError(cause)
     if named is not None:
         return named
+    refuse_payload(path)
     if b"\0" not in head and b"\n" in head:
         return TABLE
     if re.search(r"\d+x\d+", path.name):
@@ -226,6 +228,14 @@ def _note_unused_options(format: Format, content: Stored | Points, source: Sourc
     for option in unused:
         if getattr(options, option) is not None:
             source.notes.append(f"Ignored {spell(option)}, which does not apply to this {format.name} file.")
+
+
+def refuse_payload(path: Path) -> None:
+    """Raise ValueError, naming the header, if one beside the file describes it."""
+    for other in listing(path.parent):
+        is_header = ending(other) in (".nhdr", ".mhd", ".mha")
+        if is_header and path.resolve() in map(Path.resolve, companions(other)):
+            raise ValueError(f"it is the data file of the header {other.name}; read that instead")
 
 
 def companions(path: Path) -> list[Path]:

@@ -8,7 +8,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 _BRACKETED_UNIT = re.compile(
-    r"(?<=\S)\s*(\[(?![\dxyz]\])[^\[\]]*\]|\((?![\dxyz]\))(?:[^()]|\([^()]*\))*\)|\{[^{}]*\})$"
+    r"(?<=\S)\s*(\[(?![\dxyz]\])[^\[\]]*\]"
+    r"|\((?![\dxyz]\))(?:[^()]|\([^()]*\))*\)|\{[^{}]*\})$"
 )
 _FUNCTION = re.compile(
     r"(?i)(log\d*|ln|abs|mag|norm|sqrt|exp|mean|avg|min|max|std|sum|div|grad|curl|re|im)\("

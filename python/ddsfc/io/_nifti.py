@@ -30,7 +30,8 @@ def load(source: Source) -> Stored:
     header_path, data_path = _pair(path) if ending(path)[:4] in (".hdr", ".img") else (path, path)
     if not header_path.is_file():
         raise ValueError(
-            f"its header {header_path.name} does not exist; for raw data give {spell('shape')} and {spell('dtype')}"
+            f"its header {header_path.name} does not exist; "
+            f"for raw data give {spell('shape')} and {spell('dtype')}"
         )
     header = _read_header(header_path)
     require_payload(data_path)

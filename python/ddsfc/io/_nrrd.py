@@ -11,7 +11,7 @@ import nrrd
 import numpy as np
 from numpy.typing import NDArray
 
-from ._binary import plain_array, require_payload, require_room
+from ._binary import numbered_names, plain_array, require_payload, require_room
 from ._geometry import RAS_TO_LPS, Geometry
 from ._source import Source, Stored
 
@@ -23,7 +23,12 @@ _TO_LPS = {
     "left-anterior-superior": np.array([1.0, -1.0, 1.0]), "las": np.array([1.0, -1.0, 1.0]),
 }  # fmt: skip
 _C_SIZES = {"char": 1, "short": 2, "longlong": 8, "int": 4}
-_ALIASES = {"datafile": "data file", "lineskip": "line skip", "byteskip": "byte skip"}
+_ALIASES = {
+    "datafile": "data file",
+    "lineskip": "line skip",
+    "byteskip": "byte skip",
+    "axismins": "axis mins",
+}
 
 
 def load(source: Source) -> Stored:
@@ -73,18 +78,6 @@ def _read_header(path: Path) -> tuple[Header, list[Path], int]:
     if listed is None and "data file" not in header:
         return header, [path], start
     return header, [path.parent / name for name in listed or numbered_names(header["data file"])], 0
-
-
-def numbered_names(text: str) -> list[str]:
-    """The names that `slice%03d.raw FIRST LAST STEP` stands for, or the one plain name."""
-    match = re.fullmatch(r"(.*%\d*d.*?) +(-?\d+) +(-?\d+) +(-?\d+)( +\d+)?", text)
-    if not match:
-        return [text]
-    first, last, step = (int(number) for number in match.group(2, 3, 4))
-    numbers = range(first, last + (1 if step > 0 else -1), step or 1)
-    if not 0 < len(numbers) <= 1_000_000:
-        raise ValueError(f"its data file pattern {text!r} names {len(numbers)} files")
-    return [match[1] % number for number in numbers]
 
 
 def _dtype(header: Header) -> np.dtype[Any]:
@@ -166,9 +159,9 @@ def _geometry(header: Header, roles: str) -> Geometry | None:
     directions = _directions(header)
     if not directions:
         spacings = header.get("spacings", np.ones(len(roles)))
-        origin = header.get("axis mins", header.get("axismins", np.zeros(len(roles))))
+        origin = header.get("axis mins", np.zeros(len(roles)))
         geometry = Geometry.aligned(spacings[spatial], origin[spatial])
-        return replace(geometry, unit=header.get("units", [None] * len(roles))[spatial[0]] or None)
+        return replace(geometry, unit=header.get("units", [""] * len(roles))[spatial[0]] or None)
     steps, origin = np.zeros((3, 3)), np.zeros(3)
     for column, step in enumerate([row[:3] for row in directions if row is not None][:3]):
         steps[: len(step), column] = step
@@ -178,4 +171,4 @@ def _geometry(header: Header, roles: str) -> Geometry | None:
     if signs is not None:
         steps, origin = signs[:, None] * steps, signs * origin
     geometry = Geometry.from_steps(steps, origin, len(spatial))
-    return replace(geometry, anatomical=signs is not None, unit=header.get("space units", [None])[0] or None)
+    return replace(geometry, anatomical=signs is not None, unit=header.get("space units", [""])[0] or None)

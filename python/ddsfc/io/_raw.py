@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ._binary import byte_count, decompressing, describe, drain, plain_array, streamed_array
-from ._formats import by_content, companions, first_bytes
+from ._formats import by_content, first_bytes, refuse_payload
 from ._options import spell
-from ._paths import ending, listing
+from ._paths import ending
 from ._source import Source, Stored
 
 _SIDES = re.compile(r"(?<![\d.])\d+(?:x\d+){1,3}(?!\d|\.\d)")
@@ -59,14 +59,7 @@ def _dtype_in(name: str) -> np.dtype[Any] | None:
 
 
 def _what_is_missing(path: Path, shape: tuple[int, ...] | None, dtype: np.dtype[Any] | None) -> str:
-    headers = [
-        other.name
-        for other in listing(path.parent)
-        if ending(other) in (".nhdr", ".mhd", ".mha")
-        and path.resolve() in map(Path.resolve, companions(other))
-    ]
-    if headers:
-        return f"it is the data file of the header {headers[0]}; read that instead"
+    refuse_payload(path)
     if found := by_content(first_bytes(path)):
         return f"its ending says raw, but its content is {found[0].name}; rename it"
     missing = [name for name, value in (("shape", shape), ("dtype", dtype)) if value is None]

@@ -49,3 +49,5 @@ class Stored:
     name: str | None = None
     axis_names: Sequence[str] = ()
     labels: dict[int, Sequence[str]] = dataclasses.field(default_factory=dict)  # Of places, by axis.
+    # In place of `geometry`, where coordinates say it: an axis's first coordinate and its step.
+    places: dict[int, tuple[float, float]] = dataclasses.field(default_factory=dict)

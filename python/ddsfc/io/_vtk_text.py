@@ -13,8 +13,10 @@ from ._binary import require_payload
 
 _KINDS = ("ImageData", "RectilinearGrid", "StructuredGrid", "PolyData", "UnstructuredGrid")
 _LEGACY_COUNT = re.compile(
-    rb"(?im)^(?:DIMENSIONS +(\d+) +(\d+) +(\d+)|(?:POINTS|POINT_DATA|CELL_DATA|[XYZ]_COORDINATES) +(\d+)"
-    rb"|(?:CELLS|VERTICES|LINES|POLYGONS) +\d+ +(\d+)|[!-~]+ +(\d+) +(\d+) +(?:float|double|int|unsigned_\w+))"
+    rb"(?im)^(?:DIMENSIONS +(\d+) +(\d+) +(\d+)"
+    rb"|(?:POINTS|POINT_DATA|CELL_DATA|[XYZ]_COORDINATES) +(\d+)"
+    rb"|(?:CELLS|VERTICES|LINES|POLYGONS) +\d+ +(\d+)"
+    rb"|[!-~]+ +(\d+) +(\d+) +(?:float|double|int|unsigned_\w+))"
 )
 _XML_TAG = re.compile(rb"<(\w+)\s([^<>]*)>")
 _XML_ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")

@@ -1,0 +1,135 @@
+"""Opening a grid without loading it, for volumes beyond memory."""
+
+from __future__ import annotations
+
+import math
+import operator
+import threading
+import weakref
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .._atomic import StrPath
+from .._errors import ReadError
+from ._arrange import require_numbers, take
+from ._axes import plan
+from ._binary import require_room
+from ._collect import is_collection
+from ._formats import explained, identify, opened
+from ._options import Keywords, Options, checked
+from ._paths import as_path
+from ._read import read_paths
+from ._source import Stored
+from ._types import Points
+
+_NETCDF_LOCK = threading.RLock()  # Its C library is not thread-safe, even across files.
+
+
+def open_lazy(
+    path: StrPath,
+    *,
+    field: str | Sequence[str] | None = None,
+    shape: Sequence[int] | None = None,
+    dtype: DTypeLike | None = None,
+    **others: Any,
+) -> LazyArray:
+    """The array that `ddsfc.read(path).data` would be, read only as it is sliced.
+
+    Zarr, HDF5, NetCDF and uncompressed files stay on disk. Anything else is loaded, if it fits in memory.
+    `others` are further options of `ddsfc.read`, of which `component` and `spacing` have no effect.
+    """
+    keywords: Keywords = {"field": field, "shape": shape, "dtype": dtype, **others}  # type: ignore[typeddict-item]
+    return LazyArray(as_path(path).absolute(), checked(keywords))
+
+
+class LazyArray:
+    """Takes integers and slices, from any thread. It pickles as its path, so Dask's workers open it anew."""
+
+    def __init__(self, path: Path, options: Options) -> None:
+        self._path, self._options = path, options
+        with explained(path):
+            self._format = None if is_collection(path) else identify(path, options)
+        self._lock = _NETCDF_LOCK if self._format and self._format.name == "NetCDF" else nullcontext()
+        with self._lock, ExitStack() as resources:
+            if self._format is None:
+                content, notes = _loaded(path, options)
+                options = Options()
+            else:
+                content, source = resources.enter_context(opened(path, options))
+                notes = source.notes
+            if isinstance(content, Points):
+                raise ReadError(f"{path}: it holds particles, not a grid")
+            require_numbers(content.data.dtype)
+            self._stored, self._layout = content, plan(content, options)
+            self.close = weakref.finalize(self, _close, resources.pop_all(), self._lock)
+        kept, roles = self._layout.kept, self._layout.roles
+        self.shape = tuple(content.data.shape[axis] for axis in kept)
+        self.dtype = content.data.dtype.newbyteorder("=")
+        self.ndim, self.size = len(self.shape), math.prod(self.shape)
+        self.nbytes = self.size * self.dtype.itemsize
+        chunks = getattr(content.data, "chunks", None)
+        self.chunks = tuple(chunks[axis] for axis in kept) if chunks else None
+        self.channel_axis = roles.index("c") if "c" in roles else None
+        self.has_members = "m" in roles
+        self.notes = (*notes, *self._layout.notes)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LazyArray, (self._path, self._options)
+
+    def __dask_tokenize__(self) -> tuple[Any, ...]:
+        changed = self._path.stat().st_mtime_ns if self._path.exists() else None
+        return str(self._path), repr(self._options), changed
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __repr__(self) -> str:
+        return f"<{self.dtype} {self.shape} in {self._path}>"
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.asarray(self[...], dtype)
+
+    def __getitem__(self, key: Any) -> NDArray[Any]:
+        places = _one_for_each_axis(key, self.ndim)
+        picked = [range(side)[place] for side, place in zip(self.shape, places, strict=True)]
+        ranges = [part if isinstance(part, range) else range(part, part + 1) for part in picked]
+        if not all(ranges):
+            return np.empty([len(part) for part in picked if isinstance(part, range)], self.dtype)
+        forward = [part[::-1] if part.step < 0 else part for part in ranges]
+        with self._lock, explained(self._path, self._format):
+            require_room([len(part) for part in ranges], self.dtype)
+            box = take(self._stored, self._layout, tuple(slice(r[0], r[-1] + 1, r.step) for r in forward))
+        back = tuple(
+            slice(None, None, -1 if p.step < 0 else 1) if isinstance(p, range) else 0 for p in picked
+        )
+        return np.array(box[back], self.dtype, order="C")
+
+
+def _close(resources: ExitStack, lock: AbstractContextManager[Any]) -> None:
+    with lock:
+        resources.close()
+
+
+def _loaded(path: Path, options: Options) -> tuple[Stored | Points, list[str]]:
+    grid = read_paths([path], options)
+    if isinstance(grid, Points):
+        return grid, []
+    roles = (
+        "m" * (grid.members is not None) + "zyx"[-len(grid.spacing) :] + "c" * (grid.channel_axis is not None)
+    )
+    return Stored(grid.data, roles), list(grid.notes)
+
+
+def _one_for_each_axis(key: Any, ndim: int) -> list[Any]:
+    given = list(key) if isinstance(key, tuple) else [key]
+    gap = next((place for place, part in enumerate(given) if part is Ellipsis), len(given))
+    named = given[:gap] + given[gap + 1 :]
+    if len(named) > ndim:
+        raise IndexError(f"{len(named)} indices for an array of {ndim} axes")
+    named[gap:gap] = [slice(None)] * (ndim - len(named))
+    return [part if isinstance(part, slice) else operator.index(part) for part in named]
