@@ -110,8 +110,8 @@ def _draw_in_image(ax: Axes, layers: NDArray[Any] | None, curve: Curve, cell: Fl
     colours = _order_colours(curve)
     grey = None if layers is None else _brightness(layers[..., rows, columns], 2)
     if side <= _LONGEST_SIDE_FOR_LINES:
-        if grey is not None:  # Neither black nor white, where an end of the colour map would vanish.
-            ax.imshow(grey, cmap="gray", vmin=-0.7, vmax=1.05, interpolation="nearest", **frame)
+        if grey is not None:  # Light greys only: on dark ones the middle of the colour map would vanish.
+            ax.imshow(grey, cmap="gray", vmin=-1.6, vmax=1.05, interpolation="nearest", **frame)
         lines = LineCollection(
             list(_segments(curve.coords()[:, ::-1].astype(float))),
             colors=colours.to_rgba(np.arange(len(curve) - 1)),
@@ -139,7 +139,7 @@ def _draw_in_volume(ax: Any, layers: NDArray[Any] | None, curve: Curve, cell: Fl
     colours = _order_colours(curve).to_rgba(starts[:-1])
     if layers is not None:
         strength = np.nan_to_num(_brightness(layers[(..., *cells)], 2)).mean(axis=1)[:-1]
-        colours[:, 3] = 0.08 + 0.92 * strength / (strength.max(initial=0) or 1)
+        colours[:, 3] = np.interp(strength, [0, strength.max(initial=0) or 1], [0.08, 1])
     if len(centres) > 1:
         width = 1.8 if len(centres) <= 512 else 1.0
         ax.add_collection3d(Line3DCollection(_segments(centres), colors=colours, linewidths=width))

@@ -41,5 +41,5 @@ def autocorrelations(
             linestyle=_DASHES[i % len(_DASHES)],
         )
     style_chart(ax, "lag", f"{measure} autocorrelation" + (", paper's form" if forms == ["paper"] else ""))
-    ax.legend(frameon=False)
+    ax.legend(framealpha=0.95, edgecolor="none")
     return ax
