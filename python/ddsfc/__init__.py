@@ -8,7 +8,11 @@ from ._ensemble import ensemble_curve
 from ._errors import ReadError
 from ._evaluate import Evaluation, evaluate
 from ._grid import curve
+from ._hamiltonian import hamiltonian_path
 from ._load import load
+from ._pyramid import pyramid
+from ._tree import Tree, tree_curve
+from ._tree_curve import TreeCurve
 from .io import Grid, Points, read, read_ensemble, write_grid
 
 __version__ = "0.1.0"
@@ -20,15 +24,20 @@ __all__ = [
     "Grid",
     "Points",
     "ReadError",
+    "Tree",
+    "TreeCurve",
     "autocorrelation",
     "boxplot",
     "curve",
     "datasets",
     "ensemble_curve",
     "evaluate",
+    "hamiltonian_path",
     "load",
     "plot",
+    "pyramid",
     "read",
     "read_ensemble",
+    "tree_curve",
     "write_grid",
 ]

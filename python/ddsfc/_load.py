@@ -6,15 +6,18 @@ from ._archive import entry, read_archive
 from ._atomic import StrPath
 from ._curve import Curve
 from ._errors import ReadError
+from ._tree_curve import TreeCurve
 
 
-def load(path: StrPath) -> Curve:
+def load(path: StrPath) -> Curve | TreeCurve:
     """Open a stored curve. A damaged file, or one from a newer release, raises `ReadError`."""
     entries = read_archive(path)
     try:
         kind = str(entry(entries, "kind", "U", 0))
         if kind == "grid":
             return Curve._from_entries(entries)
+        if kind == "tree":
+            return TreeCurve._from_entries(entries)
         raise ValueError(f"its kind is {kind!r}")
     except ValueError as error:
         raise ReadError(f"{path}: the curve file is damaged: {error}") from error

@@ -5,9 +5,13 @@ matplotlib is imported only when something is drawn.
 
 from ._grid import linearized, path
 from ._measures import autocorrelations
+from ._tree import attributes, tree_linearized, tree_path
 
 __all__ = [
+    "attributes",
     "autocorrelations",
     "linearized",
     "path",
+    "tree_linearized",
+    "tree_path",
 ]

@@ -1,0 +1,121 @@
+// Hamiltonian paths, trees and their curves.
+#include "ddsfc/tree.hpp"
+
+#include <memory>
+
+#include "ddsfc/hamiltonian.hpp"
+#include "grid_view.hpp"
+
+namespace ddsfc::bindings {
+namespace {
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Indices = std::vector<Index>;
+
+/// A flat array that takes over the vector's memory.
+template <class T>
+py::array_t<T> to_array(std::vector<T> items) {
+    auto owned = std::make_unique<std::vector<T>>(std::move(items));
+    const py::capsule owner(owned.get(), [](void* vector) { delete static_cast<std::vector<T>*>(vector); });
+    const std::vector<T>& kept = *owned.release();
+    return py::array_t<T>(static_cast<py::ssize_t>(kept.size()), kept.data(), owner);
+}
+
+Indices to_vector(const Array<Index>& array) { return {array.data(), array.data() + array.size()}; }
+
+TableView table_of(const Array<double>& array) {
+    if (array.ndim() != 2) throw std::invalid_argument("a table must have 2 axes");
+    return {array.data(), array.shape(0), array.shape(1)};
+}
+
+/// Returns `work(execution)`, run without the GIL.
+template <class Work>
+auto run(int threads, py::handle progress, const Work& work) {
+    const Execution execution = interruptible(threads, progress);
+    const py::gil_scoped_release released;
+    return work(execution);
+}
+
+py::array path(const py::array& values, const Indices& entry,
+               const std::optional<std::pair<int, bool>>& exit_face, const py::object& progress) {
+    const GridView grid = view_of(values);
+    const auto face = exit_face ? std::optional(Face{exit_face->first, exit_face->second}) : std::nullopt;
+    return to_array(
+        run(1, progress, [&](const Execution& how) { return hamiltonian_path(grid, entry, face, how); }));
+}
+
+Tree from_grid(const py::array& values, const Mask& mask, double tolerance, const py::object& progress) {
+    const GridView grid = view_of(values, mask);
+    return run(1, progress, [&](const Execution& how) { return Tree::from_grid(grid, tolerance, how); });
+}
+
+Tree from_points(const Array<double>& positions, const Array<double>& values, Index leaf_size,
+                 const py::object& progress) {
+    const TableView where = table_of(positions), what = table_of(values);
+    return run(1, progress,
+               [&](const Execution& how) { return Tree::from_points(where, what, leaf_size, how); });
+}
+
+Tree from_leaves(const Leaves& leaves, const Array<double>& values, const py::object& progress) {
+    const TableView table = table_of(values);
+    return run(1, progress, [&](const Execution& how) { return Tree::from_leaves(leaves, table, how); });
+}
+
+py::dict curve_of(const Tree& tree, const CurveOptions& top, bool regroup, int threads,
+                  const py::object& progress) {
+    TreeCurve curve = run(threads, progress, [&](const Execution& how) {
+        return tree_curve(tree, {top.method, top.alpha, regroup, how});
+    });
+    py::dict result;
+    result["origins"] = to_array(std::move(curve.leaves.origins));
+    result["sizes"] = to_array(std::move(curve.leaves.sizes));
+    result["values"] = to_array(std::move(curve.values));
+    result["counts"] = to_array(std::move(curve.counts));
+    result["input_order"] = to_array(std::move(curve.input_order));
+    result["corner"] = curve.frame.corner;
+    result["cell_size"] = curve.frame.cell_size;
+    result["method"] = static_cast<int>(curve.method);
+    return result;
+}
+
+py::array cells_of(const Leaves& leaves, const py::object& progress) {
+    return to_array(run(0, progress, [&](const Execution& how) { return to_grid(leaves, how); }));
+}
+
+py::array leaf_means(const Leaves& leaves, const py::array& values) {
+    const GridView field = view_of(values);
+    return to_array(run(0, Py_None, [&](const Execution& how) { return linearize(leaves, field, how); }));
+}
+
+py::array particle_means(const Array<Index>& order, const Array<Index>& counts, const Array<double>& values) {
+    TreeCurve curve;
+    curve.frame.corner = {0};  // Any corner says that the counts are of particles.
+    curve.input_order = to_vector(order);
+    curve.counts = to_vector(counts);
+    const TableView table = table_of(values);
+    return to_array(run(1, Py_None, [&](const Execution&) { return linearize(curve, table); }));
+}
+
+}  // namespace
+
+void register_tree(py::module_& module) {
+    py::class_<Leaves>(module, "Leaves")
+        .def(py::init([](Indices shape, const Array<Index>& origins, const Array<Index>& sizes) {
+            return Leaves{std::move(shape), to_vector(origins), to_vector(sizes)};
+        }));
+    py::class_<Tree>(module, "Tree")
+        .def_static("from_grid", &from_grid)
+        .def_static("from_points", &from_points)
+        .def_static("from_leaves", &from_leaves)
+        .def("shape", &Tree::shape)
+        .def("leaf_count", &Tree::leaf_count)
+        .def("depth", &Tree::depth);
+    module.def("hamiltonian_path", &path);
+    module.def("tree_curve", &curve_of);
+    module.def("to_grid", &cells_of);
+    module.def("leaf_means", &leaf_means);
+    module.def("particle_means", &particle_means);
+}
+
+}  // namespace ddsfc::bindings

@@ -1,0 +1,95 @@
+// The tree of a grid, in one depth-first pass. A node is split before its range is known and pruned if that
+// turns out small, so only the final tree and one branch are ever in memory.
+#include <stdexcept>
+
+#include "tree/nodes.hpp"
+#include "tree/values.hpp"
+
+namespace ddsfc {
+namespace {
+
+using namespace detail::tree;
+using detail::Nodes;
+
+class GridBuilder {
+public:
+    GridBuilder(const GridValues& values, double tolerance, Nodes& tree, detail::Runner& runner)
+        : values_(values), tree_(tree), runner_(runner), spreads_((kMostLevels + 2) * values.channels()) {
+        runner.stage(0.2);
+        for (const Range& range : values.ranges(runner))
+            largest_radius_.push_back(tolerance * range.radius());
+        runner.stage(1);
+    }
+
+    /// Builds the node's subtree, and adds its values to the spreads of the level above.
+    void build(NodeId id) {
+        const Node node = tree_.nodes[id];
+        Spread* const above = spreads(node.level + 1);
+        if (node.level == 0) {
+            read_cell(id, above);
+            return;
+        }
+        Spread* const own = spreads(node.level);
+        std::fill(own, own + tree_.channels, Spread{});
+        tree_.split(id);
+        for (NodeId i = 0; i < tree_.nodes[id].children; ++i) build(tree_.nodes[id].first_child + i);
+        tree_.summarize(id);
+
+        bool uniform = true;
+        for (Index channel = 0; channel < tree_.channels; ++channel) {
+            const auto& [range, missing] = own[channel];
+            uniform = uniform && (missing ? range.empty() : range.radius() <= largest_radius_[channel]);
+            above[channel].range.add(range.low);
+            above[channel].range.add(range.high);
+            above[channel].missing |= missing;
+        }
+        if (uniform) tree_.prune(id);
+    }
+
+private:
+    struct Spread {
+        Range range;
+        bool missing = false;
+    };
+
+    Spread* spreads(int level) { return &spreads_[level * tree_.channels]; }
+
+    void read_cell(NodeId id, Spread* above) {
+        tree_.counts[id] = 1;
+        for (Index channel = 0; channel < tree_.channels; ++channel) {
+            const double value = values_.at(tree_.nodes[id].origin, channel);
+            if (std::isfinite(value)) {
+                tree_.values_of(id)[channel] = value;
+                above[channel].range.add(value);
+            } else {
+                above[channel].missing = true;
+            }
+        }
+        if (++cells_read_ % 65536 == 0) {
+            runner_.report(static_cast<double>(cells_read_) / static_cast<double>(tree_.grid.cells()));
+        }
+    }
+
+    const GridValues& values_;
+    Nodes& tree_;
+    detail::Runner& runner_;
+    std::vector<double> largest_radius_;
+    std::vector<Spread> spreads_;
+    Index cells_read_ = 0;
+};
+
+}  // namespace
+
+Tree Tree::from_grid(const GridView& grid, double tolerance, const Execution& execution) {
+    if (!(tolerance >= 0 && tolerance <= 1)) {
+        throw std::invalid_argument("tolerance must be between 0 and 1, got " + quote(tolerance));
+    }
+    const GridValues values(grid);
+    detail::Runner runner(execution);
+    Nodes tree(grid.shape, grid.channels);
+    GridBuilder(values, tolerance, tree, runner).build(Nodes::kRoot);
+    runner.finish();
+    return Tree(std::move(tree));
+}
+
+}  // namespace ddsfc

@@ -1,0 +1,147 @@
+#include "tree/nodes.hpp"
+
+#include <limits>
+#include <stdexcept>
+
+#include "tree/values.hpp"
+
+namespace ddsfc {
+namespace detail {
+namespace tree {
+
+int root_level(const Box& grid) {
+    int level = 0;
+    while ((Index{1} << level) < *std::max_element(grid.high.begin(), grid.high.end())) ++level;
+    return level;
+}
+
+Octants sort_by_octant(std::vector<Item>& items, std::vector<Item>& spare, Index begin, Index end,
+                       int level) {
+    Octants starts{begin};
+    for (Index i = begin; i < end; ++i) ++starts[octant(items[i].cell, level) + 1];
+    for (int i = 0; i < 8; ++i) starts[i + 1] += starts[i];
+    Octants next = starts;
+    for (Index i = begin; i < end; ++i) spare[next[octant(items[i].cell, level)]++] = items[i];
+    std::copy(spare.begin() + begin, spare.begin() + end, items.begin() + begin);
+    return starts;
+}
+
+void check_table(const TableView& table, Index rows, const char* name, const char* row_name) {
+    if (table.rows != rows || table.columns < 1) {
+        throw std::invalid_argument(std::string(name) + " must have a row for each of the " +
+                                    std::to_string(rows) + " " + row_name + ", got shape " +
+                                    quote({table.rows, table.columns}));
+    }
+    if (table.data == nullptr) throw std::invalid_argument(std::string("the data of ") + name + " is null");
+    if (rows > std::numeric_limits<std::uint32_t>::max()) {
+        throw std::invalid_argument("a tree takes fewer than 2^32 rows, got " + std::to_string(rows));
+    }
+}
+
+std::vector<Box> leaf_boxes(const Leaves& leaves) {
+    const Box grid = grid_box(leaves.shape);
+    const std::size_t dimensions = leaves.shape.size();
+    if (leaves.sizes.empty() || leaves.origins.size() != leaves.sizes.size() * dimensions) {
+        throw std::invalid_argument("there must be at least one leaf, and an origin for each size; got " +
+                                    std::to_string(leaves.origins.size()) + " coordinates and " +
+                                    std::to_string(leaves.sizes.size()) + " sizes");
+    }
+    std::vector<Box> boxes(leaves.sizes.size());
+    for (std::size_t i = 0; i < boxes.size(); ++i) {
+        const Index* origin = &leaves.origins[i * dimensions];
+        const Index size = leaves.sizes[i];
+        const auto reject = [&](const std::string& reason) {
+            throw std::invalid_argument("leaf " + std::to_string(i) + " at " +
+                                        quote({origin, origin + dimensions}) + " of size " +
+                                        std::to_string(size) + " " + reason);
+        };
+        if (size < 1 || size > kLongestSide || (size & (size - 1)) != 0) {
+            reject("is not valid: sizes must be powers of two from 1 to 2^30");
+        }
+        for (std::size_t axis = 0; axis < dimensions; ++axis) {
+            if (origin[axis] < 0 || origin[axis] >= leaves.shape[axis]) {
+                reject("starts outside the grid " + quote(leaves.shape));
+            }
+            if ((origin[axis] & (size - 1)) != 0)
+                reject("is not aligned: origins must be multiples of the size");
+        }
+        int level = 0;
+        while ((Index{1} << level) < size) ++level;
+        boxes[i] = clipped_cube(to_cell(origin, dimensions), level, grid);
+    }
+    return boxes;
+}
+
+}  // namespace tree
+
+Nodes::Nodes(const std::vector<Index>& shape, Index channel_count)
+    : dimensions(shape.size()),
+      grid(tree::grid_box(shape)),
+      channels(channel_count),
+      nodes(1),
+      counts(1),
+      values(static_cast<std::size_t>(channels), tree::kMissing) {
+    nodes[kRoot].level = static_cast<std::uint8_t>(tree::root_level(grid));
+}
+
+void Nodes::split(NodeId id) {
+    if (size() > std::numeric_limits<NodeId>::max() - 16) throw std::length_error("the tree has 2^32 nodes");
+    const tree::Node parent = nodes[id];
+    const auto level = static_cast<std::uint8_t>(parent.level - 1);
+    const tree::Box whole = box(id);
+    const std::int32_t half = std::int32_t{1} << level;
+    const NodeId first = size();
+    for (std::int32_t z = whole.low[0]; z < whole.high[0]; z += half) {
+        for (std::int32_t y = whole.low[1]; y < whole.high[1]; y += half) {
+            for (std::int32_t x = whole.low[2]; x < whole.high[2]; x += half) {
+                nodes.push_back({{z, y, x}, 0, 0, level});
+            }
+        }
+    }
+    nodes[id].first_child = first;
+    nodes[id].children = static_cast<std::uint8_t>(size() - first);
+    counts.resize(nodes.size());
+    values.resize(nodes.size() * channels, tree::kMissing);
+}
+
+void Nodes::prune(NodeId id) {
+    nodes.resize(nodes[id].first_child);
+    counts.resize(nodes.size());
+    values.resize(nodes.size() * channels);
+    nodes[id].first_child = 0;
+    nodes[id].children = 0;
+}
+
+void Nodes::summarize(NodeId id) {
+    const NodeId begin = nodes[id].first_child, end = begin + nodes[id].children;
+    counts[id] = 0;
+    for (NodeId child = begin; child < end; ++child) counts[id] += counts[child];
+    for (Index channel = 0; channel < channels; ++channel) {
+        tree::Mean mean;
+        for (NodeId child = begin; child < end; ++child) {
+            mean.add(values_of(child)[channel], static_cast<double>(counts[child]));
+        }
+        values_of(id)[channel] = mean.get();
+    }
+}
+
+}  // namespace detail
+
+Tree::Tree(detail::Nodes nodes) : nodes_(std::make_shared<const detail::Nodes>(std::move(nodes))) {}
+
+std::vector<Index> Tree::shape() const {
+    return detail::tree::to_coordinates(nodes_->grid.high, nodes_->dimensions);
+}
+
+Index Tree::leaf_count() const {
+    return std::count_if(nodes_->nodes.begin(), nodes_->nodes.end(),
+                         [](const auto& node) { return node.children == 0; });
+}
+
+int Tree::depth() const {
+    const auto smallest = std::min_element(nodes_->nodes.begin(), nodes_->nodes.end(),
+                                           [](const auto& a, const auto& b) { return a.level < b.level; });
+    return nodes_->nodes[detail::Nodes::kRoot].level - smallest->level;
+}
+
+}  // namespace ddsfc

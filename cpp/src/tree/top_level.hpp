@@ -1,0 +1,19 @@
+// The curve through the nodes at the level of the coarsest leaf.
+#pragma once
+
+#include "common/runner.hpp"
+#include "tree/features.hpp"
+#include "tree/nodes.hpp"
+
+namespace ddsfc::detail::tree {
+
+struct TopLevel {
+    Walk walk;
+    /// Method::automatic for the Hamiltonian search.
+    Method method;
+};
+
+TopLevel order_top_level(const Nodes& tree, const Features& features, int level,
+                         const TreeCurveOptions& options, Runner& runner);
+
+}  // namespace ddsfc::detail::tree

@@ -1,0 +1,154 @@
+// Algorithm 2 of Zhou, Johnson and Weiskopf 2021: order the top level, then refine down to the leaves.
+#include <numeric>
+#include <stdexcept>
+
+#include "tree/mend.hpp"
+#include "tree/refine.hpp"
+#include "tree/regroup.hpp"
+#include "tree/top_level.hpp"
+
+namespace ddsfc {
+namespace {
+
+using namespace detail::tree;
+using detail::Nodes;
+using detail::Runner;
+
+constexpr Index kMostPasses = 6;
+/// Regrouping may visit this many nodes in all, and this many more for each leaf that is not a particle's.
+constexpr Index kFreeVisits = 500'000;
+constexpr Index kVisitsPerLeaf = 3;
+/// The time of a visit in regrouping, as a multiple of one in refinement.
+constexpr Index kVisitTime = 8;
+
+/// The work at one level of the tree.
+struct Step {
+    int level;
+    /// Of the walk, once it is refined to this level.
+    Index length;
+    Index passes;
+
+    Index time() const { return length * (1 + kVisitTime * passes); }
+};
+
+/// The steps from the top level down. Coarse levels, where a move does the most good, are regrouped first.
+std::vector<Step> plan(const Nodes& tree, bool regroup) {
+    std::array<Index, kMostLevels + 1> nodes{}, leaves{};
+    for (const Node& node : tree.nodes) {
+        ++nodes[node.level];
+        if (node.children == 0) ++leaves[node.level];
+    }
+    Index visits = kFreeVisits;
+    if (!tree.has_particles())
+        visits += kVisitsPerLeaf * std::accumulate(leaves.begin(), leaves.end(), Index{0});
+
+    std::vector<Step> steps;
+    Index larger_leaves = 0, fresh = 0;
+    for (int level = kMostLevels; level >= 0; --level) {
+        if (nodes[level] == 0 || larger_leaves + leaves[level] == 0) continue;
+        Step step{level, nodes[level] + larger_leaves, 0};
+        fresh += nodes[level];
+        if (regroup && fresh * 8 >= step.length) {  // Else too little has changed since the last passes.
+            step.passes = std::min(kMostPasses, visits / step.length);
+            visits -= step.passes * step.length;
+            fresh = 0;
+        }
+        steps.push_back(step);
+        larger_leaves += leaves[level];
+    }
+    return steps;
+}
+
+/// Divides the progress from the top level to the recording among the steps.
+class Schedule {
+public:
+    Schedule(const std::vector<Step>& steps, Runner& runner) : runner_(runner) {
+        for (const Step& step : steps) total_ += step.time();
+    }
+
+    Runner& stage(Index time) {
+        done_ += time;
+        runner_.stage(0.02 + 0.93 * static_cast<double>(done_) / static_cast<double>(total_));
+        return runner_;
+    }
+
+private:
+    Runner& runner_;
+    Index total_ = 0;
+    Index done_ = 0;
+};
+
+bool has_jump(const Nodes& tree, const Walk& walk) {
+    const auto apart = [&](NodeId a, NodeId b) { return !touch(tree.box(a), tree.box(b)); };
+    return !tree.has_particles() && std::adjacent_find(walk.begin(), walk.end(), apart) != walk.end();
+}
+
+void improve(const Nodes& tree, const Features& features, const Step& step, Walk& walk, Schedule& schedule) {
+    const bool jumps = has_jump(tree, walk);
+    if (!jumps && step.passes == 0) return;
+    const Graph graph(tree, walk, step.level);
+    std::vector<Vertex> order(walk.size());
+    std::iota(order.begin(), order.end(), Vertex{0});
+    if (jumps) mend(graph, order, schedule.stage(0));
+    for (int pass = 0; pass < step.passes; ++pass) {
+        regroup(tree, features, graph, step.level, pass, order, schedule.stage(kVisitTime * step.length));
+    }
+    std::transform(order.begin(), order.end(), walk.begin(),
+                   [&](Vertex vertex) { return graph.node(vertex); });
+}
+
+TreeCurve record(const Nodes& tree, const Walk& walk, Runner& runner) {
+    TreeCurve curve;
+    curve.channels = tree.channels;
+    curve.frame = tree.frame;
+    curve.leaves.shape = to_coordinates(tree.grid.high, tree.dimensions);
+    curve.leaves.origins.resize(walk.size() * tree.dimensions);
+    curve.leaves.sizes.resize(walk.size());
+    curve.values.resize(walk.size() * tree.channels);
+    curve.counts.resize(walk.size());
+    runner.for_ranges(static_cast<Index>(walk.size()), 1 << 16, [&](Index begin, Index end) {
+        for (Index i = begin; i < end; ++i) {
+            const Node& leaf = tree.nodes[walk[i]];
+            std::copy_n(&leaf.origin[3 - tree.dimensions], tree.dimensions,
+                        &curve.leaves.origins[i * tree.dimensions]);
+            std::copy_n(tree.values_of(walk[i]), tree.channels, &curve.values[i * tree.channels]);
+            curve.leaves.sizes[i] = Index{1} << leaf.level;
+            curve.counts[i] = tree.counts[walk[i]];
+        }
+    });
+    curve.input_order.reserve(tree.rows.size());
+    for (std::size_t i = 0; i < walk.size() && !tree.rows.empty(); ++i) {
+        const auto first = tree.rows.begin() + tree.first_row[walk[i]];
+        curve.input_order.insert(curve.input_order.end(), first,
+                                 first + (tree.has_particles() ? curve.counts[i] : 1));
+    }
+    return curve;
+}
+
+}  // namespace
+
+TreeCurve tree_curve(const Tree& source, const TreeCurveOptions& options) {
+    if (!(options.alpha >= 0 && options.alpha <= 1)) {
+        throw std::invalid_argument("alpha must be between 0 and 1, got " + quote(options.alpha));
+    }
+    const Nodes& tree = *source.nodes_;
+    Runner runner(options.execution);
+    const Features features(tree, options.alpha);
+    const std::vector<Step> steps = plan(tree, options.regroup);
+
+    runner.stage(0.02);
+    auto [walk, method] = order_top_level(tree, features, steps.front().level, options, runner);
+    Schedule schedule(steps, runner);
+    for (const Step& step : steps) {
+        schedule.stage(step.length);
+        if (step.level < steps.front().level) walk = refine(tree, features, walk, runner);
+        improve(tree, features, step, walk, schedule);
+    }
+    runner.stage(1);
+    TreeCurve curve = record(tree, walk, runner);
+    curve.method = method;
+    runner.finish();
+    return curve;
+}
+
+}  // namespace ddsfc

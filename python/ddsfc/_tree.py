@@ -1,0 +1,216 @@
+"""Quadtrees, octrees and the curves through their leaves."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arguments, _core
+from ._arguments import Progress
+from ._curve import index_dtype
+from ._memory import require_memory
+from ._tree_curve import LeafTable, TreeCurve, real_values
+
+_TOP_METHODS = tuple(method for method in _core.METHODS if method not in ("morton", "scanline"))
+
+# Peak working memory in bytes, rounded up from what benchmarks/bench_tree.py measures.
+_BYTES_A_PARTICLE = 250
+_BYTES_A_LEAF = 100
+
+
+class Tree:
+    """A quadtree or an octree, not necessarily balanced, for `ddsfc.tree_curve`.
+
+    Get one from `from_grid`, `from_points` or `from_leaves`; the constructor is private. `len` counts the
+    leaves. NaN, infinite and masked values are missing, and are left out of every mean.
+    """
+
+    __module__ = "ddsfc"
+
+    def __init__(self, nodes: _core.Tree, source: str, value_shape: tuple[int, ...]) -> None:
+        self._nodes = nodes
+        self._source = source
+        self._value_shape = value_shape
+
+    @classmethod
+    def from_grid(
+        cls,
+        data: ArrayLike,
+        tolerance: float = 0.08,
+        *,
+        channel_axis: int | None = None,
+        progress: Progress | None = None,
+    ) -> Tree:
+        """The tree of an image or a volume of any shape.
+
+        A node is split while its range exceeds `tolerance` times the data's range, in any channel, or while
+        it holds both numbers and missing values. With 0, only equal cells share a leaf.
+        """
+        values = _arguments.channels_last(data, channel_axis)
+        if isinstance(tolerance, bool) or not isinstance(tolerance, numbers.Real):
+            raise TypeError(f"tolerance must be a number in [0, 1], got {tolerance!r}")
+        _arguments.check_progress(progress)
+        kept = _arguments.kept_cells(values, None)
+        nodes = _core.Tree.from_grid(_arguments.core_values(values), kept, float(tolerance), progress)
+        return cls(nodes, "grid", () if channel_axis is None else values.shape[-1:])
+
+    @classmethod
+    def from_points(
+        cls, positions: ArrayLike, values: ArrayLike, leaf_size: int = 1, *, progress: Progress | None = None
+    ) -> Tree:
+        """The tree of particles with `positions` (x, y[, z]) and `values`, one number or one row for each.
+
+        The particles' bounding square or cube is split while a node holds more than `leaf_size` of them, at
+        most 30 times in 2D and 20 times in 3D. Particles that this cannot part share a leaf.
+        """
+        points = real_values(positions, "positions")
+        if points.ndim != 2 or points.shape[1] not in (2, 3) or len(points) == 0:
+            raise ValueError(
+                f"positions must have shape (n, 2) or (n, 3) with n at least 1, got {points.shape}"
+            )
+        table = _rows(values, len(points), "particles")
+        if _arguments.integer(leaf_size, "leaf_size") < 1:
+            raise ValueError(f"leaf_size must be at least 1, got {leaf_size}")
+        _arguments.check_progress(progress)
+        require_memory(
+            len(points) * (48 + _BYTES_A_PARTICLE // int(leaf_size)),
+            f"the tree of {len(points)} particles",
+            "raise leaf_size",
+        )
+        nodes = _core.Tree.from_points(
+            points, table.reshape(len(points), -1), min(int(leaf_size), len(points)), progress
+        )
+        return cls(nodes, "points", table.shape[1:])
+
+    @classmethod
+    def from_leaves(
+        cls,
+        origins: ArrayLike,
+        sizes: ArrayLike,
+        values: ArrayLike,
+        *,
+        shape: Sequence[int] | None = None,
+        progress: Progress | None = None,
+    ) -> Tree:
+        """The tree of adaptive-mesh output, in any order and in units of the finest cell.
+
+        `origins` holds each leaf's lowest cell, (y, x) or (z, y, x), a multiple of its size. `sizes` are powers
+        of two. The leaves must cover the grid from cell 0 with no gap or overlap. The grid reaches as far as
+        they do, unless its `shape` is given: then leaves may overhang it.
+        """
+        corners = _whole_numbers(origins, "origins")
+        if corners.ndim != 2 or corners.shape[1] not in (2, 3) or len(corners) == 0:
+            raise ValueError(
+                f"origins must have shape (n, 2) or (n, 3) with n at least 1, got {corners.shape}"
+            )
+        sides = _whole_numbers(sizes, "sizes")
+        if sides.shape != (len(corners),):
+            raise ValueError(
+                f"sizes must have one entry for each of the {len(corners)} leaves, got shape {sides.shape}"
+            )
+        table = _rows(values, len(corners), "leaves")
+        reach = (corners + np.maximum(sides, 1)[:, None]).max(axis=0).clip(1).tolist()
+        grid = reach if shape is None else _arguments.integers(shape, "shape")
+        if len(grid) != corners.shape[1]:
+            raise ValueError(f"shape must have {corners.shape[1]} sides, like the origins; got {shape!r}")
+        _arguments.check_progress(progress)
+        nodes = _core.Tree.from_leaves(
+            _core.Leaves(grid, corners, sides), table.reshape(len(corners), -1), progress
+        )
+        return cls(nodes, "leaves", table.shape[1:])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The finest grid's shape. For particles, a cell of that grid is as large as the smallest leaf."""
+        return tuple(self._nodes.shape())
+
+    @property
+    def depth(self) -> int:
+        """The halvings from the root to the smallest leaf."""
+        return self._nodes.depth()
+
+    def __len__(self) -> int:
+        return self._nodes.leaf_count()
+
+    def __repr__(self) -> str:
+        return f"<ddsfc.Tree: {len(self)} leaves of {self.shape}, depth {self.depth}>"
+
+
+def tree_curve(
+    tree: Tree,
+    alpha: float = 0.1,
+    *,
+    method: str = "auto",
+    regroup: bool = True,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> TreeCurve:
+    """A curve through a tree's leaves that follows their values. Consecutive leaves share part of a face.
+
+    Time and memory grow with the leaves, not with the finest grid.
+
+    Args:
+        tree: From `Tree.from_grid`, `Tree.from_points` or `Tree.from_leaves`.
+        alpha: In [0, 1]. Raising it trades value coherence for locality.
+        method: The grid method for the top level, which is that of the coarsest leaf: "regions", "mst",
+            "context" or "hilbert". "auto" takes the best one, or the Hamiltonian search up to 32 nodes.
+        regroup: Move stretches of the curve to join features that node borders cut. With False the curve
+            finishes each node below the top level before it enters the next, as in the paper: it is several
+            times faster, and less coherent.
+        threads: The most threads to use; by default one for each processor that this process may run on.
+            The result does not depend on it.
+        progress: Called with the share done, from 0 to 1. An exception that it raises stops the work.
+    """
+    if not isinstance(tree, Tree):
+        raise TypeError(
+            f"tree must be a Tree, got {type(tree).__name__}; build one with ddsfc.Tree.from_grid"
+        )
+    if not isinstance(method, str) or method not in _TOP_METHODS:
+        raise ValueError(f"a tree's method must be one of {', '.join(_TOP_METHODS)}; got {method!r}")
+    if not isinstance(regroup, bool | np.bool_):
+        raise TypeError(f"regroup must be True or False, got {regroup!r}")
+    options = _arguments.curve_options(len(tree.shape), method, alpha)
+    thread_count = _arguments.thread_count(threads)
+    _arguments.check_progress(progress)
+    leaves = len(tree)
+    require_memory(
+        leaves * _BYTES_A_LEAF, f"the curve through {leaves} leaves", "raise the tolerance or leaf_size"
+    )
+
+    made = _core.tree_curve(tree._nodes, options, bool(regroup), thread_count, progress)
+    top = _core.METHODS[made["method"]]
+    return TreeCurve(
+        LeafTable(
+            source=tree._source,
+            shape=tree.shape,
+            method="hamiltonian" if top == "auto" else top,
+            origins=made["origins"].reshape(leaves, -1),
+            sizes=made["sizes"],
+            values=made["values"].reshape(leaves, *tree._value_shape),
+            counts=made["counts"],
+            input_order=made["input_order"].astype(index_dtype(len(made["input_order"]))),
+            corner=tuple(made["corner"]),
+            cell_size=made["cell_size"],
+        )
+    )
+
+
+def _rows(values: ArrayLike, count: int, row_name: str) -> NDArray[Any]:
+    table = real_values(values, "values")
+    if table.ndim not in (1, 2) or len(table) != count or table.size == 0:
+        raise ValueError(
+            f"values must have one number or one row for each of the {count} {row_name}, got shape {table.shape}"
+        )
+    return table
+
+
+def _whole_numbers(given: ArrayLike, name: str) -> NDArray[np.int64]:
+    array = real_values(given, name)
+    wrong = array[~(np.abs(array.astype(np.float64)) <= 2**40) | (array != np.floor(array))]
+    if wrong.size:
+        raise ValueError(f"{name} must be whole numbers of finest cells up to 2**30, got {wrong[0]}")
+    return array.astype(np.int64)

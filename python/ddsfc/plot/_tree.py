@@ -1,0 +1,202 @@
+"""Plots of a tree curve: its path over the leaves, and the values and attributes along it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._tree_curve import Floats, TreeCurve, real_values
+from ._decimate import BINS, as_drawable, draw_decimated, envelope
+from ._style import ORDER_COLOUR_MAP, PALETTE, axes_or_new, literal, style_chart
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_OUTLINED_LEAVES = 50_000
+_MOST_POINTS_IN_3D = 8192
+_LEAF_LABEL = "leaf along the curve"
+
+
+def tree_path(curve: TreeCurve, *, colorbar: bool = True, ax: Axes | None = None) -> Axes:
+    """The curve through the centres of its leaves, coloured by order from blue to yellow.
+
+    In 2D it lies over the quadtree, whose leaves are grey by value and white where empty; past 50,000 leaves,
+    each is tinted by its order instead. In 3D, `ax` needs `projection="3d"`, empty leaves are passed over, and
+    past 8192 leaves the line joins the centres of short stretches.
+    """
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
+
+    ndim = len(_checked(curve).shape)
+    low, high = curve.bounds()
+    if curve.point_order is None:  # As x, y, z, with the cells' centres on whole numbers as in `imshow`.
+        low, high = low[:, ::-1] - 0.5, high[:, ::-1] - 0.5
+    ax = axes_or_new(ax, size=(6.5, 5.5), ndim=ndim)
+    order = ScalarMappable(Normalize(0, max(len(curve) - 1, 1)), ORDER_COLOUR_MAP)
+    (_draw_quadtree if ndim == 2 else _draw_octree)(
+        ax, curve, low, high, order.to_rgba(np.arange(len(curve)))
+    )
+    if colorbar:
+        ax.figure.colorbar(order, ax=ax, shrink=0.7, pad=0.04 if ndim == 2 else 0.1).set_label(_LEAF_LABEL)
+    return ax
+
+
+def tree_linearized(
+    curve: TreeCurve, *, reconstructed: bool = False, ax: Axes | None = None, **style: Any
+) -> Axes:
+    """The leaves' values along the curve, one line for each channel. `style` goes to `Axes.plot`.
+
+    By default this is the multiscale linearization, with one step for each leaf that is not empty. With
+    `reconstructed`, each leaf is as long as it has cells, and empty ones leave gaps; the finest grid is never
+    built, so a tree of any depth can be drawn.
+    """
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    channels = _checked(curve).values.reshape(len(curve), -1).T
+    ax, style = axes_or_new(ax), normalize_kwargs(style, Line2D)
+    name = "reconstructed" if reconstructed else "multiscale"
+    for i, values in enumerate(channels):
+        own = {"color": PALETTE[i % len(PALETTE)], "label": name if len(channels) == 1 else str(i)} | style
+        if reconstructed:
+            ax.plot(*_steps(values, curve._extents().prod(axis=1)), **{"linewidth": 0.8, **own})
+        else:
+            _draw_signal(ax, values[~curve.empty], own)
+    leaves = "occupied leaf along the curve" if curve.empty.any() else _LEAF_LABEL
+    style_chart(ax, "cell along the curve" if reconstructed else leaves, f"{name} value")
+    return ax
+
+
+def attributes(
+    curve: TreeCurve, attributes: Mapping[str, ArrayLike], *, ax: Sequence[Axes] | None = None
+) -> list[Axes]:
+    """Stacked line charts of several attributes along one curve: one chart for each, with a shared x axis.
+
+    An attribute has a value for each particle, or is whatever else `curve.linearize` takes. A vector gets one
+    line for each component. Particles are drawn one by one, in `point_order`. `ax` holds an Axes for each chart.
+    """
+    if not isinstance(attributes, Mapping) or not attributes:
+        raise ValueError(f"attributes must map at least one name to values, got {type(attributes).__name__}")
+    signals = {name: _lines_of(_checked(curve), name, values) for name, values in attributes.items()}
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        size = (9, 0.7 + 1.25 * len(signals))
+        ax = list(
+            plt.subplots(len(signals), sharex=True, squeeze=False, figsize=size, layout="constrained")[1].flat
+        )
+    charts: list[Axes] = list(np.ravel(np.asarray(ax, dtype=object)))
+    if len(charts) != len(signals):
+        raise ValueError(f"ax must hold an Axes for each of the {len(signals)} attributes, got {len(charts)}")
+
+    for row, (chart, (name, lines)) in enumerate(zip(charts, signals.items(), strict=True)):
+        for i, line in enumerate(lines):
+            label = name if len(lines) == 1 else "xyz"[i] if len(lines) == len(curve.shape) else i
+            colour = PALETTE[(row if len(lines) == 1 else i) % len(PALETTE)]
+            _draw_signal(chart, line, {"color": colour, "label": literal(label)})
+        if 1 < len(lines) <= len(PALETTE):
+            chart.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=1)
+        style_chart(chart, None, name)
+    charts[-1].set_xlabel(_LEAF_LABEL if curve.point_order is None else "particle along the curve")
+    return charts
+
+
+def _checked(curve: TreeCurve) -> TreeCurve:
+    if not isinstance(curve, TreeCurve):
+        raise TypeError(f"curve must be a TreeCurve, from ddsfc.tree_curve; got {type(curve).__name__}")
+    return curve
+
+
+def _lines_of(curve: TreeCurve, name: str, attribute: ArrayLike) -> Floats:
+    """The attribute along the curve, one row for each component."""
+    array, order = real_values(attribute, f"attribute {name!r}"), curve.point_order
+    if order is not None and array.shape[:1] == order.shape:
+        return as_drawable(array[order].reshape(len(order), -1).T)
+    try:
+        means = curve.linearize(array)
+    except ValueError as error:
+        raise ValueError(f"attribute {name!r}: {error}") from None
+    is_field = array.shape[-len(curve.shape) :] == curve.shape
+    return means.reshape(-1, len(curve)) if is_field else means.reshape(len(curve), -1).T
+
+
+def _draw_signal(ax: Axes, values: Floats, style: dict[str, Any]) -> None:
+    lone: dict[str, Any] = {"marker": "."} if len(values) == 1 else {}
+    draw_decimated(ax, values, **(lone | style))
+
+
+def _steps(values: Floats, lengths: Any) -> tuple[Floats, Floats]:
+    """(x, y) of a line that holds each value for its length. Leaves too short to see keep their extremes."""
+    ends = np.cumsum(lengths, dtype=np.float64)
+    begins = ends - lengths
+    low = high = as_drawable(values)
+    if len(values) > 2 * BINS:
+        bins = np.floor(np.stack([begins, ends]) * (BINS / ends[-1]))
+        spans_a_border = bins[0] != bins[1]
+        firsts = np.flatnonzero(spans_a_border | np.concatenate([[True], spans_a_border[:-1]]))
+        low, high = np.fmin.reduceat(low, firsts), np.fmax.reduceat(high, firsts)
+        begins, ends = begins[firsts], np.append(begins[firsts[1:]], ends[-1])
+    return np.stack([begins, ends], axis=1).ravel(), np.stack([low, high], axis=1).ravel()
+
+
+def _brightness(curve: TreeCurve) -> Floats:
+    """The leaves' mean over channels, scaled to [0, 1], with NaN where there is none."""
+    values = (curve.values.reshape(len(curve), -1) / (2 * curve.values[0].size)).sum(axis=1)
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    scaled: Floats = (values - low) / (high - low) if high > low else values * 0 + 1
+    return scaled
+
+
+def _draw_quadtree(ax: Axes, curve: TreeCurve, low: Floats, high: Floats, colours: Floats) -> None:
+    from matplotlib.collections import LineCollection, PolyCollection
+
+    corners = np.stack([np.where(pick, high, low) for pick in ([0, 0], [1, 0], [1, 1], [0, 1])], axis=1)
+    brightness = _brightness(curve)
+    # Neither black nor white, where an end of the colour map would vanish.
+    faces = np.where(np.isnan(brightness), 1, 0.4 + 0.52 * brightness)[:, None].repeat(3, axis=1)
+    if len(curve) > _MOST_OUTLINED_LEAVES:
+        tints = 0.6 * colours[:, :3] + 0.4 * faces
+        ax.add_collection(
+            PolyCollection(corners, facecolors=tints, linewidths=0, antialiaseds=False, rasterized=True)
+        )
+    else:
+        width = min(2.0, 60 / math.sqrt(len(curve)))
+        ax.add_collection(PolyCollection(corners, facecolors=faces, edgecolors="0.25", linewidths=width / 5))
+        # The line passes through the face that two leaves share, and so never crosses a third.
+        doors = np.maximum(low[:-1], low[1:]) / 2 + np.minimum(high[:-1], high[1:]) / 2
+        centres = low / 2 + high / 2
+        steps = np.stack([centres[:-1], doors, centres[1:]], axis=1)
+        ax.add_collection(
+            LineCollection(list(steps), colors=colours[:-1], linewidths=width, capstyle="round")
+        )
+    (left, first), (right, last) = low.min(axis=0), high.max(axis=0)
+    upwards = curve.point_order is not None
+    ax.set(
+        xlim=(left, right), ylim=(first, last) if upwards else (last, first), xlabel="x", ylabel="y", aspect=1
+    )
+
+
+def _draw_octree(ax: Any, curve: TreeCurve, low: Floats, high: Floats, colours: Floats) -> None:
+    from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+    shown = np.flatnonzero(~curve.empty)
+    starts = np.arange(0, len(shown), -(-len(shown) // _MOST_POINTS_IN_3D))
+    runs = np.diff(starts, append=len(shown))
+    centres = np.add.reduceat((low / 2 + high / 2)[shown], starts) / runs[:, None]
+    colours = colours[shown[starts]]
+    if curve.point_order is None:  # Strong where the values are high, so that features show through.
+        colours[:, 3] = 0.1 + 0.9 * np.nan_to_num(envelope(_brightness(curve), _MOST_POINTS_IN_3D)[2])
+    if len(centres) > 1:
+        steps = np.stack([centres[:-1], centres[1:]], axis=1)
+        ax.add_collection3d(
+            Line3DCollection(steps, colors=colours[:-1], linewidths=1.8 if len(centres) <= 512 else 0.8)
+        )
+    first, last = low[shown].min(axis=0), high[shown].max(axis=0)
+    for name, limits in zip("xyz", zip(first, last, strict=True), strict=True):
+        ax.set(**{f"{name}lim": limits, f"{name}label": name})
+    ax.set_box_aspect(np.maximum(last - first, (last - first).max() / 10))
+    ax.grid(False)
