@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._autocorrelation import Form, check_options, correlate
-from ._curve import Curve
+from ._curve import Curve, Indices
 from ._layers import linearized_layers
-from ._signal import Floats, Signal, Summary, as_floats, stretches, summarize
+from ._signal import Floats, Signal, Summary, as_floats, real_array, stretches, summarize
+from ._tree_curve import TreeCurve
 
 _DEFAULT_LAG = {2: 64, 3: 500}  # As in the paper's evaluation.
 _DISTANCE_LAGS = 8
@@ -52,8 +53,8 @@ class Evaluation:
 
 
 def evaluate(
-    data: ArrayLike,
-    curve: Curve,
+    data: ArrayLike | None,
+    curve: Curve | TreeCurve,
     *,
     channel_axis: int | None = None,
     max_lag: int | None = None,
@@ -64,13 +65,69 @@ def evaluate(
     `max_lag` is by default 64 in 2D and 500 in 3D, and never more than the curve has steps. NaN, infinite
     and masked values are left out. Over channels and members, `value` and `step` are means and `brushes`
     is the largest; those that are constant count only if all are.
+
+    A TreeCurve is measured on `data` along its `to_grid()`. With None for `data`, or a row for each leaf
+    given to `Tree.from_leaves`, it is measured on the reconstructed signal, and the result says so.
+    For particles, `data` has a row for each. They are taken in `point_order` and stand at the centres of
+    their leaves, `distance` is in the unit of their positions, and `jumps` counts steps between leaves.
     """
-    if not isinstance(curve, Curve):
-        raise TypeError(f"curve must be a Curve, got {type(curve).__name__}")
+    if not isinstance(curve, Curve | TreeCurve):
+        raise TypeError(f"curve must be a Curve or a TreeCurve, got {type(curve).__name__}")
     max_lag = _DEFAULT_LAG[len(curve.shape)] if max_lag is None else max_lag
     check_options(max_lag, form, least_lag=1)
-    signals = linearized_layers(data, curve, channel_axis)
-    return _measure(signals, _cell_locator(curve), int(max_lag), form)
+    if isinstance(curve, TreeCurve):
+        return _evaluate_tree(data, curve, channel_axis, int(max_lag), form)
+    if data is None:
+        raise TypeError("data can be None only for a TreeCurve, which holds values of its own")
+    return _measure(linearized_layers(data, curve, channel_axis), _cell_locator(curve), int(max_lag), form)
+
+
+def _evaluate_tree(
+    data: ArrayLike | None, curve: TreeCurve, channel_axis: int | None, max_lag: int, form: Form
+) -> Evaluation:
+    values = None if data is None else real_array(data, "data")
+    if curve.point_order is not None:
+        return _evaluate_particles(values, curve, curve.point_order, max_lag, form)
+    ndim, cells = len(curve.shape), curve.to_grid()
+    if values is None:
+        means = curve.values
+    elif (
+        curve.leaf_order is not None
+        and values.shape[:1] == (len(curve),)
+        and values.shape[-ndim:] != curve.shape
+    ):
+        means = curve.linearize(values)
+    else:
+        return evaluate(values, cells, channel_axis=channel_axis, max_lag=max_lag, form=form)
+    signals = _repeated(means, curve)
+    return replace(_measure(signals, _cell_locator(cells), max_lag, form), reconstructed=True)
+
+
+def _evaluate_particles(
+    values: NDArray[Any] | None, curve: TreeCurve, order: Indices, max_lag: int, form: Form
+) -> Evaluation:
+    if values is None:
+        signals = _repeated(curve.values, curve)
+    elif values.shape[:1] == order.shape and values.size:
+        signals = values[order].reshape(len(order), -1).T
+    else:
+        raise ValueError(f"data of shape {values.shape} has no row for each of the {len(order)} particles")
+    low, high = curve.bounds()
+    centres = _repeated(low / 2 + high / 2 - low.min(axis=0), curve)
+    result = _measure(signals, lambda stretch: centres[:, stretch], max_lag, form)
+    return replace(result, jumps=_count_leaf_jumps(curve), reconstructed=values is None)
+
+
+def _repeated(rows: Floats, curve: TreeCurve) -> Floats:
+    """A row for each leaf becomes a column for each of its cells or particles."""
+    return rows.reshape(len(curve), -1).T.repeat(curve.counts, axis=1)
+
+
+def _count_leaf_jumps(curve: TreeCurve) -> int:
+    low, high = curve.origins, curve.origins + curve.sizes[:, None]
+    overlap = np.minimum(high[:-1], high[1:]) - np.maximum(low[:-1], low[1:])
+    touching = (overlap >= 0).all(axis=1) & ((overlap == 0).sum(axis=1) == 1)
+    return int(np.count_nonzero(~touching))
 
 
 def _measure(signals: NDArray[Any], locate: Locate, max_lag: int, form: Form) -> Evaluation:

@@ -137,3 +137,42 @@ def test_a_volume_is_measured_in_less_memory_than_a_float64_copy():
 def test_bad_arguments_are_named(data, options, error, cause):
     with pytest.raises(error, match=cause):
         ddsfc.evaluate(data, scanline((4, 6)), **options)
+
+
+def test_a_tree_curve_is_measured_on_the_data_unless_labelled_reconstructed():
+    data = ddsfc.datasets.disks(32) + np.random.default_rng(0).random((32, 32)) / 10
+    curve = ddsfc.tree_curve(ddsfc.Tree.from_grid(data, 0.3))
+    original, reconstructed = ddsfc.evaluate(data, curve), ddsfc.evaluate(None, curve)
+    assert measures(original) == measures(ddsfc.evaluate(data, curve.to_grid()))
+    assert (original.reconstructed, reconstructed.reconstructed) == (False, True)
+    np.testing.assert_allclose(
+        reconstructed.value_autocorrelation, ddsfc.autocorrelation(curve.reconstruct(), 64)
+    )
+    legend = ddsfc.plot.autocorrelations({"a": original, "b": reconstructed}).get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == ["a", "b (reconstructed)"]
+
+
+def test_values_given_by_leaf_count_as_reconstructed():
+    origins, sizes, values = [(0, 0), (0, 2), (0, 3), (1, 2), (1, 3)], [2, 1, 1, 1, 1], np.arange(5.0)
+    curve = ddsfc.tree_curve(ddsfc.Tree.from_leaves(origins, sizes, values))
+    result = ddsfc.evaluate(values, curve)
+    assert result.reconstructed
+    assert measures(result) == measures(ddsfc.evaluate(None, curve))
+
+
+def test_particles_are_measured_one_by_one_however_deep_their_tree():
+    points = ddsfc.datasets.particles(600)
+    points.positions[1] = points.positions[0] + 1e-6
+    speed = points.attributes["speed"]
+    curve = ddsfc.tree_curve(ddsfc.Tree.from_points(points.positions, speed))
+    result = ddsfc.evaluate(speed, curve, max_lag=8)
+    np.testing.assert_allclose(
+        result.value_autocorrelation, ddsfc.autocorrelation(speed[curve.point_order], 8)
+    )
+    places = points.positions[curve.point_order]
+    apart = [np.linalg.norm(places[lag:] - places[:-lag], axis=1).mean() for lag in range(1, 9)]
+    assert result.distance == pytest.approx(np.mean(apart), rel=0.15)  # Each stands at its leaf's centre.
+    assert (result.jumps, result.reconstructed) == (0, False)
+    assert ddsfc.evaluate(None, curve).reconstructed
+    with pytest.raises(ValueError, match="600 particles"):
+        ddsfc.evaluate(speed[1:], curve)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import io
 import sys
-from collections.abc import Callable
 from contextlib import redirect_stderr
 from dataclasses import dataclass
 from typing import Any
@@ -16,12 +15,16 @@ from numpy.typing import NDArray
 from .._curve import Curve
 from .._ensemble import followed_member
 from .._grid import curve
+from .._tree import Tree, tree_curve
+from .._tree_curve import TreeCurve
 from ..io import Grid, Points, read
+from ..io._names import listing
 from ..io._types import spatial_shape
 from ._inputs import read_input
 from ._options import FIXED_METHODS
+from ._progress import Progress, part_of
 
-Progress = Callable[[float], None]
+_ONLY_FOR_CELLS = ("block_size", "mask", "seed", "start")
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,28 @@ class GridJob:
             progress=progress,
             **options,
         )
+
+    def tree_curve(self, method: str, args: argparse.Namespace, progress: Progress) -> TreeCurve:
+        given = {} if args.tolerance is None else {"tolerance": args.tolerance}
+        tree = Tree.from_grid(
+            self.followed, channel_axis=self.channel_axis, progress=part_of(progress, 0, 2), **given
+        )
+        return tree_curve(
+            tree, args.alpha, method=method, threads=args.threads, progress=part_of(progress, 1, 2)
+        )
+
+
+def particle_curve(points: Points, args: argparse.Namespace, progress: Progress) -> TreeCurve:
+    refuse_flags(args, (*_ONLY_FOR_CELLS, "follow", "rank", "tolerance"), "particles")
+    if len(points.attributes) > 1:
+        raise ValueError(
+            f"{args.inputs[0]}: choose what the curve follows with --field: {listing(list(points.attributes))}"
+        )
+    values = next(iter(points.attributes.values()), np.zeros(len(points.positions)))
+    tree = Tree.from_points(points.positions, values, args.leaf_size or 1, progress=part_of(progress, 0, 2))
+    return tree_curve(
+        tree, args.alpha, method=args.method, threads=args.threads, progress=part_of(progress, 1, 2)
+    )
 
 
 def read_source(args: argparse.Namespace) -> Grid | Points:
@@ -75,6 +100,7 @@ def read_again(args: argparse.Namespace, **changes: object) -> Grid | Points:
 def grid_job(grid: Grid, args: argparse.Namespace) -> GridJob:
     if args.tolerance is not None and not args.multiscale:
         raise ValueError("--tolerance needs --multiscale")
+    refuse_flags(args, _ONLY_FOR_CELLS if args.multiscale else (), "--multiscale")
     mask = None if args.mask is None else _read_mask(args.mask, spatial_shape(grid))
     return GridJob(grid, _followed(grid, args.follow), mask)
 
@@ -125,8 +151,9 @@ def _member(names: tuple[str, ...], follow: str) -> int | str:
     as_files = [name for name in names if f"/{name}." in "/" + follow.replace("\\", "/")]
     if as_files:
         return names.index(max(as_files, key=len))
-    listed = ", ".join(names if len(names) <= 8 else [*names[:6], "...", names[-1]])
-    raise ValueError(f"--follow {follow!r} is not median, all, an index or one of the members: {listed}")
+    raise ValueError(
+        f"--follow {follow!r} is not median, all, an index or one of the members: {listing(names)}"
+    )
 
 
 def _read_mask(path: str, shape: tuple[int, ...]) -> NDArray[np.bool_]:

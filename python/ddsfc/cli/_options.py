@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import re
-from pathlib import Path
 
 from ._inputs import add_input_arguments
 
@@ -77,9 +76,3 @@ def _integers(text: str) -> tuple[int, ...]:
     if not re.fullmatch(r"[(\[ ]*-?\d+([, ]+-?\d+)*[)\] ]*", text):
         raise argparse.ArgumentTypeError(f"expected whole numbers in array order, as in 8,4, not {text!r}")
     return tuple(int(number) for number in re.findall(r"-?\d+", text))
-
-
-def title_of(inputs: list[str]) -> str:
-    """A short name for the inputs, to head a picture."""
-    first = Path(inputs[0]).absolute().name.encode(errors="replace").decode()
-    return first if len(inputs) == 1 else f"{first} and {len(inputs) - 1} more"

@@ -6,11 +6,18 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+Progress = Callable[[float], None]
+
 _STEPS = 1000
 
 
+def part_of(progress: Progress, index: int, count: int) -> Progress:
+    """The progress of one of `count` equal steps."""
+    return lambda share: progress((index + share) / count)
+
+
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+def progress_bar(label: str) -> Iterator[Progress]:
     """Yield a callable for `progress=`. It draws only on a terminal, and the bar vanishes at the end."""
     if not sys.stderr.isatty():
         yield lambda _share: None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,12 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._atomic import atomic_path
-from .._curve import Curve
+from .._curve import Curve, Indices
 from .._layers import grid_last
 from .._load import load
+from .._tree_curve import TreeCurve
 from ..io import Grid, Points
+from ..io._names import listing
 from ..io._write import write_table
 from ._inputs import read_input
+from ._labels import layer_names, numbered
 from ._options import add_inputs
 from ._outputs import check_ending, check_writable
 
@@ -35,6 +38,8 @@ class _Linearization:
     """With the curve on the last axis."""
     names: list[str]
     """One for each row of `values`, in C order."""
+    places: Callable[[], Columns]
+    """Where each value lies. Only a table needs that."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,40 +63,52 @@ def run(args: argparse.Namespace) -> None:
         result = _linearize(curve, source)
     except ValueError as error:
         raise ValueError(f"{args.inputs[0]} does not fit {args.curve}: {error}") from error
+    _write(result, args.output)
+    print(f"{listing(result.names)} along the curve, of shape {result.values.shape}; wrote {args.output}")
+
+
+def _write(result: _Linearization, path: str) -> None:
     values = result.values
     if np.ma.is_masked(values):
         values = np.ma.filled(values.astype(np.result_type(values, np.float32)), np.nan)
-    if args.output.lower().endswith(".npy"):
-        with atomic_path(args.output) as temporary, temporary.open("wb") as file:
+    if path.lower().endswith(".npy"):
+        with atomic_path(path) as temporary, temporary.open("wb") as file:
             np.save(file, np.asarray(values))
     else:
         rows = zip(result.names, values.reshape(-1, values.shape[-1]), strict=True)
-        write_table(args.output, _with_distinct_names([*_places(curve), *rows]))
-    print(f"values of shape {values.shape} along the curve; wrote {args.output}")
+        write_table(path, _with_distinct_names([*result.places(), *rows]))
 
 
-def _linearize(curve: Curve, source: Grid | Points) -> _Linearization:
+def _linearize(curve: Curve | TreeCurve, source: Grid | Points) -> _Linearization:
+    order = curve.point_order if isinstance(curve, TreeCurve) else None
     if isinstance(source, Points):
-        raise ValueError("it holds particles, and the curve is a grid's")
-    values = curve.linearize(grid_last(source.data, curve.shape, _channel_axis(source, curve.shape)))
-    return _Linearization(values, _layer_names(source, math.prod(values.shape[:-1])))
+        if order is None:
+            raise ValueError("it holds particles, and the curve is a grid's")
+        return _linearize_particles(order, source)
+    if order is not None:
+        raise ValueError("it holds a grid, and the curve is one of particles")
+    # The curve's shape settles what the reader could only guess, as for a volume 3 cells wide.
+    channel_axis = None if source.data.shape == curve.shape else source.channel_axis
+    values = curve.linearize(grid_last(source.data, curve.shape, channel_axis))
+    return _Linearization(values, layer_names(source, math.prod(values.shape[:-1])), lambda: _places(curve))
 
 
-def _channel_axis(grid: Grid, shape: tuple[int, ...]) -> int | None:
-    """The curve's shape settles what the reader could only guess, as for a volume 3 cells wide."""
-    return None if grid.data.shape == shape else grid.channel_axis
+def _linearize_particles(order: Indices, points: Points) -> _Linearization:
+    if len(points.positions) != len(order):
+        raise ValueError(f"it holds {len(points.positions)} particles, and the curve has {len(order)}")
+    places = [("particle", order), *zip("xyz", points.positions[order].T, strict=False)]
+    if not points.attributes:
+        return _Linearization(points.positions[order].T, list("xyz"[: len(places) - 1]), lambda: places[:1])
+    tables = {name: values[order].reshape(len(order), -1).T for name, values in points.attributes.items()}
+    names = [row for name, table in tables.items() for row in numbered(name, len(table))]
+    rows = np.concatenate(list(tables.values()))
+    return _Linearization(rows[0] if len(rows) == 1 else rows, names, lambda: places)
 
 
-def _layer_names(grid: Grid, count: int) -> list[str]:
-    names = list(grid.members or [grid.name or "value"])
-    if count % len(names):
-        names = [grid.name or "value"]
-    each = count // len(names)
-    return names if each == 1 else [f"{name}_{i}" for name in names for i in range(each)]
-
-
-def _places(curve: Curve) -> Columns:
-    return list(zip("xyz", curve.coords().T[::-1], strict=False))
+def _places(curve: Curve | TreeCurve) -> Columns:
+    if isinstance(curve, Curve):
+        return list(zip("xyz", curve.coords().T[::-1], strict=False))
+    return [*zip("xyz", curve.origins.T[::-1], strict=False), ("size", curve.sizes)]
 
 
 def _with_distinct_names(columns: Iterable[tuple[str, NDArray[Any]]]) -> dict[str, NDArray[Any]]:

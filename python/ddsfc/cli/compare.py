@@ -6,21 +6,23 @@ import argparse
 import json
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from .._evaluate import Evaluation, evaluate
 from ..io import Points
 from ._figures import comparison_figure, save_figure
 from ._job import GridJob, grid_job, grid_options, read_source
-from ._options import METHODS, add_curve_arguments, add_inputs, positive_integer, title_of
+from ._labels import title_of
+from ._options import METHODS, add_curve_arguments, add_inputs, positive_integer
 from ._outputs import PICTURE_ENDINGS, check_ending, check_writable
-from ._progress import progress_bar
+from ._progress import Progress, part_of, progress_bar
 
 HELP = "measure and time each method on an image, a volume or an ensemble"
 EXAMPLES = """\
   ddsfc compare volume.nrrd --plot autocorrelation.png
   ddsfc compare image.png --methods mst,hilbert --alpha 0.3 --json > measures.json"""
 
+_TREE = "tree"
 _COLUMNS = {
     "value": ".3f", "radial": ".3f", "distance": ".2f", "step": ".2f", "brushes": "d", "jumps": "d",
     "seconds": ".3f",
@@ -67,11 +69,13 @@ def run(args: argparse.Namespace) -> None:
     if isinstance(source, Points):
         raise ValueError(f"{args.inputs[0]} holds particles, and the methods to compare need a grid")
     job = grid_job(source, args)
+    methods = [*args.methods, _TREE] if args.multiscale else args.methods
     evaluations, rows = {}, {}
     with progress_bar("compare") as progress:
-        for i, method in enumerate(args.methods):
-            part = _part_of(progress, i, len(args.methods))
-            evaluations[method], rows[method] = _measure(job, method, args, part)
+        for i, method in enumerate(methods):
+            evaluations[method], rows[method] = _measure(
+                job, method, args, part_of(progress, i, len(methods))
+            )
     some = evaluations[args.methods[0]]
     if args.json:
         print(_as_json(rows, some))
@@ -89,15 +93,14 @@ def _methods(text: str) -> list[str]:
     return names
 
 
-def _part_of(progress: Callable[[float], None], index: int, count: int) -> Callable[[float], None]:
-    return lambda share: progress((index + share) / count)
-
-
 def _measure(
-    job: GridJob, method: str, args: argparse.Namespace, progress: Callable[[float], None]
+    job: GridJob, method: str, args: argparse.Namespace, progress: Progress
 ) -> tuple[Evaluation, Row]:
     begin = time.perf_counter()
-    curve = job.curve(method, _part_of(progress, 0, 2), **grid_options(args, comparing=method))
+    if method == _TREE:
+        curve = job.tree_curve("auto", args, part_of(progress, 0, 2)).to_grid()
+    else:
+        curve = job.curve(method, part_of(progress, 0, 2), **grid_options(args, comparing=method))
     seconds = time.perf_counter() - begin
     grid = job.grid
     result = evaluate(grid.data, curve, channel_axis=grid.channel_axis, max_lag=args.max_lag, form=args.form)

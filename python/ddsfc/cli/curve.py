@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import argparse
 
-from ..io import Grid
+from .._curve import Curve
+from .._tree_curve import TreeCurve
+from ..io import Grid, Points
 from ..io._write import check_grid_path, write_grid
-from ._figures import grid_figure, save_figure
-from ._job import grid_job, grid_options, read_source
-from ._options import METHODS, add_curve_arguments, add_inputs, title_of
+from ._figures import grid_figure, particle_figure, save_figure, tree_figure
+from ._job import grid_job, grid_options, particle_curve, read_again, read_source, refuse_flags
+from ._labels import title_of
+from ._options import METHODS, add_curve_arguments, add_inputs, positive_integer
 from ._outputs import PICTURE_ENDINGS, check_ending, check_writable
 from ._progress import progress_bar
 
@@ -39,14 +42,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "context; the fixed hilbert, morton or scanline",
     )
     add_curve_arguments(group)
+    group.add_argument(
+        "--leaf-size",
+        type=positive_integer,
+        metavar="N",
+        help="for particles: the most in a leaf (default: 1)",
+    )
     add_inputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     outputs = _checked_outputs(args)
     source = read_source(args)
-    assert isinstance(source, Grid)
-    summary = _run_grid(source, args)
+    summary = _run_grid(source, args) if isinstance(source, Grid) else _run_particles(source, args)
     print(f"{summary}; wrote {', '.join(outputs)}")
 
 
@@ -63,13 +71,46 @@ def _checked_outputs(args: argparse.Namespace) -> list[str]:
 
 
 def _run_grid(grid: Grid, args: argparse.Namespace) -> str:
-    job = grid_job(grid, args)
+    refuse_flags(args, ("leaf_size",), "a grid")
+    job, title = grid_job(grid, args), title_of(args.inputs)
+    curve: Curve | TreeCurve
     with progress_bar("curve") as progress:
-        curve = job.curve(args.method, progress, **grid_options(args))
+        if args.multiscale:
+            curve = job.tree_curve(args.method, args, progress)
+        else:
+            curve = job.curve(args.method, progress, **grid_options(args))
     if args.output:
         curve.save(args.output)
     if args.rank:
-        write_grid(args.rank, curve.rank, grid, name="rank")
+        cells = curve if isinstance(curve, Curve) else curve.to_grid()
+        write_grid(args.rank, cells.rank, grid, name="rank")
     if args.plot:
-        save_figure(grid_figure(title_of(args.inputs), job, curve), args.plot)
-    return f"{curve.method} curve through {len(curve):,} cells of {curve.shape}"
+        figure = (
+            grid_figure(title, job, curve) if isinstance(curve, Curve) else tree_figure(title, job, curve)
+        )
+        save_figure(figure, args.plot)
+    if isinstance(curve, Curve):
+        return f"{curve.method} curve through {len(curve):,} cells of {curve.shape}"
+    return f"tree curve through {len(curve):,} leaves of {curve.shape}"
+
+
+def _run_particles(points: Points, args: argparse.Namespace) -> str:
+    with progress_bar("curve") as progress:
+        curve = particle_curve(points, args, progress)
+    if args.output:
+        curve.save(args.output)
+    if args.plot:
+        save_figure(
+            particle_figure(title_of(args.inputs), _with_all_attributes(points, args), curve), args.plot
+        )
+    return f"tree curve through {len(points.positions):,} particles in {len(curve):,} leaves"
+
+
+def _with_all_attributes(points: Points, args: argparse.Namespace) -> Points:
+    """`--field` reads one attribute, and the picture shows the others below it."""
+    whole = read_again(args, field=None, component=None) if args.field else points
+    others = whole.attributes if isinstance(whole, Points) else {}
+    followed = {
+        f"{name} {args.component or ''}".strip(): values for name, values in points.attributes.items()
+    }
+    return Points(points.positions, followed | others)
