@@ -31,7 +31,7 @@ unexport PYTHONPATH
 CPP_FILES := $(shell find cpp bindings tests/cpp examples benchmarks -name '*.[ch]pp' 2>/dev/null | sort)
 EXTENSION_INPUTS := $(filter cpp/% bindings/%,$(CPP_FILES)) CMakeLists.txt bindings/CMakeLists.txt
 THREAD_TESTS := $(basename $(notdir $(wildcard tests/cpp/test_threads*.cpp)))
-CONFIGURE := $(BIN)/cmake -G Ninja --log-level=WARNING --no-warn-unused-cli
+CONFIGURE := $(BIN)/cmake -G Ninja --log-level=WARNING -Wno-unused-cli
 BUILD := $(BIN)/cmake --build
 
 .PHONY: help demo test lint lint-python lint-cpp lint-js format test-cpp test-embed test-python \
