@@ -86,6 +86,11 @@ def test_an_ensembles_curve_follows_the_chosen_member(cli, members, flag, follow
     assert follow == "all" or f"member run{follow}" in output.err
 
 
+def test_follow_takes_the_first_axis_of_one_file_for_members(cli, volume):
+    cli("curve", "volume.npy", "--follow", "2", "-o", "c.npz")
+    assert stored_order() == ddsfc.curve(volume[2]).order.tolist()
+
+
 @pytest.mark.parametrize(("count", "title"), [(5, "Boxplot of 5 members along"), (2, "Along")])
 def test_an_ensembles_picture_is_a_boxplot_if_it_has_enough_members(cli, members, count, title):
     cli("curve", *list(members)[:count], "--plot", "c.svg")
@@ -139,7 +144,7 @@ def test_particles_with_no_attribute_are_ordered_by_position(cli, points):
         ("image.npy -o c.npz --tolerance 0.1", "needs --multiscale"),
         ("image.npy -o c.npz --multiscale --start 0,0", "--start does not apply"),
         ("image.npy -o c.npz --leaf-size 2", "--leaf-size does not apply"),
-        ("image.npy -o c.npz --follow all", "needs an ensemble"),
+        ("image.npy -o c.npz --follow all", "members"),
         ("run*.npy -o c.npz --follow other", "run0, run1"),
         ("run*.npy -o c.npz --follow 5", "0 to 4"),
         ("particles.csv -o c.npz", "density, pressure, speed"),

@@ -65,7 +65,7 @@ def particle_curve(points: Points, args: argparse.Namespace, progress: Progress)
     refuse_flags(args, (*_ONLY_FOR_CELLS, "follow", "rank", "tolerance"), "particles")
     if len(points.attributes) > 1:
         raise ValueError(
-            f"{args.inputs[0]}: choose what the curve follows with --field: {listing(list(points.attributes))}"
+            f"{args.inputs[0]}: choose what to follow with --field: {listing(points.attributes)}"
         )
     values = next(iter(points.attributes.values()), np.zeros(len(points.positions)))
     tree = Tree.from_points(points.positions, values, args.leaf_size or 1, progress=part_of(progress, 0, 2))
@@ -74,9 +74,9 @@ def particle_curve(points: Points, args: argparse.Namespace, progress: Progress)
     )
 
 
-def read_source(args: argparse.Namespace) -> Grid | Points:
+def read_source(args: argparse.Namespace, *, ensemble: bool = False) -> Grid | Points:
     if args.channel_axis is None:
-        return read_input(args.inputs, args)
+        return read_input(args.inputs, args, ensemble=ensemble)
     if args.axes or len(args.inputs) > 1:
         raise ValueError("--channel-axis is for one file without --axes; mark the channels with c in --axes")
     guessed = read_again(args, component=None, spacing=None)

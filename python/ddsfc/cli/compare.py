@@ -65,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_writable([args.plot], [*args.inputs, args.mask])
     check_ending("--plot", args.plot, PICTURE_ENDINGS)
-    source = read_source(args)
+    source = read_source(args, ensemble=args.follow is not None)
     if isinstance(source, Points):
         raise ValueError(f"{args.inputs[0]} holds particles, and the methods to compare need a grid")
     job = grid_job(source, args)

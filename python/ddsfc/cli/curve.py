@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     outputs = _checked_outputs(args)
-    source = read_source(args)
+    source = read_source(args, ensemble=args.follow is not None)
     summary = _run_grid(source, args) if isinstance(source, Grid) else _run_particles(source, args)
     print(f"{summary}; wrote {', '.join(outputs)}")
 
