@@ -1,6 +1,6 @@
 """Data-driven space-filling curves for images, volumes, ensembles and particles."""
 
-from . import datasets, plot
+from . import datasets, plot, tiled
 from ._autocorrelation import autocorrelation
 from ._boxplot import Boxplot, boxplot
 from ._curve import Curve
@@ -38,6 +38,7 @@ __all__ = [
     "pyramid",
     "read",
     "read_ensemble",
+    "tiled",
     "tree_curve",
     "write_grid",
 ]

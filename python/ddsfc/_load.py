@@ -7,10 +7,16 @@ from ._atomic import StrPath
 from ._curve import Curve
 from ._errors import ReadError
 from ._tree_curve import TreeCurve
+from .tiled._curve import TiledCurve, is_store, open_store
 
 
-def load(path: StrPath) -> Curve | TreeCurve:
-    """Open a stored curve. A damaged file, or one from a newer release, raises `ReadError`."""
+def load(path: StrPath) -> Curve | TreeCurve | TiledCurve:
+    """Open a stored curve. A damaged file, or one from a newer release, raises `ReadError`.
+
+    A tiled curve, in a folder, at a URL or in a Zarr store, is opened without reading its order.
+    """
+    if is_store(path):
+        return open_store(path)
     entries = read_archive(path)
     try:
         kind = str(entry(entries, "kind", "U", 0))

@@ -19,10 +19,12 @@ from .._tree_curve import TreeCurve
 from ..io import Grid, Points
 from ..io._names import listing
 from ..io._write import write_table
+from ..tiled import TiledCurve
 from ._inputs import read_input
 from ._labels import layer_names, numbered
 from ._options import add_inputs
 from ._outputs import check_ending, check_writable
+from ._tiled import add_scheduler_argument, apply_tiled_curve
 
 HELP = "write the values of other files along a stored curve"
 EXAMPLES = """\
@@ -49,15 +51,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output",
         required=True,
         metavar="FILE",
-        help=".npy for an array with the curve on its last axis; .csv or .tsv for a table with coordinates",
+        help=".npy for an array with the curve on its last axis; .csv or .tsv for a table with coordinates; "
+        "with a tiled curve, .zarr or .npy",
     )
+    add_scheduler_argument(parser)
     add_inputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
+    curve = load(args.curve)
+    if isinstance(curve, TiledCurve):
+        apply_tiled_curve(curve, args)
+        return
+    if args.scheduler is not None:
+        raise ValueError(f"--scheduler is for a tiled curve, and {args.curve} is not one")
     check_writable([args.output], [args.curve, *args.inputs])
     check_ending("-o", args.output, [".npy", ".csv", ".tsv"])
-    curve = load(args.curve)
     source = read_input(args.inputs, args)
     try:
         result = _linearize(curve, source)

@@ -14,12 +14,14 @@ from ._labels import title_of
 from ._options import METHODS, add_curve_arguments, add_inputs, positive_integer
 from ._outputs import PICTURE_ENDINGS, check_ending, check_writable
 from ._progress import progress_bar
+from ._tiled import add_tiled_arguments, refuse_tiled_flags, run_tiled_curve
 
 HELP = "compute the curve of an image, a volume, an ensemble or particles"
 EXAMPLES = """\
   ddsfc curve volume.nrrd -o curve.npz --plot curve.png
   ddsfc curve runs/*.vti --field pressure --follow all -o curve.npz
   ddsfc curve scan.nii.gz --multiscale --tolerance 0.05 --rank rank.nii.gz
+  ddsfc curve big.zarr -o curve.zarr --tiled
   ddsfc curve particles.csv --field density -o curve.npz"""
 
 
@@ -48,10 +50,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="for particles: the most in a leaf (default: 1)",
     )
+    add_tiled_arguments(parser)
     add_inputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.tiled:
+        run_tiled_curve(args)
+        return
+    refuse_tiled_flags(args)
     outputs = _checked_outputs(args)
     source = read_source(args, ensemble=args.follow is not None)
     summary = _run_grid(source, args) if isinstance(source, Grid) else _run_particles(source, args)

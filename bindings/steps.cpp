@@ -1,0 +1,51 @@
+// The compact form in which ddsfc.tiled keeps a tile's path.
+#include "grid/steps.hpp"
+
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+#include <stdexcept>
+
+#include "bindings.hpp"
+
+namespace ddsfc::bindings {
+namespace {
+
+using Steps = py::array_t<std::uint8_t, py::array::c_style>;
+
+Steps encode(const py::array_t<std::int32_t, py::array::c_style>& path, const detail::Strides& strides) {
+    Steps steps(path.size() / 2);
+    std::uint8_t* const out = steps.mutable_data();
+    {
+        const py::gil_scoped_release released;
+        detail::encode_steps(path.data(), path.size(), strides, out);
+    }
+    return steps;
+}
+
+template <class Order>
+void decode(const Steps& steps, const detail::Strides& strides, Index start, Index first,
+            py::array_t<Order, 0>& out) {
+    if (out.ndim() != 1 || first < 0 || (first + out.size()) / 2 > steps.size())
+        throw std::invalid_argument("the cells asked for are not on the path");
+    Order* const cells = out.mutable_data();
+    const Index out_step = out.strides(0) / out.itemsize();
+    const py::gil_scoped_release released;
+    detail::decode_steps(steps.data(), strides, start, first, out.size(), cells, out_step);
+}
+
+template <class Order>
+void define_decode(py::module_& module) {
+    module.def("decode_steps", &decode<Order>, py::arg("steps"), py::arg("strides"), py::arg("start"),
+               py::arg("first"), py::arg("out").noconvert());
+}
+
+}  // namespace
+
+void register_steps(py::module_& module) {
+    module.def("encode_steps", &encode);
+    define_decode<std::int32_t>(module);
+    define_decode<std::int64_t>(module);
+}
+
+}  // namespace ddsfc::bindings

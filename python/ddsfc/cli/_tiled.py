@@ -1,0 +1,199 @@
+"""`ddsfc curve --tiled`, and `ddsfc apply` with its result."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .. import tiled
+from ..io._lazy import LazyArray, open_lazy
+from ..io._options import AS_FLAGS, Keywords
+from ..io._write import refuse_overwriting
+from ..tiled._engine import Engine, require_extra
+from ..tiled._export import check_new_zarr, write_npy, write_zarr
+from ..tiled._source import as_array
+from ._job import grid_options, refuse_flags
+from ._options import _integers
+from ._outputs import check_ending, check_writable
+from ._progress import progress_bar
+
+_LOG_SECONDS = 30
+
+
+def add_tiled_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("volumes beyond memory")
+    group.add_argument(
+        "--tiled",
+        action="store_true",
+        help="work tile by tile, with Dask; -o and --rank are then .zarr, and running again resumes",
+    )
+    group.add_argument(
+        "--tile",
+        type=_integers,
+        metavar="N",
+        help="a tile's side in cells, or Z,Y,X (default: 256 for a volume, 4096 for an image)",
+    )
+    add_scheduler_argument(group)
+
+
+def add_scheduler_argument(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="for a tiled curve: a Dask cluster whose workers see the same files, as in tcp://head:8786",
+    )
+
+
+def refuse_tiled_flags(args: argparse.Namespace) -> None:
+    for name in ("tile", "scheduler"):
+        if getattr(args, name) is not None:
+            raise ValueError(f"--{name} needs --tiled")
+    if _is_zarr(args.output):
+        raise ValueError(f"a curve in {args.output} needs --tiled; without it, -o ends in .npz")
+
+
+def run_tiled_curve(args: argparse.Namespace) -> None:
+    require_extra()
+    _check_curve_flags(args)
+    array = _open_input(args, channel_axis=args.channel_axis)
+    if array.has_members:
+        raise ValueError(
+            f"{args.inputs[0]} holds {len(array)} members, and --tiled follows one grid; "
+            "take one with --index 0=N, or follow them all as channels with --channel-axis 0"
+        )
+    options = grid_options(args)
+    del options["start"]
+    with _client(args.scheduler) as client:
+        with _progress("curve") as progress:
+            curve = tiled.curve(
+                array,
+                args.output,
+                tile=args.tile[0] if args.tile and len(args.tile) == 1 else args.tile,
+                method=args.method,
+                channel_axis=array.channel_axis,
+                client=client,
+                progress=progress,
+                **options,
+            )
+        if args.rank:
+            with _progress("rank") as progress:
+                write_zarr(args.rank, curve.rank, curve.tile, Engine(client, args.threads, progress))
+    wrote = ", ".join(filter(None, [args.output, args.rank]))
+    cells = f"{len(curve):,} cells of {curve.shape}"
+    print(f"{curve.method} curve through {cells} in tiles of {curve.tile}; wrote {wrote}")
+
+
+def apply_tiled_curve(curve: tiled.TiledCurve, args: argparse.Namespace) -> None:
+    check_ending("-o, with a tiled curve,", args.output, [".zarr", ".npy"])
+    if _is_zarr(args.output):
+        refuse_overwriting([args.output], [args.curve, *args.inputs])
+        check_new_zarr(args.output)
+    else:
+        check_writable([args.output], [args.curve, *args.inputs])
+    array = _open_input(args)
+    values = curve._linearize(as_array(array), _first_grid_axis(array, curve.shape, args))
+    with _client(args.scheduler) as client, _progress("apply") as progress:
+        engine = Engine(client, None, progress)
+        if _is_zarr(args.output):
+            chunks = [1] * (values.ndim - 1) + [curve._order.chunk]
+            write_zarr(args.output, values, chunks, engine)
+        else:
+            write_npy(args.output, values, engine)
+    print(f"values of shape {values.shape} along the curve; wrote {args.output}")
+
+
+def _first_grid_axis(array: LazyArray, grid: tuple[int, ...], args: argparse.Namespace) -> int:
+    """The grid comes last, or just before the channels."""
+    last = array.ndim - len(grid)
+    for axis in (last, last - 1) if array.channel_axis is None else (last - 1, last):
+        if axis >= 0 and array.shape[axis : axis + len(grid)] == grid:
+            return axis
+    raise ValueError(
+        f"{args.inputs[0]} does not fit {args.curve}: its shape {array.shape} is not the curve's grid {grid}"
+    )
+
+
+def _is_zarr(path: str | None) -> bool:
+    return path is not None and path.rstrip("/\\").lower().endswith(".zarr")
+
+
+def _check_curve_flags(args: argparse.Namespace) -> None:
+    refuse_flags(args, ("plot", "mask", "start", "follow", "tolerance", "leaf_size"), "--tiled")
+    if args.multiscale:
+        raise ValueError("--multiscale does not apply to --tiled")
+    if args.scheduler is not None:
+        refuse_flags(args, ("threads",), "--scheduler, whose workers set their own")
+    if args.output is None:
+        raise ValueError("--tiled needs -o CURVE.zarr")
+    check_ending("-o, with --tiled,", args.output, [".zarr"])
+    check_ending("--rank, with --tiled,", args.rank, [".zarr"])
+    refuse_overwriting([args.output, args.rank], args.inputs)
+    if args.rank:
+        check_new_zarr(args.rank)
+
+
+def _open_input(args: argparse.Namespace, channel_axis: int | None = None) -> LazyArray:
+    if len(args.inputs) > 1:
+        raise ValueError(f"a tiled curve takes one input, and {len(args.inputs)} were given")
+    if args.component is not None:
+        raise ValueError("--component does not apply to a tiled curve; take one channel with --index AXIS=N")
+    keywords: dict[str, Any] = {name: getattr(args, name) for name in Keywords.__annotations__}
+    keywords["index"] = dict(keywords["index"] or ())
+    token = AS_FLAGS.set(True)
+    try:
+        array = open_lazy(args.inputs[0], **keywords)
+        if channel_axis is not None:
+            keywords["axes"] = _axes(args, array.ndim, channel_axis)
+            array = open_lazy(args.inputs[0], **keywords)
+    finally:
+        AS_FLAGS.reset(token)
+    for note in array.notes:
+        print(f"note: {note}", file=sys.stderr)
+    return array
+
+
+def _axes(args: argparse.Namespace, ndim: int, channel_axis: int) -> str:
+    if args.axes:
+        raise ValueError("--channel-axis does not go with --axes; mark the channels with c in --axes")
+    if ndim not in (3, 4) or not -ndim <= channel_axis < ndim:
+        raise ValueError(f"--channel-axis {channel_axis}: {args.inputs[0]} has no such axis beside its grid")
+    letters = list("zyx"[1 - ndim :])
+    letters.insert(channel_axis % ndim, "c")
+    return "".join(letters)
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    require_extra("distributed")
+    from distributed import Client
+
+    try:
+        client = Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise OSError(f"cannot reach a Dask scheduler at {address!r}: {error}") from error
+    with client:
+        if not client.nthreads():  # type: ignore[no-untyped-call]
+            print(f"note: The cluster at {address} has no workers yet; waiting for one.", file=sys.stderr)
+        yield client
+
+
+@contextmanager
+def _progress(label: str) -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal. A batch job's log gets a line now and then, since a run can take hours."""
+    logged = time.monotonic()
+
+    def log(share: float) -> None:
+        nonlocal logged
+        if time.monotonic() - logged >= _LOG_SECONDS:
+            logged = time.monotonic()
+            print(f"{label} {share:.0%}", file=sys.stderr, flush=True)
+
+    with progress_bar(label) as bar:
+        yield bar if sys.stderr.isatty() else log

@@ -1,0 +1,170 @@
+"""Three passes make the curve: summarize each tile, build each tile's cycle, write the spliced order."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _arguments, _core
+from .._arguments import Progress
+from .._memory import require_memory
+from . import _tasks
+from ._curve import TiledCurve, open_store
+from ._engine import Engine, require_extra, task
+from ._layout import Layout
+from ._plan import Plan, Port, make_plan
+from ._source import Source, as_array, reading_task
+from ._splice import Piece, cut, offsets_of, splice
+from ._store import Store
+from ._summary import Summary
+from ._tasks import Options
+from ._zarr import Location
+
+_METHODS = ("auto", "regions", "mst", "context")
+_SUMMARIZED, _BUILT, _WRITTEN = 0.15, 0.8, 0.99  # The share done after each pass.
+
+
+def curve(
+    array: Any,
+    store: Any,
+    *,
+    tile: int | Sequence[int] | None = None,
+    method: str = "auto",
+    alpha: float = 0.1,
+    block_size: int | Sequence[int] | None = None,
+    channel_axis: int | None = None,
+    seed: int | None = None,
+    client: Any = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> TiledCurve:
+    """One unbroken data-driven curve through a grid of any size, built tile by tile.
+
+    Calling it again resumes a run that was killed, or opens the store if that is finished. The result depends
+    on the values, `tile` and the curve's options, but not on the chunks, the scheduler or the workers.
+
+    Args:
+        array: A Dask, Zarr, HDF5, memory-mapped or NumPy array of real values, (y, x) or (z, y, x).
+        store: Where the Zarr group goes: a path, a URL or a Zarr store that every worker can reach.
+        tile: The side of a tile in cells, or one for each axis. Odd ones are rounded up. The default is 256
+            for a volume and 4096 for an image.
+        method: "auto", "regions", "mst" or "context".
+        alpha, block_size, channel_axis, seed: As for `ddsfc.curve`, within each tile.
+        client: A `distributed.Client`. By default Dask chooses as it does for an array: the active client or
+            the configured scheduler if there is one, and else local threads.
+        threads: Without a client, how many tiles to work on at once; by default one for each processor.
+        progress: Called with the share done, from 0 to 1. An exception that it raises stops the work.
+
+    Raises:
+        ValueError, TypeError: An argument is wrong, or the store was made from other input or options.
+        FileExistsError: Something else is at `store`. Nothing is ever overwritten.
+        ImportError: The extra `dask` is not installed.
+    """
+    require_extra()
+    array = as_array(array)
+    stand_in = np.broadcast_to(np.zeros((), array.dtype), array.shape)
+    *shape, channels = _arguments.channels_last(stand_in, channel_axis).shape
+    channel_axis = None if channel_axis is None else int(channel_axis) % stand_in.ndim
+    options = _checked_options(tuple(shape), channels, method, alpha, block_size, seed, channel_axis)
+    layout = Layout.of(tuple(shape), tile)
+    engine = Engine(client, threads, progress)
+    if engine.is_local:
+        needed = layout.most_cells * (channels * stand_in.itemsize + 4)
+        require_memory(needed, f"a tile of {layout.tile}", "choose a smaller tile")
+    grid_axes = [axis for axis in range(stand_in.ndim) if axis != channel_axis]
+    source = Source(array, dict(zip(grid_axes, layout.chunks, strict=True)))
+    source.warn_of_rereads()
+    target = Store(Location.of(store), layout)
+    settings = {
+        "shape": shape,
+        "channels": channels,
+        "dtype": stand_in.dtype.name,
+        "tile": list(layout.tile),
+        **dataclasses.asdict(options),
+    }
+
+    target.claim(settings)
+    engine.report(0.0)
+    summaries = _summarize(engine, source, layout, channel_axis)
+    digest = hashlib.sha256(b"".join(summary.digest for summary in summaries)).hexdigest()
+    state = target.claim(settings, digest)
+    if not state["finished"]:
+        if state["input"] is None:
+            target.begin(make_plan(layout, summaries, integers=stand_in.dtype.kind != "f"), digest)
+        plan = target.plan()  # The stored one, since another machine might round its way to another.
+        ports = plan.ports(layout)
+        _build_tiles(engine, source, target, options, plan, ports, summaries)
+        target.finish(_visits(_write_order(engine, target, ports)))
+    target.tidy()
+    engine.report(1.0)
+    return open_store(store)
+
+
+def _checked_options(
+    shape: tuple[int, ...],
+    channels: int,
+    method: str,
+    alpha: float,
+    block_size: int | Sequence[int] | None,
+    seed: int | None,
+    channel_axis: int | None,
+) -> Options:
+    if not isinstance(method, str) or method not in _METHODS:
+        raise ValueError(f"the method of a tiled curve must be one of {', '.join(_METHODS)}; got {method!r}")
+    checked = _arguments.curve_options(len(shape), method, alpha, block_size, seed=seed)
+    chosen = _core.check(np.broadcast_to(np.uint8(0), (*shape, channels)), None, checked)
+    sides = None if block_size is None else np.broadcast_to(block_size, len(shape)).tolist()
+    return Options(chosen, float(alpha), sides, None if seed is None else int(seed), channel_axis)
+
+
+def _summarize(engine: Engine, source: Source, layout: Layout, channel_axis: int | None) -> list[Summary]:
+    tasks = [
+        reading_task(_tasks.summarize_tile, channel_axis, part=source.part(tile))
+        for tile in range(len(layout))
+    ]
+    return engine.run(tasks, (0, _SUMMARIZED))
+
+
+def _build_tiles(
+    engine: Engine,
+    source: Source,
+    store: Store,
+    options: Options,
+    plan: Plan,
+    ports: Sequence[Sequence[Port]],
+    summaries: Sequence[Summary],
+) -> None:
+    done = store.records()
+    shared = (store, options, plan.statistics)
+    tasks = [
+        reading_task(_tasks.build_tile, *shared, tile, ports[tile], summary.digest, part=source.part(tile))
+        for tile, summary in enumerate(summaries)
+        if tile not in done
+    ]
+    engine.run(tasks, (_SUMMARIZED, _BUILT), len(done))
+
+
+def _write_order(engine: Engine, store: Store, ports: Sequence[Sequence[Port]]) -> list[Piece]:
+    records = store.all_records()
+    pieces = splice(store.layout, ports, np.stack([record.edges for record in records]))
+    offsets = offsets_of([piece.length for piece in pieces])
+    done = store.written()
+    tasks = []
+    for number, (start, stop) in enumerate(store.stretches()):
+        if number not in done:
+            parts = [pieces[i].part(a - offsets[i], b - offsets[i]) for i, a, b in cut(offsets, start, stop)]
+            needed = {part.tile: records[part.tile] for part in parts}
+            tasks.append(task(_tasks.write_stretch, store, number, start, parts, needed))
+    engine.run(tasks, (_BUILT, _WRITTEN), len(done))
+    return pieces
+
+
+def _visits(pieces: Sequence[Piece]) -> list[tuple[int, int]]:
+    """The tile and the length of each of the curve's stays in one tile."""
+    stays = itertools.groupby(pieces, key=lambda piece: piece.tile)
+    return [(tile, sum(piece.length for piece in stay)) for tile, stay in stays]

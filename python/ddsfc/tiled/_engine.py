@@ -1,0 +1,133 @@
+"""Handing tasks to Dask, and hearing which have finished."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from .._arguments import Progress, check_progress, thread_count
+
+
+def require_extra(*others: str) -> None:
+    for library in ("dask.array", "zarr", "xxhash", *others):
+        try:
+            importlib.import_module(library)
+        except ImportError as error:
+            raise ImportError(
+                f"tiled curves need the extra 'dask' ({error}); "
+                'run pip install ".[dask]" in the clone of ddsfc'
+            ) from error
+
+
+class _Call:
+    """A function with its first arguments. Dask does not look inside, so it neither copies nor hashes them,
+    and it does not print them in the graph."""
+
+    def __init__(self, function: Callable[..., Any], arguments: Sequence[Any]) -> None:
+        self._function = function
+        self._arguments = arguments
+        self.__name__ = "ddsfc-" + function.__name__.strip("_").replace("_", "-")
+
+    def __call__(self, *inputs: Any) -> Any:
+        return self._function(*self._arguments, *inputs)
+
+
+def task(function: Callable[..., Any], *arguments: Any, inputs: Sequence[Any] = ()) -> Any:
+    """A delayed `function(*arguments, *inputs)`. Only `inputs` may be delayed themselves."""
+    from dask.delayed import delayed
+
+    return delayed(_Call(function, arguments), pure=False)(*inputs)
+
+
+class Engine:
+    """A client, or else the scheduler that Dask would take for an array."""
+
+    def __init__(self, client: Any, threads: int | None, progress: Progress | None) -> None:
+        from dask.base import get_scheduler
+
+        check_progress(progress)
+        if client is not None and not hasattr(client, "scheduler_info"):
+            hint = "; connect with distributed.Client(address)" if isinstance(client, str) else ""
+            raise TypeError(f"client must be a distributed.Client, got {client!r}{hint}")
+        self._threads = thread_count(threads)
+        self._progress = progress or (lambda _share: None)
+        self._get = None if client is not None else get_scheduler()  # type: ignore[no-untyped-call]
+        owner = getattr(self._get, "__self__", None)
+        self._client: Any = owner if hasattr(owner, "scheduler_info") else client
+        if self._client is not None and threads is not None:
+            raise ValueError(
+                f"threads={threads} is for the local scheduler; a cluster's workers set their own"
+            )
+
+    @property
+    def is_local(self) -> bool:
+        return self._client is None
+
+    def report(self, share: float) -> None:
+        self._progress(share)
+
+    def run(self, tasks: Sequence[Any], shares: tuple[float, float], skipped: int = 0) -> list[Any]:
+        """The tasks' results. Progress moves between `shares`; `skipped` tasks count as done."""
+        finished: set[Any] = set()
+
+        def report() -> None:
+            left = (len(tasks) - len(finished)) / max(len(tasks) + skipped, 1)
+            self.report(shares[1] - left * (shares[1] - shares[0]))
+
+        def note(key: Any) -> None:
+            finished.add(key)
+            report()
+
+        if skipped:
+            report()
+        if not tasks:
+            return []
+        return self._run_locally(tasks, note) if self.is_local else self._run_on_cluster(tasks, note)
+
+    def _run_locally(self, tasks: Sequence[Any], note: Callable[[Any], None]) -> list[Any]:
+        from dask.base import compute
+        from dask.callbacks import Callback
+
+        keys = {each.key for each in tasks}
+
+        def after_task(key: Any, *_details: Any) -> None:
+            if key in keys:
+                note(key)
+
+        callbacks = [*Callback.active, (None, None, None, after_task, None)]
+        with self._local_options() as options:
+            return list(compute(*tasks, callbacks=callbacks, **options))  # type: ignore[no-untyped-call]
+
+    @contextmanager
+    def _local_options(self) -> Iterator[dict[str, Any]]:
+        import dask.config
+        import dask.system
+        import dask.threaded
+
+        if self._get not in (None, dask.threaded.get):
+            # By default the process pool deals six tasks at once, each with its tile.
+            yield {"chunksize": 1, **({"num_workers": self._threads} if self._threads else {})}
+            return
+        # With Dask's shared pool, running tasks would go on writing to the store after an exception.
+        threads = self._threads or dask.config.get("num_workers", None) or dask.system.CPU_COUNT
+        with ThreadPoolExecutor(threads) as pool:
+            yield {"scheduler": "threads", "pool": pool}
+
+    def _run_on_cluster(self, tasks: Sequence[Any], note: Callable[[Any], None]) -> list[Any]:
+        from distributed import as_completed
+
+        futures = self._client.compute(list(tasks))
+        results = {}
+        try:
+            for batch in as_completed(futures, loop=self._client.loop).batches():  # type: ignore[no-untyped-call]
+                for future, result in zip(batch, self._client.gather(batch), strict=True):
+                    results[future.key] = result
+                    future.release()  # Or else Dask would compute it again if its worker died.
+                    note(future.key)
+        except BaseException:
+            self._client.cancel([future for future in futures if future.key not in results])
+            raise
+        return [results[future.key] for future in futures]

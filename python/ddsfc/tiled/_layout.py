@@ -1,0 +1,133 @@
+"""How a grid is cut into tiles."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import numbers
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import integer, integers
+
+Box = tuple[slice, ...]
+
+_DEFAULT_CELLS = 2**24
+_MOST_TILES = 2**22
+
+
+def sides_of(box: Box) -> tuple[int, ...]:
+    return tuple(part.stop - part.start for part in box)
+
+
+def strides_of(shape: Sequence[int]) -> list[int]:
+    """The change in flat index for one cell along each axis."""
+    return [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Tiles are numbered in C order. All but the last along an axis have even sides, so they hold whole
+    blocks. A last layer of one cell has no cycle of its own and belongs to the tile before it."""
+
+    shape: tuple[int, ...]
+    tile: tuple[int, ...]
+
+    @classmethod
+    def of(cls, shape: tuple[int, ...], tile: int | Sequence[int] | None) -> Layout:
+        """The layout for a caller's `tile` argument."""
+        if tile is None:
+            sides = [_default_side(shape)] * len(shape)
+        elif isinstance(tile, numbers.Number):
+            sides = [integer(tile, "tile")] * len(shape)
+        else:
+            sides = integers(tile, "tile")
+        if len(sides) != len(shape):
+            raise ValueError(f"tile {tile!r} needs one side for each axis of {shape}")
+        if min(sides) < 1:
+            raise ValueError(f"tile must be at least 1 cell along each axis, got {tile!r}")
+        even = (side + side % 2 for side in sides)
+        layout = cls(shape, tuple(n if side >= n - 1 else side for side, n in zip(even, shape, strict=True)))
+        if len(layout) > _MOST_TILES:
+            raise ValueError(f"tile {layout.tile} cuts {shape} into {len(layout):,} tiles; take a larger one")
+        if layout.most_cells >= 2**31:
+            raise ValueError(f"tile {layout.tile} is too large: a tile must have fewer than 2**31 cells")
+        return layout
+
+    @cached_property
+    def counts(self) -> tuple[int, ...]:
+        """The number of tiles along each axis."""
+        return tuple(max(1, -(-(n - 1) // side)) for n, side in zip(self.shape, self.tile, strict=True))
+
+    @cached_property
+    def chunks(self) -> tuple[tuple[int, ...], ...]:
+        """The tiles' sides along each axis, as Dask states chunks."""
+        return tuple(
+            (side,) * (count - 1) + (n - side * (count - 1),)
+            for n, side, count in zip(self.shape, self.tile, self.counts, strict=True)
+        )
+
+    @property
+    def cells(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def most_cells(self) -> int:
+        """The size of the largest tile."""
+        return math.prod(map(max, self.chunks))
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The axes along which a curve can move."""
+        return tuple(axis for axis, side in enumerate(self.shape) if side > 1)
+
+    def __len__(self) -> int:
+        return math.prod(self.counts)
+
+    def place(self, tile: int) -> tuple[int, ...]:
+        return tuple(int(i) for i in np.unravel_index(tile, self.counts))
+
+    def box(self, tile: int) -> Box:
+        return tuple(
+            slice(i * side, i * side + sides[i])
+            for i, side, sides in zip(self.place(tile), self.tile, self.chunks, strict=True)
+        )
+
+    def neighbours(self) -> Iterator[tuple[int, int, int]]:
+        """Each pair of tiles that share a face, as (lower, upper, axis)."""
+        strides = strides_of(self.counts)
+        for tile, place in enumerate(itertools.product(*map(range, self.counts))):
+            for axis, count in enumerate(self.counts):
+                if place[axis] + 1 < count:
+                    yield tile, tile + strides[axis], axis
+
+    def to_grid(self, tile: int, cell: int) -> int:
+        """The grid's flat index of a tile's flat index."""
+        box = self.box(tile)
+        within = np.unravel_index(cell, sides_of(box))
+        steps = strides_of(self.shape)
+        return sum((part.start + int(i)) * step for part, i, step in zip(box, within, steps, strict=True))
+
+    def to_tile(self, tile: int, cells: NDArray[Any]) -> NDArray[Any]:
+        """The tile's flat indices of the grid's, which must lie in it."""
+        sides = sides_of(self.box(tile))
+        from_corner = cells - cells.dtype.type(self.to_grid(tile, 0))
+        within: NDArray[Any] = from_corner.copy()
+        for axis in range(1, len(sides)):  # Take out what each row, and then each plane, skips of the grid.
+            skipped = from_corner // math.prod(self.shape[axis:])
+            skipped *= (self.shape[axis] - sides[axis]) * math.prod(sides[axis + 1 :])
+            within -= skipped
+        return within
+
+
+def _default_side(shape: tuple[int, ...]) -> int:
+    """256 for a volume and 4096 for an image, and more where the grid is flat."""
+    side = 256
+    while side < max(shape) and math.prod(min(n, 2 * side) for n in shape) <= _DEFAULT_CELLS:
+        side *= 2
+    return side

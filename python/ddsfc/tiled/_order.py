@@ -1,0 +1,48 @@
+"""Reading the stored order, in tasks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import ReadError
+from ._layout import Layout, sides_of
+from ._zarr import Location
+
+
+class Order:
+    def __init__(self, location: Location, layout: Layout) -> None:
+        self.layout = layout
+        self._name = location.name
+        self._array = location.array("order")
+        self.dtype: np.dtype[Any] = self._array.dtype.newbyteorder("=")
+        if self._array.shape != (layout.cells,) or self.dtype.kind != "i":
+            raise ValueError(f"its order is {self.dtype} of shape {self._array.shape}")
+        self.chunk: int = self._array.chunks[0]
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        """Zarr reads a missing chunk as its fill value, so the cells are checked."""
+        damage = f"{self._name}: the store is damaged: the order from {start} to {stop}"
+        try:
+            cells: NDArray[Any] = self._array[start:stop].astype(self.dtype, copy=False)
+        except (ValueError, TypeError, RuntimeError) as error:
+            raise ReadError(f"{damage} cannot be read ({error})") from error
+        if cells.min() < 0 or cells.max() >= self.layout.cells:
+            raise ReadError(f"{damage} is missing or leaves the grid")
+        return cells
+
+    def read_in_tile(self, tile: int, start: int, stop: int) -> NDArray[Any]:
+        """A part of the order that lies in one tile, as flat indices of that tile."""
+        return self.layout.to_tile(tile, self.read(start, stop))
+
+    def rank(self, tile: int, ranges: Sequence[tuple[int, int]]) -> NDArray[Any]:
+        """The places on the curve of a tile's cells, given where its pieces start and stop."""
+        sides = sides_of(self.layout.box(tile))
+        places = np.empty(math.prod(sides), self.dtype)
+        for start, stop in ranges:
+            places[self.read_in_tile(tile, start, stop)] = np.arange(start, stop, dtype=self.dtype)
+        return places.reshape(sides)

@@ -1,0 +1,148 @@
+"""The first pass: what the plan needs to know of each tile."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_SITES_PER_SIDE = 8
+_WINDOW = np.arange(-1, 3)  # The cells sampled along each axis, from a block's first.
+_BATCH = 2**16  # Values that stay in the processor's cache.
+
+
+@dataclass(frozen=True)
+class Range:
+    """The extremes of a channel's finite values. They are exact, so that 64-bit integers stay apart."""
+
+    low: Fraction
+    high: Fraction
+
+    @property
+    def span(self) -> Fraction:
+        return self.high - self.low
+
+    def scaled(self, values: NDArray[Any]) -> NDArray[np.float64]:
+        """`values`, moved and stretched so that this range becomes [0, 1]."""
+        result: NDArray[np.float64]
+        if values.dtype.kind in "iu" and values.itemsize == 8:
+            result = (values - values.dtype.type(int(self.low))).view(np.uint64).astype(np.float64)
+            shrink = 1.0
+        else:
+            result = values.astype(np.float64)
+            shrink = 0.25 if self.span > 1e300 else 2.0**200 if 0 < self.span < 1e-300 else 1.0
+            if shrink != 1:
+                result *= shrink
+            result -= float(self.low) * shrink
+        result *= 1 / float(self.span * Fraction(shrink) or 1)
+        return result
+
+    def placed_in(self, whole: Range) -> tuple[float, float]:
+        """The offset and factor that turn this range's scaled values into those of `whole`."""
+        span = whole.span or 1
+        return float((self.low - whole.low) / span), float(self.span / span)
+
+
+@dataclass(frozen=True)
+class Moments:
+    """One channel's finite values. The mean and variance are of the scaled values."""
+
+    count: int
+    range: Range
+    mean: float
+    variance: float
+
+
+@dataclass(frozen=True)
+class Summary:
+    digest: bytes
+    channels: list[Moments]
+    faces: dict[tuple[int, bool], NDArray[np.float32]]
+    """By axis and whether it is the high one: the finite share, mean and variance of the scaled values
+    around each site, as (3, sites, channels)."""
+
+
+def digest_of(values: NDArray[Any]) -> bytes:
+    import xxhash
+
+    return xxhash.xxh3_128_digest(values.reshape(-1).view(np.uint8).data)
+
+
+def link_sites(sides: Sequence[int], axis: int, high: bool) -> list[list[int]]:
+    """The blocks on a tile's face at which a link may cross: their first cells along each axis."""
+    sites = []
+    for side in sides:
+        blocks = max(side // 2, 1)
+        count = min(blocks, _SITES_PER_SIDE)
+        sites.append([2 * ((2 * i + 1) * blocks // (2 * count)) for i in range(count)])
+    sites[axis] = [max(sides[axis] - 2, 0) if high else 0]
+    return sites
+
+
+def summarize(values: NDArray[Any]) -> Summary:
+    """The summary of a contiguous tile whose first axis holds the channels."""
+    channels = [_moments(channel.reshape(-1)) for channel in values]
+    faces = {}
+    for face in itertools.product(range(values.ndim - 1), (False, True)):
+        windows = _windows(values, link_sites(values.shape[1:], *face))
+        each = [_describe(own.range.scaled(part)) for own, part in zip(channels, windows, strict=True)]
+        faces[face] = np.stack(each, axis=-1).astype(np.float32)
+    return Summary(digest_of(values), channels, faces)
+
+
+def combine(parts: Sequence[Moments]) -> Moments:
+    """The moments of all the parts' values together."""
+    known = [part for part in parts if part.count]
+    if not known:
+        return parts[0]
+    whole = Range(min(part.range.low for part in known), max(part.range.high for part in known))
+    count = sum(part.count for part in known)
+    rows = []
+    for part in known:
+        offset, factor = part.range.placed_in(whole)
+        rows.append((part.count / count, offset + factor * part.mean, factor**2 * part.variance))
+    mean = math.fsum(share * centre for share, centre, _ in rows)
+    variance = math.fsum(share * (spread + (centre - mean) ** 2) for share, centre, spread in rows)
+    return Moments(count, whole, mean, variance)
+
+
+def _moments(values: NDArray[Any]) -> Moments:
+    low, high = values.min().item(), values.max().item()
+    if not (math.isfinite(low) and math.isfinite(high)):
+        values = values[np.isfinite(values)]
+        low, high = (values.min().item(), values.max().item()) if values.size else (0, 0)
+    extremes = Range(Fraction(low), Fraction(high))
+    if low == high:
+        return Moments(values.size, extremes, 0.0, 0.0)
+    total = squares = 0.0
+    for start in range(0, values.size, _BATCH):
+        batch = extremes.scaled(values[start : start + _BATCH])
+        total += float(batch.sum())
+        squares += float(np.square(batch, out=batch).sum())  # BLAS would round by its thread count.
+    mean = total / values.size
+    return Moments(values.size, extremes, mean, max(squares / values.size - mean**2, 0.0))
+
+
+def _windows(values: NDArray[Any], sites: list[list[int]]) -> NDArray[Any]:
+    """The values around each site, as (channels, sites, cells)."""
+    ndim = len(sites)
+    index = []
+    for axis, (firsts, side) in enumerate(zip(sites, values.shape[1:], strict=True)):
+        shape = [1] * (2 * ndim)
+        shape[axis], shape[ndim + axis] = len(firsts), len(_WINDOW)
+        index.append(np.clip(np.add.outer(firsts, _WINDOW), 0, side - 1).reshape(shape))
+    return np.stack([channel[tuple(index)].reshape(-1, len(_WINDOW) ** ndim) for channel in values])
+
+
+def _describe(windows: NDArray[np.float64]) -> NDArray[np.float64]:
+    finite = np.isfinite(windows)
+    numbers = np.where(finite, windows, 0)
+    count = np.maximum(finite.sum(axis=1), 1)
+    mean = numbers.sum(axis=1) / count
+    return np.stack([finite.mean(axis=1), mean, np.maximum((numbers**2).sum(axis=1) / count - mean**2, 0)])

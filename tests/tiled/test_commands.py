@@ -1,0 +1,88 @@
+"""`ddsfc curve --tiled`, and `ddsfc apply` with its result."""
+
+import numpy as np
+import pytest
+
+import ddsfc
+from ddsfc.cli import _tiled, main
+from grid_checks import blobs
+from tiled_checks import array_of_kind, files_of, order_of
+
+DATA = blobs((13, 10, 17)).astype(np.float32)
+
+
+@pytest.fixture(autouse=True)
+def _inputs(_needs_the_extra, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    array_of_kind("zarr", DATA, tmp_path)
+    np.save("in.npy", DATA)
+    np.save("members.npy", np.stack([DATA] * 6))
+    DATA.tofile("in.raw")
+
+
+def run(line):
+    return main(line.split())
+
+
+@pytest.mark.parametrize("source", ["in.zarr", "in.npy", "in.raw --shape 13,10,17 --dtype float32"])
+def test_the_command_gives_the_librarys_curve_and_its_ranks(build, capsys, source):
+    assert run(f"curve {source} -o c.zarr --rank r.zarr --tiled --tile 4,6,8 --alpha 0.3 --method mst") == 0
+    assert "2,210 cells of (13, 10, 17) in tiles of (4, 6, 8); wrote c.zarr" in capsys.readouterr().out
+    expected = order_of(build(DATA, tile=(4, 6, 8), alpha=0.3, method="mst"))
+    assert np.array_equal(order_of(ddsfc.load("c.zarr")), expected)
+    assert np.array_equal(ddsfc.read("r.zarr").data.ravel(), np.argsort(expected))
+
+
+def test_the_command_follows_channels(build):
+    data = np.stack([DATA, DATA[::-1]], axis=1)
+    np.save("two.npy", data)
+    assert run("curve two.npy -o c.zarr --tiled --tile 8 --channel-axis 1") == 0
+    assert np.array_equal(order_of(ddsfc.load("c.zarr")), order_of(build(data, tile=8, channel_axis=1)))
+
+
+@pytest.mark.parametrize("output", ["out.npy", "out.zarr"])
+@pytest.mark.parametrize("axes", ["zyx", "mzyx", "zyxc"])
+def test_apply_writes_the_values_along_the_curve(build, output, axes):
+    import zarr
+
+    order = order_of(build(DATA, tile=8))
+    layers = DATA if axes == "zyx" else np.stack([DATA, -DATA])
+    np.save("other.npy", np.moveaxis(layers, 0, -1) if axes == "zyxc" else layers)
+    assert run(f"apply 0.zarr other.npy --axes {axes} -o {output}") == 0
+    values = np.load(output) if output == "out.npy" else zarr.open_array(output, mode="r")[:]
+    assert np.array_equal(values, layers.reshape(*layers.shape[:-3], -1)[..., order])
+
+
+def test_a_log_gets_lines_of_progress(capsys, monkeypatch):
+    monkeypatch.setattr(_tiled, "_LOG_SECONDS", 0)
+    assert run("curve in.zarr -o c.zarr --tiled") == 0
+    assert "curve 100%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("curve in.zarr -o c.zarr", "needs --tiled"),
+        ("curve in.zarr -o c.npz --tile 8", "--tile needs --tiled"),
+        ("curve in.zarr --tiled", "needs -o"),
+        ("curve in.zarr --tiled -o c.npz", "must end in .zarr"),
+        ("curve in.zarr --tiled -o in.zarr", "would overwrite the input"),
+        ("curve in.npy --tiled -o in.zarr", "is not a tiled curve"),
+        ("curve in.zarr --tiled -o nowhere/c.zarr", "its folder does not exist"),
+        ("curve in.zarr --tiled -o 0.zarr --tile 4", "other input or options"),
+        ("curve in.zarr --tiled -o c.zarr --plot c.png", "--plot does not apply"),
+        ("curve in.zarr --tiled -o c.zarr --method hilbert", "got 'hilbert'"),
+        ("curve in.zarr in.npy --tiled -o c.zarr", "takes one input"),
+        ("curve members.npy --tiled -o c.zarr --axes mzyx", "holds 6 members"),
+        ("apply 0.zarr in.npy -o out.csv", ".zarr or .npy"),
+        ("apply 0.zarr in.npy -o in.zarr", "never overwritten"),
+        ("apply 0.zarr in.npy --index 0=1 -o out.npy", "does not fit 0.zarr"),
+        ("apply in.zarr in.npy -o out.npy", "not a ddsfc curve"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_writes_nothing(build, tmp_path, capsys, line, message):
+    build(DATA)
+    files = files_of(tmp_path)
+    assert run(line) == 1
+    assert message in capsys.readouterr().err.splitlines()[-1]
+    assert files_of(tmp_path) == files

@@ -1,0 +1,167 @@
+"""A store is finished or visibly not, is resumed without loss, and is never mixed or overwritten."""
+
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import ddsfc
+from ddsfc.tiled import _tasks
+from grid_checks import blobs
+from tiled_checks import Stop, files_of, order_of, record_built_tiles, stop_at
+
+DATA = blobs((18, 17, 14))
+TILES = 12
+
+
+@pytest.fixture
+def store(tmp_path):
+    return tmp_path / "curve.zarr"
+
+
+def run(store, data=DATA, **options):
+    return ddsfc.tiled.curve(data, store, **{"tile": (6, 8, 8), "threads": 1, **options})
+
+
+def interrupt(store, share):
+    with pytest.raises(Stop):
+        run(store, progress=stop_at(share))
+
+
+@pytest.mark.parametrize("share", [0, 0.1, 0.3, 0.7, 0.85, 0.99])
+def test_a_stopped_run_does_not_open_and_resumes_to_the_same_store(tmp_path, store, monkeypatch, share):
+    run(tmp_path / "whole.zarr")
+    built = record_built_tiles(monkeypatch)
+    interrupt(store, share)
+    with pytest.raises(ddsfc.ReadError, match="unfinished"):
+        ddsfc.load(store)
+    run(store)
+    assert sorted(built) == list(range(TILES))
+    assert files_of(store) == files_of(tmp_path / "whole.zarr")
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
+def test_a_killed_process_resumes_without_redoing_its_tiles(tmp_path, store, monkeypatch):
+    np.save(tmp_path / "data.npy", DATA)
+    code = """
+import os, signal, numpy, ddsfc
+def die(share):
+    if share > 0.5:
+        os.kill(os.getpid(), signal.SIGKILL)
+ddsfc.tiled.curve(numpy.load("data.npy"), "curve.zarr", tile=(6, 8, 8), threads=2, progress=die)
+"""
+    assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == -signal.SIGKILL
+    expected = order_of(run(tmp_path / "whole.zarr"))
+    built = record_built_tiles(monkeypatch)
+    assert np.array_equal(order_of(run(store)), expected)
+    assert 0 < len(built) < TILES / 2
+
+
+def test_finished_stretches_are_not_written_again(store, monkeypatch):
+    written, write_stretch = [], _tasks.write_stretch
+
+    def recording(target, number, *others):
+        written.append(number)
+        write_stretch(target, number, *others)
+
+    monkeypatch.setattr(_tasks, "write_stretch", recording)
+    interrupt(store, 0.85)
+    before = len(written)
+    curve = run(store)
+    assert 0 < before < len(written)
+    assert sorted(written) == list(range(curve.order.npartitions))
+
+
+def test_a_finished_store_is_opened_and_not_written(store, monkeypatch):
+    expected, files = order_of(run(store)), files_of(store)
+    built = record_built_tiles(monkeypatch)
+    assert np.array_equal(order_of(run(store)), expected)
+    assert (built, files_of(store)) == ([], files)
+
+
+@pytest.mark.parametrize("finished", [False, True])
+def test_a_store_from_other_input_or_options_is_refused_and_left_alone(store, finished):
+    run(store) if finished else interrupt(store, 0.5)
+    files = files_of(store)
+    changed = DATA.copy()
+    changed[-2, 5, 3] = np.nextafter(changed[-2, 5, 3], 9)
+    for other, message in [
+        ({"data": changed}, "values differ"),
+        ({"data": DATA[1:]}, r"shape \[18, 17, 14\], not \[17, 17, 14\]"),
+        ({"data": DATA.view(np.int64)}, "dtype"),
+        ({"tile": 8}, "tile"),
+        ({"alpha": 0.2}, "alpha 0.1, not 0.2"),
+        ({"method": "context"}, "method"),
+        ({"seed": 1}, "seed"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            run(store, **other)
+    assert files_of(store) == files
+
+
+def test_another_release_opens_a_finished_store_but_does_not_finish_one(tmp_path, store, monkeypatch):
+    interrupt(store, 0.5)
+    run(tmp_path / "whole.zarr")
+    monkeypatch.setattr(ddsfc, "__version__", "99.0")
+    assert len(run(tmp_path / "whole.zarr")) == DATA.size
+    with pytest.raises(ValueError, match="only that version can finish it"):
+        run(store)
+
+
+@pytest.mark.parametrize("kind", ["file", "folder", "array", "group", "attributes"])
+@pytest.mark.parametrize("form", ["path", "URL", "store"])
+def test_nothing_else_is_overwritten(tmp_path, store, kind, form):
+    import zarr
+
+    if kind == "file":
+        store.write_text("notes")
+    elif kind == "folder":
+        store.mkdir()
+        (store / "order").write_text("notes")
+    elif kind == "attributes":
+        zarr.open_group(str(store), mode="w").attrs["title"] = "mine"
+    else:
+        path = "order" if kind == "group" else ""
+        zarr.open_array(str(store), path=path, mode="w", shape=(3,), dtype="i4")[:] = 1
+    files = files_of(tmp_path)
+    target = store.as_uri() if form == "URL" else store
+    if form == "store" and kind != "file":
+        target = (getattr(zarr.storage, "LocalStore", None) or zarr.storage.DirectoryStore)(str(store))
+    with pytest.raises(FileExistsError, match="is not a tiled curve"):
+        run(target)
+    assert files_of(tmp_path) == files
+
+
+def test_a_torn_record_and_damaged_steps_are_rebuilt(tmp_path, store, monkeypatch):
+    expected = order_of(run(tmp_path / "whole.zarr"))
+    interrupt(store, 0.8)
+    (store / "work" / "records" / "3.0").write_bytes(b"cut")
+    steps = store / "work" / "steps" / "5.0"
+    steps.write_bytes(bytes(steps.stat().st_size))
+    built = record_built_tiles(monkeypatch)
+    with pytest.raises(ddsfc.ReadError, match="tile 5 is missing or damaged; run again"):
+        run(store)
+    assert np.array_equal(order_of(run(store)), expected)
+    assert built == [3, 5]
+
+
+def test_input_that_changes_between_the_passes_is_refused(store):
+    data = DATA.copy()
+
+    def meddle(share):
+        if share >= 0.15:
+            data[:, 0, 0] = 7
+
+    with pytest.raises(ValueError, match="changed during the run"):
+        run(store, data, progress=meddle)
+
+
+def test_progress_rises_from_0_to_1_also_on_resuming(store):
+    interrupt(store, 0.5)
+    shares = []
+    run(store, progress=shares.append)
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1]) == (0, 1)
+    assert len(set(shares)) > TILES
