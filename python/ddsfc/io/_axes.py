@@ -110,6 +110,7 @@ def _default_roles(stored: Stored, free: list[int], members: bool | None, notes:
         raise ValueError(f"its array of shape {_shape_text(stored, free)} is not 2D or 3D")
     repeated = [axis for axis, role in roles.items() if role in "mc" and list(roles.values()).count(role) > 1]
     if len(space) > 3 or repeated:
+        repeated.sort(key=lambda axis: not stored.axis_names or "time" not in stored.axis_names[axis].lower())
         raise ValueError(
             f"its shape {_shape_text(stored, free)} has more axes than a grid can have; "
             f"take one place on an axis, as with {_index_example(stored, (repeated or space)[0])}, "
@@ -161,7 +162,8 @@ def _choice_note(stored: Stored, roles: dict[int, str], members: bool | None) ->
     advice = " or ".join(spell("axes", other) for other in examples)
     meanings = ", ".join(_MEANINGS[role] for role in letters)
     advice = f"{advice} reads them otherwise" if advice else f"that is {spell('axes', letters)}"
-    return f"Took the axes {_shape_text(stored, list(roles))} as ({meanings}); {advice} (m: members, c: channels)."
+    sides = _shape_text(stored, list(roles))
+    return f"Took the axes {sides} as ({meanings}); {advice} (m: members, c: channels)."
 
 
 def _member_mismatch(stored: Stored, roles: dict[int, str], options: Options) -> str:

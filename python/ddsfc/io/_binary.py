@@ -18,6 +18,7 @@ from .._memory import require_memory
 
 MAP_FROM_BYTES = 4 << 20
 _CHUNK = 4 << 20
+_TOLERATED_SURPLUS = 2  # A line break after the data.
 _DECOMPRESSORS = {rb"\x1f\x8b\x08": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
 
 Stream = Any  # A binary file object; the decompressors' classes share no type that has `readinto`.
@@ -77,6 +78,15 @@ def plain_array(path: Path, shape: Sequence[int], dtype: DTypeLike, offset: int 
     return np.fromfile(path, dtype, math.prod(sides), offset=start).reshape(sides)
 
 
+def refuse_surplus(path: Path, shape: Sequence[int], dtype: DTypeLike, offset: int) -> None:
+    """Much more data than a header declares means that its sizes or its type are wrong."""
+    needed, found = byte_count(shape, dtype), path.stat().st_size - offset
+    if found > needed + _TOLERATED_SURPLUS:
+        raise ValueError(
+            f"wrong size: {describe(shape, dtype)} takes {needed} bytes, and {path.name} holds {found}"
+        )
+
+
 def streamed_array(stream: Stream, shape: Sequence[int], dtype: DTypeLike) -> NDArray[Any]:
     """The next C-order array of a decompressing stream, without a second copy in memory."""
     require_room(shape, dtype)
@@ -105,3 +115,8 @@ def numbered_names(text: str) -> list[str]:
     if not 0 < len(numbers) <= 1_000_000:
         raise ValueError(f"its data file pattern {text!r} names {len(numbers)} files")
     return [match[1] % number for number in numbers]
+
+
+def first_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(1024)

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._errors import ReadError
-from ._formats import RAW, TABLE, ZARR, Format, by_content, by_ending, companions, first_bytes, is_zarr
+from ._binary import first_bytes
+from ._formats import RAW, TABLE, ZARR, Format, by_content, by_ending, companions, is_zarr
 from ._options import Options
 from ._paths import is_pattern, listing, matches
 
@@ -28,7 +29,7 @@ def collect(path: Path, options: Options) -> Collection:
     """The data files that a folder holds or a pattern matches, in natural order."""
     if not is_pattern(path):
         return _folder(path, options)
-    found = _without_payloads(matches(path))
+    found = without_payloads(matches(path))
     if not found:
         raise ReadError(f"{path}: no file matches the pattern")
     return Collection(found, format_of(found[0]))
@@ -45,14 +46,15 @@ def format_of(path: Path) -> Format | None:
     return named
 
 
-def _without_payloads(paths: Sequence[Path]) -> list[Path]:
+def without_payloads(paths: Sequence[Path]) -> list[Path]:
+    """The paths apart from the data files of the headers among them."""
     headers = [path for path in paths if ".img" not in path.name.lower()[-7:]]
     payloads = {other.resolve() for path in headers for other in companions(path)}
     return [path for path in paths if path.resolve() not in payloads] if payloads else list(paths)
 
 
 def _folder(folder: Path, options: Options) -> Collection:
-    entries = _without_payloads(listing(folder))
+    entries = without_payloads(listing(folder))
     groups: dict[Format, list[Path]] = {}
     for entry in entries:
         format = format_of(entry) or (RAW if options.shape and entry.is_file() else None)

@@ -14,7 +14,7 @@ from ._numbers import is_missing, is_number
 
 BLANKS = " "  # As a separator: any run of white space.
 _SEPARATORS = ("\t", ";", "|", ",", BLANKS)  # The first wins a tie.
-_COMMENT = re.compile(r"""[\s"]*(#(?!N/A|NV|DIV/|NUM!)|%|//|!)""")
+_COMMENT = re.compile(r"""[\s"]*(#(?!N/A|NV|DIV/|NUM!)|%|//|!|```)""")
 _HEADER_PREFIX = re.compile(r"(?i)\s*(#+|%+|//|!|item: atoms|variables *=)?( *(columns|fields) *:)? *")
 _NO_CONTENT = re.compile(r"""[\s,;|"=+:_-]*""")
 _WORD = re.compile(r""""([^"]*)"|(\S+(?: +(?:\[[^\]]*\]|\([^)]*\))(?!\S))?)""")
@@ -52,6 +52,8 @@ def detect(lines: Sequence[str], positions: Sequence[str] | None) -> Dialect:
     fits = {separator: _fit(with_digits, separator) for separator in _SEPARATORS}
     separator = max(fits, key=lambda separator: fits[separator][0])
     score, width = fits[separator]
+    if not score and len(content) == 1:
+        raise ValueError(f"it holds no rows of numbers, only the line {lines[content[0]][:60]!r}")
     if not score:
         raise ValueError(
             f"it holds no rows of two or more numbers; it starts with {lines[content[0]][:60]!r}"
@@ -76,6 +78,12 @@ def _without_positions(lines: Sequence[str], content: list[int], plain: Dialect)
         names = _names(lines[number], plain.separator)
         if len(names) == plain.width and sum(map(bool, names)) > 1 and not _is_row(names):
             return Dialect(plain.separator, plain.width, names, number + 1)
+    for number in content[-2:-1]:  # A row of numbers above the first may be one with a cell too few.
+        cells = split(lines[number], plain.separator)
+        if len(cells) > 1 and all(map(is_number, cells)):
+            raise ValueError(
+                f"line {number + 1} has {len(cells)} cells where the table has {plain.width} columns"
+            )
     cells = [cell.strip() for cell in split(lines[plain.start], plain.separator)]
     counted = cells[not cells[0] :]
     below = "".join(lines[plain.start + 1 : plain.start + 3])

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import mmap
 import re
-import struct
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._binary import require_room
-from ._formats import DICOM, explained, first_bytes
+from ._binary import first_bytes, require_room
+from ._explain import explained
 from ._geometry import Geometry
 from ._itk import image_information, pixel_type, pixels
 from ._names import listing
@@ -23,12 +22,17 @@ from ._options import spell
 from ._source import Source, Stored
 
 _IO = "GDCMImageIO"
-_PIXEL_DATA = re.compile(rb"\xe0\x7f\x10\x00(?:O[BW]\0\0)?(....)", re.DOTALL)
+_PIXEL_DATA = {  # The tag of integer or floating-point pixels, the optional type, and the length.
+    "little": re.compile(rb"\xe0\x7f[\x10\x08\x09]\x00(?:O[BWFD]\0\0)?(....)", re.DOTALL),
+    "big": re.compile(rb"\x7f\xe0\x00\x10O[BW]\0\0(....)", re.DOTALL),
+}
+_BIG_ENDIAN, _DEFLATED = b"1.2.840.10008.1.2.2", b"1.2.840.10008.1.2.1.99"
 _UNDEFINED_LENGTH = 0xFFFFFFFF
 _END_OF_SEQUENCE = b"\xfe\xff\xdd\xe0\0\0\0\0"
 # The storage classes of directories, presentation states, reports, documents, contours, plans and the like.
 _NO_IMAGE = re.compile(
-    rb"1\.2\.840\.10008\.(1\.3\.10|5\.1\.4\.1\.1\.(9\.|11\.|66[\0.]|88\.|104\.|481\.[3-9]))"
+    rb"1\.2\.840\.10008\.(1\.3\.10|5\.1\.4\.1\.1\.(9\.|11\.|66(?!\.4)|4\.2|88\.|104\.|481\.[3-9]))"
+    rb"|1\.3\.12\.2\.1107\.5\.9\.1"
 )
 
 
@@ -66,7 +70,7 @@ def load_series(paths: Sequence[Path], source: Source) -> Stored:
     data = np.empty(shape, dtype)
     for volume, frame in zip(data, frames, strict=True):
         for part, image in zip(np.split(volume, len(frame)), frame, strict=True):
-            with explained(image.path, DICOM):
+            with explained(image.path, "DICOM"):
                 part[...] = pixels(image.path, _IO).reshape(image.shape)
     geometry = replace(_geometry(frames[0], source), anatomical=True, unit="mm")
     return (
@@ -75,7 +79,7 @@ def load_series(paths: Sequence[Path], source: Source) -> Stored:
 
 
 def _header(path: Path) -> _Image:
-    with explained(path, DICOM):
+    with explained(path, "DICOM"):
         _check_complete(path)
         reader = image_information(path, _IO)
 
@@ -99,24 +103,27 @@ def _check_complete(path: Path) -> None:
     if path.stat().st_size == 0:
         raise ValueError("the file is empty")
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        if re.search(rb"1\.2\.840\.10008\.1\.2\.(2|1\.99)[^.\d]", content[:1024]):
-            return  # Big-endian or deflated: the search below does not apply.
-        ends = []
-        for start, size in [(match.end(), match[1]) for match in _PIXEL_DATA.finditer(content)]:
-            (length,) = struct.unpack("<I", size)
-            if length == _UNDEFINED_LENGTH:
-                ends.append(len(content) + (content.rfind(_END_OF_SEQUENCE) < start))
-            else:
-                ends.append(start + length)
-            if ends[-1] >= len(content):
-                break
-        if not ends and content.find(b"\xe0\x7f\x08\x00") < 0:  # Floating-point pixels have another tag.
-            raise ValueError("it has no pixel data: it is cut short, or not a DICOM image")
-        if ends and min(ends) > len(content):
-            raise ValueError("cut short: its pixel data ends early")
+        if _DEFLATED in content[:1024]:
+            return
+        order: Literal["big", "little"] = "big" if _BIG_ENDIAN in content[:1024] else "little"
+        end = 0
+        while (found := _next_pixel_data(content, end, order)) is not None:  # An icon may come first.
+            start, length = found
+            end = content.rfind(_END_OF_SEQUENCE) if length == _UNDEFINED_LENGTH else start + length
+            if not start <= end <= len(content):
+                raise ValueError("cut short: its pixel data ends early")
+    if end == 0:
+        raise ValueError("it has no pixel data: it is cut short, or not a DICOM image")
 
 
-def _choose_series(images: list[_Image], source: Source) -> tuple[str, list[_Image]]:
+def _next_pixel_data(
+    content: mmap.mmap, start: int, order: Literal["big", "little"]
+) -> tuple[int, int] | None:
+    match = _PIXEL_DATA[order].search(content, start)
+    return match and (match.end(), int.from_bytes(match[1], order))
+
+
+def _choose_series(images: list[_Image], source: Source) -> tuple[str | None, list[_Image]]:
     """The only series, or the one that `field` names by number, description or UID."""
     groups: list[list[_Image]] = []
     for image in images:
@@ -138,7 +145,7 @@ def _choose_series(images: list[_Image], source: Source) -> tuple[str, list[_Ima
             for key, group in series.items()
         )
         raise ValueError(f"{problem}; choose with {spell('field')}: {listing(described)}")
-    return series[chosen[0]][0].description or f"series {chosen[0]}", series[chosen[0]]
+    return series[chosen[0]][0].description or field, series[chosen[0]]
 
 
 def _same_stack(one: _Image, other: _Image) -> bool:
@@ -183,7 +190,7 @@ def _geometry(slices: list[_Image], source: Source) -> Geometry:
     if len(gaps) == 0 or gaps.min() < 1e-4:
         return first
     if gaps.max() > 1.05 * gaps.min():
-        source.notes.append(
+        source.warn(
             f"The slices are {gaps.min():.4g} to {gaps.max():.4g} mm apart, widest after "
             f"{slices[gaps.argmax()].path.name}, so some may be missing; the spacing is their mean."
         )

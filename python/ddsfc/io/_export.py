@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gzip
+import warnings
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import quoteattr
@@ -53,7 +54,8 @@ def save_nrrd(path: Path, values: NDArray[Any], geometry: Geometry, name: str) -
     unit = (geometry.unit or "").replace("µ", "u")
     if unit.isascii() and unit.isalnum():
         header["space units"] = [unit] * ndim
-    with path.open("wb") as file:
+    with path.open("wb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # About pynrrd's own call of utcnow.
         nrrd.write(file, volume[0] if flat else volume, header, compression_level=1, index_order="C")
 
 

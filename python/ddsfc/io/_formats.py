@@ -1,21 +1,19 @@
-"""The table of formats: recognizing a file, calling its module, and wording what goes wrong."""
+"""The table of formats, and recognizing a file as one of them."""
 
 from __future__ import annotations
 
 import importlib
 import re
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from .._errors import ReadError
+from ._binary import first_bytes
+from ._explain import require_extra
 from ._options import Options, spell
 from ._paths import ending, listing
-from ._source import Source, Stored
-from ._types import Points
 
 
 @dataclass(frozen=True)
@@ -104,20 +102,6 @@ _FOREIGN = {
 }
 
 
-def require_extra(name: str, library: str, extra: str) -> None:
-    try:
-        importlib.import_module(library)
-    except ImportError as error:
-        raise ValueError(
-            f"reading {name} needs the extra '{extra}' ({error}); "
-            f'run pip install ".[{extra}]" in the clone of ddsfc, or pip install {_package(library)}'
-        ) from error
-
-
-def _package(library: str) -> str:
-    return "vtk" if library == "vtkmodules" else library
-
-
 def is_zarr(path: Path) -> bool:
     return any((path / mark).is_file() for mark in _ZARR_MARKS)
 
@@ -126,21 +110,22 @@ def by_ending(path: Path) -> Format | None:
     return ZARR if path.name.lower().endswith(".zarr.zip") else _BY_ENDING.get(ending(path))
 
 
-def first_bytes(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(1024)
-
-
 def by_content(head: bytes) -> list[Format]:
-    if head.startswith(b"\x1f\x8b"):
-        with suppress(zlib.error):
-            inner = zlib.decompressobj(31).decompress(head, 1024)
-            return [f for f in _signed(inner) if ".gz" in f.endings]
-    return _signed(head)
+    inner = _inflated(head)
+    found = [f for f in FORMATS if f.signature and re.match(f.signature, inner, re.DOTALL)]
+    return [f for f in found if inner is head or ".gz" in f.endings]
 
 
-def _signed(head: bytes) -> list[Format]:
-    return [f for f in FORMATS if f.signature and re.match(f.signature, head, re.DOTALL)]
+def _inflated(head: bytes) -> bytes:
+    with suppress(zlib.error):
+        if head.startswith(b"\x1f\x8b"):
+            return zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(head, len(head) + 1024)
+    return head
+
+
+def _is_text(head: bytes) -> bool:
+    text = _inflated(head)
+    return text[:2] in (b"\xff\xfe", b"\xfe\xff") or not re.search(rb"[\0-\x08\x0e-\x1f]", text)
 
 
 def identify(path: Path, options: Options) -> Format:
@@ -163,71 +148,21 @@ def identify(path: Path, options: Options) -> Format:
         if named.module == found[0].module or (named.name, found[0].name) in _SAME_FAMILY:
             return found[0]
         raise ValueError(f"its ending says {named.name}, but its content is {found[0].name}; rename it")
-    if named is not RAW:
+    if named is not RAW or not re.search(rb"[\0-\x08\x80-\xff]", head):
         for signature, cause in _FOREIGN.items():
             if re.match(signature, head, re.DOTALL):
                 raise ValueError(cause)
     if named is not None:
         return named
     refuse_payload(path)
-    if b"\0" not in head and b"\n" in head:
-        return TABLE
-    if re.search(r"\d+x\d+", path.name):
+    if re.search(r"\d+x\d+.*(int|float|[uif])(8|16|32|64)", path.name.lower()):
         return RAW
+    if _is_text(head):
+        return TABLE
     raise ValueError(
         f"neither its ending {ending(path)!r} nor its content is of a format that ddsfc reads; "
         f"for raw data give {spell('shape')} and {spell('dtype')}"
     )
-
-
-@contextmanager
-def explained(path: Path, format: Format | None = None) -> Iterator[None]:
-    """Turn whatever a library raises on a bad file into a ReadError that names the file."""
-    try:
-        yield
-    except ReadError:
-        raise
-    except Exception as error:
-        cause = " ".join(str(error).split()) or type(error).__name__
-        if isinstance(error, OSError) and error.strerror and (error.errno or 0) > 0:
-            other = f" ({error.filename})" if error.filename not in (None, str(path)) else ""
-            cause = error.strerror + other
-        elif format is not None and not (isinstance(error, MemoryError) or _is_ours(error)):
-            cause = f"not a readable {format.name} file: it is damaged, cut short or mislabelled ({cause})"
-        raise ReadError(f"{path}: {cause}") from error
-
-
-def _is_ours(error: Exception) -> bool:
-    """Whether this package raised the error, and so worded it, or a library did."""
-    frame = error.__traceback__
-    while frame is not None and frame.tb_next is not None:
-        frame = frame.tb_next
-    module = frame.tb_frame.f_globals.get("__name__", "") if frame else ""
-    return type(error) is ValueError and module.startswith("ddsfc.")
-
-
-@contextmanager
-def opened(path: Path, options: Options) -> Iterator[tuple[Stored | Points, Source]]:
-    """The file's content, whose data can be read until the block ends. Errors in it name the file."""
-    with explained(path):
-        format = identify(path, options)
-    with explained(path, format), ExitStack() as resources:
-        source = Source(path, options, resources)
-        content = format.reader().load(source)
-        _note_unused_options(format, content, source)
-        yield content, source
-
-
-def _note_unused_options(format: Format, content: Stored | Points, source: Source) -> None:
-    options = source.options
-    unused = [] if format is RAW else ["shape", "dtype", "offset"]
-    if isinstance(content, Stored):
-        unused.append("positions")
-        if options.field and content.name is None:
-            raise ValueError(f"it has no field {options.field!r}: it holds one array, without a name")
-    for option in unused:
-        if getattr(options, option) is not None:
-            source.notes.append(f"Ignored {spell(option)}, which does not apply to this {format.name} file.")
 
 
 def refuse_payload(path: Path) -> None:

@@ -27,8 +27,10 @@ def _reader(path: Path, image_io: str) -> Iterator[Any]:
             reader.SetFileName(name)
             yield reader
     except RuntimeError as error:
-        cause = re.split(r"ERROR: (?:\w+ ?\(\w+\): )?", str(error))[-1]  # Without ITK's source location.
-        raise RuntimeError(cause.split("\nReason:")[0]) from error
+        cause = re.split(r"ERROR: (?:\w+ ?\(\w+\): )?|\.(?:h|cxx):\d+\S*\s", str(error))[
+            -1
+        ]  # Without ITK's source location.
+        raise RuntimeError(cause.split("\nReason:")[0].removeprefix("(): ")) from error
     finally:
         itk.ProcessObject.SetGlobalWarningDisplay(warned)
 

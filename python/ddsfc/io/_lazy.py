@@ -20,7 +20,9 @@ from ._arrange import require_numbers, take
 from ._axes import plan
 from ._binary import require_room
 from ._collect import is_collection
-from ._formats import explained, identify, opened
+from ._explain import explained
+from ._formats import identify
+from ._open import opened
 from ._options import Keywords, Options, checked
 from ._paths import as_path
 from ._read import read_paths
@@ -53,8 +55,8 @@ class LazyArray:
     def __init__(self, path: Path, options: Options) -> None:
         self._path, self._options = path, options
         with explained(path):
-            self._format = None if is_collection(path) else identify(path, options)
-        self._lock = _NETCDF_LOCK if self._format and self._format.name == "NetCDF" else nullcontext()
+            self._format = None if is_collection(path) else identify(path, options).name
+        self._lock = _NETCDF_LOCK if self._format == "NetCDF" else nullcontext()
         with self._lock, ExitStack() as resources:
             if self._format is None:
                 content, notes = _loaded(path, options)

@@ -15,7 +15,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._binary import byte_count, cut_short, numbered_names, plain_array, require_payload, require_room
+from ._binary import (
+    byte_count,
+    cut_short,
+    numbered_names,
+    plain_array,
+    refuse_surplus,
+    require_payload,
+    require_room,
+)
 from ._geometry import Geometry
 from ._itk import image_information, pixel_type
 from ._source import Source, Stored
@@ -89,6 +97,8 @@ def _payload(
 ) -> NDArray[Any]:
     skip = int(header.get("HeaderSize", 0))
     if not _is_true(header.get("CompressedData", "")):
+        if not skip:
+            refuse_surplus(path, shape, dtype, start)
         return plain_array(path, shape, dtype, skip or start)
     require_room(shape, dtype)
     buffer, filled = np.empty(byte_count(shape, dtype), np.uint8), 0

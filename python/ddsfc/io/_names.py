@@ -16,7 +16,7 @@ _FUNCTION = re.compile(
 )
 _LENGTH = r"(?:[kcmunpμ]?m|[kmg]?pc|au|px|pix(?:els?)?|in|ft|a|å|angstroms?|microns?|met(?:er|re)s?|deg)"
 _TRAILING_LENGTH = re.compile(rf"(?:\s*[/,]\s*|\s+in\s+|[\s_]+){_LENGTH}$")
-_POSITION = r"(?:particles?)?(?:pos(?:itions?|icion|izione)?|points?|[ck]oord(?:inat(?:es?|en)|s|onnee)?|loc(?:ation)?|xyz|xy)"
+_POSITION = r"(?:particles?)?(?:pos(?:itions?)?|points?|[ck]oord(?:inat(?:es?|en)|s)?|location|loc|xyz?)"
 # Ways to name a coordinate, best first, on names without case, units and punctuation.
 _COORDINATES = (
     r"(?P<axis>[xyz])",
@@ -50,10 +50,10 @@ def is_position_array(name: str) -> bool:
 
 def position_columns(names: Iterable[str]) -> list[str] | None:
     """The names of the x, y and, if there is one, z columns. ValueError if two columns claim an axis."""
-    bare = {name: _bare(name) for name in names}
+    bare = [(name, _bare(name)) for name in names]
     for pattern in _COORDINATES:
         families: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-        for name, word in bare.items():
+        for name, word in bare:
             if match := re.fullmatch(pattern, word):
                 start, end = match.span("axis")
                 families[word[:start] + word[end:]][match["axis"]].append(name)
@@ -63,7 +63,7 @@ def position_columns(names: Iterable[str]) -> list[str] | None:
             raise ValueError(f"several columns could be the positions ({', '.join(rivals)})")
         if found:
             return [claims[0] for claims in found[0]]
-    places = [[name for name, word in bare.items() if re.fullmatch(words, word)] for words in _GEOGRAPHIC]
+    places = [[name for name, word in bare if re.fullmatch(words, word)] for words in _GEOGRAPHIC]
     return [claims[0] for claims in places if claims] if places[0] and places[1] else None
 
 

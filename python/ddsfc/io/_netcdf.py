@@ -18,9 +18,10 @@ with warnings.catch_warnings():
 
 from ._binary import require_room
 from ._conventions import Coordinate, described, masked, referenced
-from ._fields import Variable, choose
+from ._fields import choose
 from ._source import Source, Stored
 from ._types import Points
+from ._variable import Variable
 from ._views import whole
 
 _CLASSIC_SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}  # By type code.

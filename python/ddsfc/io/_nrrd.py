@@ -11,7 +11,7 @@ import nrrd
 import numpy as np
 from numpy.typing import NDArray
 
-from ._binary import numbered_names, plain_array, require_payload, require_room
+from ._binary import numbered_names, plain_array, refuse_surplus, require_payload, require_room
 from ._geometry import RAS_TO_LPS, Geometry
 from ._source import Source, Stored
 
@@ -108,6 +108,8 @@ def _payload(
                 break
         skip = header.get("byte skip", 0)
         if encoding == "raw":
+            if "byte skip" not in header:
+                refuse_surplus(path, shape, dtype, file.tell())
             return plain_array(path, shape, dtype, -1 if skip == -1 else file.tell() + skip)
         require_room(shape, dtype, copies=2)
         if encoding == "hex":
@@ -160,7 +162,7 @@ def _geometry(header: Header, roles: str) -> Geometry | None:
     if not directions:
         spacings = header.get("spacings", np.ones(len(roles)))
         origin = header.get("axis mins", np.zeros(len(roles)))
-        geometry = Geometry.aligned(spacings[spatial], origin[spatial])
+        geometry = Geometry.aligned(np.take(spacings, spatial), np.take(origin, spatial))
         return replace(geometry, unit=header.get("units", [""] * len(roles))[spatial[0]] or None)
     steps, origin = np.zeros((3, 3)), np.zeros(3)
     for column, step in enumerate([row[:3] for row in directions if row is not None][:3]):

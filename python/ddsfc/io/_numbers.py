@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -48,7 +49,7 @@ def parse(cell: str, mark: str) -> float | None:
     word = cell.strip().lower()
     if word in _MISSING or word in _TRUTH:
         return _TRUTH.get(word, math.nan)
-    word = word.translate(_SIGNS)
+    word = unicodedata.normalize("NFKC", word).translate(_SIGNS)
     if word.lstrip("+-") in ("nan", "inf", "infinity"):
         return float(word[-3:] if "nan" in word else ("-" if word[0] == "-" else "") + "inf")
     match = _NUMBER[mark].fullmatch(word)

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import struct
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, JpegImagePlugin, PngImagePlugin
+from PIL import Image, JpegImagePlugin, PngImagePlugin, UnidentifiedImageError
 
-from ._binary import require_room
-from ._formats import first_bytes
+from ._binary import first_bytes, require_room
 from ._source import Source, Stored
 
+_PNG_HEADER_BYTES = 33
 _ORIENTATION_TAG = 0x0112
 _PNG_16_BIT_CHANNELS = {2: 3, 4: 2, 6: 4}  # By the header's colour type.
 
@@ -22,7 +21,8 @@ def load(source: Source) -> Stored:
     head = first_bytes(source.path)
     with _open(source.path, head) as image:
         frames = 1 if image.format in ("JPEG", "MPO") else getattr(image, "n_frames", 1)
-        require_room((frames, image.height, image.width), np.uint32, copies=2)
+        pixel = np.uint8 if image.mode in ("1", "L") else np.uint32  # As Pillow holds it.
+        require_room((frames, image.height, image.width), pixel, copies=3)
         if image.format == "PNG":
             with _open(source.path, head) as twin:
                 twin.verify()  # Decoding alone passes over the data's checksums.
@@ -42,12 +42,15 @@ def load(source: Source) -> Stored:
 def _open(path: Path, head: bytes) -> Image.Image:
     """Opens PNG and JPEG directly: `Image.open` refuses large pictures that fit in memory well."""
     if head.startswith(b"\x89PNG"):
-        if len(head) < struct.calcsize(">8sI4sIIBB"):
+        if len(head) < _PNG_HEADER_BYTES:
             raise ValueError("cut short: it ends inside the PNG header")
         return PngImagePlugin.PngImageFile(path)
     if head.startswith(b"\xff\xd8\xff"):
         return JpegImagePlugin.JpegImageFile(path)
-    return Image.open(path, formats=["BMP", "GIF", "WEBP", "PPM"])
+    try:
+        return Image.open(path, formats=["BMP", "GIF", "WEBP", "PPM"])
+    except UnidentifiedImageError:
+        raise ValueError(f"not a picture: it starts with {head[:12]!r}") from None
 
 
 def _deep_png(path: Path) -> NDArray[Any]:
@@ -62,6 +65,7 @@ def _frame(image: Image.Image, number: int) -> NDArray[Any]:
 
 
 def _pixels(image: Image.Image, source: Source) -> NDArray[Any]:
+    image.load()
     if image.mode in ("P", "PA"):
         colours = np.array(image.convert("RGBA"))
         source.notes.append("Replaced the palette's indices by their colours.")

@@ -9,13 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from ._binary import byte_count, decompressing, describe, drain, plain_array, streamed_array
-from ._formats import by_content, first_bytes, refuse_payload
+from ._binary import (
+    byte_count,
+    decompressing,
+    describe,
+    drain,
+    first_bytes,
+    is_compressed,
+    plain_array,
+    streamed_array,
+)
+from ._formats import by_content, refuse_payload
 from ._options import spell
 from ._paths import ending
 from ._source import Source, Stored
 
-_SIDES = re.compile(r"(?<![\d.])\d+(?:x\d+){1,3}(?!\d|\.\d)")
+_SIDES = re.compile(r"(?<!\d)(?<!\d\.)\d+(?:x\d+){1,3}(?!\d|\.\d)")
 _TYPE = re.compile(
     r"(?<![a-z])(u?int(?:8|16|32|64)|float(?:16|32|64)|[ui](?:8|16|32)|f(?:32|64)|uchar|ushort|double)(be|le)?(?![a-z\d])"
 )
@@ -25,18 +34,24 @@ _SHORT_KINDS = {"u": "uint", "i": "int", "f": "float"}
 
 def load(source: Source) -> Stored:
     path, options = source.path, source.options
-    shape = options.shape or _shape_in(path.name)
+    shape, offset = options.shape or _shape_in(path.name), options.offset or 0
     dtype = _dtype_in(path.name) if options.dtype is None else options.dtype
-    offset = options.offset or 0
-    if shape is None or dtype is None:
-        raise ValueError(_what_is_missing(path, shape, dtype))
-    if ending(path).endswith((".gz", ".bz2", ".xz")):
+    if shape is None:
+        raise ValueError(_why_no_shape(path, dtype))
+    if dtype is None:
+        dtype = np.dtype(np.uint8)
+        source.notes.append(f"Took one byte for each cell as uint8; {spell('dtype')} names another type.")
+    if options.shape and len(shape) <= 3 and shape != shape[::-1] and not options.axes:
+        sides = ", ".join(f"{axis}={side}" for axis, side in zip("zyx"[-len(shape) :], shape, strict=True))
+        source.notes.append(f"Took the shape as {sides}, with x varying fastest.")
+    size = path.stat().st_size - offset
+    if is_compressed(path) and (size != byte_count(shape, dtype) or ending(path).count(".") > 1):
         with decompressing(path) as stream:
             stream.seek(offset)
             data = streamed_array(stream, shape, dtype)
             _check_size(data.nbytes + drain(stream), shape, dtype)
     else:
-        _check_size(path.stat().st_size - offset, shape, dtype)
+        _check_size(size, shape, dtype)
         data = plain_array(path, shape, dtype, offset)
     return Stored(data, "zyx"[-len(shape) :] if len(shape) <= 3 else None)
 
@@ -58,16 +73,14 @@ def _dtype_in(name: str) -> np.dtype[Any] | None:
     return np.dtype(word).newbyteorder(">" if big else "<")
 
 
-def _what_is_missing(path: Path, shape: tuple[int, ...] | None, dtype: np.dtype[Any] | None) -> str:
+def _why_no_shape(path: Path, dtype: np.dtype[Any] | None) -> str:
     refuse_payload(path)
     if found := by_content(first_bytes(path)):
         return f"its ending says raw, but its content is {found[0].name}; rename it"
-    missing = [name for name, value in (("shape", shape), ("dtype", dtype)) if value is None]
-    examples = {"shape": (64, 256, 256), "dtype": "uint8"}
+    example = spell("shape", (64, 256, 256)) + (f" and {spell('dtype', 'uint8')}" if dtype is None else "")
     return (
-        f"a raw file does not tell its {' and '.join(missing)}; give "
-        f"{' and '.join(spell(name, examples[name]) for name in missing)}, for example, "
-        "or name it like volume_256x256x64_uint8.raw"
+        f"a raw file does not tell its shape; give it, as with {example} for 64 slices, "
+        "or name the file like volume_256x256x64_uint8.raw"
     )
 
 

@@ -15,8 +15,10 @@ from .._atomic import StrPath
 from .._errors import ReadError
 from ._arrange import finish_points, to_grid, with_spacing
 from ._axes import long_axes
-from ._collect import Collection, collect, format_of, is_collection
-from ._formats import DICOM, explained, opened
+from ._collect import Collection, collect, format_of, is_collection, without_payloads
+from ._explain import explained
+from ._formats import DICOM
+from ._open import opened
 from ._options import Keywords, Options, checked, spell
 from ._paths import as_path, member_names, sort_naturally
 from ._source import Source
@@ -118,7 +120,7 @@ def _expand(given: list[Path], options: Options) -> Collection:
     paths: list[Path] = []
     for path in given:
         paths += collect(path, options).paths if is_collection(path) and not path.is_dir() else [path]
-    ordered = sort_naturally(paths)
+    ordered = sort_naturally(without_payloads(paths))
     return Collection(ordered, format_of(ordered[0]))
 
 
@@ -140,7 +142,7 @@ def _read_many(
 ) -> Grid | Points:
     if files.format is DICOM and not members and not (options.axes or "").startswith("m"):
         result: Grid | Points = _read_series(files, where, options, members)
-    elif len(files.paths) == 1 and not members:
+    elif len(files.paths) == 1:
         result = _read_one(files.paths[0], options, members)
     else:
         result = _read_stack(files, where, options, members, listed)
@@ -148,7 +150,7 @@ def _read_many(
 
 
 def _read_series(files: Collection, where: Path, options: Options, members: bool | None) -> Grid:
-    with explained(where, DICOM), ExitStack() as resources:
+    with explained(where, DICOM.name), ExitStack() as resources:
         source = Source(where, options, resources)
         return to_grid(DICOM.reader().load_series(files.paths, source), source, members=members)
 

@@ -7,6 +7,7 @@ open. It raises ValueError with the cause alone; the caller adds the file's name
 from __future__ import annotations
 
 import dataclasses
+import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ._geometry import Geometry
-from ._options import Options
+from ._options import AS_FLAGS, Options
 
 
 class Sliceable(Protocol):
@@ -37,6 +38,12 @@ class Source:
     options: Options
     resources: ExitStack  # What must stay open until the data has been read.
     notes: list[str] = dataclasses.field(default_factory=list)
+
+    def warn(self, note: str) -> None:
+        """A note not to be overlooked. Commands print all notes; Python also gets this one as a warning."""
+        self.notes.append(note)
+        if not AS_FLAGS.get():
+            warnings.warn(f"{self.path}: {note}", stacklevel=2)
 
 
 @dataclass

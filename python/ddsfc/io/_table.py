@@ -226,10 +226,8 @@ def _points(table: _Table, dialect: Dialect, unnamed: bool, source: Source) -> P
         return points
     if not placed.any():
         raise ValueError(f"no row has all of {', '.join(positions)}")
-    source.notes.append(
-        f"Skipped {np.count_nonzero(~placed)} of {len(placed)} rows, from line {table.lines[placed.argmin()]}, "
-        "for lack of a position."
-    )
+    count, first = np.count_nonzero(~placed), table.lines[placed.argmin()]
+    source.warn(f"Skipped {count} of {len(placed)} rows for lack of a position, the first at line {first}.")
     return Points(
         points.positions[placed], {name: values[placed] for name, values in points.attributes.items()}
     )
@@ -239,6 +237,7 @@ def _recognized_positions(
     places: dict[str, int], table: _Table, dialect: Dialect, source: Source
 ) -> list[str] | None:
     try:
+        position_columns(dialect.names or [])  # With the names that are repeated.
         positions = position_columns(places)
     except ValueError as error:
         raise ValueError(f"{error}; choose with {spell('positions')}") from None
@@ -252,7 +251,7 @@ def _recognized_positions(
         )
     headings = [(dialect.names or [])[places[name]] for name in positions]
     if len({heading.removeprefix(without_unit(heading)).strip() for heading in headings} - {""}) > 1:
-        source.notes.append(f"The positions differ in unit and were not converted: {', '.join(headings)}.")
+        source.warn(f"The positions differ in unit and were not converted: {', '.join(headings)}.")
     return positions
 
 

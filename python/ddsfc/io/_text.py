@@ -15,6 +15,7 @@ _MARKS = {  # UTF-32's begins with UTF-16's, so it comes first.
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
 _MEMORY_PER_BYTE = 5  # The bytes, the text, its lines and the numbers.
+_MOST_CONTROLS = 0.04  # As a share of the letters. Random bytes have twice as many.
 _CHUNK = 64 << 20
 
 
@@ -27,8 +28,11 @@ def read_lines(source: Source) -> list[str]:
             require_memory(_MEMORY_PER_BYTE * _CHUNK * len(chunks), "reading it")
             chunks.append(chunk)
     text = _decode(b"".join(chunks), source).lstrip("\ufeff").rstrip("\0\x1a")
-    if re.search(r"[\0-\x08\x0e-\x19]", text[:65536]):
+    if len(re.findall(r"[\0-\x08\x0e-\x19]", text[:4096])) > _MOST_CONTROLS * len(text[:4096]):
         raise ValueError("it holds binary data, not a table of text")
+    text = (
+        re.sub(r"\0+(?=[,;|\t\r\n\" ])", "", text) if "\0" in text else text
+    )  # Padding of fixed-width text.
     if "\r" in text:
         text = re.sub(r"\r*\n|\r", "\n", text)
     return text.split("\n")
@@ -46,9 +50,12 @@ def _decode(data: bytes, source: Source) -> str:
             ) from None
     # Digits and separators are the same in all legacy encodings, so only names can come out wrong.
     source.notes.append(
-        f"Read the text as Windows-1252, as it is not UTF-8; {spell('encoding')} names another."
+        f"Read what is not UTF-8 as Windows-1252; {spell('encoding')} names another encoding."
     )
-    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    mixed = data.decode("utf-8", "surrogateescape")  # Parts of it may be UTF-8 all the same.
+    return re.sub(
+        "[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), mixed
+    )
 
 
 def _unmarked_wide(head: bytes) -> str | None:

@@ -17,11 +17,12 @@ from numpy.typing import NDArray
 
 from ._binary import plain_array, require_room
 from ._conventions import masked
-from ._fields import Variable, choose_grid
+from ._fields import choose_grid
 from ._geometry import Geometry
 from ._options import spell
 from ._picture import upright
 from ._source import Sliceable, Source, Stored
+from ._variable import Variable
 
 _ROLES = {"X": "x", "Y": "y", "Z": "z", "T": "m", "C": "c", "S": "c"}
 _DAMAGE = re.compile(r"(?i)corrupt|invalid (page )?offset|failed to read|missing|truncated")

@@ -14,15 +14,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from vtkmodules import vtkCommonCore, vtkIOLegacy, vtkIOXML
+from vtkmodules import vtkCommonCore, vtkCommonDataModel, vtkIOLegacy, vtkIOXML
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from ._fields import Variable, choose_grid
+from ._fields import choose_grid
 from ._geometry import Geometry
 from ._particles import assemble, named_positions
 from ._source import Source, Stored
 from ._types import Points
-from ._vtk_text import check_file
+from ._variable import Variable
+from ._vtk_text import check_file, mappable_image, require_declared_room
 
 _BOOKKEEPING = ("vtkGhostType", "vtkValidPointMask", "vtkOriginalPointIds", "vtkOriginalCellIds")
 _LEGACY_ARRAYS = ("Scalars", "Vectors", "Normals", "Tensors", "ColorScalars", "TCoords", "Fields")
@@ -33,6 +34,8 @@ Arrays = dict[str, NDArray[Any]]
 
 def load(source: Source) -> Stored | Points:
     kind = check_file(source.path)
+    if kind == "ImageData" and (mapped := mappable_image(source.path)):
+        return _mapped_grid(*mapped, source)
     dataset = _read(source.path, kind)
     on_points, on_cells = _arrays(dataset.GetPointData()), _arrays(dataset.GetCellData())
     if hasattr(dataset, "GetExtent"):
@@ -69,6 +72,7 @@ def _read(path: Path, kind: str | None) -> Any:
         for arrays in _LEGACY_ARRAYS:
             getattr(reader, f"ReadAll{arrays}On")()
     else:
+        require_declared_room(path)
         reader = getattr(vtkIOXML, f"vtkXML{kind}Reader")()
     with _failing_on_errors():
         reader.SetFileName(str(path))
@@ -92,6 +96,23 @@ def _to_numpy(array: Any) -> NDArray[Any]:
         return np.array([array.GetValue(i) for i in range(array.GetNumberOfValues())], bool)
     convert: Any = vtk_to_numpy
     return np.asarray(convert(array))
+
+
+def _mapped_grid(tag: dict[str, str], arrays: dict[tuple[str, str], NDArray[Any]], source: Source) -> Stored:
+    image: Any = vtkCommonDataModel.vtkImageData()
+    image.SetExtent(*map(int, tag["WholeExtent"].split()))
+    for key, setter in (
+        ("Origin", image.SetOrigin),
+        ("Spacing", image.SetSpacing),
+        ("Direction", image.SetDirectionMatrix),
+    ):
+        if key in tag:
+            setter(*map(float, tag[key].split()))
+    on_points, on_cells = (
+        {name: values for (section, name), values in arrays.items() if section == wanted}
+        for wanted in ("PointData", "CellData")
+    )
+    return _grid(image, on_points, on_cells, source)
 
 
 def _grid(dataset: Any, on_points: Arrays, on_cells: Arrays, source: Source) -> Stored:

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
+import html
 import math
 import mmap
 import re
 from pathlib import Path
-from xml.sax.saxutils import unescape
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .._memory import require_memory
-from ._binary import require_payload
+from ._binary import MAP_FROM_BYTES, plain_array, require_payload
+from ._vtk_legacy import check_legacy
 
 _KINDS = ("ImageData", "RectilinearGrid", "StructuredGrid", "PolyData", "UnstructuredGrid")
-_LEGACY_COUNT = re.compile(
-    rb"(?im)^(?:DIMENSIONS +(\d+) +(\d+) +(\d+)"
-    rb"|(?:POINTS|POINT_DATA|CELL_DATA|[XYZ]_COORDINATES) +(\d+)"
-    rb"|(?:CELLS|VERTICES|LINES|POLYGONS) +\d+ +(\d+)"
-    rb"|[!-~]+ +(\d+) +(\d+) +(?:float|double|int|unsigned_\w+))"
-)
-_XML_TAG = re.compile(rb"<(\w+)\s([^<>]*)>")
+_XML_TAG = re.compile(rb"<(\w+)([^<>]*)>")
 _XML_ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 
 Tag = tuple[str, dict[str, str]]
@@ -28,7 +27,7 @@ def check_file(path: Path) -> str | None:
     """The kind of data set in an XML file, such as "ImageData", or None for a legacy file."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
         if text[:14].lower() == b"# vtk datafile":
-            _check_legacy(text)
+            check_legacy(text)
             return None
         if b"<VTKFile" not in text[:4096]:
             raise ValueError("not a VTK file: it starts with neither '# vtk DataFile' nor '<VTKFile'")
@@ -40,22 +39,59 @@ def check_file(path: Path) -> str | None:
         raise ValueError(f"it holds a VTK {kind or 'file of no type'}; ddsfc reads {', '.join(_KINDS)}")
     for piece in _pieces(path, tags):
         require_payload(piece)
-    require_memory(_declared_bytes(tags), "the data that its header declares")
     return kind
 
 
-def companions(path: Path) -> list[Path]:
-    return _pieces(path, _tags(path.read_bytes()))
+def require_declared_room(path: Path) -> None:
+    """Raise MemoryError unless the arrays that an XML file and its pieces declare fit in memory."""
+    total = sum(_declared_bytes(_file_tags(part)) for part in (path, *companions(path)))
+    require_memory(total, "the data that its header declares")
 
 
-def _check_legacy(text: mmap.mmap) -> None:
-    """Legacy files are not compressed, so none can hold more values than it has bits."""
-    for match in _LEGACY_COUNT.finditer(text):
-        count = math.prod(int(number) for number in match.groups() if number)
-        if count > 8 * len(text):
-            raise ValueError(
-                f"cut short: {match[0].decode()!r} declares more values than its {len(text)} bytes hold"
+def mappable_image(path: Path) -> tuple[dict[str, str], dict[tuple[str, str], NDArray[Any]]] | None:
+    """The ImageData tag and the arrays, by section and name, of a large .vti with one uncompressed piece."""
+    if path.stat().st_size < MAP_FROM_BYTES:
+        return None
+    with path.open("rb") as file:
+        head = file.read(1 << 20)
+    appended = re.search(rb"<AppendedData\s+encoding=.raw.\s*>\s*_", head)
+    tags = _tags(head)
+    named = dict(tags)
+    pieces = [tag["Extent"].split() for name, tag in tags if name == "Piece"]
+    if (
+        not appended
+        or named["VTKFile"].get("compressor")
+        or pieces != [named["ImageData"]["WholeExtent"].split()]
+    ):
+        return None
+    order: Any = ">" if named["VTKFile"].get("byte_order") == "BigEndian" else "<"
+    length_type = np.dtype(named["VTKFile"].get("header_type", "UInt32").lower()).newbyteorder(order)
+    arrays, section = {}, ""
+    for name, tag in tags:
+        section = name if name in ("PointData", "CellData", "FieldData") else section
+        if name == "DataArray" and section != "FieldData":
+            if tag.get("format") != "appended" or not re.fullmatch(r"(U?Int|Float)\d+", tag["type"]):
+                return None
+            start, dtype = (
+                appended.end() + int(tag["offset"]),
+                np.dtype(tag["type"].lower()).newbyteorder(order),
             )
+            count = int(plain_array(path, (1,), length_type, start)[0]) // dtype.itemsize
+            values = plain_array(path, (count,), dtype, start + length_type.itemsize)
+            components = int(tag.get("NumberOfComponents") or 1)
+            arrays[section, tag.get("Name", "")] = (
+                values.reshape(-1, components) if components > 1 else values
+            )
+    return named["ImageData"], arrays
+
+
+def companions(path: Path) -> list[Path]:
+    return _pieces(path, _file_tags(path))
+
+
+def _file_tags(path: Path) -> list[Tag]:
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        return _tags(text)
 
 
 def _tags(text: mmap.mmap | bytes) -> list[Tag]:
@@ -63,7 +99,10 @@ def _tags(text: mmap.mmap | bytes) -> list[Tag]:
     return [
         (
             tag[1].decode(),
-            {k: unescape(a or b) for k, a, b in _XML_ATTRIBUTE.findall(tag[2].decode("utf-8", "replace"))},
+            {
+                k: html.unescape(a or b)
+                for k, a, b in _XML_ATTRIBUTE.findall(tag[2].decode("utf-8", "replace"))
+            },
         )
         for tag in _XML_TAG.finditer(text, 0, len(text) if end < 0 else end)
     ]
@@ -81,7 +120,7 @@ def _declared_bytes(tags: list[Tag]) -> int:
             total = max(total, count)
         elif name == "Piece":
             count = max((int(value) for key, value in tag.items() if key.startswith("NumberOf")), default=0)
-        elif name.endswith("DataArray"):
+        elif name == "DataArray":
             bits = int(re.sub(r"\D", "", tag.get("type", "")) or 8)
             total += (
                 int(tag.get("NumberOfTuples", count)) * int(tag.get("NumberOfComponents") or 1) * bits // 8

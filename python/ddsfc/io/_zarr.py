@@ -19,9 +19,10 @@ import zarr.storage
 
 from ._binary import require_room
 from ._conventions import Coordinate, described, referenced
-from ._fields import Variable, choose
+from ._fields import choose
 from ._source import Source, Stored
 from ._types import Points
+from ._variable import Variable
 from ._views import whole
 
 _ZARR_2_LIBRARY = zarr.__version__.startswith("2.")
@@ -82,7 +83,7 @@ def _refuse_pickle(array: Any) -> None:
         else {"f": array.filters, "c": array.compressor}
     )
     codecs.pop("attributes", None)
-    if "pickle" in json.dumps(codecs, default=repr).lower().replace("dimension_names", ""):
+    if "pickle" in json.dumps(codecs, default=repr).lower():
         raise ValueError("its chunks are pickled, and pickles are never loaded")
 
 

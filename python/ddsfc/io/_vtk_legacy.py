@@ -1,0 +1,68 @@
+"""Checking a legacy VTK file against its own declarations, before the vtk library trusts them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import mmap
+import re
+
+_COUNTS = re.compile(
+    rb"(?im)^(?:DIMENSIONS +(\d+) +(\d+) +(\d+)"
+    rb"|(?:POINTS|POINT_DATA|CELL_DATA|[XYZ]_COORDINATES) +(\d+)"
+    rb"|(?:CELLS|VERTICES|LINES|POLYGONS) +\d+ +(\d+)"
+    rb"|[!-~]+ +(\d+) +(\d+) +(?:float|double|int|unsigned_\w+))"
+)
+_KEYWORD_LINE = re.compile(rb"(?im)^[ \t]*(?!nan\b|inf\b|infinity\b)[a-z_%][^\n]*")
+_PER_ITEM = {"vectors": 3, "normals": 3, "tensors": 9, "tensors6": 6, "global_ids": 1}
+_CHUNK = 1 << 24
+
+
+def check_legacy(text: mmap.mmap) -> None:
+    for match in _COUNTS.finditer(text):
+        if math.prod(int(number) for number in match.groups() if number) > 8 * len(text):
+            raise ValueError(
+                f"cut short: {match[0].decode()!r} declares more than its {len(text)} bytes hold"
+            )
+    start = re.match(rb"(?i)[^\n]*\n[^\n]*\n\s*ascii", text[:1024])
+    if start:
+        _check_counts(text, start.end())
+
+
+def _check_counts(text: mmap.mmap, start: int) -> None:
+    """vtk leaves the rest of an array as it was in memory, without a word, when the text ends early."""
+    lines = [(line[0], *line.span()) for line in _KEYWORD_LINE.finditer(text, start)]
+    items = expected = 0
+    for (line, _, end), (_, following, _) in itertools.pairwise([*lines, (b"", len(text), 0)]):
+        words = line.decode("latin-1").lower().split()
+        if words[0] in ("point_data", "cell_data") and words[-1].isdecimal():
+            items = int(words[-1])
+        if words[0] == "scalars":
+            expected = items * (int(words[3]) if len(words) > 3 else 1)
+            continue  # The values follow the next line, which names a lookup table.
+        if not (words[0] == "lookup_table" and len(words) == 2):
+            expected = _declared_values(words, items)
+        found = _count_words(text, end, following, expected)
+        if found < expected:
+            raise ValueError(
+                f"cut short: {found} of {expected} values follow {line.decode('latin-1').strip()!r}"
+            )
+
+
+def _declared_values(words: list[str], items: int) -> int:
+    counts = [int(word) for word in words[1:] if word.isdecimal()]
+    if len(words) == 4 and len(counts) == 2 and words[3].isidentifier() and "string" not in words[3]:
+        return counts[0] * counts[1]  # An array of a field: its name, components, tuples and type.
+    if counts and (words[0] == "points" or words[0].endswith("_coordinates")):
+        return counts[0] * (3 if words[0] == "points" else 1)
+    return items * _PER_ITEM.get(words[0], 0) if len(words) == 3 else 0
+
+
+def _count_words(text: mmap.mmap, start: int, end: int, enough: int) -> int:
+    count = 0
+    for place in range(start, end, _CHUNK):
+        if count >= enough:
+            break
+        words = text[place : min(place + _CHUNK, end)].split()
+        count += len(words) - bool(place > start and len(text[place - 1 : place + 1].strip()) == 2)
+    return count

@@ -1,0 +1,111 @@
+import imagecodecs
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image, ImageOps
+
+import ddsfc
+
+RNG = np.random.default_rng(0)
+RGB = RNG.integers(0, 256, (9, 11, 3), np.uint8)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize("channels", [(), (2,), (3,), (4,)])
+def test_png_keeps_every_bit_and_channel(tmp_path, dtype, channels):
+    pixels = np.random.default_rng(0).integers(0, np.iinfo(dtype).max, (9, 11, *channels), dtype)
+    (tmp_path / "p.png").write_bytes(imagecodecs.png_encode(pixels))
+    grid = ddsfc.read(tmp_path / "p.png")
+    np.testing.assert_array_equal(grid.data, pixels, strict=True)
+    assert grid.channel_axis == (2 if channels else None)
+
+
+@pytest.mark.parametrize("ending", ["png", "tif", "gif", "bmp"])
+def test_a_palette_gives_colours_or_greys_and_never_indices(tmp_path, ending):
+    image = Image.fromarray(RGB).quantize(16)
+    image.save(tmp_path / f"p.{ending}")
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / f"p.{ending}").data, image.convert("RGB"))
+    image.putpalette(np.repeat(255 - 3 * np.arange(16), 3).tolist())
+    image.save(tmp_path / f"p.{ending}")
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / f"p.{ending}").data, 255 - 3 * np.array(image))
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_pictures_are_turned_as_their_orientation_asks(tmp_path, orientation):
+    exif = Image.Exif()
+    exif[0x0112] = orientation
+    for name in ("p.jpg", "p.png"):
+        Image.fromarray(RGB).save(tmp_path / name, exif=exif)
+        with Image.open(tmp_path / name) as image:
+            expected = np.array(ImageOps.exif_transpose(image))
+        np.testing.assert_array_equal(ddsfc.read(tmp_path / name).data, expected)
+    tifffile.imwrite(tmp_path / "p.tif", RGB, extratags=[(274, "H", 1, orientation)])
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "p.tif").data, expected)
+
+
+@pytest.mark.parametrize("name", ["p.png", "p.jpg"])
+def test_a_cut_picture_is_refused(tmp_path, name):
+    Image.fromarray(np.tile(RGB, (9, 9, 1))).save(tmp_path / name)
+    content = (tmp_path / name).read_bytes()
+    for length in (5, 30, len(content) // 2, len(content) - 30):
+        (tmp_path / name).write_bytes(content[:length])
+        with pytest.raises(ddsfc.ReadError, match=name):
+            ddsfc.read(tmp_path / name)
+
+
+def test_a_picture_beyond_pillows_own_limit_is_read(tmp_path, monkeypatch):
+    Image.fromarray(RGB).save(tmp_path / "p.png")
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10)
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "p.png").data, RGB)
+
+
+def test_tiff_tells_rgb_from_a_stack_of_three(tmp_path):
+    planes = np.moveaxis(RGB, -1, 0)
+    tifffile.imwrite(tmp_path / "rgb.tif", RGB, photometric="rgb")
+    tifffile.imwrite(tmp_path / "planar.tif", planes, photometric="rgb", planarconfig="separate")
+    tifffile.imwrite(tmp_path / "stack.tif", planes, photometric="minisblack")
+    for name, expected, channel_axis in (("rgb", RGB, 2), ("planar", RGB, 2), ("stack", planes, None)):
+        grid = ddsfc.read(tmp_path / f"{name}.tif")
+        np.testing.assert_array_equal(grid.data, expected)
+        assert grid.channel_axis == channel_axis
+
+
+def test_tiff_pages_written_one_by_one_are_a_stack(tmp_path, volume):
+    for page in volume:
+        tifffile.imwrite(tmp_path / "appended.tif", page, append=True)
+    first, *rest = map(Image.fromarray, volume)
+    first.save(tmp_path / "pillow.tif", save_all=True, append_images=rest)
+    for name in ("appended.tif", "pillow.tif"):
+        np.testing.assert_array_equal(ddsfc.read(tmp_path / name).data, volume)
+    content = (tmp_path / "pillow.tif").read_bytes()
+    (tmp_path / "pillow.tif").write_bytes(content[: len(content) * 3 // 5])
+    with pytest.raises(ddsfc.ReadError, match="cut short"):
+        ddsfc.read(tmp_path / "pillow.tif")
+
+
+def test_a_hyperstack_has_time_as_members_and_channels_last(tmp_path):
+    stack = RNG.integers(0, 99, (2, 4, 3, 5, 6), np.uint8)
+    tifffile.imwrite(tmp_path / "h.tif", stack, imagej=True, metadata={"axes": "TZCYX"})
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "h.tif").data, np.moveaxis(stack, 2, -1))
+    np.testing.assert_array_equal(
+        ddsfc.read(tmp_path / "h.tif", index={"t": 1}, component=2).data, stack[1, :, 2]
+    )
+
+
+def test_a_thumbnail_is_passed_over_and_other_images_are_fields(tmp_path, volume):
+    with tifffile.TiffWriter(tmp_path / "t.tif") as file:
+        file.write(volume)
+        file.write(RGB, subfiletype=1)
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "t.tif").data, volume)
+    tifffile.imwrite(tmp_path / "t.tif", RGB[:5], append=True)
+    with pytest.raises(ddsfc.ReadError, match="several fields"):
+        ddsfc.read(tmp_path / "t.tif")
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "t.tif", field="1").data, RGB[:5])
+
+
+def test_geotiff_gives_its_pixel_size_and_no_data_value(tmp_path):
+    tags = [(33550, "d", 3, (30, 20, 0)), (42113, "s", 0, "-9999")]
+    tifffile.imwrite(tmp_path / "dem.tif", np.array([[1, -9999], [3, 4]], np.int16), extratags=tags)
+    grid = ddsfc.read(tmp_path / "dem.tif")
+    np.testing.assert_array_equal(grid.data, [[1, np.nan], [3, 4]])
+    assert grid.spacing == (20, 30)

@@ -1,0 +1,164 @@
+"""What is particular to raw, NRRD, NIfTI, MetaImage and DICOM files."""
+
+import gzip
+import shutil
+
+import nibabel
+import numpy as np
+import pytest
+
+import ddsfc
+import file_writers as write
+
+
+@pytest.mark.parametrize(
+    ("name", "dtype"),
+    [
+        ("a_7x6x5_float32.raw", "<f4"),
+        ("a.7X6X5.u16.bin", "<u2"),
+        ("ct2_7x6x5_int16_be.raw", ">i2"),
+        ("7x6x5_uint16.dat", "<u2"),
+    ],
+)
+def test_a_raw_files_name_gives_its_shape_and_type(tmp_path, volume, name, dtype):
+    volume.astype(dtype).tofile(tmp_path / name)
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / name).data, volume)
+
+
+def test_options_describe_a_raw_file_of_any_name(tmp_path, volume):
+    content = b"header" + volume.astype(">u2").tobytes()
+    for name, stored in (("scan.img", content), ("scan.gz", gzip.compress(content))):
+        (tmp_path / name).write_bytes(stored)
+        grid = ddsfc.read(tmp_path / name, shape=(5, 6, 7), dtype=">u2", offset=6)
+        np.testing.assert_array_equal(grid.data, volume)
+        assert "z=5, y=6, x=7" in grid.notes[0]
+
+
+@pytest.mark.parametrize("name", ["a.raw", "a.raw.gz"])
+def test_a_raw_file_of_the_wrong_size_is_refused_with_both_sizes(tmp_path, volume, name):
+    write.raw(tmp_path / name, volume)
+    for shape, dtype, cause in (
+        (None, None, "does not tell its shape"),
+        ((5, 6, 7), "u1", "210 bytes, and it holds 420; that is 2 per cell"),
+        ((5, 6, 8), "u2", "480 bytes, and it holds 420"),
+        ((5, 6, 6), "u2", "360 bytes, and it holds 420.*offset=60"),
+    ):
+        with pytest.raises(ddsfc.ReadError, match=cause):
+            ddsfc.read(tmp_path / name, shape=shape, dtype=dtype)
+
+
+@pytest.mark.parametrize(
+    ("fields", "shape", "channel_axis", "members"),
+    [
+        ("kinds: RGB-color domain domain", (2, 4, 3), 2, None),
+        ("kinds: domain domain domain", (2, 4, 3), None, None),
+        ("kinds: domain domain list", (2, 4, 3), None, ("0", "1")),
+        ("spacings: nan 1 1", (2, 4, 3), 2, None),
+        ("space dimension: 2\nspace directions: none (1,0) (0,1)", (2, 4, 3), 2, None),
+    ],
+)
+def test_a_nrrd_header_says_what_the_axes_are(tmp_path, fields, shape, channel_axis, members):
+    header = f"NRRD0004\ntype: uchar\ndimension: 3\nsizes: 3 4 2\nencoding: raw\n{fields}\nnote:=é\n\n"
+    (tmp_path / "a.nrrd").write_bytes(header.encode() + bytes(range(24)))
+    grid = ddsfc.read(tmp_path / "a.nrrd")
+    assert (grid.data.shape, grid.channel_axis, grid.members) == (shape, channel_axis, members)
+
+
+NHDR = "NRRD0004\r\ntype: unsigned short\r\ndimension: 3\r\nsizes: 7 6 5\r\n"
+NHDR += "endian: little\r\nencoding: raw\r\ndata file: "
+MHD = "NDims = 3\nDimSize = 7 6 5\nElementType = MET_USHORT\nElementDataFile = "
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.nhdr", NHDR), ("a.mhd", MHD)])
+@pytest.mark.parametrize(
+    "files", ["tête 1.raw", "s%02d.raw 0 4 1", "LIST\n" + "\n".join(f"s0{z}.raw" for z in range(5))]
+)
+def test_detached_data_may_have_accents_or_be_one_file_a_slice(tmp_path, volume, name, start, files):
+    write.raw(tmp_path / "tête 1.raw", volume)
+    for z, pixels in enumerate(volume):
+        write.raw(tmp_path / f"s{z:02}.raw", pixels)
+    (tmp_path / name).write_bytes(f"{start}{files}\n".encode())
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / name).data, volume)
+
+
+def test_metaimage_may_be_big_endian_behind_a_header_or_hold_vectors(tmp_path, volume):
+    itk = pytest.importorskip("SimpleITK")
+    (tmp_path / "a.raw").write_bytes(b"junk" + volume.astype(">u2").tobytes())
+    fields = "ElementByteOrderMSB = True\nHeaderSize = -1\nElementType"
+    (tmp_path / "a.mhd").write_text(MHD.replace("ElementType", fields) + "a.raw\n")
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "a.mhd").data, volume)
+    itk.WriteImage(itk.GetImageFromArray(volume, isVector=True), str(tmp_path / "b.mha"))
+    grid = ddsfc.read(tmp_path / "b.mha")
+    np.testing.assert_array_equal(grid.data, volume)
+    assert grid.channel_axis == 2
+
+
+def test_nifti_scaling_is_applied_in_float32(tmp_path, volume):
+    header = nibabel.Nifti1Header(endianness=">")
+    image = nibabel.Nifti1Image(volume.T / 7 - 100, np.eye(4), header, dtype=np.int16)
+    image.to_filename(tmp_path / "a.nii")
+    data = ddsfc.read(tmp_path / "a.nii").data
+    assert data.dtype == np.float32
+    np.testing.assert_allclose(data, nibabel.load(tmp_path / "a.nii").get_fdata().T, atol=1e-4)
+
+
+def test_nifti_has_time_as_members_and_vectors_and_colours_as_channels(tmp_path, volume):
+    three = np.stack([volume, volume + 1, volume + 2], axis=-1).astype(np.uint8)
+    colours = three.view([(letter, "u1") for letter in "RGB"])[..., 0]
+    for stored, expected, channel_axis in (
+        (np.moveaxis(three, -1, 0), np.moveaxis(three, -1, 0), None),
+        (np.moveaxis(three, -1, 0)[:, None], three, 3),
+        (colours, three, 3),
+        (volume[None], volume, None),
+    ):
+        write.nifti(tmp_path / "a.nii", stored)
+        grid = ddsfc.read(tmp_path / "a.nii")
+        np.testing.assert_array_equal(grid.data, expected)
+        assert grid.channel_axis == channel_axis
+
+
+def test_dicom_slices_go_along_their_normal(tmp_path, volume):
+    for z, pixels in enumerate(volume):
+        write.dicom_slice(tmp_path / f"IM{9 - z}", pixels, (-2 * z, 0, 0), orientation="0\\1\\0\\0\\0\\-1")
+    grid = ddsfc.read(tmp_path)
+    np.testing.assert_array_equal(grid.data, volume)
+    assert grid.spacing[0] == 2
+
+
+def test_a_folder_of_several_series_lists_them_and_takes_a_field(tmp_path, volume):
+    write.dicom(tmp_path, volume, series=2, description="T1")
+    write.dicom(tmp_path, volume + 1, series=7, description="T2 flair")
+    with pytest.raises(ddsfc.ReadError, match=r"several series.*field=.*2 \(T1: 5 of.*7 \(T2 flair"):
+        ddsfc.read(tmp_path)
+    for field in ("7", "t2 flair", "1.2.3.7"):
+        np.testing.assert_array_equal(ddsfc.read(tmp_path, field=field).data, volume + 1)
+
+
+def test_dicom_slices_repeated_in_time_are_members(tmp_path, volume):
+    for time in range(2):
+        for z, pixels in enumerate(volume):
+            write.dicom_slice(tmp_path / f"{z}-{time}.dcm", pixels + time, (0, 0, z), instance=5 * time + z)
+    for read in (ddsfc.read, ddsfc.read_ensemble):
+        np.testing.assert_array_equal(read(tmp_path).data, [volume, volume + 1])
+
+
+def test_missing_copied_and_cut_dicom_slices_are_reported(tmp_path, volume, capfd):
+    for z in (0, 1, 2, 4):
+        write.dicom_slice(tmp_path / f"{z}.dcm", volume[z], (0, 0, z))
+    with pytest.warns(UserWarning, match=r"1 to 2 mm apart, widest after 2\.dcm"):
+        ddsfc.read(tmp_path)
+    shutil.copy(tmp_path / "1.dcm", tmp_path / "1 copy.dcm")
+    with pytest.raises(ddsfc.ReadError, match=r"1 copy\.dcm are at one position"):
+        ddsfc.read(tmp_path)
+    content = (tmp_path / "1.dcm").read_bytes()
+    for length in range(0, len(content), 7):
+        (tmp_path / "1 copy.dcm").write_bytes(content[:length])
+        with pytest.raises(ddsfc.ReadError, match=r"1 copy\.dcm: .*(cut short|empty)"):
+            ddsfc.read(tmp_path)
+    assert capfd.readouterr().err == ""
+
+
+def test_a_dicom_file_may_hold_all_frames(tmp_path, volume):
+    itk = pytest.importorskip("SimpleITK")
+    itk.WriteImage(itk.GetImageFromArray(volume), str(tmp_path / "a.dcm"))
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "a.dcm").data, volume)
