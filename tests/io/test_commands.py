@@ -87,9 +87,9 @@ def test_every_real_file_gives_a_curve_or_a_true_refusal(shared, curve):
 def test_real_grids_have_the_shapes_and_ranges_that_their_sources_list(shared):
     pytest.importorskip("vtkmodules")
     pytest.importorskip("SimpleITK")
-    pattern = r"(?m)^\| (\S+) \| \(([\d, ]+)\) \|.*?(-?[\d.]+(?:e\+\d+)?)\.\.([\d.]+(?:e\+\d+)?)[^|]*\|$"
+    pattern = r"(?m)^\| (\S+) \| \(([\d, ]+)\) \|.*? (-?[\d.]+(?:e[+-]\d+)?)\.\.([\d.]+(?:e\+\d+)?)[^|]*\|$"
     rows = re.findall(pattern, (shared / "data/SOURCES.md").read_text())
-    # The list has what the usual readers give: indices of a palette, 8 of 16 bits, and DICOM before rescaling.
+    # For these the list has a palette's indices, 8 of 16 bits, or DICOM before rescaling.
     rows = [row for row in rows if not re.search(r"1d_|testhdf5|basn3p|basn2c16|CT5N|aneurism", row[0])]
     assert len(rows) > 45
     for name, sides, low, high in rows:

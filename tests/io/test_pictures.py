@@ -92,6 +92,12 @@ def test_a_hyperstack_has_time_as_members_and_channels_last(tmp_path):
     )
 
 
+def test_planes_with_a_spacing_between_them_are_slices(tmp_path, volume):
+    tifffile.imwrite(tmp_path / "s.tif", volume, imagej=True, metadata={"spacing": 2.5})
+    grid = ddsfc.read(tmp_path / "s.tif")
+    assert (grid.data.shape, grid.spacing) == (volume.shape, (2.5, 1, 1))
+
+
 def test_a_thumbnail_is_passed_over_and_other_images_are_fields(tmp_path, volume):
     with tifffile.TiffWriter(tmp_path / "t.tif") as file:
         file.write(volume)

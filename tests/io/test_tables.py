@@ -105,11 +105,15 @@ def test_other_position_columns_are_named_by_an_option(tmp_path):
         assert read(tmp_path, text, positions=positions).positions.tolist() == POSITIONS
 
 
-@pytest.mark.parametrize("header", ["", "# saved by a script\n", "0,1,2,3\n"])
+@pytest.mark.parametrize("header", ["", "# saved by a script\n", "# x and y, roughly\n", "0,1,2,3\n"])
 def test_without_names_the_first_columns_are_positions_and_that_is_noted(tmp_path, header):
     points = read(tmp_path, header + ROWS)
     assert (points.positions.tolist(), points.attributes["3"].tolist()) == (POSITIONS, DENSITY)
     assert "unnamed columns 0, 1, 2 as x, y, z" in points.notes[0]
+
+
+def test_an_unnamed_column_that_counts_the_rows_is_no_position(tmp_path):
+    assert read(tmp_path, each_line(ROWS * 2, "{1},{0}")).positions.tolist() == POSITIONS * 2
 
 
 def test_a_matrix_of_numbers_is_an_image(tmp_path):

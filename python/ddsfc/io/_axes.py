@@ -116,8 +116,8 @@ def _default_roles(stored: Stored, free: list[int], members: bool | None, notes:
             f"take one place on an axis, as with {_index_example(stored, (repeated or space)[0])}, "
             f"or name the axes with {spell('axes')}"
         )
-    if all(roles[axis] != "?" for axis in space):
-        space.sort(key=lambda axis: "zyx".index(roles[axis]))
+    if not any(roles[axis] == "?" for axis in space) or {"x", "y"} <= set(roles.values()):
+        space.sort(key=lambda axis: "?zyx".index(roles[axis]))
     roles.update(zip(space, "zyx"[-len(space) :], strict=True))
     if len(roles) > 2 and any(before[a] == "?" or (roles[a] == "m") != (before[a] == "m") for a in roles):
         notes.append(_choice_note(stored, roles, members))
@@ -186,7 +186,7 @@ def _geometry(stored: Stored, fixed: dict[int, int], space: list[int]) -> Geomet
     if geometry is None:
         return None
     letters = "".join(stated[axis] for axis in space)
-    if letters == "?yx" and geometry.ndim == 3:  # A stack of pictures, whose file gives z a spacing.
+    if letters[1:] == "yx" and geometry.ndim == 3 and "z" not in stated:  # Pictures, with a spacing for z.
         letters = "zyx"
     if not set(letters) <= set("zyx"):
         return from_spacing([geometry.lengths["xyz".index(a)] if a in "zyx" else 1.0 for a in letters])

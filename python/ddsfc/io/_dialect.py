@@ -18,6 +18,7 @@ _COMMENT = re.compile(r"""[\s"]*(#(?!N/A|NV|DIV/|NUM!)|%|//|!|```)""")
 _HEADER_PREFIX = re.compile(r"(?i)\s*(#+|%+|//|!|item: atoms|variables *=)?( *(columns|fields) *:)? *")
 _NO_CONTENT = re.compile(r"""[\s,;|"=+:_-]*""")
 _WORD = re.compile(r""""([^"]*)"|(\S+(?: +(?:\[[^\]]*\]|\([^)]*\))(?!\S))?)""")
+_PROSE = {"and", "are", "the", "of", "vs", "versus", "against", "from", "with"}  # In a title, not a header.
 _SAMPLE = 200
 _LONGEST_PREAMBLE = 2000
 
@@ -62,7 +63,13 @@ def detect(lines: Sequence[str], positions: Sequence[str] | None) -> Dialect:
     candidates = [n for n in range(first) if lines[n].strip()][::-1][:_SAMPLE]
     headers = [(n, _names(lines[n], other)) for n in candidates for other in (separator, *_SEPARATORS)]
     for number, names in sorted(headers, key=lambda header: len(header[1]) != width):
-        if _names_positions(names, positions):
+        sentence = len(set(map(str.lower, names)) & _PROSE) > 0
+        stray = (
+            len(names) != width
+            and not is_content(lines[number])
+            and names != _names(lines[number], separator)
+        )
+        if not (sentence or stray) and _names_positions(names, positions):
             if len(names) == width - 1 and all(lines[n].startswith('"') for n in (number, first)):
                 names.insert(0, "")  # R's write.table does not name its column of row names.
             return Dialect(separator, width, names, number + 1)

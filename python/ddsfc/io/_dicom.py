@@ -56,7 +56,7 @@ def load(source: Source) -> Stored:
 
 
 def load_series(paths: Sequence[Path], source: Source) -> Stored:
-    others = [path for path in paths if _NO_IMAGE.search(first_bytes(path)[:320])]
+    others = [path for path in paths if _has_no_image(path)]
     if len(others) == len(paths):
         raise ValueError("it holds DICOM without an image, such as a directory, a report or contours")
     if others:
@@ -72,10 +72,21 @@ def load_series(paths: Sequence[Path], source: Source) -> Stored:
         for part, image in zip(np.split(volume, len(frame)), frame, strict=True):
             with explained(image.path, "DICOM"):
                 part[...] = pixels(image.path, _IO).reshape(image.shape)
-    geometry = replace(_geometry(frames[0], source), anatomical=True, unit="mm")
+    geometry = replace(_geometry(frames[0], source), space="LPS", unit="mm")
     return (
         Stored(data[0], "zyxc", geometry, name) if len(data) == 1 else Stored(data, "mzyxc", geometry, name)
     )
+
+
+def has_time_steps(paths: Sequence[Path]) -> bool:
+    """Whether the files are one series that visits several positions more than once."""
+    images = [_header(path) for path in paths if not _has_no_image(path)]
+    heights = {round(_height(image, images[0]), 4) for image in images}
+    return 1 < len(heights) < len(images) and all(_same_stack(images[0], image) for image in images)
+
+
+def _has_no_image(path: Path) -> bool:
+    return _NO_IMAGE.search(first_bytes(path)[:320]) is not None
 
 
 def _header(path: Path) -> _Image:

@@ -11,7 +11,7 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._geometry import RAS_TO_LPS, Geometry
+from ._geometry import TO_LPS, Geometry
 
 _NIFTI_UNITS = {
     "m": "meter",
@@ -21,6 +21,7 @@ _NIFTI_UNITS = {
     "microns": "micron",
     "µm": "micron",
 }
+_NRRD_SIDES = {"L": "left", "R": "right", "A": "anterior", "P": "posterior", "S": "superior"}
 _NIFTI_1_LONGEST_SIDE = 32767
 
 
@@ -40,17 +41,19 @@ def save_npy(path: Path, values: NDArray[Any], geometry: Geometry, name: str) ->
 def save_nrrd(path: Path, values: NDArray[Any], geometry: Geometry, name: str) -> None:
     import nrrd
 
-    flat = geometry.ndim == 2 and not (
-        geometry.anatomical or geometry.origin[2] or geometry.steps[2, :2].any()
-    )
+    flat = geometry.ndim == 2 and not (geometry.space or geometry.origin[2] or geometry.steps[2, :2].any())
     volume, ndim = _as_in_source(values, geometry), 2 if flat else 3
+    signs = TO_LPS[geometry.space or "LPS"]
     header: dict[str, Any] = {
-        "space directions": geometry.steps[:ndim, :ndim].T + 0.0,
-        "space origin": geometry.origin[:ndim] + 0.0,
+        "space directions": (geometry.steps.T * signs)[:ndim, :ndim] + 0.0,
+        "space origin": (geometry.origin * signs)[:ndim] + 0.0,
         "kinds": ["domain"] * ndim,
         "encoding": "gzip",
     }
-    header |= {"space": "left-posterior-superior"} if geometry.anatomical else {"space dimension": ndim}
+    if geometry.space:
+        header["space"] = "-".join(_NRRD_SIDES[letter] for letter in geometry.space)
+    else:
+        header["space dimension"] = ndim
     unit = (geometry.unit or "").replace("µ", "u")
     if unit.isascii() and unit.isalnum():
         header["space units"] = [unit] * ndim
@@ -65,7 +68,7 @@ def save_nifti(path: Path, values: NDArray[Any], geometry: Geometry, name: str) 
 
     volume = _as_in_source(values, geometry)
     affine = np.eye(4)
-    affine[:3] = np.column_stack([geometry.steps, geometry.origin]) * RAS_TO_LPS[:, None] + 0.0
+    affine[:3] = np.column_stack([geometry.steps, geometry.origin]) * TO_LPS["RAS"][:, None] + 0.0
     kind: Any = Nifti1Image if max(volume.shape) <= _NIFTI_1_LONGEST_SIDE else Nifti2Image
     image = kind((volume[0] if geometry.ndim == 2 else volume).T, affine, dtype=volume.dtype)
     qform_code, sform_code = geometry.nifti_codes or (1, 1)

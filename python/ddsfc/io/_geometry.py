@@ -8,8 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-# Multiplying by this turns RAS coordinates (NIfTI's) into LPS (DICOM's, ITK's) and back.
-RAS_TO_LPS = np.array([-1.0, -1.0, 1.0])
+# A patient's spaces, named by where x, y and z point. The signs turn their coordinates into LPS and back.
+TO_LPS = {
+    "LPS": np.array([1.0, 1.0, 1.0]),
+    "RAS": np.array([-1.0, -1.0, 1.0]),
+    "LAS": np.array([1.0, -1.0, 1.0]),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +24,7 @@ class Geometry:
     origin: NDArray[np.float64]
     ndim: int = 3  # The file's spatial axes, with those of length 1.
     axes: str = "zyx"  # The file's axis behind each spatial axis of the array.
-    anatomical: bool = False  # The coordinates are a patient's, as LPS.
+    space: str | None = None  # The source's key in TO_LPS, if any. Coordinates here are always LPS.
     unit: str | None = None
     thick: str = ""  # Where a VTK source held cell data: the axes along which its cells have a width.
     nifti_codes: tuple[int, int] | None = None  # A NIfTI source's qform and sform codes.

@@ -57,7 +57,7 @@ def load(source: Source) -> Stored:
     return Stored(
         data if channels > 1 else data[..., 0],
         roles + "c" * (channels > 1),
-        replace(geometry, anatomical=ndim > 2),
+        replace(geometry, space="LPS" if ndim > 2 else None),
     )
 
 

@@ -14,7 +14,7 @@ from nibabel.spm2analyze import Spm2AnalyzeHeader
 from numpy.typing import NDArray
 
 from ._binary import decompressing, drain, is_compressed, plain_array, require_payload, streamed_array
-from ._geometry import RAS_TO_LPS, Geometry
+from ._geometry import TO_LPS, Geometry
 from ._options import spell
 from ._paths import ending, stem
 from ._source import Sliceable, Source, Stored
@@ -103,11 +103,11 @@ def _geometry(header: Any) -> Geometry:
     if codes == (0, 0):
         geometry = Geometry.aligned(sizes[:ndim])
     else:
-        affine = header.get_best_affine()[:3] * RAS_TO_LPS[:, None]
+        affine = header.get_best_affine()[:3] * TO_LPS["RAS"][:, None]
         geometry = Geometry.from_steps(affine[:, :3], affine[:, 3], ndim)
         ratio = sizes / geometry.lengths
         steps = geometry.steps * np.where(abs(ratio - 1) < 1e-5, ratio, 1)
-        geometry = replace(geometry, steps=steps, anatomical=True)
+        geometry = replace(geometry, steps=steps, space="RAS")
     return replace(
         geometry, nifti_codes=codes, unit=_UNITS.get(header["xyzt_units"] & 7) if is_nifti else None
     )

@@ -12,16 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._binary import numbered_names, plain_array, refuse_surplus, require_payload, require_room
-from ._geometry import RAS_TO_LPS, Geometry
+from ._geometry import TO_LPS, Geometry
 from ._source import Source, Stored
 
 Header = dict[str, Any]
 
-_TO_LPS = {
-    "left-posterior-superior": np.ones(3), "lps": np.ones(3),
-    "right-anterior-superior": RAS_TO_LPS, "ras": RAS_TO_LPS,
-    "left-anterior-superior": np.array([1.0, -1.0, 1.0]), "las": np.array([1.0, -1.0, 1.0]),
-}  # fmt: skip
 _C_SIZES = {"char": 1, "short": 2, "longlong": 8, "int": 4}
 _ALIASES = {
     "datafile": "data file",
@@ -169,8 +164,9 @@ def _geometry(header: Header, roles: str) -> Geometry | None:
         steps[: len(step), column] = step
     corner = np.asarray(header.get("space origin", ()), float)[:3]
     origin[: len(corner)] = corner
-    signs = _TO_LPS.get(re.sub("-?time$|(?<=^...)t$", "", header.get("space", "").lower()))
-    if signs is not None:
-        steps, origin = signs[:, None] * steps, signs * origin
-    geometry = Geometry.from_steps(steps, origin, len(spatial))
-    return replace(geometry, anatomical=signs is not None, unit=header.get("space units", [""])[0] or None)
+    name = header.get("space", "").upper()
+    space = ("".join(word[:1] for word in name.split("-")) if "-" in name else name)[:3]
+    signs = TO_LPS.get(space, np.ones(3))
+    geometry = Geometry.from_steps(signs[:, None] * steps, signs * origin, len(spatial))
+    unit = header.get("space units", [""])[0] or None
+    return replace(geometry, space=space if space in TO_LPS else None, unit=unit)

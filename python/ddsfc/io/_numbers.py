@@ -83,5 +83,6 @@ def parse_column(cells: Sequence[str], mark: str) -> tuple[NDArray[Any], list[in
                 if len(plain) == len(cells):
                     return np.fromiter(map(kind, plain), dtype, len(cells)), []
     other = "," if mark == "." else "."
-    values = [value if (value := parse(cell, mark)) is not None else parse(cell, other) for cell in cells]
+    known = {c: value if (value := parse(c, mark)) is not None else parse(c, other) for c in set(cells)}
+    values = [known[cell] for cell in cells]
     return np.array(values, float), [place for place, value in enumerate(values) if value is None]

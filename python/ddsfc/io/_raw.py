@@ -36,6 +36,8 @@ def load(source: Source) -> Stored:
     path, options = source.path, source.options
     shape, offset = options.shape or _shape_in(path.name), options.offset or 0
     dtype = _dtype_in(path.name) if options.dtype is None else options.dtype
+    if options.shape is None and (shape is None or dtype is None):
+        refuse_payload(path)
     if shape is None:
         raise ValueError(_why_no_shape(path, dtype))
     if dtype is None:
@@ -74,7 +76,6 @@ def _dtype_in(name: str) -> np.dtype[Any] | None:
 
 
 def _why_no_shape(path: Path, dtype: np.dtype[Any] | None) -> str:
-    refuse_payload(path)
     if found := by_content(first_bytes(path)):
         return f"its ending says raw, but its content is {found[0].name}; rename it"
     example = spell("shape", (64, 256, 256)) + (f" and {spell('dtype', 'uint8')}" if dtype is None else "")

@@ -140,13 +140,21 @@ def _read_one(path: Path, options: Options, members: bool | None) -> Grid | Poin
 def _read_many(
     files: Collection, where: Path, options: Options, members: bool | None, listed: bool
 ) -> Grid | Points:
-    if files.format is DICOM and not members and not (options.axes or "").startswith("m"):
+    if _is_series(files, where, options, members):
         result: Grid | Points = _read_series(files, where, options, members)
     elif len(files.paths) == 1:
         result = _read_one(files.paths[0], options, members)
     else:
         result = _read_stack(files, where, options, members, listed)
     return replace(result, notes=(*files.notes, *result.notes))
+
+
+def _is_series(files: Collection, where: Path, options: Options, members: bool | None) -> bool:
+    """Whether the files are DICOM that their headers put in order, rather than one member each."""
+    if files.format is not DICOM or options.axes in ("myx", "myxc"):
+        return False
+    with explained(where, DICOM.name):
+        return not members or bool(DICOM.reader().has_time_steps(files.paths))
 
 
 def _read_series(files: Collection, where: Path, options: Options, members: bool | None) -> Grid:

@@ -206,7 +206,8 @@ def _points(table: _Table, dialect: Dialect, unnamed: bool, source: Source) -> P
     if source.options.positions:
         positions: list[str] | None = named_positions(source.options.positions, list(places))
     elif unnamed:
-        positions = unnamed_positions(numeric, source)
+        counted = len(numeric) > 3 and _counts_rows(table.values[places[numeric[0]]])
+        positions = unnamed_positions(numeric[counted:], source)
     else:
         positions = _recognized_positions(places, table, dialect, source)
     if positions is None:
@@ -233,6 +234,10 @@ def _points(table: _Table, dialect: Dialect, unnamed: bool, source: Source) -> P
     )
 
 
+def _counts_rows(column: NDArray[Any]) -> bool:
+    return column.dtype.kind == "i" and len(column) > 3 and bool((np.diff(column) == 1).all())
+
+
 def _recognized_positions(
     places: dict[str, int], table: _Table, dialect: Dialect, source: Source
 ) -> list[str] | None:
@@ -250,7 +255,7 @@ def _recognized_positions(
             f"Took {', '.join(positions)} as the positions; {spell('positions')} names others."
         )
     headings = [(dialect.names or [])[places[name]] for name in positions]
-    if len({heading.removeprefix(without_unit(heading)).strip() for heading in headings} - {""}) > 1:
+    if len({heading.removeprefix(without_unit(heading)).strip(" []()") for heading in headings} - {""}) > 1:
         source.warn(f"The positions differ in unit and were not converted: {', '.join(headings)}.")
     return positions
 

@@ -87,6 +87,10 @@ def _open(file: Any, series: Any, source: Source) -> Stored:
     page, axes = series.keyframe, series.axes
     values = _values(file, series, source)
     roles = "".join(_ROLES.get(axis, "?") for axis in axes)
+    if axes == "CYX" and (
+        "spacing" in (file.imagej_metadata or ()) or "PhysicalSizeZ" in (file.ome_metadata or "")
+    ):
+        roles = "?yx"  # Slices, which tifffile labels as channels unless it is told their axes.
     if roles == "cyx" and not source.options.axes:
         count, other = series.shape[0], spell("axes", "zyx")
         source.notes.append(
