@@ -74,6 +74,15 @@ def test_the_axes_option_says_whether_files_are_slices_members_or_channels(tmp_p
     np.testing.assert_array_equal(np.moveaxis(channels.data, channels.channel_axis, 0), volume)
 
 
+@pytest.mark.parametrize("axes", [None, "zyx", "zyxc"])
+def test_colour_slices_keep_their_channels_whether_or_not_they_are_named(tmp_path, volume, axes):
+    colours = np.stack([volume, volume // 2, volume // 3], axis=-1).astype(np.uint8)
+    write.png_slices(tmp_path / "s", colours)
+    grid = ddsfc.read(tmp_path / "s", axes=axes)
+    np.testing.assert_array_equal(grid.data, colours)
+    assert (grid.channel_axis, grid.members) == (3, None)
+
+
 def test_slices_with_origins_give_the_spacing_between_them(tmp_path, volume):
     for z, pixels in enumerate(volume):
         image = write.vtk_image((1, 6, 7), v=pixels)

@@ -46,9 +46,15 @@ def plan(stored: Stored, options: Options, *, members: bool | None = None) -> La
 
 
 def long_axes(stored: Stored, options: Options) -> int:
-    """The number of axes longer than 1 that `index` leaves."""
-    fixed = _indexed(stored, options)
-    return sum(side > 1 and axis not in fixed for axis, side in enumerate(stored.data.shape))
+    """The number of axes that the `axes` option has to name."""
+    shape, fixed = stored.data.shape, _indexed(stored, options)
+    named = shape[:-1] if _implies_channels(stored, options.axes or "") else shape
+    return sum(side > 1 and axis not in fixed for axis, side in enumerate(named))
+
+
+def _implies_channels(stored: Stored, letters: str) -> bool:
+    """A last axis that is known to hold channels need not be named."""
+    return "c" not in letters and _stated_roles(stored).endswith("c")
 
 
 def _stated_roles(stored: Stored) -> str:
@@ -86,9 +92,10 @@ def _indexed(stored: Stored, options: Options) -> dict[int, int]:
 
 def _named_roles(stored: Stored, free: list[int], letters: str) -> dict[int, str]:
     long = [axis for axis in free if stored.data.shape[axis] > 1]
-    for axes in (free, long):
-        if len(axes) == len(letters):
-            return dict(zip(axes, letters, strict=True))
+    for spelled in (letters, letters + "c" * _implies_channels(stored, letters)):
+        for axes in (free, long):
+            if len(axes) == len(spelled):
+                return dict(zip(axes, spelled, strict=True))
     raise ValueError(
         f"{spell('axes', letters)} names {len(letters)} axes, and its shape is {_shape_text(stored, free)}"
     )
