@@ -98,9 +98,9 @@ class Tree:
     ) -> Tree:
         """The tree of adaptive-mesh output, in any order and in units of the finest cell.
 
-        `origins` holds each leaf's lowest cell, (y, x) or (z, y, x), a multiple of its size. `sizes` are powers
-        of two. The leaves must cover the grid from cell 0 with no gap or overlap. The grid reaches as far as
-        they do, unless its `shape` is given: then leaves may overhang it.
+        `origins` holds each leaf's lowest cell, (y, x) or (z, y, x), a multiple of its size. `sizes` are
+        powers of two. The leaves must cover the grid from cell 0 with no gap or overlap. The grid reaches as
+        far as they do, unless its `shape` is given: then leaves may overhang it.
         """
         corners = _whole_numbers(origins, "origins")
         if corners.ndim != 2 or corners.shape[1] not in (2, 3) or len(corners) == 0:
@@ -203,7 +203,7 @@ def _rows(values: ArrayLike, count: int, row_name: str) -> NDArray[Any]:
     table = real_values(values, "values")
     if table.ndim not in (1, 2) or len(table) != count or table.size == 0:
         raise ValueError(
-            f"values must have one number or one row for each of the {count} {row_name}, got shape {table.shape}"
+            f"values must have a number or a row for each of {count} {row_name}, got shape {table.shape}"
         )
     return table
 

@@ -49,7 +49,7 @@ class LeafTable:
 
 
 class TreeCurve:
-    """An order of a tree's leaves. Get one from `ddsfc.tree_curve` or `ddsfc.load`; the constructor is private.
+    """An order of a tree's leaves, from `ddsfc.tree_curve` or `ddsfc.load`; the constructor is private.
 
     Its arrays are read-only and have a row for each leaf, in visiting order. `len` counts the leaves.
     """
@@ -100,7 +100,7 @@ class TreeCurve:
 
     @property
     def point_order(self) -> Indices | None:
-        """The permutation of the particles, or None for other trees. A leaf's particles are sorted by value."""
+        """The permutation of the particles, by value within a leaf. None for other trees."""
         return self._table.input_order if self._table.source == "points" else None
 
     @property
@@ -135,7 +135,7 @@ class TreeCurve:
         return self.values.repeat(self._extents().prod(axis=1), axis=0)
 
     def to_grid(self, *, progress: Progress | None = None) -> Curve:
-        """A curve over the finest grid that visits the leaves in this order, and is continuous inside each."""
+        """A curve over the finest grid that visits the leaves in this order, continuous inside each."""
         _arguments.check_progress(progress)
         self._require_grid(24, "a curve over")
         return Curve(_core.to_grid(self._leaves(), progress), self.shape, "tree")
@@ -175,9 +175,9 @@ class TreeCurve:
             else table.input_order
         )
         entries: dict[str, ArrayLike] = {
-            "source": table.source, "shape": np.array(self.shape, np.int64), "method": self.method, "order": order,
-            "origins": self.origins, "sizes": self.sizes, "values": self.values, "counts": self.counts,
-            "corner": np.array(table.corner, np.float64), "cell_size": table.cell_size,
+            "source": table.source, "shape": np.array(self.shape, np.int64), "method": self.method,
+            "order": order, "origins": self.origins, "sizes": self.sizes, "values": self.values,
+            "counts": self.counts, "corner": np.array(table.corner, np.float64), "cell_size": table.cell_size,
         }  # fmt: skip
         write_archive(path, "tree", entries)
 

@@ -11,8 +11,12 @@ namespace {
 
 using namespace detail::tree;
 
-/// A search of 32 cells takes milliseconds, so beyond this many cells the pieces are of 16.
-constexpr Index kMostCellsInLargePieces = 1024;
+/// Pieces of 32 cells give the cheapest paths, but take milliseconds each in 3D, and a tenth of that in 2D.
+/// Grids for which that would add up to more than about a second get pieces of 16.
+Index piece_cells(const Box& box) {
+    const bool flat = std::min({box.side(0), box.side(1), box.side(2)}) == 1;
+    return box.cells() <= (flat ? 65536 : 4096) ? kExactCells : kExactCells / 2;
+}
 
 /// The Euclidean distance over channels, each scaled to its range. A missing value is a range from any
 /// number.
@@ -87,11 +91,10 @@ std::vector<Index> hamiltonian_path(const GridView& grid, const std::vector<Inde
     const StepCost cost = value_distance(values, values.ranges(runner));
     runner.stage(1);
     Index done = 0;
-    Partitioner partitioner(cost, box.cells() <= kMostCellsInLargePieces ? kExactCells : kExactCells / 2,
-                            [&](Index cells) {
-                                done += cells;
-                                runner.report(static_cast<double>(done) / static_cast<double>(box.cells()));
-                            });
+    Partitioner partitioner(cost, piece_cells(box), [&](Index cells) {
+        done += cells;
+        runner.report(static_cast<double>(done) / static_cast<double>(box.cells()));
+    });
     Path path;
     path.reserve(static_cast<std::size_t>(box.cells()));
     partitioner.append(box, first, exits, path);

@@ -9,9 +9,10 @@ namespace ddsfc {
 namespace detail {
 namespace tree {
 
-int root_level(const Box& grid) {
+int covering_level(const Box& box) {
+    const std::int32_t longest = std::max({box.side(0), box.side(1), box.side(2)});
     int level = 0;
-    while ((Index{1} << level) < *std::max_element(grid.high.begin(), grid.high.end())) ++level;
+    while ((Index{1} << level) < longest) ++level;
     return level;
 }
 
@@ -81,7 +82,7 @@ Nodes::Nodes(const std::vector<Index>& shape, Index channel_count)
       nodes(1),
       counts(1),
       values(static_cast<std::size_t>(channels), tree::kMissing) {
-    nodes[kRoot].level = static_cast<std::uint8_t>(tree::root_level(grid));
+    nodes[kRoot].level = static_cast<std::uint8_t>(tree::covering_level(grid));
 }
 
 void Nodes::split(NodeId id) {

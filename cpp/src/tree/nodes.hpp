@@ -27,8 +27,8 @@ struct Node {
     std::uint8_t level = 0;
 };
 
-/// The level of the smallest root that covers the grid.
-int root_level(const Box& grid);
+/// The level of the smallest node that is as large as the box.
+int covering_level(const Box& box);
 
 /// Which of a node's eight corners holds the cell, in C order.
 inline int octant(const Cell& cell, int node_level) {

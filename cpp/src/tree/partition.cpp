@@ -6,6 +6,7 @@
 #include "tree/partition.hpp"
 
 #include <cstdlib>
+#include <limits>
 #include <stdexcept>
 #include <tuple>
 #include <utility>
@@ -28,16 +29,29 @@ std::vector<Cell> reachable(const Box& box, const Cell& entry, const std::vector
     return result;
 }
 
-Index distance(const Cell& a, const Cell& b) {
-    return Index{std::abs(a[0] - b[0])} + std::abs(a[1] - b[1]) + std::abs(a[2] - b[2]);
-}
-
-/// How near a cell is to a corner of the box, from where a path can go on compactly.
-Index distance_to_corner(const Box& box, const Cell& cell) {
-    Index sum = 0;
-    for (int axis = 0; axis < 3; ++axis)
-        sum += std::min(cell[axis] - box.low[axis], box.high[axis] - 1 - cell[axis]);
-    return sum;
+/// The crossing that keeps a path compact. Think of the box as tiled by squares or cubes: like Hilbert's
+/// curve, the path should leave at a corner of a tile, the nearest that is half the box from the entry.
+Cell compact_crossing(const Box& box, const Cell& entry, const std::vector<Cell>& crossings) {
+    std::int32_t tile = std::numeric_limits<std::int32_t>::max();
+    std::int32_t longest = 0;
+    for (const std::int32_t side : box.sides()) {
+        if (side > 1) tile = std::min(tile, side);
+        longest = std::max(longest, side);
+    }
+    const auto rank = [&](const Cell& cell) {
+        const Cell at = box.relative(cell), from = box.relative(entry);
+        Index to_corner = 0, to_entry = 0;
+        bool too_near = true;
+        for (int axis = 0; axis < 3; ++axis) {
+            to_corner +=
+                std::min({at[axis] % tile, tile - 1 - at[axis] % tile, box.side(axis) - 1 - at[axis]});
+            to_entry += std::abs(at[axis] - from[axis]);
+            too_near = too_near && std::abs(at[axis] - from[axis]) < longest / 2;
+        }
+        return std::tuple(to_corner, too_near, to_entry);
+    };
+    return *std::min_element(crossings.begin(), crossings.end(),
+                             [&](const Cell& a, const Cell& b) { return rank(a) < rank(b); });
 }
 
 }  // namespace
@@ -115,13 +129,7 @@ bool Partitioner::cross(const Cut& cut, const Cell& entry, const std::vector<Cel
         }
     });
     if (crossings.empty()) return false;
-    if (!cost_) {
-        const auto rank = [&](const Cell& cell) {
-            return std::pair(distance_to_corner(cut.near, cell), -distance(cell, entry));
-        };
-        crossings = {*std::min_element(crossings.begin(), crossings.end(),
-                                       [&](const Cell& a, const Cell& b) { return rank(a) < rank(b); })};
-    }
+    if (!cost_) crossings = {compact_crossing(cut.near, entry, crossings)};
     append(cut.near, entry, crossings, path);
     const Cell next = cut.across(path.back());
     append(cut.far, next, reachable(cut.far, next, exits), path);

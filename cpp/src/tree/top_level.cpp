@@ -36,6 +36,15 @@ std::vector<Index> search_top(const Nodes& tree, const Features& features, const
 
 }  // namespace
 
+int top_level(const Nodes& tree) {
+    int level = 0;
+    for (NodeId id = 0; id < tree.size(); ++id) {
+        const Node& node = tree.nodes[id];
+        if (node.children == 0 && node.level > level) level = std::max(level, covering_level(tree.box(id)));
+    }
+    return level;
+}
+
 TopLevel order_top_level(const Nodes& tree, const Features& features, int level,
                          const TreeCurveOptions& options, Runner& runner) {
     if (options.method == Method::morton || options.method == Method::scanline) {
@@ -50,7 +59,9 @@ TopLevel order_top_level(const Nodes& tree, const Features& features, int level,
     for (std::int32_t& side : top.high) side = ((side - 1) >> level) + 1;
     Walk nodes(top.cells());
     for (NodeId id = 0; id < tree.size(); ++id) {
-        if (tree.nodes[id].level == level) nodes[top.index_of(shrink(tree.nodes[id].origin))] = id;
+        const Node& node = tree.nodes[id];
+        if (node.children == 0 ? node.level >= level : node.level == level)
+            nodes[top.index_of(shrink(node.origin))] = id;
     }
 
     std::vector<Index> order;

@@ -7,6 +7,9 @@
 
 namespace ddsfc::detail::tree {
 
+/// The level of the coarsest leaf. A leaf that overhangs counts only as large as its part inside the grid.
+int top_level(const Nodes& tree);
+
 struct TopLevel {
     Walk walk;
     /// Method::automatic for the Hamiltonian search.

@@ -34,9 +34,11 @@ struct Step {
 /// The steps from the top level down. Coarse levels, where a move does the most good, are regrouped first.
 std::vector<Step> plan(const Nodes& tree, bool regroup) {
     std::array<Index, kMostLevels + 1> nodes{}, leaves{};
+    const int top = top_level(tree);
     for (const Node& node : tree.nodes) {
-        ++nodes[node.level];
-        if (node.children == 0) ++leaves[node.level];
+        const int level = node.children == 0 ? std::min<int>(node.level, top) : node.level;
+        ++nodes[level];
+        if (node.children == 0) ++leaves[level];
     }
     Index visits = kFreeVisits;
     if (!tree.has_particles())
@@ -44,8 +46,7 @@ std::vector<Step> plan(const Nodes& tree, bool regroup) {
 
     std::vector<Step> steps;
     Index larger_leaves = 0, fresh = 0;
-    for (int level = kMostLevels; level >= 0; --level) {
-        if (nodes[level] == 0 || larger_leaves + leaves[level] == 0) continue;
+    for (int level = top; level >= 0 && nodes[level] > 0; --level) {
         Step step{level, nodes[level] + larger_leaves, 0};
         fresh += nodes[level];
         if (regroup && fresh * 8 >= step.length) {  // Else too little has changed since the last passes.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -25,8 +24,8 @@ def tree_path(curve: TreeCurve, *, colorbar: bool = True, ax: Axes | None = None
     """The curve through the centres of its leaves, coloured by order from blue to yellow.
 
     In 2D it lies over the quadtree, whose leaves are grey by value and white where empty; past 50,000 leaves,
-    each is tinted by its order instead. In 3D, `ax` needs `projection="3d"`, empty leaves are passed over, and
-    past 8192 leaves the line joins the centres of short stretches.
+    each is tinted by its order instead. In 3D, `ax` needs `projection="3d"`, empty leaves are passed over,
+    and past 8192 leaves the line joins the centres of short stretches.
     """
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
@@ -61,11 +60,14 @@ def tree_linearized(
     ax, style = axes_or_new(ax), normalize_kwargs(style, Line2D)
     name = "reconstructed" if reconstructed else "multiscale"
     for i, values in enumerate(channels):
-        own = {"color": PALETTE[i % len(PALETTE)], "label": name if len(channels) == 1 else str(i)} | style
+        label = name if len(channels) == 1 else str(i)
+        own: dict[str, Any] = {"color": PALETTE[i % len(PALETTE)], "label": label, "linewidth": 0.8, **style}
         if reconstructed:
-            ax.plot(*_steps(values, curve._extents().prod(axis=1)), **{"linewidth": 0.8, **own})
+            ax.plot(*_steps(values, curve._extents().prod(axis=1)), **own)
         else:
             _draw_signal(ax, values[~curve.empty], own)
+    if reconstructed:  # Empty leaves at either end belong to the picture too.
+        ax.set_xlim(0, float(np.prod(curve.shape, dtype=np.float64)))
     leaves = "occupied leaf along the curve" if curve.empty.any() else _LEAF_LABEL
     style_chart(ax, "cell along the curve" if reconstructed else leaves, f"{name} value")
     return ax
@@ -77,7 +79,8 @@ def attributes(
     """Stacked line charts of several attributes along one curve: one chart for each, with a shared x axis.
 
     An attribute has a value for each particle, or is whatever else `curve.linearize` takes. A vector gets one
-    line for each component. Particles are drawn one by one, in `point_order`. `ax` holds an Axes for each chart.
+    line for each component. Particles are drawn one by one, in `point_order`. `ax` holds an Axes for each
+    chart, and the list of them is returned.
     """
     if not isinstance(attributes, Mapping) or not attributes:
         raise ValueError(f"attributes must map at least one name to values, got {type(attributes).__name__}")
@@ -154,24 +157,30 @@ def _brightness(curve: TreeCurve) -> Floats:
 def _draw_quadtree(ax: Axes, curve: TreeCurve, low: Floats, high: Floats, colours: Floats) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
 
-    corners = np.stack([np.where(pick, high, low) for pick in ([0, 0], [1, 0], [1, 1], [0, 1])], axis=1)
+    corners: Any = np.stack([np.where(pick, high, low) for pick in ([0, 0], [1, 0], [1, 1], [0, 1])], axis=1)
     brightness = _brightness(curve)
     # Neither black nor white, where an end of the colour map would vanish.
-    faces = np.where(np.isnan(brightness), 1, 0.4 + 0.52 * brightness)[:, None].repeat(3, axis=1)
+    faces = np.where(np.isnan(brightness), 1, 0.55 + 0.38 * brightness)[:, None].repeat(3, axis=1)
     if len(curve) > _MOST_OUTLINED_LEAVES:
         tints = 0.6 * colours[:, :3] + 0.4 * faces
         ax.add_collection(
             PolyCollection(corners, facecolors=tints, linewidths=0, antialiaseds=False, rasterized=True)
         )
     else:
-        width = min(2.0, 60 / math.sqrt(len(curve)))
-        ax.add_collection(PolyCollection(corners, facecolors=faces, edgecolors="0.25", linewidths=width / 5))
+        points_a_unit = 0.7 * ax.bbox.width * 72 / ax.figure.dpi / (high.max(axis=0) - low.min(axis=0)).max()
+        widths = np.clip(0.35 * points_a_unit * (high - low).max(axis=1), 0.3, 2)
+        ax.add_collection(PolyCollection(corners, facecolors=faces, edgecolors="0.3", linewidths=widths / 6))
         # The line passes through the face that two leaves share, and so never crosses a third.
         doors = np.maximum(low[:-1], low[1:]) / 2 + np.minimum(high[:-1], high[1:]) / 2
         centres = low / 2 + high / 2
         steps = np.stack([centres[:-1], doors, centres[1:]], axis=1)
         ax.add_collection(
-            LineCollection(list(steps), colors=colours[:-1], linewidths=width, capstyle="round")
+            LineCollection(
+                list(steps),
+                colors=colours[:-1],
+                linewidths=np.minimum(widths[:-1], widths[1:]),
+                capstyle="round",
+            )
         )
     (left, first), (right, last) = low.min(axis=0), high.max(axis=0)
     upwards = curve.point_order is not None
@@ -199,4 +208,5 @@ def _draw_octree(ax: Any, curve: TreeCurve, low: Floats, high: Floats, colours: 
     for name, limits in zip("xyz", zip(first, last, strict=True), strict=True):
         ax.set(**{f"{name}lim": limits, f"{name}label": name})
     ax.set_box_aspect(np.maximum(last - first, (last - first).max() / 10))
+    ax.locator_params(nbins=4)
     ax.grid(False)
