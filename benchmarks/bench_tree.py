@@ -1,4 +1,4 @@
-"""Time the Hamiltonian search and particle curves, and score tree curves on the suite if DDSFC_DATA names it."""
+"""Time the Hamiltonian search and particle curves, and score tree curves on the suite in DDSFC_DATA."""
 
 import argparse
 import multiprocessing

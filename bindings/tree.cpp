@@ -45,9 +45,16 @@ py::array path(const py::array& values, const Indices& entry,
         run(1, progress, [&](const Execution& how) { return hamiltonian_path(grid, entry, face, how); }));
 }
 
-Tree from_grid(const py::array& values, const Mask& mask, double tolerance, const py::object& progress) {
+Tree from_grid(const py::array& values, const Mask& mask, double tolerance, std::optional<Index> most_bytes,
+               const py::object& progress) {
     const GridView grid = view_of(values, mask);
-    return run(1, progress, [&](const Execution& how) { return Tree::from_grid(grid, tolerance, how); });
+    try {
+        return run(1, progress,
+                   [&](const Execution& how) { return Tree::from_grid(grid, tolerance, how, most_bytes); });
+    } catch (const std::length_error& error) {
+        py::set_error(PyExc_MemoryError, error.what());
+        throw py::error_already_set();
+    }
 }
 
 Tree from_points(const Array<double>& positions, const Array<double>& values, Index leaf_size,

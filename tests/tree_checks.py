@@ -8,10 +8,11 @@ import numpy as np
 def random_leaves(rng, shape, split=0.55):
     """(origins, sizes) of an unbalanced tree over a grid, shuffled. Leaves may overhang it."""
     root = 1 << int(max(shape) - 1).bit_length()
+    spot = rng.integers(0, shape)  # Always refined to a single cell.
     leaves, open_nodes = [], [((0,) * len(shape), root)]
     while open_nodes:
         origin, size = open_nodes.pop()
-        if size == 1 or (size < root and rng.random() > split):
+        if size == 1 or ((spot // size * size != origin).any() and rng.random() > split):
             leaves.append((origin, size))
             continue
         for offset in itertools.product((0, size // 2), repeat=len(shape)):

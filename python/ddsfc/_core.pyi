@@ -40,7 +40,12 @@ class Leaves:
 class Tree:
     @staticmethod
     def from_grid(
-        values: NDArray[Any], mask: NDArray[Any] | None, tolerance: float, progress: _Progress, /
+        values: NDArray[Any],
+        mask: NDArray[Any] | None,
+        tolerance: float,
+        most_bytes: int | None,
+        progress: _Progress,
+        /,
     ) -> Tree: ...
     @staticmethod
     def from_points(

@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arguments, _core
 from ._arguments import Progress
 from ._curve import index_dtype
-from ._memory import require_memory
+from ._memory import available_memory, require_memory
 from ._tree_curve import LeafTable, TreeCurve, real_values
 
 _TOP_METHODS = tuple(method for method in _core.METHODS if method not in ("morton", "scanline"))
 
 # Peak working memory in bytes, rounded up from what benchmarks/bench_tree.py measures.
 _BYTES_A_PARTICLE = 250
-_BYTES_A_LEAF = 100
+_BYTES_A_LEAF = 80
 
 
 class Tree:
@@ -55,7 +55,12 @@ class Tree:
             raise TypeError(f"tolerance must be a number in [0, 1], got {tolerance!r}")
         _arguments.check_progress(progress)
         kept = _arguments.kept_cells(values, None)
-        nodes = _core.Tree.from_grid(_arguments.core_values(values), kept, float(tolerance), progress)
+        # The leaves cannot be counted beforehand. A tree past this share would leave no room for its curve.
+        available = available_memory()
+        most_bytes = None if available is None else available // 3
+        nodes = _core.Tree.from_grid(
+            _arguments.core_values(values), kept, float(tolerance), most_bytes, progress
+        )
         return cls(nodes, "grid", () if channel_axis is None else values.shape[-1:])
 
     @classmethod

@@ -246,4 +246,8 @@ class TreeCurve:
             if self.point_order is not None
             else ""
         )
-        require_memory(math.prod(self.shape) * bytes_a_cell, f"{action} the finest grid {self.shape}", advice)
+        require_memory(
+            math.prod(self.shape) * bytes_a_cell + 64 * len(self),
+            f"{action} the finest grid {self.shape}",
+            advice,
+        )

@@ -67,9 +67,8 @@ def test_refinement_takes_the_cheapest_entries_and_paths():
     for seed in range(10):
         values = np.random.default_rng(seed).random(13)
         curve = tree_curve(Tree.from_leaves(origins, sizes, values), alpha=0, regroup=False)
-        quarters = [
-            list(leaves) for _, leaves in itertools.groupby(range(13), lambda i: tuple(curve.origins[i] // 4))
-        ]
+        top = np.ravel_multi_index(tuple(curve.origins.T // 4), (2, 2))
+        quarters = np.split(np.arange(13), np.flatnonzero(np.diff(top)) + 1)
         low, high = curve.bounds()
         overlap = np.minimum(high[:, None], high) - np.maximum(low[:, None], low)
         touch = (overlap.min(axis=2) == 0) & (overlap.max(axis=2) > 0)

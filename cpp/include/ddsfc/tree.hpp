@@ -9,6 +9,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "ddsfc/execution.hpp"
@@ -81,7 +82,9 @@ class Tree {
 public:
     /// Splits a node while the range of any channel in it exceeds `tolerance` times that channel's range
     /// in the grid, or while it holds both numbers and missing values. Masked cells count as missing.
-    static Tree from_grid(const GridView& grid, double tolerance = 0.08, const Execution& execution = {});
+    /// Throws std::length_error once the tree has outgrown `most_bytes`, as noisy data can make it do.
+    static Tree from_grid(const GridView& grid, double tolerance = 0.08, const Execution& execution = {},
+                          std::optional<Index> most_bytes = std::nullopt);
 
     /// Splits the particles' bounding cube while a node holds more than `leaf_size` of them, unless they
     /// coincide at the depth limit. `positions` has 2 or 3 finite columns, `values` a row for each.

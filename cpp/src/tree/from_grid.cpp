@@ -13,8 +13,13 @@ using detail::Nodes;
 
 class GridBuilder {
 public:
-    GridBuilder(const GridValues& values, double tolerance, Nodes& tree, detail::Runner& runner)
-        : values_(values), tree_(tree), runner_(runner), spreads_((kMostLevels + 2) * values.channels()) {
+    GridBuilder(const GridValues& values, double tolerance, Index most_nodes, Nodes& tree,
+                detail::Runner& runner)
+        : values_(values),
+          most_nodes_(most_nodes),
+          tree_(tree),
+          runner_(runner),
+          spreads_((kMostLevels + 2) * values.channels()) {
         runner.stage(0.2);
         for (const Range& range : values.ranges(runner))
             largest_radius_.push_back(tolerance * range.radius());
@@ -32,6 +37,11 @@ public:
         Spread* const own = spreads(node.level);
         std::fill(own, own + tree_.channels, Spread{});
         tree_.split(id);
+        if (tree_.size() > most_nodes_) {
+            throw std::length_error("the tree has outgrown its memory, with " + std::to_string(tree_.size()) +
+                                    " nodes after " + std::to_string(cells_read_) + " of " +
+                                    std::to_string(tree_.grid.cells()) + " cells; raise the tolerance");
+        }
         for (NodeId i = 0; i < tree_.nodes[id].children; ++i) build(tree_.nodes[id].first_child + i);
         tree_.summarize(id);
 
@@ -71,6 +81,7 @@ private:
     }
 
     const GridValues& values_;
+    Index most_nodes_;
     Nodes& tree_;
     detail::Runner& runner_;
     std::vector<double> largest_radius_;
@@ -80,14 +91,16 @@ private:
 
 }  // namespace
 
-Tree Tree::from_grid(const GridView& grid, double tolerance, const Execution& execution) {
+Tree Tree::from_grid(const GridView& grid, double tolerance, const Execution& execution,
+                     std::optional<Index> most_bytes) {
     if (!(tolerance >= 0 && tolerance <= 1)) {
         throw std::invalid_argument("tolerance must be between 0 and 1, got " + quote(tolerance));
     }
     const GridValues values(grid);
     detail::Runner runner(execution);
     Nodes tree(grid.shape, grid.channels);
-    GridBuilder(values, tolerance, tree, runner).build(Nodes::kRoot);
+    const Index most_nodes = most_bytes.value_or(std::numeric_limits<Index>::max()) / tree.bytes_per_node();
+    GridBuilder(values, tolerance, most_nodes, tree, runner).build(Nodes::kRoot);
     runner.finish();
     return Tree(std::move(tree));
 }

@@ -64,6 +64,9 @@ struct Nodes {
     Nodes(const std::vector<Index>& shape, Index channel_count);
 
     NodeId size() const { return static_cast<NodeId>(nodes.size()); }
+    Index bytes_per_node() const {
+        return static_cast<Index>(sizeof(tree::Node) + sizeof(Index) + channels * sizeof(double));
+    }
     tree::Box box(NodeId id) const { return tree::clipped_cube(nodes[id].origin, nodes[id].level, grid); }
     double* values_of(NodeId id) { return values.data() + id * channels; }
     const double* values_of(NodeId id) const { return values.data() + id * channels; }

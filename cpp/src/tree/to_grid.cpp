@@ -145,6 +145,7 @@ std::vector<Index> to_grid(const Leaves& leaves, const Execution& execution) {
                                             doors_before(boxes, leaf + 1).exit(doors[leaf + 1]))
                                        .value();
         path.clear();
+        path.reserve(static_cast<std::size_t>(boxes[leaf].cells()));
         partitioner.append(boxes[leaf], entry, {exit}, path);
         for (const Cell& cell : path) order.push_back(grid.index_of(cell));
     }
