@@ -50,6 +50,7 @@ def test_a_tile_of_several_stored_chunks_is_written_whole(build, monkeypatch):
     data = blobs((21, 20, 19))
     expected = order_of(build(data, tile=10))
     monkeypatch.setattr(_store, "_CHUNK_CELLS", (1, 301))
+    monkeypatch.setattr(_tasks, "_BATCH", 37)
     curve = build(data, tile=10)
     assert curve.order.chunksize == (301,)
     assert np.array_equal(order_of(curve), expected)
@@ -138,6 +139,14 @@ def test_the_tiles_statistics_combine_to_those_of_the_finite_cells():
     finite = data[np.isfinite(data)]
     (statistics,) = plan_of(data, 8)[1].statistics
     assert statistics == (finite.min(), finite.max(), pytest.approx(finite.std(), rel=1e-6))
+
+
+def test_a_large_tiles_deviation_is_close_and_never_zero_where_values_differ():
+    data = blobs((2048, 2048))
+    assert plan_of(data, None)[1].statistics[0][2] == pytest.approx(data.std(), rel=0.01)
+    data[:] = 0
+    data[0, 1] = 1
+    assert plan_of(data, None)[1].statistics[0][2] == pytest.approx(data.std(), rel=0.3)
 
 
 def test_links_join_tiles_of_like_values_and_cross_where_the_values_are_flat():

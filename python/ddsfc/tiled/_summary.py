@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 _SITES_PER_SIDE = 8
 _WINDOW = np.arange(-1, 3)  # The cells sampled along each axis, from a block's first.
+_SAMPLE = 2**20  # Enough values for a deviation that only sets a scale.
 _BATCH = 2**16  # Values that stay in the processor's cache.
 
 
@@ -121,12 +122,14 @@ def _moments(values: NDArray[Any]) -> Moments:
     if low == high:
         return Moments(values.size, extremes, 0.0, 0.0)
     total = squares = 0.0
-    for start in range(0, values.size, _BATCH):
-        batch = extremes.scaled(values[start : start + _BATCH])
+    sample = values[:: values.size // _SAMPLE | 1]  # An odd step does not keep to the same columns.
+    for start in range(0, sample.size, _BATCH):
+        batch = extremes.scaled(sample[start : start + _BATCH])
         total += float(batch.sum())
         squares += float(np.square(batch, out=batch).sum())  # BLAS would round by its thread count.
-    mean = total / values.size
-    return Moments(values.size, extremes, mean, max(squares / values.size - mean**2, 0.0))
+    mean = total / sample.size
+    least = 0.5 / values.size  # What the two extremes add, which a sample may miss.
+    return Moments(values.size, extremes, mean, max(squares / sample.size - mean**2, least))
 
 
 def _windows(values: NDArray[Any], sites: list[list[int]]) -> NDArray[Any]:

@@ -19,6 +19,8 @@ from ._splice import Piece
 from ._store import Record, Store, checksum_of
 from ._summary import Summary, digest_of, summarize
 
+_BATCH = 2**18  # Cells that stay in the processor's cache.
+
 
 @dataclass(frozen=True)
 class Options:
@@ -112,7 +114,8 @@ def _moves(shape: Sequence[int], axes: Sequence[int]) -> list[int]:
 
 def _places_of_edge(path: NDArray[Any], first: int, second: int) -> tuple[int, int]:
     """Where two cells are that are neighbours on a tile's cycle."""
-    place = int((path == first).argmax())
+    start = next(i for i in range(0, len(path), _BATCH) if first in path[i : i + _BATCH])
+    place = start + int((path[start : start + _BATCH] == first).argmax())
     outside = len(path) % 2
     for step in (1, -1):
         other = outside + (place - outside + step) % (len(path) - outside)

@@ -1,0 +1,170 @@
+"""Time and peak memory of `ddsfc.tiled.curve`, beside `ddsfc.curve` on the same volume.
+
+The volume is float32, in an uncompressed Zarr array under TMPDIR. The full run needs 14 GB there, and 12 GB
+of memory for the in-memory curve. Every measurement runs in a fresh process.
+"""
+
+import argparse
+import contextlib
+import multiprocessing
+import shutil
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import dask.system
+import distributed
+import numpy as np
+import psutil
+import zarr
+
+import ddsfc
+from ddsfc.tiled import _store, _tasks
+from ddsfc.tiled._zarr import Location
+
+WORKERS = min(dask.system.CPU_COUNT, 8)
+
+
+def write_volume(path, side, chunk):
+    """Smooth structure at two scales, with noise."""
+    array = Location.of(path).create("", (side,) * 3, (chunk,) * 3, np.float32)
+    rng = np.random.default_rng(0)
+    axis = np.arange(side, dtype=np.float32)
+    for z0, y0 in np.ndindex(side // chunk, side // chunk):
+        box = np.s_[z0 * chunk : (z0 + 1) * chunk, y0 * chunk : (y0 + 1) * chunk, :]
+        z, y, x = np.ix_(*(axis[part] for part in box))
+        values = np.sin(x / 41 + np.sin(y / 67)) * np.cos(z / 53 + y / 97)
+        values += 0.3 * np.sin(x / 9 + z / 13) * np.sin(y / 11)
+        array[box] = values + 0.05 * rng.random(values.shape, np.float32)
+
+
+def peak_memory():
+    """Of this process, in bytes. On Linux `getrusage` would include the parent's peak."""
+    with contextlib.suppress(OSError):
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def timed(function, *arguments, **options):
+    start = time.perf_counter()
+    function(*arguments, **options)
+    return time.perf_counter() - start
+
+
+def in_memory(volume, _store_path, _tile):
+    """Neither reading the volume nor saving the curve is counted."""
+    data = zarr.open_array(volume, mode="r")[:]
+    return timed(ddsfc.curve, data, threads=WORKERS), peak_memory()
+
+
+def on_threads(volume, store, tile):
+    array = zarr.open_array(volume, mode="r")
+    return timed(ddsfc.tiled.curve, array, store, tile=tile, threads=WORKERS), peak_memory()
+
+
+def with_wide_order(volume, store, tile):
+    """What a grid of 2**31 cells or more costs for each cell."""
+    _store.index_dtype = _tasks.index_dtype = lambda _cells: np.int64
+    return on_threads(volume, store, tile)
+
+
+def on_cluster(volume, store, tile):
+    options = {"threads_per_worker": 1, "memory_limit": "2GB", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=WORKERS, **options) as cluster, cluster.get_client() as client:
+        client.run(lambda: ddsfc.tiled._engine.require_extra())  # Imports are start-up, which is not counted.
+        workers = set(client.nthreads())
+        seconds = timed(ddsfc.tiled.curve, zarr.open_array(volume, mode="r"), store, tile=tile, client=client)
+        assert set(client.nthreads()) == workers, "a worker was restarted"
+        return seconds, max(client.run(peak_memory).values())
+
+
+def linearizing(volume, store, _tile):
+    values = ddsfc.load(store).linearize(zarr.open_array(volume, mode="r"))
+    return timed(values.max().compute, num_workers=WORKERS), peak_memory()
+
+
+def check_unbroken(store):
+    """Every cell once and no jump. Returns a checksum of the order."""
+    curve = ddsfc.load(store)
+    side, order = curve.shape[0], zarr.open_array(store, path="order", mode="r")
+    seen, checksum = np.zeros(len(curve), bool), 0
+    for start in range(0, len(curve), 2**22):
+        cells = order[start : start + 2**22 + 1].astype(np.int32)
+        seen[cells] = True
+        moves = sum(np.abs(np.diff(cells // stride & side - 1)) for stride in (1, side, side**2))
+        assert (moves == 1).all(), f"the curve jumps after place {start}"
+        checksum = hash((checksum, int(cells[::7].sum(dtype=np.int64))))
+    assert seen.all(), "the curve misses a cell"
+    return checksum
+
+
+def in_fresh_process(function, *arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def measure(side, tile, folder):
+    """Prints a row for each run, and returns the seconds of each."""
+    volume, store = str(folder / "volume.zarr"), str(folder / "curve.zarr")
+    write_volume(volume, side, tile // 2)
+    runs = {
+        "`ddsfc.curve`": in_memory,
+        "tiled, threads, 64-bit order": with_wide_order,
+        "tiled, threads": on_threads,
+        "tiled, cluster (memory of one worker)": on_cluster,
+        "`linearize` of the tiled curve": linearizing,
+    }
+    times, checksums = {}, set()
+    for label, run in runs.items():
+        builds = run not in (in_memory, linearizing)
+        if builds:
+            shutil.rmtree(store, ignore_errors=True)
+        times[run], peak = in_fresh_process(run, volume, store, tile)
+        stored = ""
+        if builds:
+            checksums.add(check_unbroken(store))
+            stored = f"{sum(file.stat().st_size for file in Path(store).rglob('*')) / 1e9:.2f} GB"
+        print(
+            f"| {side}³ | {label} | {times[run]:.2f} s | {times[run] / side**3 * 1e9:.1f} "
+            f"| {times[run] / times[in_memory]:.2f} | {peak / 1e9:.2f} GB | {stored} |",
+            flush=True,
+        )
+    assert len(checksums) == 1, "the runs gave different curves"
+    return times
+
+
+def print_estimate(side, times):
+    """The cluster's time for each cell, scaled by what a 64-bit order adds."""
+    wide = max(times[with_wide_order] / times[on_threads], 1)
+    core_seconds = times[on_cluster] * wide * WORKERS * (4096 / side) ** 3
+    print(f"\nEstimate for 4096³, not measured: {side}³ scaled by cells, if the storage keeps up.\n")
+    print("| cores | time | storage traffic |\n|---|---|---|")
+    traffic = 4096**3 * (2 * 4 + 0.5 + 1.5 + 1.3)  # The volume twice, the steps out and in, and the order.
+    for cores in (2, 16, 64):
+        seconds = core_seconds / cores
+        print(f"| {cores} | {seconds / 60:.1f} min | {traffic / seconds / 1e9:.1f} GB/s |")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="a smoke run on a small volume")
+    parser.add_argument("--sides", type=int, nargs="+", choices=(256, 512, 1024), default=(512, 1024))
+    args = parser.parse_args()
+    sides, tile = ([64], 32) if args.quick else (args.sides, 256)
+    print(f"Tiles of {tile}; {WORKERS} threads, or as many workers of one thread.\n")
+    print("| volume | run | time | ns a voxel | times `ddsfc.curve` | peak memory | store |")
+    print("|---|---|---|---|---|---|---|")
+    for side in sides:
+        with tempfile.TemporaryDirectory() as folder:
+            times = measure(side, tile, Path(folder))
+    print_estimate(sides[-1], times)
+
+
+if __name__ == "__main__":
+    main()
