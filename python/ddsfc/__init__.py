@@ -14,6 +14,7 @@ from ._pyramid import pyramid
 from ._tree import Tree, tree_curve
 from ._tree_curve import TreeCurve
 from .io import Grid, Points, read, read_ensemble, write_grid
+from .viewer import View, view
 
 __version__ = "0.1.0"
 
@@ -26,6 +27,7 @@ __all__ = [
     "ReadError",
     "Tree",
     "TreeCurve",
+    "View",
     "autocorrelation",
     "boxplot",
     "curve",
@@ -40,5 +42,6 @@ __all__ = [
     "read_ensemble",
     "tiled",
     "tree_curve",
+    "view",
     "write_grid",
 ]

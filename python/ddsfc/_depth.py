@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ._members import Members, pieces
 
-_FEW_MEMBERS = 100  # Up to here, comparing every pair in vector registers beats sorting each cell.
+_FEW_MEMBERS = 48  # Up to here, comparing every pair in vector registers beats sorting each cell.
 
 
 def complete_cells(values: NDArray[Any]) -> NDArray[np.bool_] | None:

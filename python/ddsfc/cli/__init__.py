@@ -20,6 +20,7 @@ _COMMANDS = (
     "curve",
     "apply",
     "compare",
+    "view",
     "demo",
 )
 

@@ -3,6 +3,7 @@
 matplotlib is imported only when something is drawn.
 """
 
+from ._ensemble import boxplot, heat_map
 from ._grid import linearized, path
 from ._measures import autocorrelations
 from ._tree import attributes, tree_linearized, tree_path
@@ -10,6 +11,8 @@ from ._tree import attributes, tree_linearized, tree_path
 __all__ = [
     "attributes",
     "autocorrelations",
+    "boxplot",
+    "heat_map",
     "linearized",
     "path",
     "tree_linearized",

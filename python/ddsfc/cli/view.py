@@ -1,0 +1,131 @@
+"""`ddsfc view`: the linked views, in the browser or as one HTML file."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+from typing import Any
+
+from .._arguments import Progress
+from .._load import load
+from .._memory import format_bytes
+from ..io import Grid, Points
+from ..io._types import spatial_shape
+from ..viewer import view
+from ..viewer._view import MAX_CELLS
+from ._job import _member, _read_mask, grid_job, grid_options, read_again, read_source, refuse_flags
+from ._labels import title_of
+from ._options import METHODS, add_curve_arguments, add_inputs, positive_integer
+from ._outputs import check_ending, check_writable
+from ._progress import progress_bar
+
+HELP = "explore data along its curve in the browser: brush the chart, and find the cells in space"
+EXAMPLES = """\
+  ddsfc view volume.nrrd
+  ddsfc view runs/*.vti --field pressure --outlier-share 0.01
+  ddsfc view particles.csv --field density -o page.html"""
+
+_GRID_FLAGS = ("block_size", "mask", "start", "seed", "tolerance")
+_Y_UP_ENDINGS = (".vti", ".vtk", ".nii", ".nii.gz")  # Their usual viewers draw row 0 at the bottom.
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the page").add_argument
+    add("-o", "--output", metavar="FILE.html", help="write one file that works offline, instead of serving")
+    add("--port", type=int, metavar="N", help="the loopback port to serve on (default: any free one)")
+    add("--no-browser", action="store_true", help="print the address without opening it")
+    add("--title", metavar="TEXT", help="the page's heading (default: the input's name)")
+    add(
+        "--max-cells",
+        type=positive_integer,
+        default=MAX_CELLS,
+        metavar="N",
+        help="reduce the resolution past N cells, or 4 N values in all (default: %(default)s, or 256^3)",
+    )
+    add = parser.add_argument_group("an ensemble's boxplot").add_argument
+    add("--factor", type=float, default=1.5, metavar="F", help="the fences, in band widths (default: 1.5)")
+    add(
+        "--outlier-share",
+        type=float,
+        default=0.0,
+        metavar="S",
+        help="an outlier has more than this share of its cells beyond the fences (default: 0, any cell)",
+    )
+    group = parser.add_argument_group("the curve")
+    group.add_argument("--curve", metavar="FILE.npz", help="a stored curve, instead of computing one")
+    group.add_argument("--method", choices=METHODS, metavar="NAME", help=f"one of {', '.join(METHODS)}")
+    add_curve_arguments(group)
+    add_inputs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    _check_flags(args)
+    source = read_source(args)
+    with progress_bar("view") as progress:
+        if isinstance(source, Points):
+            source, options = _particle_options(source, args)
+        else:
+            options = _grid_options(source, args, progress)
+        if args.curve:
+            options = {"curve": load(args.curve), "follow": options["follow"]}
+        elif "curve" not in options:
+            options |= {"method": args.method or "auto", "progress": progress}
+        result = view(
+            source,
+            factor=args.factor,
+            outlier_share=args.outlier_share,
+            origin="lower" if args.inputs[0].lower().endswith(_Y_UP_ENDINGS) else None,
+            title=args.title or _title(args.inputs),
+            max_cells=args.max_cells,
+            **options,
+        )
+    if args.output is None:
+        result.serve(args.port or 0, open_browser=not args.no_browser)
+    else:
+        result.save(args.output)
+        print(f"wrote {args.output} ({format_bytes(Path(args.output).stat().st_size)})")
+
+
+def _check_flags(args: argparse.Namespace) -> None:
+    check_writable([args.output], [*args.inputs, args.mask, args.curve])
+    check_ending("-o", args.output, [".html", ".htm"])
+    if args.output is not None:
+        refuse_flags(args, ("port",), "a page that is written to a file")
+    if args.curve:
+        refuse_flags(args, ("method", *_GRID_FLAGS), "a stored curve")
+    if args.curve and args.multiscale:
+        raise ValueError("--multiscale does not apply to a stored curve")
+    if args.tolerance is not None and not args.multiscale:
+        raise ValueError("--tolerance needs --multiscale")
+
+
+def _grid_options(grid: Grid, args: argparse.Namespace, progress: Progress) -> dict[str, Any]:
+    follow = args.follow
+    if follow not in (None, "all") and grid.members is not None:
+        follow = _member(grid.members, follow)
+    if args.multiscale:
+        refuse_flags(args, ("block_size", "mask", "start", "seed"), "--multiscale")
+        tree = grid_job(grid, args).tree_curve(args.method or "auto", args, progress)
+        return {"follow": follow, "curve": tree}
+    mask = None if args.mask is None else _read_mask(args.mask, spatial_shape(grid))
+    return {"follow": follow, "mask": mask, **grid_options(args)}
+
+
+def _particle_options(points: Points, args: argparse.Namespace) -> tuple[Points, dict[str, Any]]:
+    """All attributes are shown, and --field only names the one that the curve follows."""
+    refuse_flags(args, _GRID_FLAGS, "particles")
+    follow = args.follow
+    if args.field is not None:
+        follow = follow or next(iter(points.attributes))
+        whole = read_again(args, field=None, component=None)
+        if isinstance(whole, Points):
+            points = Points(points.positions, whole.attributes | points.attributes)
+    return points, {"follow": follow, "alpha": args.alpha, "threads": args.threads}
+
+
+def _title(inputs: list[str]) -> str:
+    """Several files of one folder go by the folder's name."""
+    folders = {Path(path).absolute().parent for path in inputs}
+    several = len(inputs) > 1 or "*" in inputs[0]
+    return title_of([os.fspath(*folders)] if several and len(folders) == 1 else inputs)

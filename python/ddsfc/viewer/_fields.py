@@ -1,0 +1,113 @@
+"""The many forms of gridded input, brought to one: named layers of one shape."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import channels_last, integer
+from .._members import as_members
+from .._signal import real_array
+from ..io import Grid
+from ._scene import Role, component_names
+
+
+@dataclass(frozen=True)
+class Fields:
+    names: list[str]
+    layers: list[NDArray[Any]]
+    """Views of the input. The members of an ensemble of vectors have one more axis, the last."""
+    role: Role
+    value_name: str
+    shape: tuple[int, ...]
+    spacing: tuple[float, ...] = ()
+
+
+def grid_fields(
+    data: object,
+    members: bool | Sequence[str] | None,
+    channel_axis: int | None,
+    spacing: Sequence[float] | None,
+    curve_shape: tuple[int, ...] | None,
+) -> Fields:
+    name = None
+    if isinstance(data, Grid):
+        members = data.members if members is None else members
+        channel_axis = data.channel_axis if channel_axis is None else channel_axis
+        spacing = data.spacing if spacing is None else spacing
+        name, data = data.name, data.data
+    if isinstance(data, Mapping):
+        fields = _attributes(data, bool(members), channel_axis)
+    else:
+        values = _arrays(data)
+        if members is None:
+            members = _has_members(values, channel_axis, curve_shape)
+        if members is False:
+            fields = _channels(np.asanyarray(values), channel_axis, name)
+        else:
+            fields = _members(values, members, channel_axis, name)
+    return replace(fields, spacing=_checked_spacing(spacing, len(fields.shape)))
+
+
+def _arrays(data: Any) -> NDArray[Any] | list[NDArray[Any]]:
+    if isinstance(data, list | tuple) and data and all(np.ndim(item) >= 2 for item in data):
+        return as_members(data, 1)
+    return real_array(data, "data")
+
+
+def _has_members(values: Any, channel_axis: int | None, curve_shape: tuple[int, ...] | None) -> bool:
+    if isinstance(values, list):
+        return True
+    return bool(values.ndim - (channel_axis is not None) > (len(curve_shape) if curve_shape else 3))
+
+
+def _attributes(data: Mapping[Any, Any], members: bool, channel_axis: int | None) -> Fields:
+    names = [str(name) for name in data]
+    layers = [real_array(values, repr(name)) for name, values in data.items()]
+    if not layers:
+        raise ValueError("data is an empty mapping")
+    if channel_axis is not None:
+        raise ValueError(f"channel_axis={channel_axis} does not apply to a mapping of arrays")
+    for name, layer in zip(names, layers, strict=True):
+        if channels_last(layer, None).shape[:-1] != layers[0].shape:
+            raise ValueError(f"{name!r} has shape {layer.shape}, and {names[0]!r} has {layers[0].shape}")
+    value_name = names[0] if len(names) == 1 else "value"
+    return Fields(names, layers, "members" if members else "attributes", value_name, layers[0].shape)
+
+
+def _channels(array: NDArray[Any], channel_axis: int | None, name: str | None) -> Fields:
+    layers = list(np.moveaxis(channels_last(array, channel_axis), -1, 0))
+    shape = layers[0].shape
+    if len(layers) == 3 and array.dtype == np.uint8 and "," not in (name or ""):
+        return Fields(["red", "green", "blue"], layers, "colors", name or "value", shape)
+    names = [name or "value"] if len(layers) == 1 else component_names(name, len(layers))
+    return Fields(names, layers, "attributes", name or "value", shape)
+
+
+def _members(
+    values: Any, members: bool | Sequence[str], channel_axis: int | None, name: str | None
+) -> Fields:
+    layers = list(as_members(values, 1))
+    if isinstance(members, str) or not isinstance(members, bool | Sequence | np.ndarray):
+        raise TypeError(f"members must be True, False or the members' names, got {members!r}")
+    names = [str(label) for label in (range(len(layers)) if isinstance(members, bool) else members)]
+    if len(names) != len(layers):
+        raise ValueError(f"members has {len(names)} names, and the data has {len(layers)} members")
+    if channel_axis is None:
+        return Fields(names, layers, "members", name or "value", channels_last(layers[0], None).shape[:-1])
+    if integer(channel_axis, "channel_axis") == 0:
+        raise ValueError("channel_axis cannot be 0: that axis holds the members")
+    layers = [channels_last(layer, channel_axis - (channel_axis > 0)) for layer in layers]
+    return Fields(names, layers, "members", f"magnitude of {name or 'the channels'}", layers[0].shape[:-1])
+
+
+def _checked_spacing(spacing: Sequence[float] | None, ndim: int) -> tuple[float, ...]:
+    sizes = (1.0,) * ndim if spacing is None else tuple(float(size) for size in np.ravel(spacing))
+    if len(sizes) != ndim or not all(0 < size < math.inf for size in sizes):
+        raise ValueError(f"spacing must be {ndim} positive numbers, got {spacing!r}")
+    return sizes

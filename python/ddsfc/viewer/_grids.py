@@ -1,0 +1,148 @@
+"""The scene of an image, a volume or an ensemble."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import integers
+from .._boxplot import MIN_MEMBERS, Boxplot, boxplot
+from .._curve import Curve
+from .._ensemble import ensemble_curve
+from .._grid import curve as grid_curve
+from ._fields import Fields
+from ._scene import VALUES_A_CELL, GridSpace, Scene, layer_index, magnitude
+
+_LONGEST_VOLUME_SIDE = 2048  # The largest 3D texture of common graphics drivers.
+_BANDS = 4
+
+
+def grid_scene(
+    fields: Fields,
+    curve: Curve | None,
+    follow: str | int | None,
+    max_cells: int,
+    boxplot_options: dict[str, float],
+    curve_options: dict[str, Any],
+) -> tuple[Scene, Curve]:
+    """The scene, and its curve through the cells shown."""
+    if curve is not None and curve.shape != fields.shape:
+        raise ValueError(f"the curve's grid is {curve.shape}, and the data's is {fields.shape}")
+    has_boxplot = fields.role == "members" and len(fields.layers) >= MIN_MEMBERS
+    layer_count = len(fields.layers) + _BANDS * has_boxplot
+    space = _fitting_space(fields, min(max_cells, VALUES_A_CELL * max_cells // layer_count))
+    layers = [_shown(layer, space) for layer in fields.layers]
+    box = boxplot(layers, **boxplot_options) if has_boxplot else None  # type: ignore[arg-type]
+
+    followed = _followed(fields, follow, box)
+    if curve is None:
+        options = _sampled_options(curve_options, space)
+        curve = ensemble_curve(layers, follow="all" if followed is None else followed, **options)
+        source = _describe_followed(fields, followed, box)
+    else:
+        curve, source = _sampled_curve(curve, space), ""
+    scene = Scene(
+        summary=_summary(fields, box),
+        notes=_reduction_notes(space),
+        value_name=fields.value_name,
+        role=fields.role,
+        layers=list(zip(fields.names, layers, strict=True)),
+        first_layer=(box.median_index if box else 0) if followed is None else followed,
+        boxplot=box,
+        curve_name=f"{_KINDS.get(curve.method, 'Data-driven')} curve ({curve.method}){source}",
+        order=curve.order,
+        hilbert_order=_hilbert_order(curve),
+        space=space,
+    )
+    return scene, curve
+
+
+_KINDS = dict.fromkeys(("hilbert", "morton", "scanline"), "Fixed")
+
+
+def _fitting_space(fields: Fields, most_cells: int) -> GridSpace:
+    """Thin the axis with the most cells until the grid fits."""
+    space = GridSpace(fields.shape, (1,) * len(fields.shape), fields.spacing)
+    longest = _LONGEST_VOLUME_SIDE if space.ndim == 3 else math.inf
+    while math.prod(space.shape) > max(most_cells, 1) or max(space.shape) > longest:
+        axis = space.shape.index(max(space.shape))
+        space = replace(space, strides=tuple(s + (i == axis) for i, s in enumerate(space.strides)))
+    return space
+
+
+def _shown(layer: NDArray[Any], space: GridSpace) -> NDArray[Any]:
+    if layer.ndim > space.ndim:
+        return magnitude(space.sample(np.moveaxis(layer, -1, 0)), 0)
+    return space.sample(layer)
+
+
+def _followed(fields: Fields, follow: str | int | None, box: Boxplot | None) -> int | None:
+    """The layer that the curve follows, or None for all."""
+    if fields.role == "members" and follow in (None, "median"):
+        return box.median_index if box else 0
+    if follow in (None, "all"):
+        return None if len(fields.layers) > 1 else 0
+    return layer_index(fields.names, follow)
+
+
+def _describe_followed(fields: Fields, followed: int | None, box: Boxplot | None) -> str:
+    if len(fields.layers) == 1:
+        return ""
+    if followed is None:
+        return f", following all {'members' if fields.role == 'members' else 'channels'}"
+    if box and followed == box.median_index:
+        return ", following the median"
+    return f", following {'member ' * (fields.role == 'members')}{fields.names[followed]}"
+
+
+def _sampled_options(options: dict[str, Any], space: GridSpace) -> dict[str, Any]:
+    """Curve options for the cells shown. What does not fit the grid is left for `ddsfc.curve` to refuse."""
+    sampled = dict(options)
+    if options.get("mask") is not None and np.shape(options["mask"]) == space.full_shape:
+        sampled["mask"] = space.sample(np.asanyarray(options["mask"]))
+    if options.get("start") is not None and len(start := integers(options["start"], "start")) == space.ndim:
+        sampled["start"] = [place // stride for place, stride in zip(start, space.strides, strict=True)]
+    return sampled
+
+
+def _sampled_curve(curve: Curve, space: GridSpace) -> Curve:
+    """The cells shown, in the order in which `curve` visits them."""
+    if space.shape == curve.shape:
+        return curve
+    rank = space.sample(curve.rank).ravel()
+    visited = np.flatnonzero(rank >= 0)
+    if len(visited) == 0:
+        raise ValueError(f"no cell of the curve is left in a grid reduced to {space.shape}; raise max_cells")
+    return Curve(visited[np.argsort(rank[visited])], space.shape, curve.method)
+
+
+def _hilbert_order(curve: Curve) -> NDArray[Any]:
+    mask = curve.rank >= 0 if len(curve) < math.prod(curve.shape) else None
+    return grid_curve(np.broadcast_to(np.uint8(0), curve.shape), method="hilbert", mask=mask).order
+
+
+def _sides(sides: tuple[int, ...]) -> str:
+    return " \N{MULTIPLICATION SIGN} ".join(map(str, reversed(sides)))
+
+
+def _summary(fields: Fields, box: Boxplot | None) -> str:
+    parts = [f"{_sides(fields.shape)} cells"]
+    if len(fields.layers) > 1:
+        parts.append(f"{len(fields.layers)} {'members' if fields.role == 'members' else 'channels'}")
+    if box:
+        parts.append(f"{len(box.outliers) or 'no'} outlier{'s' * (len(box.outliers) != 1)}")
+    return " · ".join(parts)
+
+
+def _reduction_notes(space: GridSpace) -> list[str]:
+    if space.shape == space.full_shape:
+        return []
+    return [
+        f"Reduced resolution: {_sides(space.shape)} of {_sides(space.full_shape)} cells are shown and "
+        f"analysed, one of each {_sides(space.strides)}. Features smaller than that may be missed. "
+        "Coordinates and saved masks refer to the full grid."
+    ]

@@ -1,0 +1,64 @@
+"""The viewer's code and data as one HTML file, and its code as one module for the notebook widget."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import html
+import json
+from collections.abc import Iterator
+from importlib.resources import files
+
+from ._encode import Payload
+from ._scene import Stretch
+
+_HEAD = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>{title}</title>
+<body style="margin: 0; background: #f2f4f7">
+<div id="viewer" style="height: 100vh">
+<p style="margin: 0; padding-top: 45vh; text-align: center; font: 15px system-ui; color: #5b6575">
+Loading…<noscript> This page needs JavaScript.</noscript></p>
+</div>
+<script type="application/json" id="scene">{scene}</script>
+"""
+
+
+def page_parts(payload: Payload, brushes: list[Stretch]) -> Iterator[bytes]:
+    """The page, piece by piece. Its policy lets it run its own script only, and load nothing."""
+    script = _linked("page.js") + "entry.start(style);\n"
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = (
+        f"default-src 'none'; script-src 'sha256-{digest}' blob:; style-src 'unsafe-inline'; img-src data:; "
+        "base-uri 'none'; form-action 'none'"
+    )
+    scene = _script_safe_json({"header": payload.header, "brushes": brushes})
+    title = html.escape(payload.header["title"])
+    yield _HEAD.format(policy=policy, title=title, scene=scene).encode(errors="replace")
+    for blob in payload.blobs:
+        yield b'<script type="text/plain" class="blob">' + base64.b64encode(blob) + b"</script>\n"
+    yield f'<script type="module">{script}</script>\n'.encode()
+
+
+def widget_module() -> str:
+    return _linked("widget.js") + "export default { render: (context) => entry.render(style, context) };\n"
+
+
+def _linked(entry: str) -> str:
+    """A module's text that imports js/`entry` as `entry`, and has the style sheet as `style`."""
+    folder = files(__package__) / "js"
+    texts = {file.name: file.read_text("utf-8") for file in folder.iterdir() if file.name.endswith(".js")}
+    linker = texts.pop("link.js")
+    return (
+        f"{linker}\nconst style = {_script_safe_json((folder / 'style.css').read_text('utf-8'))};\n"
+        f'const entry = await link({_script_safe_json(dict(sorted(texts.items())))}, "{entry}");\n'
+    )
+
+
+def _script_safe_json(value: object) -> str:
+    """JSON without "<", so that no text in it can close the script element around it."""
+    return json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

@@ -1,0 +1,102 @@
+// The list of brushes, with their exact ends, and saving the selection.
+import { claimSlot, putBrush, removeBrush, stretches } from "./brushes.js";
+import { BRUSH_COLORS } from "./colors.js";
+import { button, element, swatch } from "./dom.js";
+import { download } from "./npy.js";
+import { clamp, formatCount } from "./numbers.js";
+
+/** @import { Store } from "./store.js" */
+/** @import { Brush, Scene } from "./types.js" */
+
+/** @param {Scene} scene @param {Store} store @param {(brush: Brush) => void} zoomTo */
+export function brushBar(scene, store, zoomTo) {
+  const { space, length } = scene;
+  const chips = BRUSH_COLORS.map((_, slot) => chip(scene, store, slot, zoomTo));
+  const status = element("span", { class: "status", role: "status" });
+  const hint = element("span", { class: "status" }, `Drag across the upper chart to select ${space.unit}s.`);
+  const add = button("Add brush", "Add a brush, around the picked cell if there is one", () => {
+    const slot = claimSlot(store);
+    const middle = store.state.picked < 0 ? length >> 1 : scene.curves[0].rank[store.state.picked];
+    const reach = Math.ceil(length / 100);
+    if (slot >= 0)
+      putBrush(store, { slot, start: Math.max(0, middle - reach), stop: Math.min(length, middle + reach) });
+  });
+  const clear = button("Clear", "Remove all brushes", () =>
+    store.set({ brushes: [], active: -1, message: "" }),
+  );
+  const save = button(`Save ${space.selectionName}`, "Save the selection as a NumPy .npy file", () =>
+    download(
+      `${space.selectionName}.npy`,
+      space.selectionFile(scene.curves[0].order, stretches(store.state.brushes)),
+    ),
+  );
+  save.classList.add("primary");
+
+  store.watch(["brushes", "message"], () => {
+    const count = stretches(store.state.brushes).reduce((sum, [start, stop]) => sum + stop - start, 0);
+    const share = Number(((100 * count) / length).toPrecision(2));
+    const summary = `${formatCount(count)} ${space.unit}${count === 1 ? "" : "s"} selected (${share}%)`;
+    status.textContent = store.state.message || (count ? summary : "Nothing selected");
+    hint.hidden = count > 0;
+    clear.disabled = save.disabled = count === 0;
+  });
+  const actions = element("div", { class: "actions" }, status, add, clear, save);
+  return element("div", { class: "brushes" }, element("div", { class: "chips" }, hint, ...chips), actions);
+}
+
+/** @param {Scene} scene @param {Store} store @param {number} slot @param {(brush: Brush) => void} zoomTo */
+function chip({ length }, store, slot, zoomTo) {
+  const name = `Brush ${slot + 1}`;
+  const current = () => store.state.brushes.find((brush) => brush.slot === slot);
+  const [first, last] = ["first", "last"].map((end) => {
+    const label = `${name}, ${end} position`;
+    const input = element("input", {
+      type: "number",
+      min: 0,
+      max: length - 1,
+      "aria-label": label,
+      title: label,
+    });
+    input.style.width = `${String(length).length + 1}ch`;
+    input.addEventListener("change", () => edit(input));
+    return input;
+  });
+
+  /** @param {HTMLInputElement} input */
+  function edit(input) {
+    const brush = current();
+    if (!brush || Number.isNaN(input.valueAsNumber)) return show();
+    const place = clamp(Math.round(input.valueAsNumber), 0, length - 1);
+    if (input === first) putBrush(store, { slot, start: place, stop: Math.max(brush.stop, place + 1) });
+    else putBrush(store, { slot, start: Math.min(brush.start, place), stop: place + 1 });
+  }
+
+  const zoom = button(String(slot + 1), `Zoom to brush ${slot + 1}`, () => {
+    const brush = current();
+    store.set({ active: slot });
+    if (brush) zoomTo(brush);
+  });
+  zoom.prepend(swatch(BRUSH_COLORS[slot]));
+  const remove = button("✕", `Remove brush ${slot + 1}`, () => removeBrush(store, slot));
+  for (const control of [zoom, remove]) control.ariaLabel = control.title;
+  const node = element(
+    "div",
+    { class: "chip", role: "group", "aria-label": name },
+    zoom,
+    first,
+    "–",
+    last,
+    remove,
+  );
+
+  function show() {
+    const brush = current();
+    node.hidden = !brush;
+    node.classList.toggle("active", store.state.active === slot);
+    if (!brush) return;
+    first.valueAsNumber = brush.start;
+    last.valueAsNumber = brush.stop - 1;
+  }
+  store.watch(["brushes", "active"], show);
+  return node;
+}

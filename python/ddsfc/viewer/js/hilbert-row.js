@@ -1,0 +1,52 @@
+// The chart along Hilbert's curve, which marks wherever the brushed cells fall on it.
+import { BRUSH_COLORS } from "./colors.js";
+import { LineRow } from "./line-row.js";
+import { Overlap } from "./overlap.js";
+
+/** @import { Store } from "./store.js" */
+/** @import { Scene } from "./types.js" */
+
+const RUG_HEIGHT = 12;
+
+export class HilbertRow extends LineRow {
+  /** @type {Overlap | null} */
+  #overlap = null;
+
+  /** @param {Scene} scene @param {Store} store */
+  constructor(scene, store) {
+    const [own, hilbert] = scene.curves;
+    super(scene, store, hilbert, "Chart along Hilbert's curve");
+    this.stage.node.style.cursor = "grab";
+    this.stage.node.ariaBusy = "true";
+    Overlap.build(hilbert.order, own.rank).then((overlap) => {
+      this.#overlap = overlap;
+      this.stage.node.ariaBusy = "false";
+      this.redrawMarkers();
+    });
+  }
+
+  /** @override @param {CanvasRenderingContext2D} behind @param {CanvasRenderingContext2D} above */
+  drawSelection(behind, above) {
+    const { axis, plot } = this;
+    const { brushes } = this.store.state;
+    const { edges } = this.bins;
+    if (!this.#overlap) return;
+    const rug = Math.max(2, Math.floor(RUG_HEIGHT / brushes.length));
+    for (const [index, { start, stop, slot }] of brushes.entries()) {
+      behind.fillStyle = above.fillStyle = BRUSH_COLORS[slot];
+      for (let bin = 0; bin + 1 < edges.length; bin++) {
+        const share =
+          this.#overlap.count(edges[bin], edges[bin + 1], start, stop) / (edges[bin + 1] - edges[bin]);
+        if (share === 0) continue;
+        const left = Math.round(axis.toX(edges[bin]));
+        const width = Math.max(1, Math.round(axis.toX(edges[bin + 1])) - left);
+        behind.globalAlpha = 0.12 + 0.2 * share;
+        behind.fillRect(left, plot.top, width, plot.height);
+        above.globalAlpha = 0.06 + 0.14 * share;
+        above.fillRect(left, plot.top, width, plot.height);
+        above.globalAlpha = 1;
+        above.fillRect(left, plot.top - 2 - (index + 1) * rug, width, rug);
+      }
+    }
+  }
+}

@@ -1,0 +1,120 @@
+// What the line view shows in each mode: lanes of marks, with their legend and read-out.
+import { BOXPLOT_COLORS, INK, lineColors, RGB_COLORS, SIGNAL } from "./colors.js";
+import { formatCell } from "./numbers.js";
+
+/** @import { State } from "./store.js" */
+/** @import { Layer, Pair, Scene } from "./types.js" */
+/**
+ * @typedef {object} Mark A line, or a band from `layer` up to `upper`.
+ * @property {string} key Marks with one key are one entry of the legend.
+ * @property {string} name
+ * @property {string} color
+ * @property {"line" | "dashes" | "area"} shape
+ * @property {Layer} layer
+ * @property {Layer} [upper]
+ * @property {string} [fill] Inside a band that is drawn as two lines.
+ * @property {boolean} [behind] Drawn first where cells share a pixel, so that it hides nothing.
+ * @property {number} [opacity] Where cells share a pixel.
+ * @property {boolean} [trend] Where cells share a pixel, their mean is drawn in full over their range.
+ * @property {number} [strength] Its opacity at any zoom.
+ */
+/** @typedef {{label: string, range: Pair, marks: Mark[]}} Lane One value axis. The last mark is on top. */
+
+const MOST_READ_OUT = 10;
+
+/** Every mark of the mode, hidden or not, in the legend's order. @param {Scene} scene @param {State} state */
+export function allMarks(scene, state) {
+  if (state.mode === "boxplot") return boxplotMarks(scene, state);
+  const count = scene.layers.length;
+  const colors = scene.role === "colors" ? RGB_COLORS : lineColors(count, scene.colorMaps.Viridis);
+  return scene.layers.map((layer, index) => {
+    /** @type {Mark} */
+    const mark = { key: `layer ${index}`, name: layer.name, color: colors[index], shape: "line", layer };
+    if (state.mode === "stacked" || count === 1) {
+      return { ...mark, color: scene.role === "colors" ? mark.color : SIGNAL, opacity: 0.45, trend: true };
+    }
+    if (scene.role === "members" && index === state.layer)
+      return { ...mark, color: INK, opacity: 0.3, trend: true };
+    return { ...mark, opacity: count > 3 ? 0.5 : 0.3, trend: count <= 3 };
+  });
+}
+
+/** @param {Scene} scene @param {State} state @returns {Mark[]} */
+function boxplotMarks({ boxplot, bands, layers }, state) {
+  if (!boxplot) return [];
+  const { median, central, whiskers, envelope, outliers } = BOXPLOT_COLORS;
+  /** @param {number} index @param {string} role @param {string} color @returns {Mark} */
+  const member = (index, role, color) => {
+    const layer = layers[index];
+    return { key: `${role} ${index}`, name: `${role} ${layer.name}`, color, shape: "line", layer };
+  };
+  const shown = [...new Set([state.layer, state.otherLayer])].filter((index) => index >= 0);
+  /** The outliers in the spatial views stand out from the others. @param {number} index @returns {Mark} */
+  const outlier = (index) => {
+    const chosen = shown.includes(index);
+    const faint = !chosen && shown.some((other) => boxplot.outliers.includes(other));
+    const look = chosen ? { opacity: 0.7 } : { opacity: 0.45, strength: faint ? 0.4 : 1 };
+    return { ...member(index, "Outlier", outliers), shape: "dashes", behind: true, ...look };
+  };
+  const special = [boxplot.median, ...boxplot.outliers];
+  const others = shown.filter((index) => !special.includes(index));
+  return [
+    { ...member(boxplot.median, "Median", median), opacity: 0.22, trend: true },
+    { key: "central", name: "Central 50%", color: central, shape: "area", layer: bands[0], upper: bands[1] },
+    {
+      key: "whiskers",
+      name: "Whiskers",
+      color: whiskers,
+      fill: envelope,
+      shape: "line",
+      layer: bands[2],
+      upper: bands[3],
+      opacity: 0.6,
+    },
+    ...others.map((index) => ({ ...member(index, "Member", "#007a59"), opacity: 0.2, trend: true })),
+    ...boxplot.outliers.map(outlier),
+  ];
+}
+
+/** @param {Scene} scene @param {State} state @returns {Lane[]} */
+export function visibleLanes(scene, state) {
+  const marks = allMarks(scene, state).filter((mark) => !state.hidden.has(mark.key));
+  if (state.mode === "stacked" && marks.length > 0) {
+    return marks.map((mark) => ({ label: mark.name, range: mark.layer.range, marks: [mark] }));
+  }
+  const layers = marks.length > 0 ? marks.map((mark) => mark.layer) : scene.layers;
+  /** @type {Pair} */
+  const range = [Math.min(...layers.map((l) => l.range[0])), Math.max(...layers.map((l) => l.range[1]))];
+  const shown = scene.layers[state.layer];
+  /** @param {Mark} mark */
+  const height = (mark) => (mark.fill ? 0 : mark.upper ? 1 : mark.layer === shown ? 3 : 2);
+  marks.sort((a, b) => height(a) - height(b));
+  return [{ label: scene.valueName, range, marks: withSpotlight(marks, state.spotlight) }];
+}
+
+/** Fade all marks but one, and put that on top. @param {Mark[]} marks @param {string} key */
+function withSpotlight(marks, key) {
+  const lit = marks.find((mark) => mark.key === key);
+  if (!lit) return marks;
+  const faded = marks
+    .filter((mark) => mark !== lit)
+    .map((mark) => ({ ...mark, strength: mark.upper ? 0.5 : 0.15 }));
+  return [...faded, { ...lit, strength: 1, behind: false, opacity: 0.4, trend: !lit.upper }];
+}
+
+/**
+ * The marks to read out at a cell, each with its value as text. Of too many, the members in the spatial
+ * views come first.
+ * @param {Scene} scene @param {State} state @param {number} cell
+ */
+export function readOut(scene, state, cell) {
+  const marks = allMarks(scene, state).filter((mark) => !state.hidden.has(mark.key));
+  const shown = [scene.layers[state.layer], scene.layers[state.otherLayer]];
+  /** @param {Mark} mark */
+  const minor = (mark) => Number(!mark.upper && !shown.includes(mark.layer));
+  if (marks.length > MOST_READ_OUT) marks.sort((a, b) => minor(a) - minor(b));
+  return marks.slice(0, MOST_READ_OUT).map((mark) => {
+    const layers = mark.upper ? [mark.layer, mark.upper] : [mark.layer];
+    return { mark, text: layers.map((layer) => formatCell(layer, cell)).join(" to ") };
+  });
+}

@@ -1,0 +1,221 @@
+// The picture of a 2D view: zoom, pan, read-out, picking, and the curve on top when cells are large.
+import { LIGHT_INK } from "./colors.js";
+import { AXIS_NAMES, clamp, formatCell, formatCount } from "./numbers.js";
+import { ALL_COLORS, paintSlice } from "./slice-paint.js";
+import { drawRing, oncePerFrame, Stage, strokeOutlined } from "./stage.js";
+
+/** @import { Point } from "./stage.js" */
+/** @import { Store } from "./store.js" */
+/** @import { Pair, Plane, Scene, Window } from "./types.js" */
+
+const PADDING = 10;
+const PIXELS_FOR_CURVE = 9;
+const MOST_PIXELS_A_CELL = 96;
+
+/** @param {number} normal @returns {Plane} */
+export function planeOf(normal) {
+  return { normal, across: normal === 0 ? 1 : 0, down: normal === 2 ? 1 : 2 };
+}
+
+export class SliceCanvas {
+  showCurve = true;
+  /** @type {{cells: Int32Array, image: ImageData, ratio: number} | null} Null when out of date. */
+  #raster = null;
+  #repaint = oncePerFrame(() => this.#paint());
+  #redrawMarkers = oncePerFrame(() => this.#drawMarkers());
+  #scene;
+  #store;
+  #layerKey;
+  #picture;
+  #path;
+  #markers;
+
+  /** @param {Scene} scene @param {Store} store @param {"layer" | "otherLayer"} layerKey @param {string} label */
+  constructor(scene, store, layerKey, label) {
+    this.#scene = scene;
+    this.#store = store;
+    this.#layerKey = layerKey;
+    this.stage = new Stage(label, () => this.refresh(), store.signal);
+    this.stage.node.classList.add("dark", "pickable");
+    this.#picture = this.stage.addCanvas();
+    this.#path = this.stage.addCanvas();
+    this.#markers = this.stage.addCanvas();
+    store.watch(["slice", "sliceCamera"], () => this.refresh());
+    store.watch(["brushes", "colorMap", layerKey], this.#repaint);
+    store.watch(["hovered", "picked"], this.#redrawMarkers);
+    store.watch(["picked"], () => this.#reveal(store.state.picked));
+    this.stage.listen({
+      drag: () => ({ move: (point, previous) => this.#pan(previous.x - point.x, previous.y - point.y) }),
+      zoom: (factor, at) => this.#zoom(factor, at),
+      nudge: (right, down) => this.#pan(40 * right, 40 * down),
+      reset: () => store.set({ sliceCamera: { ...store.state.sliceCamera, zoom: 1, center: [0.5, 0.5] } }),
+      click: (at) => store.set({ picked: this.#cellAt(at) }),
+      hover: (at) => this.#hover(at),
+    });
+  }
+
+  refresh() {
+    this.#raster = null;
+    this.#repaint();
+  }
+
+  get #plane() {
+    return planeOf(this.#store.state.slice.axis);
+  }
+
+  /** @returns {Pair} The slice's sides in world units. */
+  get #sides() {
+    const { size } = this.#scene.space;
+    return [size[this.#plane.across], size[this.#plane.down]];
+  }
+
+  /** @param {number} ratio Its pixels to a CSS pixel. @returns {Window} */
+  #window(ratio = 1) {
+    const { zoom, center, yUp } = this.#store.state.sliceCamera;
+    const { width, height } = this.stage;
+    const sides = this.#sides;
+    const room = [width, height].map((pixels) => Math.max(1, pixels - 2 * PADDING));
+    const across = Math.max(sides[0] / room[0], sides[1] / room[1]) / zoom;
+    const down = yUp ? -across : across;
+    return {
+      width: Math.round(width * ratio),
+      height: Math.round(height * ratio),
+      start: [center[0] * sides[0] - (across * width) / 2, center[1] * sides[1] - (down * height) / 2],
+      step: [across / ratio, down / ratio],
+    };
+  }
+
+  /** The shorter side of a cell in CSS pixels. */
+  get #cellPixels() {
+    const { cellSize } = this.#scene.space;
+    return Math.min(cellSize[this.#plane.across], cellSize[this.#plane.down]) / this.#window().step[0];
+  }
+
+  /** @param {number} right @param {number} down In pixels. @param {number} [factor] */
+  #pan(right, down, factor = 1) {
+    const camera = this.#store.state.sliceCamera;
+    const { step } = this.#window();
+    const zoom = camera.zoom * factor;
+    const edge = Math.min(0.5, 0.25 / (zoom - 0.5)); // Zooming out brings the picture back to the middle.
+    /** @param {number} side @param {number} pixels */
+    const moved = (side, pixels) =>
+      clamp(camera.center[side] + (pixels * step[side]) / this.#sides[side], edge, 1 - edge);
+    this.#store.set({ sliceCamera: { ...camera, zoom, center: [moved(0, right), moved(1, down)] } });
+  }
+
+  /** Pan to a cell that is out of view. @param {number} cell */
+  #reveal(cell) {
+    if (cell < 0 || !this.stage.visible) return;
+    const { width, height } = this.stage;
+    const { x, y } = this.#projector()(cell);
+    if (x < 0 || x > width || y < 0 || y > height) this.#pan(x - width / 2, y - height / 2);
+  }
+
+  /** @param {number} wanted @param {Point} at */
+  #zoom(wanted, at) {
+    const most = Math.max(1, MOST_PIXELS_A_CELL / this.#cellPixels);
+    const factor = clamp(wanted, 1 / this.#store.state.sliceCamera.zoom, most);
+    const pull = 1 - 1 / factor;
+    this.#pan((at.x - this.stage.width / 2) * pull, (at.y - this.stage.height / 2) * pull, factor);
+  }
+
+  /** @param {Point} at @returns {number} A cell on the curve, or -1. */
+  #cellAt({ x, y }) {
+    const { cells, image, ratio } = this.#rasterize();
+    const cell = cells[Math.floor(y * ratio) * image.width + Math.floor(x * ratio)] ?? -1;
+    return cell >= 0 && this.#scene.curves[0].rank[cell] >= 0 ? cell : -1;
+  }
+
+  /** @param {Point | null} at */
+  #hover(at) {
+    const { layers, space, curves } = this.#scene;
+    const cell = at ? this.#cellAt(at) : -1;
+    this.#store.set({ hovered: cell });
+    if (!at || cell < 0) return this.stage.hideTip();
+    const index = this.#store.state[this.#layerKey];
+    const shown = index === ALL_COLORS ? layers : [layers[index]];
+    this.stage.showTip(
+      at,
+      `Position ${formatCount(curves[0].rank[cell])} · ${space.describe(cell)}`,
+      shown.map((layer) => [layer.name, formatCell(layer, cell)]),
+    );
+  }
+
+  #rasterize() {
+    if (!this.#raster) {
+      const ratio = Math.min(devicePixelRatio, 2);
+      const window = this.#window(ratio);
+      const cells = this.#scene.space.rasterize(this.#plane, this.#store.state.slice.index, window);
+      this.#raster = { cells, image: new ImageData(window.width, window.height), ratio };
+      this.#drawCurve(cells);
+      this.#drawMarkers();
+    }
+    return this.#raster;
+  }
+
+  #paint() {
+    if (!this.stage.visible) return;
+    const { cells, image } = this.#rasterize();
+    const { state } = this.#store;
+    paintSlice(image, cells, this.#scene, state, state[this.#layerKey]);
+    Object.assign(this.#picture, { width: image.width, height: image.height });
+    this.#picture.getContext("2d")?.putImageData(image, 0, 0);
+  }
+
+  /** @returns {(cell: number) => Point} A cell's place on the stage, whatever its slice. */
+  #projector() {
+    const { across, down } = this.#plane;
+    const { start, step } = this.#window();
+    return (cell) => {
+      const center = this.#scene.space.center(cell);
+      return { x: (center[across] - start[0]) / step[0], y: (center[down] - start[1]) / step[1] };
+    };
+  }
+
+  /** @returns {(cell: number) => Point | null} A cell's place on the stage, or null in another slice. */
+  #locator() {
+    const project = this.#projector();
+    const { axis, index } = this.#store.state.slice;
+    return (cell) => (cell >= 0 && this.#scene.space.sliceOf(cell, axis) === index ? project(cell) : null);
+  }
+
+  /** Steps within the slice are lines; a dot marks where the curve leaves it. @param {Int32Array} cells */
+  #drawCurve(cells) {
+    const context = this.stage.begin(this.#path);
+    const zoomed = this.#store.state.sliceCamera.zoom > 1 || this.#cellPixels > 2 * PIXELS_FOR_CURVE;
+    if (!this.showCurve || !zoomed || this.#cellPixels < PIXELS_FOR_CURVE) return;
+    const { order, rank } = this.#scene.curves[0];
+    const locate = this.#locator();
+    const visible = new Set(cells.filter((cell, pixel) => cell >= 0 && cell !== cells[pixel - 1]));
+    for (const cell of visible) {
+      const from = locate(cell);
+      if (!from || rank[cell] < 0) continue;
+      for (const direction of [-1, 1]) {
+        const neighbor = order[rank[cell] + direction] ?? -1;
+        const to = locate(neighbor);
+        if (to && direction < 0 && visible.has(neighbor)) continue;
+        context.moveTo(from.x + (to ? 0 : 1), from.y);
+        if (to) context.lineTo(to.x, to.y);
+        else context.arc(from.x, from.y, 1, 0, 2 * Math.PI);
+      }
+    }
+    Object.assign(context, { lineCap: "round", globalAlpha: 1 });
+    strokeOutlined(context, 1.5);
+  }
+
+  #drawMarkers() {
+    if (!this.stage.visible) return;
+    const context = this.stage.begin(this.#markers);
+    const { hovered, picked, sliceCamera } = this.#store.state;
+    const locate = this.#locator();
+    const radius = Math.max(5, 0.75 * this.#cellPixels);
+    for (const cell of [hovered, picked]) {
+      const at = locate(cell);
+      if (at) drawRing(context, at, cell === picked ? radius + 2 : radius);
+    }
+    const { across, down } = this.#plane;
+    const text = `${AXIS_NAMES[across]} →  ${AXIS_NAMES[down]} ${sliceCamera.yUp ? "↑" : "↓"}`;
+    Object.assign(context, { fillStyle: "#11151cb3" }).fillRect(0, this.stage.height - 22, 62, 22);
+    Object.assign(context, { fillStyle: LIGHT_INK }).fillText(text, 8, this.stage.height - 7);
+  }
+}

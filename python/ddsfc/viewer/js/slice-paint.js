@@ -1,0 +1,66 @@
+// Colours the pixels of a slice from the cell on each. The work depends on the pixels, not on the data.
+import { slotAt } from "./brushes.js";
+import { BRUSH_RGB, level } from "./colors.js";
+
+/** @import { State } from "./store.js" */
+/** @import { Scene } from "./types.js" */
+
+/** Stands for a layer's index where three layers are shown together, as red, green and blue. */
+export const ALL_COLORS = -1;
+
+/**
+ * With a selection, other cells turn grey, so that no colour map can be mistaken for a brush.
+ * @param {ImageData} image @param {Int32Array} cells @param {Scene} scene @param {State} state @param {number} layer
+ */
+export function paintSlice({ data }, cells, scene, { brushes, colorMap }, layer) {
+  const { rank } = scene.curves[0];
+  const colorOf = colorSource(scene, scene.colorMaps[colorMap], layer);
+  const pixels = new Uint32Array(data.buffer);
+  const rgba = new Uint8ClampedArray(4);
+  const packed = new Uint32Array(rgba.buffer);
+  let last = -1;
+  for (let pixel = 0; pixel < cells.length; pixel++) {
+    const cell = cells[pixel];
+    if (cell !== last) {
+      last = cell;
+      packed[0] = 0;
+      const brightness = cell >= 0 && rank[cell] >= 0 ? colorOf(cell, rgba) : Number.NaN;
+      if (brushes.length > 0 && cell >= 0) highlight(rgba, slotAt(brushes, rank[cell]), brightness);
+    }
+    pixels[pixel] = packed[0];
+  }
+}
+
+/**
+ * A function that writes a cell's colour, unless it is missing, and returns its brightness from 0 to 1.
+ * @param {Scene} scene @param {number[]} colorMap @param {number} layer
+ * @returns {(cell: number, rgba: Uint8ClampedArray) => number}
+ */
+function colorSource({ layers }, colorMap, layer) {
+  if (layer === ALL_COLORS) {
+    return (cell, rgba) => {
+      for (let channel = 0; channel < 3; channel++) rgba[channel] = layers[channel].values[cell];
+      rgba[3] = 255;
+      return (0.3 * rgba[0] + 0.6 * rgba[1] + 0.1 * rgba[2]) / 255;
+    };
+  }
+  const { values, range } = layers[layer];
+  return (cell, rgba) => {
+    const entry = Math.round(level(values[cell], range));
+    if (Number.isNaN(entry)) return entry;
+    for (let channel = 0; channel < 3; channel++) rgba[channel] = colorMap[3 * entry + channel];
+    rgba[3] = 255;
+    return entry / 255;
+  };
+}
+
+/** @param {Uint8ClampedArray} rgba @param {number} slot @param {number} brightness NaN if missing. */
+function highlight(rgba, slot, brightness) {
+  if (slot < 0) {
+    rgba[0] = rgba[1] = rgba[2] = 34 + 170 * brightness;
+    return;
+  }
+  const shade = 0.55 + 0.55 * (brightness || 0);
+  for (let channel = 0; channel < 3; channel++) rgba[channel] = BRUSH_RGB[slot][channel] * shade;
+  rgba[3] = 255;
+}

@@ -1,0 +1,116 @@
+// A 2D view with its controls: the layer, the slice and the colour bar.
+import { sample } from "./colors.js";
+import { button, element, menu, panel, segments, toggle } from "./dom.js";
+import { AXIS_NAMES, formatWithin } from "./numbers.js";
+import { SliceCanvas } from "./slice-canvas.js";
+import { ALL_COLORS } from "./slice-paint.js";
+
+/** @import { Store } from "./store.js" */
+/** @import { Scene } from "./types.js" */
+/** @typedef {"layer" | "otherLayer"} LayerKey */
+
+const SAMPLES_A_BRUSH = 512;
+
+/** @param {Scene} scene @param {Store} store @param {LayerKey} layerKey @param {string} title */
+export function sliceView(scene, store, layerKey, title) {
+  const canvas = new SliceCanvas(scene, store, layerKey, `${title} picture`);
+  const controls = [
+    scene.layers.length > 1 && layerMenu(scene, store, layerKey),
+    element("span", { class: "spacer" }),
+    toggle("Curve", "Draw the curve when zoomed in", true, (shown) => {
+      canvas.showCurve = shown;
+      canvas.refresh();
+    }),
+    button("Flip", "Flip the vertical axis", () => {
+      const { sliceCamera } = store.state;
+      store.set({ sliceCamera: { ...sliceCamera, yUp: !sliceCamera.yUp } });
+    }),
+  ];
+  const below = scene.ndim === 3 ? [sliceControls(scene, store)] : [];
+  return panel(title, controls, canvas.stage.node, ...below, colorBar(scene, store, layerKey));
+}
+
+/** @param {Scene} scene @param {Store} store @param {LayerKey} layerKey */
+function layerMenu({ layers, boxplot, role, ndim }, store, layerKey) {
+  const names = layers.map(({ name }, index) => {
+    if (!boxplot) return name;
+    const depth = `depth ${boxplot.depth[index].toFixed(3)}`;
+    if (index === boxplot.median) return `Median: ${name} (${depth})`;
+    const outside = `${Number((100 * boxplot.shareOutside[index]).toPrecision(2))}% outside`;
+    return boxplot.outliers.includes(index) ? `Outlier: ${name} (${outside})` : `${name} (${depth})`;
+  });
+  const first = role === "colors" && ndim === 2 ? ALL_COLORS : 0;
+  if (first === ALL_COLORS) names.unshift("all colours");
+  const label = `${layerKey === "layer" ? "Shown" : "Compared"} ${role === "members" ? "member" : "attribute"}`;
+  return menu(label, names, store.state[layerKey] - first, (index) =>
+    store.set({ [layerKey]: index + first }),
+  );
+}
+
+/** @param {Scene} scene @param {Store} store @param {LayerKey} layerKey */
+function colorBar(scene, store, layerKey) {
+  const [low, ramp, high] = [element("span"), element("span", { class: "ramp" }), element("span")];
+  const node = element("div", { class: "bar foot" }, low, ramp, high);
+  store.watch(["colorMap", layerKey, "brushes"], () => {
+    const { state } = store;
+    node.hidden = state[layerKey] === ALL_COLORS;
+    if (node.hidden) return;
+    const { range } = scene.layers[state[layerKey]];
+    const stops = Array.from({ length: 16 }, (_, index) =>
+      sample(scene.colorMaps[state.colorMap], index / 15),
+    );
+    ramp.style.background = `linear-gradient(to right, ${state.brushes.length > 0 ? "#222, #ccc" : stops})`;
+    low.textContent = formatWithin(range[0], range, 4);
+    high.textContent = formatWithin(range[1], range, 4);
+  });
+  return node;
+}
+
+/** @param {Scene} scene @param {Store} store */
+function sliceControls(scene, store) {
+  const { space } = scene;
+  const index = element("input", { type: "range", min: 0, "aria-label": "Slice index" });
+  const label = element("output");
+  index.addEventListener("input", () =>
+    store.set({ slice: { ...store.state.slice, index: index.valueAsNumber } }),
+  );
+  const axes = segments("Slice axis", AXIS_NAMES, store.state.slice.axis, (axis) => {
+    const { picked, sliceCamera } = store.state;
+    store.set({
+      slice: { axis, index: picked < 0 ? space.slices[axis] >> 1 : space.sliceOf(picked, axis) },
+      sliceCamera: { ...sliceCamera, zoom: 1, center: [0.5, 0.5] },
+    });
+    if (picked < 0) showActiveBrush(scene, store);
+  });
+
+  store.watch(["slice"], () => {
+    const { slice } = store.state;
+    index.max = String(space.slices[slice.axis] - 1);
+    index.valueAsNumber = slice.index;
+    label.textContent = space.describeSlice(slice.axis, slice.index);
+  });
+  store.watch(["picked"], () => {
+    const { picked, slice } = store.state;
+    if (picked >= 0) store.set({ slice: { ...slice, index: space.sliceOf(picked, slice.axis) } });
+  });
+  store.watch(["brushes", "active"], () => showActiveBrush(scene, store));
+  return element("div", { class: "bar foot" }, axes, index, label);
+}
+
+/**
+ * Go to the slice that holds most of the active brush, unless this one holds a fair part of it.
+ * @param {Scene} scene @param {Store} store
+ */
+function showActiveBrush({ space, curves }, store) {
+  const { brushes, active, slice } = store.state;
+  const brush = brushes.find(({ slot }) => slot === active);
+  if (!brush) return;
+  const counts = new Uint16Array(space.slices[slice.axis]);
+  const samples = Math.min(SAMPLES_A_BRUSH, brush.stop - brush.start);
+  for (let sample = 0; sample < samples; sample++) {
+    const position = brush.start + Math.floor(((sample + 0.5) / samples) * (brush.stop - brush.start));
+    counts[space.sliceOf(curves[0].order[position], slice.axis)]++;
+  }
+  const most = counts.reduce((a, b) => Math.max(a, b));
+  if (counts[slice.index] < most / 4) store.set({ slice: { ...slice, index: counts.indexOf(most) } });
+}

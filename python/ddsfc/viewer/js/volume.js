@@ -1,0 +1,152 @@
+// Direct volume rendering: one ray for each pixel, composited front to back.
+import { level } from "./colors.js";
+import { Program, toBytes } from "./gl.js";
+import { clamp } from "./numbers.js";
+
+/** @import { Renderer } from "./gl.js" */
+/** @import { Grid } from "./grid.js" */
+/** @import { Layer } from "./types.js" */
+
+const VERTEX = `
+out vec2 clip;
+void main() {
+  clip = vec2(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0);
+  gl_Position = vec4(clip, 0.0, 1.0);
+}`;
+
+const FRAGMENT = `
+uniform highp sampler3D values;
+uniform highp isampler3D ranks;
+uniform vec3 size, sides;
+uniform float density, threshold;
+in vec2 clip;
+out vec4 color;
+
+const float CELLS_A_STEP = 0.7;
+const float FEWEST_STEPS = 96.0; // Across the box, so that a coarse grid still looks smooth.
+
+float valueAt(vec3 cell) {
+  return valueOf(textureLod(values, cell / sides, 0.0).r);
+}
+
+int brushIn(vec3 cell) {
+  bool outside = any(lessThan(cell, vec3(0.0))) || any(greaterThanEqual(cell, sides));
+  return outside ? -1 : brushAt(texelFetch(ranks, ivec3(cell), 0).r);
+}
+
+// Lighting for a gradient per cell. Where it is too weak to define a surface, the light is even.
+float shade(vec3 gradient, float strong) {
+  float strength = length(gradient);
+  if (strength < 1e-5) return 0.9;
+  return mix(0.9, lighting(normalize(gradient * sides / size)), min(1.0, strength / strong));
+}
+
+float shadeValue(vec3 cell) {
+  vec2 step = vec2(1.0, 0.0);
+  return shade(vec3(valueAt(cell + step.xyy) - valueAt(cell - step.xyy),
+                    valueAt(cell + step.yxy) - valueAt(cell - step.yxy),
+                    valueAt(cell + step.yyx) - valueAt(cell - step.yyx)), 0.06);
+}
+
+// The surface of a brush, from which of the surrounding cells it holds.
+float shadeBrush(vec3 cell, int brush) {
+  vec3 gradient = vec3(0.0);
+  for (int i = 0; i < 8; i++) {
+    vec3 corner = vec3(i & 1, (i >> 1) & 1, i >> 2) * 2.0 - 1.0;
+    if (brushIn(cell + 1.2 * corner) == brush) gradient += corner;
+  }
+  return shade(gradient, 1.0);
+}
+
+void main() {
+  vec3 ray = normalize(forward + clip.x / focal.x * right + clip.y / focal.y * up);
+  ray += vec3(equal(ray, vec3(0.0))) * 1e-7;
+  vec3 nearSide = min(-eye / ray, (size - eye) / ray), farSide = max(-eye / ray, (size - eye) / ray);
+  float enter = max(max(nearSide.x, nearSide.y), max(nearSide.z, 0.0));
+  float leave = min(min(farSide.x, farSide.y), farSide.z);
+  float stride = min(CELLS_A_STEP / length(ray * sides / size), 1.0 / FEWEST_STEPS);
+  // An offset that differs between pixels turns the rings of equal steps into fine grain.
+  float offset = fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715))));
+  color = vec4(0.0);
+  int previous = -1;
+  for (float t = enter + offset * min(stride, leave - enter); t < leave && color.a < 0.98; t += stride) {
+    vec3 cell = (eye + t * ray) / size * sides;
+    float value = valueAt(cell);
+    int brush = brushCount > 0 ? brushIn(cell) : -1;
+    vec3 emitted;
+    float alpha;
+    if (brush >= 0) {
+      bool surface = brush != previous;
+      alpha = surface ? 0.6 : 1.0 - exp(-8.0 * stride);
+      emitted = brushColor[brush] * (surface ? shadeBrush(cell, brush) : 0.7);
+    } else {
+      float weight = clamp((value - threshold) / max(1.0 - threshold, 0.01), 0.0, 1.0);
+      alpha = 1.0 - exp(-density * (brushCount > 0 ? 0.12 : 1.0) * weight * sqrt(weight) * stride);
+      emitted = alpha > 0.0 ? 1.2 * colorOf(value) * (alpha > 0.004 ? shadeValue(cell) : 0.9) : vec3(0.0);
+    }
+    previous = brush;
+    color += (1.0 - color.a) * alpha * vec4(min(emitted, 1.0), 1.0);
+  }
+}`;
+
+/** @implements {Renderer} */
+export class Volume {
+  #gl;
+  #sides;
+  #rank;
+
+  /** @param {WebGL2RenderingContext} gl @param {Grid} grid @param {Int32Array} rank @param {Layer} layer */
+  constructor(gl, grid, rank, layer) {
+    const most = gl.getParameter(gl.MAX_3D_TEXTURE_SIZE);
+    if (Math.max(...grid.slices) > most)
+      throw new Error(`this graphics driver takes at most ${most} cells a side`);
+    this.#gl = gl;
+    this.#sides = grid.slices;
+    this.#rank = rank;
+    this.settings = [
+      { label: "Opacity", value: 0.58 },
+      { label: "Hide low", value: backgroundLevel(layer) },
+    ];
+    this.program = new Program(gl, VERTEX, FRAGMENT);
+    this.program.addTexture("values", 1, gl.TEXTURE_3D, gl.LINEAR);
+    this.program.addTexture("ranks", 2, gl.TEXTURE_3D, gl.NEAREST);
+    gl.texImage3D(gl.TEXTURE_3D, 0, gl.R32I, ...grid.slices, 0, gl.RED_INTEGER, gl.INT, rank);
+    gl.uniform3fv(this.program.uniform("size"), grid.size);
+    gl.uniform3fv(this.program.uniform("sides"), grid.slices);
+  }
+
+  /** @param {Layer} layer */
+  setLayer(layer) {
+    const gl = this.#gl;
+    gl.activeTexture(gl.TEXTURE1);
+    gl.texImage3D(
+      gl.TEXTURE_3D,
+      0,
+      gl.R8,
+      ...this.#sides,
+      0,
+      gl.RED,
+      gl.UNSIGNED_BYTE,
+      toBytes(layer, this.#rank),
+    );
+  }
+
+  draw() {
+    const gl = this.#gl;
+    const [opacity, threshold] = this.settings.map(({ value }) => value);
+    gl.uniform1f(this.program.uniform("density"), 1600 ** opacity - 1);
+    gl.uniform1f(this.program.uniform("threshold"), threshold);
+    gl.drawArrays(gl.TRIANGLES, 0, 3);
+  }
+}
+
+/** A level just above most cells, so that the background does not hide the features. @param {Layer} layer */
+function backgroundLevel({ values, range }) {
+  const sampled = Array.from(
+    { length: 4096 },
+    (_, index) => values[Math.floor(((index * 0.618034) % 1) * values.length)],
+  );
+  const present = Float64Array.from(sampled.filter(Number.isFinite)).sort();
+  const median = level(present[present.length >> 1], range) / 255 || 0;
+  return clamp(median + 0.03, 0, 0.6);
+}

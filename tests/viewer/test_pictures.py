@@ -1,0 +1,196 @@
+"""What the charts and the spatial views show, in the browser."""
+
+import re
+
+import numpy as np
+import pytest
+
+import ddsfc
+from ddsfc.viewer import _encode
+from viewer_driver import CHART, HILBERT, LEFT, RIGHT, SLICE, SPACE, is_orange
+
+
+def position(text):
+    return int(re.match(r"Position ([\d,]+)", text)[1].replace(",", ""))
+
+
+def is_signal(pixels):
+    return pixels[..., 2] > pixels[..., 0] + 20
+
+
+def extent(shown):
+    """The height and width of what is shown."""
+    return [np.ptp(np.flatnonzero(shown.any(axis=axis))) + 1 for axis in (1, 0)]
+
+
+def test_one_cell_peak_shows_from_afar_and_can_be_zoomed_to(show):
+    image = np.zeros((500, 500), np.uint8)
+    image[300, 123] = 200
+    driver = show(ddsfc.view(image, method="scanline"))
+    chart = driver.pixels(CHART)
+    peak = np.flatnonzero(is_signal(chart[50, LEFT:]))
+    assert peak.mean() / (chart.shape[1] - LEFT - RIGHT) == pytest.approx(150_123 / image.size, abs=0.004)
+
+    driver.press("Add brush")
+    driver.type_brush(1, 150_123, 150_124)
+    driver.press("Zoom to brush 1")
+    driver.next_frame()
+    assert driver.read_out(driver.on_chart(0.5)) == "Position 150,123 · x 123, y 300 value 200"
+    assert driver.read_out(driver.on_chart(0.63)) == "Position 150,124 · x 124, y 300 value 0"
+
+
+def test_the_wheel_zooms_to_single_cells_about_the_pointer_and_shift_drag_pans(show):
+    driver = show(ddsfc.view(np.random.default_rng(0).random((200, 200))))
+
+    def under(share):
+        driver.next_frame()
+        return position(driver.read_out(driver.on_chart(share)))
+
+    pointer = tuple(map(round, driver.on_chart(0.3)))  # Wheel events have whole coordinates.
+    fixed = position(driver.read_out(pointer))
+    driver.scroll(pointer, 8)
+    assert under(0.301) == pytest.approx(fixed, abs=1)
+    assert under(0.99) - under(0.01) in (7, 8)
+    driver.page.keyboard.down("Shift")
+    driver.drag(driver.on_chart(0.8), driver.on_chart(0.3))
+    driver.page.keyboard.up("Shift")
+    assert under(0.301) == pytest.approx(fixed + 4, abs=1)
+    assert driver.brushes() == []
+    driver.press("Show all")
+    driver.next_frame()
+    assert position(driver.read_out(pointer)) == fixed
+
+
+def test_the_nonlinear_axis_shrinks_where_the_members_agree(show):
+    members = np.zeros((4, 40, 40)) + np.arange(40)
+    members[:, 36:] += np.arange(4)[:, None, None]
+    driver = show(ddsfc.view(members, members=True, method="scanline"))
+    assert position(driver.read_out(driver.on_chart(0.2))) < 400
+    driver.control("Nonlinear axis").check()
+    driver.next_frame()
+    assert position(driver.read_out(driver.on_chart(0.2))) >= 36 * 40
+    driver.drag(driver.on_chart(0.5), driver.on_chart(0.9))
+    assert not driver.saved_selection()[:36].any()
+
+
+def test_each_control_of_the_line_view_changes_it(show):
+    members = np.random.default_rng(1).normal(size=(5, 12, 12)).cumsum(axis=2)
+    driver = show(ddsfc.view(members, members=True))
+    driver.scroll(driver.on_chart(0.5), 1)
+    seen = [driver.pixels(CHART)]
+    steps = [lambda name=name: driver.press(name) for name in ("Central 50%", "Lines", "Stacked")]
+    for step in [*steps, driver.control("Fit values").check]:
+        step()
+        seen.append(driver.pixels(CHART))
+    assert len({picture.tobytes() for picture in seen}) == len(seen)
+    driver.control("Hilbert").uncheck()
+    assert driver.control(HILBERT).is_hidden()
+
+
+def test_both_spatial_views_respect_the_spacing(show):
+    view = ddsfc.view(np.ones((4, 4, 4)), spacing=(6, 1, 1))
+    view.brushes = [(0, 64)]
+    driver = show(view)
+    driver.page.get_by_role("group", name="Slice axis").get_by_text("y").click()
+    height, width = extent(is_orange(driver.pixels(SLICE)))
+    assert height / width == pytest.approx(6, rel=0.1)
+    height, width = extent(is_orange(driver.pixels(SPACE)))
+    assert height / width > 3
+
+
+def test_the_volume_follows_opacity_colour_map_member_orbit_and_zoom(show):
+    members = np.zeros((3, 8, 8, 8))
+    for index, member in enumerate(members):
+        member[2:6, 1:4, index : index + 4] = 1
+    driver = show(ddsfc.view(members))
+
+    def coloured():
+        return np.ptp(driver.pixels(SPACE), axis=-1) > 60
+
+    shapes = [coloured()]
+    for step in (
+        lambda: driver.control("Shown member").select_option(index=2),
+        lambda: driver.drag(driver.point(SPACE), driver.point(SPACE, 0.8, 0.6)),
+        lambda: driver.scroll(driver.point(SPACE), 1),
+    ):
+        step()
+        shapes.append(coloured())
+        assert (shapes[-1] != shapes[-2]).sum() > 200
+    assert shapes[-1].sum() > 1.5 * shapes[-2].sum()
+    driver.control("Colour map").select_option("Grey")
+    assert not coloured().any()
+    bright = driver.pixels(SPACE).mean()
+    driver.control("Opacity").fill("0")
+    assert driver.pixels(SPACE).mean() < bright - 5
+
+
+def test_the_curve_is_drawn_over_the_image_once_zoomed_in(show):
+    driver = show(ddsfc.view(np.zeros((100, 100))))
+
+    def white():
+        return (driver.pixels(SLICE).min(axis=-1) > 200).sum()
+
+    assert white() == 0
+    driver.scroll(driver.point(SLICE), 2)
+    assert white() > 500
+    driver.control("Curve").uncheck()
+    assert white() == 0
+
+
+def test_a_colour_image_keeps_its_colours(show):
+    picture = show(ddsfc.view(np.full((40, 40, 3), (200, 30, 90), np.uint8), channel_axis=-1)).pixels(SLICE)
+    assert picture[picture.shape[0] // 2, picture.shape[1] // 2].tolist() == [200, 30, 90]
+
+
+@pytest.mark.parametrize("rounded", [False, True])
+def test_values_of_every_type_are_read_out_as_they_are(show, monkeypatch, rounded):
+    if rounded:
+        monkeypatch.setattr(_encode, "EXACT_BYTES", 0)
+    ramp = np.arange(16).reshape(4, 4)
+    fields = {
+        "flag": ramp > 4,
+        "signed": (ramp - 9).astype(">i2"),
+        "wide": ramp + 2**40,
+        "offset": 1e6 + ramp / 1000,
+        "tiny": ramp * 1e-60,
+        "masked": np.ma.masked_equal(ramp, 5),
+        "infinite": np.where(ramp == 5, np.inf, ramp).astype(np.float16),
+        "void": np.full((4, 4), np.nan),
+    }
+    driver = show(ddsfc.view(fields, ddsfc.curve(ramp, method="scanline")))
+    assert driver.read_out(driver.on_chart(5.5 / 16, 138)) == (
+        "Position 5 · x 1, y 1 flag 1 signed -4 wide 1.099511627781e+12 offset 1000000.005 tiny 5e-60 "
+        "masked missing infinite missing void missing"
+    )
+    assert ("values rounded" in driver.page.locator("header").inner_text()) == rounded
+
+
+def test_names_stay_text(show):
+    name = '</script><b id="x">&amp; <!-- é'
+    driver = show(ddsfc.view(np.zeros((3, 4, 4)), members=[name, "b", "c"], title=name))
+    assert driver.page.title() == driver.page.locator("h1").inner_text() == name
+    assert name in driver.read_out(driver.on_chart(0.5))
+    assert driver.page.locator("#x").count() == 0
+
+
+def test_without_webgl2_the_other_views_work_and_a_message_says_why(driver, show):
+    driver.page.add_init_script("""
+        const original = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+          return kind === "webgl2" ? null : original.call(this, kind, ...rest);
+        };""")
+    show(ddsfc.view(np.random.default_rng(2).random((4, 5, 6))))
+    assert "no WebGL2" in driver.page.get_by_role("alert").inner_text()
+    driver.drag(driver.on_chart(0.1), driver.on_chart(0.9))
+    assert is_orange(driver.pixels(SLICE)).any()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [np.ones((1, 1)), np.ones((1, 1, 9)), ddsfc.Points(np.ones((1, 3))), ddsfc.Points(np.ones((5, 2)))],
+    ids=["one cell", "a line", "one particle", "coincident particles"],
+)
+def test_degenerate_data_can_be_brushed(show, data):
+    driver = show(ddsfc.view(data))
+    driver.drag(driver.on_chart(0.3), driver.on_chart(0.9))
+    assert is_orange(driver.pixels(SLICE)).any()

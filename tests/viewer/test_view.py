@@ -1,0 +1,124 @@
+"""`ddsfc.view`, without a browser."""
+
+import numpy as np
+import pytest
+
+import ddsfc
+from ddsfc.viewer._hilbert import hilbert_order
+
+RNG = np.random.default_rng(0)
+MEMBERS = RNG.random((5, 6, 8)) + np.array([0, 4, 2, 1, 3])[:, None, None]
+POINTS = ddsfc.Points(RNG.random((40, 3)), {"id": np.arange(40), "v": RNG.normal(size=(40, 2))})
+
+
+def layer_names(view):
+    return [layer["name"] for layer in view._payload.header["layers"]]
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "shape", "names"),
+    [
+        (MEMBERS, {}, (5, 6, 8), ["value"]),
+        (MEMBERS, {"members": True}, (6, 8), list("01234")),
+        (list(MEMBERS[:2]), {}, (6, 8), ["0", "1"]),
+        (MEMBERS, {"curve": ddsfc.curve(MEMBERS[0])}, (6, 8), list("01234")),
+        (MEMBERS[:2], {"channel_axis": 0}, (6, 8), ["channel 0", "channel 1"]),
+        (np.zeros((3, 4, 5, 6)), {}, (4, 5, 6), list("012")),
+        (np.zeros((3, 4, 5, 2)), {"members": True, "channel_axis": 3}, (4, 5), list("012")),
+        ({"p": MEMBERS[0], "q": MEMBERS[1]}, {}, (6, 8), ["p", "q"]),
+        (ddsfc.Grid(np.zeros((4, 5, 2)), (1, 1), 2, "u,v"), {}, (4, 5), ["u", "v"]),
+        ([[1, 2], [3, 4]], {}, (2, 2), ["value"]),
+    ],
+)
+def test_each_form_of_input_gives_its_grid_and_layers(data, options, shape, names):
+    view = ddsfc.view(data, **options)
+    assert view.curve.shape == view.selection.shape == shape
+    assert layer_names(view) == names
+
+
+@pytest.mark.parametrize(("follow", "same"), [(None, "median"), ("b", 1), (-1, 4), ("all", "all")])
+def test_an_ensembles_curve_is_that_of_ensemble_curve(follow, same):
+    view = ddsfc.view(MEMBERS, members=list("abcde"), follow=follow, alpha=0.3)
+    np.testing.assert_array_equal(
+        view.curve.order, ddsfc.ensemble_curve(MEMBERS, follow=same, alpha=0.3).order
+    )
+
+
+def test_a_tree_curve_orders_its_grid_and_can_show_its_own_values():
+    tree = ddsfc.tree_curve(ddsfc.Tree.from_grid(MEMBERS[0], 0.9))
+    for view, name in (
+        (ddsfc.view(MEMBERS[0], tree), "value"),
+        (ddsfc.view(tree), "leaf mean (reconstructed)"),
+    ):
+        np.testing.assert_array_equal(view.curve.order, tree.to_grid().order)
+        assert layer_names(view) == [name]
+
+
+def test_particles_follow_the_first_attribute_that_is_no_identifier():
+    view = ddsfc.view(POINTS)
+    assert layer_names(view) == ["id", "v", "v 0", "v 1"]
+    tree = ddsfc.Tree.from_points(POINTS.positions, np.hypot(*POINTS.attributes["v"].T))
+    np.testing.assert_array_equal(view.curve.point_order, ddsfc.tree_curve(tree).point_order)
+
+
+def test_masked_cells_are_never_selected():
+    mask = MEMBERS[0] > 0.5
+    view = ddsfc.view(MEMBERS[0], mask=mask)
+    view.brushes = [(0, int(mask.sum()))]
+    np.testing.assert_array_equal(view.selection, mask)
+
+
+def test_a_reduced_view_keeps_the_order_of_a_given_curve():
+    image = RNG.random((20, 19))
+    curve = ddsfc.curve(image)
+    view = ddsfc.view(image, curve, max_cells=100)
+    assert (np.diff(view.curve.linearize(curve.rank[::2, ::2])) > 0).all()
+    view.brushes = [(10, 30)]
+    shown = (view.curve.rank >= 10) & (view.curve.rank < 30)
+    np.testing.assert_array_equal(view.selection, np.kron(shown, np.ones((2, 2), bool))[:, :19])
+
+
+def test_only_the_cells_shown_of_a_huge_ensemble_are_read():
+    view = ddsfc.view(np.broadcast_to(np.float32(1), (12, 3000, 3000, 3000)), max_cells=4096)
+    assert 512 < len(view.curve) <= 4 * 4096 / (12 + 4)
+
+
+@pytest.mark.parametrize("shape", [(16, 16), (8, 8, 8)])
+def test_points_on_a_lattice_get_a_hilbert_curve(shape):
+    points = RNG.permutation(np.argwhere(np.ones(shape))).astype(float)
+    along = points[hilbert_order(points)]
+    assert (np.abs(np.diff(along, axis=0)).sum(axis=1) == 1).all()
+    for side in (2, 4):
+        assert np.ptp(along.reshape(-1, side ** len(shape), len(shape)), axis=1).max() == side - 1
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "error", "message"),
+    [
+        ("scan.nrrd", {}, TypeError, "ddsfc.read"),
+        (np.zeros(5), {}, ValueError, r"2D or 3D.*\(5,\)"),
+        (np.zeros((4, 4), complex), {}, TypeError, "complex"),
+        ([np.zeros((2, 2)), np.zeros((2, 3))], {}, ValueError, r"member 1 has shape \(2, 3\)"),
+        ({"a": np.zeros((2, 2)), "b": np.zeros((2, 3))}, {}, ValueError, r"'b' has shape \(2, 3\)"),
+        (MEMBERS, {"members": ["a"]}, ValueError, "1 names.*5 members"),
+        (MEMBERS, {"members": True, "follow": 5}, ValueError, "follow=5"),
+        (MEMBERS, {"curve": ddsfc.curve(np.eye(3))}, ValueError, r"\(3, 3\)"),
+        (MEMBERS, {"curve": ddsfc.curve(MEMBERS), "alpha": 1}, TypeError, "alpha"),
+        (MEMBERS, {"curve": "curve.npz"}, TypeError, "str"),
+        (MEMBERS, {"spacing": (1, 0, 1)}, ValueError, r"\(1, 0, 1\)"),
+        (MEMBERS, {"origin": "up"}, ValueError, "'up'"),
+        (MEMBERS, {"max_cells": 0}, ValueError, "max_cells"),
+        (POINTS, {"follow": "w"}, ValueError, "'w'.*'id', 'v'"),
+        (ddsfc.Points(np.zeros((3, 2)), {"m": np.zeros(4)}), {}, ValueError, "'m'.*3 particles"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(data, options, error, message):
+    with pytest.raises(error, match=message):
+        ddsfc.view(data, **options)
+
+
+@pytest.mark.parametrize("brushes", [[(5, 5)], [(-1, 3)], [(0, 17)], [(1, 2, 3)], [(0, 1)] * 8])
+def test_brushes_off_the_curve_are_refused(brushes):
+    view = ddsfc.view(np.eye(4))
+    with pytest.raises(ValueError, match="brush"):
+        view.brushes = brushes
