@@ -70,7 +70,7 @@ function colorBar(scene, store, layerKey) {
 function sliceControls(scene, store) {
   const { space } = scene;
   const index = element("input", { type: "range", min: 0, "aria-label": "Slice index" });
-  const label = element("output");
+  const label = element("span", { class: "place" });
   index.addEventListener("input", () =>
     store.set({ slice: { ...store.state.slice, index: index.valueAsNumber } }),
   );
