@@ -66,6 +66,13 @@ def test_one_array_has_its_members_first_unless_told_otherwise(tmp_path, volume)
         ddsfc.read_ensemble(tmp_path / "a.npy", axes="zyx")
 
 
+def test_a_pattern_of_fields_makes_members(tmp_path, volume):
+    np.savez(tmp_path / "a.npz", run10=volume + 10, run2=volume + 2, mean=volume)
+    grid = ddsfc.read_ensemble(tmp_path / "a.npz", field="run*")
+    assert grid.members == ("run2", "run10")
+    np.testing.assert_array_equal(grid.data, [volume + 2, volume + 10])
+
+
 def test_the_axes_option_says_whether_files_are_slices_members_or_channels(tmp_path, volume):
     write.png_slices(tmp_path / "s", volume)
     assert "as slices along z; axes='myx'" in ddsfc.read(tmp_path / "s").notes[0]

@@ -56,6 +56,7 @@ SPELLINGS = {
     "separator at the ends of rows": each_line(PLAIN, "{},"),
     "separator at the ends of data rows": "x,y,z,density\n" + each_line(ROWS, "{},"),
     "pandas index": ",x,y,z,density\n" + each_line(ROWS, "{1},{0}"),
+    "printed data frame": "  x y z density\n" + each_line(ROWS.replace(",", " "), "{1} {0}"),
     "R row names": '"x" "y" "z" "density"\n' + each_line(ROWS.replace(",", " "), '"{1}" {0}'),
     "column of text": "kind,x,y,z,density\n" + each_line(ROWS, '"salt, water",{}'),
     "totals": PLAIN + "Total,1.625,12,3000.75\n",

@@ -17,7 +17,11 @@ from ..io._read import read_paths
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading").add_argument
-    add("--field", metavar="NAME", help="the variable to read; several, as in u,v,w, become channels")
+    add(
+        "--field",
+        metavar="NAME",
+        help="the variable to read; several, as in u,v,w, become channels, and matches of 'run*' members",
+    )
     add(
         "--component",
         metavar="WHICH",

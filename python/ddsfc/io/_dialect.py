@@ -70,8 +70,8 @@ def detect(lines: Sequence[str], positions: Sequence[str] | None) -> Dialect:
             and names != _names(lines[number], separator)
         )
         if not (sentence or stray) and _names_positions(names, positions):
-            if len(names) == width - 1 and all(lines[n].startswith('"') for n in (number, first)):
-                names.insert(0, "")  # R's write.table does not name its column of row names.
+            if len(names) == width - 1 and _start_with_labels(lines[first : first + 3], separator):
+                names.insert(0, "")  # R's write.table and pandas's to_string do not name that column.
             return Dialect(separator, width, names, number + 1)
     return _without_positions(
         lines, [n for n in content if n <= first], Dialect(separator, width, None, first)
@@ -97,6 +97,14 @@ def _without_positions(lines: Sequence[str], content: list[int], plain: Dialect)
     if counted == [str(place) for place in range(len(counted))] and (not cells[0] or "." in below):
         return Dialect(plain.separator, plain.width, cells, plain.start + 1)  # pandas numbers its columns.
     return plain
+
+
+def _start_with_labels(rows: Sequence[str], separator: str) -> bool:
+    """Whether the rows' first cells are quoted, or count up."""
+    if re.match(r'"[^"]*"\W+\d', rows[0]):
+        return True
+    starts = [(split(row, separator) or [""])[0] for row in rows]
+    return starts in (["0", "1", "2"], ["1", "2", "3"]) and separator != ","
 
 
 def _is_row(cells: Sequence[str]) -> bool:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import posixpath
 from dataclasses import replace
+from fnmatch import fnmatchcase
+from pathlib import Path
 
 from ._arrange import require_numbers
 from ._binary import require_room
@@ -11,6 +13,7 @@ from ._names import listing, resolve
 from ._options import spell
 from ._particle_sets import find_particles
 from ._particles import from_matrix, is_particle_matrix
+from ._paths import natural_key
 from ._source import Source, Stored
 from ._types import Points
 from ._variable import Variable, Variables
@@ -33,8 +36,9 @@ def choose(variables: Variables, source: Source) -> Stored | Points:
 def choose_grid(variables: Variables, source: Source) -> Stored:
     field = source.options.field
     grids = [name for name, variable in variables.items() if variable.is_grid]
+    members = _matching(field, grids) if field and field not in variables else []
     if field:
-        names = resolve(field, variables, _described(variables, grids or list(variables)))
+        names = members or resolve(field, variables, _described(variables, grids or list(variables)))
     else:
         names = grids or [
             name for name, v in variables.items() if len(v.shape) > 1 and v.is_numeric and all(v.shape)
@@ -49,20 +53,30 @@ def choose_grid(variables: Variables, source: Source) -> Stored:
             f"it holds several fields; choose with {spell('field')}: {_described(variables, names)}"
         )
     parts = [variables[name].open() for name in names]
-    first = replace(parts[0], name=",".join(names) or None)
+    first = replace(parts[0], name=field if members else ",".join(names) or None)
     if len(parts) == 1:
         return first
     for part in parts:
         require_numbers(part.data.dtype)
         if part.data.shape != first.data.shape or part.roles != first.roles:
             raise ValueError(
-                f"fields of different shapes or axes cannot be channels: {_described(variables, names)}"
+                f"fields of different shapes or axes cannot be joined: {_described(variables, names)}"
             )
     return replace(
         first,
         data=Channels([part.data for part in parts]),
-        roles=(first.roles or "?" * len(first.data.shape)) + "c",
+        roles=(first.roles or "?" * len(first.data.shape)) + ("m" if members else "c"),
+        labels={**first.labels, len(first.data.shape): names},
         axis_names=(*first.axis_names, "field") if first.axis_names else (),
+    )
+
+
+def _matching(pattern: str, names: list[str]) -> list[str]:
+    """The names that a field with * or ? matches, in natural order."""
+    if not set("*?") & set(pattern):
+        return []
+    return sorted(
+        (name for name in names if fnmatchcase(name, pattern.lstrip("/"))), key=lambda n: natural_key(Path(n))
     )
 
 

@@ -34,6 +34,8 @@ class _Set:
 def find_particles(variables: Variables, source: Source) -> Points | None:
     """The particles of the one group that has positions and fits the options, or None for a grid."""
     options = source.options
+    if options.field and set("*?") & set(options.field) and options.field not in variables:
+        return None
     sets = _sets(variables, options.positions)
     if options.field and (named := lookup(options.field, sets)):
         sets = {group: sets[group] for group in named}

@@ -48,7 +48,8 @@ def read(
 
     Args:
         path: A file, a folder, or a pattern such as "slices/*.png".
-        field: The variable to read where there are several. Several names become channels.
+        field: The variable to read where there are several. Several names become channels, and
+            the matches of a pattern such as "run*/T" become members.
         component: Reduce channels or a vector to one: its number, "x", "y", "z" or "magnitude".
         axes: What each axis is, slowest first: m (members), z, y, x or c (channels), as in "myx".
             With several files, one more letter in front says what the files are.

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import logging
 import re
+import struct
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -37,6 +38,7 @@ def load(source: Source) -> Stored:
             source.notes.append("Read each file's own images, not the OME data set that spans several files.")
         if len(file.pages) == 0:
             raise ValueError("cut short: it holds no image")
+        _check_chain_ends(file)
         series = [one for one in file.series if not one.keyframe.is_reduced] or file.series
         alike = len({(one.shape, one.dtype, one.axes) for one in series}) == 1
         if len(series) > 1 and alike and series[0].axes in ("YX", "YXS") and not file.is_ome:
@@ -63,17 +65,30 @@ def _failing_on_damage() -> Iterator[None]:
             reports.append(record.getMessage())
         return record.thread != thread
 
-    logger = logging.getLogger("tifffile")
-    level = logger.level
-    logger.addFilter(intercept)
-    logger.setLevel(logging.WARNING)
-    try:
+    with ExitStack() as undo:
+        for logger in map(
+            logging.getLogger, ("tifffile", "tifffile.tifffile")
+        ):  # Older releases use the second.
+            undo.callback(logger.removeFilter, intercept)
+            undo.callback(logger.setLevel, logger.level)
+            undo.callback(setattr, logger, "disabled", logger.disabled)
+            logger.addFilter(intercept)
+            logger.setLevel(logging.WARNING)
+            logger.disabled = False
         yield
-    finally:
-        logger.removeFilter(intercept)
-        logger.setLevel(level)
     for report in filter(_DAMAGE.search, reports):
         raise OSError(re.sub(r"^<.*?> ", "", report))
+
+
+def _check_chain_ends(file: Any) -> None:
+    """The last page that tifffile found must point to no other. This holds even where logging is off."""
+    file.filehandle.seek(file.pages.next_page_offset)
+    pointer = file.filehandle.read(file.tiff.offsetsize)
+    if (
+        len(pointer) < file.tiff.offsetsize
+        or struct.unpack(file.tiff.offsetformat, pointer)[0] >= file.filehandle.size
+    ):
+        raise ValueError(f"cut short: the page after page {len(file.pages)} is not there")
 
 
 def _written_page_by_page(file: Any, series: list[Any], source: Source) -> Stored:
