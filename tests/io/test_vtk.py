@@ -96,3 +96,24 @@ def test_damage_that_vtk_only_logs_is_raised(tmp_path, volume, capfd):
     with pytest.raises(ddsfc.ReadError, match=r"v\.vti: not a readable VTK file"):
         ddsfc.read(path)
     assert capfd.readouterr().err == ""
+
+
+def test_a_structured_grid_is_read_in_its_index_space(tmp_path, volume):
+    z, y, x = (np.indices(volume.shape).reshape(3, -1).T * write.SPACING).T
+    grid = cloud("vtkStructuredGrid", np.column_stack([y, -x, z]), v=volume.ravel())
+    grid.SetDimensions(*volume.shape[::-1])
+    write.save_vtk(tmp_path / "a.vts", grid)
+    result = ddsfc.read(tmp_path / "a.vts")
+    np.testing.assert_array_equal(result.data, volume)
+    assert result.spacing == write.SPACING
+
+
+def test_a_parallel_file_reads_its_pieces_and_names_a_missing_one(tmp_path, volume):
+    writer = pytest.importorskip("vtkmodules.vtkIOParallelXML").vtkXMLPImageDataWriter()
+    writer.SetInputData(write.vtk_image(volume.shape, v=volume))
+    writer.SetFileName(str(tmp_path / "a.pvti"))
+    writer.Write()
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "a.pvti").data, volume)
+    (tmp_path / "a_0.vti").unlink()
+    with pytest.raises(ddsfc.ReadError, match=r"a_0\.vti does not exist"):
+        ddsfc.read(tmp_path / "a.pvti")

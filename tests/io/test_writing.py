@@ -131,7 +131,7 @@ def test_a_link_to_an_input_is_the_input(tmp_path, volume, link):
 
 
 def test_an_earlier_output_among_slices_may_be_replaced_but_not_by_two_at_once(tmp_path, volume):
-    folder = write.written(tmp_path, "slices", volume)
+    folder = write.written(tmp_path, "slices", volume[:2])
     ddsfc.curve(volume).save(folder / "curve.npz")
     refuse_overwriting([folder / "curve.npz"], [folder])
     with pytest.raises(ValueError, match="two outputs"):

@@ -11,7 +11,7 @@ from .._errors import ReadError
 from ._binary import first_bytes
 from ._formats import RAW, TABLE, ZARR, Format, by_content, by_ending, companions, is_zarr
 from ._options import Options
-from ._paths import is_pattern, listing, matches
+from ._paths import ending, is_pattern, listing, matches
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _folder(folder: Path, options: Options) -> Collection:
     groups: dict[Format, list[Path]] = {}
     for entry in entries:
         format = format_of(entry) or (RAW if options.shape and entry.is_file() else None)
-        if format is not None:
+        if format is not None and not _is_curve_file(entry):
             groups.setdefault(format, []).append(entry)
     if len(groups) > 1:
         groups.pop(TABLE, None)  # Beside images or volumes, text is their description.
@@ -74,6 +74,11 @@ def _folder(folder: Path, options: Options) -> Collection:
     shown = ", ".join(skipped[:5]) + (f" and {len(skipped) - 5} more" if len(skipped) > 5 else "")
     notes = (f"Read the {format.name} files of {folder} and skipped {shown}.",) if skipped else ()
     return Collection(groups[format], format, notes)
+
+
+def _is_curve_file(path: Path) -> bool:
+    """An earlier result that was saved among its inputs."""
+    return ending(path) == ".npz" and path.is_file() and b"format_version.npy" in first_bytes(path)
 
 
 def _subfolders(folder: Path, entries: list[Path], options: Options) -> Collection:

@@ -24,7 +24,6 @@ class Format:
     signature: bytes | None = None  # A regular expression for the file's first bytes.
     needs: tuple[str, str] | None = None  # The library to import, and the extra that installs it.
     slices: bool = False  # Several 2D files of this format are more often a volume than an ensemble.
-    fields: bool = False  # It can hold several named arrays.
 
     def reader(self) -> ModuleType:
         if self.needs:
@@ -37,7 +36,7 @@ _ITK = ("SimpleITK", "itk")
 _TEXT = " ".join(f".{e}{z}" for e in ("csv", "tsv", "tab", "txt", "xyz") for z in ("", ".gz", ".bz2", ".xz"))
 
 RAW = Format("raw", "._raw", ".raw .raw.gz .raw.bz2 .raw.xz .bin .bin.gz .vol", slices=True)
-TABLE = Format("table", "._table", _TEXT, fields=True)
+TABLE = Format("table", "._table", _TEXT)
 DICOM = Format(
     "DICOM",
     "._dicom",
@@ -45,19 +44,18 @@ DICOM = Format(
     rb".{128}DICM|\x08\0[\0\5\x08\x16]\0(UL|CS|UI|.\0\0\0)",
     _ITK,
     slices=True,
-    fields=True,
 )
-ZARR = Format("Zarr", "._zarr", ".zarr .zarr.zip", None, ("zarr", "zarr"), fields=True)
+ZARR = Format("Zarr", "._zarr", ".zarr .zarr.zip", None, ("zarr", "zarr"))
 NIFTI = Format(
     "NIfTI", "._nifti", ".nii .nii.gz .nii.bz2 .hdr .hdr.gz .img .img.gz", rb".{344}n[+i]1\0|.{4}n[+i]2\0"
 )
 FORMATS = (
     DICOM,  # First, since its preamble may pose as a TIFF header.
-    Format("NumPy", "._npy", ".npy .npy.gz", rb"\x93NUMPY", slices=True, fields=True),
-    Format("NumPy archive", "._npz", ".npz", rb"PK\x03\x04.{26,300}\.npy", fields=True),
+    Format("NumPy", "._npy", ".npy .npy.gz", rb"\x93NUMPY", slices=True),
+    Format("NumPy archive", "._npz", ".npz", rb"PK\x03\x04.{26,300}\.npy"),
     Format("NRRD", "._nrrd", ".nrrd .nhdr", rb"NRRD\d"),
     NIFTI,
-    Format("TIFF", "._tiff", ".tif .tiff .btf .tf8 .lsm .stk", rb"II[*+]\0|MM\0[*+]", None, True, True),
+    Format("TIFF", "._tiff", ".tif .tiff .btf .tf8 .lsm .stk", rb"II[*+]\0|MM\0[*+]", slices=True),
     Format("PNG", "._picture", ".png", rb"\x89PNG", slices=True),
     Format("JPEG", "._picture", ".jpg .jpeg .jpe .jfif", rb"\xff\xd8\xff", slices=True),
     Format("picture", "._picture", ".bmp .gif .webp .pgm .ppm .pbm", rb"GIF8[79]a|RIFF....WEBP", slices=True),
@@ -68,13 +66,10 @@ FORMATS = (
         ".vti .vtu .vtp .vtr .vts .pvti .pvtu .pvtp .vtk",
         rb"# vtk DataFile|\s*(<\?xml[^>]*>\s*)?<VTKFile",
         ("vtkmodules", "vtk"),
-        fields=True,
     ),
-    Format("MATLAB", "._mat", ".mat", rb"MATLAB \d", ("scipy", "mat"), fields=True),
-    Format("HDF5", "._hdf5", ".h5 .hdf5 .hdf .he5 .h5part .nxs", _HDF5, ("h5py", "hdf5"), fields=True),
-    Format(
-        "NetCDF", "._netcdf", ".nc .nc4 .cdf", rb"CDF[\1\2\5]|" + _HDF5, ("netCDF4", "netcdf"), fields=True
-    ),
+    Format("MATLAB", "._mat", ".mat", rb"MATLAB \d", ("scipy", "mat")),
+    Format("HDF5", "._hdf5", ".h5 .hdf5 .hdf .he5 .h5part .nxs", _HDF5, ("h5py", "hdf5")),
+    Format("NetCDF", "._netcdf", ".nc .nc4 .cdf", rb"CDF[\1\2\5]|" + _HDF5, ("netCDF4", "netcdf")),
     ZARR,
     RAW,
     TABLE,
@@ -138,22 +133,27 @@ def identify(path: Path, options: Options) -> Format:
     if not head:
         raise ValueError("the file is empty")
     named, found = by_ending(path), by_content(head)
-    if named in found and named is not None:
-        return named
-    if options.shape and not found and named in (None, NIFTI, TABLE):
+    if found and named is not RAW:
+        return _agreed(named, found)
+    if options.shape and named in (None, NIFTI, TABLE):
         return RAW
-    if found and named is None:
-        return found[0]
-    if found and named is not RAW and named is not None:
-        if named.module == found[0].module or (named.name, found[0].name) in _SAME_FAMILY:
-            return found[0]
-        raise ValueError(f"its ending says {named.name}, but its content is {found[0].name}; rename it")
-    if named is not RAW or not re.search(rb"[\0-\x08\x80-\xff]", head):
+    if named is not RAW or (head.isascii() and _is_text(head)):  # Raw values can start with any bytes.
         for signature, cause in _FOREIGN.items():
             if re.match(signature, head, re.DOTALL):
                 raise ValueError(cause)
-    if named is not None:
+    return named or _unsigned(path, head)
+
+
+def _agreed(named: Format | None, found: list[Format]) -> Format:
+    if named is not None and named in found:
         return named
+    if named is None or named.module == found[0].module or (named.name, found[0].name) in _SAME_FAMILY:
+        return found[0]
+    raise ValueError(f"its ending says {named.name}, but its content is {found[0].name}; rename it")
+
+
+def _unsigned(path: Path, head: bytes) -> Format:
+    """The format of a file with neither a known ending nor a signature."""
     refuse_payload(path)
     if re.search(r"\d+x\d+.*(int|float|[uif])(8|16|32|64)", path.name.lower()):
         return RAW
