@@ -115,5 +115,13 @@ def _draw_values(charts: Sequence[Axes], grid: Grid, curves: Sequence[Curve]) ->
             ax.set_title(f"Along {along}", loc="left")
             if 1 < len(ax.lines) <= len(PALETTE):
                 names = map(literal, layer_names(grid, len(ax.lines)))
-                ax.legend(list(ax.lines), names, loc="upper right", ncols=4)
+                ax.legend(
+                    list(ax.lines),
+                    names,
+                    loc="lower right",
+                    bbox_to_anchor=(1, 1),
+                    ncols=4,
+                    frameon=False,
+                    borderpad=0,
+                )
         ax.set_ylabel(literal(grid.name or "value"))

@@ -4,16 +4,25 @@ from __future__ import annotations
 
 import argparse
 import gzip
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import datasets
+from .._ensemble import ensemble_curve
 from .._evaluate import evaluate
+from .._tree import Tree, tree_curve
 from ..io import Grid
-from ._figures import comparison_figure, grid_figure, save_figure
+from ..viewer import View, view
+from ._figures import comparison_figure, grid_figure, particle_figure, save_figure, tree_figure
 from ._job import GridJob
+from ._options import METHODS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 HELP = "write example pictures and viewer pages; needs no data"
 
@@ -26,16 +35,53 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     folder = Path(args.output)
+    if folder.exists() and not folder.is_dir():
+        raise NotADirectoryError(f"cannot write into {folder}: it is not a folder")
     folder.mkdir(parents=True, exist_ok=True)
-    for name, data in [("mri", _mri_slice()), ("disks", datasets.disks()), ("spheres", datasets.spheres())]:
-        job = GridJob(Grid(data, (1.0,) * data.ndim), data)
-        save_figure(grid_figure(name, job, job.curve("auto")), folder / f"{name}.png")
-    results = {method: evaluate(data, job.curve(method)) for method in ("mst", "hilbert", "scanline")}
-    save_figure(comparison_figure(name, results), folder / "autocorrelation.png")
+    for name, figure, page in _examples():
+        written = [folder / f"{name}.png"]
+        save_figure(figure, written[0])
+        if page is not None:
+            written.append(folder / f"{name}.html")
+            page.save(written[1])
+        print(f"wrote {', '.join(map(str, written))}", flush=True)
+    print("Open a page in a browser, and drag over the upper chart to find that stretch in space.")
 
 
-def _mri_slice() -> NDArray[np.float32]:
+def _examples() -> Iterator[tuple[str, Figure, View | None]]:
+    """A file name, a picture and perhaps a page for each example."""
+    mri, disks = _job_of(_mri_slice()), _job_of(datasets.disks())
+    for name, title, job in [
+        ("mri", "An MRI slice from matplotlib's sample data", mri),
+        ("disks", "Five disks", disks),
+        ("spheres", "Five spheres", _job_of(datasets.spheres(48))),
+    ]:
+        curve = job.curve("auto")
+        yield name, grid_figure(title, job, curve), view(job.grid, curve, title=title)
+
+    results = {method: evaluate(mri.followed, mri.curve(method)) for method in METHODS[1:]}
+    yield "autocorrelation", comparison_figure("Every method on the MRI slice", results), None
+
+    leaves = tree_curve(Tree.from_grid(disks.followed))
+    yield "quadtree", tree_figure("Five disks on a quadtree", disks, leaves), None
+
+    title, members = "A noisy ensemble of five spheres", datasets.gaussian_ensemble(noise=0.03)
+    ensemble = Grid(members, (1.0,) * 3, members=tuple(f"member {i}" for i in range(len(members))))
+    curve = ensemble_curve(members)
+    figure = grid_figure(title, GridJob(ensemble, members.mean(axis=0)), curve)
+    yield "ensemble", figure, view(ensemble, curve, title=title)
+
+    title, points = "Particles along the curve of their density", datasets.particles()
+    leaves = tree_curve(Tree.from_points(points.positions, points.attributes["density"]))
+    yield "particles", particle_figure(title, points, leaves), view(points, leaves, title=title)
+
+
+def _job_of(data: NDArray[Any]) -> GridJob:
+    return GridJob(Grid(data, (1.0,) * data.ndim), data)
+
+
+def _mri_slice() -> NDArray[np.uint16]:
     from matplotlib.cbook import get_sample_data
 
     with gzip.open(get_sample_data("s1045.ima.gz", asfileobj=False)) as file:
-        return np.frombuffer(file.read(), ">u2").reshape(256, 256).astype(np.float32)
+        return np.frombuffer(file.read(), ">u2").reshape(256, 256).astype(np.uint16)

@@ -139,7 +139,8 @@ def _draw_in_volume(ax: Any, layers: NDArray[Any] | None, curve: Curve, cell: Fl
     colours = _order_colours(curve).to_rgba(starts[:-1])
     if layers is not None:
         strength = np.nan_to_num(_brightness(layers[(..., *cells)], 2)).mean(axis=1)[:-1]
-        colours[:, 3] = np.interp(strength, [0, strength.max(initial=0) or 1], [0.08, 1])
+        strong = np.quantile(strength, 0.97) if len(strength) else 0  # The very highest may be a speck.
+        colours[:, 3] = np.interp(strength, [0, max(strong, 1e-9)], [0.1, 1])
     if len(centres) > 1:
         width = 1.8 if len(centres) <= 512 else 1.0
         ax.add_collection3d(Line3DCollection(_segments(centres), colors=colours, linewidths=width))
