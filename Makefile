@@ -2,7 +2,7 @@
 define USAGE
 make demo        write pictures and viewer pages to demo/
 make test        run all of: lint, test-cpp, test-embed, test-python, test-package
-make format      apply ruff and clang-format
+make format      apply the formatters
 make bench       run the benchmarks; needs Python 3.12+; BENCH_FLAGS=--quick for a smoke run
 make reproduce   write the paper's evaluation to figures/
 make clean       remove all that the targets made
@@ -34,8 +34,8 @@ THREAD_TESTS := $(basename $(notdir $(wildcard tests/cpp/test_threads*.cpp)))
 CONFIGURE := $(BIN)/cmake -G Ninja --log-level=WARNING -Wno-unused-cli
 BUILD := $(BIN)/cmake --build
 
-.PHONY: help demo test lint lint-python lint-cpp lint-js format test-cpp test-embed test-python \
-	test-package bench reproduce clean
+.PHONY: help demo test lint lint-python lint-cpp lint-js format test-cpp test-address test-threads \
+	test-embed test-python test-package bench reproduce clean
 .NOTPARALLEL:
 
 help:
@@ -103,7 +103,8 @@ lint-cpp: $(VENV)/.dev
 	@echo clang-tidy; echo $(filter %.cpp,$(CPP_FILES)) | \
 		xargs -n 1 -P $(JOBS) $(BIN)/clang-tidy --quiet -p build/tidy
 
-format: $(VENV)/.dev
+format: $(VENV)/.dev node_modules/.installed
+	npm run --silent format
 	$(BIN)/ruff check --fix-only
 	$(BIN)/ruff format
 	@echo clang-format; $(BIN)/clang-format -i $(CPP_FILES)
@@ -116,12 +117,16 @@ CTEST = $(shell setarch -R true 2>/dev/null && echo setarch -R) \
 	$(BIN)/ctest --output-on-failure --no-tests=error --parallel $(JOBS) --test-dir
 comma := ,
 
-test-cpp: $(VENV)/.tools
+test-cpp: test-address test-threads
+
+test-address: $(VENV)/.tools
 	$(call configure_sanitized,build/address,address$(comma)undefined)
 	$(BUILD) build/address
 	$(CTEST) build/address
+
+test-threads: $(VENV)/.tools
 	$(call configure_sanitized,build/thread,thread)
-	$(BUILD) build/thread --target $(THREAD_TESTS)
+	$(BUILD) build/thread --target ddsfc $(THREAD_TESTS)
 	$(CTEST) build/thread --tests-regex '^test_threads'
 
 # With these, any attempt to find Python is an error. Debug builds are the quickest.

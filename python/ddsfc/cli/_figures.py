@@ -109,7 +109,7 @@ def _draw_values(charts: Sequence[Axes], grid: Grid, curves: Sequence[Curve]) ->
         along = f"the {_PROPER_NAMES.get(curve.method, curve.method)} curve"
         if grid.members and len(grid.members) >= MIN_MEMBERS and grid.channel_axis is None:
             plot.boxplot(grid.data, curve, names=grid.members, ax=ax)
-            ax.set_title(f"Boxplot of {len(grid.members)} members along {along}", loc="left")
+            ax.set_title(f"Boxplot of {len(grid.members)} members along {along}", loc="left", pad=26)
         else:
             plot.linearized(grid.data, curve, channel_axis=grid.channel_axis, ax=ax)
             ax.set_title(f"Along {along}", loc="left")

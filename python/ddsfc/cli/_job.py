@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import Progress
 from .._curve import Curve
 from .._ensemble import followed_member
 from .._grid import curve
@@ -22,7 +23,7 @@ from ..io._names import listing
 from ..io._types import spatial_shape
 from ._inputs import read_input
 from ._options import FIXED_METHODS
-from ._progress import Progress, part_of
+from ._progress import part_of
 
 _ONLY_FOR_CELLS = ("block_size", "mask", "seed", "start")
 

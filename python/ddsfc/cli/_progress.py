@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-Progress = Callable[[float], None]
+from .._arguments import Progress
 
 _STEPS = 1000
 
@@ -17,7 +17,7 @@ def part_of(progress: Progress, index: int, count: int) -> Progress:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Progress]:
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     """Yield a callable for `progress=`. It draws only on a terminal, and the bar vanishes at the end."""
     if not sys.stderr.isatty():
         yield lambda _share: None

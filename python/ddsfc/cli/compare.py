@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Mapping
 
+from .._arguments import Progress
 from .._evaluate import Evaluation, evaluate
 from ..io import Points
 from ._figures import comparison_figure, save_figure
@@ -15,7 +16,7 @@ from ._job import GridJob, grid_job, grid_options, read_source
 from ._labels import title_of
 from ._options import METHODS, add_curve_arguments, add_inputs, positive_integer
 from ._outputs import PICTURE_ENDINGS, check_ending, check_writable
-from ._progress import Progress, part_of, progress_bar
+from ._progress import part_of, progress_bar
 
 HELP = "measure and time each method on an image, a volume or an ensemble"
 EXAMPLES = """\

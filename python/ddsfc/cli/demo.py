@@ -65,8 +65,8 @@ def _examples() -> Iterator[tuple[str, Figure, View | None]]:
     leaves = tree_curve(Tree.from_grid(disks.followed))
     yield "quadtree", tree_figure("Five disks on a quadtree", disks, leaves), None
 
-    title, members = "A noisy ensemble of five spheres", datasets.gaussian_ensemble(noise=0.03)
-    ensemble = Grid(members, (1.0,) * 3, members=tuple(f"member {i}" for i in range(len(members))))
+    title, members = "Noisy disks", datasets.gaussian_ensemble(disks.followed, noise=0.08)
+    ensemble = Grid(members, disks.grid.spacing, members=tuple(f"member {i}" for i in range(len(members))))
     curve = ensemble_curve(members)
     figure = grid_figure(title, GridJob(ensemble, members.mean(axis=0)), curve)
     yield "ensemble", figure, view(ensemble, curve, title=title)
