@@ -109,7 +109,7 @@ class Driver:
 
     def saved_selection(self):
         with self.page.expect_download() as download:
-            self.page.get_by_role("button", name="Save ").click()
+            self.page.get_by_title("Save the selection").click()
         return np.load(download.value.path())
 
 

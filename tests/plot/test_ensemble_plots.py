@@ -59,7 +59,8 @@ def test_heat_map_keeps_peaks_and_dips_and_reaches_single_cells():
     members = spiked()
     ax = ddsfc.plot.heat_map(members)
     shown = ax.images[0].get_array()
-    assert shown.shape[1] <= 2000
+    ax.figure.canvas.draw()
+    assert shown.shape[1] <= ax.bbox.width
     assert (shown.min(), shown.max()) == (-50, 52)
     ax.set_xlim(123_450, 123_460)
     np.testing.assert_array_equal(ax.images[0].get_array(), members[:, 123_450:123_461])

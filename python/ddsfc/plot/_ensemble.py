@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 # Sun and Genton's scheme, in shades that also differ in lightness.
 _CENTRAL, _WHISKERS, _OUTLIERS = "#E69ADE", "#2F6FC4", "#D92B12"
-_MOST_NAMES = 30
-_HEAT_MAP_COLUMNS = 2000
+_INCHES_A_NAME = 0.16
+_COLUMNS_A_PIXEL = 0.6  # No column may fall between two pixels, even after a layout has narrowed the Axes.
 
 
 def boxplot(
@@ -45,16 +45,29 @@ def boxplot(
     signals = [np.ravel(member)[order] for member in checked]
     box = _boxplot.boxplot(signals, factor, outlier_share=outlier_share)
     ax = axes_or_new(ax, size=(9, 3.4))
-    median = f"median: {labels[box.median_index]}"
-    draw_decimated(ax, signals[box.median_index], color=BLACK, linewidth=0.6, zorder=2.3, label=median)
+    label: str | None = f"median: {labels[box.median_index]}"
+    median = draw_decimated(ax, signals[box.median_index], color=BLACK, zorder=2.4, label=label)
     _draw_band(ax, box.central, color=_CENTRAL, linewidth=0, zorder=2.2, label="central 50%")
     for whisker, label in zip(box.whiskers, ("whiskers", None), strict=True):
-        draw_decimated(ax, whisker, color=_WHISKERS, linewidth=0.6, zorder=2.1, label=label)
+        draw_decimated(ax, whisker, color=_WHISKERS, linewidth=0.7, zorder=2.1, label=label)
     listed = ", ".join(labels[index] for index in box.outliers)
     label = f"outliers: {listed}" if len(listed) <= 40 else f"{len(box.outliers)} outliers"
-    for index in box.outliers:
-        draw_decimated(ax, signals[index], color=_OUTLIERS, linewidth=0.6, linestyle="--", label=label)
-        label = None
+    style: dict[str, Any] = {"color": _OUTLIERS, "linewidth": 0.7, "linestyle": "--"}
+    outliers = [
+        draw_decimated(ax, signals[index], label=None if place else label, **style)
+        for place, index in enumerate(box.outliers)
+    ]
+
+    def keep_band_in_sight(zoomed: Axes) -> None:
+        """Where many cells share a pixel, a line becomes an area that would cover the band."""
+        begin, end = _in_view(zoomed, len(signals[0]))
+        crowded = end - begin > 4 * zoomed.bbox.width
+        median.set_linewidth(0.25 if crowded else 1.1)
+        for line in outliers:
+            line.set_zorder(2.0 if crowded else 2.3)
+
+    ax.callbacks.connect("xlim_changed", keep_band_in_sight)
+    ax.set_xlim(-0.5, len(signals[0]) - 0.5)
     style_chart(ax, ylabel="value")
     legend = ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderaxespad=0)
     for line in legend.get_lines():
@@ -87,16 +100,17 @@ def heat_map(
     signals = [np.ravel(member)[order] for member in checked]
     typical = [_typical(signal) for signal in signals]
     length = len(signals[0])
+    axes = ax = axes_or_new(ax, size=(9, 3.6))
 
     def cells(begin: int, end: int) -> tuple[Any, Any, Any]:
-        peaks = np.array([_peaks(s[begin:end], middle) for s, middle in zip(signals, typical, strict=True)])
-        width = -(-(end - begin) // _HEAT_MAP_COLUMNS)
-        return np.append(np.arange(begin, end, width), end) - 0.5, rows, peaks
+        columns = max(1, int(_COLUMNS_A_PIXEL * axes.bbox.width))
+        peaks = [_peaks(s[begin:end], middle, columns) for s, middle in zip(signals, typical, strict=True)]
+        width = -(-(end - begin) // columns)
+        return np.append(np.arange(begin, end, width), end) - 0.5, rows, np.array(peaks)
 
     def follow_zoom(zoomed: Axes) -> None:
         image.set_data(*cells(*_in_view(zoomed, length)))
 
-    ax = axes_or_new(ax, size=(9, 3.6))
     extent = (-0.5, length - 0.5, rows[0], rows[-1])
     image = PcolorImage(ax, *cells(0, length), cmap=cmap, extent=extent)
     ax.add_image(image)
@@ -107,7 +121,7 @@ def heat_map(
     ax.set(xlim=extent[:2], xlabel=POSITION_LABEL, ylabel="member" if times is None else "time")
     ax.set_ylim((rows[-1], rows[0]) if times is None else (rows[0], rows[-1]))
     if names is not None:
-        step = -(-len(labels) // _MOST_NAMES)
+        step = -(-len(labels) // max(1, int(ax.bbox.height / ax.figure.dpi / _INCHES_A_NAME)))
         ax.set_yticks(range(0, len(labels), step), labels[::step], fontsize="small")
     elif times is None:
         ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -179,6 +193,6 @@ def _typical(signal: NDArray[Any]) -> float:
     return float(np.median(sample)) if len(sample) else 0.0
 
 
-def _peaks(signal: NDArray[Any], typical: float) -> NDArray[np.float64]:
-    _, low, high = envelope(signal, _HEAT_MAP_COLUMNS)
+def _peaks(signal: NDArray[Any], typical: float, columns: int) -> NDArray[np.float64]:
+    _, low, high = envelope(signal, columns)
     return np.where(high - typical >= typical - low, high, low)

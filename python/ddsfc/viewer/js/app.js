@@ -21,12 +21,13 @@ import { Store } from "./store.js";
 
 const MOST_STACKED_AT_FIRST = 8;
 const HELP = [
-  ["Drag", "brush, or move a brush"],
+  ["Drag", "brush or move"],
+  ["Drag in 3D", "orbit"],
   ["Scroll", "zoom"],
   ["Shift-drag", "pan"],
-  ["Click", "find a cell in every view"],
-  ["Double-click", "reset the zoom"],
-  ["Delete", "remove the brush"],
+  ["Click", "find a cell everywhere"],
+  ["Double-click", "reset"],
+  ["Delete", "remove brush"],
 ];
 
 /** @param {HTMLElement} host @param {Input} input */

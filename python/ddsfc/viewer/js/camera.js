@@ -34,7 +34,7 @@ export class Camera {
   reset() {
     this.#yaw = this.upAxis === 2 ? -1.05 : 0.5;
     this.#pitch = 0.5;
-    this.#zoom = 1;
+    this.#zoom = 0.97;
     this.#target = vector((axis) => this.#size[axis] / 2);
   }
 

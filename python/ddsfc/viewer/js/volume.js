@@ -7,6 +7,8 @@ import { clamp } from "./numbers.js";
 /** @import { Grid } from "./grid.js" */
 /** @import { Layer } from "./types.js" */
 
+const DENSEST = 1600; // Extinction along the longest side, at full opacity and the highest value.
+
 const VERTEX = `
 out vec2 clip;
 void main() {
@@ -103,9 +105,10 @@ export class Volume {
     this.#gl = gl;
     this.#sides = grid.slices;
     this.#rank = rank;
+    const { opacity, threshold } = firstSettings(layer, grid);
     this.settings = [
-      { label: "Opacity", value: 0.58 },
-      { label: "Hide low", value: backgroundLevel(layer) },
+      { label: "Opacity", value: opacity },
+      { label: "Hide low", value: threshold },
     ];
     this.program = new Program(gl, VERTEX, FRAGMENT);
     this.program.addTexture("values", 1, gl.TEXTURE_3D, gl.LINEAR);
@@ -134,19 +137,27 @@ export class Volume {
   draw() {
     const gl = this.#gl;
     const [opacity, threshold] = this.settings.map(({ value }) => value);
-    gl.uniform1f(this.program.uniform("density"), 1600 ** opacity - 1);
+    gl.uniform1f(this.program.uniform("density"), DENSEST ** opacity - 1);
     gl.uniform1f(this.program.uniform("threshold"), threshold);
     gl.drawArrays(gl.TRIANGLES, 0, 3);
   }
 }
 
-/** A level just above most cells, so that the background does not hide the features. @param {Layer} layer */
-function backgroundLevel({ values, range }) {
-  const sampled = Array.from(
-    { length: 4096 },
-    (_, index) => values[Math.floor(((index * 0.618034) % 1) * values.length)],
+/**
+ * Hide what is no higher than most cells, and make the rest dense enough to see, whether it is a solid body or
+ * a few thin vessels, yet clear enough to see into.
+ * @param {Layer} layer @param {Grid} grid
+ */
+function firstSettings({ values, range }, { size }) {
+  const cells = Array.from({ length: 8192 }, (_, index) =>
+    Math.floor(((index * 0.618034) % 1) * values.length),
   );
-  const present = Float64Array.from(sampled.filter(Number.isFinite)).sort();
-  const median = level(present[present.length >> 1], range) / 255 || 0;
-  return clamp(median + 0.03, 0, 0.6);
+  const levels = Float64Array.from(cells, (cell) => level(values[cell], range) / 255 || 0).sort();
+  const threshold = clamp(levels[levels.length >> 1] + 0.03, 0, 0.6);
+  const weight = levels.reduce(
+    (sum, value) => sum + (Math.max(0, value - threshold) / (1 - threshold)) ** 1.5,
+    0,
+  );
+  const density = clamp(2 / ((weight / levels.length) * Math.min(...size)), 12, 200);
+  return { opacity: Math.log(density + 1) / Math.log(DENSEST), threshold };
 }

@@ -1,0 +1,119 @@
+"""Page size, load time and the cost of a brush and a zoom, in headless Chromium.
+
+"Script" is the processor time that the page's main thread spends in JavaScript for each step of the gesture.
+It leaves out the 3D frame, which is the graphics driver's work. Without a GPU that frame is computed in
+software, and counts only towards "3D view sharp".
+"""
+
+import argparse
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+import ddsfc
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from viewer_driver import SLICE, STACKED_LEFT, Driver, is_orange, launch
+
+STEPS = 12
+
+
+def waves(side, seed=0):
+    """A ball of smooth waves with 1% noise, as float32."""
+    rng = np.random.default_rng(seed)
+    z, y, x = (axis.astype(np.float32) for axis in np.ogrid[(slice(-1, 1, side * 1j),) * 3])
+    ball = np.exp(-4 * (x * x + y * y + z * z)) * (2 + np.sin(9 * x + 0.1 * seed) * np.cos(7 * y * z))
+    return ball + 0.03 * rng.standard_normal(ball.shape, np.float32)
+
+
+def as_bytes(values):
+    return np.clip(80 * values, 0, 255).astype(np.uint8)
+
+
+def particles(count):
+    positions = np.random.default_rng(0).random((count, 3))
+    return ddsfc.Points(positions, {"density": np.sin(9 * positions).sum(axis=1), "height": positions[:, 1]})
+
+
+FULL = {
+    "64³ uint8": lambda: as_bytes(waves(64)),
+    "256³ uint8": lambda: as_bytes(waves(256)),
+    "256³ float32": lambda: waves(256),
+    "20 members of 32³ float32": lambda: [waves(32, seed) for seed in range(20)],
+    "20 members of 128³ float32": lambda: [waves(128, seed) for seed in range(20)],
+    "1,000,000 particles": lambda: particles(10**6),
+}
+QUICK = {"16³ uint8": lambda: as_bytes(waves(16))}
+
+
+def script_time(driver, session, step):
+    def spent():
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        return next(metric["value"] for metric in metrics if metric["name"] == "ScriptDuration")
+
+    before = spent()
+    for index in range(STEPS):
+        step(index)
+        driver.next_frame()
+    return (spent() - before) / STEPS
+
+
+def measure(browser, data, path):
+    start = time.perf_counter()
+    view = ddsfc.view(data)
+    view.save(path)
+    written = time.perf_counter() - start
+
+    page = browser.new_page(viewport={"width": 1280, "height": 800})
+    driver = Driver(page)
+    page.set_default_timeout(600_000)
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+    start = time.perf_counter()
+    driver.address = path.as_uri()
+    page.goto(driver.address)
+    page.wait_for_selector(".viewer[aria-busy=false]")
+    driver.next_frame()
+    loaded = time.perf_counter() - start
+    driver.settle()
+    sharp = time.perf_counter() - start
+
+    def on_chart(share):
+        return driver.on_chart(share, STACKED_LEFT)
+
+    page.mouse.move(*on_chart(0.3))
+    page.mouse.down()
+    points = [on_chart(0.35 + 0.02 * index) for index in range(STEPS)]
+    brush = script_time(driver, session, lambda index: page.mouse.move(*points[index]))
+    page.mouse.up()
+    assert is_orange(driver.pixels(SLICE)).any()
+    view.brushes = driver.brushes()
+    assert np.array_equal(driver.saved_selection(), view.selection)
+    page.mouse.move(*on_chart(0.5))
+    zoom = script_time(driver, session, lambda _: page.mouse.wheel(0, -40))
+    assert page.get_by_role("note").count() == 0, "the resolution was reduced"
+    assert driver.problems == []
+    page.close()
+    times = f"{loaded:.1f} s | {sharp:.1f} s | {1e3 * brush:.0f} ms | {1e3 * zoom:.0f} ms"
+    return f"{written:.1f} s | {path.stat().st_size / 1e6:.1f} MB | {times}"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="a smoke run on one small volume")
+    cases = QUICK if parser.parse_args().quick else FULL
+    print("| data | view and save | page | charts shown | 3D view sharp | script, brush | script, zoom |")
+    print("|---|---|---|---|---|---|---|")
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser = launch(playwright)
+        for name, make in cases.items():
+            print(f"| {name} | {measure(browser, make(), Path(folder, 'page.html'))} |", flush=True)
+        browser.close()
+
+
+if __name__ == "__main__":
+    main()
