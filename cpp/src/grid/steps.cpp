@@ -15,8 +15,8 @@ void encode_steps(const std::int32_t* path, Index cells, const Strides& strides,
         const std::int32_t* __restrict from = path;
         std::uint8_t* __restrict to = steps;
         for (Index i = 0, end = (cells - 1) / 2; i < end; ++i) {
-            to[i] = static_cast<std::uint8_t>(code(from[2 * i + 1] - from[2 * i]) |
-                                              code(from[2 * i + 2] - from[2 * i + 1]) << 4);
+            to[i] = static_cast<std::uint8_t>(code(from[2 * i + 1] - from[2 * i]) +
+                                              16 * code(from[2 * i + 2] - from[2 * i + 1]));
         }
     });
     if (cells > 0 && cells % 2 == 0)
@@ -40,10 +40,10 @@ void decode_steps(const std::uint8_t* steps, const Strides& strides, Index start
         write(cell + move[steps[pair] % 16]);
         cell += both_moves[steps[pair++]];
     }
-    while (written + 2 <= count) {
+    for (const Index end = pair + (count - written) / 2; pair < end; ++pair) {
         write(cell);
         write(cell + move[steps[pair] % 16]);
-        cell += both_moves[steps[pair++]];
+        cell += both_moves[steps[pair]];
     }
     if (written < count) write(cell);
 }
