@@ -185,6 +185,22 @@ def test_without_webgl2_the_other_views_work_and_a_message_says_why(driver, show
     assert is_orange(driver.pixels(SLICE)).any()
 
 
+def test_the_3d_view_comes_back_after_the_browser_takes_its_context(show):
+    view = ddsfc.view(np.eye(4)[None].repeat(4, axis=0))
+    view.brushes = [(0, 20)]
+    driver = show(view)
+    canvas = driver.control(SPACE).locator("canvas").nth(1)
+    switch = canvas.evaluate_handle(
+        "(canvas) => canvas.getContext('webgl2').getExtension('WEBGL_lose_context')"
+    )
+    switch.evaluate("(extension) => extension.loseContext()")
+    message = driver.page.get_by_role("alert")
+    assert "graphics memory" in message.inner_text()
+    switch.evaluate("(extension) => extension.restoreContext()")
+    message.wait_for(state="hidden")
+    assert is_orange(driver.pixels(SPACE)).any()
+
+
 @pytest.mark.parametrize(
     "data",
     [np.ones((1, 1)), np.ones((1, 1, 9)), ddsfc.Points(np.ones((1, 3))), ddsfc.Points(np.ones((5, 2)))],

@@ -57,6 +57,7 @@ def test_a_tree_curve_orders_its_grid_and_can_show_its_own_values():
 def test_particles_follow_the_first_attribute_that_is_no_identifier():
     view = ddsfc.view(POINTS)
     assert layer_names(view) == ["id", "v", "v 0", "v 1"]
+    assert view._payload.header["minorLayers"] == (0,)
     tree = ddsfc.Tree.from_points(POINTS.positions, np.hypot(*POINTS.attributes["v"].T))
     np.testing.assert_array_equal(view.curve.point_order, ddsfc.tree_curve(tree).point_order)
 

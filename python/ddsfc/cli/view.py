@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=positive_integer,
         default=MAX_CELLS,
         metavar="N",
-        help="reduce the resolution past N cells, or 4 N values in all (default: %(default)s, which is 256 cubed)",
+        help="reduce the resolution past N cells, or 4 N values in all (default: 256 cubed)",
     )
     add = parser.add_argument_group("an ensemble's boxplot").add_argument
     add("--factor", type=float, default=1.5, metavar="F", help="the fences, in band widths (default: 1.5)")

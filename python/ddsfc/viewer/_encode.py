@@ -44,6 +44,7 @@ def encode(scene: Scene, title: str, y_up: bool) -> Payload:
             "yUp": y_up,
             "role": scene.role,
             "firstLayer": scene.first_layer,
+            "minorLayers": scene.minor_layers,
             "layers": layers[:count],
             "boxplot": box
             and {

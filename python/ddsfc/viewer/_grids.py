@@ -19,6 +19,7 @@ from ._scene import VALUES_A_CELL, GridSpace, Scene, layer_index, magnitude
 
 _LONGEST_VOLUME_SIDE = 2048  # The largest 3D texture of common graphics drivers.
 _BANDS = 4
+_KINDS = dict.fromkeys(("hilbert", "morton", "scanline"), "Fixed")
 
 
 def grid_scene(
@@ -59,9 +60,6 @@ def grid_scene(
         space=space,
     )
     return scene, curve
-
-
-_KINDS = dict.fromkeys(("hilbert", "morton", "scanline"), "Fixed")
 
 
 def _fitting_space(fields: Fields, most_cells: int) -> GridSpace:

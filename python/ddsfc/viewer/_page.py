@@ -12,6 +12,7 @@ from importlib.resources import files
 from ._encode import Payload
 from ._scene import Stretch
 
+_STYLE_SHEETS = ("base.css", "layout.css", "line-view.css")
 _HEAD = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -50,12 +51,13 @@ def widget_module() -> str:
 
 def _linked(entry: str) -> str:
     """A module's text that imports js/`entry` as `entry`, and has the style sheet as `style`."""
-    folder = files(__package__) / "js"
-    texts = {file.name: file.read_text("utf-8") for file in folder.iterdir() if file.name.endswith(".js")}
-    linker = texts.pop("link.js")
+    found = {file.name: file for file in (files(__package__) / "js").iterdir()}
+    style = "".join(found[name].read_text("utf-8") for name in _STYLE_SHEETS)
+    modules = {name: found[name].read_text("utf-8") for name in sorted(found) if name.endswith(".js")}
+    linker = modules.pop("link.js")
     return (
-        f"{linker}\nconst style = {_script_safe_json((folder / 'style.css').read_text('utf-8'))};\n"
-        f'const entry = await link({_script_safe_json(dict(sorted(texts.items())))}, "{entry}");\n'
+        f"{linker}\nconst style = {_script_safe_json(style)};\n"
+        f'const entry = await link({_script_safe_json(modules)}, "{entry}");\n'
     )
 
 

@@ -31,7 +31,10 @@ def particle_scene(
         raise ValueError(f"positions must have shape (n, 2) or (n, 3), got {positions.shape}")
     layers = _layers(points, positions)
     names = [name for name, _ in layers]
-    followed = _most_telling(layers) if follow is None else layer_index(names, follow)
+    minor = tuple(index for index, layer in enumerate(layers) if _tells_little(*layer))
+    followed = next((index for index in range(len(layers)) if index not in minor), 0)
+    if follow is not None:
+        followed = layer_index(names, follow)
     source = ""
     if curve is None:
         curve = tree_curve(Tree.from_points(positions, layers[followed][1]), **curve_options)
@@ -60,6 +63,7 @@ def particle_scene(
         order=np.arange(len(shown)),
         hilbert_order=hilbert_order(space.positions),
         space=space,
+        minor_layers=minor,
     )
     return scene, curve
 
@@ -82,9 +86,5 @@ def _layers(points: Points, positions: NDArray[Any]) -> list[tuple[str, NDArray[
     return layers or list(zip("xyz", positions.T, strict=False))
 
 
-def _most_telling(layers: list[tuple[str, NDArray[Any]]]) -> int:
-    """The first attribute that varies and is no mere identifier."""
-    for index, (name, values) in enumerate(layers):
-        if name.lower() not in _IDENTIFIERS and np.any(values != values[0]):
-            return index
-    return 0
+def _tells_little(name: str, values: NDArray[Any]) -> bool:
+    return name.lower() in _IDENTIFIERS or not np.any(values != values[0])

@@ -84,6 +84,8 @@ class Scene:
     order: Indices
     hilbert_order: Indices
     space: GridSpace | ParticleSpace
+    minor_layers: tuple[int, ...] = ()
+    """Left out of the charts at first."""
 
 
 def component_names(name: str | None, count: int) -> list[str]:

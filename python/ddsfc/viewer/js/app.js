@@ -22,7 +22,7 @@ import { Store } from "./store.js";
 const MOST_STACKED_AT_FIRST = 8;
 const HELP = [
   ["Drag", "brush or move"],
-  ["Drag in 3D", "orbit"],
+
   ["Scroll", "zoom"],
   ["Shift-drag", "pan"],
   ["Click", "find a cell everywhere"],
@@ -82,7 +82,8 @@ function brushState(ranges) {
 /** @param {Scene} scene @param {Pair[]} ranges @returns {State} */
 function initialState(scene, ranges) {
   const { layers, role, ndim, firstLayer, space } = scene;
-  const extra = role === "members" ? [] : [...layers.keys()].slice(MOST_STACKED_AT_FIRST);
+  const major = [...layers.keys()].filter((index) => !scene.minorLayers.includes(index));
+  const extra = role === "members" ? [] : [...scene.minorLayers, ...major.slice(MOST_STACKED_AT_FIRST)];
   return {
     ...brushState(ranges),
     brushing: false,
@@ -121,7 +122,10 @@ function layout(scene, store) {
     sliceView(scene, store, "layer", "2D view"),
     store.state.otherLayer >= 0 && sliceView(scene, store, "otherLayer", "Compare"),
   );
-  const help = HELP.map(([gesture, effect]) => element("span", {}, element("b", {}, gesture), ` ${effect}`));
+  const gestures = scene.ndim === 3 ? [...HELP, ["Drag in 3D", "orbit"]] : HELP;
+  const help = gestures.map(([gesture, effect]) =>
+    element("span", {}, element("b", {}, gesture), ` ${effect}`),
+  );
   return [
     element(
       "header",

@@ -30,9 +30,10 @@ export class Chart {
    * @param {{fit: boolean, label: string}} options
    */
   draw(context, plot, bins, lanes, { fit, label }) {
-    const height = (plot.height - LANE_GAP * (lanes.length - 1)) / lanes.length;
+    const gap = Math.min(LANE_GAP, plot.height / lanes.length / 4);
+    const height = (plot.height - gap * (lanes.length - 1)) / lanes.length;
     for (const [index, lane] of lanes.entries()) {
-      const strip = { top: plot.top + index * (height + LANE_GAP), height };
+      const strip = { top: plot.top + index * (height + gap), height };
       const range = fit ? this.#rangeInView(lane, bins) : lane.range;
       const pad = Math.min(6, height / 10);
       /** @param {number} value */

@@ -20,6 +20,7 @@ import { formatCell } from "./numbers.js";
  */
 /** @typedef {{label: string, range: Pair, marks: Mark[]}} Lane One value axis. The last mark is on top. */
 
+const MOST_TRENDS = 24;
 const MOST_READ_OUT = 10;
 
 /** Every mark of the mode, hidden or not, in the legend's order. @param {Scene} scene @param {State} state */
@@ -35,7 +36,7 @@ export function allMarks(scene, state) {
     }
     if (scene.role === "members" && index === state.layer)
       return { ...mark, color: INK, opacity: 0.3, trend: true };
-    return { ...mark, opacity: count > 3 ? 0.5 : 0.3, trend: count <= 3 };
+    return { ...mark, opacity: Math.max(0.15, 0.6 / count), trend: count <= MOST_TRENDS };
   });
 }
 

@@ -57,10 +57,10 @@ function colorSource({ layers }, colorMap, layer) {
 /** @param {Uint8ClampedArray} rgba @param {number} slot @param {number} brightness NaN if missing. */
 function highlight(rgba, slot, brightness) {
   if (slot < 0) {
-    rgba[0] = rgba[1] = rgba[2] = 34 + 170 * brightness;
+    rgba[0] = rgba[1] = rgba[2] = 44 + 160 * brightness;
     return;
   }
-  const shade = 0.55 + 0.55 * (brightness || 0);
+  const shade = 0.68 + 0.42 * (brightness || 0);
   for (let channel = 0; channel < 3; channel++) rgba[channel] = BRUSH_RGB[slot][channel] * shade;
   rgba[3] = 255;
 }

@@ -59,7 +59,7 @@ function colorBar(scene, store, layerKey) {
     const stops = Array.from({ length: 16 }, (_, index) =>
       sample(scene.colorMaps[state.colorMap], index / 15),
     );
-    ramp.style.background = `linear-gradient(to right, ${state.brushes.length > 0 ? "#222, #ccc" : stops})`;
+    ramp.style.background = `linear-gradient(to right, ${state.brushes.length > 0 ? "#2c2c2c, #ccc" : stops})`;
     low.textContent = formatWithin(range[0], range, 4);
     high.textContent = formatWithin(range[1], range, 4);
   });

@@ -44,6 +44,7 @@
  * @property {boolean} yUp
  * @property {"members" | "attributes" | "colors"} role What the layers are.
  * @property {number} firstLayer
+ * @property {number[]} minorLayers Left out of the charts at first.
  * @property {PackedLayer[]} layers
  * @property {{median: number, outliers: number[], depth: number[], shareOutside: number[],
  *   bands: PackedLayer[]} | null} boxplot

@@ -158,6 +158,6 @@ function firstSettings({ values, range }, { size }) {
     (sum, value) => sum + (Math.max(0, value - threshold) / (1 - threshold)) ** 1.5,
     0,
   );
-  const density = clamp(2 / ((weight / levels.length) * Math.min(...size)), 12, 200);
+  const density = clamp(2 / ((weight / levels.length) * Math.min(...size)), 12, 130);
   return { opacity: Math.log(density + 1) / Math.log(DENSEST), threshold };
 }
