@@ -7,12 +7,13 @@
 
 #include <functional>
 #include <queue>
+#include <unordered_set>
 #include <utility>
 
 namespace ddsfc::detail::tree {
 namespace {
 
-/// The most rotations tried for each end of a jump.
+/// The most rotations tried in one search.
 constexpr std::size_t kMostRotations = 4096;
 /// A reversal of this many vertices counts as much as one more rotation.
 constexpr Index kRotationCost = 64;
@@ -33,36 +34,40 @@ struct Rotation {
 class Mender {
 public:
     Mender(const Graph& graph, std::vector<Vertex>& order)
-        : graph_(graph),
-          order_(order),
-          size_(static_cast<Index>(order.size())),
-          place_(order.size()),
-          visited_(order.size()) {
+        : graph_(graph), order_(order), size_(static_cast<Index>(order.size())), place_(order.size()) {
         for (Index place = 0; place < size_; ++place) place_[order[place]] = place;
     }
 
-    /// Tries to remove the jump at a link by moving one of its ends.
-    bool close(Index jump, bool moves_later) {
-        ++search_;
+    /// Tries to remove the jump at a link by moving one of its ends, or both in turns.
+    bool close(Index jump, bool moves_later, bool in_turns) {
         rotations_ = {{0, 0, 0, jump, moves_later}};
+        std::unordered_set<std::uint64_t> visited;
         using Ranked = std::pair<Index, std::size_t>;
         std::priority_queue<Ranked, std::vector<Ranked>, std::greater<>> queue;
         for (queue.emplace(0, 0); !queue.empty() && rotations_.size() < kMostRotations;) {
-            const auto [cost, index] = queue.top();
+            const Ranked best = queue.top();
             queue.pop();
-            load_chain(index);
-            const Rotation now = rotations_[index];
+            load_chain(best.second);
+            const Rotation now = rotations_[best.second];
             if (!is_jump(now.jump) || merged(now)) return apply_chain();
 
-            const Vertex moving = at(now.moves_later ? now.jump : now.jump - 1);
-            if (std::exchange(visited_[moving], search_) == search_) continue;
-            for (const Vertex neighbour : graph_.neighbours(moving)) {
-                const Index link = place_of(neighbour) + (now.moves_later ? 0 : 1);
+            Vertex moving = at(now.jump - 1), fixed = at(now.jump);
+            if (now.moves_later) std::swap(moving, fixed);
+            if (!visited.insert(std::uint64_t{moving} << 32 | fixed).second) continue;
+            const auto add = [&](const Rotation& next) {
+                queue.emplace(best.first + kRotationCost + next.end - next.begin, rotations_.size());
+                rotations_.push_back(next);
+            };
+            const auto rotate_to = [&](Index link) {
                 const auto [begin, end] = std::minmax(link, now.jump);
-                if (end - begin < 2) continue;
-                queue.emplace(cost + kRotationCost + end - begin, rotations_.size());
-                rotations_.push_back({index, begin, end, now.moves_later ? begin : end, link > now.jump});
-            }
+                if (end - begin > 1)
+                    add({best.second, begin, end, now.moves_later ? begin : end, link > now.jump});
+            };
+            for (const Vertex neighbour : graph_.neighbours(moving))
+                rotate_to(place_of(neighbour) + (now.moves_later ? 0 : 1));
+            if (!in_turns) continue;
+            rotate_to(now.moves_later ? size_ : 0);  // The moving end trades places with the walk's own.
+            add({best.second, 0, 0, now.jump, !now.moves_later});
         }
         return false;
     }
@@ -107,8 +112,6 @@ private:
     std::vector<Vertex>& order_;
     Index size_;
     std::vector<Index> place_;
-    std::vector<Index> visited_;
-    Index search_ = 0;
     std::vector<Rotation> rotations_;
     /// Newest first.
     std::vector<Rotation> chain_;
@@ -123,7 +126,9 @@ void mend(const Graph& graph, std::vector<Vertex>& order, Runner& runner) {
         for (Index link = 1; link < static_cast<Index>(order.size()); ++link) {
             if (graph.touch(order[link - 1], order[link])) continue;
             runner.report(0);
-            if (mender.close(link, false) || mender.close(link, true)) improved = true;
+            if (mender.close(link, false, false) || mender.close(link, true, false) ||
+                mender.close(link, false, true))
+                improved = true;
         }
     }
 }
