@@ -135,7 +135,10 @@ class TreeCurve:
         return self.values.repeat(self._extents().prod(axis=1), axis=0)
 
     def to_grid(self, *, progress: Progress | None = None) -> Curve:
-        """A curve over the finest grid that visits the leaves in this order, continuous inside each."""
+        """A curve over the finest grid that visits the leaves in this order, continuous inside each.
+
+        It is continuous between leaves too, with rare exceptions where nodes overhang the grid.
+        """
         _arguments.check_progress(progress)
         self._require_grid(24, "a curve over")
         return Curve(_core.to_grid(self._leaves(), progress), self.shape, "tree")

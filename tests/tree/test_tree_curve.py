@@ -42,11 +42,20 @@ def test_leaves_and_their_cells_are_visited_once_without_a_jump(shape, regroup):
 @pytest.mark.parametrize(("ndim", "longest"), [(2, 50), (3, 18)])
 @pytest.mark.parametrize("regroup", [True, False])
 def test_jumps_are_avoided_where_nodes_overhang(ndim, longest, regroup):
+    discontinuous = 0
     for seed in range(60):
         shape = tuple(np.random.default_rng(seed).integers(1, longest, ndim).tolist())
         curve = random_curve(seed, shape, regroup=regroup)
         assert leaf_jumps(curve) == 0, shape
-        visits_leaves_in_order(curve)
+        discontinuous += visits_leaves_in_order(curve) > 0
+    assert discontinuous <= 6
+
+
+@pytest.mark.parametrize("shape", [(3, 24), (34, 5), (3, 1, 10)])
+def test_jumps_are_avoided_in_narrow_grids(shape):
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        assert leaf_jumps(tree_curve(Tree.from_grid(rng.random(shape) * (rng.random(shape) < 0.5)))) == 0
 
 
 @pytest.mark.parametrize("shape", [(32, 32), (16, 16, 16)])

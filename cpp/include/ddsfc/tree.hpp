@@ -110,7 +110,7 @@ private:
 TreeCurve tree_curve(const Tree& tree, const TreeCurveOptions& options = {});
 
 /// The flat C-order indices of the finest grid's cells, leaf by leaf. The path is continuous inside each
-/// leaf, and between the leaves of a tree curve unless nodes overhang the grid.
+/// leaf, and between the leaves of a tree curve, with rare exceptions where nodes overhang the grid.
 std::vector<Index> to_grid(const Leaves& leaves, const Execution& execution = {});
 
 /// Each leaf's values repeated by its number of cells in the grid: the paper's reconstructed linearization.

@@ -66,4 +66,15 @@ Graph::Graph(const Nodes& tree, const Walk& walk, int level)
     }
 }
 
+std::vector<Vertex> Graph::vertices() const {
+    std::vector<Vertex> order(nodes_.size());
+    std::iota(order.begin(), order.end(), Vertex{0});
+    return order;
+}
+
+Walk Graph::walk(std::vector<Vertex> order) const {
+    for (Vertex& vertex : order) vertex = nodes_[vertex];
+    return order;
+}
+
 }  // namespace ddsfc::detail::tree

@@ -22,6 +22,10 @@ public:
         const Vertex* end() const { return last; }
     };
 
+    /// The walk that the graph was built from, as vertices; and any order of them as a walk.
+    std::vector<Vertex> vertices() const;
+    Walk walk(std::vector<Vertex> order) const;
+
     NodeId node(Vertex vertex) const { return nodes_[vertex]; }
     const Box& box(Vertex vertex) const { return boxes_[vertex]; }
     bool touch(Vertex a, Vertex b) const { return tree::touch(boxes_[a], boxes_[b]); }

@@ -88,14 +88,12 @@ void improve(const Nodes& tree, const Features& features, const Step& step, Walk
     const bool jumps = has_jump(tree, walk);
     if (!jumps && step.passes == 0) return;
     const Graph graph(tree, walk, step.level);
-    std::vector<Vertex> order(walk.size());
-    std::iota(order.begin(), order.end(), Vertex{0});
+    std::vector<Vertex> order = graph.vertices();
     if (jumps) mend(graph, order, schedule.stage(0));
     for (int pass = 0; pass < step.passes; ++pass) {
         regroup(tree, features, graph, step.level, pass, order, schedule.stage(kVisitTime * step.length));
     }
-    std::transform(order.begin(), order.end(), walk.begin(),
-                   [&](Vertex vertex) { return graph.node(vertex); });
+    walk = graph.walk(std::move(order));
 }
 
 TreeCurve record(const Nodes& tree, const Walk& walk, Runner& runner) {
@@ -145,6 +143,7 @@ TreeCurve tree_curve(const Tree& source, const TreeCurveOptions& options) {
         if (step.level < steps.front().level) walk = refine(tree, features, walk, runner);
         improve(tree, features, step, walk, schedule);
     }
+    if (!tree.has_particles()) mend_cells(tree, walk, runner);
     runner.stage(1);
     TreeCurve curve = record(tree, walk, runner);
     curve.method = method;
