@@ -42,7 +42,7 @@ Index count_jumps(const std::vector<Index>& order, const std::vector<Index>& sha
 }
 
 void a_lossless_tree_reconstructs_the_data_along_a_continuous_curve() {
-    for (const auto& shape : {std::vector<Index>{64, 32}, {16, 16, 16}, {22, 38}}) {
+    for (const auto& shape : {std::vector<Index>{64, 32}, {16, 16, 16}, {22, 38}, {21, 37}, {9, 11, 13}}) {
         std::vector<float> data;
         for (const double number : random_numbers(grid_box(shape).cells(), 1))
             data.push_back(number > 0.96 ? 1 : 0);

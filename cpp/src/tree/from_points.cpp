@@ -1,6 +1,7 @@
 // The tree of particles: positions are rounded to the cells of the deepest possible tree, then sorted down
 // it.
 #include <stdexcept>
+#include <utility>
 
 #include "tree/nodes.hpp"
 #include "tree/values.hpp"
@@ -68,10 +69,10 @@ private:
         }
         if (end - begin == 1) return;
         const auto key = [&](std::uint32_t row) {
-            return std::isfinite(value(row, 0)) ? value(row, 0) : kInfinity;
+            return std::pair(std::isfinite(value(row, 0)) ? value(row, 0) : kInfinity, row);
         };
-        std::stable_sort(tree_.rows.begin() + begin, tree_.rows.begin() + end,
-                         [&](std::uint32_t a, std::uint32_t b) { return key(a) < key(b); });
+        std::sort(tree_.rows.begin() + begin, tree_.rows.begin() + end,
+                  [&](std::uint32_t a, std::uint32_t b) { return key(a) < key(b); });
     }
 
     double value(Index row, Index channel) const { return values_.data[row * values_.columns + channel]; }

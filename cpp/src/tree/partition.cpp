@@ -93,7 +93,8 @@ void Partitioner::solve(const Box& box, const Cell& entry, const std::vector<Cel
 
 bool Partitioner::try_cuts(const Box& box, const Cell& entry, const std::vector<Cell>& exits, Path& path) {
     std::array<int, 3> axes{0, 1, 2};
-    std::stable_sort(axes.begin(), axes.end(), [&](int a, int b) { return box.side(a) > box.side(b); });
+    std::sort(axes.begin(), axes.end(),
+              [&](int a, int b) { return std::pair(-box.side(a), a) < std::pair(-box.side(b), b); });
     const std::int32_t longest = box.side(axes[0]);
 
     // Cuts at 0, 1, -1, 2, ... from the middle. Those that leave even sides come first.

@@ -1,6 +1,7 @@
 // From leaves to cells. First the doors are chosen: the pair of cells at which the path steps from each leaf
 // into the next. Then every leaf is filled, from the door behind it to the door ahead.
 #include <optional>
+#include <stdexcept>
 #include <utility>
 
 #include "common/runner.hpp"
@@ -141,12 +142,12 @@ std::vector<Index> to_grid(const Leaves& leaves, const Execution& execution) {
             ++filled;
             continue;
         }
-        const auto [entry, exit] = complete(boxes[leaf], doors_before(boxes, leaf).entry(doors[leaf]),
-                                            doors_before(boxes, leaf + 1).exit(doors[leaf + 1]))
-                                       .value();
+        const auto ends = complete(boxes[leaf], doors_before(boxes, leaf).entry(doors[leaf]),
+                                   doors_before(boxes, leaf + 1).exit(doors[leaf + 1]));
+        if (!ends) throw std::logic_error("no path joins the doors chosen for a leaf");
         path.clear();
         path.reserve(static_cast<std::size_t>(boxes[leaf].cells()));
-        partitioner.append(boxes[leaf], entry, {exit}, path);
+        partitioner.append(boxes[leaf], ends->first, {ends->second}, path);
         for (const Cell& cell : path) order.push_back(grid.index_of(cell));
     }
     runner.finish();
