@@ -53,8 +53,9 @@ function colorBar(scene, store, layerKey) {
   const node = element("div", { class: "bar foot" }, low, ramp, high);
   store.watch(["colorMap", layerKey, "brushes"], () => {
     const { state } = store;
-    node.hidden = state[layerKey] === ALL_COLORS;
-    if (node.hidden) return;
+    // Its room is kept, so that two 2D views stay at one scale.
+    node.style.visibility = state[layerKey] === ALL_COLORS ? "hidden" : "";
+    if (state[layerKey] === ALL_COLORS) return;
     const { range } = scene.layers[state[layerKey]];
     const stops = Array.from({ length: 16 }, (_, index) =>
       sample(scene.colorMaps[state.colorMap], index / 15),
