@@ -34,8 +34,8 @@ THREAD_TESTS := $(basename $(notdir $(wildcard tests/cpp/test_threads*.cpp)))
 CONFIGURE := $(BIN)/cmake -G Ninja --log-level=WARNING -Wno-unused-cli
 BUILD := $(BIN)/cmake --build
 
-.PHONY: help demo test lint lint-python lint-cpp lint-js format test-cpp test-address test-threads \
-	test-embed test-python test-package bench reproduce clean
+.PHONY: help demo test lint lint-format lint-ruff lint-js lint-mypy lint-tidy format test-cpp test-address \
+	test-threads test-embed test-python test-package bench reproduce clean
 .NOTPARALLEL:
 
 help:
@@ -85,19 +85,23 @@ reproduce: $(VENV)/.ddsfc $(VENV)/.extras
 
 test: lint test-cpp test-embed test-package test-python
 
-lint: lint-python lint-js lint-cpp
+lint: lint-format lint-ruff lint-js lint-mypy lint-tidy
 
-lint-python: $(VENV)/.dev $(VENV)/.extras
-	$(BIN)/ruff check
+lint-format: $(VENV)/.dev
 	$(BIN)/ruff format --check
+	@echo clang-format; $(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
+
+lint-ruff: $(VENV)/.dev
+	$(BIN)/ruff check
+
+lint-mypy: $(VENV)/.dev $(VENV)/.extras
 	$(BIN)/mypy
 
 lint-js: node_modules/.installed
 	npm run --silent lint
 	npm run --silent typecheck
 
-lint-cpp: $(VENV)/.dev
-	@echo clang-format; $(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
+lint-tidy: $(VENV)/.dev
 	$(CONFIGURE) -B build/tidy -DDDSFC_PYTHON=ON -DDDSFC_TESTS=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
 		-DPython_EXECUTABLE="$(abspath $(BIN))/python" -Dpybind11_DIR="$$($(BIN)/python -m pybind11 --cmakedir)"
 	@echo clang-tidy; echo $(filter %.cpp,$(CPP_FILES)) | \
@@ -129,8 +133,8 @@ test-threads: $(VENV)/.tools
 	$(BUILD) build/thread --target ddsfc $(THREAD_TESTS)
 	$(CTEST) build/thread --tests-regex '^test_threads'
 
-# With these, any attempt to find Python is an error. Debug builds are the quickest.
-WITHOUT_PYTHON := -DCMAKE_BUILD_TYPE=Debug \
+# With these, any attempt to find Python is an error. Without debug information, ccache shares the objects.
+WITHOUT_PYTHON := -DCMAKE_BUILD_TYPE=None \
 	$(foreach package,Python Python3 pybind11,-DCMAKE_DISABLE_FIND_PACKAGE_$(package)=ON)
 
 test-embed: $(VENV)/.tools
