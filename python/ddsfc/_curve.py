@@ -100,8 +100,8 @@ class Curve:
 
     def save(self, path: StrPath) -> None:
         """Write the curve to exactly `path`, as an .npz that `ddsfc.load` and plain NumPy open."""
-        entries = {"order": self._order, "shape": np.array(self._shape, np.int64), "method": self._method}
-        write_archive(path, "grid", entries)
+        shape = np.array(self._shape, np.int64)
+        write_archive(path, "grid", {"order": self._order, "shape": shape, "method": self._method})
 
     @classmethod
     def _from_entries(cls, entries: Entries) -> Curve:

@@ -29,6 +29,12 @@ To bit_cast(const From& from) {
     return to;
 }
 
+/// `condition ? a : b` in a form that compilers do not turn into a branch.
+template <class Unsigned>
+constexpr Unsigned select(bool condition, Unsigned a, Unsigned b) {
+    return b ^ ((a ^ b) & (Unsigned{0} - condition));
+}
+
 /// A well-mixed hash of an integer: the finalizer of SplitMix64 (Steele, Lea and Flood 2014).
 constexpr std::uint64_t mix(std::uint64_t x) {
     x += 0x9e3779b97f4a7c15U;

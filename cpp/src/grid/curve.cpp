@@ -72,7 +72,8 @@ Index write_curve(const GridView& grid, const CurveOptions& options, Order* orde
 }  // namespace
 
 Method choose_method(const GridView& /*grid*/, const CurveOptions& options) {
-    return options.method == Method::automatic ? Method::mst : options.method;
+    if (options.method != Method::automatic) return options.method;
+    return options.block_size.empty() ? Method::regions : Method::mst;
 }
 
 std::vector<Index> curve(const GridView& grid, const CurveOptions& options) {

@@ -3,10 +3,16 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "common/bits.hpp"
+
 namespace ddsfc::detail {
 namespace {
 
 constexpr int kNone = -1;
+
+/// The default slot of each face in a block of parity 0. Of the 52 ways to give each face its own edge of a
+/// cycle, this is among those that keep the curve most local in uniform areas.
+constexpr std::array<int, 6> kDefaultSlots{2, 1, 2, 0, 3, 1};
 
 /// A block's cycle, and for each face the place on it after which a link cuts it.
 struct CutCycle {
@@ -139,18 +145,10 @@ private:
     }
 
     void choose_defaults() {
-        const auto links_every_face = [](const std::pair<Slots, int>& choice) {
-            for (int face = 0; face < 6; ++face) {
-                if (digit(choice.first, face) == 0) return false;
-            }
-            return true;
-        };
-        const Slots base =
-            std::find_if(table_.cube_choices.begin(), table_.cube_choices.end(), links_every_face)->first;
         for (int parity = 0; parity < 8; ++parity) {
             for (int face = 0; face < 6; ++face) {
                 const int base_face = face ^ (parity >> face / 2 & 1);
-                const int slot = digit(base, base_face) - 1;
+                const int slot = kDefaultSlots[base_face];
                 const int offset_axis = 3 - face / 2 - edge_in_slot(face, slot).axis;
                 table_.default_slot[parity][face] = slot ^ (parity >> offset_axis & 1);
             }
@@ -160,6 +158,8 @@ private:
                     slots += (faces >> face & 1) * (table_.default_slot[parity][face] + 1) * kDigit[face];
                 }
                 table_.default_slots[parity][faces] = static_cast<Slots>(slots);
+                table_.default_codes[0][parity][faces] =
+                    table_.cube_codes[slots][lowest_bit(table_.open_cycles(static_cast<Slots>(slots)))];
             }
         }
     }
@@ -178,7 +178,7 @@ private:
             }
             if (!linked) return;
         }
-        table_.thin_codes[thin_axes][parity][faces] = add_code(block);
+        table_.default_codes[thin_axes][parity][faces] = add_code(block);
     }
 
     CycleTable table_;

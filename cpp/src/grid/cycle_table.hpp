@@ -64,7 +64,8 @@ struct CycleTable {
     std::vector<std::uint32_t> freedom;                     ///< By slots.
     std::vector<std::array<Code, kCubeCycles>> cube_codes;  ///< By slots and cycle.
     std::vector<std::pair<Slots, int>> cube_choices;        ///< The slots and cycle of each cube's code.
-    std::array<std::array<std::array<Code, 64>, 8>, 8> thin_codes{};  ///< By thin axes, parity, linked faces.
+    std::array<std::array<std::array<Code, 64>, 8>, 8>
+        default_codes{};  ///< By thin axes, parity, linked faces.
 };
 
 }  // namespace ddsfc::detail

@@ -9,13 +9,14 @@
 #include <utility>
 #include <vector>
 
+#include "common/bits.hpp"
 #include "grid/cube.hpp"
 #include "grid/field.hpp"
 
 namespace ddsfc::detail {
 
 /// The largest box that a sweep takes: long rows suit the memory, and a layer's arrays fit the cache.
-constexpr Vec3 kSweepTile{64, 16, 32};
+constexpr Vec3 kSweepTile{128, 8, 32};
 
 /// Room for a layer with one more row and column, and for reading a row past its end.
 constexpr Index kLayerRoom = (kSweepTile[0] + 1) * (kSweepTile[1] + 2) + 14;
@@ -39,7 +40,7 @@ public:
     template <class Visit>
     void run(const Box& box, const Visit& visit) {
         box_ = box;
-        pitch_ = box.sides[0] + 1;
+        pitch_ = (box.sides[0] + 1) | 1;
         load(box.origin[2], current_);
         for (Index z = box.origin[2]; z < box.origin[2] + box.sides[2]; ++z) {
             if (z + 1 < lattice_.full[2]) load(z + 1, 1 - current_);
@@ -49,7 +50,8 @@ public:
         }
     }
 
-    /// Block (x, y) of the box is at `x + y * pitch()`. Entries outside the grid hold arbitrary numbers.
+    /// Block (x, y) of the box is at `x + y * pitch()`, and the pitch is odd. Entries outside the grid hold
+    /// arbitrary numbers.
     Index pitch() const { return pitch_; }
     Index size() const { return pitch_ * box_.sides[1]; }
 
@@ -73,7 +75,7 @@ private:
     }
 
     void load(Index z, int set) {
-        const Index width = std::min(pitch_, lattice_.full[0] - box_.origin[0]);
+        const Index width = std::min(box_.sides[0] + 1, lattice_.full[0] - box_.origin[0]);
         const Index height = std::min(box_.sides[1] + 1, lattice_.full[1] - box_.origin[1]);
         std::array<float, 2 * (kSweepTile[0] + 1)> row;
         for (Index channel = 0; channel < field_.channels(); ++channel) {
@@ -122,8 +124,9 @@ private:
 
     /// Capping at 1 puts a missing value equally far from every number.
     static float difference(float a, float b) {
-        const float distance = std::abs(a - b);
-        return distance < 1 ? distance : 1;
+        // Floats that are not negative order as their bits do, and an integer minimum is one instruction.
+        return bit_cast<float>(
+            std::min(bit_cast<std::int32_t>(std::abs(a - b)), bit_cast<std::int32_t>(1.0F)));
     }
 
     /// Writes the L2 norm over channels of the differences between the two arrays of `ends(channel)`.

@@ -7,8 +7,10 @@
 
 #include <algorithm>
 #include <array>
+#include <type_traits>
 #include <vector>
 
+#include "common/bits.hpp"
 #include "ddsfc/execution.hpp"
 
 namespace ddsfc::detail {
@@ -41,6 +43,12 @@ struct Lattice {
         return {index % blocks[0], index / blocks[0] % blocks[1], index / block_step[2]};
     }
 
+    /// The `i`-th block of a fixed random sample of the full blocks.
+    Vec3 random_block(Index i) const {
+        const auto pick = [&](int axis) { return static_cast<Index>(mix(3 * i + axis) % full[axis]); };
+        return {pick(0), pick(1), pick(2)};
+    }
+
     /// The change in block index across a face.
     Index across(int face) const { return face % 2 == 1 ? block_step[face / 2] : -block_step[face / 2]; }
 
@@ -69,6 +77,13 @@ private:
     std::array<int, 3> source_axis_{-1, -1, -1};
     std::array<bool, 3> mirrored_{};
 };
+
+/// Calls `action` with the lattice's 2 or 3 dimensions as a compile-time constant.
+template <class Action>
+auto with_dimensions(const Lattice& lattice, const Action& action) {
+    if (lattice.ndim == 2) return action(std::integral_constant<int, 2>{});
+    return action(std::integral_constant<int, 3>{});
+}
 
 /// The strides of a C-order array whose items are `item` elements long.
 std::vector<Index> c_strides(const std::vector<Index>& shape, Index item = 1);

@@ -2,193 +2,39 @@
 // cycle_table.hpp explains why they always succeed.
 #include "grid/merge.hpp"
 
+#include <memory>
+
 #include "common/bits.hpp"
-#include "common/per_worker.hpp"
-#include "common/simd.hpp"
-#include "grid/edge_sweep.hpp"
+#include "grid/cube_merger.hpp"
 
 namespace ddsfc::detail {
 namespace {
 
 constexpr int kImageAxes = 1 << 2;
 
-/// The order of four costs, as one bit for each pair: whether the later one is less.
-constexpr int ranking_of(float a, float b, float c, float d) {
-    return int{b < a} | int{c < a} << 1 | int{c < b} << 2 | int{d < a} << 3 | int{d < b} << 4 |
-           int{d < c} << 5;
+/// Reading a box's values again costs the same however few of its cubes would gain by it.
+bool is_mostly_uniform(const Links& links, const Lattice& lattice, const Box& box) {
+    Index varied = 0;
+    for_each_row(box, [&](const Vec3& first) {
+        const std::uint8_t* faces = links.data() + lattice.block_index(first);
+        varied += std::count_if(faces, faces + box.sides[0],
+                                [](std::uint8_t bits) { return bits < Links::kUniform; });
+    });
+    return 12 * varied < volume(box.sides);
 }
 
-/// The cheapest open slot, by ranking and open slots.
-constexpr auto kCheapestSlot = [] {
-    std::array<std::array<std::uint8_t, 16>, 64> cheapest{};
-    for (int ranking = 0; ranking < 64; ++ranking) {
-        for (int open = 1; open < 16; ++open) {
-            int best = -1;
-            for (int slot = 0; slot < 4; ++slot) {
-                if ((open >> slot & 1) == 0) continue;
-                if (best < 0 || (ranking >> (slot * (slot - 1) / 2 + best) & 1) != 0) best = slot;
-            }
-            cheapest[ranking][open] = static_cast<std::uint8_t>(best);
-        }
-    }
-    return cheapest;
-}();
-
-/// Chooses link edges and cycles for the cubes of a box. Links that leave the box keep their default edge.
-class CubeMerger {
-public:
-    CubeMerger(const Links& links, const Field& field, const Lattice& lattice,
-               std::optional<std::uint64_t> seed, Buffer<Code>& codes)
-        : sweep_(field, lattice),
-          links_(links.data()),
-          lattice_(lattice),
-          seed_(seed),
-          codes_(codes.data()) {}
-
-    void merge(const Box& box) {
-        box_ = box;
-        start_from_defaults(box.origin[2]);
-        sweep_.run(box, [&](Index z) {
-            const bool has_next = z + 1 < box.origin[2] + box.sides[2];
-            if (has_next) start_from_defaults(z + 1);
-            move_links<0>(z);
-            move_links<1>(z);
-            if (has_next) move_links<2>(z);
-            choose_cycles(z);
-        });
-    }
-
-private:
-    Vec3 row_start(Index y, Index z) const { return {box_.origin[0], box_.origin[1] + y, z}; }
-
-    void start_from_defaults(Index z) {
-        for (Index y = 0; y < box_.sides[1]; ++y) {
-            const std::uint8_t* faces = links_ + lattice_.block_index(row_start(y, z));
-            const int parity = lattice_.parity(row_start(y, z));
-            Slots* slots = slots_[z % 2].data() + y * (box_.sides[0] + 1);
-            for (Index x = 0; x < box_.sides[0]; ++x)
-                slots[x] = table_.default_slots[parity ^ (x & 1)][faces[x]];
-        }
-    }
-
-    /// Random costs for the `purpose`-th choice in a layer's entry, 8 bits each.
-    std::uint64_t random_bits(Index i, Index z, int purpose) const {
-        const auto place = static_cast<std::uint64_t>(lattice_.block_index(row_start(0, z)));
-        return mix(mix(mix(seed_.value_or(0)) + place) + static_cast<std::uint64_t>(4 * i + purpose));
-    }
-
-    static float random_cost(std::uint64_t bits, int k) { return static_cast<float>(bits >> 8 * k & 255); }
-
-    template <int kAxis>
-    void rank_slots(Index z, Layer<int>& rankings) const {
-        const Index count = sweep_.size();
-        if (seed_) {
-            for (Index i = 0; i < count; ++i) {
-                const std::uint64_t bits = random_bits(i, z, kAxis);
-                rankings[i] = ranking_of(random_cost(bits, 0), random_cost(bits, 1), random_cost(bits, 2),
-                                         random_cost(bits, 3));
-            }
-            return;
-        }
-        // A link adds two edges between the cubes and takes one out of each.
-        const auto cost = [&](int slot, Index i) {
-            const Edge near = edge_in_slot(face_of(kAxis, true), slot);
-            const Edge far = edge_in_slot(face_of(kAxis, false), slot);
-            return (sweep_.crossing({kAxis, far.corner})[i] +
-                    sweep_.crossing({kAxis, far.other_corner()})[i]) -
-                   (sweep_.inner(near)[i] + sweep_.next_inner(kAxis, far)[i]);
-        };
-        for (Index i = 0; i < count; ++i)
-            rankings[i] = ranking_of(cost(0, i), cost(1, i), cost(2, i), cost(3, i));
-    }
-
-    template <int kAxis>
-    void move_links(Index z) {
-        constexpr int kNear = face_of(kAxis, true);
-        constexpr int kFar = face_of(kAxis, false);
-        Layer<int> rankings;
-        rank_slots<kAxis>(z, rankings);
-
-        // Listing the links first keeps the loop over them free of unpredictable branches.
-        const Index pitch = sweep_.pitch();
-        const Index width = box_.sides[0] - (kAxis == 0 ? 1 : 0);
-        Layer<std::uint16_t> listed;
-        Index count = 0;
-        for (Index y = 0; y < box_.sides[1] - (kAxis == 1 ? 1 : 0); ++y) {
-            const std::uint8_t* faces = links_ + lattice_.block_index(row_start(y, z));
-            for (Index x = 0; x < width; ++x) {
-                listed[count] = static_cast<std::uint16_t>(y * pitch + x);
-                count += faces[x] >> kNear & 1;
-            }
-        }
-
-        Slots* const near = slots_[z % 2].data();
-        Slots* const far = kAxis == 2 ? slots_[1 - z % 2].data() : near + (kAxis == 0 ? 1 : pitch);
-        for (Index k = 0; k < count; ++k) {
-            const int i = listed[k];
-            const int open = table_.open_slots(near[i], kNear) & table_.open_slots(far[i], kFar);
-            const int move = kCheapestSlot[rankings[i]][open] + 1 - near[i] / kDigit[kNear] % 5;
-            near[i] = static_cast<Slots>(near[i] + move * kDigit[kNear]);
-            far[i] = static_cast<Slots>(far[i] + move * kDigit[kFar]);
-        }
-    }
-
-    template <int kCycle, int... kPlaces>
-    float cycle_cost(Index i, std::integer_sequence<int, kPlaces...> /*places*/) const {
-        return (sweep_.inner(cycle_edge(kCycle, kPlaces))[i] + ...);
-    }
-
-    template <class Cost, int... kCycles>
-    static int cheapest_cycle(int open, const Cost& cost_of,
-                              std::integer_sequence<int, kCycles...> /*cycles*/) {
-        float least = std::numeric_limits<float>::max();
-        int best = 0;
-        const auto consider = [&](int cycle, float cost) {
-            const float offered = (open >> cycle & 1) != 0 ? cost : std::numeric_limits<float>::max();
-            best = offered < least ? cycle : best;
-            least = offered < least ? offered : least;
-        };
-        (consider(kCycles, cost_of(std::integral_constant<int, kCycles>{})), ...);
-        return best;
-    }
-
-    void choose_cycles(Index z) {
-        constexpr auto kCycles = std::make_integer_sequence<int, kCubeCycles>{};
-        const Index count = sweep_.size();
-        const Slots* slots = slots_[z % 2].data();
-        Layer<int> cycles;
-        for (Index i = 0; i < count; ++i) cycles[i] = table_.open_cycles(slots[i]);
-        if (seed_) {
-            for (Index i = 0; i < count; ++i) {
-                const std::uint64_t bits = random_bits(i, z, 3);
-                cycles[i] =
-                    cheapest_cycle(cycles[i], [&](int cycle) { return random_cost(bits, cycle); }, kCycles);
-            }
-        } else {
-            for (Index i = 0; i < count; ++i) {
-                const auto cost = [&](auto cycle) {
-                    return cycle_cost<decltype(cycle)::value>(i, std::make_integer_sequence<int, 8>{});
-                };
-                cycles[i] = cheapest_cycle(cycles[i], cost, kCycles);
-            }
-        }
-        for (Index y = 0; y < box_.sides[1]; ++y) {
-            Code* codes = codes_ + lattice_.block_index(row_start(y, z));
-            const Index first = y * sweep_.pitch();
-            for (Index x = 0; x < box_.sides[0]; ++x)
-                codes[x] = table_.cube_codes[slots[first + x]][cycles[first + x]];
-        }
-    }
-
-    const CycleTable& table_ = CycleTable::get();
-    EdgeSweep<3> sweep_;
-    const std::uint8_t* links_;
-    const Lattice& lattice_;
-    std::optional<std::uint64_t> seed_;
-    Code* codes_;
-    Box box_{};
-    std::array<Layer<Slots>, 2> slots_{};  ///< For the even and the odd layer.
-};
+/// A square has only one cycle, so in an image this is all there is to merging.
+void take_defaults(const Links& links, const Lattice& lattice, const Box& box, Buffer<Code>& codes) {
+    const auto& defaults = CycleTable::get().default_codes[lattice.ndim == 2 ? kImageAxes : 0];
+    const int parities = lattice.ndim == 2 ? 0 : 7;
+    for_each_row(box, [&](const Vec3& first) {
+        const std::uint8_t* faces = links.data() + lattice.block_index(first);
+        Code* row = &codes[lattice.block_index(first)];
+        const int parity = lattice.parity(first);
+        for (Index x = 0; x < box.sides[0]; ++x)
+            row[x] = defaults[(parity ^ (x & 1)) & parities][faces[x] & Links::kFaces];
+    });
+}
 
 int thin_axes_of(const Lattice& lattice, const Vec3& block) {
     int thin_axes = 0;
@@ -243,21 +89,21 @@ Buffer<Code> merge_cycles(Links links, const Field& field, const Lattice& lattic
     for_each_leftover(lattice, runner, [&](const Vec3& block, int thin_axes) {
         links.join(lattice.block_index(block), face_of(leftover_link_axis(lattice, block, thin_axes), false));
     });
-    if (lattice.ndim == 2) {
-        const auto& squares = table.thin_codes[kImageAxes][0];
-        runner.for_ranges(volume(lattice.blocks), Index{1} << 20, [&](Index begin, Index end) {
-            for (Index block = begin; block < end; ++block) codes[block] = squares[faces[block]];
-        });
-    } else {
-        const Tiling tiles(lattice.full, kSweepTile);
-        for_each_with<CubeMerger>(
-            runner, tiles.size(),
-            [&](Index i, CubeMerger& merger) { vectorized([&] { merger.merge(tiles[i]); }); }, links, field,
-            lattice, seed, codes);
-    }
+    const Tiling tiles =
+        lattice.ndim == 2 ? Tiling::rows(lattice.full, Index{1} << 18) : Tiling(lattice.full, kSweepTile);
+    std::vector<std::unique_ptr<CubeMerger>> mergers(runner.threads());
+    runner.for_each(tiles.size(), [&](Index i, int worker) {
+        const Box box = tiles[i];
+        if (lattice.ndim == 2 || (!seed && is_mostly_uniform(links, lattice, box))) {
+            return take_defaults(links, lattice, box, codes);
+        }
+        if (!mergers[worker])
+            mergers[worker] = std::make_unique<CubeMerger>(links, field, lattice, seed, codes);
+        mergers[worker]->merge(box);
+    });
     for_each_leftover(lattice, runner, [&](const Vec3& block, int thin_axes) {
         const Index index = lattice.block_index(block);
-        codes[index] = table.thin_codes[thin_axes][lattice.parity(block)][faces[index]];
+        codes[index] = table.default_codes[thin_axes][lattice.parity(block)][faces[index]];
     });
     return codes;
 }

@@ -4,6 +4,7 @@ namespace ddsfc::detail {
 
 Links spanning_tree(Method method, const Field& field, const Lattice& lattice, const CurveOptions& options,
                     const Vec3& start, Runner& runner) {
+    if (method == Method::regions) return merge_regions(field, lattice, options.alpha, runner);
     std::array<double, 3> block_size{};
     Vec3 root{};
     for (int axis = 0; axis < 3; ++axis) {
@@ -14,7 +15,7 @@ Links spanning_tree(Method method, const Field& field, const Lattice& lattice, c
         root[axis] = std::min(start[axis] / 2, lattice.full[axis] - 1);
     }
     const double alpha = method == Method::context ? 0 : options.alpha;
-    return grow_prim_tree(field, lattice, alpha, block_size, lattice.block_index(root), runner);
+    return grow_prim_tree(field, lattice, alpha, block_size, root, runner);
 }
 
 }  // namespace ddsfc::detail

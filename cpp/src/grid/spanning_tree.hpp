@@ -11,6 +11,12 @@ namespace ddsfc::detail {
 /// A spanning tree over the full blocks: for each block, one bit for each face with a link.
 class Links {
 public:
+    static constexpr std::uint8_t kFaces = 63;
+
+    /// Set by a method on a block whose surroundings are so uniform that its cycle need not follow the
+    /// values.
+    static constexpr std::uint8_t kUniform = 64;
+
     Links(const Lattice& lattice, Runner& runner) : lattice_(&lattice), faces_(volume(lattice.blocks)) {
         runner.for_ranges(volume(lattice.blocks), Index{1} << 21, [&](Index begin, Index end) {
             std::fill(&faces_[begin], &faces_[end - 1] + 1, 0);
@@ -35,7 +41,7 @@ private:
 
 /// The paper's method: Prim's growth from block `root`. `block_size` gives the position blocks in cells.
 Links grow_prim_tree(const Field& field, const Lattice& lattice, double alpha,
-                     const std::array<double, 3>& block_size, Index root, Runner& runner);
+                     const std::array<double, 3>& block_size, const Vec3& root, Runner& runner);
 
 /// Our method: the tree that merging regions of similar value and position leaves behind.
 Links merge_regions(const Field& field, const Lattice& lattice, double alpha, Runner& runner);

@@ -237,9 +237,12 @@ private:
         const auto step = [&advance, visits = table_.visits.data(),
                            offsets = offsets_.data()](Walker& walker) {
             const unsigned visit = visits[*walker.code][walker.entry];
-            std::array<Order, 8> cells = offsets[visit / 16];
-            for (Order& cell : cells) cell += walker.cell;
-            std::memcpy(walker.out, cells.data(), sizeof cells);
+            const Order* __restrict offset = offsets[visit / 16].data();
+            Order* __restrict out = walker.out;
+            const Order cell = walker.cell;
+            std::array<Order, 8> cells;
+            for (int i = 0; i < 8; ++i) cells[i] = cell + offset[i];
+            for (int i = 0; i < 8; ++i) out[i] = cells[i];
             advance(walker, visit);
             return walker.end - walker.out < 8;
         };

@@ -1,4 +1,4 @@
-#include "grid/weights.hpp"
+#include "grid/mst/weights.hpp"
 
 #include <cmath>
 
@@ -9,14 +9,20 @@
 namespace ddsfc::detail {
 namespace {
 
+/// The sum of the two terms, with the mark that is_flat reads.
+float marked_sum(float value, float position) {
+    return bit_cast<float>((bit_cast<std::uint32_t>(value + position) & ~1U) | (value != 0 ? 1U : 0U));
+}
+
 /// Weighs the faces between each block of a box and its next neighbours, in both directions.
 template <int D>
 class Weigher {
 public:
-    Weigher(const Field& field, const Lattice& lattice, double alpha, const std::array<double, 3>& block_size,
-            Buffer<float>& weights)
+    Weigher(const Field& field, const Lattice& lattice, const Bricks& bricks, double alpha,
+            const std::array<double, 3>& block_size, Buffer<float>& weights)
         : sweep_(field, lattice),
           lattice_(lattice),
+          bricks_(bricks),
           block_size_(block_size),
           value_share_(static_cast<float>((1 - alpha) / (D + 1))),
           weights_(weights.data()) {
@@ -93,39 +99,43 @@ private:
                 here += sweep_.inner(face_edge(kLow, k))[i];
                 there += sweep_.next_inner(kAxis, face_edge(kHigh, k))[i];
             }
-            forward[i] = value_share_ * (shared + there) + next_position[i];
-            backward[i] = value_share_ * (shared + here) + position_[i];
+            forward[i] = marked_sum(value_share_ * (shared + there), next_position[i]);
+            backward[i] = marked_sum(value_share_ * (shared + here), position_[i]);
         }
         std::copy_n(forward.data(), count, layers_[kHigh].data());
         std::copy_n(backward.data(), count, layers_[kLow].data());
     }
 
     void store(const Box& box, Index z) {
+        const Index width = box.sides[0];
+        std::array<Index, kSweepTile[0] + 1> columns{};
+        for (Index x = 0; x <= width; ++x) columns[x] = bricks_.offset(0, box.origin[0] + x) * kFaces;
         for (Index y = 0; y < box.sides[1]; ++y) {
             const Vec3 first{box.origin[0], box.origin[1] + y, z};
-            float* row = weights_ + lattice_.block_index(first) * kFaces;
+            float* row = weights_ + bricks_.number({0, first[1], z}) * kFaces;
             for (int axis = 0; axis < D; ++axis) {
                 const int low = face_of(axis, false);
                 const int high = face_of(axis, true);
-                const Index width = box.sides[0];
                 const Index room = lattice_.full[axis] - 1 - first[axis];
                 const Index joined = axis == 0 ? std::min(width, room) : room > 0 ? width : 0;
                 const Index on_border = first[axis] > 0 ? 0 : axis == 0 ? 1 : width;
                 const float* forward = layers_[high].data() + y * sweep_.pitch();
                 const float* backward = layers_[low].data() + y * sweep_.pitch();
-                const Index next = lattice_.block_step[axis];
+                const Index shift =
+                    axis == 0 ? 0 : bricks_.offset(axis, first[axis] + 1) - bricks_.offset(axis, first[axis]);
                 for (Index x = 0; x < joined; ++x) {
-                    row[x * kFaces + high] = forward[x];
-                    row[(x + next) * kFaces + low] = backward[x];
+                    row[columns[x] + high] = forward[x];
+                    row[columns[axis == 0 ? x + 1 : x] + shift * kFaces + low] = backward[x];
                 }
-                for (Index x = joined; x < width; ++x) row[x * kFaces + high] = kNoNeighbour;
-                for (Index x = 0; x < on_border; ++x) row[x * kFaces + low] = kNoNeighbour;
+                for (Index x = joined; x < width; ++x) row[columns[x] + high] = kNoNeighbour;
+                for (Index x = 0; x < on_border; ++x) row[columns[x] + low] = kNoNeighbour;
             }
         }
     }
 
     EdgeSweep<D> sweep_;
     const Lattice& lattice_;
+    const Bricks& bricks_;
     std::array<double, 3> block_size_;
     float value_share_;
     float position_share_ = 0;
@@ -137,22 +147,23 @@ private:
 };
 
 template <int D>
-Buffer<float> weigh_all(const Field& field, const Lattice& lattice, double alpha,
+Buffer<float> weigh_all(const Field& field, const Lattice& lattice, const Bricks& bricks, double alpha,
                         const std::array<double, 3>& block_size, Runner& runner) {
-    Buffer<float> weights(volume(lattice.blocks) * 2 * D);
+    Buffer<float> weights(bricks.size() * 2 * D + 2);  // Readers may load eight weights at once.
     const Tiling tiles(lattice.full, kSweepTile);
     for_each_with<Weigher<D>>(
         runner, tiles.size(),
         [&](Index i, Weigher<D>& weigher) { vectorized([&] { weigher.weigh(tiles[i]); }); }, field, lattice,
-        alpha, block_size, weights);
+        bricks, alpha, block_size, weights);
     return weights;
 }
 
 }  // namespace
 
-Buffer<float> dual_graph_weights(const Field& field, const Lattice& lattice, double alpha,
-                                 const std::array<double, 3>& block_size, Runner& runner) {
-    return (lattice.ndim == 2 ? weigh_all<2> : weigh_all<3>)(field, lattice, alpha, block_size, runner);
+Buffer<float> dual_graph_weights(const Field& field, const Lattice& lattice, const Bricks& bricks,
+                                 double alpha, const std::array<double, 3>& block_size, Runner& runner) {
+    return (lattice.ndim == 2 ? weigh_all<2> : weigh_all<3>)(field, lattice, bricks, alpha, block_size,
+                                                             runner);
 }
 
 }  // namespace ddsfc::detail

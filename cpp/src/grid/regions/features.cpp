@@ -1,0 +1,211 @@
+#include "grid/regions/features.hpp"
+
+#include <cmath>
+
+#include "common/bits.hpp"
+#include "common/simd.hpp"
+
+namespace ddsfc::detail {
+namespace {
+
+/// What the whole range of ranks adds, and what a block of missing cells does, in standard deviations. Ranks
+/// that all share one value, as a clean background's do, count for more.
+constexpr float kRankWeight = 0.5F;
+constexpr float kPlateauWeight = 1.6F;
+constexpr float kMissingWeight = 3;
+
+constexpr Index kRun = 256;
+constexpr Index kTaskBlocks = Index{1} << 16;
+
+/// Sums over blocks, each weighted by the share of its cells that hold a number.
+struct Moments {
+    double weight = 0;
+    double sum = 0;
+    double squares = 0;
+
+    void add(const Moments& other) {
+        *this = {weight + other.weight, sum + other.sum, squares + other.squares};
+    }
+    double mean() const { return weight > 0 ? sum / weight : 0; }
+    double deviation() const {
+        return weight > 0 ? std::sqrt(std::max(squares / weight - mean() * mean(), 0.0)) : 0;
+    }
+};
+
+/// Writes the means of a box's blocks, kMissing for those without a number, and adds to `missing` their
+/// share of missing cells.
+template <int D, bool kHasMissing>
+Moments average_blocks(const Field& field, const Lattice& lattice, Index channel, const Box& box,
+                       float* means, float* missing) {
+    const float missing_weight = kMissingWeight / static_cast<float>(field.channels());
+    constexpr int kRows = 1 << (D - 1);
+    std::array<std::array<float, 2 * kRun>, kRows> cells;
+    std::array<double, kRun> weights{};
+    std::array<double, kRun> sums{};
+    std::array<double, kRun> squares{};
+    const auto average_run = [&](const Vec3& first, Index count) {
+        for (int row = 0; row < kRows; ++row) {
+            field.read(channel, {2 * first[0], 2 * first[1] + row % 2, 2 * first[2] + row / 2}, 2 * count,
+                       cells[row].data());
+        }
+        const Index index = lattice.block_index(first);
+        for (Index x = 0; x < count; ++x) {
+            const auto sum_of = [&](const auto& term) {
+                float sum = 0;
+                for (int row = 0; row < kRows; ++row) {
+                    const float a = cells[row][2 * x];
+                    const float b = cells[row][2 * x + 1];
+                    sum += (kHasMissing && a == kMissing ? 0 : term(a)) +
+                           (kHasMissing && b == kMissing ? 0 : term(b));
+                }
+                return sum / (2 * kRows);
+            };
+            const float share = kHasMissing ? sum_of([](float) { return 1.0F; }) : 1;
+            const float mean = share > 0 ? sum_of([](float value) { return value; }) / share : kMissing;
+            const float within = sum_of([mean](float value) { return (value - mean) * (value - mean); });
+            means[index + x] = mean;
+            if constexpr (kHasMissing) missing[index + x] += (1 - share) * missing_weight;
+            weights[x] += share;
+            sums[x] += double{share} * mean;
+            squares[x] += double{share} * mean * mean + within;
+        }
+    };
+    for_each_row(box, [&](Vec3 first) {
+        for (const Index end = first[0] + box.sides[0]; first[0] < end; first[0] += kRun) {
+            average_run(first, std::min(kRun, end - first[0]));
+        }
+    });
+    Moments moments;
+    for (Index x = 0; x < kRun; ++x) moments.add({weights[x], sums[x], squares[x]});
+    return moments;
+}
+
+/// `means` has a row of all blocks for each channel, and one more if cells are missing.
+template <int D>
+void average_channels(const Field& field, const Lattice& lattice, const Box& box, float* means,
+                      Moments* moments) {
+    float* const missing = means + field.channels() * volume(lattice.blocks);
+    if (field.has_missing()) {
+        for_each_row(box, [&](const Vec3& row) {
+            std::fill_n(missing + lattice.block_index(row), box.sides[0], 0.0F);
+        });
+    }
+    for (Index channel = 0; channel < field.channels(); ++channel, means += volume(lattice.blocks)) {
+        vectorized([&] {
+            moments[channel] = field.has_missing()
+                                   ? average_blocks<D, true>(field, lattice, channel, box, means, missing)
+                                   : average_blocks<D, false>(field, lattice, channel, box, means, missing);
+        });
+    }
+}
+
+/// Turns a block's mean into its feature. The rank is a sum of ramps between the quantiles of a sample.
+class Scaling {
+public:
+    Scaling(const float* means, const Lattice& lattice, double mean, double deviation, float weight)
+        : fill_(static_cast<float>(mean)),
+          slope_(deviation > 1e-12 ? static_cast<float>(weight / deviation) : 0) {
+        std::vector<float> sample;
+        std::vector<float> steps;
+        for (Index i = 0; i < std::min<Index>(2 * volume(lattice.full), 2048); ++i) {
+            const Vec3 block = lattice.random_block(i);
+            const Index index = lattice.block_index(block);
+            const int axis = static_cast<int>(i % lattice.ndim);
+            if (means[index] == kMissing) continue;
+            sample.push_back(means[index]);
+            const float before = block[axis] > 0 ? means[index - lattice.block_step[axis]] : kMissing;
+            if (before != kMissing) steps.push_back(std::abs(means[index] - before));
+        }
+        if (steps.empty()) return;
+        std::sort(sample.begin(), sample.end());
+        const auto median = steps.begin() + static_cast<std::ptrdiff_t>(steps.size() / 2);
+        std::nth_element(steps.begin(), median, steps.end());
+
+        // Ramps much wider than the usual step between neighbours do not magnify the noise in a background.
+        const float narrowest = std::max(10 * *median, kPlateauWidth);
+        const auto quantile = [&](std::size_t k) {
+            return sample[(sample.size() - 1) * (16 * k + 1) / (16 * kRamps + 2)];
+        };
+        for (std::size_t k = 0; k < kRamps; ++k) {
+            ramp_centres_[k] = (quantile(k) + quantile(k + 1)) / 2;
+            const float width = std::max(quantile(k + 1) - quantile(k), narrowest);
+            ramp_slopes_[k] = 1 / width;
+            ramp_heights_[k] = weight * (width == kPlateauWidth ? kPlateauWeight : kRankWeight) / kRamps;
+        }
+    }
+
+    float operator()(float mean) const {
+        const float value = mean == kMissing ? fill_ : mean;
+        float rank = 0;
+        for (std::size_t k = 0; k < kRamps; ++k) {
+            rank += ramp_heights_[k] * within((value - ramp_centres_[k]) * ramp_slopes_[k], 0.5F);
+        }
+        return within((value - fill_) * slope_, 1e9F) + rank;
+    }
+
+private:
+    static constexpr std::size_t kRamps = 8;
+    static constexpr float kPlateauWidth = 1e-20F;
+
+    /// Finite even for NaN, which data that changes while it is read could bring in.
+    static float within(float value, float bound) {
+        const float capped = value < bound ? value : bound;
+        return capped > -bound ? capped : -bound;
+    }
+
+    float fill_;
+    float slope_;
+    std::array<float, kRamps> ramp_centres_{};
+    std::array<float, kRamps> ramp_heights_{};
+    std::array<float, kRamps> ramp_slopes_{};
+};
+
+}  // namespace
+
+Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
+    : count_(static_cast<int>(field.channels()) + (field.has_missing() ? 1 : 0)),
+      blocks_(volume(lattice.blocks)),
+      values_(count_ * blocks_) {
+    const Index channels = field.channels();
+    const Tiling tiles = Tiling::rows(lattice.full, std::max(kRun, kTaskBlocks / channels));
+
+    runner.stage(0.16);
+    std::vector<Moments> by_tile(tiles.size() * channels);
+    runner.for_each(tiles.size(), [&](Index i, int) {
+        with_dimensions(lattice, [&](auto dimensions) {
+            average_channels<decltype(dimensions)::value>(field, lattice, tiles[i], values_.data(),
+                                                          &by_tile[i * channels]);
+        });
+    });
+
+    std::vector<Moments> moments(channels);
+    for (std::size_t i = 0; i < by_tile.size(); ++i) moments[i % channels].add(by_tile[i]);
+    std::vector<double> deviations = field.given_deviations();
+    if (deviations.empty()) {
+        for (const Moments& channel : moments) deviations.push_back(channel.deviation());
+    }
+    // The channels that vary share one unit of variance, so that their number does not change what alpha
+    // means.
+    const auto varying = std::count_if(deviations.begin(), deviations.end(), [](double d) { return d > 0; });
+    const float weight = 1 / std::sqrt(std::max(static_cast<float>(varying), 1.0F));
+    std::vector<Scaling> scalings;
+    for (Index channel = 0; channel < channels; ++channel) {
+        scalings.emplace_back(&values_[channel * blocks_], lattice, moments[channel].mean(),
+                              deviations[channel], weight);
+        runner.report(1);
+    }
+
+    runner.stage(0.2);
+    runner.for_each(tiles.size() * channels, [&](Index task, int) {
+        vectorized([&] {
+            const Box box = tiles[task / channels];
+            const Scaling scaling = scalings[task % channels];
+            for_each_row(box, [&](const Vec3& first) {
+                float* row = &values_[task % channels * blocks_ + lattice.block_index(first)];
+                std::transform(row, row + box.sides[0], row, scaling);
+            });
+        });
+    });
+}
+
+}  // namespace ddsfc::detail

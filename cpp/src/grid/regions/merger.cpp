@@ -1,0 +1,204 @@
+// In a round each region picks its cheapest contact, as in Boruvka's algorithm. Joining all the picks would
+// chain unlike regions together, so they are taken cheapest first, each is weighed again with its regions as
+// they have grown, and those that now cost too much wait for a later round. That comes close to joining the
+// cheapest pair every time, while nearly all the work is in plain passes over the contacts, without branches.
+#include "grid/regions/merger.hpp"
+
+#include <limits>
+#include <numeric>
+
+#include "common/bits.hpp"
+
+namespace ddsfc::detail {
+namespace {
+
+constexpr std::uint64_t kNoPick = std::numeric_limits<std::uint64_t>::max();
+
+/// A round takes picks that cost up to this many times the median pick.
+constexpr float kRoundReach = 3;
+
+/// A pick waits for a later round if its regions' growth has multiplied its cost by more than this.
+constexpr float kMostRise = 2.05F;
+
+float cost_of(std::uint64_t pick) { return bit_cast<float>(static_cast<std::uint32_t>(pick >> 32)); }
+std::uint32_t contact_of(std::uint64_t pick) { return static_cast<std::uint32_t>(pick); }
+
+/// The width of a region's row, as a constant where kWidth gives one.
+template <int kWidth>
+std::size_t width_of(const RegionGraph& graph) {
+    return kWidth > 0 ? kWidth : graph.width;
+}
+
+}  // namespace
+
+template <class Body>
+void Merger::in_batches(std::size_t count, const Body& body) {
+    constexpr std::size_t kBatch = 1 << 18;
+    for (std::size_t begin = 0; begin < count; begin += kBatch) {
+        body(begin, std::min(count, begin + kBatch));
+        if (runner_ != nullptr) runner_->report(done_);
+    }
+}
+
+inline RegionId Merger::find(RegionId region) {
+    region = parents_[parents_[region]];
+    while (parents_[region] != region) region = parents_[region] = parents_[parents_[region]];
+    return region;
+}
+
+template <int kWidth>
+void Merger::pick_contacts(const RegionGraph& graph) {
+    picks_.assign(graph.size(), kNoPick);
+    unlikeness_.resize(graph.contacts.size());
+    in_batches(graph.contacts.size(), [&, metric = metric_](std::size_t begin, std::size_t end) {
+        const std::size_t width = width_of<kWidth>(graph);
+        const float* rows = graph.rows.data();
+        const Contact* contacts = graph.contacts.data();
+        Pick* picks = picks_.data();
+        for (std::size_t i = begin; i < end; ++i) {
+            const RegionId a = contacts[i].a;
+            const RegionId b = contacts[i].b;
+            const float unlikeness = metric(rows + a * width, rows + b * width, static_cast<int>(width));
+            const float cost = unlikeness * size_weight(rows + a * width, rows + b * width);
+            const Pick pick = Pick{bit_cast<std::uint32_t>(cost)} << 32 | i;
+            unlikeness_[i] = unlikeness;
+            picks[a] = std::min(picks[a], pick);
+            picks[b] = std::min(picks[b], pick);
+        }
+    });
+}
+
+/// A counting sort by the costs' leading bits, which gives eight steps to each doubling. A contact that both
+/// of its regions picked is kept once.
+void Merger::sort_picks(const RegionGraph& graph) {
+    constexpr int kShift = 52;
+    std::array<std::uint32_t, (kNoPick >> kShift) / 2 + 1> starts{};
+    sorted_.resize(picks_.size());
+    std::size_t count = 0;
+    for (RegionId region = 0; region < picks_.size(); ++region) {
+        const Pick pick = picks_[region];
+        const Contact& contact = graph.contacts[contact_of(pick)];
+        const bool kept = (contact.a == region) | (picks_[contact.a] != pick);
+        sorted_[count] = pick;
+        count += kept;
+        starts[pick >> kShift] += kept;
+    }
+    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
+    for (std::size_t i = 0; i < count; ++i) picks_[starts[sorted_[i] >> kShift]++] = sorted_[i];
+    picks_.resize(count);
+}
+
+template <int kWidth>
+void Merger::join_picks(RegionGraph& graph, float threshold) {
+    const std::size_t width = width_of<kWidth>(graph);
+    parents_.resize(graph.size());
+    std::iota(parents_.begin(), parents_.end(), 0);
+    in_batches(picks_.size(), [&](std::size_t begin, std::size_t end) {
+        for (std::size_t i = begin; i < end && cost_of(picks_[i]) <= threshold; ++i) {
+            const Contact& contact = graph.contacts[contact_of(picks_[i])];
+            const RegionId a = find(contact.a);
+            const RegionId b = find(contact.b);
+            float* kept = &graph.rows[std::min(a, b) * width];
+            const float* absorbed = &graph.rows[std::max(a, b) * width];
+            const float size = kept[kSize] + absorbed[kSize];
+            const float share = absorbed[kSize] / size;
+            const float cost = metric_(kept, absorbed, static_cast<int>(width)) * size_weight(kept, absorbed);
+            if (a == b || cost > std::min(threshold, kMostRise * cost_of(picks_[i]))) continue;
+            for (std::size_t k = kCentroid; k < width; ++k) kept[k] += share * (absorbed[k] - kept[k]);
+            kept[kSize] = size;
+            parents_[std::max(a, b)] = std::min(a, b);
+            links_.join(contact.link / 8, static_cast<int>(contact.link % 8));
+        }
+    });
+}
+
+/// A region's parent has a lower number than it has, so one pass in order numbers them all.
+template <int kWidth>
+void Merger::renumber_regions(RegionGraph& graph) {
+    const std::size_t width = width_of<kWidth>(graph);
+    numbers_.resize(parents_.size());
+    float* rows = graph.rows.data();
+    RegionId count = 0;
+    for (RegionId region = 0; region < parents_.size(); ++region) {
+        for (std::size_t k = 0; k < width; ++k) rows[count * width + k] = rows[region * width + k];
+        numbers_[region] = count;
+        numbers_[region] = numbers_[parents_[region]];
+        count += parents_[region] == region;
+    }
+    graph.rows.resize(count * width);
+    for (RegionId& outcome : outcomes_) outcome = numbers_[outcome];
+}
+
+/// Drops the contacts inside regions. Of several between two regions it keeps the one whose sides were most
+/// alike, since that is where the curve will cross. Twins are found through a cache; one that it misses does
+/// no harm.
+void Merger::contract_contacts(RegionGraph& graph) {
+    Contact* contacts = graph.contacts.data();
+    float* unlikeness = unlikeness_.data();
+    std::size_t between = 0;
+    in_batches(graph.contacts.size(), [&, numbers = numbers_.data()](std::size_t begin, std::size_t end) {
+        std::size_t count = between;
+        for (std::size_t i = begin; i < end; ++i) {
+            const RegionId a = numbers[contacts[i].a];
+            const RegionId b = numbers[contacts[i].b];
+            contacts[count] = {std::min(a, b), std::max(a, b), contacts[i].link};
+            unlikeness[count] = unlikeness[i];
+            count += a != b;
+        }
+        between = count;
+    });
+
+    int bits = 4;
+    while ((std::size_t{1} << bits) < 2 * between) ++bits;
+    recent_.assign(std::size_t{1} << bits, 0);
+    std::size_t distinct = 0;
+    in_batches(between, [&, recent = recent_.data()](std::size_t begin, std::size_t end) {
+        std::size_t count = distinct;
+        for (std::size_t i = begin; i < end; ++i) {
+            const Contact contact = contacts[i];
+            const float own = unlikeness[i];
+            const std::uint64_t pair = std::uint64_t{contact.b} << 32 | contact.a;
+            std::uint32_t& slot = recent[pair * 0x9e3779b97f4a7c15U >> (64 - bits)];
+            const std::size_t twin = slot;
+            const bool is_twin =
+                (twin < count) & ((std::uint64_t{contacts[twin].b} << 32 | contacts[twin].a) == pair);
+            const std::size_t target = select(is_twin & (own < unlikeness[twin]), twin, count);
+            contacts[target] = contact;
+            unlikeness[target] = own;
+            slot = static_cast<std::uint32_t>(select(is_twin, twin, count));
+            count += !is_twin;
+        }
+        distinct = count;
+    });
+    graph.contacts.resize(distinct);
+}
+
+template <int kWidth>
+void Merger::merge_rows(RegionGraph& graph, float limit) {
+    const auto given = static_cast<double>(graph.size());
+    float threshold = 0;
+    while (!graph.contacts.empty()) {
+        pick_contacts<kWidth>(graph);
+        sort_picks(graph);
+        // The threshold at least grows steadily, so the rounds are few whatever the costs are.
+        threshold = std::max(1.25F * threshold, kRoundReach * cost_of(picks_[picks_.size() / 2]));
+        join_picks<kWidth>(graph, std::min(threshold, limit));
+        renumber_regions<kWidth>(graph);
+        contract_contacts(graph);
+        done_ = 1 - graph.size() / given;
+        if (threshold > limit) break;
+    }
+}
+
+void Merger::merge(RegionGraph& graph, float limit) {
+    outcomes_.resize(graph.size());
+    std::iota(outcomes_.begin(), outcomes_.end(), 0);
+    constexpr int kOneFeature = kFeatures + 1;
+    if (graph.width == kOneFeature) {
+        merge_rows<kOneFeature>(graph, limit);
+    } else {
+        merge_rows<0>(graph, limit);
+    }
+}
+
+}  // namespace ddsfc::detail
