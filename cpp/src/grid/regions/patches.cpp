@@ -16,10 +16,10 @@ constexpr Vec3 child_of(const Vec3& node, int corner) {
 
 /// The links of a cube of blocks, x first. The blocks around each node's centre are linked by a small tree.
 template <int D>
-std::vector<std::uint8_t> fixed_tree(int level) {
+std::vector<std::uint8_t> fixed_tree(int level, std::uint8_t mark) {
     const Index side = Index{1} << level;
     const Vec3 step{1, side, D == 2 ? 0 : side * side};
-    std::vector<std::uint8_t> links(std::size_t{1} << D * level, level > 0 ? Links::kUniform : 0);
+    std::vector<std::uint8_t> links(std::size_t{1} << D * level, mark);
     for (Index node = 2; node <= side; node *= 2) {
         const Tiling nodes({side, side, D == 2 ? 1 : side}, {node, node, node});
         for (Index i = 0; i < nodes.size(); ++i) {
@@ -41,7 +41,7 @@ template <int D>
 Patches<D>::Patches(const Features& features, const Lattice& lattice)
     : features_(features), lattice_(lattice), labels_(nodes(0)) {
     for (int level = 0; level <= kTopLevel; ++level) {
-        levels_[level].pattern = fixed_tree<D>(level);
+        levels_[level].pattern = fixed_tree<D>(level, volume(lattice.full) > kSmallGrid ? Links::kUniform : 0);
         if (level == 0) continue;
         levels_[level].means.resize(features.count() * nodes(level));
         levels_[level].variance.resize(nodes(level));

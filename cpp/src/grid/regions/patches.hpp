@@ -11,6 +11,9 @@
 
 namespace ddsfc::detail {
 
+/// A grid of up to this many blocks, 128^3 cells, gets every refinement. A larger one trades some for time.
+constexpr Index kSmallGrid = Index{1} << 18;
+
 template <int D>
 class Patches {
 public:

@@ -31,10 +31,9 @@ float tile_limit(const Metric& metric) { return 3 * metric.value_weight + 270 * 
 /// blocks, which bounds the time on any data. An alpha below the default allows more, and 0 allows all.
 template <int D>
 float patch_tolerance(const Features& features, const Lattice& lattice, const Metric& metric, double alpha) {
-    constexpr double kAlwaysAffordable = 1 << 18;
     if (metric.value_weight == 0) return kUnlimited;
     const float tolerance = 1.6F * metric.position_weight / metric.value_weight;
-    const double share = std::max(kAlwaysAffordable / static_cast<double>(volume(lattice.full)), 1.0 / 8);
+    const double share = std::max(double{kSmallGrid} / static_cast<double>(volume(lattice.full)), 1.0 / 8);
     const double thrift = std::min(alpha / CurveOptions{}.alpha, 1.0);
     if (share >= thrift) return tolerance;
     return std::max(tolerance, Patches<D>(features, lattice).tolerance_for(share / thrift));
