@@ -101,11 +101,12 @@ lint-js: node_modules/.installed
 	npm run --silent lint
 	npm run --silent typecheck
 
+# libstdc++ 12's own stable_sort calls a function that it marks as deprecated, and Clang reports that.
 lint-tidy: $(VENV)/.dev
 	$(CONFIGURE) -B build/tidy -DDDSFC_PYTHON=ON -DDDSFC_TESTS=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
 		-DPython_EXECUTABLE="$(abspath $(BIN))/python" -Dpybind11_DIR="$$($(BIN)/python -m pybind11 --cmakedir)"
 	@echo clang-tidy; echo $(filter %.cpp,$(CPP_FILES)) | \
-		xargs -n 1 -P $(JOBS) $(BIN)/clang-tidy --quiet -p build/tidy
+		xargs -n 1 -P $(JOBS) $(BIN)/clang-tidy --quiet -p build/tidy --extra-arg=-Wno-deprecated-declarations
 
 format: $(VENV)/.dev node_modules/.installed
 	npm run --silent format
