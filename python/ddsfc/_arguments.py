@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import operator
+import os
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -70,6 +71,8 @@ def curve_options(
 
 def channels_last(data: ArrayLike, channel_axis: int | None) -> NDArray[Any]:
     """A view of a real 2D or 3D grid with a last axis for its channels. A masked array stays one."""
+    if isinstance(data, str | os.PathLike):
+        raise TypeError(f"data must be an array, got the path {data!r}; read it with ddsfc.read(path).data")
     array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
     if array.dtype.kind == "c":
         raise TypeError(

@@ -8,7 +8,8 @@
 #include <string>
 
 #define CHECK(condition) check::require(static_cast<bool>(condition), #condition, __FILE__, __LINE__)
-#define TEST(function) check::Test{#function, function}
+#define TEST(function) \
+    check::Test { #function, function }
 
 namespace check {
 

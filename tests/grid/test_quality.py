@@ -1,0 +1,85 @@
+"""The curves keep features whole and stay local."""
+
+import numpy as np
+import pytest
+
+import ddsfc
+from grid_checks import assert_hamiltonian, blobs, load_score
+
+
+def suite_scores(shared, method, ndim):
+    score = load_score(shared)
+    suite = score.load_suite(ndim).values()
+    return score.summarize([score.score(data, ddsfc.curve(data, method=method).order) for data in suite])
+
+
+@pytest.mark.parametrize(
+    ("method", "ndim", "value", "distance"),
+    [("mst", 2, 0.84, 7.5), ("mst", 3, 0.57, 10.5), ("regions", 2, 0.88, 7.6), ("regions", 3, 0.84, 9.3)],
+)
+def test_the_suite_reaches_its_targets(shared, method, ndim, value, distance):
+    scores = suite_scores(shared, method, ndim)
+    assert scores["jumps"] == 0
+    assert scores["value"] >= value
+    assert scores["distance"] <= distance
+
+
+@pytest.mark.parametrize("ndim", [2, 3])
+def test_regions_needs_no_more_brushes_than_mst(shared, ndim):
+    assert suite_scores(shared, "regions", ndim)["brushes"] <= suite_scores(shared, "mst", ndim)["brushes"]
+
+
+def measures(data, **options):
+    """The mean value autocorrelation and the distance at half the largest lag."""
+    curve = ddsfc.curve(data, **options)
+    lag = 64 if data.ndim == 2 else 500
+    coords = curve.coords()
+    distance = np.linalg.norm(coords[lag // 2 :] - coords[: -lag // 2], axis=1).mean()
+    return ddsfc.autocorrelation(curve.linearize(data), lag)[1:].mean(), distance
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("shape", [(61, 70), (41, 44, 70)])
+def test_regions_is_more_coherent_than_mst_and_mst_than_hilbert(shape, seed):
+    data = blobs(shape, seed)
+    regions, mst, hilbert = (measures(data, method=method)[0] for method in ("regions", "mst", "hilbert"))
+    assert regions > mst > hilbert
+
+
+@pytest.mark.parametrize("shape", [(90, 100), (48, 50, 52)])
+def test_raising_alpha_trades_value_coherence_for_locality(shape):
+    values, distances = zip(*(measures(blobs(shape), alpha=a) for a in (0, 0.2, 0.6, 1)), strict=True)
+    assert list(values) == sorted(values, reverse=True)
+    assert list(distances) == sorted(distances, reverse=True)
+
+
+@pytest.mark.parametrize("shape", [(128, 128), (64, 64, 64)])
+def test_a_constant_grid_is_almost_as_local_as_with_hilbert(shape):
+    data = np.zeros(shape)
+    data.flat[0] = 1
+    assert measures(data)[1] < 1.12 * measures(data, method="hilbert")[1]
+
+
+@pytest.mark.parametrize("shape", [(600, 600), (100, 100, 100)])
+def test_a_ball_across_the_tiles_borders_stays_in_a_few_stretches(shape):
+    ball = np.linalg.norm(np.indices(shape) - 0.55 * shape[0], axis=0) < 0.3 * shape[0]
+
+    def stretches(method):
+        places = np.flatnonzero(ddsfc.curve(ball, method=method).linearize(ball))
+        return 1 + np.count_nonzero(np.diff(places) > ball.size // 200)
+
+    assert stretches("regions") <= 3 < stretches("hilbert")
+
+
+def test_a_large_rough_volume_is_a_true_path_and_more_coherent_than_with_mst():
+    x = np.linspace(0, 30, 171, dtype=np.float32)
+    data = np.sin(x)[:, None, None] * np.sin(x[:160])[:, None] * np.sin(x[:150])
+    data += 0.1 * np.random.default_rng(0).standard_normal(data.shape, np.float32)
+    assert_hamiltonian(ddsfc.curve(data))
+    assert measures(data)[0] > measures(data, method="mst")[0]
+
+
+def test_auto_takes_regions_unless_a_block_size_asks_for_mst():
+    data = blobs((20, 30))
+    assert ddsfc.curve(data).method == "regions"
+    assert ddsfc.curve(data, block_size=8).method == "mst"
