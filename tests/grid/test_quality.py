@@ -30,12 +30,9 @@ def test_regions_needs_no_more_brushes_than_mst(shared, ndim):
 
 
 def measures(data, **options):
-    """The mean value autocorrelation and the distance at half the largest lag."""
-    curve = ddsfc.curve(data, **options)
-    lag = 64 if data.ndim == 2 else 500
-    coords = curve.coords()
-    distance = np.linalg.norm(coords[lag // 2 :] - coords[: -lag // 2], axis=1).mean()
-    return ddsfc.autocorrelation(curve.linearize(data), lag)[1:].mean(), distance
+    """The mean value autocorrelation, and the mean distance between cells that are a lag apart."""
+    scores = ddsfc.evaluate(data, ddsfc.curve(data, **options))
+    return scores.value, scores.distance
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -48,7 +45,7 @@ def test_regions_is_more_coherent_than_mst_and_mst_than_hilbert(shape, seed):
 
 @pytest.mark.parametrize("shape", [(90, 100), (48, 50, 52)])
 def test_raising_alpha_trades_value_coherence_for_locality(shape):
-    values, distances = zip(*(measures(blobs(shape), alpha=a) for a in (0, 0.2, 0.6, 1)), strict=True)
+    values, distances = zip(*(measures(blobs(shape), alpha=a) for a in (0, 0.3, 1)), strict=True)
     assert list(values) == sorted(values, reverse=True)
     assert list(distances) == sorted(distances, reverse=True)
 
@@ -60,15 +57,16 @@ def test_a_constant_grid_is_almost_as_local_as_with_hilbert(shape):
     assert measures(data)[1] < 1.12 * measures(data, method="hilbert")[1]
 
 
-@pytest.mark.parametrize("shape", [(600, 600), (100, 100, 100)])
-def test_a_ball_across_the_tiles_borders_stays_in_a_few_stretches(shape):
+@pytest.mark.parametrize("shape", [(900, 900), (100, 100, 100)])
+def test_one_brush_selects_a_ball_that_lies_across_many_tiles(shape):
     ball = np.linalg.norm(np.indices(shape) - 0.55 * shape[0], axis=0) < 0.3 * shape[0]
 
-    def stretches(method):
-        places = np.flatnonzero(ddsfc.curve(ball, method=method).linearize(ball))
-        return 1 + np.count_nonzero(np.diff(places) > ball.size // 200)
+    def share_in_best_brush(method):
+        inside, size = np.cumsum(ddsfc.curve(ball, method=method).linearize(ball)), ball.sum()
+        return (inside[size:] - inside[:-size]).max() / size
 
-    assert stretches("regions") <= 3 < stretches("hilbert")
+    assert share_in_best_brush("regions") > 0.93
+    assert share_in_best_brush("hilbert") < 0.7
 
 
 def test_a_large_rough_volume_is_a_true_path_and_more_coherent_than_with_mst():

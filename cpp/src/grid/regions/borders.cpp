@@ -76,7 +76,7 @@ private:
         const Index index = lattice_.block_index(block);
         for (int k = 0; k < 3; ++k) probe_[kCentroid + k] = static_cast<float>(2 * block[k] + 1);
         for (int k = 0; k < features_.count(); ++k) probe_[kFeatures + k] = features_[k][index];
-        return metric_(probe_.data(), region, static_cast<int>(probe_.size()));
+        return metric_.compare(probe_.data(), region, probe_.size()).unlikeness();
     }
 
     const Features& features_;

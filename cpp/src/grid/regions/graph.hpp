@@ -40,24 +40,34 @@ struct RegionGraph {
 
 /// How unlike two regions are: the squared difference of their features, plus their distance.
 ///
-/// The distance is not squared. Near neighbours then differ mostly by position, which keeps the curve local,
-/// and large regions mostly by value, which keeps features whole at any size of grid.
+/// The distance is not squared, and it fades out of the cost of joining large regions. Small regions then
+/// form by position as well as value, which keeps the curve local, and large ones by value, which keeps
+/// features whole on a grid of any size.
 struct Metric {
     float value_weight;
     float position_weight;
+    float fading_size;  ///< The size weight at which distance counts half.
 
-    float operator()(const float* a, const float* b, int width) const {
-        const auto square = [&](int k) { return (a[k] - b[k]) * (a[k] - b[k]); };
+    struct Terms {
+        float value;
+        float position;
+
+        float unlikeness() const { return value + position; }
+    };
+
+    Terms compare(const float* a, const float* b, std::size_t width) const {
+        const auto square = [&](std::size_t k) { return (a[k] - b[k]) * (a[k] - b[k]); };
         float difference = square(kFeatures);
-        for (int k = kFeatures + 1; k < width; ++k) difference += square(k);
+        for (std::size_t k = kFeatures + 1; k < width; ++k) difference += square(k);
         const float distance = std::sqrt(square(kCentroid) + square(kCentroid + 1) + square(kCentroid + 2));
-        return value_weight * difference + position_weight * distance;
+        return {value_weight * difference, position_weight * distance};
+    }
+
+    /// Weighted by size as in Ward's criterion, so that small regions join first.
+    float joining_cost(const float* a, const float* b, const Terms& terms) const {
+        const float weight = a[kSize] * b[kSize] / (a[kSize] + b[kSize]);
+        return weight * (terms.value + terms.position * (fading_size / (fading_size + weight)));
     }
 };
-
-/// The weight that Ward's criterion gives to a join, so that small regions join first.
-inline float size_weight(const float* a, const float* b) {
-    return a[kSize] * b[kSize] / (a[kSize] + b[kSize]);
-}
 
 }  // namespace ddsfc::detail

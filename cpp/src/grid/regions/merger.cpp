@@ -58,10 +58,10 @@ void Merger::pick_contacts(const RegionGraph& graph) {
         for (std::size_t i = begin; i < end; ++i) {
             const RegionId a = contacts[i].a;
             const RegionId b = contacts[i].b;
-            const float unlikeness = metric(rows + a * width, rows + b * width, static_cast<int>(width));
-            const float cost = unlikeness * size_weight(rows + a * width, rows + b * width);
+            const Metric::Terms terms = metric.compare(rows + a * width, rows + b * width, width);
+            const float cost = metric.joining_cost(rows + a * width, rows + b * width, terms);
             const Pick pick = Pick{bit_cast<std::uint32_t>(cost)} << 32 | i;
-            unlikeness_[i] = unlikeness;
+            unlikeness_[i] = terms.unlikeness();
             picks[a] = std::min(picks[a], pick);
             picks[b] = std::min(picks[b], pick);
         }
@@ -102,7 +102,7 @@ void Merger::join_picks(RegionGraph& graph, float threshold) {
             const float* absorbed = &graph.rows[std::max(a, b) * width];
             const float size = kept[kSize] + absorbed[kSize];
             const float share = absorbed[kSize] / size;
-            const float cost = metric_(kept, absorbed, static_cast<int>(width)) * size_weight(kept, absorbed);
+            const float cost = metric_.joining_cost(kept, absorbed, metric_.compare(kept, absorbed, width));
             if (a == b || cost > std::min(threshold, kMostRise * cost_of(picks_[i]))) continue;
             for (std::size_t k = kCentroid; k < width; ++k) kept[k] += share * (absorbed[k] - kept[k]);
             kept[kSize] = size;

@@ -18,9 +18,11 @@ namespace {
 constexpr float kUnlimited = std::numeric_limits<float>::infinity();
 
 /// At the default alpha, 30 cells of distance count as much as one standard deviation of value. Position
-/// keeps a little weight at alpha 0, where it still shapes constant areas.
-Metric metric_for(double alpha) {
-    return {static_cast<float>(1 - alpha), static_cast<float>(0.3 * std::max(alpha, 0.002))};
+/// keeps a little weight at alpha 0, where it still shapes constant areas, and never fades at alpha 1.
+Metric metric_for(double alpha, int ndim) {
+    const double fading_size = (ndim == 2 ? 128 : 512) * std::clamp(9 * alpha / (1 - alpha + 1e-9), 1.0, 1e9);
+    return {static_cast<float>(1 - alpha), static_cast<float>(0.3 * std::max(alpha, 0.002)),
+            static_cast<float>(fading_size)};
 }
 
 /// The cost of a join at which merging within a tile ends.
@@ -75,7 +77,7 @@ template <int D>
 RegionGraph merge_within_tiles(const Field& field, const Lattice& lattice, double alpha, Links& links,
                                Runner& runner) {
     const Features features(field, lattice, runner);
-    const Metric metric = metric_for(alpha);
+    const Metric metric = metric_for(alpha, D);
     const float tolerance = patch_tolerance<D>(features, lattice, metric, alpha);
     const Tiling tiling(lattice.full, Patches<D>::kTile);
     std::vector<MergedTile> tiles(tiling.size(), {RegionGraph(features.count()), {}});
@@ -93,7 +95,7 @@ Links merge_regions(const Field& field, const Lattice& lattice, double alpha, Ru
     const auto within_tiles = lattice.ndim == 2 ? merge_within_tiles<2> : merge_within_tiles<3>;
     RegionGraph graph = within_tiles(field, lattice, alpha, links, runner);
     runner.stage(0.7);
-    Merger(metric_for(alpha), links, &runner).merge(graph, kUnlimited);
+    Merger(metric_for(alpha, lattice.ndim), links, &runner).merge(graph, kUnlimited);
     return links;
 }
 
