@@ -40,10 +40,29 @@ void define_decode(py::module_& module) {
                py::arg("first"), py::arg("out").noconvert());
 }
 
+py::array necks(const Steps& steps, Index cells, Index least) {
+    if (cells / 2 != steps.size()) throw std::invalid_argument("the steps are of another path");
+    std::vector<std::array<Index, 2>> found;
+    {
+        const py::gil_scoped_release released;
+        found = detail::find_necks(steps.data(), cells, least);
+    }
+    const std::vector<py::ssize_t> shape{static_cast<py::ssize_t>(found.size()), 2};
+    return py::array_t<Index>(shape, found.empty() ? nullptr : found[0].data());
+}
+
+std::vector<Index> places(const py::array_t<std::int32_t, py::array::c_style>& path,
+                          const std::vector<std::int32_t>& wanted) {
+    const py::gil_scoped_release released;
+    return detail::places_on_path(path.data(), path.size(), wanted);
+}
+
 }  // namespace
 
 void register_steps(py::module_& module) {
     module.def("encode_steps", &encode);
+    module.def("find_necks", &necks);
+    module.def("places_on_path", &places);
     define_decode<std::int32_t>(module);
     define_decode<std::int64_t>(module);
 }

@@ -45,21 +45,24 @@ def test_every_lazy_array_equals_that_of_a_curve_in_memory(curve, lazy):
 
 def test_a_stretch_reads_only_its_own_chunks_and_tiles(curve, tmp_path):
     class Watched:
-        shape, dtype, cells_read = DATA.shape, DATA.dtype, 0
+        shape, dtype, reads = DATA.shape, DATA.dtype, 0
 
         def __getitem__(self, box):
-            Watched.cells_read += DATA[box].size
+            Watched.reads += 1
             return DATA[box]
 
     expected = order_of(curve)[2300:2400]
+    (length,) = curve.order.chunksize
+    near = np.minimum(curve.coords()[2 * length : 3 * length].compute() // 10, 1)
+    tiles = len(np.unique(near, axis=0))
     for chunk in (tmp_path / "0.zarr" / "order").glob("[!.2]"):
         chunk.unlink()
     loaded = ddsfc.load(tmp_path / "0.zarr")
     values = loaded.linearize(Watched())
-    assert Watched.cells_read == 0
+    assert Watched.reads == 0
     assert np.array_equal(loaded.order[2300:2400].compute(), expected)
     assert np.array_equal(values[2300:2400].compute(), DATA.ravel()[expected])
-    assert Watched.cells_read < DATA.size
+    assert Watched.reads == tiles
     with pytest.raises(ddsfc.ReadError, match=r"order from 0 to \d+ is missing"):
         loaded.order[:5].compute()
 

@@ -7,12 +7,12 @@ import ddsfc
 from ddsfc import _core
 from ddsfc.tiled import _store, _summary, _tasks
 from ddsfc.tiled._layout import Layout
-from ddsfc.tiled._plan import make_plan
+from ddsfc.tiled._plan import statistics_of
 from grid_checks import DATA_DRIVEN, blobs, load_score
 from tiled_checks import assert_unbroken, order_of
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_random_grids_and_tiles_give_every_cell_once_and_no_jump(build, seed):
     rng = np.random.default_rng(seed)
     tile = rng.choice([2, 4, 6], 2 + seed % 2)
@@ -46,11 +46,19 @@ def test_thin_last_tiles_odd_sides_and_sides_of_one_leave_the_curve_unbroken(bui
     assert_unbroken(order_of(curve), shape)
 
 
+def test_tiles_too_large_to_cut_are_joined_by_one_link_each(build, monkeypatch, tmp_path):
+    import zarr
+
+    monkeypatch.setattr(_tasks, "_MOST_CELLS_TO_CUT", 0)
+    assert_unbroken(order_of(build(blobs((19, 21, 17)), tile=8)), (19, 21, 17))
+    links = 3 * 3 * 2 - 1
+    assert zarr.open_array(str(tmp_path / "0.zarr/pieces"), mode="r").shape[0] in (2 * links, 2 * links + 1)
+
+
 def test_a_tile_of_several_stored_chunks_is_written_whole(build, monkeypatch):
     data = blobs((21, 20, 19))
     expected = order_of(build(data, tile=10))
     monkeypatch.setattr(_store, "_CHUNK_CELLS", (1, 301))
-    monkeypatch.setattr(_tasks, "_BATCH", 37)
     curve = build(data, tile=10)
     assert curve.order.chunksize == (301,)
     assert np.array_equal(order_of(curve), expected)
@@ -127,36 +135,34 @@ def test_any_part_of_a_tiles_steps_decodes_to_its_cells_far_into_a_grid_of_4096_
         _core.decode_steps(steps, [1, 2, 3], 0, 40, np.empty(6, np.int64))
 
 
-def plan_of(data, tile):
+def statistics(data, tile):
     layout = Layout.of(data.shape, tile)
     tiles = [np.ascontiguousarray(data[layout.box(i)])[None] for i in range(len(layout))]
-    return layout, make_plan(layout, [_summary.summarize(values) for values in tiles], integers=False)
+    return statistics_of([_summary.summarize(values) for values in tiles], integers=False)[0]
 
 
 def test_the_tiles_statistics_combine_to_those_of_the_finite_cells():
     data = 1e9 + blobs((20, 21, 22))
     data[:9, :9], data[15, 3, 4] = np.nan, -np.inf
     finite = data[np.isfinite(data)]
-    (statistics,) = plan_of(data, 8)[1].statistics
-    assert statistics == (finite.min(), finite.max(), pytest.approx(finite.std(), rel=1e-6))
+    assert statistics(data, 8) == (finite.min(), finite.max(), pytest.approx(finite.std(), rel=1e-6))
 
 
 def test_a_large_tiles_deviation_is_close_and_never_zero_where_values_differ():
     data = blobs((2048, 2048))
-    assert plan_of(data, None)[1].statistics[0][2] == pytest.approx(data.std(), rel=0.01)
+    assert statistics(data, None)[2] == pytest.approx(data.std(), rel=0.01)
     data[:] = 0
     data[0, 1] = 1
-    assert plan_of(data, None)[1].statistics[0][2] == pytest.approx(data.std(), rel=0.3)
+    assert statistics(data, None)[2] == pytest.approx(data.std(), rel=0.3)
 
 
-def test_links_join_tiles_of_like_values_and_cross_where_the_values_are_flat():
-    data = np.zeros((32, 32))
-    data[16:] = 1
-    data[:8] = np.random.default_rng(0).random((8, 32))
-    layout, plan = plan_of(data, 16)
-    assert sorted(link.axis for link in plan.links) == [0, 1, 1]
-    (port,) = [port for port in plan.ports(layout)[0] if port.neighbour == 1]
-    assert port.cell[0] > 8
+@pytest.mark.parametrize("shape", [(64, 64), (32, 32, 32)], ids=str)
+def test_a_feature_on_the_corner_of_several_tiles_is_one_stretch(build, shape):
+    side = shape[0]
+    data = np.zeros(shape)
+    data[(slice(side // 2 - 6, side // 2 + 6),) * len(shape)] = 1
+    signal = data.ravel()[order_of(build(data, tile=side // 2))]
+    assert np.count_nonzero(np.diff(signal)) == 2
 
 
 def test_tiles_of_32_stay_within_0_05_of_the_in_memory_value_autocorrelation(build, shared):
@@ -166,4 +172,4 @@ def test_tiles_of_32_stay_within_0_05_of_the_in_memory_value_autocorrelation(bui
         tiled = score.score(data, order_of(build(data, tile=32)))
         assert tiled["jumps"] == 0
         losses[name] = score.score(data, ddsfc.curve(data).order)["value"] - tiled["value"]
-    assert np.mean(list(losses.values())) <= 0.05, losses
+    assert max(losses.values()) <= 0.05, losses

@@ -2,6 +2,7 @@
 #include "grid/steps.hpp"
 
 #include <cstdlib>
+#include <unordered_map>
 
 #include "common/simd.hpp"
 
@@ -50,5 +51,50 @@ void decode_steps(const std::uint8_t* steps, const Strides& strides, Index start
 
 template void decode_steps(const std::uint8_t*, const Strides&, Index, Index, Index, std::int32_t*, Index);
 template void decode_steps(const std::uint8_t*, const Strides&, Index, Index, Index, std::int64_t*, Index);
+
+// The path goes round the spanning tree of the blocks, so its steps between blocks pair up like brackets.
+std::vector<std::array<Index, 2>> find_necks(const std::uint8_t* steps, Index cells, Index least) {
+    struct Entry {
+        unsigned code;
+        Index place;
+    };
+    std::vector<Entry> open;
+    std::vector<std::array<Index, 2>> necks;
+    unsigned odd_axes = 0;  // The first cell is even along every axis, also where it is the leftover corner.
+    for (Index place = 1; place < cells; ++place) {
+        const unsigned byte = steps[(place - 1) / 2];
+        const unsigned code = place % 2 == 1 ? byte % 16 : byte / 16;
+        const bool leaves_block = (odd_axes >> code / 2) % 2 != code % 2;
+        odd_axes ^= 1U << code / 2;
+        if (!leaves_block || place <= cells % 2) continue;
+        if (open.empty() || open.back().code != (code ^ 1U)) {
+            open.push_back({code, place});
+            continue;
+        }
+        if (place - open.back().place >= least) necks.push_back({open.back().place, place});
+        open.pop_back();
+    }
+    return necks;
+}
+
+std::vector<Index> places_on_path(const std::int32_t* path, Index cells,
+                                  const std::vector<std::int32_t>& wanted) {
+    // A filter small enough for the cache spares nearly all cells the look-up.
+    const auto slot = [](std::int32_t cell) { return static_cast<std::uint32_t>(cell) * 0x9e3779b1U >> 15U; };
+    std::vector<std::uint8_t> filter(std::size_t{1} << 17U);
+    std::unordered_map<std::int32_t, Index> found;
+    for (const std::int32_t cell : wanted) {
+        filter[slot(cell)] = 1;
+        found[cell] = -1;
+    }
+    for (Index place = 0; place < cells; ++place) {
+        if (filter[slot(path[place])] == 0) continue;
+        if (const auto match = found.find(path[place]); match != found.end()) match->second = place;
+    }
+    std::vector<Index> places;
+    places.reserve(wanted.size());
+    for (const std::int32_t cell : wanted) places.push_back(found[cell]);
+    return places;
+}
 
 }  // namespace ddsfc::detail

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <vector>
 
 #include "ddsfc/execution.hpp"
 
@@ -19,5 +20,13 @@ void encode_steps(const std::int32_t* path, Index cells, const Strides& strides,
 template <class Order>
 void decode_steps(const std::uint8_t* steps, const Strides& strides, Index start, Index first, Index count,
                   Order* out, Index out_step);
+
+/// The stretches of a tile's path, of at least `least` cells, that lie beyond one link between two blocks:
+/// each as its first place and the place after its last. The path must begin where `tile_cycle` begins it.
+std::vector<std::array<Index, 2>> find_necks(const std::uint8_t* steps, Index cells, Index least);
+
+/// The place of each of the `wanted` cells on a path through the cells 0 to `cells` - 1.
+std::vector<Index> places_on_path(const std::int32_t* path, Index cells,
+                                  const std::vector<std::int32_t>& wanted);
 
 }  // namespace ddsfc::detail

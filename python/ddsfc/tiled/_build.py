@@ -16,8 +16,9 @@ from .._memory import require_memory
 from . import _tasks
 from ._curve import TiledCurve, open_store
 from ._engine import Engine, require_extra, task
+from ._join import join_regions
 from ._layout import Layout
-from ._plan import Plan, Port, make_plan
+from ._plan import statistics_of
 from ._source import Source, as_array, reading_task
 from ._splice import Piece, cut, offsets_of, splice
 from ._store import Store
@@ -79,7 +80,7 @@ def curve(
     grid_axes = [axis for axis in range(stand_in.ndim) if axis != channel_axis]
     source = Source(array, dict(zip(grid_axes, layout.chunks, strict=True)))
     source.warn_of_rereads()
-    target = Store(Location.of(store), layout)
+    target = Store(Location.of(store), layout, channels)
     settings = {
         "shape": shape,
         "channels": channels,
@@ -95,11 +96,9 @@ def curve(
     state = target.claim(settings, digest)
     if not state["finished"]:
         if state["input"] is None:
-            target.begin(make_plan(layout, summaries, integers=stand_in.dtype.kind != "f"), digest)
-        plan = target.plan()  # The stored one, since another machine might round its way to another.
-        ports = plan.ports(layout)
-        _build_tiles(engine, source, target, options, plan, ports, summaries)
-        target.finish(_visits(_write_order(engine, target, ports)))
+            target.begin(statistics_of(summaries, integers=stand_in.dtype.kind != "f"), digest)
+        _build_tiles(engine, source, target, options, summaries)
+        target.finish(_visits(_write_order(engine, target, options.alpha)))
     target.tidy()
     engine.report(1.0)
     return open_store(store)
@@ -135,30 +134,29 @@ def _build_tiles(
     source: Source,
     store: Store,
     options: Options,
-    plan: Plan,
-    ports: Sequence[Sequence[Port]],
     summaries: Sequence[Summary],
 ) -> None:
     done = store.records()
-    shared = (store, options, plan.statistics)
+    shared = (store, options, store.statistics())  # As stored, since another machine might round otherwise.
     tasks = [
-        reading_task(_tasks.build_tile, *shared, tile, ports[tile], summary.digest, part=source.part(tile))
+        reading_task(_tasks.build_tile, *shared, tile, summary.digest, part=source.part(tile))
         for tile, summary in enumerate(summaries)
         if tile not in done
     ]
     engine.run(tasks, (_SUMMARIZED, _BUILT), len(done))
 
 
-def _write_order(engine: Engine, store: Store, ports: Sequence[Sequence[Port]]) -> list[Piece]:
+def _write_order(engine: Engine, store: Store, alpha: float) -> list[Piece]:
     records = store.all_records()
-    pieces = splice(store.layout, ports, np.stack([record.edges for record in records]))
+    tiles = [record.regions for record in records]
+    pieces = splice(store.layout, tiles, *join_regions(store.layout, tiles, alpha))
     offsets = offsets_of([piece.length for piece in pieces])
     done = store.written()
     tasks = []
     for number, (start, stop) in enumerate(store.stretches()):
         if number not in done:
             parts = [pieces[i].part(a - offsets[i], b - offsets[i]) for i, a, b in cut(offsets, start, stop)]
-            needed = {part.tile: records[part.tile] for part in parts}
+            needed = {part.tile: records[part.tile][:2] for part in parts}
             tasks.append(task(_tasks.write_stretch, store, number, start, parts, needed))
     engine.run(tasks, (_BUILT, _WRITTEN), len(done))
     return pieces

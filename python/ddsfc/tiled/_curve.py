@@ -105,10 +105,12 @@ class TiledCurve:
         ranges = stretches(len(self), self._order.chunk, self._layout)
         blocks = []
         for start, stop in ranges:
+            by_tile: dict[int, list[tuple[int, int]]] = {}
+            for number, first, last in cut(self._offsets, start, stop):
+                by_tile.setdefault(self._tiles[number], []).append((first, last))
             parts = [
-                reading_task(_gather, self._order, first_axis, tile, first, last, part=source.part(tile))
-                for number, first, last in cut(self._offsets, start, stop)
-                for tile in [self._tiles[number]]
+                reading_task(_gather, self._order, first_axis, tile, own, part=source.part(tile))
+                for tile, own in by_tile.items()
             ]
             blocks.append(task(_concatenate, inputs=parts))
         others = [*array.shape[:first_axis], *array.shape[first_axis + len(self.shape) :]]
@@ -198,14 +200,22 @@ def _coordinates(cells: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     return np.stack(np.unravel_index(cells, shape), axis=1)
 
 
-def _gather(order: Order, first_axis: int, tile: int, start: int, stop: int, part: Any) -> NDArray[Any]:
+def _gather(
+    order: Order, first_axis: int, tile: int, ranges: Sequence[tuple[int, int]], part: Any
+) -> dict[int, NDArray[Any]]:
+    """A tile's values on some of its pieces, by where they start on the curve."""
     values = fetch(part)
     before, after = values.shape[:first_axis], values.shape[first_axis + len(order.layout.shape) :]
     cells = values.reshape(*before, math.prod(sides_of(order.layout.box(tile))), *after)
-    return np.moveaxis(cells.take(order.read_in_tile(tile, start, stop), axis=first_axis), first_axis, -1)
+    return {
+        start: np.moveaxis(cells.take(order.read_in_tile(tile, start, stop), axis=first_axis), first_axis, -1)
+        for start, stop in ranges
+    }
 
 
-def _concatenate(*parts: NDArray[Any]) -> NDArray[Any]:
+def _concatenate(*gathered: dict[int, NDArray[Any]]) -> NDArray[Any]:
+    by_start = {start: values for pieces in gathered for start, values in pieces.items()}
+    parts = [by_start[start] for start in sorted(by_start)]
     return np.concatenate(parts, axis=-1, dtype=parts[0].dtype.newbyteorder("="))
 
 

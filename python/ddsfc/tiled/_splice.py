@@ -1,8 +1,8 @@
 """From the tiles' cycles to one path.
 
-A link takes an edge out of each of two cycles and joins their ends, as between blocks. The curve follows a
-tile's cycle up to a link's edge, goes round all that lies beyond the link, and comes back at the edge's other
-end. So it is a list of pieces of the tiles' paths, about three for each tile, and needs no cell to be read.
+A link takes an edge out of each of two cycles and joins their ends, as between blocks, and a cut does the
+reverse. Both only change which cell follows which at a few *gaps* in the paths. So the curve is a list of
+pieces of the tiles' paths, and finding it needs no cell to be read.
 """
 
 from __future__ import annotations
@@ -10,13 +10,12 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
-
-from numpy.typing import NDArray
+from collections.abc import Container, Iterator, Sequence
+from typing import NamedTuple
 
 from ._layout import Layout, sides_of
-from ._plan import Port
+from ._plan import face_of
+from ._regions import Regions
 
 
 class Piece(NamedTuple):
@@ -33,32 +32,69 @@ class Piece(NamedTuple):
         return Piece(self.tile, first, stop - start, self.backwards)
 
 
-class _Entry(NamedTuple):
-    """Where the curve comes into a tile: at one end of the edge on a face."""
+class Link(NamedTuple):
+    lower: int
+    upper: int
+    axis: int
+    site: int
+
+
+class _End(NamedTuple):
+    """A cell beside a gap."""
 
     tile: int
-    face: int | None
-    end: int
+    place: int
+    before: bool
+    """Whether the gap comes after the cell on the path."""
 
 
-def splice(layout: Layout, ports: Sequence[Sequence[Port]], edges: NDArray[Any]) -> list[Piece]:
-    """The curve's pieces in order. `edges[tile, face]` holds the places of a port's cells on its path."""
+def splice(
+    layout: Layout, tiles: Sequence[Regions], links: Sequence[Link], unmade: Container[tuple[int, int]]
+) -> list[Piece]:
+    """The curve's pieces in order, after making the links and all cuts but the `unmade` ones."""
+    sizes = [math.prod(sides_of(layout.box(tile))) for tile in range(len(layout))]
     if len(layout.axes) < 2:
-        return [Piece(tile, 0, _cells(layout, tile), False) for tile in range(len(layout))]
-    pieces = []
-    root = 0
-    if layout.cells % 2:  # The last tile has a corner outside its cycle, where the curve must begin.
-        root = len(layout) - 1
-        pieces.append(Piece(root, 0, 1, False))
-    pending: list[Piece | _Entry] = [_Entry(root, None, 0)]
-    while pending:
-        item = pending.pop()
-        if isinstance(item, Piece):
-            pieces.append(item)
-        else:
-            tour = _tour(item, _cells(layout, item.tile), ports[item.tile], edges[item.tile].tolist())
-            pending += reversed(list(tour))
+        return [Piece(tile, 0, size, False) for tile, size in enumerate(sizes)]
+    mates: dict[_End, _End] = {}
+    for one, other in _joined_ends(tiles, sizes, links, unmade):
+        mates[one], mates[other] = other, one
+    starts: list[list[int]] = [[] for _ in tiles]
+    for end in sorted(end for end in mates if not end.before):
+        starts[end.tile].append(end.place)
+
+    # Where every side is odd, the last tile has a corner outside its cycle, and the curve begins there.
+    outside = layout.cells % 2
+    end = _End(len(tiles) - 1 if outside else 0, outside, False)
+    pieces = [Piece(end.tile, 0, 1, False)] * outside
+    for _ in range(len(mates) // 2):
+        bounds = [*starts[end.tile], sizes[end.tile]]
+        number = bisect.bisect_right(bounds, end.place)
+        first, stop = bounds[number - 1], bounds[number]
+        pieces.append(Piece(end.tile, first, stop - first, end.before))
+        end = mates[_End(end.tile, first if end.before else stop - 1, not end.before)]
     return pieces
+
+
+def _joined_ends(
+    tiles: Sequence[Regions], sizes: Sequence[int], links: Sequence[Link], unmade: Container[tuple[int, int]]
+) -> Iterator[tuple[_End, _End]]:
+    """The cells that follow each other across the gaps. A link at a path's end replaces the first pair."""
+    for tile, (regions, size) in enumerate(zip(tiles, sizes, strict=True)):
+        yield _End(tile, size - 1, True), _End(tile, size % 2, False)
+        for number, (start, stop, _) in enumerate(regions.cuts.tolist()):
+            if (tile, number) not in unmade:
+                yield _End(tile, start - 1, True), _End(tile, stop, False)
+                yield _End(tile, stop - 1, True), _End(tile, start, False)
+
+    def ends(tile: int, face: int, site: int) -> tuple[_End, _End]:
+        first, second, _ = tiles[tile].ports[face, site].tolist()
+        in_order = (second - first) % (sizes[tile] // 2 * 2) == 1
+        return _End(tile, first, in_order), _End(tile, second, not in_order)
+
+    for lower, upper, axis, site in links:
+        yield from zip(
+            ends(lower, face_of(axis, True), site), ends(upper, face_of(axis, False), site), strict=True
+        )
 
 
 def cut(offsets: Sequence[int], start: int, stop: int) -> Iterator[tuple[int, int, int]]:
@@ -70,41 +106,3 @@ def cut(offsets: Sequence[int], start: int, stop: int) -> Iterator[tuple[int, in
 def offsets_of(lengths: Sequence[int]) -> list[int]:
     """Where each piece begins on the curve, and then where the last one ends."""
     return list(itertools.accumulate(lengths, initial=0))
-
-
-def _cells(layout: Layout, tile: int) -> int:
-    return math.prod(sides_of(layout.box(tile)))
-
-
-def _tour(
-    entry: _Entry, cells: int, ports: Sequence[Port], edges: Sequence[Sequence[int]]
-) -> Iterator[Piece | _Entry]:
-    """Once round a tile's cycle: its pieces, and between them the entries into its children."""
-    outside = cells % 2
-    length = cells - outside
-    origin, direction = outside, 1
-    if entry.face is not None:
-        origin, last = edges[entry.face][entry.end], edges[entry.face][1 - entry.end]
-        direction = -1 if (last - origin) % length == 1 else 1
-
-    def arc(start: int, stop: int) -> Iterator[Piece]:
-        """The cells `start` to `stop` from the origin, in two pieces if they pass the path's end."""
-        while start < stop:
-            place = (origin - outside + direction * start) % length
-            count = min(stop - start, length - place if direction == 1 else place + 1)
-            first = place if direction == 1 else place + 1 - count
-            yield Piece(entry.tile, outside + first, count, direction == -1)
-            start += count
-
-    exits = []
-    for port in ports:
-        if port.face != entry.face:
-            distances = [direction * (place - origin) % length for place in edges[port.face]]
-            end = 0 if (distances[0] + 1) % length == distances[1] else 1
-            exits.append((distances[end] + 1, _Entry(port.neighbour, port.face ^ 1, end)))
-    done = 0
-    for stop, child in sorted(exits):
-        yield from arc(done, stop)
-        yield child
-        done = stop
-    yield from arc(done, length)

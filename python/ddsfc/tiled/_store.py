@@ -1,8 +1,8 @@
 """The Zarr group of a tiled curve. docs/large-volumes.md describes the format.
 
 Whatever a run writes is followed by a small mark that says so, and only marked work is trusted on resuming:
-the attribute `input` follows the plan, a tile's record follows its steps, a stretch's flag follows its part
-of the order, and the attribute `finished` follows everything.
+the attribute `input` follows the statistics, a tile's record follows its steps, a stretch's flag follows its
+part of the order, and the attribute `finished` follows everything.
 """
 
 from __future__ import annotations
@@ -18,15 +18,14 @@ from numpy.typing import NDArray
 from .._curve import index_dtype
 from .._errors import ReadError
 from ._layout import Layout
-from ._plan import Link, Plan
+from ._plan import Statistics
+from ._regions import Regions
 from ._zarr import Location
 
 FORMAT_VERSION = 1
 KIND = "ddsfc tiled curve"
 
 _LEFT_ALONE = "It is left alone: choose another store"
-_FACES = 6
-_RECORD_LENGTH = 2 + 2 * _FACES
 _CHUNK_CELLS = (2**10, 2**21)
 
 
@@ -34,14 +33,9 @@ class Record(NamedTuple):
     """What splicing needs of a finished tile."""
 
     start: int
-    """The first cell of its path, as a flat index of the grid."""
+    """The first cell of its path, as a flat index of the tile."""
     checksum: int
-    edges: NDArray[np.int64]
-    """By face, the places on the path of its port's two cells."""
-
-    @classmethod
-    def blank_edges(cls) -> NDArray[np.int64]:
-        return np.zeros((_FACES, 2), np.int64)
+    regions: Regions
 
 
 def chunk_length(layout: Layout) -> int:
@@ -58,7 +52,7 @@ def stretches(length: int, chunk: int, layout: Layout) -> list[tuple[int, int]]:
 def checksum_of(steps: NDArray[np.uint8]) -> int:
     import xxhash
 
-    return xxhash.xxh3_64_intdigest(steps.data) >> 1
+    return xxhash.xxh3_64_intdigest(steps.data) >> 11  # A record holds it as a double.
 
 
 def read_attributes(location: Location) -> dict[str, Any] | None:
@@ -86,7 +80,8 @@ def read_attributes(location: Location) -> dict[str, Any] | None:
 class Store:
     """A store being written. Tasks take a copy and open the arrays that they need."""
 
-    def __init__(self, location: Location, layout: Layout) -> None:
+    def __init__(self, location: Location, layout: Layout, channels: int) -> None:
+        self._widths = len(layout.shape), channels
         self.location = location
         self.layout = layout
 
@@ -111,34 +106,34 @@ class Store:
             )
         return found
 
-    def begin(self, plan: Plan, digest: str) -> None:
+    def begin(self, statistics: Statistics, digest: str) -> None:
         layout, create = self.layout, self.location.create
         chunk, dtype = chunk_length(layout), index_dtype(layout.cells)
         create("order", [layout.cells], [chunk], dtype, _compressor(dtype))
         work = self.location.group("r+").require_group("work")
-        work.attrs.put({"statistics": plan.statistics, "links": plan.links})
+        work.attrs.put({"statistics": statistics})
         width = max(layout.most_cells // 2, 1)
         create("work/steps", [len(layout), width], [1, width], np.uint8)
-        create("work/records", [len(layout), _RECORD_LENGTH], [1, _RECORD_LENGTH], np.int64)
+        width = 2 + Regions.packed_length(*self._widths)
+        create("work/records", [len(layout), width], [1, width], np.float64)
         create("work/written", [len(self.stretches()), 1], [1, 1], np.int64)
         self._update(input=digest)
 
-    def plan(self) -> Plan:
-        attributes = self.location.group("r")["work"].attrs
-        statistics = [tuple(channel) for channel in attributes["statistics"]]
-        return Plan(statistics, [Link(*link) for link in attributes["links"]])
+    def statistics(self) -> Statistics:
+        return [tuple(channel) for channel in self.location.group("r")["work"].attrs["statistics"]]
 
     def stretches(self) -> list[tuple[int, int]]:
         return stretches(self.layout.cells, chunk_length(self.layout), self.layout)
 
     def write_tile(self, tile: int, steps: NDArray[np.uint8], record: Record) -> None:
         self._open("work/steps", "r+")[tile, : len(steps)] = steps
-        self._open("work/records", "r+")[tile] = np.array([record.start, record.checksum, *record.edges.flat])
+        numbers = np.concatenate([[1 + record.start, record.checksum], record.regions.pack()])
+        self._open("work/records", "r+")[tile, : len(numbers)] = numbers
 
     def records(self) -> dict[int, Record]:
         """Of the finished tiles."""
         return {
-            tile: Record(int(row[0]), int(row[1]), row[2:].reshape(_FACES, 2))
+            tile: Record(int(row[0]) - 1, int(row[1]), Regions.unpack(row[2:], *self._widths))
             for tile, row in self._marks("work/records").items()
         }
 
@@ -149,11 +144,11 @@ class Store:
             raise OSError(self._not_shared())
         return [records[tile] for tile in range(len(self.layout))]
 
-    def read_steps(self, tile: int, count: int, record: Record) -> NDArray[np.uint8]:
+    def read_steps(self, tile: int, count: int, checksum: int) -> NDArray[np.uint8]:
         array = self._open("work/steps")
         with suppress(ValueError, TypeError):  # A chunk that was cut short.
             steps: NDArray[np.uint8] = np.ascontiguousarray(array[tile, :count])
-            if checksum_of(steps) == record.checksum:
+            if checksum_of(steps) == checksum:
                 return steps
         self._open("work/records", "r+")[tile] = -1
         raise ReadError(
@@ -202,7 +197,7 @@ class Store:
             for number in range(array.shape[0]):
                 with suppress(ValueError, TypeError):
                     rows[number] = array[number]
-        return {number: row for number, row in rows.items() if row[0] >= 0}
+        return {number: row for number, row in rows.items() if row[0] > 0}
 
     def _update(self, **changes: Any) -> None:
         attributes = self.location.group("r+").attrs

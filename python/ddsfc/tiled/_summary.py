@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,8 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_SITES_PER_SIDE = 8
-_WINDOW = np.arange(-1, 3)  # The cells sampled along each axis, from a block's first.
 _SAMPLE = 2**20  # Enough values for a deviation that only sets a scale.
 _BATCH = 2**16  # Values that stay in the processor's cache.
 
@@ -64,9 +61,6 @@ class Moments:
 class Summary:
     digest: bytes
     channels: list[Moments]
-    faces: dict[tuple[int, bool], NDArray[np.float32]]
-    """By axis and whether it is the high one: the finite share, mean and variance of the scaled values
-    around each site, as (3, sites, channels)."""
 
 
 def digest_of(values: NDArray[Any]) -> bytes:
@@ -75,26 +69,9 @@ def digest_of(values: NDArray[Any]) -> bytes:
     return xxhash.xxh3_128_digest(values.reshape(-1).view(np.uint8).data)
 
 
-def link_sites(sides: Sequence[int], axis: int, high: bool) -> list[list[int]]:
-    """The blocks on a tile's face at which a link may cross: their first cells along each axis."""
-    sites = []
-    for side in sides:
-        blocks = max(side // 2, 1)
-        count = min(blocks, _SITES_PER_SIDE)
-        sites.append([2 * ((2 * i + 1) * blocks // (2 * count)) for i in range(count)])
-    sites[axis] = [max(sides[axis] - 2, 0) if high else 0]
-    return sites
-
-
 def summarize(values: NDArray[Any]) -> Summary:
     """The summary of a contiguous tile whose first axis holds the channels."""
-    channels = [_moments(channel.reshape(-1)) for channel in values]
-    faces = {}
-    for face in itertools.product(range(values.ndim - 1), (False, True)):
-        windows = _windows(values, link_sites(values.shape[1:], *face))
-        each = [_describe(own.range.scaled(part)) for own, part in zip(channels, windows, strict=True)]
-        faces[face] = np.stack(each, axis=-1).astype(np.float32)
-    return Summary(digest_of(values), channels, faces)
+    return Summary(digest_of(values), [_moments(channel.reshape(-1)) for channel in values])
 
 
 def combine(parts: Sequence[Moments]) -> Moments:
@@ -130,22 +107,3 @@ def _moments(values: NDArray[Any]) -> Moments:
     mean = total / sample.size
     least = 0.5 / values.size  # What the two extremes add, which a sample may miss.
     return Moments(values.size, extremes, mean, max(squares / sample.size - mean**2, least))
-
-
-def _windows(values: NDArray[Any], sites: list[list[int]]) -> NDArray[Any]:
-    """The values around each site, as (channels, sites, cells)."""
-    ndim = len(sites)
-    index = []
-    for axis, (firsts, side) in enumerate(zip(sites, values.shape[1:], strict=True)):
-        shape = [1] * (2 * ndim)
-        shape[axis], shape[ndim + axis] = len(firsts), len(_WINDOW)
-        index.append(np.clip(np.add.outer(firsts, _WINDOW), 0, side - 1).reshape(shape))
-    return np.stack([channel[tuple(index)].reshape(-1, len(_WINDOW) ** ndim) for channel in values])
-
-
-def _describe(windows: NDArray[np.float64]) -> NDArray[np.float64]:
-    finite = np.isfinite(windows)
-    numbers = np.where(finite, windows, 0)
-    count = np.maximum(finite.sum(axis=1), 1)
-    mean = numbers.sum(axis=1) / count
-    return np.stack([finite.mean(axis=1), mean, np.maximum((numbers**2).sum(axis=1) / count - mean**2, 0)])

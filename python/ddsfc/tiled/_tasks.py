@@ -12,14 +12,17 @@ from numpy.typing import NDArray
 
 from .. import _arguments, _core
 from .._curve import index_dtype
-from ._layout import sides_of, strides_of
-from ._plan import Port
+from ._layout import Box, sides_of, strides_of
+from ._plan import Statistics, face_of, ports_of
+from ._regions import SAMPLES, Regions, blank_ports, choose_cuts, features_of, regions_at
 from ._source import fetch
 from ._splice import Piece
 from ._store import Record, Store, checksum_of
 from ._summary import Summary, digest_of, summarize
 
-_BATCH = 2**18  # Cells that stay in the processor's cache.
+# A cut costs another reading of the tile, in writing the order and in every `linearize`. It pays only while
+# a tile's share of a feature can be short.
+_MOST_CELLS_TO_CUT = 2**22
 
 
 @dataclass(frozen=True)
@@ -36,57 +39,87 @@ def summarize_tile(channel_axis: int | None, part: Any) -> Summary:
 
 
 def build_tile(
-    store: Store,
-    options: Options,
-    statistics: Sequence[tuple[Any, Any, float]],
-    tile: int,
-    ports: Sequence[Port],
-    digest: bytes,
-    part: Any,
+    store: Store, options: Options, statistics: Statistics, tile: int, digest: bytes, part: Any
 ) -> None:
-    """Store the path through one tile, whose cycle passes through an edge at each port."""
+    """Store the path through one tile, and its regions."""
     values = _channels_first(part, options.channel_axis)
     layout = store.layout
     if digest_of(values) != digest:
         raise ValueError(f"the array's values changed during the run: tile {tile} differs when read again")
     box, axes = layout.box(tile), layout.axes
-    edges = Record.blank_edges()
+    sides = [sides_of(box)[axis] for axis in axes]
+    ports = ports_of(layout, tile) if len(axes) > 1 else []
     path: NDArray[Any]
+    edges: list[list[int]]
     if len(axes) < 2:
-        path = np.arange(values[0].size, dtype=np.int32)
+        path, edges = np.arange(values[0].size, dtype=np.int32), []
     else:
-        grid, statistics = _exactly_scalable(values, statistics)
-        sides = [sides_of(box)[axis] for axis in axes]
+        grid, scales = _exactly_scalable(values, statistics)
         block_size = options.block_size and [options.block_size[axis] for axis in axes]
-        path, port_cells = _core.tile_cycle(
+        path, edges = _core.tile_cycle(
             np.moveaxis(grid.reshape(-1, *sides), 0, -1),
             None,
             _arguments.curve_options(len(axes), options.method, options.alpha, block_size, seed=options.seed),
             [box[axis].start for axis in axes],
-            statistics,
-            [([port.cell[axis] for axis in axes], axes.index(port.axis), port.high) for port in ports],
+            scales,
+            [([cell[each] for each in axes], axes.index(axis), high) for cell, axis, high, _ in ports],
             1,
         )
-        for port, cells in zip(ports, port_cells, strict=True):
-            edges[port.face] = _places_of_edge(path, *cells)
     steps = _core.encode_steps(path, _moves(sides_of(box), axes))
-    store.write_tile(tile, steps, Record(layout.to_grid(tile, int(path[0])), checksum_of(steps), edges))
+    necks = np.empty((0, 2), np.int64)
+    if ports and layout.most_cells <= _MOST_CELLS_TO_CUT:
+        necks = _core.find_necks(steps, len(path), 2 * _sample_step(path))
+    slots = [(face_of(axis, high), site) for _, axis, high, site in ports]
+    regions = _regions_of(values, statistics, box, path, necks, dict(zip(slots, edges, strict=True)))
+    store.write_tile(tile, steps, Record(int(path[0]), checksum_of(steps), regions))
+
+
+def _sample_step(path: NDArray[Any]) -> int:
+    return len(path) // SAMPLES | 1
+
+
+def _regions_of(
+    values: NDArray[Any],
+    statistics: Statistics,
+    box: Box,
+    path: NDArray[Any],
+    necks: NDArray[Any],
+    edges: Mapping[tuple[int, int], Sequence[int]],
+) -> Regions:
+    """`edges` holds the two cells of each port, by face and site."""
+    channels, places = values.reshape(len(values), -1), np.arange(0, len(path), _sample_step(path))
+    features = features_of(channels[:, path[places]], statistics)
+    cuts = choose_cuts(necks, places, features)
+    coords = np.stack(np.unravel_index(path[places], sides_of(box)), axis=1) + [part.start for part in box]
+    samples, labels = np.column_stack([coords, features]), regions_at(places, cuts)
+    members = [samples[labels == region] for region in range(len(cuts) + 1)]
+    rows = np.array([[len(own) * len(path) / len(places), *own.mean(axis=0)] for own in members])
+
+    ports, misfits = blank_ports()
+    if edges:
+        slots, cells = tuple(np.array(list(edges)).T), np.array(list(edges.values()), np.int32)
+        ends = np.reshape(_core.places_on_path(path, cells.ravel().tolist()), (-1, 2))
+        owners = regions_at(ends[:, 0], cuts)
+        ports[slots] = np.column_stack([ends, owners])
+        differences = features_of(channels[:, cells[:, 0]], statistics) - rows[owners, 1 + len(box) :]
+        misfits[slots] = (differences**2).sum(axis=1)
+    return Regions(cuts, rows, ports, misfits)
 
 
 def write_stretch(
-    store: Store, number: int, start: int, pieces: Sequence[Piece], records: Mapping[int, Record]
+    store: Store, number: int, start: int, pieces: Sequence[Piece], paths: Mapping[int, tuple[int, int]]
 ) -> None:
-    """Store the stretch of the order that `pieces` make up."""
+    """Store the stretch of the order that `pieces` make up. `paths` has their tiles' starts and checksums."""
     layout = store.layout
     cells = np.empty(sum(piece.length for piece in pieces), index_dtype(layout.cells))
     targets = np.split(cells, np.cumsum([piece.length for piece in pieces[:-1]], dtype=np.int64))
     moves = _moves(layout.shape, layout.axes)
-    for tile, record in records.items():
-        steps = store.read_steps(tile, math.prod(sides_of(layout.box(tile))) // 2, record)
+    for tile, (first_cell, checksum) in paths.items():
+        steps = store.read_steps(tile, math.prod(sides_of(layout.box(tile))) // 2, checksum)
         for piece, target in zip(pieces, targets, strict=True):
             if piece.tile == tile:
                 out = target[::-1] if piece.backwards else target
-                _core.decode_steps(steps, moves, record.start, piece.first, out)
+                _core.decode_steps(steps, moves, layout.to_grid(tile, first_cell), piece.first, out)
     store.write_stretch(number, start, cells)
 
 
@@ -96,9 +129,7 @@ def _channels_first(part: Any, channel_axis: int | None) -> NDArray[Any]:
     return np.ascontiguousarray(_arguments.core_values(values))
 
 
-def _exactly_scalable(
-    values: NDArray[Any], statistics: Sequence[tuple[Any, Any, float]]
-) -> tuple[NDArray[Any], Sequence[tuple[Any, Any, float]]]:
+def _exactly_scalable(values: NDArray[Any], statistics: Statistics) -> tuple[NDArray[Any], Statistics]:
     """Count large 64-bit integers from their channel's lowest, as the core takes statistics as doubles."""
     if values.dtype.kind == "f" or all(max(-low, high) <= 2**53 for low, high, _ in statistics):
         return values, statistics
@@ -110,15 +141,3 @@ def _moves(shape: Sequence[int], axes: Sequence[int]) -> list[int]:
     """The strides as the core's steps take them: three, fastest first."""
     strides = [strides_of(shape)[axis] for axis in reversed(axes)] or [1]
     return strides + strides[-1:] * (3 - len(strides))
-
-
-def _places_of_edge(path: NDArray[Any], first: int, second: int) -> tuple[int, int]:
-    """Where two cells are that are neighbours on a tile's cycle."""
-    start = next(i for i in range(0, len(path), _BATCH) if first in path[i : i + _BATCH])
-    place = start + int((path[start : start + _BATCH] == first).argmax())
-    outside = len(path) % 2
-    for step in (1, -1):
-        other = outside + (place - outside + step) % (len(path) - outside)
-        if path[other] == second:
-            return place, other
-    raise AssertionError(f"the cells {first} and {second} of a port are not neighbours on the cycle")
