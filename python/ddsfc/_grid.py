@@ -14,8 +14,9 @@ from ._arguments import Progress
 from ._curve import Curve, index_dtype
 from ._memory import require_memory
 
-# Working memory in bytes for each block, rounded up from what benchmarks/bench_grid.py measures.
-_BLOCK_BYTES = {"regions": 16, "mst": 44, "context": 44}
+# Bytes for each block while the spanning tree is built, and while the curve is written.
+_TREE_BYTES = {"regions": 12, "mst": 36, "context": 36}
+_WALK_BYTES = 4
 
 
 def curve(
@@ -68,7 +69,7 @@ def curve(
     )
 
     kept = _arguments.kept_cells(values, mask)
-    readable = _arguments.core_values(values) if chosen in _BLOCK_BYTES else stand_in
+    readable = _arguments.core_values(values) if chosen in _TREE_BYTES else stand_in
     order = np.empty(math.prod(shape), index_dtype(math.prod(shape)))
     length = _core.curve(readable, kept, options, order, thread_count, progress)
     if length < len(order):
@@ -77,13 +78,14 @@ def curve(
 
 
 def _estimated_bytes(values: NDArray[Any], method: str) -> int:
-    """The output, the working memory, and a copy of the input where one is made."""
+    """The peak of the two phases, of which only the second touches the output, and any copy of the input."""
     *shape, channels = values.shape
     cells = math.prod(shape)
-    needed = cells * np.dtype(index_dtype(cells)).itemsize
-    if method not in _BLOCK_BYTES:
-        return needed
-    if not _arguments.is_read_in_place(values):
-        needed += values.size * np.dtype(_arguments.core_dtype(values.dtype)).itemsize
-    channel_bytes = 4 * (channels - 1) if method == "regions" else 0
-    return needed + math.prod((side + 1) // 2 for side in shape) * (_BLOCK_BYTES[method] + channel_bytes)
+    output = cells * np.dtype(index_dtype(cells)).itemsize
+    if method not in _TREE_BYTES:
+        return output
+    in_place = _arguments.is_read_in_place(values)
+    copy = 0 if in_place else values.size * np.dtype(_arguments.core_dtype(values.dtype)).itemsize
+    blocks = math.prod((side + 1) // 2 for side in shape)
+    tree = blocks * (_TREE_BYTES[method] + (4 * channels if method == "regions" else 0))
+    return copy + max(tree, output + blocks * _WALK_BYTES)
