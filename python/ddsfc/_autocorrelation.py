@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import numbers
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arguments import integer
 from ._memory import require_memory
 from ._signal import Floats, Signal, Summary, as_floats, real_array, stretches, summarize
 
@@ -37,9 +37,7 @@ def autocorrelation(signal: ArrayLike, max_lag: int, *, form: Form = "standard")
 
 
 def check_options(max_lag: object, form: object, least_lag: int) -> None:
-    if isinstance(max_lag, bool) or not isinstance(max_lag, numbers.Integral):
-        raise TypeError(f"max_lag must be an integer, got {max_lag!r}")
-    if int(max_lag) < least_lag:
+    if integer(max_lag, "max_lag") < least_lag:
         raise ValueError(f"max_lag must be at least {least_lag}, got {max_lag}")
     if form not in ("standard", "paper"):
         raise ValueError(f'form must be "standard" or "paper", got {form!r}')

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import operator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._arguments import integer
 from ._curve import Curve
 from ._signal import real_array
 
@@ -21,7 +21,7 @@ def grid_last(data: ArrayLike, shape: tuple[int, ...], channel_axis: int | None)
     given = array.shape
     if channel_axis is None and given[-ndim:] != shape and given[-ndim - 1 : -1] == shape:
         channel_axis = -1
-    if channel_axis is not None and not -array.ndim <= operator.index(channel_axis) < array.ndim:
+    if channel_axis is not None and not -array.ndim <= integer(channel_axis, "channel_axis") < array.ndim:
         raise ValueError(f"channel_axis={channel_axis} is not an axis of data of shape {given}")
     if channel_axis is not None and array.ndim > ndim:
         array = np.moveaxis(array, channel_axis, -ndim - 1)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import numbers
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._arguments import integer
 from ._memory import require_memory
 from ._signal import real_array
 from .io import Points
@@ -90,9 +89,7 @@ def particles(count: int = 4000, *, ndim: int = 3, seed: int = 0) -> Points:
 
 
 def _require_count(name: str, value: object) -> None:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be an integer, got {value!r}")
-    if int(value) < 1:
+    if integer(value, name) < 1:
         raise ValueError(f"{name} must be at least 1, got {value}")
 
 

@@ -72,6 +72,7 @@ def test_an_unexpected_error_is_one_line_unless_debugging(image, monkeypatch, ca
         main(["curve", "image.npy", "-o", "c.npz"])
 
 
+@pytest.mark.filterwarnings("default:two")
 def test_a_warning_is_one_line(cli, image, monkeypatch):
     while_saving(monkeypatch, lambda: warnings.warn("two\nlines", stacklevel=1))
     assert cli("curve", "image.npy", "-o", "c.npz").err == "ddsfc: warning: two lines\n"
