@@ -5,7 +5,7 @@ import pytest
 
 import ddsfc
 from ddsfc import _core
-from ddsfc.tiled import _store, _summary, _tasks
+from ddsfc.tiled import _steps, _store, _summary, _tasks
 from ddsfc.tiled._layout import Layout
 from ddsfc.tiled._plan import statistics_of
 from grid_checks import DATA_DRIVEN, blobs, load_score
@@ -59,6 +59,7 @@ def test_a_tile_of_several_stored_chunks_is_written_whole(build, monkeypatch):
     data = blobs((21, 20, 19))
     expected = order_of(build(data, tile=10))
     monkeypatch.setattr(_store, "_CHUNK_CELLS", (1, 301))
+    monkeypatch.setattr(_steps, "_ANCHOR_SPACING", 38)
     curve = build(data, tile=10)
     assert curve.order.chunksize == (301,)
     assert np.array_equal(order_of(curve), expected)

@@ -137,8 +137,8 @@ def test_nothing_else_is_overwritten(tmp_path, store, kind, form):
 def test_a_torn_record_and_damaged_steps_are_rebuilt(tmp_path, store, monkeypatch):
     expected = order_of(run(tmp_path / "whole.zarr"))
     interrupt(store, 0.8)
-    (store / "work" / "records" / "3.0").write_bytes(b"cut")
-    steps = store / "work" / "steps" / "5.0"
+    (store / "work" / "records" / "3").write_bytes(b"cut")
+    steps = store / "work" / "paths" / "5"
     steps.write_bytes(bytes(steps.stat().st_size))
     built = record_built_tiles(monkeypatch)
     with pytest.raises(ddsfc.ReadError, match="tile 5 is missing or damaged; run again"):

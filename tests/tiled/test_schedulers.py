@@ -93,7 +93,7 @@ def test_a_worker_killed_midway_changes_nothing(build, tmp_path, client, expecte
     def kill_once(share):
         if share > 0.3 and not killed_at:
             victim.kill()
-            killed_at.append(len(list((tmp_path / "1.zarr/work/records").glob("*.0"))))
+            killed_at.append(len(list((tmp_path / "1.zarr/work/records").glob("[0-9]*"))))
 
     array = dask.array.from_array(DATA, 8).map_blocks(slowly, dtype=DATA.dtype)
     order = order_of(build(array, tile=8, client=client, progress=kill_once))

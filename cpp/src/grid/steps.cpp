@@ -80,17 +80,26 @@ std::vector<std::array<Index, 2>> find_necks(const std::uint8_t* steps, Index ce
 std::vector<Index> places_on_path(const std::int32_t* path, Index cells,
                                   const std::vector<std::int32_t>& wanted) {
     // A filter small enough for the cache spares nearly all cells the look-up.
-    const auto slot = [](std::int32_t cell) { return static_cast<std::uint32_t>(cell) * 0x9e3779b1U >> 15U; };
-    std::vector<std::uint8_t> filter(std::size_t{1} << 17U);
+    const auto slot = [](std::int32_t cell) { return static_cast<std::uint32_t>(cell) * 0x9e3779b1U >> 16U; };
+    std::vector<std::uint8_t> filter(std::size_t{1} << 16U);
     std::unordered_map<std::int32_t, Index> found;
     for (const std::int32_t cell : wanted) {
         filter[slot(cell)] = 1;
         found[cell] = -1;
     }
-    for (Index place = 0; place < cells; ++place) {
-        if (filter[slot(path[place])] == 0) continue;
-        if (const auto match = found.find(path[place]); match != found.end()) match->second = place;
+    const auto look_up = [&](Index begin, Index end) {
+        for (Index place = begin; place < end; ++place) {
+            if (filter[slot(path[place])] == 0) continue;
+            if (const auto match = found.find(path[place]); match != found.end()) match->second = place;
+        }
+    };
+    constexpr Index kBatch = 8;
+    for (Index place = 0; place + kBatch <= cells; place += kBatch) {
+        unsigned any = 0;
+        for (Index i = 0; i < kBatch; ++i) any |= filter[slot(path[place + i])];
+        if (any != 0) look_up(place, place + kBatch);
     }
+    look_up(cells - cells % kBatch, cells);
     std::vector<Index> places;
     places.reserve(wanted.size());
     for (const std::int32_t cell : wanted) places.push_back(found[cell]);

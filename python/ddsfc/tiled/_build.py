@@ -21,7 +21,7 @@ from ._layout import Layout
 from ._plan import statistics_of
 from ._source import Source, as_array, reading_task
 from ._splice import Piece, cut, offsets_of, splice
-from ._store import Store
+from ._store import Store, chunk_length
 from ._summary import Summary
 from ._tasks import Options
 from ._zarr import Location
@@ -152,12 +152,16 @@ def _write_order(engine: Engine, store: Store, alpha: float) -> list[Piece]:
     pieces = splice(store.layout, tiles, *join_regions(store.layout, tiles, alpha))
     offsets = offsets_of([piece.length for piece in pieces])
     done = store.written()
-    tasks = []
+    length, tasks = chunk_length(store.layout), []
+
+    def pieces_of(start: int, stop: int) -> list[Piece]:
+        return [pieces[i].part(a - offsets[i], b - offsets[i]) for i, a, b in cut(offsets, start, stop)]
+
     for number, (start, stop) in enumerate(store.stretches()):
         if number not in done:
-            parts = [pieces[i].part(a - offsets[i], b - offsets[i]) for i, a, b in cut(offsets, start, stop)]
-            needed = {part.tile: records[part.tile][:2] for part in parts}
-            tasks.append(task(_tasks.write_stretch, store, number, start, parts, needed))
+            chunks = {a // length: pieces_of(a, min(a + length, stop)) for a in range(start, stop, length)}
+            checksums = {piece.tile: records[piece.tile].checksum for piece in pieces_of(start, stop)}
+            tasks.append(task(_tasks.write_stretch, store, number, chunks, checksums))
     engine.run(tasks, (_BUILT, _WRITTEN), len(done))
     return pieces
 

@@ -1,25 +1,27 @@
 """The Zarr group of a tiled curve. docs/large-volumes.md describes the format.
 
 Whatever a run writes is followed by a small mark that says so, and only marked work is trusted on resuming:
-the attribute `input` follows the statistics, a tile's record follows its steps, a stretch's flag follows its
+the attribute `input` follows the statistics, a tile's record follows its path, a stretch's flag follows its
 part of the order, and the attribute `finished` follows everything.
 """
 
 from __future__ import annotations
 
 import json
+import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from .._curve import index_dtype
 from .._errors import ReadError
 from ._layout import Layout
 from ._plan import Statistics
 from ._regions import Regions
+from ._steps import Bytes, encoded_size
 from ._zarr import Location
 
 FORMAT_VERSION = 1
@@ -32,8 +34,6 @@ _CHUNK_CELLS = (2**10, 2**21)
 class Record(NamedTuple):
     """What splicing needs of a finished tile."""
 
-    start: int
-    """The first cell of its path, as a flat index of the tile."""
     checksum: int
     regions: Regions
 
@@ -49,10 +49,10 @@ def stretches(length: int, chunk: int, layout: Layout) -> list[tuple[int, int]]:
     return [(start, min(start + step, length)) for start in range(0, length, step)]
 
 
-def checksum_of(steps: NDArray[np.uint8]) -> int:
+def checksum_of(path: Bytes) -> int:
     import xxhash
 
-    return xxhash.xxh3_64_intdigest(steps.data) >> 11  # A record holds it as a double.
+    return xxhash.xxh3_64_intdigest(path.data) >> 11  # A record holds it as a double.
 
 
 def read_attributes(location: Location) -> dict[str, Any] | None:
@@ -82,6 +82,7 @@ class Store:
 
     def __init__(self, location: Location, layout: Layout, channels: int) -> None:
         self._widths = len(layout.shape), channels
+        self._record_length = 2 + Regions.packed_length(*self._widths)
         self.location = location
         self.layout = layout
 
@@ -112,11 +113,10 @@ class Store:
         create("order", [layout.cells], [chunk], dtype, _compressor(dtype))
         work = self.location.group("r+").require_group("work")
         work.attrs.put({"statistics": statistics})
-        width = max(layout.most_cells // 2, 1)
-        create("work/steps", [len(layout), width], [1, width], np.uint8)
-        width = 2 + Regions.packed_length(*self._widths)
-        create("work/records", [len(layout), width], [1, width], np.float64)
-        create("work/written", [len(self.stretches()), 1], [1, 1], np.int64)
+        size = encoded_size(layout.most_cells)
+        create("work/paths", [len(layout) * size], [size], np.uint8)
+        create("work/records", [len(layout) * self._record_length], [self._record_length], np.float64)
+        create("work/written", [len(self.stretches())], [1], np.int64)
         self._update(input=digest)
 
     def statistics(self) -> Statistics:
@@ -125,15 +125,17 @@ class Store:
     def stretches(self) -> list[tuple[int, int]]:
         return stretches(self.layout.cells, chunk_length(self.layout), self.layout)
 
-    def write_tile(self, tile: int, steps: NDArray[np.uint8], record: Record) -> None:
-        self._open("work/steps", "r+")[tile, : len(steps)] = steps
-        numbers = np.concatenate([[1 + record.start, record.checksum], record.regions.pack()])
-        self._open("work/records", "r+")[tile, : len(numbers)] = numbers
+    def write_tile(self, tile: int, path: Bytes, record: Record) -> None:
+        self._write_chunk("work/paths", tile, path)
+        numbers = np.zeros(self._record_length, np.float64)
+        packed = [1, record.checksum, *record.regions.pack().tolist()]
+        numbers[: len(packed)] = packed
+        self._write_chunk("work/records", tile, numbers)
 
     def records(self) -> dict[int, Record]:
         """Of the finished tiles."""
         return {
-            tile: Record(int(row[0]) - 1, int(row[1]), Regions.unpack(row[2:], *self._widths))
+            tile: Record(int(row[1]), Regions.unpack(row[2:], *self._widths))
             for tile, row in self._marks("work/records").items()
         }
 
@@ -144,21 +146,22 @@ class Store:
             raise OSError(self._not_shared())
         return [records[tile] for tile in range(len(self.layout))]
 
-    def read_steps(self, tile: int, count: int, checksum: int) -> NDArray[np.uint8]:
-        array = self._open("work/steps")
-        with suppress(ValueError, TypeError):  # A chunk that was cut short.
-            steps: NDArray[np.uint8] = np.ascontiguousarray(array[tile, :count])
-            if checksum_of(steps) == checksum:
-                return steps
-        self._open("work/records", "r+")[tile] = -1
+    def read_path(self, tile: int, checksum: int) -> Bytes:
+        with suppress(ValueError, TypeError, FileNotFoundError):  # A chunk that was cut short, or is gone.
+            path = self._read_chunk("work/paths", tile, np.uint8)
+            if checksum_of(path) == checksum:
+                return path
+        self._write_chunk("work/records", tile, np.zeros(self._record_length))
         raise ReadError(
             f"{self.location.name}: the working data of tile {tile} is missing or damaged; "
             "run again to rebuild it"
         )
 
-    def write_stretch(self, number: int, start: int, cells: NDArray[Any]) -> None:
-        self._open("order", "r+")[start : start + len(cells)] = cells
-        self._open("work/written", "r+")[number] = 1
+    def write_order(self, chunk: int, cells: NDArray[Any]) -> None:
+        self._write_chunk("order", chunk, cells, _compressor(cells.dtype.type))
+
+    def mark_written(self, stretch: int) -> None:
+        self._write_chunk("work/written", stretch, np.ones(1, np.int64))
 
     def written(self) -> set[int]:
         """The numbers of the finished stretches."""
@@ -189,15 +192,39 @@ class Store:
         )
 
     def _marks(self, name: str) -> dict[int, NDArray[Any]]:
+        """The chunks that begin with a positive number."""
         array = self._open(name)
-        try:
-            rows = dict(enumerate(array[:]))
-        except (ValueError, TypeError):  # Not every store writes atomically, so a kill can tear a mark.
-            rows = {}
-            for number in range(array.shape[0]):
-                with suppress(ValueError, TypeError):
-                    rows[number] = array[number]
+        count, (length,) = array.nchunks, array.chunks
+        rows: dict[int, NDArray[Any]] = {}
+        if self.location.path is None:  # At a URL, asking for all at once is much faster.
+            with suppress(ValueError, TypeError):
+                rows = dict(enumerate(array[:].reshape(count, length)))
+        for number in range(len(rows), count):
+            with suppress(ValueError, TypeError, FileNotFoundError):  # Not written, or torn by a kill.
+                rows[number] = self._read_chunk(name, number, array.dtype).reshape(length)
         return {number: row for number, row in rows.items() if row[0] > 0}
+
+    # In a folder, a chunk is one file of little-endian numbers. Going through zarr would copy each several
+    # times, which takes about as long as building the curve.
+
+    def _read_chunk(self, name: str, number: int, dtype: DTypeLike) -> NDArray[Any]:
+        if self.location.path is None:
+            return np.ascontiguousarray(self._open(name).blocks[number])
+        return np.fromfile(self.location.path / name / str(number), np.dtype(dtype).newbyteorder("<"))
+
+    def _write_chunk(self, name: str, number: int, values: NDArray[Any], compressor: Any = None) -> None:
+        folder = self.location.path
+        if folder is None:
+            array, start = self._open(name, "r+"), number * len(values)
+            array[start : start + len(values)] = values[: array.shape[0] - start]
+            return
+        values = values.astype(values.dtype.newbyteorder("<"), copy=False)
+        temporary = folder / "work" / f"{secrets.token_hex(8)}.partial"
+        try:
+            temporary.write_bytes(compressor.encode(values) if compressor else values.data)
+            temporary.replace(folder / name / str(number))
+        except FileNotFoundError as error:
+            raise OSError(self._not_shared()) from error
 
     def _update(self, **changes: Any) -> None:
         attributes = self.location.group("r+").attrs

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,17 +12,19 @@ from numpy.typing import NDArray
 
 from .. import _arguments, _core
 from .._curve import index_dtype
-from ._layout import Box, sides_of, strides_of
+from ._layout import Box, sides_of
 from ._plan import Statistics, face_of, ports_of
 from ._regions import SAMPLES, Regions, blank_ports, choose_cuts, features_of, regions_at
 from ._source import fetch
-from ._splice import Piece
-from ._store import Record, Store, checksum_of
+from ._splice import Piece, offsets_of
+from ._steps import decode, encode
+from ._store import Record, Store, checksum_of, chunk_length
 from ._summary import Summary, digest_of, summarize
 
 # A cut costs another reading of the tile, in writing the order and in every `linearize`. It pays only while
 # a tile's share of a feature can be short.
 _MOST_CELLS_TO_CUT = 2**22
+_PATHS_HELD = 8
 
 
 @dataclass(frozen=True)
@@ -65,13 +67,13 @@ def build_tile(
             [([cell[each] for each in axes], axes.index(axis), high) for cell, axis, high, _ in ports],
             1,
         )
-    steps = _core.encode_steps(path, _moves(sides_of(box), axes))
+    encoded, steps = encode(layout, tile, path)
     necks = np.empty((0, 2), np.int64)
     if ports and layout.most_cells <= _MOST_CELLS_TO_CUT:
         necks = _core.find_necks(steps, len(path), 2 * _sample_step(path))
     slots = [(face_of(axis, high), site) for _, axis, high, site in ports]
     regions = _regions_of(values, statistics, box, path, necks, dict(zip(slots, edges, strict=True)))
-    store.write_tile(tile, steps, Record(int(path[0]), checksum_of(steps), regions))
+    store.write_tile(tile, encoded, Record(checksum_of(encoded), regions))
 
 
 def _sample_step(path: NDArray[Any]) -> int:
@@ -107,20 +109,22 @@ def _regions_of(
 
 
 def write_stretch(
-    store: Store, number: int, start: int, pieces: Sequence[Piece], paths: Mapping[int, tuple[int, int]]
+    store: Store, number: int, chunks: Mapping[int, Sequence[Piece]], checksums: Mapping[int, int]
 ) -> None:
-    """Store the stretch of the order that `pieces` make up. `paths` has their tiles' starts and checksums."""
+    """Store some chunks of the order, given the pieces that make up each and their tiles' checksums."""
     layout = store.layout
-    cells = np.empty(sum(piece.length for piece in pieces), index_dtype(layout.cells))
-    targets = np.split(cells, np.cumsum([piece.length for piece in pieces[:-1]], dtype=np.int64))
-    moves = _moves(layout.shape, layout.axes)
-    for tile, (first_cell, checksum) in paths.items():
-        steps = store.read_steps(tile, math.prod(sides_of(layout.box(tile))) // 2, checksum)
-        for piece, target in zip(pieces, targets, strict=True):
-            if piece.tile == tile:
-                out = target[::-1] if piece.backwards else target
-                _core.decode_steps(steps, moves, layout.to_grid(tile, first_cell), piece.first, out)
-    store.write_stretch(number, start, cells)
+    read_path = functools.lru_cache(_PATHS_HELD)(lambda tile: store.read_path(tile, checksums[tile]))
+    cells = np.empty(chunk_length(layout), index_dtype(layout.cells))
+    for chunk, pieces in chunks.items():
+        offsets = offsets_of([piece.length for piece in pieces])
+        for piece, offset in sorted(zip(pieces, offsets, strict=False)):
+            out = cells[offset : offset + piece.length]
+            decode(
+                layout, piece.tile, read_path(piece.tile), piece.first, out[::-1] if piece.backwards else out
+            )
+        cells[offsets[-1] :] = -1
+        store.write_order(chunk, cells)
+    store.mark_written(number)
 
 
 def _channels_first(part: Any, channel_axis: int | None) -> NDArray[Any]:
@@ -135,9 +139,3 @@ def _exactly_scalable(values: NDArray[Any], statistics: Statistics) -> tuple[NDA
         return values, statistics
     lows = np.array([low for low, _, _ in statistics], values.dtype).reshape(-1, *[1] * (values.ndim - 1))
     return (values - lows).view(np.uint64), [(0, high - low, spread) for low, high, spread in statistics]
-
-
-def _moves(shape: Sequence[int], axes: Sequence[int]) -> list[int]:
-    """The strides as the core's steps take them: three, fastest first."""
-    strides = [strides_of(shape)[axis] for axis in reversed(axes)] or [1]
-    return strides + strides[-1:] * (3 - len(strides))
