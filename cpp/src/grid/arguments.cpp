@@ -41,12 +41,14 @@ void check_start(const GridView& grid, const CurveOptions& options) {
     const std::string shape = quote(grid.shape);
     if (options.start.size() != grid.shape.size())
         refuse(start + " needs one index for each axis of " + shape);
+    bool is_inside = true;
     bool is_corner = true;
     for (std::size_t axis = 0; axis < grid.shape.size(); ++axis) {
         const Index index = options.start[axis];
-        if (index < 0 || index >= grid.shape[axis]) refuse(start + " is outside the grid " + shape);
+        is_inside = is_inside && index >= 0 && index < grid.shape[axis];
         is_corner = is_corner && (index == 0 || index == grid.shape[axis] - 1);
     }
+    if (!is_inside) refuse(start + " is outside the grid " + shape);
     const Lattice lattice(grid.shape);
     if (grid.mask != nullptr && grid.mask[lattice.cell_index(lattice.locate(options.start))] == 0) {
         refuse(start + " cannot be honoured: the mask leaves that cell out");

@@ -112,8 +112,10 @@ void CubeMerger::begin_layer(Index z) {
             cubes.slots[first + x] = table_.default_slots[parity ^ (x & 1)][faces[x] & Links::kFaces];
         std::uint8_t* __restrict movable = &cubes.movable[first];
         const float* costs = &cubes.cycle_costs[0][first];
-        for (Index x = 0; x < width; ++x)
-            movable[x] = faces[x] & ((costs[x] > 0) & (faces[x] < Links::kUniform) ? Links::kFaces : 0);
+        for (Index x = 0; x < width; ++x) {
+            const std::uint8_t linked = faces[x] < Links::kUniform ? faces[x] : 0;
+            movable[x] = costs[x] > 0 ? linked : 0;
+        }
     }
 }
 
