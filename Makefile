@@ -115,9 +115,8 @@ format: $(VENV)/.dev node_modules/.installed
 	@echo clang-format; $(BIN)/clang-format -i $(CPP_FILES)
 
 # $(1): the build folder, $(2): the sanitizers. The build type None leaves assertions on.
-# Under a sanitizer, GCC's bounds warning misfires inside std::vector; the run checks bounds instead.
 configure_sanitized = $(CONFIGURE) -B $(1) -DDDSFC_TESTS=ON -DCMAKE_BUILD_TYPE=None \
-	-DCMAKE_CXX_FLAGS="-O1 -g1 -Wno-array-bounds -fno-omit-frame-pointer -fno-sanitize-recover=all -fsanitize=$(2)"
+	-DCMAKE_CXX_FLAGS="-O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all -fsanitize=$(2)"
 # Older sanitizer runtimes cannot start under the wider address randomization of newer Linux kernels.
 CTEST = $(shell setarch -R true 2>/dev/null && echo setarch -R) \
 	$(BIN)/ctest --output-on-failure --no-tests=error --parallel $(JOBS) --test-dir
@@ -130,8 +129,9 @@ test-address: $(VENV)/.tools
 	$(BUILD) build/address
 	$(CTEST) build/address
 
+# Under this sanitizer GCC's bounds warnings misfire inside std::vector. test-address checks the warnings.
 test-threads: $(VENV)/.tools
-	$(call configure_sanitized,build/thread,thread)
+	$(call configure_sanitized,build/thread,thread -w)
 	$(BUILD) build/thread --target ddsfc $(THREAD_TESTS)
 	$(CTEST) build/thread --tests-regex '^test_threads'
 
