@@ -1,7 +1,7 @@
 """Time and peak memory of `ddsfc.tiled.curve`, beside `ddsfc.curve` on the same volume.
 
-The volume is float32, in an uncompressed Zarr array under TMPDIR. The full run needs 14 GB there, and 12 GB
-of memory for the in-memory curve. Every measurement runs in a fresh process.
+The volume is float32, as an uncompressed Zarr array and as an .npy file under TMPDIR. The full run needs
+14 GB there, and 12 GB of memory for the in-memory curve. Every measurement runs in a fresh process.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import dask.array
 import dask.system
 import distributed
 import numpy as np
@@ -30,6 +31,7 @@ WORKERS = min(dask.system.CPU_COUNT, 8)
 def write_volume(path, side, chunk):
     """Smooth structure at two scales, with noise."""
     array = Location.of(path).create("", (side,) * 3, (chunk,) * 3, np.float32)
+    mapped = np.lib.format.open_memmap(path + ".npy", "w+", np.float32, array.shape)
     rng = np.random.default_rng(0)
     axis = np.arange(side, dtype=np.float32)
     for z0, y0 in np.ndindex(side // chunk, side // chunk):
@@ -37,7 +39,7 @@ def write_volume(path, side, chunk):
         z, y, x = np.ix_(*(axis[part] for part in box))
         values = np.sin(x / 41 + np.sin(y / 67)) * np.cos(z / 53 + y / 97)
         values += 0.3 * np.sin(x / 9 + z / 13) * np.sin(y / 11)
-        array[box] = values + 0.05 * rng.random(values.shape, np.float32)
+        array[box] = mapped[box] = values + 0.05 * rng.random(values.shape, np.float32)
 
 
 def peak_memory():
@@ -61,6 +63,22 @@ def in_memory(volume, _store_path, _tile):
     """Neither reading the volume nor saving the curve is counted."""
     data = zarr.open_array(volume, mode="r")[:]
     return timed(ddsfc.curve, data, threads=WORKERS), peak_memory()
+
+
+def from_disk_to_disk(volume, store, _tile):
+    """The same job as the tiled curve's, done in memory."""
+
+    def run():
+        ddsfc.curve(zarr.open_array(volume, mode="r")[:], threads=WORKERS).order.tofile(store + ".raw")
+
+    seconds = timed(run)
+    Path(store + ".raw").unlink()
+    return seconds, peak_memory()
+
+
+def from_memory_map(volume, store, tile):
+    array = np.load(volume + ".npy", mmap_mode="r")
+    return timed(ddsfc.tiled.curve, array, store, tile=tile, threads=WORKERS), peak_memory()
 
 
 def on_threads(volume, store, tile):
@@ -115,6 +133,8 @@ def measure(side, tile, folder):
     write_volume(volume, side, tile // 2)
     runs = {
         "`ddsfc.curve`": in_memory,
+        "read, `ddsfc.curve`, write": from_disk_to_disk,
+        "tiled, threads, from the .npy": from_memory_map,
         "tiled, threads, 64-bit order": with_wide_order,
         "tiled, threads": on_threads,
         "tiled, cluster (memory of one worker)": on_cluster,
@@ -122,7 +142,7 @@ def measure(side, tile, folder):
     }
     times, checksums = {}, set()
     for label, run in runs.items():
-        builds = run not in (in_memory, linearizing)
+        builds = run not in (in_memory, from_disk_to_disk, linearizing)
         if builds:
             shutil.rmtree(store, ignore_errors=True)
         times[run], peak = in_fresh_process(run, volume, store, tile)
@@ -145,8 +165,8 @@ def print_estimate(side, times):
     core_seconds = times[on_cluster] * wide * WORKERS * (4096 / side) ** 3
     print(f"\nEstimate for 4096³, not measured: {side}³ scaled by cells, if the storage keeps up.\n")
     print("| cores | time | storage traffic |\n|---|---|---|")
-    traffic = 4096**3 * (2 * 4 + 0.5 + 1.5 + 1.3)  # The volume twice, the steps out and in, and the order.
-    for cores in (2, 16, 64):
+    traffic = 4096**3 * (2 * 4 + 0.5 + 1.5 + 0.3)  # The volume twice, the paths out and in, and the order.
+    for cores in (2, 8, 32):
         seconds = core_seconds / cores
         print(f"| {cores} | {seconds / 60:.1f} min | {traffic / seconds / 1e9:.1f} GB/s |")
 

@@ -110,7 +110,7 @@ class Store:
     def begin(self, statistics: Statistics, digest: str) -> None:
         layout, create = self.layout, self.location.create
         chunk, dtype = chunk_length(layout), index_dtype(layout.cells)
-        create("order", [layout.cells], [chunk], dtype, _compressor(dtype))
+        create("order", [layout.cells], [chunk], dtype, _compressor())
         work = self.location.group("r+").require_group("work")
         work.attrs.put({"statistics": statistics})
         size = encoded_size(layout.most_cells)
@@ -158,7 +158,7 @@ class Store:
         )
 
     def write_order(self, chunk: int, cells: NDArray[Any]) -> None:
-        self._write_chunk("order", chunk, cells, _compressor(cells.dtype.type))
+        self._write_chunk("order", chunk, cells, _compressor())
 
     def mark_written(self, stretch: int) -> None:
         self._write_chunk("work/written", stretch, np.ones(1, np.int64))
@@ -204,7 +204,7 @@ class Store:
                 rows[number] = self._read_chunk(name, number, array.dtype).reshape(length)
         return {number: row for number, row in rows.items() if row[0] > 0}
 
-    # In a folder, a chunk is one file of little-endian numbers. Going through zarr would copy each several
+    # In a folder, a chunk is one file, named by its number. Going through zarr would copy each several
     # times, which takes about as long as building the curve.
 
     def _read_chunk(self, name: str, number: int, dtype: DTypeLike) -> NDArray[Any]:
@@ -241,8 +241,8 @@ class Store:
         raise ValueError(f"{self.location.name} {cause}. {_LEFT_ALONE}, or delete this one")
 
 
-def _compressor(dtype: type) -> Any:
-    """Compressing 64-bit indices, to a sixth, costs no more than writing them. For 32 bits it would."""
+def _compressor() -> Any:
+    """The order shrinks to a tenth or less, in less time than writing it whole would take."""
     from numcodecs import Blosc
 
-    return Blosc("lz4", 1, Blosc.BITSHUFFLE) if dtype is np.int64 else None
+    return Blosc("lz4", 5, Blosc.SHUFFLE)
