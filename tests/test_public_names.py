@@ -60,7 +60,7 @@ def test_the_reference_gives_the_true_signatures():
 
 def test_no_module_is_public_but_the_known_ones():
     names = [module.name for module in pkgutil.walk_packages(ddsfc.__path__, "ddsfc.")]
-    public = {name for name in names if "._" not in name and not name.startswith("ddsfc.cli.")}
+    public = {name for name in names if "._" not in name}
     assert {"ddsfc", *public} == {*DOCUMENTED_MODULES, *REEXPORTED_MODULES}
 
 

@@ -131,7 +131,7 @@ def test_particles_with_no_attribute_are_ordered_by_position(cli, points):
         ("absent.npy -o absent/c.npz", "folder does not exist"),
         ("image.npy -o .", "folder"),
         ("image.npy --rank image.npy", "would overwrite the input"),
-        ("run*.npy --rank run3.npy", "would overwrite part of the input"),
+        ("run*.npy --rank run3.npy", "would overwrite the input run3.npy"),
         ("image.npy --mask run0.npy --rank run0.npy", "would overwrite the input"),
         ("image.npy -o c.npz --mask run0.npy", "run0.npy has shape (12, 14)"),
         ("image.npy -o c.npz --alpha 2", "from 0 to 1, not '2'"),
@@ -153,3 +153,9 @@ def test_particles_with_no_attribute_are_ordered_by_position(cli, points):
 )
 def test_a_bad_request_names_its_cause_and_writes_nothing(cli, image, members, points, arguments, cause):
     assert cause in cli.error("curve", *arguments.split())
+
+
+@pytest.mark.parametrize("flags", [[], ["--axes", "zyx"]])
+def test_a_pattern_means_what_its_expansion_means(cli, members, flags):
+    by_shell = cli("curve", *members, "-o", "c.npz", *flags), stored_order()
+    assert (cli("curve", "run*.npy", "-o", "c.npz", *flags), stored_order()) == by_shell

@@ -1,5 +1,6 @@
 """Members, channels and depth, and the options that settle them."""
 
+import nrrd
 import numpy as np
 import pytest
 
@@ -98,3 +99,11 @@ def test_a_bad_option_is_quoted(option, value):
     with pytest.raises((ValueError, TypeError), match=f"{option} must be") as caught:
         ddsfc.read("unread.npy", **{option: value})
     assert repr(value) in str(caught.value)
+
+
+@pytest.mark.parametrize(("shape", "noted"), [((5, 6, 7), False), ((9, 10, 3), True), ((3, 9, 10), True)])
+def test_a_bare_nrrd_volume_gets_a_note_only_for_a_short_axis(tmp_path, shape, noted):
+    nrrd.write(str(tmp_path / "v.nrrd"), np.zeros(shape), index_order="C")
+    grid = ddsfc.read(tmp_path / "v.nrrd")
+    assert (grid.data.shape, bool(grid.notes)) == (shape, noted)
+    assert len(ddsfc.read_ensemble(tmp_path / "v.nrrd").members) == shape[0]

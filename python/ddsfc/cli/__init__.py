@@ -1,7 +1,7 @@
 """The `ddsfc` command. Only `main` is public.
 
-A command is a module of this package with `HELP`, `add_arguments(parser)` and `run(args)`, and optionally
-`EXAMPLES` for the end of its help. It reports a failure by raising.
+A command is a module `_NAME` of this package with `HELP`, `add_arguments(parser)` and `run(args)`, and
+optionally `EXAMPLES` for the end of its help. It reports a failure by raising.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ def _build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"ddsfc {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name in _COMMANDS:
-        module = importlib.import_module(f"{__name__}.{name}")
+        module = importlib.import_module(f"{__name__}._{name}")
         examples = getattr(module, "EXAMPLES", "")
         command = commands.add_parser(
             name,

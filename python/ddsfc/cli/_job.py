@@ -102,7 +102,7 @@ def grid_job(grid: Grid, args: argparse.Namespace) -> GridJob:
     if args.tolerance is not None and not args.multiscale:
         raise ValueError("--tolerance needs --multiscale")
     refuse_flags(args, _ONLY_FOR_CELLS if args.multiscale else (), "--multiscale")
-    mask = None if args.mask is None else _read_mask(args.mask, spatial_shape(grid))
+    mask = None if args.mask is None else read_mask(args.mask, spatial_shape(grid))
     return GridJob(grid, _followed(grid, args.follow), mask)
 
 
@@ -132,7 +132,7 @@ def _followed(grid: Grid, follow: str | None) -> NDArray[Any]:
         return grid.data
     if follow == "all":
         return np.moveaxis(grid.data, 0, -1).reshape(*spatial_shape(grid), -1)
-    index = followed_member(grid.data, _member(grid.members, follow or "median"))
+    index = followed_member(grid.data, member_to_follow(grid.members, follow or "median"))
     which = "the median member" if follow in (None, "median") and len(grid.members) > 2 else "the member"
     print(
         f"note: The curve follows {which} {grid.members[index]}; --follow chooses another.", file=sys.stderr
@@ -141,7 +141,7 @@ def _followed(grid: Grid, follow: str | None) -> NDArray[Any]:
     return member
 
 
-def _member(names: tuple[str, ...], follow: str) -> int | str:
+def member_to_follow(names: tuple[str, ...], follow: str) -> int | str:
     """A name counts before an index, and may be given with its file's folder and ending."""
     if follow == "median":
         return follow
@@ -157,7 +157,7 @@ def _member(names: tuple[str, ...], follow: str) -> int | str:
     )
 
 
-def _read_mask(path: str, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+def read_mask(path: str, shape: tuple[int, ...]) -> NDArray[np.bool_]:
     mask = read(path)
     if isinstance(mask, Points):
         raise ValueError(f"the mask {path} holds particles, not a grid")

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import re
+from typing import Any
 
+from ..io._paths import expanded
 from ._inputs import add_input_arguments
 
 DATA_DRIVEN_METHODS = ("regions", "mst", "context")
@@ -12,10 +14,18 @@ FIXED_METHODS = ("hilbert", "morton", "scanline")
 METHODS = ("auto", *DATA_DRIVEN_METHODS, *FIXED_METHODS)
 
 
+class _ExpandPatterns(argparse.Action):
+    """Does what a Unix shell would have done, so that a pattern means the same quoted, and on Windows."""
+
+    def __call__(self, _parser: object, args: argparse.Namespace, names: Any, _flag: object = None) -> None:
+        setattr(args, self.dest, [match for name in names for match in expanded(name)])
+
+
 def add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs",
         nargs="+",
+        action=_ExpandPatterns,
         metavar="INPUT",
         help="an image, a volume, a folder of slices or particles; several files make an ensemble",
     )

@@ -13,7 +13,7 @@ from ._binary import require_room
 from ._geometry import from_spacing
 from ._options import spell
 from ._source import Source, Stored
-from ._types import Grid, Points
+from ._types import FileGrid, Points
 
 
 def require_numbers(dtype: np.dtype[Any]) -> None:
@@ -29,7 +29,7 @@ def take(stored: Stored, layout: Layout, key: tuple[slice, ...] | None = None) -
     return part.transpose([sorted(layout.kept).index(axis) for axis in layout.kept])
 
 
-def to_grid(stored: Stored, source: Source, *, members: bool | None = None) -> Grid:
+def to_grid(stored: Stored, source: Source, *, members: bool | None = None) -> FileGrid:
     options = source.options
     require_numbers(stored.data.dtype)
     layout = plan(stored, options, members=members)
@@ -52,10 +52,10 @@ def to_grid(stored: Stored, source: Source, *, members: bool | None = None) -> G
     ndim = sum(role in "zyx" for role in layout.roles)
     spacing = layout.geometry.spacing if layout.geometry else (1.0,) * ndim
     channel_axis = data.ndim - 1 if has_channels else None
-    return Grid(data, spacing, channel_axis, stored.name, names, tuple(notes), layout.geometry)
+    return FileGrid(data, spacing, channel_axis, stored.name, names, tuple(notes), layout.geometry)
 
 
-def with_spacing(grid: Grid, spacing: tuple[float, ...] | None) -> Grid:
+def with_spacing(grid: FileGrid, spacing: tuple[float, ...] | None) -> FileGrid:
     """The grid with the caller's spacing in place of the file's."""
     if spacing is None:
         return grid

@@ -10,7 +10,7 @@ from ._source import Stored
 
 _ORDER = "mzyxc"
 _MEANINGS = {"m": "members", "z": "z", "y": "y", "x": "x", "c": "channels"}
-_MOST_CHANNELS = 4  # A longer last axis is not taken for channels unless the file or an option says so.
+MOST_CHANNELS = 4  # A longer last axis is not taken for channels unless the file or an option says so.
 _LEAST_PICTURE_SIDE = 8
 
 
@@ -152,13 +152,13 @@ def _guess(roles: dict[int, str], shape: tuple[int, ...], members: bool | None) 
     if len(space()) > 2 and "c" not in roles.values():
         *others, last = space()
         picture = min(shape[axis] for axis in others[-2:]) >= _LEAST_PICTURE_SIDE
-        if roles[last] == "?" and shape[last] <= _MOST_CHANNELS and (picture or len(others) > 2):
+        if roles[last] == "?" and shape[last] <= MOST_CHANNELS and (picture or len(others) > 2):
             roles[last] = "c"
     if len(space()) > 3 and "m" not in roles.values() and members is None:
         mark_members()
     if len(space()) > 3 and "c" not in roles.values() and members is False:
         first = space()[0]
-        if roles[first] == "?" and shape[first] <= _MOST_CHANNELS:
+        if roles[first] == "?" and shape[first] <= MOST_CHANNELS:
             roles[first] = "c"
 
 

@@ -11,6 +11,7 @@ import nrrd
 import numpy as np
 from numpy.typing import NDArray
 
+from ._axes import MOST_CHANNELS
 from ._binary import numbered_names, plain_array, refuse_surplus, require_payload, require_room
 from ._geometry import TO_LPS, Geometry
 from ._source import Source, Stored
@@ -131,9 +132,11 @@ def _roles(header: Header, source: Source) -> str:
         spatial = [kind in ("domain", "space", "none", "???") for kind in kinds]
     elif "spacings" in header:
         spatial = list(np.isfinite(header["spacings"]))
+    elif len(sizes) == 3 and min(sizes) > MOST_CHANNELS:
+        return "xyz"
     else:
         return "?" * len(sizes)
-    if sum(spatial) > 3 and spatial[0] and sizes[0] <= 4 and not directions:
+    if sum(spatial) > 3 and spatial[0] and sizes[0] <= MOST_CHANNELS and not directions:
         spatial[0], unstated[0] = False, True
     letters = iter("xyz")
     roles = ""

@@ -71,6 +71,12 @@ def matches(pattern: Path) -> list[Path]:
     return sort_naturally(root / name for name in names)
 
 
+def expanded(name: str) -> list[str]:
+    """A pattern's matches. Any other name, and a pattern without a match, stays as it is."""
+    path = as_path(name)
+    return [str(match) for match in (matches(path) if is_pattern(path) else ())] or [name]
+
+
 def listing(folder: Path) -> list[Path]:
     """A folder's entries, without hidden ones and the file managers' own."""
     try:

@@ -23,7 +23,7 @@ from ._options import Keywords, Options, checked, spell
 from ._paths import as_path, member_names, sort_naturally
 from ._source import Source
 from ._stack import stack
-from ._types import Grid, Points
+from ._types import FileGrid, Grid, Points
 
 
 def read(
@@ -109,7 +109,7 @@ def read_paths(paths: Sequence[StrPath], options: Options, *, members: bool | No
         result = _read_one(given[0], options, members)
     else:
         result = _read_many(_expand(given, options), given[0].parent, options, members, listed=True)
-    if isinstance(result, Grid):
+    if isinstance(result, FileGrid):
         with explained(given[0]):
             sources = tuple(path.absolute() for path in given)
             return replace(with_spacing(result, options.spacing), _sources=sources)
@@ -125,7 +125,7 @@ def _expand(given: list[Path], options: Options) -> Collection:
     return Collection(ordered, format_of(ordered[0]))
 
 
-def _read_one(path: Path, options: Options, members: bool | None) -> Grid | Points:
+def _read_one(path: Path, options: Options, members: bool | None) -> FileGrid | Points:
     with explained(path):
         collection = collect(path, options) if is_collection(path) else None
     if collection is not None:
@@ -140,9 +140,9 @@ def _read_one(path: Path, options: Options, members: bool | None) -> Grid | Poin
 
 def _read_many(
     files: Collection, where: Path, options: Options, members: bool | None, listed: bool
-) -> Grid | Points:
+) -> FileGrid | Points:
     if _is_series(files, where, options, members):
-        result: Grid | Points = _read_series(files, where, options, members)
+        result: FileGrid | Points = _read_series(files, where, options, members)
     elif len(files.paths) == 1:
         result = _read_one(files.paths[0], options, members)
     else:
@@ -158,21 +158,23 @@ def _is_series(files: Collection, where: Path, options: Options, members: bool |
         return not members or bool(DICOM.reader().has_time_steps(files.paths))
 
 
-def _read_series(files: Collection, where: Path, options: Options, members: bool | None) -> Grid:
+def _read_series(files: Collection, where: Path, options: Options, members: bool | None) -> FileGrid:
     with explained(where, DICOM.name), ExitStack() as resources:
         source = Source(where, options, resources)
         return to_grid(DICOM.reader().load_series(files.paths, source), source, members=members)
 
 
-def _read_stack(files: Collection, where: Path, options: Options, members: bool | None, listed: bool) -> Grid:
+def _read_stack(
+    files: Collection, where: Path, options: Options, members: bool | None, listed: bool
+) -> FileGrid:
     """One grid from one file for each member, slice or channel."""
     role, each = _split_axes(files.paths[0], options)
     if (members and role not in (None, "m")) or (members is False and role == "m"):
         raise ReadError(f"{where}: {spell('axes', options.axes)} does not make its files the members")
 
-    def part(path: Path) -> Grid:
+    def part(path: Path) -> FileGrid:
         grid = _read_one(path, each, members=False)
-        assert isinstance(grid, Grid)
+        assert isinstance(grid, FileGrid)
         return grid
 
     first, names, notes = part(files.paths[0]), member_names(files.paths), []

@@ -11,12 +11,12 @@ import numpy as np
 from .._errors import ReadError
 from ._binary import require_room
 from ._geometry import Geometry
-from ._types import Grid
+from ._types import FileGrid
 
 _PARTS = {"m": "members", "z": "slices", "c": "channels"}
 
 
-def stack(first: Grid, paths: Sequence[Path], read: Callable[[Path], Grid], role: str) -> Grid:
+def stack(first: FileGrid, paths: Sequence[Path], read: Callable[[Path], FileGrid], role: str) -> FileGrid:
     """The files' grids along a new axis of `role` m, z or c. `first` is that of `paths[0]`."""
     if (role == "z" and len(first.spacing) == 3) or (role == "c" and first.channel_axis is not None):
         raise ValueError(f"{paths[0].name} already has {'a z axis' if role == 'z' else 'channels'}")
@@ -56,7 +56,7 @@ def stack(first: Grid, paths: Sequence[Path], read: Callable[[Path], Grid], role
     return replace(joined, spacing=geometry.spacing if geometry else (1.0, 1.0, 1.0), _geometry=geometry)
 
 
-def _shape(grid: Grid) -> str:
+def _shape(grid: FileGrid) -> str:
     return f"{grid.data.shape}{'' if grid.channel_axis is None else ' with channels'}"
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
@@ -17,7 +17,7 @@ class Grid:
 
     Attributes:
         data: The values: `([members,] [z,] y, x [, channels])`. Read-only where it maps a large file.
-        spacing: The cell size along each spatial axis, in array order; 1 where the file does not say.
+        spacing: The cell size along each spatial axis, in array order; 1 where it is not given.
         channel_axis: The axis of `data` that holds channels, or None.
         name: The field's name, where the file has one.
         members: The members' names where axis 0 of `data` holds members, else None.
@@ -27,13 +27,21 @@ class Grid:
     __module__ = "ddsfc"
 
     data: NDArray[Any]
-    spacing: tuple[float, ...]
+    spacing: tuple[float, ...] = ()
     channel_axis: int | None = None
     name: str | None = None
     members: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()
-    _geometry: Geometry | None = None
-    _sources: tuple[Path, ...] = ()  # The paths that it was read from.
+
+    def __post_init__(self) -> None:
+        if len(self.spacing) == 0:
+            object.__setattr__(self, "spacing", (1.0,) * len(spatial_shape(self)))
+
+    if not TYPE_CHECKING:  # A type checker would take the method to mean that a Grid is an array.
+
+        def __array__(self, *_args, **_options):
+            channels = "" if self.channel_axis is None else ", with `channel_axis=grid.channel_axis`"
+            raise TypeError(f"a ddsfc.Grid is not an array: pass `grid.data`{channels}")
 
     def __repr__(self) -> str:
         parts = [f"{self.data.dtype} {self.data.shape}", f"spacing {self.spacing}"]
@@ -42,6 +50,14 @@ class Grid:
         if self.channel_axis is not None:
             parts.append(f"{self.data.shape[self.channel_axis]} channels")
         return f"<ddsfc.Grid{f' {self.name!r}' if self.name else ''}: {', '.join(parts)}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FileGrid(Grid):
+    """A Grid that was read, with what `write_grid` needs to know of its files."""
+
+    _geometry: Geometry | None = None
+    _sources: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +75,14 @@ class Points:
     positions: NDArray[Any]
     attributes: dict[str, NDArray[Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+
+    if not TYPE_CHECKING:
+
+        def __array__(self, *_args, **_options):
+            raise TypeError(
+                "ddsfc.Points is not an array: pass `points.positions` or one of `points.attributes`, "
+                "as in ddsfc.tree_curve(ddsfc.Tree.from_points(points.positions, values))"
+            )
 
     def __repr__(self) -> str:
         count, ndim = self.positions.shape

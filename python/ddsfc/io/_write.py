@@ -14,7 +14,7 @@ from ._export import save_nifti, save_npy, save_nrrd, save_vti
 from ._geometry import from_spacing
 from ._overwrite import refuse_overwriting
 from ._paths import ending
-from ._types import Grid, spatial_shape
+from ._types import FileGrid, Grid, spatial_shape
 
 __all__ = ["check_grid_path", "refuse_overwriting", "write_grid", "write_table"]
 
@@ -43,9 +43,10 @@ def write_grid(path: StrPath, array: ArrayLike, like: Grid, *, name: str = "valu
         raise TypeError(f"the array must hold real numbers of up to 64 bits, not {values.dtype}")
     if values.shape != spatial_shape(like):
         raise ValueError(f"the array's shape {values.shape} is not the grid's, {spatial_shape(like)}")
-    refuse_overwriting([path], like._sources)
+    geometry, sources = (like._geometry, like._sources) if isinstance(like, FileGrid) else (None, ())
+    refuse_overwriting([path], sources)
     with atomic_path(path) as temporary:
-        _SAVERS[ending(Path(path))](temporary, values, like._geometry or from_spacing(like.spacing), name)
+        _SAVERS[ending(Path(path))](temporary, values, geometry or from_spacing(like.spacing), name)
 
 
 def write_table(path: StrPath, columns: Mapping[str, ArrayLike]) -> None:

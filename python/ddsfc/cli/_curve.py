@@ -19,10 +19,10 @@ from ._tiled import add_tiled_arguments, refuse_tiled_flags, run_tiled_curve
 HELP = "compute the curve of an image, a volume, an ensemble or particles"
 EXAMPLES = """\
   ddsfc curve volume.nrrd -o curve.npz --plot curve.png
-  ddsfc curve runs/*.vti --field pressure --follow all -o curve.npz
+  ddsfc curve runs/*.vti --field pressure --follow all -o runs.npz
   ddsfc curve scan.nii.gz --multiscale --tolerance 0.05 --rank rank.nii.gz
   ddsfc curve big.zarr -o curve.zarr --tiled
-  ddsfc curve particles.csv --field density -o curve.npz"""
+  ddsfc curve particles.csv --field density -o particles.npz"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -66,7 +66,7 @@ def _examples() -> Iterator[tuple[str, Figure, View | None]]:
     yield "quadtree", tree_figure("Five disks on a quadtree", disks, leaves), None
 
     title, members = "Noisy disks", datasets.gaussian_ensemble(disks.followed, noise=0.08)
-    ensemble = Grid(members, disks.grid.spacing, members=tuple(f"member {i}" for i in range(len(members))))
+    ensemble = Grid(members, members=tuple(f"member {i}" for i in range(len(members))))
     curve = ensemble_curve(members)
     figure = grid_figure(title, GridJob(ensemble, members.mean(axis=0)), curve)
     yield "ensemble", figure, view(ensemble, curve, title=title)
@@ -77,7 +77,7 @@ def _examples() -> Iterator[tuple[str, Figure, View | None]]:
 
 
 def _job_of(data: NDArray[Any]) -> GridJob:
-    return GridJob(Grid(data, (1.0,) * data.ndim), data)
+    return GridJob(Grid(data), data)
 
 
 def _mri_slice() -> NDArray[np.uint16]:

@@ -14,7 +14,7 @@ from ..io import Grid, Points
 from ..io._types import spatial_shape
 from ..viewer import view
 from ..viewer._view import MAX_CELLS
-from ._job import _member, _read_mask, grid_job, grid_options, read_again, read_source, refuse_flags
+from ._job import grid_job, grid_options, member_to_follow, read_again, read_mask, read_source, refuse_flags
 from ._labels import title_of
 from ._options import METHODS, add_curve_arguments, add_inputs, positive_integer
 from ._outputs import check_ending, check_writable
@@ -103,12 +103,12 @@ def _check_flags(args: argparse.Namespace) -> None:
 def _grid_options(grid: Grid, args: argparse.Namespace, progress: Progress) -> dict[str, Any]:
     follow = args.follow
     if follow not in (None, "all") and grid.members is not None:
-        follow = _member(grid.members, follow)
+        follow = member_to_follow(grid.members, follow)
     if args.multiscale:
         refuse_flags(args, ("block_size", "mask", "start", "seed"), "--multiscale")
         tree = grid_job(grid, args).tree_curve(args.method or "auto", args, progress)
         return {"follow": follow, "curve": tree}
-    mask = None if args.mask is None else _read_mask(args.mask, spatial_shape(grid))
+    mask = None if args.mask is None else read_mask(args.mask, spatial_shape(grid))
     return {"follow": follow, "mask": mask, **grid_options(args)}
 
 
@@ -127,5 +127,4 @@ def _particle_options(points: Points, args: argparse.Namespace) -> tuple[Points,
 def _title(inputs: list[str]) -> str:
     """Several files of one folder go by the folder's name."""
     folders = {Path(path).absolute().parent for path in inputs}
-    several = len(inputs) > 1 or "*" in inputs[0]
-    return title_of([os.fspath(*folders)] if several and len(folders) == 1 else inputs)
+    return title_of([os.fspath(*folders)] if len(inputs) > 1 and len(folders) == 1 else inputs)
