@@ -23,6 +23,9 @@ if(NOT MSVC)
   # Fused multiply-adds would make the curve depend on the processor. The other two flags change no
   # result and let loops with sqrt or comparisons vectorize.
   target_compile_options(ddsfc PRIVATE -ffp-contract=off -fno-math-errno -fno-trapping-math)
+else()
+  # MSVC's older lambda processor rejects constants that nested lambdas use.
+  target_compile_options(ddsfc PRIVATE /permissive- /Zc:lambda /utf-8)
 endif()
 
 if(DDSFC_TESTS)

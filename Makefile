@@ -129,9 +129,8 @@ test-address: $(VENV)/.tools
 	$(BUILD) build/address
 	$(CTEST) build/address
 
-# Under this sanitizer GCC's bounds warnings misfire inside std::vector. test-address checks the warnings.
 test-threads: $(VENV)/.tools
-	$(call configure_sanitized,build/thread,thread -w)
+	$(call configure_sanitized,build/thread,thread)
 	$(BUILD) build/thread --target ddsfc $(THREAD_TESTS)
 	$(CTEST) build/thread --tests-regex '^test_threads'
 

@@ -81,7 +81,7 @@ def peer(shape: Shape) -> Callable[[], object]:
     """hilbertsfc at its fastest: 64-bit indices that exist already, and the least number of bits."""
     import hilbertsfc
 
-    decode = hilbertsfc.hilbert_decode_2d if len(shape) == 2 else hilbertsfc.hilbert_decode_3d
+    decode = getattr(hilbertsfc, f"hilbert_decode_{len(shape)}d")
     indices = np.arange(np.prod(shape), dtype=np.uint64)
     return partial(decode, indices, nbits=shape[0].bit_length() - 1, parallel=False)
 
@@ -151,6 +151,7 @@ def measure_alone(method: str, dtype: str, noise: float, shape: Shape) -> None:
 
 def growth(quick: bool) -> None:
     table("Size", "data", "method", "time", "ns a cell", "working bytes a cell", "peak memory")
+    cases: list[tuple[str, str, float, Shape]]
     cases = [("regions", "float32", 0.05, (side,) * 3) for side in ((64, 128) if quick else (128, 256, 512))]
     if not quick:
         cases += [("regions", "float32", 10, shape) for shape in ((128,) * 3, (512,) * 3, (4096, 4096))]

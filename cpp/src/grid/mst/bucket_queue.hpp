@@ -23,16 +23,15 @@ namespace ddsfc::detail {
 template <class Entry>
 class BucketQueue {
 public:
-    static constexpr int kMostBuckets = 64 * 64;
-
-    /// `capacity` is the most entries that will ever wait at once. Only the memory in use is touched.
+    /// There may be up to 64 * 64 buckets. `capacity` is the most entries that will ever wait at once. Only
+    /// the memory in use is touched.
     BucketQueue(int buckets, Index capacity)
         : buckets_(buckets),
           pool_(capacity + kChunk * (buckets + 2)),
           next_(capacity / kChunk + buckets + 2),
-          fresh_(buckets) {
+          fresh_(buckets),
+          stack_(kLookAhead + 1, Entry{kNever, 0}) {
         for (int index = 0; index < buckets; ++index) buckets_[index] = {kNever, first_slot(index)};
-        stack_.resize(kLookAhead + 1, Entry{kNever, 0});
     }
 
     void push(const Entry& entry, int index) {
