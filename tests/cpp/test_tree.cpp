@@ -105,9 +105,9 @@ double coherence_by_definition(const Coherence& line, const std::vector<double>&
     return sum;
 }
 
-void the_gain_of_a_move_is_the_change_in_coherence() {
-    std::mt19937 random(5);
-    std::vector<double> features = random_numbers(60, 6), counts(60);
+void check_gains_of_random_moves(unsigned seed) {
+    std::mt19937 random(seed);
+    std::vector<double> features = random_numbers(60, seed + 1), counts(60);
     for (double& count : counts) count = static_cast<double>(random() % 4);
     features.front() = features.back() = 0;
     counts.front() = counts.back() = 1;
@@ -124,6 +124,10 @@ void the_gain_of_a_move_is_the_change_in_coherence() {
         line.apply(move);
         CHECK(std::abs(coherence_by_definition(line, features, counts, scales) - expected) < 1e-3);
     }
+}
+
+void the_gain_of_a_move_is_the_change_in_coherence() {
+    for (const unsigned seed : {5U, 7U}) check_gains_of_random_moves(seed);
 }
 
 void bad_arguments_are_refused() {
