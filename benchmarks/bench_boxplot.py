@@ -3,17 +3,23 @@
 import argparse
 import time
 import tracemalloc
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from statsmodels.graphics.functional import banddepth
 
 import ddsfc
+
+Floats = NDArray[np.float64]
+Result = TypeVar("Result")
 
 FULL = [(11, (216, 291)), (20, (128, 128, 128)), (100, (256, 256)), (1000, (4096,)), (10_000, (512,))]
 QUICK = [(11, (64, 64)), (200, (256,))]
 
 
-def best_time(function, members, repeats):
+def best_time(function: Callable[[Floats], Result], members: Floats, repeats: int) -> tuple[float, Result]:
     times = []
     for _ in range(repeats):
         start = time.process_time()
@@ -22,7 +28,7 @@ def best_time(function, members, repeats):
     return min(times), result
 
 
-def peak_memory(function, members):
+def peak_memory(function: Callable[[Floats], object], members: Floats) -> int:
     tracemalloc.start()
     function(members)
     peak = tracemalloc.get_traced_memory()[1]
@@ -30,11 +36,11 @@ def peak_memory(function, members):
     return peak
 
 
-def reference(members):
+def reference(members: Floats) -> Any:
     return banddepth(members.reshape(len(members), -1), method="MBD")
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a smoke run on small ensembles")
     quick = parser.parse_args().quick

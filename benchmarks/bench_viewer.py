@@ -9,10 +9,13 @@ import argparse
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from playwright.sync_api import sync_playwright
+from numpy.typing import NDArray
+from playwright.sync_api import Browser, CDPSession, sync_playwright
 
 import ddsfc
 
@@ -22,24 +25,24 @@ from viewer_driver import SLICE, STACKED_LEFT, Driver, is_orange, launch
 STEPS = 12
 
 
-def waves(side, seed=0):
+def waves(side: int, seed: int = 0) -> NDArray[np.float32]:
     """A ball of smooth waves with 1% noise, as float32."""
     rng = np.random.default_rng(seed)
-    z, y, x = (axis.astype(np.float32) for axis in np.ogrid[(slice(-1, 1, side * 1j),) * 3])
+    z, y, x = np.ix_(*[np.linspace(-1, 1, side, dtype=np.float32)] * 3)
     ball = np.exp(-4 * (x * x + y * y + z * z)) * (2 + np.sin(9 * x + 0.1 * seed) * np.cos(7 * y * z))
-    return ball + 0.03 * rng.standard_normal(ball.shape, np.float32)
+    return np.asarray(ball + 0.03 * rng.standard_normal(ball.shape, np.float32))
 
 
-def as_bytes(values):
+def as_bytes(values: NDArray[np.float32]) -> NDArray[np.uint8]:
     return np.clip(80 * values, 0, 255).astype(np.uint8)
 
 
-def particles(count):
+def particles(count: int) -> ddsfc.Points:
     positions = np.random.default_rng(0).random((count, 3))
     return ddsfc.Points(positions, {"density": np.sin(9 * positions).sum(axis=1), "height": positions[:, 1]})
 
 
-FULL = {
+FULL: dict[str, Callable[[], Any]] = {
     "64³ uint8": lambda: as_bytes(waves(64)),
     "256³ uint8": lambda: as_bytes(waves(256)),
     "256³ float32": lambda: waves(256),
@@ -47,13 +50,13 @@ FULL = {
     "20 members of 128³ float32": lambda: [waves(128, seed) for seed in range(20)],
     "1,000,000 particles": lambda: particles(10**6),
 }
-QUICK = {"16³ uint8": lambda: as_bytes(waves(16))}
+QUICK: dict[str, Callable[[], Any]] = {"16³ uint8": lambda: as_bytes(waves(16))}
 
 
-def script_time(driver, session, step):
-    def spent():
+def script_time(driver: Driver, session: CDPSession, step: Callable[[int], None]) -> float:
+    def spent() -> float:
         metrics = session.send("Performance.getMetrics")["metrics"]
-        return next(metric["value"] for metric in metrics if metric["name"] == "ScriptDuration")
+        return next(float(metric["value"]) for metric in metrics if metric["name"] == "ScriptDuration")
 
     before = spent()
     for index in range(STEPS):
@@ -62,7 +65,7 @@ def script_time(driver, session, step):
     return (spent() - before) / STEPS
 
 
-def measure(browser, data, path):
+def measure(browser: Browser, data: Any, path: Path) -> str:
     start = time.perf_counter()
     view = ddsfc.view(data)
     view.save(path)
@@ -82,7 +85,7 @@ def measure(browser, data, path):
     driver.settle()
     sharp = time.perf_counter() - start
 
-    def on_chart(share):
+    def on_chart(share: float) -> tuple[float, float]:
         return driver.on_chart(share, STACKED_LEFT)
 
     page.mouse.move(*on_chart(0.3))
@@ -102,7 +105,7 @@ def measure(browser, data, path):
     return f"{written:.1f} s | {path.stat().st_size / 1e6:.1f} MB | {times}"
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a smoke run on one small volume")
     cases = QUICK if parser.parse_args().quick else FULL

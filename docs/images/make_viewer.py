@@ -20,7 +20,7 @@ BLOBS = [(0.65, 0.6, 0.6, 0.6), (-0.65, -0.6, -0.6, 0.5), (0.65, 0.2, -0.6, 0.4)
 
 def ring_and_blobs() -> tuple[np.ndarray, np.ndarray]:
     """A volume with a bright ring among dimmer blobs, and the mask of the ring's core."""
-    z, y, x = np.ogrid[(slice(-1, 1, SIDE * 1j),) * 3]
+    z, y, x = np.ix_(*[np.linspace(-1, 1, SIDE)] * 3)
     ring = np.maximum(1 - ((np.hypot(x, y) - 0.62) ** 2 + z**2) / 0.24**2, 0)
     volume = ring.copy()
     for k, j, i, peak in BLOBS:
@@ -42,8 +42,9 @@ def screenshot(view: ddsfc.View) -> Image.Image:
 
 def main() -> None:
     volume, core = ring_and_blobs()
-    view = ddsfc.view(volume, title="One brush selects the ring")
-    places = view.curve.rank[core]
+    curve = ddsfc.curve(volume)
+    view = ddsfc.view(volume, curve, title="One brush selects the ring")
+    places = curve.rank[core]
     view.brushes = [(places.min(), places.max() + 1)]
     print(f"The brush holds {view.selection.sum()} cells, with all {core.sum()} of the ring's core.")
     screenshot(view).save(Path(__file__).with_name("viewer.png"), optimize=True)
