@@ -66,3 +66,8 @@ def test_particles_are_seeded_and_fill_the_unit_box(ndim):
 def test_bad_arguments_are_named(call, error, cause):
     with pytest.raises(error, match=cause):
         call()
+
+
+def test_the_module_shows_only_its_data_sets():
+    assert dir(datasets) == ["disks", "gaussian_ensemble", "particles", "spheres", "tangle"]
+    assert not hasattr(datasets, "real_array")

@@ -5,14 +5,16 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import integer
-from ._memory import require_memory
-from ._signal import real_array
+from . import _arguments, _memory, _signal
 from .io import Points
 
 __all__ = ["disks", "gaussian_ensemble", "particles", "spheres", "tangle"]
 
 _Field = NDArray[np.float32]
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 def disks(size: int = 64, *, count: int = 5, seed: int = 0) -> _Field:
@@ -50,11 +52,12 @@ def gaussian_ensemble(
     _require_count("members", members)
     if not 0 <= noise < np.inf:
         raise ValueError(f"noise must be finite and at least 0, got {noise!r}")
-    centre = np.ma.filled(real_array(spheres() if mean is None else mean, "mean").astype(np.float32), np.nan)
+    given = _signal.real_array(spheres() if mean is None else mean, "mean")
+    centre = np.ma.filled(given.astype(np.float32), np.nan)
     known = centre[np.isfinite(centre)]
     if known.size == 0:
         raise ValueError(f"mean, of shape {centre.shape}, has no finite value")
-    require_memory(4 * (int(members) + 3) * centre.size, f"an ensemble of {members} members")
+    _memory.require_memory(4 * (int(members) + 3) * centre.size, f"an ensemble of {members} members")
     spread = float(np.ptp(known)) or 1.0
     deviation = noise * (0.2 * spread + 0.8 * np.nan_to_num(centre - known.min(), posinf=0, neginf=0))
     rng = np.random.default_rng(seed)
@@ -73,7 +76,7 @@ def particles(count: int = 4000, *, ndim: int = 3, seed: int = 0) -> Points:
     _require_count("count", count)
     if ndim not in (2, 3):
         raise ValueError(f"ndim must be 2 or 3, got {ndim!r}")
-    require_memory(120 * int(count), f"{count} particles")
+    _memory.require_memory(120 * int(count), f"{count} particles")
     rng = np.random.default_rng(seed)
     stations = np.linspace(0, 1, 512)
     surface = 0.08 + 0.6 / (1 + np.exp(14 * (stations - 0.3))) + 0.35 * np.exp(-(((stations - 1) / 0.1) ** 2))
@@ -89,13 +92,13 @@ def particles(count: int = 4000, *, ndim: int = 3, seed: int = 0) -> Points:
 
 
 def _require_count(name: str, value: object) -> None:
-    if integer(value, name) < 1:
+    if _arguments.integer(value, name) < 1:
         raise ValueError(f"{name} must be at least 1, got {value}")
 
 
 def _require_grid(size: int, ndim: int) -> None:
     _require_count("size", size)
-    require_memory(16 * int(size) ** ndim, f"a grid of {size} cells a side")
+    _memory.require_memory(16 * int(size) ** ndim, f"a grid of {size} cells a side")
 
 
 def _balls(ndim: int, size: int, count: int, seed: int) -> _Field:
