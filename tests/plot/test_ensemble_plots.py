@@ -23,10 +23,10 @@ def colour_at(ax, x, y):
 
 def test_boxplot_draws_the_median_bands_and_outliers_along_the_curve():
     ax = ddsfc.plot.boxplot(MEMBERS, CURVE, names=["a", "b", "$c", "d", "e"])
-    along = CURVE.linearize(MEMBERS)
-    np.testing.assert_array_equal([line.get_ydata() for line in ax.lines], along[[2, 0, 3, 4]])
+    along, lines = CURVE.linearize(MEMBERS), [line for line in ax.lines if line.get_visible()]
+    np.testing.assert_array_equal([line.get_ydata() for line in lines], along[[2, 0, 3, 4]])
     np.testing.assert_array_equal(ax.collections[0].get_paths()[0].vertices[:48, 1], along[1])
-    assert ax.lines[-1].get_linestyle() == "--"
+    assert lines[-1].get_linestyle() == "--"
     labels = [text.get_text() for text in ax.get_legend().get_texts()]
     assert labels == [r"median: \$c", "central 50%", "whiskers", "outliers: e"]
 
@@ -40,6 +40,15 @@ def test_the_band_keeps_peaks_has_gaps_and_reaches_single_cells():
     assert after_gap[:, 1].max() == 51
     ax.set_xlim(123_450, 123_460)
     assert [123_456, 51] in ax.collections[0].get_paths()[0].vertices.tolist()
+
+
+def test_a_noisy_median_leaves_the_band_in_sight_and_shows_its_mean():
+    ax = ddsfc.plot.boxplot(np.random.default_rng(0).uniform(-1, 1, (5, 20_000)) + 3)
+    red, green, blue, _ = colour_at(ax, 10_000, 3.5)
+    assert min(red, blue) > green + 40 > 140
+    np.testing.assert_allclose(ax.lines[-1].get_ydata(), 3, atol=0.35)
+    ax.set_xlim(0, 50)
+    assert (ax.lines[0].get_alpha(), ax.lines[-1].get_visible()) == (1, False)
 
 
 def test_heat_map_has_a_row_for_each_member():

@@ -42,6 +42,7 @@ def test_a_long_curve_is_thinned_without_losing_a_peak_and_zooms_to_single_cells
     ax = plot.linearized(data, ddsfc.curve(data, method="scanline"))
     x, y = ax.lines[0].get_data()
     assert len(x) < data.size / 100
+    assert ax.get_xlim() == (0, data.size - 1)
     np.testing.assert_array_equal(y[y != 0], data.flat[peaks])
     assert np.abs(x[y != 0] - peaks).max() < data.size / 4000
     ax.set_xlim(9000, 9020)
@@ -60,11 +61,22 @@ def test_the_path_joins_the_cells_in_order_over_the_image():
     data = datasets.disks(24)[:, :18]
     curve = ddsfc.curve(data)
     ax = plot.path(data, curve, spacing=(2, 1))
-    (lines,) = ax.collections
+    _, lines = ax.collections
     np.testing.assert_array_equal(np.array(lines.get_segments())[:, 1], curve.coords()[1:, ::-1])
     np.testing.assert_allclose(ax.images[0].get_array(), data / data.max(), atol=1e-6)
     assert lines.get_colors()[[0, -1], :3].argmax(axis=1).tolist() == [2, 0]  # From blue to yellow.
     assert ax.get_aspect() == 2
+
+
+@pytest.mark.parametrize("value", [0, 1])
+def test_every_colour_of_the_path_stands_out_from_the_image(value):
+    data = np.full((3, 24), value)
+    data[0] = 1 - value
+    ax = plot.path(data, ddsfc.Curve(np.arange(24, 48), data.shape, "scanline"), colorbar=False)
+    grey = pixels(ax)[::-1, :, :3] @ [0.3, 0.59, 0.11]
+    for x in range(1, 23):
+        (column, low), (_, high) = ax.transData.transform([(x, 1.4), (x, 0.6)]).astype(int)
+        assert np.ptp(grey[low:high, column]) > 50
 
 
 @pytest.mark.parametrize("shape", [(20, 20), (200, 170), (6, 8, 4), (40, 30, 20)])

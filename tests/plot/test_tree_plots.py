@@ -16,7 +16,7 @@ def particles():
 def test_the_path_runs_through_the_centre_of_every_outlined_leaf():
     curve = tree_curve(Tree.from_grid(blobs(np.random.default_rng(1), (16, 32))))
     ax = plot.tree_path(curve)
-    leaves, line = ax.collections
+    leaves, _, line = ax.collections
     centres = (curve.origins + curve.sizes[:, None] / 2 - 0.5)[:, ::-1]
     np.testing.assert_allclose([path.vertices[:4].mean(axis=0) for path in leaves.get_paths()], centres)
     np.testing.assert_allclose([step[0] for step in line.get_segments()], centres[:-1])

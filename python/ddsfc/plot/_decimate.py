@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 
 BINS = 4000  # More than a chart has columns of pixels, so the thinned line looks like the whole one.
 _CHUNK = 1 << 20
-as_drawable = as_floats
 
 
 def envelope(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64], ...]:
@@ -45,9 +44,23 @@ def decimate(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64
     return positions.repeat(2), np.stack([low, high], axis=1).ravel()
 
 
+def means(values: NDArray[Any], bins: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """(x, y): the middle and the mean of at most `bins` equal stretches, without their missing values."""
+    width = max(1, -(-len(values) // bins))
+    starts = np.arange(0, len(values), width)
+    found = np.full(len(starts), np.nan)
+    for i, start in enumerate(starts):
+        stretch = as_floats(values[start : start + width])
+        if len(known := stretch[~np.isnan(stretch)]):
+            found[i] = (known / len(known)).sum()
+    return (starts + np.minimum(starts + width, len(values)) - 1) / 2, found
+
+
 def draw_decimated(ax: Axes, values: NDArray[Any], **style: Any) -> Line2D:
     """Plot a signal against its index, thinned anew at every zoom, so that single cells can be reached."""
     (line,) = ax.plot(*decimate(values), **{"linewidth": 0.8, **style})
+    ends = np.array([[0, 0], [max(len(values) - 1, 0), 0]])
+    ax.update_datalim(ends, updatey=False)  # A thinned line stops half a stretch short of each end.
 
     def follow_zoom(zoomed: Axes) -> None:
         left, right = sorted(zoomed.get_xlim())

@@ -12,7 +12,7 @@ from .. import _boxplot
 from .._curve import Curve
 from .._members import Members, as_members
 from .._tree_curve import TreeCurve
-from ._decimate import draw_decimated, envelope
+from ._decimate import draw_decimated, envelope, means
 from ._style import BLACK, POSITION_LABEL, axes_or_new, literal, style_chart
 
 if TYPE_CHECKING:
@@ -38,7 +38,8 @@ def boxplot(
 
     The median is black, the central band magenta, the whiskers blue and the outliers dashed red. `factor` and
     `outlier_share` are those of `ddsfc.boxplot`, and `names` are the members' in the legend. Long curves are
-    thinned anew at every zoom, and lose no peak.
+    thinned anew at every zoom, and lose no peak. Where many cells share a pixel, the median's range is a
+    shade, and the black line is its mean.
     """
     checked, order = _along(members, curve)
     labels = _labels(names, len(checked))
@@ -58,11 +59,15 @@ def boxplot(
         for place, index in enumerate(box.outliers)
     ]
 
+    (trend,) = ax.plot([], [], color=BLACK, linewidth=0.8, zorder=2.5)
+
     def keep_band_in_sight(zoomed: Axes) -> None:
         """Where many cells share a pixel, a line becomes an area that would cover the band."""
         begin, end = _in_view(zoomed, len(signals[0]))
         crowded = end - begin > 4 * zoomed.bbox.width
-        median.set_linewidth(0.25 if crowded else 1.1)
+        median.set(linewidth=0.5 if crowded else 1.1, alpha=0.22 if crowded else 1)
+        x, y = means(signals[box.median_index][begin:end], max(1, int(zoomed.bbox.width / 2)))
+        trend.set(data=(x + begin, y), visible=crowded)
         for line in outliers:
             line.set_zorder(2.0 if crowded else 2.3)
 
@@ -71,7 +76,7 @@ def boxplot(
     style_chart(ax, ylabel="value")
     legend = ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderaxespad=0)
     for line in legend.get_lines():
-        line.set_linewidth(1.5)
+        line.set(linewidth=1.5, alpha=1)
     return ax
 
 

@@ -12,7 +12,15 @@ from .._curve import Curve
 from .._layers import grid_last, linearized_layers
 from .._signal import Floats, as_floats
 from ._decimate import draw_decimated
-from ._style import METHOD_COLOURS, ORDER_COLOUR_MAP, PALETTE, POSITION_LABEL, axes_or_new, style_chart
+from ._style import (
+    METHOD_COLOURS,
+    ORDER_COLOUR_MAP,
+    PALETTE,
+    POSITION_LABEL,
+    axes_or_new,
+    draw_edged,
+    style_chart,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -102,23 +110,17 @@ def _segments(points: Floats) -> Floats:
 
 
 def _draw_in_image(ax: Axes, layers: NDArray[Any] | None, curve: Curve, cell: Floats) -> None:
-    from matplotlib.collections import LineCollection
-
     (height, width), side = curve.shape, max(curve.shape)
     rows, columns = (slice(None, None, -(-length // _LONGEST_IMAGE_SIDE)) for length in curve.shape)
     frame: dict[str, Any] = {"extent": (-0.5, width - 0.5, height - 0.5, -0.5), "origin": "upper"}
     colours = _order_colours(curve)
     grey = None if layers is None else _brightness(layers[..., rows, columns], 2)
     if side <= _LONGEST_SIDE_FOR_LINES:
-        if grey is not None:  # Light greys only: on dark ones the middle of the colour map would vanish.
-            ax.imshow(grey, cmap="gray", vmin=-1.6, vmax=1.05, interpolation="nearest", **frame)
-        lines = LineCollection(
-            list(_segments(curve.coords()[:, ::-1].astype(float))),
-            colors=colours.to_rgba(np.arange(len(curve) - 1)),
-            linewidths=min(2.5, 1.4 * ax.bbox.width * 72 / ax.figure.dpi / side / 4),
-            capstyle="projecting",
-        )
-        ax.add_collection(lines)
+        if grey is not None:  # Light greys only: on dark ones the line's edge would vanish.
+            ax.imshow(grey, cmap="gray", vmin=-2.3, vmax=1, interpolation="nearest", **frame)
+        steps = list(_segments(curve.coords()[:, ::-1].astype(float)))
+        thickness = min(2.5, 0.3 * ax.bbox.width * 72 / ax.figure.dpi / side)
+        draw_edged(ax, steps, colours.to_rgba(np.arange(len(curve) - 1)), thickness, "projecting")
     else:
         tint = colours.to_rgba(np.ma.masked_less(curve.rank[rows, columns], 0))
         if grey is not None:

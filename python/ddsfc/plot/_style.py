@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,6 +40,15 @@ def axes_or_new(ax: Axes | None, *, size: tuple[float, float] = (9, 3), ndim: in
         wanted = 'made with projection="3d"' if ndim == 3 else "two-dimensional"
         raise ValueError(f"ax must be {wanted} for this plot, got a {ax.name!r} Axes")
     return ax
+
+
+def draw_edged(ax: Axes, lines: list[Any], colours: NDArray[Any], widths: Any, capstyle: str) -> None:
+    """Lines with a darker edge. Any grey is as light as some colour of the map, and would swallow it."""
+    from matplotlib.collections import LineCollection
+
+    for shade, share in ((0.45, 1.5), (1, 0.9)):
+        style: dict[str, Any] = {"linewidths": share * np.asarray(widths), "capstyle": capstyle}
+        ax.add_collection(LineCollection(lines, colors=colours * [shade, shade, shade, 1], **style))
 
 
 def style_chart(ax: Axes, xlabel: str | None = POSITION_LABEL, ylabel: str | None = None) -> None:

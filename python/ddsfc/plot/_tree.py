@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._signal import as_floats
 from .._tree_curve import Floats, TreeCurve, real_values
-from ._decimate import BINS, as_drawable, draw_decimated, envelope
-from ._style import ORDER_COLOUR_MAP, PALETTE, axes_or_new, literal, style_chart
+from ._decimate import BINS, draw_decimated, envelope
+from ._style import ORDER_COLOUR_MAP, PALETTE, axes_or_new, draw_edged, literal, style_chart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -118,7 +119,7 @@ def _lines_of(curve: TreeCurve, name: str, attribute: ArrayLike) -> Floats:
     """The attribute along the curve, one row for each component."""
     array, order = real_values(attribute, f"attribute {name!r}"), curve.point_order
     if order is not None and array.shape[:1] == order.shape:
-        return as_drawable(array[order].reshape(len(order), -1).T)
+        return as_floats(array[order].reshape(len(order), -1).T)
     try:
         means = curve.linearize(array)
     except ValueError as error:
@@ -136,7 +137,7 @@ def _steps(values: Floats, lengths: Any) -> tuple[Floats, Floats]:
     """(x, y) of a line that holds each value for its length. Leaves too short to see keep their extremes."""
     ends = np.cumsum(lengths, dtype=np.float64)
     begins = ends - lengths
-    low = high = as_drawable(values)
+    low = high = as_floats(values)
     if len(values) > 2 * BINS:
         bins = np.floor(np.stack([begins, ends]) * (BINS / ends[-1]))
         spans_a_border = bins[0] != bins[1]
@@ -155,12 +156,12 @@ def _brightness(curve: TreeCurve) -> Floats:
 
 
 def _draw_quadtree(ax: Axes, curve: TreeCurve, low: Floats, high: Floats, colours: Floats) -> None:
-    from matplotlib.collections import LineCollection, PolyCollection
+    from matplotlib.collections import PolyCollection
 
     corners: Any = np.stack([np.where(pick, high, low) for pick in ([0, 0], [1, 0], [1, 1], [0, 1])], axis=1)
     brightness = _brightness(curve)
-    # Neither black nor white, where an end of the colour map would vanish.
-    faces = np.where(np.isnan(brightness), 1, 0.55 + 0.38 * brightness)[:, None].repeat(3, axis=1)
+    # Light greys, on which the line's edge shows. White is kept for empty leaves.
+    faces = np.where(np.isnan(brightness), 1, 0.66 + 0.28 * brightness)[:, None].repeat(3, axis=1)
     if len(curve) > _MOST_OUTLINED_LEAVES:
         tints = 0.6 * colours[:, :3] + 0.4 * faces
         ax.add_collection(
@@ -174,14 +175,7 @@ def _draw_quadtree(ax: Axes, curve: TreeCurve, low: Floats, high: Floats, colour
         doors = np.maximum(low[:-1], low[1:]) / 2 + np.minimum(high[:-1], high[1:]) / 2
         centres = low / 2 + high / 2
         steps = np.stack([centres[:-1], doors, centres[1:]], axis=1)
-        ax.add_collection(
-            LineCollection(
-                list(steps),
-                colors=colours[:-1],
-                linewidths=np.minimum(widths[:-1], widths[1:]),
-                capstyle="round",
-            )
-        )
+        draw_edged(ax, list(steps), colours[:-1], np.minimum(widths[:-1], widths[1:]), "round")
     (left, first), (right, last) = low.min(axis=0), high.max(axis=0)
     upwards = curve.point_order is not None
     ax.set(
