@@ -113,7 +113,7 @@ def test_an_ensemble_of_images_shows_its_median_beside_its_outlier(show):
     members[4, :3] = 50
     driver = show(ddsfc.view(members, members=list("abcde")))
     legend = driver.page.get_by_role("group", name="Legend").get_by_role("button")
-    assert legend.all_inner_texts() == ["Median c", "Central 50%", "Whiskers", "Outlier e"]
+    assert legend.all_inner_texts() == ["Median c", "Central 50%", "Whiskers", "e (50%)", "Find"]
     assert "Median c 2 Central 50% 1 to 3 Whiskers 0 to 3 Outlier e" in driver.read_out(driver.on_chart(0.5))
     assert driver.read_out(driver.point(SLICE, 0.5, 0.2)).endswith("c 2")
     assert driver.read_out(driver.point(COMPARE, 0.5, 0.2)).endswith("e 50")
@@ -121,6 +121,39 @@ def test_an_ensemble_of_images_shows_its_median_beside_its_outlier(show):
     assert driver.read_out(driver.point(SLICE)).endswith("b 1")
     driver.drag(driver.on_chart(0.2), driver.on_chart(0.6))
     assert all(is_orange(driver.pixels(label)).any() for label in (SLICE, COMPARE))
+
+
+@pytest.mark.parametrize(("shape", "menu"), [((10, 10), "Compared member"), ((4, 5, 5), "Shown member")])
+def test_outliers_are_ranked_by_their_share_and_each_can_be_found(show, shape, menu):
+    members = np.array([0.0, 1, 2, 3, 4, -1, 5])[:, None] + np.zeros(100)
+    members[5, 80:83] = -30, -90, -30
+    members[6, :20] = 40
+    driver = show(scanline_view(members.reshape(7, *shape), members=list("abcdefg")))
+    assert driver.page.locator(".outlier [aria-pressed]").all_inner_texts() == ["g (20%)", "f (3%)"]
+
+    def red_and_black():
+        """The positions with the outliers' strong red, and those with a pick's mark above the chart."""
+        picture = driver.pixels(CHART)[:, LEFT:-RIGHT]
+        red, black = (picture[..., 0] > 190) & (picture[..., 1] < 90), picture[20:22].max(axis=-1) < 60
+        return [100 * np.flatnonzero(found.any(axis=0)) / picture.shape[1] for found in (red, black)]
+
+    red, black = red_and_black()
+    assert (red < 20).any()
+    assert len(black) == 0
+    driver.press("Find f")
+    assert driver.page.locator(":focus").last.get_attribute("aria-label") == "Find f"
+    assert driver.control(menu).input_value() == "Outlier: f (3% outside)"
+    assert red_and_black()[1].mean() == pytest.approx(81.5, abs=0.3)
+    if len(shape) == 3:
+        assert driver.control("Slice index").input_value() == "3"
+
+
+def test_a_drag_on_the_hilbert_row_zooms_it_and_makes_no_brush(show):
+    driver = show(ddsfc.view(np.zeros((10, 10))))
+    driver.drag(*(driver.on_chart(share, label=HILBERT) for share in (0.595, 0.405)))
+    driver.next_frame()
+    assert driver.page.locator(".range").all_inner_texts() == ["", "38 to 61 of 100"]
+    assert driver.brushes() == []
 
 
 @pytest.mark.parametrize(("ndim", "max_cells"), [(2, 1 << 24), (3, 1 << 24), (3, 1600)])

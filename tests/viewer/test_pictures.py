@@ -173,6 +173,26 @@ def test_names_stay_text(show):
     assert driver.page.locator("#x").count() == 0
 
 
+def test_a_long_title_is_shown_whole_where_it_fits(show):
+    driver = show(ddsfc.view(np.eye(2), title="a long title " * 6))
+    assert driver.page.locator("h1").evaluate("(node) => node.scrollWidth <= node.clientWidth")
+
+
+def test_every_value_axis_has_two_labels_or_more(driver, show):
+    driver.page.add_init_script("""
+        window.labels = {};
+        const original = CanvasRenderingContext2D.prototype.fillText;
+        CanvasRenderingContext2D.prototype.fillText = function (text, ...rest) {
+          if (this.textAlign === "right") (labels[this.canvas.parentNode.ariaLabel] ??= []).push(text);
+          return original.call(this, text, ...rest);
+        };""")
+    ranges = [(1.1, 2.9), (110, 490), (-9.9, -5.1)]
+    show(ddsfc.view({str(ends): np.linspace(*ends, 16).reshape(4, 4) for ends in ranges}))
+    for chart in (CHART, HILBERT):
+        labels = {float(text) for text in driver.page.evaluate("labels")[chart]}
+        assert all(sum(low <= label <= high for label in labels) >= 2 for low, high in ranges)
+
+
 def test_without_webgl2_the_other_views_work_and_a_message_says_why(driver, show):
     driver.page.add_init_script("""
         const original = HTMLCanvasElement.prototype.getContext;

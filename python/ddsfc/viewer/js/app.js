@@ -22,7 +22,6 @@ import { Store } from "./store.js";
 const MOST_STACKED_AT_FIRST = 8;
 const HELP = [
   ["Drag", "brush or move"],
-
   ["Scroll", "zoom"],
   ["Shift-drag", "pan"],
   ["Click", "find a cell everywhere"],
@@ -130,8 +129,8 @@ function layout(scene, store) {
     element(
       "header",
       {},
-      element("h1", {}, scene.title),
-      element("p", {}, scene.summary),
+      element("h1", { title: scene.title }, scene.title),
+      element("p", { title: scene.summary }, scene.summary),
       element("label", {}, "Colours", colorMenu),
     ),
     ...scene.notes.map((note) => element("p", { class: "note", role: "note" }, note)),

@@ -3,7 +3,7 @@ import { claimSlot, putBrush, removeBrush, stretches } from "./brushes.js";
 import { BRUSH_COLORS } from "./colors.js";
 import { button, element, swatch } from "./dom.js";
 import { download } from "./npy.js";
-import { clamp, formatCount } from "./numbers.js";
+import { clamp, formatCount, formatShare } from "./numbers.js";
 
 /** @import { Store } from "./store.js" */
 /** @import { Brush, Scene } from "./types.js" */
@@ -34,8 +34,7 @@ export function brushBar(scene, store, zoomTo) {
 
   store.watch(["brushes", "message"], () => {
     const count = stretches(store.state.brushes).reduce((sum, [start, stop]) => sum + stop - start, 0);
-    const share = Number(((100 * count) / length).toPrecision(2));
-    const summary = `${formatCount(count)} ${space.unit}${count === 1 ? "" : "s"} selected (${share}%)`;
+    const summary = `${formatCount(count)} ${space.unit}${count === 1 ? "" : "s"} selected (${formatShare(count / length)})`;
     status.textContent = store.state.message || (count ? summary : "Nothing selected");
     hint.hidden = count > 0;
     clear.disabled = save.disabled = count === 0;

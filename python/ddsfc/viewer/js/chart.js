@@ -12,6 +12,7 @@ import { Pyramid } from "./pyramid.js";
 export const MARGIN = { left: 72, stackedLeft: 138, right: 24, top: 24, bottom: 38 };
 const LANE_GAP = 7;
 const PIXELS_FOR_DOTS = 10;
+const LABEL_HEIGHT = 13;
 const NAME_WIDTH = 84;
 const SAMPLES_A_BIN = 64;
 
@@ -118,10 +119,7 @@ export class Chart {
   #drawValueAxis(context, strip, range, toY) {
     const { left, width } = this.axis;
     Object.assign(context, { textAlign: "right", textBaseline: "middle" });
-    let values = ticks(range, Math.max(2, strip.height / 36));
-    if (values.length < 2 && strip.height > 32) values = ticks(range, 4);
-    if (toY(values[0]) - toY(values[1]) < 14) values = values.filter((_, index) => index % 2 === 0);
-    for (const value of values) {
+    for (const value of valueTicks(range, toY(range[0]) - toY(range[1]))) {
       const y = Math.round(toY(value));
       context.fillStyle = RULE;
       context.fillRect(left, y, width, 1);
@@ -147,6 +145,20 @@ export class Chart {
     }
     context.fillText(label, axis.left + axis.width / 2, y + 22);
   }
+}
+
+/**
+ * At least two values, since one gives no scale, unless there is no room for two labels.
+ * @param {Pair} range @param {number} height In pixels.
+ */
+function valueTicks(range, height) {
+  if (height < LABEL_HEIGHT) return [range[0]];
+  const choices = [1, 1.5, 2.5, 5]
+    .map((more) => ticks(range, more * Math.max(2, height / 28)))
+    .filter((values) => values.length > 1)
+    .flatMap((values) => [values, [values[0], values[values.length - 1]]]);
+  const leastStep = ((range[1] - range[0]) * LABEL_HEIGHT) / height;
+  return choices.find(([first, second]) => second - first >= leastStep) ?? range;
 }
 
 /** @param {CanvasRenderingContext2D} context @param {number[]} x @param {Extremes} line @param {(value: number) => number} toY */

@@ -13,6 +13,7 @@ export const BOXPLOT_COLORS = {
   whiskers: "#2f6fc4",
   envelope: "#dce8f8",
   outliers: "#d92b12",
+  otherOutliers: "#eda596",
 };
 
 export const INK = "#1d2430";

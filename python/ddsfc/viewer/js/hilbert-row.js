@@ -1,22 +1,27 @@
 // The chart along Hilbert's curve, which marks wherever the brushed cells fall on it.
-import { BRUSH_COLORS } from "./colors.js";
+import { BRUSH_COLORS, MUTED } from "./colors.js";
 import { LineRow } from "./line-row.js";
+import { clamp } from "./numbers.js";
 import { Overlap } from "./overlap.js";
 
+/** @import { Drag, Point } from "./stage.js" */
 /** @import { Store } from "./store.js" */
-/** @import { Scene } from "./types.js" */
+/** @import { Pair, Scene } from "./types.js" */
 
 const RUG_HEIGHT = 12;
+const LEAST_DRAG = 4;
 
 export class HilbertRow extends LineRow {
   /** @type {Overlap | null} */
   #overlap = null;
+  /** @type {Pair | null} The pixels between which a drag will zoom. */
+  #dragged = null;
 
   /** @param {Scene} scene @param {Store} store */
   constructor(scene, store) {
     const [own, hilbert] = scene.curves;
-    super(scene, store, hilbert, "Chart along Hilbert's curve");
-    this.stage.node.style.cursor = "grab";
+    super(scene, store, hilbert, "Chart along Hilbert's curve", "for comparison; drag to zoom");
+    this.stage.node.style.cursor = "crosshair";
     this.stage.node.ariaBusy = "true";
     Overlap.build(hilbert.order, own.rank).then((overlap) => {
       this.#overlap = overlap;
@@ -25,11 +30,35 @@ export class HilbertRow extends LineRow {
     });
   }
 
+  /** Brushes are stretches of the other curve, so a drag zooms here. @override @param {Point} from @returns {Drag} */
+  drag(from) {
+    const { axis } = this;
+    /** @param {Point} point */
+    const xOf = ({ x }) => clamp(x, axis.left, axis.left + axis.width);
+    return {
+      move: (point) => {
+        this.#dragged = [Math.min(xOf(from), xOf(point)), Math.max(xOf(from), xOf(point))];
+        this.redrawMarkers();
+      },
+      end: () => {
+        const [left, right] = this.#dragged ?? [0, 0];
+        if (right - left >= LEAST_DRAG) axis.frame(axis.placeAt(left), axis.placeAt(right) + 1);
+        this.#dragged = null;
+        this.redraw();
+      },
+    };
+  }
+
   /** @override @param {CanvasRenderingContext2D} behind @param {CanvasRenderingContext2D} above */
   drawSelection(behind, above) {
     const { axis, plot } = this;
     const { brushes } = this.store.state;
     const { edges } = this.bins;
+    if (this.#dragged) {
+      const [left, right] = this.#dragged;
+      Object.assign(above, { globalAlpha: 0.2, fillStyle: MUTED });
+      above.fillRect(left, plot.top, right - left, plot.height);
+    }
     if (!this.#overlap) return;
     const rug = Math.max(2, Math.floor(RUG_HEIGHT / brushes.length));
     for (const [index, { start, stop, slot }] of brushes.entries()) {

@@ -16,6 +16,8 @@ import { formatCell } from "./numbers.js";
  * @property {boolean} [behind] Drawn first where cells share a pixel, so that it hides nothing.
  * @property {number} [opacity] Where cells share a pixel.
  * @property {boolean} [trend] Where cells share a pixel, their mean is drawn in full over their range.
+ * @property {number} [outlier] The member's index, if it is one.
+ * @property {boolean} [pale] An outlier that lies under the other lines.
  * @property {number} [strength] Its opacity at any zoom.
  */
 /** @typedef {{label: string, range: Pair, marks: Mark[]}} Lane One value axis. The last mark is on top. */
@@ -43,19 +45,21 @@ export function allMarks(scene, state) {
 /** @param {Scene} scene @param {State} state @returns {Mark[]} */
 function boxplotMarks({ boxplot, bands, layers }, state) {
   if (!boxplot) return [];
-  const { median, central, whiskers, envelope, outliers } = BOXPLOT_COLORS;
+  const { median, central, whiskers, envelope, outliers, otherOutliers } = BOXPLOT_COLORS;
   /** @param {number} index @param {string} role @param {string} color @returns {Mark} */
   const member = (index, role, color) => {
     const layer = layers[index];
     return { key: `${role} ${index}`, name: `${role} ${layer.name}`, color, shape: "line", layer };
   };
   const shown = [...new Set([state.layer, state.otherLayer])].filter((index) => index >= 0);
-  /** The outliers in the spatial views stand out from the others. @param {number} index @returns {Mark} */
+  const ranked = [...boxplot.outliers].sort((a, b) => boxplot.shareOutside[b] - boxplot.shareOutside[a]);
+  const inSpace = ranked.filter((index) => shown.includes(index));
+  const strong = inSpace.length > 0 ? inSpace : ranked.slice(0, 1);
+  /** Those in the spatial views, or else the farthest, stand out. @param {number} index @returns {Mark} */
   const outlier = (index) => {
-    const chosen = shown.includes(index);
-    const faint = !chosen && shown.some((other) => boxplot.outliers.includes(other));
-    const look = chosen ? { opacity: 0.7 } : { opacity: 0.45, strength: faint ? 0.4 : 1 };
-    return { ...member(index, "Outlier", outliers), shape: "dashes", behind: true, ...look };
+    const pale = !strong.includes(index);
+    const mark = member(index, "Outlier", pale ? otherOutliers : outliers);
+    return { ...mark, shape: "dashes", behind: true, opacity: pale ? 0.35 : 0.65, pale, outlier: index };
   };
   const special = [boxplot.median, ...boxplot.outliers];
   const others = shown.filter((index) => !special.includes(index));
@@ -73,7 +77,7 @@ function boxplotMarks({ boxplot, bands, layers }, state) {
       opacity: 0.6,
     },
     ...others.map((index) => ({ ...member(index, "Member", "#007a59"), opacity: 0.2, trend: true })),
-    ...boxplot.outliers.map(outlier),
+    ...ranked.map(outlier),
   ];
 }
 
@@ -88,7 +92,7 @@ export function visibleLanes(scene, state) {
   const range = [Math.min(...layers.map((l) => l.range[0])), Math.max(...layers.map((l) => l.range[1]))];
   const shown = scene.layers[state.layer];
   /** @param {Mark} mark */
-  const height = (mark) => (mark.fill ? 0 : mark.upper ? 1 : mark.layer === shown ? 3 : 2);
+  const height = (mark) => (mark.fill ? 0 : mark.upper ? 1 : mark.pale ? 2 : mark.layer === shown ? 4 : 3);
   marks.sort((a, b) => height(a) - height(b));
   return [{ label: scene.valueName, range, marks: withSpotlight(marks, state.spotlight) }];
 }
@@ -100,7 +104,8 @@ function withSpotlight(marks, key) {
   const faded = marks
     .filter((mark) => mark !== lit)
     .map((mark) => ({ ...mark, strength: mark.upper ? 0.5 : 0.15 }));
-  return [...faded, { ...lit, strength: 1, behind: false, opacity: 0.4, trend: !lit.upper }];
+  const color = lit.pale ? BOXPLOT_COLORS.outliers : lit.color;
+  return [...faded, { ...lit, color, strength: 1, behind: false, opacity: 0.4, trend: !lit.upper }];
 }
 
 /**

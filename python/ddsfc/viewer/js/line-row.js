@@ -25,8 +25,8 @@ export class LineRow {
   #backdrop;
   #markers;
 
-  /** @param {Scene} scene @param {Store} store @param {Curve} curve @param {string} label */
-  constructor(scene, store, curve, label) {
+  /** @param {Scene} scene @param {Store} store @param {Curve} curve @param {string} label @param {string} [hint] */
+  constructor(scene, store, curve, label, hint = "") {
     this.scene = scene;
     this.store = store;
     this.curve = curve;
@@ -40,6 +40,7 @@ export class LineRow {
       "div",
       { class: "caption" },
       element("h3", {}, curve.name),
+      element("span", { class: "shown" }, hint),
       this.#range,
       this.#reset,
     );
@@ -70,7 +71,7 @@ export class LineRow {
 
   /** @param {Point} _from @returns {Drag | null} */
   drag(_from) {
-    return this.#pan();
+    return null;
   }
 
   /** @param {Point} at */

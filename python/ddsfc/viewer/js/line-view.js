@@ -1,9 +1,9 @@
 // The line view: its controls, its legend, both curves' charts and the list of brushes.
 import { brushBar } from "./brush-bar.js";
 import { BrushRow } from "./brush-row.js";
-import { button, element, panel, segments, swatch, toggle } from "./dom.js";
+import { element, panel, segments, toggle } from "./dom.js";
 import { HilbertRow } from "./hilbert-row.js";
-import { allMarks } from "./lanes.js";
+import { legend } from "./legend.js";
 
 /** @import { State, Store } from "./store.js" */
 /** @import { Scene } from "./types.js" */
@@ -41,26 +41,4 @@ export function lineView(scene, store) {
   });
   own.node.classList.add("own");
   return panel("Along the curve", controls, legend(scene, store), own.node, hilbert.node, bar);
-}
-
-/** @param {Scene} scene @param {Store} store */
-function legend(scene, store) {
-  const node = element("div", { class: "legend", role: "group", "aria-label": "Legend" });
-  store.watch(["mode", "layer", "otherLayer"], () => {
-    const entries = allMarks(scene, store.state).map(({ key, name, color, shape }) => {
-      const entry = button(name, "Show or hide", () => {
-        const hidden = new Set(store.state.hidden);
-        if (!hidden.delete(key)) hidden.add(key);
-        entry.ariaPressed = String(!hidden.has(key));
-        store.set({ hidden });
-      });
-      entry.prepend(swatch(color, shape));
-      entry.addEventListener("pointerenter", () => store.set({ spotlight: key }));
-      entry.addEventListener("pointerleave", () => store.set({ spotlight: "" }));
-      entry.ariaPressed = String(!store.state.hidden.has(key));
-      return entry;
-    });
-    node.replaceChildren(...entries);
-  });
-  return node;
 }

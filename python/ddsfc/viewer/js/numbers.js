@@ -24,6 +24,11 @@ export function formatCount(count) {
   return count.toLocaleString("en-US");
 }
 
+/** A share from 0 to 1 as a percentage with two digits. @param {number} share */
+export function formatShare(share) {
+  return `${Number((100 * share).toPrecision(2))}%`;
+}
+
 /** @param {number} value @param {number} [digits] */
 export function formatValue(value, digits = 6) {
   if (Number.isNaN(value)) return "missing";

@@ -1,7 +1,7 @@
 // A 2D view with its controls: the layer, the slice and the colour bar.
 import { sample } from "./colors.js";
 import { button, element, menu, panel, segments, toggle } from "./dom.js";
-import { AXIS_NAMES, formatWithin } from "./numbers.js";
+import { AXIS_NAMES, formatShare, formatWithin } from "./numbers.js";
 import { SliceCanvas } from "./slice-canvas.js";
 import { ALL_COLORS } from "./slice-paint.js";
 
@@ -36,15 +36,17 @@ function layerMenu({ layers, boxplot, role, ndim }, store, layerKey) {
     if (!boxplot) return name;
     const depth = `depth ${boxplot.depth[index].toFixed(3)}`;
     if (index === boxplot.median) return `Median: ${name} (${depth})`;
-    const outside = `${Number((100 * boxplot.shareOutside[index]).toPrecision(2))}% outside`;
+    const outside = `${formatShare(boxplot.shareOutside[index])} outside`;
     return boxplot.outliers.includes(index) ? `Outlier: ${name} (${outside})` : `${name} (${depth})`;
   });
   const first = role === "colors" && ndim === 2 ? ALL_COLORS : 0;
   if (first === ALL_COLORS) names.unshift("all colours");
   const label = `${layerKey === "layer" ? "Shown" : "Compared"} ${role === "members" ? "member" : "attribute"}`;
-  return menu(label, names, store.state[layerKey] - first, (index) =>
-    store.set({ [layerKey]: index + first }),
-  );
+  const node = menu(label, names, 0, (index) => store.set({ [layerKey]: index + first }));
+  store.watch([layerKey], () => {
+    node.selectedIndex = store.state[layerKey] - first;
+  });
+  return node;
 }
 
 /** @param {Scene} scene @param {Store} store @param {LayerKey} layerKey */
