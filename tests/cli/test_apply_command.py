@@ -98,3 +98,9 @@ def test_a_particle_curve_refuses_a_grid_and_another_number_of_particles(cli, im
 def test_a_bad_request_names_its_cause_and_writes_nothing(cli, image, volume, points, arguments, cause):
     stored_curve(image)
     assert cause in cli.error("apply", *arguments.split())
+
+
+def test_the_channel_axis_is_named_as_for_the_curve(cli, volume):
+    cli("curve", "volume.npy", "--channel-axis", "1", "-o", "c.npz")
+    cli("apply", "c.npz", "volume.npy", "--channel-axis", "1", "-o", "out.npy")
+    np.testing.assert_array_equal(np.load("out.npy"), ddsfc.load("c.npz").linearize(volume.swapaxes(0, 1)))

@@ -122,7 +122,6 @@ def test_particles_with_no_attribute_are_ordered_by_position(cli, points):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("image.npy", "nothing to write"),
         ("absent.npy -o c.npz", "absent.npy"),
         ("image.npy -o c.csv", "must end in .npz"),
         ("image.npy -o c.npz --plot c.txt", "c.txt"),
@@ -159,3 +158,10 @@ def test_a_bad_request_names_its_cause_and_writes_nothing(cli, image, members, p
 def test_a_pattern_means_what_its_expansion_means(cli, members, flags):
     by_shell = cli("curve", *members, "-o", "c.npz", *flags), stored_order()
     assert (cli("curve", "run*.npy", "-o", "c.npz", *flags), stored_order()) == by_shell
+
+
+def test_without_an_output_it_reports_and_says_that_nothing_is_kept(cli, points):
+    output = cli("curve", "particles.csv", "--field", "density")
+    assert "200 particles" in output.out
+    assert "Nothing is kept without -o" in output.err
+    assert [path.name for path in Path().iterdir()] == ["particles.csv"]

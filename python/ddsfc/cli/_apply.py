@@ -20,7 +20,7 @@ from ..io import Grid, Points
 from ..io._names import listing
 from ..io._write import write_table
 from ..tiled import TiledCurve
-from ._inputs import read_input
+from ._job import read_source
 from ._labels import layer_names, numbered
 from ._options import add_inputs
 from ._outputs import check_ending, check_writable
@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError(f"--scheduler is for a tiled curve, and {args.curve} is not one")
     check_writable([args.output], [args.curve, *args.inputs])
     check_ending("-o", args.output, [".npy", ".csv", ".tsv"])
-    source = read_input(args.inputs, args)
+    source = read_source(args)
     try:
         result = _linearize(curve, source)
     except ValueError as error:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 
 from .._curve import Curve
 from .._tree_curve import TreeCurve
@@ -26,7 +27,7 @@ EXAMPLES = """\
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("outputs (at least one)").add_argument
+    add = parser.add_argument_group("outputs").add_argument
     add("-o", "--output", metavar="FILE.npz", help="the curve, for `ddsfc apply`, ddsfc.load or NumPy")
     add("--plot", metavar="FILE", help="a picture of the values along the curve: .png, .pdf, .svg or .jpg")
     add(
@@ -62,13 +63,13 @@ def run(args: argparse.Namespace) -> None:
     outputs = _checked_outputs(args)
     source = read_source(args, ensemble=args.follow is not None)
     summary = _run_grid(source, args) if isinstance(source, Grid) else _run_particles(source, args)
-    print(f"{summary}; wrote {', '.join(outputs)}")
+    print(f"{summary}; wrote {', '.join(outputs) or 'nothing'}")
 
 
 def _checked_outputs(args: argparse.Namespace) -> list[str]:
     outputs = [path for path in (args.output, args.rank, args.plot) if path is not None]
     if not outputs:
-        raise ValueError("there is nothing to write: give -o FILE.npz, --plot FILE or --rank FILE")
+        print("note: Nothing is kept without -o FILE.npz, --plot FILE or --rank FILE.", file=sys.stderr)
     check_writable(outputs, [*args.inputs, args.mask])
     check_ending("-o", args.output, [".npz"])
     check_ending("--plot", args.plot, PICTURE_ENDINGS)

@@ -6,7 +6,7 @@ import argparse
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import cast
 
 from .._atomic import StrPath
@@ -33,6 +33,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="what each axis is, slowest first: m (members), z, y, x, c (channels), as in myx; "
         "with several files, one more letter in front says what the files are",
     )
+    add("--channel-axis", type=int, metavar="N", help="the axis of one file's array that holds channels")
     add(
         "--index",
         metavar="AXIS=N",
@@ -69,6 +70,20 @@ def read_input(
     for note in result.notes:
         print(f"note: {note}", file=sys.stderr)
     return result
+
+
+def axes_with_channels(args: argparse.Namespace, count_axes: Callable[[], int]) -> str:
+    """The `--axes` that `--channel-axis` stands for. `count_axes` reads the input without either."""
+    if args.axes or len(args.inputs) > 1:
+        raise ValueError("--channel-axis is for one file without --axes; mark the channels with c in --axes")
+    ndim = count_axes()
+    if ndim < 3 or not -ndim <= args.channel_axis < ndim:
+        raise ValueError(
+            f"--channel-axis {args.channel_axis}: {args.inputs[0]} has no such axis beside its grid"
+        )
+    letters = list("mzyx"[1 - ndim :])
+    letters.insert(args.channel_axis % ndim, "c")
+    return "".join(letters)
 
 
 def _place(text: str) -> tuple[str, int]:

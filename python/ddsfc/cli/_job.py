@@ -21,7 +21,7 @@ from .._tree_curve import TreeCurve
 from ..io import Grid, Points, read
 from ..io._names import listing
 from ..io._types import spatial_shape
-from ._inputs import read_input
+from ._inputs import axes_with_channels, read_input
 from ._options import FIXED_METHODS
 from ._progress import part_of
 
@@ -78,18 +78,13 @@ def particle_curve(points: Points, args: argparse.Namespace, progress: Progress)
 def read_source(args: argparse.Namespace, *, ensemble: bool = False) -> Grid | Points:
     if args.channel_axis is None:
         return read_input(args.inputs, args, ensemble=ensemble)
-    if args.axes or len(args.inputs) > 1:
-        raise ValueError("--channel-axis is for one file without --axes; mark the channels with c in --axes")
-    guessed = read_again(args, component=None, spacing=None)
-    ndim = guessed.data.ndim if isinstance(guessed, Grid) else 0
-    del guessed
-    if ndim < 3 or not -ndim <= args.channel_axis < ndim:
-        raise ValueError(
-            f"--channel-axis {args.channel_axis}: {args.inputs[0]} has no such axis beside its grid"
-        )
-    letters = list("mzyx"[1 - ndim :])
-    letters.insert(args.channel_axis % ndim, "c")
-    return read_input(args.inputs, argparse.Namespace(**{**vars(args), "axes": "".join(letters)}))
+
+    def count_axes() -> int:
+        guessed = read_again(args, component=None, spacing=None)
+        return guessed.data.ndim if isinstance(guessed, Grid) else 0
+
+    axes = axes_with_channels(args, count_axes)
+    return read_input(args.inputs, argparse.Namespace(**{**vars(args), "axes": axes}))
 
 
 def read_again(args: argparse.Namespace, **changes: object) -> Grid | Points:

@@ -48,7 +48,6 @@ def add_curve_arguments(group: argparse._ArgumentGroup) -> None:
         metavar="N",
         help="for mst: the side of its position blocks in cells, or Z,Y,X (default: a quarter of each side)",
     )
-    add("--channel-axis", type=int, metavar="N", help="the axis of one file's array that holds channels")
     add("--mask", metavar="FILE", help="a grid of the same shape; the curve leaves out its zeros and NaNs")
     add("--start", type=_integers, metavar="[Z,]Y,X", help="the first cell")
     add("--seed", type=int, metavar="N", help="in 3D, choose each block's cycle at random, as the paper does")
