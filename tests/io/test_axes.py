@@ -107,3 +107,17 @@ def test_a_bare_nrrd_volume_gets_a_note_only_for_a_short_axis(tmp_path, shape, n
     grid = ddsfc.read(tmp_path / "v.nrrd")
     assert (grid.data.shape, bool(grid.notes)) == (shape, noted)
     assert len(ddsfc.read_ensemble(tmp_path / "v.nrrd").members) == shape[0]
+
+
+def test_the_frames_of_a_slicer_sequence_are_members(tmp_path, volume):
+    frames = np.stack([volume + time for time in range(6)])
+    header = {"kinds": ["list", *["domain"] * 3], "space directions": [[np.nan] * 3, *np.eye(3)]}
+    nrrd.write(str(tmp_path / "v.seq.nrrd"), np.moveaxis(frames, 0, -1), header, index_order="C")
+    np.testing.assert_array_equal(ddsfc.read_ensemble(tmp_path / "v.seq.nrrd").data, frames)
+
+
+@pytest.mark.parametrize("name", ["a.npy", "a.npz"])
+def test_an_array_as_narrow_as_a_table_says_how_to_read_particles(tmp_path, name):
+    (np.save if name == "a.npy" else np.savez)(tmp_path / name, np.ones((500, 5)))
+    assert "positions='0,1,2'" in ddsfc.read(tmp_path / name).notes[0]
+    assert ddsfc.read(tmp_path / name, positions="0,1,2").positions.shape == (500, 3)

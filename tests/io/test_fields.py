@@ -229,3 +229,32 @@ def test_matlab_structs_are_opened_and_pages_can_be_slices(tmp_path, volume):
     grid = ddsfc.read(tmp_path / "a.mat", field="v", axes="yxz")
     np.testing.assert_array_equal(grid.data[2], volume[:, :, 2])
     assert grid.name == "scan/v"
+
+
+def test_an_affine_beside_a_volume_is_no_rival(tmp_path):
+    np.savez(tmp_path / "a.npz", scan=np.ones((8, 8, 8)), affine=np.eye(4))
+    grid = ddsfc.read(tmp_path / "a.npz")
+    assert (grid.name, grid.notes[0]) == ("scan", "Read scan and left out affine (4, 4).")
+
+
+def test_a_zarr_folder_is_read_from_a_zip_that_contains_it(tmp_path, volume):
+    pytest.importorskip("zarr").save(str(tmp_path / "v.zarr"), volume)
+    path = shutil.make_archive(tmp_path / "v.zarr", "zip", tmp_path, "v.zarr")
+    np.testing.assert_array_equal(ddsfc.read(path).data, volume)
+    with pytest.raises(ddsfc.ReadError, match="zip archive; unpack it"):
+        ddsfc.read(shutil.move(path, tmp_path / "v.zip"))
+
+
+@pytest.mark.parametrize("dtype", ["i2", "i4"])
+def test_netcdf_integers_masked_without_a_fill_value_become_nan(tmp_path, volume, dtype):
+    with pytest.importorskip("netCDF4").Dataset(tmp_path / "a.nc", "w") as file:
+        axes = [file.createDimension(*axis).name for axis in zip("zyx", volume.shape, strict=True)]
+        file.createVariable("gaps", dtype, axes)[:] = np.ma.masked_greater(volume, 3000)
+        file.createVariable("full", dtype, axes)[:] = volume
+        file.createVariable("kind", file.createEnumType(dtype, "kinds", {"a": 0, "b": 1}), axes)[:] = (
+            volume % 2
+        )
+    gaps, full, kind = (ddsfc.read(tmp_path / "a.nc", field=name).data for name in ("gaps", "full", "kind"))
+    np.testing.assert_array_equal(gaps, np.where(volume > 3000, np.nan, volume))
+    np.testing.assert_array_equal(full, volume.astype(dtype), strict=True)
+    np.testing.assert_array_equal(kind, volume % 2)

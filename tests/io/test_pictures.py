@@ -115,3 +115,19 @@ def test_geotiff_gives_its_pixel_size_and_no_data_value(tmp_path):
     grid = ddsfc.read(tmp_path / "dem.tif")
     np.testing.assert_array_equal(grid.data, [[1, np.nan], [3, 4]])
     assert grid.spacing == (20, 30)
+
+
+@pytest.mark.parametrize(
+    ("options", "are_slices"),
+    [
+        ({"imagej": True}, True),
+        ({"ome": True}, True),
+        ({"imagej": True, "metadata": {"LUTs": [np.zeros((3, 256), np.uint8)] * 5}}, False),
+        ({"ome": True, "metadata": {"Channel": {"Name": list("abcde")}}}, False),
+    ],
+)
+def test_planes_that_are_channels_only_by_default_are_slices(tmp_path, volume, options, are_slices):
+    tifffile.imwrite(tmp_path / "v.tif", volume, **options)
+    grid = ddsfc.read(tmp_path / "v.tif")
+    np.testing.assert_array_equal(grid.data, volume if are_slices else np.moveaxis(volume, 0, -1))
+    assert grid.notes

@@ -23,6 +23,8 @@ def each_line(text, pattern):
 
 SPELLINGS = {
     "plain": PLAIN,
+    "a row count below the header": "//X,Y,Z,density\n3\n" + ROWS,
+    "scaled coordinates": "ITEM: ATOMS xs ys zs density\n" + ROWS.replace(",", " "),
     "tabs": PLAIN.replace(",", "\t"),
     "semicolons": PLAIN.replace(",", ";"),
     "bars": PLAIN.replace(",", " | "),
@@ -174,3 +176,13 @@ def test_options_settle_what_the_text_cannot(tmp_path):
 def test_a_faulty_table_is_refused_with_its_line(tmp_path, text, cause):
     with pytest.raises(ddsfc.ReadError, match=rf"p\.csv: .*{cause}"):
         read(tmp_path, text)
+
+
+def test_marked_names_beside_plain_ones_are_not_positions(tmp_path):
+    points = read(tmp_path, "x',x [mm],y [mm],y',<x>\n1,2,3,4,5\n6,7,8,9,0\n")
+    assert points.positions.tolist() == [[2, 3], [7, 8]]
+
+
+def test_the_advice_on_positions_passes_over_leading_labels(tmp_path):
+    with pytest.raises(ddsfc.ReadError, match="positions='centroid-0,centroid-1"):
+        read(tmp_path, "label,centroid-0,centroid-1,area\n1,1.5,2.5,3\n2,2.5,3.5,4\n")

@@ -162,3 +162,21 @@ def test_a_dicom_file_may_hold_all_frames(tmp_path, volume):
     itk = pytest.importorskip("SimpleITK")
     itk.WriteImage(itk.GetImageFromArray(volume), str(tmp_path / "a.dcm"))
     np.testing.assert_array_equal(ddsfc.read(tmp_path / "a.dcm").data, volume)
+
+
+@pytest.mark.parametrize(
+    ("word", "dtype"), [("float", "f4"), ("short", "i2"), ("unsigned_short", "u2"), ("uint16_short", "u2")]
+)
+def test_a_raw_name_may_give_the_type_as_c_does(tmp_path, volume, word, dtype):
+    volume.astype(dtype).tofile(tmp_path / f"v_7x6x5_{word}.raw")
+    np.testing.assert_array_equal(
+        ddsfc.read(tmp_path / f"v_7x6x5_{word}.raw").data, volume.astype(dtype), strict=True
+    )
+
+
+def test_a_gzipped_file_of_another_format_is_named_as_such(tmp_path, volume):
+    (tmp_path / "v.nrrd.gz").write_bytes(
+        gzip.compress(write.written(tmp_path, "v.nrrd", volume).read_bytes())
+    )
+    with pytest.raises(ddsfc.ReadError, match="gzipped NRRD file; unpack it"):
+        ddsfc.read(tmp_path / "v.nrrd.gz")

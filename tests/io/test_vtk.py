@@ -117,3 +117,10 @@ def test_a_parallel_file_reads_its_pieces_and_names_a_missing_one(tmp_path, volu
     (tmp_path / "a_0.vti").unlink()
     with pytest.raises(ddsfc.ReadError, match=r"a_0\.vti does not exist"):
         ddsfc.read(tmp_path / "a.pvti")
+
+
+def test_points_that_resampling_marked_as_invalid_are_nan(tmp_path, volume):
+    valid = (volume > 1000).astype(np.int8)
+    image = write.vtk_image(volume.shape, density=volume * valid, vtkValidPointMask=valid)
+    write.save_vtk(tmp_path / "v.vti", image)
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "v.vti").data, np.where(valid, volume, np.nan))

@@ -134,7 +134,8 @@ def _names(line: str, separator: str) -> list[str]:
     ):
         line = line[prefix.end() :]
     cells = [q or w for q, w in _WORD.findall(line)] if separator == BLANKS else split(line, separator)
-    return [" ".join(cell.split()).strip("'\ufeff\u200b") for cell in cells]
+    names = [" ".join(cell.split()).strip("\ufeff\u200b") for cell in cells]
+    return [name.strip("'") if name.startswith("'") else name for name in names]  # x' keeps its prime.
 
 
 def _names_positions(names: list[str], positions: Sequence[str] | None) -> bool:

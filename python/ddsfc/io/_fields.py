@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import posixpath
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -12,12 +13,14 @@ from ._binary import require_room
 from ._names import listing, resolve
 from ._options import spell
 from ._particle_sets import find_particles
-from ._particles import from_matrix, is_particle_matrix
+from ._particles import from_matrix, is_particle_matrix, note_if_table_like
 from ._paths import natural_key
 from ._source import Source, Stored
 from ._types import Points
 from ._variable import Variable, Variables
 from ._views import Channels, whole
+
+_AFFINE_SIZE = 16
 
 
 def choose(variables: Variables, source: Source) -> Stored | Points:
@@ -30,6 +33,8 @@ def choose(variables: Variables, source: Source) -> Stored | Points:
     if not stored.roles and is_particle_matrix(stored.data, source):
         require_room(stored.data.shape, stored.data.dtype)
         return from_matrix(whole(stored.data), replace(source, options=replace(options, field=None)))
+    if not stored.roles:
+        note_if_table_like(stored.data, source)
     return stored
 
 
@@ -40,7 +45,7 @@ def choose_grid(variables: Variables, source: Source) -> Stored:
     if field:
         names = members or resolve(field, variables, _described(variables, grids or list(variables)))
     else:
-        names = grids or [
+        names = _without_small_matrices(grids, variables, source) or [
             name for name, v in variables.items() if len(v.shape) > 1 and v.is_numeric and all(v.shape)
         ]
         names = list(variables) if len(variables) == 1 else names
@@ -69,6 +74,16 @@ def choose_grid(variables: Variables, source: Source) -> Stored:
         labels={**first.labels, len(first.data.shape): names},
         axis_names=(*first.axis_names, "field") if first.axis_names else (),
     )
+
+
+def _without_small_matrices(grids: list[str], variables: Variables, source: Source) -> list[str]:
+    """The one large grid, if all that is stored beside it is of the size of an affine transform."""
+    small = [name for name in grids if math.prod(variables[name].shape) <= _AFFINE_SIZE]
+    large = [name for name in grids if name not in small]
+    if not small or len(large) != 1 or math.prod(variables[large[0]].shape) < _AFFINE_SIZE**2:
+        return grids
+    source.notes.append(f"Read {large[0]} and left out {_described(variables, small)}.")
+    return large
 
 
 def _matching(pattern: str, names: list[str]) -> list[str]:

@@ -84,7 +84,7 @@ _WITH_COMPANIONS = {
 }
 # Pairs of an ending's format and a content's that go together: .img is also an ending of DICOM files.
 _SAME_FAMILY = {("HDF5", "MATLAB"), ("HDF5", "NetCDF"), ("MATLAB", "HDF5"), ("NIfTI", "DICOM")}
-_ZARR_MARKS = ("zarr.json", ".zarray", ".zgroup")
+ZARR_MARKS = ("zarr.json", ".zarray", ".zgroup")
 _FOREIGN = {
     rb"version https://git-lfs": "it is a Git LFS pointer, not the data; run `git lfs pull`",
     rb"(?i)\s*<(!doctype html|html)": "it is a web page, not data; the download probably failed",
@@ -98,7 +98,7 @@ _FOREIGN = {
 
 
 def is_zarr(path: Path) -> bool:
-    return any((path / mark).is_file() for mark in _ZARR_MARKS)
+    return any((path / mark).is_file() for mark in ZARR_MARKS)
 
 
 def by_ending(path: Path) -> Format | None:
@@ -157,6 +157,10 @@ def _unsigned(path: Path, head: bytes) -> Format:
     refuse_payload(path)
     if re.search(r"\d+x\d+.*(int|float|[uif])(8|16|32|64)", path.name.lower()):
         return RAW
+    if head.startswith(b"PK\x03\x04"):
+        raise ValueError("it is a zip archive; unpack it or, if it holds Zarr, end its name in .zarr.zip")
+    if _inflated(head) is not head and (inner := by_content(_inflated(head))):
+        raise ValueError(f"it is a gzipped {inner[0].name} file; unpack it")
     if _is_text(head):
         return TABLE
     raise ValueError(

@@ -24,6 +24,7 @@ from ._types import Points
 from ._variable import Variable
 from ._views import whole
 
+_MOST_BYTES_TO_SCAN = 1 << 28
 _CLASSIC_SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}  # By type code.
 
 
@@ -37,7 +38,7 @@ def load(source: Source) -> Stored | Points:
     variables = {
         name: Variable(
             variable.shape,
-            np.dtype(variable.dtype if isinstance(variable.datatype, np.dtype) else object),
+            np.dtype(variable.dtype if _holds_numbers(variable) else object),
             partial(_open, variable, source),
             auxiliary=variable.dimensions == (variable.name,)
             or (variable.name in auxiliary and variable.ndim > 1),
@@ -54,22 +55,46 @@ def _walk(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
         yield from _walk(inner, f"{prefix}{name}/")
 
 
+def _holds_numbers(variable: Any) -> bool:
+    return isinstance(variable.datatype, np.dtype | netCDF4.EnumType)
+
+
+def _default_fill(variable: Any) -> Any:
+    """What cells hold that were masked or never written, where the variable names no fill value."""
+    return netCDF4.default_fillvals.get(variable.dtype.str[1:])
+
+
 def _attributes(variable: Any) -> dict[str, Any]:
     attributes = {key: variable.getncattr(key) for key in variable.ncattrs()}
-    # Cells that were never written hold the default. For small integers it is also an ordinary value.
-    if isinstance(variable.dtype, np.dtype) and (variable.dtype.kind == "f" or "scale_factor" in attributes):
-        default = netCDF4.default_fillvals.get(variable.dtype.str[1:])
-        if variable.dtype.itemsize > 1:
-            attributes.setdefault("_FillValue", default)
+    wide = _holds_numbers(variable) and variable.dtype.itemsize > 1
+    if wide and (variable.dtype.kind == "f" or "scale_factor" in attributes):
+        attributes.setdefault("_FillValue", _default_fill(variable))
     return attributes
 
 
 def _open(variable: Any, source: Source) -> Stored:
-    if not isinstance(variable.datatype, np.dtype):
+    if not _holds_numbers(variable):
         raise ValueError(f"its variable {variable.name!r} holds text or records, not numbers")
+    attributes = _attributes(variable)
+    if not {"_FillValue", "_Unsigned"} & set(attributes) and _may_have_unwritten_integers(variable):
+        attributes["_FillValue"] = _default_fill(variable)
     return described(
-        variable, _attributes(variable), variable.dimensions, partial(_coordinate, variable.group()), source
+        variable, attributes, variable.dimensions, partial(_coordinate, variable.group()), source
     )
+
+
+def _may_have_unwritten_integers(variable: Any) -> bool:
+    """Integers stay integers unless the default fill occurs, or they are too many to look through first."""
+    if variable.dtype.str[1:] not in (
+        "i2",
+        "i4",
+        "i8",
+        "u4",
+        "u8",
+    ):  # For the others it is an ordinary value.
+        return False
+    size = math.prod(variable.shape) * variable.dtype.itemsize
+    return size > _MOST_BYTES_TO_SCAN or bool((whole(variable) == _default_fill(variable)).any())
 
 
 def _coordinate(group: Any, name: str) -> Coordinate | None:

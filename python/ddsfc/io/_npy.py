@@ -9,7 +9,7 @@ import numpy as np
 
 from ._binary import Stream, decompressing, drain, is_compressed, plain_array, streamed_array
 from ._fields import choose
-from ._particles import from_matrix, is_particle_matrix
+from ._particles import from_matrix, is_particle_matrix, note_if_table_like
 from ._source import Source, Stored
 from ._types import Points
 from ._variable import Variable
@@ -50,4 +50,7 @@ def load(source: Source) -> Stored | Points:
     array = array.T if header.fortran else array
     if array.dtype.names:
         return choose({name: Variable.of(array[name]) for name in array.dtype.names}, source)
-    return from_matrix(array, source) if is_particle_matrix(array, source) else Stored(array)
+    if is_particle_matrix(array, source):
+        return from_matrix(array, source)
+    note_if_table_like(array, source)
+    return Stored(array)

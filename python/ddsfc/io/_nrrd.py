@@ -145,6 +145,8 @@ def _roles(header: Header, source: Source) -> str:
             roles += next(letters, "?")
         elif kind == "time" or (axis > 0 and (kind == "list" or unstated[axis])):
             roles += "m"
+        elif kind == "list" and sizes[axis] > MOST_CHANNELS and "time" not in kinds:
+            roles += "m"  # 3D Slicer stores a sequence's frames along the fastest axis.
         else:
             roles += "c"
             if unstated[axis] and sizes[axis] > 1 and not source.options.axes:

@@ -16,6 +16,7 @@ from ._types import Points
 
 Columns = Mapping[str, Callable[[], NDArray[Any]]]  # Only the ones that are needed get read.
 
+WIDEST_UNNAMED_TABLE = 16  # More columns without names are an image.
 _FEWEST_UNNAMED_PARTICLES = 32
 
 
@@ -59,6 +60,15 @@ def is_particle_matrix(data: Sliceable, source: Source) -> bool:
         return False
     narrow = data.shape[1] in (2, 3) and data.shape[0] >= _FEWEST_UNNAMED_PARTICLES
     return options.positions is not None or (narrow and data.dtype.kind == "f")
+
+
+def note_if_table_like(data: Sliceable, source: Source) -> None:
+    """For an array that is read as an image: say so where it is as narrow as a table of particles."""
+    if len(data.shape) == 2 and not (source.options.axes or source.options.index):
+        rows, columns = data.shape
+        if 2 <= columns <= WIDEST_UNNAMED_TABLE and rows >= _FEWEST_UNNAMED_PARTICLES * columns:
+            example = spell("positions", "0,1" if columns == 2 else "0,1,2")
+            source.notes.append(f"Took the array {data.shape} as an image; {example} reads particles.")
 
 
 def from_matrix(matrix: NDArray[Any], source: Source) -> Points:

@@ -26,9 +26,10 @@ from ._source import Source, Stored
 
 _SIDES = re.compile(r"(?<!\d)(?<!\d\.)\d+(?:x\d+){1,3}(?!\d|\.\d)")
 _TYPE = re.compile(
-    r"(?<![a-z])(u?int(?:8|16|32|64)|float(?:16|32|64)|[ui](?:8|16|32)|f(?:32|64)|uchar|ushort|double)(be|le)?(?![a-z\d])"
+    r"(?<![a-z])(u?int(?:8|16|32|64)|float(?:16|32|64)|[ui](?:8|16|32)|f(?:32|64)|uchar|u?short|float|double)"
+    r"(be|le)?(?![a-z\d])"
 )
-_C_TYPES = {"uchar": "uint8", "ushort": "uint16", "double": "float64"}
+_C_TYPES = {"uchar": "uint8", "ushort": "uint16", "short": "int16", "float": "float32", "double": "float64"}
 _SHORT_KINDS = {"u": "uint", "i": "int", "f": "float"}
 
 
@@ -64,14 +65,12 @@ def _shape_in(name: str) -> tuple[int, ...] | None:
 
 
 def _dtype_in(name: str) -> np.dtype[Any] | None:
-    found = _TYPE.findall(name.lower())
+    found = _TYPE.findall(re.sub(r"unsigned[ _-]?", "u", name.lower()))
     if not found:
         return None
-    word, order = found[-1]
+    word, order = max(reversed(found), key=lambda match: match[0][-1].isdigit())  # uint8_short.raw is uint8.
+    big = order == "be" or re.search(rf"{word}[_.-](be|big|msb)(?![a-z])|big[_-]?endian", name.lower())
     word = _SHORT_KINDS[word[0]] + word[1:] if word[1].isdigit() else _C_TYPES.get(word, word)
-    big = order == "be" or re.search(
-        rf"{found[-1][0]}[_.-](be|big|msb)(?![a-z])|big[_-]?endian", name.lower()
-    )
     return np.dtype(word).newbyteorder(">" if big else "<")
 
 

@@ -134,7 +134,10 @@ def _read_one(path: Path, options: Options, members: bool | None) -> FileGrid | 
         if not isinstance(content, Points):
             return to_grid(content, source, members=members)
         if members is not None:
-            raise ValueError("it holds particles, and only grids make an ensemble or a stack; read one file")
+            raise ValueError(
+                "it holds particles, and only grids make an ensemble or a stack; read one file, "
+                f"or take tables of numbers for images with {spell('axes', 'myx')}"
+            )
         return finish_points(content, source)
 
 

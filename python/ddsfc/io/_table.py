@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,11 @@ from ._dialect import BLANKS, Dialect, detect, is_content, split
 from ._names import listing, position_columns, without_unit
 from ._numbers import evident_mark, is_missing, is_number, parse, parse_column
 from ._options import spell
-from ._particles import assemble, named_positions, unnamed_positions
+from ._particles import WIDEST_UNNAMED_TABLE, assemble, named_positions, unnamed_positions
 from ._source import Source, Stored
 from ._text import read_lines
 from ._types import Points
 
-_WIDEST_UNNAMED_TABLE = 16  # More columns without a header are an image.
 _SUMMARY = re.compile(r"(?i)\W*((grand |sub)?totals?|sum(me)?|mean|average|gesamt|count|min|max|sd|std)\b")
 
 
@@ -52,7 +52,7 @@ def load(source: Source) -> Stored | Points:
     unnamed = dialect.names is None or all(name.isdecimal() or not name for name in dialect.names)
     options = source.options
     if options.axes or (
-        unnamed and width > _WIDEST_UNNAMED_TABLE and not (options.positions or options.field)
+        unnamed and width > WIDEST_UNNAMED_TABLE and not (options.positions or options.field)
     ):
         return _image(table, dialect, source)
     return _points(table, dialect, unnamed, source)
@@ -95,6 +95,8 @@ def _row_numbers(lines: list[str], dialect: Dialect, source: Source) -> list[int
         numbers and not any(map(is_number, cells(numbers[0]))) and not all(map(is_missing, cells(numbers[0])))
     ):
         del numbers[0]
+    if len(numbers) > 1 and lines[numbers[0] - 1].strip() == str(len(numbers) - 1):
+        del numbers[0]  # The number of rows, as CloudCompare writes it.
     remarks = []
     while len(numbers) > 1 and is_remark(numbers[-1]):
         remarks.append(numbers.pop())
@@ -211,7 +213,8 @@ def _points(table: _Table, dialect: Dialect, unnamed: bool, source: Source) -> P
     else:
         positions = _recognized_positions(places, table, dialect, source)
     if positions is None:
-        example = spell("positions", ",".join(numeric[:3]))
+        past_labels = list(dropwhile(lambda name: table.values[places[name]].dtype.kind == "i", numeric))
+        example = spell("positions", ",".join((past_labels if len(past_labels) > 1 else numeric)[:3]))
         raise ValueError(
             f"no columns are named like x and y; name them, as with {example}; it has: {listing(places)}"
         )

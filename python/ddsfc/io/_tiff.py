@@ -16,6 +16,7 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
+from ._axes import MOST_CHANNELS
 from ._binary import plain_array, require_room
 from ._conventions import masked
 from ._fields import choose_grid
@@ -27,6 +28,7 @@ from ._variable import Variable
 
 _ROLES = {"X": "x", "Y": "y", "Z": "z", "T": "m", "C": "c", "S": "c"}
 _DAMAGE = re.compile(r"(?i)corrupt|invalid (page )?offset|failed to read|missing|truncated")
+_TIFFFILE_AS_IMAGEJ = "1.11a"  # The version of ImageJ that tifffile writes into its files.
 _CENTIMETRE = 3  # As a ResolutionUnit. Dots per inch are for printing and say nothing of the subject.
 
 
@@ -102,10 +104,8 @@ def _open(file: Any, series: Any, source: Source) -> Stored:
     page, axes = series.keyframe, series.axes
     values = _values(file, series, source)
     roles = "".join(_ROLES.get(axis, "?") for axis in axes)
-    if axes == "CYX" and (
-        "spacing" in (file.imagej_metadata or ()) or "PhysicalSizeZ" in (file.ome_metadata or "")
-    ):
-        roles = "?yx"  # Slices, which tifffile labels as channels unless it is told their axes.
+    if axes == "CYX" and _are_slices(file, series.shape[0]):
+        roles = "?yx"
     if roles == "cyx" and not source.options.axes:
         count, other = series.shape[0], spell("axes", "zyx")
         source.notes.append(
@@ -126,6 +126,17 @@ def _open(file: Any, series: Any, source: Source) -> Stored:
     if "GDAL_NODATA" in page.tags:
         data = masked(values, {"_FillValue": float(page.tags["GDAL_NODATA"].value.replace(",", "."))})
     return Stored(data, roles, geometry)
+
+
+def _are_slices(file: Any, count: int) -> bool:
+    """Whether planes labelled as channels are slices. tifffile labels them so unless told their axes."""
+    imagej, ome = file.imagej_metadata or {}, file.ome_metadata or ""
+    if "spacing" in imagej or "PhysicalSizeZ" in ome:
+        return True
+    by_default = (imagej.get("ImageJ") == _TIFFFILE_AS_IMAGEJ and "LUTs" not in imagej) or (
+        'Creator="tifffile' in ome and not re.search(r"<Channel [^>]*Name=", ome)
+    )
+    return by_default and count > MOST_CHANNELS
 
 
 def _values(file: Any, series: Any, source: Source) -> NDArray[Any]:

@@ -23,6 +23,7 @@ from ._particles import assemble, named_positions
 from ._source import Source, Stored
 from ._types import Points
 from ._variable import Variable
+from ._views import float_for
 from ._vtk_text import check_file, mappable_image, require_declared_room
 
 _BOOKKEEPING = ("vtkGhostType", "vtkValidPointMask", "vtkOriginalPointIds", "vtkOriginalCellIds")
@@ -126,6 +127,9 @@ def _grid(dataset: Any, on_points: Arrays, on_cells: Arrays, source: Source) -> 
         thick="".join(axis for axis, wide in zip("xyz", thick, strict=True) if wide),
     )
     variables = {name: _variable(name, values, sides, geometry) for name, values in on_points.items()}
+    if not np.all(valid := on_points.get("vtkValidPointMask", True)):
+        source.notes.append("Took the points that vtkValidPointMask marks as invalid for NaN.")
+        variables = {name: v if v.auxiliary else _blanked(v, valid) for name, v in variables.items()}
     for name, values in on_cells.items():
         variables[f"cells/{name}" if name in variables else name] = _variable(
             name, values, sides - thick, centred
@@ -139,6 +143,18 @@ def _variable(name: str, values: NDArray[Any], sides: NDArray[Any], geometry: Ge
     data = values.reshape(*sides[::-1], *values.shape[1:])
     opener = partial(Stored, data, "zyxc"[: data.ndim], geometry)
     return Variable(data.shape, data.dtype, opener, auxiliary=name in _BOOKKEEPING)
+
+
+def _blanked(variable: Variable, valid: Any) -> Variable:
+    """Resampling leaves zeros where its source has no data."""
+    dtype = float_for(variable.dtype)
+
+    def read() -> Stored:
+        values = variable.values().astype(dtype)
+        values[valid.reshape(variable.shape[:3]) == 0] = np.nan
+        return replace(variable.open(), data=values)
+
+    return Variable(variable.shape, dtype, read)
 
 
 def _geometry(dataset: Any, start: NDArray[Any], sides: NDArray[Any], source: Source) -> Geometry:

@@ -7,10 +7,12 @@ import json
 import posixpath
 import struct
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,7 @@ import zarr.storage
 from ._binary import require_room
 from ._conventions import Coordinate, described, referenced
 from ._fields import choose
+from ._formats import ZARR_MARKS
 from ._source import Source, Stored
 from ._types import Points
 from ._variable import Variable
@@ -31,7 +34,9 @@ _ZARR_2_LIBRARY = zarr.__version__.startswith("2.")
 def load(source: Source) -> Stored | Points:
     library: Any = zarr
     store: Any = str(source.path.absolute())
+    inner = None
     if source.path.is_file():
+        inner = _zipped_folder(source.path)
         store = source.resources.enter_context(closing(library.storage.ZipStore(store, mode="r")))
     elif not _ZARR_2_LIBRARY:
         store = library.storage.LocalStore(store, read_only=True)
@@ -41,7 +46,7 @@ def load(source: Source) -> Stored | Points:
         )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # About stray files in the store, and codecs that are not standard.
-        root = library.open(store, mode="r")
+        root = library.open(store, path=inner, mode="r")
         if hasattr(root, "shape"):
             return choose(
                 {"": Variable(root.shape, root.dtype, partial(_open, root, {}, "", None, source))}, source
@@ -59,6 +64,13 @@ def load(source: Source) -> Stored | Points:
             array.shape, array.dtype, opener, coarser or describes or name.startswith("labels/")
         )
     return choose(variables, source)
+
+
+def _zipped_folder(path: Path) -> str | None:
+    """Where the store starts in a zip file: `zip -r` and file managers put it in a folder."""
+    with zipfile.ZipFile(path) as archive:
+        entries = map(posixpath.split, archive.namelist())
+        return min((folder for folder, name in entries if name in ZARR_MARKS), key=len, default="") or None
 
 
 def _walk(group: Any, prefix: str) -> Iterator[tuple[str, tuple[Any, dict[str, Any] | None]]]:
