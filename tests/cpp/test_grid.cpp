@@ -107,7 +107,7 @@ void the_bucket_queue_gives_the_least_weight_and_the_oldest_among_equals() {
                 expected.emplace(weight, id++);
                 continue;
             }
-            CHECK(queue.pop([](const Entry&) { return true; }, [](const Entry&) {}).id ==
+            CHECK(queue.pop([](const Entry&) { return true; }, [](const Entry&) {}, [] {}).id ==
                   expected.begin()->second);
             expected.erase(expected.begin());
         }

@@ -44,9 +44,10 @@ public:
     }
 
     /// Takes out the first entry, which may be stale. The queue must hold a live one. `is_live` lets it drop
-    /// stale entries early, and `expect` hears of entries that will come out soon.
-    template <class IsLive, class Expect>
-    Entry pop(const IsLive& is_live, const Expect& expect) {
+    /// stale entries early, `expect` hears of entries that will come out soon, and `pause` is called while
+    /// large buckets are opened, which can go on for long if all their entries are stale.
+    template <class IsLive, class Expect, class Pause>
+    Entry pop(const IsLive& is_live, const Expect& expect, const Pause& pause) {
         while (occupied_words_ != 0) {
             const int word = lowest_bit(occupied_words_);
             const int index = 64 * word + lowest_bit(occupied_[word]);
@@ -54,7 +55,7 @@ public:
             if (!(buckets_[index].least < bound)) break;
             const Slot end = empty(index);
             if (end == first_slot(index) + 1) return pool_[end - 1];
-            open(index, end, bound, is_live);
+            open(index, end, bound, is_live, pause);
             for (std::size_t k = 1; k <= kLookAhead; ++k) expect(stack_[stack_.size() - k]);
         }
         if (least_late_ < stack_.back().weight) return pop_late();
@@ -68,6 +69,7 @@ private:
     using Slot = decltype(Entry::id);
     static constexpr Slot kChunk = 32;
     static constexpr std::size_t kLookAhead = 6;
+    static constexpr std::size_t kPauseEvery = 8192;
     static constexpr float kNever = std::numeric_limits<float>::infinity();
 
     /// A list of chunks of the pool. The first is the bucket's own.
@@ -106,8 +108,8 @@ private:
         return end;
     }
 
-    template <class IsLive>
-    void open(int index, Slot end, float bound, const IsLive& is_live) {
+    template <class IsLive, class Pause>
+    void open(int index, Slot end, float bound, const IsLive& is_live, const Pause& pause) {
         std::size_t count = 0;
         for (auto chunk = static_cast<Slot>(index);;) {
             if (opened_.size() < count + kChunk) opened_.resize(2 * count + kChunk);
@@ -115,6 +117,7 @@ private:
             if (chunk == end / kChunk) break;
             count += kChunk;
             chunk = next_[chunk];
+            if (count % kPauseEvery == 0) pause();
         }
         if (count > 0) {
             next_[end / kChunk] = free_;
@@ -126,6 +129,7 @@ private:
             const Entry entry = opened_[i];
             opened_[live] = entry;
             live += is_live(entry) ? 1 : 0;
+            if (i % kPauseEvery == kPauseEvery - 1) pause();
         }
         sort_opened(live);
         std::size_t early = live;

@@ -119,11 +119,13 @@ void grow(const Buffer<float>& weights, const Lattice& lattice, const Bricks& br
 
     const Index total = volume(lattice.full);
     Offer<Id> offer{0, static_cast<Id>(8 * root + kRoot)};
-    for (Index grown = 1;; ++grown) {
+    Index grown = 1;
+    const auto report = [&] { runner.report(static_cast<double>(grown) / static_cast<double>(total)); };
+    for (;; ++grown) {
         add(offer.block(), offer.face());
         if (grown == total) return;
-        if (grown % (1 << 16) == 0) runner.report(static_cast<double>(grown) / static_cast<double>(total));
-        do offer = queue.pop(is_live, expect);
+        if (grown % (1 << 16) == 0) report();
+        do offer = queue.pop(is_live, expect, report);
         while (!is_live(offer));
     }
 }
