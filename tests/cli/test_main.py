@@ -86,3 +86,8 @@ def test_the_progress_bar_shows_only_on_a_terminal(monkeypatch, terminal):
     with progress_bar("work") as progress:
         progress(0.5)
     assert ("work   0%|" in screen.getvalue()) if terminal else (screen.getvalue() == "")
+
+
+@pytest.mark.parametrize("command", ["curve", "compare", "view -o page.html"])
+def test_follow_makes_one_array_an_ensemble_in_every_command(cli, volume, command):
+    assert "as (members, y, x)" in cli(*command.split(), "volume.npy", "--follow", "2").err

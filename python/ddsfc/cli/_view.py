@@ -61,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     _check_flags(args)
-    source = read_source(args)
+    source = read_source(args, ensemble=_follows_a_member(args))
     with progress_bar("view") as progress:
         if isinstance(source, Points):
             source, options = _particle_options(source, args)
@@ -98,6 +98,14 @@ def _check_flags(args: argparse.Namespace) -> None:
         raise ValueError("--multiscale does not apply to a stored curve")
     if args.tolerance is not None and not args.multiscale:
         raise ValueError("--tolerance needs --multiscale")
+
+
+def _follows_a_member(args: argparse.Namespace) -> bool:
+    """Here --follow can also name a channel or an attribute. Failing those, it asks for an ensemble."""
+    if args.follow is None or len(args.inputs) > 1 or args.channel_axis is not None:
+        return False
+    source = read_again(args)
+    return isinstance(source, Grid) and source.channel_axis is None and source.name != args.follow
 
 
 def _grid_options(grid: Grid, args: argparse.Namespace, progress: Progress) -> dict[str, Any]:
