@@ -112,6 +112,8 @@ def test_progress_rises_to_one():
         (np.zeros((4, 0)), {}, ValueError, "array of cells"),
         (np.zeros((4, 3), complex), {}, TypeError, "complex128"),
         (np.full((4, 3), np.nan), {}, ValueError, "no cell has a finite value"),
+        (np.array([[1, 2], [3, np.nan], [np.nan, np.inf]]), {}, ValueError, "member 2 has none"),
+        (np.array([[1, 2], [3, np.nan], [np.nan, 4]]), {}, ValueError, "in every member$"),
         (np.zeros((4, 3)), {"factor": -1}, ValueError, "factor .* -1"),
         (np.zeros((4, 3)), {"factor": np.nan}, ValueError, "factor .* nan"),
         (np.zeros((4, 3)), {"factor": "2"}, TypeError, "factor .* '2'"),

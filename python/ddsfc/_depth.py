@@ -42,8 +42,15 @@ def band_depth(members: Members, progress: Callable[[float], object] | None = No
         if progress is not None:
             progress(done / members[0].size)
     if cells == 0:
-        raise ValueError("no cell has a finite value in every member")
+        raise ValueError(f"no cell has a finite value in every member{_blame(members)}")
     return 1 - missed / float(cells * math.comb(count, 2))
+
+
+def _blame(members: Members) -> str:
+    present = np.zeros(len(members), np.bool_)
+    for _, values in pieces(members):
+        present |= np.isfinite(values).any(axis=1)
+    return "" if present.all() else f": member {present.argmin()} has none at all"
 
 
 def _by_comparing(values: NDArray[Any]) -> NDArray[np.int64]:
