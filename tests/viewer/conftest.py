@@ -4,6 +4,12 @@ import pytest
 
 from viewer_driver import Driver, launch
 
+_NO_WEBGL = """
+    const original = HTMLCanvasElement.prototype.getContext;
+    HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+      return kind === "webgl2" ? null : original.call(this, kind, ...rest);
+    };"""
+
 
 def _unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"the viewer's browser tests cannot run: {reason}")
@@ -24,10 +30,16 @@ def browser():
         chromium.close()
 
 
+@pytest.fixture(scope="module")
+def context(browser):
+    """One for many pages, which then open faster. The viewer stores nothing in it."""
+    return browser.new_context(viewport={"width": 1000, "height": 660})
+
+
 @pytest.fixture
-def driver(browser):
+def driver(context):
     """Every test that uses it also checks for console errors and outside requests."""
-    page = browser.new_page(viewport={"width": 1000, "height": 660})
+    page = context.new_page()
     driver = Driver(page)
     yield driver
     page.close()
@@ -36,7 +48,10 @@ def driver(browser):
 
 @pytest.fixture
 def show(driver, tmp_path):
-    def show(view):
+    def show(view, webgl=True):
+        """Without a GPU the 3D view takes most of a test's time, so those that ignore it go without."""
+        if not webgl:
+            driver.page.add_init_script(_NO_WEBGL)
         view.save(tmp_path / "page.html")
         return driver.open((tmp_path / "page.html").as_uri())
 

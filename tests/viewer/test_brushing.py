@@ -84,7 +84,7 @@ def test_the_hilbert_row_marks_the_same_cells(show):
 def test_a_click_in_the_slice_finds_the_cell_on_the_curve(show):
     volume = slab_volume()
     view = ddsfc.view(volume)
-    driver = show(view)
+    driver = show(view, webgl=False)
     for axis in "xyz":
         driver.page.get_by_role("group", name="Slice axis").get_by_text(axis).click()
         point = driver.point(SLICE, 0.43, 0.3)
@@ -103,7 +103,7 @@ def test_a_click_in_the_slice_finds_the_cell_on_the_curve(show):
 
 
 def test_a_click_on_the_chart_goes_to_the_slice_of_its_cell(show):
-    driver = show(scanline_view(slab_volume()))
+    driver = show(scanline_view(slab_volume()), webgl=False)
     driver.page.mouse.click(*driver.on_chart(0.9))
     assert driver.control("Slice index").input_value() == "5"
 
@@ -128,7 +128,7 @@ def test_outliers_are_ranked_by_their_share_and_each_can_be_found(show, shape, m
     members = np.array([0.0, 1, 2, 3, 4, -1, 5])[:, None] + np.zeros(100)
     members[5, 80:83] = -30, -90, -30
     members[6, :20] = 40
-    driver = show(scanline_view(members.reshape(7, *shape), members=list("abcdefg")))
+    driver = show(scanline_view(members.reshape(7, *shape), members=list("abcdefg")), webgl=False)
     assert driver.page.locator(".outlier [aria-pressed]").all_inner_texts() == ["g (20%)", "f (3%)"]
 
     def red_and_black():

@@ -104,24 +104,24 @@ def test_the_volume_follows_opacity_colour_map_member_orbit_and_zoom(show):
         member[2:6, 1:4, index : index + 4] = 1
     driver = show(ddsfc.view(members))
 
-    def coloured():
-        return np.ptp(driver.pixels(SPACE), axis=-1) > 60
+    def coloured(picture):
+        return np.ptp(picture, axis=-1) > 60
 
-    shapes = [coloured()]
+    shapes = [coloured(driver.pixels(SPACE))]
     for step in (
         lambda: driver.control("Shown member").select_option(index=2),
         lambda: driver.drag(driver.point(SPACE), driver.point(SPACE, 0.8, 0.6)),
         lambda: driver.scroll(driver.point(SPACE), 1),
     ):
         step()
-        shapes.append(coloured())
+        shapes.append(coloured(driver.pixels(SPACE)))
         assert (shapes[-1] != shapes[-2]).sum() > 200
     assert shapes[-1].sum() > 1.5 * shapes[-2].sum()
     driver.control("Colour map").select_option("Grey")
-    assert not coloured().any()
-    bright = driver.pixels(SPACE).mean()
+    grey = driver.pixels(SPACE)
+    assert not coloured(grey).any()
     driver.control("Opacity").fill("0")
-    assert driver.pixels(SPACE).mean() < bright - 5
+    assert driver.pixels(SPACE).mean() < grey.mean() - 5
 
 
 def test_the_curve_is_drawn_over_the_image_once_zoomed_in(show):
@@ -137,8 +137,25 @@ def test_the_curve_is_drawn_over_the_image_once_zoomed_in(show):
     assert white() == 0
 
 
-def test_a_colour_image_keeps_its_colours(show):
-    picture = show(ddsfc.view(np.full((40, 40, 3), (200, 30, 90), np.uint8), channel_axis=-1)).pixels(SLICE)
+def test_coincident_particles_share_their_disc_in_halves(show):
+    picture = show(ddsfc.view(ddsfc.Points(np.ones((2, 2)), {"mass": np.arange(2)}))).pixels(SLICE)
+    yellow = (picture[..., 0] > 200) & (picture[..., 2] < 80)
+    purple = (picture == (68, 1, 84)).all(axis=-1)
+    assert yellow.sum() / purple.sum() == pytest.approx(1, abs=0.1)
+    assert np.diff(yellow, axis=1).sum(axis=1).max() == 2, "no stripes"
+
+
+def test_a_value_between_two_missing_ones_is_seen(show):
+    image = np.full((1, 200), np.nan)
+    image[0, 100] = 1
+    assert is_signal(show(ddsfc.view(image)).pixels(CHART)[30:-50, LEFT + 2 :]).any(axis=0).sum() >= 3
+
+
+@pytest.mark.parametrize("colour", [(200, 30, 90), (200, 30, 90, 255)])
+def test_a_colour_image_keeps_its_colours(show, colour):
+    picture = show(ddsfc.view(np.full((40, 40, len(colour)), colour, np.uint8), channel_axis=-1)).pixels(
+        SLICE
+    )
     assert picture[picture.shape[0] // 2, picture.shape[1] // 2].tolist() == [200, 30, 90]
 
 
@@ -193,13 +210,8 @@ def test_every_value_axis_has_two_labels_or_more(driver, show):
         assert all(sum(low <= label <= high for label in labels) >= 2 for low, high in ranges)
 
 
-def test_without_webgl2_the_other_views_work_and_a_message_says_why(driver, show):
-    driver.page.add_init_script("""
-        const original = HTMLCanvasElement.prototype.getContext;
-        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-          return kind === "webgl2" ? null : original.call(this, kind, ...rest);
-        };""")
-    show(ddsfc.view(np.random.default_rng(2).random((4, 5, 6))))
+def test_without_webgl2_the_other_views_work_and_a_message_says_why(show):
+    driver = show(ddsfc.view(np.random.default_rng(2).random((4, 5, 6))), webgl=False)
     assert "no WebGL2" in driver.page.get_by_role("alert").inner_text()
     driver.drag(driver.on_chart(0.1), driver.on_chart(0.9))
     assert is_orange(driver.pixels(SLICE)).any()

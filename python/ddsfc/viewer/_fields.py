@@ -83,8 +83,9 @@ def _attributes(data: Mapping[Any, Any], members: bool, channel_axis: int | None
 def _channels(array: NDArray[Any], channel_axis: int | None, name: str | None) -> Fields:
     layers = list(np.moveaxis(channels_last(array, channel_axis), -1, 0))
     shape = layers[0].shape
-    if len(layers) == 3 and array.dtype == np.uint8 and "," not in (name or ""):
-        return Fields(["red", "green", "blue"], layers, "colors", name or "value", shape)
+    if len(layers) in (3, 4) and array.dtype == np.uint8 and "," not in (name or ""):
+        colors = ["red", "green", "blue", "alpha"][: len(layers)]
+        return Fields(colors, layers, "colors", name or "value", shape)
     names = [name or "value"] if len(layers) == 1 else component_names(name, len(layers))
     return Fields(names, layers, "attributes", name or "value", shape)
 

@@ -165,15 +165,16 @@ function valueTicks(range, height) {
 function strokeLine(context, x, { low, high }, toY) {
   context.beginPath();
   for (const [start, stop] of presentRuns(low, high)) {
+    const overhang = stop - start === 1 ? 1.5 : 0.5; // A value between two gaps must still be seen.
     let last = low[start];
-    context.moveTo(x[start] - 0.5, toY(last));
+    context.moveTo(x[start] - overhang, toY(last));
     for (let bin = start; bin < stop; bin++) {
       const rising = Math.abs(last - low[bin]) <= Math.abs(last - high[bin]);
       context.lineTo(x[bin], toY(rising ? low[bin] : high[bin]));
       last = rising ? high[bin] : low[bin];
       if (low[bin] < high[bin]) context.lineTo(x[bin], toY(last));
     }
-    context.lineTo(x[stop - 1] + 0.5, toY(last));
+    context.lineTo(x[stop - 1] + overhang, toY(last));
   }
   context.stroke();
 }

@@ -4,7 +4,7 @@
 
 export const BRUSH_COLORS = ["#e69f00", "#56b4e9", "#009e73", "#f0e442", "#cc79a7", "#0072b2", "#d55e00"];
 const LINE_COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
-export const RGB_COLORS = ["#d55e00", "#009e73", "#0072b2"];
+export const RGB_COLORS = ["#d55e00", "#009e73", "#0072b2", "#5b6575"]; // The last is for alpha.
 
 /** The conventional scheme of functional boxplots. */
 export const BOXPLOT_COLORS = {

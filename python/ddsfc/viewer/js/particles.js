@@ -8,6 +8,8 @@ import { AXIS_NAMES, clamp, formatWithin, vector } from "./numbers.js";
 const MOST_SLABS = 128;
 const DISC_SHARE = 0.85; // Of the radius, which leaves a gap between neighbours.
 const LEAST_PIXEL_RADIUS = 0.75;
+const NUDGE = 0.03; // In pixels.
+const GOLDEN_ANGLE = 2.39996;
 
 export class Particles {
   unit = "particle";
@@ -73,8 +75,10 @@ export class Particles {
     const nearest = new Float32Array(width * height).fill(radius * radius);
     for (let cell = 0; cell < positions.length / 3; cell++) {
       if (this.sliceOf(cell, normal) !== index) continue;
-      const u = (positions[3 * cell + across] - start[0]) / step[0] - 0.5;
-      const v = (positions[3 * cell + down] - start[1]) / step[1] - 0.5;
+      // Each is nudged its own way, so that particles in one place share their disc as slices of a pie.
+      const angle = GOLDEN_ANGLE * cell;
+      const u = (positions[3 * cell + across] - start[0]) / step[0] - 0.5 + NUDGE * Math.cos(angle);
+      const v = (positions[3 * cell + down] - start[1]) / step[1] - 0.5 + NUDGE * Math.sin(angle);
       const right = Math.min(width - 1, u + radius);
       const bottom = Math.min(height - 1, v + radius);
       for (let y = Math.max(0, Math.ceil(v - radius)); y <= bottom; y++) {
