@@ -38,6 +38,9 @@ def test_the_command_follows_channels(build):
     np.save("two.npy", data)
     assert run("curve two.npy -o c.zarr --tiled --tile 8 --channel-axis 1") == 0
     assert np.array_equal(order_of(ddsfc.load("c.zarr")), order_of(build(data, tile=8, channel_axis=1)))
+    assert run("apply c.zarr two.npy -o out.npy --channel-axis 1") == 0
+    expected = data.swapaxes(0, 1).reshape(2, -1)[:, order_of(ddsfc.load("c.zarr"))]
+    assert np.array_equal(np.load("out.npy"), expected)
 
 
 @pytest.mark.parametrize("output", ["out.npy", "out.zarr"])

@@ -16,6 +16,7 @@ from ..io._write import refuse_overwriting
 from ..tiled._engine import Engine, require_extra
 from ..tiled._export import check_new_zarr, write_npy, write_zarr
 from ..tiled._source import as_array
+from ._inputs import axes_with_channels
 from ._job import grid_options, refuse_flags
 from ._options import _integers
 from ._outputs import check_ending, check_writable
@@ -59,7 +60,7 @@ def refuse_tiled_flags(args: argparse.Namespace) -> None:
 def run_tiled_curve(args: argparse.Namespace) -> None:
     require_extra()
     _check_curve_flags(args)
-    array = _open_input(args, channel_axis=args.channel_axis)
+    array = _open_input(args)
     if array.has_members:
         raise ValueError(
             f"{args.inputs[0]} holds {len(array)} members, and --tiled follows one grid; "
@@ -136,34 +137,25 @@ def _check_curve_flags(args: argparse.Namespace) -> None:
         check_new_zarr(args.rank)
 
 
-def _open_input(args: argparse.Namespace, channel_axis: int | None = None) -> LazyArray:
+def _open_input(args: argparse.Namespace) -> LazyArray:
     if len(args.inputs) > 1:
-        raise ValueError(f"a tiled curve takes one input, and {len(args.inputs)} were given")
+        raise ValueError(
+            f"a tiled curve takes one input, and {len(args.inputs)} were given; give slices as their folder"
+        )
     if args.component is not None:
         raise ValueError("--component does not apply to a tiled curve; take one channel with --index AXIS=N")
     keywords: dict[str, Any] = {name: getattr(args, name) for name in Keywords.__annotations__}
     keywords["index"] = dict(keywords["index"] or ())
     token = AS_FLAGS.set(True)
     try:
+        if args.channel_axis is not None:
+            keywords["axes"] = axes_with_channels(args, lambda: open_lazy(args.inputs[0], **keywords).ndim)
         array = open_lazy(args.inputs[0], **keywords)
-        if channel_axis is not None:
-            keywords["axes"] = _axes(args, array.ndim, channel_axis)
-            array = open_lazy(args.inputs[0], **keywords)
     finally:
         AS_FLAGS.reset(token)
     for note in array.notes:
         print(f"note: {note}", file=sys.stderr)
     return array
-
-
-def _axes(args: argparse.Namespace, ndim: int, channel_axis: int) -> str:
-    if args.axes:
-        raise ValueError("--channel-axis does not go with --axes; mark the channels with c in --axes")
-    if ndim not in (3, 4) or not -ndim <= channel_axis < ndim:
-        raise ValueError(f"--channel-axis {channel_axis}: {args.inputs[0]} has no such axis beside its grid")
-    letters = list("zyx"[1 - ndim :])
-    letters.insert(channel_axis % ndim, "c")
-    return "".join(letters)
 
 
 @contextmanager
