@@ -48,7 +48,17 @@ def test_jumps_are_avoided_where_nodes_overhang(ndim, longest, regroup):
         curve = random_curve(seed, shape, regroup=regroup)
         assert leaf_jumps(curve) == 0, shape
         discontinuous += visits_leaves_in_order(curve) > 0
-    assert discontinuous <= 6
+    assert discontinuous <= 2
+
+
+@pytest.mark.parametrize(("ndim", "longest"), [(2, 40), (3, 24)])
+def test_grids_with_only_odd_sides_have_their_jumps_mended(ndim, longest):
+    discontinuous = 0
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        data = blobs(rng, tuple(rng.integers(3, longest, ndim) | 1))
+        discontinuous += cell_jumps(tree_curve(Tree.from_grid(data)).to_grid()).any()
+    assert discontinuous <= 2
 
 
 @pytest.mark.parametrize("shape", [(3, 24), (34, 5), (3, 1, 10)])

@@ -7,10 +7,12 @@
 
 #include <functional>
 #include <queue>
+#include <set>
 #include <unordered_set>
 #include <utility>
 
 #include "tree/ports.hpp"
+#include "tree/to_grid.hpp"
 
 namespace ddsfc::detail::tree {
 namespace {
@@ -20,6 +22,11 @@ constexpr std::size_t kMostRotations = 32768;
 constexpr int kMostFailures = 64;
 /// A reversal of this many vertices counts as much as one more rotation.
 constexpr Index kRotationCost = 64;
+/// Mending cells starts again from its own result, so many times at most, while few jumps are left.
+/// On a long walk that is slow, and seldom helps.
+constexpr int kMostRounds = 6;
+constexpr std::size_t kMostJumpsToRetry = 16;
+constexpr std::size_t kLongestWalkToRetry = 8192;
 
 /// Link i of a walk joins its places i - 1 and i.
 struct Rotation {
@@ -43,26 +50,33 @@ struct End {
     std::uint64_t number() const { return std::uint64_t{vertex} * 2 + static_cast<std::uint64_t>(port); }
 };
 
+/// Pairs of vertices, the lower first, whose link counts as a jump although their ports fit.
+using Bans = std::set<std::pair<Vertex, Vertex>>;
+
 class Mender {
 public:
     /// With `entries`, the port through which each vertex is entered, a link whose ports do not fit is a
     /// jump.
-    Mender(const Graph& graph, std::vector<Vertex>& order, std::vector<std::uint8_t> entries = {})
+    Mender(const Graph& graph, std::vector<Vertex>& order, std::vector<std::uint8_t> entries = {},
+           Bans bans = {})
         : graph_(graph),
           order_(order),
           size_(static_cast<Index>(order.size())),
           place_(order.size()),
-          entries_(std::move(entries)) {
+          entries_(std::move(entries)),
+          bans_(std::move(bans)) {
         for (Index place = 0; place < size_; ++place) place_[order[place]] = place;
     }
 
-    void run(Runner& runner) {
+    /// `chasing` adds a last resort, which disturbs more of the walk.
+    void run(Runner& runner, bool chasing = false) {
         int failures = 0;
         for (bool improved = true; std::exchange(improved, false);) {
             for (Index link = 1; link < size_ && failures < kMostFailures; ++link) {
                 if (!is_jump(link)) continue;
                 runner.report(0);
-                if (close(link, false, false) || close(link, true, false) || close(link, false, true)) {
+                if (close(link, false, false) || close(link, true, false) || close(link, false, true) ||
+                    (chasing && chase(link))) {
                     improved = true;
                 } else {
                     ++failures;
@@ -75,11 +89,16 @@ public:
 private:
     /// Tries to remove the jump at a link by moving one of its ends, or both in turns.
     bool close(Index jump, bool moves_later, bool in_turns) {
-        rotations_ = {{0, 0, 0, jump, moves_later}};
+        return search({0, 0, 0, jump, moves_later}, in_turns, false);
+    }
+
+    /// Searches on from a first rotation, which may be empty. `homing` prefers ends that are close together.
+    bool search(const Rotation& first, bool in_turns, bool homing) {
+        rotations_ = {Rotation{}, first};
         std::unordered_set<std::uint64_t> visited;
         using Ranked = std::pair<Index, std::size_t>;
         std::priority_queue<Ranked, std::vector<Ranked>, std::greater<>> queue;
-        for (queue.emplace(0, 0); !queue.empty() && rotations_.size() < kMostRotations;) {
+        for (queue.emplace(0, 1); !queue.empty() && rotations_.size() <= kMostRotations;) {
             const Ranked best = queue.top();
             queue.pop();
             load_chain(best.second);
@@ -88,8 +107,9 @@ private:
 
             const End moving = end_of(now.jump, now.moves_later), fixed = end_of(now.jump, !now.moves_later);
             if (!visited.insert(moving.number() << 32 ^ fixed.number()).second) continue;
+            const Index cost = homing ? gap(moving, fixed) * size_ : best.first;
             const auto add = [&](const Rotation& next) {
-                queue.emplace(best.first + kRotationCost + next.end - next.begin, rotations_.size());
+                queue.emplace(cost + kRotationCost + next.end - next.begin, rotations_.size());
                 rotations_.push_back(next);
             };
             const auto rotate_to = [&](Index link) {
@@ -106,6 +126,24 @@ private:
             add({best.second, 0, 0, now.jump, !now.moves_later});
         }
         return false;
+    }
+
+    /// Tries to join an end of the jump to an end of the walk, however far apart. In a grid with an odd
+    /// number of cells, their colours may allow nothing else.
+    bool chase(Index jump) {
+        for (const bool later : {false, true}) {
+            const Rotation trade{0, later ? jump : 0, later ? size_ : jump, jump, later};
+            if (search(trade, false, true)) return true;
+        }
+        return false;
+    }
+
+    /// The cells between the boxes of two ends, summed over the axes.
+    Index gap(const End& a, const End& b) const {
+        Index sum = 0;
+        for (int axis = 0; axis < 3; ++axis)
+            sum += std::max(0, -overlap(graph_.box(a.vertex), graph_.box(b.vertex), axis));
+        return sum;
     }
 
     /// Makes `end_of` and `place_of` see the walk as it would be after a rotation and its ancestors.
@@ -135,6 +173,7 @@ private:
 
     bool meet(const End& a, const End& b) const {
         if (entries_.empty()) return graph_.touch(a.vertex, b.vertex);
+        if (bans_.count(std::minmax(a.vertex, b.vertex)) != 0) return false;
         return fit(port_of(graph_.box(a.vertex), a.port), port_of(graph_.box(b.vertex), b.port));
     }
 
@@ -143,7 +182,9 @@ private:
     }
 
     /// Whether both links that the last rotation replaced were jumps.
-    bool merged(const Rotation& last) const { return is_jump(last.begin, 1) && is_jump(last.end, 1); }
+    bool merged(const Rotation& last) const {
+        return last.begin < last.end && is_jump(last.begin, 1) && is_jump(last.end, 1);
+    }
 
     bool apply_chain() {
         for (auto rotation = chain_.rbegin(); rotation != chain_.rend(); ++rotation) {
@@ -161,6 +202,7 @@ private:
     Index size_;
     std::vector<Index> place_;
     std::vector<std::uint8_t> entries_;
+    Bans bans_;
     std::vector<Rotation> rotations_;
     /// Newest first.
     std::vector<Rotation> chain_;
@@ -173,6 +215,13 @@ Index count_jumps(const Graph& graph, const std::vector<Vertex>& order) {
     return jumps;
 }
 
+/// The links at which the path through the walk's cells jumps.
+std::vector<std::size_t> cell_jumps(const Nodes& tree, const Walk& walk, Runner& runner) {
+    std::vector<Box> boxes(walk.size());
+    std::transform(walk.begin(), walk.end(), boxes.begin(), [&](NodeId id) { return tree.box(id); });
+    return leaves_after_jumps(boxes, runner);
+}
+
 }  // namespace
 
 void mend(const Graph& graph, std::vector<Vertex>& order, Runner& runner) {
@@ -180,14 +229,37 @@ void mend(const Graph& graph, std::vector<Vertex>& order, Runner& runner) {
 }
 
 void mend_cells(const Nodes& tree, Walk& walk, Runner& runner) {
-    Orientation orientation = orient(tree, walk);
-    if (orientation.misfits == 0) return;
+    const auto overhangs = [&](NodeId id) {
+        const Cell sides = tree.box(id).sides();
+        const auto cut = [&](std::int32_t side) { return side < std::int32_t{1} << tree.nodes[id].level; };
+        return std::any_of(sides.end() - static_cast<std::ptrdiff_t>(tree.dimensions), sides.end(), cut);
+    };
+    if (std::none_of(walk.begin(), walk.end(), overhangs) && orient(tree, walk).misfits == 0) return;
+    std::vector<std::size_t> jumps = cell_jumps(tree, walk, runner);
+    if (jumps.empty()) return;
+
     const Graph graph(tree, walk, 0);
     std::vector<Vertex> order = graph.vertices();
-    const Index jumps = count_jumps(graph, order);
-    Mender(graph, order, std::move(orientation.entries)).run(runner);
-    mend(graph, order, runner);  // Two misfits may have merged into a jump between leaves.
-    if (count_jumps(graph, order) <= jumps) walk = graph.walk(order);
+    std::pair fewest(count_jumps(graph, order), jumps.size());
+    Bans bans;
+    for (int round = 0; round < kMostRounds; ++round) {
+        auto [entries, misfits] = orient(tree, graph.walk(order));
+        if (misfits == 0) {
+            // Ports do not know that two ends can cut off a part of a leaf that is 2 or 3 cells wide.
+            for (const std::size_t link : jumps) bans.insert(std::minmax(order[link - 1], order[link]));
+        }
+        Mender(graph, order, std::move(entries), bans).run(runner, round > 0);
+        mend(graph, order, runner);  // Two misfits may have merged into a jump between leaves.
+        jumps = cell_jumps(tree, graph.walk(order), runner);
+        if (const std::pair left(count_jumps(graph, order), jumps.size()); left < fewest) {
+            fewest = left;
+            walk = graph.walk(order);
+        }
+        if (jumps.empty() || jumps.size() > kMostJumpsToRetry || walk.size() > kLongestWalkToRetry) return;
+        // From its other end, the walk shows its misfits at other links.
+        std::reverse(order.begin(), order.end());
+        for (std::size_t& link : jumps) link = order.size() - link;
+    }
 }
 
 }  // namespace ddsfc::detail::tree

@@ -1,10 +1,11 @@
 // From leaves to cells. First the doors are chosen: the pair of cells at which the path steps from each leaf
 // into the next. Then every leaf is filled, from the door behind it to the door ahead.
+#include "tree/to_grid.hpp"
+
 #include <optional>
 #include <stdexcept>
 #include <utility>
 
-#include "common/runner.hpp"
 #include "tree/nodes.hpp"
 #include "tree/partition.hpp"
 
@@ -89,13 +90,15 @@ Doors doors_before(const std::vector<Box>& leaves, std::size_t leaf) {
 }
 
 /// The door before each leaf and after the last, with the fewest jumps, by dynamic programming.
-std::vector<std::uint8_t> choose_doors(const std::vector<Box>& leaves, detail::Runner& runner) {
+/// The runner's stage advances by `share`.
+std::vector<std::uint8_t> choose_doors(const std::vector<Box>& leaves, detail::Runner& runner, double share) {
     const auto never = static_cast<Index>(leaves.size()) + 2;
     std::vector<std::array<std::uint8_t, kMostDoors + 1>> previous(leaves.size());
     std::array<Index, kMostDoors + 1> jumps{};
     Doors behind;
     for (std::size_t leaf = 0; leaf < leaves.size(); ++leaf) {
-        if (leaf % 4096 == 0) runner.report(static_cast<double>(leaf) / static_cast<double>(leaves.size()));
+        if (leaf % 4096 == 0)
+            runner.report(share * static_cast<double>(leaf) / static_cast<double>(leaves.size()));
         const Doors ahead = doors_before(leaves, leaf + 1);
         std::array<Index, kMostDoors + 1> next{};
         for (int j = 0; j <= ahead.count; ++j) {
@@ -120,12 +123,21 @@ std::vector<std::uint8_t> choose_doors(const std::vector<Box>& leaves, detail::R
 
 }  // namespace
 
+std::vector<std::size_t> detail::tree::leaves_after_jumps(const std::vector<Box>& leaves, Runner& runner) {
+    const std::vector<std::uint8_t> doors = choose_doors(leaves, runner, 0);
+    std::vector<std::size_t> places;
+    for (std::size_t leaf = 1; leaf < leaves.size(); ++leaf) {
+        if (doors[leaf] == kNoDoor) places.push_back(leaf);
+    }
+    return places;
+}
+
 std::vector<Index> to_grid(const Leaves& leaves, const Execution& execution) {
     const std::vector<Box> boxes = leaf_boxes(leaves);
     const Box grid = grid_box(leaves.shape);
     detail::Runner runner(execution);
     runner.stage(0.3);
-    const std::vector<std::uint8_t> doors = choose_doors(boxes, runner);
+    const std::vector<std::uint8_t> doors = choose_doors(boxes, runner, 1);
 
     runner.stage(1);
     std::vector<Index> order;
