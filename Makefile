@@ -96,6 +96,8 @@ lint-ruff: $(VENV)/.dev
 
 lint-mypy: $(VENV)/.dev $(VENV)/.extras
 	$(BIN)/mypy
+	MYPYPATH=tests $(BIN)/mypy $(wildcard benchmarks/*.py examples/*.py docs/images/*.py)
+	$(BIN)/mypy benchmarks/reproduce
 
 lint-js: node_modules/.installed
 	npm run --silent lint

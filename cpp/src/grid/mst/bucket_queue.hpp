@@ -67,8 +67,8 @@ public:
 
 private:
     using Slot = decltype(Entry::id);
-    static constexpr Slot kChunk = 32;
-    static constexpr std::size_t kLookAhead = 6;
+    static constexpr Slot kChunk = 64;
+    static constexpr std::size_t kLookAhead = 10;
     static constexpr std::size_t kPauseEvery = 8192;
     static constexpr float kNever = std::numeric_limits<float>::infinity();
 
@@ -124,12 +124,17 @@ private:
             free_ = next_[index];
         }
         count += end % kChunk;
+        // Asking about all entries before moving any lets the look-ups wait for memory together.
+        if (alive_.size() < count) alive_.resize(2 * count);
+        for (std::size_t first = 0; first < count; first += kPauseEvery) {
+            if (first > 0) pause();
+            const std::size_t last = std::min(count, first + kPauseEvery);
+            std::transform(&opened_[first], &opened_[last], &alive_[first], is_live);
+        }
         std::size_t live = 0;
         for (std::size_t i = 0; i < count; ++i) {
-            const Entry entry = opened_[i];
-            opened_[live] = entry;
-            live += is_live(entry) ? 1 : 0;
-            if (i % kPauseEvery == kPauseEvery - 1) pause();
+            opened_[live] = opened_[i];
+            live += alive_[i];
         }
         sort_opened(live);
         std::size_t early = live;
@@ -194,6 +199,7 @@ private:
     std::uint64_t age_ = 0;
 
     std::vector<Entry> opened_;
+    std::vector<unsigned> alive_;
     std::vector<Entry> spare_;
     std::vector<Slot> starts_;
 };

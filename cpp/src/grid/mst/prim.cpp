@@ -47,7 +47,7 @@ public:
         density_ = (kLast - kFirst) / (high - low + 2 * margin);
     }
 
-    static constexpr int kBuckets = 1024;
+    static constexpr int kBuckets = 512;
 
     int bucket(float weight) const {
         const float place = (weight - low_) * density_ + kFirst;
@@ -64,7 +64,7 @@ public:
     }
 
 private:
-    static constexpr int kGradeBits = 2;
+    static constexpr int kGradeBits = 1;
     static constexpr float kFirst = kBestGrade << kGradeBits;
     static constexpr float kLast = kWorstGrade << kGradeBits;
 
