@@ -11,8 +11,11 @@ import shutil
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import dask.array
 import dask.system
@@ -27,8 +30,15 @@ from ddsfc.tiled._zarr import Location
 
 WORKERS = min(dask.system.CPU_COUNT, 8)
 
+Figures = tuple[float, int]  # Seconds, and bytes of peak memory.
+Run = Callable[[str, str, int], Figures]
 
-def write_volume(path, side, chunk):
+
+def opened(path: str) -> Any:
+    return zarr.open_array(path, mode="r")
+
+
+def write_volume(path: str, side: int, chunk: int) -> None:
     """Smooth structure at two scales, with noise."""
     array = Location.of(path).create("", (side,) * 3, (chunk,) * 3, np.float32)
     mapped = np.lib.format.open_memmap(path + ".npy", "w+", np.float32, array.shape)
@@ -42,7 +52,7 @@ def write_volume(path, side, chunk):
         array[box] = mapped[box] = values + 0.05 * rng.random(values.shape, np.float32)
 
 
-def peak_memory():
+def peak_memory() -> int:
     """Of this process, in bytes. On Linux `getrusage` would include the parent's peak."""
     with contextlib.suppress(OSError):
         return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
@@ -53,85 +63,87 @@ def peak_memory():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def timed(function, *arguments, **options):
+def timed(function: Callable[..., object], *arguments: object, **options: object) -> float:
     start = time.perf_counter()
     function(*arguments, **options)
     return time.perf_counter() - start
 
 
-def in_memory(volume, _store_path, _tile):
+def in_memory(volume: str, _store_path: str, _tile: int) -> Figures:
     """Neither reading the volume nor saving the curve is counted."""
-    data = zarr.open_array(volume, mode="r")[:]
+    data = opened(volume)[:]
     return timed(ddsfc.curve, data, threads=WORKERS), peak_memory()
 
 
-def from_disk_to_disk(volume, store, _tile):
+def from_disk_to_disk(volume: str, store: str, _tile: int) -> Figures:
     """The same job as the tiled curve's, done in memory."""
 
-    def run():
-        ddsfc.curve(zarr.open_array(volume, mode="r")[:], threads=WORKERS).order.tofile(store + ".raw")
+    def run() -> None:
+        ddsfc.curve(opened(volume)[:], threads=WORKERS).order.tofile(store + ".raw")
 
     seconds = timed(run)
     Path(store + ".raw").unlink()
     return seconds, peak_memory()
 
 
-def from_memory_map(volume, store, tile):
+def from_memory_map(volume: str, store: str, tile: int) -> Figures:
     array = np.load(volume + ".npy", mmap_mode="r")
     return timed(ddsfc.tiled.curve, array, store, tile=tile, threads=WORKERS), peak_memory()
 
 
-def on_threads(volume, store, tile):
-    array = zarr.open_array(volume, mode="r")
+def on_threads(volume: str, store: str, tile: int) -> Figures:
+    array = opened(volume)
     return timed(ddsfc.tiled.curve, array, store, tile=tile, threads=WORKERS), peak_memory()
 
 
-def with_wide_order(volume, store, tile):
+def with_wide_order(volume: str, store: str, tile: int) -> Figures:
     """What a grid of 2**31 cells or more costs for each cell."""
-    _store.index_dtype = _tasks.index_dtype = lambda _cells: np.int64
-    return on_threads(volume, store, tile)
+    wide = {"index_dtype": lambda _cells: np.int64}
+    with mock.patch.dict(vars(_store), wide), mock.patch.dict(vars(_tasks), wide):
+        return on_threads(volume, store, tile)
 
 
-def on_cluster(volume, store, tile):
+def on_cluster(volume: str, store: str, tile: int) -> Figures:
     options = {"threads_per_worker": 1, "memory_limit": "2GB", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=WORKERS, **options) as cluster, cluster.get_client() as client:
+    start: Callable[..., Any] = distributed.LocalCluster
+    with start(n_workers=WORKERS, **options) as cluster, cluster.get_client() as client:
         client.run(lambda: ddsfc.tiled._engine.require_extra())  # Imports are start-up, which is not counted.
         workers = set(client.nthreads())
-        seconds = timed(ddsfc.tiled.curve, zarr.open_array(volume, mode="r"), store, tile=tile, client=client)
+        seconds = timed(ddsfc.tiled.curve, opened(volume), store, tile=tile, client=client)
         assert set(client.nthreads()) == workers, "a worker was restarted"
         return seconds, max(client.run(peak_memory).values())
 
 
-def linearizing(volume, store, _tile):
-    values = ddsfc.load(store).linearize(zarr.open_array(volume, mode="r"))
+def linearizing(volume: str, store: str, _tile: int) -> Figures:
+    values: Any = ddsfc.load(store).linearize(opened(volume))
     return timed(values.max().compute, num_workers=WORKERS), peak_memory()
 
 
-def check_unbroken(store):
+def check_unbroken(store: str) -> int:
     """Every cell once and no jump. Returns a checksum of the order."""
     curve = ddsfc.load(store)
-    side, order = curve.shape[0], zarr.open_array(store, path="order", mode="r")
+    side, order = curve.shape[0], opened(f"{store}/order")
     seen, checksum = np.zeros(len(curve), bool), 0
     for start in range(0, len(curve), 2**22):
         cells = order[start : start + 2**22 + 1].astype(np.int32)
         seen[cells] = True
-        moves = sum(np.abs(np.diff(cells // stride & side - 1)) for stride in (1, side, side**2))
+        moves = np.sum([np.abs(np.diff(cells // stride & side - 1)) for stride in (1, side, side**2)], axis=0)
         assert (moves == 1).all(), f"the curve jumps after place {start}"
         checksum = hash((checksum, int(cells[::7].sum(dtype=np.int64))))
     assert seen.all(), "the curve misses a cell"
     return checksum
 
 
-def in_fresh_process(function, *arguments):
+def in_fresh_process(run: Run, volume: str, store: str, tile: int) -> Figures:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+        return pool.submit(run, volume, store, tile).result()
 
 
-def measure(side, tile, folder):
+def measure(side: int, tile: int, folder: Path) -> dict[Run, float]:
     """Prints a row for each run, and returns the seconds of each."""
     volume, store = str(folder / "volume.zarr"), str(folder / "curve.zarr")
     write_volume(volume, side, tile // 2)
-    runs = {
+    runs: dict[str, Run] = {
         "`ddsfc.curve`": in_memory,
         "read, `ddsfc.curve`, write": from_disk_to_disk,
         "tiled, threads, from the .npy": from_memory_map,
@@ -159,7 +171,7 @@ def measure(side, tile, folder):
     return times
 
 
-def print_estimate(side, times):
+def print_estimate(side: int, times: dict[Run, float]) -> None:
     """The cluster's time for each cell, scaled by what a 64-bit order adds."""
     wide = max(times[with_wide_order] / times[on_threads], 1)
     core_seconds = times[on_cluster] * wide * WORKERS * (4096 / side) ** 3
@@ -171,7 +183,7 @@ def print_estimate(side, times):
         print(f"| {cores} | {seconds / 60:.1f} min | {traffic / seconds / 1e9:.1f} GB/s |")
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a smoke run on a small volume")
     parser.add_argument("--sides", type=int, nargs="+", choices=(256, 512, 1024), default=(512, 1024))

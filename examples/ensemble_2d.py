@@ -3,6 +3,7 @@
 Writes ensemble_2d.png and ensemble_2d.html. For your own data, use `ddsfc.read_ensemble("runs/*.nii").data`.
 """
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 import ddsfc
@@ -15,7 +16,8 @@ box = ddsfc.boxplot(members, outlier_share=0.02)
 print(f"The median is member {box.median_index}, and the outliers are {box.outliers.tolist()}.")
 
 curve = ddsfc.ensemble_curve(members)
-ddsfc.plot.boxplot(members, curve, outlier_share=0.02).figure.savefig("ensemble_2d.png")
+ddsfc.plot.boxplot(members, curve, outlier_share=0.02)
+plt.savefig("ensemble_2d.png")
 
 difference = curve.linearize(np.abs(members[box.outliers[0]] - members[box.median_index]))
 y, x = curve.coords()[difference.argmax()]

@@ -21,5 +21,5 @@ figure.savefig("ensemble_3d.png")
 
 curve = curves["data-driven"]
 view = ddsfc.view(members, curve, outlier_share=0.05, title="A noisy sphere")
-view.brushes = [(curve.rank[hot].min(), curve.rank[hot].max() + 1)]
+view.brushes = [(int(curve.rank[hot].min()), int(curve.rank[hot].max()) + 1)]
 view.save("ensemble_3d.html")

@@ -3,6 +3,7 @@
 Writes particles.png and particles.html. For your own data, use `ddsfc.read("particles.csv")`.
 """
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 import ddsfc
@@ -11,8 +12,8 @@ points = ddsfc.datasets.particles(4000)
 pressure = points.attributes["pressure"]
 curve = ddsfc.tree_curve(ddsfc.Tree.from_points(points.positions, pressure))
 
-charts = ddsfc.plot.attributes(curve, points.attributes)
-charts[0].figure.savefig("particles.png")
+ddsfc.plot.attributes(curve, points.attributes)
+plt.savefig("particles.png")
 
 # A stretch of the curve is a region in space: brush the 200 particles around the highest pressure.
 start = int(np.clip(pressure[curve.point_order].argmax() - 100, 0, len(pressure) - 200))

@@ -29,13 +29,16 @@ Metric metric_for(double alpha, int ndim) {
 float tile_limit(const Metric& metric) { return 3 * metric.value_weight + 270 * metric.position_weight; }
 
 /// Following the values lengthens the curve's steps by a cell or two, so a node is left uniform unless its
-/// variance outweighs that. On a large grid the tolerance also rises until there is about one patch for eight
-/// blocks, which bounds the time on any data. An alpha below the default allows more, and 0 allows all.
+/// variance outweighs that. On a large grid the tolerance also rises until there is about one patch for
+/// twelve blocks, which bounds the time on any data. An alpha below the default allows more, and 0 allows
+/// all.
 template <int D>
 float patch_tolerance(const Features& features, const Lattice& lattice, const Metric& metric, double alpha) {
     if (metric.value_weight == 0) return kUnlimited;
     const float tolerance = 1.6F * metric.position_weight / metric.value_weight;
-    const double share = std::max(double{kSmallGrid} / static_cast<double>(volume(lattice.full)), 1.0 / 8);
+    const Index blocks = volume(lattice.full);
+    if (blocks <= kSmallGrid) return tolerance;
+    const double share = std::max(2.0 / 3 * kSmallGrid / static_cast<double>(blocks), 1.0 / 12);
     const double thrift = std::min(alpha / CurveOptions{}.alpha, 1.0);
     if (share >= thrift) return tolerance;
     return std::max(tolerance, Patches<D>(features, lattice).tolerance_for(share / thrift));
