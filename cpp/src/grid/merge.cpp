@@ -20,7 +20,7 @@ bool is_mostly_uniform(const Links& links, const Lattice& lattice, const Box& bo
         varied += std::count_if(faces, faces + box.sides[0],
                                 [](std::uint8_t bits) { return bits < Links::kUniform; });
     });
-    return 12 * varied < volume(box.sides);
+    return 5 * varied < volume(box.sides);
 }
 
 /// A square has only one cycle, so in an image this is all there is to merging.

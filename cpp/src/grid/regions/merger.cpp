@@ -149,7 +149,9 @@ void Merger::contract_contacts(RegionGraph& graph) {
     });
 
     int bits = 4;
-    while ((std::size_t{1} << bits) < 2 * between) ++bits;
+    // Twins lie near each other in the list, so a cache far shorter than a long list finds nearly all of
+    // them.
+    while ((std::size_t{1} << bits) < std::min(2 * between, 8192 + between / 8)) ++bits;
     recent_.assign(std::size_t{1} << bits, 0);
     std::size_t distinct = 0;
     in_batches(between, [&, recent = recent_.data()](std::size_t begin, std::size_t end) {

@@ -119,8 +119,10 @@ float Patches<D>::tolerance_for(double share) {
     const Tiling tops(lattice_.full, kTopNode);
     std::vector<float> peaks;
     Index blocks = 0;
-    for (Index i = 0; i < 192; ++i) {
-        summarize(tops[static_cast<Index>(mix(i) % tops.size())]);
+    constexpr Index kSamples = 256;
+    for (Index i = 0; i < kSamples; ++i) {
+        const Index stratum = i * tops.size() / kSamples;
+        summarize(tops[stratum + static_cast<Index>(mix(i) % std::max<Index>(tops.size() / kSamples, 1))]);
         blocks += volume(tile_.sides);
         for (int level = 1; level <= kTopLevel; ++level) {
             const Box box = whole_nodes(level);
