@@ -1,3 +1,4 @@
+import locale
 import os
 from pathlib import Path
 
@@ -14,3 +15,11 @@ def shared():
         pytest.skip("DDSFC_DATA does not name the folder of real data")
     path = Path(folder).resolve()
     return path.parent if (path / "suite.npz").exists() else path
+
+
+@pytest.fixture(autouse=True)
+def same_locale():
+    """Writing DICOM leaves the process in the C locale, which would break text files in later tests."""
+    before = locale.setlocale(locale.LC_ALL)
+    yield
+    locale.setlocale(locale.LC_ALL, before)

@@ -88,7 +88,7 @@ def test_real_grids_have_the_shapes_and_ranges_that_their_sources_list(shared):
     pytest.importorskip("vtkmodules")
     pytest.importorskip("SimpleITK")
     pattern = r"(?m)^\| (\S+) \| \(([\d, ]+)\) \|.*? (-?[\d.]+(?:e[+-]\d+)?)\.\.([\d.]+(?:e\+\d+)?)[^|]*\|$"
-    rows = re.findall(pattern, (shared / "data/SOURCES.md").read_text())
+    rows = re.findall(pattern, (shared / "data/SOURCES.md").read_text(encoding="utf-8"))
     # For these the list has a palette's indices, 8 of 16 bits, or DICOM before rescaling.
     rows = [row for row in rows if not re.search(r"1d_|testhdf5|basn3p|basn2c16|CT5N|aneurism", row[0])]
     assert len(rows) > 45
