@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc import _depth, _members
+from ddsfc._ensemble import depth as _depth
+from ddsfc._ensemble import members as _members
 
 
 def brute_force(members, factor=1.5, outlier_share=0.0):

@@ -1,19 +1,20 @@
 """Data-driven space-filling curves for images, volumes, ensembles and particles."""
 
 from . import datasets, plot, tiled
-from ._autocorrelation import autocorrelation
-from ._boxplot import Boxplot, boxplot
-from ._curve import Curve
-from ._ensemble import ensemble_curve
-from ._errors import ReadError
-from ._evaluate import Evaluation, evaluate
-from ._grid import curve
-from ._hamiltonian import hamiltonian_path
+from ._base.errors import ReadError
+from ._build.grid import curve
+from ._build.hamiltonian import hamiltonian_path
+from ._build.pyramid import pyramid
+from ._build.tree import Tree, tree_curve
+from ._ensemble.boxplot import Boxplot, boxplot
+from ._ensemble.curve import ensemble_curve
 from ._load import load
-from ._pyramid import pyramid
-from ._tree import Tree, tree_curve
-from ._tree_curve import TreeCurve
-from .io import Grid, Points, read, read_ensemble, write_grid
+from ._measures.autocorrelation import autocorrelation
+from ._measures.evaluate import Evaluation, evaluate
+from ._model.curve import Curve
+from ._model.data import Grid, Points
+from ._model.tree_curve import TreeCurve
+from .io import read, read_ensemble, write_grid
 from .viewer import View, view
 
 __version__ = "0.1.0"

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ._archive import entry, read_archive
-from ._atomic import StrPath
-from ._curve import Curve
-from ._errors import ReadError
-from ._tree_curve import TreeCurve
+from ._base.atomic import StrPath
+from ._base.errors import ReadError
+from ._model.archive import entry, read_archive
+from ._model.curve import Curve
+from ._model.tree_curve import TreeCurve
 from .tiled._curve import TiledCurve, is_store, open_store
 
 

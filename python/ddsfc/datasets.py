@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _memory, _signal
-from .io import Points
+from ._base import arguments, memory
+from ._measures import signal
+from ._model.data import Points
 
 __all__ = ["disks", "gaussian_ensemble", "particles", "spheres", "tangle"]
 
@@ -52,12 +53,12 @@ def gaussian_ensemble(
     _require_count("members", members)
     if not 0 <= noise < np.inf:
         raise ValueError(f"noise must be finite and at least 0, got {noise!r}")
-    given = _signal.real_array(spheres() if mean is None else mean, "mean")
+    given = signal.real_array(spheres() if mean is None else mean, "mean")
     centre = np.ma.filled(given.astype(np.float32), np.nan)
     known = centre[np.isfinite(centre)]
     if known.size == 0:
         raise ValueError(f"mean, of shape {centre.shape}, has no finite value")
-    _memory.require_memory(4 * (int(members) + 3) * centre.size, f"an ensemble of {members} members")
+    memory.require_memory(4 * (int(members) + 3) * centre.size, f"an ensemble of {members} members")
     spread = float(np.ptp(known)) or 1.0
     deviation = noise * (0.2 * spread + 0.8 * np.nan_to_num(centre - known.min(), posinf=0, neginf=0))
     rng = np.random.default_rng(seed)
@@ -76,7 +77,7 @@ def particles(count: int = 4000, *, ndim: int = 3, seed: int = 0) -> Points:
     _require_count("count", count)
     if ndim not in (2, 3):
         raise ValueError(f"ndim must be 2 or 3, got {ndim!r}")
-    _memory.require_memory(120 * int(count), f"{count} particles")
+    memory.require_memory(120 * int(count), f"{count} particles")
     rng = np.random.default_rng(seed)
     stations = np.linspace(0, 1, 512)
     surface = 0.08 + 0.6 / (1 + np.exp(14 * (stations - 0.3))) + 0.35 * np.exp(-(((stations - 1) / 0.1) ** 2))
@@ -92,13 +93,13 @@ def particles(count: int = 4000, *, ndim: int = 3, seed: int = 0) -> Points:
 
 
 def _require_count(name: str, value: object) -> None:
-    if _arguments.integer(value, name) < 1:
+    if arguments.integer(value, name) < 1:
         raise ValueError(f"{name} must be at least 1, got {value}")
 
 
 def _require_grid(size: int, ndim: int) -> None:
     _require_count("size", size)
-    _memory.require_memory(16 * int(size) ** ndim, f"a grid of {size} cells a side")
+    memory.require_memory(16 * int(size) ** ndim, f"a grid of {size} cells a side")
 
 
 def _balls(ndim: int, size: int, count: int, seed: int) -> _Field:

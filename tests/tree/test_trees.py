@@ -50,7 +50,7 @@ def test_any_channel_splits_a_node_whatever_its_unit():
 
 
 def test_a_tree_that_outgrows_the_memory_is_stopped(monkeypatch):
-    monkeypatch.setattr("ddsfc._tree.available_memory", lambda: 100_000)
+    monkeypatch.setattr("ddsfc._build.tree.available_memory", lambda: 100_000)
     assert len(Tree.from_grid(np.zeros((100, 100)))) == 1
     with pytest.raises(MemoryError, match="of 10000 cells; raise the tolerance"):
         Tree.from_grid(np.random.default_rng(0).random((100, 100)))

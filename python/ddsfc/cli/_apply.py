@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._atomic import atomic_path
-from .._curve import Curve, Indices
-from .._layers import grid_last
+from .._base.atomic import atomic_path
 from .._load import load
-from .._tree_curve import TreeCurve
-from ..io import Grid, Points
+from .._model.curve import Curve, Indices
+from .._model.data import Grid, Points
+from .._model.layers import grid_last
+from .._model.tree_curve import TreeCurve
 from ..io._names import listing
 from ..io._write import write_table
 from ..tiled import TiledCurve

@@ -8,9 +8,9 @@ import math
 import time
 from collections.abc import Mapping
 
-from .._arguments import Progress
-from .._evaluate import Evaluation, evaluate
-from ..io import Points
+from .._base.arguments import Progress
+from .._measures.evaluate import Evaluation, evaluate
+from .._model.data import Points
 from ._figures import comparison_figure, save_figure
 from ._job import GridJob, grid_job, grid_options, read_source
 from ._labels import title_of

@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 import sys
 
-from .._curve import Curve
-from .._tree_curve import TreeCurve
-from ..io import Grid, Points
+from .._model.curve import Curve
+from .._model.data import Grid, Points
+from .._model.tree_curve import TreeCurve
 from ..io._write import check_grid_path, write_grid
 from ._figures import grid_figure, particle_figure, save_figure, tree_figure
 from ._job import grid_job, grid_options, particle_curve, read_again, read_source, refuse_flags

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import datasets
-from .._ensemble import ensemble_curve
-from .._evaluate import evaluate
-from .._tree import Tree, tree_curve
-from ..io import Grid
+from .._build.tree import Tree, tree_curve
+from .._ensemble.curve import ensemble_curve
+from .._measures.evaluate import evaluate
+from .._model.data import Grid
 from ..viewer import View, view
 from ._figures import comparison_figure, grid_figure, particle_figure, save_figure, tree_figure
 from ._job import GridJob

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import plot
-from .._atomic import StrPath, atomic_path
-from .._boxplot import MIN_MEMBERS
-from .._curve import Curve
-from .._evaluate import Evaluation
-from .._tree_curve import TreeCurve
-from ..io import Grid, Points
+from .._base.atomic import StrPath, atomic_path
+from .._ensemble.boxplot import MIN_MEMBERS
+from .._measures.evaluate import Evaluation
+from .._model.curve import Curve
+from .._model.data import Grid, Points
+from .._model.tree_curve import TreeCurve
 from ..plot._style import PALETTE, literal
 from ._job import GridJob
 from ._labels import layer_names

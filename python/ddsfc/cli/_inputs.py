@@ -9,8 +9,8 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import cast
 
-from .._atomic import StrPath
-from ..io import Grid, Points
+from .._base.atomic import StrPath
+from .._model.data import Grid, Points
 from ..io._options import AS_FLAGS, Keywords, checked
 from ..io._read import read_paths
 

@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Progress
-from .._curve import Curve
-from .._ensemble import followed_member
-from .._grid import curve
-from .._tree import Tree, tree_curve
-from .._tree_curve import TreeCurve
-from ..io import Grid, Points, read
+from .._base.arguments import Progress
+from .._build.grid import curve
+from .._build.tree import Tree, tree_curve
+from .._ensemble.curve import followed_member
+from .._model.curve import Curve
+from .._model.data import Grid, Points, spatial_shape
+from .._model.tree_curve import TreeCurve
+from ..io import read
 from ..io._names import listing
-from ..io._types import spatial_shape
 from ._inputs import axes_with_channels, read_input
 from ._options import FIXED_METHODS
 from ._progress import part_of

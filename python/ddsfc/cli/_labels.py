@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..io import Grid
+from .._model.data import Grid
 
 
 def title_of(inputs: list[str]) -> str:

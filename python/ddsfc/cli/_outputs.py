@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from .._atomic import StrPath, atomic_path
+from .._base.atomic import StrPath, atomic_path
 from ..io._write import refuse_overwriting
 
 PICTURE_ENDINGS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")

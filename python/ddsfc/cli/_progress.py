@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from .._arguments import Progress
+from .._base.arguments import Progress
 
 _STEPS = 1000
 

@@ -7,11 +7,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .._arguments import Progress
+from .._base.arguments import Progress
+from .._base.memory import format_bytes
 from .._load import load
-from .._memory import format_bytes
-from ..io import Grid, Points
-from ..io._types import spatial_shape
+from .._model.data import Grid, Points, spatial_shape
 from ..viewer import view
 from ..viewer._view import MAX_CELLS
 from ._job import grid_job, grid_options, member_to_follow, read_again, read_mask, read_source, refuse_flags

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._model.data import FileGrid, Points
+from .._model.geometry import from_spacing
 from ._axes import Layout, plan
 from ._binary import require_room
-from ._geometry import from_spacing
 from ._options import spell
 from ._source import Source, Stored
-from ._types import FileGrid, Points
 
 
 def require_numbers(dtype: np.dtype[Any]) -> None:

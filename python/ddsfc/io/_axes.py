@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ._geometry import Geometry, from_spacing
+from .._model.geometry import Geometry, from_spacing
 from ._options import Options, spell
 from ._source import Stored
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._memory import require_memory
+from .._base.memory import require_memory
 
 MAP_FROM_BYTES = 4 << 20
 _CHUNK = 4 << 20

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._errors import ReadError
+from .._base.errors import ReadError
 from ._binary import first_bytes
 from ._formats import RAW, TABLE, ZARR, Format, by_content, by_ending, companions, is_zarr
 from ._options import Options

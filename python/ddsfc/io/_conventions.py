@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._geometry import from_spacing
+from .._model.geometry import from_spacing
 from ._source import Sliceable, Source, Stored
 from ._views import Converted, float_for
 

@@ -13,9 +13,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .._model.geometry import Geometry
 from ._binary import first_bytes, require_room
 from ._explain import explained
-from ._geometry import Geometry
 from ._itk import image_information, pixel_type, pixels
 from ._names import listing
 from ._options import spell

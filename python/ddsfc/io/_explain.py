@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .._errors import ReadError
+from .._base.errors import ReadError
 
 
 def require_extra(name: str, library: str, extra: str) -> None:

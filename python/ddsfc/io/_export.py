@@ -11,7 +11,7 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._geometry import TO_LPS, Geometry
+from .._model.geometry import TO_LPS, Geometry
 
 _NIFTI_UNITS = {
     "m": "meter",

@@ -8,6 +8,7 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from .._model.data import Points
 from ._arrange import require_numbers
 from ._binary import require_room
 from ._names import listing, resolve
@@ -16,7 +17,6 @@ from ._particle_sets import find_particles
 from ._particles import from_matrix, is_particle_matrix, note_if_table_like
 from ._paths import natural_key
 from ._source import Source, Stored
-from ._types import Points
 from ._variable import Variable, Variables
 from ._views import Channels, whole
 

@@ -11,11 +11,11 @@ from typing import Any
 import h5py
 import numpy as np
 
+from .._model.data import Points
 from ._binary import MAP_FROM_BYTES, plain_array, require_payload, require_room
 from ._conventions import Coordinate, described, referenced, text_of
 from ._fields import choose
 from ._source import Sliceable, Source, Stored
-from ._types import Points
 from ._variable import Variable
 
 _ONLY_A_DIMENSION = "This is a netCDF dimension but not a netCDF variable"

@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._atomic import StrPath
-from .._errors import ReadError
+from .._base.atomic import StrPath
+from .._base.errors import ReadError
+from .._model.data import Points
 from ._arrange import require_numbers, take
 from ._axes import plan
 from ._binary import require_room
@@ -27,7 +28,6 @@ from ._options import Keywords, Options, checked
 from ._paths import as_path
 from ._read import read_paths
 from ._source import Stored
-from ._types import Points
 
 _NETCDF_LOCK = threading.RLock()  # Its C library is not thread-safe, even across files.
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import scipy.io
 
+from .._model.data import Points
 from ._binary import first_bytes, require_room
 from ._explain import require_extra
 from ._fields import choose
 from ._options import spell
 from ._source import Sliceable, Source, Stored
-from ._types import Points
 from ._variable import Variable
 from ._views import Converted, Transposed
 

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._model.geometry import Geometry
 from ._binary import (
     byte_count,
     cut_short,
@@ -24,7 +25,6 @@ from ._binary import (
     require_payload,
     require_room,
 )
-from ._geometry import Geometry
 from ._itk import image_information, pixel_type
 from ._source import Source, Stored
 

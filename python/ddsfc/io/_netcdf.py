@@ -16,11 +16,11 @@ with warnings.catch_warnings():
     warnings.filterwarnings("ignore", "numpy.ndarray size changed")
     import netCDF4
 
+from .._model.data import Points
 from ._binary import require_room
 from ._conventions import Coordinate, described, masked, referenced
 from ._fields import choose
 from ._source import Source, Stored
-from ._types import Points
 from ._variable import Variable
 from ._views import whole
 

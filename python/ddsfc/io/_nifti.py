@@ -13,8 +13,8 @@ from nibabel.nifti2 import Nifti2Header
 from nibabel.spm2analyze import Spm2AnalyzeHeader
 from numpy.typing import NDArray
 
+from .._model.geometry import TO_LPS, Geometry
 from ._binary import decompressing, drain, is_compressed, plain_array, require_payload, streamed_array
-from ._geometry import TO_LPS, Geometry
 from ._options import spell
 from ._paths import ending, stem
 from ._source import Sliceable, Source, Stored

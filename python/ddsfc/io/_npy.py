@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .._model.data import Points
 from ._binary import Stream, decompressing, drain, is_compressed, plain_array, streamed_array
 from ._fields import choose
 from ._particles import from_matrix, is_particle_matrix, note_if_table_like
 from ._source import Source, Stored
-from ._types import Points
 from ._variable import Variable
 
 

@@ -7,11 +7,11 @@ import zipfile
 from functools import partial
 from pathlib import Path
 
+from .._model.data import Points
 from ._binary import MAP_FROM_BYTES, byte_count, cut_short, drain, plain_array, streamed_array
 from ._fields import choose
 from ._npy import read_header, refuse_objects
 from ._source import Source, Stored
-from ._types import Points
 from ._variable import Variable
 
 _LOCAL_HEADER = struct.Struct("<26xHH")  # Ends with the lengths of the name and of the extra field.

@@ -11,9 +11,9 @@ import nrrd
 import numpy as np
 from numpy.typing import NDArray
 
+from .._model.geometry import TO_LPS, Geometry
 from ._axes import MOST_CHANNELS
 from ._binary import numbered_names, plain_array, refuse_surplus, require_payload, require_room
-from ._geometry import TO_LPS, Geometry
 from ._source import Source, Stored
 
 Header = dict[str, Any]

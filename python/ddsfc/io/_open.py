@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from .._model.data import Points
 from ._explain import explained
 from ._formats import RAW, Format, identify
 from ._options import Options, spell
 from ._source import Source, Stored
-from ._types import Points
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .._atomic import StrPath
+from .._base.atomic import StrPath
 from ._collect import collect, is_collection
 from ._formats import companions
 from ._options import Options

@@ -11,11 +11,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from .._model.data import Points
 from ._names import is_position_array, listing, lookup, position_columns, resolve
 from ._options import spell
 from ._particles import assemble, named_positions
 from ._source import Source
-from ._types import Points
 from ._variable import Variable, Variables
 
 _NEGLIGIBLE = 0.01  # Of the largest set of particles: a simulation's few sinks or stars beside its gas.

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._model.data import Points
 from ._names import listing, lookup, resolve
 from ._options import spell
 from ._source import Sliceable, Source
-from ._types import Points
 
 Columns = Mapping[str, Callable[[], NDArray[Any]]]  # Only the ones that are needed get read.
 

@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from .._atomic import StrPath
-from .._errors import ReadError
+from .._base.atomic import StrPath
+from .._base.errors import ReadError
 
 _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx"}
 _COMPRESSION = (".gz", ".bz2", ".xz")

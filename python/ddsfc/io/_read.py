@@ -11,8 +11,9 @@ from typing import Any
 
 from numpy.typing import DTypeLike
 
-from .._atomic import StrPath
-from .._errors import ReadError
+from .._base.atomic import StrPath
+from .._base.errors import ReadError
+from .._model.data import FileGrid, Grid, Points
 from ._arrange import finish_points, to_grid, with_spacing
 from ._axes import long_axes
 from ._collect import Collection, collect, format_of, is_collection, without_payloads
@@ -23,7 +24,6 @@ from ._options import Keywords, Options, checked, spell
 from ._paths import as_path, member_names, sort_naturally
 from ._source import Source
 from ._stack import stack
-from ._types import FileGrid, Grid, Points
 
 
 def read(

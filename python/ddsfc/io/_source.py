@@ -16,7 +16,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ._geometry import Geometry
+from .._model.geometry import Geometry
 from ._options import AS_FLAGS, Options
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .._errors import ReadError
+from .._base.errors import ReadError
+from .._model.data import FileGrid
+from .._model.geometry import Geometry
 from ._binary import require_room
-from ._geometry import Geometry
-from ._types import FileGrid
 
 _PARTS = {"m": "members", "z": "slices", "c": "channels"}
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._model.data import Points
 from ._dialect import BLANKS, Dialect, detect, is_content, split
 from ._names import listing, position_columns, without_unit
 from ._numbers import evident_mark, is_missing, is_number, parse, parse_column
@@ -20,7 +21,6 @@ from ._options import spell
 from ._particles import WIDEST_UNNAMED_TABLE, assemble, named_positions, unnamed_positions
 from ._source import Source, Stored
 from ._text import read_lines
-from ._types import Points
 
 _SUMMARY = re.compile(r"(?i)\W*((grand |sub)?totals?|sum(me)?|mean|average|gesamt|count|min|max|sd|std)\b")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
-from .._memory import require_memory
+from .._base.memory import require_memory
 from ._binary import decompressing
 from ._options import spell
 from ._source import Source

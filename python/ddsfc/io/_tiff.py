@@ -16,11 +16,11 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
+from .._model.geometry import Geometry
 from ._axes import MOST_CHANNELS
 from ._binary import plain_array, require_room
 from ._conventions import masked
 from ._fields import choose_grid
-from ._geometry import Geometry
 from ._options import spell
 from ._picture import upright
 from ._source import Sliceable, Source, Stored

@@ -17,11 +17,11 @@ from numpy.typing import NDArray
 from vtkmodules import vtkCommonCore, vtkCommonDataModel, vtkIOLegacy, vtkIOXML
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
+from .._model.data import Points
+from .._model.geometry import Geometry
 from ._fields import choose_grid
-from ._geometry import Geometry
 from ._particles import assemble, named_positions
 from ._source import Source, Stored
-from ._types import Points
 from ._variable import Variable
 from ._views import float_for
 from ._vtk_text import check_file, mappable_image, require_declared_room

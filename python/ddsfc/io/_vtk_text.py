@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._memory import require_memory
+from .._base.memory import require_memory
 from ._binary import MAP_FROM_BYTES, plain_array, require_payload
 from ._vtk_legacy import check_legacy
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._atomic import StrPath, atomic_path
+from .._base.atomic import StrPath, atomic_path
+from .._model.data import FileGrid, Grid, spatial_shape
+from .._model.geometry import from_spacing
 from ._export import save_nifti, save_npy, save_nrrd, save_vti
-from ._geometry import from_spacing
 from ._overwrite import refuse_overwriting
 from ._paths import ending
-from ._types import FileGrid, Grid, spatial_shape
 
 __all__ = ["check_grid_path", "refuse_overwriting", "write_grid", "write_table"]
 

@@ -19,12 +19,12 @@ import numpy as np
 import zarr
 import zarr.storage
 
+from .._model.data import Points
 from ._binary import require_room
 from ._conventions import Coordinate, described, referenced
 from ._fields import choose
 from ._formats import ZARR_MARKS
 from ._source import Source, Stored
-from ._types import Points
 from ._variable import Variable
 from ._views import whole
 

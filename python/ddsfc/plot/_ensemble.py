@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _boxplot
-from .._curve import Curve
-from .._members import Members, as_members
-from .._tree_curve import TreeCurve
+from .._ensemble import boxplot as _boxplot
+from .._ensemble.members import Members, as_members
+from .._model.curve import Curve
+from .._model.tree_curve import TreeCurve
 from ._decimate import draw_decimated, envelope, means
 from ._style import BLACK, POSITION_LABEL, axes_or_new, literal, style_chart
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._curve import Curve
-from .._layers import grid_last, linearized_layers
-from .._signal import Floats, as_floats
+from .._measures.signal import Floats, as_floats
+from .._model.curve import Curve
+from .._model.layers import grid_last, linearized_layers
 from ._decimate import draw_decimated
 from ._style import (
     METHOD_COLOURS,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Literal
 
-from .._evaluate import Evaluation
+from .._measures.evaluate import Evaluation
 from ._style import METHOD_COLOURS, PALETTE, axes_or_new, literal, style_chart
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._signal import as_floats
-from .._tree_curve import Floats, TreeCurve, real_values
+from .._measures.signal import as_floats
+from .._model.tree_curve import Floats, TreeCurve, real_values
 from ._decimate import BINS, draw_decimated, envelope
 from ._style import ORDER_COLOUR_MAP, PALETTE, axes_or_new, draw_edged, literal, style_chart
 

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arguments, _core
-from .._arguments import Progress
-from .._memory import require_memory
+from .. import _core
+from .._base import arguments
+from .._base.arguments import Progress
+from .._base.memory import require_memory
 from . import _tasks
 from ._curve import TiledCurve, open_store
 from ._engine import Engine, require_extra, task
@@ -69,7 +70,7 @@ def curve(
     require_extra()
     array = as_array(array)
     stand_in = np.broadcast_to(np.zeros((), array.dtype), array.shape)
-    *shape, channels = _arguments.channels_last(stand_in, channel_axis).shape
+    *shape, channels = arguments.channels_last(stand_in, channel_axis).shape
     channel_axis = None if channel_axis is None else int(channel_axis) % stand_in.ndim
     options = _checked_options(tuple(shape), channels, method, alpha, block_size, seed, channel_axis)
     layout = Layout.of(tuple(shape), tile)
@@ -115,7 +116,7 @@ def _checked_options(
 ) -> Options:
     if not isinstance(method, str) or method not in _METHODS:
         raise ValueError(f"the method of a tiled curve must be one of {', '.join(_METHODS)}; got {method!r}")
-    checked = _arguments.curve_options(len(shape), method, alpha, block_size, seed=seed)
+    checked = arguments.curve_options(len(shape), method, alpha, block_size, seed=seed)
     chosen = _core.check(np.broadcast_to(np.uint8(0), (*shape, channels)), None, checked)
     sides = None if block_size is None else np.broadcast_to(block_size, len(shape)).tolist()
     return Options(chosen, float(alpha), sides, None if seed is None else int(seed), channel_axis)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import ReadError
+from .._base.errors import ReadError
 from ._engine import require_extra, task
 from ._layout import Layout, sides_of
 from ._order import Order

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from .._arguments import Progress, check_progress, thread_count
+from .._base.arguments import Progress, check_progress, thread_count
 
 
 def require_extra(*others: str) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._atomic import atomic_path
+from .._base.atomic import atomic_path
 from ._engine import Engine, task
 from ._layout import Box
 from ._zarr import Location

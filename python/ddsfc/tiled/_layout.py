@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import integer, integers
+from .._base.arguments import integer, integers
 
 Box = tuple[slice, ...]
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import ReadError
+from .._base.errors import ReadError
 from ._layout import Layout, sides_of
 from ._zarr import Location
 

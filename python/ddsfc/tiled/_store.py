@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._curve import index_dtype
-from .._errors import ReadError
+from .._base.errors import ReadError
+from .._model.curve import index_dtype
 from ._layout import Layout
 from ._plan import Statistics
 from ._regions import Regions

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _arguments, _core
-from .._curve import index_dtype
+from .. import _core
+from .._base import arguments
+from .._model.curve import index_dtype
 from ._layout import Box, sides_of
 from ._plan import Statistics, face_of, ports_of
 from ._regions import SAMPLES, Regions, blank_ports, choose_cuts, features_of, regions_at
@@ -61,7 +62,7 @@ def build_tile(
         path, edges = _core.tile_cycle(
             np.moveaxis(grid.reshape(-1, *sides), 0, -1),
             None,
-            _arguments.curve_options(len(axes), options.method, options.alpha, block_size, seed=options.seed),
+            arguments.curve_options(len(axes), options.method, options.alpha, block_size, seed=options.seed),
             [box[axis].start for axis in axes],
             scales,
             [([cell[each] for each in axes], axes.index(axis), high) for cell, axis, high, _ in ports],
@@ -130,7 +131,7 @@ def write_stretch(
 def _channels_first(part: Any, channel_axis: int | None) -> NDArray[Any]:
     values = fetch(part)
     values = values[np.newaxis] if channel_axis is None else np.moveaxis(values, channel_axis, 0)
-    return np.ascontiguousarray(_arguments.core_values(values))
+    return np.ascontiguousarray(arguments.core_values(values))
 
 
 def _exactly_scalable(values: NDArray[Any], statistics: Statistics) -> tuple[NDArray[Any], Statistics]:

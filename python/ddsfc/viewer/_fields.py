@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import channels_last, integer
-from .._members import as_members
-from .._signal import real_array
-from ..io import Grid
+from .._base.arguments import channels_last, integer
+from .._ensemble.members import as_members
+from .._measures.signal import real_array
+from .._model.data import Grid
 from ._scene import Role, component_names
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import integers
-from .._boxplot import MIN_MEMBERS, Boxplot, boxplot
-from .._curve import Curve
-from .._ensemble import ensemble_curve
-from .._grid import curve as grid_curve
+from .._base.arguments import integers
+from .._build.grid import curve as grid_curve
+from .._ensemble.boxplot import MIN_MEMBERS, Boxplot, boxplot
+from .._ensemble.curve import ensemble_curve
+from .._model.curve import Curve
 from ._fields import Fields
 from ._scene import VALUES_A_CELL, GridSpace, Scene, layer_index, magnitude
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._signal import real_array
-from .._tree import Tree, tree_curve
-from .._tree_curve import TreeCurve
-from ..io import Points
+from .._build.tree import Tree, tree_curve
+from .._measures.signal import real_array
+from .._model.data import Points
+from .._model.tree_curve import TreeCurve
 from ._hilbert import hilbert_order
 from ._scene import VALUES_A_CELL, ParticleSpace, Scene, component_names, layer_index, magnitude
 

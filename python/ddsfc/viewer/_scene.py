@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .._boxplot import Boxplot
-from .._curve import Indices
+from .._ensemble.boxplot import Boxplot
+from .._model.curve import Indices
 
 Role = Literal["members", "attributes", "colors"]
 Stretch = tuple[int, int]

@@ -12,7 +12,7 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from typing import Any
 
-from .._arguments import integer
+from .._base.arguments import integer
 
 _LOOPBACK = "127.0.0.1"
 

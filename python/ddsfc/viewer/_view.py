@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import integer, integers
-from .._atomic import StrPath, atomic_path
-from .._curve import Curve
-from .._tree_curve import TreeCurve
-from ..io import Grid, Points
+from .._base.arguments import integer, integers
+from .._base.atomic import StrPath, atomic_path
+from .._model.curve import Curve
+from .._model.data import Grid, Points
+from .._model.tree_curve import TreeCurve
 from ._fields import grid_fields
 from ._grids import grid_scene
 from ._particles import particle_scene

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import integer
-from ._curve import Curve
-from ._signal import real_array
+from .._base.arguments import integer
+from .._measures.signal import real_array
+from .curve import Curve
 
 
 def grid_last(data: ArrayLike, shape: tuple[int, ...], channel_axis: int | None) -> NDArray[Any]:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _core
-from ._arguments import Progress
-from ._curve import Curve, index_dtype
-from ._memory import require_memory
+from .._base import arguments
+from .. import _core
+from .._base.arguments import Progress
+from .._model.curve import Curve, index_dtype
+from .._base.memory import require_memory
 
 # Bytes for each block while the spanning tree is built, and while the curve is written.
 _TREE_BYTES = {"regions": 12, "mst": 36, "context": 36}
@@ -55,11 +56,11 @@ def curve(
         ValueError, TypeError: An argument is wrong.
         MemoryError: The request cannot fit. Nothing has been allocated, and the message gives the need.
     """
-    values = _arguments.channels_last(data, channel_axis)
+    values = arguments.channels_last(data, channel_axis)
     shape = values.shape[:-1]
-    options = _arguments.curve_options(len(shape), method, alpha, block_size, start, seed)
-    thread_count = _arguments.thread_count(threads)
-    _arguments.check_progress(progress)
+    options = arguments.curve_options(len(shape), method, alpha, block_size, start, seed)
+    thread_count = arguments.thread_count(threads)
+    arguments.check_progress(progress)
     stand_in = np.broadcast_to(np.uint8(0), values.shape)
     chosen = _core.check(stand_in, None, options)
     require_memory(
@@ -68,8 +69,8 @@ def curve(
         "for volumes beyond memory use ddsfc.tiled.curve, or `ddsfc curve --tiled`",
     )
 
-    kept = _arguments.kept_cells(values, mask)
-    readable = _arguments.core_values(values) if chosen in _TREE_BYTES else stand_in
+    kept = arguments.kept_cells(values, mask)
+    readable = arguments.core_values(values) if chosen in _TREE_BYTES else stand_in
     order = np.empty(math.prod(shape), index_dtype(math.prod(shape)))
     length = _core.curve(readable, kept, options, order, thread_count, progress)
     if length < len(order):
@@ -84,8 +85,8 @@ def _estimated_bytes(values: NDArray[Any], method: str) -> int:
     output = cells * np.dtype(index_dtype(cells)).itemsize
     if method not in _TREE_BYTES:
         return output
-    in_place = _arguments.is_read_in_place(values)
-    copy = 0 if in_place else values.size * np.dtype(_arguments.core_dtype(values.dtype)).itemsize
+    in_place = arguments.is_read_in_place(values)
+    copy = 0 if in_place else values.size * np.dtype(arguments.core_dtype(values.dtype)).itemsize
     blocks = math.prod((side + 1) // 2 for side in shape)
     tree = blocks * (_TREE_BYTES[method] + (4 * channels if method == "regions" else 0))
     return copy + max(tree, output + blocks * _WALK_BYTES)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._members import Members, pieces
+from .members import Members, pieces
 
 _FEW_MEMBERS = 48  # Up to here, comparing every pair in vector registers beats sorting each cell.
 

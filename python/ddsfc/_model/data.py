@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
-from ._geometry import Geometry
+from .geometry import Geometry
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._atomic import StrPath, atomic_path
-from ._errors import ReadError
-from ._memory import require_memory
+from .._base.atomic import StrPath, atomic_path
+from .._base.errors import ReadError
+from .._base.memory import require_memory
 
 FORMAT_VERSION = 1
 

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import integer
-from ._memory import require_memory
-from ._signal import Floats, Signal, Summary, as_floats, real_array, stretches, summarize
+from .._base.arguments import integer
+from .._base.memory import require_memory
+from .signal import Floats, Signal, Summary, as_floats, real_array, stretches, summarize
 
 Form = Literal["standard", "paper"]
 

@@ -9,10 +9,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._boxplot import MIN_MEMBERS
-from ._curve import Curve
-from ._depth import band_depth
-from ._members import Members, as_members
+from .._model.curve import Curve
+from .boxplot import MIN_MEMBERS
+from .depth import band_depth
+from .members import Members, as_members
 
 Follow = Literal["median", "all"] | int
 
@@ -33,7 +33,7 @@ def ensemble_curve(
         channel_axis: The axis that holds each member's channels, counting the member axis as 0.
         **curve_options: Passed to `ddsfc.curve`.
     """
-    from ._grid import curve
+    from .._build.grid import curve
 
     checked = as_members(members, 1)
     axis = _channel_axis_in_member(channel_axis, checked[0].ndim)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments
-from ._memory import require_memory
+from .._base import arguments
+from .._base.memory import require_memory
 
 _HUGE = 2.0**900
 _SHRINK = 2.0**-64  # Keeps the sums of values beyond _HUGE finite.
@@ -21,7 +21,7 @@ def pyramid(data: ArrayLike, *, channel_axis: int | None = None) -> list[NDArray
     node of `Tree.from_grid(data)`. Odd sides are rounded up, and nothing is invented for what overhangs. NaN,
     infinite and masked values are left out of the means, which are NaN where no other value remains.
     """
-    grid = _arguments.channels_last(data, channel_axis)
+    grid = arguments.channels_last(data, channel_axis)
     require_memory(16 * grid.size, f"the pyramid of a grid of shape {grid.shape[:-1]}")
     known = np.isfinite(np.ma.getdata(grid)) & ~np.ma.getmask(grid)
     sums = np.where(known, np.ma.getdata(grid), 0)

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _core
-from ._arguments import Progress
-from ._curve import Curve
-from ._memory import require_memory
+from .._base import arguments
+from .. import _core
+from .._base.arguments import Progress
+from .._model.curve import Curve
+from .._base.memory import require_memory
 
 _BYTES_A_CELL = 48
 
@@ -40,15 +41,15 @@ def hamiltonian_path(
     Raises:
         ValueError: No such path exists, and the message says why; or an argument is wrong.
     """
-    grid = _arguments.channels_last(values, channel_axis)
+    grid = arguments.channels_last(values, channel_axis)
     shape = grid.shape[:-1]
-    first, face = _arguments.integers(entry, "entry"), _checked_face(exit_face, len(shape))
-    _arguments.check_progress(progress)
+    first, face = arguments.integers(entry, "entry"), _checked_face(exit_face, len(shape))
+    arguments.check_progress(progress)
     require_memory(math.prod(shape) * _BYTES_A_CELL, f"a Hamiltonian path through a grid of shape {shape}")
     if np.ma.is_masked(grid):
         grid = np.ma.filled(grid.astype(np.float64), np.nan)
     return Curve(
-        _core.hamiltonian_path(_arguments.core_values(grid), first, face, progress), shape, "hamiltonian"
+        _core.hamiltonian_path(arguments.core_values(grid), first, face, progress), shape, "hamiltonian"
     )
 
 
@@ -60,6 +61,6 @@ def _checked_face(exit_face: tuple[int, int] | None, ndim: int) -> tuple[int, bo
         axis, side = exit_face
     except (TypeError, ValueError):
         raise TypeError(wanted) from None
-    if not -ndim <= _arguments.integer(axis, "the axis of exit_face") < ndim or side not in (0, 1):
+    if not -ndim <= arguments.integer(axis, "the axis of exit_face") < ndim or side not in (0, 1):
         raise ValueError(wanted)
     return int(axis) % ndim, bool(side)

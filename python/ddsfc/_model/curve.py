@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
-from ._archive import Entries, entry, write_archive
-from ._atomic import StrPath
+from .. import _core
+from .._base.atomic import StrPath
+from .archive import Entries, entry, write_archive
 
 Indices = NDArray[np.signedinteger[Any]]
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._depth import band_depth, complete_cells
-from ._members import Members, Piece, as_members, pieces, value_dtype
+from .depth import band_depth, complete_cells
+from .members import Members, Piece, as_members, pieces, value_dtype
 
 Band = tuple[NDArray[Any], NDArray[Any]]
 

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _core
-from ._archive import Entries, entry, write_archive
-from ._arguments import Progress
-from ._atomic import StrPath
-from ._curve import Curve, Indices, index_dtype
-from ._memory import require_memory
+from .. import _core
+from .._base import arguments
+from .._base.arguments import Progress
+from .._base.atomic import StrPath
+from .._base.memory import require_memory
+from .archive import Entries, entry, write_archive
+from .curve import Curve, Indices, index_dtype
 
 Floats = NDArray[np.float64]
 
@@ -139,7 +140,7 @@ class TreeCurve:
 
         It is continuous between leaves too, with rare exceptions where nodes overhang the grid.
         """
-        _arguments.check_progress(progress)
+        arguments.check_progress(progress)
         self._require_grid(24, "a curve over")
         return Curve(_core.to_grid(self._leaves(), progress), self.shape, "tree")
 
@@ -153,7 +154,7 @@ class TreeCurve:
         array, table = real_values(a, "a"), self._table
         rows, ndim = len(table.input_order), len(self.shape)
         if table.source != "points" and array.shape[-ndim:] == self.shape and array.size:
-            layers = np.moveaxis(_arguments.core_values(array).reshape(-1, *self.shape), 0, -1)
+            layers = np.moveaxis(arguments.core_values(array).reshape(-1, *self.shape), 0, -1)
             means = _core.leaf_means(self._leaves(), layers).reshape(len(self), -1)
             return np.ascontiguousarray(means.T).reshape(*array.shape[:-ndim], len(self))
         if table.source != "grid" and array.shape[:1] == (rows,) and array.size:

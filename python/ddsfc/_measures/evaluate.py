@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._autocorrelation import Form, check_options, correlate
-from ._curve import Curve, Indices
-from ._layers import linearized_layers
-from ._signal import Floats, Signal, Summary, as_floats, real_array, stretches, summarize
-from ._tree_curve import TreeCurve
+from .._model.curve import Curve, Indices
+from .._model.layers import linearized_layers
+from .._model.tree_curve import TreeCurve
+from .autocorrelation import Form, check_options, correlate
+from .signal import Floats, Signal, Summary, as_floats, real_array, stretches, summarize
 
 _DEFAULT_LAG = {2: 64, 3: 500}  # As in the paper's evaluation.
 _DISTANCE_LAGS = 8

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _core
-from ._arguments import Progress
-from ._curve import index_dtype
-from ._memory import available_memory, require_memory
-from ._tree_curve import LeafTable, TreeCurve, real_values
+from .._base import arguments
+from .. import _core
+from .._base.arguments import Progress
+from .._model.curve import index_dtype
+from .._base.memory import available_memory, require_memory
+from .._model.tree_curve import LeafTable, TreeCurve, real_values
 
 _TOP_METHODS = tuple(method for method in _core.METHODS if method not in ("morton", "scanline"))
 
@@ -50,16 +51,16 @@ class Tree:
         A node is split while its range exceeds `tolerance` times the data's range, in any channel, or while
         it holds both numbers and missing values. With 0, only equal cells share a leaf.
         """
-        values = _arguments.channels_last(data, channel_axis)
+        values = arguments.channels_last(data, channel_axis)
         if isinstance(tolerance, bool) or not isinstance(tolerance, numbers.Real):
             raise TypeError(f"tolerance must be a number in [0, 1], got {tolerance!r}")
-        _arguments.check_progress(progress)
-        kept = _arguments.kept_cells(values, None)
+        arguments.check_progress(progress)
+        kept = arguments.kept_cells(values, None)
         # The leaves cannot be counted beforehand. A tree past this share would leave no room for its curve.
         available = available_memory()
         most_bytes = None if available is None else available // 3
         nodes = _core.Tree.from_grid(
-            _arguments.core_values(values), kept, float(tolerance), most_bytes, progress
+            arguments.core_values(values), kept, float(tolerance), most_bytes, progress
         )
         return cls(nodes, "grid", () if channel_axis is None else values.shape[-1:])
 
@@ -78,9 +79,9 @@ class Tree:
                 f"positions must have shape (n, 2) or (n, 3) with n at least 1, got {points.shape}"
             )
         table = _rows(values, len(points), "particles")
-        if _arguments.integer(leaf_size, "leaf_size") < 1:
+        if arguments.integer(leaf_size, "leaf_size") < 1:
             raise ValueError(f"leaf_size must be at least 1, got {leaf_size}")
-        _arguments.check_progress(progress)
+        arguments.check_progress(progress)
         require_memory(
             len(points) * (48 + _BYTES_A_PARTICLE // int(leaf_size)),
             f"the tree of {len(points)} particles",
@@ -119,10 +120,10 @@ class Tree:
             )
         table = _rows(values, len(corners), "leaves")
         reach = (corners + np.maximum(sides, 1)[:, None]).max(axis=0).clip(1).tolist()
-        grid = reach if shape is None else _arguments.integers(shape, "shape")
+        grid = reach if shape is None else arguments.integers(shape, "shape")
         if len(grid) != corners.shape[1]:
             raise ValueError(f"shape must have {corners.shape[1]} sides, like the origins; got {shape!r}")
-        _arguments.check_progress(progress)
+        arguments.check_progress(progress)
         nodes = _core.Tree.from_leaves(
             _core.Leaves(grid, corners, sides), table.reshape(len(corners), -1), progress
         )
@@ -178,9 +179,9 @@ def tree_curve(
         raise ValueError(f"a tree's method must be one of {', '.join(_TOP_METHODS)}; got {method!r}")
     if not isinstance(regroup, bool | np.bool_):
         raise TypeError(f"regroup must be True or False, got {regroup!r}")
-    options = _arguments.curve_options(len(tree.shape), method, alpha)
-    thread_count = _arguments.thread_count(threads)
-    _arguments.check_progress(progress)
+    options = arguments.curve_options(len(tree.shape), method, alpha)
+    thread_count = arguments.thread_count(threads)
+    arguments.check_progress(progress)
     leaves = len(tree)
     require_memory(
         leaves * _BYTES_A_LEAF, f"the curve through {leaves} leaves", "raise the tolerance or leaf_size"

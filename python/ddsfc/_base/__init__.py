@@ -1,0 +1,1 @@
+"""What every layer uses: argument checks, the memory guard, atomic writes and errors."""

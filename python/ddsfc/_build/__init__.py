@@ -1,0 +1,1 @@
+"""The functions that make curves, trees and pyramids."""

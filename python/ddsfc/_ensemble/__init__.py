@@ -1,0 +1,1 @@
+"""Ensembles: their members, their boxplot, and what their curve follows."""

@@ -1,0 +1,1 @@
+"""The data and the curves as objects, and the curve file."""
