@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "common/per_worker.hpp"
+#include "grid/regions/patches.hpp"
 
 namespace ddsfc::detail {
 namespace {

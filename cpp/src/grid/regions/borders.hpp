@@ -2,7 +2,7 @@
 #pragma once
 
 #include "grid/regions/features.hpp"
-#include "grid/regions/graph.hpp"
+#include "regions/graph.hpp"
 
 namespace ddsfc::detail {
 

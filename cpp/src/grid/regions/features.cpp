@@ -4,15 +4,12 @@
 
 #include "common/bits.hpp"
 #include "common/simd.hpp"
+#include "regions/tuning.hpp"
 
 namespace ddsfc::detail {
 namespace {
 
-/// What the whole range of ranks adds, and what a block of missing cells does, in standard deviations. Ranks
-/// that all share one value, as a clean background's do, count for more.
-constexpr float kRankWeight = 0.5F;
-constexpr float kPlateauWeight = 1.6F;
-constexpr float kMissingWeight = 3;
+using namespace tuning;
 
 constexpr Index kRun = 256;
 constexpr Index kTaskBlocks = Index{1} << 16;
@@ -121,8 +118,7 @@ public:
         const auto median = steps.begin() + static_cast<std::ptrdiff_t>(steps.size() / 2);
         std::nth_element(steps.begin(), median, steps.end());
 
-        // Ramps much wider than the usual step between neighbours do not magnify the noise in a background.
-        const float narrowest = std::max(10 * *median, kPlateauWidth);
+        const float narrowest = std::max(kNarrowestRamp * *median, kPlateauWidth);
         const auto quantile = [&](std::size_t k) {
             return sample[(sample.size() - 1) * (16 * k + 1) / (16 * kRamps + 2)];
         };
@@ -144,7 +140,6 @@ public:
     }
 
 private:
-    static constexpr std::size_t kRamps = 8;
     static constexpr float kPlateauWidth = 1e-20F;
 
     /// Finite even for NaN, which data that changes while it is read could bring in.

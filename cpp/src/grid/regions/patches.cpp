@@ -42,7 +42,7 @@ Patches<D>::Patches(const Features& features, const Lattice& lattice)
     : features_(features), lattice_(lattice), labels_(nodes(0)) {
     for (int level = 0; level <= kTopLevel; ++level) {
         levels_[level].pattern =
-            fixed_tree<D>(level, volume(lattice.full) > kSmallGrid ? Links::kUniform : 0);
+            fixed_tree<D>(level, volume(lattice.full) > tuning::kSmallGrid ? Links::kUniform : 0);
         if (level == 0) continue;
         levels_[level].means.resize(features.count() * nodes(level));
         levels_[level].variance.resize(nodes(level));

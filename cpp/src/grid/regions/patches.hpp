@@ -6,13 +6,13 @@
 #pragma once
 
 #include "grid/regions/features.hpp"
-#include "grid/regions/graph.hpp"
 #include "grid/spanning_tree.hpp"
+#include "regions/graph.hpp"
 
 namespace ddsfc::detail {
 
-/// A grid of up to this many blocks, 128^3 cells, gets every refinement. A larger one trades some for time.
-constexpr Index kSmallGrid = Index{1} << 18;
+/// The tag of a contact between blocks.
+constexpr Index link_at(Index block, int face) { return 8 * block + face; }
 
 template <int D>
 class Patches {

@@ -1,4 +1,4 @@
-// Regions of blocks, the contacts between them, and the cost of joining two.
+// Regions, the contacts between them, and the cost of joining two.
 #pragma once
 
 #include <algorithm>
@@ -6,22 +6,20 @@
 #include <cstdint>
 #include <vector>
 
-#include "ddsfc/execution.hpp"
+#include "regions/tuning.hpp"
 
 namespace ddsfc::detail {
 
 using RegionId = std::uint32_t;
 
-/// Two regions that touch, and the link that would join them.
+/// Two regions that touch, and a number by which the caller knows where.
 struct Contact {
     RegionId a;
     RegionId b;
-    Index link;  ///< The block's index times 8, plus its face.
+    Index tag;
 };
 
-constexpr Index link_at(Index block, int face) { return 8 * block + face; }
-
-/// A region is a row of floats: its size in blocks, its centroid in cells, and the mean of each feature.
+/// A region is a row of floats: its size, its centroid, and the mean of each feature.
 constexpr int kSize = 0;
 constexpr int kCentroid = 1;
 constexpr int kFeatures = 4;
@@ -47,6 +45,16 @@ struct Metric {
     float value_weight;
     float position_weight;
     float fading_size;  ///< The size weight at which distance counts half.
+
+    /// For sizes in blocks, centroids in cells and features in standard deviations. Distance never fades at
+    /// alpha 1.
+    static Metric of_blocks(double alpha, int ndim) {
+        const double fading_size = (ndim == 2 ? tuning::kFadingSize2D : tuning::kFadingSize3D) *
+                                   std::clamp(9 * alpha / (1 - alpha + 1e-9), 1.0, 1e9);
+        return {static_cast<float>(1 - alpha),
+                static_cast<float>(tuning::kPositionWeight * std::max(alpha, tuning::kLeastAlpha)),
+                static_cast<float>(fading_size)};
+    }
 
     struct Terms {
         float value;

@@ -2,9 +2,9 @@
 // chain unlike regions together, so they are taken cheapest first, each is weighed again with its regions as
 // they have grown, and those that now cost too much wait for a later round. That comes close to joining the
 // cheapest pair every time, while nearly all the work is in plain passes over the contacts, without branches.
-#include "grid/regions/merger.hpp"
+#include "regions/merger.hpp"
 
-#include <limits>
+#include <array>
 #include <numeric>
 
 #include "common/bits.hpp"
@@ -13,12 +13,6 @@ namespace ddsfc::detail {
 namespace {
 
 constexpr std::uint64_t kNoPick = std::numeric_limits<std::uint64_t>::max();
-
-/// A round takes picks that cost up to this many times the median pick.
-constexpr float kRoundReach = 3;
-
-/// A pick waits for a later round if its regions' growth has multiplied its cost by more than this.
-constexpr float kMostRise = 2.05F;
 
 float cost_of(std::uint64_t pick) { return bit_cast<float>(static_cast<std::uint32_t>(pick >> 32)); }
 std::uint32_t contact_of(std::uint64_t pick) { return static_cast<std::uint32_t>(pick); }
@@ -77,6 +71,7 @@ void Merger::sort_picks(const RegionGraph& graph) {
     std::size_t count = 0;
     for (RegionId region = 0; region < picks_.size(); ++region) {
         const Pick pick = picks_[region];
+        if (pick == kNoPick) continue;
         const Contact& contact = graph.contacts[contact_of(pick)];
         const bool kept = (contact.a == region) | (picks_[contact.a] != pick);
         sorted_[count] = pick;
@@ -103,11 +98,11 @@ void Merger::join_picks(RegionGraph& graph, float threshold) {
             const float size = kept[kSize] + absorbed[kSize];
             const float share = absorbed[kSize] / size;
             const float cost = metric_.joining_cost(kept, absorbed, metric_.compare(kept, absorbed, width));
-            if (a == b || cost > std::min(threshold, kMostRise * cost_of(picks_[i]))) continue;
+            if (a == b || cost > std::min(threshold, tuning::kMostRise * cost_of(picks_[i]))) continue;
             for (std::size_t k = kCentroid; k < width; ++k) kept[k] += share * (absorbed[k] - kept[k]);
             kept[kSize] = size;
             parents_[std::max(a, b)] = std::min(a, b);
-            links_.join(contact.link / 8, static_cast<int>(contact.link % 8));
+            joins_.push_back({firsts_[std::min(a, b)], firsts_[std::max(a, b)], contact.tag});
         }
     });
 }
@@ -121,12 +116,12 @@ void Merger::renumber_regions(RegionGraph& graph) {
     RegionId count = 0;
     for (RegionId region = 0; region < parents_.size(); ++region) {
         for (std::size_t k = 0; k < width; ++k) rows[count * width + k] = rows[region * width + k];
+        firsts_[count] = firsts_[region];
         numbers_[region] = count;
         numbers_[region] = numbers_[parents_[region]];
         count += parents_[region] == region;
     }
     graph.rows.resize(count * width);
-    for (RegionId& outcome : outcomes_) outcome = numbers_[outcome];
 }
 
 /// Drops the contacts inside regions. Of several between two regions it keeps the one whose sides were most
@@ -141,7 +136,7 @@ void Merger::contract_contacts(RegionGraph& graph) {
         for (std::size_t i = begin; i < end; ++i) {
             const RegionId a = numbers[contacts[i].a];
             const RegionId b = numbers[contacts[i].b];
-            contacts[count] = {std::min(a, b), std::max(a, b), contacts[i].link};
+            contacts[count] = {std::min(a, b), std::max(a, b), contacts[i].tag};
             unlikeness[count] = unlikeness[i];
             count += a != b;
         }
@@ -182,8 +177,8 @@ void Merger::merge_rows(RegionGraph& graph, float limit) {
     while (!graph.contacts.empty()) {
         pick_contacts<kWidth>(graph);
         sort_picks(graph);
-        // The threshold at least grows steadily, so the rounds are few whatever the costs are.
-        threshold = std::max(1.25F * threshold, kRoundReach * cost_of(picks_[picks_.size() / 2]));
+        threshold = std::max(tuning::kLeastGrowth * threshold,
+                             tuning::kRoundReach * cost_of(picks_[picks_.size() / 2]));
         join_picks<kWidth>(graph, std::min(threshold, limit));
         renumber_regions<kWidth>(graph);
         contract_contacts(graph);
@@ -192,15 +187,24 @@ void Merger::merge_rows(RegionGraph& graph, float limit) {
     }
 }
 
-void Merger::merge(RegionGraph& graph, float limit) {
-    outcomes_.resize(graph.size());
-    std::iota(outcomes_.begin(), outcomes_.end(), 0);
+const std::vector<Contact>& Merger::merge(RegionGraph& graph, float limit) {
+    joins_.clear();
+    firsts_.resize(graph.size());
+    std::iota(firsts_.begin(), firsts_.end(), 0);
     constexpr int kOneFeature = kFeatures + 1;
     if (graph.width == kOneFeature) {
         merge_rows<kOneFeature>(graph, limit);
     } else {
         merge_rows<0>(graph, limit);
     }
+    return joins_;
+}
+
+const std::vector<RegionId>& Merger::outcomes() {
+    numbers_.resize(firsts_.size());
+    for (RegionId left = 0; left < firsts_.size() - joins_.size(); ++left) numbers_[firsts_[left]] = left;
+    for (auto join = joins_.rbegin(); join != joins_.rend(); ++join) numbers_[join->b] = numbers_[join->a];
+    return numbers_;
 }
 
 }  // namespace ddsfc::detail

@@ -1,23 +1,27 @@
-// Merging regions in rounds.
+// Merging the regions of any graph, in rounds.
 #pragma once
 
-#include "grid/regions/graph.hpp"
-#include "grid/spanning_tree.hpp"
+#include <limits>
+
+#include "common/runner.hpp"
+#include "regions/graph.hpp"
 
 namespace ddsfc::detail {
 
 class Merger {
 public:
     /// A merger on the calling thread may be given the runner, to report to.
-    Merger(const Metric& metric, Links& links, Runner* runner = nullptr)
-        : metric_(metric), links_(links), runner_(runner) {}
+    explicit Merger(const Metric& metric, Runner* runner = nullptr) : metric_(metric), runner_(runner) {}
 
-    /// Joins touching regions, the cheap ones first, until most joins left cost more than `limit`. Each join
-    /// adds one link. `graph` becomes the graph of the regions that are left.
-    void merge(RegionGraph& graph, float limit);
+    /// Joins touching regions, the cheap ones first, until most joins left cost more than `limit`. `graph`
+    /// becomes the graph of the regions that are left. Returns the joins in order, each with the tag of the
+    /// contact where its sides were most alike. There a region goes by the number of its first given part,
+    /// and `a` is below `b`.
+    const std::vector<Contact>& merge(RegionGraph& graph,
+                                      float limit = std::numeric_limits<float>::infinity());
 
-    /// The region that one of the given regions has become part of.
-    RegionId outcome(RegionId region) const { return outcomes_[region]; }
+    /// For each given region, the one that it has become part of.
+    const std::vector<RegionId>& outcomes();
 
 private:
     /// A cost's bits above a contact's number. Costs are not negative, so picks sort by cost.
@@ -39,7 +43,6 @@ private:
     RegionId find(RegionId region);
 
     Metric metric_;
-    Links& links_;
     Runner* runner_;
     double done_ = 0;
     std::vector<float> unlikeness_;  ///< By contact.
@@ -47,7 +50,8 @@ private:
     std::vector<Pick> sorted_;
     std::vector<RegionId> parents_;
     std::vector<RegionId> numbers_;  ///< Each region's number in the next round.
-    std::vector<RegionId> outcomes_;
+    std::vector<RegionId> firsts_;   ///< Each region's first given part.
+    std::vector<Contact> joins_;
     std::vector<std::uint32_t> recent_;
 };
 
