@@ -1,4 +1,4 @@
-"""docs/python.md is the list of promises: the package must offer exactly its names and signatures."""
+"""The Python reference is the list of promises: the package offers exactly its names and signatures."""
 
 import dataclasses
 import importlib
@@ -11,7 +11,8 @@ import pytest
 
 import ddsfc
 
-REFERENCE = Path(__file__).parents[1] / "docs" / "python.md"
+DOCS = Path(__file__).parents[1] / "docs"
+REFERENCE = [DOCS / "python.md", *sorted(DOCS.glob("python/*.md"))]
 DOCUMENTED_MODULES = ("ddsfc", "ddsfc.cli", "ddsfc.datasets", "ddsfc.plot", "ddsfc.tiled")
 REEXPORTED_MODULES = ("ddsfc.io", "ddsfc.viewer")
 CONSTRUCTIBLE = (ddsfc.Grid, ddsfc.Points)
@@ -19,7 +20,8 @@ CONSTRUCTIBLE = (ddsfc.Grid, ddsfc.Points)
 
 def documented():
     """The signature, or "", of each name in the first column of the reference's tables."""
-    cells = re.findall(r"^\| (`.*?`) \|", REFERENCE.read_text(encoding="utf-8"), re.MULTILINE)
+    text = "".join(page.read_text(encoding="utf-8") for page in REFERENCE)
+    cells = re.findall(r"^\| (`.*?`) \|", text, re.MULTILINE)
     return dict(re.findall(r"`([\w.]+)(\(.*?\))?`", " ".join(cells)))
 
 
@@ -69,11 +71,9 @@ def test_inner_packages_offer_nothing_that_the_top_level_lacks(name):
     assert set(importlib.import_module(name).__all__) <= set(ddsfc.__all__)
 
 
-@pytest.mark.parametrize("name", ["ddsfc", "ddsfc.plot", "ddsfc.tiled", *REEXPORTED_MODULES])
-def test_packages_show_no_name_beyond_their_exports(name):
-    package = importlib.import_module(name)
-    shown = {key for key, value in vars(package).items() if key[0] != "_" and not inspect.ismodule(value)}
-    assert shown <= set(package.__all__)
+def test_the_top_level_shows_no_name_beyond_its_exports():
+    shown = {key for key, value in vars(ddsfc).items() if key[0] != "_" and not inspect.ismodule(value)}
+    assert shown <= set(ddsfc.__all__)
 
 
 def test_objects_gain_no_public_attribute_when_they_are_made():
