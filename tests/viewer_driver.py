@@ -18,7 +18,7 @@ Point = tuple[float, float]
 
 CHART, HILBERT = "Chart along the curve", "Chart along Hilbert's curve"
 SPACE, SLICE, COMPARE = "3D picture", "2D view picture", "Compare picture"
-LEFT, STACKED_LEFT, RIGHT = 72, 138, 24  # The charts' margins, as in js/chart.js.
+LEFT, STACKED_LEFT, RIGHT = 72, 138, 24  # The charts' margins, as in js/chart/chart.js.
 
 _FLAGS = [
     "--disable-background-networking",

@@ -11,7 +11,7 @@ def run(driver):
     """Call a JavaScript function with one of the viewer's modules and an argument."""
 
     def run(module, function, argument):
-        source = (files("ddsfc.viewer") / "js" / module).read_text("utf-8")
+        source = (files("ddsfc.viewer") / "js" / "chart" / module).read_text("utf-8")
         load = "await import(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })))"
         return driver.page.evaluate(f"async ([source, x]) => ({function})({load}, x)", [source, argument])
 

@@ -1,4 +1,4 @@
-"""A scene as the header and blobs that the page takes. js/types.js describes the header."""
+"""A scene as the header and blobs that the page takes. js/core/types.js describes the header."""
 
 from __future__ import annotations
 

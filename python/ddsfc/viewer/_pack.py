@@ -1,4 +1,4 @@
-"""Arrays as compressed blobs, each with a description from which js/decode.js restores it."""
+"""Arrays as compressed blobs, each with a description from which js/core/decode.js restores it."""
 
 from __future__ import annotations
 

@@ -7,12 +7,12 @@ import hashlib
 import html
 import json
 from collections.abc import Iterator
-from importlib.resources import files
+from pathlib import Path
 
 from ._encode import Payload
 from ._scene import Stretch
 
-_STYLE_SHEETS = ("base.css", "layout.css", "line-view.css")
+_JS = Path(__file__).with_name("js")
 _HEAD = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -51,14 +51,18 @@ def widget_module() -> str:
 
 def _linked(entry: str) -> str:
     """A module's text that imports js/`entry` as `entry`, and has the style sheet as `style`."""
-    found = {file.name: file for file in (files(__package__) / "js").iterdir()}
-    style = "".join(found[name].read_text("utf-8") for name in _STYLE_SHEETS)
-    modules = {name: found[name].read_text("utf-8") for name in sorted(found) if name.endswith(".js")}
+    style = "".join(_sources("css").values())
+    modules = _sources("js")
     linker = modules.pop("link.js")
     return (
         f"{linker}\nconst style = {_script_safe_json(style)};\n"
         f'const entry = await link({_script_safe_json(modules)}, "{entry}");\n'
     )
+
+
+def _sources(ending: str) -> dict[str, str]:
+    paths = sorted(_JS.rglob(f"*.{ending}"))
+    return {path.relative_to(_JS).as_posix(): path.read_text("utf-8") for path in paths}
 
 
 def _script_safe_json(value: object) -> str:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 MAX_CELLS = 1 << 24
 _MOST_CELLS = 1 << 27  # Beyond it a browser's arrays and strings give out.
-_MOST_BRUSHES = 7  # One for each colour in js/colors.js.
+_MOST_BRUSHES = 7  # One for each colour in js/core/colors.js.
 _NEEDS_EXTRA = 'needs anywidget: run `pip install ".[jupyter]"` in a clone of ddsfc'
 
 

@@ -1,15 +1,16 @@
 // Puts the views together in a shadow tree, which keeps a notebook's styles and the viewer's apart.
-import { decodeScene } from "./decode.js";
-import { element, menu } from "./dom.js";
-import { lineView, modesOf } from "./line-view.js";
-import { ALL_COLORS } from "./slice-paint.js";
-import { sliceView } from "./slice-view.js";
-import { SpaceView } from "./space-view.js";
-import { Store } from "./store.js";
 
-/** @import { BlobSource } from "./decode.js" */
-/** @import { State } from "./store.js" */
-/** @import { Header, Pair, Scene } from "./types.js" */
+import { chartPanel, modesOf } from "./chart/panel.js";
+import { decodeScene } from "./core/decode.js";
+import { element, menu } from "./core/dom.js";
+import { Store } from "./core/store.js";
+import { ALL_COLORS } from "./slice/paint.js";
+import { slicePanel } from "./slice/panel.js";
+import { SpacePanel } from "./space/panel.js";
+
+/** @import { BlobSource } from "./core/decode.js" */
+/** @import { State } from "./core/store.js" */
+/** @import { Header, Pair, Scene } from "./core/types.js" */
 /**
  * @typedef {object} Input
  * @property {string} style
@@ -75,7 +76,7 @@ export function mount(host, input) {
 
 /** @param {Pair[]} ranges */
 function brushState(ranges) {
-  return { brushes: ranges.map(([start, stop], slot) => ({ start, stop, slot })), active: ranges.length - 1 };
+  return { brushes: ranges.map(([start, stop], id) => ({ start, stop, id })), active: ranges.length - 1 };
 }
 
 /** @param {Scene} scene @param {Pair[]} ranges @returns {State} */
@@ -117,9 +118,9 @@ function layout(scene, store) {
   const spatial = element(
     "div",
     { class: "spatial" },
-    scene.ndim === 3 && new SpaceView(scene, store).node,
-    sliceView(scene, store, "layer", "2D view"),
-    store.state.otherLayer >= 0 && sliceView(scene, store, "otherLayer", "Compare"),
+    scene.ndim === 3 && new SpacePanel(scene, store).node,
+    slicePanel(scene, store, "layer", "2D view"),
+    store.state.otherLayer >= 0 && slicePanel(scene, store, "otherLayer", "Compare"),
   );
   const gestures = scene.ndim === 3 ? [...HELP, ["Drag in 3D", "orbit"]] : HELP;
   const help = gestures.map(([gesture, effect]) =>
@@ -134,7 +135,7 @@ function layout(scene, store) {
       element("label", {}, "Colours", colorMenu),
     ),
     ...scene.notes.map((note) => element("p", { class: "note", role: "note" }, note)),
-    element("main", {}, lineView(scene, store), spatial),
+    element("main", {}, chartPanel(scene, store), spatial),
     element("footer", {}, ...help),
   ];
 }

@@ -1,7 +1,7 @@
 // Links the viewer's modules in the browser, so that one file holds them all without a build step.
 
 /**
- * Import a module from source texts that import each other as "./name.js", without cycles.
+ * Import a module from source texts that import each other by relative paths, without cycles.
  * @param {Record<string, string>} sources
  * @param {string} entry
  * @returns {Promise<any>}
@@ -15,8 +15,8 @@ export async function link(sources, entry) {
     let address = addresses.get(name);
     if (address === undefined) {
       const linked = sources[name].replace(
-        / from "\.\/([\w-]+\.js)";$/gm,
-        (_, other) => ` from "${addressOf(other)}";`,
+        / from "(\.[\w./-]+)";$/gm,
+        (_, path) => ` from "${addressOf(new URL(path, `file:///${name}`).pathname.slice(1))}";`,
       );
       const text = `${linked}\n//# sourceURL=ddsfc/${name}`;
       address = URL.createObjectURL(new Blob([text], { type: "text/javascript" }));

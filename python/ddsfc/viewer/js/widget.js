@@ -1,6 +1,6 @@
 // The entry point of the notebook widget, which keeps the brushes in step with Python.
 import { mount } from "./app.js";
-import { element } from "./dom.js";
+import { element } from "./core/dom.js";
 
 /**
  * @typedef {object} Model The part of anywidget's model that is used here.

@@ -1,19 +1,19 @@
 // A 2D view with its controls: the layer, the slice and the colour bar.
-import { sample } from "./colors.js";
-import { button, element, menu, panel, segments, toggle } from "./dom.js";
-import { AXIS_NAMES, formatShare, formatWithin } from "./numbers.js";
-import { SliceCanvas } from "./slice-canvas.js";
-import { ALL_COLORS } from "./slice-paint.js";
+import { sample } from "../core/colors.js";
+import { button, choice, element, menu, panel, toggle } from "../core/dom.js";
+import { AXIS_NAMES, formatShare, formatWithin } from "../core/numbers.js";
+import { ALL_COLORS } from "./paint.js";
+import { SlicePicture } from "./picture.js";
 
-/** @import { Store } from "./store.js" */
-/** @import { Scene } from "./types.js" */
+/** @import { Store } from "../core/store.js" */
+/** @import { Scene } from "../core/types.js" */
 /** @typedef {"layer" | "otherLayer"} LayerKey */
 
 const SAMPLES_A_BRUSH = 512;
 
 /** @param {Scene} scene @param {Store} store @param {LayerKey} layerKey @param {string} title */
-export function sliceView(scene, store, layerKey, title) {
-  const canvas = new SliceCanvas(scene, store, layerKey, `${title} picture`);
+export function slicePanel(scene, store, layerKey, title) {
+  const canvas = new SlicePicture(scene, store, layerKey, `${title} picture`);
   const controls = [
     scene.layers.length > 1 && layerMenu(scene, store, layerKey),
     element("span", { class: "spacer" }),
@@ -77,7 +77,7 @@ function sliceControls(scene, store) {
   index.addEventListener("input", () =>
     store.set({ slice: { ...store.state.slice, index: index.valueAsNumber } }),
   );
-  const axes = segments("Slice axis", AXIS_NAMES, store.state.slice.axis, (axis) => {
+  const axes = choice("Slice axis", AXIS_NAMES, store.state.slice.axis, (axis) => {
     const { picked, sliceCamera } = store.state;
     store.set({
       slice: { axis, index: picked < 0 ? space.slices[axis] >> 1 : space.sliceOf(picked, axis) },
@@ -106,7 +106,7 @@ function sliceControls(scene, store) {
  */
 function showActiveBrush({ space, curves }, store) {
   const { brushes, active, slice } = store.state;
-  const brush = brushes.find(({ slot }) => slot === active);
+  const brush = brushes.find(({ id }) => id === active);
   if (!brush) return;
   const counts = new Uint16Array(space.slices[slice.axis]);
   const samples = Math.min(SAMPLES_A_BRUSH, brush.stop - brush.start);

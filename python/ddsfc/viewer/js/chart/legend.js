@@ -1,11 +1,11 @@
-// The line view's legend, which also ranks a boxplot's outliers and leads to each.
-import { button, element, swatch } from "./dom.js";
-import { allMarks } from "./lanes.js";
-import { formatShare } from "./numbers.js";
+// The charts' legend, which also ranks a boxplot's outliers and leads to each.
+import { button, element, swatch } from "../core/dom.js";
+import { formatShare } from "../core/numbers.js";
+import { allMarks } from "./marks.js";
 
-/** @import { Mark } from "./lanes.js" */
-/** @import { Store } from "./store.js" */
-/** @import { Scene } from "./types.js" */
+/** @import { Mark } from "./marks.js" */
+/** @import { Store } from "../core/store.js" */
+/** @import { Scene } from "../core/types.js" */
 
 /** @param {Scene} scene @param {Store} store */
 export function legend(scene, store) {

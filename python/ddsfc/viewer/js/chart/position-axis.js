@@ -1,8 +1,8 @@
 // The horizontal axis of a chart: which positions of the curve are in view, and on which pixels.
 // Position p covers [p, p + 1). A "share" is a place on the whole, unzoomed axis, from 0 to 1.
-import { clamp, ticks } from "./numbers.js";
+import { clamp, ticks } from "../core/numbers.js";
 
-/** @import { Pair } from "./types.js" */
+/** @import { Pair } from "../core/types.js" */
 /** @typedef {{edges: number[], x: number[]}} Bins Whole positions, about one bin a pixel, and their middles. */
 
 const FEWEST_IN_VIEW = 8;

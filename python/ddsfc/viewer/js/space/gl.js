@@ -1,8 +1,8 @@
 // What the two WebGL2 renderers share: the camera, the colour map and the brushes, as uniforms.
-import { BRUSH_RGB, level } from "./colors.js";
+import { BRUSH_RGB, level } from "../core/colors.js";
 
 /** @import { Pose } from "./camera.js" */
-/** @import { Brush, Layer } from "./types.js" */
+/** @import { Brush, Layer } from "../core/types.js" */
 /**
  * @typedef {object} Renderer
  * @property {{label: string, value: number}[]} settings Each from 0 to 1, for a slider.
@@ -99,7 +99,7 @@ export class Program {
     const gl = this.#gl;
     gl.uniform1i(this.uniform("brushCount"), brushes.length);
     if (brushes.length === 0) return;
-    const colors = brushes.flatMap(({ slot }) => BRUSH_RGB[slot].map((channel) => channel / 255));
+    const colors = brushes.flatMap(({ id }) => BRUSH_RGB[id].map((channel) => channel / 255));
     const ranges = brushes.flatMap(({ start, stop }) => [start, stop]);
     gl.uniform3fv(this.uniform("brushColor"), colors);
     gl.uniform2iv(this.uniform("brushRange"), ranges);

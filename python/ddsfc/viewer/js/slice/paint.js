@@ -1,9 +1,9 @@
 // Colours the pixels of a slice from the cell on each. The work depends on the pixels, not on the data.
-import { slotAt } from "./brushes.js";
-import { BRUSH_RGB, level } from "./colors.js";
+import { brushAt } from "../core/brushes.js";
+import { BRUSH_RGB, level } from "../core/colors.js";
 
-/** @import { State } from "./store.js" */
-/** @import { Scene } from "./types.js" */
+/** @import { State } from "../core/store.js" */
+/** @import { Scene } from "../core/types.js" */
 
 /** Stands for a layer's index where three layers are shown together, as red, green and blue. */
 export const ALL_COLORS = -1;
@@ -25,7 +25,7 @@ export function paintSlice({ data }, cells, scene, { brushes, colorMap }, layer)
       last = cell;
       packed[0] = 0;
       const brightness = cell >= 0 && rank[cell] >= 0 ? colorOf(cell, rgba) : Number.NaN;
-      if (brushes.length > 0 && cell >= 0) highlight(rgba, slotAt(brushes, rank[cell]), brightness);
+      if (brushes.length > 0 && cell >= 0) highlight(rgba, brushAt(brushes, rank[cell]), brightness);
     }
     pixels[pixel] = packed[0];
   }
@@ -54,13 +54,13 @@ function colorSource({ layers }, colorMap, layer) {
   };
 }
 
-/** @param {Uint8ClampedArray} rgba @param {number} slot @param {number} brightness NaN if missing. */
-function highlight(rgba, slot, brightness) {
-  if (slot < 0) {
+/** @param {Uint8ClampedArray} rgba @param {number} id @param {number} brightness NaN if missing. */
+function highlight(rgba, id, brightness) {
+  if (id < 0) {
     rgba[0] = rgba[1] = rgba[2] = 44 + 160 * brightness;
     return;
   }
   const shade = 0.68 + 0.42 * (brightness || 0);
-  for (let channel = 0; channel < 3; channel++) rgba[channel] = BRUSH_RGB[slot][channel] * shade;
+  for (let channel = 0; channel < 3; channel++) rgba[channel] = BRUSH_RGB[id][channel] * shade;
   rgba[3] = 255;
 }

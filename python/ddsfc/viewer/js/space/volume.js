@@ -1,11 +1,11 @@
 // Direct volume rendering: one ray for each pixel, composited front to back.
-import { level } from "./colors.js";
+import { level } from "../core/colors.js";
+import { clamp } from "../core/numbers.js";
 import { Program, toBytes } from "./gl.js";
-import { clamp } from "./numbers.js";
 
 /** @import { Renderer } from "./gl.js" */
-/** @import { Grid } from "./grid.js" */
-/** @import { Layer } from "./types.js" */
+/** @import { Grid } from "../core/grid.js" */
+/** @import { Layer } from "../core/types.js" */
 
 const DENSEST = 1600; // Extinction along the longest side, at full opacity and the highest value.
 

@@ -1,17 +1,17 @@
 // The chart along the data's own curve, on which brushes are drawn, moved and resized.
-import { claimSlot, putBrush, removeBrush } from "./brushes.js";
-import { BRUSH_COLORS, INK } from "./colors.js";
-import { LineRow } from "./line-row.js";
-import { clamp } from "./numbers.js";
+import { freeId, putBrush, removeBrush } from "../core/brushes.js";
+import { BRUSH_COLORS, INK } from "../core/colors.js";
+import { clamp } from "../core/numbers.js";
+import { Row } from "./row.js";
 
-/** @import { Drag, Point } from "./stage.js" */
-/** @import { Brush } from "./types.js" */
+/** @import { Drag, Point } from "../core/stage.js" */
+/** @import { Brush } from "../core/types.js" */
 
 const GRIP = 5; // Pixels on each side of an edge that resize the brush.
 const TAB = { top: 5, height: 17, leastWidth: 34 };
 const CURSORS = { close: "pointer", start: "ew-resize", stop: "ew-resize", body: "grab" };
 
-export class BrushRow extends LineRow {
+export class BrushRow extends Row {
   /** @override @param {Point} from @returns {Drag | null} */
   drag(from) {
     const { store } = this;
@@ -28,8 +28,8 @@ export class BrushRow extends LineRow {
   /** @override @param {Point} at */
   click(at) {
     const hit = this.#hit(at);
-    if (hit?.part === "close") return removeBrush(this.store, hit.brush.slot);
-    if (hit) this.store.set({ active: hit.brush.slot });
+    if (hit?.part === "close") return removeBrush(this.store, hit.brush.id);
+    if (hit) this.store.set({ active: hit.brush.id });
     super.click(at);
   }
 
@@ -52,8 +52,8 @@ export class BrushRow extends LineRow {
     for (const brush of this.#frontToBack().reverse()) {
       const box = this.#box(brush);
       if (!box) continue;
-      const edge = brush.slot === this.store.state.active ? 2 : 1;
-      behind.fillStyle = above.fillStyle = BRUSH_COLORS[brush.slot];
+      const edge = brush.id === this.store.state.active ? 2 : 1;
+      behind.fillStyle = above.fillStyle = BRUSH_COLORS[brush.id];
       behind.globalAlpha = 0.16;
       behind.fillRect(box.left, top, box.right - box.left, height);
       above.globalAlpha = 0.12;
@@ -64,11 +64,11 @@ export class BrushRow extends LineRow {
       above.roundRect(box.tabLeft, TAB.top, box.tabRight - box.tabLeft, TAB.height, 3);
       above.fill();
       Object.assign(above, {
-        fillStyle: brush.slot >= 5 ? "#fff" : INK,
+        fillStyle: brush.id >= 5 ? "#fff" : INK,
         textAlign: "center",
         textBaseline: "middle",
       });
-      above.fillText(String(brush.slot + 1), box.tabLeft + 9, TAB.top + 9);
+      above.fillText(String(brush.id + 1), box.tabLeft + 9, TAB.top + 9);
       above.fillText("✕", box.tabRight - 9, TAB.top + 9);
     }
   }
@@ -78,19 +78,19 @@ export class BrushRow extends LineRow {
     const { axis } = this;
     const hit = this.#hit(from);
     if (hit?.part === "body" || hit?.part === "close") {
-      const { start, stop, slot } = hit.brush;
+      const { start, stop, id } = hit.brush;
       const grabbed = axis.toPosition(from.x);
       return (x) => {
         const shift = clamp(Math.round(axis.toPosition(x) - grabbed), -start, axis.length - stop);
-        return { slot, start: start + shift, stop: stop + shift };
+        return { id, start: start + shift, stop: stop + shift };
       };
     }
-    const slot = hit ? hit.brush.slot : claimSlot(this.store);
-    if (slot < 0) return null;
+    const id = hit ? hit.brush.id : freeId(this.store);
+    if (id < 0) return null;
     let anchor = axis.placeAt(Math.max(from.x, axis.left));
     if (hit) anchor = hit.part === "start" ? hit.brush.stop - 1 : hit.brush.start;
     return (x) => ({
-      slot,
+      id,
       start: Math.min(anchor, axis.placeAt(x)),
       stop: Math.max(anchor, axis.placeAt(x)) + 1,
     });
@@ -98,7 +98,7 @@ export class BrushRow extends LineRow {
 
   #frontToBack() {
     const { brushes, active } = this.store.state;
-    return [...brushes].sort((a, b) => Number(b.slot === active) - Number(a.slot === active));
+    return [...brushes].sort((a, b) => Number(b.id === active) - Number(a.id === active));
   }
 
   /** A brush's edges and its tab in pixels, or null if it is out of view. @param {Brush} brush */

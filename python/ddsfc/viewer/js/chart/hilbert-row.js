@@ -1,17 +1,17 @@
 // The chart along Hilbert's curve, which marks wherever the brushed cells fall on it.
-import { BRUSH_COLORS, MUTED } from "./colors.js";
-import { LineRow } from "./line-row.js";
-import { clamp } from "./numbers.js";
+import { BRUSH_COLORS, MUTED } from "../core/colors.js";
+import { clamp } from "../core/numbers.js";
 import { Overlap } from "./overlap.js";
+import { Row } from "./row.js";
 
-/** @import { Drag, Point } from "./stage.js" */
-/** @import { Store } from "./store.js" */
-/** @import { Pair, Scene } from "./types.js" */
+/** @import { Drag, Point } from "../core/stage.js" */
+/** @import { Store } from "../core/store.js" */
+/** @import { Pair, Scene } from "../core/types.js" */
 
 const RUG_HEIGHT = 12;
 const LEAST_DRAG = 4;
 
-export class HilbertRow extends LineRow {
+export class HilbertRow extends Row {
   /** @type {Overlap | null} */
   #overlap = null;
   /** @type {Pair | null} The pixels between which a drag will zoom. */
@@ -61,8 +61,8 @@ export class HilbertRow extends LineRow {
     }
     if (!this.#overlap) return;
     const rug = Math.max(2, Math.floor(RUG_HEIGHT / brushes.length));
-    for (const [index, { start, stop, slot }] of brushes.entries()) {
-      behind.fillStyle = above.fillStyle = BRUSH_COLORS[slot];
+    for (const [index, { start, stop, id }] of brushes.entries()) {
+      behind.fillStyle = above.fillStyle = BRUSH_COLORS[id];
       for (let bin = 0; bin + 1 < edges.length; bin++) {
         const share =
           this.#overlap.count(edges[bin], edges[bin + 1], start, stop) / (edges[bin + 1] - edges[bin]);

@@ -1,18 +1,19 @@
 // One curve's chart, with zoom, pan, read-out and picking. Subclasses draw the selection on it.
+
+import { INK, MUTED } from "../core/colors.js";
+import { button, element, swatch } from "../core/dom.js";
+import { formatCount } from "../core/numbers.js";
+import { oncePerFrame, Stage } from "../core/stage.js";
 import { Chart, MARGIN } from "./chart.js";
-import { INK, MUTED } from "./colors.js";
-import { button, element, swatch } from "./dom.js";
-import { readOut, visibleLanes } from "./lanes.js";
-import { formatCount } from "./numbers.js";
+import { readOut, visibleStrips } from "./marks.js";
 import { PositionAxis } from "./position-axis.js";
-import { oncePerFrame, Stage } from "./stage.js";
 
 /** @import { Bins } from "./position-axis.js" */
-/** @import { Drag, Point } from "./stage.js" */
-/** @import { Store } from "./store.js" */
-/** @import { Curve, Scene } from "./types.js" */
+/** @import { Drag, Point } from "../core/stage.js" */
+/** @import { Store } from "../core/store.js" */
+/** @import { Curve, Scene } from "../core/types.js" */
 
-export class LineRow {
+export class Row {
   /** @type {Bins} */
   bins = { edges: [0], x: [] };
 
@@ -126,12 +127,12 @@ export class LineRow {
     const { axis, scene, stage } = this;
     const { state } = this.store;
     if (!stage.visible) return;
-    const lanes = visibleLanes(scene, state);
-    axis.left = lanes.length > 1 ? MARGIN.stackedLeft : MARGIN.left;
+    const strips = visibleStrips(scene, state);
+    axis.left = strips.length > 1 ? MARGIN.stackedLeft : MARGIN.left;
     axis.width = Math.max(1, stage.width - axis.left - MARGIN.right);
     this.bins = axis.bins();
     const label = `position along the curve${state.shrink ? " (nonlinear axis)" : ""}`;
-    this.#chart.draw(stage.begin(this.#canvas), this.plot, this.bins, lanes, { fit: state.fit, label });
+    this.#chart.draw(stage.begin(this.#canvas), this.plot, this.bins, strips, { fit: state.fit, label });
     const [first, last] = [axis.placeAt(axis.left), axis.placeAt(axis.left + axis.width - 1e-6)];
     this.#range.textContent = axis.zoomed
       ? `${formatCount(first)} to ${formatCount(last)} of ${formatCount(scene.length)}`

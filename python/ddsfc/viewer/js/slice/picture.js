@@ -1,12 +1,12 @@
 // The picture of a 2D view: zoom, pan, read-out, picking, and the curve on top when cells are large.
-import { LIGHT_INK } from "./colors.js";
-import { AXIS_NAMES, clamp, formatCell, formatCount } from "./numbers.js";
-import { ALL_COLORS, paintSlice } from "./slice-paint.js";
-import { drawRing, oncePerFrame, Stage, strokeOutlined } from "./stage.js";
+import { LIGHT_INK } from "../core/colors.js";
+import { AXIS_NAMES, clamp, formatCell, formatCount } from "../core/numbers.js";
+import { drawRing, oncePerFrame, Stage, strokeOutlined } from "../core/stage.js";
+import { ALL_COLORS, paintSlice } from "./paint.js";
 
-/** @import { Point } from "./stage.js" */
-/** @import { Store } from "./store.js" */
-/** @import { Pair, Plane, Scene, Window } from "./types.js" */
+/** @import { Point } from "../core/stage.js" */
+/** @import { Store } from "../core/store.js" */
+/** @import { Pair, Plane, Scene, Window } from "../core/types.js" */
 
 const PADDING = 10;
 const PIXELS_FOR_CURVE = 9;
@@ -17,7 +17,7 @@ export function planeOf(normal) {
   return { normal, across: normal === 0 ? 1 : 0, down: normal === 2 ? 1 : 2 };
 }
 
-export class SliceCanvas {
+export class SlicePicture {
   showCurve = true;
   /** @type {{cells: Int32Array, image: ImageData, ratio: number} | null} Null when out of date. */
   #raster = null;

@@ -4,7 +4,7 @@
 /**
  * @typedef {object} State
  * @property {Brush[]} brushes
- * @property {number} active The slot of the brush last touched, or -1.
+ * @property {number} active The id of the brush last touched, or -1.
  * @property {boolean} brushing Whether a brush is being dragged.
  * @property {number} picked A cell, or -1.
  * @property {number} hovered A cell, or -1.

@@ -1,25 +1,25 @@
 // The list of brushes, with their exact ends, and saving the selection.
-import { claimSlot, putBrush, removeBrush, stretches } from "./brushes.js";
-import { BRUSH_COLORS } from "./colors.js";
-import { button, element, swatch } from "./dom.js";
-import { download } from "./npy.js";
-import { clamp, formatCount, formatShare } from "./numbers.js";
+import { freeId, putBrush, removeBrush, stretches } from "../core/brushes.js";
+import { BRUSH_COLORS } from "../core/colors.js";
+import { button, element, swatch } from "../core/dom.js";
+import { download } from "../core/npy.js";
+import { clamp, formatCount, formatShare } from "../core/numbers.js";
 
-/** @import { Store } from "./store.js" */
-/** @import { Brush, Scene } from "./types.js" */
+/** @import { Store } from "../core/store.js" */
+/** @import { Brush, Scene } from "../core/types.js" */
 
 /** @param {Scene} scene @param {Store} store @param {(brush: Brush) => void} zoomTo */
 export function brushBar(scene, store, zoomTo) {
   const { space, length } = scene;
-  const chips = BRUSH_COLORS.map((_, slot) => chip(scene, store, slot, zoomTo));
+  const chips = BRUSH_COLORS.map((_, id) => chip(scene, store, id, zoomTo));
   const status = element("span", { class: "status", role: "status" });
   const hint = element("span", { class: "status" }, `Drag across the upper chart to select ${space.unit}s.`);
   const add = button("Add brush", "Add a brush, around the picked cell if there is one", () => {
-    const slot = claimSlot(store);
+    const id = freeId(store);
     const middle = store.state.picked < 0 ? length >> 1 : scene.curves[0].rank[store.state.picked];
     const reach = Math.ceil(length / 100);
-    if (slot >= 0)
-      putBrush(store, { slot, start: Math.max(0, middle - reach), stop: Math.min(length, middle + reach) });
+    if (id >= 0)
+      putBrush(store, { id, start: Math.max(0, middle - reach), stop: Math.min(length, middle + reach) });
   });
   const clear = button("Clear", "Remove all brushes", () =>
     store.set({ brushes: [], active: -1, message: "" }),
@@ -43,10 +43,10 @@ export function brushBar(scene, store, zoomTo) {
   return element("div", { class: "brushes" }, element("div", { class: "chips" }, hint, ...chips), actions);
 }
 
-/** @param {Scene} scene @param {Store} store @param {number} slot @param {(brush: Brush) => void} zoomTo */
-function chip({ length }, store, slot, zoomTo) {
-  const name = `Brush ${slot + 1}`;
-  const current = () => store.state.brushes.find((brush) => brush.slot === slot);
+/** @param {Scene} scene @param {Store} store @param {number} id @param {(brush: Brush) => void} zoomTo */
+function chip({ length }, store, id, zoomTo) {
+  const name = `Brush ${id + 1}`;
+  const current = () => store.state.brushes.find((brush) => brush.id === id);
   const [first, last] = ["first", "last"].map((end) => {
     const label = `${name}, ${end} position`;
     const input = element("input", {
@@ -66,17 +66,17 @@ function chip({ length }, store, slot, zoomTo) {
     const brush = current();
     if (!brush || Number.isNaN(input.valueAsNumber)) return show();
     const place = clamp(Math.round(input.valueAsNumber), 0, length - 1);
-    if (input === first) putBrush(store, { slot, start: place, stop: Math.max(brush.stop, place + 1) });
-    else putBrush(store, { slot, start: Math.min(brush.start, place), stop: place + 1 });
+    if (input === first) putBrush(store, { id, start: place, stop: Math.max(brush.stop, place + 1) });
+    else putBrush(store, { id, start: Math.min(brush.start, place), stop: place + 1 });
   }
 
-  const zoom = button(String(slot + 1), `Zoom to brush ${slot + 1}`, () => {
+  const zoom = button(String(id + 1), `Zoom to brush ${id + 1}`, () => {
     const brush = current();
-    store.set({ active: slot });
+    store.set({ active: id });
     if (brush) zoomTo(brush);
   });
-  zoom.prepend(swatch(BRUSH_COLORS[slot]));
-  const remove = button("✕", `Remove brush ${slot + 1}`, () => removeBrush(store, slot));
+  zoom.prepend(swatch(BRUSH_COLORS[id]));
+  const remove = button("✕", `Remove brush ${id + 1}`, () => removeBrush(store, id));
   for (const control of [zoom, remove]) control.ariaLabel = control.title;
   const node = element(
     "div",
@@ -91,7 +91,7 @@ function chip({ length }, store, slot, zoomTo) {
   function show() {
     const brush = current();
     node.hidden = !brush;
-    node.classList.toggle("active", store.state.active === slot);
+    node.classList.toggle("active", store.state.active === id);
     if (!brush) return;
     first.valueAsNumber = brush.start;
     last.valueAsNumber = brush.stop - 1;

@@ -1,16 +1,16 @@
 // Draws the axes and the data of one chart. The work depends on its width, not on the curve's length.
-import { INK, MUTED, RULE } from "./colors.js";
-import { formatCount, formatWithin, ticks } from "./numbers.js";
+import { INK, MUTED, RULE } from "../core/colors.js";
+import { formatCount, formatWithin, ticks } from "../core/numbers.js";
 import { Pyramid } from "./pyramid.js";
 
-/** @import { Lane, Mark } from "./lanes.js" */
+/** @import { Strip, Mark } from "./marks.js" */
 /** @import { Bins, PositionAxis } from "./position-axis.js" */
-/** @import { Curve, Layer, Pair } from "./types.js" */
+/** @import { Curve, Layer, Pair } from "../core/types.js" */
 /** @typedef {{low: Float64Array, high: Float64Array}} Extremes */
-/** @typedef {{top: number, height: number}} Strip */
+/** @typedef {{top: number, height: number}} Extent */
 
 export const MARGIN = { left: 72, stackedLeft: 138, right: 24, top: 24, bottom: 38 };
-const LANE_GAP = 7;
+const STRIP_GAP = 7;
 const PIXELS_FOR_DOTS = 10;
 const LABEL_HEIGHT = 13;
 const NAME_WIDTH = 84;
@@ -27,28 +27,28 @@ export class Chart {
   }
 
   /**
-   * @param {CanvasRenderingContext2D} context @param {Strip} plot @param {Bins} bins @param {Lane[]} lanes
+   * @param {CanvasRenderingContext2D} context @param {Extent} plot @param {Bins} bins @param {Strip[]} strips
    * @param {{fit: boolean, label: string}} options
    */
-  draw(context, plot, bins, lanes, { fit, label }) {
-    const gap = Math.min(LANE_GAP, plot.height / lanes.length / 4);
-    const height = (plot.height - gap * (lanes.length - 1)) / lanes.length;
-    for (const [index, lane] of lanes.entries()) {
-      const strip = { top: plot.top + index * (height + gap), height };
-      const range = fit ? this.#rangeInView(lane, bins) : lane.range;
+  draw(context, plot, bins, strips, { fit, label }) {
+    const gap = Math.min(STRIP_GAP, plot.height / strips.length / 4);
+    const height = (plot.height - gap * (strips.length - 1)) / strips.length;
+    for (const [index, strip] of strips.entries()) {
+      const extent = { top: plot.top + index * (height + gap), height };
+      const range = fit ? this.#rangeInView(strip, bins) : strip.range;
       const pad = Math.min(6, height / 10);
       /** @param {number} value */
       const toY = (value) =>
-        strip.top + height - pad - ((value - range[0]) / (range[1] - range[0])) * (height - 2 * pad);
-      this.#drawValueAxis(context, strip, range, toY);
+        extent.top + height - pad - ((value - range[0]) / (range[1] - range[0])) * (height - 2 * pad);
+      this.#drawValueAxis(context, extent, range, toY);
       context.save();
       context.beginPath();
-      context.rect(this.axis.left, strip.top, this.axis.width, height);
+      context.rect(this.axis.left, extent.top, this.axis.width, height);
       context.clip();
-      this.#drawMarks(context, lane.marks, bins, toY);
+      this.#drawMarks(context, strip.marks, bins, toY);
       context.restore();
-      if (lanes.length > 1) drawLaneName(context, lane.label, strip);
-      else drawUprightLabel(context, lane.label, strip);
+      if (strips.length > 1) drawStripName(context, strip.label, extent);
+      else drawUprightLabel(context, strip.label, extent);
     }
     this.#drawPositionAxis(context, plot.top + plot.height, label);
   }
@@ -60,14 +60,14 @@ export class Chart {
     return pyramid.extremes(edges);
   }
 
-  /** @param {Lane} lane @param {Bins} bins @returns {Pair} */
-  #rangeInView(lane, { edges }) {
-    const found = lane.marks
+  /** @param {Strip} strip @param {Bins} bins @returns {Pair} */
+  #rangeInView(strip, { edges }) {
+    const found = strip.marks
       .flatMap((mark) => (mark.upper ? [mark.layer, mark.upper] : [mark.layer]))
       .map((layer) => this.#extremes(layer, [edges[0], edges[edges.length - 1]]));
     const low = Math.min(...found.map((extremes) => extremes.low[0]));
     const high = Math.max(...found.map((extremes) => extremes.high[0]));
-    return low < high ? [low, high] : lane.range;
+    return low < high ? [low, high] : strip.range;
   }
 
   /** @param {CanvasRenderingContext2D} context @param {Mark[]} marks @param {Bins} bins @param {(value: number) => number} toY */
@@ -115,8 +115,8 @@ export class Chart {
     });
   }
 
-  /** @param {CanvasRenderingContext2D} context @param {Strip} strip @param {Pair} range @param {(value: number) => number} toY */
-  #drawValueAxis(context, strip, range, toY) {
+  /** @param {CanvasRenderingContext2D} context @param {Extent} extent @param {Pair} range @param {(value: number) => number} toY */
+  #drawValueAxis(context, extent, range, toY) {
     const { left, width } = this.axis;
     Object.assign(context, { textAlign: "right", textBaseline: "middle" });
     for (const value of valueTicks(range, toY(range[0]) - toY(range[1]))) {
@@ -127,7 +127,7 @@ export class Chart {
       context.fillText(formatWithin(value, range, 4), left - 7, y, MARGIN.left - 24);
     }
     context.fillStyle = "#b9c0cb";
-    context.fillRect(left - 1, strip.top, 1, strip.height);
+    context.fillRect(left - 1, extent.top, 1, extent.height);
   }
 
   /** @param {CanvasRenderingContext2D} context @param {number} y @param {string} label */
@@ -209,8 +209,8 @@ function* presentRuns(low, high) {
   }
 }
 
-/** A long name loses its middle. @param {CanvasRenderingContext2D} context @param {string} name @param {Strip} strip */
-function drawLaneName(context, name, strip) {
+/** A long name loses its middle. @param {CanvasRenderingContext2D} context @param {string} name @param {Extent} extent */
+function drawStripName(context, name, extent) {
   let text = name;
   for (
     let kept = Math.min(name.length >> 1, 12);
@@ -220,15 +220,15 @@ function drawLaneName(context, name, strip) {
     text = `${name.slice(0, kept)}…${name.slice(-kept)}`;
   }
   Object.assign(context, { textAlign: "left", textBaseline: "middle", fillStyle: INK });
-  context.fillText(text, 10, strip.top + strip.height / 2);
+  context.fillText(text, 10, extent.top + extent.height / 2);
 }
 
-/** @param {CanvasRenderingContext2D} context @param {string} text @param {Strip} strip */
-function drawUprightLabel(context, text, strip) {
+/** @param {CanvasRenderingContext2D} context @param {string} text @param {Extent} extent */
+function drawUprightLabel(context, text, extent) {
   context.save();
-  context.translate(13, strip.top + strip.height / 2);
+  context.translate(13, extent.top + extent.height / 2);
   context.rotate(-Math.PI / 2);
   Object.assign(context, { textAlign: "center", textBaseline: "middle", fillStyle: MUTED });
-  context.fillText(text, 0, 0, strip.height);
+  context.fillText(text, 0, 0, extent.height);
   context.restore();
 }

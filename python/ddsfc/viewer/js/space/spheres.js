@@ -2,8 +2,8 @@
 import { Program, toBytes } from "./gl.js";
 
 /** @import { Renderer } from "./gl.js" */
-/** @import { Particles } from "./particles.js" */
-/** @import { Layer } from "./types.js" */
+/** @import { Particles } from "../core/particles.js" */
+/** @import { Layer } from "../core/types.js" */
 
 const VERTEX = `
 layout(location = 0) in vec3 position;

@@ -41,7 +41,7 @@ export function menu(label, names, chosen, change) {
  * A row of buttons of which one is pressed.
  * @param {string} label @param {string[]} names @param {number} chosen @param {(index: number) => void} change
  */
-export function segments(label, names, chosen, change) {
+export function choice(label, names, chosen, change) {
   const buttons = names.map((name, index) =>
     button(name, `${label}: ${name}`, () => {
       press(index);
@@ -54,7 +54,7 @@ export function segments(label, names, chosen, change) {
       node.setAttribute("aria-pressed", String(index === pressed));
   }
   press(chosen);
-  return element("div", { class: "segments", role: "group", "aria-label": label }, ...buttons);
+  return element("div", { class: "choice", role: "group", "aria-label": label }, ...buttons);
 }
 
 /** @param {string} label @param {number} value @param {(value: number) => void} change From 0 to 1. */

@@ -68,7 +68,7 @@
  *   `bands` are the boxplot's: central lower and upper, then whiskers lower and upper.
  */
 
-/** @typedef {{start: number, stop: number, slot: number}} Brush Half-open; `slot` picks the colour. */
+/** @typedef {{start: number, stop: number, id: number}} Brush Half-open; `id` picks the colour. */
 /** @typedef {{across: number, down: number, normal: number}} Plane The axes of a slice. */
 /**
  * @typedef {object} Window Which part of a slice is on which pixel: world = start + pixel * step.

@@ -1,6 +1,6 @@
 // Levels of detail: the exact least and greatest value of any stretch of a curve, in logarithmic time.
 
-/** @import { Numbers } from "./types.js" */
+/** @import { Numbers } from "../core/types.js" */
 
 const FAN = 8;
 

@@ -1,7 +1,7 @@
 // A perspective camera on a turntable around a box that runs from the origin to `size`.
-import { clamp, dot, vector } from "./numbers.js";
+import { clamp, dot, vector } from "../core/numbers.js";
 
-/** @import { Vector } from "./types.js" */
+/** @import { Vector } from "../core/types.js" */
 /**
  * @typedef {object} Pose
  * @property {Vector} eye

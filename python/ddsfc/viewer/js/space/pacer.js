@@ -1,6 +1,6 @@
 // Draws WebGL frames on demand and one at a time. Where a full frame is slow, it draws small ones while
 // things change, and a full one when they rest. So a brush stays quick on any volume and any driver.
-import { clamp } from "./numbers.js";
+import { clamp } from "../core/numbers.js";
 
 const FRAME_BUDGET_MS = 50;
 const REST_MS = 250;

@@ -1,9 +1,9 @@
-// What the line view shows in each mode: lanes of marks, with their legend and read-out.
-import { BOXPLOT_COLORS, INK, lineColors, RGB_COLORS, SIGNAL } from "./colors.js";
-import { formatCell } from "./numbers.js";
+// What the charts show in each mode: strips of marks, with their legend and read-out.
+import { BOXPLOT_COLORS, INK, lineColors, RGB_COLORS, SIGNAL } from "../core/colors.js";
+import { formatCell } from "../core/numbers.js";
 
-/** @import { State } from "./store.js" */
-/** @import { Layer, Pair, Scene } from "./types.js" */
+/** @import { State } from "../core/store.js" */
+/** @import { Layer, Pair, Scene } from "../core/types.js" */
 /**
  * @typedef {object} Mark A line, or a band from `layer` up to `upper`.
  * @property {string} key Marks with one key are one entry of the legend.
@@ -20,7 +20,7 @@ import { formatCell } from "./numbers.js";
  * @property {boolean} [pale] An outlier that lies under the other lines.
  * @property {number} [strength] Its opacity at any zoom.
  */
-/** @typedef {{label: string, range: Pair, marks: Mark[]}} Lane One value axis. The last mark is on top. */
+/** @typedef {{label: string, range: Pair, marks: Mark[]}} Strip One value axis. The last mark is on top. */
 
 const MOST_TRENDS = 24;
 const MOST_READ_OUT = 10;
@@ -81,8 +81,8 @@ function boxplotMarks({ boxplot, bands, layers }, state) {
   ];
 }
 
-/** @param {Scene} scene @param {State} state @returns {Lane[]} */
-export function visibleLanes(scene, state) {
+/** @param {Scene} scene @param {State} state @returns {Strip[]} */
+export function visibleStrips(scene, state) {
   const marks = allMarks(scene, state).filter((mark) => !state.hidden.has(mark.key));
   if (state.mode === "stacked" && marks.length > 0) {
     return marks.map((mark) => ({ label: mark.name, range: mark.layer.range, marks: [mark] }));

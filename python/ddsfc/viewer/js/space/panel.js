@@ -1,20 +1,21 @@
 // The 3D view: a volume or particles in WebGL2, inside a labelled box that shows the slice and the pick.
+
+import { LIGHT_INK } from "../core/colors.js";
+import { choice, element, panel, slider } from "../core/dom.js";
+import { Grid } from "../core/grid.js";
+import { AXIS_NAMES, vector } from "../core/numbers.js";
+import { drawRing, oncePerFrame, Stage } from "../core/stage.js";
+import { planeOf } from "../slice/picture.js";
 import { Camera, project } from "./camera.js";
-import { LIGHT_INK } from "./colors.js";
-import { element, panel, segments, slider } from "./dom.js";
-import { Grid } from "./grid.js";
-import { AXIS_NAMES, vector } from "./numbers.js";
 import { Pacer } from "./pacer.js";
-import { planeOf } from "./slice-canvas.js";
 import { Spheres } from "./spheres.js";
-import { drawRing, oncePerFrame, Stage } from "./stage.js";
 import { Volume } from "./volume.js";
 
 /** @import { Pose } from "./camera.js" */
-/** @import { Point } from "./stage.js" */
+/** @import { Point } from "../core/stage.js" */
 /** @import { Renderer } from "./gl.js" */
-/** @import { Store } from "./store.js" */
-/** @import { Layer, Scene, Vector } from "./types.js" */
+/** @import { Store } from "../core/store.js" */
+/** @import { Layer, Scene, Vector } from "../core/types.js" */
 
 const MOST_PIXELS = 1_500_000;
 const SQUARE = [
@@ -24,7 +25,7 @@ const SQUARE = [
   [0, 1],
 ];
 
-export class SpaceView {
+export class SpacePanel {
   /** @type {Renderer | null} */
   #renderer = null;
   /** @type {Pacer | null} */
@@ -55,7 +56,7 @@ export class SpaceView {
     this.#markers = stage.addCanvas();
     stage.node.classList.add("dark");
     stage.node.append(this.#problem);
-    const upAxis = segments("Up axis", AXIS_NAMES, camera.upAxis, (axis) => {
+    const upAxis = choice("Up axis", AXIS_NAMES, camera.upAxis, (axis) => {
       camera.upAxis = axis;
       this.#move(() => camera.reset());
     });
