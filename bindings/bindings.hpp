@@ -11,7 +11,7 @@ namespace py = pybind11;
 
 void register_grid(py::module_& module);
 void register_gather(py::module_& module);
-void register_steps(py::module_& module);
+void register_tiled(py::module_& module);
 void register_tree(py::module_& module);
 
 /// Execution for a call that releases the GIL: it answers Ctrl-C and calls `progress` unless that is None.

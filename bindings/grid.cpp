@@ -1,9 +1,7 @@
-// Curves over whole grids and over tiles.
+// Curves over whole grids.
 #include <algorithm>
-#include <tuple>
 
 #include "grid/arguments.hpp"
-#include "grid/tile.hpp"
 #include "grid_view.hpp"
 
 namespace ddsfc::bindings {
@@ -43,24 +41,6 @@ Index write_curve(const py::array& values, const Mask& mask, CurveOptions option
     return curve(grid, options, out);
 }
 
-py::tuple tile_cycle(const py::array& values, const Mask& mask, CurveOptions options, Indices origin,
-                     const std::vector<std::array<double, 3>>& statistics,
-                     const std::vector<std::tuple<Indices, int, bool>>& ports, int threads) {
-    const GridView grid = view_of(values, mask);
-    detail::Tile tile{std::move(origin), {}, {}};
-    for (const auto& [low, high, deviation] : statistics) tile.statistics.push_back({low, high, deviation});
-    for (const auto& [cell, axis, high] : ports) tile.ports.push_back({cell, axis, high});
-    options.execution = interruptible(threads, Py_None);
-    py::array_t<std::int32_t> order(detail::check_arguments(grid, options));
-    std::int32_t* const out = order.mutable_data();
-    std::vector<std::array<Index, 2>> edges;
-    {
-        const py::gil_scoped_release released;
-        edges = detail::tile_cycle(grid, options, tile, out);
-    }
-    return py::make_tuple(order, edges);
-}
-
 template <class Order>
 void define_curve(py::module_& module) {
     module.def("curve", &write_curve<Order>, py::arg("values"), py::arg("mask"), py::arg("options"),
@@ -75,7 +55,6 @@ void register_grid(py::module_& module) {
     module.def("check", &check);
     define_curve<std::int32_t>(module);
     define_curve<std::int64_t>(module);
-    module.def("tile_cycle", &tile_cycle);
 }
 
 }  // namespace ddsfc::bindings

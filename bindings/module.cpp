@@ -5,5 +5,5 @@ PYBIND11_MODULE(_core, module) {
     ddsfc::bindings::register_gather(module);
     ddsfc::bindings::register_grid(module);
     ddsfc::bindings::register_tree(module);
-    ddsfc::bindings::register_steps(module);
+    ddsfc::bindings::register_tiled(module);
 }

@@ -1,12 +1,14 @@
-// The compact form in which ddsfc.tiled keeps a tile's path.
-#include "grid/steps.hpp"
+// What the tasks of ddsfc.tiled call.
+#include "grid/tiled/steps.hpp"
 
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
 #include <stdexcept>
 
-#include "bindings.hpp"
+#include "grid/arguments.hpp"
+#include "grid/tiled/tile.hpp"
+#include "grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {
@@ -57,10 +59,29 @@ std::vector<Index> places(const py::array_t<std::int32_t, py::array::c_style>& p
     return detail::places_on_path(path.data(), path.size(), wanted);
 }
 
+py::tuple tile_cycle(const py::array& values, const Mask& mask, CurveOptions options,
+                     std::vector<Index> origin, const std::vector<std::array<double, 3>>& statistics,
+                     const std::vector<std::tuple<std::vector<Index>, int, bool>>& ports, int threads) {
+    const GridView grid = view_of(values, mask);
+    detail::Tile tile{std::move(origin), {}, {}};
+    for (const auto& [low, high, deviation] : statistics) tile.statistics.push_back({low, high, deviation});
+    for (const auto& [cell, axis, high] : ports) tile.ports.push_back({cell, axis, high});
+    options.execution = interruptible(threads, Py_None);
+    py::array_t<std::int32_t> order(detail::check_arguments(grid, options));
+    std::int32_t* const out = order.mutable_data();
+    std::vector<std::array<Index, 2>> edges;
+    {
+        const py::gil_scoped_release released;
+        edges = detail::tile_cycle(grid, options, tile, out);
+    }
+    return py::make_tuple(order, edges);
+}
+
 }  // namespace
 
-void register_steps(py::module_& module) {
+void register_tiled(py::module_& module) {
     module.def("encode_steps", &encode);
+    module.def("tile_cycle", &tile_cycle);
     module.def("find_necks", &necks);
     module.def("places_on_path", &places);
     define_decode<std::int32_t>(module);

@@ -1,5 +1,5 @@
 // A step's code is twice its axis, plus 1 if it goes down. The earlier step of a byte is in its low half.
-#include "grid/steps.hpp"
+#include "grid/tiled/steps.hpp"
 
 #include <cstdlib>
 #include <unordered_map>

@@ -1,4 +1,4 @@
-#include "grid/tile.hpp"
+#include "grid/tiled/tile.hpp"
 
 #include <cmath>
 #include <limits>
