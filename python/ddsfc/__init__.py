@@ -1,6 +1,7 @@
 """Data-driven space-filling curves for images, volumes, ensembles and particles."""
 
 from . import datasets, plot, tiled
+from ._base import __version__ as __version__
 from ._base.errors import ReadError
 from ._build.grid import curve
 from ._build.hamiltonian import hamiltonian_path
@@ -16,8 +17,6 @@ from ._model.data import Grid, Points
 from ._model.tree_curve import TreeCurve
 from .io import read, read_ensemble, write_grid
 from .viewer import View, view
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Boxplot",

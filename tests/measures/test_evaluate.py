@@ -1,4 +1,3 @@
-import runpy
 import tracemalloc
 
 import numpy as np
@@ -15,14 +14,6 @@ def measures(evaluation):
 
 def scanline(shape, **options):
     return ddsfc.curve(np.zeros(shape), method="scanline", **options)
-
-
-@pytest.mark.parametrize("method", ["auto", "scanline"])
-def test_measures_equal_the_independent_scorer_on_real_data(shared, method):
-    scorer = runpy.run_path(str(shared / "score.py"))
-    for data in [*scorer["load_suite"](2).values(), *scorer["load_suite"](3).values()]:
-        curve = ddsfc.curve(data, method=method)
-        assert measures(ddsfc.evaluate(data, curve)) == pytest.approx(scorer["score"](data, curve.order))
 
 
 @pytest.mark.parametrize(

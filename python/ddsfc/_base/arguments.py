@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .. import _core
+from .arrays import real_array
 
 Progress = Callable[[float], object]
 
@@ -73,15 +74,7 @@ def channels_last(data: ArrayLike, channel_axis: int | None) -> NDArray[Any]:
     """A view of a real 2D or 3D grid with a last axis for its channels. A masked array stays one."""
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"data must be an array, got the path {data!r}; read it with ddsfc.read(path).data")
-    array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
-    if array.dtype.kind == "c":
-        raise TypeError(
-            f"data must be real, got complex dtype {array.dtype}; pass its magnitude or real part"
-        )
-    if array.dtype.kind not in "biuf":
-        raise TypeError(
-            f"data must be an array of real numbers, got {type(data).__name__} of dtype {array.dtype}"
-        )
+    array = real_array(data, "data")
     if array.size == 0:
         raise ValueError(f"data is empty: its shape is {array.shape}")
     if channel_axis is None:

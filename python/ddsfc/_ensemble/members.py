@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base.arrays import real_array
+
 Members = NDArray[Any] | list[NDArray[Any]]
 Piece = tuple[int | slice, ...]
 
@@ -19,14 +21,14 @@ def as_members(members: ArrayLike | Sequence[ArrayLike], at_least: int) -> Membe
     """Real arrays of one shape, as one array with members on axis 0 or as a list. Nothing is stacked."""
     checked: Members
     if isinstance(members, list | tuple):
-        checked = [_as_real(member) for member in members]
+        checked = [real_array(member, "members") for member in members]
         for index, member in enumerate(checked):
             if member.shape != checked[0].shape:
                 raise ValueError(
                     f"member {index} has shape {member.shape}, and member 0 has shape {checked[0].shape}"
                 )
     else:
-        checked = _as_real(members)
+        checked = real_array(members, "members")
         if checked.ndim == 0:
             raise ValueError(f"members must be arrays along axis 0, not {members!r}")
     if len(checked) < at_least:
@@ -34,13 +36,6 @@ def as_members(members: ArrayLike | Sequence[ArrayLike], at_least: int) -> Membe
     if checked[0].ndim == 0 or checked[0].size == 0:
         raise ValueError(f"each member must be an array of cells, not of shape {checked[0].shape}")
     return checked
-
-
-def _as_real(values: object) -> NDArray[Any]:
-    array = values if isinstance(values, np.ma.MaskedArray) else np.asarray(values)
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"members must hold real numbers, not {array.dtype} ({type(values).__name__})")
-    return array
 
 
 def value_dtype(members: Members) -> np.dtype[Any]:

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import integer
+from .._base.arrays import Floats, as_floats, real_array, stretches
 from .._base.memory import require_memory
-from .signal import Floats, Signal, Summary, as_floats, real_array, stretches, summarize
+from .signal import Signal, Summary, summarize
 
 Form = Literal["standard", "paper"]
 

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._model.curve import Curve, Indices
-from .._model.layers import linearized_layers
-from .._model.tree_curve import TreeCurve
+from .._base.arrays import Floats, as_floats, stretches
+from .._model.course import AnyCurve, course_of
 from .autocorrelation import Form, check_options, correlate
-from .signal import Floats, Signal, Summary, as_floats, real_array, stretches, summarize
+from .signal import Signal, Summary, summarize
 
 _DEFAULT_LAG = {2: 64, 3: 500}  # As in the paper's evaluation.
 _DISTANCE_LAGS = 8
@@ -54,7 +53,7 @@ class Evaluation:
 
 def evaluate(
     data: ArrayLike | None,
-    curve: Curve | TreeCurve,
+    curve: AnyCurve,
     *,
     channel_axis: int | None = None,
     max_lag: int | None = None,
@@ -71,83 +70,26 @@ def evaluate(
     For particles, `data` has a row for each. They are taken in `point_order` and stand at the centres of
     their leaves, `distance` is in the unit of their positions, and `jumps` counts steps between leaves.
     """
-    if not isinstance(curve, Curve | TreeCurve):
-        raise TypeError(f"curve must be a Curve or a TreeCurve, got {type(curve).__name__}")
-    max_lag = _DEFAULT_LAG[len(curve.shape)] if max_lag is None else max_lag
+    course = course_of(curve)
+    max_lag = _DEFAULT_LAG[course.ndim] if max_lag is None else max_lag
     check_options(max_lag, form, least_lag=1)
-    if isinstance(curve, TreeCurve):
-        return _evaluate_tree(data, curve, channel_axis, int(max_lag), form)
-    if data is None:
-        raise TypeError("data can be None only for a TreeCurve, which holds values of its own")
-    return _measure(linearized_layers(data, curve, channel_axis), _cell_locator(curve), int(max_lag), form)
-
-
-def _evaluate_tree(
-    data: ArrayLike | None, curve: TreeCurve, channel_axis: int | None, max_lag: int, form: Form
-) -> Evaluation:
-    values = None if data is None else real_array(data, "data")
-    if curve.point_order is not None:
-        return _evaluate_particles(values, curve, curve.point_order, max_lag, form)
-    ndim, cells = len(curve.shape), curve.to_grid()
-    if values is None:
-        means = curve.values
-    elif (
-        curve.leaf_order is not None
-        and values.shape[:1] == (len(curve),)
-        and values.shape[-ndim:] != curve.shape
-    ):
-        means = curve.linearize(values)
-    else:
-        return evaluate(values, cells, channel_axis=channel_axis, max_lag=max_lag, form=form)
-    signals = _repeated(means, curve)
-    return replace(_measure(signals, _cell_locator(cells), max_lag, form), reconstructed=True)
-
-
-def _evaluate_particles(
-    values: NDArray[Any] | None, curve: TreeCurve, order: Indices, max_lag: int, form: Form
-) -> Evaluation:
-    if values is None:
-        signals = _repeated(curve.values, curve)
-    elif values.shape[:1] == order.shape and values.size:
-        signals = values[order].reshape(len(order), -1).T
-    else:
-        raise ValueError(f"data of shape {values.shape} has no row for each of the {len(order)} particles")
-    low, high = curve.bounds()
-    centres = _repeated(low / 2 + high / 2 - low.min(axis=0), curve)
-    result = _measure(signals, lambda stretch: centres[:, stretch], max_lag, form)
-    return replace(result, jumps=_count_leaf_jumps(curve), reconstructed=values is None)
-
-
-def _repeated(rows: Floats, curve: TreeCurve) -> Floats:
-    """A row for each leaf becomes a column for each of its cells or particles."""
-    return rows.reshape(len(curve), -1).T.repeat(curve.counts, axis=1)
-
-
-def _count_leaf_jumps(curve: TreeCurve) -> int:
-    low, high = curve.origins, curve.origins + curve.sizes[:, None]
-    overlap = np.minimum(high[:-1], high[1:]) - np.maximum(low[:-1], low[1:])
-    touching = (overlap >= 0).all(axis=1) & ((overlap == 0).sum(axis=1) == 1)
-    return int(np.count_nonzero(~touching))
-
-
-def _measure(signals: NDArray[Any], locate: Locate, max_lag: int, form: Form) -> Evaluation:
+    signals = course.layers(data, channel_axis)
     length = signals.shape[1]
-    max_lag = min(max_lag, length - 1)
+    max_lag = min(int(max_lag), length - 1)
     layers = _informative_layers(signals)
     value = np.mean([correlate(signal, summary, max_lag, form) for signal, summary in layers], axis=0)
-    radii = _Radii(locate, length)
+    radii = _Radii(course.locate, length)
     radial = correlate(radii, summarize(radii), max_lag, form)
-    distance, jumps = _distance_and_jumps(locate, length, max_lag)
     return Evaluation(
         value=float(value[min(1, max_lag) :].mean()),
         radial=float(radial[min(1, max_lag) :].mean()),
-        distance=distance,
+        distance=_mean_distance(course.locate, length, max_lag),
         step=float(np.mean([_mean_step(signal, summary) for signal, summary in layers])),
         brushes=max(_count_brushes(signal, summary) for signal, summary in layers),
-        jumps=jumps,
+        jumps=course.count_jumps(),
         max_lag=max_lag,
         form=form,
-        reconstructed=False,
+        reconstructed=course.reconstructs(data),
         value_autocorrelation=value,
         radial_autocorrelation=radial,
     )
@@ -158,18 +100,6 @@ def _informative_layers(signals: NDArray[Any]) -> list[tuple[NDArray[Any], Summa
     layers = [(signal, summarize(signal)) for signal in signals]
     varying = [(signal, summary) for signal, summary in layers if summary.low < summary.high]
     return varying or [(signal, summary) for signal, summary in layers if summary.count] or layers
-
-
-def _cell_locator(curve: Curve) -> Locate:
-    def locate(stretch: slice) -> Floats:
-        rest = curve.order[stretch]
-        coords = np.empty((len(curve.shape), len(rest)))
-        for axis in reversed(range(len(curve.shape))):
-            higher = rest // curve.shape[axis]  # Several times faster than np.unravel_index.
-            coords[axis], rest = rest - higher * curve.shape[axis], higher
-        return coords
-
-    return locate
 
 
 def _lengths(vectors: Floats) -> Floats:
@@ -191,20 +121,17 @@ class _Radii:
         return _lengths(self.locate(stretch))
 
 
-def _distance_and_jumps(locate: Locate, length: int, max_lag: int) -> tuple[float, int]:
+def _mean_distance(locate: Locate, length: int, max_lag: int) -> float:
     if max_lag == 0:
-        return 0.0, 0
+        return 0.0
     lags = np.linspace(1, max_lag, _DISTANCE_LAGS).astype(int)
-    totals, jumps = np.zeros(len(lags)), 0
+    totals = np.zeros(len(lags))
     for stretch, owned in stretches(length, overlap=max_lag):
         coords = locate(stretch)
         for i, lag in enumerate(lags):
             later = coords[:, lag : lag + owned]
-            distances = _lengths(later - coords[:, : later.shape[1]])
-            totals[i] += distances.sum()
-            if i == 0:
-                jumps += int(np.count_nonzero(distances != 1))
-    return float(np.mean(totals / (length - lags))), jumps
+            totals[i] += _lengths(later - coords[:, : later.shape[1]]).sum()
+    return float(np.mean(totals / (length - lags)))
 
 
 def _mean_step(signal: Signal, summary: Summary) -> float:

@@ -1,17 +1,16 @@
-"""Reading a long signal in chunks of float64, so that no measure needs a copy of the whole."""
+"""A signal along a curve and its summary, read in chunks, so that no measure needs a copy of the whole."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-
-_CHUNK = 1 << 15  # A few arrays of this length stay in the processor's cache.
+from .._base.arrays import Floats as Floats
+from .._base.arrays import as_floats, stretches
+from .._base.arrays import real_array as real_array
 
 
 class Signal(Protocol):
@@ -20,30 +19,6 @@ class Signal(Protocol):
     def __len__(self) -> int: ...
 
     def __getitem__(self, stretch: slice, /) -> NDArray[Any]: ...
-
-
-def real_array(values: ArrayLike, name: str) -> NDArray[Any]:
-    """`values` as an array, masked if it was, or TypeError unless it holds real numbers."""
-    array = values if isinstance(values, np.ma.MaskedArray) else np.asarray(values)
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold real numbers, got dtype {array.dtype}")
-    return array
-
-
-def as_floats(values: ArrayLike) -> Floats:
-    """A float64 copy with NaN for masked and infinite values."""
-    array = np.array(values, dtype=np.float64)
-    if isinstance(values, np.ma.MaskedArray):
-        array[np.ma.getmaskarray(values)] = np.nan
-    array[np.isinf(array)] = np.nan
-    return array
-
-
-def stretches(length: int, overlap: int = 0) -> Iterator[tuple[slice, int]]:
-    """Slices that cover `length` values and reach `overlap` into the next, each with the count it owns."""
-    size = max(_CHUNK - overlap, 3 * overlap)
-    for begin in range(0, length, size):
-        yield slice(begin, min(begin + size + overlap, length)), min(size, length - begin)
 
 
 @dataclass(frozen=True)

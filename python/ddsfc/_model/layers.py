@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import integer
-from .._measures.signal import real_array
-from .curve import Curve
+from .._base.arrays import real_array
 
 
 def grid_last(data: ArrayLike, shape: tuple[int, ...], channel_axis: int | None) -> NDArray[Any]:
@@ -29,8 +28,3 @@ def grid_last(data: ArrayLike, shape: tuple[int, ...], channel_axis: int | None)
         channels = "" if channel_axis is None else f" with channel_axis={channel_axis}"
         raise ValueError(f"data of shape {given}{channels} does not lie on the curve's grid {shape}")
     return array
-
-
-def linearized_layers(data: ArrayLike, curve: Curve, channel_axis: int | None) -> NDArray[Any]:
-    """The values along the curve, one row for each channel of each member."""
-    return curve.linearize(grid_last(data, curve.shape, channel_axis)).reshape(-1, len(curve))

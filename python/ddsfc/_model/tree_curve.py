@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,24 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base import arguments
 from .._base.arguments import Progress
+from .._base.arrays import Floats
+from .._base.arrays import real_values as real_values
 from .._base.atomic import StrPath
 from .._base.memory import require_memory
 from .archive import Entries, entry, write_archive
 from .curve import Curve, Indices, index_dtype
 
-Floats = NDArray[np.float64]
-
 _SOURCES = ("grid", "points", "leaves")
-
-
-def real_values(a: ArrayLike, name: str) -> NDArray[Any]:
-    """`a` as a plain array of real numbers, with NaN for masked ones."""
-    array = a if isinstance(a, np.ma.MaskedArray) else np.asarray(a)
-    if array.dtype.kind not in "biuf":
-        raise TypeError(
-            f"{name} must be an array of real numbers, got {type(a).__name__} of dtype {array.dtype}"
-        )
-    return np.asarray(np.ma.filled(array.astype(np.float64), np.nan) if np.ma.is_masked(array) else array)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +122,7 @@ class TreeCurve:
         It is smoother than the data, and so flatters the curve. To compare curves, use `to_grid`.
         """
         self._require_grid(self.values[:1].nbytes, "reconstructing")
-        return self.values.repeat(self._extents().prod(axis=1), axis=0)
+        return self.values.repeat(cell_counts(self), axis=0)
 
     def to_grid(self, *, progress: Progress | None = None) -> Curve:
         """A curve over the finest grid that visits the leaves in this order, continuous inside each.
@@ -229,7 +218,7 @@ class TreeCurve:
                 np.isfinite(table.corner).all() and table.cell_size >= 0
             ):
                 raise ValueError(f"its corner is {table.corner} and its cell_size {table.cell_size}")
-        elif len(order) != leaves or not np.array_equal(self.counts, self._extents().prod(axis=1)):
+        elif len(order) != leaves or not np.array_equal(self.counts, cell_counts(self)):
             raise ValueError("its order or its counts do not match its leaves")
         if table.source != "grid" and not np.array_equal(np.sort(order), np.arange(len(order))):
             raise ValueError("its order is not a permutation")
@@ -255,3 +244,9 @@ class TreeCurve:
             f"{action} the finest grid {self.shape}",
             advice,
         )
+
+
+def cell_counts(curve: TreeCurve) -> NDArray[np.int64]:
+    """Each leaf's cells inside the finest grid."""
+    counts: NDArray[np.int64] = curve._extents().prod(axis=1)
+    return counts

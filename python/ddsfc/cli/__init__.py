@@ -56,7 +56,7 @@ def _build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line and return its exit status: 0, 1 on failure, 2 on bad usage, 130 on Ctrl-C."""
+    """Run the command line and return its exit status: 0, 1 on failure, 2 on bad usage, 128 + a signal."""
     return exit_status(lambda: _run(argv))
 
 

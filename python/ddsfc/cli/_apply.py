@@ -12,12 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.atomic import atomic_path
+from .._base.errors import listing
 from .._load import load
-from .._model.curve import Curve, Indices
+from .._model.course import Columns, Course, course_of
 from .._model.data import Grid, Points
 from .._model.layers import grid_last
-from .._model.tree_curve import TreeCurve
-from ..io._names import listing
 from ..io._write import write_table
 from ..tiled import TiledCurve
 from ._job import read_source
@@ -30,8 +29,6 @@ HELP = "write the values of other files along a stored curve"
 EXAMPLES = """\
   ddsfc apply curve.npz temperature.nrrd -o temperature.npy
   ddsfc apply curve.npz runs/*.vti --field pressure -o pressure.csv"""
-
-Columns = list[tuple[str, NDArray[Any]]]
 
 
 @dataclass(frozen=True)
@@ -69,7 +66,7 @@ def run(args: argparse.Namespace) -> None:
     check_ending("-o", args.output, [".npy", ".csv", ".tsv"])
     source = read_source(args)
     try:
-        result = _linearize(curve, source)
+        result = _linearize(course_of(curve), source)
     except ValueError as error:
         raise ValueError(f"{args.inputs[0]} does not fit {args.curve}: {error}") from error
     _write(result, args.output)
@@ -88,36 +85,30 @@ def _write(result: _Linearization, path: str) -> None:
         write_table(path, _with_distinct_names([*result.places(), *rows]))
 
 
-def _linearize(curve: Curve | TreeCurve, source: Grid | Points) -> _Linearization:
-    order = curve.point_order if isinstance(curve, TreeCurve) else None
+def _linearize(course: Course, source: Grid | Points) -> _Linearization:
+    if course.on_grid != isinstance(source, Grid):
+        holds, orders = ("particles", "a grid's") if course.on_grid else ("a grid", f"one of {course.item}s")
+        raise ValueError(f"it holds {holds}, and the curve is {orders}")
     if isinstance(source, Points):
-        if order is None:
-            raise ValueError("it holds particles, and the curve is a grid's")
-        return _linearize_particles(order, source)
-    if order is not None:
-        raise ValueError("it holds a grid, and the curve is one of particles")
+        return _linearize_points(course, source)
+    curve = course.curve
     # The curve's shape settles what the reader could only guess, as for a volume 3 cells wide.
     channel_axis = None if source.data.shape == curve.shape else source.channel_axis
     values = curve.linearize(grid_last(source.data, curve.shape, channel_axis))
-    return _Linearization(values, layer_names(source, math.prod(values.shape[:-1])), lambda: _places(curve))
+    return _Linearization(values, layer_names(source, math.prod(values.shape[:-1])), course.places)
 
 
-def _linearize_particles(order: Indices, points: Points) -> _Linearization:
+def _linearize_points(course: Course, points: Points) -> _Linearization:
+    order = course.items.order
     if len(points.positions) != len(order):
         raise ValueError(f"it holds {len(points.positions)} particles, and the curve has {len(order)}")
-    places = [("particle", order), *zip("xyz", points.positions[order].T, strict=False)]
+    places = [*course.places(), *zip("xyz", points.positions[order].T, strict=False)]
     if not points.attributes:
         return _Linearization(points.positions[order].T, list("xyz"[: len(places) - 1]), lambda: places[:1])
     tables = {name: values[order].reshape(len(order), -1).T for name, values in points.attributes.items()}
     names = [row for name, table in tables.items() for row in numbered(name, len(table))]
     rows = np.concatenate(list(tables.values()))
     return _Linearization(rows[0] if len(rows) == 1 else rows, names, lambda: places)
-
-
-def _places(curve: Curve | TreeCurve) -> Columns:
-    if isinstance(curve, Curve):
-        return list(zip("xyz", curve.coords().T[::-1], strict=False))
-    return [*zip("xyz", curve.origins.T[::-1], strict=False), ("size", curve.sizes)]
 
 
 def _with_distinct_names(columns: Iterable[tuple[str, NDArray[Any]]]) -> dict[str, NDArray[Any]]:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Callable
+from typing import Any
 
+from .._model.course import course_of
 from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
@@ -81,25 +84,21 @@ def _checked_outputs(args: argparse.Namespace) -> list[str]:
 def _run_grid(grid: Grid, args: argparse.Namespace) -> str:
     refuse_flags(args, ("leaf_size",), "a grid")
     job, title = grid_job(grid, args), title_of(args.inputs)
+    draw: Callable[..., Any] = tree_figure if args.multiscale else grid_figure
     curve: Curve | TreeCurve
     with progress_bar("curve") as progress:
         if args.multiscale:
             curve = job.tree_curve(args.method, args, progress)
         else:
             curve = job.curve(args.method, progress, **grid_options(args))
+    course = course_of(curve)
     if args.output:
         curve.save(args.output)
     if args.rank:
-        cells = curve if isinstance(curve, Curve) else curve.to_grid()
-        write_grid(args.rank, cells.rank, grid, name="rank")
+        write_grid(args.rank, course.items.rank, grid, name="rank")
     if args.plot:
-        figure = (
-            grid_figure(title, job, curve) if isinstance(curve, Curve) else tree_figure(title, job, curve)
-        )
-        save_figure(figure, args.plot)
-    if isinstance(curve, Curve):
-        return f"{curve.method} curve through {len(curve):,} cells of {curve.shape}"
-    return f"tree curve through {len(curve):,} leaves of {curve.shape}"
+        save_figure(draw(title, job, curve), args.plot)
+    return course.summary
 
 
 def _run_particles(points: Points, args: argparse.Namespace) -> str:
@@ -111,7 +110,7 @@ def _run_particles(points: Points, args: argparse.Namespace) -> str:
         save_figure(
             particle_figure(title_of(args.inputs), _with_all_attributes(points, args), curve), args.plot
         )
-    return f"tree curve through {len(points.positions):,} particles in {len(curve):,} leaves"
+    return course_of(curve).summary
 
 
 def _with_all_attributes(points: Points, args: argparse.Namespace) -> Points:

@@ -14,7 +14,7 @@ from .._measures.evaluate import Evaluation
 from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
-from ..plot._style import PALETTE, literal
+from ..plot import PALETTE, literal
 from ._job import GridJob
 from ._labels import layer_names
 

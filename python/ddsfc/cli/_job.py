@@ -13,14 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import Progress
+from .._base.errors import listing
 from .._build.grid import curve
 from .._build.tree import Tree, tree_curve
-from .._ensemble.curve import followed_member
+from .._ensemble.follow import followed
 from .._model.curve import Curve
 from .._model.data import Grid, Points, spatial_shape
 from .._model.tree_curve import TreeCurve
 from ..io import read
-from ..io._names import listing
 from ._inputs import axes_with_channels, read_input
 from ._options import FIXED_METHODS
 from ._progress import part_of
@@ -125,30 +125,16 @@ def _followed(grid: Grid, follow: str | None) -> NDArray[Any]:
                 "--follow needs an ensemble: several files, or one with a member axis (see --axes)"
             )
         return grid.data
-    if follow == "all":
-        return np.moveaxis(grid.data, 0, -1).reshape(*spatial_shape(grid), -1)
-    index = followed_member(grid.data, member_to_follow(grid.members, follow or "median"))
-    which = "the median member" if follow in (None, "median") and len(grid.members) > 2 else "the member"
-    print(
-        f"note: The curve follows {which} {grid.members[index]}; --follow chooses another.", file=sys.stderr
-    )
-    member: NDArray[Any] = grid.data[index]
-    return member
+    chosen = followed(grid.data, follow, grid.channel_axis, names=grid.members)
+    if chosen.member is not None:
+        which = f"the {'median ' * chosen.is_median}member {grid.members[chosen.member]}"
+        print(f"note: The curve follows {which}; --follow chooses another.", file=sys.stderr)
+    return chosen.values
 
 
 def member_to_follow(names: tuple[str, ...], follow: str) -> int | str:
-    """A name counts before an index, and may be given with its file's folder and ending."""
-    if follow == "median":
-        return follow
-    if follow in names:
-        return names.index(follow)
-    if follow.removeprefix("-").isdecimal():
-        return int(follow)
-    as_files = [name for name in names if f"/{name}." in "/" + follow.replace("\\", "/")]
-    if as_files:
-        return names.index(max(as_files, key=len))
-    raise ValueError(
-        f"--follow {follow!r} is not median, all, an index or one of the members: {listing(names)}"
+    return (
+        follow if follow == "median" else followed(np.zeros((len(names), 1)), follow, names=names).member or 0
     )
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._measures.signal import as_floats
+from .._base.arrays import as_floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._ensemble import boxplot as _boxplot
 from .._ensemble.members import Members, as_members
-from .._model.curve import Curve
-from .._model.tree_curve import TreeCurve
+from .._model.course import AnyCurve, course_of
 from ._decimate import draw_decimated, envelope, means
 from ._style import BLACK, POSITION_LABEL, axes_or_new, literal, style_chart
 
@@ -27,7 +26,7 @@ _COLUMNS_A_PIXEL = 0.6  # No column may fall between two pixels, even after a la
 
 def boxplot(
     members: ArrayLike | Sequence[ArrayLike],
-    curve: Curve | TreeCurve | None = None,
+    curve: AnyCurve | None = None,
     *,
     factor: float = 1.5,
     outlier_share: float = 0.0,
@@ -82,7 +81,7 @@ def boxplot(
 
 def heat_map(
     members: ArrayLike | Sequence[ArrayLike],
-    curve: Curve | TreeCurve | None = None,
+    curve: AnyCurve | None = None,
     *,
     names: Sequence[str] | None = None,
     times: ArrayLike | None = None,
@@ -136,7 +135,7 @@ def heat_map(
     return ax
 
 
-def _along(members: Any, curve: Curve | TreeCurve | None) -> tuple[Members, NDArray[Any] | slice]:
+def _along(members: Any, curve: AnyCurve | None) -> tuple[Members, NDArray[Any] | slice]:
     """The members, and the index that puts a flattened one in the curve's order."""
     checked = as_members(members, 1)
     shape = checked[0].shape
@@ -144,15 +143,10 @@ def _along(members: Any, curve: Curve | TreeCurve | None) -> tuple[Members, NDAr
         if len(shape) > 1:
             raise ValueError(f"members of shape {shape} need a curve, such as ddsfc.ensemble_curve(members)")
         return checked, slice(None)
-    if not isinstance(curve, Curve | TreeCurve):
-        raise TypeError(f"curve must be a Curve or a TreeCurve, got {type(curve).__name__}")
-    if isinstance(curve, TreeCurve) and curve.point_order is not None:
-        order, wanted = curve.point_order, curve.point_order.shape
-    else:
-        order, wanted = (curve if isinstance(curve, Curve) else curve.to_grid()).order, curve.shape
-    if shape != wanted:
-        raise ValueError(f"the members have shape {shape}, and the curve needs {wanted}")
-    return checked, order
+    items = course_of(curve).items
+    if shape != items.shape:
+        raise ValueError(f"the members have shape {shape}, and the curve needs {items.shape}")
+    return checked, items.order
 
 
 def _labels(names: Sequence[str] | None, count: int) -> list[str]:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._measures.signal import Floats, as_floats
+from .._base.arrays import Floats, as_floats
+from .._model.course import AnyCurve, course_of
 from .._model.curve import Curve
-from .._model.layers import grid_last, linearized_layers
+from .._model.layers import grid_last
 from ._decimate import draw_decimated
 from ._style import (
     METHOD_COLOURS,
@@ -32,7 +33,7 @@ _MOST_POINTS_IN_3D = 4096
 
 
 def linearized(
-    data: ArrayLike, curve: Curve, *, channel_axis: int | None = None, ax: Axes | None = None, **style: Any
+    data: ArrayLike, curve: AnyCurve, *, channel_axis: int | None = None, ax: Axes | None = None, **style: Any
 ) -> Axes:
     """The values of `data` along `curve`, one line for each channel or member. `style` goes to `Axes.plot`.
 
@@ -42,7 +43,7 @@ def linearized(
     from matplotlib.cbook import normalize_kwargs
     from matplotlib.lines import Line2D
 
-    signals = linearized_layers(data, _checked(curve), channel_axis)
+    signals = course_of(curve).layers(data, channel_axis)
     ax, style = axes_or_new(ax), normalize_kwargs(style, Line2D)
     for i, signal in enumerate(signals):
         own: dict[str, Any] = {"color": METHOD_COLOURS.get(curve.method, PALETTE[0]), "label": curve.method}
@@ -55,7 +56,7 @@ def linearized(
 
 def path(
     data: ArrayLike | None,
-    curve: Curve,
+    curve: AnyCurve,
     *,
     channel_axis: int | None = None,
     spacing: Sequence[float] | None = None,
@@ -68,7 +69,10 @@ def path(
     needs `projection="3d"`, the line is strong where the values are high, and past 4096 cells it joins
     the centres of short stretches. `spacing` is the size of a cell along each axis.
     """
-    shape = _checked(curve).shape
+    course = course_of(curve)
+    if not course.on_grid:
+        raise TypeError(f"curve must be a grid's, got a {course.summary}; draw it with tree_path")
+    curve, shape = course.items, curve.shape
     cell = np.ones(len(shape)) if spacing is None else np.abs(np.asarray(spacing, float))
     if cell.shape != (len(shape),) or not np.all(np.isfinite(cell) & (cell > 0)):
         raise ValueError(f"spacing must be {len(shape)} positive numbers, got {spacing!r}")
@@ -81,13 +85,6 @@ def path(
         )
         bar.set_label(POSITION_LABEL)
     return ax
-
-
-def _checked(curve: Curve) -> Curve:
-    if not isinstance(curve, Curve):
-        hint = "; pass its to_grid()" if hasattr(curve, "to_grid") else ""
-        raise TypeError(f"curve must be a grid's Curve, got {type(curve).__name__}{hint}")
-    return curve
 
 
 def _order_colours(curve: Curve) -> ScalarMappable:

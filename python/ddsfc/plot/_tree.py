@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._measures.signal import as_floats
-from .._model.tree_curve import Floats, TreeCurve, real_values
+from .._base.arrays import Floats, as_floats, real_values
+from .._model.course import course_of
+from .._model.tree_curve import TreeCurve, cell_counts
 from ._decimate import BINS, draw_decimated, envelope
 from ._style import ORDER_COLOUR_MAP, PALETTE, axes_or_new, draw_edged, literal, style_chart
 
@@ -33,7 +34,7 @@ def tree_path(curve: TreeCurve, *, colorbar: bool = True, ax: Axes | None = None
 
     ndim = len(_checked(curve).shape)
     low, high = curve.bounds()
-    if curve.point_order is None:  # As x, y, z, with the cells' centres on whole numbers as in `imshow`.
+    if course_of(curve).on_grid:  # As x, y, z, with the cells' centres on whole numbers as in `imshow`.
         low, high = low[:, ::-1] - 0.5, high[:, ::-1] - 0.5
     ax = axes_or_new(ax, size=(6.5, 5.5), ndim=ndim)
     order = ScalarMappable(Normalize(0, max(len(curve) - 1, 1)), ORDER_COLOUR_MAP)
@@ -64,7 +65,7 @@ def tree_linearized(
         label = name if len(channels) == 1 else str(i)
         own: dict[str, Any] = {"color": PALETTE[i % len(PALETTE)], "label": label, "linewidth": 0.8, **style}
         if reconstructed:
-            ax.plot(*_steps(values, curve._extents().prod(axis=1)), **own)
+            ax.plot(*_steps(values, cell_counts(curve)), **own)
         else:
             _draw_signal(ax, values[~curve.empty], own)
     if reconstructed:  # Empty leaves at either end belong to the picture too.
@@ -105,7 +106,7 @@ def attributes(
         if 1 < len(lines) <= len(PALETTE):
             chart.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=1)
         style_chart(chart, None, name)
-    charts[-1].set_xlabel(_LEAF_LABEL if curve.point_order is None else "particle along the curve")
+    charts[-1].set_xlabel(_LEAF_LABEL if course_of(curve).on_grid else "particle along the curve")
     return charts
 
 
@@ -117,9 +118,9 @@ def _checked(curve: TreeCurve) -> TreeCurve:
 
 def _lines_of(curve: TreeCurve, name: str, attribute: ArrayLike) -> Floats:
     """The attribute along the curve, one row for each component."""
-    array, order = real_values(attribute, f"attribute {name!r}"), curve.point_order
-    if order is not None and array.shape[:1] == order.shape:
-        return as_floats(array[order].reshape(len(order), -1).T)
+    array, course = real_values(attribute, f"attribute {name!r}"), course_of(curve)
+    if not course.on_grid and array.shape[:1] == course.items.shape:
+        return as_floats(course.layers(array))
     try:
         means = curve.linearize(array)
     except ValueError as error:
@@ -177,7 +178,7 @@ def _draw_quadtree(ax: Axes, curve: TreeCurve, low: Floats, high: Floats, colour
         steps = np.stack([centres[:-1], doors, centres[1:]], axis=1)
         draw_edged(ax, list(steps), colours[:-1], np.minimum(widths[:-1], widths[1:]), "round")
     (left, first), (right, last) = low.min(axis=0), high.max(axis=0)
-    upwards = curve.point_order is not None
+    upwards = not course_of(curve).on_grid
     ax.set(
         xlim=(left, right), ylim=(first, last) if upwards else (last, first), xlabel="x", ylabel="y", aspect=1
     )
@@ -191,7 +192,7 @@ def _draw_octree(ax: Any, curve: TreeCurve, low: Floats, high: Floats, colours: 
     runs = np.diff(starts, append=len(shown))
     centres = np.add.reduceat((low / 2 + high / 2)[shown], starts) / runs[:, None]
     colours = colours[shown[starts]]
-    if curve.point_order is None:  # Strong where the values are high, so that features show through.
+    if course_of(curve).on_grid:  # Strong where the values are high, so that features show through.
         colours[:, 3] = 0.1 + 0.9 * np.nan_to_num(envelope(_brightness(curve), _MOST_POINTS_IN_3D)[2])
     if len(centres) > 1:
         steps = np.stack([centres[:-1], centres[1:]], axis=1)
