@@ -1,32 +1,27 @@
-// Curves over whole grids.
-#include <algorithm>
-
+// Curves over whole grids, and the table of methods.
 #include "grid/arguments.hpp"
+#include "grid/methods.hpp"
 #include "grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {
 
 using Indices = std::vector<Index>;
+using detail::MethodRow;
 
-/// In the order of the enumeration Method.
-const std::vector<std::string>& method_names() {
-    static const std::vector<std::string> names{"auto",    "regions", "mst",     "context",
-                                                "hilbert", "morton",  "scanline"};
-    return names;
-}
-
-CurveOptions make_options(const std::string& method, double alpha, Indices block_size, Indices start,
+CurveOptions make_options(const std::string& name, double alpha, Indices block_size, Indices start,
                           std::optional<std::uint64_t> seed) {
-    const auto& names = method_names();
-    const auto number = std::find(names.begin(), names.end(), method) - names.begin();
-    return {static_cast<Method>(number), alpha, std::move(block_size), std::move(start), seed, {}};
+    CurveOptions options{Method::automatic, alpha, std::move(block_size), std::move(start), seed, {}};
+    for (const MethodRow& row : detail::methods()) {
+        if (row.name == name) options.method = row.method;
+    }
+    return options;
 }
 
 std::string check(const py::array& values, const Mask& mask, const CurveOptions& options) {
     const GridView grid = view_of(values, mask);
     detail::check_arguments(grid, options);
-    return method_names()[static_cast<std::size_t>(choose_method(grid, options))];
+    return detail::row_of(choose_method(grid, options)).name;
 }
 
 template <class Order>
@@ -50,7 +45,20 @@ void define_curve(py::module_& module) {
 }  // namespace
 
 void register_grid(py::module_& module) {
-    module.attr("METHODS") = py::tuple(py::cast(method_names()));
+    py::class_<MethodRow>(module, "Method")
+        .def_readonly("name", &MethodRow::name)
+        .def_readonly("summary", &MethodRow::summary)
+        .def_readonly("options", &MethodRow::options)
+        .def_readonly("jumps", &MethodRow::jumps)
+        .def_readonly("bytes", &MethodRow::bytes)
+        .def_readonly("channel_bytes", &MethodRow::channel_bytes)
+        .def_property_readonly("is_data_driven",
+                               [](const MethodRow& row) { return !row.as<detail::FixedCurve>(); })
+        .def_property_readonly(
+            "has_cycle", [](const MethodRow& row) { return row.as<detail::SpanningTree>() != nullptr; });
+    module.attr("METHODS") = py::list(py::make_tuple("auto"));
+    for (const MethodRow& row : detail::methods()) module.attr("METHODS").attr("append")(row.name);
+    module.def("methods", &detail::methods);
     py::class_<CurveOptions>(module, "CurveOptions").def(py::init(&make_options));
     module.def("check", &check);
     define_curve<std::int32_t>(module);

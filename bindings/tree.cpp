@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "ddsfc/hamiltonian.hpp"
+#include "grid/methods.hpp"
 #include "grid_view.hpp"
 
 namespace ddsfc::bindings {
@@ -82,7 +83,7 @@ py::dict curve_of(const Tree& tree, const CurveOptions& top, bool regroup, int t
     result["input_order"] = to_array(std::move(curve.input_order));
     result["corner"] = curve.frame.corner;
     result["cell_size"] = curve.frame.cell_size;
-    result["method"] = static_cast<int>(curve.method);
+    result["method"] = curve.method == Method::automatic ? "hamiltonian" : detail::row_of(curve.method).name;
     return result;
 }
 

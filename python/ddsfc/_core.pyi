@@ -5,7 +5,19 @@ from numpy.typing import NDArray
 
 def take(rows: NDArray[Any], order: NDArray[Any]) -> NDArray[Any]: ...
 
-METHODS: tuple[str, ...]
+class Method:
+    name: str
+    summary: str  # For help texts.
+    options: list[str]  # The arguments of `ddsfc.curve` that change this method's curve.
+    jumps: bool  # Even without a mask.
+    is_data_driven: bool
+    has_cycle: bool  # It merges the cycles of blocks, so tiles can be joined.
+    bytes: float  # Working memory for each block if it has a cycle, or else for each cell.
+    channel_bytes: float  # And this much more for each channel.
+
+METHODS: list[str]
+
+def methods() -> list[Method]: ...
 
 class CurveOptions:
     def __init__(

@@ -4,6 +4,7 @@
 
 #include "check.hpp"
 #include "grid/merge.hpp"
+#include "grid/methods.hpp"
 #include "grid/mst/bucket_queue.hpp"
 #include "grid/walk.hpp"
 #include "grid_checks.hpp"
@@ -31,7 +32,7 @@ void every_small_shape_gives_a_hamiltonian_path() {
     }
 }
 
-void shapes_that_cross_tile_borders_give_a_hamiltonian_path() {
+void shapes_that_cross_chunk_borders_give_a_hamiltonian_path() {
     for (const Shape& shape : {Shape{259, 531}, {2, 2051}, {67, 19, 261}, {5, 131, 66}, {133, 2, 3}})
         check_paths(shape, 2);
 }
@@ -76,7 +77,7 @@ void cell_indices_beyond_32_bits_are_exact() {
     detail::Runner runner({});
     detail::Lattice lattice(shape);
     const detail::Field field(grid, lattice, runner);
-    auto links = detail::spanning_tree(Method::regions, field, lattice, {}, {}, runner);
+    auto links = detail::merge_regions(field, lattice, {}, {}, runner);
     auto codes = detail::merge_cycles(std::move(links), field, lattice, {}, runner);
     lattice.cell_step = {1, Index{1} << 20, Index{1} << 40};
     lattice.cell_origin = Index{1} << 59;
@@ -133,7 +134,7 @@ void bad_arguments_name_their_cause() {
 
 int main() {
     return check::run({TEST(every_small_shape_gives_a_hamiltonian_path),
-                       TEST(shapes_that_cross_tile_borders_give_a_hamiltonian_path),
+                       TEST(shapes_that_cross_chunk_borders_give_a_hamiltonian_path),
                        TEST(channels_missing_values_masks_and_seeds_work_together),
                        TEST(both_widths_of_order_agree), TEST(cell_indices_beyond_32_bits_are_exact),
                        TEST(the_bucket_queue_gives_the_least_weight_and_the_oldest_among_equals),

@@ -1,5 +1,7 @@
 // These also run under the thread sanitizer, on grids large enough to give every stage several tasks.
+#include <cmath>
 #include <future>
+#include <thread>
 
 #include "check.hpp"
 #include "common/runner.hpp"
@@ -42,11 +44,38 @@ void an_exception_in_any_task_stops_the_loop_and_reaches_the_caller() {
     }));
 }
 
+/// The share that the caller hears when `action` reports. Reports come at most 20 times a second.
+template <class Action>
+bool hears(double share, const double& heard, const Action& action) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(55));
+    action();
+    return std::abs(heard - share) < 1e-12;
+}
+
+void a_part_reports_within_its_share_of_its_caller() {
+    double heard = -1;
+    detail::Runner whole({1, [&](double done) { heard = done; }});
+    whole.part(0.2);
+    detail::Runner& stage = whole.part(0.5);
+    CHECK(hears(0.25, heard, [&] { stage.report(0.1); }));
+    detail::Runner& inner = stage.part(0.4);
+    CHECK(hears(0.3, heard, [&] { inner.report(1, 2); }));
+    CHECK(hears(0.3, heard, [&] { inner.report(0); }));  // It never falls.
+    CHECK(hears(0.55, heard, [&] { stage.report(0.5); }));
+    detail::Runner& greedy = stage.part(3);
+    CHECK(hears(0.7, heard, [&] { greedy.for_each(1, [](Index, int) {}); }));
+    detail::Runner& last = whole.rest();
+    CHECK(hears(0.85, heard, [&] { last.report(0.5); }));
+    whole.finish();
+    CHECK(heard == 1);
+}
+
 }  // namespace
 
 int main() {
     // The callers come first, so that they race to build the shared tables.
     return check::run({TEST(several_callers_can_work_at_once),
+                       TEST(a_part_reports_within_its_share_of_its_caller),
                        TEST(the_result_is_the_same_for_every_thread_count),
                        TEST(an_exception_in_any_task_stops_the_loop_and_reaches_the_caller)});
 }

@@ -2,11 +2,11 @@
 
 #include <atomic>
 #include <exception>
-#include <stdexcept>
-#include <string>
 #include <system_error>
 #include <thread>
 #include <vector>
+
+#include "common/checks.hpp"
 
 #ifdef __linux__
 #include <sched.h>
@@ -32,24 +32,26 @@ Runner::Runner(const Execution& execution)
     : progress_(execution.progress),
       threads_(
           std::clamp(execution.threads == 0 ? available_processors() : execution.threads, 1, kMostThreads)) {
-    if (execution.threads < 0) {
-        throw std::invalid_argument("threads must not be negative, got " + std::to_string(execution.threads));
-    }
+    if (execution.threads < 0)
+        refuse("threads must not be negative, got " + std::to_string(execution.threads));
 }
 
-void Runner::stage(double end) {
-    stage_begin_ = stage_end_;
-    stage_end_ = end;
+Runner& Runner::part(double share) {
     report(0);
+    if (!part_) part_ = std::make_unique<Runner>(Execution{threads_, {}});
+    part_->whole_ = whole_;
+    part_->begin_ = part_->untaken_ = untaken_;
+    part_->end_ = untaken_ = std::min(untaken_ + share * (end_ - begin_), end_);
+    return *part_;
 }
 
 void Runner::report(double done) {
-    if (!progress_) return;
+    if (!whole_->progress_) return;
     const auto now = std::chrono::steady_clock::now();
-    if (now < next_report_) return;
-    next_report_ = now + kReportInterval;
-    reported_ = std::clamp(stage_begin_ + done * (stage_end_ - stage_begin_), reported_, 1.0);
-    progress_(reported_);
+    if (now < whole_->next_report_) return;
+    whole_->next_report_ = now + kReportInterval;
+    whole_->reported_ = std::clamp(untaken_ + done * (end_ - untaken_), whole_->reported_, 1.0);
+    whole_->progress_(whole_->reported_);
 }
 
 void Runner::finish() {
@@ -64,7 +66,7 @@ void Runner::for_each(Index count, const std::function<void(Index, int)>& task) 
         try {
             for (Index i = next++; i < count && !failed; i = next++) {
                 task(i, worker);
-                if (worker == 0) report(static_cast<double>(i + 1) / static_cast<double>(count));
+                if (worker == 0) report(i + 1, count);
             }
         } catch (...) {
             if (!failed.exchange(true)) failure = std::current_exception();

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <chrono>
 #include <functional>
+#include <memory>
 
 #include "ddsfc/execution.hpp"
 
@@ -16,15 +17,19 @@ namespace ddsfc::detail {
 class Runner {
 public:
     explicit Runner(const Execution& execution);
+    Runner(Runner&&) = delete;
 
     int threads() const { return threads_; }
 
-    /// Begins a stage that ends when the share `end` of the whole computation is done.
-    void stage(double end);
+    /// The runner for the next part of this one's work, which takes about `share` of its time. A stage thus
+    /// knows nothing of its caller. The part lasts until the next is asked for.
+    Runner& part(double share);
+    Runner& rest() { return part(1); }
 
-    /// Reports the share of the current stage that is done, and throws if the caller cancels.
+    /// Reports how much is done of the work that no part has taken, and throws if the caller cancels.
     /// Call it from the calling thread only, at least every 100 ms.
     void report(double done);
+    void report(Index done, Index all) { report(static_cast<double>(done) / static_cast<double>(all)); }
 
     void finish();
 
@@ -42,10 +47,13 @@ public:
 private:
     std::function<void(double)> progress_;
     int threads_;
-    double stage_begin_ = 0;
-    double stage_end_ = 0;
     double reported_ = 0;
     std::chrono::steady_clock::time_point next_report_;
+
+    Runner* whole_ = this;  ///< Only the runner of the whole computation calls `progress_`.
+    std::unique_ptr<Runner> part_;
+    /// This runner's work, and the start of what no part has taken, as shares of the whole.
+    double begin_ = 0, end_ = 1, untaken_ = 0;
 };
 
 }  // namespace ddsfc::detail

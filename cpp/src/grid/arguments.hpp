@@ -5,10 +5,6 @@
 
 namespace ddsfc::detail {
 
-constexpr bool is_fixed(Method method) {
-    return method == Method::hilbert || method == Method::morton || method == Method::scanline;
-}
-
 /// Returns the number of cells, or throws std::invalid_argument naming what is wrong.
 Index check_arguments(const GridView& grid, const CurveOptions& options);
 

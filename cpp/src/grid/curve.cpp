@@ -1,11 +1,11 @@
 // The public entry points for grids.
 #include <limits>
-#include <stdexcept>
+#include <string>
 
-#include "ddsfc/grid.hpp"
+#include "common/checks.hpp"
 #include "grid/arguments.hpp"
-#include "grid/fixed.hpp"
 #include "grid/merge.hpp"
+#include "grid/methods.hpp"
 #include "grid/walk.hpp"
 
 namespace ddsfc {
@@ -15,24 +15,29 @@ using namespace detail;
 
 /// Algorithm 1 of the paper, with the method's own spanning tree.
 template <class Order>
-void write_data_driven_curve(Method method, const GridView& grid, const CurveOptions& options, Order* order,
-                             Runner& runner) {
+void write_unbroken_curve(SpanningTree* grow, const GridView& grid, const CurveOptions& options, Order* order,
+                          Runner& runner) {
     // A grid without a cycle begins at its leftover corner, so it is mirrored to put that at `start`.
     const bool mirrored = Lattice(grid.shape).all_odd();
     const Lattice lattice(grid.shape, mirrored ? options.start : std::vector<Index>{});
     const Vec3 start = options.start.empty() ? lattice.usual_start() : lattice.locate(options.start);
 
-    runner.stage(0.04);
-    const Field field(grid, lattice, runner);
-    Links links = spanning_tree(method, field, lattice, options, start, runner);
-    Buffer<Code> codes = merge_cycles(std::move(links), field, lattice, options.seed, runner);
-    walk_merged_cycle(std::move(codes), lattice, start, order, runner);
+    const Field field(grid, lattice, runner.part(0.04));
+    Links links = grow(field, lattice, options, start, runner.part(0.67));
+    Buffer<Code> codes = merge_cycles(std::move(links), field, lattice, options.seed, runner.part(0.11));
+    walk_merged_cycle(std::move(codes), lattice, start, order, runner.rest());
 }
 
-/// The grid mirrored so that its cell (0, 0, 0) is the corner `start`.
-Lattice lattice_from_corner(const GridView& grid, std::vector<Index> start) {
-    for (std::size_t axis = 0; axis < start.size(); ++axis) start[axis] = grid.shape[axis] - 1 - start[axis];
-    return Lattice(grid.shape, start);
+template <class Order>
+void write_every_cell(const MethodRow& method, const GridView& grid, const CurveOptions& options,
+                      Order* order, Runner& runner) {
+    SpanningTree* const grow = method.as<SpanningTree>();
+    if (grow != nullptr && Lattice(grid.shape).ndim > 1)
+        return write_unbroken_curve(grow, grid, options, order, runner);
+    // A line has only one path. The grid is mirrored so that its cell (0, 0, 0) is the corner `start`.
+    std::vector<Index> far = options.start;
+    for (std::size_t axis = 0; axis < far.size(); ++axis) far[axis] = grid.shape[axis] - 1 - far[axis];
+    (grow != nullptr ? write_scanline : method.as<FixedCurve>())(Lattice(grid.shape, far), order, runner);
 }
 
 template <class Order>
@@ -42,29 +47,26 @@ Index drop_masked_cells(const std::uint8_t* mask, Order* order, Index cells, Run
         const Order cell = order[i];
         order[kept] = cell;
         kept += mask[cell] != 0 ? 1 : 0;
-        if (i % (Index{1} << 20) == 0) runner.report(1);
+        if (i % (Index{1} << 20) == 0) runner.report(i, cells);
     }
-    if (kept == 0) throw std::invalid_argument("the mask leaves out every cell");
     return kept;
 }
 
 template <class Order>
 Index write_curve(const GridView& grid, const CurveOptions& options, Order* order) {
     Index cells = check_arguments(grid, options);
-    if (cells > std::numeric_limits<Order>::max()) {
-        throw std::invalid_argument("a grid of " + std::to_string(cells) + " cells needs a 64-bit order");
-    }
-    if (order == nullptr) throw std::invalid_argument("the order pointer is null");
+    if (cells > std::numeric_limits<Order>::max())
+        refuse("a grid of " + std::to_string(cells) + " cells needs a 64-bit order");
+    if (order == nullptr) refuse("the order pointer is null");
     Runner runner(options.execution);
-    const Method method = choose_method(grid, options);
-    if (is_fixed(method)) {
-        write_fixed_curve(method, lattice_from_corner(grid, options.start), order, runner);
-    } else if (Lattice(grid.shape).ndim < 2) {  // A line has only one path.
-        write_fixed_curve(Method::scanline, lattice_from_corner(grid, options.start), order, runner);
+    const MethodRow& method = row_of(choose_method(grid, options));
+    if (FreeOrder* const write = method.as<FreeOrder>()) {
+        cells = write(grid, options, order, runner);
     } else {
-        write_data_driven_curve(method, grid, options, order, runner);
+        write_every_cell(method, grid, options, order, runner.part(0.99));
+        if (grid.mask != nullptr) cells = drop_masked_cells(grid.mask, order, cells, runner.rest());
     }
-    if (grid.mask != nullptr) cells = drop_masked_cells(grid.mask, order, cells, runner);
+    if (cells == 0) refuse("the mask leaves out every cell");
     runner.finish();
     return cells;
 }

@@ -2,11 +2,10 @@
 //
 // Each is a rule that splits a box into smaller ones. Small boxes of the same shape and orientation have the
 // same order, so it is worked out once, and writing the curve is adding an offset to a stored pattern.
-#include "grid/fixed.hpp"
-
 #include <map>
 
 #include "common/simd.hpp"
+#include "grid/methods.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -186,22 +185,29 @@ private:
     std::map<std::array<Index, 6>, std::vector<Order>> patterns_;
 };
 
-}  // namespace
-
-template <class Order>
-void write_fixed_curve(Method method, const Lattice& lattice, Order* order, Runner& runner) {
+Part whole(const Lattice& lattice) {
     const auto side = [&](int axis) { return Side{lattice.cells[axis], lattice.cell_step[axis]}; };
-    const Part grid{lattice.cell_origin, side(0), side(1), side(2)};
-    runner.stage(0.99);
-    if (method == Method::hilbert) {
-        PatternWriter<Order>(split_hilbert).write(whole_hilbert(grid), order, runner);
-    } else {
-        PatternWriter<Order>(method == Method::morton ? split_morton : split_scanline)
-            .write({grid}, order, runner);
-    }
+    return {lattice.cell_origin, side(0), side(1), side(2)};
 }
 
-template void write_fixed_curve(Method, const Lattice&, std::int32_t*, Runner&);
-template void write_fixed_curve(Method, const Lattice&, std::int64_t*, Runner&);
+void write(Rule rule, const Parts& parts, OrderPointer order, Runner& runner) {
+    std::visit(
+        [&](auto* out) { PatternWriter<std::decay_t<decltype(*out)>>(rule).write(parts, out, runner); },
+        order);
+}
+
+}  // namespace
+
+void write_hilbert(const Lattice& lattice, OrderPointer order, Runner& runner) {
+    write(split_hilbert, whole_hilbert(whole(lattice)), order, runner);
+}
+
+void write_morton(const Lattice& lattice, OrderPointer order, Runner& runner) {
+    write(split_morton, {whole(lattice)}, order, runner);
+}
+
+void write_scanline(const Lattice& lattice, OrderPointer order, Runner& runner) {
+    write(split_scanline, {whole(lattice)}, order, runner);
+}
 
 }  // namespace ddsfc::detail

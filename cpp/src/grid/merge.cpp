@@ -79,7 +79,6 @@ int leftover_link_axis(const Lattice& lattice, const Vec3& block, int thin_axes)
 
 Buffer<Code> merge_cycles(Links links, const Field& field, const Lattice& lattice,
                           std::optional<std::uint64_t> seed, Runner& runner) {
-    runner.stage(0.82);
     const CycleTable& table = CycleTable::get();
     const std::uint8_t* const faces = links.data();
     Buffer<Code> codes(volume(lattice.blocks));
@@ -92,7 +91,7 @@ Buffer<Code> merge_cycles(Links links, const Field& field, const Lattice& lattic
     const Tiling tiles =
         lattice.ndim == 2 ? Tiling::rows(lattice.full, Index{1} << 18) : Tiling(lattice.full, kSweepTile);
     std::vector<std::unique_ptr<CubeMerger>> mergers(runner.threads());
-    runner.for_each(tiles.size(), [&](Index i, int worker) {
+    runner.rest().for_each(tiles.size(), [&](Index i, int worker) {
         const Box box = tiles[i];
         if (lattice.ndim == 2 || (!seed && is_mostly_uniform(links, lattice, box))) {
             return take_defaults(links, lattice, box, codes);

@@ -1,4 +1,4 @@
-// What a grid method produces, and the methods. A new method is one more function here.
+// The links between blocks, from which cycle merging makes an unbroken curve.
 #pragma once
 
 #include <cstdint>
@@ -18,7 +18,7 @@ public:
     static constexpr std::uint8_t kUniform = 64;
 
     Links(const Lattice& lattice, Runner& runner) : lattice_(&lattice), faces_(volume(lattice.blocks)) {
-        runner.for_ranges(volume(lattice.blocks), Index{1} << 21, [&](Index begin, Index end) {
+        runner.part(0).for_ranges(volume(lattice.blocks), Index{1} << 21, [&](Index begin, Index end) {
             std::fill(&faces_[begin], &faces_[end - 1] + 1, 0);
         });
     }
@@ -38,16 +38,5 @@ private:
     const Lattice* lattice_;
     Buffer<std::uint8_t> faces_;
 };
-
-/// The paper's method: Prim's growth from block `root`. `block_size` gives the position blocks in cells.
-Links grow_prim_tree(const Field& field, const Lattice& lattice, double alpha,
-                     const std::array<double, 3>& block_size, const Vec3& root, Runner& runner);
-
-/// Our method: the tree that merging regions of similar value and position leaves behind.
-Links merge_regions(const Field& field, const Lattice& lattice, double alpha, Runner& runner);
-
-/// The tree of `method`, which is regions, mst or context, for a curve that begins at the cell `start`.
-Links spanning_tree(Method method, const Field& field, const Lattice& lattice, const CurveOptions& options,
-                    const Vec3& start, Runner& runner);
 
 }  // namespace ddsfc::detail

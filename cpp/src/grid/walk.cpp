@@ -89,15 +89,14 @@ public:
     }
 
     void run(Runner& runner) {
-        runner.stage(0.88);
         std::vector<std::atomic<bool>> reached(legs_.size());
-        runner.for_ranges(stations_, 64, [&](Index begin, Index end) { measure_legs(begin, end, reached); });
+        runner.part(0.35).for_ranges(stations_, 64,
+                                     [&](Index begin, Index end) { measure_legs(begin, end, reached); });
         for (std::size_t door = 0; door < legs_.size(); ++door) {
             const Leg leg = legs_[door];
             if (leg.cells != kUnmeasured) legs_[leg.far_door] = {leg.cells, static_cast<Index>(door)};
         }
         const std::vector<PlacedLeg> placed = place_legs(runner);
-        runner.stage(0.99);
         runner.for_ranges(static_cast<Index>(placed.size()), 256, [&](Index begin, Index end) {
             vectorized([&] { write_legs(placed.data() + begin, placed.data() + end); });
         });
@@ -194,7 +193,7 @@ private:
             offset += leg.cells;
             station = leg.far_door / kDoors;
             entry = leg.far_door % kDoors;
-            if (passed % 4096 == 0) runner.report(1);
+            if (passed % 4096 == 0) runner.report(0);
         }
         return placed;
     }

@@ -3,36 +3,13 @@
 #include "tree/box.hpp"
 
 #include <limits>
-#include <sstream>
-#include <stdexcept>
 
 namespace ddsfc::detail::tree {
 
-std::string quote(const std::vector<Index>& coordinates) {
-    std::string text;
-    for (const Index coordinate : coordinates)
-        text += (text.empty() ? "" : ", ") + std::to_string(coordinate);
-    return "(" + text + ")";
-}
-
-std::string quote(double number) {
-    std::ostringstream text;
-    text << number;
-    return text.str();
-}
-
 Box grid_box(const std::vector<Index>& shape) {
-    if (shape.size() != 2 && shape.size() != 3) {
-        throw std::invalid_argument("a grid must have 2 or 3 axes, got shape " + quote(shape));
-    }
-    Index room = std::numeric_limits<Index>::max();
-    for (const Index side : shape) {
-        if (side < 1 || side > kLongestSide || side > room) {
-            throw std::invalid_argument(
-                "a grid must have sides from 1 to 2^30 and fewer than 2^63 cells, got shape " + quote(shape));
-        }
-        room /= side;
-    }
+    check_shape(shape, std::numeric_limits<Index>::max());
+    if (*std::max_element(shape.begin(), shape.end()) > kLongestSide)
+        refuse("a tree's grid must have sides of at most 2^30, got shape " + quote(shape));
     return {{0, 0, 0}, to_cell(shape.data(), shape.size(), 1)};
 }
 

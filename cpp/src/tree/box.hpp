@@ -4,10 +4,9 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <string>
 #include <vector>
 
-#include "ddsfc/execution.hpp"
+#include "common/checks.hpp"
 
 namespace ddsfc::detail::tree {
 
@@ -96,10 +95,6 @@ inline Cell to_cell(const Index* coordinates, std::size_t dimensions, std::int32
 inline std::vector<Index> to_coordinates(const Cell& cell, std::size_t dimensions) {
     return {cell.end() - static_cast<std::ptrdiff_t>(dimensions), cell.end()};
 }
-
-/// "(4, 8)", for messages.
-std::string quote(const std::vector<Index>& coordinates);
-std::string quote(double number);
 
 /// The box of a whole grid. Throws unless the shape is one that trees support.
 Box grid_box(const std::vector<Index>& shape);

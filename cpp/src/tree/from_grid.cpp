@@ -8,22 +8,19 @@
 namespace ddsfc {
 namespace {
 
+using namespace detail;
 using namespace detail::tree;
-using detail::Nodes;
 
 class GridBuilder {
 public:
-    GridBuilder(const GridValues& values, double tolerance, Index most_nodes, Nodes& tree,
-                detail::Runner& runner)
+    GridBuilder(const GridValues& values, double tolerance, Index most_nodes, Nodes& tree, Runner& runner)
         : values_(values),
           most_nodes_(most_nodes),
           tree_(tree),
           runner_(runner),
           spreads_((kMostLevels + 2) * values.channels()) {
-        runner.stage(0.2);
-        for (const Range& range : values.ranges(runner))
+        for (const Range& range : values.ranges(runner.part(0.2)))
             largest_radius_.push_back(tolerance * range.radius());
-        runner.stage(1);
     }
 
     /// Builds the node's subtree, and adds its values to the spreads of the level above.
@@ -76,14 +73,14 @@ private:
             }
         }
         if (++cells_read_ % 65536 == 0) {
-            runner_.report(static_cast<double>(cells_read_) / static_cast<double>(tree_.grid.cells()));
+            runner_.report(cells_read_, tree_.grid.cells());
         }
     }
 
     const GridValues& values_;
     Index most_nodes_;
     Nodes& tree_;
-    detail::Runner& runner_;
+    Runner& runner_;
     std::vector<double> largest_radius_;
     std::vector<Spread> spreads_;
     Index cells_read_ = 0;
@@ -93,11 +90,9 @@ private:
 
 Tree Tree::from_grid(const GridView& grid, double tolerance, const Execution& execution,
                      std::optional<Index> most_bytes) {
-    if (!(tolerance >= 0 && tolerance <= 1)) {
-        throw std::invalid_argument("tolerance must be between 0 and 1, got " + quote(tolerance));
-    }
+    check_share(tolerance, "tolerance");
     const GridValues values(grid);
-    detail::Runner runner(execution);
+    Runner runner(execution);
     Nodes tree(grid.shape, grid.channels);
     const Index most_nodes = most_bytes.value_or(std::numeric_limits<Index>::max()) / tree.bytes_per_node();
     GridBuilder(values, tolerance, most_nodes, tree, runner).build(Nodes::kRoot);

@@ -1,5 +1,4 @@
 // The tree of given leaves. Sorting them down from the root finds every gap and overlap on the way.
-#include <stdexcept>
 
 #include "tree/nodes.hpp"
 #include "tree/values.hpp"
@@ -7,12 +6,12 @@
 namespace ddsfc {
 namespace {
 
+using namespace detail;
 using namespace detail::tree;
-using detail::Nodes;
 
 class LeafBuilder {
 public:
-    LeafBuilder(const Leaves& leaves, const TableView& values, Nodes& tree, detail::Runner& runner)
+    LeafBuilder(const Leaves& leaves, const TableView& values, Nodes& tree, Runner& runner)
         : sizes_(leaves.sizes), values_(values), tree_(tree), runner_(runner) {
         for (const Box& box : leaf_boxes(leaves))
             items_.push_back({box.low, static_cast<std::uint32_t>(items_.size())});
@@ -23,17 +22,16 @@ public:
     void build(NodeId id, Index begin, Index end) {
         const int level = tree_.nodes[id].level;
         if (begin == end) {
-            throw std::invalid_argument("the leaves are incomplete: none covers cell " +
-                                        name(tree_.nodes[id].origin) + " of the grid " +
-                                        name(tree_.grid.high));
+            refuse("the leaves are incomplete: none covers cell " + name(tree_.nodes[id].origin) +
+                   " of the grid " + name(tree_.grid.high));
         }
         tree_.first_row.resize(tree_.size());
         tree_.first_row[id] = static_cast<std::uint32_t>(begin);
         for (Index i = begin; i < end; ++i) {
             if (sizes_[items_[i].row] < Index{1} << level) continue;
             if (end - begin > 1) {
-                throw std::invalid_argument("leaves overlap: " + name(items_[i]) + " and " +
-                                            name(items_[i == begin ? i + 1 : begin]));
+                refuse("leaves overlap: " + name(items_[i]) + " and " +
+                       name(items_[i == begin ? i + 1 : begin]));
             }
             fill_leaf(id, i);
             return;
@@ -70,7 +68,7 @@ private:
     const std::vector<Index>& sizes_;
     TableView values_;
     Nodes& tree_;
-    detail::Runner& runner_;
+    Runner& runner_;
     std::vector<Item> items_;
     std::vector<Item> spare_;
 };
@@ -79,8 +77,7 @@ private:
 
 Tree Tree::from_leaves(const Leaves& leaves, const TableView& values, const Execution& execution) {
     check_table(values, static_cast<Index>(leaves.sizes.size()), "values", "leaves");
-    detail::Runner runner(execution);
-    runner.stage(1);
+    Runner runner(execution);
     Nodes tree(leaves.shape, values.columns);
     LeafBuilder(leaves, values, tree, runner).build(Nodes::kRoot, 0, values.rows);
     runner.finish();

@@ -1,6 +1,5 @@
 // The tree of particles: positions are rounded to the cells of the deepest possible tree, then sorted down
 // it.
-#include <stdexcept>
 #include <utility>
 
 #include "tree/nodes.hpp"
@@ -9,8 +8,8 @@
 namespace ddsfc {
 namespace {
 
+using namespace detail;
 using namespace detail::tree;
-using detail::Nodes;
 
 /// The range of each column of the positions.
 std::vector<Range> bounds_of(const TableView& positions) {
@@ -19,8 +18,8 @@ std::vector<Range> bounds_of(const TableView& positions) {
         for (Index column = 0; column < positions.columns; ++column) {
             const double coordinate = positions.data[row * positions.columns + column];
             if (!std::isfinite(coordinate)) {
-                throw std::invalid_argument("positions must be finite, got " + quote(coordinate) +
-                                            " in row " + std::to_string(row));
+                refuse("positions must be finite, got " + quote(coordinate) + " in row " +
+                       std::to_string(row));
             }
             bounds[column].add(coordinate);
         }
@@ -31,7 +30,7 @@ std::vector<Range> bounds_of(const TableView& positions) {
 class PointBuilder {
 public:
     PointBuilder(std::vector<Item> items, const TableView& values, Index leaf_size, Nodes& tree,
-                 detail::Runner& runner)
+                 Runner& runner)
         : items_(std::move(items)),
           spare_(items_.size()),
           values_(values),
@@ -82,7 +81,7 @@ private:
     TableView values_;
     Index leaf_size_;
     Nodes& tree_;
-    detail::Runner& runner_;
+    Runner& runner_;
 };
 
 /// Makes the smallest leaf the unit of length, and returns the root's new level.
@@ -102,15 +101,13 @@ int coarsen(Nodes& tree) {
 Tree Tree::from_points(const TableView& positions, const TableView& values, Index leaf_size,
                        const Execution& execution) {
     if (positions.rows < 1 || (positions.columns != 2 && positions.columns != 3)) {
-        throw std::invalid_argument("positions must have at least one row and 2 or 3 columns, got shape " +
-                                    quote({positions.rows, positions.columns}));
+        refuse("positions must have at least one row and 2 or 3 columns, got shape " +
+               quote({positions.rows, positions.columns}));
     }
     check_table(positions, positions.rows, "positions", "particles");
     check_table(values, positions.rows, "values", "particles");
-    if (leaf_size < 1)
-        throw std::invalid_argument("leaf_size must be at least 1, got " + std::to_string(leaf_size));
-    detail::Runner runner(execution);
-    runner.stage(1);
+    if (leaf_size < 1) refuse("leaf_size must be at least 1, got " + std::to_string(leaf_size));
+    Runner runner(execution);
 
     const std::vector<Range> bounds = bounds_of(positions);
     double radius = 0;

@@ -1,14 +1,13 @@
 // The public flexible Hamiltonian path: checks, the cost of a step, and why a path may not exist.
 #include "ddsfc/hamiltonian.hpp"
 
-#include <stdexcept>
-
 #include "tree/partition.hpp"
 #include "tree/values.hpp"
 
 namespace ddsfc {
 namespace {
 
+using namespace detail;
 using namespace detail::tree;
 
 /// Pieces of 32 cells give the cheapest paths, but take milliseconds each in 3D, and a tenth of that in 2D.
@@ -61,15 +60,14 @@ std::vector<Index> hamiltonian_path(const GridView& grid, const std::vector<Inde
     const GridValues values(grid);
     const Box& box = values.box();
     const int dimensions = static_cast<int>(grid.shape.size());
-    if (grid.mask != nullptr) throw std::invalid_argument("a Hamiltonian path takes no mask");
+    if (grid.mask != nullptr) refuse("a Hamiltonian path takes no mask");
     if (!std::equal(entry.begin(), entry.end(), grid.shape.begin(), grid.shape.end(),
                     [](Index at, Index side) { return 0 <= at && at < side; })) {
-        throw std::invalid_argument("entry " + quote(entry) + " is not a cell of the grid " +
-                                    quote(grid.shape));
+        refuse("entry " + quote(entry) + " is not a cell of the grid " + quote(grid.shape));
     }
     if (exit_face && (exit_face->axis < 0 || exit_face->axis >= dimensions)) {
-        throw std::invalid_argument("the grid " + quote(grid.shape) + " has no axis " +
-                                    std::to_string(exit_face->axis) + " for an exit face");
+        refuse("the grid " + quote(grid.shape) + " has no axis " + std::to_string(exit_face->axis) +
+               " for an exit face");
     }
 
     const Cell first = to_cell(entry.data(), entry.size());
@@ -82,18 +80,16 @@ std::vector<Index> hamiltonian_path(const GridView& grid, const std::vector<Inde
         const std::string goal = exit_face ? std::string(" to the ") + (exit_face->high ? "high" : "low") +
                                                  " face of axis " + std::to_string(exit_face->axis)
                                            : "";
-        throw std::invalid_argument("no path through the grid " + quote(grid.shape) + " leads from " +
-                                    quote(entry) + goal + ": " + why_no_path(box, first, exit_cells));
+        refuse("no path through the grid " + quote(grid.shape) + " leads from " + quote(entry) + goal + ": " +
+               why_no_path(box, first, exit_cells));
     }
 
-    detail::Runner runner(execution);
-    runner.stage(0.01);
-    const StepCost cost = value_distance(values, values.ranges(runner));
-    runner.stage(1);
+    Runner runner(execution);
+    const StepCost cost = value_distance(values, values.ranges(runner.part(0.01)));
     Index done = 0;
     Partitioner partitioner(cost, piece_cells(box), [&](Index cells) {
         done += cells;
-        runner.report(static_cast<double>(done) / static_cast<double>(box.cells()));
+        runner.report(done, box.cells());
     });
     Path path;
     path.reserve(static_cast<std::size_t>(box.cells()));

@@ -6,6 +6,7 @@
 
 namespace ddsfc {
 
+using namespace detail;
 using namespace detail::tree;
 
 std::vector<double> reconstruct(const TreeCurve& curve) {
@@ -30,14 +31,12 @@ std::vector<double> reconstruct(const TreeCurve& curve) {
 
 std::vector<double> linearize(const Leaves& leaves, const GridView& field, const Execution& execution) {
     if (field.shape != leaves.shape) {
-        throw std::invalid_argument("the field's shape " + quote(field.shape) + " is not the tree's " +
-                                    quote(leaves.shape));
+        refuse("the field's shape " + quote(field.shape) + " is not the tree's " + quote(leaves.shape));
     }
     const GridValues values(field);
     const std::vector<Box> boxes = leaf_boxes(leaves);
     std::vector<double> means(boxes.size() * field.channels);
-    detail::Runner runner(execution);
-    runner.stage(1);
+    Runner runner(execution);
     runner.for_ranges(static_cast<Index>(boxes.size()), 1024, [&](Index begin, Index end) {
         for (Index leaf = begin; leaf < end; ++leaf) {
             for (Index channel = 0; channel < field.channels; ++channel) {
@@ -52,8 +51,7 @@ std::vector<double> linearize(const Leaves& leaves, const GridView& field, const
 }
 
 std::vector<double> linearize(const TreeCurve& curve, const TableView& attribute) {
-    if (curve.input_order.empty())
-        throw std::invalid_argument("the tree of a grid takes a field, not a table");
+    if (curve.input_order.empty()) refuse("the tree of a grid takes a field, not a table");
     const bool particles = !curve.frame.corner.empty();
     check_table(attribute, static_cast<Index>(curve.input_order.size()), "the attribute",
                 particles ? "particles" : "leaves");
@@ -66,8 +64,7 @@ std::vector<double> linearize(const TreeCurve& curve, const TableView& attribute
             Mean mean;
             for (Index i = begin; i < end; ++i) {
                 const Index row = curve.input_order.at(i);
-                if (row < 0 || row >= attribute.rows)
-                    throw std::invalid_argument("there is no row " + std::to_string(row));
+                if (row < 0 || row >= attribute.rows) refuse("there is no row " + std::to_string(row));
                 mean.add(attribute.data[row * attribute.columns + column]);
             }
             means.push_back(mean.get());

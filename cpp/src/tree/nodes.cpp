@@ -27,34 +27,21 @@ Octants sort_by_octant(std::vector<Item>& items, std::vector<Item>& spare, Index
     return starts;
 }
 
-void check_table(const TableView& table, Index rows, const char* name, const char* row_name) {
-    if (table.rows != rows || table.columns < 1) {
-        throw std::invalid_argument(std::string(name) + " must have a row for each of the " +
-                                    std::to_string(rows) + " " + row_name + ", got shape " +
-                                    quote({table.rows, table.columns}));
-    }
-    if (table.data == nullptr) throw std::invalid_argument(std::string("the data of ") + name + " is null");
-    if (rows > std::numeric_limits<std::uint32_t>::max()) {
-        throw std::invalid_argument("a tree takes fewer than 2^32 rows, got " + std::to_string(rows));
-    }
-}
-
 std::vector<Box> leaf_boxes(const Leaves& leaves) {
     const Box grid = grid_box(leaves.shape);
     const std::size_t dimensions = leaves.shape.size();
     if (leaves.sizes.empty() || leaves.origins.size() != leaves.sizes.size() * dimensions) {
-        throw std::invalid_argument("there must be at least one leaf, and an origin for each size; got " +
-                                    std::to_string(leaves.origins.size()) + " coordinates and " +
-                                    std::to_string(leaves.sizes.size()) + " sizes");
+        refuse("there must be at least one leaf, and an origin for each size; got " +
+               std::to_string(leaves.origins.size()) + " coordinates and " +
+               std::to_string(leaves.sizes.size()) + " sizes");
     }
     std::vector<Box> boxes(leaves.sizes.size());
     for (std::size_t i = 0; i < boxes.size(); ++i) {
         const Index* origin = &leaves.origins[i * dimensions];
         const Index size = leaves.sizes[i];
         const auto reject = [&](const std::string& reason) {
-            throw std::invalid_argument("leaf " + std::to_string(i) + " at " +
-                                        quote({origin, origin + dimensions}) + " of size " +
-                                        std::to_string(size) + " " + reason);
+            refuse("leaf " + std::to_string(i) + " at " + quote({origin, origin + dimensions}) + " of size " +
+                   std::to_string(size) + " " + reason);
         };
         if (size < 1 || size > kLongestSide || (size & (size - 1)) != 0) {
             reject("is not valid: sizes must be powers of two from 1 to 2^30");

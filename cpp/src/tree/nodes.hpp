@@ -48,9 +48,6 @@ struct Item {
 /// Sorts the items in [begin, end) by octant, keeping their order within each. `spare` is as long as `items`.
 Octants sort_by_octant(std::vector<Item>& items, std::vector<Item>& spare, Index begin, Index end, int level);
 
-/// Throws unless the table has data, `rows` rows and at least one column.
-void check_table(const TableView& table, Index rows, const char* name, const char* row_name);
-
 /// The leaves' boxes, without what overhangs. Throws if one is not a node of a tree over the grid.
 std::vector<Box> leaf_boxes(const Leaves& leaves);
 

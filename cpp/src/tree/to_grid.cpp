@@ -12,6 +12,7 @@
 namespace ddsfc {
 namespace {
 
+using namespace detail;
 using namespace detail::tree;
 
 constexpr int kMostDoors = 6;
@@ -90,15 +91,13 @@ Doors doors_before(const std::vector<Box>& leaves, std::size_t leaf) {
 }
 
 /// The door before each leaf and after the last, with the fewest jumps, by dynamic programming.
-/// The runner's stage advances by `share`.
-std::vector<std::uint8_t> choose_doors(const std::vector<Box>& leaves, detail::Runner& runner, double share) {
+std::vector<std::uint8_t> choose_doors(const std::vector<Box>& leaves, Runner& runner) {
     const auto never = static_cast<Index>(leaves.size()) + 2;
     std::vector<std::array<std::uint8_t, kMostDoors + 1>> previous(leaves.size());
     std::array<Index, kMostDoors + 1> jumps{};
     Doors behind;
     for (std::size_t leaf = 0; leaf < leaves.size(); ++leaf) {
-        if (leaf % 4096 == 0)
-            runner.report(share * static_cast<double>(leaf) / static_cast<double>(leaves.size()));
+        if (leaf % 4096 == 0) runner.report(static_cast<Index>(leaf), static_cast<Index>(leaves.size()));
         const Doors ahead = doors_before(leaves, leaf + 1);
         std::array<Index, kMostDoors + 1> next{};
         for (int j = 0; j <= ahead.count; ++j) {
@@ -124,7 +123,7 @@ std::vector<std::uint8_t> choose_doors(const std::vector<Box>& leaves, detail::R
 }  // namespace
 
 std::vector<std::size_t> detail::tree::leaves_after_jumps(const std::vector<Box>& leaves, Runner& runner) {
-    const std::vector<std::uint8_t> doors = choose_doors(leaves, runner, 0);
+    const std::vector<std::uint8_t> doors = choose_doors(leaves, runner.part(0));
     std::vector<std::size_t> places;
     for (std::size_t leaf = 1; leaf < leaves.size(); ++leaf) {
         if (doors[leaf] == kNoDoor) places.push_back(leaf);
@@ -135,17 +134,15 @@ std::vector<std::size_t> detail::tree::leaves_after_jumps(const std::vector<Box>
 std::vector<Index> to_grid(const Leaves& leaves, const Execution& execution) {
     const std::vector<Box> boxes = leaf_boxes(leaves);
     const Box grid = grid_box(leaves.shape);
-    detail::Runner runner(execution);
-    runner.stage(0.3);
-    const std::vector<std::uint8_t> doors = choose_doors(boxes, runner, 1);
+    Runner runner(execution);
+    const std::vector<std::uint8_t> doors = choose_doors(boxes, runner.part(0.3));
 
-    runner.stage(1);
     std::vector<Index> order;
     order.reserve(static_cast<std::size_t>(grid.cells()));
     Index filled = 0;
     Partitioner partitioner({}, 2, [&](Index cells) {
         filled += cells;
-        runner.report(static_cast<double>(filled) / static_cast<double>(grid.cells()));
+        runner.report(filled, grid.cells());
     });
     Path path;
     for (std::size_t leaf = 0; leaf < boxes.size(); ++leaf) {

@@ -1,8 +1,7 @@
 #include "tree/top_level.hpp"
 
-#include <stdexcept>
-
 #include "ddsfc/hamiltonian.hpp"
+#include "grid/methods.hpp"
 #include "tree/search.hpp"
 
 namespace ddsfc::detail::tree {
@@ -47,10 +46,8 @@ int top_level(const Nodes& tree) {
 
 TopLevel order_top_level(const Nodes& tree, const Features& features, int level,
                          const TreeCurveOptions& options, Runner& runner) {
-    if (options.method == Method::morton || options.method == Method::scanline) {
-        throw std::invalid_argument(
-            "a tree's top level needs a method that does not jump, not morton or scanline");
-    }
+    if (options.method != Method::automatic && row_of(options.method).jumps)
+        refuse("a tree's top level needs a method that does not jump, not " + row_of(options.method).name);
     TopLevel result{{}, options.method};
     const auto shrink = [&](const Cell& cell) {
         return Cell{cell[0] >> level, cell[1] >> level, cell[2] >> level};

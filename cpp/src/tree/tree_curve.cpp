@@ -1,6 +1,5 @@
 // Algorithm 2 of Zhou, Johnson and Weiskopf 2021: order the top level, then refine down to the leaves.
 #include <numeric>
-#include <stdexcept>
 
 #include "tree/mend.hpp"
 #include "tree/refine.hpp"
@@ -10,9 +9,8 @@
 namespace ddsfc {
 namespace {
 
+using namespace detail;
 using namespace detail::tree;
-using detail::Nodes;
-using detail::Runner;
 
 constexpr Index kMostPasses = 6;
 /// Regrouping may visit this many nodes in all, and this many more for each leaf that is not a particle's.
@@ -28,7 +26,8 @@ struct Step {
     Index length;
     Index passes;
 
-    Index time() const { return length * (1 + kVisitTime * passes); }
+    double visit_time() const { return static_cast<double>(1 + kVisitTime * passes); }
+    double time() const { return static_cast<double>(length) * visit_time(); }
 };
 
 /// The steps from the top level down. Coarse levels, where a move does the most good, are regrouped first.
@@ -60,38 +59,20 @@ std::vector<Step> plan(const Nodes& tree, bool regroup) {
     return steps;
 }
 
-/// Divides the progress from the top level to the recording among the steps.
-class Schedule {
-public:
-    Schedule(const std::vector<Step>& steps, Runner& runner) : runner_(runner) {
-        for (const Step& step : steps) total_ += step.time();
-    }
-
-    Runner& stage(Index time) {
-        done_ += time;
-        runner_.stage(0.02 + 0.93 * static_cast<double>(done_) / static_cast<double>(total_));
-        return runner_;
-    }
-
-private:
-    Runner& runner_;
-    Index total_ = 0;
-    Index done_ = 0;
-};
-
 bool has_jump(const Nodes& tree, const Walk& walk) {
     const auto apart = [&](NodeId a, NodeId b) { return !touch(tree.box(a), tree.box(b)); };
     return !tree.has_particles() && std::adjacent_find(walk.begin(), walk.end(), apart) != walk.end();
 }
 
-void improve(const Nodes& tree, const Features& features, const Step& step, Walk& walk, Schedule& schedule) {
+void improve(const Nodes& tree, const Features& features, const Step& step, Walk& walk, Runner& runner) {
     const bool jumps = has_jump(tree, walk);
     if (!jumps && step.passes == 0) return;
     const Graph graph(tree, walk, step.level);
     std::vector<Vertex> order = graph.vertices();
-    if (jumps) mend(graph, order, schedule.stage(0));
+    if (jumps) mend(graph, order, runner.part(0));
     for (int pass = 0; pass < step.passes; ++pass) {
-        regroup(tree, features, graph, step.level, pass, order, schedule.stage(kVisitTime * step.length));
+        regroup(tree, features, graph, step.level, pass, order,
+                runner.part(1 / static_cast<double>(step.passes)));
     }
     walk = graph.walk(std::move(order));
 }
@@ -127,25 +108,23 @@ TreeCurve record(const Nodes& tree, const Walk& walk, Runner& runner) {
 }  // namespace
 
 TreeCurve tree_curve(const Tree& source, const TreeCurveOptions& options) {
-    if (!(options.alpha >= 0 && options.alpha <= 1)) {
-        throw std::invalid_argument("alpha must be between 0 and 1, got " + quote(options.alpha));
-    }
+    check_share(options.alpha, "alpha");
     const Nodes& tree = *source.nodes_;
     Runner runner(options.execution);
     const Features features(tree, options.alpha);
     const std::vector<Step> steps = plan(tree, options.regroup);
 
-    runner.stage(0.02);
-    auto [walk, method] = order_top_level(tree, features, steps.front().level, options, runner);
-    Schedule schedule(steps, runner);
+    auto [walk, method] = order_top_level(tree, features, steps.front().level, options, runner.part(0.02));
+    double time = 0;
+    for (const Step& step : steps) time += step.time();
     for (const Step& step : steps) {
-        schedule.stage(step.length);
-        if (step.level < steps.front().level) walk = refine(tree, features, walk, runner);
-        improve(tree, features, step, walk, schedule);
+        Runner& part = runner.part(0.93 * step.time() / time);
+        if (step.level < steps.front().level)
+            walk = refine(tree, features, walk, part.part(1 / step.visit_time()));
+        improve(tree, features, step, walk, part.rest());
     }
-    if (!tree.has_particles()) mend_cells(tree, walk, runner);
-    runner.stage(1);
-    TreeCurve curve = record(tree, walk, runner);
+    if (!tree.has_particles()) mend_cells(tree, walk, runner.part(0));
+    TreeCurve curve = record(tree, walk, runner.rest());
     curve.method = method;
     runner.finish();
     return curve;

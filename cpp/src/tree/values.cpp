@@ -1,7 +1,5 @@
 #include "tree/values.hpp"
 
-#include <stdexcept>
-
 namespace ddsfc::detail::tree {
 namespace {
 
@@ -25,17 +23,11 @@ GridValues::GridValues(const GridView& grid)
       read_(kReaders.at(static_cast<std::size_t>(grid.scalar))),
       channels_(grid.channels),
       channel_stride_(grid.channel_stride) {
-    if (data_ == nullptr) throw std::invalid_argument("the grid's data is null");
-    if (channels_ < 1) {
-        throw std::invalid_argument("a grid needs at least 1 channel, got " + std::to_string(channels_));
-    }
+    check_grid(grid);
     if (grid.strides.empty()) {
         strides_ = {channels_ * box_.side(2) * box_.side(1), channels_ * box_.side(2), channels_};
-    } else if (grid.strides.size() == grid.shape.size()) {
-        std::copy_backward(grid.strides.begin(), grid.strides.end(), strides_.end());
     } else {
-        throw std::invalid_argument("strides " + quote(grid.strides) + " do not fit shape " +
-                                    quote(grid.shape));
+        std::copy_backward(grid.strides.begin(), grid.strides.end(), strides_.end());
     }
 }
 
@@ -44,7 +36,7 @@ std::vector<Range> GridValues::ranges(Runner& runner) const {
     Index done = 0;
     for_each_cell(box_, [&](const Cell& cell) {
         for (Index channel = 0; channel < channels_; ++channel) result[channel].add(at(cell, channel));
-        if (++done % 65536 == 0) runner.report(static_cast<double>(done) / static_cast<double>(box_.cells()));
+        if (++done % 65536 == 0) runner.report(done, box_.cells());
     });
     return result;
 }

@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base import arguments
 from .. import _core
+from .._base import arguments
 from .._base.arguments import Progress
-from .._model.curve import Curve, index_dtype
 from .._base.memory import require_memory
+from .._base.methods import METHODS, curve_options
+from .._model.curve import Curve, index_dtype
 
-# Bytes for each block while the spanning tree is built, and while the curve is written.
-_TREE_BYTES = {"regions": 12, "mst": 36, "context": 36}
-_WALK_BYTES = 4
+_WALK_BYTES = 4  # For each block, while a cycle is written.
 
 
 def curve(
@@ -58,35 +57,37 @@ def curve(
     """
     values = arguments.channels_last(data, channel_axis)
     shape = values.shape[:-1]
-    options = arguments.curve_options(len(shape), method, alpha, block_size, start, seed)
+    options = curve_options(len(shape), method, alpha, block_size, start, seed)
     thread_count = arguments.thread_count(threads)
     arguments.check_progress(progress)
     stand_in = np.broadcast_to(np.uint8(0), values.shape)
-    chosen = _core.check(stand_in, None, options)
+    chosen = METHODS[_core.check(stand_in, None, options)]
     require_memory(
         _estimated_bytes(values, chosen),
-        f"the {chosen} curve of a grid of shape {shape}",
+        f"the {chosen.name} curve of a grid of shape {shape}",
         "for volumes beyond memory use ddsfc.tiled.curve, or `ddsfc curve --tiled`",
     )
 
     kept = arguments.kept_cells(values, mask)
-    readable = arguments.core_values(values) if chosen in _TREE_BYTES else stand_in
+    readable = arguments.core_values(values) if chosen.is_data_driven else stand_in
     order = np.empty(math.prod(shape), index_dtype(math.prod(shape)))
     length = _core.curve(readable, kept, options, order, thread_count, progress)
     if length < len(order):
         order.resize(length, refcheck=False)
-    return Curve(order, shape, chosen)
+    return Curve(order, shape, chosen.name)
 
 
-def _estimated_bytes(values: NDArray[Any], method: str) -> int:
-    """The peak of the two phases, of which only the second touches the output, and any copy of the input."""
+def _estimated_bytes(values: NDArray[Any], method: _core.Method) -> int:
+    """The output, the working memory and any copy of the input. A spanning tree is freed before the walk."""
     *shape, channels = values.shape
     cells = math.prod(shape)
     output = cells * np.dtype(index_dtype(cells)).itemsize
-    if method not in _TREE_BYTES:
+    if not method.is_data_driven:
         return output
     in_place = arguments.is_read_in_place(values)
     copy = 0 if in_place else values.size * np.dtype(arguments.core_dtype(values.dtype)).itemsize
+    working = method.bytes + channels * method.channel_bytes
+    if not method.has_cycle:
+        return copy + output + int(cells * working)
     blocks = math.prod((side + 1) // 2 for side in shape)
-    tree = blocks * (_TREE_BYTES[method] + (4 * channels if method == "regions" else 0))
-    return copy + max(tree, output + blocks * _WALK_BYTES)
+    return copy + max(int(blocks * working), output + blocks * _WALK_BYTES)

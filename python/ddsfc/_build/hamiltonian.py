@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import arguments
 from .. import _core
+from .._base import arguments
 from .._base.arguments import Progress
-from .._model.curve import Curve
 from .._base.memory import require_memory
+from .._model.curve import Curve
 
 _BYTES_A_CELL = 48
 

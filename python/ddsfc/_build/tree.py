@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base import arguments
 from .. import _core
+from .._base import arguments
 from .._base.arguments import Progress
-from .._model.curve import index_dtype
 from .._base.memory import available_memory, require_memory
+from .._base.methods import TREE_CHOICES, curve_options
+from .._model.curve import index_dtype
 from .._model.tree_curve import LeafTable, TreeCurve, real_values
-
-_TOP_METHODS = tuple(method for method in _core.METHODS if method not in ("morton", "scanline"))
 
 # Peak working memory in bytes, rounded up from what benchmarks/bench_tree.py measures.
 _BYTES_A_PARTICLE = 250
@@ -175,11 +174,9 @@ def tree_curve(
         raise TypeError(
             f"tree must be a Tree, got {type(tree).__name__}; build one with ddsfc.Tree.from_grid"
         )
-    if not isinstance(method, str) or method not in _TOP_METHODS:
-        raise ValueError(f"a tree's method must be one of {', '.join(_TOP_METHODS)}; got {method!r}")
     if not isinstance(regroup, bool | np.bool_):
         raise TypeError(f"regroup must be True or False, got {regroup!r}")
-    options = arguments.curve_options(len(tree.shape), method, alpha)
+    options = curve_options(len(tree.shape), method, alpha, choices=TREE_CHOICES)
     thread_count = arguments.thread_count(threads)
     arguments.check_progress(progress)
     leaves = len(tree)
@@ -188,12 +185,11 @@ def tree_curve(
     )
 
     made = _core.tree_curve(tree._nodes, options, bool(regroup), thread_count, progress)
-    top = _core.METHODS[made["method"]]
     return TreeCurve(
         LeafTable(
             source=tree._source,
             shape=tree.shape,
-            method="hamiltonian" if top == "auto" else top,
+            method=made["method"],
             origins=made["origins"].reshape(leaves, -1),
             sizes=made["sizes"],
             values=made["values"].reshape(leaves, *tree._value_shape),

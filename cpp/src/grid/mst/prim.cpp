@@ -5,9 +5,9 @@
 #include <limits>
 
 #include "common/simd.hpp"
+#include "grid/methods.hpp"
 #include "grid/mst/bucket_queue.hpp"
 #include "grid/mst/weights.hpp"
-#include "grid/spanning_tree.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -120,7 +120,7 @@ void grow(const Buffer<float>& weights, const Lattice& lattice, const Bricks& br
     const Index total = volume(lattice.full);
     Offer<Id> offer{0, static_cast<Id>(8 * root + kRoot)};
     Index grown = 1;
-    const auto report = [&] { runner.report(static_cast<double>(grown) / static_cast<double>(total)); };
+    const auto report = [&] { runner.report(grown, total); };
     for (;; ++grown) {
         add(offer.block(), offer.face());
         if (grown == total) return;
@@ -134,7 +134,7 @@ void grow(const Buffer<float>& weights, const Lattice& lattice, const Bricks& br
 Links links_of(const std::uint8_t* states, const Lattice& lattice, const Bricks& bricks, Runner& runner) {
     Links upward(lattice, runner);
     const Tiling tiles = Tiling::rows(lattice.full, Index{1} << 18);
-    runner.for_each(tiles.size(), [&](Index i, int) {
+    runner.part(0.5).for_each(tiles.size(), [&](Index i, int) {
         const Box box = tiles[i];
         std::vector<Index> offsets(box.sides[0]);
         for (Index x = 0; x < box.sides[0]; ++x) offsets[x] = bricks.offset(0, box.origin[0] + x);
@@ -165,35 +165,49 @@ Links links_of(const std::uint8_t* states, const Lattice& lattice, const Bricks&
 
 }  // namespace
 
-Links grow_prim_tree(const Field& field, const Lattice& lattice, double alpha,
-                     const std::array<double, 3>& block_size, const Vec3& root, Runner& runner) {
+Links grow_mst(const Field& field, const Lattice& lattice, const CurveOptions& options, const Vec3& start,
+               Runner& runner) {
+    std::array<double, 3> block_size{};
+    Vec3 root{};
+    for (int axis = 0; axis < 3; ++axis) {
+        block_size[axis] = options.block_size.empty()
+                               ? static_cast<double>(lattice.cells[axis]) / 4
+                               : static_cast<double>(lattice.arrange(options.block_size, 1)[axis]);
+        root[axis] = std::min(start[axis] / 2, lattice.full[axis] - 1);
+    }
     const Bricks bricks(lattice);
-    runner.stage(0.12);
-    const Buffer<float> weights = dual_graph_weights(field, lattice, bricks, alpha, block_size, runner);
+    const Buffer<float> weights =
+        dual_graph_weights(field, lattice, bricks, options.alpha, block_size, runner.part(0.12));
 
     // A margin lets blocks on the border look at neighbours that do not exist.
     Index margin = 0;
     for (int axis = 0; axis < lattice.ndim; ++axis)
         margin = std::max(margin, -bricks.across(0, face_of(axis, false)));
     margin = (margin / Bricks::kBlocks + 1) * Bricks::kBlocks;
-    runner.stage(0.13);
     Buffer<std::uint8_t> padded(bricks.size() + 2 * margin);
-    runner.for_ranges(bricks.size() + 2 * margin, Index{1} << 21,
-                      [&](Index begin, Index end) { std::fill_n(&padded[begin], end - begin, kWorstGrade); });
+    runner.part(0.01).for_ranges(bricks.size() + 2 * margin, Index{1} << 21, [&](Index begin, Index end) {
+        std::fill_n(&padded[begin], end - begin, kWorstGrade);
+    });
     std::uint8_t* const states = padded.data() + margin;
 
-    runner.stage(0.71);
+    Runner& growth = runner.part(0.85);
     with_dimensions(lattice, [&](auto dimensions) {
         constexpr int kFaces = 2 * decltype(dimensions)::value;
         if (bricks.size() > Index{1} << 29) {
-            return grow<kFaces, std::uint64_t>(weights, lattice, bricks, bricks.number(root), states, runner);
+            return grow<kFaces, std::uint64_t>(weights, lattice, bricks, bricks.number(root), states, growth);
         }
         vectorized([&] {
-            grow<kFaces, std::uint32_t>(weights, lattice, bricks, bricks.number(root), states, runner);
+            grow<kFaces, std::uint32_t>(weights, lattice, bricks, bricks.number(root), states, growth);
         });
     });
-    runner.stage(0.72);
-    return links_of(states, lattice, bricks, runner);
+    return links_of(states, lattice, bricks, runner.rest());
+}
+
+Links grow_context_tree(const Field& field, const Lattice& lattice, const CurveOptions& options,
+                        const Vec3& start, Runner& runner) {
+    CurveOptions by_value = options;
+    by_value.alpha = 0;
+    return grow_mst(field, lattice, by_value, start, runner);
 }
 
 }  // namespace ddsfc::detail

@@ -164,9 +164,8 @@ Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
     const Index channels = field.channels();
     const Tiling tiles = Tiling::rows(lattice.full, std::max(kRun, kTaskBlocks / channels));
 
-    runner.stage(0.16);
     std::vector<Moments> by_tile(tiles.size() * channels);
-    runner.for_each(tiles.size(), [&](Index i, int) {
+    runner.part(0.75).for_each(tiles.size(), [&](Index i, int) {
         with_dimensions(lattice, [&](auto dimensions) {
             average_channels<decltype(dimensions)::value>(field, lattice, tiles[i], values_.data(),
                                                           &by_tile[i * channels]);
@@ -187,10 +186,9 @@ Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
     for (Index channel = 0; channel < channels; ++channel) {
         scalings.emplace_back(&values_[channel * blocks_], lattice, moments[channel].mean(),
                               deviations[channel], weight);
-        runner.report(1);
+        runner.report(0);
     }
 
-    runner.stage(0.2);
     runner.for_each(tiles.size() * channels, [&](Index task, int) {
         vectorized([&] {
             const Box box = tiles[task / channels];

@@ -6,6 +6,7 @@
 // Each tile is merged on its own, in parallel and within the cache, until its regions hold about a hundred
 // blocks. The few that are left are then merged across the whole grid.
 #include "common/per_worker.hpp"
+#include "grid/methods.hpp"
 #include "grid/regions/borders.hpp"
 #include "grid/regions/patches.hpp"
 #include "regions/merger.hpp"
@@ -69,26 +70,24 @@ private:
 template <int D>
 RegionGraph merge_within_tiles(const Field& field, const Lattice& lattice, double alpha, Links& links,
                                Runner& runner) {
-    const Features features(field, lattice, runner);
+    const Features features(field, lattice, runner.part(0.3));
     const Metric metric = Metric::of_blocks(alpha, D);
     const float tolerance = patch_tolerance<D>(features, lattice, metric, alpha);
     const Tiling tiling(lattice.full, Patches<D>::kTile);
     std::vector<MergedTile> tiles(tiling.size(), {RegionGraph(features.count()), {}});
-    runner.stage(0.55);
     const auto merge = [&](Index i, TileMerger<D>& merger) { tiles[i] = merger.merge(tiling[i], tolerance); };
-    for_each_with<TileMerger<D>>(runner, tiling.size(), merge, features, lattice, metric, links);
-    runner.stage(0.6);
-    return join_tiles(std::move(tiles), tiling, features, lattice, metric, runner);
+    for_each_with<TileMerger<D>>(runner.part(0.6), tiling.size(), merge, features, lattice, metric, links);
+    return join_tiles(std::move(tiles), tiling, features, lattice, metric, runner.rest());
 }
 
 }  // namespace
 
-Links merge_regions(const Field& field, const Lattice& lattice, double alpha, Runner& runner) {
+Links merge_regions(const Field& field, const Lattice& lattice, const CurveOptions& options,
+                    const Vec3& /*start*/, Runner& runner) {
     Links links(lattice, runner);
     const auto within_tiles = lattice.ndim == 2 ? merge_within_tiles<2> : merge_within_tiles<3>;
-    RegionGraph graph = within_tiles(field, lattice, alpha, links, runner);
-    runner.stage(0.7);
-    add_links(Merger(Metric::of_blocks(alpha, lattice.ndim), &runner).merge(graph), links);
+    RegionGraph graph = within_tiles(field, lattice, options.alpha, links, runner.part(0.85));
+    add_links(Merger(Metric::of_blocks(options.alpha, lattice.ndim), &runner.rest()).merge(graph), links);
     return links;
 }
 

@@ -6,6 +6,7 @@
 
 #include "grid/arguments.hpp"
 #include "grid/merge.hpp"
+#include "grid/methods.hpp"
 #include "grid/walk.hpp"
 
 namespace ddsfc::detail {
@@ -51,7 +52,8 @@ std::vector<std::array<Index, 2>> tile_cycle(const GridView& grid, const CurveOp
                                              const Tile& tile, std::int32_t* order) {
     require(check_arguments(grid, options) <= std::numeric_limits<std::int32_t>::max(),
             "a tile must have fewer than 2^31 cells");
-    require(!is_fixed(options.method), "a tile needs a data-driven method");
+    SpanningTree* const grow = row_of(choose_method(grid, options)).as<SpanningTree>();
+    require(grow != nullptr, "a tile needs a method that merges cycles");
     require(options.start.empty(), "a tile's cycle has no start");
     require(static_cast<Index>(tile.statistics.size()) == grid.channels,
             "a tile needs statistics for each channel");
@@ -75,17 +77,16 @@ std::vector<std::array<Index, 2>> tile_cycle(const GridView& grid, const CurveOp
     if (lattice.ndim == 2) ports.clear();  // A square's edge on the border is on the cycle anyway.
 
     Runner runner(options.execution);
-    runner.stage(0.04);
-    const Field field(grid, lattice, runner, tile.statistics);
+    const Field field(grid, lattice, runner.part(0.04), tile.statistics);
     const Vec3 start = lattice.usual_start();
-    Links links = spanning_tree(choose_method(grid, options), field, lattice, options, start, runner);
+    Links links = grow(field, lattice, options, start, runner.part(0.67));
     for (const auto& [block, face] : ports) links.reserve(lattice.block_index(block), face);
-    Buffer<Code> codes = merge_cycles(std::move(links), field, lattice, options.seed, runner);
+    Buffer<Code> codes = merge_cycles(std::move(links), field, lattice, options.seed, runner.part(0.11));
     for (const auto& [block, face] : ports) {
         Code& code = codes[lattice.block_index(block)];
         code = CycleTable::get().without_link(code, face);
     }
-    walk_merged_cycle(std::move(codes), lattice, start, order, runner);
+    walk_merged_cycle(std::move(codes), lattice, start, order, runner.rest());
     runner.finish();
     return edges;
 }

@@ -1,0 +1,29 @@
+// The checks on what callers pass that all algorithms share. Each throws std::invalid_argument.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "ddsfc/tree.hpp"
+
+namespace ddsfc::detail {
+
+[[noreturn]] inline void refuse(const std::string& message) { throw std::invalid_argument(message); }
+
+/// "(4, 8)", for messages.
+std::string quote(const std::vector<Index>& numbers);
+std::string quote(double number);
+
+void check_share(double share, const std::string& name);
+
+/// Returns the cells of a shape with two or three sides, which must not exceed `most`.
+Index check_shape(const std::vector<Index>& shape, Index most);
+
+/// Returns the number of cells.
+Index check_grid(const GridView& grid);
+
+/// Throws unless the table has data, `rows` rows and at least one column.
+void check_table(const TableView& table, Index rows, const std::string& name, const std::string& row_name);
+
+}  // namespace ddsfc::detail
