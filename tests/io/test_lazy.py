@@ -6,7 +6,7 @@ import pytest
 
 import ddsfc
 import file_writers as write
-from ddsfc.io._lazy import open_lazy
+from ddsfc.io import open_lazy
 
 KEYS = [
     np.s_[...],

@@ -7,7 +7,7 @@ import pytest
 
 import ddsfc
 import file_writers as write
-from ddsfc.io._write import refuse_overwriting, write_table
+from ddsfc.io import refuse_overwriting, write_table
 
 EXPORTS = ["r.nrrd", "r.nii", "r.NII.GZ", "r.vti"]
 TURN = np.array([[0.6, -0.8, 0], [0.8, 0.6, 0], [0, 0, 1]]) @ [[1, 0, 0], [0, 0, -1], [0, 1, 0]]

@@ -22,6 +22,8 @@ class Grid:
         name: The field's name, where the file has one.
         members: The members' names where axis 0 of `data` holds members, else None.
         notes: One sentence for each choice that the file left to the reader.
+        geometry: Where the cells lie, as a reader found it. It can be passed to a Grid of the same cells.
+        sources: The paths from which it was read, which `write_grid` does not replace.
     """
 
     __module__ = "ddsfc"
@@ -32,6 +34,8 @@ class Grid:
     name: str | None = None
     members: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()
+    geometry: Geometry | None = None
+    sources: tuple[Path, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.spacing) == 0:
@@ -50,14 +54,6 @@ class Grid:
         if self.channel_axis is not None:
             parts.append(f"{self.data.shape[self.channel_axis]} channels")
         return f"<ddsfc.Grid{f' {self.name!r}' if self.name else ''}: {', '.join(parts)}>"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class FileGrid(Grid):
-    """A Grid that was read, with what `write_grid` needs to know of its files."""
-
-    _geometry: Geometry | None = None
-    _sources: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)

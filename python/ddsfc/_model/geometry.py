@@ -28,6 +28,7 @@ class Geometry:
     unit: str | None = None
     thick: str = ""  # Where a VTK source held cell data: the axes along which its cells have a width.
     nifti_codes: tuple[int, int] | None = None  # A NIfTI source's qform and sform codes.
+    y_up: bool = False  # The source's usual viewers draw row 0 at the bottom.
 
     @classmethod
     def aligned(

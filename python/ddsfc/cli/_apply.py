@@ -17,7 +17,7 @@ from .._load import load
 from .._model.course import Columns, Course, course_of
 from .._model.data import Grid, Points
 from .._model.layers import grid_last
-from ..io._write import write_table
+from ..io import write_table
 from ..tiled import TiledCurve
 from ._job import read_source
 from ._labels import layer_names, numbered

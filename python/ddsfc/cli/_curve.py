@@ -11,7 +11,7 @@ from .._model.course import course_of
 from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
-from ..io._write import check_grid_path, write_grid
+from ..io import check_grid_path, write_grid
 from ._figures import grid_figure, particle_figure, save_figure, tree_figure
 from ._job import grid_job, grid_options, particle_curve, read_again, read_source, refuse_flags
 from ._labels import title_of

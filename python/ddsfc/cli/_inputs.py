@@ -6,13 +6,14 @@ import argparse
 import os
 import re
 import sys
-from collections.abc import Callable, Sequence
-from typing import cast
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any
 
 from .._base.atomic import StrPath
 from .._model.data import Grid, Points
-from ..io._options import AS_FLAGS, Keywords, checked
-from ..io._read import read_paths
+from ..io import AS_FLAGS, LazyArray, Options, checked, open_lazy, read_paths
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,17 +60,37 @@ def read_input(
     paths: StrPath | Sequence[StrPath], args: argparse.Namespace, *, ensemble: bool = False
 ) -> Grid | Points:
     """Read one path or several, and print the choices made. With `ensemble`, the result has members."""
-    keywords = {name: getattr(args, name, None) for name in Keywords.__annotations__}
-    keywords["index"] = dict(keywords["index"] or ())
+    several = [paths] if isinstance(paths, str | os.PathLike) else paths
+    with _keywords(args) as keywords:
+        result = read_paths(several, checked(**keywords), members=ensemble or None)
+    _print_notes(result.notes)
+    return result
+
+
+def open_input(args: argparse.Namespace) -> LazyArray:
+    """The one input, to be read as it is sliced."""
+    with _keywords(args) as keywords:
+        if args.channel_axis is not None:
+            keywords["axes"] = axes_with_channels(args, lambda: open_lazy(args.inputs[0], **keywords).ndim)
+        array = open_lazy(args.inputs[0], **keywords)
+    _print_notes(array.notes)
+    return array
+
+
+@contextmanager
+def _keywords(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    """The flags as keywords of `ddsfc.read`. Within the block, messages spell them as flags."""
+    keywords = {field.name: getattr(args, field.name, None) for field in fields(Options)}
     token = AS_FLAGS.set(True)
     try:
-        several = [paths] if isinstance(paths, str | os.PathLike) else paths
-        result = read_paths(several, checked(cast(Keywords, keywords)), members=ensemble or None)
+        yield keywords | {"index": dict(keywords["index"] or ())}
     finally:
         AS_FLAGS.reset(token)
-    for note in result.notes:
+
+
+def _print_notes(notes: Sequence[str]) -> None:
+    for note in notes:
         print(f"note: {note}", file=sys.stderr)
-    return result
 
 
 def axes_with_channels(args: argparse.Namespace, count_axes: Callable[[], int]) -> str:

@@ -6,7 +6,7 @@ import argparse
 import re
 from typing import Any
 
-from ..io._paths import expanded
+from ..io import expanded
 from ._inputs import add_input_arguments
 
 DATA_DRIVEN_METHODS = ("regions", "mst", "context")

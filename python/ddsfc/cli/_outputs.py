@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from .._base.atomic import StrPath, atomic_path
-from ..io._write import refuse_overwriting
+from ..io import refuse_overwriting
 
 PICTURE_ENDINGS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 

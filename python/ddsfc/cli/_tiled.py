@@ -10,13 +10,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from .. import tiled
-from ..io._lazy import LazyArray, open_lazy
-from ..io._options import AS_FLAGS, Keywords
-from ..io._write import refuse_overwriting
+from ..io import LazyArray, refuse_overwriting
 from ..tiled._engine import Engine, require_extra
 from ..tiled._export import check_new_zarr, write_npy, write_zarr
 from ..tiled._source import as_array
-from ._inputs import axes_with_channels
+from ._inputs import open_input
 from ._job import grid_options, refuse_flags
 from ._options import _integers
 from ._outputs import check_ending, check_writable
@@ -144,18 +142,7 @@ def _open_input(args: argparse.Namespace) -> LazyArray:
         )
     if args.component is not None:
         raise ValueError("--component does not apply to a tiled curve; take one channel with --index AXIS=N")
-    keywords: dict[str, Any] = {name: getattr(args, name) for name in Keywords.__annotations__}
-    keywords["index"] = dict(keywords["index"] or ())
-    token = AS_FLAGS.set(True)
-    try:
-        if args.channel_axis is not None:
-            keywords["axes"] = axes_with_channels(args, lambda: open_lazy(args.inputs[0], **keywords).ndim)
-        array = open_lazy(args.inputs[0], **keywords)
-    finally:
-        AS_FLAGS.reset(token)
-    for note in array.notes:
-        print(f"note: {note}", file=sys.stderr)
-    return array
+    return open_input(args)
 
 
 @contextmanager

@@ -2,6 +2,19 @@
 
 from .._model.data import Grid, Points
 from ._read import read, read_ensemble
-from ._write import write_grid
+from ._writing.write import write_grid
+
+# isort: split
+# For the layers above; not public.
+from ._files.options import AS_FLAGS as AS_FLAGS
+from ._files.options import Options as Options
+from ._files.options import checked as checked
+from ._files.paths import expanded as expanded
+from ._lazy import LazyArray as LazyArray
+from ._lazy import open_lazy as open_lazy
+from ._read import read_paths as read_paths
+from ._writing.overwrite import refuse_overwriting as refuse_overwriting
+from ._writing.write import check_grid_path as check_grid_path
+from ._writing.write import write_table as write_table
 
 __all__ = ["Grid", "Points", "read", "read_ensemble", "write_grid"]

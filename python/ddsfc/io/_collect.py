@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._base.errors import ReadError
-from ._binary import first_bytes
-from ._formats import RAW, TABLE, ZARR, Format, by_content, by_ending, companions, is_zarr
-from ._options import Options
-from ._paths import ending, is_pattern, listing, matches
+from ._files.binary import first_bytes
+from ._files.options import Options
+from ._files.paths import ending, is_pattern, listing, matches
+from ._formats import formats
+from ._formats.format import Format
+from ._formats.recognize import by_content, by_ending, by_marks, companions
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Collection:
 
 
 def is_collection(path: Path) -> bool:
-    return is_pattern(path) or (path.is_dir() and not is_zarr(path))
+    return is_pattern(path) or (path.is_dir() and not by_marks(path))
 
 
 def collect(path: Path, options: Options) -> Collection:
@@ -38,7 +40,7 @@ def collect(path: Path, options: Options) -> Collection:
 def format_of(path: Path) -> Format | None:
     """A quick guess at an entry's format, which opens it only where its ending says nothing."""
     if path.is_dir():
-        return ZARR if is_zarr(path) else None
+        return by_marks(path)
     named = by_ending(path)
     if named is None and path.is_file() and path.name.upper() != "DICOMDIR":
         with suppress(OSError):
@@ -57,11 +59,11 @@ def _folder(folder: Path, options: Options) -> Collection:
     entries = without_payloads(listing(folder))
     groups: dict[Format, list[Path]] = {}
     for entry in entries:
-        format = format_of(entry) or (RAW if options.shape and entry.is_file() else None)
+        format = format_of(entry) or (formats()["raw"] if options.shape and entry.is_file() else None)
         if format is not None and not _is_curve_file(entry):
             groups.setdefault(format, []).append(entry)
     if len(groups) > 1:
-        groups.pop(TABLE, None)  # Beside images or volumes, text is their description.
+        groups.pop(formats()["table"], None)  # Beside images or volumes, text is their description.
     if not groups:
         return _subfolders(folder, entries, options)
     format, *others = sorted(groups, key=lambda format: -len(groups[format]))
@@ -85,10 +87,8 @@ def _subfolders(folder: Path, entries: list[Path], options: Options) -> Collecti
     """A folder of folders: each is a member, unless there is only one."""
     inner = [entry for entry in entries if entry.is_dir() and entry.resolve() not in _above(folder)]
     if not inner:
-        raise ReadError(
-            f"{folder}: the folder "
-            + ("holds no file of a format that ddsfc reads" if entries else "is empty")
-        )
+        cause = "holds no file of a format that ddsfc reads" if entries else "is empty"
+        raise ReadError(f"{folder}: the folder {cause}")
     return _folder(inner[0], options) if len(inner) == 1 else Collection(inner, None)
 
 

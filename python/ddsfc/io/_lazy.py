@@ -6,7 +6,6 @@ import math
 import operator
 import threading
 import weakref
-from collections.abc import Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 from typing import Any
@@ -17,36 +16,28 @@ from numpy.typing import DTypeLike, NDArray
 from .._base.atomic import StrPath
 from .._base.errors import ReadError
 from .._model.data import Points
-from ._arrange import require_numbers, take
-from ._axes import plan
-from ._binary import require_room
 from ._collect import is_collection
-from ._explain import explained
-from ._formats import identify
+from ._files.binary import require_room
+from ._files.explain import explained
+from ._files.options import Options, checked
+from ._files.paths import as_path
+from ._files.source import Stored
+from ._formats.recognize import identify
 from ._open import opened
-from ._options import Keywords, Options, checked
-from ._paths import as_path
 from ._read import read_paths
-from ._source import Stored
+from ._selecting.arrange import require_numbers, take
+from ._selecting.axes import plan
 
 _NETCDF_LOCK = threading.RLock()  # Its C library is not thread-safe, even across files.
 
 
-def open_lazy(
-    path: StrPath,
-    *,
-    field: str | Sequence[str] | None = None,
-    shape: Sequence[int] | None = None,
-    dtype: DTypeLike | None = None,
-    **others: Any,
-) -> LazyArray:
+def open_lazy(path: StrPath, **keywords: Any) -> LazyArray:
     """The array that `ddsfc.read(path).data` would be, read only as it is sliced.
 
     Zarr, HDF5, NetCDF and uncompressed files stay on disk. Anything else is loaded, if it fits in memory.
-    `others` are further options of `ddsfc.read`, of which `component` and `spacing` have no effect.
+    `keywords` are those of `ddsfc.read`, of which `component` and `spacing` have no effect.
     """
-    keywords: Keywords = {"field": field, "shape": shape, "dtype": dtype, **others}  # type: ignore[typeddict-item]
-    return LazyArray(as_path(path).absolute(), checked(keywords))
+    return LazyArray(as_path(path).absolute(), checked(**keywords))
 
 
 class LazyArray:
@@ -79,6 +70,10 @@ class LazyArray:
         self.channel_axis = roles.index("c") if "c" in roles else None
         self.has_members = "m" in roles
         self.notes = (*notes, *self._layout.notes)
+
+    def in_memory(self) -> NDArray[Any] | None:
+        """The array itself where it is loaded or mapped already."""
+        return take(self._stored, self._layout) if isinstance(self._stored.data, np.ndarray) else None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return LazyArray, (self._path, self._options)
@@ -121,9 +116,7 @@ def _loaded(path: Path, options: Options) -> tuple[Stored | Points, list[str]]:
     grid = read_paths([path], options)
     if isinstance(grid, Points):
         return grid, []
-    roles = (
-        "m" * (grid.members is not None) + "zyx"[-len(grid.spacing) :] + "c" * (grid.channel_axis is not None)
-    )
+    roles = "m" * bool(grid.members) + "zyx"[-len(grid.spacing) :] + "c" * (grid.channel_axis is not None)
     return Stored(grid.data, roles), list(grid.notes)
 
 

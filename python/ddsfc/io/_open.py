@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from .._model.data import Points
-from ._explain import explained
-from ._formats import RAW, Format, identify
-from ._options import Options, spell
-from ._source import Source, Stored
+from ._files.explain import explained, require_extra
+from ._files.options import Options, spell
+from ._files.source import Source, Stored
+from ._formats.format import Format
+from ._formats.recognize import identify
 
 
 @contextmanager
@@ -18,16 +20,25 @@ def opened(path: Path, options: Options) -> Iterator[tuple[Stored | Points, Sour
     """The file's content, whose data can be read until the block ends. Errors in it name the file."""
     with explained(path):
         format = identify(path, options)
-    with explained(path, format.name), ExitStack() as resources:
-        source = Source(path, options, resources)
-        content = format.reader().load(source)
+    with reading(path, format, options) as source:
+        content = format.load(source)
+        if format.y_up and isinstance(content, Stored) and content.geometry:
+            content.geometry = replace(content.geometry, y_up=True)
         _note_unused_options(format, content, source)
         yield content, source
 
 
+@contextmanager
+def reading(path: Path, format: Format, options: Options) -> Iterator[Source]:
+    with explained(path, format.name), ExitStack() as resources:
+        if format.needs:
+            require_extra(format.name, *format.needs)
+        yield Source(path, options, resources)
+
+
 def _note_unused_options(format: Format, content: Stored | Points, source: Source) -> None:
     options = source.options
-    unused = [] if format is RAW else ["shape", "dtype", "offset"]
+    unused = [] if format.name == "raw" else ["shape", "dtype", "offset"]
     if isinstance(content, Stored):
         unused.append("positions")
         if options.field and content.name is None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,16 +12,14 @@ from numpy.typing import DTypeLike
 
 from .._base.atomic import StrPath
 from .._base.errors import ReadError
-from .._model.data import FileGrid, Grid, Points
-from ._arrange import finish_points, to_grid, with_spacing
-from ._axes import long_axes
+from .._model.data import Grid, Points
 from ._collect import Collection, collect, format_of, is_collection, without_payloads
-from ._explain import explained
-from ._formats import DICOM
-from ._open import opened
-from ._options import Keywords, Options, checked, spell
-from ._paths import as_path, member_names, sort_naturally
-from ._source import Source
+from ._files.explain import explained
+from ._files.options import Options, checked, spell
+from ._files.paths import as_path, member_names, sort_naturally
+from ._open import opened, reading
+from ._selecting.arrange import finish_points, to_grid, with_spacing
+from ._selecting.axes import long_axes
 from ._stack import stack
 
 
@@ -65,11 +62,11 @@ def read(
     Raises:
         ReadError: The file is missing, damaged or does not fit the options. The message names the cause.
     """
-    keywords = Keywords(
+    options = checked(
         field=field, component=component, axes=axes, index=index, spacing=spacing, shape=shape, dtype=dtype,
         offset=offset, positions=positions, encoding=encoding, decimal=decimal,
     )  # fmt: skip
-    return read_paths([path], checked(keywords))
+    return read_paths([path], options)
 
 
 def read_ensemble(
@@ -90,12 +87,12 @@ def read_ensemble(
     naturally, 2 before 10. In one file the members are on the axis that the file marks as members or time,
     or else on the first; `axes` names another. The options are those of `ddsfc.read`.
     """
-    keywords = Keywords(
+    options = checked(
         field=field, component=component, axes=axes, index=index, spacing=spacing, shape=shape, dtype=dtype,
         offset=offset,
     )  # fmt: skip
     several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes | os.PathLike)
-    result = read_paths(list(paths) if several else [paths], checked(keywords), members=True)  # type: ignore[arg-type, list-item]
+    result = read_paths(list(paths) if several else [paths], options, members=True)  # type: ignore[arg-type, list-item]
     assert isinstance(result, Grid)
     return result
 
@@ -109,10 +106,10 @@ def read_paths(paths: Sequence[StrPath], options: Options, *, members: bool | No
         result = _read_one(given[0], options, members)
     else:
         result = _read_many(_expand(given, options), given[0].parent, options, members, listed=True)
-    if isinstance(result, FileGrid):
+    if isinstance(result, Grid):
         with explained(given[0]):
             sources = tuple(path.absolute() for path in given)
-            return replace(with_spacing(result, options.spacing), _sources=sources)
+            return replace(with_spacing(result, options.spacing), sources=sources)
     return result
 
 
@@ -125,7 +122,7 @@ def _expand(given: list[Path], options: Options) -> Collection:
     return Collection(ordered, format_of(ordered[0]))
 
 
-def _read_one(path: Path, options: Options, members: bool | None) -> FileGrid | Points:
+def _read_one(path: Path, options: Options, members: bool | None) -> Grid | Points:
     with explained(path):
         collection = collect(path, options) if is_collection(path) else None
     if collection is not None:
@@ -143,9 +140,9 @@ def _read_one(path: Path, options: Options, members: bool | None) -> FileGrid | 
 
 def _read_many(
     files: Collection, where: Path, options: Options, members: bool | None, listed: bool
-) -> FileGrid | Points:
-    if _is_series(files, where, options, members):
-        result: FileGrid | Points = _read_series(files, where, options, members)
+) -> Grid | Points:
+    if series := _read_series(files, where, options, members):
+        result: Grid | Points = series
     elif len(files.paths) == 1:
         result = _read_one(files.paths[0], options, members)
     else:
@@ -153,31 +150,25 @@ def _read_many(
     return replace(result, notes=(*files.notes, *result.notes))
 
 
-def _is_series(files: Collection, where: Path, options: Options, members: bool | None) -> bool:
-    """Whether the files are DICOM that their headers put in order, rather than one member each."""
-    if files.format is not DICOM or options.axes in ("myx", "myxc"):
-        return False
-    with explained(where, DICOM.name):
-        return not members or bool(DICOM.reader().has_time_steps(files.paths))
+def _read_series(files: Collection, where: Path, options: Options, members: bool | None) -> Grid | None:
+    """The files as their headers put them in order, or None where they are one member each."""
+    if not (files.format and files.format.series) or options.axes in ("myx", "myxc"):
+        return None
+    with reading(where, files.format, options) as source:
+        if members and not files.format.series.has_time_steps(files.paths):
+            return None
+        return to_grid(files.format.series.load(files.paths, source), source, members=members)
 
 
-def _read_series(files: Collection, where: Path, options: Options, members: bool | None) -> FileGrid:
-    with explained(where, DICOM.name), ExitStack() as resources:
-        source = Source(where, options, resources)
-        return to_grid(DICOM.reader().load_series(files.paths, source), source, members=members)
-
-
-def _read_stack(
-    files: Collection, where: Path, options: Options, members: bool | None, listed: bool
-) -> FileGrid:
+def _read_stack(files: Collection, where: Path, options: Options, members: bool | None, listed: bool) -> Grid:
     """One grid from one file for each member, slice or channel."""
     role, each = _split_axes(files.paths[0], options)
     if (members and role not in (None, "m")) or (members is False and role == "m"):
         raise ReadError(f"{where}: {spell('axes', options.axes)} does not make its files the members")
 
-    def part(path: Path) -> FileGrid:
+    def part(path: Path) -> Grid:
         grid = _read_one(path, each, members=False)
-        assert isinstance(grid, FileGrid)
+        assert isinstance(grid, Grid)
         return grid
 
     first, names, notes = part(files.paths[0]), member_names(files.paths), []

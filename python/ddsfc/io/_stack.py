@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from .._base.errors import ReadError
-from .._model.data import FileGrid
+from .._model.data import Grid
 from .._model.geometry import Geometry
-from ._binary import require_room
+from ._files.binary import require_room
 
 _PARTS = {"m": "members", "z": "slices", "c": "channels"}
 
 
-def stack(first: FileGrid, paths: Sequence[Path], read: Callable[[Path], FileGrid], role: str) -> FileGrid:
+def stack(first: Grid, paths: Sequence[Path], read: Callable[[Path], Grid], role: str) -> Grid:
     """The files' grids along a new axis of `role` m, z or c. `first` is that of `paths[0]`."""
     if (role == "z" and len(first.spacing) == 3) or (role == "c" and first.channel_axis is not None):
         raise ValueError(f"{paths[0].name} already has {'a z axis' if role == 'z' else 'channels'}")
@@ -25,7 +25,6 @@ def stack(first: FileGrid, paths: Sequence[Path], read: Callable[[Path], FileGri
     data = np.empty(shape, dtype)
     notes = dict.fromkeys(first.notes)
     remarks: dict[str, str] = {}
-    grid = first
     for place, path in enumerate(paths):
         grid = read(path) if place else first
         if (grid.data.shape, grid.channel_axis) != (first.data.shape, first.channel_axis):
@@ -52,11 +51,11 @@ def stack(first: FileGrid, paths: Sequence[Path], read: Callable[[Path], FileGri
         joined = replace(joined, channel_axis=data.ndim - 1)
     if role == "m":
         return joined
-    geometry = _slices_geometry(first._geometry, grid._geometry, len(paths))
-    return replace(joined, spacing=geometry.spacing if geometry else (1.0, 1.0, 1.0), _geometry=geometry)
+    geometry = _slices_geometry(first.geometry, grid.geometry, len(paths))
+    return replace(joined, spacing=geometry.spacing if geometry else (), geometry=geometry)
 
 
-def _shape(grid: FileGrid) -> str:
+def _shape(grid: Grid) -> str:
     return f"{grid.data.shape}{'' if grid.channel_axis is None else ' with channels'}"
 
 

@@ -18,8 +18,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io._arrange import take
-from ..io._lazy import LazyArray
+from ..io import LazyArray
 from ._engine import task
 from ._layout import Box, sides_of
 
@@ -36,8 +35,8 @@ def as_array(array: Any) -> Any:
             f"expected an array, got the path {str(array)!r}; open it with zarr.open, h5py.File, "
             'numpy.load(path, mmap_mode="r") or numpy.memmap'
         )
-    if isinstance(array, LazyArray) and isinstance(array._stored.data, np.ndarray):
-        array = take(array._stored, array._layout)  # Loaded or mapped already, which is best handled as such.
+    if isinstance(array, LazyArray) and (loaded := array.in_memory()) is not None:
+        array = loaded  # Loaded or mapped already, which is best handled as such.
     if _is_instance(array, "xarray", "DataArray"):
         array = array.data if array.chunks else array.variable
     if hasattr(array, "keys") and not hasattr(array, "shape"):

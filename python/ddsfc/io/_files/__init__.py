@@ -1,0 +1,1 @@
+"""Paths, bytes, options and errors: what every format's reader stands on."""

@@ -1,0 +1,47 @@
+"""Wording what goes wrong while a file is read."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..._base.errors import ReadError
+
+
+def require_extra(name: str, library: str, extra: str) -> None:
+    try:
+        importlib.import_module(library)
+    except ImportError as error:
+        package = library.removesuffix("modules")  # That of vtkmodules is vtk.
+        raise ValueError(
+            f"reading {name} needs the extra '{extra}' ({error}); "
+            f'run pip install ".[{extra}]" in the clone of ddsfc, or pip install {package}'
+        ) from error
+
+
+@contextmanager
+def explained(path: Path, format_name: str | None = None) -> Iterator[None]:
+    """Turn whatever a library raises on a bad file into a ReadError that names the file."""
+    try:
+        yield
+    except ReadError:
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split()) or type(error).__name__
+        if isinstance(error, OSError) and error.strerror and (error.errno or 0) > 0:
+            other = f" ({error.filename})" if error.filename not in (None, str(path)) else ""
+            cause = error.strerror + other
+        elif format_name and not (isinstance(error, MemoryError) or _is_ours(error)):
+            cause = f"not a readable {format_name} file: it is damaged, cut short or mislabelled ({cause})"
+        raise ReadError(f"{path}: {cause}") from error
+
+
+def _is_ours(error: Exception) -> bool:
+    """Whether this package raised the error, and so worded it, or a library did."""
+    frame = error.__traceback__
+    while frame is not None and frame.tb_next is not None:
+        frame = frame.tb_next
+    module = frame.tb_frame.f_globals.get("__name__", "") if frame else ""
+    return type(error) is ValueError and module.startswith("ddsfc.")

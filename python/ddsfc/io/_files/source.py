@@ -1,0 +1,56 @@
+"""What passes between the formats' modules and the rest of the package."""
+
+from __future__ import annotations
+
+import dataclasses
+import warnings
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..._model.geometry import Geometry
+from .options import AS_FLAGS, Options
+
+
+class Sliceable(Protocol):
+    """An array that may still be on disk. It takes a tuple of integers and slices."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+    @property
+    def dtype(self) -> np.dtype[Any]: ...
+    def __getitem__(self, key: Any, /) -> Any: ...
+
+
+@dataclass
+class Source:
+    """One file being read."""
+
+    path: Path
+    options: Options
+    resources: ExitStack  # What must stay open until the data has been read.
+    notes: list[str] = dataclasses.field(default_factory=list)
+
+    def warn(self, note: str) -> None:
+        """A note not to be overlooked. Commands print all notes; Python also gets this one as a warning."""
+        self.notes.append(note)
+        if not AS_FLAGS.get():
+            warnings.warn(f"{self.path}: {note}", stacklevel=2)
+
+
+@dataclass
+class Stored:
+    """An array in the file's own axis order, slowest first."""
+
+    data: Sliceable
+    roles: str | None = None  # For each axis: z, y, x, m (members), c (channels) or ? (not stated).
+    geometry: Geometry | None = None  # Of the axes with the roles x, y and z.
+    name: str | None = None
+    axis_names: Sequence[str] = ()
+    labels: dict[int, Sequence[str]] = dataclasses.field(default_factory=dict)  # Of places, by axis.
+    # In place of `geometry`, where coordinates say it: an axis's first coordinate and its step.
+    places: dict[int, tuple[float, float]] = dataclasses.field(default_factory=dict)

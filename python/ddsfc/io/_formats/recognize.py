@@ -1,0 +1,115 @@
+"""Recognizing a file as one of the formats."""
+
+from __future__ import annotations
+
+import re
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+from .._files.binary import first_bytes
+from .._files.options import Options, spell
+from .._files.paths import ending, listing
+from . import formats
+from .format import Format
+
+_FOREIGN = {
+    rb"version https://git-lfs": "it is a Git LFS pointer, not the data; run `git lfs pull`",
+    rb"(?i)\s*<(!doctype html|html)": "it is a web page, not data; the download probably failed",
+    rb"\x0e\x03\x13\x01": "it is HDF4, which ddsfc does not read; convert it to HDF5 or NetCDF",
+    rb"GRIB": "it is GRIB, which ddsfc does not read; convert it to NetCDF",
+    rb"\x80[\2-\5][\x95c\]}(]": "it is a Python pickle, which is never loaded; save it with numpy.save",
+    rb"PK\x03\x04.*(\[Content_Types\]|opendocument|xl/|docProps)|\xd0\xcf\x11\xe0": (
+        "it is a spreadsheet or an office document; save it as CSV"
+    ),
+}
+
+
+def by_marks(folder: Path) -> Format | None:
+    """The format of a folder that is one file, as a Zarr store is."""
+    return next((f for f in formats().values() if any((folder / mark).is_file() for mark in f.marks)), None)
+
+
+def by_ending(path: Path) -> Format | None:
+    spellings = {ending(path), "".join(path.suffixes[-2:]).lower()}
+    return next((f for f in formats().values() if spellings & set(f.endings.split())), None)
+
+
+def by_content(head: bytes) -> list[Format]:
+    inner = _inflated(head)
+    found = [f for f in formats().values() if f.signature and re.match(f.signature, inner, re.DOTALL)]
+    return [f for f in found if inner is head or ".gz" in f.endings]
+
+
+def _inflated(head: bytes) -> bytes:
+    with suppress(zlib.error):
+        if head.startswith(b"\x1f\x8b"):
+            return zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(head, len(head) + 1024)
+    return head
+
+
+def _is_text(head: bytes) -> bool:
+    text = _inflated(head)
+    return text[:2] in (b"\xff\xfe", b"\xfe\xff") or not re.search(rb"[\0-\x08\x0e-\x1f]", text)
+
+
+def identify(path: Path, options: Options) -> Format:
+    """The format that the ending names, or else the content. The two must not contradict each other."""
+    if path.is_dir():
+        return by_marks(path) or next(f for f in formats().values() if f.series)
+    if not path.is_file():
+        raise ValueError("it is not a regular file" if path.exists() else "no such file or folder")
+    head = first_bytes(path)
+    if not head:
+        raise ValueError("the file is empty")
+    named, found, raw = by_ending(path), by_content(head), formats()["raw"]
+    if found and named is not raw:
+        return _agreed(named, found)
+    if options.shape and (named is None or named.name in ("NIfTI", "table")):
+        return raw
+    if named is not raw or (head.isascii() and _is_text(head)):  # Raw values can start with any bytes.
+        for signature, cause in _FOREIGN.items():
+            if re.match(signature, head, re.DOTALL):
+                raise ValueError(cause)
+    return named or _unsigned(path, head)
+
+
+def _agreed(named: Format | None, found: list[Format]) -> Format:
+    if named is not None and named in found:
+        return named
+    if named is None or named.load is found[0].load or named.name in found[0].kin:
+        return found[0]
+    raise ValueError(f"its ending says {named.name}, but its content is {found[0].name}; rename it")
+
+
+def _unsigned(path: Path, head: bytes) -> Format:
+    """The format of a file with neither a known ending nor a signature."""
+    refuse_payload(path)
+    if re.search(r"\d+x\d+.*(int|float|[uif])(8|16|32|64)", path.name.lower()):
+        return formats()["raw"]
+    if head.startswith(b"PK\x03\x04"):
+        raise ValueError("it is a zip archive; unpack it or, if it holds Zarr, end its name in .zarr.zip")
+    if _inflated(head) is not head and (inner := by_content(_inflated(head))):
+        raise ValueError(f"it is a gzipped {inner[0].name} file; unpack it")
+    if _is_text(head):
+        return formats()["table"]
+    raise ValueError(
+        f"neither its ending {ending(path)!r} nor its content is of a format that ddsfc reads; "
+        f"for raw data give {spell('shape')} and {spell('dtype')}"
+    )
+
+
+def refuse_payload(path: Path) -> None:
+    """Raise ValueError, naming the header, if one beside the file describes it."""
+    for other in listing(path.parent):
+        if path.resolve() in map(Path.resolve, companions(other)):
+            raise ValueError(f"it is the data file of the header {other.name}; read that instead")
+
+
+def companions(path: Path) -> list[Path]:
+    """The other files from which a header's data comes. Never fails: a bad file has none."""
+    format = by_ending(path)
+    if format and format.companions and path.is_file():
+        with suppress(Exception):
+            return [other for other in format.companions(path) if other != path]
+    return []

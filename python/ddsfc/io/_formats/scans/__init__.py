@@ -1,0 +1,1 @@
+"""Files of one image or volume, from scanners, microscopes and cameras."""

@@ -1,0 +1,112 @@
+"""NIfTI-1, NIfTI-2 and Analyze, as one file or a .hdr and .img pair, through nibabel."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...._model.geometry import TO_LPS, Geometry
+from ..._files.binary import (
+    array_at,
+    decompressing,
+    require_payload,
+)
+from ..._files.options import spell
+from ..._files.paths import ending, stem
+from ..._files.source import Sliceable, Source, Stored
+from ..._files.views import Converted, float_for
+from ..format import Format, Library
+
+nibabel = Library("nibabel")
+
+_ROLES = "xyzmc??"
+_UNITS = {1: "m", 2: "mm", 3: "um"}
+_UNHEARD = logging.Logger("nifti", logging.CRITICAL + 1)  # For nibabel's reports on what it mends.
+
+
+def load(source: Source) -> Stored:
+    path = source.path
+    header_path, data_path = companions(path) or (path, path)
+    if not header_path.is_file():
+        raise ValueError(
+            f"its header {header_path.name} does not exist; "
+            f"for raw data give {spell('shape')} and {spell('dtype')}"
+        )
+    header = _read_header(header_path)
+    require_payload(data_path)
+    shape, dtype = header.get_data_shape()[::-1], header.get_data_dtype()
+    offset = max(header.get_data_offset(), header.sizeof_hdr + 4 if header_path == data_path else 0)
+    roles = _ROLES[: len(shape)][::-1]
+    if dtype.names:  # RGB and RGBA.
+        shape, dtype, roles = (*shape, len(dtype.names)), np.dtype(np.uint8), roles + "c"
+    values = array_at(data_path, shape, dtype, offset)
+    return Stored(_scaled(values, *header.get_slope_inter()), roles, _geometry(header))
+
+
+def companions(path: Path) -> list[Path]:
+    """The header and the data file of a pair."""
+
+    def sibling(end: str) -> Path:
+        if ending(path).startswith(end):
+            return path
+        spellings = [
+            path.with_name(stem(path) + e + z) for e in (end, end.upper()) for z in ("", ".gz", ".GZ")
+        ]
+        return next((other for other in spellings if other.is_file()), spellings[0])
+
+    return [sibling(".hdr"), sibling(".img")] if ending(path)[:4] in (".hdr", ".img") else []
+
+
+def _read_header(path: Path) -> Any:
+    with decompressing(path) as stream:
+        block = stream.read(nibabel.Nifti2Header.sizeof_hdr)
+    for kind in (nibabel.Nifti2Header, nibabel.Nifti1Header, nibabel.Spm2AnalyzeHeader):
+        if kind.may_contain_header(block):
+            header = kind(block[: kind.sizeof_hdr], check=False)
+            header.check_fix(logger=_UNHEARD)
+            return header
+    if len(block) < nibabel.Nifti1Header.sizeof_hdr:
+        raise ValueError(f"cut short, or not NIfTI: {path.name} has {len(block)} bytes, less than a header")
+    raise ValueError(f"not a NIfTI file: {path.name} does not start with a NIfTI or Analyze header")
+
+
+def _scaled(values: NDArray[Any], slope: float | None, intercept: float | None) -> Sliceable:
+    if slope in (None, 1) and not intercept:
+        return values
+    dtype = float_for(values.dtype)
+
+    def scale(part: NDArray[Any]) -> NDArray[Any]:
+        scaled = part.astype(dtype)
+        scaled *= slope or 1
+        scaled += intercept or 0
+        return scaled
+
+    return Converted(values, dtype, scale)
+
+
+def _geometry(header: Any) -> Geometry:
+    ndim = min(len(header.get_data_shape()), 3)
+    # By way of its digits, so that the float32 nearest to 0.7 becomes 0.7.
+    sizes = np.array([abs(float(str(size))) for size in header["pixdim"][1:4]])
+    is_nifti = isinstance(header, nibabel.Nifti1Header)
+    codes = (int(header["qform_code"]), int(header["sform_code"])) if is_nifti else (0, 0)
+    if codes == (0, 0):
+        geometry = Geometry.aligned(sizes[:ndim])
+    else:
+        affine = header.get_best_affine()[:3] * TO_LPS["RAS"][:, None]
+        geometry = Geometry.from_steps(affine[:, :3], affine[:, 3], ndim)
+        ratio = sizes / geometry.lengths
+        steps = geometry.steps * np.where(abs(ratio - 1) < 1e-5, ratio, 1)
+        geometry = replace(geometry, steps=steps, space="RAS")
+    return replace(
+        geometry, nifti_codes=codes, unit=_UNITS.get(header["xyzt_units"] & 7) if is_nifti else None
+    )
+
+
+_ENDINGS = ".nii .nii.gz .nii.bz2 .hdr .hdr.gz .img .img.gz"
+FORMAT = Format("NIfTI", load, _ENDINGS, rb".{344}n[+i]1\0|.{4}n[+i]2\0", y_up=True, companions=companions)

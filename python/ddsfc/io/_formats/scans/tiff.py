@@ -1,0 +1,195 @@
+"""TIFF pictures and stacks, with ImageJ's, OME's and GeoTIFF's spacing, through tifffile."""
+
+from __future__ import annotations
+
+import logging
+import re
+import struct
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...._model.geometry import Geometry
+from ..._files.binary import plain_array, require_room
+from ..._files.options import spell
+from ..._files.source import Sliceable, Source, Stored
+from ..._selecting.axes import MOST_CHANNELS
+from ..._selecting.fields import choose_grid
+from ..._selecting.variable import Variable
+from ..arrays.conventions import masked
+from ..format import Format, Library
+from .picture import upright
+
+tifffile = Library("tifffile")
+
+_ROLES = {"X": "x", "Y": "y", "Z": "z", "T": "m", "C": "c", "S": "c"}
+_DAMAGE = re.compile(r"(?i)corrupt|invalid (page )?offset|failed to read|missing|truncated")
+_TIFFFILE_AS_IMAGEJ = "1.11a"  # The version of ImageJ that tifffile writes into its files.
+_CENTIMETRE = 3  # As a ResolutionUnit. Dots per inch are for printing and say nothing of the subject.
+
+
+def load(source: Source) -> Stored:
+    with _failing_on_damage():
+        file: Any = source.resources.enter_context(tifffile.TiffFile(source.path))
+        if len(set(re.findall(r'FileName="([^"]*)"', file.ome_metadata or ""))) > 1:
+            file = source.resources.enter_context(tifffile.TiffFile(source.path, is_ome=False))
+            source.notes.append("Read each file's own images, not the OME data set that spans several files.")
+        if len(file.pages) == 0:
+            raise ValueError("cut short: it holds no image")
+        _check_chain_ends(file)
+        series = [one for one in file.series if not one.keyframe.is_reduced] or file.series
+        alike = len({(one.shape, one.dtype, one.axes) for one in series}) == 1
+        if len(series) > 1 and alike and series[0].axes in ("YX", "YXS") and not file.is_ome:
+            return _written_page_by_page(file, series, source)
+        if len(series) == 1 and not source.options.field:
+            return _open(file, series[0], source)
+        names = [one.name for one in series]
+        names = names if all(names) and len(set(names)) == len(names) else list(map(str, range(len(names))))
+        variables = {
+            name: Variable(one.shape, one.dtype, partial(_open, file, one, source))
+            for name, one in zip(names, series, strict=True)
+        }
+        return choose_grid(variables, source)
+
+
+@contextmanager
+def _failing_on_damage() -> Iterator[None]:
+    """tifffile logs a broken chain of pages and goes on with fewer. This raises it."""
+    reports: list[str] = []
+    thread = threading.get_ident()
+
+    def intercept(record: logging.LogRecord) -> bool:
+        if record.thread == thread and "TiffTag" not in record.getMessage():
+            reports.append(record.getMessage())
+        return record.thread != thread
+
+    with ExitStack() as undo:
+        for logger in map(
+            logging.getLogger, ("tifffile", "tifffile.tifffile")
+        ):  # Older releases use the second.
+            undo.callback(logger.removeFilter, intercept)
+            undo.callback(logger.setLevel, logger.level)
+            undo.callback(setattr, logger, "disabled", logger.disabled)
+            logger.addFilter(intercept)
+            logger.setLevel(logging.WARNING)
+            logger.disabled = False
+        yield
+    for report in filter(_DAMAGE.search, reports):
+        raise OSError(re.sub(r"^<.*?> ", "", report))
+
+
+def _check_chain_ends(file: Any) -> None:
+    """The last page that tifffile found must point to no other. This holds even where logging is off."""
+    file.filehandle.seek(file.pages.next_page_offset)
+    pointer = file.filehandle.read(file.tiff.offsetsize)
+    if (
+        len(pointer) < file.tiff.offsetsize
+        or struct.unpack(file.tiff.offsetformat, pointer)[0] >= file.filehandle.size
+    ):
+        raise ValueError(f"cut short: the page after page {len(file.pages)} is not there")
+
+
+def _written_page_by_page(file: Any, series: list[Any], source: Source) -> Stored:
+    require_room((len(series), *series[0].shape), series[0].dtype, copies=2)
+    pages = [_open(file, one, source) for one in series]
+    source.notes[:] = dict.fromkeys(source.notes)
+    return replace(pages[0], data=np.stack([page.data[...] for page in pages]), roles=f"?{pages[0].roles}")
+
+
+def _open(file: Any, series: Any, source: Source) -> Stored:
+    page, axes = series.keyframe, series.axes
+    values = _values(file, series, source)
+    roles = "".join(_ROLES.get(axis, "?") for axis in axes)
+    if axes == "CYX" and _are_slices(file, series.shape[0]):
+        roles = "?yx"
+    if roles == "cyx" and not source.options.axes:
+        count, other = series.shape[0], spell("axes", "zyx")
+        source.notes.append(
+            f"Took {count} planes as channels, as the file says; {other} reads them as slices."
+        )
+    if page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None and not file.is_imagej:
+        values, roles = _colours(values, page.colormap, roles, source)
+    geometry = _geometry(file, series)
+    orientation = int(page.tags.valueof("Orientation", 1))
+    if orientation in range(2, 9):
+        values = upright(values, orientation, roles.index("y"))
+        source.notes.append(f"Turned the picture upright, as its orientation {orientation} asks.")
+        if geometry is not None and orientation >= 5:
+            geometry = replace(
+                Geometry.aligned(geometry.lengths[[1, 0, 2][: geometry.ndim]]), unit=geometry.unit
+            )
+    data: Sliceable = values
+    if "GDAL_NODATA" in page.tags:
+        data = masked(values, {"_FillValue": float(page.tags["GDAL_NODATA"].value.replace(",", "."))})
+    return Stored(data, roles, geometry)
+
+
+def _are_slices(file: Any, count: int) -> bool:
+    """Whether planes labelled as channels are slices. tifffile labels them so unless told their axes."""
+    imagej, ome = file.imagej_metadata or {}, file.ome_metadata or ""
+    if "spacing" in imagej or "PhysicalSizeZ" in ome:
+        return True
+    by_default = (imagej.get("ImageJ") == _TIFFFILE_AS_IMAGEJ and "LUTs" not in imagej) or (
+        'Creator="tifffile' in ome and not re.search(r"<Channel [^>]*Name=", ome)
+    )
+    return by_default and count > MOST_CHANNELS
+
+
+def _values(file: Any, series: Any, source: Source) -> NDArray[Any]:
+    if series.dataoffset is not None and series.keyframe.is_final and series.dtype.kind != "b":
+        return plain_array(
+            source.path, series.shape, series.dtype.newbyteorder(file.byteorder), series.dataoffset
+        )
+    require_room(series.shape, series.dtype)
+    for number, page in enumerate(series.pages):
+        if (
+            page is None
+            or max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))) > file.filehandle.size
+        ):
+            raise ValueError(f"cut short: the data of page {number + 1} is not all there")
+    values = np.asarray(series.asarray())
+    if values.shape != series.shape:
+        raise ValueError(f"cut short: it declares the shape {series.shape} and holds {values.shape}")
+    return values
+
+
+def _colours(
+    indices: NDArray[Any], colormap: NDArray[Any], roles: str, source: Source
+) -> tuple[NDArray[Any], str]:
+    palette = (colormap.T >> 8 if colormap.max() > 255 else colormap.T).astype(np.uint8)
+    source.notes.append("Replaced the palette's indices by their colours.")
+    require_room((*indices.shape, 3), np.uint8)
+    if (palette == palette[:, :1]).all():
+        return palette[:, 0].take(indices), roles
+    return palette.take(indices, axis=0), roles + "c"
+
+
+def _geometry(file: Any, series: Any) -> Geometry | None:
+    tags, ndim = series.keyframe.tags, 2 if set(series.axes) <= set("YXS") else 3
+    if file.is_ome:
+        images = re.findall(r"<(?:\w+:)?Pixels\s[^>]*>", file.ome_metadata)
+        image = images[min(file.series.index(series), len(images) - 1)] if images else ""
+        found = dict(re.findall(r"""PhysicalSize(\w+)=["']([^"']*)""", image))
+        sizes = [float(found.get(axis, 1)) for axis in "XYZ"[:ndim]]
+        return replace(Geometry.aligned(sizes), unit=found.get("XUnit", "um")) if found else None
+    if "ModelPixelScaleTag" in tags:
+        x, y = tags["ModelPixelScaleTag"].value[:2]
+        column, row, _, east, north = tags.valueof("ModelTiepointTag", (0,) * 6)[:5]
+        return Geometry.aligned((x, -y), (east + (0.5 - column) * x, north - (0.5 - row) * y))
+    described = file.imagej_metadata or {}
+    if not (described or tags.valueof("ResolutionUnit") in (1, _CENTIMETRE)):
+        return None
+    fractions = [tags.valueof(name, (1, 1)) for name in ("XResolution", "YResolution")]
+    sizes = [length / count if count else 1.0 for count, length in fractions]
+    geometry = Geometry.aligned([*sizes, abs(float(described.get("spacing", 1)))][:ndim])
+    unit = str(described.get("unit", "cm" if tags.valueof("ResolutionUnit") == _CENTIMETRE else ""))
+    return replace(geometry, unit=unit.replace("\\u00B5", "u") or None)
+
+
+FORMAT = Format("TIFF", load, ".tif .tiff .btf .tf8 .lsm .stk", rb"II[*+]\0|MM\0[*+]", slices=True)

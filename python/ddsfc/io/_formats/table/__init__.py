@@ -1,0 +1,1 @@
+"""Tables of text, as particles or as an image."""

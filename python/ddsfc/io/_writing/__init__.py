@@ -1,0 +1,1 @@
+"""Writing grids and tables, never over an input."""

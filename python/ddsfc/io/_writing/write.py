@@ -1,0 +1,83 @@
+"""Writing tables, and grids with their source's geometry. Every file appears whole or not at all."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..._base.atomic import StrPath, atomic_path
+from ..._model.data import Grid, spatial_shape
+from ..._model.geometry import from_spacing
+from .._files.paths import ending
+from .export import save_nifti, save_npy, save_nrrd, save_vti
+from .overwrite import refuse_overwriting
+
+_SAVERS = {".npy": save_npy, ".nrrd": save_nrrd, ".nii": save_nifti, ".nii.gz": save_nifti, ".vti": save_vti}
+_FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")  # With their full-width forms.
+_ROWS_AT_ONCE = 1 << 14
+
+
+def check_grid_path(path: StrPath) -> None:
+    """Raise ValueError unless `write_grid` knows the path's ending. Call it before long work."""
+    if ending(Path(path)) not in _SAVERS:
+        raise ValueError(f"cannot write {path}: the ending must be one of {', '.join(_SAVERS)}")
+
+
+def write_grid(path: StrPath, array: ArrayLike, like: Grid, *, name: str = "values") -> None:
+    """Write one value for each cell of `like`, such as `curve.rank`, with its spacing, origin and directions.
+
+    The ending chooses the format: .nrrd, .nii, .nii.gz, .vti, or .npy, which keeps no geometry. `name` is
+    the array's in a .vti file. A file from which `like` was read is never replaced.
+    """
+    check_grid_path(path)
+    if not isinstance(like, Grid):
+        raise TypeError(f"like must be a Grid from ddsfc.read, not {type(like).__name__}")
+    values = np.asarray(array)
+    if values.dtype.kind not in "biuf" or values.itemsize > 8:
+        raise TypeError(f"the array must hold real numbers of up to 64 bits, not {values.dtype}")
+    if values.shape != spatial_shape(like):
+        raise ValueError(f"the array's shape {values.shape} is not the grid's, {spatial_shape(like)}")
+    refuse_overwriting([path], like.sources)
+    with atomic_path(path) as temporary:
+        _SAVERS[ending(Path(path))](temporary, values, like.geometry or from_spacing(like.spacing), name)
+
+
+def write_table(path: StrPath, columns: Mapping[str, ArrayLike]) -> None:
+    """Write 1D arrays of one length as CSV, or as TSV for .tsv and .tab. Numbers keep all their digits.
+
+    A name or text that a spreadsheet would run as a formula gets an apostrophe in front.
+    """
+    arrays = [np.asarray(column) for column in columns.values()]
+    if not arrays or any(array.ndim != 1 or len(array) != len(arrays[0]) for array in arrays):
+        shapes = {name: array.shape for name, array in zip(columns, arrays, strict=True)}
+        raise ValueError(f"a table needs 1D columns of one length, not {shapes}")
+    separator = "\t" if ending(Path(path)) in (".tsv", ".tab") else ","
+    with (
+        atomic_path(path) as temporary,
+        temporary.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
+        file.write(separator.join(_inert(str(name)) for name in columns) + "\n")
+        for start in range(0, len(arrays[0]), _ROWS_AT_ONCE):
+            cells = [_cells(array[start : start + _ROWS_AT_ONCE]) for array in arrays]
+            file.write("\n".join(map(separator.join, zip(*cells, strict=True))) + "\n")
+
+
+def _cells(values: NDArray[Any]) -> list[str]:
+    if values.dtype.kind in "iu" or values.dtype == np.float64:
+        return list(map(str, values.tolist()))
+    if values.dtype.kind in "bf":
+        return list((values.astype(np.uint8) if values.dtype.kind == "b" else values).astype(str).tolist())
+    return [_inert(str(value)) for value in values.tolist()]
+
+
+def _inert(text: str) -> str:
+    """The cell, safe also where a spreadsheet splits lines at another separator than the file's."""
+    safe, at_start = "", True
+    for letter in text:
+        safe += "'" + letter if at_start and letter in _FORMULA_STARTS else letter
+        at_start = letter in ",;\t\r\n" or (at_start and (letter.isspace() or letter == '"'))
+    return '"' + safe.replace('"', '""') + '"' if set(safe) & set(',;\t\r\n"') else safe
