@@ -2,7 +2,8 @@ cmake_minimum_required(VERSION 3.18...3.31)
 project(ddsfc VERSION 0.1.0 LANGUAGES CXX)
 
 option(DDSFC_PYTHON "Build the Python extension instead of installing the C++ library" OFF)
-option(DDSFC_TESTS "Build the core's tests, with warnings as errors" OFF)
+option(DDSFC_TESTS "Build the core's tests" OFF)
+option(DDSFC_WERROR "With DDSFC_TESTS, turn warnings on and make them errors" ON)
 
 if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -29,7 +30,7 @@ else()
 endif()
 
 if(DDSFC_TESTS)
-  if(NOT MSVC)
+  if(DDSFC_WERROR AND NOT MSVC)
     target_compile_options(ddsfc PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Werror)
   endif()
   enable_testing()

@@ -1,7 +1,8 @@
 # Every target does its own set-up in .venv/ and build/, given Python 3.10+ and a C++17 compiler.
 define USAGE
 make demo        write pictures and viewer pages to demo/
-make test        run all of: lint, test-cpp, test-embed, test-python, test-package
+make test        run the C++ and Python tests: test-core, test-python
+make check       run those, and lint, test-address, test-threads, test-embed, test-package
 make format      apply the formatters
 make bench       run the benchmarks; needs Python 3.12+; BENCH_FLAGS=--quick for a smoke run
 make reproduce   write the paper's evaluation to figures/
@@ -21,21 +22,28 @@ WHEEL_PYTHON := $(shell sh tools/find_python.sh 10 2>/dev/null)
 endif
 WHEEL_PYTHON ?= $(PYTHON)
 
-export DDSFC_DATA ?= $(if $(wildcard ../shared/data),$(abspath ../shared))
 export PATH := $(abspath $(BIN)):$(PATH)
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 export CMAKE_CXX_COMPILER_LAUNCHER ?= $(shell command -v ccache)
-unexport PYTHONPATH
+# With relative paths, ccache gives every optimized build two folders deep the same objects.
+export CCACHE_BASEDIR := $(CURDIR)
+unexport PYTHONPATH PYTHONDONTWRITEBYTECODE
 
 CPP_FILES := $(shell find cpp bindings tests/cpp examples benchmarks -name '*.[ch]pp' 2>/dev/null | sort)
 EXTENSION_INPUTS := $(filter cpp/% bindings/%,$(CPP_FILES)) CMakeLists.txt bindings/CMakeLists.txt
+LIST_SOURCES := find cpp bindings python -name '*.[ch]pp' -o -name '*.py' | sort
 THREAD_TESTS := $(basename $(notdir $(wildcard tests/cpp/test_threads*.cpp)))
 CONFIGURE := $(BIN)/cmake -G Ninja --log-level=WARNING -Wno-unused-cli
 BUILD := $(BIN)/cmake --build
 
-.PHONY: help demo test lint lint-format lint-ruff lint-js lint-mypy lint-tidy format test-cpp test-address \
-	test-threads test-embed test-python test-package bench reproduce clean
+# The editable install builds the core here. The C++ tests link to that same build.
+CORE_BUILD := build/core$(subst .venv,,$(notdir $(VENV)))
+INSTALL_EDITABLE := $(PIP) --no-build-isolation -C build-dir=$(CORE_BUILD) -C build.targets=_core \
+	-C cmake.define.DDSFC_TESTS=ON -C cmake.define.DDSFC_WERROR=OFF --editable
+
+.PHONY: help demo test check lint lint-format lint-ruff lint-js lint-mypy lint-tidy format test-core test-cpp \
+	test-address test-threads test-embed test-python test-package bench reproduce clean always
 .NOTPARALLEL:
 
 help:
@@ -49,16 +57,20 @@ $(VENV)/.tools: pyproject.toml
 	$(PIP) --group build
 	touch $@
 
-$(VENV)/.ddsfc: $(VENV)/.tools $(EXTENSION_INPUTS)
-	$(PIP) --no-build-isolation --config-settings="build-dir=build/{wheel_tag}" --editable .
+# An editable install records where each module lies, so it is renewed when a file comes, goes or moves.
+$(VENV)/.sources: always | $(VENV)/.tools
+	@$(LIST_SOURCES) | cmp -s - $@ || $(LIST_SOURCES) >$@
+
+$(VENV)/.ddsfc: $(VENV)/.tools $(VENV)/.sources $(EXTENSION_INPUTS)
+	$(INSTALL_EDITABLE) .
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.tools
+$(VENV)/.test $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.tools
 	$(PIP) --group $*
 	touch $@
 
 $(VENV)/.extras: $(VENV)/.tools | $(VENV)/.ddsfc
-	$(PIP) --no-build-isolation --config-settings="build-dir=build/{wheel_tag}" --editable ".[all]"
+	$(INSTALL_EDITABLE) ".[all]"
 	touch $@
 
 node_modules/.installed: package.json $(wildcard package-lock.json) | $(VENV)/.tools
@@ -83,7 +95,9 @@ reproduce: $(VENV)/.ddsfc $(VENV)/.extras
 
 # Checks
 
-test: lint test-cpp test-embed test-package test-python
+test: test-core test-python
+
+check: test lint test-address test-threads test-embed test-package
 
 lint: lint-format lint-ruff lint-js lint-mypy lint-tidy
 
@@ -97,7 +111,7 @@ lint-ruff: $(VENV)/.dev
 lint-mypy: $(VENV)/.dev $(VENV)/.extras
 	$(BIN)/mypy
 	MYPYPATH=tests $(BIN)/mypy $(wildcard benchmarks/*.py examples/*.py docs/images/*.py)
-	$(BIN)/mypy benchmarks/reproduce
+	MYPYPATH=benchmarks $(BIN)/mypy benchmarks/reproduce
 
 lint-js: node_modules/.installed
 	npm run --silent lint
@@ -124,7 +138,11 @@ CTEST = $(shell setarch -R true 2>/dev/null && echo setarch -R) \
 	$(BIN)/ctest --output-on-failure --no-tests=error --parallel $(JOBS) --test-dir
 comma := ,
 
-test-cpp: test-address test-threads
+test-cpp: test-core test-address test-threads
+
+test-core: $(VENV)/.ddsfc
+	$(BUILD) $(CORE_BUILD)
+	$(CTEST) $(CORE_BUILD)
 
 test-address: $(VENV)/.tools
 	$(call configure_sanitized,build/address,address$(comma)undefined)
@@ -136,25 +154,25 @@ test-threads: $(VENV)/.tools
 	$(BUILD) build/thread --target ddsfc $(THREAD_TESTS)
 	$(CTEST) build/thread --tests-regex '^test_threads'
 
-# With these, any attempt to find Python is an error. Without debug information, ccache shares the objects.
-WITHOUT_PYTHON := -DCMAKE_BUILD_TYPE=None \
+# With these, any attempt to find Python is an error.
+WITHOUT_PYTHON := -DCMAKE_BUILD_TYPE=Release \
 	$(foreach package,Python Python3 pybind11,-DCMAKE_DISABLE_FIND_PACKAGE_$(package)=ON)
 
 test-embed: $(VENV)/.tools
-	$(CONFIGURE) $(WITHOUT_PYTHON) -B build/embed/core
-	$(BUILD) build/embed/core
-	rm -rf build/embed/prefix
-	$(BIN)/cmake --install build/embed/core --prefix build/embed/prefix
-	$(CONFIGURE) $(WITHOUT_PYTHON) -S examples/embed -B build/embed/found \
-		-DCMAKE_PREFIX_PATH="$(CURDIR)/build/embed/prefix"
-	$(BUILD) build/embed/found
-	build/embed/found/embed
-	$(CONFIGURE) $(WITHOUT_PYTHON) -S examples/embed -B build/embed/added -DDDSFC_CHECKOUT="$(CURDIR)"
-	$(BUILD) build/embed/added
-	build/embed/added/embed
+	$(CONFIGURE) $(WITHOUT_PYTHON) -B build/embed-core
+	$(BUILD) build/embed-core
+	rm -rf build/embed-prefix
+	$(BIN)/cmake --install build/embed-core --prefix build/embed-prefix
+	$(CONFIGURE) $(WITHOUT_PYTHON) -S examples/embed -B build/embed-found \
+		-DCMAKE_PREFIX_PATH="$(CURDIR)/build/embed-prefix"
+	$(BUILD) build/embed-found
+	build/embed-found/embed
+	$(CONFIGURE) $(WITHOUT_PYTHON) -S examples/embed -B build/embed-added -DDDSFC_CHECKOUT="$(CURDIR)"
+	$(BUILD) build/embed-added
+	build/embed-added/embed
 
-test-python: $(VENV)/.ddsfc $(VENV)/.dev $(VENV)/.extras
-	$(BIN)/python -m pytest --numprocesses $(JOBS) --maxprocesses 4 --dist loadfile $(PYTEST_FLAGS)
+test-python: $(VENV)/.ddsfc $(VENV)/.test $(VENV)/.extras
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(JOBS) --maxprocesses 4 --dist worksteal $(PYTEST_FLAGS)
 
 test-package:
 	sh tools/check_package.sh "$(WHEEL_PYTHON)"

@@ -11,7 +11,9 @@ unset PYTHONPATH
 
 "$python" -m venv "$scratch/tools"
 "$scratch/tools/bin/pip" install --quiet build
-"$scratch/tools/bin/python" -m build --outdir "$scratch/built" .
+# Laid out like the checkout's own builds, so that ccache need not compile the core again.
+TMPDIR=$scratch CCACHE_BASEDIR=$scratch \
+    "$scratch/tools/bin/python" -m build -C build-dir=build/wheel --outdir "$scratch/built" .
 
 rm -rf "$dist"
 mkdir "$dist"
