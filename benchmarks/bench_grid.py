@@ -1,24 +1,28 @@
 """Time and memory of the grid methods, beside hilbertsfc's one-thread decoding of as many cells."""
 
-import argparse
-import gzip
 import os
 import platform
-import resource
-import subprocess
 import sys
-import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import ddsfc
+from harness import (
+    added_memory,
+    argument_parser,
+    best_time,
+    best_times,
+    in_fresh_process,
+    ms,
+    peak_memory,
+    row,
+    table,
+    timed,
+)
+from real_data import Array, aneurism, real_data_folder
 
-Array = NDArray[Any]
 Shape = tuple[int, ...]
 
 METHODS = ("regions", "mst", "hilbert")
@@ -41,17 +45,6 @@ def waves(shape: Shape, periods: float = 1.5, noise: float = 0.05, dtype: str = 
     return field
 
 
-def best_times(calls: dict[str, Callable[[], object]], repeats: int) -> dict[str, float]:
-    """The least time of each call. They take turns, so that a slow spell of the machine touches all."""
-    best = dict.fromkeys(calls, float("inf"))
-    for _ in range(repeats):
-        for name, call in calls.items():
-            start = time.perf_counter()
-            call()
-            best[name] = min(best[name], time.perf_counter() - start)
-    return best
-
-
 def check(curve: ddsfc.Curve) -> None:
     """Every cell once, and every step by one stride."""
     seen = np.zeros(np.prod(curve.shape), bool)
@@ -63,18 +56,6 @@ def check(curve: ddsfc.Curve) -> None:
             sys.exit(f"{curve} jumps")
     if len(curve) != len(seen) or not seen.all():
         sys.exit(f"{curve} misses cells")
-
-
-def table(title: str, *header: str) -> None:
-    print(f"\n## {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-
-
-def row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
-
-
-def ms(seconds: float) -> str:
-    return f"{seconds * 1e3:.{0 if seconds > 0.01 else 1}f} ms"
 
 
 def peer(shape: Shape) -> Callable[[], object]:
@@ -89,9 +70,8 @@ def peer(shape: Shape) -> Callable[[], object]:
 def against_hilbertsfc(side: int, repeats: int) -> None:
     cube, square = (side,) * 3, (round(side**1.5),) * 2
     fields = {}
-    aneurism = Path(os.environ.get("DDSFC_DATA", ""), "data/volumes/aneurism.raw.gz")
-    if side == 256 and aneurism.exists():
-        fields["aneurism, uint8"] = np.frombuffer(gzip.decompress(aneurism.read_bytes()), "u1").reshape(cube)
+    if side == 256 and (folder := real_data_folder()):
+        fields["aneurism, uint8"] = aneurism(folder)
     for shape in (cube, square):
         fields[f"smooth with noise, {len(shape)}D"] = waves(shape)
         fields[f"rough with noise, {len(shape)}D"] = waves(shape, periods=8, noise=0.2)
@@ -118,26 +98,17 @@ def against_hilbertsfc(side: int, repeats: int) -> None:
         row(f"{len(data)}³ {data.dtype}", ms(ours), ms(take), f"{ours / take:.2f}")
 
 
-def peak_bytes() -> int:
-    """This process's peak resident memory. Linux's ru_maxrss would include the parent's."""
-    status = Path("/proc/self/status")
-    if status.exists():
-        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
 def measure_alone(method: str, dtype: str, noise: float, shape: Shape) -> None:
     """Print one size's figures from a process that has done nothing else."""
     data = waves(shape, noise=noise, dtype=dtype)
     ddsfc.curve(data[:4, :4], method=method)
-    before, start = peak_bytes(), time.perf_counter()
-    curve = ddsfc.curve(data, method=method)
-    seconds, peak = time.perf_counter() - start, peak_bytes()
-    working = (peak - before - curve.order.nbytes) / data.size
+    added, (seconds, curve) = added_memory(timed, ddsfc.curve, data, method=method)
+    peak = peak_memory()
+    working = (added - curve.order.nbytes) / data.size
     check(curve)
     if data.size < 1e9:
         del curve
-        seconds = best_times({"": partial(ddsfc.curve, data, method=method)}, 3)[""]
+        seconds = best_time(partial(ddsfc.curve, data, method=method), 3)
     label = f"{shape[0]}{'²³'[len(shape) - 2]} {dtype}{', mostly noise' if noise > 1 else ''}"
     row(
         label,
@@ -158,9 +129,7 @@ def growth(quick: bool) -> None:
         cases += [("mst", "float32", 0.05, shape) for shape in ((128,) * 3, (512,) * 3, (4096, 4096))]
         cases.append(("regions", "uint8", 0.05, (1024,) * 3))
     for method, dtype, noise, shape in cases:
-        subprocess.run(
-            [sys.executable, __file__, "--alone", method, dtype, *map(str, (noise, *shape))], check=True
-        )
+        in_fresh_process(measure_alone, method, dtype, noise, shape)
 
 
 def papers_sizes(repeats: int) -> None:
@@ -171,19 +140,13 @@ def papers_sizes(repeats: int) -> None:
         }
         row("x".join(map(str, shape)), theirs, *map(ms, best_times(calls, repeats).values()))
     positions = np.random.default_rng(0).random((4000, 3))
-    tree = {"": lambda: ddsfc.tree_curve(ddsfc.Tree.from_points(positions, np.sin(5 * positions[:, 0])))}
-    row("4,000 particles", "43 s", f"{ms(best_times(dict(tree), repeats)[''])} (tree_curve)", "")
+    values = np.sin(5 * positions[:, 0])
+    seconds = best_time(lambda: ddsfc.tree_curve(ddsfc.Tree.from_points(positions, values)), repeats)
+    row("4,000 particles", "43 s", f"{ms(seconds)} (tree_curve)", "")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a smoke run on small grids")
-    parser.add_argument("--alone", nargs="+", help=argparse.SUPPRESS)
-    args = parser.parse_args()
-    if args.alone:
-        method, dtype, noise, *sides = args.alone
-        measure_alone(method, dtype, float(noise), tuple(map(int, sides)))
-        return
+    args = argument_parser(__doc__).parse_args()
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     repeats = 2 if args.quick else 9
     against_hilbertsfc(64 if args.quick else 256, repeats)

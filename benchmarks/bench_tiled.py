@@ -4,15 +4,9 @@ The volume is float32, as an uncompressed Zarr array and as an .npy file under T
 14 GB there, and 12 GB of memory for the in-memory curve. Every measurement runs in a fresh process.
 """
 
-import argparse
-import contextlib
-import multiprocessing
 import shutil
-import sys
 import tempfile
-import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -21,12 +15,12 @@ import dask.array
 import dask.system
 import distributed
 import numpy as np
-import psutil
 import zarr
 
 import ddsfc
 from ddsfc.tiled import _store, _tasks
 from ddsfc.tiled._zarr import Location
+from harness import argument_parser, in_fresh_process, peak_memory, row, table, timed
 
 WORKERS = min(dask.system.CPU_COUNT, 8)
 
@@ -52,27 +46,14 @@ def write_volume(path: str, side: int, chunk: int) -> None:
         array[box] = mapped[box] = values + 0.05 * rng.random(values.shape, np.float32)
 
 
-def peak_memory() -> int:
-    """Of this process, in bytes. On Linux `getrusage` would include the parent's peak."""
-    with contextlib.suppress(OSError):
-        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
-    if sys.platform == "win32":
-        return psutil.Process().memory_info().peak_wset
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
-def timed(function: Callable[..., object], *arguments: object, **options: object) -> float:
-    start = time.perf_counter()
-    function(*arguments, **options)
-    return time.perf_counter() - start
+def figures(function: Callable[..., object], *arguments: object, **options: object) -> Figures:
+    return timed(function, *arguments, **options)[0], peak_memory()
 
 
 def in_memory(volume: str, _store_path: str, _tile: int) -> Figures:
     """Neither reading the volume nor saving the curve is counted."""
     data = opened(volume)[:]
-    return timed(ddsfc.curve, data, threads=WORKERS), peak_memory()
+    return figures(ddsfc.curve, data, threads=WORKERS)
 
 
 def from_disk_to_disk(volume: str, store: str, _tile: int) -> Figures:
@@ -81,19 +62,19 @@ def from_disk_to_disk(volume: str, store: str, _tile: int) -> Figures:
     def run() -> None:
         ddsfc.curve(opened(volume)[:], threads=WORKERS).order.tofile(store + ".raw")
 
-    seconds = timed(run)
+    measured = figures(run)
     Path(store + ".raw").unlink()
-    return seconds, peak_memory()
+    return measured
 
 
 def from_memory_map(volume: str, store: str, tile: int) -> Figures:
     array = np.load(volume + ".npy", mmap_mode="r")
-    return timed(ddsfc.tiled.curve, array, store, tile=tile, threads=WORKERS), peak_memory()
+    return figures(ddsfc.tiled.curve, array, store, tile=tile, threads=WORKERS)
 
 
 def on_threads(volume: str, store: str, tile: int) -> Figures:
     array = opened(volume)
-    return timed(ddsfc.tiled.curve, array, store, tile=tile, threads=WORKERS), peak_memory()
+    return figures(ddsfc.tiled.curve, array, store, tile=tile, threads=WORKERS)
 
 
 def with_wide_order(volume: str, store: str, tile: int) -> Figures:
@@ -109,14 +90,14 @@ def on_cluster(volume: str, store: str, tile: int) -> Figures:
     with start(n_workers=WORKERS, **options) as cluster, cluster.get_client() as client:
         client.run(lambda: ddsfc.tiled._engine.require_extra())  # Imports are start-up, which is not counted.
         workers = set(client.nthreads())
-        seconds = timed(ddsfc.tiled.curve, opened(volume), store, tile=tile, client=client)
+        seconds, _ = timed(ddsfc.tiled.curve, opened(volume), store, tile=tile, client=client)
         assert set(client.nthreads()) == workers, "a worker was restarted"
         return seconds, max(client.run(peak_memory).values())
 
 
 def linearizing(volume: str, store: str, _tile: int) -> Figures:
     values: Any = ddsfc.load(store).linearize(opened(volume))
-    return timed(values.max().compute, num_workers=WORKERS), peak_memory()
+    return figures(values.max().compute, num_workers=WORKERS)
 
 
 def check_unbroken(store: str) -> int:
@@ -132,11 +113,6 @@ def check_unbroken(store: str) -> int:
         checksum = hash((checksum, int(cells[::7].sum(dtype=np.int64))))
     assert seen.all(), "the curve misses a cell"
     return checksum
-
-
-def in_fresh_process(run: Run, volume: str, store: str, tile: int) -> Figures:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(run, volume, store, tile).result()
 
 
 def measure(side: int, tile: int, folder: Path) -> dict[Run, float]:
@@ -162,11 +138,8 @@ def measure(side: int, tile: int, folder: Path) -> dict[Run, float]:
         if builds:
             checksums.add(check_unbroken(store))
             stored = f"{sum(file.stat().st_size for file in Path(store).rglob('*')) / 1e9:.2f} GB"
-        print(
-            f"| {side}³ | {label} | {times[run]:.2f} s | {times[run] / side**3 * 1e9:.1f} "
-            f"| {times[run] / times[in_memory]:.2f} | {peak / 1e9:.2f} GB | {stored} |",
-            flush=True,
-        )
+        ratios = f"{times[run] / side**3 * 1e9:.1f}", f"{times[run] / times[in_memory]:.2f}"
+        row(f"{side}³", label, f"{times[run]:.2f} s", *ratios, f"{peak / 1e9:.2f} GB", stored)
     assert len(checksums) == 1, "the runs gave different curves"
     return times
 
@@ -175,23 +148,21 @@ def print_estimate(side: int, times: dict[Run, float]) -> None:
     """The cluster's time for each cell, scaled by what a 64-bit order adds."""
     wide = max(times[with_wide_order] / times[on_threads], 1)
     core_seconds = times[on_cluster] * wide * WORKERS * (4096 / side) ** 3
-    print(f"\nEstimate for 4096³, not measured: {side}³ scaled by cells, if the storage keeps up.\n")
-    print("| cores | time | storage traffic |\n|---|---|---|")
+    title = f"Estimate for 4096³, not measured: {side}³ scaled by cells, if the storage keeps up"
+    table(title, "cores", "time", "storage traffic")
     traffic = 4096**3 * (2 * 4 + 0.5 + 1.5 + 0.3)  # The volume twice, the paths out and in, and the order.
     for cores in (2, 8, 32):
         seconds = core_seconds / cores
-        print(f"| {cores} | {seconds / 60:.1f} min | {traffic / seconds / 1e9:.1f} GB/s |")
+        row(cores, f"{seconds / 60:.1f} min", f"{traffic / seconds / 1e9:.1f} GB/s")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a smoke run on a small volume")
+    parser = argument_parser(__doc__)
     parser.add_argument("--sides", type=int, nargs="+", choices=(256, 512, 1024), default=(512, 1024))
     args = parser.parse_args()
     sides, tile = ([64], 32) if args.quick else (args.sides, 256)
-    print(f"Tiles of {tile}; {WORKERS} threads, or as many workers of one thread.\n")
-    print("| volume | run | time | ns a voxel | times `ddsfc.curve` | peak memory | store |")
-    print("|---|---|---|---|---|---|---|")
+    title = f"Tiles of {tile}; {WORKERS} threads, or as many workers of one thread"
+    table(title, "volume", "run", "time", "ns a voxel", "times `ddsfc.curve`", "peak memory", "store")
     for side in sides:
         with tempfile.TemporaryDirectory() as folder:
             times = measure(side, tile, Path(folder))

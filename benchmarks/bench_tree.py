@@ -1,43 +1,22 @@
-"""Time the Hamiltonian search and particle curves, and score tree curves on the suite in DDSFC_DATA."""
+"""Time the Hamiltonian search and particle curves."""
 
-import argparse
-import multiprocessing
-import os
-import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 import ddsfc
+from harness import added_memory, argument_parser, best_times, in_fresh_process, row, table, timed
 
 Floats = NDArray[np.float64]
-Result = TypeVar("Result")
-
-MEASURES = ("value", "distance", "step", "brushes", "jumps")
-
-
-def timed(function: Callable[..., Result], *arguments: object, **options: object) -> tuple[float, Result]:
-    start = time.perf_counter()
-    result = function(*arguments, **options)
-    return time.perf_counter() - start, result
-
-
-def header(*names: str) -> None:
-    print(f"\n| {' | '.join(names)} |\n{'|---' * len(names)}|", flush=True)
-
-
-def row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def bench_search(quick: bool) -> None:
     """Every entry and exit face, each on new random values."""
-    header("search", "values", "median", "slowest")
+    table("The Hamiltonian search", "search", "values", "median", "slowest")
     rng = np.random.default_rng(0)
     makers: dict[str, Callable[[tuple[int, ...]], Floats]] = {"random": rng.random, "constant": np.ones}
     for shape in ((8, 4), (4, 4, 2)):
@@ -69,18 +48,8 @@ def particle_curve(positions: Floats, values: Floats, **options: Any) -> ddsfc.T
     return ddsfc.tree_curve(ddsfc.Tree.from_points(positions, values), **options)
 
 
-def peak_memory(count: int, kind: str) -> int | None:
-    """The bytes by which a curve raises this process's peak resident memory; None except on Linux."""
-    particles, status = make_particles(count, kind), Path("/proc/self/status")
-    if not status.exists():
-        return None
-
-    def read(name: str) -> int:
-        return 1024 * int(status.read_text().split(name)[1].split()[0])
-
-    before = read("VmRSS:")
-    particle_curve(*particles)
-    return read("VmHWM:") - before
+def curve_memory(count: int, kind: str) -> int:
+    return added_memory(particle_curve, *make_particles(count, kind))[0]
 
 
 def check_particles(curve: ddsfc.TreeCurve, count: int) -> None:
@@ -94,60 +63,30 @@ def check_particles(curve: ddsfc.TreeCurve, count: int) -> None:
 
 def bench_particles(quick: bool) -> None:
     """The times include building the tree."""
-    header(
-        "particles", "kind", "leaves", "depth", "time", "`regroup=False`", "`cKDTree`", "ratio", "peak memory"
-    )
+    times_of = ("time", "`regroup=False`", "`cKDTree`")
+    table("Particles", "particles", "kind", "leaves", "depth", *times_of, "ratio", "peak memory")
     for count in (4000,) if quick else (4000, 100_000, 1_000_000):
         for kind in ("uniform", "clustered"):
-            particles, repeats = make_particles(count, kind), range(1 if quick else 3)
-            seconds, curve = min((timed(particle_curve, *particles) for _ in repeats), key=lambda run: run[0])
-            plain = min(timed(particle_curve, *particles, regroup=False)[0] for _ in repeats)
-            reference = min(timed(cKDTree, particles[0])[0] for _ in repeats)
+            particles = make_particles(count, kind)
+            curve = particle_curve(*particles)
             check_particles(curve, count)
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-                memory = fresh.submit(peak_memory, count, kind).result()
+            calls: dict[str, Callable[[], object]] = {
+                "ours": partial(particle_curve, *particles),
+                "plain": partial(particle_curve, *particles, regroup=False),
+                "peer": partial(cKDTree, particles[0]),
+            }
+            times = best_times(calls, 1 if quick else 3)
             row(
-                f"{count:,}", kind, f"{len(curve):,}", curve.shape[0].bit_length() - 1, f"{seconds:.3f} s",
-                f"{plain:.3f} s", f"{reference:.3f} s", f"{seconds / reference:.1f}",
-                "not measured" if memory is None else f"{memory / 1e6:.0f} MB",
-            )  # fmt: skip
-
-
-def bench_suite(quick: bool) -> None:
-    """Scores of `to_grid()` on the original data, at the default tolerance. The times include the tree."""
-    folder = os.environ.get("DDSFC_DATA")
-    if not folder:
-        print("\nSet DDSFC_DATA to score tree curves on the suite.")
-        return
-    orderings: dict[str, Callable[[Floats], ddsfc.Curve]] = {
-        "`tree_curve`": lambda data: ddsfc.tree_curve(ddsfc.Tree.from_grid(data)).to_grid(),
-        "`regroup=False`": lambda data: ddsfc.tree_curve(ddsfc.Tree.from_grid(data), regroup=False).to_grid(),
-        "`hilbert`": lambda data: ddsfc.curve(data, method="hilbert"),
-    }
-    with np.load(next(Path(folder).glob("**/suite.npz"))) as file:
-        suite = list(file.values())
-    header("suite", "curve", *MEASURES, "time")
-    for ndim in (2,) if quick else (2, 3):
-        grids = [data for data in suite if data.ndim == ndim]
-        for name, ordering in orderings.items():
-            seconds, curves = timed(list[ddsfc.Curve], map(ordering, grids))
-            scores = list(map(ddsfc.evaluate, grids, curves))
-            value, distance, step, brushes, jumps = (
-                [getattr(s, measure) for s in scores] for measure in MEASURES
-            )
-            row(
-                f"{ndim}D", name, f"{np.mean(value):.3f}", f"{np.mean(distance):.2f}", f"{np.mean(step):.2f}",
-                f"{np.exp(np.mean(np.log(brushes))):.1f}", sum(jumps), f"{seconds:.2f} s",
+                f"{count:,}", kind, f"{len(curve):,}", curve.shape[0].bit_length() - 1,
+                *(f"{seconds:.3f} s" for seconds in times.values()), f"{times['ours'] / times['peer']:.1f}",
+                f"{in_fresh_process(curve_memory, count, kind) / 1e6:.0f} MB",
             )  # fmt: skip
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a smoke run on small inputs")
-    quick = parser.parse_args().quick
+    quick = argument_parser(__doc__).parse_args().quick
     bench_search(quick)
     bench_particles(quick)
-    bench_suite(quick)
 
 
 if __name__ == "__main__":

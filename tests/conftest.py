@@ -1,20 +1,23 @@
 import locale
 import os
-from pathlib import Path
 
 import pytest
+
+from real_data import real_data_folder, small_suite
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of real data: it holds data/, reference/ and score.py."""
-    folder = os.environ.get("DDSFC_DATA")
-    if not folder:
-        pytest.skip("DDSFC_DATA does not name the folder of real data")
-    path = Path(folder).resolve()
-    return path.parent if (path / "suite.npz").exists() else path
+    """The folder of real data: it holds data/, domains/ and reference/."""
+    return real_data_folder() or pytest.skip("DDSFC_DATA does not name the folder of real data")
+
+
+@pytest.fixture(scope="session")
+def suite(shared):
+    """The small suite of docs/methods.md: `suite[ndim][name]` is an image or a volume."""
+    return {ndim: small_suite(shared, ndim) for ndim in (2, 3)}
 
 
 @pytest.fixture(autouse=True)

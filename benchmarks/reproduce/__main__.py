@@ -4,7 +4,10 @@ Writes the figures to a folder, and prints the tables of docs/evaluation.md. DDS
 """
 
 import argparse
+import sys
 from pathlib import Path
+
+sys.path.append(str(Path(__file__).parents[1]))
 
 import authors
 import averages
@@ -12,8 +15,10 @@ import ensembles
 import grids
 import particles
 import trees
-from inputs import Inputs, real_data_folder
+from inputs import Inputs
 from report import Report
+
+from real_data import real_data_folder
 
 SECTIONS = (
     grids.compare_on_a_slice,
@@ -41,11 +46,11 @@ def main() -> None:
     except OSError as error:
         parser.error(str(error))
     if inputs.folder is None:
-        print("DDSFC_DATA is not set: generated data only, and no comparison with the authors' curves.\n")
+        print("DDSFC_DATA is not set: generated data only, and no comparison with the authors' curves.")
     report = Report(args.output, dpi=40 if args.quick else 130)
     for section in SECTIONS:
         section(inputs, report)
-    print(f"The figures are in {args.output}.")
+    print(f"\nThe figures are in {args.output}.")
 
 
 if __name__ == "__main__":

@@ -4,10 +4,11 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from inputs import Array, Inputs
+from inputs import Inputs
 from report import FORMS, Report, new_figure
 
 import ddsfc
+from real_data import Array
 
 
 def compare_cycles(inputs: Inputs, report: Report) -> None:

@@ -3,12 +3,13 @@
 from typing import Literal
 
 import numpy as np
-from inputs import Array, Inputs
+from inputs import Inputs
 from matplotlib.axes import Axes
 from methods import PAPERS_TREE, RANDOM_CYCLES, STYLES, cell_curve
 from report import FORMS, Report, new_figure
 
 import ddsfc
+from real_data import Array
 
 Form = Literal["standard", "paper"]
 Results = dict[str, list[ddsfc.Evaluation]]

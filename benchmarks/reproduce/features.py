@@ -3,7 +3,8 @@
 import math
 
 import numpy as np
-from inputs import Array
+
+from real_data import Array
 
 _COLUMNS = 256
 _FOOT, _TOP = 0.1, 0.4

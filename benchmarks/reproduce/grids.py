@@ -1,11 +1,12 @@
 """Single images and volumes: the methods side by side, and the sweep of alpha."""
 
 from features import count_peaks
-from inputs import Array, Inputs
+from inputs import Inputs
 from methods import GRID_METHODS, RANDOM_CYCLES, STYLES, cell_curve
 from report import FORMS, Report, drop_ticks, new_figure, show_data, show_order
 
 import ddsfc
+from real_data import Array
 
 _ALPHAS = (0, 0.01, 0.03, 0.1, 0.3, 1)  # The paper's.
 _SWEPT = ("mst", "regions")

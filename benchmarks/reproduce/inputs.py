@@ -1,31 +1,16 @@
 """The data: generated sets always, and real ones from the folder that DDSFC_DATA names."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import ddsfc
 from ddsfc import datasets
-
-Array = NDArray[Any]
+from real_data import Array, small_suite
 
 _PAPERS_VOLUMES = ("fuel", "neghip", "nucleon32")
 _PAPERS_SIDE = 32
-
-
-def real_data_folder() -> Path | None:
-    """The folder that holds data/ and reference/. DDSFC_DATA may name it or its data/."""
-    named = os.environ.get("DDSFC_DATA")
-    if not named:
-        return None
-    for folder in (Path(named), Path(named).resolve().parent):
-        if (folder / "data" / "suite.npz").is_file():
-            return folder
-    raise FileNotFoundError(f"DDSFC_DATA is {named!r}, which holds no data/suite.npz")
 
 
 @dataclass(frozen=True)
@@ -100,8 +85,8 @@ class Inputs:
 
     def _suite(self, ndim: int) -> dict[str, Array]:
         cells = (slice(None, None, 2 if self.quick else 1),) * ndim
-        suite = self._archive("data/suite.npz")
-        return {name: data[cells] for name, data in suite.items() if data.ndim == ndim}
+        suite = small_suite(self.folder, ndim) if self.folder else {}
+        return {name: data[cells] for name, data in suite.items()}
 
     def _archive(self, path: str) -> dict[str, Array]:
         if self.folder is None:

@@ -1,8 +1,7 @@
 """The curves under comparison, by the names that the figures and tables give them."""
 
-from inputs import Array
-
 import ddsfc
+from real_data import Array
 
 PAPERS_TREE, DEFAULT_TREE, RANDOM_CYCLES = "tree, paper's", "tree, default", "mst, random cycles"
 GRID_METHODS = ("regions", "mst", "context", "hilbert", "scanline")

@@ -2,11 +2,12 @@
 
 import numpy as np
 from features import highest, one_brush, one_brush_share
-from inputs import Array, Inputs
+from inputs import Inputs
 from methods import TREE_METHODS, leaf_curve
 from report import Report, drop_ticks, new_figure
 
 import ddsfc
+from real_data import Array
 
 _MAX_LAG = 64  # The 500 of volumes would span an eighth of the particles.
 _HILBERT_SIDE = 128

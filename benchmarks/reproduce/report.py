@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from inputs import Array
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import ddsfc
+import harness
+from real_data import Array
 
 FORMS = {
     "standard": "standard form: mean removed",
@@ -28,11 +29,10 @@ class Report:
 
     def table(self, title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Print a table, unless it has no rows. Floats get three decimals."""
-        lines = [_line(row) for row in rows]
-        if lines:
-            print(
-                f"## {title}\n", _line(header), "|---" * len(header) + "|", *lines, "", sep="\n", flush=True
-            )
+        if rows := list(rows):
+            harness.table(title, *header)
+            for cells in rows:
+                harness.row(*cells)
 
 
 def new_figure(title: str, width: float, height: float) -> Figure:
@@ -59,7 +59,3 @@ def drop_ticks(ax: Any) -> None:
     """Leave only the frame of a picture of space."""
     for axis in "xyz" if ax.name == "3d" else "xy":
         ax.set(**{f"{axis}ticks": [], f"{axis}label": ""})
-
-
-def _line(cells: Sequence[object]) -> str:
-    return "| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |"

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from functools import partial
 
 from features import count_peaks
-from inputs import Array, Inputs
+from inputs import Inputs
 from methods import TREE_METHODS, cell_curve, leaf_curve
 from report import Report, drop_ticks, new_figure, show_data
 
 import ddsfc
+from real_data import Array
 
 
 def five_balls(inputs: Inputs, report: Report) -> None:

@@ -4,29 +4,31 @@ import numpy as np
 import pytest
 
 import ddsfc
-from grid_checks import assert_hamiltonian, blobs, load_score
+from bench_quality import score, summarize
+from grid_checks import assert_hamiltonian, blobs
 
 
-def suite_scores(shared, method, ndim):
-    score = load_score(shared)
-    suite = score.load_suite(ndim).values()
-    return score.summarize([score.score(data, ddsfc.curve(data, method=method).order) for data in suite])
+def suite_scores(suite, method, ndim):
+    measures = ("value", "distance", "brushes", "jumps")
+    return summarize(
+        [score(data, ddsfc.curve(data, method=method), measures) for data in suite[ndim].values()]
+    )
 
 
 @pytest.mark.parametrize(
     ("method", "ndim", "value", "distance"),
     [("mst", 2, 0.84, 7.5), ("mst", 3, 0.57, 10.5), ("regions", 2, 0.88, 7.6), ("regions", 3, 0.84, 9.3)],
 )
-def test_the_suite_reaches_its_targets(shared, method, ndim, value, distance):
-    scores = suite_scores(shared, method, ndim)
+def test_the_suite_reaches_its_targets(suite, method, ndim, value, distance):
+    scores = suite_scores(suite, method, ndim)
     assert scores["jumps"] == 0
     assert scores["value"] >= value
     assert scores["distance"] <= distance
 
 
 @pytest.mark.parametrize("ndim", [2, 3])
-def test_regions_needs_no_more_brushes_than_mst(shared, ndim):
-    assert suite_scores(shared, "regions", ndim)["brushes"] <= suite_scores(shared, "mst", ndim)["brushes"]
+def test_regions_needs_no_more_brushes_than_mst(suite, ndim):
+    assert suite_scores(suite, "regions", ndim)["brushes"] <= suite_scores(suite, "mst", ndim)["brushes"]
 
 
 def measures(data, **options):

@@ -1,0 +1,86 @@
+"""What the benchmarks share: timing, peak memory and Markdown tables."""
+
+import argparse
+import multiprocessing
+import sys
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+
+def argument_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--quick", action="store_true", help="a smoke run on small inputs")
+    return parser
+
+
+def timed(function: Callable[..., Result], *arguments: object, **options: object) -> tuple[float, Result]:
+    start = time.perf_counter()
+    result = function(*arguments, **options)
+    return time.perf_counter() - start, result
+
+
+def best_times(
+    calls: Mapping[str, Callable[[], object]], repeats: int, clock: Callable[[], float] = time.perf_counter
+) -> dict[str, float]:
+    """The least time of each call. They take turns, so that a slow spell of the machine touches all."""
+    best = dict.fromkeys(calls, float("inf"))
+    for _ in range(repeats):
+        for name, call in calls.items():
+            start = clock()
+            call()
+            best[name] = min(best[name], clock() - start)
+    return best
+
+
+def best_time(call: Callable[[], object], repeats: int) -> float:
+    return best_times({"": call}, repeats)[""]
+
+
+def peak_memory() -> int:
+    """This process's peak resident memory, in bytes."""
+    if sys.platform == "linux":  # There, `getrusage` would include the parent's peak.
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    elif sys.platform == "win32":
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset)
+    else:
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def added_memory(
+    function: Callable[..., Result], *arguments: object, **options: object
+) -> tuple[int, Result]:
+    """The bytes by which a call raises the peak. Use a fresh process, which has no freed memory to reuse."""
+    if sys.platform == "linux":
+        Path("/proc/self/clear_refs").write_text("5")  # Forgets the peak of making the input.
+    before = peak_memory()
+    result = function(*arguments, **options)
+    return peak_memory() - before, result
+
+
+def in_fresh_process(function: Callable[..., Result], *arguments: object) -> Result:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def table(title: str, *header: str) -> None:
+    print(f"\n## {title}\n")
+    row(*header)
+    print("|---" * len(header) + "|")
+
+
+def row(*cells: object) -> None:
+    """Floats get three decimals."""
+    print("|", *(f"{cell:.3f} |" if isinstance(cell, float) else f"{cell} |" for cell in cells), flush=True)
+
+
+def ms(seconds: float) -> str:
+    return f"{seconds * 1e3:.{0 if seconds > 0.01 else 1}f} ms"
