@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -17,7 +18,7 @@ import ddsfc
 from ddsfc.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("CONTRIBUTING.md")]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -40,7 +41,7 @@ def commands(block):
 
 def each_page(*languages):
     pages = [page for page in PAGES if not languages or any(blocks(page, name) for name in languages)]
-    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.relative_to(ROOT).as_posix())
 
 
 def write_inputs(page):
@@ -135,6 +136,18 @@ def test_relative_links_lead_to_a_file_and_a_heading(page):
     assert broken == []
 
 
-def test_the_readme_links_to_every_page():
-    linked = {path for path, _ in relative_links(PAGES[0])}
-    assert [page.name for page in PAGES[1:] if page.resolve() not in linked] == []
+def test_the_readme_links_to_every_page_or_to_the_index_of_its_folder():
+    def is_linked(page):
+        index = PAGES[0] if page.parent in (ROOT, ROOT / "docs") else page.parent.with_suffix(".md")
+        return page.resolve() in {path for path, _ in relative_links(index)}
+
+    assert [page.name for page in PAGES[1:] if not is_linked(page)] == []
+
+
+def test_the_links_in_the_figure_of_the_cycle_span_the_blocks():
+    script = runpy.run_path(str(ROOT / "docs/images/make_cycle.py"))
+    image = script["two_spots"]()
+    steps = script["cycle_steps"](ddsfc.curve(image))
+    links = script["links"](steps)
+    assert len(np.unique(links.reshape(-1, 2), axis=0)) == len(links) + 1 == image.size // 4
+    assert len(script["draw"](image, steps).axes) == 3
