@@ -56,6 +56,13 @@ def means(values: NDArray[Any], bins: int) -> tuple[NDArray[np.float64], NDArray
     return (starts + np.minimum(starts + width, len(values)) - 1) / 2, found
 
 
+def in_view(ax: Axes, length: int) -> tuple[int, int]:
+    """The stretch of a signal that a chart shows; never empty."""
+    left, right = sorted(ax.get_xlim())
+    begin = int(np.clip(np.floor(left), 0, length - 1))
+    return begin, int(np.clip(np.ceil(right) + 1, begin + 1, length))
+
+
 def draw_decimated(ax: Axes, values: NDArray[Any], **style: Any) -> Line2D:
     """Plot a signal against its index, thinned anew at every zoom, so that single cells can be reached."""
     (line,) = ax.plot(*decimate(values), **{"linewidth": 0.8, **style})
@@ -63,8 +70,7 @@ def draw_decimated(ax: Axes, values: NDArray[Any], **style: Any) -> Line2D:
     ax.update_datalim(ends, updatey=False)  # A thinned line stops half a stretch short of each end.
 
     def follow_zoom(zoomed: Axes) -> None:
-        left, right = sorted(zoomed.get_xlim())
-        begin, end = np.clip([np.floor(left), np.ceil(right) + 1], 0, len(values)).astype(int)
+        begin, end = in_view(zoomed, len(values))
         x, y = decimate(values[begin:end])
         line.set_data(x + begin, y)
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._ensemble import boxplot as _boxplot
 from .._ensemble.members import Members, as_members
 from .._model.course import AnyCurve, course_of
-from ._decimate import draw_decimated, envelope, means
+from ._decimate import draw_decimated, envelope, in_view, means
 from ._style import BLACK, POSITION_LABEL, axes_or_new, literal, style_chart
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def boxplot(
 
     def keep_band_in_sight(zoomed: Axes) -> None:
         """Where many cells share a pixel, a line becomes an area that would cover the band."""
-        begin, end = _in_view(zoomed, len(signals[0]))
+        begin, end = in_view(zoomed, len(signals[0]))
         crowded = end - begin > 4 * zoomed.bbox.width
         median.set(linewidth=0.5 if crowded else 1.1, alpha=0.22 if crowded else 1)
         x, y = means(signals[box.median_index][begin:end], max(1, int(zoomed.bbox.width / 2)))
@@ -113,7 +113,7 @@ def heat_map(
         return np.append(np.arange(begin, end, width), end) - 0.5, rows, np.array(peaks)
 
     def follow_zoom(zoomed: Axes) -> None:
-        image.set_data(*cells(*_in_view(zoomed, length)))
+        image.set_data(*cells(*in_view(zoomed, length)))
 
     extent = (-0.5, length - 0.5, rows[0], rows[-1])
     image = PcolorImage(ax, *cells(0, length), cmap=cmap, extent=extent)
@@ -166,17 +166,11 @@ def _draw_band(ax: Axes, band: _boxplot.Band, **style: Any) -> None:
         return [np.concatenate([lower[stretch], upper[stretch][::-1]]) for stretch in stretches]
 
     def follow_zoom(zoomed: Axes) -> None:
-        area.set_verts(outlines(*_in_view(zoomed, len(band[0]))))
+        area.set_verts(outlines(*in_view(zoomed, len(band[0]))))
 
     area = PolyCollection(outlines(0, len(band[0])), **style)
     ax.add_collection(area)
     ax.callbacks.connect("xlim_changed", follow_zoom)
-
-
-def _in_view(ax: Axes, length: int) -> tuple[int, int]:
-    left, right = sorted(ax.get_xlim())
-    begin = int(np.clip(np.floor(left), 0, length - 1))
-    return begin, int(np.clip(np.ceil(right) + 1, begin + 1, length))
 
 
 def _row_edges(times: ArrayLike | None, count: int) -> NDArray[np.float64]:

@@ -15,17 +15,18 @@ from .._model.layers import grid_last
 from ._decimate import draw_decimated
 from ._style import (
     METHOD_COLOURS,
-    ORDER_COLOUR_MAP,
     PALETTE,
     POSITION_LABEL,
     axes_or_new,
+    brightness,
     draw_edged,
+    draw_in_3d,
+    order_colours,
     style_chart,
 )
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.cm import ScalarMappable
 
 _LONGEST_SIDE_FOR_LINES = 160  # Beyond it the lines of an image's curve would touch.
 _LONGEST_IMAGE_SIDE = 2048
@@ -78,48 +79,29 @@ def path(
         raise ValueError(f"spacing must be {len(shape)} positive numbers, got {spacing!r}")
     layers = None if data is None else grid_last(data, shape, channel_axis)
     ax = axes_or_new(ax, size=(6.5, 5.5), ndim=len(shape))
-    (_draw_in_image if len(shape) == 2 else _draw_in_volume)(ax, layers, curve, cell)
-    if colorbar:
-        bar = ax.figure.colorbar(
-            _order_colours(curve), ax=ax, shrink=0.7, pad=0.04 if len(shape) == 2 else 0.1
-        )
-        bar.set_label(POSITION_LABEL)
+    colours = order_colours(ax, len(curve), POSITION_LABEL if colorbar else None)
+    (_draw_in_image if len(shape) == 2 else _draw_in_volume)(ax, layers, curve, cell, colours)
     return ax
 
 
-def _order_colours(curve: Curve) -> ScalarMappable:
-    from matplotlib.cm import ScalarMappable
-    from matplotlib.colors import Normalize
-
-    return ScalarMappable(Normalize(0, max(len(curve) - 1, 1)), ORDER_COLOUR_MAP)
+def _brightness(layers: NDArray[Any]) -> Floats:
+    return brightness(as_floats(layers).reshape(-1, *layers.shape[-2:]))
 
 
-def _brightness(layers: NDArray[Any], ndim: int) -> Floats:
-    """The mean over the leading axes, scaled to [0, 1], with NaN where a value is missing."""
-    values = as_floats(layers).reshape(-1, *layers.shape[-ndim:]).mean(axis=0)
-    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
-    scaled: Floats = (values - low) / (high - low) if high > low else values * 0 + 1
-    return scaled
-
-
-def _segments(points: Floats) -> Floats:
-    return np.stack([points[:-1], points[1:]], axis=1)
-
-
-def _draw_in_image(ax: Axes, layers: NDArray[Any] | None, curve: Curve, cell: Floats) -> None:
+def _draw_in_image(ax: Axes, layers: NDArray[Any] | None, curve: Curve, cell: Floats, order: Any) -> None:
     (height, width), side = curve.shape, max(curve.shape)
     rows, columns = (slice(None, None, -(-length // _LONGEST_IMAGE_SIDE)) for length in curve.shape)
     frame: dict[str, Any] = {"extent": (-0.5, width - 0.5, height - 0.5, -0.5), "origin": "upper"}
-    colours = _order_colours(curve)
-    grey = None if layers is None else _brightness(layers[..., rows, columns], 2)
+    grey = None if layers is None else _brightness(layers[..., rows, columns])
     if side <= _LONGEST_SIDE_FOR_LINES:
         if grey is not None:  # Light greys only: on dark ones the line's edge would vanish.
             ax.imshow(grey, cmap="gray", vmin=-2.3, vmax=1, interpolation="nearest", **frame)
-        steps = list(_segments(curve.coords()[:, ::-1].astype(float)))
+        points = curve.coords()[:, ::-1].astype(float)
+        steps = list(np.stack([points[:-1], points[1:]], axis=1))
         thickness = min(2.5, 0.3 * ax.bbox.width * 72 / ax.figure.dpi / side)
-        draw_edged(ax, steps, colours.to_rgba(np.arange(len(curve) - 1)), thickness, "projecting")
+        draw_edged(ax, steps, order.to_rgba(np.arange(len(curve) - 1)), thickness, "projecting")
     else:
-        tint = colours.to_rgba(np.ma.masked_less(curve.rank[rows, columns], 0))
+        tint = order.to_rgba(np.ma.masked_less(curve.rank[rows, columns], 0))
         if grey is not None:
             tint[..., :3] = 0.6 * tint[..., :3] + 0.4 * np.nan_to_num(grey)[..., None]
         ax.imshow(tint, **frame)
@@ -127,24 +109,15 @@ def _draw_in_image(ax: Axes, layers: NDArray[Any] | None, curve: Curve, cell: Fl
     ax.set_aspect(cell[0] / cell[1])
 
 
-def _draw_in_volume(ax: Any, layers: NDArray[Any] | None, curve: Curve, cell: Floats) -> None:
-    from mpl_toolkits.mplot3d.art3d import Line3DCollection
-
+def _draw_in_volume(ax: Any, layers: NDArray[Any] | None, curve: Curve, cell: Floats, order: Any) -> None:
     run = -(-len(curve) // _MOST_POINTS_IN_3D)
     starts = np.arange(0, len(curve), run)
     samples = np.linspace(0, run - 1, min(run, 64)).astype(int)
     cells = np.unravel_index(curve.order[np.minimum(starts[:, None] + samples, len(curve) - 1)], curve.shape)
     centres = np.stack([axis.mean(axis=1) for axis in reversed(cells)], axis=1)
-    colours = _order_colours(curve).to_rgba(starts[:-1])
+    colours = order.to_rgba(starts[:-1])
     if layers is not None:
-        strength = np.nan_to_num(_brightness(layers[(..., *cells)], 2)).mean(axis=1)[:-1]
+        strength = np.nan_to_num(_brightness(layers[(..., *cells)])).mean(axis=1)[:-1]
         strong = np.quantile(strength, 0.97) if len(strength) else 0  # The very highest may be a speck.
         colours[:, 3] = np.interp(strength, [0, max(strong, 1e-9)], [0.1, 1])
-    if len(centres) > 1:
-        width = 1.8 if len(centres) <= 512 else 1.0
-        ax.add_collection3d(Line3DCollection(_segments(centres), colors=colours, linewidths=width))
-    for name, length in zip("zyx", curve.shape, strict=True):
-        ax.set(**{f"{name}lim": (-0.5, length - 0.5), f"{name}label": name})
-    box = (cell * curve.shape)[::-1]
-    ax.set_box_aspect(np.maximum(box, box.max() / 10))
-    ax.grid(False)
+    draw_in_3d(ax, centres, colours, np.full(3, -0.5), np.array(curve.shape[::-1]) - 0.5, cell[::-1])

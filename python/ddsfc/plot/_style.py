@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arrays import Floats
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -20,7 +23,6 @@ METHOD_COLOURS = {
     "scanline": GREY, "tree": BLACK,
 }  # fmt: skip
 
-ORDER_COLOUR_MAP = "viridis"  # From blue at the curve's start to yellow at its end, as in the paper.
 POSITION_LABEL = "position along the curve"
 
 
@@ -40,6 +42,40 @@ def axes_or_new(ax: Axes | None, *, size: tuple[float, float] = (9, 3), ndim: in
         wanted = 'made with projection="3d"' if ndim == 3 else "two-dimensional"
         raise ValueError(f"ax must be {wanted} for this plot, got a {ax.name!r} Axes")
     return ax
+
+
+def order_colours(ax: Axes, length: int, label: str | None) -> ScalarMappable:
+    """From blue at the curve's start to yellow at its end, as in the paper. A label asks for a bar."""
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
+
+    colours = ScalarMappable(Normalize(0, max(length - 1, 1)), "viridis")
+    if label is not None:
+        ax.figure.colorbar(colours, ax=ax, shrink=0.7, pad=0.1 if ax.name == "3d" else 0.04, label=label)
+    return colours
+
+
+def brightness(layers: Floats) -> Floats:
+    """The mean over the first axis, scaled to [0, 1], with NaN where a value is missing."""
+    values = (layers / (2 * len(layers))).sum(axis=0)  # Halved, so that their range cannot overflow.
+    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+    scaled: Floats = (values - low) / (high - low) if high > low else values * 0 + 1
+    return scaled
+
+
+def draw_in_3d(ax: Any, points: Floats, colours: Floats, low: Floats, high: Floats, scale: Any = 1) -> None:
+    """A line through (x, y, z) points in the box from `low` to `high`, whose axes `scale` stretches."""
+    from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+    if len(points) > 1:
+        steps, width = np.stack([points[:-1], points[1:]], axis=1), 1.8 if len(points) <= 512 else 0.9
+        ax.add_collection3d(Line3DCollection(steps, colors=colours[: len(steps)], linewidths=width))
+    for name, limits in zip("xyz", zip(low, high, strict=True), strict=True):
+        ax.set(**{f"{name}lim": limits, f"{name}label": name})
+    box = (high - low) * scale
+    ax.set_box_aspect(np.maximum(box, box.max() / 10))
+    ax.locator_params(nbins=4)
+    ax.grid(False)
 
 
 def draw_edged(ax: Axes, lines: list[Any], colours: NDArray[Any], widths: Any, capstyle: str) -> None:

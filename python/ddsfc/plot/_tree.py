@@ -12,7 +12,16 @@ from .._base.arrays import Floats, as_floats, real_values
 from .._model.course import course_of
 from .._model.tree_curve import TreeCurve, cell_counts
 from ._decimate import BINS, draw_decimated, envelope
-from ._style import ORDER_COLOUR_MAP, PALETTE, axes_or_new, draw_edged, literal, style_chart
+from ._style import (
+    PALETTE,
+    axes_or_new,
+    brightness,
+    draw_edged,
+    draw_in_3d,
+    literal,
+    order_colours,
+    style_chart,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,20 +38,13 @@ def tree_path(curve: TreeCurve, *, colorbar: bool = True, ax: Axes | None = None
     each is tinted by its order instead. In 3D, `ax` needs `projection="3d"`, empty leaves are passed over,
     and past 8192 leaves the line joins the centres of short stretches.
     """
-    from matplotlib.cm import ScalarMappable
-    from matplotlib.colors import Normalize
-
     ndim = len(_checked(curve).shape)
     low, high = curve.bounds()
     if course_of(curve).on_grid:  # As x, y, z, with the cells' centres on whole numbers as in `imshow`.
         low, high = low[:, ::-1] - 0.5, high[:, ::-1] - 0.5
     ax = axes_or_new(ax, size=(6.5, 5.5), ndim=ndim)
-    order = ScalarMappable(Normalize(0, max(len(curve) - 1, 1)), ORDER_COLOUR_MAP)
-    (_draw_quadtree if ndim == 2 else _draw_octree)(
-        ax, curve, low, high, order.to_rgba(np.arange(len(curve)))
-    )
-    if colorbar:
-        ax.figure.colorbar(order, ax=ax, shrink=0.7, pad=0.04 if ndim == 2 else 0.1).set_label(_LEAF_LABEL)
+    colours = order_colours(ax, len(curve), _LEAF_LABEL if colorbar else None).to_rgba(np.arange(len(curve)))
+    (_draw_quadtree if ndim == 2 else _draw_octree)(ax, curve, low, high, colours)
     return ax
 
 
@@ -149,20 +151,16 @@ def _steps(values: Floats, lengths: Any) -> tuple[Floats, Floats]:
 
 
 def _brightness(curve: TreeCurve) -> Floats:
-    """The leaves' mean over channels, scaled to [0, 1], with NaN where there is none."""
-    values = (curve.values.reshape(len(curve), -1) / (2 * curve.values[0].size)).sum(axis=1)
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    scaled: Floats = (values - low) / (high - low) if high > low else values * 0 + 1
-    return scaled
+    return brightness(curve.values.reshape(len(curve), -1).T)
 
 
 def _draw_quadtree(ax: Axes, curve: TreeCurve, low: Floats, high: Floats, colours: Floats) -> None:
     from matplotlib.collections import PolyCollection
 
     corners: Any = np.stack([np.where(pick, high, low) for pick in ([0, 0], [1, 0], [1, 1], [0, 1])], axis=1)
-    brightness = _brightness(curve)
+    grey = _brightness(curve)
     # Light greys, on which the line's edge shows. White is kept for empty leaves.
-    faces = np.where(np.isnan(brightness), 1, 0.66 + 0.28 * brightness)[:, None].repeat(3, axis=1)
+    faces = np.where(np.isnan(grey), 1, 0.66 + 0.28 * grey)[:, None].repeat(3, axis=1)
     if len(curve) > _MOST_OUTLINED_LEAVES:
         tints = 0.6 * colours[:, :3] + 0.4 * faces
         ax.add_collection(
@@ -185,8 +183,6 @@ def _draw_quadtree(ax: Axes, curve: TreeCurve, low: Floats, high: Floats, colour
 
 
 def _draw_octree(ax: Any, curve: TreeCurve, low: Floats, high: Floats, colours: Floats) -> None:
-    from mpl_toolkits.mplot3d.art3d import Line3DCollection
-
     shown = np.flatnonzero(~curve.empty)
     starts = np.arange(0, len(shown), -(-len(shown) // _MOST_POINTS_IN_3D))
     runs = np.diff(starts, append=len(shown))
@@ -194,14 +190,4 @@ def _draw_octree(ax: Any, curve: TreeCurve, low: Floats, high: Floats, colours: 
     colours = colours[shown[starts]]
     if course_of(curve).on_grid:  # Strong where the values are high, so that features show through.
         colours[:, 3] = 0.1 + 0.9 * np.nan_to_num(envelope(_brightness(curve), _MOST_POINTS_IN_3D)[2])
-    if len(centres) > 1:
-        steps = np.stack([centres[:-1], centres[1:]], axis=1)
-        ax.add_collection3d(
-            Line3DCollection(steps, colors=colours[:-1], linewidths=1.8 if len(centres) <= 512 else 0.8)
-        )
-    first, last = low[shown].min(axis=0), high[shown].max(axis=0)
-    for name, limits in zip("xyz", zip(first, last, strict=True), strict=True):
-        ax.set(**{f"{name}lim": limits, f"{name}label": name})
-    ax.set_box_aspect(np.maximum(last - first, (last - first).max() / 10))
-    ax.locator_params(nbins=4)
-    ax.grid(False)
+    draw_in_3d(ax, centres, colours, low[shown].min(axis=0), high[shown].max(axis=0))
