@@ -9,12 +9,13 @@ import time
 from collections.abc import Mapping
 
 from .._base.arguments import Progress
+from .._base.methods import CHOICES, METHODS
 from .._measures.evaluate import Evaluation, evaluate
 from .._model.data import Points
 from ._figures import comparison_figure, save_figure
 from ._job import GridJob, grid_job, grid_options, read_source
 from ._labels import title_of
-from ._options import METHODS, add_curve_arguments, add_inputs, positive_integer
+from ._options import add_curve_arguments, add_inputs, positive_integer
 from ._outputs import PICTURE_ENDINGS, check_ending, check_writable
 from ._progress import part_of, progress_bar
 
@@ -44,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--methods",
         type=_methods,
-        default=",".join(METHODS[1:]),
+        default=",".join(METHODS),
         metavar="A,B",
         help="the methods to compare (default: %(default)s)",
     )
@@ -89,8 +90,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _methods(text: str) -> list[str]:
     names = list(dict.fromkeys(text.replace(",", " ").split()))
-    if not names or not set(names) <= set(METHODS):
-        raise argparse.ArgumentTypeError(f"expected some of {','.join(METHODS)}, not {text!r}")
+    if not names or not set(names) <= set(CHOICES):
+        raise argparse.ArgumentTypeError(f"expected some of {','.join(CHOICES)}, not {text!r}")
     return names
 
 

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from .._base.methods import CHOICES, METHODS
 from .._model.course import course_of
 from .._model.curve import Curve
 from .._model.data import Grid, Points
@@ -15,7 +16,7 @@ from ..io import check_grid_path, write_grid
 from ._figures import grid_figure, particle_figure, save_figure, tree_figure
 from ._job import grid_job, grid_options, particle_curve, read_again, read_source, refuse_flags
 from ._labels import title_of
-from ._options import METHODS, add_curve_arguments, add_inputs, positive_integer
+from ._options import add_curve_arguments, add_inputs, positive_integer
 from ._outputs import PICTURE_ENDINGS, check_ending, check_writable
 from ._progress import progress_bar
 from ._tiled import add_tiled_arguments, refuse_tiled_flags, run_tiled_curve
@@ -41,11 +42,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the curve")
     group.add_argument(
         "--method",
-        choices=METHODS,
+        choices=CHOICES,
         default="auto",
         metavar="NAME",
-        help="auto (the default: the best for the input); the data-driven regions, mst (the paper's) or "
-        "context; the fixed hilbert, morton or scanline",
+        help="auto (the default): the best for the input; "
+        + "; ".join(f"{name}: {row.summary}" for name, row in METHODS.items()),
     )
     add_curve_arguments(group)
     group.add_argument(

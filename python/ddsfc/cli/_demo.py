@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import datasets
+from .._base.methods import METHODS
 from .._build.tree import Tree, tree_curve
 from .._ensemble.curve import ensemble_curve
 from .._measures.evaluate import evaluate
@@ -19,7 +20,6 @@ from .._model.data import Grid
 from ..viewer import View, view
 from ._figures import comparison_figure, grid_figure, particle_figure, save_figure, tree_figure
 from ._job import GridJob
-from ._options import METHODS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,7 +59,7 @@ def _examples() -> Iterator[tuple[str, Figure, View | None]]:
         curve = job.curve("auto")
         yield name, grid_figure(title, job, curve), view(job.grid, curve, title=title)
 
-    results = {method: evaluate(mri.followed, mri.curve(method)) for method in METHODS[1:]}
+    results = {method: evaluate(mri.followed, mri.curve(method)) for method in METHODS}
     yield "autocorrelation", comparison_figure("Every method on the MRI slice", results), None
 
     leaves = tree_curve(Tree.from_grid(disks.followed))

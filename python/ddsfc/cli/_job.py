@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from .._base.arguments import Progress
 from .._base.errors import listing
+from .._base.methods import METHODS
 from .._build.grid import curve
 from .._build.tree import Tree, tree_curve
 from .._ensemble.follow import followed
@@ -22,7 +23,6 @@ from .._model.data import Grid, Points, spatial_shape
 from .._model.tree_curve import TreeCurve
 from ..io import read
 from ._inputs import axes_with_channels, read_input
-from ._options import FIXED_METHODS
 from ._progress import part_of
 
 _ONLY_FOR_CELLS = ("block_size", "mask", "seed", "start")
@@ -104,12 +104,13 @@ def grid_job(grid: Grid, args: argparse.Namespace) -> GridJob:
 def grid_options(args: argparse.Namespace, comparing: str | None = None) -> dict[str, Any]:
     """The options of `ddsfc.curve` that the flags give: all, or those that the method `comparing` takes."""
     sides = args.block_size
-    options = {"alpha": args.alpha, "threads": args.threads}
-    if comparing not in FIXED_METHODS:
-        options |= {"start": args.start, "seed": args.seed}
-    if comparing in (None, "mst"):
-        options["block_size"] = sides[0] if sides and len(sides) == 1 else sides
-    return options
+    block_size = sides[0] if sides and len(sides) == 1 else sides
+    options = {"start": args.start, "seed": args.seed, "block_size": block_size}
+    if comparing is not None:
+        row = METHODS["regions" if comparing == "auto" else comparing]
+        # A fixed curve starts only at a corner, which would rule out most comparisons.
+        options = {name: options[name] for name in options if name in row.options and row.is_data_driven}
+    return {"alpha": args.alpha, "threads": args.threads, **options}
 
 
 def refuse_flags(args: argparse.Namespace, names: tuple[str, ...], what: str) -> None:

@@ -6,12 +6,11 @@ import argparse
 import re
 from typing import Any
 
+from .._base.methods import CHOICES
 from ..io import expanded
 from ._inputs import add_input_arguments
 
-DATA_DRIVEN_METHODS = ("regions", "mst", "context")
-FIXED_METHODS = ("hilbert", "morton", "scanline")
-METHODS = ("auto", *DATA_DRIVEN_METHODS, *FIXED_METHODS)
+METHODS = CHOICES
 
 
 class _ExpandPatterns(argparse.Action):

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Floats
+from .._base.methods import METHODS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,10 +20,8 @@ BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#808080"
 PALETTE = (BLUE, VERMILION, GREEN, PINK, ORANGE, SKY, BLACK, GREY)
 
-METHOD_COLOURS = {
-    "regions": BLUE, "mst": GREEN, "context": PINK, "hilbert": VERMILION, "morton": ORANGE,
-    "scanline": GREY, "tree": BLACK,
-}  # fmt: skip
+_METHOD_PALETTE = (BLUE, GREEN, PINK, VERMILION, ORANGE, GREY, SKY)
+METHOD_COLOURS = dict(zip(METHODS, cycle(_METHOD_PALETTE))) | {"tree": BLACK}
 
 POSITION_LABEL = "position along the curve"
 
