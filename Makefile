@@ -26,7 +26,9 @@ export PATH := $(abspath $(BIN)):$(PATH)
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 export CMAKE_CXX_COMPILER_LAUNCHER ?= $(shell command -v ccache)
-# With relative paths, ccache gives every optimized build two folders deep the same objects.
+# With relative paths and one name for the compiler, ccache gives every optimized build two folders deep the
+# same objects.
+export CXX := $(if $(filter default,$(origin CXX)),c++,$(CXX))
 export CCACHE_BASEDIR := $(CURDIR)
 unexport PYTHONPATH PYTHONDONTWRITEBYTECODE
 
