@@ -44,6 +44,12 @@ def test_an_ensembles_curve_is_that_of_ensemble_curve(follow, same):
     )
 
 
+def test_an_ensemble_of_vectors_follows_their_channels():
+    vectors = RNG.normal(size=(5, 6, 8, 2))
+    view = ddsfc.view(vectors, members=True, channel_axis=3)
+    np.testing.assert_array_equal(view.curve.order, ddsfc.ensemble_curve(vectors, channel_axis=3).order)
+
+
 def test_a_tree_curve_orders_its_grid_and_can_show_its_own_values():
     tree = ddsfc.tree_curve(ddsfc.Tree.from_grid(MEMBERS[0], 0.9))
     for view, name in (
@@ -102,14 +108,14 @@ def test_points_on_a_lattice_get_a_hilbert_curve(shape):
         ([np.zeros((2, 2)), np.zeros((2, 3))], {}, ValueError, r"member 1 has shape \(2, 3\)"),
         ({"a": np.zeros((2, 2)), "b": np.zeros((2, 3))}, {}, ValueError, r"'b' has shape \(2, 3\)"),
         (MEMBERS, {"members": ["a"]}, ValueError, "1 names.*5 members"),
-        (MEMBERS, {"members": True, "follow": 5}, ValueError, "follow=5"),
+        (MEMBERS, {"members": True, "follow": 5}, ValueError, "follow is 5"),
         (MEMBERS, {"curve": ddsfc.curve(np.eye(3))}, ValueError, r"\(3, 3\)"),
         (MEMBERS, {"curve": ddsfc.curve(MEMBERS), "alpha": 1}, TypeError, "alpha"),
         (MEMBERS, {"curve": "curve.npz"}, TypeError, "str"),
         (MEMBERS, {"spacing": (1, 0, 1)}, ValueError, r"\(1, 0, 1\)"),
         (MEMBERS, {"origin": "up"}, ValueError, "'up'"),
         (MEMBERS, {"max_cells": 0}, ValueError, "max_cells"),
-        (POINTS, {"follow": "w"}, ValueError, "'w'.*'id', 'v'"),
+        (POINTS, {"follow": "w"}, ValueError, "'w'.*id.*v"),
         (ddsfc.Points(np.zeros((3, 2)), {"m": np.zeros(4)}), {}, ValueError, "'m'.*3 particles"),
     ],
 )

@@ -133,12 +133,6 @@ def _followed(grid: Grid, follow: str | None) -> NDArray[Any]:
     return chosen.values
 
 
-def member_to_follow(names: tuple[str, ...], follow: str) -> int | str:
-    return (
-        follow if follow == "median" else followed(np.zeros((len(names), 1)), follow, names=names).member or 0
-    )
-
-
 def read_mask(path: str, shape: tuple[int, ...]) -> NDArray[np.bool_]:
     mask = read(path)
     if isinstance(mask, Points):

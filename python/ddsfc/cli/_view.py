@@ -9,13 +9,13 @@ from typing import Any
 
 from .._base.arguments import Progress
 from .._base.memory import format_bytes
+from .._base.methods import CHOICES
 from .._load import load
 from .._model.data import Grid, Points, spatial_shape
-from ..viewer import view
-from ..viewer._view import MAX_CELLS
-from ._job import grid_job, grid_options, member_to_follow, read_again, read_mask, read_source, refuse_flags
+from ..viewer import MAX_CELLS, view
+from ._job import grid_job, grid_options, read_again, read_mask, read_source, refuse_flags
 from ._labels import title_of
-from ._options import METHODS, add_curve_arguments, add_inputs, positive_integer
+from ._options import add_curve_arguments, add_inputs, positive_integer
 from ._outputs import check_ending, check_writable
 from ._progress import progress_bar
 
@@ -26,7 +26,6 @@ EXAMPLES = """\
   ddsfc view particles.csv --field density -o page.html"""
 
 _GRID_FLAGS = ("block_size", "mask", "start", "seed", "tolerance")
-_Y_UP_ENDINGS = (".vti", ".vtk", ".nii", ".nii.gz")  # Their usual viewers draw row 0 at the bottom.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("the curve")
     group.add_argument("--curve", metavar="FILE.npz", help="a stored curve, instead of computing one")
-    group.add_argument("--method", choices=METHODS, metavar="NAME", help=f"one of {', '.join(METHODS)}")
+    group.add_argument("--method", choices=CHOICES, metavar="NAME", help=f"one of {', '.join(CHOICES)}")
     add_curve_arguments(group)
     add_inputs(parser)
 
@@ -74,7 +73,6 @@ def run(args: argparse.Namespace) -> None:
             source,
             factor=args.factor,
             outlier_share=args.outlier_share,
-            origin="lower" if args.inputs[0].lower().endswith(_Y_UP_ENDINGS) else None,
             title=args.title or _title(args.inputs),
             max_cells=args.max_cells,
             **options,
@@ -108,15 +106,12 @@ def _follows_a_member(args: argparse.Namespace) -> bool:
 
 
 def _grid_options(grid: Grid, args: argparse.Namespace, progress: Progress) -> dict[str, Any]:
-    follow = args.follow
-    if follow not in (None, "all") and grid.members is not None:
-        follow = member_to_follow(grid.members, follow)
     if args.multiscale:
         refuse_flags(args, ("block_size", "mask", "start", "seed"), "--multiscale")
         tree = grid_job(grid, args).tree_curve(args.method or "auto", args, progress)
-        return {"follow": follow, "curve": tree}
+        return {"follow": args.follow, "curve": tree}
     mask = None if args.mask is None else read_mask(args.mask, spatial_shape(grid))
-    return {"follow": follow, "mask": mask, **grid_options(args)}
+    return {"follow": args.follow, "mask": mask, **grid_options(args)}
 
 
 def _particle_options(points: Points, args: argparse.Namespace) -> tuple[Points, dict[str, Any]]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._measures.signal import Floats
+from .._base.arrays import Floats
 from .._model.curve import Indices
 from ._pack import Json, Packer, as_browser_values, rounding_step, value_range
 from ._scene import GridSpace, ParticleSpace, Scene

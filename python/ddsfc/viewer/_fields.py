@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import channels_last, integer
+from .._base.arrays import real_array
 from .._ensemble.members import as_members
-from .._measures.signal import real_array
 from .._model.data import Grid
 from ._scene import Role, component_names
 
@@ -21,7 +21,7 @@ from ._scene import Role, component_names
 class Fields:
     names: list[str]
     layers: list[NDArray[Any]]
-    """Views of the input. The members of an ensemble of vectors have one more axis, the last."""
+    """Views of the input. The members of an ensemble of vectors have one more axis, the first."""
     role: Role
     value_name: str
     shape: tuple[int, ...]
@@ -103,8 +103,8 @@ def _members(
         return Fields(names, layers, "members", name or "value", channels_last(layers[0], None).shape[:-1])
     if integer(channel_axis, "channel_axis") == 0:
         raise ValueError("channel_axis cannot be 0: that axis holds the members")
-    layers = [channels_last(layer, channel_axis - (channel_axis > 0)) for layer in layers]
-    return Fields(names, layers, "members", f"magnitude of {name or 'the channels'}", layers[0].shape[:-1])
+    layers = [np.moveaxis(channels_last(layer, channel_axis - (channel_axis > 0)), -1, 0) for layer in layers]
+    return Fields(names, layers, "members", f"magnitude of {name or 'the channels'}", layers[0].shape[1:])
 
 
 def _checked_spacing(spacing: Sequence[float] | None, ndim: int) -> tuple[float, ...]:

@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import integers
+from .._base.methods import METHODS
 from .._build.grid import curve as grid_curve
 from .._ensemble.boxplot import MIN_MEMBERS, Boxplot, boxplot
-from .._ensemble.curve import ensemble_curve
+from .._ensemble.follow import Followed, followed
 from .._model.curve import Curve
 from ._fields import Fields
 from ._scene import VALUES_A_CELL, GridSpace, Scene, layer_index, magnitude
 
 _LONGEST_VOLUME_SIDE = 2048  # The largest 3D texture of common graphics drivers.
 _BANDS = 4
-_KINDS = dict.fromkeys(("hilbert", "morton", "scanline"), "Fixed")
 
 
 def grid_scene(
@@ -36,25 +36,32 @@ def grid_scene(
     has_boxplot = fields.role == "members" and len(fields.layers) >= MIN_MEMBERS
     layer_count = len(fields.layers) + _BANDS * has_boxplot
     space = _fitting_space(fields, min(max_cells, VALUES_A_CELL * max_cells // layer_count))
-    layers = [_shown(layer, space) for layer in fields.layers]
+    sampled = [space.sample(layer) for layer in fields.layers]
+    vectors = sampled[0].ndim > space.ndim
+    layers = [magnitude(layer, 0) for layer in sampled] if vectors else sampled
     box = boxplot(layers, **boxplot_options) if has_boxplot else None  # type: ignore[arg-type]
 
-    followed = _followed(fields, follow, box)
+    if fields.role != "members":
+        whole = "all" if len(layers) > 1 else 0
+        follow = whole if follow in (None, "all") else layer_index(fields.names, follow)
+    median = box.median_index if box and not vectors else None
+    chosen = followed(sampled, follow, 1 if vectors else None, names=fields.names, median=median)
     if curve is None:
         options = _sampled_options(curve_options, space)
-        curve = ensemble_curve(layers, follow="all" if followed is None else followed, **options)
-        source = _describe_followed(fields, followed, box)
+        curve = grid_curve(chosen.values, channel_axis=chosen.channel_axis, **options)
+        source = _describe_followed(fields, chosen)
     else:
         curve, source = _sampled_curve(curve, space), ""
+    fixed = curve.method in METHODS and not METHODS[curve.method].is_data_driven
     scene = Scene(
         summary=_summary(fields, box),
         notes=_reduction_notes(space),
         value_name=fields.value_name,
         role=fields.role,
         layers=list(zip(fields.names, layers, strict=True)),
-        first_layer=(box.median_index if box else 0) if followed is None else followed,
+        first_layer=(box.median_index if box else 0) if chosen.member is None else chosen.member,
         boxplot=box,
-        curve_name=f"{_KINDS.get(curve.method, 'Data-driven')} curve ({curve.method}){source}",
+        curve_name=f"{'Fixed' if fixed else 'Data-driven'} curve ({curve.method}){source}",
         order=curve.order,
         hilbert_order=_hilbert_order(curve),
         space=space,
@@ -72,29 +79,14 @@ def _fitting_space(fields: Fields, most_cells: int) -> GridSpace:
     return space
 
 
-def _shown(layer: NDArray[Any], space: GridSpace) -> NDArray[Any]:
-    if layer.ndim > space.ndim:
-        return magnitude(space.sample(np.moveaxis(layer, -1, 0)), 0)
-    return space.sample(layer)
-
-
-def _followed(fields: Fields, follow: str | int | None, box: Boxplot | None) -> int | None:
-    """The layer that the curve follows, or None for all."""
-    if fields.role == "members" and follow in (None, "median"):
-        return box.median_index if box else 0
-    if follow in (None, "all"):
-        return None if len(fields.layers) > 1 else 0
-    return layer_index(fields.names, follow)
-
-
-def _describe_followed(fields: Fields, followed: int | None, box: Boxplot | None) -> str:
+def _describe_followed(fields: Fields, chosen: Followed) -> str:
     if len(fields.layers) == 1:
         return ""
-    if followed is None:
+    if chosen.member is None:
         return f", following all {'members' if fields.role == 'members' else 'channels'}"
-    if box and followed == box.median_index:
+    if chosen.is_median:
         return ", following the median"
-    return f", following {'member ' * (fields.role == 'members')}{fields.names[followed]}"
+    return f", following {'member ' * (fields.role == 'members')}{fields.names[chosen.member]}"
 
 
 def _sampled_options(options: dict[str, Any], space: GridSpace) -> dict[str, Any]:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arrays import real_array
 from .._build.tree import Tree, tree_curve
-from .._measures.signal import real_array
+from .._model.course import AnyCurve, course_of
 from .._model.data import Points
-from .._model.tree_curve import TreeCurve
 from ._hilbert import hilbert_order
 from ._scene import VALUES_A_CELL, ParticleSpace, Scene, component_names, layer_index, magnitude
 
@@ -20,11 +20,11 @@ _IDENTIFIERS = ("id", "ids", "index", "particleids")
 
 def particle_scene(
     points: Points,
-    curve: TreeCurve | None,
+    curve: AnyCurve | None,
     follow: str | int | None,
     max_cells: int,
     curve_options: dict[str, Any],
-) -> tuple[Scene, TreeCurve]:
+) -> tuple[Scene, AnyCurve]:
     """The scene, and its curve."""
     positions = real_array(points.positions, "positions")
     if positions.ndim != 2 or positions.shape[1] not in (2, 3) or len(positions) == 0:
@@ -39,8 +39,11 @@ def particle_scene(
     if curve is None:
         curve = tree_curve(Tree.from_points(positions, layers[followed][1]), **curve_options)
         source = f", following {names[followed]}"
-    indices = curve.point_order
-    if indices is None or len(indices) != len(positions):
+    course = course_of(curve)
+    if course.on_grid:
+        raise TypeError(f"particles need a TreeCurve of particles, got {curve!r}")
+    indices = course.items.order
+    if len(indices) != len(positions):
         raise ValueError(f"the curve is not one of {len(positions)} particles: {curve!r}")
 
     most = max(1, min(max_cells // _CELLS_A_PARTICLE, VALUES_A_CELL * max_cells // len(layers)))

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.errors import listing
 from .._ensemble.boxplot import Boxplot
 from .._model.curve import Indices
 
@@ -109,5 +110,4 @@ def layer_index(names: list[str], wanted: object) -> int:
         return names.index(wanted)
     if isinstance(wanted, int | np.integer) and -len(names) <= wanted < len(names):
         return int(wanted) % len(names)
-    listed = ", ".join(map(repr, names[:12])) + (", ..." if len(names) > 12 else "")
-    raise ValueError(f"follow={wanted!r} is neither the name nor the index of one of {listed}")
+    raise ValueError(f"follow={wanted!r} is neither the name nor the index of one of {listing(names)}")

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import integer, integers
 from .._base.atomic import StrPath, atomic_path
+from .._model.course import AnyCurve, course_of
 from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
@@ -35,7 +36,7 @@ class View:
 
     __module__ = "ddsfc"
 
-    def __init__(self, scene: Scene, curve: Curve | TreeCurve, title: str, y_up: bool) -> None:
+    def __init__(self, scene: Scene, curve: AnyCurve, title: str, y_up: bool) -> None:
         from ._encode import encode
 
         self._payload = encode(scene, title, y_up)
@@ -46,7 +47,7 @@ class View:
         return f"<ddsfc.View of {self._payload.header['summary']}>"
 
     @property
-    def curve(self) -> Curve | TreeCurve:
+    def curve(self) -> Any:
         """The curve in the upper chart: a `Curve` through the cells shown, or the particles' `TreeCurve`."""
         return self._curve
 
@@ -123,7 +124,7 @@ class View:
 
 def view(
     data: ArrayLike | Sequence[ArrayLike] | Mapping[str, ArrayLike] | Grid | Points | TreeCurve,
-    curve: Curve | TreeCurve | None = None,
+    curve: AnyCurve | None = None,
     *,
     members: bool | Sequence[str] | None = None,
     channel_axis: int | None = None,
@@ -150,7 +151,7 @@ def view(
             attribute that varies and is no identifier.
         factor, outlier_share: The boxplot's outlier rule, as in `ddsfc.boxplot`.
         spacing: The cell size along each axis, in array order.
-        origin: Where row 0 is in the 2D view. By default "upper" for 2D grids, and "lower" otherwise.
+        origin: Where row 0 is in the 2D view. By default "upper" for pictures, and "lower" otherwise.
         title: The page's heading.
         max_cells: The resolution is reduced, and the page says so, past this many cells, four times as
             many values in all, or a sixteenth as many particles.
@@ -163,10 +164,8 @@ def view(
         data = _leaf_values(data)
     _check_arguments(curve, origin, max_cells, curve_options)
 
-    shown: Curve | TreeCurve
+    shown: AnyCurve
     if isinstance(data, Points):
-        if isinstance(curve, Curve):
-            raise TypeError(f"particles need a TreeCurve, got {curve!r}")
         for name, value in (("members", members), ("channel_axis", channel_axis), ("spacing", spacing)):
             if value is not None:
                 raise ValueError(f"{name}={value!r} does not apply to particles")
@@ -178,16 +177,16 @@ def view(
         scene, shown = grid_scene(fields, cells, follow, max_cells, rule, curve_options)
     if scene.boxplot is None and (factor, outlier_share) != (1.5, 0):
         raise ValueError(f"there is no boxplot for the outlier rule: {scene.summary}, not 3 or more members")
-    is_image = scene.space.ndim == 2 and not isinstance(data, Points)
-    return View(scene, shown, str(title), y_up=not is_image if origin is None else origin == "lower")
+    y_up = scene.space.ndim == 3 or isinstance(data, Points)
+    y_up |= isinstance(data, Grid) and data.geometry is not None and data.geometry.y_up
+    return View(scene, shown, str(title), y_up if origin is None else origin == "lower")
 
 
-def _grid_curve(curve: Curve | TreeCurve) -> Curve:
-    if not isinstance(curve, TreeCurve):
-        return curve
-    if curve.point_order is not None:
-        raise TypeError(f"{curve!r} orders particles: pass their Points as data, and it as curve")
-    return curve.to_grid()
+def _grid_curve(curve: AnyCurve) -> Curve:
+    course = course_of(curve)
+    if not course.on_grid:
+        raise TypeError(f"{curve!r} orders {course.item}s: pass their Points as data, and it as curve")
+    return course.items
 
 
 def _leaf_values(curve: TreeCurve) -> Grid:
@@ -197,8 +196,6 @@ def _leaf_values(curve: TreeCurve) -> Grid:
 
 
 def _check_arguments(curve: object, origin: object, max_cells: int, curve_options: dict[str, Any]) -> None:
-    if not isinstance(curve, Curve | TreeCurve | None):
-        raise TypeError(f"curve must be a Curve or a TreeCurve, got {type(curve).__name__}")
     if curve is not None and curve_options:
         raise TypeError(f"a curve was given, so there is no use for {', '.join(curve_options)}")
     if origin not in (None, "upper", "lower"):
