@@ -24,4 +24,12 @@ inline Execution interruptible(int threads, py::handle progress) {
             }};
 }
 
+/// Returns `work(execution)`, run without the GIL.
+template <class Work>
+auto run(int threads, py::handle progress, const Work& work) {
+    const Execution execution = interruptible(threads, progress);
+    const py::gil_scoped_release released;
+    return work(execution);
+}
+
 }  // namespace ddsfc::bindings

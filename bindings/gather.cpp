@@ -1,9 +1,6 @@
 // Curve.linearize for contiguous arrays: a threaded np.take along the last axis.
 #include <pybind11/numpy.h>
 
-#include <cstddef>
-#include <stdexcept>
-
 #include "bindings.hpp"
 #include "common/gather.hpp"
 
@@ -13,17 +10,14 @@ namespace {
 template <class Order>
 py::array take(const py::array& rows, const py::array_t<Order, py::array::c_style>& order) {
     if (rows.ndim() != 2 || (rows.flags() & py::array::c_style) == 0) {
-        throw std::invalid_argument("rows must be a C-contiguous 2D array");
+        detail::refuse("rows must be a C-contiguous 2D array");
     }
     py::array result(rows.dtype(), {rows.shape(0), order.size()});
     const detail::Rows source{static_cast<const std::byte*>(rows.data()), rows.shape(0), rows.shape(1),
                               rows.itemsize()};
     auto* target = static_cast<std::byte*>(result.mutable_data());
-    const Execution execution = interruptible(0, Py_None);
-    {
-        const py::gil_scoped_release released;
-        detail::gather(source, order.data(), order.size(), target, execution);
-    }
+    run(0, Py_None,
+        [&](const Execution& how) { detail::gather(source, order.data(), order.size(), target, how); });
     return result;
 }
 

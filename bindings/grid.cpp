@@ -28,8 +28,7 @@ template <class Order>
 Index write_curve(const py::array& values, const Mask& mask, CurveOptions options,
                   py::array_t<Order, py::array::c_style>& order, int threads, const py::object& progress) {
     const GridView grid = view_of(values, mask);
-    if (order.size() != detail::check_arguments(grid, options))
-        throw std::invalid_argument("the order has another size");
+    if (order.size() != detail::check_arguments(grid, options)) detail::refuse("the order has another size");
     options.execution = interruptible(threads, progress);
     Order* const out = order.mutable_data();
     const py::gil_scoped_release released;

@@ -30,14 +30,6 @@ TableView table_of(const Array<double>& array) {
     return {array.data(), array.shape(0), array.shape(1)};
 }
 
-/// Returns `work(execution)`, run without the GIL.
-template <class Work>
-auto run(int threads, py::handle progress, const Work& work) {
-    const Execution execution = interruptible(threads, progress);
-    const py::gil_scoped_release released;
-    return work(execution);
-}
-
 py::array path(const py::array& values, const Indices& entry,
                const std::optional<std::pair<int, bool>>& exit_face, const py::object& progress) {
     const GridView grid = view_of(values);

@@ -101,7 +101,6 @@ def test_no_folder_holds_more_than_18_modules():
 
 
 UNSETTLED = (
-    "cpp/src/tree",
     "_load.py",
     "cli/",
     "tiled/_s",

@@ -3,10 +3,10 @@
 #include <set>
 
 #include "check.hpp"
-#include "grid/merge.hpp"
+#include "grid/cycle/merge.hpp"
+#include "grid/cycle/walk.hpp"
 #include "grid/methods.hpp"
 #include "grid/mst/bucket_queue.hpp"
-#include "grid/walk.hpp"
 #include "grid_checks.hpp"
 
 namespace {

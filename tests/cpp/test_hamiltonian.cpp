@@ -7,19 +7,19 @@
 
 #include "check.hpp"
 #include "ddsfc/hamiltonian.hpp"
-#include "tree/partition.hpp"
+#include "hamiltonian/partition.hpp"
 
 namespace {
 
 using ddsfc::Index;
-using namespace ddsfc::detail::tree;
+using namespace ddsfc::detail;
 
 constexpr double kNoPath = std::numeric_limits<double>::infinity();
 
 /// The cost of the cheapest path from one entry to each cell, found by walking every path with no pruning.
 class Enumeration {
 public:
-    Enumeration(const Box& box, const std::vector<double>& values, Index entry)
+    Enumeration(const Box32& box, const std::vector<double>& values, Index entry)
         : cheapest(values.size(), kNoPath),
           values_(values),
           neighbours_(values.size()),
@@ -51,7 +51,7 @@ private:
     std::vector<char> visited_;
 };
 
-bool is_hamiltonian(const Box& box, const Path& path) {
+bool is_hamiltonian(const Box32& box, const Path& path) {
     for (std::size_t i = 0; i < path.size(); ++i) {
         int distance = 0;
         for (int axis = 0; axis < 3 && i > 0; ++axis) distance += std::abs(path[i][axis] - path[i - 1][axis]);
@@ -61,7 +61,7 @@ bool is_hamiltonian(const Box& box, const Path& path) {
            std::set<Cell>(path.begin(), path.end()).size() == path.size();
 }
 
-std::vector<double> random_values(const Box& box, unsigned levels) {
+std::vector<double> random_values(const Box32& box, unsigned levels) {
     std::mt19937 random(static_cast<unsigned>(box.cells()));
     std::vector<double> values(box.cells());
     for (double& value : values) value = static_cast<double>(random() % levels);
@@ -69,7 +69,7 @@ std::vector<double> random_values(const Box& box, unsigned levels) {
 }
 
 void check_against_enumeration(const std::vector<Index>& shape, unsigned levels, Index entry_stride) {
-    const Box box = grid_box(shape);
+    const Box32 box = grid_box(shape);
     const std::vector<double> values = random_values(box, levels);
     const auto grid = ddsfc::grid_view(values.data(), shape);
     for (Index entry = 0; entry < box.cells(); entry += entry_stride) {
@@ -80,7 +80,7 @@ void check_against_enumeration(const std::vector<Index>& shape, unsigned levels,
         for (int side = 0; side < 6; ++side) {
             const ddsfc::Face face{side / 2, side % 2 == 1};
             double cheapest = kNoPath;
-            for_each_cell(box.face(face.axis, face.high), [&](const Cell& exit) {
+            for_each_cell(box.layer(face_of(2 - face.axis, face.high)), [&](const Cell& exit) {
                 cheapest = std::min(cheapest, all.cheapest[box.index_of(exit)]);
             });
             const auto search = [&] {
@@ -97,7 +97,7 @@ void check_against_enumeration(const std::vector<Index>& shape, unsigned levels,
                 path.push_back(box.cell_at(cell));
             }
             CHECK(is_hamiltonian(box, path) && path.front() == box.cell_at(entry));
-            CHECK(box.face(face.axis, face.high).contains(path.back()) && cost == cheapest);
+            CHECK(box.layer(face_of(2 - face.axis, face.high)).contains(path.back()) && cost == cheapest);
         }
     }
 }
@@ -132,7 +132,7 @@ void partition_joins_every_connectable_pair() {
     }
     Partitioner partitioner({}, 2);
     for (const Cell& sides : shapes) {
-        const Box box{{3, 4, 6}, {3 + sides[0], 4 + sides[1], 6 + sides[2]}};
+        const Box32 box{{3, 4, 6}, sides};
         for_each_cell(box, [&](const Cell& entry) {
             for_each_cell(box, [&](const Cell& exit) {
                 if (!connectable(box, entry, exit)) return;

@@ -7,13 +7,14 @@
 
 #include "check.hpp"
 #include "ddsfc/tree.hpp"
-#include "tree/coherence.hpp"
+#include "tree/order/coherence.hpp"
 
 namespace {
 
 using ddsfc::Index;
 using ddsfc::Tree;
 using ddsfc::TreeCurve;
+using namespace ddsfc::detail;
 using namespace ddsfc::detail::tree;
 
 std::vector<double> random_numbers(std::size_t count, unsigned seed) {
@@ -31,7 +32,7 @@ bool is_permutation(std::vector<Index> order, Index count) {
 }
 
 Index count_jumps(const std::vector<Index>& order, const std::vector<Index>& shape) {
-    const Box grid = grid_box(shape);
+    const Box32 grid = grid_box(shape);
     Index jumps = 0;
     for (std::size_t i = 1; i < order.size(); ++i) {
         const Cell a = grid.cell_at(order[i - 1]), b = grid.cell_at(order[i]);

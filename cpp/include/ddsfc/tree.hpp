@@ -32,7 +32,7 @@ struct TableView {
     Index columns = 1;
 };
 
-/// Squares or cubes that tile a grid. Those at the high end of an axis may overhang it.
+/// Squares or cubes that cover a grid. Those at the high end of an axis may overhang it.
 struct Leaves {
     /// The finest grid: two or three sides of at most 2^30, and fewer than 2^63 cells.
     std::vector<Index> shape;
@@ -91,7 +91,7 @@ public:
     static Tree from_points(const TableView& positions, const TableView& values, Index leaf_size = 1,
                             const Execution& execution = {});
 
-    /// Takes adaptive-mesh output, with a row of `values` for each leaf. The leaves must tile the grid.
+    /// Takes adaptive-mesh output, with a row of `values` for each leaf. The leaves must cover the grid.
     static Tree from_leaves(const Leaves& leaves, const TableView& values, const Execution& execution = {});
 
     std::vector<Index> shape() const;

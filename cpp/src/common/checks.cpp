@@ -27,7 +27,7 @@ Index check_shape(const std::vector<Index>& shape, Index most) {
         refuse("the grid must be 2D or 3D, got shape " + quote(shape));
     Index cells = 1;
     for (const Index side : shape) {
-        if (side < 1) refuse("the grid is empty: its shape is " + quote(shape));
+        if (side < 1) refuse("the grid is empty: its sides are " + quote(shape));
         if (side > most / cells) refuse("the grid is too large: its shape is " + quote(shape));
         cells *= side;
     }

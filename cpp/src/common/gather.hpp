@@ -3,8 +3,8 @@
 
 #include <cstddef>
 #include <cstring>
-#include <stdexcept>
 
+#include "common/checks.hpp"
 #include "common/runner.hpp"
 
 namespace ddsfc::detail {
@@ -33,9 +33,8 @@ void gather(const Rows& rows, const Order* order, Index length, std::byte* out, 
     if (rows.item_size == 2) copy = &gather_items<2, Order>;
     if (rows.item_size == 4) copy = &gather_items<4, Order>;
     if (rows.item_size == 8) copy = &gather_items<8, Order>;
-    if (rows.item_size != 1 && copy == &gather_items<1, Order>) {
-        throw std::invalid_argument("items must be 1, 2, 4 or 8 bytes long");
-    }
+    if (rows.item_size != 1 && copy == &gather_items<1, Order>)
+        refuse("items must be 1, 2, 4 or 8 bytes long");
     Runner(execution).for_ranges(rows.count * length, Index{1} << 19, [&](Index begin, Index end) {
         while (begin < end) {
             const Index row = begin / length;

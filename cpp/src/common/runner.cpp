@@ -4,7 +4,6 @@
 #include <exception>
 #include <system_error>
 #include <thread>
-#include <vector>
 
 #include "common/checks.hpp"
 
@@ -34,6 +33,7 @@ Runner::Runner(const Execution& execution)
           std::clamp(execution.threads == 0 ? available_processors() : execution.threads, 1, kMostThreads)) {
     if (execution.threads < 0)
         refuse("threads must not be negative, got " + std::to_string(execution.threads));
+    report(0);
 }
 
 Runner& Runner::part(double share) {

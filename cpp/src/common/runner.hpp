@@ -9,6 +9,7 @@
 #include <chrono>
 #include <functional>
 #include <memory>
+#include <vector>
 
 #include "ddsfc/execution.hpp"
 
@@ -55,5 +56,15 @@ private:
     /// This runner's work, and the start of what no part has taken, as shares of the whole.
     double begin_ = 0, end_ = 1, untaken_ = 0;
 };
+
+/// Runs `task(i, scratch)` for each i below `count`, with one `Scratch(arguments...)` for each thread.
+template <class Scratch, class Task, class... Arguments>
+void for_each_with(Runner& runner, Index count, const Task& task, Arguments&... arguments) {
+    std::vector<std::unique_ptr<Scratch>> scratch(runner.threads());
+    runner.for_each(count, [&](Index i, int worker) {
+        if (!scratch[worker]) scratch[worker] = std::make_unique<Scratch>(arguments...);
+        task(i, *scratch[worker]);
+    });
+}
 
 }  // namespace ddsfc::detail

@@ -12,13 +12,13 @@ struct Edge {
     constexpr int other_corner() const { return corner | 1 << axis; }
 
     /// Which of the block's edges along `axis` this is: 0 to 3, or 0 and 1 in an image.
-    constexpr int lane() const { return (corner & ((1 << axis) - 1)) | (corner >> (axis + 1)) << axis; }
+    constexpr int number() const { return (corner & ((1 << axis) - 1)) | (corner >> (axis + 1)) << axis; }
 
-    constexpr int id() const { return 4 * axis + lane(); }
+    constexpr int id() const { return 4 * axis + number(); }
 };
 
-constexpr Edge edge_in_lane(int axis, int lane) {
-    return {axis, (lane & ((1 << axis) - 1)) | (lane >> axis) << (axis + 1)};
+constexpr Edge edge_along(int axis, int number) {
+    return {axis, (number & ((1 << axis) - 1)) | (number >> axis) << (axis + 1)};
 }
 
 constexpr Edge edge_between(int a, int b) { return {(a ^ b) / 2, a & b}; }

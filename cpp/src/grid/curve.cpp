@@ -4,9 +4,9 @@
 
 #include "common/checks.hpp"
 #include "grid/arguments.hpp"
-#include "grid/merge.hpp"
+#include "grid/cycle/merge.hpp"
+#include "grid/cycle/walk.hpp"
 #include "grid/methods.hpp"
-#include "grid/walk.hpp"
 
 namespace ddsfc {
 namespace {

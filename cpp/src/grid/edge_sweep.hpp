@@ -16,10 +16,10 @@
 namespace ddsfc::detail {
 
 /// The largest box that a sweep takes: long rows suit the memory, and a layer's arrays fit the cache.
-constexpr Vec3 kSweepTile{128, 8, 32};
+constexpr Vec3 kSweepChunk{128, 8, 32};
 
 /// Room for a layer with one more row and column, and for reading a row past its end.
-constexpr Index kLayerRoom = (kSweepTile[0] + 1) * (kSweepTile[1] + 2) + 14;
+constexpr Index kLayerRoom = (kSweepChunk[0] + 1) * (kSweepChunk[1] + 2) + 14;
 
 template <class T>
 using Layer = std::array<T, kLayerRoom>;
@@ -28,13 +28,13 @@ template <int D>
 class EdgeSweep {
 public:
     static constexpr int kCorners = 1 << D;
-    static constexpr int kLanes = kCorners / 2;
+    static constexpr int kParallelEdges = kCorners / 2;
 
     EdgeSweep(const Field& field, const Lattice& lattice)
         : field_(field),
           lattice_(lattice),
           values_(2 * field.channels() * kCorners),
-          edges_(3 * D * kLanes) {}
+          edges_(3 * D * kParallelEdges) {}
 
     /// Calls `visit(z)` for each layer of the box, with the accessors below set to that layer.
     template <class Visit>
@@ -42,7 +42,7 @@ public:
         box_ = box;
         pitch_ = (box.sides[0] + 1) | 1;
         load(box.origin[2], current_);
-        for (Index z = box.origin[2]; z < box.origin[2] + box.sides[2]; ++z) {
+        for (Index z = box.origin[2]; z < box.end(2); ++z) {
             if (z + 1 < lattice_.full[2]) load(z + 1, 1 - current_);
             measure_crossings();
             visit(z);
@@ -56,18 +56,20 @@ public:
     Index size() const { return pitch_ * box_.sides[1]; }
 
     /// An edge inside each block.
-    const float* inner(const Edge& edge) const { return edges_[slot(current_, edge)].data(); }
+    const float* inner(const Edge& edge) const { return edges_[array_of(current_, edge)].data(); }
 
     /// The same edge inside the next block along `axis`.
     const float* next_inner(int axis, const Edge& edge) const {
-        return edges_[slot(axis == 2 ? 1 - current_ : current_, edge)].data() + shift(axis);
+        return edges_[array_of(axis == 2 ? 1 - current_ : current_, edge)].data() + shift(axis);
     }
 
     /// The edge that continues `edge` into the next block along its axis.
-    const float* crossing(const Edge& edge) const { return edges_[slot(2, edge)].data(); }
+    const float* crossing(const Edge& edge) const { return edges_[array_of(2, edge)].data(); }
 
 private:
-    static int slot(int set, const Edge& edge) { return (set * D + edge.axis) * kLanes + edge.lane(); }
+    static int array_of(int set, const Edge& edge) {
+        return (set * D + edge.axis) * kParallelEdges + edge.number();
+    }
     Index shift(int axis) const { return axis == 0 ? 1 : axis == 1 ? pitch_ : 0; }
 
     float* corner_values(int set, Index channel, int corner) {
@@ -77,7 +79,7 @@ private:
     void load(Index z, int set) {
         const Index width = std::min(box_.sides[0] + 1, lattice_.full[0] - box_.origin[0]);
         const Index height = std::min(box_.sides[1] + 1, lattice_.full[1] - box_.origin[1]);
-        std::array<float, 2 * (kSweepTile[0] + 1)> row;
+        std::array<float, 2 * (kSweepChunk[0] + 1)> row;
         for (Index channel = 0; channel < field_.channels(); ++channel) {
             for (int dz = 0; dz < D - 1; ++dz) {
                 for (Index y = 0; y < 2 * height; ++y) {
@@ -90,7 +92,7 @@ private:
             }
         }
         for_each_edge([&](const Edge& edge) {
-            measure(edges_[slot(set, edge)].data(), size() + pitch_, [&](Index channel) {
+            measure(edges_[array_of(set, edge)].data(), size() + pitch_, [&](Index channel) {
                 return std::pair{corner_values(set, channel, edge.corner),
                                  corner_values(set, channel, edge.other_corner())};
             });
@@ -100,7 +102,7 @@ private:
     void measure_crossings() {
         for_each_edge([&](const Edge& edge) {
             const int next = edge.axis == 2 ? 1 - current_ : current_;
-            measure(edges_[slot(2, edge)].data(), size(), [&](Index channel) {
+            measure(edges_[array_of(2, edge)].data(), size(), [&](Index channel) {
                 return std::pair{corner_values(current_, channel, edge.other_corner()),
                                  corner_values(next, channel, edge.corner) + shift(edge.axis)};
             });
@@ -110,7 +112,7 @@ private:
     template <class Visit>
     static void for_each_edge(const Visit& visit) {
         for (int axis = 0; axis < D; ++axis) {
-            for (int lane = 0; lane < kLanes; ++lane) visit(edge_in_lane(axis, lane));
+            for (int number = 0; number < kParallelEdges; ++number) visit(edge_along(axis, number));
         }
     }
 

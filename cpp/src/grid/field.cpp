@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <limits>
-#include <stdexcept>
 #include <type_traits>
 
 #include "common/simd.hpp"
@@ -10,34 +9,8 @@
 namespace ddsfc::detail {
 namespace {
 
-/// Calls `action` with a value of the type that `scalar` names.
-template <class Action>
-void with_type(Scalar scalar, const Action& action) {
-    // clang-format off
-    switch (scalar) {
-        case Scalar::int8: return action(std::int8_t{});
-        case Scalar::uint8: return action(std::uint8_t{});
-        case Scalar::int16: return action(std::int16_t{});
-        case Scalar::uint16: return action(std::uint16_t{});
-        case Scalar::int32: return action(std::int32_t{});
-        case Scalar::uint32: return action(std::uint32_t{});
-        case Scalar::int64: return action(std::int64_t{});
-        case Scalar::uint64: return action(std::uint64_t{});
-        case Scalar::float32: return action(float{});
-        case Scalar::float64: return action(double{});
-    }
-    // clang-format on
-    throw std::invalid_argument("the grid's scalar type is unknown");
-}
-
 template <class T>
 constexpr bool kWideInteger = std::is_integral_v<T> && sizeof(T) == 8;
-
-template <class T>
-bool is_number([[maybe_unused]] T value) {
-    if constexpr (std::is_floating_point_v<T>) return std::abs(value) <= std::numeric_limits<T>::max();
-    return true;
-}
 
 /// The least and greatest number seen. It keeps them in lanes, since compilers do not vectorize a
 /// floating-point minimum over a loop.
@@ -106,8 +79,7 @@ Field::Row<T> Field::row(Index channel, const Vec3& cell) const {
 Field::Field(const GridView& grid, const Lattice& lattice, Runner& runner,
              const std::vector<ChannelStatistics>& statistics)
     : grid_(grid), lattice_(lattice), scales_(grid.channels), has_missing_(grid.mask != nullptr) {
-    origin_ =
-        lattice.orient(grid.strides.empty() ? c_strides(grid.shape, grid.channels) : grid.strides, step_);
+    origin_ = lattice.orient(strides_of(grid), step_);
     with_type(grid.scalar, [&](auto type) { this->measure<decltype(type)>(runner, statistics); });
 }
 
@@ -122,10 +94,10 @@ void Field::measure(Runner& runner, const std::vector<ChannelStatistics>& statis
             *this = {std::min(low, other.low), std::max(high, other.high), has_gaps || other.has_gaps};
         }
     };
-    const Tiling tiles = Tiling::rows(lattice_.cells, Index{1} << 18);
+    const Chunks chunks = Chunks::rows(lattice_.cells, Index{1} << 18);
     std::vector<std::vector<Summary>> by_worker(runner.threads(), std::vector<Summary>(channels()));
-    runner.for_each(tiles.size() * channels(), [&](Index task, int worker) {
-        const Box box = tiles[task / channels()];
+    runner.for_each(chunks.size() * channels(), [&](Index task, int worker) {
+        const Box box = chunks[task / channels()];
         const Index channel = task % channels();
         vectorized([&] {
             Extremes<T> extremes;

@@ -1,17 +1,13 @@
-// The caller's values, read in place and scaled to [0, 1]. Only this file knows about scalar types.
+// A grid's values as the grid methods see them: read in place, and scaled to [0, 1].
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
-#include "common/runner.hpp"
-#include "ddsfc/grid.hpp"
+#include "common/values.hpp"
 #include "grid/lattice.hpp"
 
 namespace ddsfc::detail {
-
-/// What a missing or masked cell reads as: at least the whole range away from every number.
-constexpr float kMissing = -1;
 
 /// A channel's statistics over a larger grid, of which a field is one tile.
 struct ChannelStatistics {

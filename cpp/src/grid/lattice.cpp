@@ -2,15 +2,6 @@
 
 namespace ddsfc::detail {
 
-std::vector<Index> c_strides(const std::vector<Index>& shape, Index item) {
-    std::vector<Index> strides(shape.size());
-    for (std::size_t axis = shape.size(); axis-- > 0;) {
-        strides[axis] = item;
-        item *= shape[axis];
-    }
-    return strides;
-}
-
 Lattice::Lattice(const std::vector<Index>& shape, const std::vector<Index>& far_corner) {
     for (int source = static_cast<int>(shape.size()) - 1; source >= 0; --source) {
         if (shape[source] == 1) continue;

@@ -1,27 +1,16 @@
 // The geometry that all grid stages share.
 //
-// Inside the core every grid has three axes, numbered x = 0, y = 1, z = 2. Sides of 1 are moved to the end,
-// so an image is a volume whose z side is 1. A block holds 2x2x2 cells. Where a side is odd, its last layer
-// of blocks is thin: one cell deep. The methods build their spanning tree over the full blocks only.
+// A lattice moves the grid's sides of 1 to the last axes. A block holds 2x2x2 cells. Where a side is odd, its
+// last layer of blocks is thin: one cell deep. The methods build their spanning tree over the full blocks
+// only.
 #pragma once
 
-#include <algorithm>
-#include <array>
 #include <type_traits>
-#include <vector>
 
 #include "common/bits.hpp"
-#include "ddsfc/execution.hpp"
+#include "common/box.hpp"
 
 namespace ddsfc::detail {
-
-using Vec3 = std::array<Index, 3>;
-
-constexpr Index volume(const Vec3& sides) { return sides[0] * sides[1] * sides[2]; }
-constexpr Index dot(const Vec3& a, const Vec3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
-
-/// Faces are numbered 2 * axis, plus 1 for the high one.
-constexpr int face_of(int axis, bool high) { return 2 * axis + (high ? 1 : 0); }
 
 struct Lattice {
     /// `shape` is in C order. The axes on which `far_corner` is 0 are mirrored, so that it becomes the last
@@ -39,9 +28,7 @@ struct Lattice {
 
     Index cell_index(const Vec3& cell) const { return cell_origin + dot(cell, cell_step); }
     Index block_index(const Vec3& block) const { return dot(block, block_step); }
-    Vec3 block_at(Index index) const {
-        return {index % blocks[0], index / blocks[0] % blocks[1], index / block_step[2]};
-    }
+    Vec3 block_at(Index index) const { return Box{{}, blocks}.cell_at(index); }
 
     /// The `i`-th block of a fixed random sample of the full blocks.
     Vec3 random_block(Index i) const {
@@ -85,23 +72,15 @@ auto with_dimensions(const Lattice& lattice, const Action& action) {
     return action(std::integral_constant<int, 3>{});
 }
 
-/// The strides of a C-order array whose items are `item` elements long.
-std::vector<Index> c_strides(const std::vector<Index>& shape, Index item = 1);
-
-struct Box {
-    Vec3 origin;
-    Vec3 sides;
-};
-
 /// A box cut into tasks.
-class Tiling {
+class Chunks {
 public:
-    Tiling(const Vec3& sides, const Vec3& tile) : sides_(sides), tile_(tile) {
-        for (int axis = 0; axis < 3; ++axis) counts_[axis] = (sides[axis] + tile[axis] - 1) / tile[axis];
+    Chunks(const Vec3& sides, const Vec3& chunk) : sides_(sides), chunk_(chunk) {
+        for (int axis = 0; axis < 3; ++axis) counts_[axis] = (sides[axis] + chunk[axis] - 1) / chunk[axis];
     }
 
     /// Runs of whole rows, or parts of one, of about `items` items each.
-    static Tiling rows(const Vec3& sides, Index items) {
+    static Chunks rows(const Vec3& sides, Index items) {
         const Index x = std::min(sides[0], items);
         const Index y = std::min(sides[1], items / x);
         return {sides, {x, y, items / (x * y)}};
@@ -111,29 +90,19 @@ public:
     const Vec3& counts() const { return counts_; }
 
     Box operator[](Index i) const {
-        const Vec3 place{i % counts_[0], i / counts_[0] % counts_[1], i / (counts_[0] * counts_[1])};
+        const Vec3 place = Box{{}, counts_}.cell_at(i);
         Box box{};
         for (int axis = 0; axis < 3; ++axis) {
-            box.origin[axis] = place[axis] * tile_[axis];
-            box.sides[axis] = std::min(tile_[axis], sides_[axis] - box.origin[axis]);
+            box.origin[axis] = place[axis] * chunk_[axis];
+            box.sides[axis] = std::min(chunk_[axis], sides_[axis] - box.origin[axis]);
         }
         return box;
     }
 
 private:
     Vec3 sides_;
-    Vec3 tile_;
+    Vec3 chunk_;
     Vec3 counts_{};
 };
-
-/// Calls `visit` with the first item of each row of the box.
-template <class Visit>
-void for_each_row(const Box& box, const Visit& visit) {
-    for (Index z = 0; z < box.sides[2]; ++z) {
-        for (Index y = 0; y < box.sides[1]; ++y) {
-            visit(Vec3{box.origin[0], box.origin[1] + y, box.origin[2] + z});
-        }
-    }
-}
 
 }  // namespace ddsfc::detail

@@ -3,14 +3,12 @@
 #include <limits>
 #include <stdexcept>
 
-#include "tree/values.hpp"
-
 namespace ddsfc {
 namespace detail {
 namespace tree {
 
-int covering_level(const Box& box) {
-    const std::int32_t longest = std::max({box.side(0), box.side(1), box.side(2)});
+int covering_level(const Box32& box) {
+    const std::int32_t longest = std::max({box.sides[0], box.sides[1], box.sides[2]});
     int level = 0;
     while ((Index{1} << level) < longest) ++level;
     return level;
@@ -27,15 +25,15 @@ Octants sort_by_octant(std::vector<Item>& items, std::vector<Item>& spare, Index
     return starts;
 }
 
-std::vector<Box> leaf_boxes(const Leaves& leaves) {
-    const Box grid = grid_box(leaves.shape);
+std::vector<Box32> leaf_boxes(const Leaves& leaves) {
+    const Box32 grid = grid_box(leaves.shape);
     const std::size_t dimensions = leaves.shape.size();
     if (leaves.sizes.empty() || leaves.origins.size() != leaves.sizes.size() * dimensions) {
         refuse("there must be at least one leaf, and an origin for each size; got " +
                std::to_string(leaves.origins.size()) + " coordinates and " +
                std::to_string(leaves.sizes.size()) + " sizes");
     }
-    std::vector<Box> boxes(leaves.sizes.size());
+    std::vector<Box32> boxes(leaves.sizes.size());
     for (std::size_t i = 0; i < boxes.size(); ++i) {
         const Index* origin = &leaves.origins[i * dimensions];
         const Index size = leaves.sizes[i];
@@ -64,11 +62,11 @@ std::vector<Box> leaf_boxes(const Leaves& leaves) {
 
 Nodes::Nodes(const std::vector<Index>& shape, Index channel_count)
     : dimensions(shape.size()),
-      grid(tree::grid_box(shape)),
+      grid(grid_box(shape)),
       channels(channel_count),
       nodes(1),
       counts(1),
-      values(static_cast<std::size_t>(channels), tree::kMissing) {
+      values(static_cast<std::size_t>(channels), kNaN) {
     nodes[kRoot].level = static_cast<std::uint8_t>(tree::covering_level(grid));
 }
 
@@ -76,20 +74,19 @@ void Nodes::split(NodeId id) {
     if (size() > std::numeric_limits<NodeId>::max() - 16) throw std::length_error("the tree has 2^32 nodes");
     const tree::Node parent = nodes[id];
     const auto level = static_cast<std::uint8_t>(parent.level - 1);
-    const tree::Box whole = box(id);
+    const Box32 whole = box(id);
     const std::int32_t half = std::int32_t{1} << level;
     const NodeId first = size();
-    for (std::int32_t z = whole.low[0]; z < whole.high[0]; z += half) {
-        for (std::int32_t y = whole.low[1]; y < whole.high[1]; y += half) {
-            for (std::int32_t x = whole.low[2]; x < whole.high[2]; x += half) {
-                nodes.push_back({{z, y, x}, 0, 0, level});
-            }
+    for (std::int32_t z = whole.origin[2]; z < whole.end(2); z += half) {
+        for (std::int32_t y = whole.origin[1]; y < whole.end(1); y += half) {
+            for (std::int32_t x = whole.origin[0]; x < whole.end(0); x += half)
+                nodes.push_back({{x, y, z}, 0, 0, level});
         }
     }
     nodes[id].first_child = first;
     nodes[id].children = static_cast<std::uint8_t>(size() - first);
     counts.resize(nodes.size());
-    values.resize(nodes.size() * channels, tree::kMissing);
+    values.resize(nodes.size() * channels, kNaN);
 }
 
 void Nodes::prune(NodeId id) {
@@ -105,7 +102,7 @@ void Nodes::summarize(NodeId id) {
     counts[id] = 0;
     for (NodeId child = begin; child < end; ++child) counts[id] += counts[child];
     for (Index channel = 0; channel < channels; ++channel) {
-        tree::Mean mean;
+        Mean mean;
         for (NodeId child = begin; child < end; ++child) {
             mean.add(values_of(child)[channel], static_cast<double>(counts[child]));
         }
@@ -118,7 +115,7 @@ void Nodes::summarize(NodeId id) {
 Tree::Tree(detail::Nodes nodes) : nodes_(std::make_shared<const detail::Nodes>(std::move(nodes))) {}
 
 std::vector<Index> Tree::shape() const {
-    return detail::tree::to_coordinates(nodes_->grid.high, nodes_->dimensions);
+    return detail::to_coordinates(nodes_->grid.sides, nodes_->dimensions);
 }
 
 Index Tree::leaf_count() const {

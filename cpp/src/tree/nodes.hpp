@@ -1,12 +1,10 @@
 // A tree's nodes, and what the three ways of building one share.
 #pragma once
 
-#include <array>
-#include <cstdint>
 #include <vector>
 
+#include "common/values.hpp"
 #include "ddsfc/tree.hpp"
-#include "tree/box.hpp"
 
 namespace ddsfc::detail {
 
@@ -14,7 +12,7 @@ namespace tree {
 
 using NodeId = std::uint32_t;
 
-/// A path over nodes that tile the grid.
+/// A path over nodes that cover the grid.
 using Walk = std::vector<NodeId>;
 
 struct Node {
@@ -28,12 +26,12 @@ struct Node {
 };
 
 /// The level of the smallest node that is as large as the box.
-int covering_level(const Box& box);
+int covering_level(const Box32& box);
 
 /// Which of a node's eight corners holds the cell, in C order.
 inline int octant(const Cell& cell, int node_level) {
     const int bit = node_level - 1;
-    return ((cell[0] >> bit) & 1) << 2 | ((cell[1] >> bit) & 1) << 1 | ((cell[2] >> bit) & 1);
+    return ((cell[2] >> bit) & 1) << 2 | ((cell[1] >> bit) & 1) << 1 | ((cell[0] >> bit) & 1);
 }
 
 /// Where the items of each octant begin, and at the end where the last octant's stop.
@@ -49,7 +47,7 @@ struct Item {
 Octants sort_by_octant(std::vector<Item>& items, std::vector<Item>& spare, Index begin, Index end, int level);
 
 /// The leaves' boxes, without what overhangs. Throws if one is not a node of a tree over the grid.
-std::vector<Box> leaf_boxes(const Leaves& leaves);
+std::vector<Box32> leaf_boxes(const Leaves& leaves);
 
 }  // namespace tree
 
@@ -64,7 +62,7 @@ struct Nodes {
     Index bytes_per_node() const {
         return static_cast<Index>(sizeof(tree::Node) + sizeof(Index) + channels * sizeof(double));
     }
-    tree::Box box(NodeId id) const { return tree::clipped_cube(nodes[id].origin, nodes[id].level, grid); }
+    Box32 box(NodeId id) const { return clipped_cube(nodes[id].origin, nodes[id].level, grid); }
     double* values_of(NodeId id) { return values.data() + id * channels; }
     const double* values_of(NodeId id) const { return values.data() + id * channels; }
 
@@ -78,7 +76,7 @@ struct Nodes {
     void summarize(NodeId id);
 
     std::size_t dimensions;
-    tree::Box grid;
+    Box32 grid;
     Index channels;
     std::vector<tree::Node> nodes;
     /// For each node, its particles or else its cells in the grid.

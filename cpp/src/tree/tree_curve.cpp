@@ -1,10 +1,10 @@
 // Algorithm 2 of Zhou, Johnson and Weiskopf 2021: order the top level, then refine down to the leaves.
 #include <numeric>
 
-#include "tree/mend.hpp"
-#include "tree/refine.hpp"
-#include "tree/regroup.hpp"
-#include "tree/top_level.hpp"
+#include "tree/order/mend.hpp"
+#include "tree/order/refine.hpp"
+#include "tree/order/regroup.hpp"
+#include "tree/order/top_level.hpp"
 
 namespace ddsfc {
 namespace {
@@ -20,7 +20,7 @@ constexpr Index kVisitsPerLeaf = 3;
 constexpr Index kVisitTime = 8;
 
 /// The work at one level of the tree.
-struct Step {
+struct LevelPlan {
     int level;
     /// Of the walk, once it is refined to this level.
     Index length;
@@ -30,8 +30,8 @@ struct Step {
     double time() const { return static_cast<double>(length) * visit_time(); }
 };
 
-/// The steps from the top level down. Coarse levels, where a move does the most good, are regrouped first.
-std::vector<Step> plan(const Nodes& tree, bool regroup) {
+/// The work from the top level down. Coarse levels, where a move does the most good, are regrouped first.
+std::vector<LevelPlan> plan(const Nodes& tree, bool regroup) {
     std::array<Index, kMostLevels + 1> nodes{}, leaves{};
     const int top = top_level(tree);
     for (const Node& node : tree.nodes) {
@@ -43,20 +43,20 @@ std::vector<Step> plan(const Nodes& tree, bool regroup) {
     if (!tree.has_particles())
         visits += kVisitsPerLeaf * std::accumulate(leaves.begin(), leaves.end(), Index{0});
 
-    std::vector<Step> steps;
+    std::vector<LevelPlan> levels;
     Index larger_leaves = 0, fresh = 0;
     for (int level = top; level >= 0 && nodes[level] > 0; --level) {
-        Step step{level, nodes[level] + larger_leaves, 0};
+        LevelPlan work{level, nodes[level] + larger_leaves, 0};
         fresh += nodes[level];
-        if (regroup && fresh * 8 >= step.length) {  // Else too little has changed since the last passes.
-            step.passes = std::min(kMostPasses, visits / step.length);
-            visits -= step.passes * step.length;
+        if (regroup && fresh * 8 >= work.length) {  // Else too little has changed since the last passes.
+            work.passes = std::min(kMostPasses, visits / work.length);
+            visits -= work.passes * work.length;
             fresh = 0;
         }
-        steps.push_back(step);
+        levels.push_back(work);
         larger_leaves += leaves[level];
     }
-    return steps;
+    return levels;
 }
 
 bool has_jump(const Nodes& tree, const Walk& walk) {
@@ -64,15 +64,15 @@ bool has_jump(const Nodes& tree, const Walk& walk) {
     return !tree.has_particles() && std::adjacent_find(walk.begin(), walk.end(), apart) != walk.end();
 }
 
-void improve(const Nodes& tree, const Features& features, const Step& step, Walk& walk, Runner& runner) {
+void improve(const Nodes& tree, const Features& features, const LevelPlan& work, Walk& walk, Runner& runner) {
     const bool jumps = has_jump(tree, walk);
-    if (!jumps && step.passes == 0) return;
-    const Graph graph(tree, walk, step.level);
+    if (!jumps && work.passes == 0) return;
+    const Graph graph(tree, walk, work.level);
     std::vector<Vertex> order = graph.vertices();
     if (jumps) mend(graph, order, runner.part(0));
-    for (int pass = 0; pass < step.passes; ++pass) {
-        regroup(tree, features, graph, step.level, pass, order,
-                runner.part(1 / static_cast<double>(step.passes)));
+    for (int pass = 0; pass < work.passes; ++pass) {
+        regroup(tree, features, graph, work.level, pass, order,
+                runner.part(1 / static_cast<double>(work.passes)));
     }
     walk = graph.walk(std::move(order));
 }
@@ -81,7 +81,7 @@ TreeCurve record(const Nodes& tree, const Walk& walk, Runner& runner) {
     TreeCurve curve;
     curve.channels = tree.channels;
     curve.frame = tree.frame;
-    curve.leaves.shape = to_coordinates(tree.grid.high, tree.dimensions);
+    curve.leaves.shape = to_coordinates(tree.grid.sides, tree.dimensions);
     curve.leaves.origins.resize(walk.size() * tree.dimensions);
     curve.leaves.sizes.resize(walk.size());
     curve.values.resize(walk.size() * tree.channels);
@@ -89,8 +89,8 @@ TreeCurve record(const Nodes& tree, const Walk& walk, Runner& runner) {
     runner.for_ranges(static_cast<Index>(walk.size()), 1 << 16, [&](Index begin, Index end) {
         for (Index i = begin; i < end; ++i) {
             const Node& leaf = tree.nodes[walk[i]];
-            std::copy_n(&leaf.origin[3 - tree.dimensions], tree.dimensions,
-                        &curve.leaves.origins[i * tree.dimensions]);
+            std::reverse_copy(leaf.origin.data(), leaf.origin.data() + tree.dimensions,
+                              &curve.leaves.origins[i * tree.dimensions]);
             std::copy_n(tree.values_of(walk[i]), tree.channels, &curve.values[i * tree.channels]);
             curve.leaves.sizes[i] = Index{1} << leaf.level;
             curve.counts[i] = tree.counts[walk[i]];
@@ -112,16 +112,16 @@ TreeCurve tree_curve(const Tree& source, const TreeCurveOptions& options) {
     const Nodes& tree = *source.nodes_;
     Runner runner(options.execution);
     const Features features(tree, options.alpha);
-    const std::vector<Step> steps = plan(tree, options.regroup);
+    const std::vector<LevelPlan> levels = plan(tree, options.regroup);
 
-    auto [walk, method] = order_top_level(tree, features, steps.front().level, options, runner.part(0.02));
+    auto [walk, method] = order_top_level(tree, features, levels.front().level, options, runner.part(0.02));
     double time = 0;
-    for (const Step& step : steps) time += step.time();
-    for (const Step& step : steps) {
-        Runner& part = runner.part(0.93 * step.time() / time);
-        if (step.level < steps.front().level)
-            walk = refine(tree, features, walk, part.part(1 / step.visit_time()));
-        improve(tree, features, step, walk, part.rest());
+    for (const LevelPlan& work : levels) time += work.time();
+    for (const LevelPlan& work : levels) {
+        Runner& part = runner.part(0.93 * work.time() / time);
+        if (work.level < levels.front().level)
+            walk = refine(tree, features, walk, part.part(1 / work.visit_time()));
+        improve(tree, features, work, walk, part.rest());
     }
     if (!tree.has_particles()) mend_cells(tree, walk, runner.part(0));
     TreeCurve curve = record(tree, walk, runner.rest());

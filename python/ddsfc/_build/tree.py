@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base import arguments
 from .._base.arguments import Progress
+from .._base.arrays import real_values
 from .._base.memory import available_memory, require_memory
 from .._base.methods import TREE_CHOICES, curve_options
 from .._model.curve import index_dtype
-from .._model.tree_curve import LeafTable, TreeCurve, real_values
+from .._model.tree_curve import LeafTable, TreeCurve
 
 # Peak working memory in bytes, rounded up from what benchmarks/bench_tree.py measures.
 _BYTES_A_PARTICLE = 250

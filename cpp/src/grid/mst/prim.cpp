@@ -133,9 +133,9 @@ void grow(const Buffer<float>& weights, const Lattice& lattice, const Bricks& br
 /// Each block has a link to its parent, and one to each neighbour whose parent it is.
 Links links_of(const std::uint8_t* states, const Lattice& lattice, const Bricks& bricks, Runner& runner) {
     Links upward(lattice, runner);
-    const Tiling tiles = Tiling::rows(lattice.full, Index{1} << 18);
-    runner.part(0.5).for_each(tiles.size(), [&](Index i, int) {
-        const Box box = tiles[i];
+    const Chunks chunks = Chunks::rows(lattice.full, Index{1} << 18);
+    runner.part(0.5).for_each(chunks.size(), [&](Index i, int) {
+        const Box box = chunks[i];
         std::vector<Index> offsets(box.sides[0]);
         for (Index x = 0; x < box.sides[0]; ++x) offsets[x] = bricks.offset(0, box.origin[0] + x);
         for_each_row(box, [&](const Vec3& first) {

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "common/per_worker.hpp"
 #include "common/simd.hpp"
 #include "grid/edge_sweep.hpp"
 
@@ -49,7 +48,7 @@ public:
 
 private:
     static constexpr int kFaces = 2 * D;
-    static constexpr int kLanes = EdgeSweep<D>::kLanes;
+    static constexpr int kParallelEdges = EdgeSweep<D>::kParallelEdges;
     static constexpr int kFaceEdges = D == 2 ? 1 : 4;
 
     static constexpr Edge face_edge(int face, int i) {
@@ -87,8 +86,8 @@ private:
             float shared = 0;  // The paper's u - a - b.
             float here = 0;    // Its w + c, for growing into this block and into the next.
             float there = 0;
-            for (int lane = 0; lane < kLanes; ++lane) {
-                const Edge edge = edge_in_lane(kAxis, lane);
+            for (int number = 0; number < kParallelEdges; ++number) {
+                const Edge edge = edge_along(kAxis, number);
                 shared += sweep_.crossing(edge)[i];
                 here += sweep_.inner(edge)[i];
                 there += sweep_.next_inner(kAxis, edge)[i];
@@ -108,7 +107,7 @@ private:
 
     void store(const Box& box, Index z) {
         const Index width = box.sides[0];
-        std::array<Index, kSweepTile[0] + 1> columns{};
+        std::array<Index, kSweepChunk[0] + 1> columns{};
         for (Index x = 0; x <= width; ++x) columns[x] = bricks_.offset(0, box.origin[0] + x) * kFaces;
         for (Index y = 0; y < box.sides[1]; ++y) {
             const Vec3 first{box.origin[0], box.origin[1] + y, z};
@@ -140,7 +139,7 @@ private:
     float value_share_;
     float position_share_ = 0;
     float* weights_;
-    std::array<std::array<float, kSweepTile[0] + 1>, 3> squared_offsets_{};
+    std::array<std::array<float, kSweepChunk[0] + 1>, 3> squared_offsets_{};
     Layer<float> position_{};
     Layer<float> position_above_{};
     std::array<Layer<float>, kFaces> layers_{};
@@ -150,10 +149,10 @@ template <int D>
 Buffer<float> weigh_all(const Field& field, const Lattice& lattice, const Bricks& bricks, double alpha,
                         const std::array<double, 3>& block_size, Runner& runner) {
     Buffer<float> weights(bricks.size() * 2 * D + 2);  // Readers may load eight weights at once.
-    const Tiling tiles(lattice.full, kSweepTile);
+    const Chunks chunks(lattice.full, kSweepChunk);
     for_each_with<Weigher<D>>(
-        runner, tiles.size(),
-        [&](Index i, Weigher<D>& weigher) { vectorized([&] { weigher.weigh(tiles[i]); }); }, field, lattice,
+        runner, chunks.size(),
+        [&](Index i, Weigher<D>& weigher) { vectorized([&] { weigher.weigh(chunks[i]); }); }, field, lattice,
         bricks, alpha, block_size, weights);
     return weights;
 }

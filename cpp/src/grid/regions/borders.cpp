@@ -2,7 +2,6 @@
 
 #include <limits>
 
-#include "common/per_worker.hpp"
 #include "grid/regions/patches.hpp"
 
 namespace ddsfc::detail {
@@ -12,25 +11,25 @@ namespace {
 class BestContacts {
 public:
     void reset(std::size_t most) {
-        std::size_t slots = 16;
-        while (slots < 2 * most) slots *= 2;
-        slots_.assign(slots, kFree);
+        std::size_t table = 16;
+        while (table < 2 * most) table *= 2;
+        table_.assign(table, kFree);
         contacts_.clear();
         costs_.clear();
     }
 
     void offer(const Contact& contact, float cost) {
         const std::uint64_t pair = pair_of(contact);
-        std::size_t slot = (pair * 0x9e3779b97f4a7c15U >> 32) & (slots_.size() - 1);
-        while (slots_[slot] != kFree && pair_of(contacts_[slots_[slot]]) != pair)
-            slot = (slot + 1) & (slots_.size() - 1);
-        if (slots_[slot] == kFree) {
-            slots_[slot] = static_cast<std::uint32_t>(contacts_.size());
+        std::size_t entry = (pair * 0x9e3779b97f4a7c15U >> 32) & (table_.size() - 1);
+        while (table_[entry] != kFree && pair_of(contacts_[table_[entry]]) != pair)
+            entry = (entry + 1) & (table_.size() - 1);
+        if (table_[entry] == kFree) {
+            table_[entry] = static_cast<std::uint32_t>(contacts_.size());
             contacts_.push_back(contact);
             costs_.push_back(cost);
-        } else if (cost < costs_[slots_[slot]]) {
-            contacts_[slots_[slot]] = contact;
-            costs_[slots_[slot]] = cost;
+        } else if (cost < costs_[table_[entry]]) {
+            contacts_[table_[entry]] = contact;
+            costs_[table_[entry]] = cost;
         }
     }
 
@@ -43,7 +42,7 @@ private:
         return std::uint64_t{std::min(contact.a, contact.b)} << 32 | std::max(contact.a, contact.b);
     }
 
-    std::vector<std::uint32_t> slots_;
+    std::vector<std::uint32_t> table_;
     std::vector<Contact> contacts_;
     std::vector<float> costs_;
 };
@@ -54,20 +53,20 @@ public:
     BorderScan(const Features& features, const Lattice& lattice, const Metric& metric)
         : features_(features), lattice_(lattice), metric_(metric), probe_(kFeatures + features.count()) {}
 
-    /// The contacts from `tile`, whose blocks are `box`, to the next tile along an axis. In each, a is a
-    /// region of `tile`, and b is `offset` plus a region of `next`.
-    const std::vector<Contact>& scan(const Box& box, int axis, const MergedTile& tile, const MergedTile& next,
-                                     RegionId offset) {
+    /// The contacts from `chunk`, whose blocks are `box`, to the next chunk along an axis. In each, a is a
+    /// region of `chunk`, and b is `offset` plus a region of `next`.
+    const std::vector<Contact>& scan(const Box& box, int axis, const MergedChunk& chunk,
+                                     const MergedChunk& next, RegionId offset) {
         const int face = face_of(axis, true);
-        best_.reset(tile.borders[face].size());
+        best_.reset(chunk.borders[face].size());
         std::size_t i = 0;
-        for_each_on_face(box, face, [&](Vec3 block) {
-            const RegionId a = tile.borders[face][i];
+        for_each_cell(box.layer(face), [&](Vec3 block) {
+            const RegionId a = chunk.borders[face][i];
             const RegionId b = next.borders[face ^ 1][i++];
             const Index link = link_at(lattice_.block_index(block), face);
             const float near = unlikeness(block, next.graph[b]);
             ++block[axis];
-            best_.offer({a, offset + b, link}, near + unlikeness(block, tile.graph[a]));
+            best_.offer({a, offset + b, link}, near + unlikeness(block, chunk.graph[a]));
         });
         return best_.contacts();
     }
@@ -89,30 +88,30 @@ private:
 
 }  // namespace
 
-RegionGraph join_tiles(std::vector<MergedTile> tiles, const Tiling& tiling, const Features& features,
-                       const Lattice& lattice, const Metric& metric, Runner& runner) {
+RegionGraph join_chunks(std::vector<MergedChunk> chunks, const Chunks& chunking, const Features& features,
+                        const Lattice& lattice, const Metric& metric, Runner& runner) {
     std::vector<RegionId> first{0};
-    for (const MergedTile& tile : tiles) first.push_back(first.back() + tile.graph.size());
+    for (const MergedChunk& chunk : chunks) first.push_back(first.back() + chunk.graph.size());
 
-    const Vec3 step{1, tiling.counts()[0], tiling.counts()[0] * tiling.counts()[1]};
+    const Vec3 step{1, chunking.counts()[0], chunking.counts()[0] * chunking.counts()[1]};
     const auto add_borders = [&](Index i, BorderScan& border) {
-        const Box box = tiling[i];
+        const Box box = chunking[i];
         for (int axis = 0; axis < lattice.ndim; ++axis) {
-            if (box.origin[axis] + box.sides[axis] == lattice.full[axis]) continue;
+            if (box.end(axis) == lattice.full[axis]) continue;
             const Index next = i + step[axis];
-            const auto& found = border.scan(box, axis, tiles[i], tiles[next], first[next] - first[i]);
-            tiles[i].graph.contacts.insert(tiles[i].graph.contacts.end(), found.begin(), found.end());
+            const auto& found = border.scan(box, axis, chunks[i], chunks[next], first[next] - first[i]);
+            chunks[i].graph.contacts.insert(chunks[i].graph.contacts.end(), found.begin(), found.end());
         }
     };
-    for_each_with<BorderScan>(runner, tiling.size(), add_borders, features, lattice, metric);
+    for_each_with<BorderScan>(runner, chunking.size(), add_borders, features, lattice, metric);
 
     RegionGraph graph(features.count());
     std::size_t contacts = 0;
-    for (const MergedTile& tile : tiles) contacts += tile.graph.contacts.size();
+    for (const MergedChunk& chunk : chunks) contacts += chunk.graph.contacts.size();
     graph.rows.reserve(std::size_t{first.back()} * graph.width);
     graph.contacts.reserve(contacts);
-    for (std::size_t i = 0; i < tiles.size(); ++i) {
-        const RegionGraph part = std::move(tiles[i].graph);
+    for (std::size_t i = 0; i < chunks.size(); ++i) {
+        const RegionGraph part = std::move(chunks[i].graph);
         graph.rows.insert(graph.rows.end(), part.rows.begin(), part.rows.end());
         for (const auto& [a, b, link] : part.contacts)
             graph.contacts.push_back({first[i] + a, first[i] + b, link});

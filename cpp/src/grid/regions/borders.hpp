@@ -1,4 +1,4 @@
-// What is left of each tile after merging within it, and the contacts between tiles.
+// What is left of each chunk after merging within it, and the contacts between chunks.
 #pragma once
 
 #include "grid/regions/features.hpp"
@@ -6,25 +6,15 @@
 
 namespace ddsfc::detail {
 
-struct MergedTile {
-    /// Its regions are numbered within the tile.
+struct MergedChunk {
+    /// Its regions are numbered within the chunk.
     RegionGraph graph;
-    /// The region of each block on each face of the tile, in the order of for_each_on_face.
+    /// The region of each block on each face of the chunk, in C order.
     std::array<std::vector<std::uint16_t>, 6> borders;
 };
 
-/// Calls `visit` with each block on a face of a box.
-template <class Visit>
-void for_each_on_face(Box box, int face, const Visit& visit) {
-    if (face % 2 == 1) box.origin[face / 2] += box.sides[face / 2] - 1;
-    box.sides[face / 2] = 1;
-    for_each_row(box, [&](Vec3 block) {
-        for (Index i = 0; i < box.sides[0]; ++i, ++block[0]) visit(block);
-    });
-}
-
-/// One graph of all the tiles' regions, with the best contact for each pair that touch across a border.
-RegionGraph join_tiles(std::vector<MergedTile> tiles, const Tiling& tiling, const Features& features,
-                       const Lattice& lattice, const Metric& metric, Runner& runner);
+/// One graph of all the chunks' regions, with the best contact for each pair that touch across a border.
+RegionGraph join_chunks(std::vector<MergedChunk> chunks, const Chunks& chunking, const Features& features,
+                        const Lattice& lattice, const Metric& metric, Runner& runner);
 
 }  // namespace ddsfc::detail

@@ -96,7 +96,7 @@ void average_channels(const Field& field, const Lattice& lattice, const Box& box
     }
 }
 
-/// Turns a block's mean into its feature. The rank is a sum of ramps between the quantiles of a sample.
+/// Turns a block's mean into its feature. The rank is a sum of ramps between the quanchunks of a sample.
 class Scaling {
 public:
     Scaling(const float* means, const Lattice& lattice, double mean, double deviation, float weight)
@@ -119,12 +119,12 @@ public:
         std::nth_element(steps.begin(), median, steps.end());
 
         const float narrowest = std::max(kNarrowestRamp * *median, kPlateauWidth);
-        const auto quantile = [&](std::size_t k) {
+        const auto quanchunk = [&](std::size_t k) {
             return sample[(sample.size() - 1) * (16 * k + 1) / (16 * kRamps + 2)];
         };
         for (std::size_t k = 0; k < kRamps; ++k) {
-            ramp_centres_[k] = (quantile(k) + quantile(k + 1)) / 2;
-            const float width = std::max(quantile(k + 1) - quantile(k), narrowest);
+            ramp_centres_[k] = (quanchunk(k) + quanchunk(k + 1)) / 2;
+            const float width = std::max(quanchunk(k + 1) - quanchunk(k), narrowest);
             ramp_slopes_[k] = 1 / width;
             ramp_heights_[k] = weight * (width == kPlateauWidth ? kPlateauWeight : kRankWeight) / kRamps;
         }
@@ -162,18 +162,18 @@ Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
       blocks_(volume(lattice.blocks)),
       values_(count_ * blocks_) {
     const Index channels = field.channels();
-    const Tiling tiles = Tiling::rows(lattice.full, std::max(kRun, kTaskBlocks / channels));
+    const Chunks chunks = Chunks::rows(lattice.full, std::max(kRun, kTaskBlocks / channels));
 
-    std::vector<Moments> by_tile(tiles.size() * channels);
-    runner.part(0.75).for_each(tiles.size(), [&](Index i, int) {
+    std::vector<Moments> by_chunk(chunks.size() * channels);
+    runner.part(0.75).for_each(chunks.size(), [&](Index i, int) {
         with_dimensions(lattice, [&](auto dimensions) {
-            average_channels<decltype(dimensions)::value>(field, lattice, tiles[i], values_.data(),
-                                                          &by_tile[i * channels]);
+            average_channels<decltype(dimensions)::value>(field, lattice, chunks[i], values_.data(),
+                                                          &by_chunk[i * channels]);
         });
     });
 
     std::vector<Moments> moments(channels);
-    for (std::size_t i = 0; i < by_tile.size(); ++i) moments[i % channels].add(by_tile[i]);
+    for (std::size_t i = 0; i < by_chunk.size(); ++i) moments[i % channels].add(by_chunk[i]);
     std::vector<double> deviations = field.given_deviations();
     if (deviations.empty()) {
         for (const Moments& channel : moments) deviations.push_back(channel.deviation());
@@ -189,9 +189,9 @@ Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
         runner.report(0);
     }
 
-    runner.for_each(tiles.size() * channels, [&](Index task, int) {
+    runner.for_each(chunks.size() * channels, [&](Index task, int) {
         vectorized([&] {
-            const Box box = tiles[task / channels];
+            const Box box = chunks[task / channels];
             const Scaling scaling = scalings[task % channels];
             for_each_row(box, [&](const Vec3& first) {
                 float* row = &values_[task % channels * blocks_ + lattice.block_index(first)];

@@ -21,7 +21,7 @@ std::vector<std::uint8_t> fixed_tree(int level, std::uint8_t mark) {
     const Vec3 step{1, side, D == 2 ? 0 : side * side};
     std::vector<std::uint8_t> links(std::size_t{1} << D * level, mark);
     for (Index node = 2; node <= side; node *= 2) {
-        const Tiling nodes({side, side, D == 2 ? 1 : side}, {node, node, node});
+        const Chunks nodes({side, side, D == 2 ? 1 : side}, {node, node, node});
         for (Index i = 0; i < nodes.size(); ++i) {
             const Index centre = dot(nodes[i].origin, step) + (node / 2 - 1) * dot({1, 1, 1}, step);
             for (int corner = 1; corner < 1 << D; ++corner) {
@@ -50,17 +50,17 @@ Patches<D>::Patches(const Features& features, const Lattice& lattice)
     }
 }
 
-/// The nodes of a level that lie wholly inside the tile.
+/// The nodes of a level that lie wholly inside the chunk.
 template <int D>
 Box Patches<D>::whole_nodes(int level) const {
     return {{0, 0, 0},
-            {tile_.sides[0] >> level, tile_.sides[1] >> level, D == 2 ? 1 : tile_.sides[2] >> level}};
+            {chunk_.sides[0] >> level, chunk_.sides[1] >> level, D == 2 ? 1 : chunk_.sides[2] >> level}};
 }
 
 template <int D>
 const float* Patches<D>::means(int feature, const Vec3& node, int level) const {
     if (level == 0)
-        return features_[feature] + lattice_.block_index(tile_.origin) + lattice_.block_index(node);
+        return features_[feature] + lattice_.block_index(chunk_.origin) + lattice_.block_index(node);
     return &levels_[level].means[feature * nodes(level) + place(node, level)];
 }
 
@@ -104,10 +104,10 @@ void Patches<D>::summarize_row(const Vec3& first, Index width, int level) {
 }
 
 template <int D>
-void Patches<D>::summarize(const Box& tile) {
-    tile_ = tile;
+void Patches<D>::summarize(const Box& chunk) {
+    chunk_ = chunk;
     vectorized([&] {
-        for (int level = 1; level <= kTopLevel && tile.sides[0] >> level > 0; ++level) {
+        for (int level = 1; level <= kTopLevel && chunk.sides[0] >> level > 0; ++level) {
             const Box box = whole_nodes(level);
             for_each_row(box, [&](const Vec3& first) { summarize_row(first, box.sides[0], level); });
         }
@@ -116,14 +116,14 @@ void Patches<D>::summarize(const Box& tile) {
 
 template <int D>
 float Patches<D>::tolerance_for(double share) {
-    const Tiling tops(lattice_.full, kTopNode);
+    const Chunks tops(lattice_.full, kTopNode);
     std::vector<float> peaks;
     Index blocks = 0;
     constexpr Index kSamples = 256;
     for (Index i = 0; i < kSamples; ++i) {
         const Index stratum = i * tops.size() / kSamples;
         summarize(tops[stratum + static_cast<Index>(mix(i) % std::max<Index>(tops.size() / kSamples, 1))]);
-        blocks += volume(tile_.sides);
+        blocks += volume(chunk_.sides);
         for (int level = 1; level <= kTopLevel; ++level) {
             const Box box = whole_nodes(level);
             for_each_row(box, [&](const Vec3& first) {
@@ -145,8 +145,8 @@ void Patches<D>::collect(const Vec3& node, Links& links, RegionGraph& graph) {
     constexpr Index kBlocks = Index{1} << kLevel;
     const Vec3 origin{node[0] * kBlocks, node[1] * kBlocks, node[2] * kBlocks};
     const auto holds = [&](Index reach) {
-        return origin[0] + reach <= tile_.sides[0] && origin[1] + reach <= tile_.sides[1] &&
-               (D == 2 || origin[2] + reach <= tile_.sides[2]);
+        return origin[0] + reach <= chunk_.sides[0] && origin[1] + reach <= chunk_.sides[1] &&
+               (D == 2 || origin[2] + reach <= chunk_.sides[2]);
     };
     if (!holds(1)) return;
     if constexpr (kLevel > 0) {
@@ -165,17 +165,17 @@ void Patches<D>::collect(const Vec3& node, Links& links, RegionGraph& graph) {
     for (int axis = 0; axis < 3; ++axis) {
         patch.origin[axis] = static_cast<std::uint8_t>(origin[axis]);
         region[kCentroid + axis] =
-            static_cast<float>(2 * (tile_.origin[axis] + origin[axis]) + (axis < D ? kBlocks : 1));
+            static_cast<float>(2 * (chunk_.origin[axis] + origin[axis]) + (axis < D ? kBlocks : 1));
     }
     for (int feature = 0; feature < features_.count(); ++feature) {
         region[kFeatures + feature] = *means(feature, node, kLevel);
     }
 
-    std::uint8_t* const tile_links = links.data() + lattice_.block_index(tile_.origin);
+    std::uint8_t* const chunk_links = links.data() + lattice_.block_index(chunk_.origin);
     const std::uint8_t* pattern = levels_[kLevel].pattern.data();
     for_each_row({origin, {kBlocks, kBlocks, D == 2 ? 1 : kBlocks}}, [&](const Vec3& first) {
         std::fill_n(&labels_[place(first, 0)], kBlocks, id);
-        if constexpr (kLevel > 0) std::memcpy(tile_links + lattice_.block_index(first), pattern, kBlocks);
+        if constexpr (kLevel > 0) std::memcpy(chunk_links + lattice_.block_index(first), pattern, kBlocks);
         pattern += kBlocks;
     });
 }
@@ -185,7 +185,7 @@ void Patches<D>::collect(const Vec3& node, Links& links, RegionGraph& graph) {
 template <int D>
 void Patches<D>::list_contacts(std::vector<Contact>& contacts) const {
     constexpr Vec3 kStep{1, kSide, kSide * kSide};
-    const Index first_block = lattice_.block_index(tile_.origin);
+    const Index first_block = lattice_.block_index(chunk_.origin);
     contacts.resize(D * patches_.size() * 2);
     std::size_t count = 0;
     for (RegionId id = 0; id < patches_.size(); ++id) {
@@ -201,7 +201,7 @@ void Patches<D>::list_contacts(std::vector<Contact>& contacts) const {
             const int axis = face / 2;
             const bool high = face % 2 == 1;
             const Index edge = patch.origin[axis] + (high ? last : 0);
-            const bool inside = high ? edge + 1 < tile_.sides[axis] : edge > 0;
+            const bool inside = high ? edge + 1 < chunk_.sides[axis] : edge > 0;
             const Index shift = edge - corner[axis];
             const RegionId other = labels_[inside ? here + (shift + (high ? 1 : -1)) * kStep[axis] : here];
             contacts[count] = {id, other, link_at(block + shift * lattice_.block_step[axis], face)};
@@ -212,15 +212,13 @@ void Patches<D>::list_contacts(std::vector<Contact>& contacts) const {
 }
 
 template <int D>
-void Patches<D>::find(const Box& tile, float tolerance, Links& links, RegionGraph& graph) {
+void Patches<D>::find(const Box& chunk, float tolerance, Links& links, RegionGraph& graph) {
     tolerance_ = tolerance;
-    summarize(tile);
+    summarize(chunk);
     patches_.clear();
-    graph.rows.resize(volume(tile.sides) * graph.width);
-    const Tiling tops(tile.sides, kTopNode);
-    for_each_row({{0, 0, 0}, tops.counts()}, [&](Vec3 node) {
-        for (; node[0] < tops.counts()[0]; ++node[0]) collect<kTopLevel>(node, links, graph);
-    });
+    graph.rows.resize(volume(chunk.sides) * graph.width);
+    const Chunks tops(chunk.sides, kTopNode);
+    for_each_cell({{}, tops.counts()}, [&](const Vec3& node) { collect<kTopLevel>(node, links, graph); });
     graph.rows.resize(patches_.size() * graph.width);
     list_contacts(graph.contacts);
 }

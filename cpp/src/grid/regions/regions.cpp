@@ -3,9 +3,8 @@
 // Neighbouring regions that are alike in value and position are joined, small ones first, and each join adds
 // one link to the tree. A feature therefore becomes one subtree, which is one stretch of the curve.
 //
-// Each tile is merged on its own, in parallel and within the cache, until its regions hold about a hundred
+// Each chunk is merged on its own, in parallel and within the cache, until its regions hold about a hundred
 // blocks. The few that are left are then merged across the whole grid.
-#include "common/per_worker.hpp"
 #include "grid/methods.hpp"
 #include "grid/regions/borders.hpp"
 #include "grid/regions/patches.hpp"
@@ -35,24 +34,24 @@ float patch_tolerance(const Features& features, const Lattice& lattice, const Me
 }
 
 template <int D>
-class TileMerger {
+class ChunkMerger {
 public:
-    TileMerger(const Features& features, const Lattice& lattice, const Metric& metric, Links& links)
+    ChunkMerger(const Features& features, const Lattice& lattice, const Metric& metric, Links& links)
         : limit_(kChunkValueLimit * metric.value_weight + kChunkPositionLimit * metric.position_weight),
           links_(links),
           patches_(features, lattice),
           merger_(metric),
           graph_(features.count()) {}
 
-    MergedTile merge(const Box& tile, float tolerance) {
-        patches_.find(tile, tolerance, links_, graph_);
+    MergedChunk merge(const Box& chunk, float tolerance) {
+        patches_.find(chunk, tolerance, links_, graph_);
         add_links(merger_.merge(graph_, limit_), links_);
         const std::vector<RegionId>& outcomes = merger_.outcomes();
-        MergedTile merged{graph_, {}};
+        MergedChunk merged{graph_, {}};
         for (int face = 0; face < 2 * D; ++face) {
-            merged.borders[face].resize(volume(tile.sides) / tile.sides[face / 2]);
+            merged.borders[face].resize(volume(chunk.sides) / chunk.sides[face / 2]);
             std::uint16_t* border = merged.borders[face].data();
-            for_each_on_face({{0, 0, 0}, tile.sides}, face, [&](const Vec3& block) {
+            for_each_cell(Box{{}, chunk.sides}.layer(face), [&](const Vec3& block) {
                 *border++ = static_cast<std::uint16_t>(outcomes[patches_.label(block)]);
             });
         }
@@ -68,16 +67,18 @@ private:
 };
 
 template <int D>
-RegionGraph merge_within_tiles(const Field& field, const Lattice& lattice, double alpha, Links& links,
-                               Runner& runner) {
+RegionGraph merge_within_chunks(const Field& field, const Lattice& lattice, double alpha, Links& links,
+                                Runner& runner) {
     const Features features(field, lattice, runner.part(0.3));
     const Metric metric = Metric::of_blocks(alpha, D);
     const float tolerance = patch_tolerance<D>(features, lattice, metric, alpha);
-    const Tiling tiling(lattice.full, Patches<D>::kTile);
-    std::vector<MergedTile> tiles(tiling.size(), {RegionGraph(features.count()), {}});
-    const auto merge = [&](Index i, TileMerger<D>& merger) { tiles[i] = merger.merge(tiling[i], tolerance); };
-    for_each_with<TileMerger<D>>(runner.part(0.6), tiling.size(), merge, features, lattice, metric, links);
-    return join_tiles(std::move(tiles), tiling, features, lattice, metric, runner.rest());
+    const Chunks chunking(lattice.full, Patches<D>::kChunk);
+    std::vector<MergedChunk> chunks(chunking.size(), {RegionGraph(features.count()), {}});
+    const auto merge = [&](Index i, ChunkMerger<D>& merger) {
+        chunks[i] = merger.merge(chunking[i], tolerance);
+    };
+    for_each_with<ChunkMerger<D>>(runner.part(0.6), chunking.size(), merge, features, lattice, metric, links);
+    return join_chunks(std::move(chunks), chunking, features, lattice, metric, runner.rest());
 }
 
 }  // namespace
@@ -85,8 +86,8 @@ RegionGraph merge_within_tiles(const Field& field, const Lattice& lattice, doubl
 Links merge_regions(const Field& field, const Lattice& lattice, const CurveOptions& options,
                     const Vec3& /*start*/, Runner& runner) {
     Links links(lattice, runner);
-    const auto within_tiles = lattice.ndim == 2 ? merge_within_tiles<2> : merge_within_tiles<3>;
-    RegionGraph graph = within_tiles(field, lattice, options.alpha, links, runner.part(0.85));
+    const auto within_chunks = lattice.ndim == 2 ? merge_within_chunks<2> : merge_within_chunks<3>;
+    RegionGraph graph = within_chunks(field, lattice, options.alpha, links, runner.part(0.85));
     add_links(Merger(Metric::of_blocks(options.alpha, lattice.ndim), &runner.rest()).merge(graph), links);
     return links;
 }

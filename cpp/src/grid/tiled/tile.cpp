@@ -5,9 +5,9 @@
 #include <stdexcept>
 
 #include "grid/arguments.hpp"
-#include "grid/merge.hpp"
+#include "grid/cycle/merge.hpp"
+#include "grid/cycle/walk.hpp"
 #include "grid/methods.hpp"
-#include "grid/walk.hpp"
 
 namespace ddsfc::detail {
 namespace {

@@ -1,0 +1,27 @@
+#include "common/values.hpp"
+
+namespace ddsfc::detail {
+
+GridValues::GridValues(const GridView& grid) : grid_(grid), box_(grid_box(grid.shape)) {
+    check_grid(grid);
+    const std::vector<Index> strides = strides_of(grid);
+    std::reverse_copy(strides.begin(), strides.end(), steps_.begin());
+    with_type(grid.scalar, [&](auto type) {
+        using T = decltype(type);
+        read_ = [](const void* data, Index at) {
+            return static_cast<double>(static_cast<const T*>(data)[at]);
+        };
+    });
+}
+
+std::vector<Range> GridValues::ranges(Runner& runner) const {
+    std::vector<Range> result(channels());
+    Index done = 0;
+    for_each_cell(box_, [&](const Cell& cell) {
+        for (Index channel = 0; channel < channels(); ++channel) result[channel].add(at(cell, channel));
+        if (++done % 65536 == 0) runner.report(done, box_.cells());
+    });
+    return result;
+}
+
+}  // namespace ddsfc::detail

@@ -1,0 +1,16 @@
+// From the blocks' codes to the order of the cells.
+#pragma once
+
+#include "common/buffer.hpp"
+#include "common/runner.hpp"
+#include "grid/cycle/cycle_table.hpp"
+#include "grid/lattice.hpp"
+
+namespace ddsfc::detail {
+
+/// Cuts the merged cycle at `start` and writes it. Where every side is odd, `start` must be the last cell,
+/// which lies outside the cycle.
+template <class Order>
+void walk_merged_cycle(Buffer<Code> codes, const Lattice& lattice, Vec3 start, Order* order, Runner& runner);
+
+}  // namespace ddsfc::detail
