@@ -1,39 +1,101 @@
 // What the tasks of ddsfc.tiled call.
-#include "grid/tiled/steps.hpp"
-
-#include <pybind11/numpy.h>
-#include <pybind11/stl.h>
-
-#include <stdexcept>
+#include <cstring>
 
 #include "grid/arguments.hpp"
+#include "grid/tiled/splice.hpp"
 #include "grid/tiled/tile.hpp"
 #include "grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {
 
-using Steps = py::array_t<std::uint8_t, py::array::c_style>;
+using namespace detail::tiled;
 
-Steps encode(const py::array_t<std::int32_t, py::array::c_style>& path, const detail::Strides& strides) {
+template <class T>
+using Array = py::array_t<T, py::array::c_style>;
+using Steps = Array<std::uint8_t>;
+
+/// Runs `write(grid, extremes, moments)`, and returns the two arrays.
+template <class Write>
+py::tuple statistics(const py::array& values, const Write& write) {
+    const GridView grid = view_of(values);
+    py::array extremes(values.dtype(), std::vector<Index>{1, 2, grid.channels});
+    Array<double> moments(std::vector<Index>{grid.channels, 3});
+    {
+        const py::gil_scoped_release released;
+        write(grid, extremes.mutable_data(), reinterpret_cast<Moments*>(moments.mutable_data()));
+    }
+    return py::make_tuple(extremes, moments);
+}
+
+const Moments* moments_of(const Array<double>& moments, Index count) {
+    if (moments.size() != 3 * count) detail::refuse("the moments are of another grid");
+    return reinterpret_cast<const Moments*>(moments.data());
+}
+
+py::tuple combine_tiles(const py::array& extremes, const Array<double>& moments) {
+    const Moments* const parts = moments_of(moments, extremes.size() / 2);
+    return statistics(extremes, [&](const GridView& grid, auto*... out) { combine(grid, parts, out...); });
+}
+
+// An outline is stored as 32-bit words: its plan, and then room for the rows of the most regions.
+constexpr Index kPlanWords = sizeof(Outline::Plan) / 4;
+
+Index outline_length(Index channels) {
+    return kPlanWords + (kMostCuts + 1) * (detail::kFeatures + channels + 1);
+}
+
+py::tuple build(const py::array& values, const std::vector<Index>& origin, const std::vector<Index>& shape,
+                const py::array& extremes, const Array<double>& moments, CurveOptions options, bool may_cut) {
+    const GridView grid = view_of(values);
+    const Moments* const first = moments_of(moments, grid.channels);
+    const Whole whole{shape, view_of(extremes), {first, first + grid.channels}};
+    options.execution = interruptible(1, Py_None);
+    Array<std::int32_t> path(detail::check_arguments(grid, options));
+    std::vector<std::uint32_t> words(outline_length(grid.channels));
+    {
+        const py::gil_scoped_release released;
+        const Outline outline = build_tile(grid, origin, whole, options, may_cut, path.mutable_data());
+        std::memcpy(words.data(), &outline.plan, sizeof outline.plan);
+        std::memcpy(&words[kPlanWords], outline.rows.data(), 4 * outline.rows.size());
+    }
+    return py::make_tuple(path, Array<std::uint32_t>(static_cast<Index>(words.size()), words.data()));
+}
+
+py::list splice_tiles(const std::vector<Array<std::uint32_t>>& stored, const std::vector<Index>& counts,
+                      double alpha) {
+    std::vector<Outline> outlines;
+    for (const auto& words : stored) {
+        auto& [plan, rows] = outlines.emplace_back();
+        std::memcpy(&plan, words.data(), sizeof plan);
+        rows.resize((words.size() - kPlanWords) / (kMostCuts + 1) * (plan.cut_count + 1));
+        std::memcpy(rows.data(), words.data(kPlanWords), 4 * rows.size());
+    }
+    py::list pieces;
+    for (const auto& [tile, first, length, backwards] : splice(outlines, counts, alpha))
+        pieces.append(py::make_tuple(tile, first, length, backwards));
+    return pieces;
+}
+
+Steps encode(const Array<std::int32_t>& path, const Strides& strides) {
     Steps steps(path.size() / 2);
     std::uint8_t* const out = steps.mutable_data();
     {
         const py::gil_scoped_release released;
-        detail::encode_steps(path.data(), path.size(), strides, out);
+        encode_steps(path.data(), path.size(), strides, out);
     }
     return steps;
 }
 
 template <class Order>
-void decode(const Steps& steps, const detail::Strides& strides, Index start, Index first,
+void decode(const Steps& steps, const Strides& strides, Index start, Index first,
             py::array_t<Order, 0>& out) {
     if (out.ndim() != 1 || first < 0 || (first + out.size()) / 2 > steps.size())
-        throw std::invalid_argument("the cells asked for are not on the path");
+        detail::refuse("the cells asked for are not on the path");
     Order* const cells = out.mutable_data();
     const Index out_step = out.strides(0) / out.itemsize();
     const py::gil_scoped_release released;
-    detail::decode_steps(steps.data(), strides, start, first, out.size(), cells, out_step);
+    decode_steps(steps.data(), strides, start, first, out.size(), cells, out_step);
 }
 
 template <class Order>
@@ -42,48 +104,15 @@ void define_decode(py::module_& module) {
                py::arg("first"), py::arg("out").noconvert());
 }
 
-py::array necks(const Steps& steps, Index cells, Index least) {
-    if (cells / 2 != steps.size()) throw std::invalid_argument("the steps are of another path");
-    std::vector<std::array<Index, 2>> found;
-    {
-        const py::gil_scoped_release released;
-        found = detail::find_necks(steps.data(), cells, least);
-    }
-    const std::vector<py::ssize_t> shape{static_cast<py::ssize_t>(found.size()), 2};
-    return py::array_t<Index>(shape, found.empty() ? nullptr : found[0].data());
-}
-
-std::vector<Index> places(const py::array_t<std::int32_t, py::array::c_style>& path,
-                          const std::vector<std::int32_t>& wanted) {
-    const py::gil_scoped_release released;
-    return detail::places_on_path(path.data(), path.size(), wanted);
-}
-
-py::tuple tile_cycle(const py::array& values, const Mask& mask, CurveOptions options,
-                     std::vector<Index> origin, const std::vector<std::array<double, 3>>& statistics,
-                     const std::vector<std::tuple<std::vector<Index>, int, bool>>& ports, int threads) {
-    const GridView grid = view_of(values, mask);
-    detail::Tile tile{std::move(origin), {}, {}};
-    for (const auto& [low, high, deviation] : statistics) tile.statistics.push_back({low, high, deviation});
-    for (const auto& [cell, axis, high] : ports) tile.ports.push_back({cell, axis, high});
-    options.execution = interruptible(threads, Py_None);
-    py::array_t<std::int32_t> order(detail::check_arguments(grid, options));
-    std::int32_t* const out = order.mutable_data();
-    std::vector<std::array<Index, 2>> edges;
-    {
-        const py::gil_scoped_release released;
-        edges = detail::tile_cycle(grid, options, tile, out);
-    }
-    return py::make_tuple(order, edges);
-}
-
 }  // namespace
 
 void register_tiled(py::module_& module) {
+    module.def("summarize_tile", [](const py::array& values) { return statistics(values, summarize); });
+    module.def("combine_tiles", &combine_tiles);
+    module.def("outline_length", &outline_length);
+    module.def("build_tile", &build);
+    module.def("splice_tiles", &splice_tiles);
     module.def("encode_steps", &encode);
-    module.def("tile_cycle", &tile_cycle);
-    module.def("find_necks", &necks);
-    module.def("places_on_path", &places);
     define_decode<std::int32_t>(module);
     define_decode<std::int64_t>(module);
 }

@@ -1,6 +1,5 @@
 """What the tests of grid curves share."""
 
-import importlib.util
 
 import numpy as np
 
@@ -30,10 +29,3 @@ def blobs(shape, seed=0, noise=0.02):
     for centre in rng.random((6, len(shape))):
         field += np.exp(-sum((axis - at) ** 2 for axis, at in zip(axes, centre, strict=True)) / 0.02)
     return field
-
-
-def load_score(shared):
-    spec = importlib.util.spec_from_file_location("score", shared / "score.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module

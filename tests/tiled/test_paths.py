@@ -5,10 +5,9 @@ import pytest
 
 import ddsfc
 from ddsfc import _core
-from ddsfc.tiled import _steps, _store, _summary, _tasks
+from ddsfc.tiled import _steps, _store, _tasks
 from ddsfc.tiled._layout import Layout
-from ddsfc.tiled._plan import statistics_of
-from grid_checks import DATA_DRIVEN, blobs, load_score
+from grid_checks import DATA_DRIVEN, blobs
 from tiled_checks import assert_unbroken, order_of
 
 
@@ -92,11 +91,12 @@ def test_constant_and_missing_tiles_are_visited(build, fill):
     ],
     ids=["big-endian", "float16", "int64", "uint64", "huge", "tiny"],
 )
-def test_the_curve_does_not_depend_on_the_values_type_unit_or_offset(build, convert):
+@pytest.mark.parametrize("method", ["mst", "regions"])
+def test_the_curve_does_not_depend_on_the_values_type_unit_or_offset(build, convert, method):
     data = np.random.default_rng(0).integers(0, 129, (12, 14)).astype(np.uint8)
     data[0, :2] = 0, 128
-    expected = order_of(build(data, tile=6, method="mst"))
-    assert np.array_equal(order_of(build(convert(data), tile=6, method="mst")), expected)
+    expected = order_of(build(data, tile=6, method=method))
+    assert np.array_equal(order_of(build(convert(data), tile=6, method=method)), expected)
 
 
 def test_channels_may_lie_on_any_axis_and_all_count(build):
@@ -137,9 +137,19 @@ def test_any_part_of_a_tiles_steps_decodes_to_its_cells_far_into_a_grid_of_4096_
 
 
 def statistics(data, tile):
+    """The lowest and highest value, and the deviation."""
     layout = Layout.of(data.shape, tile)
-    tiles = [np.ascontiguousarray(data[layout.box(i)])[None] for i in range(len(layout))]
-    return statistics_of([_summary.summarize(values) for values in tiles], integers=False)[0]
+    parts = [_core.summarize_tile(data[layout.box(i)][..., None]) for i in range(len(layout))]
+    extremes, moments = zip(*parts, strict=True)
+    extremes, moments = _core.combine_tiles(np.concatenate(extremes), np.stack(moments))
+    low, high = extremes.ravel().tolist()
+    return low, high, (high - low) * moments[0, 2] ** 0.5
+
+
+def test_the_extremes_of_64_bit_integers_are_exact():
+    data = np.arange(120).reshape(10, 12)
+    expected = (2**62 + 1, 2**62 + 120, pytest.approx(data.std(), rel=1e-6))
+    assert statistics(data + (2**62 + 1), 4) == expected
 
 
 def test_the_tiles_statistics_combine_to_those_of_the_finite_cells():
@@ -153,7 +163,7 @@ def test_a_large_tiles_deviation_is_close_and_never_zero_where_values_differ():
     data = blobs((2048, 2048))
     assert statistics(data, None)[2] == pytest.approx(data.std(), rel=0.01)
     data[:] = 0
-    data[0, 1] = 1
+    data[0, 300] = 1  # A cell that the sample misses.
     assert statistics(data, None)[2] == pytest.approx(data.std(), rel=0.3)
 
 
@@ -166,11 +176,10 @@ def test_a_feature_on_the_corner_of_several_tiles_is_one_stretch(build, shape):
     assert np.count_nonzero(np.diff(signal)) == 2
 
 
-def test_tiles_of_32_stay_within_0_05_of_the_in_memory_value_autocorrelation(build, shared):
-    score = load_score(shared)
+def test_tiles_of_32_stay_within_0_05_of_the_in_memory_value_autocorrelation(build, suite):
     losses = {}
-    for name, data in score.load_suite(3).items():
-        tiled = score.score(data, order_of(build(data, tile=32)))
-        assert tiled["jumps"] == 0
-        losses[name] = score.score(data, ddsfc.curve(data).order)["value"] - tiled["value"]
+    for name, data in suite[3].items():
+        tiled = ddsfc.evaluate(data, build(data, tile=32))
+        assert tiled.jumps == 0
+        losses[name] = ddsfc.evaluate(data, ddsfc.curve(data)).value - tiled.value
     assert max(losses.values()) <= 0.05, losses

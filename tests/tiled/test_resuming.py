@@ -1,19 +1,22 @@
 """A store is finished or visibly not, is resumed without loss, and is never mixed or overwritten."""
 
+import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc.tiled import _tasks
+from ddsfc.tiled import _store, _tasks
 from grid_checks import blobs
 from tiled_checks import Stop, files_of, order_of, record_built_tiles, stop_at
 
 DATA = blobs((18, 17, 14))
 TILES = 12
+STORED = Path(__file__).parents[1] / "stored"
 
 
 @pytest.fixture
@@ -104,10 +107,41 @@ def test_a_store_from_other_input_or_options_is_refused_and_left_alone(store, fi
 def test_another_release_opens_a_finished_store_but_does_not_finish_one(tmp_path, store, monkeypatch):
     interrupt(store, 0.5)
     run(tmp_path / "whole.zarr")
-    monkeypatch.setattr(ddsfc, "__version__", "99.0")
+    monkeypatch.setattr(_store, "__version__", "99.0")
     assert len(run(tmp_path / "whole.zarr")) == DATA.size
     with pytest.raises(ValueError, match="only that version can finish it"):
         run(store)
+
+
+def test_the_call_that_made_a_store_of_format_1_opens_it_and_writes_nothing(store):
+    shutil.copytree(STORED / "tiled_v1.zarr", store)
+    files = files_of(store)
+    assert (
+        len(run(store, np.arange(315, dtype=np.int64).reshape(5, 7, 9) * 7 % 31, tile=4, method="mst")) == 315
+    )
+    assert files_of(store) == files
+
+
+def test_working_data_of_the_first_layout_is_dropped_and_not_mixed_in(tmp_path, store, monkeypatch):
+    """That store has all its tiles, and the first of two stretches of its order."""
+    shutil.copytree(STORED / "tiled_v1_unfinished.zarr", store)
+    monkeypatch.setattr(_store, "__version__", "0.1.0")
+    data = np.arange(1200, dtype=np.int64).reshape(30, 40) ** 2 % 17
+    with pytest.raises(ValueError, match="values differ"):
+        run(store, data + 1, tile=(30, 20))
+    assert files_of(store) == files_of(STORED / "tiled_v1_unfinished.zarr")
+    built = record_built_tiles(monkeypatch)
+    order = order_of(run(store, data, tile=(30, 20)))
+    assert sorted(built) == [0, 1]
+    assert np.array_equal(order, order_of(run(tmp_path / "whole.zarr", data, tile=(30, 20))))
+
+
+def test_a_run_with_an_empty_channel_resumes_to_the_same_curve(tmp_path, store):
+    data = np.stack([DATA, np.nan * DATA]).astype(np.float32)
+    with pytest.raises(Stop):
+        run(store, data, channel_axis=0, progress=stop_at(0.5))
+    expected = order_of(run(tmp_path / "whole.zarr", data, channel_axis=0))
+    assert np.array_equal(order_of(run(store, data, channel_axis=0)), expected)
 
 
 @pytest.mark.parametrize("kind", ["file", "folder", "array", "group", "attributes"])
@@ -134,17 +168,19 @@ def test_nothing_else_is_overwritten(tmp_path, store, kind, form):
     assert files_of(tmp_path) == files
 
 
-def test_a_torn_record_and_damaged_steps_are_rebuilt(tmp_path, store, monkeypatch):
+def test_torn_records_and_damaged_steps_are_rebuilt(tmp_path, store, monkeypatch):
     expected = order_of(run(tmp_path / "whole.zarr"))
     interrupt(store, 0.8)
     (store / "work" / "records" / "3").write_bytes(b"cut")
+    record = store / "work" / "records" / "4"
+    record.write_bytes(record.read_bytes()[:16].ljust(record.stat().st_size, b"\x7f"))
     steps = store / "work" / "paths" / "5"
     steps.write_bytes(bytes(steps.stat().st_size))
     built = record_built_tiles(monkeypatch)
     with pytest.raises(ddsfc.ReadError, match="tile 5 is missing or damaged; run again"):
         run(store)
     assert np.array_equal(order_of(run(store)), expected)
-    assert built == [3, 5]
+    assert built == [3, 4, 5]
 
 
 def test_input_that_changes_between_the_passes_is_refused(store):

@@ -76,15 +76,14 @@ Field::Row<T> Field::row(Index channel, const Vec3& cell) const {
             lattice_.cell_step[0]};
 }
 
-Field::Field(const GridView& grid, const Lattice& lattice, Runner& runner,
-             const std::vector<ChannelStatistics>& statistics)
+Field::Field(const GridView& grid, const Lattice& lattice, Runner& runner)
     : grid_(grid), lattice_(lattice), scales_(grid.channels), has_missing_(grid.mask != nullptr) {
     origin_ = lattice.orient(strides_of(grid), step_);
-    with_type(grid.scalar, [&](auto type) { this->measure<decltype(type)>(runner, statistics); });
+    with_type(grid.scalar, [&](auto type) { this->measure<decltype(type)>(runner); });
 }
 
 template <class T>
-void Field::measure(Runner& runner, const std::vector<ChannelStatistics>& statistics) {
+void Field::measure(Runner& runner) {
     struct Summary {
         T low = std::numeric_limits<T>::max();
         T high = std::numeric_limits<T>::lowest();
@@ -113,32 +112,27 @@ void Field::measure(Runner& runner, const std::vector<ChannelStatistics>& statis
         });
     });
 
+    extremes_.resize(2 * channels() * sizeof(T));
     for (Index channel = 0; channel < channels(); ++channel) {
         Summary all;
         for (const auto& summaries : by_worker) all.add(summaries[channel]);
         has_missing_ = has_missing_ || all.has_gaps;
-        if (all.low > all.high) all.low = all.high = 0;
+        if (all.low > all.high) all.low = all.high = std::numeric_limits<T>::quiet_NaN();
+        std::memcpy(&extremes_[channel * sizeof(T)], &all.low, sizeof(T));
+        std::memcpy(&extremes_[(channels() + channel) * sizeof(T)], &all.high, sizeof(T));
+        if (!is_number(all.low)) continue;
 
         Scale& scale = scales_[channel];
         auto low = static_cast<double>(all.low);
         auto high = static_cast<double>(all.high);
-        double counted_from = 0;
         if constexpr (kWideInteger<T>) {
             scale.base = static_cast<std::uint64_t>(all.low);
-            counted_from = low;
             low = 0;
             high = static_cast<double>(static_cast<std::uint64_t>(all.high) - scale.base);
-        }
-        if (!statistics.empty()) {
-            low = statistics[channel].low - counted_from;
-            high = statistics[channel].high - counted_from;
         }
         scale.shrink = shrink_for(low, high);
         scale.low = low * scale.shrink;
         scale.stretch = high > low ? 1 / (high * scale.shrink - scale.low) : 0;
-        if (!statistics.empty()) {
-            given_deviations_.push_back(statistics[channel].deviation * scale.shrink * scale.stretch);
-        }
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include "common/values.hpp"
@@ -9,24 +10,25 @@
 
 namespace ddsfc::detail {
 
-/// A channel's statistics over a larger grid, of which a field is one tile.
-struct ChannelStatistics {
-    double low;
-    double high;
-    double deviation;
-};
-
 class Field {
 public:
-    /// Measures each channel's range, unless `statistics` gives one for each channel.
-    Field(const GridView& grid, const Lattice& lattice, Runner& runner,
-          const std::vector<ChannelStatistics>& statistics = {});
+    Field(const GridView& grid, const Lattice& lattice, Runner& runner);
+
+    /// For a tile: takes the scale of the whole grid, and its standard deviations after scaling.
+    void scale_as(const Field& whole, const std::vector<double>& deviations) {
+        scales_ = whole.scales_;
+        given_deviations_ = deviations;
+    }
 
     Index channels() const { return static_cast<Index>(scales_.size()); }
     bool has_missing() const { return has_missing_; }
 
-    /// Each channel's standard deviation after scaling, or nothing unless statistics were given.
+    /// Empty unless this is a tile.
     const std::vector<double>& given_deviations() const { return given_deviations_; }
+
+    /// Writes each channel's lowest number and then each one's highest, in the grid's own type. A channel
+    /// without a number has NaN.
+    void write_extremes(void* out) const { std::memcpy(out, extremes_.data(), extremes_.size()); }
 
     /// Writes the scaled values of `count` cells along x, from `cell` on.
     void read(Index channel, const Vec3& cell, Index count, float* out) const;
@@ -48,13 +50,14 @@ private:
     Row<T> row(Index channel, const Vec3& cell) const;
 
     template <class T>
-    void measure(Runner& runner, const std::vector<ChannelStatistics>& statistics);
+    void measure(Runner& runner);
 
     const GridView& grid_;
     const Lattice& lattice_;
     Vec3 step_{};
     Index origin_ = 0;
     std::vector<Scale> scales_;
+    std::vector<unsigned char> extremes_;
     std::vector<double> given_deviations_;
     bool has_missing_ = false;
 };

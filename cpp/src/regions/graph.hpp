@@ -24,6 +24,13 @@ constexpr int kSize = 0;
 constexpr int kCentroid = 1;
 constexpr int kFeatures = 4;
 
+/// Makes the row `kept` that of both regions together.
+inline void absorb(float* kept, const float* absorbed, std::size_t width) {
+    kept[kSize] += absorbed[kSize];
+    const float share = absorbed[kSize] / kept[kSize];
+    for (std::size_t k = kCentroid; k < width; ++k) kept[k] += share * (absorbed[k] - kept[k]);
+}
+
 struct RegionGraph {
     explicit RegionGraph(int features) : width(kFeatures + features) {}
 

@@ -95,12 +95,9 @@ void Merger::join_picks(RegionGraph& graph, float threshold) {
             const RegionId b = find(contact.b);
             float* kept = &graph.rows[std::min(a, b) * width];
             const float* absorbed = &graph.rows[std::max(a, b) * width];
-            const float size = kept[kSize] + absorbed[kSize];
-            const float share = absorbed[kSize] / size;
             const float cost = metric_.joining_cost(kept, absorbed, metric_.compare(kept, absorbed, width));
             if (a == b || cost > std::min(threshold, tuning::kMostRise * cost_of(picks_[i]))) continue;
-            for (std::size_t k = kCentroid; k < width; ++k) kept[k] += share * (absorbed[k] - kept[k]);
-            kept[kSize] = size;
+            absorb(kept, absorbed, width);
             parents_[std::max(a, b)] = std::min(a, b);
             joins_.push_back({firsts_[std::min(a, b)], firsts_[std::max(a, b)], contact.tag});
         }

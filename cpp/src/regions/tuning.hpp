@@ -58,4 +58,13 @@ constexpr Index kSmallGrid = Index{1} << 18;
 constexpr double kLeastPatches = 2.0 / 3 * kSmallGrid;
 constexpr double kPatchShare = 1.0 / 12;
 
+// Tiles.
+
+/// A tile's regions are judged from about this many of its cells. With a quarter as many, cuts miss the
+/// borders of thin features.
+constexpr Index kTileSamples = Index{1} << 15;
+/// A tile is not cut between regions that cost less than this to join, which is a fraction of one block that
+/// is one deviation off: each cut means reading the tile again.
+constexpr float kLeastCutCost = 0.1F;
+
 }  // namespace ddsfc::detail::tuning

@@ -14,20 +14,17 @@ from .. import _core
 from .._base import arguments
 from .._base.arguments import Progress
 from .._base.memory import require_memory
+from .._base.methods import TILED_CHOICES, curve_options
 from . import _tasks
 from ._curve import TiledCurve, open_store
 from ._engine import Engine, require_extra, task
-from ._join import join_regions
 from ._layout import Layout
-from ._plan import statistics_of
+from ._pieces import Piece, offsets_of, overlaps
 from ._source import Source, as_array, reading_task
-from ._splice import Piece, cut, offsets_of, splice
-from ._store import Store, chunk_length
-from ._summary import Summary
-from ._tasks import Options
+from ._store import Statistics, Store, chunk_length
+from ._tasks import Options, Summary
 from ._zarr import Location
 
-_METHODS = ("auto", "regions", "mst", "context")
 _SUMMARIZED, _BUILT, _WRITTEN = 0.15, 0.8, 0.99  # The share done after each pass.
 
 
@@ -64,7 +61,7 @@ def curve(
 
     Raises:
         ValueError, TypeError: An argument is wrong, or the store was made from other input or options.
-        FileExistsError: Something else is at `store`. Nothing is ever overwritten.
+        FileExistsError: Something else is at `store`. It is never overwritten.
         ImportError: The extra `dask` is not installed.
     """
     require_extra()
@@ -94,12 +91,11 @@ def curve(
     engine.report(0.0)
     summaries = _summarize(engine, source, layout, channel_axis)
     digest = hashlib.sha256(b"".join(summary.digest for summary in summaries)).hexdigest()
-    state = target.claim(settings, digest)
-    if not state["finished"]:
-        if state["input"] is None:
-            target.begin(statistics_of(summaries, integers=stand_in.dtype.kind != "f"), digest)
-        _build_tiles(engine, source, target, options, summaries)
-        target.finish(_visits(_write_order(engine, target, options.alpha)))
+    if not target.claim(settings, digest)["finished"]:
+        _build_tiles(
+            engine, source, target, options, summaries, _shared_statistics(target, summaries, digest)
+        )
+        target.finish(_write_order(engine, target, options.alpha))
     target.tidy()
     engine.report(1.0)
     return open_store(store)
@@ -114,9 +110,7 @@ def _checked_options(
     seed: int | None,
     channel_axis: int | None,
 ) -> Options:
-    if not isinstance(method, str) or method not in _METHODS:
-        raise ValueError(f"the method of a tiled curve must be one of {', '.join(_METHODS)}; got {method!r}")
-    checked = arguments.curve_options(len(shape), method, alpha, block_size, seed=seed)
+    checked = curve_options(len(shape), method, alpha, block_size, seed=seed, choices=TILED_CHOICES)
     chosen = _core.check(np.broadcast_to(np.uint8(0), (*shape, channels)), None, checked)
     sides = None if block_size is None else np.broadcast_to(block_size, len(shape)).tolist()
     return Options(chosen, float(alpha), sides, None if seed is None else int(seed), channel_axis)
@@ -130,15 +124,25 @@ def _summarize(engine: Engine, source: Source, layout: Layout, channel_axis: int
     return engine.run(tasks, (0, _SUMMARIZED))
 
 
+def _shared_statistics(store: Store, summaries: Sequence[Summary], digest: str) -> Statistics:
+    """A resumed run takes the stored ones, since another machine might round otherwise."""
+    extremes, moments = zip(*(summary.statistics for summary in summaries), strict=True)
+    statistics = store.statistics(extremes[0].dtype)
+    if statistics is None:
+        statistics = Statistics(*_core.combine_tiles(np.concatenate(extremes), np.stack(moments)))
+        store.begin(statistics, digest)
+    return statistics
+
+
 def _build_tiles(
     engine: Engine,
     source: Source,
     store: Store,
     options: Options,
     summaries: Sequence[Summary],
+    statistics: Statistics,
 ) -> None:
-    done = store.records()
-    shared = (store, options, store.statistics())  # As stored, since another machine might round otherwise.
+    done, shared = store.records(), (store, options, statistics)
     tasks = [
         reading_task(_tasks.build_tile, *shared, tile, summary.digest, part=source.part(tile))
         for tile, summary in enumerate(summaries)
@@ -147,16 +151,20 @@ def _build_tiles(
     engine.run(tasks, (_SUMMARIZED, _BUILT), len(done))
 
 
-def _write_order(engine: Engine, store: Store, alpha: float) -> list[Piece]:
-    records = store.all_records()
-    tiles = [record.regions for record in records]
-    pieces = splice(store.layout, tiles, *join_regions(store.layout, tiles, alpha))
+def _write_order(engine: Engine, store: Store, alpha: float) -> list[tuple[int, int]]:
+    """Returns the tile and the length of each piece. Those that follow each other in a tile count as one."""
+    layout, records = store.layout, store.all_records()
+    if len(layout.axes) < 2:
+        pieces = [Piece(tile, 0, size, False) for tile, size in enumerate(layout.sizes().tolist())]
+    else:
+        outlines = [record.outline for record in records]
+        pieces = [Piece(*row) for row in _core.splice_tiles(outlines, layout.squeezed(layout.counts), alpha)]
     offsets = offsets_of([piece.length for piece in pieces])
     done = store.written()
-    length, tasks = chunk_length(store.layout), []
+    length, tasks = chunk_length(layout), []
 
     def pieces_of(start: int, stop: int) -> list[Piece]:
-        return [pieces[i].part(a - offsets[i], b - offsets[i]) for i, a, b in cut(offsets, start, stop)]
+        return [pieces[i].part(a - offsets[i], b - offsets[i]) for i, a, b in overlaps(offsets, start, stop)]
 
     for number, (start, stop) in enumerate(store.stretches()):
         if number not in done:
@@ -164,10 +172,5 @@ def _write_order(engine: Engine, store: Store, alpha: float) -> list[Piece]:
             checksums = {piece.tile: records[piece.tile].checksum for piece in pieces_of(start, stop)}
             tasks.append(task(_tasks.write_stretch, store, number, chunks, checksums))
     engine.run(tasks, (_BUILT, _WRITTEN), len(done))
-    return pieces
-
-
-def _visits(pieces: Sequence[Piece]) -> list[tuple[int, int]]:
-    """The tile and the length of each of the curve's stays in one tile."""
-    stays = itertools.groupby(pieces, key=lambda piece: piece.tile)
-    return [(tile, sum(piece.length for piece in stay)) for tile, stay in stays]
+    by_tile = itertools.groupby(pieces, key=lambda piece: piece.tile)
+    return [(tile, sum(piece.length for piece in own)) for tile, own in by_tile]

@@ -18,8 +18,8 @@ from .._base.errors import ReadError
 from ._engine import require_extra, task
 from ._layout import Layout, sides_of
 from ._order import Order
+from ._pieces import offsets_of, overlaps
 from ._source import Source, as_array, fetch, reading_task
-from ._splice import cut, offsets_of
 from ._store import read_attributes, stretches
 from ._zarr import Location, is_zarr_store
 
@@ -106,7 +106,7 @@ class TiledCurve:
         blocks = []
         for start, stop in ranges:
             by_tile: dict[int, list[tuple[int, int]]] = {}
-            for number, first, last in cut(self._offsets, start, stop):
+            for number, first, last in overlaps(self._offsets, start, stop):
                 by_tile.setdefault(self._tiles[number], []).append((first, last))
             parts = [
                 reading_task(_gather, self._order, first_axis, tile, own, part=source.part(tile))
@@ -176,8 +176,7 @@ def _checked_pieces(pieces: NDArray[Any], layout: Layout) -> tuple[list[int], li
     if pieces.ndim != 2 or pieces.shape[1] != 2 or pieces.dtype.kind != "i" or pieces.min() < 0:
         raise ValueError("its pieces are missing or are not rows of a tile and a length")
     tiles, lengths = pieces.T
-    sizes = math.prod(np.ix_(*layout.chunks), start=np.ones((), np.int64)).ravel()
-    if tiles.max() >= len(layout) or not np.array_equal(np.bincount(tiles, lengths), sizes):
+    if tiles.max() >= len(layout) or not np.array_equal(np.bincount(tiles, lengths), layout.sizes()):
         raise ValueError("its pieces do not add up to its tiles")
     return tiles.tolist(), lengths.tolist()
 

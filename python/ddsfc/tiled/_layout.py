@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 import numbers
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +15,7 @@ from numpy.typing import NDArray
 from .._base.arguments import integer, integers
 
 Box = tuple[slice, ...]
+_T = TypeVar("_T")
 
 _DEFAULT_CELLS = 2**24
 _MOST_TILES = 2**22
@@ -86,25 +86,23 @@ class Layout:
         """The axes along which a curve can move."""
         return tuple(axis for axis, side in enumerate(self.shape) if side > 1)
 
+    def squeezed(self, by_axis: Sequence[_T]) -> list[_T]:
+        """The entries for `axes`."""
+        return [by_axis[axis] for axis in self.axes]
+
+    def sizes(self) -> NDArray[np.int64]:
+        """The number of cells in each tile."""
+        return np.ravel(math.prod(np.ix_(*self.chunks), start=np.ones((), np.int64)))
+
     def __len__(self) -> int:
         return math.prod(self.counts)
 
-    def place(self, tile: int) -> tuple[int, ...]:
-        return tuple(int(i) for i in np.unravel_index(tile, self.counts))
-
     def box(self, tile: int) -> Box:
+        place = map(int, np.unravel_index(tile, self.counts))
         return tuple(
             slice(i * side, i * side + sides[i])
-            for i, side, sides in zip(self.place(tile), self.tile, self.chunks, strict=True)
+            for i, side, sides in zip(place, self.tile, self.chunks, strict=True)
         )
-
-    def neighbours(self) -> Iterator[tuple[int, int, int]]:
-        """Each pair of tiles that share a face, as (lower, upper, axis)."""
-        strides = strides_of(self.counts)
-        for tile, place in enumerate(itertools.product(*map(range, self.counts))):
-            for axis, count in enumerate(self.counts):
-                if place[axis] + 1 < count:
-                    yield tile, tile + strides[axis], axis
 
     def to_grid(self, tile: int, cell: int) -> int:
         """The grid's flat index of a tile's flat index."""

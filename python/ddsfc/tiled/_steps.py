@@ -21,12 +21,12 @@ def encoded_size(cells: int) -> int:
     return _anchor_bytes(cells) + cells // 2
 
 
-def encode(layout: Layout, tile: int, path: NDArray[Any]) -> tuple[Bytes, Bytes]:
-    """All that is stored, as long as for the largest tile, and the steps within it."""
+def encode(layout: Layout, tile: int, path: NDArray[Any]) -> Bytes:
+    """As many bytes as the largest tile needs."""
     steps = _core.encode_steps(path, _moves(sides_of(layout.box(tile)), layout.axes))
     anchors = path[::_ANCHOR_SPACING].astype("<i4").view(np.uint8)
     padding = np.zeros(encoded_size(layout.most_cells) - len(anchors) - len(steps), np.uint8)
-    return np.concatenate([anchors, steps, padding]), steps
+    return np.concatenate([anchors, steps, padding])
 
 
 def decode(layout: Layout, tile: int, encoded: Bytes, first: int, out: NDArray[Any]) -> None:

@@ -1,8 +1,8 @@
 """The Zarr group of a tiled curve. docs/large-volumes.md describes the format.
 
 Whatever a run writes is followed by a small mark that says so, and only marked work is trusted on resuming:
-the attribute `input` follows the statistics, a tile's record follows its path, a stretch's flag follows its
-part of the order, and the attribute `finished` follows everything.
+the statistics follow the empty arrays, a tile's record follows its path, a stretch's flag follows its part of
+the order, and the attribute `finished` follows everything.
 """
 
 from __future__ import annotations
@@ -16,26 +16,35 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from .. import _core
+from .._base import __version__
 from .._base.errors import ReadError
 from .._model.curve import index_dtype
 from ._layout import Layout
-from ._plan import Statistics
-from ._regions import Regions
 from ._steps import Bytes, encoded_size
 from ._zarr import Location
 
 FORMAT_VERSION = 1
 KIND = "ddsfc tiled curve"
 
+# Raise it whenever the group `work` changes its layout or meaning. Other working data is then begun afresh.
+_WORK_VERSION = 2
 _LEFT_ALONE = "It is left alone: choose another store"
 _CHUNK_CELLS = (2**10, 2**21)
 
 
+class Statistics(NamedTuple):
+    """Of a tile or of the grid, as cpp/src/grid/tiled/statistics.hpp describes them."""
+
+    extremes: NDArray[Any]
+    moments: NDArray[np.float64]
+
+
 class Record(NamedTuple):
-    """What splicing needs of a finished tile."""
+    """What splicing needs of a finished tile: its path's checksum, and the core's outline."""
 
     checksum: int
-    regions: Regions
+    outline: NDArray[np.uint32]
 
 
 def chunk_length(layout: Layout) -> int:
@@ -49,10 +58,10 @@ def stretches(length: int, chunk: int, layout: Layout) -> list[tuple[int, int]]:
     return [(start, min(start + step, length)) for start in range(0, length, step)]
 
 
-def checksum_of(path: Bytes) -> int:
+def _checksum_of(values: NDArray[Any]) -> int:
     import xxhash
 
-    return xxhash.xxh3_64_intdigest(path.data) >> 11  # A record holds it as a double.
+    return xxhash.xxh3_64_intdigest(values.data) % 2**32
 
 
 def read_attributes(location: Location) -> dict[str, Any] | None:
@@ -81,15 +90,12 @@ class Store:
     """A store being written. Tasks take a copy and open the arrays that they need."""
 
     def __init__(self, location: Location, layout: Layout, channels: int) -> None:
-        self._widths = len(layout.shape), channels
-        self._record_length = 2 + Regions.packed_length(*self._widths)
+        self._record_length = 3 + _core.outline_length(channels)
         self.location = location
         self.layout = layout
 
     def claim(self, settings: Mapping[str, Any], digest: str | None = None) -> dict[str, Any]:
         """Its attributes, after creating it or checking that it was made from these settings and input."""
-        from .. import __version__
-
         found = read_attributes(self.location)
         if found is None:
             self._require_vacant()
@@ -110,34 +116,40 @@ class Store:
     def begin(self, statistics: Statistics, digest: str) -> None:
         layout, create = self.layout, self.location.create
         chunk, dtype = chunk_length(layout), index_dtype(layout.cells)
+        work = self.location.group("r+").create_group("work", overwrite=True)
         create("order", [layout.cells], [chunk], dtype, _compressor())
-        work = self.location.group("r+").require_group("work")
-        work.attrs.put({"statistics": statistics})
         size = encoded_size(layout.most_cells)
         create("work/paths", [len(layout) * size], [size], np.uint8)
-        create("work/records", [len(layout) * self._record_length], [self._record_length], np.float64)
+        create("work/records", [len(layout) * self._record_length], [self._record_length], np.uint32)
         create("work/written", [len(self.stretches())], [1], np.int64)
         self._update(input=digest)
+        extremes = np.ma.masked_invalid(statistics.extremes).tolist()  # JSON has null, but no NaN.
+        work.attrs.put(
+            {"version": _WORK_VERSION, "extremes": extremes, "moments": statistics.moments.tolist()}
+        )
 
-    def statistics(self) -> Statistics:
-        return [tuple(channel) for channel in self.location.group("r")["work"].attrs["statistics"]]
+    def statistics(self, dtype: DTypeLike) -> Statistics | None:
+        """Those that the run began with, or None if there is no working data to go on from."""
+        group = self.location.group("r")
+        found = dict(group["work"].attrs) if "work" in group else {}
+        if found.get("version") != _WORK_VERSION:
+            return None
+        return Statistics(np.array(found["extremes"], dtype), np.array(found["moments"]))
 
     def stretches(self) -> list[tuple[int, int]]:
         return stretches(self.layout.cells, chunk_length(self.layout), self.layout)
 
-    def write_tile(self, tile: int, path: Bytes, record: Record) -> None:
+    def write_tile(self, tile: int, path: Bytes, outline: NDArray[np.uint32] | int = 0) -> None:
         self._write_chunk("work/paths", tile, path)
-        numbers = np.zeros(self._record_length, np.float64)
-        packed = [1, record.checksum, *record.regions.pack().tolist()]
-        numbers[: len(packed)] = packed
-        self._write_chunk("work/records", tile, numbers)
+        row = np.empty(self._record_length, np.uint32)
+        row[2], row[3:] = _checksum_of(path), outline
+        row[:2] = 1, _checksum_of(row[2:])
+        self._write_chunk("work/records", tile, row)
 
     def records(self) -> dict[int, Record]:
-        """Of the finished tiles."""
-        return {
-            tile: Record(int(row[1]), Regions.unpack(row[2:], *self._widths))
-            for tile, row in self._marks("work/records").items()
-        }
+        """Of the finished tiles. The core trusts an outline, so a damaged one counts as not written."""
+        rows = self._marks("work/records").items()
+        return {tile: Record(int(row[2]), row[3:]) for tile, row in rows if row[1] == _checksum_of(row[2:])}
 
     def all_records(self) -> list[Record]:
         """By tile, once every tile has been built."""
@@ -149,9 +161,9 @@ class Store:
     def read_path(self, tile: int, checksum: int) -> Bytes:
         with suppress(ValueError, TypeError, FileNotFoundError):  # A chunk that was cut short, or is gone.
             path = self._read_chunk("work/paths", tile, np.uint8)
-            if checksum_of(path) == checksum:
+            if _checksum_of(path) == checksum:
                 return path
-        self._write_chunk("work/records", tile, np.zeros(self._record_length))
+        self._write_chunk("work/records", tile, np.zeros(self._record_length, np.uint32))
         raise ReadError(
             f"{self.location.name}: the working data of tile {tile} is missing or damaged; "
             "run again to rebuild it"
@@ -167,11 +179,11 @@ class Store:
         """The numbers of the finished stretches."""
         return set(self._marks("work/written"))
 
-    def finish(self, visits: Sequence[tuple[int, int]]) -> None:
-        """`visits` are the tile and the length of each piece of the curve."""
+    def finish(self, pieces: Sequence[tuple[int, int]]) -> None:
+        """Each piece is given as its tile and its length."""
         if len(self.written()) < len(self.stretches()):
             raise OSError(self._not_shared())
-        self.location.create("pieces", [len(visits), 2], [len(visits), 2], np.int64)[:] = np.array(visits)
+        self.location.create("pieces", [len(pieces), 2], [len(pieces), 2], np.int64)[:] = np.array(pieces)
         self._update(finished=True)
 
     def tidy(self) -> None:

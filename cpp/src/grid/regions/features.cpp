@@ -99,9 +99,8 @@ void average_channels(const Field& field, const Lattice& lattice, const Box& box
 /// Turns a block's mean into its feature. The rank is a sum of ramps between the quanchunks of a sample.
 class Scaling {
 public:
-    Scaling(const float* means, const Lattice& lattice, double mean, double deviation, float weight)
-        : fill_(static_cast<float>(mean)),
-          slope_(deviation > 1e-12 ? static_cast<float>(weight / deviation) : 0) {
+    Scaling(const float* means, const Lattice& lattice, double mean, float slope, float weight)
+        : fill_(static_cast<float>(mean)), slope_(slope) {
         std::vector<float> sample;
         std::vector<float> steps;
         for (Index i = 0; i < std::min<Index>(2 * volume(lattice.full), 2048); ++i) {
@@ -155,7 +154,21 @@ private:
     std::array<float, kRamps> ramp_slopes_{};
 };
 
+/// The channels that vary share one unit of variance, so that their number does not change what alpha means.
+float channel_weight(const std::vector<double>& deviations) {
+    const auto varying = std::count_if(deviations.begin(), deviations.end(), [](double d) { return d > 0; });
+    return 1 / std::sqrt(std::max(static_cast<float>(varying), 1.0F));
+}
+
 }  // namespace
+
+std::vector<float> slopes_of(const std::vector<double>& deviations) {
+    const float weight = channel_weight(deviations);
+    std::vector<float> slopes(deviations.size());
+    std::transform(deviations.begin(), deviations.end(), slopes.begin(),
+                   [&](double d) { return d > 1e-12 ? static_cast<float>(weight / d) : 0; });
+    return slopes;
+}
 
 Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
     : count_(static_cast<int>(field.channels()) + (field.has_missing() ? 1 : 0)),
@@ -178,14 +191,12 @@ Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
     if (deviations.empty()) {
         for (const Moments& channel : moments) deviations.push_back(channel.deviation());
     }
-    // The channels that vary share one unit of variance, so that their number does not change what alpha
-    // means.
-    const auto varying = std::count_if(deviations.begin(), deviations.end(), [](double d) { return d > 0; });
-    const float weight = 1 / std::sqrt(std::max(static_cast<float>(varying), 1.0F));
+    const std::vector<float> slopes = slopes_of(deviations);
+    const float weight = channel_weight(deviations);
     std::vector<Scaling> scalings;
     for (Index channel = 0; channel < channels; ++channel) {
-        scalings.emplace_back(&values_[channel * blocks_], lattice, moments[channel].mean(),
-                              deviations[channel], weight);
+        scalings.emplace_back(&values_[channel * blocks_], lattice, moments[channel].mean(), slopes[channel],
+                              weight);
         runner.report(0);
     }
 

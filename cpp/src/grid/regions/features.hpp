@@ -13,6 +13,9 @@
 
 namespace ddsfc::detail {
 
+/// For each channel, what turns a scaled value into standard deviations, given those after scaling.
+std::vector<float> slopes_of(const std::vector<double>& deviations);
+
 class Features {
 public:
     Features(const Field& field, const Lattice& lattice, Runner& runner);

@@ -6,12 +6,20 @@
 
 #include "common/simd.hpp"
 
-namespace ddsfc::detail {
+namespace ddsfc::detail::tiled {
+namespace {
 
-void encode_steps(const std::int32_t* path, Index cells, const Strides& strides, std::uint8_t* steps) {
-    const auto code = [x = static_cast<int>(strides[0]), y = static_cast<int>(strides[1])](int move) {
+/// The function from a change in flat index to its code.
+auto coder(const Strides& strides) {
+    return [x = static_cast<int>(strides[0]), y = static_cast<int>(strides[1])](int move) {
         return 2 * (int{std::abs(move) > x} + int{std::abs(move) > y}) + int{move < 0};
     };
+}
+
+}  // namespace
+
+void encode_steps(const std::int32_t* path, Index cells, const Strides& strides, std::uint8_t* steps) {
+    const auto code = coder(strides);
     vectorized([code, cells, path, steps] {
         const std::int32_t* __restrict from = path;
         std::uint8_t* __restrict to = steps;
@@ -53,57 +61,58 @@ template void decode_steps(const std::uint8_t*, const Strides&, Index, Index, In
 template void decode_steps(const std::uint8_t*, const Strides&, Index, Index, Index, std::int64_t*, Index);
 
 // The path goes round the spanning tree of the blocks, so its steps between blocks pair up like brackets.
-std::vector<std::array<Index, 2>> find_necks(const std::uint8_t* steps, Index cells, Index least) {
+std::vector<Branch> find_branches(const std::int32_t* path, Index cells, const Strides& strides,
+                                  Index least) {
     struct Entry {
-        unsigned code;
-        Index place;
+        int code;
+        std::int32_t place;
     };
     std::vector<Entry> open;
-    std::vector<std::array<Index, 2>> necks;
-    unsigned odd_axes = 0;  // The first cell is even along every axis, also where it is the leftover corner.
-    for (Index place = 1; place < cells; ++place) {
-        const unsigned byte = steps[(place - 1) / 2];
-        const unsigned code = place % 2 == 1 ? byte % 16 : byte / 16;
+    std::vector<Branch> branches;
+    int odd_axes = 0;  // The first cell is even along every axis, also where it is the leftover corner.
+    for (std::int32_t place = 1; place < cells; ++place) {
+        const int code = coder(strides)(path[place] - path[place - 1]);
         const bool leaves_block = (odd_axes >> code / 2) % 2 != code % 2;
-        odd_axes ^= 1U << code / 2;
+        odd_axes ^= 1 << code / 2;
         if (!leaves_block || place <= cells % 2) continue;
-        if (open.empty() || open.back().code != (code ^ 1U)) {
+        if (open.empty() || open.back().code != (code ^ 1)) {
             open.push_back({code, place});
             continue;
         }
-        if (place - open.back().place >= least) necks.push_back({open.back().place, place});
+        if (place - open.back().place >= least) branches.push_back({open.back().place, place});
         open.pop_back();
     }
-    return necks;
+    return branches;
 }
 
-std::vector<Index> places_on_path(const std::int32_t* path, Index cells,
-                                  const std::vector<std::int32_t>& wanted) {
+std::vector<std::int32_t> places_on_path(const std::int32_t* path, Index cells,
+                                         const std::vector<std::int32_t>& wanted) {
     // A filter small enough for the cache spares nearly all cells the look-up.
-    const auto slot = [](std::int32_t cell) { return static_cast<std::uint32_t>(cell) * 0x9e3779b1U >> 16U; };
+    const auto hash = [](std::int32_t cell) { return static_cast<std::uint32_t>(cell) * 0x9e3779b1U >> 16U; };
     std::vector<std::uint8_t> filter(std::size_t{1} << 16U);
-    std::unordered_map<std::int32_t, Index> found;
+    std::unordered_map<std::int32_t, std::int32_t> found;
     for (const std::int32_t cell : wanted) {
-        filter[slot(cell)] = 1;
+        filter[hash(cell)] = 1;
         found[cell] = -1;
     }
     const auto look_up = [&](Index begin, Index end) {
         for (Index place = begin; place < end; ++place) {
-            if (filter[slot(path[place])] == 0) continue;
-            if (const auto match = found.find(path[place]); match != found.end()) match->second = place;
+            if (filter[hash(path[place])] == 0) continue;
+            if (const auto match = found.find(path[place]); match != found.end())
+                match->second = static_cast<std::int32_t>(place);
         }
     };
     constexpr Index kBatch = 8;
     for (Index place = 0; place + kBatch <= cells; place += kBatch) {
         unsigned any = 0;
-        for (Index i = 0; i < kBatch; ++i) any |= filter[slot(path[place + i])];
+        for (Index i = 0; i < kBatch; ++i) any |= filter[hash(path[place + i])];
         if (any != 0) look_up(place, place + kBatch);
     }
     look_up(cells - cells % kBatch, cells);
-    std::vector<Index> places;
+    std::vector<std::int32_t> places;
     places.reserve(wanted.size());
     for (const std::int32_t cell : wanted) places.push_back(found[cell]);
     return places;
 }
 
-}  // namespace ddsfc::detail
+}  // namespace ddsfc::detail::tiled

@@ -7,7 +7,7 @@
 
 #include "ddsfc/execution.hpp"
 
-namespace ddsfc::detail {
+namespace ddsfc::detail::tiled {
 
 /// The change in flat index for one cell along each axis, fastest first. An image repeats its last.
 using Strides = std::array<Index, 3>;
@@ -21,12 +21,18 @@ template <class Order>
 void decode_steps(const std::uint8_t* steps, const Strides& strides, Index start, Index first, Index count,
                   Order* out, Index out_step);
 
-/// The stretches of a tile's path, of at least `least` cells, that lie beyond one link between two blocks:
-/// each as its first place and the place after its last. The path must begin where `tile_cycle` begins it.
-std::vector<std::array<Index, 2>> find_necks(const std::uint8_t* steps, Index cells, Index least);
+/// All that lies beyond one link between two blocks. It is one stretch of the path.
+struct Branch {
+    std::int32_t start, stop;
+
+    bool holds(std::int32_t place) const { return start <= place && place < stop; }
+};
+
+/// The branches of at least `least` cells, by `stop`. The path must begin where `build_tile` begins it.
+std::vector<Branch> find_branches(const std::int32_t* path, Index cells, const Strides& strides, Index least);
 
 /// The place of each of the `wanted` cells on a path through the cells 0 to `cells` - 1.
-std::vector<Index> places_on_path(const std::int32_t* path, Index cells,
-                                  const std::vector<std::int32_t>& wanted);
+std::vector<std::int32_t> places_on_path(const std::int32_t* path, Index cells,
+                                         const std::vector<std::int32_t>& wanted);
 
-}  // namespace ddsfc::detail
+}  // namespace ddsfc::detail::tiled

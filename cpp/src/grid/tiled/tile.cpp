@@ -1,94 +1,83 @@
 #include "grid/tiled/tile.hpp"
 
 #include <cmath>
-#include <limits>
-#include <stdexcept>
 
-#include "grid/arguments.hpp"
+#include "common/checks.hpp"
 #include "grid/cycle/merge.hpp"
 #include "grid/cycle/walk.hpp"
 #include "grid/methods.hpp"
 
-namespace ddsfc::detail {
+namespace ddsfc::detail::tiled {
 namespace {
 
-void require(bool holds, const char* message) {
-    if (!holds) throw std::invalid_argument(message);
-}
-
-struct BlockFace {
-    Vec3 block;
-    int face;
-};
-
-BlockFace locate(const Port& port, const Lattice& lattice) {
-    require(static_cast<int>(port.cell.size()) == lattice.ndim && port.axis >= 0 && port.axis < lattice.ndim,
-            "a port must have the tile's axes");
-    const int axis = lattice.ndim - 1 - port.axis;
-    Vec3 block = lattice.locate(port.cell);
-    for (int k = 0; k < 3; ++k) {
-        require(block[k] >= 0 && block[k] / 2 < lattice.full[k],
-                "a port must lie in a full block of the tile");
-        block[k] /= 2;
+/// The blocks with a port, spread evenly over a face.
+std::vector<Vec3> port_blocks(const Lattice& lattice, int face) {
+    const Index per_side = lattice.ndim == 2 ? kMostPorts : 8;
+    Vec3 counts{};
+    for (int axis = 0; axis < 3; ++axis)
+        counts[axis] = axis == face / 2 ? 1 : std::min(lattice.full[axis], per_side);
+    std::vector<Vec3> blocks;
+    for (Index i = 0; i < volume(counts); ++i) {
+        Vec3 block = Box{{}, counts}.cell_at(i);
+        for (int axis = 0; axis < 3; ++axis)
+            block[axis] = (2 * block[axis] + 1) * lattice.full[axis] / (2 * counts[axis]);
+        block[face / 2] = face % 2 == 1 ? lattice.full[face / 2] - 1 : 0;
+        blocks.push_back(block);
     }
-    require(port.high ? 2 * block[axis] + 2 == lattice.cells[axis] : block[axis] == 0,
-            "a port must lie on a face of the tile, and not on the leftover layer of an odd side");
-    return {block, face_of(axis, port.high)};
+    return blocks;
 }
 
-std::array<Index, 2> cells_of(const BlockFace& port, const Lattice& lattice) {
-    const Edge edge =
-        lattice.ndim == 2
-            ? square_edge(port.face)
-            : edge_in_slot(port.face, CycleTable::get().default_slot[lattice.parity(port.block)][port.face]);
+/// The edge that a link takes unless it is told otherwise, on which the two tiles thus agree.
+std::array<std::int32_t, 2> port_cells(const Lattice& lattice, const Vec3& block, int face) {
+    const Edge edge = lattice.ndim == 2
+                          ? square_edge(face)
+                          : edge_in_slot(face, CycleTable::get().default_slot[lattice.parity(block)][face]);
     Vec3 cell{};
-    for (int axis = 0; axis < 3; ++axis) cell[axis] = 2 * port.block[axis] + (edge.corner >> axis & 1);
-    return {lattice.cell_index(cell), lattice.cell_index(cell) + lattice.cell_step[edge.axis]};
+    for (int axis = 0; axis < 3; ++axis) cell[axis] = 2 * block[axis] + (edge.corner >> axis & 1);
+    const Index first = lattice.cell_index(cell);
+    return {static_cast<std::int32_t>(first),
+            static_cast<std::int32_t>(first + lattice.cell_step[edge.axis])};
 }
 
 }  // namespace
 
-std::vector<std::array<Index, 2>> tile_cycle(const GridView& grid, const CurveOptions& options,
-                                             const Tile& tile, std::int32_t* order) {
-    require(check_arguments(grid, options) <= std::numeric_limits<std::int32_t>::max(),
-            "a tile must have fewer than 2^31 cells");
-    SpanningTree* const grow = row_of(choose_method(grid, options)).as<SpanningTree>();
-    require(grow != nullptr, "a tile needs a method that merges cycles");
-    require(options.start.empty(), "a tile's cycle has no start");
-    require(static_cast<Index>(tile.statistics.size()) == grid.channels,
-            "a tile needs statistics for each channel");
-    for (const auto& [low, high, deviation] : tile.statistics) {
-        require(std::isfinite(low) && std::isfinite(high) && std::isfinite(deviation),
-                "statistics must be finite");
-    }
-    Lattice lattice(grid.shape);
-    require(lattice.ndim == static_cast<int>(grid.shape.size()), "every side of a tile must be at least 2");
-    require(tile.origin.size() == grid.shape.size(), "a tile's origin must have the tile's axes");
-    const Vec3 origin = lattice.arrange(tile.origin, 0);
-    require((origin[0] | origin[1] | origin[2]) % 2 == 0, "a tile's origin must be even");
-    lattice.origin_parity = lattice.parity({origin[0] / 2, origin[1] / 2, origin[2] / 2});
+Outline build_tile(const GridView& tile, const std::vector<Index>& origin, const Whole& whole,
+                   const CurveOptions& options, bool may_cut, std::int32_t* path) {
+    SpanningTree* const grow = row_of(choose_method(tile, options)).as<SpanningTree>();
+    if (grow == nullptr) refuse("a tile needs a method that links blocks");
+    Lattice lattice(tile.shape);
+    const Vec3 corner = lattice.arrange(origin, 0), sides = lattice.arrange(whole.shape, 1);
+    lattice.origin_parity = lattice.parity({corner[0] / 2, corner[1] / 2, corner[2] / 2});
 
-    std::vector<BlockFace> ports;
-    std::vector<std::array<Index, 2>> edges;
-    for (const Port& port : tile.ports) {
-        ports.push_back(locate(port, lattice));
-        edges.push_back(cells_of(ports.back(), lattice));
+    Outline outline{};
+    outline.plan.cells = static_cast<std::int32_t>(volume(lattice.cells));
+    std::vector<std::pair<Index, int>> reserved;
+    for (int face = 0; face < 2 * lattice.ndim; ++face) {
+        const int axis = face / 2;
+        if (corner[axis] == (face % 2 == 1 ? sides[axis] - lattice.cells[axis] : 0)) continue;
+        for (const Vec3& block : port_blocks(lattice, face)) {
+            outline.plan.ports[face][outline.plan.port_counts[face]++].cells =
+                port_cells(lattice, block, face);
+            // A square's edge on the border is on the cycle anyway.
+            if (lattice.ndim == 3) reserved.emplace_back(lattice.block_index(block), face);
+        }
     }
-    if (lattice.ndim == 2) ports.clear();  // A square's edge on the border is on the cycle anyway.
 
     Runner runner(options.execution);
-    const Field field(grid, lattice, runner.part(0.04), tile.statistics);
+    std::vector<double> deviations(whole.moments.size());
+    for (std::size_t i = 0; i < deviations.size(); ++i) deviations[i] = std::sqrt(whole.moments[i].variance);
+    Field field(tile, lattice, runner.part(0.04));
+    field.scale_as(Field(whole.extremes, Lattice(whole.extremes.shape), runner.part(0)), deviations);
+
     const Vec3 start = lattice.usual_start();
     Links links = grow(field, lattice, options, start, runner.part(0.67));
-    for (const auto& [block, face] : ports) links.reserve(lattice.block_index(block), face);
+    for (const auto& [block, face] : reserved) links.reserve(block, face);
     Buffer<Code> codes = merge_cycles(std::move(links), field, lattice, options.seed, runner.part(0.11));
-    for (const auto& [block, face] : ports) {
-        Code& code = codes[lattice.block_index(block)];
-        code = CycleTable::get().without_link(code, face);
-    }
-    walk_merged_cycle(std::move(codes), lattice, start, order, runner.rest());
-    runner.finish();
-    return edges;
+    for (const auto& [block, face] : reserved)
+        codes[block] = CycleTable::get().without_link(codes[block], face);
+    walk_merged_cycle(std::move(codes), lattice, start, path, runner.rest());
+    find_regions(field, lattice, corner, whole.moments, path, may_cut, outline);
+    return outline;
 }
 
-}  // namespace ddsfc::detail
+}  // namespace ddsfc::detail::tiled

@@ -2,30 +2,21 @@
 // faces.
 #pragma once
 
-#include <array>
+#include "grid/tiled/outline.hpp"
 
-#include "ddsfc/grid.hpp"
-#include "grid/field.hpp"
+namespace ddsfc::detail::tiled {
 
-namespace ddsfc::detail {
-
-/// Where a link leaves the tile: through the low or high face, along `axis`, of the block that holds `cell`.
-struct Port {
-    std::vector<Index> cell;
-    int axis;
-    bool high;
+/// The grid of which a tile is a part.
+struct Whole {
+    std::vector<Index> shape;
+    GridView extremes;
+    std::vector<Moments> moments;
 };
 
-struct Tile {
-    std::vector<Index> origin;                  ///< The tile's first cell in the grid; even along every axis.
-    std::vector<ChannelStatistics> statistics;  ///< Of the whole grid, one for each channel.
-    std::vector<Port> ports;
-};
+/// Writes the cycle of a tile of fewer than 2^31 cells, whose first cell is at `origin` in the whole.
+/// Every side must be at least 2, and even unless it ends with the whole's. If all are odd, the first cell
+/// written is the last corner, and the cycle is the rest. Unless `may_cut`, the tile is one region.
+Outline build_tile(const GridView& tile, const std::vector<Index>& origin, const Whole& whole,
+                   const CurveOptions& options, bool may_cut, std::int32_t* path);
 
-/// Writes the tile's cycle, and returns for each port two cells, in rising order, that are neighbours on it.
-/// The tile across that port returns the two cells that face them. Every side must be at least 2. If all are
-/// odd, the first cell written is the last corner, and the cycle is the rest.
-std::vector<std::array<Index, 2>> tile_cycle(const GridView& grid, const CurveOptions& options,
-                                             const Tile& tile, std::int32_t* order);
-
-}  // namespace ddsfc::detail
+}  // namespace ddsfc::detail::tiled

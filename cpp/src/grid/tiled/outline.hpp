@@ -1,0 +1,50 @@
+// A tile's cycle as a few regions of like values, which the tiles then join among themselves.
+//
+// With one link between two tiles, each tile's background would come between the halves of a feature on their
+// border. So a cycle may be cut: undoing one of its links leaves two cycles, and each can join its like in
+// the next tile.
+#pragma once
+
+#include "grid/field.hpp"
+#include "grid/tiled/statistics.hpp"
+#include "grid/tiled/steps.hpp"
+#include "regions/graph.hpp"
+
+namespace ddsfc::detail::tiled {
+
+constexpr int kMostCuts = 7;
+constexpr int kMostPorts = 64;  ///< On each face.
+
+/// An edge of the cycle on a face of the tile, where a link may leave. The next tile's port of the same
+/// number faces it.
+struct Port {
+    std::array<std::int32_t, 2> cells, places;  ///< In the tile, in rising order; and on its path.
+    RegionId region;
+    float unlikeness;  ///< Of its cells' values and the region's.
+};
+
+/// Cut k parts region k, which is `branch` less the cuts within it, from the region `parent`.
+struct Cut {
+    Branch branch;
+    RegionId parent;
+};
+
+/// All that joining needs of a tile.
+struct Outline {
+    /// Plain numbers, so that they can be stored as they lie in memory.
+    struct Plan {
+        std::int32_t cells, cut_count;
+        std::array<Cut, kMostCuts> cuts;
+        std::array<std::int32_t, 6> port_counts;  ///< By face.
+        std::array<std::array<Port, kMostPorts>, 6> ports;
+    } plan;
+    std::vector<float>
+        rows;  ///< Of a RegionGraph, with a feature for each channel and one for missing cells.
+};
+
+/// Completes an outline that has its ports' cells. `origin` is the tile's first cell in the grid.
+void find_regions(const Field& field, const Lattice& lattice, const Vec3& origin,
+                  const std::vector<Moments>& moments, const std::int32_t* path, bool may_cut,
+                  Outline& outline);
+
+}  // namespace ddsfc::detail::tiled
