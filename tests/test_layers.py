@@ -100,8 +100,4 @@ def test_no_folder_holds_more_than_18_modules():
     assert [folder for folder in crowded if folder not in UNSETTLED] == []
 
 
-UNSETTLED = (
-    "_load.py",
-    "cli/",
-    "tiled/_s",
-)
+UNSETTLED = ("cli/",)

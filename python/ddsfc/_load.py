@@ -6,7 +6,7 @@ from ._base.atomic import StrPath
 from ._model.curve import Curve
 from ._model.load import load_file
 from ._model.tree_curve import TreeCurve
-from .tiled._curve import TiledCurve, is_store, open_store
+from .tiled import TiledCurve, is_store, open_store
 
 
 def load(path: StrPath) -> Curve | TreeCurve | TiledCurve:

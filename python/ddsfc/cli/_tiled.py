@@ -10,10 +10,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from .. import tiled
+from .._model.course import course_of
 from ..io import LazyArray, refuse_overwriting
-from ..tiled._engine import Engine, require_extra
-from ..tiled._export import check_new_zarr, write_npy, write_zarr
-from ..tiled._source import as_array
 from ._inputs import open_input
 from ._job import grid_options, refuse_flags
 from ._options import _integers
@@ -56,7 +54,7 @@ def refuse_tiled_flags(args: argparse.Namespace) -> None:
 
 
 def run_tiled_curve(args: argparse.Namespace) -> None:
-    require_extra()
+    tiled.require_extra()
     _check_curve_flags(args)
     array = _open_input(args)
     if array.has_members:
@@ -80,40 +78,26 @@ def run_tiled_curve(args: argparse.Namespace) -> None:
             )
         if args.rank:
             with _progress("rank") as progress:
-                write_zarr(args.rank, curve.rank, curve.tile, Engine(client, args.threads, progress))
+                tiled.write_rank(curve, args.rank, client, args.threads, progress)
     wrote = ", ".join(filter(None, [args.output, args.rank]))
-    cells = f"{len(curve):,} cells of {curve.shape}"
-    print(f"{curve.method} curve through {cells} in tiles of {curve.tile}; wrote {wrote}")
+    print(f"{course_of(curve).summary}; wrote {wrote}")
 
 
 def apply_tiled_curve(curve: tiled.TiledCurve, args: argparse.Namespace) -> None:
     check_ending("-o, with a tiled curve,", args.output, [".zarr", ".npy"])
     if _is_zarr(args.output):
         refuse_overwriting([args.output], [args.curve, *args.inputs])
-        check_new_zarr(args.output)
+        tiled.check_new_zarr(args.output)
     else:
         check_writable([args.output], [args.curve, *args.inputs])
     array = _open_input(args)
-    values = curve._linearize(as_array(array), _first_grid_axis(array, curve.shape, args))
+    try:
+        values = tiled.linearize_layers(curve, array, array.channel_axis)
+    except ValueError as error:
+        raise ValueError(f"{args.inputs[0]} does not fit {args.curve}: {error}") from error
     with _client(args.scheduler) as client, _progress("apply") as progress:
-        engine = Engine(client, None, progress)
-        if _is_zarr(args.output):
-            chunks = [1] * (values.ndim - 1) + [curve._order.chunk]
-            write_zarr(args.output, values, chunks, engine)
-        else:
-            write_npy(args.output, values, engine)
+        tiled.write_values(curve, values, args.output, client, progress)
     print(f"values of shape {values.shape} along the curve; wrote {args.output}")
-
-
-def _first_grid_axis(array: LazyArray, grid: tuple[int, ...], args: argparse.Namespace) -> int:
-    """The grid comes last, or just before the channels."""
-    last = array.ndim - len(grid)
-    for axis in (last, last - 1) if array.channel_axis is None else (last - 1, last):
-        if axis >= 0 and array.shape[axis : axis + len(grid)] == grid:
-            return axis
-    raise ValueError(
-        f"{args.inputs[0]} does not fit {args.curve}: its shape {array.shape} is not the curve's grid {grid}"
-    )
 
 
 def _is_zarr(path: str | None) -> bool:
@@ -132,7 +116,7 @@ def _check_curve_flags(args: argparse.Namespace) -> None:
     check_ending("--rank, with --tiled,", args.rank, [".zarr"])
     refuse_overwriting([args.output, args.rank], args.inputs)
     if args.rank:
-        check_new_zarr(args.rank)
+        tiled.check_new_zarr(args.rank)
 
 
 def _open_input(args: argparse.Namespace) -> LazyArray:
@@ -150,7 +134,7 @@ def _client(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return
-    require_extra("distributed")
+    tiled.require_extra("distributed")
     from distributed import Client
 
     try:

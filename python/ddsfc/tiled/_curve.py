@@ -15,6 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import ReadError
+from .._base.memory import require_memory
+from .._model.course import Course, course_of
+from .._model.curve import Curve
 from ._engine import require_extra, task
 from ._layout import Layout, sides_of
 from ._order import Order
@@ -139,6 +142,33 @@ class TiledCurve:
         for tile, bounds in zip(self._tiles, itertools.pairwise(self._offsets), strict=True):
             ranges[tile].append(bounds)
         return ranges
+
+
+class _TiledCourse(Course):
+    """What needs the single cells gets the whole order, if it fits in memory."""
+
+    @property
+    def summary(self) -> str:
+        return f"{super().summary} in tiles of {self.curve.tile}"
+
+    @cached_property
+    def items(self) -> Curve:
+        order = self.curve.order
+        require_memory(2 * order.nbytes, f"the order of {len(order):,} cells", "work on slices of its arrays")
+        return Curve(np.asarray(order), self.curve.shape, self.curve.method)
+
+
+course_of.register(TiledCurve, _TiledCourse)
+
+
+def linearize_layers(curve: TiledCurve, a: Any, channel_axis: int | None) -> Array:
+    """`linearize` for an array whose grid comes last, or just before its channels."""
+    array, ndim = as_array(a), len(curve.shape)
+    last = len(array.shape) - ndim
+    for axis in (last, last - 1) if channel_axis is None else (last - 1, last):
+        if axis >= 0 and array.shape[axis : axis + ndim] == curve.shape:
+            return curve._linearize(array, axis)
+    raise ValueError(f"its shape {array.shape} is not the curve's grid {curve.shape}")
 
 
 def is_store(path: Any) -> bool:

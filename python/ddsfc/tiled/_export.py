@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arguments import Progress
 from .._base.atomic import atomic_path
+from ._curve import TiledCurve
 from ._engine import Engine, task
 from ._layout import Box
 from ._zarr import Location
@@ -24,7 +26,20 @@ def check_new_zarr(path: str) -> None:
         raise FileNotFoundError(f"cannot write {path}: its folder does not exist")
 
 
-def write_zarr(path: str, array: Any, chunks: Sequence[int], engine: Engine) -> None:
+def write_rank(curve: TiledCurve, path: str, client: Any, threads: int | None, progress: Progress) -> None:
+    _write_zarr(path, curve.rank, curve.tile, Engine(client, threads, progress))
+
+
+def write_values(curve: TiledCurve, values: Any, path: str, client: Any, progress: Progress) -> None:
+    """Write what `curve` has linearized as .npy, or else as Zarr in chunks like those of its order."""
+    engine = Engine(client, None, progress)
+    if path.lower().endswith(".npy"):
+        _write_npy(path, values, engine)
+    else:
+        _write_zarr(path, values, [1] * (values.ndim - 1) + [curve._order.chunk], engine)
+
+
+def _write_zarr(path: str, array: Any, chunks: Sequence[int], engine: Engine) -> None:
     """No two blocks of `array` may share one of the `chunks`."""
     check_new_zarr(path)
     temporary = Path(path).absolute().with_name(f".{secrets.token_hex(6)}-{Path(path).name[-48:]}")
@@ -37,7 +52,7 @@ def write_zarr(path: str, array: Any, chunks: Sequence[int], engine: Engine) -> 
         shutil.rmtree(temporary, ignore_errors=True)
 
 
-def write_npy(path: str, array: Any, engine: Engine) -> None:
+def _write_npy(path: str, array: Any, engine: Engine) -> None:
     """`array` must be chunked along its last axis only."""
     header = {
         "descr": np.lib.format.dtype_to_descr(array.dtype),
