@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -106,11 +107,7 @@ def _curves(packer: Packer, scene: Scene, arrays: list[NDArray[Any]]) -> list[Js
 
 def _spread(members: list[NDArray[Any]]) -> Floats:
     """How far the members are apart at each cell."""
-    low, high = members[0].astype(np.float64), members[0].astype(np.float64)
-    for values in members[1:]:
-        np.fmin(low, values, out=low)
-        np.fmax(high, values, out=high)
-    return high / 2 - low / 2
+    return np.asarray(reduce(np.fmax, members) / 2 - reduce(np.fmin, members) / 2, np.float64)
 
 
 def _variation(order: Indices, spread: Floats | None, arrays: list[NDArray[Any]]) -> Floats:

@@ -212,11 +212,8 @@ function* presentRuns(low, high) {
 /** A long name loses its middle. @param {CanvasRenderingContext2D} context @param {string} name @param {Extent} extent */
 function drawStripName(context, name, extent) {
   let text = name;
-  for (
-    let kept = Math.min(name.length >> 1, 12);
-    kept > 1 && context.measureText(text).width > NAME_WIDTH;
-    kept--
-  ) {
+  const tooLong = () => context.measureText(text).width > NAME_WIDTH;
+  for (let kept = Math.min(name.length >> 1, 12); kept > 1 && tooLong(); kept--) {
     text = `${name.slice(0, kept)}…${name.slice(-kept)}`;
   }
   Object.assign(context, { textAlign: "left", textBaseline: "middle", fillStyle: INK });

@@ -55,7 +55,9 @@ export class Row {
     });
     this.stage.listen({
       drag: (from, panning) =>
-        panning || from.y > this.plot.top + this.plot.height ? this.#pan() : this.drag(from),
+        panning || from.y > this.plot.top + this.plot.height
+          ? { move: (point, previous) => this.#move(() => this.axis.pan(previous.x - point.x)) }
+          : this.drag(from),
       zoom: (factor, at) => this.#move(() => this.axis.zoom(factor, at.x)),
       nudge: (right) => this.#move(() => this.axis.pan(right * 100)),
       reset: () => this.#showAll(),
@@ -99,11 +101,6 @@ export class Row {
 
   /** @param {CanvasRenderingContext2D} _behind @param {CanvasRenderingContext2D} _above The data lies between. */
   drawSelection(_behind, _above) {}
-
-  /** @returns {Drag} */
-  #pan() {
-    return { move: (point, previous) => this.#move(() => this.axis.pan(previous.x - point.x)) };
-  }
 
   #showAll() {
     this.#move(() => this.axis.frame(0, this.scene.length));

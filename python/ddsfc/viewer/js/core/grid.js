@@ -74,7 +74,6 @@ export class Grid {
     for (const [start, stop] of stretches) {
       for (let position = start; position < stop; position++) mask[order[position]] = 1;
     }
-    if (strides.every((stride) => stride === 1)) return npyFile("|b1", shape, [mask]);
     const [columns, rows, layers] = fullSides.map((length, axis) =>
       Array.from({ length }, (_, index) => Math.floor(index / strides[axis]) * this.steps[axis]),
     );

@@ -206,12 +206,8 @@ export class SpacePanel {
  * @param {CanvasRenderingContext2D} context @param {Pose} pose @param {Point} at
  */
 function drawTriad(context, { right, up }, at) {
-  Object.assign(context, {
-    strokeStyle: LIGHT_INK,
-    fillStyle: LIGHT_INK,
-    textAlign: "center",
-    textBaseline: "middle",
-  });
+  context.strokeStyle = context.fillStyle = LIGHT_INK;
+  Object.assign(context, { textAlign: "center", textBaseline: "middle" });
   for (const [axis, name] of AXIS_NAMES.entries()) {
     context.stroke(new Path2D(`M${at.x} ${at.y}l${16 * right[axis]} ${-16 * up[axis]}`));
     const reach = 16 + 7 / Math.max(0.1, Math.hypot(right[axis], up[axis]));

@@ -122,16 +122,8 @@ export class Volume {
   setLayer(layer) {
     const gl = this.#gl;
     gl.activeTexture(gl.TEXTURE1);
-    gl.texImage3D(
-      gl.TEXTURE_3D,
-      0,
-      gl.R8,
-      ...this.#sides,
-      0,
-      gl.RED,
-      gl.UNSIGNED_BYTE,
-      toBytes(layer, this.#rank),
-    );
+    const bytes = toBytes(layer, this.#rank);
+    gl.texImage3D(gl.TEXTURE_3D, 0, gl.R8, ...this.#sides, 0, gl.RED, gl.UNSIGNED_BYTE, bytes);
   }
 
   draw() {
