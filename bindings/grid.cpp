@@ -55,8 +55,6 @@ void register_grid(py::module_& module) {
                                [](const MethodRow& row) { return !row.as<detail::FixedCurve>(); })
         .def_property_readonly(
             "has_cycle", [](const MethodRow& row) { return row.as<detail::SpanningTree>() != nullptr; });
-    module.attr("METHODS") = py::list(py::make_tuple("auto"));
-    for (const MethodRow& row : detail::methods()) module.attr("METHODS").attr("append")(row.name);
     module.def("methods", &detail::methods);
     py::class_<CurveOptions>(module, "CurveOptions").def(py::init(&make_options));
     module.def("check", &check);

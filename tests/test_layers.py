@@ -70,7 +70,7 @@ def breaches(sources):
 
 def test_imports_point_down_and_leave_other_packages_private_names_alone():
     sources = {path.relative_to(SOURCE): path.read_text(encoding="utf-8") for path in SOURCE.rglob("*.py")}
-    assert [line for line in breaches(sources) if not line.startswith(UNSETTLED)] == []
+    assert list(breaches(sources)) == []
 
 
 @pytest.mark.parametrize(
@@ -96,8 +96,4 @@ def test_no_folder_holds_more_than_18_modules():
         for path in (ROOT / top).rglob("*"):
             if path.suffix in MODULE_ENDINGS:
                 modules.setdefault(path.parent.relative_to(ROOT).as_posix(), set()).add(path.stem)
-    crowded = [folder for folder, names in modules.items() if len(names) > MOST_MODULES]
-    assert [folder for folder in crowded if folder not in UNSETTLED] == []
-
-
-UNSETTLED = ("cli/",)
+    assert [folder for folder, names in modules.items() if len(names) > MOST_MODULES] == []

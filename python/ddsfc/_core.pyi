@@ -15,8 +15,6 @@ class Method:
     bytes: float  # Working memory for each block if it has a cycle, or else for each cell.
     channel_bytes: float  # And this much more for each channel.
 
-METHODS: list[str]
-
 def methods() -> list[Method]: ...
 
 class CurveOptions:

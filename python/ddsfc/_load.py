@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from ._base.atomic import StrPath
-from ._model.curve import Curve
-from ._model.load import load_file
-from ._model.tree_curve import TreeCurve
+from ._base.errors import ReadError
+from ._model.archive import entry, read_archive
+from ._model.curve import Curve, stored_curve
+from ._model.tree_curve import TreeCurve, stored_tree_curve
 from .tiled import TiledCurve, is_store, open_store
 
 
@@ -14,4 +15,15 @@ def load(path: StrPath) -> Curve | TreeCurve | TiledCurve:
 
     A tiled curve, in a folder, at a URL or in a Zarr store, is opened without reading its order.
     """
-    return open_store(path) if is_store(path) else load_file(path)
+    if is_store(path):
+        return open_store(path)
+    entries = read_archive(path)
+    try:
+        kind = str(entry(entries, "kind", "U", 0))
+        if kind == "grid":
+            return stored_curve(entries)
+        if kind == "tree":
+            return stored_tree_curve(entries)
+        raise ValueError(f"its kind is {kind!r}")
+    except ValueError as error:
+        raise ReadError(f"{path}: the curve file is damaged: {error}") from error

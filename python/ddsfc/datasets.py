@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._base import arguments, memory
-from ._measures import signal
+from ._base import arguments, arrays, memory
 from ._model.data import Points
 
 __all__ = ["disks", "gaussian_ensemble", "particles", "spheres", "tangle"]
@@ -53,7 +52,7 @@ def gaussian_ensemble(
     _require_count("members", members)
     if not 0 <= noise < np.inf:
         raise ValueError(f"noise must be finite and at least 0, got {noise!r}")
-    given = signal.real_array(spheres() if mean is None else mean, "mean")
+    given = arrays.real_array(spheres() if mean is None else mean, "mean")
     centre = np.ma.filled(given.astype(np.float32), np.nan)
     known = centre[np.isfinite(centre)]
     if known.size == 0:

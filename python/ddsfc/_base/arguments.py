@@ -5,13 +5,12 @@ from __future__ import annotations
 import numbers
 import operator
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from .. import _core
 from .arrays import real_array
 
 Progress = Callable[[float], object]
@@ -44,30 +43,6 @@ def thread_count(threads: int | None) -> int:
 def check_progress(progress: Progress | None) -> None:
     if progress is not None and not callable(progress):
         raise TypeError(f"progress must be a function that takes the share done, got {progress!r}")
-
-
-def curve_options(
-    ndim: int,
-    method: str,
-    alpha: float,
-    block_size: int | Sequence[int] | None = None,
-    start: Sequence[int] | None = None,
-    seed: int | None = None,
-) -> _core.CurveOptions:
-    if not isinstance(method, str) or method not in _core.METHODS:
-        raise ValueError(f"method must be one of {', '.join(_core.METHODS)}; got {method!r}")
-    if isinstance(alpha, bool) or not isinstance(alpha, numbers.Real):
-        raise TypeError(f"alpha must be a number in [0, 1], got {alpha!r}")
-    if seed is not None and not 0 <= integer(seed, "seed") < 2**64:
-        raise ValueError(f"seed must be in [0, 2**64), got {seed}")
-    sides = [block_size] * ndim if isinstance(block_size, numbers.Number) else block_size
-    return _core.CurveOptions(
-        method,
-        float(alpha),
-        [] if sides is None else integers(sides, "block_size"),
-        [] if start is None else integers(start, "start"),
-        None if seed is None else int(seed),
-    )
 
 
 def channels_last(data: ArrayLike, channel_axis: int | None) -> NDArray[Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,16 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import Floats, as_floats, stretches
-from .._model.course import AnyCurve, course_of
+from .._model.course import AnyCurve, Course, course_of
 from .autocorrelation import Form, check_options, correlate
 from .signal import Signal, Summary, summarize
 
 _DEFAULT_LAG = {2: 64, 3: 500}  # As in the paper's evaluation.
 _DISTANCE_LAGS = 8
 _FEATURE_QUANTILE = 0.95
-
-Locate = Callable[[slice], Floats]
-"""The coordinates of a stretch of the curve, one row for each axis."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,16 +70,15 @@ def evaluate(
     max_lag = _DEFAULT_LAG[course.ndim] if max_lag is None else max_lag
     check_options(max_lag, form, least_lag=1)
     signals = course.layers(data, channel_axis)
-    length = signals.shape[1]
-    max_lag = min(int(max_lag), length - 1)
+    max_lag = min(int(max_lag), signals.shape[1] - 1)
     layers = _informative_layers(signals)
     value = np.mean([correlate(signal, summary, max_lag, form) for signal, summary in layers], axis=0)
-    radii = _Radii(course.locate, length)
+    radii = _Radii(course)
     radial = correlate(radii, summarize(radii), max_lag, form)
     return Evaluation(
         value=float(value[min(1, max_lag) :].mean()),
         radial=float(radial[min(1, max_lag) :].mean()),
-        distance=_mean_distance(course.locate, length, max_lag),
+        distance=_mean_distance(course, max_lag),
         step=float(np.mean([_mean_step(signal, summary) for signal, summary in layers])),
         brushes=max(_count_brushes(signal, summary) for signal, summary in layers),
         jumps=course.count_jumps(),
@@ -111,23 +106,22 @@ def _lengths(vectors: Floats) -> Floats:
 class _Radii:
     """The signal of distances from the origin."""
 
-    locate: Locate
-    length: int
+    course: Course
 
     def __len__(self) -> int:
-        return self.length
+        return len(self.course.items)
 
     def __getitem__(self, stretch: slice) -> Floats:
-        return _lengths(self.locate(stretch))
+        return _lengths(self.course.locate(stretch))
 
 
-def _mean_distance(locate: Locate, length: int, max_lag: int) -> float:
+def _mean_distance(course: Course, max_lag: int) -> float:
     if max_lag == 0:
         return 0.0
-    lags = np.linspace(1, max_lag, _DISTANCE_LAGS).astype(int)
+    length, lags = len(course.items), np.linspace(1, max_lag, _DISTANCE_LAGS).astype(int)
     totals = np.zeros(len(lags))
     for stretch, owned in stretches(length, overlap=max_lag):
-        coords = locate(stretch)
+        coords = course.locate(stretch)
         for i, lag in enumerate(lags):
             later = coords[:, lag : lag + owned]
             totals[i] += _lengths(later - coords[:, : later.shape[1]]).sum()

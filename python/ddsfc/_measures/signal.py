@@ -8,9 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Floats as Floats
 from .._base.arrays import as_floats, stretches
-from .._base.arrays import real_array as real_array
 
 
 class Signal(Protocol):

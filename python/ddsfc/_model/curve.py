@@ -103,19 +103,19 @@ class Curve:
         shape = np.array(self._shape, np.int64)
         write_archive(path, "grid", {"order": self._order, "shape": shape, "method": self._method})
 
-    @classmethod
-    def _from_entries(cls, entries: Entries) -> Curve:
-        """The curve in a file's entries, or ValueError saying what is wrong with them."""
-        shape = tuple(entry(entries, "shape", "iu", 1).tolist())
-        order = entry(entries, "order", "iu", 1)
-        if len(shape) not in (2, 3) or min(shape) < 1 or math.prod(shape) >= 2**63:
-            raise ValueError(f"its shape is {shape}")
-        cells = math.prod(shape)
-        if len(order) == 0 or int(order.min()) < 0 or int(order.max()) >= cells:
-            raise ValueError(f"its order is empty or has cells outside the grid {shape}")
-        if _count_distinct(order, cells) != len(order):
-            raise ValueError("its order visits a cell twice")
-        return cls(order, shape, str(entry(entries, "method", "U", 0)))
+
+def stored_curve(entries: Entries) -> Curve:
+    """The curve in a file's entries, or ValueError saying what is wrong with them."""
+    shape = tuple(entry(entries, "shape", "iu", 1).tolist())
+    order = entry(entries, "order", "iu", 1)
+    if len(shape) not in (2, 3) or min(shape) < 1 or math.prod(shape) >= 2**63:
+        raise ValueError(f"its shape is {shape}")
+    cells = math.prod(shape)
+    if len(order) == 0 or int(order.min()) < 0 or int(order.max()) >= cells:
+        raise ValueError(f"its order is empty or has cells outside the grid {shape}")
+    if _count_distinct(order, cells) != len(order):
+        raise ValueError("its order visits a cell twice")
+    return Curve(order, shape, str(entry(entries, "method", "U", 0)))
 
 
 def _count_distinct(order: Indices, cells: int) -> int:

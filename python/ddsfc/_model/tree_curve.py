@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base import arguments
 from .._base.arguments import Progress
-from .._base.arrays import Floats
-from .._base.arrays import real_values as real_values
+from .._base.arrays import Floats, real_values
 from .._base.atomic import StrPath
 from .._base.memory import require_memory
 from .archive import Entries, entry, write_archive
@@ -174,30 +173,6 @@ class TreeCurve:
         }  # fmt: skip
         write_archive(path, "tree", entries)
 
-    @classmethod
-    def _from_entries(cls, entries: Entries) -> TreeCurve:
-        """The curve in a file's entries, or ValueError saying what is wrong with them."""
-        source = str(entry(entries, "source", "U", 0))
-        if source not in _SOURCES:
-            raise ValueError(f"its source is {source!r}")
-        order = entry(entries, "order", "i", 1)
-        has_channels = "values" in entries and entries["values"].ndim == 2
-        table = LeafTable(
-            source=source,
-            shape=tuple(entry(entries, "shape", "i", 1).tolist()),
-            method=str(entry(entries, "method", "U", 0)),
-            origins=entry(entries, "origins", "i", 2).astype(np.int64, copy=False),
-            sizes=entry(entries, "sizes", "i", 1).astype(np.int64, copy=False),
-            values=entry(entries, "values", "f", 1 + has_channels).astype(np.float64, copy=False),
-            counts=entry(entries, "counts", "i", 1).astype(np.int64, copy=False),
-            input_order=(order[:0] if source == "grid" else order).astype(index_dtype(len(order))),
-            corner=tuple(entry(entries, "corner", "f", 1).tolist()),
-            cell_size=float(entry(entries, "cell_size", "f", 0)),
-        )
-        curve = cls(table)
-        curve._check(order)
-        return curve
-
     def _check(self, order: Indices) -> None:
         table, leaves = self._table, len(self)
         if (
@@ -250,3 +225,27 @@ def cell_counts(curve: TreeCurve) -> NDArray[np.int64]:
     """Each leaf's cells inside the finest grid."""
     counts: NDArray[np.int64] = curve._extents().prod(axis=1)
     return counts
+
+
+def stored_tree_curve(entries: Entries) -> TreeCurve:
+    """The curve in a file's entries, or ValueError saying what is wrong with them."""
+    source = str(entry(entries, "source", "U", 0))
+    if source not in _SOURCES:
+        raise ValueError(f"its source is {source!r}")
+    order = entry(entries, "order", "i", 1)
+    has_channels = "values" in entries and entries["values"].ndim == 2
+    table = LeafTable(
+        source=source,
+        shape=tuple(entry(entries, "shape", "i", 1).tolist()),
+        method=str(entry(entries, "method", "U", 0)),
+        origins=entry(entries, "origins", "i", 2).astype(np.int64, copy=False),
+        sizes=entry(entries, "sizes", "i", 1).astype(np.int64, copy=False),
+        values=entry(entries, "values", "f", 1 + has_channels).astype(np.float64, copy=False),
+        counts=entry(entries, "counts", "i", 1).astype(np.int64, copy=False),
+        input_order=(order[:0] if source == "grid" else order).astype(index_dtype(len(order))),
+        corner=tuple(entry(entries, "corner", "f", 1).tolist()),
+        cell_size=float(entry(entries, "cell_size", "f", 0)),
+    )
+    curve = TreeCurve(table)
+    curve._check(order)
+    return curve

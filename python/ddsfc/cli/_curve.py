@@ -66,8 +66,8 @@ def run(args: argparse.Namespace) -> None:
     refuse_tiled_flags(args)
     outputs = _checked_outputs(args)
     source = read_source(args, ensemble=args.follow is not None)
-    summary = _run_grid(source, args) if isinstance(source, Grid) else _run_particles(source, args)
-    print(f"{summary}; wrote {', '.join(outputs) or 'nothing'}")
+    curve = _run_grid(source, args) if isinstance(source, Grid) else _run_particles(source, args)
+    print(f"{course_of(curve).summary}; wrote {', '.join(outputs) or 'nothing'}")
 
 
 def _checked_outputs(args: argparse.Namespace) -> list[str]:
@@ -82,7 +82,7 @@ def _checked_outputs(args: argparse.Namespace) -> list[str]:
     return outputs
 
 
-def _run_grid(grid: Grid, args: argparse.Namespace) -> str:
+def _run_grid(grid: Grid, args: argparse.Namespace) -> Curve | TreeCurve:
     refuse_flags(args, ("leaf_size",), "a grid")
     job, title = grid_job(grid, args), title_of(args.inputs)
     draw: Callable[..., Any] = tree_figure if args.multiscale else grid_figure
@@ -92,17 +92,16 @@ def _run_grid(grid: Grid, args: argparse.Namespace) -> str:
             curve = job.tree_curve(args.method, args, progress)
         else:
             curve = job.curve(args.method, progress, **grid_options(args))
-    course = course_of(curve)
     if args.output:
         curve.save(args.output)
     if args.rank:
-        write_grid(args.rank, course.items.rank, grid, name="rank")
+        write_grid(args.rank, course_of(curve).items.rank, grid, name="rank")
     if args.plot:
         save_figure(draw(title, job, curve), args.plot)
-    return course.summary
+    return curve
 
 
-def _run_particles(points: Points, args: argparse.Namespace) -> str:
+def _run_particles(points: Points, args: argparse.Namespace) -> TreeCurve:
     with progress_bar("curve") as progress:
         curve = particle_curve(points, args, progress)
     if args.output:
@@ -111,7 +110,7 @@ def _run_particles(points: Points, args: argparse.Namespace) -> str:
         save_figure(
             particle_figure(title_of(args.inputs), _with_all_attributes(points, args), curve), args.plot
         )
-    return course_of(curve).summary
+    return curve
 
 
 def _with_all_attributes(points: Points, args: argparse.Namespace) -> Points:

@@ -6,11 +6,8 @@ import argparse
 import re
 from typing import Any
 
-from .._base.methods import CHOICES
 from ..io import expanded
 from ._inputs import add_input_arguments
-
-METHODS = CHOICES
 
 
 class _ExpandPatterns(argparse.Action):
