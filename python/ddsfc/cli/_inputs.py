@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -60,9 +59,8 @@ def read_input(
     paths: StrPath | Sequence[StrPath], args: argparse.Namespace, *, ensemble: bool = False
 ) -> Grid | Points:
     """Read one path or several, and print the choices made. With `ensemble`, the result has members."""
-    several = [paths] if isinstance(paths, str | os.PathLike) else paths
     with _keywords(args) as keywords:
-        result = read_paths(several, checked(**keywords), members=ensemble or None)
+        result = read_paths(paths, checked(**keywords), members=ensemble or None)
     _print_notes(result.notes)
     return result
 

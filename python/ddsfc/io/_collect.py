@@ -7,10 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._base.errors import ReadError
+from .._base.errors import ReadError, listing
 from ._files.binary import first_bytes
 from ._files.options import Options
-from ._files.paths import ending, is_pattern, listing, matches
+from ._files.paths import ending, entries_of, is_pattern, matches
 from ._formats import formats
 from ._formats.format import Format
 from ._formats.recognize import by_content, by_ending, by_marks, companions
@@ -56,7 +56,7 @@ def without_payloads(paths: Sequence[Path]) -> list[Path]:
 
 
 def _folder(folder: Path, options: Options) -> Collection:
-    entries = without_payloads(listing(folder))
+    entries = without_payloads(entries_of(folder))
     groups: dict[Format, list[Path]] = {}
     for entry in entries:
         format = format_of(entry) or (formats()["raw"] if options.shape and entry.is_file() else None)
@@ -73,7 +73,7 @@ def _folder(folder: Path, options: Options) -> Collection:
         raise ReadError(f"{folder}: it holds files of several formats ({kinds}); choose, as with '{example}'")
     chosen = set(groups[format])
     skipped = [entry.name for entry in entries if entry not in chosen]
-    shown = ", ".join(skipped[:5]) + (f" and {len(skipped) - 5} more" if len(skipped) > 5 else "")
+    shown = listing(skipped, 5)
     notes = (f"Read the {format.name} files of {folder} and skipped {shown}.",) if skipped else ()
     return Collection(groups[format], format, notes)
 
@@ -85,12 +85,9 @@ def _is_curve_file(path: Path) -> bool:
 
 def _subfolders(folder: Path, entries: list[Path], options: Options) -> Collection:
     """A folder of folders: each is a member, unless there is only one."""
-    inner = [entry for entry in entries if entry.is_dir() and entry.resolve() not in _above(folder)]
+    above = {path.resolve() for path in (folder, *folder.absolute().parents)}
+    inner = [entry for entry in entries if entry.is_dir() and entry.resolve() not in above]
     if not inner:
         cause = "holds no file of a format that ddsfc reads" if entries else "is empty"
         raise ReadError(f"{folder}: the folder {cause}")
     return _folder(inner[0], options) if len(inner) == 1 else Collection(inner, None)
-
-
-def _above(folder: Path) -> set[Path]:
-    return {path.resolve() for path in (folder, *folder.absolute().parents)}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -91,15 +90,17 @@ def read_ensemble(
         field=field, component=component, axes=axes, index=index, spacing=spacing, shape=shape, dtype=dtype,
         offset=offset,
     )  # fmt: skip
-    several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes | os.PathLike)
-    result = read_paths(list(paths) if several else [paths], options, members=True)  # type: ignore[arg-type, list-item]
+    result = read_paths(paths, options, members=True)
     assert isinstance(result, Grid)
     return result
 
 
-def read_paths(paths: Sequence[StrPath], options: Options, *, members: bool | None = None) -> Grid | Points:
+def read_paths(
+    paths: StrPath | Iterable[StrPath], options: Options, *, members: bool | None = None
+) -> Grid | Points:
     """Read one path or several. `members` says that the result must, or must not, be an ensemble."""
-    given = [as_path(path) for path in paths]
+    several: Any = paths if isinstance(paths, Iterable) and not isinstance(paths, str | bytes) else [paths]
+    given = [as_path(path) for path in several]
     if not given:
         raise ValueError("no files were given: the list of paths is empty")
     if len(given) == 1:

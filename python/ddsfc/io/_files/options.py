@@ -72,8 +72,7 @@ def _component(value: int | str) -> int | str:
         if word == "magnitude":
             return word
         value = {"x": 0, "y": 1, "z": 2}[word] if word.isalpha() else int(word)
-    _require(operator.index(value) >= 0)
-    return int(value)
+    return _natural(value)
 
 
 def _axes(value: str) -> str:
@@ -105,7 +104,7 @@ def _dtype(value: DTypeLike) -> np.dtype[Any]:
     return dtype
 
 
-def _offset(value: int) -> int:
+def _natural(value: int) -> int:
     _require(operator.index(value) >= 0)
     return int(value)
 
@@ -134,7 +133,7 @@ _CHECKS: dict[str, tuple[Any, str]] = {
     "spacing": (_spacing, "2 or 3 positive numbers"),
     "shape": (_shape, "2 to 5 positive whole numbers"),
     "dtype": (_dtype, "a number type with its size, such as uint8, float32 or >u2 (big-endian)"),
-    "offset": (_offset, "a number of bytes"),
+    "offset": (_natural, "a number of bytes"),
     "positions": (_positions, "the names of 2 or 3 different columns, or of one array"),
     "encoding": (_encoding, "the name of a text encoding, such as cp1252"),
     "decimal": (_decimal, "'.' or ','"),

@@ -77,7 +77,7 @@ def expanded(name: str) -> list[str]:
     return [str(match) for match in (matches(path) if is_pattern(path) else ())] or [name]
 
 
-def listing(folder: Path) -> list[Path]:
+def entries_of(folder: Path) -> list[Path]:
     """A folder's entries, without hidden ones and the file managers' own."""
     try:
         entries = list(folder.iterdir())

@@ -57,3 +57,8 @@ def whole(data: Sliceable) -> NDArray[Any]:
 def float_for(dtype: np.dtype[Any]) -> np.dtype[Any]:
     """The smallest floating-point type that holds `dtype`'s values, and at least float32."""
     return np.result_type(dtype.newbyteorder("="), np.float32)
+
+
+def native(array: NDArray[Any]) -> NDArray[Any]:
+    """The array in this machine's byte order. A mapped file stays as it is, since swapping would load it."""
+    return array if isinstance(array, np.memmap) else array.astype(array.dtype.newbyteorder("="), copy=False)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .._files.binary import first_bytes
 from .._files.options import Options, spell
-from .._files.paths import ending, listing
+from .._files.paths import ending, entries_of
 from . import formats
 from .format import Format
 
@@ -101,7 +101,7 @@ def _unsigned(path: Path, head: bytes) -> Format:
 
 def refuse_payload(path: Path) -> None:
     """Raise ValueError, naming the header, if one beside the file describes it."""
-    for other in listing(path.parent):
+    for other in entries_of(path.parent):
         if path.resolve() in map(Path.resolve, companions(other)):
             raise ValueError(f"it is the data file of the header {other.name}; read that instead")
 

@@ -13,7 +13,7 @@ from ..._model.geometry import from_spacing
 from .._files.binary import require_room
 from .._files.options import spell
 from .._files.source import Source, Stored
-from .._files.views import float_for
+from .._files.views import float_for, native
 from .axes import Layout, plan
 
 
@@ -66,11 +66,6 @@ def with_spacing(grid: Grid, spacing: tuple[float, ...] | None) -> Grid:
     for axis, old, new in zip(geometry.axes, geometry.spacing, spacing, strict=True):
         steps[:, "xyz".index(axis)] *= new / old
     return replace(grid, spacing=spacing, geometry=replace(geometry, steps=steps))
-
-
-def native(array: NDArray[Any]) -> NDArray[Any]:
-    """The array in this machine's byte order. A mapped file stays as it is, since swapping would load it."""
-    return array if isinstance(array, np.memmap) else array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
 def component_of(vectors: NDArray[Any], component: int | str) -> NDArray[Any]:

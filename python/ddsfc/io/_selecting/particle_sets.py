@@ -75,9 +75,8 @@ def _set(group: Variables, positions: list[str]) -> _Set:
         short = len(shape) <= most_axes and math.prod(shape) <= count * _WIDEST_ATTRIBUTE
         return short and count in (shape[0], shape[-1])
 
-    return _Set(
-        positions, {name: v for name, v in group.items() if name in positions or fits(v.shape)}, count
-    )
+    columns = {name: v for name, v in group.items() if name in positions or fits(v.shape)}
+    return _Set(positions, columns, count)
 
 
 def _largest(sets: dict[str, _Set], source: Source) -> tuple[str, _Set]:

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from .._files.binary import require_room
 from .._files.source import Stored
-from .._files.views import whole
-from .arrange import native
+from .._files.views import native, whole
 
 
 @dataclass(frozen=True)

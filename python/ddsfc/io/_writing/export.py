@@ -13,14 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._model.geometry import TO_LPS, Geometry
 
-_NIFTI_UNITS = {
-    "m": "meter",
-    "mm": "mm",
-    "um": "micron",
-    "micron": "micron",
-    "microns": "micron",
-    "µm": "micron",
-}
+_NIFTI_UNITS = {"m": "meter", "mm": "mm"} | dict.fromkeys(("um", "µm", "micron", "microns"), "micron")
 _NRRD_SIDES = {"L": "left", "R": "right", "A": "anterior", "P": "posterior", "S": "superior"}
 _NIFTI_1_LONGEST_SIDE = 32767
 

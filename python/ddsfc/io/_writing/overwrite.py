@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..._base.atomic import StrPath
 from .._collect import collect, is_collection
 from .._files.options import Options
-from .._files.paths import as_path, is_pattern, listing, matches
+from .._files.paths import as_path, entries_of, is_pattern, matches
 from .._formats.recognize import companions
 
 
@@ -23,13 +24,10 @@ def refuse_overwriting(outputs: Iterable[StrPath | None], inputs: Iterable[StrPa
         if any(_same(target, earlier) for earlier in targets[:place]):
             raise ValueError(f"two outputs would both be written to {target}; give them different names")
     for given in (as_path(path) for path in inputs if path is not None):
-        for source in _sources(given):
-            for target in targets:
-                if _same(target, source) or (
-                    source.is_dir() and source.resolve() in target.resolve().parents
-                ):
-                    whose = f"the input {given}" if source == given else f"part of the input {given}"
-                    raise ValueError(f"the output {target} would overwrite {whose}; choose another name")
+        for source, target in itertools.product(_sources(given), targets):
+            if _same(target, source) or (source.is_dir() and source.resolve() in target.resolve().parents):
+                whose = f"the input {given}" if source == given else f"part of the input {given}"
+                raise ValueError(f"the output {target} would overwrite {whose}; choose another name")
 
 
 def _same(one: Path, other: Path) -> bool:
@@ -54,4 +52,4 @@ def _read_entries(folder: Path) -> set[Path]:
     try:
         return {path for o in (Options(), Options(shape=(1, 1))) for path in collect(folder, o).paths}
     except OSError:
-        return {entry for entry in listing(folder) if entry.is_file()}
+        return {entry for entry in entries_of(folder) if entry.is_file()}

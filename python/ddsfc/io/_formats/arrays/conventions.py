@@ -101,18 +101,12 @@ def described(
     values = masked(data, attributes)
     if len(axis_names) != len(data.shape) or not all(axis_names):
         return _with_spacing_attribute(values, attributes, source)
-    found = [coordinate(name) for name in axis_names]
-    found = [
-        c if c is not None and c[0].shape == (side,) else None
-        for c, side in zip(found, data.shape, strict=True)
-    ]
+    given = zip(map(coordinate, axis_names), data.shape, strict=True)
+    found = [c if c is not None and c[0].shape == (side,) else None for c, side in given]
     roles = "".join(axis_role(name, c[1] if c else {}) for name, c in zip(axis_names, found, strict=True))
     roles = "".join("?" if role in "zyx" and roles.count(role) > 1 else role for role in roles)
-    labels: dict[int, Sequence[str]] = {
-        axis: [text_of(value) for value in c[0]]
-        for axis, c in enumerate(found)
-        if c and roles[axis] not in "xy"
-    }
+    named = {axis: c[0] for axis, c in enumerate(found) if c and roles[axis] not in "xy"}
+    labels: dict[int, Sequence[str]] = {axis: list(map(text_of, places)) for axis, places in named.items()}
     steps = {axis: _step(axis_names[axis], c[0], roles[axis], source) for axis, c in enumerate(found) if c}
     return Stored(values, roles, None, None, axis_names, labels, {a: s for a, s in steps.items() if s})
 

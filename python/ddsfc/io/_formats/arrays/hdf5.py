@@ -29,15 +29,10 @@ def load(source: Source) -> Stored | Points:
     if "pandas_type" in {key for group in file.values() if group is not None for key in group.attrs}:
         raise ValueError("it is a pandas store, whose column names may be pickled; save the table as CSV")
     auxiliary = {name for dataset in found.values() for name in referenced(_attributes(dataset))}
-    variables = {
-        name: Variable(
-            dataset.shape,
-            dataset.dtype,
-            partial(_open, dataset, source),
-            auxiliary=dataset.is_scale or (posixpath.basename(name) in auxiliary and dataset.ndim > 1),
-        )
-        for name, dataset in found.items()
-    }
+    variables = {}
+    for name, one in found.items():
+        describes = one.is_scale or (posixpath.basename(name) in auxiliary and one.ndim > 1)
+        variables[name] = Variable(one.shape, one.dtype, partial(_open, one, source), describes)
     return choose(variables, source)
 
 

@@ -17,6 +17,7 @@ from ..._files.views import Converted, Transposed
 from ..._selecting.fields import choose
 from ..._selecting.variable import Variable
 from ..format import Format, Library
+from .conventions import text_of
 from .hdf5 import contents, datasets, h5py
 
 scipy_io = Library("scipy.io")
@@ -72,10 +73,9 @@ def _nested(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
         return
     if value.dtype.names:
         for number, record in enumerate(value.ravel("F"), 1):
+            prefix = name if value.size == 1 else f"{name}/{number}"
             for key in value.dtype.names:
-                yield from _nested(
-                    f"{name}/{key}" if value.size == 1 else f"{name}/{number}/{key}", record[key]
-                )
+                yield from _nested(f"{prefix}/{key}", record[key])
     elif value.dtype.hasobject:
         for number, item in enumerate(value.ravel("F"), 1):
             yield from _nested(f"{name}/{number}", item)
@@ -95,8 +95,7 @@ def _hdf5_variables(source: Source) -> Iterator[tuple[str, Variable]]:
         return data.T if isinstance(data, np.ndarray) else Transposed(data)
 
     for name, dataset in datasets(source.resources.enter_context(h5py.File(source.path, "r"))).items():
-        kind = dataset.attrs.get("MATLAB_class", b"double")
-        kind = kind.decode() if isinstance(kind, bytes) else kind
+        kind = text_of(dataset.attrs.get("MATLAB_class", "double"))
         if name.startswith("#") or kind not in _CLASSES or "MATLAB_empty" in dataset.attrs:
             continue
         dtype: Any = np.dtype(bool) if kind == "logical" else dataset.dtype

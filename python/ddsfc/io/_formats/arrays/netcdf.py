@@ -33,16 +33,11 @@ def load(source: Source) -> Stored | Points:
     root.set_auto_maskandscale(False)
     found = dict(_walk(root, ""))
     auxiliary = {name for variable in found.values() for name in referenced(_attributes(variable))}
-    variables = {
-        name: Variable(
-            variable.shape,
-            np.dtype(variable.dtype if _holds_numbers(variable) else object),
-            partial(_open, variable, source),
-            auxiliary=variable.dimensions == (variable.name,)
-            or (variable.name in auxiliary and variable.ndim > 1),
-        )
-        for name, variable in found.items()
-    }
+    variables = {}
+    for name, one in found.items():
+        describes = one.dimensions == (one.name,) or (one.name in auxiliary and one.ndim > 1)
+        dtype = np.dtype(one.dtype if _holds_numbers(one) else object)
+        variables[name] = Variable(one.shape, dtype, partial(_open, one, source), describes)
     return choose(variables, source)
 
 
@@ -76,9 +71,8 @@ def _open(variable: Any, source: Source) -> Stored:
     attributes = _attributes(variable)
     if not {"_FillValue", "_Unsigned"} & set(attributes) and _may_have_unwritten_integers(variable):
         attributes["_FillValue"] = _default_fill(variable)
-    return described(
-        variable, attributes, variable.dimensions, partial(_coordinate, variable.group()), source
-    )
+    coordinate = partial(_coordinate, variable.group())
+    return described(variable, attributes, variable.dimensions, coordinate, source)
 
 
 def _may_have_unwritten_integers(variable: Any) -> bool:
@@ -97,9 +91,7 @@ def _coordinate(group: Any, name: str) -> Coordinate | None:
     variable = group.variables[name]
     attributes = _attributes(variable)
     require_room(variable.shape, np.float64)
-    packing: dict[str, Any] = {
-        key: attributes[key] for key in ("scale_factor", "add_offset") if key in attributes
-    }
+    packing = {key: value for key, value in attributes.items() if key in ("scale_factor", "add_offset")}
     return whole(masked(variable, packing) if packing else variable), attributes
 
 

@@ -47,11 +47,7 @@ def load(source: Source) -> Stored | Points:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # About stray files in the store, and codecs that are not standard.
         root = zarr.open(store, path=inner, mode="r")
-        if hasattr(root, "shape"):
-            return choose(
-                {"": Variable(root.shape, root.dtype, partial(_open, root, {}, "", None, source))}, source
-            )
-        found = dict(_walk(root, ""))
+        found = {"": (root, None)} if hasattr(root, "shape") else dict(_walk(root, ""))
     arrays = {name: array for name, (array, _) in found.items()}
     auxiliary = {name for array in arrays.values() for name in referenced(array.attrs)}
     variables = {}
