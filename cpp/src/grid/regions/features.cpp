@@ -96,7 +96,7 @@ void average_channels(const Field& field, const Lattice& lattice, const Box& box
     }
 }
 
-/// Turns a block's mean into its feature. The rank is a sum of ramps between the quanchunks of a sample.
+/// Turns a block's mean into its feature. The rank is a sum of ramps between the quantiles of a sample.
 class Scaling {
 public:
     Scaling(const float* means, const Lattice& lattice, double mean, float slope, float weight)
@@ -118,12 +118,12 @@ public:
         std::nth_element(steps.begin(), median, steps.end());
 
         const float narrowest = std::max(kNarrowestRamp * *median, kPlateauWidth);
-        const auto quanchunk = [&](std::size_t k) {
+        const auto quantile = [&](std::size_t k) {
             return sample[(sample.size() - 1) * (16 * k + 1) / (16 * kRamps + 2)];
         };
         for (std::size_t k = 0; k < kRamps; ++k) {
-            ramp_centres_[k] = (quanchunk(k) + quanchunk(k + 1)) / 2;
-            const float width = std::max(quanchunk(k + 1) - quanchunk(k), narrowest);
+            ramp_centres_[k] = (quantile(k) + quantile(k + 1)) / 2;
+            const float width = std::max(quantile(k + 1) - quantile(k), narrowest);
             ramp_slopes_[k] = 1 / width;
             ramp_heights_[k] = weight * (width == kPlateauWidth ? kPlateauWeight : kRankWeight) / kRamps;
         }
