@@ -9,6 +9,7 @@
 namespace ddsfc::bindings {
 namespace {
 
+using namespace detail;
 using namespace detail::tiled;
 
 template <class T>
@@ -21,15 +22,13 @@ py::tuple statistics(const py::array& values, const Write& write) {
     const GridView grid = view_of(values);
     py::array extremes(values.dtype(), std::vector<Index>{1, 2, grid.channels});
     Array<double> moments(std::vector<Index>{grid.channels, 3});
-    {
-        const py::gil_scoped_release released;
-        write(grid, extremes.mutable_data(), reinterpret_cast<Moments*>(moments.mutable_data()));
-    }
+    auto* const first = reinterpret_cast<Moments*>(moments.mutable_data());
+    run(1, Py_None, [&](auto&) { write(grid, extremes.mutable_data(), first); });
     return py::make_tuple(extremes, moments);
 }
 
 const Moments* moments_of(const Array<double>& moments, Index count) {
-    if (moments.size() != 3 * count) detail::refuse("the moments are of another grid");
+    if (moments.size() != 3 * count) refuse("the moments are of another grid");
     return reinterpret_cast<const Moments*>(moments.data());
 }
 
@@ -38,70 +37,60 @@ py::tuple combine_tiles(const py::array& extremes, const Array<double>& moments)
     return statistics(extremes, [&](const GridView& grid, auto*... out) { combine(grid, parts, out...); });
 }
 
-// An outline is stored as 32-bit words: its plan, and then room for the rows of the most regions.
-constexpr Index kPlanWords = sizeof(Outline::Plan) / 4;
+// An outline is stored as 32-bit words, followed by kMostRegions rows.
+constexpr Index kOutlineWords = sizeof(Outline) / 4;
 
-Index outline_length(Index channels) {
-    return kPlanWords + (kMostCuts + 1) * (detail::kFeatures + channels + 1);
-}
+Index outline_length(Index channels) { return kOutlineWords + kMostRegions * (kFeatures + channels + 1); }
 
 py::tuple build(const py::array& values, const std::vector<Index>& origin, const std::vector<Index>& shape,
                 const py::array& extremes, const Array<double>& moments, CurveOptions options, bool may_cut) {
     const GridView grid = view_of(values);
     const Moments* const first = moments_of(moments, grid.channels);
     const Whole whole{shape, view_of(extremes), {first, first + grid.channels}};
-    options.execution = interruptible(1, Py_None);
-    Array<std::int32_t> path(detail::check_arguments(grid, options));
+    Array<std::int32_t> path(check_arguments(grid, options));
+    Outline outline{};
+    const RegionGraph regions = run(1, Py_None, [&](const Execution& execution) {
+        options.execution = execution;
+        return build_tile(grid, origin, whole, options, may_cut, path.mutable_data(), outline);
+    });
     std::vector<std::uint32_t> words(outline_length(grid.channels));
-    {
-        const py::gil_scoped_release released;
-        const Outline outline = build_tile(grid, origin, whole, options, may_cut, path.mutable_data());
-        std::memcpy(words.data(), &outline.plan, sizeof outline.plan);
-        std::memcpy(&words[kPlanWords], outline.rows.data(), 4 * outline.rows.size());
-    }
+    std::memcpy(words.data(), &outline, sizeof outline);
+    std::memcpy(&words[kOutlineWords], regions.rows.data(), 4 * regions.rows.size());
     return py::make_tuple(path, Array<std::uint32_t>(static_cast<Index>(words.size()), words.data()));
 }
 
 py::list splice_tiles(const std::vector<Array<std::uint32_t>>& stored, const std::vector<Index>& counts,
                       double alpha) {
-    std::vector<Outline> outlines;
-    for (const auto& words : stored) {
-        auto& [plan, rows] = outlines.emplace_back();
-        std::memcpy(&plan, words.data(), sizeof plan);
-        rows.resize((words.size() - kPlanWords) / (kMostCuts + 1) * (plan.cut_count + 1));
-        std::memcpy(rows.data(), words.data(kPlanWords), 4 * rows.size());
+    const Index floats = stored.at(0).size() - kOutlineWords;
+    std::vector<Outline> outlines(stored.size());
+    RegionGraph graph(static_cast<int>(floats / kMostRegions) - kFeatures);
+    graph.rows.resize(stored.size() * floats);
+    for (std::size_t tile = 0; tile < stored.size(); ++tile) {
+        std::memcpy(&outlines[tile], stored[tile].data(), sizeof(Outline));
+        std::memcpy(&graph.rows[tile * floats], stored[tile].data(kOutlineWords), 4 * floats);
     }
     py::list pieces;
-    for (const auto& [tile, first, length, backwards] : splice(outlines, counts, alpha))
+    for (const auto& [tile, first, length, backwards] : splice(outlines, std::move(graph), counts, alpha))
         pieces.append(py::make_tuple(tile, first, length, backwards));
     return pieces;
 }
 
 Steps encode(const Array<std::int32_t>& path, const Strides& strides) {
     Steps steps(path.size() / 2);
-    std::uint8_t* const out = steps.mutable_data();
-    {
-        const py::gil_scoped_release released;
-        encode_steps(path.data(), path.size(), strides, out);
-    }
+    run(1, Py_None, [&](auto&) { encode_steps(path.data(), path.size(), strides, steps.mutable_data()); });
     return steps;
 }
 
-template <class Order>
-void decode(const Steps& steps, const Strides& strides, Index start, Index first,
-            py::array_t<Order, 0>& out) {
-    if (out.ndim() != 1 || first < 0 || (first + out.size()) / 2 > steps.size())
-        detail::refuse("the cells asked for are not on the path");
-    Order* const cells = out.mutable_data();
-    const Index out_step = out.strides(0) / out.itemsize();
-    const py::gil_scoped_release released;
-    decode_steps(steps.data(), strides, start, first, out.size(), cells, out_step);
-}
-
-template <class Order>
-void define_decode(py::module_& module) {
-    module.def("decode_steps", &decode<Order>, py::arg("steps"), py::arg("strides"), py::arg("start"),
-               py::arg("first"), py::arg("out").noconvert());
+void decode(const Steps& steps, const Strides& strides, Index start, Index first, py::array& out) {
+    if (out.ndim() != 1 || out.itemsize() < 4 || first < 0 || (first + out.size()) / 2 > steps.size())
+        refuse("the cells asked for are not on the path");
+    const auto write = [&](auto* cells) {
+        const py::gil_scoped_release released;
+        decode_steps(steps.data(), strides, start, first, out.size(), cells,
+                     out.strides(0) / Index{sizeof *cells});
+    };
+    if (out.itemsize() == 8) return write(static_cast<std::int64_t*>(out.mutable_data()));
+    write(static_cast<std::int32_t*>(out.mutable_data()));
 }
 
 }  // namespace
@@ -113,8 +102,7 @@ void register_tiled(py::module_& module) {
     module.def("build_tile", &build);
     module.def("splice_tiles", &splice_tiles);
     module.def("encode_steps", &encode);
-    define_decode<std::int32_t>(module);
-    define_decode<std::int64_t>(module);
+    module.def("decode_steps", &decode);
 }
 
 }  // namespace ddsfc::bindings

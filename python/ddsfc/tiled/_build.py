@@ -89,12 +89,12 @@ def curve(
 
     target.claim(settings)
     engine.report(0.0)
-    summaries = _summarize(engine, source, layout, channel_axis)
+    parts = map(source.part, range(len(layout)))
+    tasks = [reading_task(_tasks.summarize_tile, channel_axis, part=part) for part in parts]
+    summaries = engine.run(tasks, (0, _SUMMARIZED))
     digest = hashlib.sha256(b"".join(summary.digest for summary in summaries)).hexdigest()
     if not target.claim(settings, digest)["finished"]:
-        _build_tiles(
-            engine, source, target, options, summaries, _shared_statistics(target, summaries, digest)
-        )
+        _build_tiles(engine, source, target, options, summaries, digest)
         target.finish(_write_order(engine, target, options.alpha))
     target.tidy()
     engine.report(1.0)
@@ -116,32 +116,16 @@ def _checked_options(
     return Options(chosen, float(alpha), sides, None if seed is None else int(seed), channel_axis)
 
 
-def _summarize(engine: Engine, source: Source, layout: Layout, channel_axis: int | None) -> list[Summary]:
-    tasks = [
-        reading_task(_tasks.summarize_tile, channel_axis, part=source.part(tile))
-        for tile in range(len(layout))
-    ]
-    return engine.run(tasks, (0, _SUMMARIZED))
-
-
-def _shared_statistics(store: Store, summaries: Sequence[Summary], digest: str) -> Statistics:
-    """A resumed run takes the stored ones, since another machine might round otherwise."""
+def _build_tiles(
+    engine: Engine, source: Source, store: Store, options: Options, summaries: Sequence[Summary], digest: str
+) -> None:
     extremes, moments = zip(*(summary.statistics for summary in summaries), strict=True)
-    statistics = store.statistics(extremes[0].dtype)
+    statistics = store.statistics(
+        extremes[0].dtype
+    )  # As stored, since another machine might round otherwise.
     if statistics is None:
         statistics = Statistics(*_core.combine_tiles(np.concatenate(extremes), np.stack(moments)))
         store.begin(statistics, digest)
-    return statistics
-
-
-def _build_tiles(
-    engine: Engine,
-    source: Source,
-    store: Store,
-    options: Options,
-    summaries: Sequence[Summary],
-    statistics: Statistics,
-) -> None:
     done, shared = store.records(), (store, options, statistics)
     tasks = [
         reading_task(_tasks.build_tile, *shared, tile, summary.digest, part=source.part(tile))

@@ -237,8 +237,8 @@ def _gather(
     before, after = values.shape[:first_axis], values.shape[first_axis + len(order.layout.shape) :]
     cells = values.reshape(*before, math.prod(sides_of(order.layout.box(tile))), *after)
     return {
-        start: np.moveaxis(cells.take(order.read_in_tile(tile, start, stop), axis=first_axis), first_axis, -1)
-        for start, stop in ranges
+        start: np.moveaxis(cells.take(own, axis=first_axis), first_axis, -1)
+        for start, own in order.read_in_tile(tile, ranges)
     }
 
 
@@ -253,6 +253,6 @@ def _scatter(
 ) -> NDArray[Any]:
     sides, leading = sides_of(order.layout.box(tile)), parts[0].shape[:-1]
     rows = np.empty((*leading, math.prod(sides)), parts[0].dtype.newbyteorder("="))
-    for (start, stop), part in zip(ranges, parts, strict=True):
-        rows[..., order.read_in_tile(tile, start, stop)] = part
+    for (_, cells), part in zip(order.read_in_tile(tile, ranges), parts, strict=True):
+        rows[..., cells] = part
     return rows.reshape(*leading, *sides)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,14 +36,20 @@ class Order:
             raise ReadError(f"{damage} is missing or leaves the grid")
         return cells
 
-    def read_in_tile(self, tile: int, start: int, stop: int) -> NDArray[Any]:
-        """A part of the order that lies in one tile, as flat indices of that tile."""
-        return self.layout.to_tile(tile, self.read(start, stop))
+    def read_in_tile(
+        self, tile: int, ranges: Sequence[tuple[int, int]]
+    ) -> Iterator[tuple[int, NDArray[Any]]]:
+        """Where each of a tile's pieces starts, and its cells as flat indices of that tile."""
+        for _, group in itertools.groupby(ranges, lambda bounds: bounds[0] // self.chunk):
+            own = list(group)  # Decoding their chunk is most of the work, so they are read together.
+            first, cells = own[0][0], self.read(own[0][0], own[-1][1])
+            for start, stop in own:
+                yield start, self.layout.to_tile(tile, cells[start - first : stop - first])
 
     def rank(self, tile: int, ranges: Sequence[tuple[int, int]]) -> NDArray[Any]:
         """The places on the curve of a tile's cells, given where its pieces start and stop."""
         sides = sides_of(self.layout.box(tile))
         places = np.empty(math.prod(sides), self.dtype)
-        for start, stop in ranges:
-            places[self.read_in_tile(tile, start, stop)] = np.arange(start, stop, dtype=self.dtype)
+        for start, cells in self.read_in_tile(tile, ranges):
+            places[cells] = np.arange(start, start + len(cells), dtype=self.dtype)
         return places.reshape(sides)

@@ -75,39 +75,33 @@ std::vector<Branch> best_cuts(std::vector<Branch> branches, const RegionGraph& s
 
 }  // namespace
 
-void find_regions(const Field& field, const Lattice& lattice, const Vec3& origin,
-                  const std::vector<Moments>& moments, const std::int32_t* path, bool may_cut,
-                  Outline& outline) {
-    Outline::Plan& plan = outline.plan;
-    const Index step = plan.cells / tuning::kTileSamples | 1;
+RegionGraph find_regions(const Field& field, const Lattice& lattice, const Vec3& origin,
+                         const std::vector<Moments>& moments, const std::int32_t* path,
+                         const std::vector<std::int32_t>& port_cells, bool may_cut, Outline& outline) {
+    const Index step = outline.cells / tuning::kTileSamples | 1;
     std::vector<std::int32_t> cells;
-    for (Index place = 0; place < plan.cells; place += step) cells.push_back(path[place]);
+    for (Index place = 0; place < outline.cells; place += step) cells.push_back(path[place]);
     const float blocks = static_cast<float>(step) / static_cast<float>(1 << lattice.ndim);
     const RegionGraph samples = rows_of(cells, blocks, field, lattice, origin, moments);
 
     std::vector<Branch> cuts;
     if (may_cut)
-        cuts = best_cuts(find_branches(path, plan.cells, lattice.cell_step, 2 * step), samples, step);
-    const RegionGraph regions = cut_off(cuts, samples, step);
-    for (const Contact& cut : regions.contacts) plan.cuts[plan.cut_count++] = {cuts[cut.a], cut.b};
-    outline.rows = regions.rows;
+        cuts = best_cuts(find_branches(path, outline.cells, lattice.cell_step, 2 * step), samples, step);
+    RegionGraph regions = cut_off(cuts, samples, step);
+    for (const Contact& cut : regions.contacts) outline.cuts[outline.cut_count++] = {cuts[cut.a], cut.b};
 
-    cells.clear();
-    for (int face = 0; face < 6; ++face) {
-        for (int i = 0; i < plan.port_counts[face]; ++i)
-            cells.insert(cells.end(), plan.ports[face][i].cells.begin(), plan.ports[face][i].cells.end());
-    }
-    const std::vector<std::int32_t> places = places_on_path(path, plan.cells, cells);
-    const RegionGraph ends = rows_of(cells, 1, field, lattice, origin, moments);
+    const std::vector<std::int32_t> places = places_on_path(path, outline.cells, port_cells);
+    const RegionGraph ends = rows_of(port_cells, 1, field, lattice, origin, moments);
     RegionId end = 0;
     for (int face = 0; face < 6; ++face) {
-        for (int i = 0; i < plan.port_counts[face]; ++i, end += 2) {
-            Port& port = plan.ports[face][i];
+        for (int i = 0; i < outline.port_counts[face]; ++i, end += 2) {
+            Port& port = outline.ports[face][i];
             port.places = {places[end], places[end + 1]};
             while (port.region < cuts.size() && !cuts[port.region].holds(places[end])) ++port.region;
             port.unlikeness = kByValue.compare(ends[end], regions[port.region], regions.width).value;
         }
     }
+    return regions;
 }
 
 }  // namespace ddsfc::detail::tiled

@@ -12,13 +12,13 @@
 
 namespace ddsfc::detail::tiled {
 
-constexpr int kMostCuts = 7;
+constexpr int kMostCuts = 7, kMostRegions = kMostCuts + 1;
 constexpr int kMostPorts = 64;  ///< On each face.
 
 /// An edge of the cycle on a face of the tile, where a link may leave. The next tile's port of the same
 /// number faces it.
 struct Port {
-    std::array<std::int32_t, 2> cells, places;  ///< In the tile, in rising order; and on its path.
+    std::array<std::int32_t, 2> places;  ///< On the path, of the lower cell and the higher.
     RegionId region;
     float unlikeness;  ///< Of its cells' values and the region's.
 };
@@ -29,22 +29,19 @@ struct Cut {
     RegionId parent;
 };
 
-/// All that joining needs of a tile.
+/// What splicing needs of a tile, besides its regions' rows. It is stored as it lies in memory.
 struct Outline {
-    /// Plain numbers, so that they can be stored as they lie in memory.
-    struct Plan {
-        std::int32_t cells, cut_count;
-        std::array<Cut, kMostCuts> cuts;
-        std::array<std::int32_t, 6> port_counts;  ///< By face.
-        std::array<std::array<Port, kMostPorts>, 6> ports;
-    } plan;
-    std::vector<float>
-        rows;  ///< Of a RegionGraph, with a feature for each channel and one for missing cells.
+    std::int32_t cells, cut_count;
+    std::array<Cut, kMostCuts> cuts;
+    std::array<std::int32_t, 6> port_counts;  ///< By face.
+    std::array<std::array<Port, kMostPorts>, 6> ports;
 };
 
-/// Completes an outline that has its ports' cells. `origin` is the tile's first cell in the grid.
-void find_regions(const Field& field, const Lattice& lattice, const Vec3& origin,
-                  const std::vector<Moments>& moments, const std::int32_t* path, bool may_cut,
-                  Outline& outline);
+/// Completes an outline that has its counts of cells and ports, and returns the regions. They have a feature
+/// for each channel, and one for missing cells. `origin` is the tile's first cell in the grid, and
+/// `port_cells` has two cells for each port.
+RegionGraph find_regions(const Field& field, const Lattice& lattice, const Vec3& origin,
+                         const std::vector<Moments>& moments, const std::int32_t* path,
+                         const std::vector<std::int32_t>& port_cells, bool may_cut, Outline& outline);
 
 }  // namespace ddsfc::detail::tiled

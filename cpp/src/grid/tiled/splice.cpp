@@ -32,60 +32,56 @@ void mate(Mates& mates, const End& a, const End& b) {
 
 /// The two ends that taking a port's edge out of the cycle leaves.
 std::array<End, 2> ends_of(const std::vector<Outline>& tiles, Index tile, int face, int port) {
-    const auto [a, b] = tiles[tile].plan.ports[face][port].places;
+    const auto [a, b] = tiles[tile].ports[face][port].places;
     const bool forwards = b == a + 1 || b < a - 1;  // Or from the path's last cell round to its first.
     return {{{tile, a, forwards}, {tile, b, !forwards}}};
 }
 
 /// For each pair of regions that touch across the face, the port whose cells are most like them.
-std::map<std::pair<RegionId, RegionId>, int> best_ports(const Outline::Plan& lower,
-                                                        const Outline::Plan& upper, int face) {
-    const auto &near = lower.ports[face], &far = upper.ports[face ^ 1];
-    const auto unlikeness = [&](int port) { return near[port].unlikeness + far[port].unlikeness; };
+std::map<std::pair<RegionId, RegionId>, int> best_ports(const Outline& lower, const Outline& upper,
+                                                        int face) {
+    const auto &own = lower.ports[face], &facing = upper.ports[face ^ 1];
+    const auto unlikeness = [&](int port) { return own[port].unlikeness + facing[port].unlikeness; };
     std::map<std::pair<RegionId, RegionId>, int> best;
     for (int port = 0; port < lower.port_counts[face]; ++port) {
-        int& chosen = best.try_emplace({near[port].region, far[port].region}, port).first->second;
+        int& chosen = best.try_emplace({own[port].region, facing[port].region}, port).first->second;
         if (unlikeness(port) <= unlikeness(chosen)) chosen = port;
     }
     return best;
 }
 
-Mates join_regions(const std::vector<Outline>& tiles, const std::vector<Index>& counts, double alpha) {
+Mates join_regions(const std::vector<Outline>& tiles, RegionGraph graph, const std::vector<Index>& counts,
+                   double alpha) {
     const int ndim = static_cast<int>(counts.size());
     const std::vector<Index> strides = c_strides(counts);
-    RegionGraph graph(static_cast<int>(tiles[0].rows.size()) / (tiles[0].plan.cut_count + 1) - kFeatures);
-    std::vector<RegionId> firsts;
-    for (const Outline& tile : tiles) {
-        firsts.push_back(graph.size());
-        graph.rows.insert(graph.rows.end(), tile.rows.begin(), tile.rows.end());
-    }
-
     Mates mates;
     std::vector<std::array<End, 4>> joins;  // By tag: the two pairs of ends that a join would mate.
-    const auto offer = [&](RegionId a, RegionId b, const std::array<End, 4>& ends) {
-        graph.contacts.push_back({a, b, static_cast<Index>(joins.size())});
+    const auto offer = [&](Index a, Index b, const std::array<End, 4>& ends) {
+        graph.contacts.push_back(
+            {static_cast<RegionId>(a), static_cast<RegionId>(b), static_cast<Index>(joins.size())});
         joins.push_back(ends);
     };
     for (Index tile = 0; tile < static_cast<Index>(tiles.size()); ++tile) {
-        const Outline::Plan& plan = tiles[tile].plan;
-        mate(mates, {tile, plan.cells - 1, true}, {tile, plan.cells % 2, false});
-        for (int cut = 0; cut < plan.cut_count; ++cut) {
-            const auto [start, stop] = plan.cuts[cut].branch;
+        const Outline& outline = tiles[tile];
+        mate(mates, {tile, outline.cells - 1, true}, {tile, outline.cells % 2, false});
+        for (int cut = 0; cut < outline.cut_count; ++cut) {
+            const auto [start, stop] = outline.cuts[cut].branch;
             const End before{tile, start - 1, true}, first{tile, start, false};
             const End last{tile, stop - 1, true}, after{tile, stop, false};
             mate(mates, before, after);
             mate(mates, last, first);
-            offer(firsts[tile] + cut, firsts[tile] + plan.cuts[cut].parent, {before, first, last, after});
+            offer(kMostRegions * tile + cut, kMostRegions * tile + outline.cuts[cut].parent,
+                  {before, first, last, after});
         }
         for (int axis = 0; axis < ndim; ++axis) {
             const int face = face_of(axis, true);
-            if (plan.port_counts[face] == 0) continue;
+            if (outline.port_counts[face] == 0) continue;
             const Index next = tile + strides[ndim - 1 - axis];
-            for (const auto& [regions, port] : best_ports(plan, tiles[next].plan, face)) {
-                const auto near = ends_of(tiles, tile, face, port),
-                           far = ends_of(tiles, next, face ^ 1, port);
-                offer(firsts[tile] + regions.first, firsts[next] + regions.second,
-                      {near[0], far[0], near[1], far[1]});
+            for (const auto& [regions, port] : best_ports(outline, tiles[next], face)) {
+                const auto [a, b] = ends_of(tiles, tile, face, port);
+                const auto [c, d] = ends_of(tiles, next, face ^ 1, port);
+                offer(kMostRegions * tile + regions.first, kMostRegions * next + regions.second,
+                      {a, c, b, d});
             }
         }
     }
@@ -99,11 +95,12 @@ Mates join_regions(const std::vector<Outline>& tiles, const std::vector<Index>& 
 
 }  // namespace
 
-std::vector<Piece> splice(const std::vector<Outline>& tiles, const std::vector<Index>& counts, double alpha) {
-    const Mates mates = join_regions(tiles, counts, alpha);
+std::vector<Piece> splice(const std::vector<Outline>& tiles, RegionGraph graph,
+                          const std::vector<Index>& counts, double alpha) {
+    const Mates mates = join_regions(tiles, std::move(graph), counts, alpha);
     std::vector<Piece> pieces;
     End end{0, 0, false};
-    if (tiles.back().plan.cells % 2 == 1) {  // The curve begins at the corner that lies outside the cycle.
+    if (tiles.back().cells % 2 == 1) {  // The curve begins at the corner that lies outside the cycle.
         end = {static_cast<Index>(tiles.size()) - 1, 1, false};
         pieces.push_back({end.tile, 0, 1, false});
     }

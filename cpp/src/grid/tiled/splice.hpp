@@ -11,8 +11,9 @@ struct Piece {
     bool backwards;
 };
 
-/// The curve's pieces in order. `counts` has the number of tiles along each axis, and both it and `tiles` are
-/// in C order.
-std::vector<Piece> splice(const std::vector<Outline>& tiles, const std::vector<Index>& counts, double alpha);
+/// The curve's pieces in order. `tiles`, and their `counts` along the axes, are in C order. `graph` has
+/// kMostRegions rows for each tile, of which the unused ones are ignored, and no contacts.
+std::vector<Piece> splice(const std::vector<Outline>& tiles, RegionGraph graph,
+                          const std::vector<Index>& counts, double alpha);
 
 }  // namespace ddsfc::detail::tiled

@@ -28,36 +28,35 @@ std::vector<Vec3> port_blocks(const Lattice& lattice, int face) {
 }
 
 /// The edge that a link takes unless it is told otherwise, on which the two tiles thus agree.
-std::array<std::int32_t, 2> port_cells(const Lattice& lattice, const Vec3& block, int face) {
+std::array<Index, 2> port_edge(const Lattice& lattice, const Vec3& block, int face) {
     const Edge edge = lattice.ndim == 2
                           ? square_edge(face)
                           : edge_in_slot(face, CycleTable::get().default_slot[lattice.parity(block)][face]);
     Vec3 cell{};
     for (int axis = 0; axis < 3; ++axis) cell[axis] = 2 * block[axis] + (edge.corner >> axis & 1);
-    const Index first = lattice.cell_index(cell);
-    return {static_cast<std::int32_t>(first),
-            static_cast<std::int32_t>(first + lattice.cell_step[edge.axis])};
+    return {lattice.cell_index(cell), lattice.cell_index(cell) + lattice.cell_step[edge.axis]};
 }
 
 }  // namespace
 
-Outline build_tile(const GridView& tile, const std::vector<Index>& origin, const Whole& whole,
-                   const CurveOptions& options, bool may_cut, std::int32_t* path) {
+RegionGraph build_tile(const GridView& tile, const std::vector<Index>& origin, const Whole& whole,
+                       const CurveOptions& options, bool may_cut, std::int32_t* path, Outline& outline) {
     SpanningTree* const grow = row_of(choose_method(tile, options)).as<SpanningTree>();
     if (grow == nullptr) refuse("a tile needs a method that links blocks");
     Lattice lattice(tile.shape);
     const Vec3 corner = lattice.arrange(origin, 0), sides = lattice.arrange(whole.shape, 1);
     lattice.origin_parity = lattice.parity({corner[0] / 2, corner[1] / 2, corner[2] / 2});
 
-    Outline outline{};
-    outline.plan.cells = static_cast<std::int32_t>(volume(lattice.cells));
+    outline.cells = static_cast<std::int32_t>(volume(lattice.cells));
+    std::vector<std::int32_t> port_cells;
     std::vector<std::pair<Index, int>> reserved;
     for (int face = 0; face < 2 * lattice.ndim; ++face) {
         const int axis = face / 2;
         if (corner[axis] == (face % 2 == 1 ? sides[axis] - lattice.cells[axis] : 0)) continue;
         for (const Vec3& block : port_blocks(lattice, face)) {
-            outline.plan.ports[face][outline.plan.port_counts[face]++].cells =
-                port_cells(lattice, block, face);
+            ++outline.port_counts[face];
+            for (const Index cell : port_edge(lattice, block, face))
+                port_cells.push_back(static_cast<std::int32_t>(cell));
             // A square's edge on the border is on the cycle anyway.
             if (lattice.ndim == 3) reserved.emplace_back(lattice.block_index(block), face);
         }
@@ -76,8 +75,7 @@ Outline build_tile(const GridView& tile, const std::vector<Index>& origin, const
     for (const auto& [block, face] : reserved)
         codes[block] = CycleTable::get().without_link(codes[block], face);
     walk_merged_cycle(std::move(codes), lattice, start, path, runner.rest());
-    find_regions(field, lattice, corner, whole.moments, path, may_cut, outline);
-    return outline;
+    return find_regions(field, lattice, corner, whole.moments, path, port_cells, may_cut, outline);
 }
 
 }  // namespace ddsfc::detail::tiled
