@@ -1,6 +1,5 @@
 """What the tests of grid curves share."""
 
-
 import numpy as np
 
 DATA_DRIVEN = ("regions", "mst", "context")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import as_floats
+from .._base.arrays import Floats, as_floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,7 +17,7 @@ BINS = 4000  # More than a chart has columns of pixels, so the thinned line look
 _CHUNK = 1 << 20
 
 
-def envelope(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64], ...]:
+def envelope(values: NDArray[Any], bins: int = BINS) -> tuple[Floats, ...]:
     """(positions, low, high): the middle, least and greatest value of at most `bins` equal stretches.
 
     Missing values are left out, and a stretch with nothing else gives NaN. A signal of at most `bins`
@@ -36,15 +36,7 @@ def envelope(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64
     return (first + last) / 2, np.concatenate(lows), np.concatenate(highs)
 
 
-def decimate(values: NDArray[Any], bins: int = BINS) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """(x, y) of a line of at most `2 * bins` points that keeps each stretch's least and greatest value."""
-    if len(values) <= 2 * bins:
-        return np.arange(len(values), dtype=np.float64), as_floats(values)
-    positions, low, high = envelope(values, bins)
-    return positions.repeat(2), np.stack([low, high], axis=1).ravel()
-
-
-def means(values: NDArray[Any], bins: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def means(values: NDArray[Any], bins: int) -> tuple[Floats, Floats]:
     """(x, y): the middle and the mean of at most `bins` equal stretches, without their missing values."""
     width = max(1, -(-len(values) // bins))
     starts = np.arange(0, len(values), width)
@@ -65,15 +57,17 @@ def in_view(ax: Axes, length: int) -> tuple[int, int]:
 
 def draw_decimated(ax: Axes, values: NDArray[Any], **style: Any) -> Line2D:
     """Plot a signal against its index, thinned anew at every zoom, so that single cells can be reached."""
-    (line,) = ax.plot(*decimate(values), **{"linewidth": 0.8, **style})
+
+    def thinned(begin: int, end: int) -> tuple[Floats, Floats]:
+        if end - begin <= 2 * BINS:
+            return np.arange(begin, end, dtype=np.float64), as_floats(values[begin:end])
+        positions, low, high = envelope(values[begin:end])
+        return begin + positions.repeat(2), np.stack([low, high], axis=1).ravel()
+
+    lone: dict[str, Any] = {"marker": "."} if len(values) == 1 else {}
+    (line,) = ax.plot(*thinned(0, len(values)), **{"linewidth": 0.8, **lone, **style})
     ends = np.array([[0, 0], [max(len(values) - 1, 0), 0]])
     ax.update_datalim(ends, updatey=False)  # A thinned line stops half a stretch short of each end.
-
-    def follow_zoom(zoomed: Axes) -> None:
-        begin, end = in_view(zoomed, len(values))
-        x, y = decimate(values[begin:end])
-        line.set_data(x + begin, y)
-
     if len(values) > 2 * BINS:
-        ax.callbacks.connect("xlim_changed", follow_zoom)
+        ax.callbacks.connect("xlim_changed", lambda _: line.set_data(*thinned(*in_view(ax, len(values)))))
     return line

@@ -112,9 +112,6 @@ def heat_map(
         width = -(-(end - begin) // columns)
         return np.append(np.arange(begin, end, width), end) - 0.5, rows, np.array(peaks)
 
-    def follow_zoom(zoomed: Axes) -> None:
-        image.set_data(*cells(*in_view(zoomed, length)))
-
     extent = (-0.5, length - 0.5, rows[0], rows[-1])
     image = PcolorImage(ax, *cells(0, length), cmap=cmap, extent=extent)
     ax.add_image(image)
@@ -129,7 +126,7 @@ def heat_map(
         ax.set_yticks(range(0, len(labels), step), labels[::step], fontsize="small")
     elif times is None:
         ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.callbacks.connect("xlim_changed", follow_zoom)
+    ax.callbacks.connect("xlim_changed", lambda _: image.set_data(*cells(*in_view(axes, length))))
     if colorbar:
         ax.figure.colorbar(image, ax=ax, pad=0.02, label="value")
     return ax
@@ -165,12 +162,9 @@ def _draw_band(ax: Axes, band: _boxplot.Band, **style: Any) -> None:
         stretches = np.ma.clump_unmasked(np.ma.masked_invalid(low))
         return [np.concatenate([lower[stretch], upper[stretch][::-1]]) for stretch in stretches]
 
-    def follow_zoom(zoomed: Axes) -> None:
-        area.set_verts(outlines(*in_view(zoomed, len(band[0]))))
-
     area = PolyCollection(outlines(0, len(band[0])), **style)
     ax.add_collection(area)
-    ax.callbacks.connect("xlim_changed", follow_zoom)
+    ax.callbacks.connect("xlim_changed", lambda _: area.set_verts(outlines(*in_view(ax, len(band[0])))))
 
 
 def _row_edges(times: ArrayLike | None, count: int) -> NDArray[np.float64]:

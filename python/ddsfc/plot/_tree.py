@@ -69,7 +69,7 @@ def tree_linearized(
         if reconstructed:
             ax.plot(*_steps(values, cell_counts(curve)), **own)
         else:
-            _draw_signal(ax, values[~curve.empty], own)
+            draw_decimated(ax, values[~curve.empty], **own)
     if reconstructed:  # Empty leaves at either end belong to the picture too.
         ax.set_xlim(0, float(np.prod(curve.shape, dtype=np.float64)))
     leaves = "occupied leaf along the curve" if curve.empty.any() else _LEAF_LABEL
@@ -104,7 +104,7 @@ def attributes(
         for i, line in enumerate(lines):
             label = name if len(lines) == 1 else "xyz"[i] if len(lines) == len(curve.shape) else i
             colour = PALETTE[(row if len(lines) == 1 else i) % len(PALETTE)]
-            _draw_signal(chart, line, {"color": colour, "label": literal(label)})
+            draw_decimated(chart, line, color=colour, label=literal(label))
         if 1 < len(lines) <= len(PALETTE):
             chart.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=1)
         style_chart(chart, None, name)
@@ -129,11 +129,6 @@ def _lines_of(curve: TreeCurve, name: str, attribute: ArrayLike) -> Floats:
         raise ValueError(f"attribute {name!r}: {error}") from None
     is_field = array.shape[-len(curve.shape) :] == curve.shape
     return means.reshape(-1, len(curve)) if is_field else means.reshape(len(curve), -1).T
-
-
-def _draw_signal(ax: Axes, values: Floats, style: dict[str, Any]) -> None:
-    lone: dict[str, Any] = {"marker": "."} if len(values) == 1 else {}
-    draw_decimated(ax, values, **(lone | style))
 
 
 def _steps(values: Floats, lengths: Any) -> tuple[Floats, Floats]:
