@@ -1,10 +1,7 @@
 // Algorithm 2 of Zhou, Johnson and Weiskopf 2021: order the top level, then refine down to the leaves.
 #include <numeric>
 
-#include "tree/order/mend.hpp"
-#include "tree/order/refine.hpp"
-#include "tree/order/regroup.hpp"
-#include "tree/order/top_level.hpp"
+#include "tree/order/stages.hpp"
 
 namespace ddsfc {
 namespace {

@@ -3,7 +3,7 @@
 // Join one end of the jump to a neighbour of that end, and reverse the stretch between them: the walk then
 // jumps from the other end to a new vertex instead. A best-first search, which prefers short reversals, goes
 // on until the two ends meet, the jump merges with another, or it falls off an end of the walk.
-#include "tree/order/mend.hpp"
+#include "tree/order/stages.hpp"
 
 #include <functional>
 #include <queue>

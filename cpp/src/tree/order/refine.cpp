@@ -6,7 +6,7 @@
 //
 // Among the finest cells an entry must also have the opposite colour to the last cell before it. Otherwise
 // no path through the cells of the larger leaves in between could join the two, and `to_grid` would jump.
-#include "tree/order/refine.hpp"
+#include "tree/order/stages.hpp"
 
 #include <utility>
 

@@ -3,7 +3,7 @@
 // Wherever a node touches one further along, the stretch between them can be reversed, or taken out and put
 // back between two other neighbours. If the stretch's own ends touch it is a loop, which can be opened
 // anywhere. A move is made if it raises the coherence. Long walks are improved in sections, in parallel.
-#include "tree/order/regroup.hpp"
+#include "tree/order/stages.hpp"
 
 #include "tree/order/coherence.hpp"
 

@@ -1,4 +1,4 @@
-#include "tree/order/top_level.hpp"
+#include "tree/order/stages.hpp"
 
 #include "ddsfc/hamiltonian.hpp"
 #include "grid/methods.hpp"
