@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from .units import is_degrees, metres
 
 # A patient's spaces, named by where x, y and z point. The signs turn their coordinates into LPS and back.
 TO_LPS = {
@@ -14,6 +17,49 @@ TO_LPS = {
     "RAS": np.array([-1.0, -1.0, 1.0]),
     "LAS": np.array([1.0, -1.0, 1.0]),
 }
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """What a file says of one axis of an array."""
+
+    name: str | None = None
+    unit: str | None = None
+    values: NDArray[Any] | None = None  # The coordinate of each place.
+    is_time: bool = False
+    down: bool = False  # The values rise downward, as depth and pressure do.
+    step: float | None = None  # Where the file states it, or nothing else.
+    calendar: str | None = None  # Of times since a date.
+
+    def at(self, key: slice | NDArray[Any]) -> Axis:
+        return self if self.values is None else replace(self, values=self.values[key])
+
+    def unwrapped(self) -> NDArray[np.float64] | None:
+        """The values, if all are finite, and in degrees without the leap from 360 to 0."""
+        if self.values is None or not np.isfinite(self.values).all():
+            return None
+        values = self.values.astype(float)
+        is_longitude = is_degrees(self.unit) or (self.unit is None and "lon" in (self.name or "").lower())
+        return np.unwrap(values, period=360) if is_longitude and len(values) > 2 else values
+
+    def mean_step(self) -> float | None:
+        values = self.unwrapped()
+        if self.step is not None or self.values is None or values is None or len(values) < 2:
+            return self.step
+        if self.values.dtype != np.float32:
+            return float(values[-1] - values[0]) / (len(values) - 1)
+        # By way of their digits, so that the float32 nearest to 0.1 counts as 0.1.
+        first, last = (float(str(np.float32(value))) for value in values[[0, -1]])
+        return float(f"{(last - first) / (len(values) - 1):.7g}")
+
+    def in_unit(self, unit: str | None) -> Axis:
+        """The axis in another unit of length. It stays as it is unless both are lengths."""
+        own, other = metres(self.unit), metres(unit)
+        if not own or not other or own == other:
+            return self
+        step, values = self.mean_step(), self.unwrapped()
+        scaled = None if values is None else values * own / other
+        return replace(self, unit=unit, values=scaled, step=step and step * own / other)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +75,11 @@ class Geometry:
     thick: str = ""  # Where a VTK source held cell data: the axes along which its cells have a width.
     nifti_codes: tuple[int, int] | None = None  # A NIfTI source's qform and sform codes.
     y_up: bool = False  # The source's usual viewers draw row 0 at the bottom.
+    picture: bool = False  # VTK's reader of the source puts its last row at y = 0.
+    literal: bool = False  # ITK ignores the source's unit, and VTK its space too.
+    qform: NDArray[np.float64] | None = None  # From a NIfTI source's sform to its qform, 4x4 in RAS.
+    placed: str = "xyz"  # The axes whose origin and direction the source states.
+    along: Mapping[str, Axis] = field(default_factory=dict)  # By x, y, z, m (members) or c (channels).
 
     @classmethod
     def aligned(
@@ -43,7 +94,24 @@ class Geometry:
         if direction is not None:
             matrix = np.asarray(direction, float)
             rotation[: matrix.shape[0], : matrix.shape[1]] = matrix
-        return cls.from_steps(rotation * sizes, start, len(given))
+        placed = "xyz" if len(corner) or direction is not None else ""
+        return replace(cls.from_steps(rotation * sizes, start, len(given)), placed=placed)
+
+    @classmethod
+    def from_axes(cls, axes: Mapping[str, Axis]) -> Geometry:
+        """From the array's spatial axes in its order, by their letters. Lengths take the unit of x."""
+        along = {letter: axis.in_unit(axes["x"].unit) for letter, axis in axes.items()}
+        ordered = [along[letter] for letter in "xyz"[: len(along)]]
+        starts = {
+            letter: float(str(axis.values[0]))
+            for letter, axis in along.items()
+            if axis.values is not None and axis.unwrapped() is not None
+        }
+        sizes = [axis.mean_step() or 1 for axis in ordered]
+        geometry = cls.aligned(sizes, [starts.get(letter, 0) for letter in "xyz"])
+        lengths = {metres(axis.unit) for axis in ordered}
+        unit = ordered[0].unit if len(lengths) == 1 and None not in lengths else None
+        return replace(geometry, axes="".join(along), unit=unit, placed="".join(starts), along=along)
 
     @classmethod
     def from_steps(cls, steps: ArrayLike, origin: ArrayLike, ndim: int) -> Geometry:
@@ -66,6 +134,33 @@ class Geometry:
     def spacing(self) -> tuple[float, ...]:
         """The spacing in array order."""
         return tuple(float(f"{self.lengths['xyz'.index(axis)]:.14g}") for axis in self.axes)
+
+    @property
+    def array_steps(self) -> NDArray[np.float64]:
+        """One row for each spatial axis of the array."""
+        return self.steps.T[["xyz".index(axis) for axis in self.axes]]
+
+    @property
+    def signs(self) -> NDArray[np.float64]:
+        """What turns coordinates into the source's own space."""
+        return TO_LPS[self.space or "LPS"]
+
+    def flipped(self, axis: str, side: int) -> Geometry:
+        """For the array with the `side` cells along `axis` in reverse order."""
+        steps, along = self.steps * [-1 if other == axis else 1 for other in "xyz"], dict(self.along)
+        if axis in along:
+            step = along[axis].step
+            along[axis] = replace(along[axis].at(slice(None, None, -1)), step=step and -step)
+        return replace(self.moved(axis, side - 1), steps=steps, along=along)
+
+    def respaced(self, spacing: Sequence[float]) -> Geometry:
+        """With other cell sizes, in array order. Coordinates that they contradict are dropped."""
+        steps, along = self.steps.copy(), dict(self.along)
+        for axis, old, new in zip(self.axes, self.spacing, spacing, strict=True):
+            if new != old:
+                steps[:, "xyz".index(axis)] *= new / old
+                along[axis] = Axis(along[axis].name if axis in along else None)
+        return replace(self, steps=steps, along=along)
 
     def moved(self, axis: str, cells: int) -> Geometry:
         return replace(self, origin=self.origin + cells * self.steps[:, "xyz".index(axis)])

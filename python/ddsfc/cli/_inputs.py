@@ -12,6 +12,7 @@ from typing import Any
 
 from .._base.atomic import StrPath
 from .._model.data import Grid, Points
+from .._model.geometry import Geometry
 from ..io import AS_FLAGS, LazyArray, Options, checked, open_lazy, read_paths
 
 
@@ -53,16 +54,26 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--positions", metavar="X,Y[,Z]", help="the columns, or the one array, with the particles' positions")
     add("--encoding", metavar="NAME", help="a table's text encoding, where it is not detected")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a table's decimal mark, where it is ambiguous")
+    add("--mesh", metavar="FILE", help="the surface or mesh, for GIFTI or UGRID values stored without one")
 
 
 def read_input(
-    paths: StrPath | Sequence[StrPath], args: argparse.Namespace, *, ensemble: bool = False
+    paths: StrPath | Sequence[StrPath],
+    args: argparse.Namespace,
+    *,
+    ensemble: bool = False,
+    like: Geometry | None = None,
 ) -> Grid | Points:
     """Read one path or several, and print the choices made. With `ensemble`, the result has members."""
     with _keywords(args) as keywords:
-        result = read_paths(paths, checked(**keywords), members=ensemble or None)
+        result = read_paths(paths, checked(**keywords), members=ensemble or None, like=like)
     _print_notes(result.notes)
     return result
+
+
+def read_beside(path: StrPath, like: Geometry | None) -> Grid | Points:
+    """A mask or labels, aligned to `like`. The reading flags describe the inputs, and not this."""
+    return read_input(path, argparse.Namespace(), like=like)
 
 
 def open_input(args: argparse.Namespace) -> LazyArray:

@@ -11,11 +11,14 @@ from numpy.typing import DTypeLike
 
 from .._base.atomic import StrPath
 from .._base.errors import ReadError
+from .._model.align import aligned, warn_if_elsewhere
 from .._model.data import Grid, Points
+from .._model.geometry import Geometry
 from ._collect import Collection, collect, format_of, is_collection, without_payloads
 from ._files.explain import explained
-from ._files.options import Options, checked, spell
+from ._files.options import AS_FLAGS, Options, checked, spell
 from ._files.paths import as_path, member_names, sort_naturally
+from ._files.source import Source, Stored
 from ._open import opened, reading
 from ._selecting.arrange import finish_points, to_grid, with_spacing
 from ._selecting.axes import long_axes
@@ -36,6 +39,7 @@ def read(
     positions: str | Sequence[str | int] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    mesh: StrPath | None = None,
 ) -> Grid | Points:
     """Read an image, a volume or particles from a file, a folder of slices or a pattern.
 
@@ -57,13 +61,14 @@ def read(
         positions: The columns, or the one array, that hold the particles' positions.
         encoding: A table's text encoding, where it is not detected.
         decimal: A table's decimal mark, "." or ",", where it is ambiguous.
+        mesh: The file with the surface or mesh, for GIFTI or UGRID values that are stored without one.
 
     Raises:
         ReadError: The file is missing, damaged or does not fit the options. The message names the cause.
     """
     options = checked(
         field=field, component=component, axes=axes, index=index, spacing=spacing, shape=shape, dtype=dtype,
-        offset=offset, positions=positions, encoding=encoding, decimal=decimal,
+        offset=offset, positions=positions, encoding=encoding, decimal=decimal, mesh=mesh,
     )  # fmt: skip
     return read_paths([path], options)
 
@@ -96,9 +101,16 @@ def read_ensemble(
 
 
 def read_paths(
-    paths: StrPath | Iterable[StrPath], options: Options, *, members: bool | None = None
+    paths: StrPath | Iterable[StrPath],
+    options: Options,
+    *,
+    members: bool | None = None,
+    like: Geometry | None = None,
 ) -> Grid | Points:
-    """Read one path or several. `members` says that the result must, or must not, be an ensemble."""
+    """Read one path or several. `members` says that the result must, or must not, be an ensemble.
+
+    A grid is aligned to `like`.
+    """
     several: Any = paths if isinstance(paths, Iterable) and not isinstance(paths, str | bytes) else [paths]
     given = [as_path(path) for path in several]
     if not given:
@@ -109,9 +121,10 @@ def read_paths(
         result = _read_many(_expand(given, options), given[0].parent, options, members, listed=True)
     if isinstance(result, Grid):
         with explained(given[0]):
-            sources = tuple(path.absolute() for path in given)
-            return replace(with_spacing(result, options.spacing), sources=sources)
-    return result
+            result = with_spacing(aligned(result, like, given[0].name, warn=False), options.spacing)
+    if not AS_FLAGS.get():
+        warn_if_elsewhere(result.notes)
+    return replace(result, sources=tuple(path.absolute() for path in (*given, options.mesh) if path))
 
 
 def _expand(given: list[Path], options: Options) -> Collection:
@@ -129,21 +142,25 @@ def _read_one(path: Path, options: Options, members: bool | None) -> Grid | Poin
     if collection is not None:
         return _read_many(collection, path, options, members, listed=False)
     with opened(path, options) as (content, source):
-        if not isinstance(content, Points):
-            return to_grid(content, source, members=members)
-        if members is not None:
-            raise ValueError(
-                "it holds particles, and only grids make an ensemble or a stack; read one file, "
-                f"or take tables of numbers for images with {spell('axes', 'myx')}"
-            )
-        return finish_points(content, source)
+        return _finished(content, source, members)
+
+
+def _finished(content: Stored | Points, source: Source, members: bool | None) -> Grid | Points:
+    if not isinstance(content, Points):
+        return to_grid(content, source, members=members)
+    if members is not None:
+        raise ValueError(
+            "it holds particles, and only grids make an ensemble or a stack; read one file, "
+            f"or take tables of numbers for images with {spell('axes', 'myx')}"
+        )
+    return finish_points(content, source)
 
 
 def _read_many(
     files: Collection, where: Path, options: Options, members: bool | None, listed: bool
 ) -> Grid | Points:
     if series := _read_series(files, where, options, members):
-        result: Grid | Points = series
+        result = series
     elif len(files.paths) == 1:
         result = _read_one(files.paths[0], options, members)
     else:
@@ -151,14 +168,16 @@ def _read_many(
     return replace(result, notes=(*files.notes, *result.notes))
 
 
-def _read_series(files: Collection, where: Path, options: Options, members: bool | None) -> Grid | None:
+def _read_series(
+    files: Collection, where: Path, options: Options, members: bool | None
+) -> Grid | Points | None:
     """The files as their headers put them in order, or None where they are one member each."""
     if not (files.format and files.format.series) or options.axes in ("myx", "myxc"):
         return None
     with reading(where, files.format, options) as source:
         if members and not files.format.series.has_time_steps(files.paths):
             return None
-        return to_grid(files.format.series.load(files.paths, source), source, members=members)
+        return _finished(files.format.series.load(files.paths, source), source, members)
 
 
 def _read_stack(files: Collection, where: Path, options: Options, members: bool | None, listed: bool) -> Grid:

@@ -9,11 +9,33 @@ from pathlib import Path
 import numpy as np
 
 from .._base.errors import ReadError
+from .._model.align import ELSEWHERE, aligned
 from .._model.data import Grid
-from .._model.geometry import Geometry
+from .._model.geometry import Axis, Geometry
 from ._files.binary import require_room
+from ._selecting.times import joined_times
 
 _PARTS = {"m": "members", "z": "slices", "c": "channels"}
+
+
+class Alignment:
+    """Aligns grids to the first, and keeps one note of each kind however many files there are."""
+
+    def __init__(self, first: Grid) -> None:
+        self._like = first.geometry
+        self._notes: dict[bool, list[str]] = {False: [], True: []}
+
+    def of(self, grid: Grid, path: Path) -> Grid:
+        turned = aligned(grid, self._like, path.name, warn=False)
+        for note in turned.notes[len(grid.notes) :]:
+            self._notes[ELSEWHERE in note].append(note)
+        return replace(turned, notes=grid.notes)
+
+    def notes(self) -> list[str]:
+        return [
+            first + (f" So too for {len(others)} more of the files." if others else "")
+            for first, *others in filter(None, self._notes.values())
+        ]
 
 
 def stack(first: Grid, paths: Sequence[Path], read: Callable[[Path], Grid], role: str) -> Grid:
@@ -25,8 +47,10 @@ def stack(first: Grid, paths: Sequence[Path], read: Callable[[Path], Grid], role
     data = np.empty(shape, dtype)
     notes = dict.fromkeys(first.notes)
     remarks: dict[str, str] = {}
+    alignment, moments = Alignment(first), []
     for place, path in enumerate(paths):
-        grid = read(path) if place else first
+        grid = alignment.of(read(path), path) if place else first
+        moments.append(grid.geometry.along.get("m") if grid.geometry else None)
         if (grid.data.shape, grid.channel_axis) != (first.data.shape, first.channel_axis):
             raise ReadError(
                 f"{path}: its shape {_shape(grid)} differs from {_shape(first)} of {paths[0].name}; "
@@ -43,16 +67,32 @@ def stack(first: Grid, paths: Sequence[Path], read: Callable[[Path], Grid], role
             remarks.setdefault("field", f"{path.name} holds {grid.name!r}, not {first.name!r}")
         data[place] = grid.data
         notes.update(dict.fromkeys(grid.notes if len(notes) < 5 else ()))
+        if grid.unit != first.unit and grid.unit and first.unit:
+            remarks.setdefault("unit", f"{path.name} is in {grid.unit}, not {first.unit}")
     notes.update(dict.fromkeys(f"The files differ in {what}: {how}." for what, how in remarks.items()))
+    notes.update(dict.fromkeys(alignment.notes()))
     joined = replace(first, data=data, notes=tuple(notes))
     if role == "c":
         return replace(joined, data=np.moveaxis(data, 0, -1), channel_axis=data.ndim - 1)
     if first.channel_axis is not None:
         joined = replace(joined, channel_axis=data.ndim - 1)
     if role == "m":
-        return joined
+        return with_member_axis(joined, _time_steps(moments))
     geometry = _slices_geometry(first.geometry, grid.geometry, len(paths))
     return replace(joined, spacing=geometry.spacing if geometry else (), geometry=geometry)
+
+
+def with_member_axis(grid: Grid, axis: Axis | None) -> Grid:
+    if grid.geometry is None:
+        return grid
+    along = {role: one for role, one in grid.geometry.along.items() if role != "m"}
+    return replace(grid, geometry=replace(grid.geometry, along=along | ({"m": axis} if axis else {})))
+
+
+def _time_steps(moments: list[Axis | None]) -> Axis | None:
+    """The files' times, if each has one and they rise. Members of an ensemble share theirs."""
+    times = joined_times(moments)
+    return times if times and times.values is not None and (np.diff(times.values) > 0).all() else None
 
 
 def _shape(grid: Grid) -> str:
@@ -69,4 +109,10 @@ def _slices_geometry(first: Geometry | None, last: Geometry | None, count: int) 
         steps[:, "xyz".index(across)] = (last.origin - first.origin) / (count - 1)
         if abs(np.linalg.det(steps)) <= 1e-6 * np.prod(np.linalg.norm(steps, axis=0)):
             steps = first.steps
-    return replace(first, steps=steps, ndim=3, axes=across + first.axes)
+    return replace(
+        first,
+        steps=steps,
+        ndim=3,
+        placed=first.placed if steps is not first.steps else first.placed.replace(across, ""),
+        axes=across + first.axes,
+    )

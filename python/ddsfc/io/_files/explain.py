@@ -35,7 +35,9 @@ def explained(path: Path, format_name: str | None = None) -> Iterator[None]:
             other = f" ({error.filename})" if error.filename not in (None, str(path)) else ""
             cause = error.strerror + other
         elif format_name and not (isinstance(error, MemoryError) or _is_ours(error)):
-            cause = f"not a readable {format_name} file: it is damaged, cut short or mislabelled ({cause})"
+            cause = (
+                f"not a readable {format_name} file: its reader stopped with {type(error).__name__}: {cause}"
+            )
         raise ReadError(f"{path}: {cause}") from error
 
 
@@ -43,4 +45,5 @@ def _is_ours(error: Exception) -> bool:
     """Whether this package raised the error, and so worded it, or a library did."""
     *_, (frame, _) = traceback.walk_tb(error.__traceback__)
     module = frame.f_globals.get("__name__", "")
-    return type(error) is ValueError and module.startswith("ddsfc.")
+    is_own_type = type(error) is ValueError or type(error).__module__.startswith("ddsfc.")
+    return is_own_type and module.startswith("ddsfc.")

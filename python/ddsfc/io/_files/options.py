@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import operator
+import os
 from collections.abc import Iterable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -40,6 +42,7 @@ class Options:
     positions: tuple[str, ...] | None = None
     encoding: str | None = None
     decimal: str | None = None
+    mesh: Path | None = None
 
 
 def checked(**keywords: Any) -> Options:
@@ -137,4 +140,5 @@ _CHECKS: dict[str, tuple[Any, str]] = {
     "positions": (_positions, "the names of 2 or 3 different columns, or of one array"),
     "encoding": (_encoding, "the name of a text encoding, such as cp1252"),
     "decimal": (_decimal, "'.' or ','"),
+    "mesh": (lambda value: Path(os.fsdecode(value)).expanduser(), "a path"),
 }

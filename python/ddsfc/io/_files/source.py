@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..._model.geometry import Geometry
+from ..._model.geometry import Axis, Geometry
 from .options import AS_FLAGS, Options
 
 
@@ -52,5 +52,8 @@ class Stored:
     name: str | None = None
     axis_names: Sequence[str] = ()
     labels: dict[int, Sequence[str]] = dataclasses.field(default_factory=dict)  # Of places, by axis.
-    # In place of `geometry`, where coordinates say it: an axis's first coordinate and its step.
-    places: dict[int, tuple[float, float]] = dataclasses.field(default_factory=dict)
+    # By axis. Without a `geometry`, their coordinates or steps make one.
+    along: dict[int, Axis] = dataclasses.field(default_factory=dict)
+    moment: Axis | None = None  # The one time of a file that is a single step.
+    unit: str | None = None  # The field's.
+    y_up: bool = False  # For a geometry that `along` makes.

@@ -15,7 +15,7 @@ from .._files.source import Source, Stored
 class Series(NamedTuple):
     """For files whose headers, and not their names, put them in order."""
 
-    load: Callable[[Sequence[Path], Source], Stored]
+    load: Callable[[Sequence[Path], Source], Stored | Points]
     has_time_steps: Callable[[Sequence[Path]], bool]
 
 
@@ -28,7 +28,10 @@ class Format:
     needs: tuple[str, str] | None = None  # The library to import, and the extra that installs it.
     slices: bool = False  # Several 2D files of this format are more often a volume than an ensemble.
     y_up: bool = False  # Its usual viewers draw row 0 at the bottom.
+    picture: bool = False  # VTK's reader puts its last row at y = 0.
+    literal: bool = False  # ITK takes its coordinates without their unit, and VTK also without their space.
     kin: tuple[str, ...] = ()  # The formats whose endings its files may bear too.
+    claims: Callable[[Path], bool] | None = None  # Whether a file of its kin is in fact one of its own.
     companions: Callable[[Path], list[Path]] | None = None  # The files from which a header takes its data.
     marks: tuple[str, ...] = ()  # A folder with one of these files is a single file of this format.
     series: Series | None = None

@@ -11,18 +11,8 @@ from .._files.binary import first_bytes
 from .._files.options import Options, spell
 from .._files.paths import ending, entries_of
 from . import formats
+from .foreign import refuse_foreign
 from .format import Format
-
-_FOREIGN = {
-    rb"version https://git-lfs": "it is a Git LFS pointer, not the data; run `git lfs pull`",
-    rb"(?i)\s*<(!doctype html|html)": "it is a web page, not data; the download probably failed",
-    rb"\x0e\x03\x13\x01": "it is HDF4, which ddsfc does not read; convert it to HDF5 or NetCDF",
-    rb"GRIB": "it is GRIB, which ddsfc does not read; convert it to NetCDF",
-    rb"\x80[\2-\5][\x95c\]}(]": "it is a Python pickle, which is never loaded; save it with numpy.save",
-    rb"PK\x03\x04.*(\[Content_Types\]|opendocument|xl/|docProps)|\xd0\xcf\x11\xe0": (
-        "it is a spreadsheet or an office document; save it as CSV"
-    ),
-}
 
 
 def by_marks(folder: Path) -> Format | None:
@@ -54,6 +44,17 @@ def _is_text(head: bytes) -> bool:
 
 
 def identify(path: Path, options: Options) -> Format:
+    """The file's format. One that is stored inside another, as MINC is in HDF5, comes before that."""
+    outer = _outer(path, options)
+    for format in formats().values():
+        if format.claims and outer.name in format.kin:
+            with suppress(Exception):  # The outer format's reader words the fault.
+                if format.claims(path):
+                    return format
+    return outer
+
+
+def _outer(path: Path, options: Options) -> Format:
     """The format that the ending names, or else the content. The two must not contradict each other."""
     if path.is_dir():
         return by_marks(path) or next(f for f in formats().values() if f.series)
@@ -68,14 +69,12 @@ def identify(path: Path, options: Options) -> Format:
     if options.shape and (named is None or named.name in ("NIfTI", "table")):
         return raw
     if named is not raw or (head.isascii() and _is_text(head)):  # Raw values can start with any bytes.
-        for signature, cause in _FOREIGN.items():
-            if re.match(signature, head, re.DOTALL):
-                raise ValueError(cause)
+        refuse_foreign(head, ending(path) if named is None else "")
     return named or _unsigned(path, head)
 
 
 def _agreed(named: Format | None, found: list[Format]) -> Format:
-    if named is not None and named in found:
+    if named is not None and (named in found or (named.claims and found[0].name in named.kin)):
         return named
     if named is None or named.load is found[0].load or named.name in found[0].kin:
         return found[0]

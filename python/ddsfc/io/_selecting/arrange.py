@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._model.data import Grid, Points
-from ..._model.geometry import from_spacing
 from .._files.binary import require_room
 from .._files.options import spell
 from .._files.source import Source, Stored
@@ -52,7 +51,9 @@ def to_grid(stored: Stored, source: Source, *, members: bool | None = None) -> G
         names = tuple(stored.labels.get(layout.kept[0]) or map(str, range(len(data))))
     spacing = layout.geometry.spacing if layout.geometry else ()
     channel_axis = data.ndim - 1 if has_channels else None
-    return Grid(data, spacing, channel_axis, stored.name, names, tuple(notes), layout.geometry)
+    return Grid(
+        data, spacing, channel_axis, stored.name, names, tuple(notes), layout.geometry, unit=stored.unit
+    )
 
 
 def with_spacing(grid: Grid, spacing: tuple[float, ...] | None) -> Grid:
@@ -61,11 +62,7 @@ def with_spacing(grid: Grid, spacing: tuple[float, ...] | None) -> Grid:
         return grid
     if len(spacing) != len(grid.spacing):
         raise ValueError(f"{spell('spacing', spacing)} does not fit a {len(grid.spacing)}D grid")
-    geometry = grid.geometry or from_spacing(spacing)
-    steps = geometry.steps.copy()
-    for axis, old, new in zip(geometry.axes, geometry.spacing, spacing, strict=True):
-        steps[:, "xyz".index(axis)] *= new / old
-    return replace(grid, spacing=spacing, geometry=replace(geometry, steps=steps))
+    return replace(grid, spacing=spacing)
 
 
 def component_of(vectors: NDArray[Any], component: int | str) -> NDArray[Any]:
@@ -94,4 +91,4 @@ def finish_points(points: Points, source: Source) -> Points:
             raise ValueError(f"{spell('component')} needs {spell('field')}, one of: {', '.join(attributes)}")
         ((name, values),) = attributes.items()
         attributes = {name: component_of(values.reshape(len(values), -1), options.component)}
-    return Points(points.positions, attributes, tuple(source.notes))
+    return replace(points, attributes=attributes, notes=tuple(source.notes))

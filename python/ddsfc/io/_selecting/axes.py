@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..._model.geometry import Geometry, from_spacing
+from ..._model.geometry import Axis, Geometry, from_spacing
 from .._files.options import Options, spell
 from .._files.source import Stored
 
@@ -12,6 +12,10 @@ _ORDER = "mzyxc"
 _MEANINGS = {"m": "members", "z": "z", "y": "y", "x": "x", "c": "channels"}
 MOST_CHANNELS = 4  # A longer last axis is not taken for channels unless the file or an option says so.
 _LEAST_PICTURE_SIDE = 8
+
+
+class SeveralMembers(ValueError):
+    """One file holds several members or time steps, where one is needed."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,13 @@ def plan(stored: Stored, options: Options, *, members: bool | None = None) -> La
     else:
         roles = _default_roles(stored, free, members, notes)
     if members is not None and members != ("m" in roles.values()):
-        raise ValueError(_member_mismatch(stored, roles, options))
+        raise (ValueError if members else SeveralMembers)(_member_mismatch(stored, roles, options))
     kept = tuple(sorted(roles, key=lambda axis: _ORDER.index(roles[axis])))
     fixed |= {axis: 0 for axis in free if axis not in roles}
-    geometry = _geometry(stored, fixed, [axis for axis in kept if roles[axis] in "zyx"])
+    space = [axis for axis in kept if roles[axis] in "zyx"]
+    geometry = _with_axes(
+        _geometry(stored, fixed, space), stored, fixed, {axis: roles[axis] for axis in kept}
+    )
     return Layout(fixed, kept, "".join(roles[axis] for axis in kept), geometry, tuple(notes))
 
 
@@ -187,11 +194,12 @@ def _member_mismatch(stored: Stored, roles: dict[int, str], options: Options) ->
 
 def _geometry(stored: Stored, fixed: dict[int, int], space: list[int]) -> Geometry | None:
     geometry, stated = stored.geometry, _stated_roles(stored)
-    if stored.places:
-        starts, steps = zip(*(stored.places.get(axis, (0, 1)) for axis in reversed(space)), strict=True)
-        return Geometry.aligned(steps, starts)
     if geometry is None:
-        return None
+        axes = [_axis(stored, axis) for axis in space]
+        if not (stored.along or stored.moment or any(axis.name for axis in axes)):
+            return None
+        geometry = Geometry.from_axes(dict(zip("zyx"[-len(space) :], axes, strict=True)))
+        return replace(geometry, y_up=stored.y_up)
     letters = "".join(stated[axis] for axis in space)
     if letters[1:] == "yx" and geometry.ndim == 3 and "z" not in stated:  # Pictures, with a spacing for z.
         letters = "zyx"
@@ -201,3 +209,23 @@ def _geometry(stored: Stored, fixed: dict[int, int], space: list[int]) -> Geomet
         if stated[axis] in "zyx":
             geometry = geometry.moved(stated[axis], place)
     return replace(geometry, axes=letters)
+
+
+def _axis(stored: Stored, axis: int) -> Axis:
+    return stored.along.get(axis) or Axis(stored.axis_names[axis] or None if stored.axis_names else None)
+
+
+def _with_axes(
+    geometry: Geometry | None, stored: Stored, fixed: dict[int, int], roles: dict[int, str]
+) -> Geometry | None:
+    """With what the file says of each axis that is kept. Without members, "m" holds the grid's one time."""
+    if geometry is None:
+        return None
+    letters = iter(geometry.axes)
+    kept = {role if role in "mc" else next(letters): axis for axis, role in roles.items()}
+    along = {letter: stored.along[axis] for letter, axis in kept.items() if axis in stored.along}
+    times = [_axis(stored, a).at(slice(at, at + 1)) for a, at in fixed.items() if _axis(stored, a).is_time]
+    moments = [time for time in (stored.moment, *times) if time and time.values is not None]
+    if moments and "m" not in kept:
+        along["m"] = moments[0]
+    return replace(geometry, along={**along, **geometry.along})

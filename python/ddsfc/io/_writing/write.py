@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._base.atomic import StrPath, atomic_path
-from ..._model.data import Grid, spatial_shape
-from ..._model.geometry import from_spacing
+from ..._model.data import Grid, geometry_of, spatial_shape
 from .._files.paths import ending
 from .export import save_nifti, save_npy, save_nrrd, save_vti
 from .overwrite import refuse_overwriting
@@ -43,7 +42,7 @@ def write_grid(path: StrPath, array: ArrayLike, like: Grid, *, name: str = "valu
         raise ValueError(f"the array's shape {values.shape} is not the grid's, {spatial_shape(like)}")
     refuse_overwriting([path], like.sources)
     with atomic_path(path) as temporary:
-        _SAVERS[ending(Path(path))](temporary, values, like.geometry or from_spacing(like.spacing), name)
+        _SAVERS[ending(Path(path))](temporary, values, geometry_of(like), name)
 
 
 def write_table(path: StrPath, columns: Mapping[str, ArrayLike]) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._model.geometry import from_spacing
+from ...._model.geometry import Axis, from_spacing
 from ..._files.source import Sliceable, Source, Stored
 from ..._files.views import Converted, float_for
 
@@ -105,24 +105,17 @@ def described(
     found = [c if c is not None and c[0].shape == (side,) else None for c, side in given]
     roles = "".join(axis_role(name, c[1] if c else {}) for name, c in zip(axis_names, found, strict=True))
     roles = "".join("?" if role in "zyx" and roles.count(role) > 1 else role for role in roles)
-    named = {axis: c[0] for axis, c in enumerate(found) if c and roles[axis] not in "xy"}
-    labels: dict[int, Sequence[str]] = {axis: list(map(text_of, places)) for axis, places in named.items()}
-    steps = {axis: _step(axis_names[axis], c[0], roles[axis], source) for axis, c in enumerate(found) if c}
-    return Stored(values, roles, None, None, axis_names, labels, {a: s for a, s in steps.items() if s})
-
-
-def _step(name: str, places: NDArray[Any], role: str, source: Source) -> tuple[float, float] | None:
-    """An axis's first coordinate and its mean step."""
-    if places.dtype.kind not in "iuf" or role in "mc" or not np.isfinite(places).all():
-        return None
-    first, last = float(str(places[0])), float(str(places[-1]))
-    if len(places) == 1:
-        return first, 1.0
-    step = (last - first) / (len(places) - 1)
-    note = f"Took the uneven axis {name!r} as evenly spaced, at its mean step {abs(step):.4g}."
-    if not np.allclose(np.diff(places.astype(float)), step, rtol=0.02, atol=0) and note not in source.notes:
-        source.notes.append(note)
-    return first, float(f"{step:.7g}") if places.dtype == np.float32 else step
+    labels: dict[int, Sequence[str]] = {
+        axis: [text_of(value) for value in c[0]]
+        for axis, c in enumerate(found)
+        if c and roles[axis] not in "xy"
+    }
+    along = {
+        axis: Axis(axis_names[axis], None, c[0])
+        for axis, c in enumerate(found)
+        if c and c[0].dtype.kind in "iuf"
+    }
+    return Stored(values, roles, None, None, axis_names, labels, along)
 
 
 def _with_spacing_attribute(values: Sliceable, attributes: Attributes, source: Source) -> Stored:

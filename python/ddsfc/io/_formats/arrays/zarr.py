@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from ...._model.data import Points
+from ...._model.geometry import Axis
 from ..._files.binary import require_room
 from ..._files.source import Source, Stored
 from ..._files.views import whole
@@ -123,7 +124,13 @@ def _open(
     places = zip(
         maps.get("translation") or [0] * array.ndim, maps.get("scale") or [1] * array.ndim, strict=True
     )
-    return replace(described(array, {}, names, lambda name: None, source), places=dict(enumerate(places)))
+    return replace(
+        described(array, {}, names, lambda name: None, source),
+        along={
+            a: Axis(names[a], None, t + s * np.arange(array.shape[a]), step=s)
+            for a, (t, s) in enumerate(places)
+        },
+    )
 
 
 FORMAT = Format("Zarr", load, ".zarr .zarr.zip", needs=("zarr", "zarr"), marks=_MARKS)

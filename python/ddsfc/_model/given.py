@@ -1,0 +1,186 @@
+"""What callers give in place of an array: a Grid, Points, or another library's object.
+
+Those objects mean what their files mean, so `ddsfc.io` converts them: it adds its adapter to `ADAPTERS`.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.errors import listing
+from .align import aligned
+from .data import Grid, Points
+from .geometry import Geometry
+from .world import cell_sizes
+
+# Each takes the object, whether it must or must not have members, and the caller's `channel_axis`.
+ADAPTERS: list[Callable[[object, bool | None, int | None], Grid | Points | None]] = []
+
+
+class Given(NamedTuple):
+    values: Any  # An array, or whatever was given if it is no grid of any library.
+    channel_axis: int | None
+    spacing: tuple[float, ...] | None = None  # For a curve to honour.
+    geometry: Geometry | None = None
+    grid: Grid | None = None
+
+
+def take(
+    data: object,
+    channel_axis: int | None = None,
+    *,
+    members: bool | None = None,
+    like: Geometry | None = None,
+) -> Given:
+    """The array behind `data`, aligned to `like`. `members`: it must, or must not, be an ensemble."""
+    if members is not False and isinstance(data, list | tuple):
+        return _take_members(data, channel_axis, like)
+    grid = _adapted(data, members, channel_axis)
+    if isinstance(grid, Points) and grid is not data:
+        raise TypeError(f"this {type(data).__name__} holds particles or a mesh, where a grid is needed")
+    if not isinstance(grid, Grid):
+        return Given(columns(data), channel_axis)
+    grid = _with_members(_with_channels(grid, channel_axis), members)
+    grid = _aligned(grid, data, like, f"the {type(data).__name__}")
+    # What is an array as it stands gives the curve that its values give.
+    spacing = None if _is_array(data) else cell_sizes(grid)
+    return Given(grid.data, grid.channel_axis, spacing, grid.geometry, grid)
+
+
+def beside(cells: Any, like: Geometry | None, name: str) -> Any:
+    """A mask or labels as an array, aligned to `like`. A bare array, or None, stays as it is."""
+    grid = _adapted(cells, False, None)
+    return _aligned(grid, cells, like, name).data if isinstance(grid, Grid) else columns(cells)
+
+
+def as_points(data: object) -> Points | None:
+    """Points, the particles of a frame with columns of positions, or a mesh; None for anything else."""
+    is_candidate = isinstance(data, Points) or _is_frame(data) or hasattr(data, "GetPoints")
+    points = _adapted(data, None, None) if is_candidate else None
+    return points if isinstance(points, Points) else None
+
+
+def particles(positions: Any, values: Any) -> tuple[Any, Any]:
+    """The arrays for `Tree.from_points`. Beside a whole table, `values` may be a column's name or None."""
+    named = values is None or isinstance(values, str)
+    # A frame of two or three columns is the positions themselves, in its own order.
+    is_whole = named or not _is_frame(positions) or len(positions.columns) > 3
+    points = as_points(positions) if is_whole else None
+    if points is None:
+        if named:
+            raise TypeError(
+                "values must hold a number for each particle, unless the positions are Points, a mesh, "
+                f"or a frame with columns such as x and y; got {values!r}"
+            )
+        return columns(positions), columns(values)
+    if not named:
+        return points.positions, columns(values)
+    if values is None and len(points.attributes) < 2:
+        return points.positions, next(iter(points.attributes.values()), np.zeros(len(points.positions)))
+    if values not in points.attributes:
+        raise ValueError(f"values must name one of {listing(points.attributes)}; got {values!r}")
+    return points.positions, points.attributes[values]
+
+
+def columns(data: Any) -> Any:
+    """A pandas frame or series of nullable or mixed number types as floats, with NaN for the gaps."""
+    if not (hasattr(data, "iloc") and hasattr(data, "to_numpy")):
+        return data
+    dtypes = list(data.dtypes) if _is_frame(data) else [data.dtype]
+    is_plain = (
+        all(isinstance(dtype, np.dtype) for dtype in dtypes) and len({d.kind == "b" for d in dtypes}) < 2
+    )
+    if is_plain or any(dtype.kind not in "biuf" for dtype in dtypes):
+        return data
+    return data.to_numpy(dtype=float, na_value=np.nan)
+
+
+def _is_frame(data: object) -> bool:
+    return hasattr(type(data), "iloc") and hasattr(type(data), "columns")
+
+
+def _is_array(data: object) -> bool:
+    return hasattr(data, "__array__") and hasattr(data, "ndim") and not hasattr(data, "affine")
+
+
+def _adapted(data: object, members: bool | None, channel_axis: int | None) -> Grid | Points | None:
+    if isinstance(data, Grid | Points):
+        return data
+    if data is None or isinstance(data, np.ndarray) or (_is_frame(data) and members is not None):
+        return None
+    return next(filter(None, (adapt(data, members, channel_axis) for adapt in ADAPTERS)), None)
+
+
+def _aligned(grid: Grid, data: object, like: Geometry | None, name: str) -> Grid:
+    turned = aligned(grid, like, name)
+    if turned.data is not grid.data and _is_array(data):  # Its owner may count on its indices.
+        warnings.warn(turned.notes[len(grid.notes)], stacklevel=4)
+    return turned
+
+
+def _with_channels(grid: Grid, channel_axis: int | None) -> Grid:
+    ndim = grid.data.ndim
+    if channel_axis is None or (
+        grid.channel_axis is not None and (grid.channel_axis - channel_axis) % ndim == 0
+    ):
+        return grid
+    members = None if channel_axis % ndim == 0 else grid.members
+    if grid.channel_axis is not None:
+        raise ValueError(f"channel_axis is {channel_axis}, and the grid's is {grid.channel_axis}")
+    if members is not grid.members:
+        return replace(grid, channel_axis=0, members=None)
+    return Grid(grid.data, (), channel_axis, grid.name, members, unit=grid.unit)
+
+
+def _with_members(grid: Grid, members: bool | None) -> Grid:
+    if members is False and grid.members is not None:
+        raise ValueError(
+            f"the grid holds {len(grid.members)} members where one is needed; use ddsfc.ensemble_curve, "
+            "or follow them all with channel_axis=0"
+        )
+    if members and grid.members is None:
+        if grid.geometry is not None or len(grid.spacing) < 3:
+            raise ValueError(
+                f"the grid of shape {grid.data.shape} has no members; read it with ddsfc.read_ensemble, "
+                "or give a list of grids"
+            )
+        return replace(grid, spacing=grid.spacing[1:], members=tuple(map(str, range(len(grid.data)))))
+    return grid
+
+
+def _take_members(
+    items: list[Any] | tuple[Any, ...], channel_axis: int | None, like: Geometry | None
+) -> Given:
+    """A list of members. `channel_axis` counts the axis of the members too."""
+    inner = channel_axis if channel_axis is None or channel_axis < 0 else channel_axis - 1
+    grids = [_adapted(item, False, inner) for item in items]
+    first = next((grid for grid in grids if isinstance(grid, Grid)), None)
+    if first is None:
+        return Given([columns(item) for item in items] if any(map(_is_frame, items)) else items, channel_axis)
+    first = aligned(_with_channels(first, inner), like, "the first member", warn=False)
+    arrays = [
+        _aligned(
+            _with_members(_with_channels(grid, inner), False), item, like or first.geometry, f"member {n}"
+        ).data
+        if isinstance(grid, Grid)
+        else np.asanyarray(item)
+        for n, (item, grid) in enumerate(zip(items, grids, strict=True))
+    ]
+    for number, array in enumerate(arrays):
+        if array.shape != arrays[0].shape:
+            raise ValueError(
+                f"member {number} has shape {array.shape}, and member 0 has shape {arrays[0].shape}"
+            )
+    data = (np.ma.stack if any(map(np.ma.isMaskedArray, arrays)) else np.stack)(arrays)
+    axis = None if first.channel_axis is None else first.channel_axis % first.data.ndim + 1
+    geometry = first.geometry and replace(
+        first.geometry, along={role: one for role, one in first.geometry.along.items() if role != "m"}
+    )
+    names = tuple(map(str, range(len(data))))
+    grid = replace(first, data=data, channel_axis=axis, members=names, geometry=geometry)
+    return Given(data, axis, None if _is_array(items[0]) else cell_sizes(grid), geometry, grid)
