@@ -11,6 +11,7 @@ namespace py = pybind11;
 
 void register_grid(py::module_& module);
 void register_gather(py::module_& module);
+void register_segments(py::module_& module);
 void register_tiled(py::module_& module);
 void register_tree(py::module_& module);
 

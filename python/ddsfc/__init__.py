@@ -12,6 +12,7 @@ from ._ensemble.curve import ensemble_curve
 from ._load import load
 from ._measures.autocorrelation import autocorrelation
 from ._measures.evaluate import Evaluation, evaluate
+from ._measures.segments import Segments, segments
 from ._model.curve import Curve
 from ._model.data import Grid, Points
 from ._model.tree_curve import TreeCurve
@@ -25,6 +26,7 @@ __all__ = [
     "Grid",
     "Points",
     "ReadError",
+    "Segments",
     "Tree",
     "TreeCurve",
     "View",
@@ -40,6 +42,7 @@ __all__ = [
     "pyramid",
     "read",
     "read_ensemble",
+    "segments",
     "tiled",
     "tree_curve",
     "view",

@@ -89,3 +89,18 @@ def encode_steps(path: NDArray[Any], strides: Sequence[int], /) -> NDArray[Any]:
 def decode_steps(
     steps: NDArray[Any], strides: Sequence[int], start: int, first: int, out: NDArray[Any], /
 ) -> None: ...
+
+class CurveView:
+    def __init__(
+        self,
+        order: NDArray[Any],
+        shape: Sequence[int],
+        periodic: Sequence[int],
+        edges: NDArray[Any] | None,
+        /,
+    ) -> None: ...
+
+def cut_curve(
+    curve: CurveView | None, values: NDArray[Any], most: int, progress: _Progress, /
+) -> tuple[NDArray[Any], NDArray[Any]]: ...
+def best_overlaps(curve: CurveView, inside: NDArray[Any], most: int, least: int, /) -> list[float]: ...

@@ -33,5 +33,10 @@ def atomic_path(path: StrPath) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, temporary)
         temporary.replace(target)
+    except OSError as error:
+        # A full disk names no file, or the temporary one. Errors without a number are worded already.
+        if error.errno is None or str(error.filename or temporary) != str(temporary):
+            raise
+        raise type(error)(f"cannot write {path}: {error.strerror}") from error
     finally:
         temporary.unlink(missing_ok=True)

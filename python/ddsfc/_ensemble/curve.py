@@ -8,13 +8,16 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._build.grid import curve
+from .._model.course import course_of
 from .._model.curve import Curve
+from .._model.data import Grid
+from .._model.given import beside, take
 from .follow import Follow, followed
 from .members import as_members
 
 
 def ensemble_curve(
-    members: ArrayLike | Sequence[ArrayLike],
+    members: ArrayLike | Sequence[ArrayLike | Grid] | Grid,
     *,
     follow: Follow = "median",
     channel_axis: int | None = None,
@@ -23,14 +26,22 @@ def ensemble_curve(
     """One curve for all members of an ensemble, or all steps of a time series.
 
     Args:
-        members: Images or volumes of one shape: an array with members on axis 0, or a list.
+        members: Images or volumes of one shape: an array with members on axis 0, a list, or a Grid.
         follow: "median" for the deepest member as in `ddsfc.boxplot` (the first, if there are only two),
-            a member's index, or "all" for every member as a channel.
+            a member's index, or "all" for every member as a channel. "correlation" does that after each
+            cell's series has lost its own mean and deviation, so that cells which rise and fall together
+            are neighbours. "spread" follows each cell's median and deviation over the members.
         channel_axis: The axis that holds each member's channels, counting the member axis as 0.
         **curve_options: Passed to `ddsfc.curve`.
     """
-    checked = as_members(members, 1)
-    chosen = followed(checked, follow, channel_axis)
+    given = take(members, channel_axis, members=True)
+    checked = as_members(given.values, 1)
+    for name in {"mask", "labels"} & set(curve_options):
+        curve_options[name] = beside(curve_options[name], given.geometry, f"the {name}")
+    names = (given.grid and given.grid.members) or ()
+    chosen = followed(checked, follow, given.channel_axis, names=names, mask=curve_options.get("mask"))
     if chosen.values.ndim - (chosen.channel_axis is not None) not in (2, 3):
         raise ValueError(f"each member must be a 2D or 3D grid, not of shape {checked[0].shape}")
-    return curve(chosen.values, channel_axis=chosen.channel_axis, **curve_options)
+    made = curve(chosen.values, channel_axis=chosen.channel_axis, **curve_options)
+    located: Curve = course_of(made).located(given.geometry)
+    return located

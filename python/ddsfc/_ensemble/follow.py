@@ -8,17 +8,19 @@ from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from .._base.arguments import integer
+from .._base.arguments import integer, kept_cells
 from .._base.errors import listing
 from .boxplot import MIN_MEMBERS
 from .depth import band_depth
 from .members import Members
+from .series import correlation_channels, spread_channels
 
-Follow = Literal["median", "all"] | int
+Follow = Literal["median", "all", "correlation", "spread"] | int
 
-KEYWORDS = ("median", "all")
+_FROM_SERIES = {"correlation": correlation_channels, "spread": spread_channels}
+KEYWORDS = ("median", "all", *_FROM_SERIES)
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,12 @@ class Followed:
     member: int | None = None
     """The member that they are, or None if they come from all."""
     is_median: bool = False
+    is_correlation: bool = False
+
+    @property
+    def curve_options(self) -> dict[str, Any]:
+        """Defaults for the curve. Only on a linear scale does distance stand for correlation."""
+        return {"scale": "linear"} if self.is_correlation else {}
 
 
 def followed(
@@ -39,15 +47,19 @@ def followed(
     *,
     names: Sequence[str] = (),
     median: int | None = None,
+    mask: ArrayLike | None = None,
 ) -> Followed:
     """What `follow` asks for: None for the median, one of `KEYWORDS`, an index, or one of `names`.
 
     `channel_axis` counts the member axis as 0. `median` spares finding it, where the caller has a boxplot.
+    `mask` is the curve's: nothing is computed for the cells that it leaves out.
     """
     axis = _channel_axis_in_member(channel_axis, members[0].ndim)
     choice = _choice("median" if follow is None else follow, names, len(members))
     if choice == "all":
         return Followed(_as_channels(members, axis), -1)
+    if isinstance(choice, str) and choice in _FROM_SERIES:
+        return Followed(_from_series(members, axis, choice, mask), -1, is_correlation=choice == "correlation")
     is_median = choice == "median" and len(members) >= MIN_MEMBERS
     if is_median:
         choice = int(band_depth(members).argmax()) if median is None else median
@@ -60,7 +72,7 @@ def followed(
 def _choice(follow: object, names: Sequence[str], count: int) -> str | int:
     """A keyword or an index. A name counts before an index, and may have its file's folder and ending."""
     if isinstance(follow, str):
-        if follow in KEYWORDS:
+        if follow in KEYWORDS and not (follow in _FROM_SERIES and follow in names):
             return follow
         if follow in names:
             return names.index(follow)
@@ -87,10 +99,28 @@ def _channel_axis_in_member(channel_axis: int | None, member_ndim: int) -> int |
     return axis - 1 if axis > 0 else axis
 
 
-def _as_channels(members: Members, axis: int | None) -> NDArray[Any]:
+def _stacked(members: Members, axis: int | None) -> NDArray[Any]:
+    """As (member, channel, *grid)."""
     if isinstance(members, list):
         members = np.ma.stack(members) if any(map(np.ma.isMaskedArray, members)) else np.stack(members)
-    if axis is not None:
-        moved = np.moveaxis(members, axis % (members.ndim - 1) + 1, 1)
-        members = moved.reshape(-1, *moved.shape[2:])
-    return np.moveaxis(members, 0, -1)
+    return members[:, None] if axis is None else np.moveaxis(members, axis % (members.ndim - 1) + 1, 1)
+
+
+def _as_channels(members: Members, axis: int | None) -> NDArray[Any]:
+    stacked = _stacked(members, axis)
+    return np.moveaxis(stacked.reshape(-1, *stacked.shape[2:]), 0, -1)
+
+
+def _from_series(members: Members, axis: int | None, follow: str, mask: ArrayLike | None) -> NDArray[Any]:
+    """Channels last. A cell that a masked array hides in every member stays hidden."""
+    if len(members) < 2:
+        raise ValueError(f'follow="{follow}" needs at least 2 members, got 1')
+    stacked = _stacked(members, axis)
+    shape = stacked.shape[2:]
+    kept = kept_cells(np.broadcast_to(0, (*shape, 1)), mask)
+    cells = stacked.reshape(*stacked.shape[:2], -1).T
+    values = _FROM_SERIES[follow](cells, None if kept is None else kept.ravel()).reshape(*shape, -1)
+    if not np.ma.is_masked(stacked):
+        return values
+    hidden = np.ma.getmaskarray(stacked).all(axis=(0, 1))
+    return np.ma.MaskedArray(values, np.broadcast_to(hidden[..., None], values.shape))

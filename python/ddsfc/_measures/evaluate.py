@@ -1,8 +1,7 @@
 """How well a curve keeps values together and how local it stays."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, field
+# Annotations are not postponed here: `dataclass` would look for InitVar in `Evaluation.__module__`.
+from dataclasses import InitVar, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import Floats, as_floats, stretches
 from .._model.course import AnyCurve, Course, course_of
+from .._model.data import Grid
 from .autocorrelation import Form, check_options, correlate
+from .chart import ChartMeasures
 from .signal import Signal, Summary, summarize
 
-_DEFAULT_LAG = {2: 64, 3: 500}  # As in the paper's evaluation.
+_DEFAULT_LAG, _DEFAULT_LAG_IN_3D = 64, 500  # As in the paper's evaluation.
 _DISTANCE_LAGS = 8
 _FEATURE_QUANTILE = 0.95
+_UNMEASURED = ChartMeasures()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,7 @@ class Evaluation:
     brushes: int
     """Intervals needed to select the top 5% of the cells at 50% precision. Lower is better."""
     jumps: int
-    """Steps between cells that share no face."""
+    """Steps between cells that share no face, or nodes that share no edge."""
     max_lag: int
     form: Form
     """The form of autocorrelation; see `ddsfc.autocorrelation`."""
@@ -45,10 +47,34 @@ class Evaluation:
     """At lags 0 to `max_lag`."""
     radial_autocorrelation: Floats = field(repr=False)
     """At lags 0 to `max_lag`."""
+    # No field: `asdict` leaves it out, and `replace` still passes it on.
+    _later: InitVar[ChartMeasures] = _UNMEASURED
+
+    def __post_init__(self, _later: ChartMeasures) -> None:
+        object.__setattr__(self, "_later", _later)
+
+    @property
+    def chart(self) -> float:
+        """The share of the variance that the means of a chart's 1,000 columns keep. Higher is better."""
+        return self._measure("chart")
+
+    @property
+    def overlap(self) -> float:
+        """A feature's intersection over union with its best single stretch, on average. Higher is better."""
+        return self._measure("overlap")
+
+    @property
+    def spread(self) -> float:
+        """The radius in space of a column's cells, over the side of a cube of as many. Lower is better."""
+        return self._measure("spread")
+
+    def _measure(self, name: str) -> float:
+        later: ChartMeasures = vars(self).get("_later", _UNMEASURED)  # An older pickle has none.
+        return later[name]
 
 
 def evaluate(
-    data: ArrayLike | None,
+    data: ArrayLike | Grid | None,
     curve: AnyCurve,
     *,
     channel_axis: int | None = None,
@@ -57,36 +83,46 @@ def evaluate(
 ) -> Evaluation:
     """Measure a curve on `data`, which has the curve's grid and perhaps axes of channels or members.
 
-    `max_lag` is by default 64 in 2D and 500 in 3D, and never more than the curve has steps. NaN, infinite
-    and masked values are left out. Over channels and members, `value` and `step` are means and `brushes`
-    is the largest; those that are constant count only if all are.
+    `max_lag` is by default 500 in 3D, else 64, as on every graph, and never more than the curve has steps.
+    NaN, infinite and masked values are left out. Over channels and members, `value` and `step` are means and
+    `brushes` is the largest; those that are constant count only if all are.
 
     A TreeCurve is measured on `data` along its `to_grid()`. With None for `data`, or a row for each leaf
     given to `Tree.from_leaves`, it is measured on the reconstructed signal, and the result says so.
     For particles, `data` has a row for each. They are taken in `point_order` and stand at the centres of
     their leaves, `distance` is in the unit of their positions, and `jumps` counts steps between leaves.
+
+    On a graph, `data` has a value or a row for each node, and a jump is a step that is no edge. Without
+    positions, `radial`, `distance` and `spread` are NaN.
+
+    `chart`, `overlap` and `spread` are computed when they are first read, from a copy of the values that the
+    result holds until then.
     """
     course = course_of(curve)
-    max_lag = _DEFAULT_LAG[course.ndim] if max_lag is None else max_lag
+    if max_lag is None:
+        max_lag = _DEFAULT_LAG_IN_3D if course.ndim == 3 and course.item != "node" else _DEFAULT_LAG
     check_options(max_lag, form, least_lag=1)
-    signals = course.layers(data, channel_axis)
+    values, channel_axis, *_ = course.take(data, channel_axis)
+    signals = course.layers(values, channel_axis)
     max_lag = min(int(max_lag), signals.shape[1] - 1)
     layers = _informative_layers(signals)
     value = np.mean([correlate(signal, summary, max_lag, form) for signal, summary in layers], axis=0)
-    radii = _Radii(course)
-    radial = correlate(radii, summarize(radii), max_lag, form)
+    radii, radial = _Radii(course, course.frame()[0]), np.full(max_lag + 1, np.nan)
+    if course.ndim:
+        radial = correlate(radii, summarize(radii), max_lag, form)
     return Evaluation(
         value=float(value[min(1, max_lag) :].mean()),
         radial=float(radial[min(1, max_lag) :].mean()),
-        distance=_mean_distance(course, max_lag),
+        distance=_mean_distance(course, max_lag) if course.ndim else np.nan,
         step=float(np.mean([_mean_step(signal, summary) for signal, summary in layers])),
         brushes=max(_count_brushes(signal, summary) for signal, summary in layers),
         jumps=course.count_jumps(),
         max_lag=max_lag,
         form=form,
-        reconstructed=course.reconstructs(data),
+        reconstructed=course.reconstructs(values),
         value_autocorrelation=value,
         radial_autocorrelation=radial,
+        _later=ChartMeasures(course, layers),
     )
 
 
@@ -107,12 +143,13 @@ class _Radii:
     """The signal of distances from the origin."""
 
     course: Course
+    origin: Floats
 
     def __len__(self) -> int:
         return len(self.course.items)
 
     def __getitem__(self, stretch: slice) -> Floats:
-        return _lengths(self.course.locate(stretch))
+        return _lengths(self.course.locate(stretch) - self.origin)
 
 
 def _mean_distance(course: Course, max_lag: int) -> float:

@@ -16,7 +16,8 @@ from .._base.atomic import StrPath, atomic_path
 from .._base.errors import ReadError
 from .._base.memory import require_memory
 
-FORMAT_VERSION = 1
+# By kind. Graphs begin at 2, so that a release without them asks for an upgrade instead of seeing damage.
+FORMAT_VERSIONS = {"grid": 1, "tree": 1, "graph": 2}
 
 Entries = Mapping[str, NDArray[Any]]
 
@@ -27,7 +28,7 @@ _DAMAGE = (
 
 
 def write_archive(path: StrPath, kind: str, entries: Mapping[str, ArrayLike]) -> None:
-    arrays: dict[str, Any] = {"format_version": FORMAT_VERSION, "kind": kind, **entries}
+    arrays: dict[str, Any] = {"format_version": FORMAT_VERSIONS[kind], "kind": kind, **entries}
     with atomic_path(path) as temporary, temporary.open("wb") as file:
         np.savez(file, **arrays)
 
@@ -53,10 +54,10 @@ def read_archive(path: StrPath) -> Entries:
     version = entries["format_version"]
     if version.ndim != 0 or version.dtype.kind not in "iu" or version < 1:
         raise ReadError(f"{path}: the curve file is damaged: its format_version is {version}")
-    if version > FORMAT_VERSION:
+    newest = FORMAT_VERSIONS.get(str(entries.get("kind")), max(FORMAT_VERSIONS.values()))
+    if version > newest:
         raise ReadError(
-            f"{path}: format version {version} is newer than this ddsfc reads ({FORMAT_VERSION}); "
-            "upgrade ddsfc"
+            f"{path}: format version {version} is newer than this ddsfc reads ({newest}); upgrade ddsfc"
         )
     return entries
 

@@ -6,6 +6,8 @@ curve classes themselves thus show users nothing that is meant for the layers ab
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from functools import cached_property, singledispatch
 from typing import Any, Protocol
 
@@ -13,8 +15,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import Floats, real_array, stretches
-from .curve import Curve
-from .layers import grid_last
+from .curve import Curve, domain_of
+from .geometry import Geometry
+from .given import Given, columns, take
+from .layers import channel_axis_of, grid_last
 from .tree_curve import TreeCurve
 
 Columns = list[tuple[str, NDArray[Any]]]
@@ -49,7 +53,7 @@ class Course:
 
     @property
     def ndim(self) -> int:
-        """The dimensions of the space."""
+        """The dimensions of the space: 0 for a graph without positions."""
         return len(self.curve.shape)
 
     @property
@@ -62,19 +66,47 @@ class Course:
         curve: Curve = self.curve
         return curve
 
-    def layers(self, data: ArrayLike | None, channel_axis: int | None = None) -> NDArray[Any]:
+    @property
+    def geometry(self) -> Geometry | None:
+        """Where the grid lies, if the curve knows."""
+        return domain_of(self.items).geometry
+
+    def located(self, geometry: Geometry | None) -> Any:
+        """The same curve, knowing where its grid lies."""
+        items = self.items
+        return Curve(items.order, items.shape, items.method, replace(domain_of(items), geometry=geometry))
+
+    def take(self, data: object, channel_axis: int | None = None) -> Given:
+        """The array behind a Grid or another library's object, aligned to the curve's grid."""
+        if not self.on_grid:
+            return Given(columns(data), channel_axis)
+        return take(data, channel_axis, like=self.geometry)
+
+    def layers(self, data: object, channel_axis: int | None = None) -> NDArray[Any]:
         """The values along `items`, one row for each channel of each member."""
+        values, channel_axis, *_ = self.take(data, channel_axis)
+        return self._layers(values, channel_axis)
+
+    def _layers(self, data: ArrayLike | None, channel_axis: int | None) -> NDArray[Any]:
         if data is None:
             raise TypeError("data can be None only for a TreeCurve, which holds values of its own")
         items = self.items
         return items.linearize(grid_last(data, items.shape, channel_axis)).reshape(-1, len(items))
+
+    def count_channels(self, data: ArrayLike | None, channel_axis: int | None = None) -> int:
+        """How many rows of `layers` each member has, for what `take` gave."""
+        shape = np.shape(self.curve.values if data is None else data)
+        if self.item == "particle" or self.reconstructs(data):
+            return math.prod(shape[1:])
+        axis = channel_axis_of(shape, self.items.shape, channel_axis)
+        return 1 if axis is None else shape[axis]
 
     def reconstructs(self, _data: ArrayLike | None) -> bool:
         """Whether `layers` repeats the means of leaves, which are smoother than the data."""
         return False
 
     def locate(self, stretch: slice) -> Floats:
-        """The coordinates of a stretch of `items`, one row for each axis."""
+        """The coordinates of a stretch of `items`, a row an axis: cells in array order, else x first."""
         rest, shape = self.items.order[stretch], self.items.shape
         coords = np.empty((len(shape), len(rest)))
         for axis in reversed(range(len(shape))):
@@ -82,14 +114,58 @@ class Course:
             coords[axis], rest = rest - higher * shape[axis], higher
         return coords
 
+    def frame(self) -> tuple[Floats, float]:
+        """The space's low corner, as a column, and the usual distance between neighbours."""
+        return np.zeros((self.ndim, 1)), 1.0
+
     def count_jumps(self) -> int:
         """The steps between items that do not touch."""
-        steps = (np.diff(self.locate(stretch)) for stretch, _ in stretches(len(self.items), overlap=1))
-        return sum(int(np.count_nonzero(np.abs(step).sum(axis=0) != 1)) for step in steps)
+        jumps = 0
+        for stretch, _ in stretches(len(self.items), overlap=1):
+            steps = np.abs(np.diff(self.locate(stretch)))
+            for axis in domain_of(self.items).periodic:
+                steps[axis] = np.minimum(steps[axis], self.items.shape[axis] - steps[axis])
+            jumps += int(np.count_nonzero(steps.sum(axis=0) != 1))
+        return jumps
 
     def places(self) -> Columns:
         """Where the values of the curve's `linearize` lie, as the first columns of a table."""
         return list(zip("xyz", self.items.coords().T[::-1], strict=False))
+
+
+class _NodeCourse(Course):
+    """Through the nodes of a graph."""
+
+    item = "node"
+
+    def __init__(self, curve: Curve) -> None:
+        super().__init__(curve)
+        domain = domain_of(curve)
+        self._positions = np.empty((len(curve), 0)) if domain.positions is None else domain.positions
+        self._edges = np.empty((0, 2), np.int64) if domain.edges is None else domain.edges
+
+    @property
+    def ndim(self) -> int:
+        return int(self._positions.shape[1])
+
+    @property
+    def summary(self) -> str:
+        return f"{self.curve.method} curve through {len(self.curve):,} nodes with {len(self._edges):,} edges"
+
+    def locate(self, stretch: slice) -> Floats:
+        return self._positions[self.items.order[stretch]].T
+
+    def frame(self) -> tuple[Floats, float]:
+        lengths = np.sqrt(sum(np.square(np.diff(axis[self._edges])) for axis in self._positions.T))
+        step = np.sum(lengths) / max(np.count_nonzero(lengths), 1)
+        return self._positions.min(axis=0)[:, None], float(step)
+
+    def count_jumps(self) -> int:
+        first, second = self.items.rank[self._edges].T
+        return len(self.items) - 1 - len(np.unique(np.minimum(first, second)[np.abs(first - second) == 1]))
+
+    def places(self) -> Columns:
+        return [("node", self.items.order)]
 
 
 class _LeafCourse(Course):
@@ -105,9 +181,16 @@ class _LeafCourse(Course):
     def items(self) -> Curve:
         return self.curve.to_grid()
 
-    def layers(self, data: ArrayLike | None, channel_axis: int | None = None) -> NDArray[Any]:
+    @property
+    def geometry(self) -> Geometry | None:
+        return self.curve._table.geometry
+
+    def located(self, geometry: Geometry | None) -> TreeCurve:
+        return TreeCurve(replace(self.curve._table, geometry=geometry))
+
+    def _layers(self, data: ArrayLike | None, channel_axis: int | None) -> NDArray[Any]:
         if not self.reconstructs(data):
-            return super().layers(data, channel_axis)
+            return super()._layers(data, channel_axis)
         return _repeated(self.curve.values if data is None else self.curve.linearize(data), self.curve)
 
     def reconstructs(self, data: ArrayLike | None) -> bool:
@@ -133,7 +216,7 @@ class _ParticleCourse(Course):
     def items(self) -> Curve:
         return Curve(self.curve.point_order, self.curve.point_order.shape, "tree")
 
-    def layers(self, data: ArrayLike | None, _channel_axis: int | None = None) -> NDArray[Any]:
+    def _layers(self, data: ArrayLike | None, _channel_axis: int | None) -> NDArray[Any]:
         if data is None:
             return _repeated(self.curve.values, self.curve)
         values, order = real_array(data, "data"), self.items.order
@@ -149,6 +232,11 @@ class _ParticleCourse(Course):
     def locate(self, stretch: slice) -> Floats:
         return self._centres[:, stretch]
 
+    def frame(self) -> tuple[Floats, float]:
+        low, high = self.curve.bounds()
+        volume = np.prod(high - low, axis=1)[~self.curve.empty].sum()
+        return low.min(axis=0)[:, None], float(volume / len(self.items)) ** (1 / self.ndim)
+
     def count_jumps(self) -> int:
         low, high = self.curve.origins, self.curve.origins + self.curve.sizes[:, None]
         overlap = np.minimum(high[:-1], high[1:]) - np.maximum(low[:-1], low[1:])
@@ -161,7 +249,7 @@ class _ParticleCourse(Course):
     @cached_property
     def _centres(self) -> Floats:
         low, high = self.curve.bounds()
-        return _repeated(low / 2 + high / 2 - low.min(axis=0), self.curve)
+        return _repeated(low / 2 + high / 2, self.curve)
 
 
 def _repeated(rows: Floats, curve: TreeCurve) -> Floats:
@@ -174,7 +262,7 @@ def course_of(curve: object) -> Course:
     raise TypeError(f"curve must be a Curve, a TreeCurve or a TiledCurve, got {type(curve).__name__}")
 
 
-course_of.register(Curve, Course)
+course_of.register(Curve, lambda curve: (_NodeCourse if len(curve.shape) == 1 else Course)(curve))
 course_of.register(
     TreeCurve, lambda curve: (_LeafCourse if curve.point_order is None else _ParticleCourse)(curve)
 )

@@ -1,4 +1,4 @@
-"""The result of every grid method."""
+"""An order of a grid's cells or of a graph's nodes."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base.atomic import StrPath
 from .archive import Entries, entry, write_archive
+from .domain import Domain, graph_domain, grid_domain
+from .layers import field_of
 
 Indices = NDArray[np.signedinteger[Any]]
 
@@ -22,11 +24,16 @@ def index_dtype(cells: int) -> type[np.signedinteger[Any]]:
 
 
 class Curve:
-    """An order of a grid's cells. Get one from `ddsfc.curve` or `ddsfc.load`; the constructor is private."""
+    """An order of a grid's cells, or of a graph's nodes, which count as the cells of a grid of shape (n,).
+
+    Get one from `ddsfc.curve`, `ddsfc.graph_curve` or `ddsfc.load`; the constructor is private.
+    """
 
     __module__ = "ddsfc"
+    _domain = Domain()
 
-    def __init__(self, order: Indices, shape: Sequence[int], method: str) -> None:
+    def __init__(self, order: Indices, shape: Sequence[int], method: str, domain: Domain = _domain) -> None:
+        self._domain = domain
         self._shape = tuple(int(side) for side in shape)
         self._order = np.ascontiguousarray(order, dtype=index_dtype(math.prod(self._shape))).view()
         self._order.flags.writeable = False
@@ -39,7 +46,7 @@ class Curve:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The grid's shape, without channels."""
+        """The grid's shape, without channels; (n,) for a graph."""
         return self._shape
 
     @property
@@ -58,15 +65,16 @@ class Curve:
         return len(self._order)
 
     def __repr__(self) -> str:
-        return f"<ddsfc.Curve {self._method}: {len(self)} cells of {self._shape}>"
+        items = "nodes" if len(self._shape) == 1 else f"cells of {self._shape}"
+        return f"<ddsfc.Curve {self._method}: {len(self)} {items}>"
 
     def coords(self) -> Indices:
-        """The cells' coordinates in visiting order, one row each: (y, x) or (z, y, x)."""
+        """The cells' coordinates in visiting order, one row each: (y, x), (z, y, x), or a node's number."""
         return np.stack(np.unravel_index(self._order, self._shape), axis=1)
 
     def linearize(self, a: ArrayLike) -> NDArray[Any]:
         """The values of `a` along the curve: (..., *shape) becomes (..., len(self))."""
-        array = np.asanyarray(a) if np.ma.isMaskedArray(a) else np.asarray(a)
+        array = field_of(a, self._shape, self._domain.geometry)
         ndim, cells = len(self._shape), math.prod(self._shape)
         if array.shape[-ndim:] != self._shape:
             hint = "; move the channel axis to the front" if array.shape[:ndim] == self._shape else ""
@@ -100,22 +108,38 @@ class Curve:
 
     def save(self, path: StrPath) -> None:
         """Write the curve to exactly `path`, as an .npz that `ddsfc.load` and plain NumPy open."""
-        shape = np.array(self._shape, np.int64)
-        write_archive(path, "grid", {"order": self._order, "shape": shape, "method": self._method})
+        kind, shape = "graph" if len(self._shape) == 1 else "grid", np.array(self._shape, np.int64)
+        entries = self._domain.entries()
+        write_archive(path, kind, {"order": self._order, "shape": shape, "method": self._method, **entries})
 
 
-def stored_curve(entries: Entries) -> Curve:
+def stored_curve(entries: Entries, is_graph: bool) -> Curve:
     """The curve in a file's entries, or ValueError saying what is wrong with them."""
     shape = tuple(entry(entries, "shape", "iu", 1).tolist())
     order = entry(entries, "order", "iu", 1)
-    if len(shape) not in (2, 3) or min(shape) < 1 or math.prod(shape) >= 2**63:
+    if len(shape) not in ((1,) if is_graph else (2, 3)) or min(shape) < 1 or math.prod(shape) >= 2**63:
         raise ValueError(f"its shape is {shape}")
     cells = math.prod(shape)
     if len(order) == 0 or int(order.min()) < 0 or int(order.max()) >= cells:
         raise ValueError(f"its order is empty or has cells outside the grid {shape}")
     if _count_distinct(order, cells) != len(order):
         raise ValueError("its order visits a cell twice")
-    return Curve(order, shape, str(entry(entries, "method", "U", 0)))
+    if is_graph and len(order) != cells:
+        raise ValueError(f"its order has {len(order)} of its {cells} nodes")
+    domain = graph_domain(entries, cells) if is_graph else grid_domain(entries, len(shape))
+    return Curve(order, shape, str(entry(entries, "method", "U", 0)), domain)
+
+
+def domain_of(curve: Curve) -> Domain:
+    return curve._domain
+
+
+def core_view(curve: Curve) -> _core.CurveView | None:
+    """The curve with which of its items touch, or None where that is not known, as for particles."""
+    domain = curve._domain
+    if len(curve.shape) == 1 and domain.edges is None:
+        return None
+    return _core.CurveView(curve.order, curve.shape, domain.periodic, domain.edges)
 
 
 def _count_distinct(order: Indices, cells: int) -> int:

@@ -17,6 +17,11 @@ from .._base.atomic import StrPath
 from .._base.memory import require_memory
 from .archive import Entries, entry, write_archive
 from .curve import Curve, Indices, index_dtype
+from .domain import Domain
+from .geometry import Geometry
+from .geometry_file import geometry_entries, geometry_in
+from .given import columns
+from .layers import field_of
 
 _SOURCES = ("grid", "points", "leaves")
 
@@ -35,6 +40,7 @@ class LeafTable:
     input_order: Indices
     corner: tuple[float, ...]
     cell_size: float
+    geometry: Geometry | None = None
 
 
 class TreeCurve:
@@ -130,7 +136,8 @@ class TreeCurve:
         """
         arguments.check_progress(progress)
         self._require_grid(24, "a curve over")
-        return Curve(_core.to_grid(self._leaves(), progress), self.shape, "tree")
+        domain = Domain(geometry=self._table.geometry)
+        return Curve(_core.to_grid(self._leaves(), progress), self.shape, "tree", domain)
 
     def linearize(self, a: ArrayLike) -> Floats:
         """The mean of other data in each leaf, so that every attribute follows this curve.
@@ -139,7 +146,10 @@ class TreeCurve:
         for each: (n, ...) becomes (len(self), ...). A tree from given leaves takes a row for each of them, or
         a field. NaN, infinite and masked values are left out, and a leaf with no other value gets NaN.
         """
-        array, table = real_values(a, "a"), self._table
+        table = self._table
+        array = real_values(
+            field_of(a, self.shape, table.geometry) if table.source == "grid" else columns(a), "a"
+        )
         rows, ndim = len(table.input_order), len(self.shape)
         if table.source != "points" and array.shape[-ndim:] == self.shape and array.size:
             layers = np.moveaxis(arguments.core_values(array).reshape(-1, *self.shape), 0, -1)
@@ -171,7 +181,7 @@ class TreeCurve:
             "order": order, "origins": self.origins, "sizes": self.sizes, "values": self.values,
             "counts": self.counts, "corner": np.array(table.corner, np.float64), "cell_size": table.cell_size,
         }  # fmt: skip
-        write_archive(path, "tree", entries)
+        write_archive(path, "tree", entries | geometry_entries(table.geometry))
 
     def _check(self, order: Indices) -> None:
         table, leaves = self._table, len(self)
@@ -245,6 +255,7 @@ def stored_tree_curve(entries: Entries) -> TreeCurve:
         input_order=(order[:0] if source == "grid" else order).astype(index_dtype(len(order))),
         corner=tuple(entry(entries, "corner", "f", 1).tolist()),
         cell_size=float(entry(entries, "cell_size", "f", 0)),
+        geometry=geometry_in(entries),
     )
     curve = TreeCurve(table)
     curve._check(order)

@@ -1,0 +1,40 @@
+// A curve as a chain of segments, and Ward's cost of merging two of them.
+#pragma once
+
+#include <vector>
+
+#include "common/runner.hpp"
+#include "segments/contact.hpp"
+
+namespace ddsfc::detail {
+
+struct Chain {
+    Index channels = 1;
+    /// Where each segment begins, and where the last one ends.
+    std::vector<Index> bounds{0};
+    /// `channels` for each segment.
+    std::vector<double> means = {};
+
+    Index size() const { return static_cast<Index>(bounds.size()) - 1; }
+    double* mean(Index segment) { return &means[segment * channels]; }
+};
+
+/// How much merging raises the sum of squared differences from the means (Ward 1963).
+inline double ward_cost(const double* a, Index a_size, const double* b, Index b_size, Index channels) {
+    double squares = 0;
+    for (Index c = 0; c < channels; ++c) squares += (a[c] - b[c]) * (a[c] - b[c]);
+    const auto m = static_cast<double>(a_size), n = static_cast<double>(b_size);
+    return squares * (m * n / (m + n));
+}
+
+/// `a` becomes the mean of both. Equal means stay exactly as they are.
+inline void merge_means(double* a, Index a_size, const double* b, Index b_size, Index channels) {
+    const double share = static_cast<double>(b_size) / static_cast<double>(a_size + b_size);
+    for (Index c = 0; c < channels; ++c) a[c] += share * (b[c] - a[c]);
+}
+
+/// The places as segments. A long curve's cheapest merges are made at once, down to no fewer than `least`.
+Chain first_chain(const float* values, Index length, Index channels, Index least, Contact& contact,
+                  Runner& runner);
+
+}  // namespace ddsfc::detail

@@ -1,0 +1,59 @@
+#include "segments/contact.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace ddsfc::detail {
+namespace {
+
+/// Searching fewer items again costs less than remembering them.
+constexpr Index kLeastRemembered = 16;
+
+}  // namespace
+
+Contact::Contact(const CurveView& curve) : length_(curve.length) {
+    if (!curve.shape.empty()) neighbours_.emplace(curve);
+}
+
+bool Contact::touch(Index begin, Index cut, Index end) {
+    if (!neighbours_) return true;
+    const Index next = neighbours_->item_at(cut);
+    if (neighbours_->any(neighbours_->item_at(cut - 1), [&](Index item) { return item == next; }))
+        return true;
+    if (places_.empty() && wide_places_.empty()) find_places();
+    if (std::min(cut - begin, end - cut) < kLeastRemembered) return search({begin, cut}, {cut, end});
+
+    Stretch& apart = apart_.try_emplace(cut, Stretch{cut, cut}).first->second;
+    const Stretch known{std::max(begin, apart.begin), std::min(end, apart.end)};
+    if (search({known.begin, cut}, {known.end, end}) || search({begin, known.begin}, {cut, end})) return true;
+    apart = {begin, end};
+    return false;
+}
+
+bool Contact::search(Stretch before, Stretch after) const {
+    // Look around the shorter one, from the cut outward, where a contact is likeliest.
+    const bool forward = after.size() < before.size();
+    const Stretch own = forward ? after : before, other = forward ? before : after;
+    const auto in_other = [&](Index item) {
+        const Index place = place_of(item);
+        return place >= other.begin && place < other.end;
+    };
+    for (Index i = 0; i < own.size(); ++i) {
+        const Index place = forward ? own.begin + i : own.end - 1 - i;
+        if (neighbours_->any(neighbours_->item_at(place), in_other)) return true;
+    }
+    return false;
+}
+
+void Contact::find_places() {
+    const auto fill = [&](auto& places) {
+        using Place = typename std::decay_t<decltype(places)>::value_type;
+        places.assign(neighbours_->items(), -1);
+        for (Index place = 0; place < length_; ++place) {
+            places[neighbours_->item_at(place)] = static_cast<Place>(place);
+        }
+    };
+    length_ <= std::numeric_limits<std::int32_t>::max() ? fill(places_) : fill(wide_places_);
+}
+
+}  // namespace ddsfc::detail

@@ -1,0 +1,125 @@
+// Ward's clustering (1963) of a curve's stretches: the cheapest two neighbours that touch are merged until
+// one segment is left. Read backwards, the merges are the cuts. No tree of the curve's making is needed.
+#include <algorithm>
+#include <queue>
+#include <tuple>
+
+#include "common/checks.hpp"
+#include "segments/chain.hpp"
+
+namespace ddsfc {
+namespace detail {
+namespace {
+
+/// An island under this share of the curve is narrower than a column of its chart. If it had to stay apart,
+/// the lakes of a map would use up every segment.
+constexpr Index kIslandsACurve = 1000;
+constexpr Index kReportEvery = 4096;
+
+/// By segment, whether it begins or follows a small island: a stretch that no merging makes touch another.
+std::vector<bool> find_shores(const Chain& chain, Contact& contact, Runner& runner) {
+    const std::vector<Index>& bounds = chain.bounds;
+    std::vector<Index> firsts;  // The first segment of each stretch that is connected so far.
+    for (Index i = 0; i < chain.size(); ++i) {
+        if (i % kReportEvery == 0) runner.report(i, chain.size());
+        firsts.push_back(i);
+        while (firsts.size() > 1 &&
+               contact.touch(bounds[firsts.end()[-2]], bounds[firsts.back()], bounds[i + 1])) {
+            firsts.pop_back();
+        }
+    }
+    firsts.push_back(chain.size());
+    std::vector<bool> shores(bounds.size());
+    for (std::size_t i = 1; i < firsts.size(); ++i) {
+        if ((bounds[firsts[i]] - bounds[firsts[i - 1]]) * kIslandsACurve < bounds.back()) {
+            shores[firsts[i - 1]] = shores[firsts[i]] = true;
+        }
+    }
+    return shores;
+}
+
+class Merger {
+public:
+    Merger(Chain chain, std::vector<bool> shores, Contact& contact)
+        : chain_(std::move(chain)), contact_(contact), may_merge_(std::move(shores)) {
+        for (Index i = 0; i <= chain_.size(); ++i) links_.push_back({i - 1, i + 1, 0});
+        for (Index i = 1; i < chain_.size(); ++i) offer(i);
+    }
+
+    /// Makes the next merge, and returns the cut that it removes and its cost.
+    std::pair<Index, double> merge() {
+        while (queue_.top().version != links_[queue_.top().segment].version) queue_.pop();
+        const Offer best = queue_.top();
+        queue_.pop();
+        const Index later = best.segment, earlier = links_[later].before, next = links_[later].after;
+        merge_means(chain_.mean(earlier), size(earlier), chain_.mean(later), size(later), chain_.channels);
+        links_[earlier].after = next;
+        links_[next].before = earlier;
+        if (earlier > 0) offer(earlier);
+        if (next < chain_.size()) offer(next);
+        return {chain_.bounds[later], best.cost};
+    }
+
+private:
+    struct Link {
+        Index before, after;
+        Index version;  ///< Of the one offer that still holds.
+    };
+
+    /// To merge a segment with the one before it.
+    struct Offer {
+        bool apart;
+        double cost;
+        Index segment, version;
+
+        bool operator<(const Offer& other) const {
+            return std::tie(apart, cost, segment) > std::tie(other.apart, other.cost, other.segment);
+        }
+    };
+
+    Index size(Index segment) const { return chain_.bounds[links_[segment].after] - chain_.bounds[segment]; }
+
+    void offer(Index later) {
+        const Index earlier = links_[later].before, cut = chain_.bounds[later];
+        if (!may_merge_[later])
+            may_merge_[later] = contact_.touch(chain_.bounds[earlier], cut, cut + size(later));
+        const double cost =
+            ward_cost(chain_.mean(earlier), size(earlier), chain_.mean(later), size(later), chain_.channels);
+        queue_.push({!may_merge_[later], cost, later, ++links_[later].version});
+    }
+
+    Chain chain_;
+    Contact& contact_;
+    std::vector<bool> may_merge_;
+    std::vector<Link> links_;
+    std::priority_queue<Offer> queue_;
+};
+
+}  // namespace
+}  // namespace detail
+
+Cuts cut_curve(const CurveView& curve, const float* values, Index channels, Index most,
+               const Execution& execution) {
+    using namespace detail;
+    if (!values || curve.length < 1 || channels < 1) refuse("there are no values to cut");
+    if (most < 0) refuse("most must be at least 0, got " + std::to_string(most));
+    most = std::min(most, curve.length - 1);
+    Runner runner(execution);
+    Contact contact(curve);
+
+    Chain chain = first_chain(values, curve.length, channels, most + 1, contact, runner.part(0.8));
+    const Index merges = chain.size() - 1;
+    std::vector<bool> shores = find_shores(chain, contact, runner.part(0.05));
+    Merger merger(std::move(chain), std::move(shores), contact);
+
+    Cuts cuts{std::vector<Index>(most), std::vector<double>(most)};
+    for (Index left = merges - 1; left >= 0; --left) {
+        if (left % kReportEvery == 0) runner.report(merges - left, merges);
+        const auto cut = merger.merge();
+        if (left < most) std::tie(cuts.places[left], cuts.costs[left]) = cut;
+    }
+    runner.finish();
+    return cuts;
+}
+
+}  // namespace ddsfc

@@ -1,0 +1,53 @@
+#include "segments/neighbours.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+
+#include "common/checks.hpp"
+
+namespace ddsfc::detail {
+
+Neighbours::Neighbours(const CurveView& curve) {
+    if (const auto* narrow = std::get_if<const std::int32_t*>(&curve.order)) narrow_ = *narrow;
+    if (const auto* wide = std::get_if<const std::int64_t*>(&curve.order)) wide_ = *wide;
+    if (!narrow_ && !wide_) refuse("the curve has no order");
+
+    const auto ndim = static_cast<Index>(curve.shape.size());
+    const bool is_graph = ndim == 1;
+    const Index all = is_graph ? curve.shape[0] : check_shape(curve.shape, std::numeric_limits<Index>::max());
+    if (curve.length < 1 || curve.length > all) {
+        refuse("a curve of length " + std::to_string(curve.length) + " does not fit " + quote(curve.shape));
+    }
+    for (const Index axis : curve.periodic) {
+        if (is_graph || axis < 0 || axis >= ndim)
+            refuse("periodic must be a grid's axes, got " + quote(curve.periodic));
+    }
+    for (Index axis = ndim - 1; axis >= 0 && !is_graph; --axis) {
+        const bool wraps = std::count(curve.periodic.begin(), curve.periodic.end(), axis) > 0;
+        axes_.push_back({curve.shape[axis], items_, wraps});
+        items_ *= curve.shape[axis];
+    }
+    items_ = all;
+    for (Index place = 0; place < curve.length; ++place) {
+        if (item_at(place) < 0 || item_at(place) >= all) refuse("the order leaves " + quote(curve.shape));
+    }
+    if (is_graph) list_edges(curve);
+}
+
+void Neighbours::list_edges(const CurveView& curve) {
+    if (curve.edge_count < 0 || (curve.edge_count > 0 && !curve.edges)) refuse("the edges are missing");
+    const Index ends = 2 * curve.edge_count;
+    first_.assign(items_ + 1, 0);
+    for (Index end = 0; end < ends; ++end) {
+        const Index node = curve.edges[end];
+        if (node < 0 || node >= items_)
+            refuse("an edge ends at " + std::to_string(node) + ", which is no node");
+        ++first_[node];
+    }
+    std::partial_sum(first_.begin(), first_.end(), first_.begin());
+    adjacent_.resize(ends);
+    for (Index end = 0; end < ends; ++end) adjacent_[--first_[curve.edges[end]]] = curve.edges[end ^ 1];
+}
+
+}  // namespace ddsfc::detail

@@ -1,0 +1,73 @@
+"""The cuts that part a curve into segments, the most telling first."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._base.arguments import Progress
+from .._base.arrays import Floats, as_floats
+from .._base.components import COMPONENTS, principal_components
+from .._base.memory import require_memory
+from .._model.curve import Curve, core_view
+from .signal import summarize
+
+_MOST_EXACT_VALUES = 1 << 23  # Beyond them, many layers are cut by their principal components.
+_SAMPLED_VALUES = 1 << 18
+_VALUES_AT_ONCE = 1 << 16
+
+
+def ranked_cuts(
+    layers: NDArray[Any],
+    items: Curve | None,
+    most: int,
+    progress: Progress | None = None,
+    *,
+    channels: int = 1,
+) -> tuple[NDArray[np.int64], Floats]:
+    """At most `most` places at which segments begin, and how much each cut gains, on a scale of its own.
+
+    The first k - 1 make k segments. `layers` has a row of values along the curve for each of the `channels`
+    of each member. Members share a scale, and each channel has its own. Segments stay connected in the
+    space of `items`; with None, or without edges off a grid, any neighbours along the curve may merge.
+    """
+    count, length = layers.shape
+    reduced = count > COMPONENTS and layers.size > _MOST_EXACT_VALUES
+    require_memory(
+        length * (12 * (COMPONENTS if reduced else count) + 12), f"cutting a curve of {length:,} places"
+    )
+    centre, unit = _scales(layers, channels)
+
+    def scaled(rows: NDArray[Any]) -> Floats:
+        return as_floats(rows) / unit - centre
+
+    with np.errstate(over="ignore"):  # Beyond float32, a value counts as missing: far from all others.
+        if reduced:
+            table = principal_components(layers.T, prepare=scaled)
+        else:
+            table, step = np.empty((length, count), np.float32), max(_VALUES_AT_ONCE // count, 64)
+            for begin in range(0, length, step):
+                table[begin : begin + step] = scaled(layers[:, begin : begin + step].T)
+    return _core.cut_curve(None if items is None else core_view(items), table, most, progress)
+
+
+def _scales(layers: NDArray[Any], channels: int) -> tuple[Floats, Floats]:
+    """Each layer's median, around which float32 is finest, in its channel's deviations; and those."""
+    sample = as_floats(layers[:, :: max(layers.size // _SAMPLED_VALUES, 0) | 1])
+    centre, unit = np.zeros(len(layers)), np.ones(len(layers))
+    for channel in range(channels):
+        own = slice(channel, None, channels)
+        size = np.fmax.reduce(np.abs(sample[own]), axis=None, initial=np.finfo(np.float64).tiny)
+        rows = [row[~np.isnan(row)] / size for row in sample[own]]
+        middles = np.array(
+            [np.partition(row, len(row) // 2)[len(row) // 2] if len(row) else 0 for row in rows]
+        )
+        deviation = size * np.sqrt(np.mean([row.var() if len(row) else 0 for row in rows]))
+        deviation = deviation or max(summarize(row).scale if row.size else 1 for row in layers[own])
+        # With nothing to weigh against it, a power of two keeps whole numbers exact, and their ties.
+        unit[own] = deviation if channels > 1 else np.ldexp(0.5, np.frexp(deviation)[1])
+        centre[own] = middles * (size / unit[own])
+    return centre, unit

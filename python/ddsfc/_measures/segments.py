@@ -1,0 +1,190 @@
+"""A curve cut into its features."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._base.arguments import Progress, check_progress, integer
+from .._base.arrays import Floats, as_floats, stretches
+from .._ensemble.follow import Follow, followed
+from .._model.course import AnyCurve, Course, course_of
+from .._model.curve import Indices, domain_of
+from .._model.data import Grid
+from .._model.layers import layer_names
+from .._model.world import cell_volume, world_positions
+from .cuts import ranked_cuts
+
+
+class Segments:
+    """Stretches of a curve that each hold one feature. `ddsfc.segments` makes it, and `len` counts them."""
+
+    __module__ = "ddsfc"
+
+    def __init__(self, course: Course, bounds: Indices, means: dict[str, Floats], grid: Grid | None) -> None:
+        self._course, self._bounds, self._means, self._grid = course, bounds, means, grid
+        bounds.flags.writeable = False
+
+    @property
+    def bounds(self) -> Indices:
+        """Segment i holds the places from `bounds[i]` up to, but without, `bounds[i + 1]`. Read-only."""
+        return self._bounds
+
+    @cached_property
+    def labels(self) -> NDArray[np.int32]:
+        """The segment of each cell, node or particle, counted from 0; -1 outside a mask. Read-only."""
+        along = np.arange(len(self), dtype=np.int32).repeat(np.diff(self._bounds))
+        labels = self._course.items.restore(along, fill=-1)
+        labels.flags.writeable = False
+        return labels
+
+    def __len__(self) -> int:
+        return len(self._bounds) - 1
+
+    def __repr__(self) -> str:
+        return f"<ddsfc.Segments: {len(self)} of the {self._course.summary}>"
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """Columns with a row for each segment, as `pandas.DataFrame` takes them.
+
+        They are `segment`, `start`, `stop` and `size`; on a grid the `volume`, which in 2D is an area; the
+        centroid's `x`, `y` and `z` in the world; and `mean`, or `mean_NAME` for each member and channel.
+        """
+        bounds, sizes = self._bounds.copy(), np.diff(self._bounds)
+        columns = {"segment": np.arange(len(self)), "start": bounds[:-1], "stop": bounds[1:], "size": sizes}
+        centroids = _centroids(self._course, bounds)
+        if self._grid is not None:
+            columns["volume"] = sizes * cell_volume(self._grid)
+            centroids = world_positions(self._grid, centroids.T).T
+        axes = "xyz" if len(centroids) <= 3 else [f"x{axis}" for axis in range(len(centroids))]
+        means = {name: values.copy() for name, values in self._means.items()}
+        return columns | dict(zip(axes, centroids, strict=False)) | means
+
+
+def segments(
+    data: ArrayLike | Grid | None,
+    curve: AnyCurve,
+    count: int,
+    *,
+    channel_axis: int | None = None,
+    follow: Follow | str = "all",
+    spacing: Sequence[float] | None = None,
+    progress: Progress | None = None,
+) -> Segments:
+    """Cut a curve into the `count` stretches within which `data` varies least.
+
+    Neighbours along the curve are merged by Ward's cost, where they also touch in space. A larger `count`
+    thus only adds cuts. Missing values are equal to each other and far from every number, and are left out
+    of the means.
+
+    Args:
+        data: As for `ddsfc.evaluate`. Members share one scale, and each channel has its own.
+        curve: Any curve. A tree's is cut along its `to_grid()`, or along its `point_order`.
+        count: From 1 to the number of cells, nodes or particles on the curve.
+        channel_axis: The axis of `data` that holds channels.
+        follow: What to cut an ensemble by, as in `ddsfc.ensemble_curve`.
+        spacing: The cell size along each axis, for the table. By default that of `data`, or of the curve.
+        progress: Called with the share done, from 0 to 1.
+    """
+    course = course_of(curve)
+    check_progress(progress)
+    items = course.items
+    if not 1 <= integer(count, "count") <= len(items):
+        raise ValueError(f"count must be from 1 to the curve's {len(items):,} {course.item}s, got {count}")
+    values, channel_axis, _, _, named = course.take(data, channel_axis)
+    grid = _grid_of(course, named, spacing)
+
+    layers = course.layers(values, channel_axis)
+    channels = course.count_channels(values, channel_axis)
+    rows, scales = _rows_to_cut(layers, channels, follow, (named and named.members) or ())
+    places, _ = ranked_cuts(rows, items, int(count) - 1, progress, channels=scales)
+    bounds = np.concatenate([[0], np.sort(places), [len(items)]])
+    names = [f"mean_{name}" for name in layer_names(named, len(layers) // channels, channels)]
+    return Segments(
+        course,
+        bounds,
+        dict(zip(names if len(names) > 1 else ["mean"], _means(layers, bounds), strict=True)),
+        grid,
+    )
+
+
+def means_of(found: Segments) -> Floats:
+    """A row for each segment, and a column for each channel of each member."""
+    return np.stack(list(found._means.values()), axis=1)
+
+
+def _rows_to_cut(
+    layers: NDArray[Any], channels: int, follow: object, names: Sequence[str]
+) -> tuple[NDArray[Any], int]:
+    """What `follow` makes of the layers, and how many scales its rows have."""
+    if isinstance(follow, str) and follow == "all":
+        return layers, channels
+    chosen = followed(layers.reshape(-1, channels, layers.shape[1]), follow, 1, names=names)
+    return chosen.values.T, 1 if chosen.is_correlation else chosen.values.shape[1]
+
+
+def _grid_of(course: Course, given: Grid | None, spacing: Sequence[float] | None) -> Grid | None:
+    """The cells' size and place, without their values; None off a grid."""
+    if not course.on_grid:
+        if spacing is not None:
+            raise ValueError(f"spacing does not apply to {course.item}s")
+        return None
+    shape = course.items.shape
+    geometry = (given and given.geometry) or course.geometry
+    if spacing is None and given is not None and (given.geometry or set(given.spacing) != {1}):
+        spacing = given.spacing
+    if spacing is None:
+        spacing = geometry.spacing if geometry else domain_of(course.items).spacing or (1.0,) * len(shape)
+    sizes = tuple(np.ravel(np.asarray(spacing, float)).tolist())
+    if len(sizes) != len(shape) or not all(0 < size < math.inf for size in sizes):
+        raise ValueError(f"spacing must be {len(shape)} positive numbers, got {spacing!r}")
+    return Grid(np.broadcast_to(np.uint8(0), shape), sizes, geometry=geometry)
+
+
+def _sums(read: Callable[[slice], Floats], rows: int, bounds: Indices) -> Floats:
+    """For each segment, the sums of the rows that `read` gives for a stretch."""
+    sums = np.zeros((rows, len(bounds) - 1))
+    for stretch, _ in stretches(int(bounds[-1])):
+        first, last = np.searchsorted(bounds, [stretch.start, stretch.stop - 1], "right") - 1
+        starts = np.maximum(bounds[first : last + 1] - stretch.start, 0)
+        sums[:, first : last + 1] += np.add.reduceat(read(stretch), starts, axis=1)
+    return sums
+
+
+def _means(layers: NDArray[Any], bounds: Indices) -> list[Floats]:
+    def mean(layer: NDArray[Any]) -> Floats:
+        def read(stretch: slice) -> Floats:
+            values = as_floats(layer[stretch]) * shrink
+            known = ~np.isnan(values)
+            return np.stack([np.where(known, values, 0), known])
+
+        total, known = _sums(read, 2, bounds)
+        means: Floats = np.divide(total, known * shrink, out=np.full(len(total), np.nan), where=known > 0)
+        return means
+
+    shrink = 2.0 ** -layers.shape[1].bit_length()  # Exact, and no sum overflows.
+    return [mean(layer) for layer in layers]
+
+
+def _centroids(course: Course, bounds: Indices) -> Floats:
+    """A row for each axis of `course.locate`. Along one that wraps, a segment may straddle the seam."""
+    sizes = np.diff(bounds)
+    centroids = _sums(course.locate, course.ndim, bounds) / sizes
+    for axis in domain_of(course.items).periodic:
+        side = course.items.shape[axis]
+
+        def read(stretch: slice, axis: int = axis, side: int = side) -> Floats:
+            plain = course.locate(stretch)[axis]
+            turned = (plain + side // 2) % side
+            return np.stack([plain**2, turned, turned**2])
+
+        squares, turned, turned_squares = _sums(read, 3, bounds) / sizes
+        # Turning the seam to the far side makes such a segment narrower, by more than rounding does.
+        straddles = turned_squares - turned**2 < squares - centroids[axis] ** 2 - 1e-9 * side**2
+        centroids[axis, straddles] = (turned[straddles] - side // 2 + 0.5) % side - 0.5
+    return centroids
