@@ -6,15 +6,17 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .depth import band_depth, complete_cells
 from .members import Members, Piece, as_members, pieces, value_dtype
+from .outliers import standing_out
 
 Band = tuple[NDArray[Any], NDArray[Any]]
+OutlierShare = float | Literal["auto"]
 
 MIN_MEMBERS = 3
 
@@ -49,7 +51,7 @@ def boxplot(
     members: ArrayLike | Sequence[ArrayLike],
     factor: float = 1.5,
     *,
-    outlier_share: float = 0.0,
+    outlier_share: OutlierShare = 0.0,
     progress: Callable[[float], object] | None = None,
 ) -> Boxplot:
     """Rank an ensemble's members by depth, and find its median, bands and outliers.
@@ -61,28 +63,34 @@ def boxplot(
         factor: The fences lie this many widths of the central band beyond it.
         outlier_share: A member is an outlier if more than this share of its cells lies strictly beyond
             the fences. With 0, the classic rule, one cell is enough, which flags many noisy members.
+            With "auto", one that reaches beyond the fences must also stand out from the others, by its
+            distance from their median. Those that do cannot be the median or in the central half.
         progress: Called with the share done, from 0 to 1.
     """
     checked = as_members(members, MIN_MEMBERS)
     _check_range("factor", factor, math.inf)
-    _check_range("outlier_share", outlier_share, 1)
+    automatic = isinstance(outlier_share, str) and outlier_share == "auto"
+    if not automatic:
+        _check_range("outlier_share", outlier_share, 1, 'a number or "auto"')
     report = progress or (lambda share: None)
 
-    depth = band_depth(checked, lambda share: report(0.7 * share))
-    by_depth = np.argsort(-depth, kind="stable")
+    depth = band_depth(checked, lambda share: report(0.6 * share))
+    suspect = standing_out(checked) if automatic else np.zeros(len(checked), np.bool_)
+    # A member that is odd in one small place is hardly less deep, and would carry the band out with it.
+    by_depth = np.lexsort((-depth, suspect))
     central = _envelope(checked, by_depth[: math.ceil(len(checked) / 2)])
     report(0.8)
     share_outside = _share_beyond_fences(checked, central, factor)
     report(0.9)
-    outlying = share_outside > outlier_share
+    outlying = suspect & (share_outside > 0) if automatic else share_outside > float(outlier_share)
     whiskers = _envelope(checked, np.flatnonzero(~outlying))
     report(1.0)
     return Boxplot(depth, int(by_depth[0]), np.flatnonzero(outlying), share_outside, central, whiskers)
 
 
-def _check_range(name: str, value: object, limit: float) -> None:
+def _check_range(name: str, value: object, limit: float, wanted: str = "a number") -> None:
     if not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
+        raise TypeError(f"{name} must be {wanted}, not {value!r}")
     if not 0 <= float(value) < limit:
         bound = "finite" if limit == math.inf else f"below {limit}"
         raise ValueError(f"{name} must be at least 0 and {bound}, not {value!r}")
