@@ -11,6 +11,7 @@ from ._ensemble.boxplot import Boxplot, boxplot
 from ._ensemble.curve import ensemble_curve
 from ._load import load
 from ._measures.autocorrelation import autocorrelation
+from ._measures.differences import Differences, differences
 from ._measures.evaluate import Evaluation, evaluate
 from ._measures.segments import Segments, segments
 from ._model.curve import Curve
@@ -22,6 +23,7 @@ from .viewer import View, view
 __all__ = [
     "Boxplot",
     "Curve",
+    "Differences",
     "Evaluation",
     "Grid",
     "Points",
@@ -34,6 +36,7 @@ __all__ = [
     "boxplot",
     "curve",
     "datasets",
+    "differences",
     "ensemble_curve",
     "evaluate",
     "hamiltonian_path",
