@@ -48,3 +48,11 @@ def test_errors_name_the_file(tmp_path):
     for name, cause in (("p.csv", "particles"), ("line.npy", "not 2D or 3D"), ("no.h5", "no such file")):
         with pytest.raises(ddsfc.ReadError, match=f"{name}: .*{cause}"):
             open_lazy(tmp_path / name)
+
+
+@pytest.mark.parametrize("name", ["v.nrrd", "v.nc", "dicom"])
+def test_a_lazy_array_tells_the_geometry_that_reading_would(tmp_path, volume, name):
+    path = write.written(tmp_path, name, volume)
+    for options in ({}, {"spacing": (3, 2, 1)}):
+        lazy, grid = open_lazy(path, **options).grid, ddsfc.read(path, **options)
+        assert (repr(lazy), lazy.origin, lazy.units) == (repr(grid), grid.origin, grid.units)

@@ -10,21 +10,7 @@ import pytest
 import ddsfc
 import file_writers as write
 
-TAKING_ARRAYS = {
-    "curve": ddsfc.curve,
-    "evaluate": lambda data: ddsfc.evaluate(data, ddsfc.curve(np.eye(4))),
-    "boxplot": ddsfc.boxplot,
-    "ensemble_curve": ddsfc.ensemble_curve,
-    "from_grid": ddsfc.Tree.from_grid,
-    "from_points": lambda data: ddsfc.Tree.from_points(data, np.zeros(4)),
-    "linearize": lambda data: ddsfc.curve(np.eye(4)).linearize(data),
-    "tree_linearize": lambda data: ddsfc.tree_curve(ddsfc.Tree.from_grid(np.eye(4))).linearize(data),
-    "pyramid": ddsfc.pyramid,
-    "autocorrelation": lambda data: ddsfc.autocorrelation(data, 2),
-}
 
-
-@pytest.mark.parametrize("function", TAKING_ARRAYS)
 @pytest.mark.parametrize(
     ("given", "advice"),
     [
@@ -33,9 +19,15 @@ TAKING_ARRAYS = {
         (ddsfc.Points(np.eye(4, 2)), "points.positions"),
     ],
 )
-def test_in_place_of_an_array_they_say_what_to_pass(function, given, advice):
+def test_in_place_of_an_array_they_say_what_to_pass(given, advice):
     with pytest.raises(TypeError, match=advice):
-        TAKING_ARRAYS[function](given)
+        ddsfc.autocorrelation(given, 2)
+
+
+@pytest.mark.parametrize("function", [ddsfc.curve, ddsfc.boxplot, ddsfc.ensemble_curve, ddsfc.Tree.from_grid])
+def test_particles_in_place_of_a_grid_say_what_to_pass(function):
+    with pytest.raises(TypeError, match=r"points\.positions"):
+        function(ddsfc.Points(np.eye(4, 2)))
 
 
 def test_the_spacing_is_one_for_each_spatial_axis_unless_given():

@@ -63,13 +63,22 @@ def plan_alignment(
         return turn, []
     if not len(own.axes) == len(like.axes) == len(shape):
         return turn, []
-    tried = [(one, _turn_toward(one, like)) for one in _readings(own, like)]
-    fitting = [way for one, way in tried if _coincide(_turned(one, shape, way), like, _shape(shape, way))]
+    # An export from a NIfTI file may lie where its qform says.
+    pairs = [
+        (own, like),
+        *([(own.by_qform(), like.by_qform())] * (own.qform is not None or like.qform is not None)),
+    ]
+    tried = [
+        (one, other, _turn_toward(one, other)) for mine, other in pairs for one in _readings(mine, other)
+    ]
+    fitting = [
+        way for one, other, way in tried if _coincide(_turned(one, shape, way), other, _shape(shape, way))
+    ]
     if fitting:
         turn = min(fitting, key=lambda way: way.changes)
         return turn, _notes_on(turn, own, name)
-    if len(tried) == 1 and not (_is_default(own) or _is_default(like)):
-        turn = tried[0][1]
+    if bool(own.space) == bool(like.space) and not (_is_default(own) or _is_default(like)):
+        turn = _turn_toward(own, like)
     where = f"{_place(_turned(own, shape, turn))}, against {_place(like)}"
     elsewhere = f"{name} {ELSEWHERE}: {where}. Its cells were matched by index, without resampling."
     return turn, [*_notes_on(turn, own, name), elsewhere]

@@ -153,6 +153,15 @@ class Geometry:
             along[axis] = replace(along[axis].at(slice(None, None, -1)), step=step and -step)
         return replace(self.moved(axis, side - 1), steps=steps, along=along)
 
+    def by_qform(self) -> Geometry:
+        """Where a NIfTI source's other transform puts the cells."""
+        if self.qform is None:
+            return self
+        signs = TO_LPS["RAS"]
+        linear = signs[:, None] * self.qform[:3, :3] * signs
+        origin = linear @ self.origin + signs * self.qform[:3, 3]
+        return replace(self, steps=linear @ self.steps, origin=origin, qform=None)
+
     def respaced(self, spacing: Sequence[float]) -> Geometry:
         """With other cell sizes, in array order. Coordinates that they contradict are dropped."""
         steps, along = self.steps.copy(), dict(self.along)

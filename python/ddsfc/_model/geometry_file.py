@@ -18,6 +18,8 @@ def geometry_entries(geometry: Geometry | None) -> dict[str, Any]:
         return {}
     entries: dict[str, Any] = {"steps": geometry.steps, "origin": geometry.origin}
     entries |= {word: getattr(geometry, word) or "" for word in _WORDS}
+    if geometry.qform is not None:
+        entries["qform"] = geometry.qform
     for letter in geometry.axes:
         axis = geometry.along.get(letter, Axis())
         if axis.values is not None:
@@ -50,5 +52,8 @@ def geometry_in(entries: Entries) -> Geometry | None:
         for a in axes
         if f"geometry_{a}" in entries
     }
-    geometry = Geometry.from_steps(steps, origin, 3 if "z" in axes else 2)
+    qform = entry(entries, "geometry_qform", "f", 2) if "geometry_qform" in entries else None
+    if qform is not None and (qform.shape != (4, 4) or not np.isfinite(qform).all()):
+        raise ValueError("its geometry's qform is not a finite 4x4 matrix")
+    geometry = replace(Geometry.from_steps(steps, origin, 3 if "z" in axes else 2), qform=qform)
     return replace(geometry, axes=axes, placed=placed, space=space or None, unit=unit or None, along=along)

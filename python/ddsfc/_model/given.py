@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.arguments import integer
 from .._base.errors import listing
 from .align import aligned
 from .data import Grid, Points
@@ -20,6 +21,7 @@ from .world import cell_sizes
 
 # Each takes the object, whether it must or must not have members, and the caller's `channel_axis`.
 ADAPTERS: list[Callable[[object, bool | None, int | None], Grid | Points | None]] = []
+_PLAIN = (np.ndarray, list, tuple, int, float)
 
 
 class Given(NamedTuple):
@@ -31,7 +33,7 @@ class Given(NamedTuple):
 
 
 def take(
-    data: object,
+    data: Any,
     channel_axis: int | None = None,
     *,
     members: bool | None = None,
@@ -40,6 +42,10 @@ def take(
     """The array behind `data`, aligned to `like`. `members`: it must, or must not, be an ensemble."""
     if members is not False and isinstance(data, list | tuple):
         return _take_members(data, channel_axis, like)
+    if members is None and _is_array(data):
+        # As with a plain array, only an axis that the grid has no room for holds members.
+        spare = data.ndim - (channel_axis is not None) > (len(like.axes) if like else 3)
+        members = None if spare else False
     grid = _adapted(data, members, channel_axis)
     if isinstance(grid, Points) and grid is not data:
         raise TypeError(f"this {type(data).__name__} holds particles or a mesh, where a grid is needed")
@@ -60,8 +66,8 @@ def beside(cells: Any, like: Geometry | None, name: str) -> Any:
 
 def as_points(data: object) -> Points | None:
     """Points, the particles of a frame with columns of positions, or a mesh; None for anything else."""
-    is_candidate = isinstance(data, Points) or _is_frame(data) or hasattr(data, "GetPoints")
-    points = _adapted(data, None, None) if is_candidate else None
+    is_candidate = is_frame(data) or (hasattr(data, "GetPoints") and not hasattr(data, "GetExtent"))
+    points = _by_adapter(data, None, None) if is_candidate else data
     return points if isinstance(points, Points) else None
 
 
@@ -69,7 +75,7 @@ def particles(positions: Any, values: Any) -> tuple[Any, Any]:
     """The arrays for `Tree.from_points`. Beside a whole table, `values` may be a column's name or None."""
     named = values is None or isinstance(values, str)
     # A frame of two or three columns is the positions themselves, in its own order.
-    is_whole = named or not _is_frame(positions) or len(positions.columns) > 3
+    is_whole = named or not is_frame(positions) or len(positions.columns) > 3
     points = as_points(positions) if is_whole else None
     if points is None:
         if named:
@@ -91,7 +97,7 @@ def columns(data: Any) -> Any:
     """A pandas frame or series of nullable or mixed number types as floats, with NaN for the gaps."""
     if not (hasattr(data, "iloc") and hasattr(data, "to_numpy")):
         return data
-    dtypes = list(data.dtypes) if _is_frame(data) else [data.dtype]
+    dtypes = list(data.dtypes) if is_frame(data) else [data.dtype]
     is_plain = (
         all(isinstance(dtype, np.dtype) for dtype in dtypes) and len({d.kind == "b" for d in dtypes}) < 2
     )
@@ -100,19 +106,29 @@ def columns(data: Any) -> Any:
     return data.to_numpy(dtype=float, na_value=np.nan)
 
 
-def _is_frame(data: object) -> bool:
+def is_frame(data: object) -> bool:
     return hasattr(type(data), "iloc") and hasattr(type(data), "columns")
 
 
 def _is_array(data: object) -> bool:
-    return hasattr(data, "__array__") and hasattr(data, "ndim") and not hasattr(data, "affine")
+    """Whether it is another library's kind of array."""
+    is_like = hasattr(data, "__array__") and hasattr(data, "ndim") and not hasattr(data, "affine")
+    return is_like and not isinstance(data, np.ndarray)
 
 
-def _adapted(data: object, members: bool | None, channel_axis: int | None) -> Grid | Points | None:
+def _adapted(data: Any, members: bool | None, channel_axis: int | None) -> Grid | Points | None:
+    if channel_axis is not None and (isinstance(data, Grid) or _is_array(data)):
+        shape = (data.data if isinstance(data, Grid) else data).shape
+        if not -len(shape) <= integer(channel_axis, "channel_axis") < len(shape):
+            raise ValueError(f"channel_axis {channel_axis} is not an axis of shape {shape}")
     if isinstance(data, Grid | Points):
         return data
-    if data is None or isinstance(data, np.ndarray) or (_is_frame(data) and members is not None):
+    if data is None or isinstance(data, _PLAIN) or is_frame(data):
         return None
+    return _by_adapter(data, members, channel_axis)
+
+
+def _by_adapter(data: object, members: bool | None, channel_axis: int | None) -> Grid | Points | None:
     return next(filter(None, (adapt(data, members, channel_axis) for adapt in ADAPTERS)), None)
 
 
@@ -161,7 +177,7 @@ def _take_members(
     grids = [_adapted(item, False, inner) for item in items]
     first = next((grid for grid in grids if isinstance(grid, Grid)), None)
     if first is None:
-        return Given([columns(item) for item in items] if any(map(_is_frame, items)) else items, channel_axis)
+        return Given([columns(item) for item in items] if any(map(is_frame, items)) else items, channel_axis)
     first = aligned(_with_channels(first, inner), like, "the first member", warn=False)
     arrays = [
         _aligned(

@@ -1,6 +1,7 @@
 """Reading and writing files. The public names are those that `ddsfc` exports."""
 
 from .._model.data import Grid, Points
+from . import _objects as _objects  # It adds its adapter to those of `_model.given`.
 from ._read import read, read_ensemble
 from ._writing.write import write_grid
 
@@ -13,6 +14,7 @@ from ._files.paths import expanded as expanded
 from ._lazy import LazyArray as LazyArray
 from ._lazy import open_lazy as open_lazy
 from ._read import read_paths as read_paths
+from ._writing.export import file_layout as file_layout
 from ._writing.overwrite import refuse_overwriting as refuse_overwriting
 from ._writing.write import check_grid_path as check_grid_path
 from ._writing.write import write_table as write_table

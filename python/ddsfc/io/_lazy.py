@@ -7,6 +7,7 @@ import operator
 import threading
 import weakref
 from contextlib import AbstractContextManager, ExitStack, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .._base.atomic import StrPath
 from .._base.errors import ReadError
-from .._model.data import Points
+from .._model.data import Grid, Points
 from ._collect import is_collection
 from ._files.binary import require_room
 from ._files.explain import explained
@@ -25,7 +26,7 @@ from ._files.source import Stored
 from ._formats.recognize import identify
 from ._open import opened
 from ._read import read_paths
-from ._selecting.arrange import require_numbers, take
+from ._selecting.arrange import grid_around, require_numbers, take, with_spacing
 from ._selecting.axes import plan
 
 _NETCDF_LOCK = threading.RLock()  # Its C library is not thread-safe, even across files.
@@ -35,7 +36,7 @@ def open_lazy(path: StrPath, **keywords: Any) -> LazyArray:
     """The array that `ddsfc.read(path).data` would be, read only as it is sliced.
 
     Zarr, HDF5, NetCDF and uncompressed files stay on disk. Anything else is loaded, if it fits in memory.
-    `keywords` are those of `ddsfc.read`, of which `component` and `spacing` have no effect.
+    `keywords` are those of `ddsfc.read`, of which `component` has no effect.
     """
     return LazyArray(as_path(path).absolute(), checked(**keywords))
 
@@ -47,11 +48,12 @@ class LazyArray:
         self._path, self._options = path, options
         with explained(path):
             self._format = None if is_collection(path) else identify(path, options).name
+        loaded = None
         self._lock = _NETCDF_LOCK if self._format == "NetCDF" else nullcontext()
         with self._lock, ExitStack() as resources:
             if self._format is None:
-                content, notes = _loaded(path, options)
-                options = Options()
+                loaded = read_paths([path], options)
+                content, notes, options = _as_stored(loaded), list(loaded.notes), Options()
             else:
                 content, source = resources.enter_context(opened(path, options))
                 notes = source.notes
@@ -70,6 +72,15 @@ class LazyArray:
         self.channel_axis = roles.index("c") if "c" in roles else None
         self.has_members = "m" in roles
         self.notes = (*notes, *self._layout.notes)
+        zeros = np.broadcast_to(np.zeros((), self.dtype), self.shape)
+        grid = grid_around(zeros, "c" in roles, content, self._layout, self.notes)
+        with explained(path):
+            grid = (
+                replace(loaded, data=zeros)
+                if isinstance(loaded, Grid)
+                else with_spacing(grid, options.spacing)
+            )
+        self.grid = replace(grid, sources=(path,))  # What `read` would give, with zeros for its data.
 
     def in_memory(self) -> NDArray[Any] | None:
         """The array itself where it is loaded or mapped already."""
@@ -112,12 +123,11 @@ def _close(resources: ExitStack, lock: AbstractContextManager[Any]) -> None:
         resources.close()
 
 
-def _loaded(path: Path, options: Options) -> tuple[Stored | Points, list[str]]:
-    grid = read_paths([path], options)
+def _as_stored(grid: Grid | Points) -> Stored | Points:
     if isinstance(grid, Points):
-        return grid, []
+        return grid
     roles = "m" * bool(grid.members) + "zyx"[-len(grid.spacing) :] + "c" * (grid.channel_axis is not None)
-    return Stored(grid.data, roles), list(grid.notes)
+    return Stored(grid.data, roles)
 
 
 def _one_for_each_axis(key: Any, ndim: int) -> list[Any]:

@@ -19,9 +19,10 @@ from ._files.explain import explained
 from ._files.options import AS_FLAGS, Options, checked, spell
 from ._files.paths import as_path, member_names, sort_naturally
 from ._files.source import Source, Stored
+from ._in_time import join_in_time
 from ._open import opened, reading
 from ._selecting.arrange import finish_points, to_grid, with_spacing
-from ._selecting.axes import long_axes
+from ._selecting.axes import SeveralMembers, long_axes
 from ._stack import stack
 
 
@@ -148,7 +149,8 @@ def _read_one(path: Path, options: Options, members: bool | None) -> Grid | Poin
 def _finished(content: Stored | Points, source: Source, members: bool | None) -> Grid | Points:
     if not isinstance(content, Points):
         return to_grid(content, source, members=members)
-    if members is not None:
+    # A mesh has its time steps in its attributes, and the commands can follow those.
+    if members is not None and not (members and content.edges is not None and AS_FLAGS.get()):
         raise ValueError(
             "it holds particles, and only grids make an ensemble or a stack; read one file, "
             f"or take tables of numbers for images with {spell('axes', 'myx')}"
@@ -164,7 +166,13 @@ def _read_many(
     elif len(files.paths) == 1:
         result = _read_one(files.paths[0], options, members)
     else:
-        result = _read_stack(files, where, options, members, listed)
+        try:
+            result = _read_stack(files, where, options, members, listed)
+        except ReadError as error:
+            in_time = isinstance(error.__cause__, SeveralMembers) and members is not False
+            if not (in_time and (joined := _read_in_time(files, where, options))):
+                raise
+            result = joined
     return replace(result, notes=(*files.notes, *result.notes))
 
 
@@ -178,6 +186,16 @@ def _read_series(
         if members and not files.format.series.has_time_steps(files.paths):
             return None
         return _finished(files.format.series.load(files.paths, source), source, members)
+
+
+def _read_in_time(files: Collection, where: Path, options: Options) -> Grid | None:
+    def part(path: Path) -> Grid:
+        grid = _read_one(path, options, members=True)
+        assert isinstance(grid, Grid)
+        return grid
+
+    with explained(where):
+        return join_in_time(files.paths, part)
 
 
 def _read_stack(files: Collection, where: Path, options: Options, members: bool | None, listed: bool) -> Grid:

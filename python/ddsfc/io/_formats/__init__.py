@@ -16,6 +16,8 @@ _MODULES = (
     "vtk",
     "arrays.mat",
     "arrays.hdf5",
+    "arrays.openpmd",
+    "arrays.snapshot",
     "arrays.netcdf",
     "arrays.zarr",
     "scans.raw",

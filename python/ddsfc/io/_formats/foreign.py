@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from .._files.source import Source
+
 _NOT_DATA = {
     rb"version https://git-lfs": "it is a Git LFS pointer, not the data; run `git lfs pull`",
     rb"(?i)\s*<(!doctype html|html)": "it is a web page, not data; the download probably failed",
@@ -70,6 +72,15 @@ _FOREIGN = (
 
 def not_read(name: str, library: str) -> ValueError:
     return ValueError(f"it is {name}, which ddsfc does not read; load it with {library} and pass the arrays")
+
+
+def refuse_unless_field(name: str, library: str, source: Source) -> None:
+    """For a format inside HDF5 or NetCDF. One array of it, asked for by name, is read as it is stored."""
+    if not source.options.field:
+        raise not_read(name, library)
+    source.warn(
+        f"Read one stored array of {name}, which may be only a part of the data; {library} reads it all."
+    )
 
 
 def refuse_foreign(head: bytes, ending: str) -> None:

@@ -44,8 +44,11 @@ def _is_text(head: bytes) -> bool:
 
 
 def identify(path: Path, options: Options) -> Format:
-    """The file's format. One that is stored inside another, as MINC is in HDF5, comes before that."""
-    outer = _outer(path, options)
+    return _inner(path, _outer(path, options))
+
+
+def _inner(path: Path, outer: Format) -> Format:
+    """The format that is stored inside `outer`, as MINC is in HDF5, or else that itself."""
     for format in formats().values():
         if format.claims and outer.name in format.kin:
             with suppress(Exception):  # The outer format's reader words the fault.
@@ -110,5 +113,6 @@ def companions(path: Path) -> list[Path]:
     format = by_ending(path)
     if format and format.companions and path.is_file():
         with suppress(Exception):
-            return [other for other in format.companions(path) if other != path]
+            inner = _inner(path, format).companions or format.companions
+            return [other for other in inner(path) if other != path]
     return []

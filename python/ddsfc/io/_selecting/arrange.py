@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -46,6 +47,13 @@ def to_grid(stored: Stored, source: Source, *, members: bool | None = None) -> G
     if options.component is not None:
         data = component_of(data if has_channels else data[..., None], options.component)
         has_channels = False
+    return grid_around(data, has_channels, stored, layout, notes)
+
+
+def grid_around(
+    data: NDArray[Any], has_channels: bool, stored: Stored, layout: Layout, notes: Sequence[str]
+) -> Grid:
+    """The arranged `data` with all that the file says of it."""
     names = None
     if "m" in layout.roles:
         names = tuple(stored.labels.get(layout.kept[0]) or map(str, range(len(data))))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..._model.geometry import Axis, Geometry, from_spacing
 from .._files.options import Options, spell
 from .._files.source import Stored
@@ -49,6 +51,7 @@ def plan(stored: Stored, options: Options, *, members: bool | None = None) -> La
     geometry = _with_axes(
         _geometry(stored, fixed, space), stored, fixed, {axis: roles[axis] for axis in kept}
     )
+    notes += [note for axis in space if (note := _unevenness(_axis(stored, axis), stored))]
     return Layout(fixed, kept, "".join(roles[axis] for axis in kept), geometry, tuple(notes))
 
 
@@ -209,6 +212,17 @@ def _geometry(stored: Stored, fixed: dict[int, int], space: list[int]) -> Geomet
         if stated[axis] in "zyx":
             geometry = geometry.moved(stated[axis], place)
     return replace(geometry, axes=letters)
+
+
+def _unevenness(axis: Axis, stored: Stored) -> str | None:
+    if stored.geometry is not None or axis.values is None or axis.step is not None or len(axis.values) < 2:
+        return None
+    values, step = axis.unwrapped(), axis.mean_step()
+    if values is None or not step:
+        return f"Took the axis {axis.name!r} at a step of 1, since its coordinates have gaps or return."
+    if np.allclose(np.diff(values), step, rtol=0.02, atol=0):
+        return None
+    return f"Took the uneven axis {axis.name!r} as evenly spaced, at its mean step {abs(step):.4g}."
 
 
 def _axis(stored: Stored, axis: int) -> Axis:

@@ -54,7 +54,8 @@ def choose_grid(variables: Variables, source: Source) -> Stored:
             f"it holds several fields; choose with {spell('field')}: {_described(variables, names)}"
         )
     parts = [variables[name].open() for name in names]
-    first = replace(parts[0], name=field if members else ",".join(names) or None)
+    unit = parts[0].unit if len({part.unit for part in parts}) == 1 else None
+    first = replace(parts[0], unit=unit, name=field if members else ",".join(names) or None)
     if len(parts) == 1:
         return first
     for part in parts:

@@ -1,45 +1,89 @@
-"""The formats of `write_grid`. Each function writes a `(y, x)` or `(z, y, x)` array to a new file."""
+"""The formats of `write_grid`, each as the bytes before and after an array's own."""
 
 from __future__ import annotations
 
-import gzip
+import io
+import re
 import warnings
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike
 
+from ..._model.data import Grid, geometry_of, spatial_shape
 from ..._model.geometry import TO_LPS, Geometry
+from ..._model.units import metres
 
-_NIFTI_UNITS = {"m": "meter", "mm": "mm"} | dict.fromkeys(("um", "µm", "micron", "microns"), "micron")
-_NRRD_SIDES = {"L": "left", "R": "right", "A": "anterior", "P": "posterior", "S": "superior"}
+_NIFTI_UNITS = {1.0: "meter", 1e-3: "mm", 1e-6: "micron"}
+_NIFTI_SCANNER = 1  # As the code of a transform.
 _NIFTI_1_LONGEST_SIDE = 32767
+_NRRD_SIDES = {"L": "left", "R": "right", "A": "anterior", "P": "posterior", "S": "superior"}
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def _as_in_source(values: NDArray[Any], geometry: Geometry) -> NDArray[Any]:
-    """The values as the source's (z, y, x), with its axes of length 1, in a type that all formats have."""
-    letters = "".join(axis for axis in "zyx" if axis not in geometry.axes) + geometry.axes
-    volume = values.reshape((1,) * (3 - values.ndim) + values.shape).transpose([*map(letters.index, "zyx")])
-    dtype = np.dtype({"b1": "u1", "f2": "f4"}.get(values.dtype.str[1:], values.dtype.str[1:]))
-    return np.ascontiguousarray(volume, dtype.newbyteorder("<"))
+class FileLayout(NamedTuple):
+    """A file is `head`, the bytes of `array.transpose(axes)` as `dtype`, perhaps gzipped, and `tail`."""
+
+    head: bytes
+    tail: bytes
+    gzip: bool
+    axes: tuple[int, ...]
+    dtype: np.dtype[Any]
 
 
-def save_npy(path: Path, values: NDArray[Any], geometry: Geometry, name: str) -> None:
-    with path.open("wb") as file:
-        np.save(file, values, allow_pickle=False)
+def file_layout(like: Grid, ending: str, dtype: DTypeLike, name: str = "values") -> FileLayout:
+    """For a value at each cell of `like` in a .nrrd, .nii or .vti file. No data is touched."""
+    geometry, code = geometry_of(like), np.dtype(dtype).str[1:]
+    stored = np.dtype("<" + {"b1": "u1", "f2": "f4"}.get(code, code))  # A type that all formats have.
+    cells = dict(zip(geometry.axes, spatial_shape(like), strict=True))
+    sides = [cells.get(axis, 1) for axis in "xyz"]  # The source's, with its axes of length 1.
+    axes = tuple(geometry.axes.index(axis) for axis in "zyx" if axis in cells)
+    if ending == ".vti":
+        tail = b"\n  </AppendedData>\n</VTKFile>\n"
+        return FileLayout(
+            _vti_head(_as_vtk_shows(geometry, sides), sides, stored, name), tail, False, axes, stored
+        )
+    if ending == ".nrrd":
+        return FileLayout(_nrrd_head(_as_itk_shows(geometry), sides, stored), b"", True, axes, stored)
+    return FileLayout(_nifti_head(geometry, sides, stored), b"", False, axes, stored)
 
 
-def save_nrrd(path: Path, values: NDArray[Any], geometry: Geometry, name: str) -> None:
+def _by_qform(geometry: Geometry) -> Geometry:
+    """ITK places a NIfTI file that has both transforms by its qform, unless the sform is the scanner's."""
+    is_scanners = (geometry.nifti_codes or (0, 0))[1] == _NIFTI_SCANNER
+    return geometry if is_scanners else geometry.by_qform()
+
+
+def _as_itk_shows(geometry: Geometry) -> Geometry:
+    """ITK turns a NIfTI file's lengths into millimetres, and takes a NRRD file's as they stand."""
+    geometry, length = _by_qform(geometry), metres(geometry.unit)
+    if geometry.nifti_codes is None or length in (None, 1e-3):
+        return geometry
+    scale = (length or 1) * 1e3
+    return replace(geometry, steps=geometry.steps * scale, origin=geometry.origin * scale, unit="mm")
+
+
+def _as_vtk_shows(geometry: Geometry, sides: list[int]) -> Geometry:
+    """VTK has no patient's space, and counts a picture's rows from the bottom."""
+    if geometry.picture:
+        return geometry.flipped("y", sides[1])
+    if geometry.literal:
+        return replace(
+            geometry, steps=geometry.signs[:, None] * geometry.steps, origin=geometry.signs * geometry.origin
+        )
+    return _by_qform(geometry)
+
+
+def _nrrd_head(geometry: Geometry, sides: list[int], dtype: np.dtype[Any]) -> bytes:
     import nrrd
 
     flat = geometry.ndim == 2 and not (geometry.space or geometry.origin[2] or geometry.steps[2, :2].any())
-    volume, ndim = _as_in_source(values, geometry), 2 if flat else 3
-    signs = TO_LPS[geometry.space or "LPS"]
+    ndim = 2 if flat else 3
     header: dict[str, Any] = {
-        "space directions": (geometry.steps.T * signs)[:ndim, :ndim] + 0.0,
-        "space origin": (geometry.origin * signs)[:ndim] + 0.0,
+        "space directions": (geometry.steps.T * geometry.signs)[:ndim, :ndim] + 0.0,
+        "space origin": (geometry.origin * geometry.signs)[:ndim] + 0.0,
         "kinds": ["domain"] * ndim,
         "encoding": "gzip",
     }
@@ -47,56 +91,65 @@ def save_nrrd(path: Path, values: NDArray[Any], geometry: Geometry, name: str) -
         header["space"] = "-".join(_NRRD_SIDES[letter] for letter in geometry.space)
     else:
         header["space dimension"] = ndim
-    unit = (geometry.unit or "").replace("µ", "u")
+    unit = re.sub("[µμ]", "u", geometry.unit or "")
     if unit.isascii() and unit.isalnum():
         header["space units"] = [unit] * ndim
-    with path.open("wb") as file, warnings.catch_warnings():
+    file = io.BytesIO()
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # About pynrrd's own call of utcnow.
-        nrrd.write(file, volume[0] if flat else volume, header, compression_level=1, index_order="C")
+        nrrd.write(file, np.zeros((1,) * ndim, dtype), header)  # It writes no header without data.
+    # Without its comments, which hold the time of day.
+    lines = [line for line in file.getvalue().partition(b"\n\n")[0].split(b"\n") if line[:1] != b"#"]
+    sizes = f"sizes: {' '.join(map(str, sides[:ndim]))}".encode()
+    return b"\n".join(sizes if line.startswith(b"sizes:") else line for line in lines) + b"\n\n"
 
 
-def save_nifti(path: Path, values: NDArray[Any], geometry: Geometry, name: str) -> None:
-    from nibabel.nifti1 import Nifti1Image
-    from nibabel.nifti2 import Nifti2Image
+def _nifti_head(geometry: Geometry, sides: list[int], dtype: np.dtype[Any]) -> bytes:
+    from nibabel.nifti1 import Nifti1Header
+    from nibabel.nifti2 import Nifti2Header
 
-    volume = _as_in_source(values, geometry)
+    kind: Any = Nifti1Header if max(sides) <= _NIFTI_1_LONGEST_SIDE else Nifti2Header
+    header = kind(endianness="<")
+    header.set_data_dtype(dtype)
+    header.set_data_shape(sides[: geometry.ndim])
+    qform_code, sform_code = geometry.nifti_codes or (_NIFTI_SCANNER, _NIFTI_SCANNER)
+    header.set_qform(_affine(geometry.by_qform()), qform_code)
+    header.set_sform(_affine(geometry), sform_code)
+    unit = _NIFTI_UNITS.get(metres(geometry.unit) or 0, "unknown")
+    # ITK would scale this file by its unit, and not the source.
+    header.set_xyzt_units("unknown" if geometry.literal and unit != "mm" else unit)
+    if geometry.unit and header.get_xyzt_units()[0] == "unknown":
+        header["descrip"] = f"lengths in {geometry.unit}".encode()[:79]
+    header.set_data_offset(header.single_vox_offset)
+    return bytes(header.binaryblock.ljust(header.single_vox_offset, b"\0"))
+
+
+def _affine(geometry: Geometry) -> Any:
     affine = np.eye(4)
     affine[:3] = np.column_stack([geometry.steps, geometry.origin]) * TO_LPS["RAS"][:, None] + 0.0
-    kind: Any = Nifti1Image if max(volume.shape) <= _NIFTI_1_LONGEST_SIDE else Nifti2Image
-    image = kind((volume[0] if geometry.ndim == 2 else volume).T, affine, dtype=volume.dtype)
-    qform_code, sform_code = geometry.nifti_codes or (1, 1)
-    image.set_qform(affine, qform_code)
-    image.set_sform(affine, sform_code)
-    image.header.set_xyzt_units(_NIFTI_UNITS.get(geometry.unit or "", "unknown"))
-    compressed = path.suffix.lower() == ".gz"
-    with path.open("wb") as file, gzip.GzipFile("", "wb", 1, file, 0) if compressed else file as stream:
-        image.to_stream(stream)
+    return affine
 
 
-def save_vti(path: Path, values: NDArray[Any], geometry: Geometry, name: str) -> None:
-    """Written directly, as one raw appended array, so that the export needs no extra."""
-    volume = _as_in_source(values, geometry)
-    sides = np.array(volume.shape[::-1])
+def _vti_head(geometry: Geometry, sides: list[int], dtype: np.dtype[Any], name: str) -> bytes:
+    """Written directly, for one raw appended array, so that the export needs no extra."""
     widened = np.array([axis in geometry.thick for axis in "xyz"])
-    extent = " ".join(f"0 {last}" for last in sides - 1 + widened)
+    extent = " ".join(f"0 {last}" for last in np.array(sides) - 1 + widened)
     section = "CellData" if geometry.thick else "PointData"
-    kind = {"i": "Int", "u": "UInt", "f": "Float"}[volume.dtype.kind] + str(8 * volume.itemsize)
+    kind = {"i": "Int", "u": "UInt", "f": "Float"}[dtype.kind] + str(8 * dtype.itemsize)
+    quoted = quoteattr(_NOT_IN_XML.sub("\ufffd", name))
     head = f"""<?xml version="1.0"?>
 <VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
   <ImageData WholeExtent="{extent}" Origin="{_numbers(geometry.origin - geometry.steps @ widened / 2)}"
              Spacing="{_numbers(geometry.lengths)}" Direction="{_numbers(geometry.steps / geometry.lengths)}">
     <Piece Extent="{extent}">
-      <{section} Scalars={quoteattr(name)}>
-        <DataArray type="{kind}" Name={quoteattr(name)} format="appended" offset="0"/>
+      <{section} Scalars={quoted}>
+        <DataArray type="{kind}" Name={quoted} format="appended" offset="0"/>
       </{section}>
     </Piece>
   </ImageData>
   <AppendedData encoding="raw">
    _"""
-    with path.open("wb") as file:
-        file.write(head.encode() + volume.nbytes.to_bytes(8, "little"))
-        file.write(volume.data)
-        file.write(b"\n  </AppendedData>\n</VTKFile>\n")
+    return head.encode() + (sides[0] * sides[1] * sides[2] * dtype.itemsize).to_bytes(8, "little")
 
 
 def _numbers(values: ArrayLike) -> str:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import gzip
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +12,20 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._base.atomic import StrPath, atomic_path
-from ..._model.data import Grid, geometry_of, spatial_shape
+from ..._model.data import Grid, spatial_shape
 from .._files.paths import ending
-from .export import save_nifti, save_npy, save_nrrd, save_vti
+from .export import file_layout
 from .overwrite import refuse_overwriting
 
-_SAVERS = {".npy": save_npy, ".nrrd": save_nrrd, ".nii": save_nifti, ".nii.gz": save_nifti, ".vti": save_vti}
+_GRID_ENDINGS = (".npy", ".nrrd", ".nii", ".nii.gz", ".vti")
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")  # With their full-width forms.
 _ROWS_AT_ONCE = 1 << 14
 
 
 def check_grid_path(path: StrPath) -> None:
     """Raise ValueError unless `write_grid` knows the path's ending. Call it before long work."""
-    if ending(Path(path)) not in _SAVERS:
-        raise ValueError(f"cannot write {path}: the ending must be one of {', '.join(_SAVERS)}")
+    if ending(Path(path)) not in _GRID_ENDINGS:
+        raise ValueError(f"cannot write {path}: the ending must be one of {', '.join(_GRID_ENDINGS)}")
 
 
 def write_grid(path: StrPath, array: ArrayLike, like: Grid, *, name: str = "values") -> None:
@@ -41,8 +43,22 @@ def write_grid(path: StrPath, array: ArrayLike, like: Grid, *, name: str = "valu
     if values.shape != spatial_shape(like):
         raise ValueError(f"the array's shape {values.shape} is not the grid's, {spatial_shape(like)}")
     refuse_overwriting([path], like.sources)
-    with atomic_path(path) as temporary:
-        _SAVERS[ending(Path(path))](temporary, values, geometry_of(like), name)
+    end = ending(Path(path))
+    with atomic_path(path) as temporary, temporary.open("wb") as file:
+        if end == ".npy":
+            np.save(file, values, allow_pickle=False)
+            return
+        layout = file_layout(like, end.removesuffix(".gz"), values.dtype, name)
+        with _gzipped(file, end == ".nii.gz") as whole:
+            whole.write(layout.head)
+            with _gzipped(whole, layout.gzip) as body:
+                for layer in values.transpose(layout.axes):
+                    body.write(np.ascontiguousarray(layer, layout.dtype).data.cast("B"))
+            whole.write(layout.tail)
+
+
+def _gzipped(file: Any, wanted: bool) -> AbstractContextManager[Any]:
+    return gzip.GzipFile("", "wb", 1, file, 0) if wanted else nullcontext(file)
 
 
 def write_table(path: StrPath, columns: Mapping[str, ArrayLike]) -> None:

@@ -2,36 +2,61 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._model.geometry import Axis, from_spacing
-from ..._files.source import Sliceable, Source, Stored
-from ..._files.views import Converted, float_for
+from ...._model.geometry import Axis
+from ..._files.source import Sliceable
+from ..._files.views import Converted, float_for, whole
 
 Attributes = Mapping[str, Any]
-Coordinate = tuple[NDArray[Any], Attributes]
 
 _AXIS_NAMES = {
-    "x": r"n?x([_a-z]?|_\w+|dim)|r?lon(gitude)?(_\w+)?|nlon|west_east\w*|easting|xi_\w+|col(umn)?s?",
-    "y": r"n?y([_a-z]?|_\w+|dim)|r?lat(itude)?(_\w+)?|nlat|south_north\w*|northing|eta_\w+|rows?",
+    "x": r"n?x([_a-z]?|_\w+|dim)|r?lon(gitude)?(_\w+)?|nlon|west_east\w*|easting|xi_\w+|col(umn)?s?"
+    r"|grid_longitude|projection_x_coordinate",
+    "y": r"n?y([_a-z]?|_\w+|dim)|r?lat(itude)?(_\w+)?|nlat|south_north\w*|northing|eta_\w+|rows?"
+    r"|grid_latitude|projection_y_coordinate",
     "z": r"n?z([_a-z]?|_\w+|dim)|\w*lev(el)?s?|depth\w?|height|alt(itude)?"
-    r"|pressure|isobaric\w*|bottom_top\w*",
-    "m": r"t|(\w+_)?times?(_\w+)?|step|number|members?(_id)?|ens(emble)?(_?members?)?|reali[sz]ations?|runs?",
+    r"|(air_)?pressure|isobaric\w*|bottom_top\w*",
+    "t": r"t|(\w+_)?times?(_\w+)?|step",
+    "m": r"number|members?(_id)?|ens(emble)?(_?members?)?|reali[sz]ations?|runs?",
     "c": r"c|ch|channels?|bands?|comp(onents?)?|rgba?",
 }
-_DEGREES = {"degrees_east": "x", "degrees_north": "y"}
+_PRESSURES = r"[hk]?pa|mbar|millibars?|mb|d?bar"
+_AXIS_UNITS = {"x": r"degrees?_?e(ast)?", "y": r"degrees?_?n(orth)?", "z": _PRESSURES, "t": r"\w+ +since .+"}
+# What NetCDF leaves in cells that were masked or never written. In 8-bit types it counts as a value.
+_DEFAULT_FILLS = {
+    "i2": -32767, "u2": 65535, "i4": -(2**31) + 1, "u4": 2**32 - 1, "i8": -(2**63) + 2, "u8": 2**64 - 2,
+    "f4": 9.969209968386869e36, "f8": 9.969209968386869e36,
+}  # fmt: skip
+_MOST_BYTES_TO_SCAN = 1 << 28
 
 
-def _numbers(attributes: Attributes, *keys: str) -> list[Any]:
-    """The numbers under the keys. Attributes of text, which some files have there, do not count."""
-    arrays = [np.ravel(attributes[key]) for key in keys if key in attributes]
-    return [value for array in arrays if array.dtype.kind in "iuf" for value in array]
+def numbers(attributes: Attributes, *keys: str) -> list[Any]:
+    """The numbers under the keys, also where they are spelled as text."""
+    found: list[Any] = []
+    for array in (np.ravel(attributes[key]) for key in keys if key in attributes):
+        if array.dtype.kind in "iuf":
+            found += list(array)
+        else:
+            with suppress(ValueError):
+                found += list(np.array([text_of(value).removesuffix("f") for value in array], float))
+    return found
+
+
+def text_of(value: Any) -> str:
+    value = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
+    return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
+
+
+def word(attributes: Attributes, key: str) -> str:
+    return text_of(attributes.get(key, "")).strip()
 
 
 def masked(data: Sliceable, attributes: Attributes) -> Sliceable:
@@ -39,21 +64,24 @@ def masked(data: Sliceable, attributes: Attributes) -> Sliceable:
     stored = data.dtype.newbyteorder("=")
     if stored.kind not in "iuf":
         return data
-    unsigned = stored.kind == "i" and str(attributes.get("_Unsigned", "")).lower() == "true"
-    fills = [fill for fill in _numbers(attributes, "_FillValue", "missing_value") if not np.isnan(fill)]
-    scale, offset = [*_numbers(attributes, "scale_factor"), 1][0], [*_numbers(attributes, "add_offset"), 0][0]
+    meant = _meant_type(stored, attributes)
+    fills = [fill for fill in numbers(attributes, "_FillValue", "missing_value") if not np.isnan(fill)]
+    factors = {key: numbers(attributes, key)[:1] for key in ("scale_factor", "add_offset")}
+    scale, offset = [*factors["scale_factor"], 1][0], [*factors["add_offset"], 0][0]
     packed = scale != 1 or offset != 0
-    low, high = _valid_range(attributes, stored, packed)
-    if not (fills or packed or unsigned or low is not None or high is not None):
-        return data
-    dtype = float_for(np.result_type(stored, np.asarray(scale).dtype) if scale != 1 else stored)
+    low, high = _valid_range(attributes, stored, meant, packed)
+    if not (fills or packed or low is not None or high is not None):
+        return data if meant == stored else Converted(data, meant, lambda part: part.astype(meant))
+    # CF gives the unpacked values the type of these attributes.
+    dtype = np.result_type(float_for(stored), *(v[0].dtype for v in factors.values() if v and packed))
+    marks = [_as_meant(fill, stored, meant) for fill in fills]
 
     def convert(part: NDArray[Any]) -> NDArray[Any]:
-        with np.errstate(over="ignore"):
-            missing = np.isin(part, np.array(fills).astype(stored) if stored.kind == "f" else fills)
-        values = (part.astype(f"u{stored.itemsize}") if unsigned else part).astype(dtype)
-        if not unsigned:
-            missing |= (low is not None and part < low) | (high is not None and part > high)
+        raw = part.astype(meant, copy=False)
+        missing = (low is not None and raw < low) | (high is not None and raw > high)
+        for mark in marks:
+            missing = missing | (raw == mark)
+        values = raw.astype(dtype)
         values[missing] = np.nan
         if packed:
             values *= scale
@@ -63,68 +91,85 @@ def masked(data: Sliceable, attributes: Attributes) -> Sliceable:
     return Converted(data, dtype, convert)
 
 
-def _valid_range(attributes: Attributes, stored: np.dtype[Any], packed: bool) -> tuple[Any, Any]:
-    """The limits of the stored values. Limits of another type on packed data are in unpacked units."""
-    limits = _numbers(attributes, "valid_range")
+def _meant_type(stored: np.dtype[Any], attributes: Attributes) -> np.dtype[Any]:
+    """Classic NetCDF has no unsigned types, and marks signed ones instead."""
+    kind = {"true": "u", "false": "i"}.get(word(attributes, "_Unsigned").lower())
+    return np.dtype(f"{kind}{stored.itemsize}") if kind and stored.kind != "f" else stored
+
+
+def _as_meant(value: Any, stored: np.dtype[Any], meant: np.dtype[Any]) -> Any:
+    """An attribute's number as a cell would hold it: rounded as floats are, or with the sign reread."""
+    if stored.kind == "f":
+        with np.errstate(over="ignore"):
+            return stored.type(value)
+    if not float(value).is_integer():
+        return value
+    fits = np.iinfo(stored).min <= int(value) <= np.iinfo(stored).max
+    return np.array(int(value), stored).astype(meant) if fits else int(value)
+
+
+def _valid_range(
+    attributes: Attributes, stored: np.dtype[Any], meant: np.dtype[Any], packed: bool
+) -> list[Any]:
+    """The limits of the stored values. Floating-point limits on packed integers are in unpacked units."""
+    limits = numbers(attributes, "valid_range")
     if len(limits) != 2:
-        limits = [[*_numbers(attributes, key), None][0] for key in ("valid_min", "valid_max")]
-    low, high = (None if v is None or (packed and v.dtype.kind != stored.kind) else v for v in limits)
-    return low, high
+        limits = [[*numbers(attributes, key), None][0] for key in ("valid_min", "valid_max")]
+    return [
+        None
+        if limit is None or (packed and limit.dtype.kind == "f" and stored.kind != "f")
+        else _as_meant(limit, stored, meant)
+        for limit in limits
+    ]
 
 
-def text_of(value: Any) -> str:
-    return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
+def with_default_fill(data: Sliceable, attributes: Attributes) -> Attributes:
+    """With NetCDF's own fill value, where the variable names none.
+
+    Plain integers stay integers unless it occurs in them, or they are too many to look through first.
+    """
+    fill = _DEFAULT_FILLS.get(data.dtype.str[1:])
+    if fill is None or {"_FillValue", "_Unsigned"} & set(attributes):
+        return attributes
+    if data.dtype.kind != "f" and "scale_factor" not in attributes:
+        small = math.prod(data.shape) * data.dtype.itemsize <= _MOST_BYTES_TO_SCAN
+        # In a 16-bit picture the largest value is white.
+        if data.dtype.str[1:] == "u2" or (small and not (whole(data) == fill).any()):
+            return attributes
+    return {**attributes, "_FillValue": data.dtype.type(fill)}
 
 
 def referenced(attributes: Attributes) -> list[str]:
     """The names of the variables that only describe the one with these attributes."""
-    keys = ("coordinates", "bounds", "climatology", "grid_mapping")
-    return [name for key in keys for name in text_of(attributes.get(key, "")).split()]
+    keys = ("coordinates", "bounds", "climatology", "grid_mapping", "cell_measures")
+    return [name.rstrip(":") for key in keys for name in word(attributes, key).split()]
 
 
 def axis_role(name: str, attributes: Attributes) -> str:
-    stated = text_of(attributes.get("axis", "")).lower().replace("t", "m")
-    if stated in ("x", "y", "z", "m"):
+    """z, y, x, m (members or time), c (channels), or ? where neither its name nor its attributes tell."""
+    return _meaning(name, attributes).replace("t", "m")
+
+
+def _meaning(name: str, attributes: Attributes) -> str:
+    stated = word(attributes, "axis").lower()
+    if stated in ("x", "y", "z", "t"):
         return stated
-    named = next((role for role, words in _AXIS_NAMES.items() if re.fullmatch(words, name.lower())), "?")
-    return _DEGREES.get(text_of(attributes.get("units", "")), named)
+    clues = (
+        (_AXIS_UNITS, word(attributes, "units")),
+        (_AXIS_NAMES, name),
+        (_AXIS_NAMES, word(attributes, "standard_name")),
+    )
+    found = (
+        role for table, text in clues for role, words in table.items() if re.fullmatch(words, text.lower())
+    )
+    return next(found, "z" if "positive" in attributes else "?")
 
 
-def described(
-    data: Sliceable,
-    attributes: Attributes,
-    axis_names: Sequence[str],
-    coordinate: Callable[[str], Coordinate | None],
-    source: Source,
-) -> Stored:
-    """An array with what its attributes and its axes' names and coordinates say of it."""
-    values = masked(data, attributes)
-    if len(axis_names) != len(data.shape) or not all(axis_names):
-        return _with_spacing_attribute(values, attributes, source)
-    given = zip(map(coordinate, axis_names), data.shape, strict=True)
-    found = [c if c is not None and c[0].shape == (side,) else None for c, side in given]
-    roles = "".join(axis_role(name, c[1] if c else {}) for name, c in zip(axis_names, found, strict=True))
-    roles = "".join("?" if role in "zyx" and roles.count(role) > 1 else role for role in roles)
-    labels: dict[int, Sequence[str]] = {
-        axis: [text_of(value) for value in c[0]]
-        for axis, c in enumerate(found)
-        if c and roles[axis] not in "xy"
-    }
-    along = {
-        axis: Axis(axis_names[axis], None, c[0])
-        for axis, c in enumerate(found)
-        if c and c[0].dtype.kind in "iuf"
-    }
-    return Stored(values, roles, None, None, axis_names, labels, along)
-
-
-def _with_spacing_attribute(values: Sliceable, attributes: Attributes, source: Source) -> Stored:
-    ndim = len(values.shape)
-    for key in ("element_size_um", "spacing", "voxel_size"):
-        sizes = _numbers(attributes, key)
-        if len(sizes) in (2, 3) and len(sizes) == ndim:
-            if key != "element_size_um":
-                source.notes.append(f"Took the attribute {key!r} as the spacing in array order.")
-            geometry = from_spacing([float(str(size)) for size in sizes])
-            return Stored(values, "zyx"[-ndim:], replace(geometry, unit="um" if key.endswith("um") else None))
-    return Stored(values)
+def axis_of(name: str, values: NDArray[Any] | None, attributes: Attributes) -> Axis:
+    """An axis with its coordinates, if they are numbers, and what their attributes say."""
+    unit, meaning = word(attributes, "units") or None, _meaning(name, attributes)
+    sinks = re.fullmatch(_PRESSURES, (unit or "").lower()) or name.lower().startswith("depth")
+    positive = word(attributes, "positive").lower() or ("down" if sinks else "up")
+    values = values if values is not None and values.dtype.kind in "iuf" else None
+    calendar = word(attributes, "calendar") or None
+    return Axis(name, unit, values, meaning == "t", meaning == "z" and positive == "down", calendar=calendar)

@@ -4,36 +4,45 @@ from __future__ import annotations
 
 import posixpath
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...._model.data import Points
-from ..._files.binary import MAP_FROM_BYTES, plain_array, require_payload, require_room
+from ..._files.binary import MAP_FROM_BYTES, plain_array, require_payload
 from ..._files.source import Sliceable, Source, Stored
 from ..._selecting.fields import choose
-from ..._selecting.variable import Variable
+from ..foreign import refuse_unless_field
 from ..format import Format, Library
-from .conventions import Coordinate, described, referenced, text_of
+from .conventions import Attributes, text_of, with_default_fill, word
+from .labelled import Labelled, variables_of
 
 h5py = Library("h5py")
 
 _ONLY_A_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
+# Files that hold a domain in many blocks, by a name or an attribute at their top.
+_FOREIGN = {
+    "Grid00000001": ("an Enzo output", "yt"),
+    "Chombo_global": ("a Chombo or AMReX plot file", "yt"),
+    "refine level": ("a FLASH output", "yt"),
+    "MeshBlockSize": ("an Athena++ output", "yt"),
+    "gridded_data_format": ("a GDF file", "yt"),
+    "Tree/LBIdx": ("a GAMER output", "yt"),
+    "CGNSLibraryVersion": ("a CGNS file", "pyvista"),
+}
 
 
 def load(source: Source) -> Stored | Points:
     file = source.resources.enter_context(h5py.File(source.path, "r"))
-    found = datasets(file)
     if "pandas_type" in {key for group in file.values() if group is not None for key in group.attrs}:
         raise ValueError("it is a pandas store, whose column names may be pickled; save the table as CSV")
-    auxiliary = {name for dataset in found.values() for name in referenced(_attributes(dataset))}
-    variables = {}
-    for name, one in found.items():
-        describes = one.is_scale or (posixpath.basename(name) in auxiliary and one.ndim > 1)
-        variables[name] = Variable(one.shape, one.dtype, partial(_open, one, source), describes)
-    return choose(variables, source)
+    for mark, (name, library) in _FOREIGN.items():
+        if mark in file or mark in file.attrs:
+            refuse_unless_field(name, library, source)
+    of_file = attributes_of(file)
+    arrays = {path: _labelled(one, "_NCProperties" in of_file) for path, one in datasets(file).items()}
+    return choose(variables_of(arrays, of_file, source), source)
 
 
 def datasets(group: Any, prefix: str = "", above: tuple[Any, ...] = ()) -> dict[str, Any]:
@@ -62,11 +71,11 @@ def _data_files(dataset: Any) -> list[Path]:
     return [Path(name) if Path(name).is_file() else folder / name for name in names if name != "."]
 
 
-def _attributes(dataset: Any) -> dict[str, Any]:
+def attributes_of(item: Any) -> dict[str, Any]:
     attributes = {}
-    for key in dataset.attrs:
+    for key in item.attrs:
         with suppress(OSError, TypeError):  # Of a type that NumPy lacks.
-            attributes[key] = dataset.attrs[key]
+            attributes[key] = item.attrs[key]
     return attributes
 
 
@@ -95,18 +104,39 @@ def _load_filters(name: str) -> None:
         raise ValueError(f"it is compressed with the filter {name!r}; run pip install hdf5plugin") from None
 
 
-def _open(dataset: Any, source: Source) -> Stored:
-    scales = {axis.label or posixpath.basename(axis[0].name): axis[0] for axis in dataset.dims if len(axis)}
-    names = [axis.label or (posixpath.basename(axis[0].name) if len(axis) else "") for axis in dataset.dims]
+def _labelled(dataset: Any, is_netcdf: bool) -> Labelled:
+    attributes = attributes_of(dataset)
 
-    def coordinate(name: str) -> Coordinate | None:
-        scale = scales.get(name)
-        if scale is None or text_of(scale.attrs.get("NAME", "")).startswith(_ONLY_A_DIMENSION):
-            return None
-        require_room(scale.shape, scale.dtype)
-        return np.asarray(scale[()]), _attributes(scale)
+    def open() -> tuple[Sliceable, Attributes]:
+        data = contents(dataset)
+        return data, with_default_fill(data, attributes) if is_netcdf else attributes
 
-    return described(contents(dataset), _attributes(dataset), names, coordinate, source)
+    if word(attributes, "NAME").startswith(_ONLY_A_DIMENSION):  # It has a length, and no values.
+        return Labelled((0,), dataset.dtype, {}, (), open)
+    scales = tuple(_scale(axis) for axis in dataset.dims)
+    names = tuple(
+        axis.label or posixpath.basename(path) for axis, path in zip(dataset.dims, scales, strict=True)
+    )
+    if dataset.ndim == 1 and dataset.is_scale:
+        names = (posixpath.basename(dataset.name),)
+    return Labelled(dataset.shape, dataset.dtype, attributes, _nexus_axes(dataset) or names, open, scales)
+
+
+def _scale(axis: Any) -> str:
+    with suppress(
+        RuntimeError, IndexError, KeyError, OSError
+    ):  # Tools that copy datasets break the references.
+        return str(axis[0].name or "").lstrip("/")
+    return ""
+
+
+def _nexus_axes(dataset: Any) -> tuple[str, ...]:
+    """NeXus names the axes of a group's main dataset in the group."""
+    group = dataset.parent.attrs
+    if "axes" not in group or word(group, "signal") != posixpath.basename(dataset.name):
+        return ()
+    names = tuple(text_of(name).strip(".") for name in np.ravel(group["axes"]))
+    return names if len(names) == dataset.ndim else ()
 
 
 SIGNATURE = rb"\x89HDF\r\n\x1a\n"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -12,87 +13,66 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ...._model.data import Points
-from ..._files.binary import require_room
-from ..._files.source import Source, Stored
-from ..._files.views import whole
+from ..._files.source import Sliceable, Source, Stored
 from ..._selecting.fields import choose
-from ..._selecting.variable import Variable
+from ..foreign import refuse_unless_field
 from ..format import Format, Library
-from .conventions import Coordinate, described, masked, referenced
+from .conventions import Attributes, masked, with_default_fill
+from .labelled import Labelled, variables_of
 
 netcdf4 = Library("netCDF4")
 
-_MOST_BYTES_TO_SCAN = 1 << 28
 _CLASSIC_SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}  # By type code.
 
 
 def load(source: Source) -> Stored | Points:
-    _check_classic_size(source.path)
+    root = open_root(source.path, source)
+    if "api_version" in root.ncattrs() and "num_nodes" in root.dimensions:
+        refuse_unless_field("an Exodus mesh", "pyvista or meshio", source)
+    return choose(variables_of(dict(_walk(root, "")), attributes_of(root), source), source)
+
+
+def open_root(path: Path, source: Source) -> Any:
+    """The file, open for as long as `source` is, with its values as they are stored."""
+    _check_classic_size(path)
     # An absolute path, since the library would take a name like http://host for an address.
-    root: Any = source.resources.enter_context(netcdf4.Dataset(source.path.absolute()))
+    root = source.resources.enter_context(netcdf4.Dataset(path.absolute()))
     root.set_auto_maskandscale(False)
-    found = dict(_walk(root, ""))
-    auxiliary = {name for variable in found.values() for name in referenced(_attributes(variable))}
-    variables = {}
-    for name, one in found.items():
-        describes = one.dimensions == (one.name,) or (one.name in auxiliary and one.ndim > 1)
-        dtype = np.dtype(one.dtype if _holds_numbers(one) else object)
-        variables[name] = Variable(one.shape, dtype, partial(_open, one, source), describes)
-    return choose(variables, source)
+    root.set_auto_chartostring(False)
+    return root
 
 
-def _walk(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
-    for name, variable in group.variables.items():
-        yield prefix + name, variable
+def unpacked(variable: Any) -> Sliceable:
+    """A variable of `open_root`, with NaN for its missing values."""
+    return masked(*_open(variable))
+
+
+def attributes_of(item: Any) -> Attributes:
+    attributes = {}
+    for key in item.ncattrs():
+        with suppress(KeyError):  # Of a type that the library lacks.
+            attributes[key] = item.getncattr(key)
+    return attributes
+
+
+def _walk(group: Any, prefix: str) -> Iterator[tuple[str, Labelled]]:
+    for name, one in group.variables.items():
+        dtype = np.dtype(one.dtype if _is_plain(one) else object)
+        yield (
+            prefix + name,
+            Labelled(one.shape, dtype, attributes_of(one), one.dimensions, partial(_open, one)),
+        )
     for name, inner in group.groups.items():
         yield from _walk(inner, f"{prefix}{name}/")
 
 
-def _holds_numbers(variable: Any) -> bool:
+def _is_plain(variable: Any) -> bool:
     return isinstance(variable.datatype, np.dtype | netcdf4.EnumType)
 
 
-def _default_fill(variable: Any) -> Any:
-    """What cells hold that were masked or never written, where the variable names no fill value."""
-    return netcdf4.default_fillvals.get(variable.dtype.str[1:])
-
-
-def _attributes(variable: Any) -> dict[str, Any]:
-    attributes = {key: variable.getncattr(key) for key in variable.ncattrs()}
-    wide = _holds_numbers(variable) and variable.dtype.itemsize > 1
-    if wide and (variable.dtype.kind == "f" or "scale_factor" in attributes):
-        attributes.setdefault("_FillValue", _default_fill(variable))
-    return attributes
-
-
-def _open(variable: Any, source: Source) -> Stored:
-    if not _holds_numbers(variable):
-        raise ValueError(f"its variable {variable.name!r} holds text or records, not numbers")
-    attributes = _attributes(variable)
-    if not {"_FillValue", "_Unsigned"} & set(attributes) and _may_have_unwritten_integers(variable):
-        attributes["_FillValue"] = _default_fill(variable)
-    coordinate = partial(_coordinate, variable.group())
-    return described(variable, attributes, variable.dimensions, coordinate, source)
-
-
-def _may_have_unwritten_integers(variable: Any) -> bool:
-    """Integers stay integers unless the default fill occurs, or they are too many to look through first."""
-    if variable.dtype.str[1:] not in ("i2", "i4", "i8", "u4", "u8"):  # For others it is an ordinary value.
-        return False
-    size = math.prod(variable.shape) * variable.dtype.itemsize
-    return size > _MOST_BYTES_TO_SCAN or bool((whole(variable) == _default_fill(variable)).any())
-
-
-def _coordinate(group: Any, name: str) -> Coordinate | None:
-    while group is not None and name not in group.variables:
-        group = group.parent
-    if group is None:
-        return None
-    variable = group.variables[name]
-    attributes = _attributes(variable)
-    require_room(variable.shape, np.float64)
-    packing = {key: value for key, value in attributes.items() if key in ("scale_factor", "add_offset")}
-    return whole(masked(variable, packing) if packing else variable), attributes
+def _open(variable: Any) -> tuple[Sliceable, Attributes]:
+    attributes = attributes_of(variable)
+    return variable, with_default_fill(variable, attributes) if _is_plain(variable) else attributes
 
 
 def _check_classic_size(path: Path) -> None:
@@ -156,4 +136,6 @@ class _ClassicHeader:
 
 
 _SIGNATURE = rb"CDF[\1\2\5]|\x89HDF\r\n\x1a\n"
-FORMAT = Format("NetCDF", load, ".nc .nc4 .cdf", _SIGNATURE, needs=("netCDF4", "netcdf"), kin=("HDF5",))
+FORMAT = Format(
+    "NetCDF", load, ".nc .nc4 .cdf", _SIGNATURE, needs=("netCDF4", "netcdf"), kin=("HDF5",), y_up=True
+)

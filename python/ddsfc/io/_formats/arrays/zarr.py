@@ -8,24 +8,20 @@ import posixpath
 import struct
 import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import replace
-from functools import partial
+from contextlib import closing, suppress
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...._model.data import Points
-from ...._model.geometry import Axis
-from ..._files.binary import require_room
-from ..._files.source import Source, Stored
-from ..._files.views import whole
+from ..._files.source import Sliceable, Source, Stored
 from ..._selecting.fields import choose
-from ..._selecting.variable import Variable
 from ..format import Format, Library
-from .conventions import Coordinate, described, referenced
+from . import ome
+from .conventions import Attributes
+from .labelled import Labelled, variables_of
 
 zarr = Library("zarr")
 
@@ -48,19 +44,11 @@ def load(source: Source) -> Stored | Points:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # About stray files in the store, and codecs that are not standard.
         root = zarr.open(store, path=inner, mode="r")
-        found = {"": (root, None)} if hasattr(root, "shape") else dict(_walk(root, ""))
-    arrays = {name: array for name, (array, _) in found.items()}
-    auxiliary = {name for array in arrays.values() for name in referenced(array.attrs)}
-    variables = {}
-    for name, (array, scales) in found.items():
-        base = posixpath.basename(name)
-        coarser = scales is not None and scales["datasets"][0]["path"] != scales["level"]
-        describes = _axis_names(array) == [base] or (base in auxiliary and array.ndim > 1)
-        opener = partial(_open, array, arrays, posixpath.dirname(name), scales, source)
-        variables[name] = Variable(
-            array.shape, array.dtype, opener, coarser or describes or name.startswith("labels/")
-        )
-    return choose(variables, source)
+        groups, found = ({}, {"": root}) if hasattr(root, "shape") else _contents(root)
+    arrays = {path: _labelled(array) for path, array in found.items()}
+    variables = variables_of(arrays, groups.get("", {}), source)
+    pyramids = groups if found.keys() != {""} else _pyramids_above(source.path)
+    return choose(ome.with_levels(variables, arrays, pyramids, source), source)
 
 
 def _zipped_folder(path: Path) -> str | None:
@@ -70,19 +58,42 @@ def _zipped_folder(path: Path) -> str | None:
         return min((folder for folder, name in entries if name in _MARKS), key=len, default="") or None
 
 
-def _walk(group: Any, prefix: str) -> Iterator[tuple[str, tuple[Any, dict[str, Any] | None]]]:
-    """Each array by path, with OME's description of the pyramid if it is a level of one."""
-    pyramid = (group.attrs.get("ome", group.attrs).get("multiscales") or [{}])[0]
-    levels = [level["path"] for level in pyramid.get("datasets", ())]
-    for name, array in sorted(group.arrays(), key=lambda item: item[0]):
-        yield prefix + name, (array, {**pyramid, "level": name} if name in levels else None)
-    for name, inner in sorted(group.groups(), key=lambda item: item[0]):
-        yield from _walk(inner, f"{prefix}{name}/")
+def _contents(group: Any, path: str = "") -> tuple[dict[str, Attributes], dict[str, Any]]:
+    """The attributes of all groups, and all arrays, by path."""
+    groups: dict[str, Attributes] = {path: dict(group.attrs)}
+    arrays = {posixpath.join(path, name): array for name, array in sorted(group.arrays(), key=itemgetter(0))}
+    for name, inner in sorted(group.groups(), key=itemgetter(0)):
+        more_groups, more_arrays = _contents(inner, posixpath.join(path, name))
+        groups |= more_groups
+        arrays |= more_arrays
+    for level in ome.level_paths(groups[path]):  # The folders on the way to a level need not be groups.
+        if posixpath.join(path, level) not in arrays and (array := group.get(level)) is not None:
+            arrays[posixpath.join(path, level)] = array
+    return groups, arrays
 
 
-def _axis_names(array: Any) -> list[str]:
+def _pyramids_above(array: Path) -> dict[str, Attributes]:
+    """For one level that is opened by its own folder: the groups above it, by their path from there."""
+    groups: dict[str, Attributes] = {}
+    for depth, folder in enumerate(array.absolute().parents[:2], 1):
+        for name in (".zattrs", "zarr.json"):
+            with suppress(OSError, ValueError, AttributeError):
+                content = json.loads((folder / name).read_bytes())
+                own = "/".join(array.absolute().parts[-depth:])
+                groups |= ome.seen_from(own, content.get("attributes", content))
+    return groups
+
+
+def _labelled(array: Any) -> Labelled:
+    attributes = dict(array.attrs)
     named = getattr(getattr(array, "metadata", None), "dimension_names", None)
-    return list(named or array.attrs.get("_ARRAY_DIMENSIONS", ()))
+    names = tuple(name or "" for name in named or attributes.get("_ARRAY_DIMENSIONS", ()))
+
+    def open() -> tuple[Sliceable, Attributes]:
+        _refuse_pickle(array)
+        return array, _with_fill(array, attributes)
+
+    return Labelled(array.shape, np.dtype(array.dtype), attributes, names, open)
 
 
 def _refuse_pickle(array: Any) -> None:
@@ -93,44 +104,16 @@ def _refuse_pickle(array: Any) -> None:
         raise ValueError("its chunks are pickled, and pickles are never loaded")
 
 
-def _attributes(array: Any) -> dict[str, Any]:
+def _with_fill(array: Any, attributes: Attributes) -> Attributes:
     """With the fill value where xarray keeps it: in format 2 the array's own, in format 3 as base64."""
-    attributes = dict(array.attrs)
     fill = attributes.get("_FillValue")
-    if isinstance(fill, str) and len(fill) == 12:
-        attributes["_FillValue"] = struct.unpack("<d", base64.b64decode(fill))[0]
-    elif fill is None and "_ARRAY_DIMENSIONS" in attributes and array.fill_value:
-        attributes["_FillValue"] = array.fill_value
-    return attributes
-
-
-def _open(
-    array: Any, arrays: dict[str, Any], group: str, pyramid: dict[str, Any] | None, source: Source
-) -> Stored:
-    def coordinate(name: str) -> Coordinate | None:
-        values = arrays.get(posixpath.join(group, name))
-        if values is None or np.dtype(values.dtype).hasobject:
-            return None
-        _refuse_pickle(values)
-        require_room(values.shape, values.dtype)
-        return whole(values), values.attrs
-
-    _refuse_pickle(array)
-    if pyramid is None:
-        return described(array, _attributes(array), _axis_names(array), coordinate, source)
-    names = [axis if isinstance(axis, str) else axis["name"] for axis in pyramid.get("axes", "tczyx")]
-    level = next(level for level in pyramid["datasets"] if level["path"] == pyramid["level"])
-    maps = {step["type"]: step.get(step["type"]) for step in level.get("coordinateTransformations", ())}
-    places = zip(
-        maps.get("translation") or [0] * array.ndim, maps.get("scale") or [1] * array.ndim, strict=True
-    )
-    return replace(
-        described(array, {}, names, lambda name: None, source),
-        along={
-            a: Axis(names[a], None, t + s * np.arange(array.shape[a]), step=s)
-            for a, (t, s) in enumerate(places)
-        },
-    )
+    if isinstance(fill, str) and len(fill) == 12 and fill.endswith("="):
+        fill = struct.unpack("<d", base64.b64decode(fill))[0]
+    elif fill is None and "_ARRAY_DIMENSIONS" in attributes:
+        # 0 is also zarr's default, and an axis that starts at 0 has no gap there.
+        is_axis = attributes["_ARRAY_DIMENSIONS"] == [posixpath.basename(array.path)]
+        fill = None if is_axis and not array.fill_value else array.fill_value
+    return attributes if fill is None else {**attributes, "_FillValue": fill}
 
 
 FORMAT = Format("Zarr", load, ".zarr .zarr.zip", needs=("zarr", "zarr"), marks=_MARKS)

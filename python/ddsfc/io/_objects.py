@@ -1,0 +1,186 @@
+"""The adapter from other libraries' objects to a Grid or Points. It imports none of those libraries.
+
+An object's library is in `sys.modules` already, or the object could not exist.
+"""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.errors import listing
+from .._model.data import Grid, Points
+from .._model.geometry import TO_LPS, Axis, Geometry
+from .._model.given import ADAPTERS, columns, is_frame
+from ._files.options import Options
+from ._files.source import Source, Stored
+from ._formats.arrays.conventions import Attributes, axis_of, axis_role, text_of, word
+from ._selecting.arrange import to_grid
+from ._selecting.names import position_columns
+from ._selecting.particles import assemble
+
+Coordinate = tuple[NDArray[Any] | None, Attributes]
+
+_TIME_UNITS = {"days": "D", "hours": "h", "minutes": "m", "seconds": "s"}
+
+
+def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | Points | None:
+    if _is(data, "xarray", "Dataset"):
+        if len(data.data_vars) != 1:
+            raise TypeError(f"take one variable of the Dataset: {listing(map(str, data.data_vars))}")
+        data = next(iter(data.data_vars.values()))
+    if _is(data, "xarray", "DataArray"):
+        found = [_xarray_coordinate(data, name) for name in data.dims]
+        grid = _named(np.asarray(data.values), list(map(str, data.dims)), found, members, channel_axis)
+        return replace(grid, name=data.name and str(data.name), unit=word(data.attrs, "units") or None)
+    if _is(data, "netCDF4", "Variable"):
+        found = [_netcdf_coordinate(data.group(), name) for name in data.dimensions]
+        grid = _named(data[...], data.dimensions, found, members, channel_axis)
+        return replace(grid, name=data.name, unit=word(data.__dict__, "units") or None)
+    if _is(data, "SimpleITK", "Image"):
+        return _itk_image(data, members)
+    if _is(data, "nibabel.spatialimages", "SpatialImage"):
+        return to_grid(_nibabel_image(data), _source(data), members=members or None)
+    if _is(data, "vtkmodules.vtkCommonDataModel", "vtkDataSet"):
+        return _vtk_data_set(data)
+    return _frame(data) if is_frame(data) else None
+
+
+def _is(data: object, module: str, name: str) -> bool:
+    return isinstance(data, getattr(sys.modules.get(module), name, ()))
+
+
+def _source(data: object, **options: Any) -> Source:
+    return Source(Path(f"the {type(data).__name__}"), Options(**options), ExitStack())
+
+
+def _named(
+    values: NDArray[Any],
+    names: Sequence[str],
+    found: list[Coordinate],
+    members: bool | None,
+    channel_axis: int | None,
+) -> Grid:
+    """An array whose axes have names. They stay in its own order, which is what its indices go by."""
+    roles = [axis_role(name, attributes) for name, (_, attributes) in zip(names, found, strict=True)]
+    axes = [axis_of(name, *coordinate) for name, coordinate in zip(names, found, strict=True)]
+    if members and "m" in roles[1:] and roles[0] != "m":
+        other = names[roles.index("m")]
+        warnings.warn(
+            f"the members are taken from the first dimension, {names[0]!r}, and not from {other!r}; "
+            f"move that to the front, as xarray's transpose({other!r}, ...) does",
+            stacklevel=5,
+        )
+    channel = None if channel_axis is None else channel_axis % len(names)
+    space = [axis for axis in range(len(names)) if axis != channel]
+    along = {} if channel is None else {"c": axes[channel]}
+    labels = None
+    if space[:1] == [0] and (members or (members is None and (roles[0] == "m" or len(space) > 3))):
+        along["m"] = axes[space.pop(0)]
+        labels = tuple(map(text_of, range(len(values)) if found[0][0] is None else found[0][0]))
+    if len(space) not in (2, 3):
+        return Grid(values, (), channel, members=labels)
+    letters = "zyx"[-len(space) :]
+    stated = "".join(roles[axis] for axis in space)
+    letters = stated if sorted(stated) == sorted(letters) else letters
+    geometry = Geometry.from_axes({letter: axes[axis] for letter, axis in zip(letters, space, strict=True)})
+    y_up = any(roles[axis] == "y" and axes[axis].values is not None for axis in space)
+    geometry = replace(geometry, along={**geometry.along, **along}, y_up=y_up)
+    return Grid(values, geometry.spacing, channel, members=labels, geometry=geometry)
+
+
+def _xarray_coordinate(array: Any, name: object) -> Coordinate:
+    if name not in array.coords:
+        return None, {}
+    values, attributes = np.asarray(array.coords[name].values), array.coords[name].attrs
+    if values.dtype.kind not in "mM" or not len(values):
+        return values, attributes
+    # Dates become numbers again, in the largest unit in which all are whole.
+    spans = values - values[0] if values.dtype.kind == "M" else values
+    counts = {unit: spans / np.timedelta64(1, code) for unit, code in _TIME_UNITS.items()}  # type: ignore[call-overload]
+    unit = next((unit for unit, count in counts.items() if not (count % 1).any()), "seconds")
+    since = (
+        f" since {np.datetime_as_string(values[0], 's').replace('T', ' ')}"
+        if values.dtype.kind == "M"
+        else ""
+    )
+    return counts[unit], {"units": unit + since, "axis": "T"}
+
+
+def _netcdf_coordinate(group: Any, name: str) -> Coordinate:
+    while group is not None and name not in group.variables:
+        group = group.parent
+    if group is None or group.variables[name].dimensions != (name,):
+        return None, {}
+    values = group.variables[name][...]
+    return None if np.ma.is_masked(values) else np.asarray(values), group.variables[name].__dict__
+
+
+def _itk_image(image: Any, members: bool | None) -> Grid:
+    """In the order of GetArrayFromImage, with all its axes."""
+    values, ndim = sys.modules["SimpleITK"].GetArrayFromImage(image), image.GetDimension()
+    channel = ndim if values.ndim > ndim else None
+    labels = tuple(map(str, range(len(values)))) if ndim > 3 or members else None
+    if ndim > 4 or (labels and ndim < 4):
+        return Grid(values, (), channel, members=labels)
+    direction = np.reshape(image.GetDirection(), (ndim, ndim))[:3, :3]
+    geometry = Geometry.aligned(image.GetSpacing()[:3], image.GetOrigin()[:3], direction)
+    geometry = replace(geometry, space="LPS" if ndim > 2 else None)
+    return Grid(values, geometry.spacing, channel, members=labels, geometry=geometry)
+
+
+def _nibabel_image(image: Any) -> Stored:
+    """As `ddsfc.read` gives its file: (z, y, x), which is the reverse of nibabel's order."""
+    values, header = np.asarray(image.dataobj).T, image.header
+    roles, ndim = "xyzmc??"[: values.ndim][::-1], min(values.ndim, 3)
+    if values.dtype.names:  # RGB and RGBA.
+        values, roles = np.stack([values[name] for name in values.dtype.names], axis=-1), roles + "c"
+    zooms = [float(str(size)) for size in header.get_zooms()]
+    length, time = header.get_xyzt_units() if hasattr(header, "get_xyzt_units") else ("mm", "unknown")
+    codes = (int(header["qform_code"]), int(header["sform_code"])) if hasattr(header, "get_qform") else None
+    # An image that was made with an affine has codes, and one without any gets nibabel's guess.
+    if image.affine is None or codes == (0, 0):
+        geometry = Geometry.aligned(zooms[:ndim])
+    else:
+        affine = image.affine[:3] * TO_LPS["RAS"][:, None]
+        geometry = replace(Geometry.from_steps(affine[:, :3], affine[:, 3], ndim), space="RAS")
+    unit = {"unknown": None, "meter": "m", "micron": "um"}.get(length, length)
+    stored = Stored(values, roles, replace(geometry, unit=unit, y_up=True, nifti_codes=codes))
+    if "m" in roles and (unit := {"sec": "s", "msec": "ms", "usec": "us"}.get(time)):
+        times = zooms[3] * np.arange(values.shape[roles.index("m")])
+        stored.along[roles.index("m")] = Axis("time", unit, times, is_time=True)
+    return stored
+
+
+def _vtk_data_set(data_set: Any) -> Grid | Points:
+    from ._formats.vtk.dataset import from_dataset
+
+    # Of several arrays on a grid, VTK's own filters take the active one.
+    active = data_set.GetPointData().GetScalars() or data_set.GetCellData().GetScalars()
+    field = active.GetName() if active is not None and hasattr(data_set, "GetExtent") else None
+    source = _source(data_set, field=field or None)
+    content = from_dataset(data_set, source)
+    if isinstance(content, Points):
+        return content
+    content.geometry = content.geometry and replace(content.geometry, y_up=True)
+    return to_grid(content, source)
+
+
+def _frame(frame: Any) -> Points | None:
+    """The columns of numbers, if some of them are named as positions."""
+    series = {str(name): one for name, one in frame.items() if one.dtype.kind in "biuf"}
+    readers = {name: partial(np.asarray, columns(one)) for name, one in series.items()}
+    positions = position_columns(readers)
+    return assemble(readers, positions, _source(frame)) if positions else None
+
+
+ADAPTERS.append(adapt)
