@@ -17,9 +17,8 @@ Contact::Contact(const CurveView& curve) : length_(curve.length) {
 
 bool Contact::touch(Index begin, Index cut, Index end) {
     if (!neighbours_) return true;
-    const Index next = neighbours_->item_at(cut);
-    if (neighbours_->any(neighbours_->item_at(cut - 1), [&](Index item) { return item == next; }))
-        return true;
+    if (neighbours_->adjacent(neighbours_->item_at(cut - 1), neighbours_->item_at(cut))) return true;
+    if (end - begin == 2) return false;
     if (places_.empty() && wide_places_.empty()) find_places();
     if (std::min(cut - begin, end - cut) < kLeastRemembered) return search({begin, cut}, {cut, end});
 

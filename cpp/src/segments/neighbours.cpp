@@ -26,6 +26,7 @@ Neighbours::Neighbours(const CurveView& curve) {
     for (Index axis = ndim - 1; axis >= 0 && !is_graph; --axis) {
         const bool wraps = std::count(curve.periodic.begin(), curve.periodic.end(), axis) > 0;
         axes_.push_back({curve.shape[axis], items_, wraps});
+        wraps_ |= wraps;
         items_ *= curve.shape[axis];
     }
     items_ = all;

@@ -1,6 +1,7 @@
 // Which items of a curve touch, for grids and graphs alike.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "ddsfc/segments.hpp"
@@ -27,8 +28,9 @@ public:
         }
         Index rest = item;
         for (const Axis& axis : axes_) {
-            const Index at = rest % axis.side, across = (axis.side - 1) * axis.stride;
-            rest /= axis.side;
+            const Index higher = quotient(rest, axis.side), at = rest - higher * axis.side;
+            const Index across = (axis.side - 1) * axis.stride;
+            rest = higher;
             if (at > 0 ? found(item - axis.stride) : axis.wraps && found(item + across)) return true;
             if (at + 1 < axis.side ? found(item + axis.stride) : axis.wraps && found(item - across))
                 return true;
@@ -36,7 +38,26 @@ public:
         return false;
     }
 
+    bool adjacent(Index a, Index b) const {
+        // Most pairs of cells are settled by their distance in C order, with at most one division.
+        const Index low = std::min(a, b), gap = std::max(a, b) - low;
+        if (!axes_.empty() && !wraps_) {
+            for (const Axis& axis : axes_) {
+                if (gap != axis.stride || axis.side == 1) continue;
+                const Index span = axis.side * axis.stride;
+                return low - quotient(low, span) * span + gap < span;
+            }
+            return false;
+        }
+        return any(a, [&](Index item) { return item == b; });
+    }
+
 private:
+    /// Many processors divide 32 bits several times as fast as 64.
+    static Index quotient(Index a, Index b) {
+        return (a | b) >> 32 ? a / b : Index{static_cast<std::uint32_t>(a) / static_cast<std::uint32_t>(b)};
+    }
+
     struct Axis {
         Index side, stride;
         bool wraps;
@@ -47,6 +68,7 @@ private:
     const std::int32_t* narrow_ = nullptr;
     const std::int64_t* wide_ = nullptr;
     Index items_ = 1;
+    bool wraps_ = false;
     std::vector<Axis> axes_;  ///< A grid's, the fastest first.
     /// A node's neighbours are `adjacent_` from its entry in `first_` to the next.
     std::vector<Index> first_, adjacent_;
