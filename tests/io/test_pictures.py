@@ -131,3 +131,69 @@ def test_planes_that_are_channels_only_by_default_are_slices(tmp_path, volume, o
     grid = ddsfc.read(tmp_path / "v.tif")
     np.testing.assert_array_equal(grid.data, volume if are_slices else np.moveaxis(volume, 0, -1))
     assert grid.notes
+
+
+@pytest.mark.parametrize("greatest", [15, 255, 4095, 65535])
+@pytest.mark.parametrize("kind", [2, 3, 5, 6])
+def test_pnm_keeps_its_counts(tmp_path, kind, greatest):
+    shape = (9, 11, 3) if kind in (3, 6) else (9, 11)
+    pixels = np.random.default_rng(0).integers(0, greatest, shape).astype(np.min_scalar_type(greatest))
+    text = " ".join(map(str, pixels.flat)).encode()
+    content = text if kind < 5 else pixels.astype(pixels.dtype.newbyteorder(">")).tobytes()
+    (tmp_path / "p.pnm").write_bytes(f"P{kind} # 1 2\n11\t9\n#\n{greatest}\n".encode() + content)
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "p.pnm").data, pixels, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "mode"), [("p.pbm", "1"), ("p.pgm", "L"), ("p.pgm", "I;16"), ("p.ppm", "RGB")]
+)
+def test_pnm_from_pillow_gives_its_values(tmp_path, name, mode):
+    image = Image.fromarray(RGB).convert("L" if mode == "I;16" else mode).convert(mode)
+    image.save(tmp_path / name)
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / name).data, image)
+
+
+def test_an_animated_png_keeps_16_bits(tmp_path, volume):
+    (tmp_path / "p.png").write_bytes(imagecodecs.apng_encode(volume))
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "p.png").data, volume)
+
+
+def test_ome_units_that_differ_by_axis_become_that_of_x(tmp_path, volume):
+    sizes = {"PhysicalSizeX": 0.3, "PhysicalSizeY": 0.002, "PhysicalSizeYUnit": "mm"}
+    sizes |= {"PhysicalSizeZ": 800, "PhysicalSizeZUnit": "nm", "TimeIncrement": 5, "TimeIncrementUnit": "min"}
+    tifffile.imwrite(tmp_path / "a.ome.tif", np.stack([volume] * 2), metadata={"axes": "TZYX", **sizes})
+    grid = ddsfc.read(tmp_path / "a.ome.tif")
+    assert (grid.spacing, list(grid.times)) == ((0.8, 2, 0.3), [0, 5])
+    assert grid.units == {"time": "min", "z": "um", "y": "um", "x": "um"}
+
+
+def test_ome_planes_give_their_own_times(tmp_path, volume):
+    times = [0, 1, 2.5, 7, 8]
+    tifffile.imwrite(tmp_path / "a.ome.tif", volume, metadata={"axes": "TYX", "Plane": {"DeltaT": times}})
+    assert list(ddsfc.read(tmp_path / "a.ome.tif").times) == times
+
+
+def test_imagej_gives_units_by_axis_an_origin_and_times(tmp_path, volume):
+    metadata = {"axes": "TZYX", "unit": "\\u00B5m", "yunit": "mm", "zunit": "nm", "spacing": 800}
+    metadata |= {"xorigin": 4, "finterval": 0.5}
+    tifffile.imwrite(
+        tmp_path / "a.tif", np.stack([volume] * 2), imagej=True, resolution=(2, 500), metadata=metadata
+    )
+    grid = ddsfc.read(tmp_path / "a.tif")
+    assert (grid.spacing, tuple(grid.origin), list(grid.times)) == ((0.8, 2, 0.5), (-2, 0, 0), [0, 0.5])
+
+
+def test_units_that_cannot_be_compared_get_a_note(tmp_path, volume):
+    metadata = {"axes": "ZYX", "unit": "um", "zunit": "eV", "spacing": 3}
+    tifffile.imwrite(tmp_path / "a.tif", volume, imagej=True, metadata=metadata)
+    grid = ddsfc.read(tmp_path / "a.tif")
+    assert (grid.spacing, grid.units) == ((3, 1, 1), {})
+    assert "z in eV" in grid.notes[0]
+
+
+def test_imagejs_signed_values_lose_their_offset(tmp_path, volume):
+    metadata = {"axes": "ZYX", "cf": 0, "c0": -32768.0, "c1": 1.0, "vunit": "HU"}
+    tifffile.imwrite(tmp_path / "a.tif", volume + 31000, imagej=True, metadata=metadata)
+    grid = ddsfc.read(tmp_path / "a.tif")
+    np.testing.assert_array_equal(grid.data, volume - 1768.0)
+    assert grid.unit == "HU"

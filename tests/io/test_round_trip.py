@@ -178,8 +178,7 @@ def test_importing_ddsfc_loads_no_format_library():
 @pytest.mark.parametrize(
     ("name", "library", "extra"),
     [
-        ("v.mha", "SimpleITK", "itk"),
-        ("dicom", "SimpleITK", "itk"),
+        ("dicom", "pydicom", "dicom"),
         ("v.vti", "vtkmodules", "vtk"),
         ("v.nc", "netCDF4", "netcdf"),
         ("v.h5", "h5py", "hdf5"),

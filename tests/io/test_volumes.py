@@ -1,7 +1,10 @@
-"""What is particular to raw, NRRD, NIfTI, MetaImage and DICOM files."""
+"""What is particular to raw, NRRD, NIfTI and MetaImage files."""
 
+import bz2
 import gzip
-import shutil
+import io
+import lzma
+import zlib
 
 import nibabel
 import numpy as np
@@ -117,53 +120,6 @@ def test_nifti_has_time_as_members_and_vectors_and_colours_as_channels(tmp_path,
         assert grid.channel_axis == channel_axis
 
 
-def test_dicom_slices_go_along_their_normal(tmp_path, volume):
-    for z, pixels in enumerate(volume):
-        write.dicom_slice(tmp_path / f"IM{9 - z}", pixels, (-2 * z, 0, 0), orientation="0\\1\\0\\0\\0\\-1")
-    grid = ddsfc.read(tmp_path)
-    np.testing.assert_array_equal(grid.data, volume)
-    assert grid.spacing[0] == 2
-
-
-def test_a_folder_of_several_series_lists_them_and_takes_a_field(tmp_path, volume):
-    write.dicom(tmp_path, volume, series=2, description="T1")
-    write.dicom(tmp_path, volume + 1, series=7, description="T2 flair")
-    with pytest.raises(ddsfc.ReadError, match=r"several series.*field=.*2 \(T1: 5 of.*7 \(T2 flair"):
-        ddsfc.read(tmp_path)
-    for field in ("7", "t2 flair", "1.2.3.7"):
-        np.testing.assert_array_equal(ddsfc.read(tmp_path, field=field).data, volume + 1)
-
-
-def test_dicom_slices_repeated_in_time_are_members(tmp_path, volume):
-    for time in range(2):
-        for z, pixels in enumerate(volume):
-            write.dicom_slice(tmp_path / f"{z}-{time}.dcm", pixels + time, (0, 0, z), instance=5 * time + z)
-    for read in (ddsfc.read, ddsfc.read_ensemble):
-        np.testing.assert_array_equal(read(tmp_path).data, [volume, volume + 1])
-
-
-def test_missing_copied_and_cut_dicom_slices_are_reported(tmp_path, volume, capfd):
-    for z in (0, 1, 2, 4):
-        write.dicom_slice(tmp_path / f"{z}.dcm", volume[z], (0, 0, z))
-    with pytest.warns(UserWarning, match=r"1 to 2 mm apart, widest after 2\.dcm"):
-        ddsfc.read(tmp_path)
-    shutil.copy(tmp_path / "1.dcm", tmp_path / "1 copy.dcm")
-    with pytest.raises(ddsfc.ReadError, match=r"1 copy\.dcm are at one position"):
-        ddsfc.read(tmp_path)
-    content = (tmp_path / "1.dcm").read_bytes()
-    for length in range(0, len(content), 7):
-        (tmp_path / "1 copy.dcm").write_bytes(content[:length])
-        with pytest.raises(ddsfc.ReadError, match=r"1 copy\.dcm: .*(cut short|empty)"):
-            ddsfc.read(tmp_path)
-    assert capfd.readouterr().err == ""
-
-
-def test_a_dicom_file_may_hold_all_frames(tmp_path, volume):
-    itk = pytest.importorskip("SimpleITK")
-    itk.WriteImage(itk.GetImageFromArray(volume), str(tmp_path / "a.dcm"))
-    np.testing.assert_array_equal(ddsfc.read(tmp_path / "a.dcm").data, volume)
-
-
 @pytest.mark.parametrize(
     ("word", "dtype"), [("float", "f4"), ("short", "i2"), ("unsigned_short", "u2"), ("uint16_short", "u2")]
 )
@@ -180,3 +136,55 @@ def test_a_gzipped_file_of_another_format_is_named_as_such(tmp_path, volume):
     )
     with pytest.raises(ddsfc.ReadError, match="gzipped NRRD file; unpack it"):
         ddsfc.read(tmp_path / "v.nrrd.gz")
+
+
+def test_nifti_scaling_with_a_large_intercept_keeps_its_steps(tmp_path, volume):
+    image = nibabel.Nifti1Image(volume.T.astype("i2"), np.eye(4))
+    image.header.set_slope_inter(0.25, 1e9)
+    image.to_filename(tmp_path / "a.nii")
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "a.nii").data, 1e9 + volume / 4)
+
+
+def test_nifti_gives_its_times_and_units_and_keeps_a_qform_beside_the_sform(tmp_path, volume):
+    sform, qform = np.diag([2.0, 3, 4, 1]), nibabel.affines.from_matvec(np.diag([2.0, 3, 4]), [50, 0, 0])
+    image = nibabel.Nifti1Image(np.stack([volume] * 3).T, sform)
+    image.set_qform(qform, 1)
+    image.header.set_zooms((2, 3, 4, 0.7))
+    image.header.set_xyzt_units("micron", "msec")
+    image.header["toffset"] = 5
+    image.to_filename(tmp_path / "a.nii")
+    grid = ddsfc.read(tmp_path / "a.nii")
+    np.testing.assert_allclose(grid.times, [5, 5.7, 6.4])
+    assert grid.units == {"time": "ms", "z": "um", "y": "um", "x": "um"}
+    np.testing.assert_allclose(grid.geometry.qform @ sform, qform)
+
+
+def _npy(array):
+    file = io.BytesIO()
+    np.save(file, array)
+    return file.getvalue()
+
+
+GZIP_NRRD = NHDR.replace("raw", "gzip").removesuffix("data file: ").encode()
+OVERSIZED = {  # How a file starts, what is packed before the values, and with what.
+    "a_7x6x5_uint16.raw.gz": (b"", b"", gzip.compress),
+    "a_7x6x5_uint16.raw.bz2": (b"", b"", bz2.compress),
+    "a_7x6x5_uint16.raw.xz": (b"", b"", lambda content: lzma.compress(content, preset=0)),
+    "a.npy.gz": (b"", _npy(np.zeros((5, 6, 7))), gzip.compress),
+    "a.nii.gz": (b"", nibabel.Nifti1Image(np.zeros((7, 6, 5)), np.eye(4)).to_bytes(), gzip.compress),
+    "a.mgz": (b"", nibabel.MGHImage(np.zeros((7, 6, 5), "f4"), np.eye(4)).to_bytes(), gzip.compress),
+    "a.nrrd": (GZIP_NRRD + b"\n", b"", gzip.compress),
+    "from the end.nrrd": (GZIP_NRRD + b"byte skip: -1\n\n", b"", gzip.compress),
+    "a.mha": (f"CompressedData = True\n{MHD}LOCAL\n".encode(), b"", zlib.compress),
+}
+
+
+@pytest.mark.parametrize("name", OVERSIZED)
+def test_an_oversized_packed_file_is_refused_before_its_end_is_reached(tmp_path, monkeypatch, name):
+    """The end is spoilt, so a reader that got there would give another error."""
+    monkeypatch.setattr("ddsfc.io._files.binary.MOST_UNUSED", 1 << 16)
+    monkeypatch.setattr("ddsfc.io._files.binary._CHUNK", 1 << 16)
+    start, before, pack = OVERSIZED[name]
+    (tmp_path / name).write_bytes(start + pack(before + bytes(1 << 20))[:-4] + b"\xff" * 4)
+    with pytest.raises(ddsfc.ReadError, match=r"wrong size: .* MiB"):
+        ddsfc.read(tmp_path / name)

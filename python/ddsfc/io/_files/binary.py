@@ -17,6 +17,7 @@ from numpy.typing import DTypeLike, NDArray
 from ..._base.memory import require_memory
 
 MAP_FROM_BYTES = 4 << 20
+MOST_UNUSED = 16 << 20  # No more is unpacked beside an array, since a small file can unpack to terabytes.
 _CHUNK = 4 << 20
 _TOLERATED_SURPLUS = 2  # A line break after the data.
 _DECOMPRESSORS = {rb"\x1f\x8b\x08": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
@@ -69,6 +70,8 @@ def require_payload(path: Path) -> None:
 def plain_array(path: Path, shape: Sequence[int], dtype: DTypeLike, offset: int = 0) -> NDArray[Any]:
     """The C-order array at `offset`, or at the file's end for -1. A large one is memory-mapped."""
     needed, size = byte_count(shape, dtype), path.stat().st_size
+    if offset < -1:
+        raise ValueError(f"its header declares the impossible offset {offset}")
     start = max(size - needed, 0) if offset == -1 else offset
     if size - start < needed:
         raise cut_short(shape, dtype, size - start, path.name)
@@ -78,16 +81,18 @@ def plain_array(path: Path, shape: Sequence[int], dtype: DTypeLike, offset: int 
     return np.fromfile(path, dtype, math.prod(sides), offset=start).reshape(sides)
 
 
-def refuse_surplus(path: Path, shape: Sequence[int], dtype: DTypeLike, offset: int) -> None:
+def refuse_surplus(shape: Sequence[int], dtype: DTypeLike, found: int, holder: str) -> None:
     """Much more data than a header declares means that its sizes or its type are wrong."""
-    needed, found = byte_count(shape, dtype), path.stat().st_size - offset
+    needed = byte_count(shape, dtype)
     if found > needed + _TOLERATED_SURPLUS:
         raise ValueError(
-            f"wrong size: {describe(shape, dtype)} takes {needed} bytes, and {path.name} holds {found}"
+            f"wrong size: {describe(shape, dtype)} takes {needed} bytes, and {holder} holds {found}"
         )
 
 
-def streamed_array(stream: Stream, shape: Sequence[int], dtype: DTypeLike) -> NDArray[Any]:
+def streamed_array(
+    stream: Stream, shape: Sequence[int], dtype: DTypeLike, holder: str = "it"
+) -> NDArray[Any]:
     """The next C-order array of a decompressing stream, without a second copy in memory."""
     require_room(shape, dtype)
     buffer = np.empty(byte_count(shape, dtype), np.uint8)
@@ -95,7 +100,7 @@ def streamed_array(stream: Stream, shape: Sequence[int], dtype: DTypeLike) -> ND
     while filled < len(buffer):
         count = stream.readinto(buffer[filled : filled + _CHUNK].data)
         if not count:
-            raise cut_short(shape, dtype, filled)
+            raise cut_short(shape, dtype, filled, holder)
         filled += count
     return buffer.view(dtype).reshape(tuple(shape))
 
@@ -112,20 +117,21 @@ def array_at(path: Path, shape: Sequence[int], dtype: DTypeLike, offset: int) ->
 
 
 def drain(stream: Stream) -> int:
-    """Count the bytes left in a stream. Reaching the end also makes it verify its checksum."""
-    return sum(len(chunk) for chunk in iter(lambda: stream.read(_CHUNK), b""))
+    """Count the bytes left after an array. Reaching the end also makes the stream verify its checksum."""
+    left = count_left(stream, MOST_UNUSED)
+    if left > MOST_UNUSED:
+        raise ValueError(
+            f"wrong size: it unpacks to over {MOST_UNUSED >> 20} MiB more than its shape and type take"
+        )
+    return left
 
 
-def numbered_names(text: str) -> list[str]:
-    """The names that `slice%03d.raw FIRST LAST STEP` stands for, or the one plain name."""
-    match = re.fullmatch(r"(.*%\d*d.*?) +(-?\d+) +(-?\d+) +(-?\d+)( +\d+)?", text)
-    if not match:
-        return [text]
-    first, last, step = (int(number) for number in match.group(2, 3, 4))
-    numbers = range(first, last + (1 if step > 0 else -1), step or 1)
-    if not 0 < len(numbers) <= 1_000_000:
-        raise ValueError(f"its data file pattern {text!r} names {len(numbers)} files")
-    return [match[1] % number for number in numbers]
+def count_left(stream: Stream, limit: int) -> int:
+    """The bytes left in a stream, or a number above `limit`, where the counting stops."""
+    count = 0
+    while count <= limit and (chunk := stream.read(_CHUNK)):
+        count += len(chunk)
+    return count
 
 
 def first_bytes(path: Path) -> bytes:

@@ -3,29 +3,26 @@
 from __future__ import annotations
 
 import logging
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...._model.geometry import TO_LPS, Geometry
-from ..._files.binary import (
-    array_at,
-    decompressing,
-    require_payload,
-)
+from ...._model.geometry import Axis, Geometry
+from ..._files.binary import array_at, decompressing, require_payload
 from ..._files.options import spell
 from ..._files.paths import ending, stem
 from ..._files.source import Sliceable, Source, Stored
-from ..._files.views import Converted, float_for
 from ..format import Format, Library
+from .calibration import Rescaled, by_digits, from_ras, time_steps
 
 nibabel = Library("nibabel")
 
 _ROLES = "xyzmc??"
 _UNITS = {1: "m", 2: "mm", 3: "um"}
+_TIME_UNITS = {8: "s", 16: "ms", 24: "us"}
 _UNHEARD = logging.Logger("nifti", logging.CRITICAL + 1)  # For nibabel's reports on what it mends.
 
 
@@ -44,8 +41,12 @@ def load(source: Source) -> Stored:
     roles = _ROLES[: len(shape)][::-1]
     if dtype.names:  # RGB and RGBA.
         shape, dtype, roles = (*shape, len(dtype.names)), np.dtype(np.uint8), roles + "c"
-    values = array_at(data_path, shape, dtype, offset)
-    return Stored(_scaled(values, *header.get_slope_inter()), roles, _geometry(header))
+    values: Sliceable = array_at(data_path, shape, dtype, offset)
+    slope, intercept = header.get_slope_inter()
+    if slope not in (None, 1) or intercept:
+        values = Rescaled(values, slope or 1, intercept or 0)
+    time = _time(header) if "m" in roles else None
+    return Stored(values, roles, _geometry(header), along={roles.index("m"): time} if time else {})
 
 
 def companions(path: Path) -> list[Path]:
@@ -75,34 +76,26 @@ def _read_header(path: Path) -> Any:
     raise ValueError(f"not a NIfTI file: {path.name} does not start with a NIfTI or Analyze header")
 
 
-def _scaled(values: NDArray[Any], slope: float | None, intercept: float | None) -> Sliceable:
-    if slope in (None, 1) and not intercept:
-        return values
-    dtype = float_for(values.dtype)
-
-    def scale(part: NDArray[Any]) -> NDArray[Any]:
-        scaled = part.astype(dtype)
-        scaled *= slope or 1
-        scaled += intercept or 0
-        return scaled
-
-    return Converted(values, dtype, scale)
+def _time(header: Any) -> Axis | None:
+    """The fourth axis, if its unit says that it is time."""
+    unit = _TIME_UNITS.get(header["xyzt_units"] & 56) if isinstance(header, nibabel.Nifti1Header) else None
+    if unit is None:
+        return None
+    step, start = by_digits(header["pixdim"][4]), by_digits(header["toffset"])
+    return time_steps(header.get_data_shape()[3], step, unit, start)
 
 
 def _geometry(header: Any) -> Geometry:
     ndim = min(len(header.get_data_shape()), 3)
-    # By way of its digits, so that the float32 nearest to 0.7 becomes 0.7.
-    sizes = np.array([abs(float(str(size))) for size in header["pixdim"][1:4]])
+    sizes = [abs(by_digits(size)) for size in header["pixdim"][1:4]]
     is_nifti = isinstance(header, nibabel.Nifti1Header)
     codes = (int(header["qform_code"]), int(header["sform_code"])) if is_nifti else (0, 0)
-    if codes == (0, 0):
-        geometry = Geometry.aligned(sizes[:ndim])
-    else:
-        affine = header.get_best_affine()[:3] * TO_LPS["RAS"][:, None]
-        geometry = Geometry.from_steps(affine[:, :3], affine[:, 3], ndim)
-        ratio = sizes / geometry.lengths
-        steps = geometry.steps * np.where(abs(ratio - 1) < 1e-5, ratio, 1)
-        geometry = replace(geometry, steps=steps, space="RAS")
+    geometry = (
+        from_ras(header.get_best_affine(), sizes, ndim) if any(codes) else Geometry.aligned(sizes[:ndim])
+    )
+    if all(codes):
+        with suppress(ValueError, nibabel.spatialimages.HeaderDataError):  # The sform alone places the cells.
+            geometry = replace(geometry, qform=header.get_qform() @ np.linalg.inv(header.get_sform()))
     return replace(
         geometry, nifti_codes=codes, unit=_UNITS.get(header["xyzt_units"] & 7) if is_nifti else None
     )

@@ -1,139 +1,110 @@
-"""NRRD, with attached or detached data, through pynrrd."""
+"""NRRD, with attached or detached data, in every spelling that Teem accepts."""
 
 from __future__ import annotations
 
+import bz2
 import re
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._model.geometry import TO_LPS, Geometry
-from ..._files.binary import numbered_names, plain_array, refuse_surplus, require_payload, require_room
+from ...._model.geometry import TO_LPS, Axis, Geometry
+from ..._files import binary
 from ..._files.source import Source, Stored
 from ..._selecting.axes import MOST_CHANNELS
-from ..format import Format, Library
+from ..format import Format
+from .calibration import in_one_unit, time_steps
+from .nrrd_header import Header, read_header, read_line
+from .payload import Inflating, Shape, joined, text_values, unpacked
 
-nrrd = Library("nrrd")
-
-Header = dict[str, Any]
-
-_C_SIZES = {"char": 1, "short": 2, "longlong": 8, "int": 4}
-_ALIASES = {
-    "datafile": "data file",
-    "lineskip": "line skip",
-    "byteskip": "byte skip",
-    "axismins": "axis mins",
-}
+_SPACES = {"rightanteriorsuperior": "RAS", "leftanteriorsuperior": "LAS", "leftposteriorsuperior": "LPS"}
 
 
 def load(source: Source) -> Stored:
-    header, files, start = _read_header(source.path)
-    shape, dtype = tuple(int(side) for side in header["sizes"][::-1]), _dtype(header)
-    for file in files:
-        require_payload(file)
-    if len(files) == 1:
-        data = _payload(header, files[0], start, shape, dtype)
-    else:
-        require_room(shape, dtype, copies=2)
-        each, left = divmod(int(np.prod(shape)), len(files))
-        if left:
-            raise ValueError(f"its shape {shape} does not divide among its {len(files)} data files")
-        data = np.concatenate([_payload(header, file, 0, (each,), dtype) for file in files]).reshape(shape)
+    header, folder = read_header(source.path), source.path.parent
+
+    def read(place: int, shape: Shape) -> NDArray[Any]:
+        return _payload(header, folder / header.files[place], header.byte_skip(place), shape)
+
+    data = joined(folder, header.files, header.sizes[::-1], header.dtype, read)
     roles = _roles(header, source)
-    return Stored(data, roles[::-1], _geometry(header, roles))
+    along = {len(roles) - 1 - axis: time for axis in range(len(roles)) if (time := _time(header, axis))}
+    unit = header.fields.get("sampleunits", "").strip('"') or None
+    return Stored(data, roles[::-1], _geometry(header, roles, source), along=along, unit=unit)
 
 
 def companions(path: Path) -> list[Path]:
-    return _read_header(path)[1]
+    return [path.parent / name for name in read_header(path).files]
 
 
-def _read_header(path: Path) -> tuple[Header, list[Path], int]:
-    """The header, the files that hold the data, and where the data starts in them."""
-    lines: list[str] = []
-    listed: list[str] | None = None
+def _payload(header: Header, path: Path, skip: int | None, shape: Shape) -> NDArray[Any]:
+    """A negative `skip` counts from the end: -1 leaves no byte after the data, and -2 one."""
+    encoding, dtype = header.encoding, header.dtype
     with path.open("rb") as file:
-        if file.read(4) != b"NRRD":
-            raise ValueError("not a NRRD file: it does not start with 'NRRD'")
-        file.seek(0)
-        # Decoded here, since pynrrd drops every accented letter, also from a data file's name.
-        while line := file.readline(1 << 24).decode("utf-8", "surrogateescape").rstrip("\r\n"):
-            if listed is not None:
-                listed.append(line)
-            elif re.match(r"data ?file: *LIST\b", line):
-                listed = []
-            elif ":=" not in line:
-                lines.append(line)
-        start = file.tell()
-    header = {_ALIASES.get(key, key): value for key, value in nrrd.read_header(lines).items()}
-    for key in ("type", "dimension", "sizes", "encoding"):
-        if key not in header:
-            raise ValueError(f"its header has no {key!r}: it is cut short or damaged")
-    if header["dimension"] != len(header["sizes"]):
-        raise ValueError(f"its header gives {len(header['sizes'])} sizes for dimension {header['dimension']}")
-    if listed is None and "data file" not in header:
-        return header, [path], start
-    return header, [path.parent / name for name in listed or numbered_names(header["data file"])], 0
-
-
-def _dtype(header: Header) -> np.dtype[Any]:
-    name = header["type"].lower().replace(" ", "")
-    sized = re.fullmatch(r"(u?int(8|16|32|64))(_t)?", name)
-    plain = re.fullmatch(r"(u|unsigned|signed)?(char|short|longlong|int)(int)?", name)
-    if sized:
-        dtype = np.dtype(sized[1])
-    elif plain:
-        dtype = np.dtype(("u" if name.startswith("u") else "i") + str(_C_SIZES[plain[2]]))
-    elif name in ("float", "double"):
-        dtype = np.dtype("f4" if name == "float" else "f8")
-    else:
-        raise ValueError(f"its type {header['type']!r} is not a number type")
-    if dtype.itemsize > 1 and "endian" not in header and header["encoding"].lower()[0] not in "at":
-        raise ValueError(f"its header does not give the byte order ('endian') of its {dtype} values")
-    return dtype.newbyteorder(">" if header.get("endian") == "big" else "<")
-
-
-def _payload(
-    header: Header, path: Path, start: int, shape: tuple[int, ...], dtype: np.dtype[Any]
-) -> NDArray[Any]:
-    encoding = header["encoding"].lower()
-    with path.open("rb") as file:
-        file.seek(start)
-        for _ in range(header.get("line skip", 0)):
-            if not file.readline():
+        file.seek(header.start)
+        for _ in range(header.line_skip):
+            if read_line(file) is None:
                 break
-        skip = header.get("byte skip", 0)
-        if encoding == "raw":
-            if "byte skip" not in header:
-                refuse_surplus(path, shape, dtype, file.tell())
-            return plain_array(path, shape, dtype, -1 if skip == -1 else file.tell() + skip)
-        require_room(shape, dtype, copies=2)
-        if encoding == "hex":
-            return np.frombuffer(bytearray.fromhex(file.read().decode()), dtype).reshape(shape)
-        part: Header = {key: header[key] for key in ("type", "endian", "byte skip") if key in header}
-        part |= {"encoding": encoding, "dimension": len(shape), "sizes": np.array(shape[::-1])}
-        return np.asarray(nrrd.read_data(part, file, index_order="C"))
+        if encoding == "bzip2" or (encoding == "gzip" and file.peek(2).startswith(b"\x1f\x8b")):
+            return _unpacked(file, bz2.open if encoding == "bzip2" else Inflating, skip, shape, dtype)
+        needed, start, size = binary.byte_count(shape, dtype), file.tell(), path.stat().st_size
+        if encoding == "gzip" and size - start != needed + max(skip or 0, 0):  # Teem lets plain data pass.
+            raise ValueError(f"cut short or mislabelled: the data of {path.name} does not start as gzip does")
+        if skip is None and encoding == "raw":
+            binary.refuse_surplus(shape, dtype, size - start, path.name)
+        start = max(size - needed + skip + 1, start) if skip and skip < 0 else start + (skip or 0)
+        if encoding in ("raw", "gzip"):
+            return binary.plain_array(path, shape, dtype, start)
+        file.seek(start)
+        if encoding == "text":
+            return text_values(file.read(), shape, dtype)
+        digits = b"".join(file.read().split())[: 2 * needed]
+        if len(digits) < 2 * needed:
+            raise binary.cut_short(shape, dtype, len(digits) // 2, path.name)
+        return np.frombuffer(bytearray.fromhex(digits.decode()), dtype).reshape(shape)
 
 
-def _directions(header: Header) -> list[NDArray[np.float64] | None]:
-    """Each axis's step in space, or None for an axis that is not spatial."""
-    rows = [None if row is None else np.array(row, float) for row in header.get("space directions", [])]
-    return [None if row is None or np.isnan(row).all() else row for row in rows]
+def _unpacked(file: Any, opener: Any, skip: int | None, shape: Shape, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Here `skip` counts unpacked bytes."""
+    name, start = Path(file.name).name, file.tell()
+    if skip is None:
+        return unpacked(opener(file), shape, dtype, name)
+    binary.require_room(shape, dtype)
+    if skip < 0:
+        needed = binary.byte_count(shape, dtype)
+        skip = max(binary.count_left(opener(file), needed + binary.MOST_UNUSED) - needed + skip + 1, 0)
+        file.seek(start)
+    if skip > binary.MOST_UNUSED:
+        raise ValueError(f"wrong size: its byte skip passes over more than {binary.MOST_UNUSED >> 20} MiB")
+    stream = opener(file)
+    while skip and (passed := stream.read(skip)):
+        skip -= len(passed)
+    array = binary.streamed_array(stream, shape, dtype, name)
+    binary.drain(stream)
+    return array
+
+
+def _is_in_time(step: NDArray[np.float64] | None) -> bool:
+    """For a step in a space whose fourth coordinate is time."""
+    return step is not None and len(step) == 4 and not step[:3].any()
 
 
 def _roles(header: Header, source: Source) -> str:
     """The role of each axis in the header's order, fastest first."""
-    sizes = header["sizes"]
-    kinds = [kind.lower() for kind in header.get("kinds", ["none"] * len(sizes))]
+    sizes, directions = header.sizes, header.directions
+    kinds = [kind.lower() for kind in header.for_axes("kinds") or ["none"] * len(sizes)]
+    kinds = ["time" if _is_in_time(row) else kind for kind, row in zip_longest(kinds, directions)]
     unstated = [kind in ("none", "???") for kind in kinds]
-    if directions := _directions(header):
+    if directions:
         spatial = [row is not None for row in directions]
     elif not all(unstated):
         spatial = [kind in ("domain", "space", "none", "???") for kind in kinds]
-    elif "spacings" in header:
-        spatial = list(np.isfinite(header["spacings"]))
+    elif np.isfinite(header.spacings).sum() > 1:
+        spatial = list(np.isfinite(header.spacings))
     elif len(sizes) == 3 and min(sizes) > MOST_CHANNELS:
         return "xyz"
     else:
@@ -156,27 +127,41 @@ def _roles(header: Header, source: Source) -> str:
     return roles
 
 
-def _geometry(header: Header, roles: str) -> Geometry | None:
+def _time(header: Header, axis: int) -> Axis | None:
+    count, step = header.sizes[axis], header.directions[axis] if header.directions else None
+    if step is not None and _is_in_time(step):
+        units = header.quoted("spaceunits")
+        return time_steps(count, step[3], "".join(units[3:4]) or None, header.origin[3:4].sum())
+    if "".join(header.for_axes("kinds")[axis : axis + 1]).lower() != "time":
+        return None
+    unit = "".join(header.quoted("units")[axis : axis + 1]) or None
+    return time_steps(count, header.spacings[axis], unit, np.nan_to_num(header.first_places[axis]))
+
+
+def _geometry(header: Header, roles: str, source: Source) -> Geometry | None:
     spatial = [axis for axis, role in enumerate(roles) if role in "xyz"]
     if not spatial:
         return None
-    directions = _directions(header)
-    if not directions:
-        spacings = header.get("spacings", np.ones(len(roles)))
-        origin = header.get("axis mins", np.zeros(len(roles)))
-        geometry = Geometry.aligned(np.take(spacings, spatial), np.take(origin, spatial))
-        return replace(geometry, unit=header.get("units", [""] * len(roles))[spatial[0]] or None)
-    steps, origin = np.zeros((3, 3)), np.zeros(3)
-    for column, step in enumerate([row[:3] for row in directions if row is not None][:3]):
+    if not header.directions:
+        units = dict(enumerate(header.quoted("units")))
+        factors, unit = in_one_unit([units.get(axis) for axis in spatial], source)
+        first = header.first_places[spatial] * factors
+        geometry = Geometry.aligned(
+            header.spacings[spatial] * factors, () if np.isnan(first).all() else first
+        )
+        return replace(geometry, unit=unit)
+    steps, origin, scale = np.zeros((3, 3)), np.zeros(3), np.ones(3)
+    for column, axis in enumerate(spatial):
+        step = np.asarray(header.directions[axis])[:3]
         steps[: len(step), column] = step
-    corner = np.asarray(header.get("space origin", ()), float)[:3]
-    origin[: len(corner)] = corner
-    name = header.get("space", "").upper()
-    space = ("".join(word[:1] for word in name.split("-")) if "-" in name else name)[:3]
-    signs = TO_LPS.get(space, np.ones(3))
-    geometry = Geometry.from_steps(signs[:, None] * steps, signs * origin, len(spatial))
-    unit = header.get("space units", [""])[0] or None
+    origin[: len(header.origin[:3])] = header.origin[:3]
+    factors, unit = in_one_unit(header.quoted("spaceunits")[:3] or [""], source)
+    scale[: len(factors)] = factors
+    name = re.sub("[^a-z]|time$", "", header.fields.get("space", "").lower())
+    space = _SPACES.get(name, name.upper().removesuffix("T"))
+    scale *= TO_LPS.get(space, 1)
+    geometry = Geometry.from_steps(scale[:, None] * steps, scale * origin, len(spatial))
     return replace(geometry, space=space if space in TO_LPS else None, unit=unit)
 
 
-FORMAT = Format("NRRD", load, ".nrrd .nhdr", rb"NRRD\d", companions=companions)
+FORMAT = Format("NRRD", load, ".nrrd .nhdr", rb"NRRD\d", literal=True, companions=companions)

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from ..._files.binary import first_bytes, require_room
 from ..._files.source import Source, Stored
-from ..format import Format
+from ..format import Format, Library
+
+imagecodecs = Library("imagecodecs")
 
 _PNG_HEADER_BYTES = 33
 _ORIENTATION_TAG = 0x0112
@@ -26,10 +28,14 @@ def load(source: Source) -> Stored:
         if image.format == "PNG":
             with _open(source.path, head) as twin:
                 twin.verify()  # Decoding alone passes over the data's checksums.
+        is_deep = image.format == "PNG" and head[24] == 16
+        if frames > 1 and is_deep:
+            pixels = imagecodecs.apng_decode(source.path.read_bytes())
+            return Stored(pixels, "myxc"[: pixels.ndim])
         if frames > 1:
             return Stored(np.stack([_frame(image, number) for number in range(frames)]), "myxc")
-        if image.format == "PNG" and head[24] == 16 and head[25] in _PNG_16_BIT_CHANNELS:
-            pixels = _deep_png(source.path)[..., : _PNG_16_BIT_CHANNELS[head[25]]]
+        if is_deep and head[25] in _PNG_16_BIT_CHANNELS:
+            pixels = imagecodecs.png_decode(source.path.read_bytes())[..., : _PNG_16_BIT_CHANNELS[head[25]]]
         else:
             pixels = _pixels(image, source)
         orientation = image.getexif().get(_ORIENTATION_TAG, 1)
@@ -53,12 +59,6 @@ def _open(path: Path, head: bytes) -> Any:
         return Image.open(path, formats=["BMP", "GIF", "WEBP", "PPM"])
     except UnidentifiedImageError:
         raise ValueError(f"not a picture: it starts with {head[:12]!r}") from None
-
-
-def _deep_png(path: Path) -> NDArray[Any]:
-    import imagecodecs
-
-    return np.asarray(imagecodecs.png_decode(path.read_bytes()))
 
 
 def _frame(image: Any, number: int) -> NDArray[Any]:
@@ -96,7 +96,7 @@ def upright(pixels: NDArray[Any], orientation: int, y_axis: int = 0) -> NDArray[
 
 
 FORMATS = (
-    Format("PNG", load, ".png", rb"\x89PNG", slices=True),
-    Format("JPEG", load, ".jpg .jpeg .jpe .jfif", rb"\xff\xd8\xff", slices=True),
-    Format("picture", load, ".bmp .gif .webp .pgm .ppm .pbm", rb"GIF8[79]a|RIFF....WEBP", slices=True),
+    Format("PNG", load, ".png", rb"\x89PNG", slices=True, picture=True),
+    Format("JPEG", load, ".jpg .jpeg .jpe .jfif", rb"\xff\xd8\xff", slices=True, picture=True),
+    Format("picture", load, ".bmp .gif .webp", rb"GIF8[79]a|RIFF....WEBP", slices=True, picture=True),
 )

@@ -1,4 +1,4 @@
-"""TIFF pictures and stacks, with ImageJ's, OME's and GeoTIFF's spacing, through tifffile."""
+"""TIFF pictures and stacks, through tifffile."""
 
 from __future__ import annotations
 
@@ -19,11 +19,13 @@ from ...._model.geometry import Geometry
 from ..._files.binary import plain_array, require_room
 from ..._files.options import spell
 from ..._files.source import Sliceable, Source, Stored
+from ..._files.views import whole
 from ..._selecting.axes import MOST_CHANNELS
 from ..._selecting.fields import choose_grid
 from ..._selecting.variable import Variable
-from ..arrays.conventions import masked
 from ..format import Format, Library
+from . import geotiff, microscopy
+from .calibration import Rescaled
 from .picture import upright
 
 tifffile = Library("tifffile")
@@ -31,7 +33,6 @@ tifffile = Library("tifffile")
 _ROLES = {"X": "x", "Y": "y", "Z": "z", "T": "m", "C": "c", "S": "c"}
 _DAMAGE = re.compile(r"(?i)corrupt|invalid (page )?offset|failed to read|missing|truncated")
 _TIFFFILE_AS_IMAGEJ = "1.11a"  # The version of ImageJ that tifffile writes into its files.
-_CENTIMETRE = 3  # As a ResolutionUnit. Dots per inch are for printing and say nothing of the subject.
 
 
 def load(source: Source) -> Stored:
@@ -43,7 +44,10 @@ def load(source: Source) -> Stored:
         if len(file.pages) == 0:
             raise ValueError("cut short: it holds no image")
         _check_chain_ends(file)
-        series = [one for one in file.series if not one.keyframe.is_reduced] or file.series
+        series = [
+            one for one in file.series if not (one.keyframe.is_reduced or geotiff.is_mask(one.keyframe))
+        ]
+        series = series or file.series
         alike = len({(one.shape, one.dtype, one.axes) for one in series}) == 1
         if len(series) > 1 and alike and series[0].axes in ("YX", "YXS") and not file.is_ome:
             return _written_page_by_page(file, series, source)
@@ -99,7 +103,7 @@ def _written_page_by_page(file: Any, series: list[Any], source: Source) -> Store
     require_room((len(series), *series[0].shape), series[0].dtype, copies=2)
     pages = [_open(file, one, source) for one in series]
     source.notes[:] = dict.fromkeys(source.notes)
-    return replace(pages[0], data=np.stack([page.data[...] for page in pages]), roles=f"?{pages[0].roles}")
+    return replace(pages[0], data=np.stack([whole(page.data) for page in pages]), roles=f"?{pages[0].roles}")
 
 
 def _open(file: Any, series: Any, source: Source) -> Stored:
@@ -113,21 +117,28 @@ def _open(file: Any, series: Any, source: Source) -> Stored:
         source.notes.append(
             f"Took {count} planes as channels, as the file says; {other} reads them as slices."
         )
-    if page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None and not file.is_imagej:
-        values, roles = _colours(values, page.colormap, roles, source)
-    geometry = _geometry(file, series)
+    valid, unit = geotiff.valid_cells(file, series, source), geotiff.field_unit(page.tags)
+    data: Sliceable
+    if "cf" in (file.imagej_metadata or {}):
+        data, unit = microscopy.calibrated(values, file.imagej_metadata, source)
+    elif (
+        page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None and not file.is_imagej
+    ):
+        data, roles = _colours(values, page, valid, roles, source)
+    else:
+        data = geotiff.real_values(values, series, valid)
+    along = {axes.index("T"): microscopy.times(file, series)} if "T" in axes else {}
+    on_map = None if file.is_ome else geotiff.geometry(page.tags, source)
+    geometry = on_map or microscopy.geometry(file, series, source)
     orientation = int(page.tags.valueof("Orientation", 1))
-    if orientation in range(2, 9):
-        values = upright(values, orientation, roles.index("y"))
+    if orientation in range(2, 9) and not on_map:  # A map's cells are placed as they are stored.
+        data = upright(whole(data), orientation, roles.index("y"))
         source.notes.append(f"Turned the picture upright, as its orientation {orientation} asks.")
         if geometry is not None and orientation >= 5:
             geometry = replace(
                 Geometry.aligned(geometry.lengths[[1, 0, 2][: geometry.ndim]]), unit=geometry.unit
             )
-    data: Sliceable = values
-    if "GDAL_NODATA" in page.tags:
-        data = masked(values, {"_FillValue": float(page.tags["GDAL_NODATA"].value.replace(",", "."))})
-    return Stored(data, roles, geometry)
+    return Stored(data, roles, geometry, along=along, unit=unit)
 
 
 def _are_slices(file: Any, count: int) -> bool:
@@ -160,36 +171,20 @@ def _values(file: Any, series: Any, source: Source) -> NDArray[Any]:
 
 
 def _colours(
-    indices: NDArray[Any], colormap: NDArray[Any], roles: str, source: Source
-) -> tuple[NDArray[Any], str]:
-    palette = (colormap.T >> 8 if colormap.max() > 255 else colormap.T).astype(np.uint8)
+    indices: NDArray[Any], page: Any, valid: NDArray[np.bool_] | None, roles: str, source: Source
+) -> tuple[Sliceable, str]:
+    """The value for missing cells is an index, not a colour."""
+    palette = (page.colormap.T >> 8 if page.colormap.max() > 255 else page.colormap.T).astype(np.uint8)
     source.notes.append("Replaced the palette's indices by their colours.")
     require_room((*indices.shape, 3), np.uint8)
+    if (fill := geotiff.no_data(page.tags)) is not None:
+        valid = (indices != fill) & (True if valid is None else valid)
     if (palette == palette[:, :1]).all():
-        return palette[:, 0].take(indices), roles
-    return palette.take(indices, axis=0), roles + "c"
-
-
-def _geometry(file: Any, series: Any) -> Geometry | None:
-    tags, ndim = series.keyframe.tags, 2 if set(series.axes) <= set("YXS") else 3
-    if file.is_ome:
-        images = re.findall(r"<(?:\w+:)?Pixels\s[^>]*>", file.ome_metadata)
-        image = images[min(file.series.index(series), len(images) - 1)] if images else ""
-        found = dict(re.findall(r"""PhysicalSize(\w+)=["']([^"']*)""", image))
-        sizes = [float(found.get(axis, 1)) for axis in "XYZ"[:ndim]]
-        return replace(Geometry.aligned(sizes), unit=found.get("XUnit", "um")) if found else None
-    if "ModelPixelScaleTag" in tags:
-        x, y = tags["ModelPixelScaleTag"].value[:2]
-        column, row, _, east, north = tags.valueof("ModelTiepointTag", (0,) * 6)[:5]
-        return Geometry.aligned((x, -y), (east + (0.5 - column) * x, north - (0.5 - row) * y))
-    described = file.imagej_metadata or {}
-    if not (described or tags.valueof("ResolutionUnit") in (1, _CENTIMETRE)):
-        return None
-    fractions = [tags.valueof(name, (1, 1)) for name in ("XResolution", "YResolution")]
-    sizes = [length / count if count else 1.0 for count, length in fractions]
-    geometry = Geometry.aligned([*sizes, abs(float(described.get("spacing", 1)))][:ndim])
-    unit = str(described.get("unit", "cm" if tags.valueof("ResolutionUnit") == _CENTIMETRE else ""))
-    return replace(geometry, unit=unit.replace("\\u00B5", "u") or None)
+        colours = palette[:, 0].take(indices)
+    else:
+        colours, roles = palette.take(indices, axis=0), roles + "c"
+        valid = None if valid is None else valid[..., None]
+    return colours if valid is None else Rescaled(colours, valid=valid), roles
 
 
 FORMAT = Format("TIFF", load, ".tif .tiff .btf .tf8 .lsm .stk", rb"II[*+]\0|MM\0[*+]", slices=True)
