@@ -11,6 +11,8 @@ from ._files.options import AS_FLAGS as AS_FLAGS
 from ._files.options import Options as Options
 from ._files.options import checked as checked
 from ._files.paths import expanded as expanded
+from ._formats.meshes.write import check_mesh_path as check_mesh_path
+from ._formats.meshes.write import write_mesh as write_mesh
 from ._lazy import LazyArray as LazyArray
 from ._lazy import open_lazy as open_lazy
 from ._read import read_paths as read_paths

@@ -7,11 +7,16 @@ import math
 import mmap
 import re
 
+from .legacy_cells import check_cells
+
 _COUNTS = re.compile(
     rb"(?im)^(?:DIMENSIONS +(\d+) +(\d+) +(\d+)"
     rb"|(?:POINTS|POINT_DATA|CELL_DATA|[XYZ]_COORDINATES) +(\d+)"
-    rb"|(?:CELLS|VERTICES|LINES|POLYGONS) +\d+ +(\d+)"
     rb"|[!-~]+ +(\d+) +(\d+) +(?:float|double|int|unsigned_\w+))"
+)
+_FIELD = re.compile(rb"\n(?:FIELD +\S+ +(\d+) *\r?(?=\n)|POINT_DATA +\d|CELL_DATA +\d)")
+_ARRAY_TYPE = re.compile(
+    rb"(?i)\s(?:bit|char|short|int|long|float|double|(?:un)?signed_|vtk|string|utf8|variant|null_)"
 )
 _KEYWORD_LINE = re.compile(rb"(?im)^[ \t]*(?!nan\b|inf\b|infinity\b)[a-z_%][^\n]*")
 _PER_ITEM = {"vectors": 3, "normals": 3, "tensors": 9, "tensors6": 6, "global_ids": 1}
@@ -24,9 +29,23 @@ def check_legacy(text: mmap.mmap) -> None:
             raise ValueError(
                 f"cut short: {match[0].decode()!r} declares more than its {len(text)} bytes hold"
             )
-    start = re.match(rb"(?i)[^\n]*\n[^\n]*\n\s*ascii", text[:1024])
-    if start:
-        _check_counts(text, start.end())
+    if heading := re.match(rb"(?i)[^\n]*\n[^\n]*\n\s*(?:ascii|(binary))", text[:4096]):
+        if not heading[1]:
+            _check_counts(text, heading.end())
+        _check_fields(text, heading.end())
+        check_cells(text, heading.end(), binary=bool(heading[1]))
+
+
+def _check_fields(text: mmap.mmap, start: int) -> None:
+    """vtk may crash where a field has fewer arrays than it declares."""
+    for field, following in itertools.pairwise([*_FIELD.finditer(text, start), None]):
+        if field and field[1]:
+            arrays = _ARRAY_TYPE.finditer(text, field.end(), following.start() if following else len(text))
+            declared = min(int(field[1]), len(text))
+            if (found := len(list(itertools.islice(arrays, declared)))) < declared:
+                raise ValueError(
+                    f"damaged or cut short: {found} arrays follow {field[0].decode('latin-1').strip()!r}"
+                )
 
 
 def _check_counts(text: mmap.mmap, start: int) -> None:

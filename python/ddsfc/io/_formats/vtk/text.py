@@ -6,6 +6,7 @@ import html
 import math
 import mmap
 import re
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,9 @@ from ..._files.binary import MAP_FROM_BYTES, plain_array, require_payload
 from .legacy import check_legacy
 
 _KINDS = ("ImageData", "RectilinearGrid", "StructuredGrid", "PolyData", "UnstructuredGrid")
-_XML_TAG = re.compile(rb"<(\w+)([^<>]*)>")
+LISTS = ".pvti .pvtu .pvtp .pvtr .pvts .pvd .vtm .vtmb .vtpd .vtpc"  # The files that name others.
+MULTIBLOCK = ("vtkMultiBlockDataSet", "vtkPartitionedDataSet", "vtkPartitionedDataSetCollection")
+_XML_TAG = re.compile(rb"""(?s)<(?:!--.*?--|(\w+)((?:[^<>"']|"[^"<]*"|'[^'<]*')*))>""")
 _XML_ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 
 Tag = tuple[str, dict[str, str]]
@@ -35,16 +38,48 @@ def check_file(path: Path) -> str | None:
             raise ValueError("cut short: it does not end with </VTKFile>")
         tags = _tags(text)
     kind = next((attributes.get("type", "") for name, attributes in tags if name == "VTKFile"), "")
-    if kind not in _KINDS and kind.removeprefix("P") not in _KINDS:
+    if kind not in (*_KINDS, "Collection", *MULTIBLOCK) and kind.removeprefix("P") not in _KINDS:
         raise ValueError(f"it holds a VTK {kind or 'file of no type'}; ddsfc reads {', '.join(_KINDS)}")
-    for piece in _pieces(path, tags):
-        require_payload(piece)
+    _check_counts(tags)
+    files = _listed(path, tags)
+    if not files and kind not in _KINDS:
+        raise ValueError(f"it is a VTK {kind} that lists no files")
+    for listed in files:
+        require_payload(listed)
     return kind
+
+
+def _check_counts(tags: list[Tag]) -> None:
+    """vtk crashes on a negative count, and leaves what no piece covers as it was in memory."""
+    for _, tag in tags:
+        for key, value in tag.items():
+            if key.startswith("NumberOf") and value.strip().startswith("-"):
+                raise ValueError(f"damaged: it declares {key} = {value}")
+    wholes, pieces = ([_box(tag[key]) for _, tag in tags if key in tag] for key in ("WholeExtent", "Extent"))
+    if not wholes:
+        return
+    boxes = np.clip([wholes[0], *pieces], wholes[0][:, :1], wholes[0][:, 1:])
+    cuts = [np.unique(boxes[:, axis]) for axis in range(3)]
+    require_memory(math.prod(map(len, cuts)), "checking its pieces")
+    covered = np.zeros([len(cut) - 1 for cut in cuts], bool)
+    for box in boxes[1:]:
+        covered[tuple(slice(*np.searchsorted(cut, ends)) for cut, ends in zip(cuts, box, strict=True))] = True
+    if not covered.all():
+        raise ValueError(
+            "its pieces cover only part of its WholeExtent; if it is one of several, read the parallel file"
+        )
+
+
+def _box(extent: str) -> NDArray[Any]:
+    """For each axis, the first point and the one after the last."""
+    if not re.fullmatch(r"\s*(-?\d{1,10}\s+){6}", extent + " "):
+        raise ValueError(f"damaged: its extent {extent!r} is not six whole numbers")
+    return np.asarray(np.array(extent.split(), np.int64).reshape(3, 2) + np.array([0, 1]))
 
 
 def require_declared_room(path: Path) -> None:
     """Raise MemoryError unless the arrays that an XML file and its pieces declare fit in memory."""
-    total = sum(_declared_bytes(_file_tags(part)) for part in (path, *companions(path)))
+    total = sum(_declared_bytes(_file_tags(part)) for part in (path, *listed_files(path)))
     require_memory(total, "the data that its header declares")
 
 
@@ -69,8 +104,10 @@ def mappable_image(path: Path) -> tuple[dict[str, str], dict[tuple[str, str], ND
     arrays, section = {}, ""
     for name, tag in tags:
         section = name if name in ("PointData", "CellData", "FieldData") else section
-        if name == "DataArray" and section != "FieldData":
+        if name == "DataArray":
             if tag.get("format") != "appended" or not re.fullmatch(r"(U?Int|Float)\d+", tag["type"]):
+                if section == "FieldData":
+                    continue
                 return None
             start, dtype = (
                 appended.end() + int(tag["offset"]),
@@ -85,8 +122,32 @@ def mappable_image(path: Path) -> tuple[dict[str, str], dict[tuple[str, str], ND
     return named["ImageData"], arrays
 
 
-def companions(path: Path) -> list[Path]:
-    return _pieces(path, _file_tags(path))
+def count_pieces(path: Path) -> int:
+    return sum(name == "Piece" for name, _ in _file_tags(path))
+
+
+def listed_files(path: Path) -> list[Path]:
+    """The pieces of a parallel file, the blocks of a multiblock file, or the steps of a collection."""
+    return _listed(path, _file_tags(path))
+
+
+def companions(path: Path, depth: int = 3) -> list[Path]:
+    """With the files that those list in turn: a step may have blocks, and a block pieces."""
+    files = listed_files(path) if depth and path.suffix.lower() in LISTS.split() and path.is_file() else []
+    return [file for listed in files for file in (listed, *companions(listed, depth - 1))]
+
+
+def time_steps(path: Path) -> dict[float, list[Path]]:
+    """The files of a collection by their time, the earliest first."""
+    steps: dict[float, list[Path]] = defaultdict(list)
+    for tag in _file_tags(path):
+        for file in _listed(path, [tag]):
+            time = tag[1].get("timestep") or "0"
+            if not re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", time):
+                raise ValueError(f"the time of {file.name} is {time!r}, not a number")
+            if file not in steps[float(time)]:  # A restarted run lists steps again.
+                steps[float(time)].append(file)
+    return dict(sorted(steps.items()))
 
 
 def _file_tags(path: Path) -> list[Tag]:
@@ -105,11 +166,15 @@ def _tags(text: mmap.mmap | bytes) -> list[Tag]:
             },
         )
         for tag in _XML_TAG.finditer(text, 0, len(text) if end < 0 else end)
+        if tag[1]  # Else it is a comment.
     ]
 
 
-def _pieces(path: Path, tags: list[Tag]) -> list[Path]:
-    return [path.parent / tag["Source"] for name, tag in tags if name == "Piece" and "Source" in tag]
+def _listed(path: Path, tags: list[Tag]) -> list[Path]:
+    names = (
+        tag.get("Source" if name == "Piece" else "file") for name, tag in tags if name in ("Piece", "DataSet")
+    )
+    return [path.parent / name.replace("\\", "/") for name in names if name]
 
 
 def _declared_bytes(tags: list[Tag]) -> int:

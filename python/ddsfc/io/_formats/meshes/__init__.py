@@ -1,0 +1,1 @@
+"""Meshes: what their formats share, and those apart from VTK."""

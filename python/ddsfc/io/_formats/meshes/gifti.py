@@ -1,0 +1,136 @@
+"""GIFTI surfaces and the values on their vertices, through nibabel."""
+
+from __future__ import annotations
+
+import gzip
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...._base.memory import require_memory
+from ...._model.data import Points
+from ...._model.mesh import Fields, Original
+from ..._files.binary import decompressing, drain
+from ..._files.explain import explained
+from ..._files.options import spell
+from ..._files.source import Source
+from ..._files.views import float_for, native
+from ..._selecting.particles import assemble
+from ..format import Format, Library, Series
+from .choose import chosen_places
+from .topology import on_mesh, polygons, require_nodes
+
+gifti = Library("nibabel.gifti")
+
+_VERTICES, _TRIANGLES, _VERTEX_NUMBERS, _TIME_SERIES = 1008, 1009, 2002, 2001  # NIfTI's intent codes.
+_ENDINGS = (".gii", ".gii.gz")
+
+
+def load(source: Source) -> Points:
+    image, other = _image(source.path), source.options.mesh
+    with explained(other or source.path, "GIFTI"):
+        surface = _image(other) if other else image
+        vertices, triangles = _first(surface, _VERTICES), _first(surface, _TRIANGLES)
+        if vertices is None:
+            raise ValueError(
+                f"it holds values but no surface; give the file with the surface as {spell('mesh')}, "
+                f"as in {spell('mesh', 'lh.pial.surf.gii')}"
+            )
+        if triangles is not None:
+            require_nodes(triangles, len(vertices), "its triangles")
+    if len(parts := {part for one in (image, surface) if (part := _structure(one))}) > 1:
+        source.warn(f"The values and the surface are of different structures: {', '.join(sorted(parts))}.")
+    fields, steps = _fields(image, len(vertices), source)
+    points = assemble(
+        {"": vertices.copy} | {name: values.copy for name, values in fields.items()}, [""], source
+    )
+    if triangles is None:
+        return points
+    files = tuple(path.absolute() for path in (source.path, other) if path)
+    original = Original(partial(_write, files[0]), _ENDINGS, files, frozenset(fields))
+    return on_mesh(points, polygons(np.full(len(triangles), 3), triangles.ravel()), None, original, steps)
+
+
+def _image(path: Path) -> Any:
+    with decompressing(path) as stream:
+        if b"<GIFTI" not in stream.read(4096):
+            raise ValueError("not a GIFTI file: it does not start with <GIFTI>")
+        require_memory(4 * drain(stream), "reading it")
+        stream.seek(0)
+        parser = gifti.GiftiImage.parser(mmap=False)
+        parser.parse(fptr=stream)
+    return parser.img
+
+
+def _first(image: Any, intent: int) -> NDArray[Any] | None:
+    return next((native(array.data) for array in image.darrays if array.intent == intent), None)
+
+
+def _structure(image: Any) -> str | None:
+    names = (part.meta.get("AnatomicalStructurePrimary") for part in (image, *image.darrays))
+    return next((name for name in names if name and name != "Invalid"), None)
+
+
+def _fields(image: Any, count: int, source: Source) -> tuple[Fields, tuple[str, ...] | None]:
+    """The arrays of values by name, and the time steps. Arrays without names of their own are a series."""
+    numbers = _first(image, _VERTEX_NUMBERS)  # Where only some vertices have values.
+    series: dict[str, list[NDArray[Any]]] = defaultdict(list)
+    for array in image.darrays:
+        if array.intent not in (_VERTICES, _TRIANGLES, _VERTEX_NUMBERS):
+            name = re.split(r"[/\\]", array.meta.get("Name") or "")[-1]  # FreeSurfer's are whole paths.
+            values = _on_all_vertices(native(array.data), numbers, count)
+            timed = array.intent == _TIME_SERIES
+            series["values" if timed or not name else name] += list(values.T) if timed else [values]
+    length = max(map(len, series.values()), default=1)
+    place = chosen_places({"time": length} if length > 1 else {}, source).get("time")
+    fields = {}
+    for name, arrays in series.items():
+        whole = np.column_stack(arrays if place is None or len(arrays) < length else [arrays[place]])
+        fields[name] = whole[:, 0] if whole.shape[1] == 1 else whole
+    return fields, tuple(map(str, range(length))) if length > 1 and place is None else None
+
+
+def _on_all_vertices(values: NDArray[Any], numbers: NDArray[Any] | None, count: int) -> NDArray[Any]:
+    expected = count if numbers is None else len(numbers)
+    if len(values) != expected:
+        raise ValueError(f"it has {len(values)} values, and the surface has {expected} vertices")
+    if numbers is None:
+        return values.reshape(count, -1)
+    require_nodes(numbers, count, "its values")
+    spread = np.full((count, values.size // len(values)), np.nan, float_for(values.dtype))
+    spread[numbers.ravel()] = values.reshape(len(values), -1)
+    return spread
+
+
+def _write(original: Path, path: Path, fields: Fields) -> None:
+    image = _image(original)
+    numbers = _first(image, _VERTEX_NUMBERS)
+    for array in image.darrays:  # The copy must not point to the original's external data.
+        array.encoding, array.ext_fname, array.ext_offset = gifti.util.gifti_encoding_codes["B64GZ"], "", 0
+    for name, values in fields.items():
+        kept = values if numbers is None else values[numbers.ravel()]
+        data = kept.astype(np.float32) if kept.dtype.kind == "f" else kept
+        image.add_gifti_data_array(gifti.GiftiDataArray(data, meta={"Name": name}))
+    text = image.to_bytes(mode="force")
+    path.write_bytes(gzip.compress(text) if path.suffix.lower() == ".gz" else text)
+
+
+def _load_pair(paths: Sequence[Path], source: Source) -> Points:
+    """A file of values and one with their surface, in either order."""
+    surfaces = [path for path in paths if len(paths) == 2 and _first(_image(path), _VERTICES) is not None]
+    values = [path for path in paths if path not in surfaces]
+    if len(values) != 1:
+        raise ValueError(f"give one GIFTI file of values, and one with their surface or {spell('mesh')}")
+    source.path, source.options = values[0], replace(source.options, mesh=[*surfaces, source.options.mesh][0])
+    return load(source)
+
+
+_SIGNATURE = rb"\s*(<[?!][^>]*>\s*)*<GIFTI"
+FORMAT = Format("GIFTI", load, " ".join(_ENDINGS), _SIGNATURE, series=Series(_load_pair, lambda _: True))

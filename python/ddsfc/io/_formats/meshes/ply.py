@@ -1,0 +1,127 @@
+"""PLY point clouds and surfaces, through plyfile."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...._base.memory import require_memory
+from ...._model.data import Points
+from ...._model.mesh import Fields, Original
+from ..._files.binary import decompressing, drain, is_compressed
+from ..._files.source import Source
+from ..._files.views import native
+from ..._selecting.names import position_columns
+from ..._selecting.particles import assemble, named_positions
+from ..format import Format, Library
+from .choose import apart_from, lies_on_cells
+from .topology import Block, Shape, centres_of, on_mesh, polygons, require_nodes
+from .write import require_unchanged
+
+plyfile = Library("plyfile")
+
+_CORNERS = ("vertex_indices", "vertex_index")
+_BYTES_PER_FACE = 200  # Where plyfile makes an array of each.
+
+
+def load(source: Source) -> Points:
+    elements = {element.name: element.data for element in _read(source.path)}
+    if "vertex" not in elements:
+        raise ValueError(f"it has no vertices, only: {', '.join(elements) or 'nothing'}")
+    columns = _columns(elements["vertex"])
+    on_faces = apart_from(columns, _columns(elements.get("face")))
+    positions = named_positions(source.options.positions or position_columns(columns) or "xy", list(columns))
+    blocks = _blocks(elements)
+    names, vertices = frozenset([*columns, *on_faces]), None
+    if lies_on_cells([name for name in columns if name not in positions], on_faces, source):
+        vertices = np.column_stack([columns[name]() for name in positions]).astype(float)
+        blocks = [block for block in blocks if block.shape.ndim == 2]
+        columns, positions = (
+            on_faces | {"": partial(centres_of, blocks, vertices, len(elements["face"]))},
+            [""],
+        )
+    path = source.path.absolute()
+    original = Original(
+        partial(_write, path, "vertex" if vertices is None else "face"), (".ply",), (path,), names
+    )
+    return on_mesh(assemble(columns, positions, source), blocks, vertices, original)
+
+
+def _read(path: Path) -> Any:
+    with decompressing(path) as stream:
+        header, ended, _ = stream.read(1 << 20).partition(b"end_header")
+        if not ended:
+            raise ValueError("cut short: its PLY header has no end_header")
+        size = stream.tell() + drain(stream) if is_compressed(path) else path.stat().st_size
+        counts = dict(re.findall(rb"(?m)^\s*element\s+(\S+)\s+(-?\d+)", header))
+        for name, count in counts.items():
+            if not 0 <= int(count) <= size:
+                raise ValueError(f"cut short: its {size} bytes cannot hold {int(count)} of {name.decode()!r}")
+        require_memory(4 * size + _BYTES_PER_FACE * int(counts.get(b"face", 0)), "reading it")
+    if is_compressed(path):
+        with decompressing(path) as stream:
+            return plyfile.PlyData.read(stream, mmap=False)
+    if b"format ascii" not in header:
+        for corners in (3, 4):  # Faces that are all alike are read at once, and not one by one.
+            try:
+                return plyfile.PlyData.read(path, known_list_len={"face": dict.fromkeys(_CORNERS, corners)})
+            except plyfile.PlyElementParseError:
+                continue
+    return plyfile.PlyData.read(path)
+
+
+def _numbers(table: NDArray[Any], name: str) -> NDArray[Any]:
+    return native(np.array(table[name]))
+
+
+def _columns(table: NDArray[Any] | None) -> dict[str, Any]:
+    if table is None or not len(table):
+        return {}
+    names = [name for name in table.dtype.names or () if table.dtype[name].kind in "iuf"]
+    return {name: partial(_numbers, table, name) for name in names}
+
+
+def _blocks(elements: dict[str, Any]) -> list[Block]:
+    blocks = []
+    faces: Any = elements.get("face", ())
+    edges: Any = elements.get("edge", ())
+    if len(faces) and (name := next((n for n in _CORNERS if n in faces.dtype.names), None)):
+        rows = faces[name]
+        if rows.ndim == 2:
+            blocks = polygons(np.full(len(rows), rows.shape[1]), rows.ravel())
+        else:
+            blocks = polygons(np.fromiter(map(len, rows), np.int64), np.concatenate(list(rows)))
+    if len(edges) and {"vertex1", "vertex2"} <= set(edges.dtype.names):
+        ends = np.column_stack([edges["vertex1"], edges["vertex2"]])
+        blocks.append(Block(Shape.line(2), np.arange(len(ends)), ends.astype(np.int64)))
+    for block in blocks:
+        require_nodes(block.nodes, len(elements["vertex"]))
+    return blocks
+
+
+def _write(original: Path, element: str, path: Path, fields: Fields) -> None:
+    content = _read(original)
+    part = content[element]
+    require_unchanged(original, part.count, fields)
+    old = part.data
+    new = np.empty(
+        len(old), [*((n, old.dtype[n]) for n in old.dtype.names), *((n, v.dtype) for n, v in fields.items())]
+    )
+    for name in new.dtype.names or ():
+        new[name] = fields[name] if name in fields else old[name]
+    part.data = new
+    part.properties = (
+        *part.properties,
+        *(plyfile.PlyProperty(n, v.dtype.str[1:]) for n, v in fields.items()),
+    )
+    content.write(path)
+
+
+FORMAT = Format(
+    "PLY", load, ".ply .ply.gz", rb"ply\s+(format|comment)", needs=("plyfile", "ply"), kin=("table",)
+)
