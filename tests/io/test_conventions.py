@@ -135,6 +135,16 @@ def test_wrf_gives_its_spacing_and_times(tmp_path, name, format):
     assert (grid.spacing, grid.times.tolist(), grid.units["south_north"]) == ((2000, 3000), [0, 90], "m")
 
 
+@in_each_container
+def test_a_curvilinear_grid_has_its_latitudes_cell_by_cell(tmp_path, container):
+    latitudes = np.arange(12.0).reshape(4, 3)
+    coordinates = {"nav_lat": (("x", "y"), latitudes, {"units": "degrees_north"})}
+    xarray.Dataset({"v": (("x", "y"), -latitudes)}, coordinates).to_netcdf(tmp_path / "v.nc")
+    grid = ddsfc.read(container(tmp_path / "v.nc"))
+    np.testing.assert_array_equal(grid.coordinates["nav_lat"], -grid.data)
+    assert (grid.data.shape, grid.units) == ((3, 4), {"nav_lat": "degrees_north"})
+
+
 def test_era5s_two_versions_are_merged_unless_one_is_asked_for(tmp_path):
     whole = climate((0, 1, 2)).isel(plev=0, drop=True)
     halves = [whole.where(whole.time < 2), whole.where(whole.time >= 2)]
@@ -170,3 +180,6 @@ def test_files_of_one_step_each_are_time_steps(tmp_path):
     for hour in (0, 3):
         climate([hour]).isel(time=0).to_netcdf(tmp_path / f"{hour}.nc")
     assert ddsfc.read(tmp_path).times.tolist() == [0, 3]
+    climate([1]).to_netcdf(tmp_path / "4.nc")
+    grid = ddsfc.read(tmp_path)
+    assert (grid.times, "do not rise" in grid.notes[-1]) == (None, True)

@@ -70,13 +70,16 @@ class Grid:
 
     @property
     def coordinates(self) -> dict[str, NDArray[Any]]:
-        """The coordinate of each place on an axis, by the axis's name, for the axes that have them."""
-        return {str(axis.name): axis.values for axis in axes_of(self) if axis.values is not None}
+        """The coordinate of each place on an axis, by the axis's name, for the axes that have them.
+
+        A curvilinear grid also has its longitude and latitude here, as 2D arrays.
+        """
+        return {str(a.name): a.values for a in (*axes_of(self), *maps_of(self)) if a.values is not None}
 
     @property
     def units(self) -> dict[str, str]:
         """The unit of an axis's coordinates and spacing, by the axis's name, for the axes that have one."""
-        return {str(axis.name): axis.unit for axis in axes_of(self) if axis.unit}
+        return {str(axis.name): axis.unit for axis in (*axes_of(self), *maps_of(self)) if axis.unit}
 
     @property
     def times(self) -> NDArray[Any] | None:
@@ -171,6 +174,13 @@ def axes_of(grid: Grid) -> list[Axis]:
         name = "channel" if role == "c" else "time" if axis.is_time else "member"
         found.append(replace(axis, name=axis.name or name))
     return found
+
+
+def maps_of(grid: Grid) -> list[Axis]:
+    """A curvilinear grid's coordinates, each shaped like the last two spatial axes."""
+    geometry = geometry_of(grid)
+    shapes = {spatial_shape(grid)[-2:]} if geometry.axes.endswith("yx") else set()
+    return [one for one in geometry.maps if one.values is not None and one.values.shape in shapes]
 
 
 def _spatial(axis: Axis, geometry: Geometry, place: int, side: int) -> Axis:

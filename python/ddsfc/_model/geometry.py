@@ -31,7 +31,7 @@ class Axis:
     step: float | None = None  # Where the file states it, or nothing else.
     calendar: str | None = None  # Of times since a date.
 
-    def at(self, key: slice | NDArray[Any]) -> Axis:
+    def at(self, key: slice | tuple[slice, ...]) -> Axis:
         return self if self.values is None else replace(self, values=self.values[key])
 
     def unwrapped(self) -> NDArray[np.float64] | None:
@@ -80,6 +80,7 @@ class Geometry:
     qform: NDArray[np.float64] | None = None  # From a NIfTI source's sform to its qform, 4x4 in RAS.
     placed: str = "xyz"  # The axes whose origin and direction the source states.
     along: Mapping[str, Axis] = field(default_factory=dict)  # By x, y, z, m (members) or c (channels).
+    maps: tuple[Axis, ...] = ()  # A curvilinear grid's longitude and latitude, each of shape (y, x).
 
     @classmethod
     def aligned(
@@ -151,7 +152,9 @@ class Geometry:
         if axis in along:
             step = along[axis].step
             along[axis] = replace(along[axis].at(slice(None, None, -1)), step=step and -step)
-        return replace(self.moved(axis, side - 1), steps=steps, along=along)
+        rows, columns = (slice(None, None, -1 if other == axis else 1) for other in "yx")
+        maps = tuple(one.at((rows, columns)) for one in self.maps)
+        return replace(self.moved(axis, side - 1), steps=steps, along=along, maps=maps)
 
     def by_qform(self) -> Geometry:
         """Where a NIfTI source's other transform puts the cells."""

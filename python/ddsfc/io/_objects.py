@@ -19,11 +19,13 @@ from numpy.typing import NDArray
 
 from .._base.errors import listing
 from .._model.data import Grid, Points
-from .._model.geometry import TO_LPS, Axis, Geometry
+from .._model.geometry import Geometry
 from .._model.given import ADAPTERS, columns, is_frame
 from ._files.options import Options
 from ._files.source import Source, Stored
 from ._formats.arrays.conventions import Attributes, axis_of, axis_role, text_of, word
+from ._formats.scans import nifti
+from ._formats.scans.calibration import by_digits, from_ras
 from ._selecting.arrange import to_grid
 from ._selecting.names import position_columns
 from ._selecting.particles import assemble
@@ -144,21 +146,15 @@ def _nibabel_image(image: Any) -> Stored:
     roles, ndim = "xyzmc??"[: values.ndim][::-1], min(values.ndim, 3)
     if values.dtype.names:  # RGB and RGBA.
         values, roles = np.stack([values[name] for name in values.dtype.names], axis=-1), roles + "c"
-    zooms = [float(str(size)) for size in header.get_zooms()]
-    length, time = header.get_xyzt_units() if hasattr(header, "get_xyzt_units") else ("mm", "unknown")
-    codes = (int(header["qform_code"]), int(header["sform_code"])) if hasattr(header, "get_qform") else None
-    # An image that was made with an affine has codes, and one without any gets nibabel's guess.
-    if image.affine is None or codes == (0, 0):
-        geometry = Geometry.aligned(zooms[:ndim])
+    along = {}
+    if _is(header, "nibabel.nifti1", "Nifti1Header"):
+        geometry = nifti.geometry_in(header)
+        if "m" in roles and (time := nifti.time_in(header)):
+            along[roles.index("m")] = time
     else:
-        affine = image.affine[:3] * TO_LPS["RAS"][:, None]
-        geometry = replace(Geometry.from_steps(affine[:, :3], affine[:, 3], ndim), space="RAS")
-    unit = {"unknown": None, "meter": "m", "micron": "um"}.get(length, length)
-    stored = Stored(values, roles, replace(geometry, unit=unit, y_up=True, nifti_codes=codes))
-    if "m" in roles and (unit := {"sec": "s", "msec": "ms", "usec": "us"}.get(time)):
-        times = zooms[3] * np.arange(values.shape[roles.index("m")])
-        stored.along[roles.index("m")] = Axis("time", unit, times, is_time=True)
-    return stored
+        sizes = [by_digits(size) for size in header.get_zooms()[:3]]
+        geometry = Geometry.aligned(sizes) if image.affine is None else from_ras(image.affine, sizes, ndim)
+    return Stored(values, roles, replace(geometry, y_up=True), along=along)
 
 
 def _vtk_data_set(data_set: Any) -> Grid | Points:

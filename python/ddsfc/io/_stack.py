@@ -77,7 +77,7 @@ def stack(first: Grid, paths: Sequence[Path], read: Callable[[Path], Grid], role
     if first.channel_axis is not None:
         joined = replace(joined, channel_axis=data.ndim - 1)
     if role == "m":
-        return with_member_axis(joined, _time_steps(moments))
+        return _as_members(joined, moments)
     geometry = _slices_geometry(first.geometry, grid.geometry, len(paths))
     return replace(joined, spacing=geometry.spacing if geometry else (), geometry=geometry)
 
@@ -89,10 +89,15 @@ def with_member_axis(grid: Grid, axis: Axis | None) -> Grid:
     return replace(grid, geometry=replace(grid.geometry, along=along | ({"m": axis} if axis else {})))
 
 
-def _time_steps(moments: list[Axis | None]) -> Axis | None:
-    """The files' times, if each has one and they rise. Members of an ensemble share theirs."""
-    times = joined_times(moments)
-    return times if times and times.values is not None and (np.diff(times.values) > 0).all() else None
+def _as_members(grid: Grid, moments: list[Axis | None]) -> Grid:
+    """They are time steps if each file has a time and those rise. Members of an ensemble share theirs."""
+    axis = joined_times(moments)
+    if axis is None or axis.values is None or len(set(axis.values)) < len(moments):
+        return with_member_axis(grid, None)
+    if (np.diff(axis.values) > 0).all():
+        return with_member_axis(grid, axis)
+    note = "The files' times do not rise in the order of their names, which was kept."
+    return with_member_axis(replace(grid, notes=(*grid.notes, note)), None)
 
 
 def _shape(grid: Grid) -> str:

@@ -56,4 +56,5 @@ class Stored:
     along: dict[int, Axis] = dataclasses.field(default_factory=dict)
     moment: Axis | None = None  # The one time of a file that is a single step.
     unit: str | None = None  # The field's.
+    maps: dict[tuple[int, int], list[Axis]] = dataclasses.field(default_factory=dict)  # By their two axes.
     y_up: bool = False  # For a geometry that `along` makes.

@@ -14,6 +14,12 @@ from . import formats
 from .foreign import refuse_foreign
 from .format import Format
 
+# A file of these formats is read as such even where a shape is given. Any other is then raw data.
+_OWN_SHAPE = {
+    "DICOM", "HDF5", "JPEG", "MATLAB", "MetaImage", "NetCDF", "NRRD", "NumPy", "NumPy archive", "picture",
+    "PNG", "TIFF", "VTK", "Zarr",
+}  # fmt: skip
+
 
 def by_marks(folder: Path) -> Format | None:
     """The format of a folder that is one file, as a Zarr store is."""
@@ -67,13 +73,22 @@ def _outer(path: Path, options: Options) -> Format:
     if not head:
         raise ValueError("the file is empty")
     named, found, raw = by_ending(path), by_content(head), formats()["raw"]
+    if options.shape and _is_described(named, found, options):
+        return raw
     if found and named is not raw:
         return _agreed(named, found)
-    if options.shape and (named is None or named.name in ("NIfTI", "table")):
-        return raw
     if named is not raw or (head.isascii() and _is_text(head)):  # Raw values can start with any bytes.
         refuse_foreign(head, ending(path) if named is None else "")
     return named or _unsigned(path, head)
+
+
+def _is_described(named: Format | None, found: list[Format], options: Options) -> bool:
+    """Whether a file for which a shape is given is raw data, perhaps behind a header of any format."""
+    if named is None and options.offset:
+        return True
+    if found:
+        return found[0].name not in _OWN_SHAPE | {"NIfTI"} and (named is None or named.name not in _OWN_SHAPE)
+    return named is None or named.name not in _OWN_SHAPE
 
 
 def _agreed(named: Format | None, found: list[Format]) -> Format:

@@ -242,4 +242,8 @@ def _with_axes(
     moments = [time for time in (stored.moment, *times) if time and time.values is not None]
     if moments and "m" not in kept:
         along["m"] = moments[0]
-    return replace(geometry, along={**along, **geometry.along})
+    y, x = kept.get("y", -1), kept.get("x", -1)
+    turned = (
+        replace(one, values=one.values.T) for one in stored.maps.get((x, y), ()) if one.values is not None
+    )
+    return replace(geometry, along={**along, **geometry.along}, maps=(*stored.maps.get((y, x), ()), *turned))

@@ -38,6 +38,8 @@ def find_particles(variables: Variables, source: Source) -> Points | None:
     if options.field and set("*?") & set(options.field) and options.field not in variables:
         return None
     sets = _sets(variables, options.positions)
+    if options.field and _is_named_elsewhere(options.field, variables, sets):
+        return None
     if options.field and (named := lookup(options.field, sets)):
         sets = {group: sets[group] for group in named}
         source = replace(source, options=replace(options, field=None))
@@ -115,6 +117,12 @@ def _rivals(name: str, variable: Variable, sets: Mapping[str, _Set]) -> bool:
     group, inner = posixpath.split(name)
     is_column = group in sets and inner in sets[group].columns
     return variable.is_grid and not is_column and sorted(variable.shape)[-2] > 3
+
+
+def _is_named_elsewhere(field: str, variables: Variables, sets: Mapping[str, _Set]) -> bool:
+    """Whether the field names, to the letter, only arrays outside the sets: the grid E beside the set e."""
+    named = [name for name in (*variables, *sets) if f"/{name}".endswith(f"/{field}")]
+    return bool(named) and not any(name in sets or posixpath.dirname(name) in sets for name in named)
 
 
 def _within(group: str, field: str) -> str:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._base.atomic import StrPath, atomic_path
 from ..._model.data import Grid, spatial_shape
+from ..._model.given import take
 from .._files.paths import ending
 from .export import file_layout
 from .overwrite import refuse_overwriting
@@ -35,20 +36,23 @@ def write_grid(path: StrPath, array: ArrayLike, like: Grid, *, name: str = "valu
     the array's in a .vti file. A file from which `like` was read is never replaced.
     """
     check_grid_path(path)
-    if not isinstance(like, Grid):
-        raise TypeError(f"like must be a Grid from ddsfc.read, not {type(like).__name__}")
+    grid = take(like).grid
+    if grid is None:
+        raise TypeError(
+            f"like must be a Grid from ddsfc.read, or another library's, not {type(like).__name__}"
+        )
     values = np.asarray(array)
     if values.dtype.kind not in "biuf" or values.itemsize > 8:
         raise TypeError(f"the array must hold real numbers of up to 64 bits, not {values.dtype}")
-    if values.shape != spatial_shape(like):
-        raise ValueError(f"the array's shape {values.shape} is not the grid's, {spatial_shape(like)}")
-    refuse_overwriting([path], like.sources)
+    if values.shape != spatial_shape(grid):
+        raise ValueError(f"the array's shape {values.shape} is not the grid's, {spatial_shape(grid)}")
+    refuse_overwriting([path], grid.sources)
     end = ending(Path(path))
     with atomic_path(path) as temporary, temporary.open("wb") as file:
         if end == ".npy":
             np.save(file, values, allow_pickle=False)
             return
-        layout = file_layout(like, end.removesuffix(".gz"), values.dtype, name)
+        layout = file_layout(grid, end.removesuffix(".gz"), values.dtype, name)
         with _gzipped(file, end == ".nii.gz") as whole:
             whole.write(layout.head)
             with _gzipped(whole, layout.gzip) as body:

@@ -76,7 +76,7 @@ def attributes_of(item: Any) -> dict[str, Any]:
     for key in item.attrs:
         with suppress(OSError, TypeError):  # Of a type that NumPy lacks.
             attributes[key] = item.attrs[key]
-    return attributes
+    return {key: value for key, value in attributes.items() if not isinstance(value, h5py.Empty)}
 
 
 def contents(dataset: Any) -> Sliceable:

@@ -19,6 +19,8 @@ from ..._selecting.variable import Variable
 from . import weather
 from .conventions import Attributes, axis_of, axis_role, masked, numbers, referenced, text_of, word
 
+_LARGEST_MAP = 1 << 24  # In cells. Larger ones would take memory from a field that is read piece by piece.
+
 
 @dataclass(frozen=True)
 class Labelled:
@@ -64,7 +66,8 @@ def described(path: str, arrays: Arrays, of_file: Attributes, source: Source) ->
     if len(array.shape) < 2:
         return stored
     if len(array.dimensions) == len(array.shape) and any(array.dimensions):
-        _name_axes(stored, path, arrays, source)
+        _name_axes(stored, path, arrays)
+        _add_maps(stored, path, arrays)
         stored = weather.completed(stored, of_file, lambda name: _values(name, path, arrays), source)
     _add_spacing_attribute(stored, array.attributes, source)
     return stored
@@ -101,7 +104,7 @@ def _coordinate(axis: int, path: str, arrays: Arrays) -> Labelled | None:
     return next((one for one in (own, *listed) if name and one and one.shape == (array.shape[axis],)), None)
 
 
-def _name_axes(stored: Stored, path: str, arrays: Arrays, source: Source) -> None:
+def _name_axes(stored: Stored, path: str, arrays: Arrays) -> None:
     names, roles = arrays[path].dimensions, ""
     for axis, name in enumerate(names):
         coordinate = _coordinate(axis, path, arrays)
@@ -114,16 +117,22 @@ def _name_axes(stored: Stored, path: str, arrays: Arrays, source: Source) -> Non
         stored.y_up |= roles[-1] == "y" and values is not None
     stored.roles = "".join("?" if role in "zyx" and roles.count(role) > 1 else role for role in roles)
     stored.axis_names = [name or str(axis) for axis, name in enumerate(names)]
-    curved = []
     for name, one in _listed_coordinates(path, arrays):
         if one.shape == () and one.dtype.kind in "iuf" and axis_role(name, one.attributes) == "m":
             moment = axis_of(name, np.ravel(one.values()), one.attributes)
             stored.moment = stored.moment or (moment if moment.is_time else None)
-        elif len(one.shape) == 2 and axis_role(name, one.attributes) in "xy":
-            curved.append(name)
-    if curved and all(stored.along[a].values is None for a, role in enumerate(roles) if role in "xy"):
-        note = f"Took the curvilinear grid of {' and '.join(curved)} as a plain array of cells."
-        source.notes += [note] * (note not in source.notes)
+
+
+def _add_maps(stored: Stored, path: str, arrays: Arrays) -> None:
+    """The longitudes and latitudes of a curvilinear grid. WRF repeats them for each time."""
+    names = arrays[path].dimensions
+    for name, one in _listed_coordinates(path, arrays):
+        plane = [names.index(other) for other in one.dimensions[-2:] if other and other in names]
+        is_map = len(plane) == 2 and one.dtype.kind in "iuf" and axis_role(name, one.attributes) in "xy"
+        if is_map and one.shape[-2] * one.shape[-1] <= _LARGEST_MAP and all(one.shape):
+            key = (*[0] * (len(one.shape) - 2), slice(None), slice(None))
+            axis = axis_of(name, native(np.asarray(masked(*one.open())[key])), one.attributes)
+            stored.maps.setdefault((plane[0], plane[1]), []).append(axis)
 
 
 def _add_spacing_attribute(stored: Stored, attributes: Attributes, source: Source) -> None:

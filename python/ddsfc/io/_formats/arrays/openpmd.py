@@ -42,7 +42,7 @@ def load(source: Source) -> Stored | Points:
                 in_time[posixpath.join(name, part).strip("/")].append(variable)
         for group in species.values():
             variables |= {f"{group.name[1:]}/{name}": variable for name, variable in _particles(group)}
-    series = {name: _series(parts) for name, parts in in_time.items() if _is_series(parts)}
+    series = {name: _series(parts) for name, parts in in_time.items() if len({p.shape for p in parts}) == 1}
     within = {id(part) for name in series for part in in_time[name]}
     singles = {path: replace(v, auxiliary=True) if id(v) in within else v for path, v in variables.items()}
     return choose(series | singles, source)
@@ -109,12 +109,10 @@ def _widened(first: Stored, arrays: list[Sliceable], role: str, axis: Axis) -> S
     return replace(first, data=Channels(arrays), roles=f"{first.roles}{role}", axis_names=names, along=along)
 
 
-def _is_series(parts: list[Variable]) -> bool:
-    return len(parts) > 1 and len({part.shape for part in parts}) == 1
-
-
 def _series(parts: list[Variable]) -> Variable:
     """One mesh through all iterations."""
+    if len(parts) == 1:
+        return parts[0]
 
     def open() -> Stored:
         steps = [part.open() for part in parts]

@@ -45,8 +45,8 @@ def load(source: Source) -> Stored:
     slope, intercept = header.get_slope_inter()
     if slope not in (None, 1) or intercept:
         values = Rescaled(values, slope or 1, intercept or 0)
-    time = _time(header) if "m" in roles else None
-    return Stored(values, roles, _geometry(header), along={roles.index("m"): time} if time else {})
+    time = time_in(header) if "m" in roles else None
+    return Stored(values, roles, geometry_in(header), along={roles.index("m"): time} if time else {})
 
 
 def companions(path: Path) -> list[Path]:
@@ -76,7 +76,7 @@ def _read_header(path: Path) -> Any:
     raise ValueError(f"not a NIfTI file: {path.name} does not start with a NIfTI or Analyze header")
 
 
-def _time(header: Any) -> Axis | None:
+def time_in(header: Any) -> Axis | None:
     """The fourth axis, if its unit says that it is time."""
     unit = _TIME_UNITS.get(header["xyzt_units"] & 56) if isinstance(header, nibabel.Nifti1Header) else None
     if unit is None:
@@ -85,7 +85,7 @@ def _time(header: Any) -> Axis | None:
     return time_steps(header.get_data_shape()[3], step, unit, start)
 
 
-def _geometry(header: Any) -> Geometry:
+def geometry_in(header: Any) -> Geometry:
     ndim = min(len(header.get_data_shape()), 3)
     sizes = [abs(by_digits(size)) for size in header["pixdim"][1:4]]
     is_nifti = isinstance(header, nibabel.Nifti1Header)
