@@ -7,28 +7,47 @@ namespace ddsfc::bindings {
 namespace {
 
 using Indices = std::vector<Index>;
+using Labels = std::optional<py::array_t<std::int32_t, py::array::c_style>>;
 using detail::MethodRow;
 
 CurveOptions make_options(const std::string& name, double alpha, Indices block_size, Indices start,
-                          std::optional<std::uint64_t> seed) {
-    CurveOptions options{Method::automatic, alpha, std::move(block_size), std::move(start), seed, {}};
+                          std::optional<std::uint64_t> seed, std::vector<double> spacing,
+                          std::vector<int> periodic, Scale scale) {
+    CurveOptions options{Method::automatic,
+                         alpha,
+                         std::move(block_size),
+                         std::move(start),
+                         seed,
+                         {},
+                         nullptr,
+                         std::move(spacing),
+                         std::move(periodic),
+                         scale};
     for (const MethodRow& row : detail::methods()) {
         if (row.name == name) options.method = row.method;
     }
     return options;
 }
 
-std::string check(const py::array& values, const Mask& mask, const CurveOptions& options) {
+void set_labels(CurveOptions& options, const GridView& grid, const Labels& labels) {
+    if (labels && labels->size() != detail::check_grid(grid)) detail::refuse("the labels have another size");
+    options.labels = labels ? labels->data() : nullptr;
+}
+
+std::string check(const py::array& values, const Mask& mask, CurveOptions options, const Labels& labels) {
     const GridView grid = view_of(values, mask);
+    set_labels(options, grid, labels);
     detail::check_arguments(grid, options);
     return detail::row_of(choose_method(grid, options)).name;
 }
 
 template <class Order>
 Index write_curve(const py::array& values, const Mask& mask, CurveOptions options,
-                  py::array_t<Order, py::array::c_style>& order, int threads, const py::object& progress) {
+                  py::array_t<Order, py::array::c_style>& order, int threads, const py::object& progress,
+                  const Labels& labels) {
     const GridView grid = view_of(values, mask);
-    if (order.size() != detail::check_arguments(grid, options)) detail::refuse("the order has another size");
+    set_labels(options, grid, labels);
+    if (order.size() != detail::check_grid(grid)) detail::refuse("the order has another size");
     options.execution = interruptible(threads, progress);
     Order* const out = order.mutable_data();
     const py::gil_scoped_release released;
@@ -38,7 +57,7 @@ Index write_curve(const py::array& values, const Mask& mask, CurveOptions option
 template <class Order>
 void define_curve(py::module_& module) {
     module.def("curve", &write_curve<Order>, py::arg("values"), py::arg("mask"), py::arg("options"),
-               py::arg("order").noconvert(), py::arg("threads"), py::arg("progress"));
+               py::arg("order").noconvert(), py::arg("threads"), py::arg("progress"), py::arg("labels"));
 }
 
 }  // namespace
@@ -56,8 +75,12 @@ void register_grid(py::module_& module) {
         .def_property_readonly(
             "has_cycle", [](const MethodRow& row) { return row.as<detail::SpanningTree>() != nullptr; });
     module.def("methods", &detail::methods);
-    py::class_<CurveOptions>(module, "CurveOptions").def(py::init(&make_options));
-    module.def("check", &check);
+    py::class_<CurveOptions>(module, "CurveOptions")
+        .def(py::init(&make_options))
+        .def_readonly("spacing", &CurveOptions::spacing)
+        .def_readonly("periodic", &CurveOptions::periodic);
+    module.def("check", &check, py::arg("values"), py::arg("mask"), py::arg("options"),
+               py::arg("labels") = py::none());
     define_curve<std::int32_t>(module);
     define_curve<std::int64_t>(module);
 }

@@ -3,6 +3,7 @@
 PYBIND11_MODULE(_core, module) {
     module.doc() = "The compiled core of ddsfc. Private: use the ddsfc package.";
     ddsfc::bindings::register_gather(module);
+    ddsfc::bindings::register_scale(module);
     ddsfc::bindings::register_grid(module);
     ddsfc::bindings::register_segments(module);
     ddsfc::bindings::register_tree(module);

@@ -39,27 +39,29 @@ py::array path(const py::array& values, const Indices& entry,
 }
 
 Tree from_grid(const py::array& values, const Mask& mask, double tolerance, std::optional<Index> most_bytes,
-               const py::object& progress) {
+               Scale scale, const py::object& progress) {
     const GridView grid = view_of(values, mask);
     try {
-        return run(1, progress,
-                   [&](const Execution& how) { return Tree::from_grid(grid, tolerance, how, most_bytes); });
+        return run(1, progress, [&](const Execution& how) {
+            return Tree::from_grid(grid, tolerance, how, most_bytes, scale);
+        });
     } catch (const std::length_error& error) {
         py::set_error(PyExc_MemoryError, error.what());
         throw py::error_already_set();
     }
 }
 
-Tree from_points(const Array<double>& positions, const Array<double>& values, Index leaf_size,
+Tree from_points(const Array<double>& positions, const Array<double>& values, Index leaf_size, Scale scale,
                  const py::object& progress) {
     const TableView where = table_of(positions), what = table_of(values);
     return run(1, progress,
-               [&](const Execution& how) { return Tree::from_points(where, what, leaf_size, how); });
+               [&](const Execution& how) { return Tree::from_points(where, what, leaf_size, how, scale); });
 }
 
-Tree from_leaves(const Leaves& leaves, const Array<double>& values, const py::object& progress) {
+Tree from_leaves(const Leaves& leaves, const Array<double>& values, const py::object& progress, Scale scale) {
     const TableView table = table_of(values);
-    return run(1, progress, [&](const Execution& how) { return Tree::from_leaves(leaves, table, how); });
+    return run(1, progress,
+               [&](const Execution& how) { return Tree::from_leaves(leaves, table, how, scale); });
 }
 
 py::dict curve_of(const Tree& tree, const CurveOptions& top, bool regroup, int threads,
@@ -107,7 +109,8 @@ void register_tree(py::module_& module) {
     py::class_<Tree>(module, "Tree")
         .def_static("from_grid", &from_grid)
         .def_static("from_points", &from_points)
-        .def_static("from_leaves", &from_leaves)
+        .def_static("from_leaves", &from_leaves, py::arg("leaves"), py::arg("values"), py::arg("progress"),
+                    py::arg("scale") = Scale::linear)
         .def("shape", &Tree::shape)
         .def("leaf_count", &Tree::leaf_count)
         .def("depth", &Tree::depth);

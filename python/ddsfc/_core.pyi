@@ -1,9 +1,14 @@
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from numpy.typing import NDArray
 
 def take(rows: NDArray[Any], order: NDArray[Any]) -> NDArray[Any]: ...
+
+class Scale:
+    __members__: ClassVar[dict[str, Scale]]
+
+def ordinary_range(values: NDArray[Any], mask: NDArray[Any] | None, /) -> tuple[float, float]: ...
 
 class Method:
     name: str
@@ -18,11 +23,24 @@ class Method:
 def methods() -> list[Method]: ...
 
 class CurveOptions:
+    spacing: list[float]
+    periodic: list[int]
     def __init__(
-        self, method: str, alpha: float, block_size: Sequence[int], start: Sequence[int], seed: int | None, /
+        self,
+        method: str,
+        alpha: float,
+        block_size: Sequence[int],
+        start: Sequence[int],
+        seed: int | None,
+        spacing: Sequence[float],
+        periodic: Sequence[int],
+        scale: Scale,
+        /,
     ) -> None: ...
 
-def check(values: NDArray[Any], mask: NDArray[Any] | None, options: CurveOptions, /) -> str: ...
+def check(
+    values: NDArray[Any], mask: NDArray[Any] | None, options: CurveOptions, labels: NDArray[Any] | None = None
+) -> str: ...
 def curve(
     values: NDArray[Any],
     mask: NDArray[Any] | None,
@@ -30,6 +48,7 @@ def curve(
     order: NDArray[Any],
     threads: int,
     progress: Callable[[float], object] | None,
+    labels: NDArray[Any] | None,
 ) -> int: ...
 
 _Progress = Callable[[float], object] | None
@@ -44,15 +63,18 @@ class Tree:
         mask: NDArray[Any] | None,
         tolerance: float,
         most_bytes: int | None,
+        scale: Scale,
         progress: _Progress,
         /,
     ) -> Tree: ...
     @staticmethod
     def from_points(
-        positions: NDArray[Any], values: NDArray[Any], leaf_size: int, progress: _Progress, /
+        positions: NDArray[Any], values: NDArray[Any], leaf_size: int, scale: Scale, progress: _Progress, /
     ) -> Tree: ...
     @staticmethod
-    def from_leaves(leaves: Leaves, values: NDArray[Any], progress: _Progress, /) -> Tree: ...
+    def from_leaves(
+        leaves: Leaves, values: NDArray[Any], progress: _Progress, scale: Scale = ...
+    ) -> Tree: ...
     def shape(self) -> list[int]: ...
     def leaf_count(self) -> int: ...
     def depth(self) -> int: ...

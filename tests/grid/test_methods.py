@@ -7,7 +7,16 @@ import ddsfc
 from ddsfc._base.methods import METHODS, TREE_CHOICES
 
 VOLUME = np.random.default_rng(0).random((12, 16, 10)).cumsum(axis=1)
-OPTIONS = {"alpha": 0.9, "block_size": 2, "start": (11, 0, 0), "seed": 3}
+OPTIONS = {
+    "alpha": 0.9,
+    "block_size": 2,
+    "start": (11, 0, 0),
+    "seed": 3,
+    "scale": "rank",
+    "spacing": (4, 1, 1),
+    "periodic": 2,
+    "labels": VOLUME > 3,
+}
 
 
 def order(name, data=VOLUME, **options):

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <string>
 
 namespace ddsfc {
 
@@ -16,6 +17,9 @@ struct Execution {
     /// Called on the calling thread, up to 20 times a second, with the share of the work done. The share
     /// never falls and ends at 1. An exception thrown here stops the computation and reaches the caller.
     std::function<void(double)> progress;
+
+    /// Called on the calling thread, at most once, if the data holds what looks like a fill value.
+    std::function<void(const std::string&)> warn = {};
 };
 
 }  // namespace ddsfc

@@ -62,6 +62,17 @@ enum class Method {
     scanline,   ///< C order. It jumps.
 };
 
+/// How differences between values count. Each channel is scaled on its own.
+enum class Scale {
+    /// Linear, but not thrown by extremes: a few cells far beyond all others are drawn in, a value far out
+    /// that
+    /// many share counts as missing, and tails of many decades are bent. `mst` and `context` stay linear.
+    automatic,
+    linear,
+    log,   ///< Ratios count. Where numbers reach 0, it is linear up to about the least magnitude.
+    rank,  ///< Only the order counts.
+};
+
 struct CurveOptions {
     Method method = Method::automatic;
     /// In [0, 1]. Raising it trades value coherence for locality in `regions` and `mst`.
@@ -74,9 +85,18 @@ struct CurveOptions {
     /// In 3D, choose the cycle in each block at random from this seed instead of by value.
     std::optional<std::uint64_t> seed;
     Execution execution;
+    /// For `nested`: one class from 0 up for each cell, in C order, each less than the number of cells. Each
+    /// class is one stretch, in rising order. The classes of masked cells are not read.
+    const std::int32_t* labels = nullptr;
+    /// The size of a cell along each axis, for `regions` and `nested`. Only ratios matter. Empty means equal.
+    std::vector<double> spacing = {};
+    /// For `nested`: the axes that wrap around, such as longitude.
+    std::vector<int> periodic = {};
+    Scale scale = Scale::automatic;
 };
 
-/// The method that `curve` uses for this input: never Method::automatic.
+/// The method that `curve` uses for this input: never Method::automatic. That becomes `nested` for a mask,
+/// labels or periodic axes, unless `start`, `seed` or `block_size` asks for an unbroken curve.
 Method choose_method(const GridView& grid, const CurveOptions& options);
 
 /// The flat C-order indices of the cells in visiting order.

@@ -78,21 +78,23 @@ struct TreeCurve {
 };
 
 /// A quadtree or an octree, not necessarily balanced. It owns its data and never changes: copies are cheap.
+/// `scale` says how values count in splitting nodes and in the curve. The leaves' means are the data's own.
 class Tree {
 public:
     /// Splits a node while the range of any channel in it exceeds `tolerance` times that channel's range
     /// in the grid, or while it holds both numbers and missing values. Masked cells count as missing.
     /// Throws std::length_error once the tree has outgrown `most_bytes`, as noisy data can make it do.
     static Tree from_grid(const GridView& grid, double tolerance = 0.08, const Execution& execution = {},
-                          std::optional<Index> most_bytes = std::nullopt);
+                          std::optional<Index> most_bytes = std::nullopt, Scale scale = Scale::automatic);
 
     /// Splits the particles' bounding cube while a node holds more than `leaf_size` of them, unless they
     /// coincide at the depth limit. `positions` has 2 or 3 finite columns, `values` a row for each.
     static Tree from_points(const TableView& positions, const TableView& values, Index leaf_size = 1,
-                            const Execution& execution = {});
+                            const Execution& execution = {}, Scale scale = Scale::automatic);
 
     /// Takes adaptive-mesh output, with a row of `values` for each leaf. The leaves must cover the grid.
-    static Tree from_leaves(const Leaves& leaves, const TableView& values, const Execution& execution = {});
+    static Tree from_leaves(const Leaves& leaves, const TableView& values, const Execution& execution = {},
+                            Scale scale = Scale::automatic);
 
     std::vector<Index> shape() const;
     Index leaf_count() const;

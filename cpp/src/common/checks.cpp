@@ -1,6 +1,7 @@
 #include "common/checks.hpp"
 
 #include <limits>
+#include <locale>
 #include <sstream>
 
 namespace ddsfc::detail {
@@ -11,15 +12,20 @@ std::string quote(const std::vector<Index>& numbers) {
     return "(" + text + (numbers.size() == 1 ? ",)" : ")");
 }
 
-std::string quote(double number) {
+std::string quote(double number, int digits) {
     std::ostringstream text;
-    text.precision(std::numeric_limits<double>::digits10);
+    text.imbue(std::locale::classic());
+    text.precision(digits);
     text << number;
     return text.str();
 }
 
 void check_share(double share, const std::string& name) {
     if (!(share >= 0 && share <= 1)) refuse(name + " must be in [0, 1], got " + quote(share));
+}
+
+void check_scale(Scale scale) {
+    if (scale < Scale::automatic || scale > Scale::rank) refuse("the scale is unknown");
 }
 
 Index check_shape(const std::vector<Index>& shape, Index most) {

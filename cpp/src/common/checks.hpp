@@ -13,9 +13,10 @@ namespace ddsfc::detail {
 
 /// "(4, 8)", for messages.
 std::string quote(const std::vector<Index>& numbers);
-std::string quote(double number);
+std::string quote(double number, int digits = 15);
 
 void check_share(double share, const std::string& name);
+void check_scale(Scale scale);
 
 /// Returns the cells of a shape with two or three sides, which must not exceed `most`.
 Index check_shape(const std::vector<Index>& shape, Index most);

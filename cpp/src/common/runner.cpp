@@ -4,6 +4,7 @@
 #include <exception>
 #include <system_error>
 #include <thread>
+#include <utility>
 
 #include "common/checks.hpp"
 
@@ -29,6 +30,7 @@ int available_processors() {
 
 Runner::Runner(const Execution& execution)
     : progress_(execution.progress),
+      warn_(execution.warn),
       threads_(
           std::clamp(execution.threads == 0 ? available_processors() : execution.threads, 1, kMostThreads)) {
     if (execution.threads < 0)
@@ -52,6 +54,10 @@ void Runner::report(double done) {
     whole_->next_report_ = now + kReportInterval;
     whole_->reported_ = std::clamp(untaken_ + done * (end_ - untaken_), whole_->reported_, 1.0);
     whole_->progress_(whole_->reported_);
+}
+
+void Runner::warn(const std::string& message) {
+    if (const auto warn = std::exchange(whole_->warn_, nullptr)) warn(message);
 }
 
 void Runner::finish() {

@@ -34,6 +34,9 @@ public:
 
     void finish();
 
+    /// Passes the computation's first warning on. Call it from the calling thread only.
+    void warn(const std::string& message);
+
     /// Runs `task(i, worker)` for each i below `count`, with `worker` below threads(). Each task should
     /// take under 100 ms. The first exception stops the loop and is thrown here.
     void for_each(Index count, const std::function<void(Index, int)>& task);
@@ -47,6 +50,7 @@ public:
 
 private:
     std::function<void(double)> progress_;
+    std::function<void(const std::string&)> warn_;
     int threads_;
     double reported_ = 0;
     std::chrono::steady_clock::time_point next_report_;

@@ -14,14 +14,4 @@ GridValues::GridValues(const GridView& grid) : grid_(grid), box_(grid_box(grid.s
     });
 }
 
-std::vector<Range> GridValues::ranges(Runner& runner) const {
-    std::vector<Range> result(channels());
-    Index done = 0;
-    for_each_cell(box_, [&](const Cell& cell) {
-        for (Index channel = 0; channel < channels(); ++channel) result[channel].add(at(cell, channel));
-        if (++done % 65536 == 0) runner.report(done, box_.cells());
-    });
-    return result;
-}
-
 }  // namespace ddsfc::detail

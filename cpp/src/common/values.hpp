@@ -56,6 +56,8 @@ struct Range {
         high = std::max(high, value);
     }
 
+    void add(const Range& other) { *this = {std::min(low, other.low), std::max(high, other.high)}; }
+
     /// Half the range, which cannot overflow.
     double radius() const { return empty() ? 0 : high / 2 - low / 2; }
 
@@ -105,9 +107,6 @@ public:
         if (grid_.mask != nullptr && grid_.mask[box_.index_of(cell)] == 0) return kNaN;
         return read_(grid_.data, dot({cell[0], cell[1], cell[2]}, steps_) + channel * grid_.channel_stride);
     }
-
-    /// The range of each channel.
-    std::vector<Range> ranges(Runner& runner) const;
 
 private:
     const GridView& grid_;

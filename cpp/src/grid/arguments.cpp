@@ -6,9 +6,48 @@
 namespace ddsfc::detail {
 namespace {
 
+/// Throws unless the method takes the option, which the message calls `given`.
+void require_option(const MethodRow& method, const std::string& option, const std::string& given) {
+    if (method.takes(option)) return;
+    std::string others;
+    for (const MethodRow& row : methods()) {
+        if (row.takes(option)) others += (others.empty() ? "" : " or ") + row.name;
+    }
+    refuse(given + " cannot be honoured by " + method.name + ": only the method " + others + " takes " +
+           option);
+}
+
+void check_spacing(const GridView& grid, const std::vector<double>& spacing) {
+    if (spacing.size() != grid.shape.size()) {
+        refuse("spacing needs one size for each axis of " + quote(grid.shape) + ", got " +
+               std::to_string(spacing.size()));
+    }
+    for (const double size : spacing) {
+        if (!(size > 0 && is_number(size))) refuse("spacing must be positive and finite, got " + quote(size));
+    }
+}
+
+void check_periodic(const GridView& grid, const std::vector<int>& axes) {
+    for (const int axis : axes) {
+        const std::string name = "periodic axis " + std::to_string(axis);
+        if (axis < 0 || axis >= static_cast<int>(grid.shape.size()))
+            refuse(name + " is not an axis of the grid " + quote(grid.shape));
+        if (std::count(axes.begin(), axes.end(), axis) > 1) refuse(name + " is given twice");
+    }
+}
+
+void check_labels(const GridView& grid, const std::int32_t* labels, Index cells) {
+    for (Index i = 0; i < cells; ++i) {
+        if ((labels[i] < 0 || labels[i] >= cells) && (grid.mask == nullptr || grid.mask[i] != 0))
+            refuse("labels must be classes from 0 to " + std::to_string(cells - 1) + ", got " +
+                   std::to_string(labels[i]));
+    }
+}
+
 void check_start(const GridView& grid, const CurveOptions& options, const MethodRow& method) {
     const std::string start = "start " + quote(options.start);
     const std::string shape = quote(grid.shape);
+    require_option(method, "start", start);
     if (options.start.size() != grid.shape.size())
         refuse(start + " needs one index for each axis of " + shape);
     bool is_inside = true;
@@ -42,7 +81,7 @@ Index check_arguments(const GridView& grid, const CurveOptions& options) {
     check_share(options.alpha, "alpha");
     if (!options.block_size.empty()) {
         const std::string size = "block_size " + quote(options.block_size);
-        if (!method.takes("block_size")) refuse(size + " was given, but only the method mst takes one");
+        require_option(method, "block_size", size);
         if (options.block_size.size() != grid.shape.size())
             refuse(size + " needs one side for each axis of " + quote(grid.shape));
         for (const Index side : options.block_size) {
@@ -50,6 +89,18 @@ Index check_arguments(const GridView& grid, const CurveOptions& options) {
         }
     }
     if (!options.start.empty()) check_start(grid, options, method);
+    check_scale(options.scale);
+    if (!options.spacing.empty()) check_spacing(grid, options.spacing);
+    // Where another option has ruled the method out, a message that names only these two would puzzle.
+    const std::string besides = options.method == Method::automatic ? " with start, seed or block_size" : "";
+    if (!options.periodic.empty()) {
+        check_periodic(grid, options.periodic);
+        require_option(method, "periodic", "periodic axes" + besides);
+    }
+    if (options.labels != nullptr) {
+        require_option(method, "labels", "labels" + besides);
+        check_labels(grid, options.labels, cells);
+    }
     return cells;
 }
 

@@ -15,15 +15,15 @@ using namespace detail;
 
 /// Algorithm 1 of the paper, with the method's own spanning tree.
 template <class Order>
-void write_unbroken_curve(SpanningTree* grow, const GridView& grid, const CurveOptions& options, Order* order,
-                          Runner& runner) {
+void write_unbroken_curve(const MethodRow& method, const GridView& grid, const CurveOptions& options,
+                          Order* order, Runner& runner) {
     // A grid without a cycle begins at its leftover corner, so it is mirrored to put that at `start`.
     const bool mirrored = Lattice(grid.shape).all_odd();
     const Lattice lattice(grid.shape, mirrored ? options.start : std::vector<Index>{});
     const Vec3 start = options.start.empty() ? lattice.usual_start() : lattice.locate(options.start);
 
-    const Field field(grid, lattice, runner.part(0.04));
-    Links links = grow(field, lattice, options, start, runner.part(0.67));
+    const Field field(grid, lattice, runner.part(0.04), options.scale, method.is_literal);
+    Links links = method.as<SpanningTree>()(field, lattice, options, start, runner.part(0.67));
     Buffer<Code> codes = merge_cycles(std::move(links), field, lattice, options.seed, runner.part(0.11));
     walk_merged_cycle(std::move(codes), lattice, start, order, runner.rest());
 }
@@ -33,7 +33,7 @@ void write_every_cell(const MethodRow& method, const GridView& grid, const Curve
                       Order* order, Runner& runner) {
     SpanningTree* const grow = method.as<SpanningTree>();
     if (grow != nullptr && Lattice(grid.shape).ndim > 1)
-        return write_unbroken_curve(grow, grid, options, order, runner);
+        return write_unbroken_curve(method, grid, options, order, runner);
     // A line has only one path. The grid is mirrored so that its cell (0, 0, 0) is the corner `start`.
     std::vector<Index> far = options.start;
     for (std::size_t axis = 0; axis < far.size(); ++axis) far[axis] = grid.shape[axis] - 1 - far[axis];
@@ -73,9 +73,15 @@ Index write_curve(const GridView& grid, const CurveOptions& options, Order* orde
 
 }  // namespace
 
-Method choose_method(const GridView& /*grid*/, const CurveOptions& options) {
+Method choose_method(const GridView& grid, const CurveOptions& options) {
     if (options.method != Method::automatic) return options.method;
-    return options.block_size.empty() ? Method::regions : Method::mst;
+    if (!options.block_size.empty()) return Method::mst;
+    const bool is_plain = grid.mask == nullptr && options.labels == nullptr && options.periodic.empty();
+    if (is_plain || !options.start.empty() || options.seed) return Method::regions;
+    for (const MethodRow& row : methods()) {
+        if (row.takes("labels")) return row.method;
+    }
+    return Method::regions;
 }
 
 std::vector<Index> curve(const GridView& grid, const CurveOptions& options) {

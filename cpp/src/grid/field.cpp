@@ -9,15 +9,12 @@
 namespace ddsfc::detail {
 namespace {
 
-template <class T>
-constexpr bool kWideInteger = std::is_integral_v<T> && sizeof(T) == 8;
-
 /// The least and greatest number seen. It keeps them in lanes, since compilers do not vectorize a
 /// floating-point minimum over a loop.
 template <class T>
-class Extremes {
+class LaneRange {
 public:
-    Extremes() {
+    LaneRange() {
         lows_.fill(std::numeric_limits<T>::max());
         highs_.fill(std::numeric_limits<T>::lowest());
     }
@@ -56,6 +53,18 @@ double shrink_for(double low, double high) {
     return high > low && high - low < 1e-300 ? 0x1p200 : 1;
 }
 
+/// The base for to_number: the lowest integer where a double could not tell them apart, but can their
+/// offsets.
+template <class T>
+std::uint64_t base_for([[maybe_unused]] T low, [[maybe_unused]] T high) {
+    if constexpr (std::is_integral_v<T> && sizeof(T) == 8) {
+        const auto base = static_cast<std::uint64_t>(low);
+        const double span = to_number(high, base);
+        if (std::abs(static_cast<double>(low)) > std::max(0x1p52, 2 * span)) return base;
+    }
+    return 0;
+}
+
 }  // namespace
 
 template <class T>
@@ -76,14 +85,14 @@ Field::Row<T> Field::row(Index channel, const Vec3& cell) const {
             lattice_.cell_step[0]};
 }
 
-Field::Field(const GridView& grid, const Lattice& lattice, Runner& runner)
-    : grid_(grid), lattice_(lattice), scales_(grid.channels), has_missing_(grid.mask != nullptr) {
+Field::Field(const GridView& grid, const Lattice& lattice, Runner& runner, Scale scale, bool is_literal)
+    : grid_(grid), lattice_(lattice), maps_(grid.channels), has_missing_(grid.mask != nullptr) {
     origin_ = lattice.orient(strides_of(grid), step_);
-    with_type(grid.scalar, [&](auto type) { this->measure<decltype(type)>(runner); });
+    with_type(grid.scalar, [&](auto type) { this->measure<decltype(type)>(runner, scale, is_literal); });
 }
 
 template <class T>
-void Field::measure(Runner& runner) {
+void Field::measure(Runner& runner, Scale scale, bool is_literal) {
     struct Summary {
         T low = std::numeric_limits<T>::max();
         T high = std::numeric_limits<T>::lowest();
@@ -95,11 +104,11 @@ void Field::measure(Runner& runner) {
     };
     const Chunks chunks = Chunks::rows(lattice_.cells, Index{1} << 18);
     std::vector<std::vector<Summary>> by_worker(runner.threads(), std::vector<Summary>(channels()));
-    runner.for_each(chunks.size() * channels(), [&](Index task, int worker) {
+    runner.part(0.7).for_each(chunks.size() * channels(), [&](Index task, int worker) {
         const Box box = chunks[task / channels()];
         const Index channel = task % channels();
         vectorized([&] {
-            Extremes<T> extremes;
+            LaneRange<T> extremes;
             for_each_row(box, [&](const Vec3& cell) {
                 const Row<T> values = row<T>(channel, cell);
                 if (values.step == 1 && values.mask == nullptr)
@@ -122,17 +131,30 @@ void Field::measure(Runner& runner) {
         std::memcpy(&extremes_[(channels() + channel) * sizeof(T)], &all.high, sizeof(T));
         if (!is_number(all.low)) continue;
 
-        Scale& scale = scales_[channel];
-        auto low = static_cast<double>(all.low);
-        auto high = static_cast<double>(all.high);
-        if constexpr (kWideInteger<T>) {
-            scale.base = static_cast<std::uint64_t>(all.low);
-            low = 0;
-            high = static_cast<double>(static_cast<std::uint64_t>(all.high) - scale.base);
-        }
-        scale.shrink = shrink_for(low, high);
-        scale.low = low * scale.shrink;
-        scale.stretch = high > low ? 1 / (high * scale.shrink - scale.low) : 0;
+        Map& map = maps_[channel];
+        map.base = scale == Scale::log ? 0 : base_for(all.low, all.high);
+        const double low = to_number(all.low, map.base), high = to_number(all.high, map.base);
+        map.shrink = shrink_for(low, high);
+        map.low = low * map.shrink;
+        map.stretch = high > low ? 1 / (high * map.shrink - map.low) : 0;
+
+        Runner& part = runner.part(0.3 / static_cast<double>(channels()));
+        Scaling scaling(Channel(grid_, channel, map.base), {low, high}, scale, part, is_literal);
+        has_missing_ = has_missing_ || scaling.has_fill();
+        if (!scaling.is_linear()) map.scaling = std::move(scaling);
+    }
+}
+
+template <class T>
+void Field::read_scaled(const Row<T>& values, const Map& map, Index count, float* out) {
+    std::array<double, 512> numbers;
+    for (Index first = 0; first < count; first += numbers.size()) {
+        const Index length = std::min<Index>(numbers.size(), count - first);
+        for (Index i = 0; i < length; ++i)
+            numbers[i] = values.kept(first + i) ? to_number(values[first + i], map.base) : kNaN;
+        map.scaling->apply(numbers.data(), length);
+        for (Index i = 0; i < length; ++i)
+            out[first + i] = std::isnan(numbers[i]) ? kMissing : static_cast<float>(numbers[i]);
     }
 }
 
@@ -140,13 +162,13 @@ void Field::read(Index channel, const Vec3& cell, Index count, float* out) const
     with_type(grid_.scalar, [&](auto type) {
         using T = decltype(type);
         const Row<T> values = row<T>(channel, cell);
+        const Map& map = maps_[channel];
+        if (map.scaling) return read_scaled(values, map, count, out);
         // Scaling in double precision gives the same float whatever the data's type, unit and offset.
-        const auto scaled = [scale = scales_[channel]](T value) {
-            auto number = static_cast<double>(value);
-            if constexpr (kWideInteger<T>)
-                number = static_cast<double>(static_cast<std::uint64_t>(value) - scale.base);
-            if constexpr (std::is_same_v<T, double>) number *= scale.shrink;
-            return static_cast<float>((number - scale.low) * scale.stretch);
+        const auto scaled = [base = map.base, shrink = map.shrink, low = map.low,
+                             stretch = map.stretch](T value) {
+            const double number = to_number(value, base) * (std::is_same_v<T, double> ? shrink : 1);
+            return static_cast<float>((number - low) * stretch);
         };
         if (values.step == 1 && !has_missing_) {
             vectorized([scaled, count, out, source = values.values] {

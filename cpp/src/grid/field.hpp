@@ -3,24 +3,27 @@
 
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <vector>
 
-#include "common/values.hpp"
+#include "common/scale/scaling.hpp"
 #include "grid/lattice.hpp"
 
 namespace ddsfc::detail {
 
 class Field {
 public:
-    Field(const GridView& grid, const Lattice& lattice, Runner& runner);
+    /// The last two are as for Scaling.
+    Field(const GridView& grid, const Lattice& lattice, Runner& runner, Scale scale = Scale::linear,
+          bool is_literal = false);
 
     /// For a tile: takes the scale of the whole grid, and its standard deviations after scaling.
     void scale_as(const Field& whole, const std::vector<double>& deviations) {
-        scales_ = whole.scales_;
+        maps_ = whole.maps_;
         given_deviations_ = deviations;
     }
 
-    Index channels() const { return static_cast<Index>(scales_.size()); }
+    Index channels() const { return static_cast<Index>(maps_.size()); }
     bool has_missing() const { return has_missing_; }
 
     /// Empty unless this is a tile.
@@ -34,13 +37,14 @@ public:
     void read(Index channel, const Vec3& cell, Index count, float* out) const;
 
 private:
-    /// value -> (number * shrink - low) * stretch. The number is the value itself, except that 64-bit
-    /// integers are counted from `base`, because a double cannot tell large ones apart.
-    struct Scale {
+    /// A value becomes to_number(value, base), and then (number * shrink - low) * stretch, unless it has a
+    /// scaling that is not linear.
+    struct Map {
         std::uint64_t base = 0;
         double shrink = 1;
         double low = 0;
         double stretch = 0;
+        std::optional<Scaling> scaling;
     };
 
     template <class T>
@@ -50,13 +54,16 @@ private:
     Row<T> row(Index channel, const Vec3& cell) const;
 
     template <class T>
-    void measure(Runner& runner);
+    void measure(Runner& runner, Scale scale, bool is_literal);
+
+    template <class T>
+    static void read_scaled(const Row<T>& values, const Map& map, Index count, float* out);
 
     const GridView& grid_;
     const Lattice& lattice_;
     Vec3 step_{};
     Index origin_ = 0;
-    std::vector<Scale> scales_;
+    std::vector<Map> maps_;
     std::vector<unsigned char> extremes_;
     std::vector<double> given_deviations_;
     bool has_missing_ = false;

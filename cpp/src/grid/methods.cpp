@@ -5,15 +5,15 @@
 namespace ddsfc::detail {
 
 const std::vector<MethodRow>& methods() {
-    constexpr bool kJumps = true, kUnbroken = false;
+    constexpr bool kJumps = true, kUnbroken = false, kLiteral = true;
     // clang-format off
     static const std::vector<MethodRow> table{
         {Method::regions, "regions", "merges regions of like value, in an unbroken curve",
-         {"alpha", "start", "seed"}, kUnbroken, 12, 4, &merge_regions},
+         {"alpha", "start", "seed", "scale"}, kUnbroken, 12, 4, &merge_regions},
         {Method::mst, "mst", "the minimum spanning tree of Zhou, Johnson and Weiskopf 2021",
-         {"alpha", "block_size", "start", "seed"}, kUnbroken, 36, 0, &grow_mst},
+         {"alpha", "block_size", "start", "seed", "scale"}, kUnbroken, 36, 0, &grow_mst, kLiteral},
         {Method::context, "context", "mst with no position term, after Dafner, Cohen-Or and Matias 2000",
-         {"start", "seed"}, kUnbroken, 36, 0, &grow_context_tree},
+         {"start", "seed", "scale"}, kUnbroken, 36, 0, &grow_context_tree, kLiteral},
         {Method::hilbert, "hilbert", "Hilbert's curve", {"start"}, kUnbroken, 0, 0, &write_hilbert},
         {Method::morton, "morton", "Z order", {"start"}, kJumps, 0, 0, &write_morton},
         {Method::scanline, "scanline", "C order", {"start"}, kJumps, 0, 0, &write_scanline},

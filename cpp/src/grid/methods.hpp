@@ -33,6 +33,7 @@ struct MethodRow {
     /// Working memory for each block of a spanning tree, or else each cell, and more for each channel.
     double bytes, channel_bytes;
     std::variant<FixedCurve*, SpanningTree*, FreeOrder*> function;
+    bool is_literal = false;  ///< A published method, for which Scale::automatic stays linear.
 
     bool takes(const std::string& option) const {
         return std::find(options.begin(), options.end(), option) != options.end();

@@ -1,7 +1,7 @@
 // The public flexible Hamiltonian path: checks, the cost of a step, and why a path may not exist.
 #include "ddsfc/hamiltonian.hpp"
 
-#include "common/values.hpp"
+#include "common/scale/channel.hpp"
 #include "hamiltonian/partition.hpp"
 
 namespace ddsfc {
@@ -84,7 +84,9 @@ std::vector<Index> hamiltonian_path(const GridView& grid, const std::vector<Inde
     }
 
     Runner runner(execution);
-    const StepCost cost = value_distance(values, values.ranges(runner.part(0.01)));
+    std::vector<Range> ranges(grid.channels);
+    for (Index k = 0; k < grid.channels; ++k) ranges[k] = Channel(grid, k).range(runner.part(0));
+    const StepCost cost = value_distance(values, std::move(ranges));
     Index done = 0;
     Partitioner partitioner(cost, piece_cells(box), [&](Index cells) {
         done += cells;

@@ -60,13 +60,16 @@ std::vector<Box32> leaf_boxes(const Leaves& leaves) {
 
 }  // namespace tree
 
-Nodes::Nodes(const std::vector<Index>& shape, Index channel_count)
+Nodes::Nodes(const std::vector<Index>& shape, std::vector<Scaling> channel_scalings)
     : dimensions(shape.size()),
       grid(grid_box(shape)),
-      channels(channel_count),
+      scalings(std::move(channel_scalings)),
+      channels(static_cast<Index>(scalings.size())),
+      width(std::all_of(scalings.begin(), scalings.end(), std::mem_fn(&Scaling::is_linear)) ? channels
+                                                                                            : 2 * channels),
       nodes(1),
       counts(1),
-      values(static_cast<std::size_t>(channels), kNaN) {
+      values(static_cast<std::size_t>(width), kNaN) {
     nodes[kRoot].level = static_cast<std::uint8_t>(tree::covering_level(grid));
 }
 
@@ -86,13 +89,13 @@ void Nodes::split(NodeId id) {
     nodes[id].first_child = first;
     nodes[id].children = static_cast<std::uint8_t>(size() - first);
     counts.resize(nodes.size());
-    values.resize(nodes.size() * channels, kNaN);
+    values.resize(nodes.size() * width, kNaN);
 }
 
 void Nodes::prune(NodeId id) {
     nodes.resize(nodes[id].first_child);
     counts.resize(nodes.size());
-    values.resize(nodes.size() * channels);
+    values.resize(nodes.size() * width);
     nodes[id].first_child = 0;
     nodes[id].children = 0;
 }
@@ -101,7 +104,7 @@ void Nodes::summarize(NodeId id) {
     const NodeId begin = nodes[id].first_child, end = begin + nodes[id].children;
     counts[id] = 0;
     for (NodeId child = begin; child < end; ++child) counts[id] += counts[child];
-    for (Index channel = 0; channel < channels; ++channel) {
+    for (Index channel = 0; channel < width; ++channel) {
         Mean mean;
         for (NodeId child = begin; child < end; ++child) {
             mean.add(values_of(child)[channel], static_cast<double>(counts[child]));

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "common/values.hpp"
+#include "common/scale/scaling.hpp"
 #include "ddsfc/tree.hpp"
 
 namespace ddsfc::detail {
@@ -46,6 +46,11 @@ struct Item {
 /// Sorts the items in [begin, end) by octant, keeping their order within each. `spare` is as long as `items`.
 Octants sort_by_octant(std::vector<Item>& items, std::vector<Item>& spare, Index begin, Index end, int level);
 
+/// The scaling of each column of a valid table.
+inline std::vector<Scaling> column_scalings(const TableView& table, Scale scale, Runner& runner) {
+    return scalings_of(grid_view(table.data, {1, table.rows}, table.columns), scale, runner);
+}
+
 /// The leaves' boxes, without what overhangs. Throws if one is not a node of a tree over the grid.
 std::vector<Box32> leaf_boxes(const Leaves& leaves);
 
@@ -56,15 +61,26 @@ struct Nodes {
     static constexpr NodeId kRoot = 0;
 
     /// A tree of one leaf that covers the grid.
-    Nodes(const std::vector<Index>& shape, Index channel_count);
+    Nodes(const std::vector<Index>& shape, std::vector<Scaling> channel_scalings);
 
     NodeId size() const { return static_cast<NodeId>(nodes.size()); }
     Index bytes_per_node() const {
-        return static_cast<Index>(sizeof(tree::Node) + sizeof(Index) + channels * sizeof(double));
+        return static_cast<Index>(sizeof(tree::Node) + sizeof(Index) + width * sizeof(double));
     }
     Box32 box(NodeId id) const { return clipped_cube(nodes[id].origin, nodes[id].level, grid); }
-    double* values_of(NodeId id) { return values.data() + id * channels; }
-    const double* values_of(NodeId id) const { return values.data() + id * channels; }
+    double* values_of(NodeId id) { return values.data() + id * width; }
+    const double* values_of(NodeId id) const { return values.data() + id * width; }
+
+    /// What the curve follows: the means of the scaled values, or the means themselves where those are
+    /// linear.
+    const double* guides_of(NodeId id) const { return values_of(id) + (width - channels); }
+
+    /// Column `k` of `values` for one cell, particle or given leaf, whose channels `value(channel)` gives.
+    template <class Value>
+    double entry(Index k, const Value& value) const {
+        const double number = value(k < channels ? k : k - channels);
+        return k >= channels ? scalings[k - channels](number) : is_number(number) ? number : kNaN;
+    }
 
     /// Gives a leaf its children, as leaves with missing values and a count of 0.
     void split(NodeId id);
@@ -77,11 +93,13 @@ struct Nodes {
 
     std::size_t dimensions;
     Box32 grid;
+    std::vector<Scaling> scalings;
     Index channels;
+    Index width;  ///< Of a node's row in `values`.
     std::vector<tree::Node> nodes;
     /// For each node, its particles or else its cells in the grid.
     std::vector<Index> counts;
-    /// For each node, the mean of each channel.
+    /// For each node, the mean of each channel; and then its guides, unless every scaling is linear.
     std::vector<double> values;
 
     /// The input's rows, grouped by leaf, and where each node's begin. Empty for the tree of a grid.

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
 
 from .. import _core
 from .arguments import integer, integers
+from .arrays import real_values
+from .scale import core_scale
 
 METHODS = {method.name: method for method in _core.methods()}
 """By name, in the order for listing them. `_core.pyi` says what a row holds. "auto" is no row."""
@@ -24,6 +29,9 @@ def curve_options(
     start: Sequence[int] | None = None,
     seed: int | None = None,
     *,
+    spacing: float | Sequence[float] | None = None,
+    periodic: int | Sequence[int] | None = None,
+    scale: str = "auto",
     choices: Sequence[str] = CHOICES,
 ) -> _core.CurveOptions:
     if not isinstance(method, str) or method not in choices:
@@ -39,4 +47,26 @@ def curve_options(
         [] if sides is None else integers(sides, "block_size"),
         [] if start is None else integers(start, "start"),
         None if seed is None else int(seed),
+        [] if spacing is None else _sizes(spacing, ndim),
+        [] if periodic is None else _axes(periodic, ndim),
+        core_scale(scale),
     )
+
+
+def _sizes(spacing: float | Sequence[float], ndim: int) -> list[float]:
+    sizes = real_values(spacing, "spacing")
+    if sizes.shape not in ((), (ndim,)):
+        raise ValueError(f"spacing needs one size for each of the grid's {ndim} axes, got {spacing!r}")
+    return [float(size) for size in np.broadcast_to(sizes, ndim)]
+
+
+def _axes(periodic: Any, ndim: int) -> list[int]:
+    """The numbers of the axes, from one number, several, or True or False for each axis."""
+    is_several = isinstance(periodic, Iterable) and not isinstance(periodic, str)
+    given = list(periodic) if is_several else [periodic]
+    if len(given) == ndim and all(isinstance(flag, bool | np.bool_) for flag in given):
+        return [axis for axis, wraps in enumerate(given) if wraps]
+    for axis in given:
+        if not -ndim <= integer(axis, "each periodic axis") < ndim:
+            raise ValueError(f"periodic axis {axis} is not one of the grid's {ndim} axes")
+    return sorted({int(axis) % ndim for axis in given})

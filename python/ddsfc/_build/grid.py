@@ -12,21 +12,28 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base import arguments
 from .._base.arguments import Progress
+from .._base.labels import label_classes
 from .._base.memory import require_memory
 from .._base.methods import METHODS, curve_options
 from .._model.curve import Curve, index_dtype
+from .._model.domain import Domain
+from .._model.given import beside, take
 
 _WALK_BYTES = 4  # For each block, while a cycle is written.
 
 
 def curve(
-    data: ArrayLike,
+    data: Any,
     *,
     method: str = "auto",
     alpha: float = 0.1,
     block_size: int | Sequence[int] | None = None,
     channel_axis: int | None = None,
     mask: ArrayLike | None = None,
+    labels: ArrayLike | None = None,
+    spacing: float | Sequence[float] | None = None,
+    periodic: int | Sequence[int] | None = None,
+    scale: str = "auto",
     start: Sequence[int] | None = None,
     seed: int | None = None,
     threads: int | None = None,
@@ -36,15 +43,26 @@ def curve(
 
     Args:
         data: Real values, (y, x) or (z, y, x), of any dtype and layout. NaN and infinite cells are visited,
-            and count as equal to each other and far from every number.
-        method: "regions" (ours), "mst" (Zhou et al. 2021), "context" (Dafner et al. 2000), or the fixed
-            "hilbert", "morton" and "scanline". "auto" takes the best one; `Curve.method` names it.
-        alpha: In [0, 1]. Raising it trades value coherence for locality in "regions" and "mst".
+            and count as equal to each other and far from every number. A `Grid`, or another library's image,
+            brings its own channel axis, spacing and place.
+        method: "regions" (ours, unbroken), "nested" (ours: it jumps, and keeps every feature one stretch),
+            "mst" (Zhou et al. 2021), "context" (Dafner et al. 2000), or the fixed "hilbert", "morton" and
+            "scanline". "auto" takes "regions", or "nested" for a mask, labels or periodic axes unless
+            `start`, `seed` or `block_size` rules it out. `Curve.method` names the one taken.
+        alpha: In [0, 1]. Raising it trades value coherence for locality in "regions", "nested" and "mst".
         block_size: For "mst" only: the side of its position blocks in cells, or one for each axis.
             The default is a quarter of each side.
         channel_axis: The axis of `data` that holds channels. Each is scaled to its own range.
         mask: Shaped like the grid, True where a cell is kept. Other cells, and the hidden cells of a masked
             array, are left out of the curve, which may then jump.
+        labels: A whole number for each cell, such as a tissue class. Each label is one stretch of the curve,
+            in rising order, even where it is not connected. For "nested".
+        spacing: The size of a cell along each axis of the grid, for "regions" and "nested". Only ratios
+            matter. The other methods ignore it.
+        periodic: The axis or axes of the grid that wrap around, such as longitude. For "nested".
+        scale: How differences between values count: "linear", "log", "rank", or "auto", which is linear but
+            not thrown by hot cells, fill values or tails of many decades. It warns of a likely fill value.
+            Under "auto", "mst" and "context" stay linear, as published.
         start: The first cell. It must be a corner for the fixed curves and where every side is odd.
         seed: In 3D, choose the cycle in each block at random, as the paper does, instead of by value.
         threads: The most threads to use; by default one for each processor that this process may run on.
@@ -55,26 +73,35 @@ def curve(
         ValueError, TypeError: An argument is wrong.
         MemoryError: The request cannot fit. Nothing has been allocated, and the message gives the need.
     """
-    values = arguments.channels_last(data, channel_axis)
+    given = take(data, channel_axis, members=False)
+    values = arguments.channels_last(given.values, given.channel_axis)
+    spacing = given.spacing if spacing is None else spacing
     shape = values.shape[:-1]
-    options = curve_options(len(shape), method, alpha, block_size, start, seed)
+    options = curve_options(
+        len(shape), method, alpha, block_size, start, seed, spacing=spacing, periodic=periodic, scale=scale
+    )
     thread_count = arguments.thread_count(threads)
     arguments.check_progress(progress)
     stand_in = np.broadcast_to(np.uint8(0), values.shape)
-    chosen = METHODS[_core.check(stand_in, None, options)]
+    kept = arguments.kept_cells(values, beside(mask, given.geometry, "the mask"))
+    classes = (
+        None if labels is None else label_classes(beside(labels, given.geometry, "the labels"), shape, kept)
+    )
+    chosen = METHODS[_core.check(stand_in, kept, options, classes)]
     require_memory(
         _estimated_bytes(values, chosen),
         f"the {chosen.name} curve of a grid of shape {shape}",
         "for volumes beyond memory use ddsfc.tiled.curve, or `ddsfc curve --tiled`",
     )
 
-    kept = arguments.kept_cells(values, mask)
     readable = arguments.core_values(values) if chosen.is_data_driven else stand_in
     order = np.empty(math.prod(shape), index_dtype(math.prod(shape)))
-    length = _core.curve(readable, kept, options, order, thread_count, progress)
+    length = _core.curve(readable, kept, options, order, thread_count, progress, classes)
     if length < len(order):
         order.resize(length, refcheck=False)
-    return Curve(order, shape, chosen.name)
+    return Curve(
+        order, shape, chosen.name, Domain(tuple(options.periodic), tuple(options.spacing), given.geometry)
+    )
 
 
 def _estimated_bytes(values: NDArray[Any], method: _core.Method) -> int:

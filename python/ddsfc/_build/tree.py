@@ -15,7 +15,10 @@ from .._base.arguments import Progress
 from .._base.arrays import real_values
 from .._base.memory import available_memory, require_memory
 from .._base.methods import TREE_CHOICES, curve_options
+from .._base.scale import core_scale
 from .._model.curve import index_dtype
+from .._model.geometry import Geometry
+from .._model.given import particles, take
 from .._model.tree_curve import LeafTable, TreeCurve
 
 # Peak working memory in bytes, rounded up from what benchmarks/bench_tree.py measures.
@@ -28,22 +31,29 @@ class Tree:
 
     Get one from `from_grid`, `from_points` or `from_leaves`; the constructor is private. `len` counts the
     leaves. NaN, infinite and masked values are missing, and are left out of every mean.
+
+    Each takes a `scale` as `ddsfc.curve` does. It says how values count in `tolerance` and in the curve. The
+    leaves' means are always those of the data.
     """
 
     __module__ = "ddsfc"
 
-    def __init__(self, nodes: _core.Tree, source: str, value_shape: tuple[int, ...]) -> None:
+    def __init__(
+        self, nodes: _core.Tree, source: str, value_shape: tuple[int, ...], geometry: Geometry | None = None
+    ) -> None:
         self._nodes = nodes
         self._source = source
         self._value_shape = value_shape
+        self._geometry = geometry
 
     @classmethod
     def from_grid(
         cls,
-        data: ArrayLike,
+        data: Any,
         tolerance: float = 0.08,
         *,
         channel_axis: int | None = None,
+        scale: str = "auto",
         progress: Progress | None = None,
     ) -> Tree:
         """The tree of an image or a volume of any shape.
@@ -51,7 +61,8 @@ class Tree:
         A node is split while its range exceeds `tolerance` times the data's range, in any channel, or while
         it holds both numbers and missing values. With 0, only equal cells share a leaf.
         """
-        values = arguments.channels_last(data, channel_axis)
+        given = take(data, channel_axis, members=False)
+        values = arguments.channels_last(given.values, given.channel_axis)
         if isinstance(tolerance, bool) or not isinstance(tolerance, numbers.Real):
             raise TypeError(f"tolerance must be a number in [0, 1], got {tolerance!r}")
         arguments.check_progress(progress)
@@ -60,19 +71,29 @@ class Tree:
         available = available_memory()
         most_bytes = None if available is None else available // 3
         nodes = _core.Tree.from_grid(
-            arguments.core_values(values), kept, float(tolerance), most_bytes, progress
+            arguments.core_values(values), kept, float(tolerance), most_bytes, core_scale(scale), progress
         )
-        return cls(nodes, "grid", () if channel_axis is None else values.shape[-1:])
+        return cls(nodes, "grid", () if given.channel_axis is None else values.shape[-1:], given.geometry)
 
     @classmethod
     def from_points(
-        cls, positions: ArrayLike, values: ArrayLike, leaf_size: int = 1, *, progress: Progress | None = None
+        cls,
+        positions: Any,
+        values: Any = None,
+        leaf_size: int = 1,
+        *,
+        scale: str = "auto",
+        progress: Progress | None = None,
     ) -> Tree:
         """The tree of particles with `positions` (x, y[, z]) and `values`, one number or one row for each.
 
         The particles' bounding square or cube is split while a node holds more than `leaf_size` of them, at
         most 30 times in 2D and 20 times in 3D. Particles that this cannot part share a leaf.
+
+        `positions` may also be `Points`, a mesh or a data frame. `values` may then name an attribute, or be left
+        out if there is only one.
         """
+        positions, values = particles(positions, values)
         points = real_values(positions, "positions")
         if points.ndim != 2 or points.shape[1] not in (2, 3) or len(points) == 0:
             raise ValueError(
@@ -88,7 +109,11 @@ class Tree:
             "raise leaf_size",
         )
         nodes = _core.Tree.from_points(
-            points, table.reshape(len(points), -1), min(int(leaf_size), len(points)), progress
+            points,
+            table.reshape(len(points), -1),
+            min(int(leaf_size), len(points)),
+            core_scale(scale),
+            progress,
         )
         return cls(nodes, "points", table.shape[1:])
 
@@ -100,6 +125,7 @@ class Tree:
         values: ArrayLike,
         *,
         shape: Sequence[int] | None = None,
+        scale: str = "auto",
         progress: Progress | None = None,
     ) -> Tree:
         """The tree of adaptive-mesh output, in any order and in units of the finest cell.
@@ -125,7 +151,7 @@ class Tree:
             raise ValueError(f"shape must have {corners.shape[1]} sides, like the origins; got {shape!r}")
         arguments.check_progress(progress)
         nodes = _core.Tree.from_leaves(
-            _core.Leaves(grid, corners, sides), table.reshape(len(corners), -1), progress
+            _core.Leaves(grid, corners, sides), table.reshape(len(corners), -1), progress, core_scale(scale)
         )
         return cls(nodes, "leaves", table.shape[1:])
 
@@ -198,6 +224,7 @@ def tree_curve(
             input_order=made["input_order"].astype(index_dtype(len(made["input_order"]))),
             corner=tuple(made["corner"]),
             cell_size=made["cell_size"],
+            geometry=tree._geometry,
         )
     )
 

@@ -97,9 +97,9 @@ void average_channels(const Field& field, const Lattice& lattice, const Box& box
 }
 
 /// Turns a block's mean into its feature. The rank is a sum of ramps between the quantiles of a sample.
-class Scaling {
+class Standardizer {
 public:
-    Scaling(const float* means, const Lattice& lattice, double mean, float slope, float weight)
+    Standardizer(const float* means, const Lattice& lattice, double mean, float slope, float weight)
         : fill_(static_cast<float>(mean)), slope_(slope) {
         std::vector<float> sample;
         std::vector<float> steps;
@@ -193,20 +193,20 @@ Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
     }
     const std::vector<float> slopes = slopes_of(deviations);
     const float weight = channel_weight(deviations);
-    std::vector<Scaling> scalings;
+    std::vector<Standardizer> standardizers;
     for (Index channel = 0; channel < channels; ++channel) {
-        scalings.emplace_back(&values_[channel * blocks_], lattice, moments[channel].mean(), slopes[channel],
-                              weight);
+        standardizers.emplace_back(&values_[channel * blocks_], lattice, moments[channel].mean(),
+                                   slopes[channel], weight);
         runner.report(0);
     }
 
     runner.for_each(chunks.size() * channels, [&](Index task, int) {
         vectorized([&] {
             const Box box = chunks[task / channels];
-            const Scaling scaling = scalings[task % channels];
+            const Standardizer standardize = standardizers[task % channels];
             for_each_row(box, [&](const Vec3& first) {
                 float* row = &values_[task % channels * blocks_ + lattice.block_index(first)];
-                std::transform(row, row + box.sides[0], row, scaling);
+                std::transform(row, row + box.sides[0], row, standardize);
             });
         });
     });

@@ -51,10 +51,8 @@ private:
     void fill_leaf(NodeId id, Index item) {
         const std::uint32_t row = tree_.rows[item] = items_[item].row;
         tree_.counts[id] = tree_.box(id).cells();
-        for (Index channel = 0; channel < tree_.channels; ++channel) {
-            const double value = values_.data[row * values_.columns + channel];
-            if (std::isfinite(value)) tree_.values_of(id)[channel] = value;
-        }
+        const auto value = [&](Index channel) { return values_.data[row * values_.columns + channel]; };
+        for (Index k = 0; k < tree_.width; ++k) tree_.values_of(id)[k] = tree_.entry(k, value);
     }
 
     std::string name(const Cell& cell) const { return quote(to_coordinates(cell, tree_.dimensions)); }
@@ -74,10 +72,11 @@ private:
 
 }  // namespace
 
-Tree Tree::from_leaves(const Leaves& leaves, const TableView& values, const Execution& execution) {
+Tree Tree::from_leaves(const Leaves& leaves, const TableView& values, const Execution& execution,
+                       Scale scale) {
     check_table(values, static_cast<Index>(leaves.sizes.size()), "values", "leaves");
     Runner runner(execution);
-    Nodes tree(leaves.shape, values.columns);
+    Nodes tree(leaves.shape, column_scalings(values, scale, runner.part(0.05)));
     LeafBuilder(leaves, values, tree, runner).build(Nodes::kRoot, 0, values.rows);
     runner.finish();
     return Tree(std::move(tree));

@@ -60,10 +60,11 @@ private:
     void fill_leaf(NodeId id, Index begin, Index end) {
         tree_.counts[id] = end - begin;
         for (Index i = begin; i < end; ++i) tree_.rows[i] = items_[i].row;
-        for (Index channel = 0; channel < tree_.channels; ++channel) {
+        for (Index k = 0; k < tree_.width; ++k) {
             Mean mean;
-            for (Index i = begin; i < end; ++i) mean.add(value(items_[i].row, channel));
-            tree_.values_of(id)[channel] = mean.get();
+            for (Index i = begin; i < end; ++i)
+                mean.add(tree_.entry(k, [&](Index channel) { return value(items_[i].row, channel); }));
+            tree_.values_of(id)[k] = mean.get();
         }
         if (end - begin == 1) return;
         const auto key = [&](std::uint32_t row) {
@@ -98,7 +99,7 @@ int coarsen(Nodes& tree) {
 }  // namespace
 
 Tree Tree::from_points(const TableView& positions, const TableView& values, Index leaf_size,
-                       const Execution& execution) {
+                       const Execution& execution, Scale scale) {
     if (positions.rows < 1 || (positions.columns != 2 && positions.columns != 3)) {
         refuse("positions must have at least one row and 2 or 3 columns, got shape " +
                quote({positions.rows, positions.columns}));
@@ -124,7 +125,8 @@ Tree Tree::from_points(const TableView& positions, const TableView& values, Inde
         }
     }
 
-    Nodes tree(std::vector<Index>(positions.columns, side), values.columns);
+    Nodes tree(std::vector<Index>(positions.columns, side),
+               column_scalings(values, scale, runner.part(0.05)));
     PointBuilder(std::move(items), values, leaf_size, tree, runner).build(Nodes::kRoot, 0, positions.rows);
     tree.frame.cell_size = std::ldexp(radius, 1 - coarsen(tree));
     for (const Range& range : bounds) tree.frame.corner.push_back(range.low);

@@ -24,8 +24,8 @@ Features::Features(const Nodes& tree, double alpha)
     int varying = 0;
     for (Index c = 0; c < tree.channels; ++c) {
         Channel& channel = channels_[c];
-        for (NodeId id = 0; id < tree.size(); ++id) channel.range.add(tree.values_of(id)[c]);
-        const auto scaled = [&](NodeId id) { return channel.range.scale(tree.values_of(id)[c]); };
+        for (NodeId id = 0; id < tree.size(); ++id) channel.range.add(tree.guides_of(id)[c]);
+        const auto scaled = [&](NodeId id) { return channel.range.scale(tree.guides_of(id)[c]); };
         channel.mean = leaf_mean(scaled);
         const double variance =
             leaf_mean([&](NodeId id) { return (scaled(id) - channel.mean) * (scaled(id) - channel.mean); });

@@ -16,7 +16,7 @@ public:
 
     /// Writes the node's values, in standard deviations, and its centre, in sides of the grid.
     void write(NodeId id, double* feature) const {
-        const double* value = tree_.values_of(id);
+        const double* value = tree_.guides_of(id);
         for (const Channel& channel : channels_)
             *feature++ = channel.weight * (channel.range.scale(*value++) - channel.mean);
         const Box32 box = tree_.box(id);

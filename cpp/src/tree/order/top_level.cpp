@@ -67,12 +67,13 @@ TopLevel order_top_level(const Nodes& tree, const Features& features, int level,
     } else {
         std::vector<double> values;
         for (const NodeId id : nodes)
-            values.insert(values.end(), tree.values_of(id), tree.values_of(id) + tree.channels);
+            values.insert(values.end(), tree.guides_of(id), tree.guides_of(id) + tree.channels);
         const GridView grid =
             grid_view(values.data(), to_coordinates(top.sides, tree.dimensions), tree.channels);
         CurveOptions grid_options;
         grid_options.method = options.method;
         grid_options.alpha = options.alpha;
+        grid_options.scale = Scale::linear;  // The guides are scaled already.
         grid_options.execution = {runner.threads(), [&](double done) { runner.report(done); }};
         result.method = choose_method(grid, grid_options);
         order = curve(grid, grid_options);

@@ -1,0 +1,32 @@
+// The core's judgement of extreme values, for the axes of plots.
+#include "common/scale/scaling.hpp"
+#include "grid_view.hpp"
+
+namespace ddsfc::bindings {
+namespace {
+
+std::pair<double, double> ordinary_range(const py::array& values, const Mask& mask) {
+    const GridView grid = view_of(values, mask);
+    detail::check_grid(grid);
+    return run(0, Py_None, [&](const Execution& how) {
+        detail::Runner runner(how);
+        const detail::Channel channel(grid, 0);
+        const detail::Range all = channel.range(runner);
+        const detail::Range range =
+            find_extremes(channel, all, channel.sample(detail::kSample, runner), runner).ordinary;
+        return std::pair(range.low, range.high);
+    });
+}
+
+}  // namespace
+
+void register_scale(py::module_& module) {
+    py::enum_<Scale>(module, "Scale")
+        .value("auto", Scale::automatic)
+        .value("linear", Scale::linear)
+        .value("log", Scale::log)
+        .value("rank", Scale::rank);
+    module.def("ordinary_range", &ordinary_range);
+}
+
+}  // namespace ddsfc::bindings

@@ -1,0 +1,62 @@
+// One channel of a grid as a list of numbers in C order, whatever their type and layout.
+#pragma once
+
+#include "common/values.hpp"
+
+namespace ddsfc::detail {
+
+/// A double cannot tell large 64-bit integers apart, so those are counted from a `base` other than 0.
+template <class T>
+double to_number(T value, [[maybe_unused]] std::uint64_t base) {
+    if constexpr (std::is_integral_v<T> && sizeof(T) == 8) {
+        if (base != 0) return static_cast<double>(static_cast<std::uint64_t>(value) - base);
+    }
+    return static_cast<double>(value);
+}
+
+class Channel {
+public:
+    /// The most cells that `read` takes at once.
+    static constexpr Index kRun = 1024;
+
+    /// The grid must be valid, and outlive the channel.
+    Channel(const GridView& grid, Index channel, std::uint64_t base = 0);
+
+    const Vec3& sides() const { return box_.sides; }
+
+    /// Writes the numbers among `count` cells from `first` on, and returns how many are not missing.
+    Index read(Index first, Index count, double* numbers) const;
+
+    /// About `count` numbers, or all of a channel that has no more. The cells depend on the shape alone.
+    std::vector<double> sample(Index count, Runner& runner) const;
+
+    /// Gives every number to one of several summaries, by `add(number)`, and returns them.
+    template <class Summary>
+    std::vector<Summary> summarize(const Summary& empty, Runner& runner) const {
+        constexpr Index kTask = 256 * kRun;
+        const Index tasks = (cells_ + kTask - 1) / kTask;
+        std::vector<Summary> summaries(std::min<Index>(runner.threads(), tasks), empty);
+        runner.for_each(tasks, [&](Index task, int worker) {
+            Summary own = std::move(summaries[worker]);  // Neighbours in the list would share cache lines.
+            std::array<double, kRun> numbers;
+            for (Index first = task * kTask; first < std::min(cells_, (task + 1) * kTask); first += kRun) {
+                const Index count = read(first, std::min(kRun, cells_ - first), numbers.data());
+                for (Index i = 0; i < count; ++i) own.add(numbers[i]);
+            }
+            summaries[worker] = std::move(own);
+        });
+        return summaries;
+    }
+
+    Range range(Runner& runner) const;
+
+private:
+    const GridView& grid_;
+    Index origin_;
+    std::uint64_t base_;
+    Box box_{{0, 0, 0}, {1, 1, 1}};
+    Vec3 steps_{};
+    Index cells_;
+};
+
+}  // namespace ddsfc::detail

@@ -1,0 +1,30 @@
+// Which values are extreme: hot cells and fill values.
+//
+// Quantiles cannot tell, since a real feature may be rarer than the hot cells of another grid. But a feature
+// rises from its surroundings through the values in between, and an extreme does not. So values are extreme
+// where a gap parts them from all the others, and the gap is wider than those others' whole range.
+// Nothing depends on the unit or offset of the values.
+#pragma once
+
+#include "common/scale/channel.hpp"
+
+namespace ddsfc::detail {
+
+/// The size of a sample that shows gaps and tails well enough.
+constexpr Index kSample = 1024;
+
+struct Extremes {
+    /// The range of the numbers that are not extreme.
+    Range ordinary;
+    /// Below and above it: a value that many cells share, or else NaN; and the range of the few other cells.
+    std::array<double, 2> fills{kNaN, kNaN};
+    std::array<Range, 2> outliers;
+    /// A number that lies apart and is one by which files mark cells without data, or else NaN.
+    double marker = kNaN;
+};
+
+/// `range` is the channel's, and `sample` some of its numbers. Unless these show a gap, no cell is read.
+Extremes find_extremes(const Channel& channel, const Range& range, const std::vector<double>& sample,
+                       Runner& runner);
+
+}  // namespace ddsfc::detail
