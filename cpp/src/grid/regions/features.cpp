@@ -29,8 +29,8 @@ struct Moments {
     }
 };
 
-/// Writes the means of a box's blocks, kMissing for those without a number, and adds to `missing` their
-/// share of missing cells.
+/// Writes the means of a box's blocks, kMissing for those without a number, and adds to `missing` the
+/// square of their share of missing cells. Squaring lets a block that has some numbers go by those.
 template <int D, bool kHasMissing>
 Moments average_blocks(const Field& field, const Lattice& lattice, Index channel, const Box& box,
                        float* means, float* missing) {
@@ -61,7 +61,7 @@ Moments average_blocks(const Field& field, const Lattice& lattice, Index channel
             const float mean = share > 0 ? sum_of([](float value) { return value; }) / share : kMissing;
             const float within = sum_of([mean](float value) { return (value - mean) * (value - mean); });
             means[index + x] = mean;
-            if constexpr (kHasMissing) missing[index + x] += (1 - share) * missing_weight;
+            if constexpr (kHasMissing) missing[index + x] += (1 - share) * (1 - share) * missing_weight;
             weights[x] += share;
             sums[x] += double{share} * mean;
             squares[x] += double{share} * mean * mean + within;

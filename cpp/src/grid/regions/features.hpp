@@ -2,7 +2,7 @@
 //
 // A block's feature in each channel is its mean in standard deviations, plus a share of that mean's rank.
 // The rank keeps faint features apart from a clean background, and keeps an outlier from flattening the rest.
-// Where cells are missing, their share of the block is one more feature.
+// Where cells are missing, their share of the block gives one more feature.
 #pragma once
 
 #include <array>
