@@ -1,6 +1,6 @@
 """The quality tables of docs/methods.md: what `ddsfc.evaluate` says of each curve on real data.
 
-A new curve is a row of CURVES, a new measure a row of MEASURES, and a new set of data a row of SUITES.
+Every method is scored. A variant is a row of CURVES, a measure a row of MEASURES, and data one of SUITES.
 """
 
 import statistics
@@ -11,8 +11,9 @@ from functools import partial
 from pathlib import Path
 
 import ddsfc
+from ddsfc._base.methods import METHODS
 from harness import argument_parser, row, table
-from real_data import Array, real_data_folder, small_suite
+from real_data import Array, full_size_suite, real_data_folder, small_suite
 
 Scores = dict[str, float]
 
@@ -22,10 +23,7 @@ def tree_cells(data: Array, *, regroup: bool) -> ddsfc.Curve:
 
 
 CURVES: dict[str, Callable[[Array], ddsfc.Curve]] = {
-    **{
-        f"`{method}`": partial(ddsfc.curve, method=method)
-        for method in ("regions", "mst", "context", "hilbert", "morton", "scanline")
-    },
+    **{f"`{method}`": partial(ddsfc.curve, method=method) for method in METHODS},
     **{f"`regions`, `alpha={alpha}`": partial(ddsfc.curve, alpha=alpha) for alpha in (0, 0.3, 1)},
     "`tree_curve(...).to_grid()`": partial(tree_cells, regroup=True),
     "the same, `regroup=False`": partial(tree_cells, regroup=False),
@@ -37,7 +35,10 @@ MEASURES: dict[str, tuple[Callable[[Iterable[float]], float], str]] = {
     "distance": (statistics.fmean, ".2f"),
     "step": (statistics.fmean, ".2f"),
     "brushes": (statistics.geometric_mean, ".1f"),
-    "jumps": (sum, "d"),
+    "jumps": (statistics.fmean, ".3g"),
+    "chart": (statistics.fmean, ".3f"),
+    "overlap": (statistics.fmean, ".3f"),
+    "spread": (statistics.fmean, ".3f"),
 }
 
 
@@ -49,12 +50,20 @@ class Suite:
     curves: tuple[str, ...]
 
 
-SUITES = {"small": Suite(small_suite, ("value", "distance", "step", "brushes", "jumps"), tuple(CURVES))}
+SUITES = {
+    "small": Suite(small_suite, ("value", "distance", "step", "brushes", "jumps"), tuple(CURVES)),
+    "full-size": Suite(
+        full_size_suite, ("chart", "overlap", "spread", "jumps"), tuple(f"`{m}`" for m in METHODS)
+    ),
+}
 
 
 def score(data: Array, curve: ddsfc.Curve, measures: Iterable[str]) -> Scores:
+    """`jumps` is in percent of the steps."""
     evaluation = ddsfc.evaluate(data, curve)
-    return {name: getattr(evaluation, name) for name in measures}
+    return {
+        name: getattr(evaluation, name) * (100 / len(curve) if name == "jumps" else 1) for name in measures
+    }
 
 
 def summarize(scores: list[Scores]) -> Scores:
@@ -79,6 +88,7 @@ def print_rows(label: str, grids: dict[str, Array], measures: tuple[str, ...], e
 def main() -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("--suites", nargs="+", choices=SUITES, default=list(SUITES))
+    parser.add_argument("--curves", nargs="+", metavar="WORD", help="only the rows that hold one of these")
     parser.add_argument("--each", action="store_true", help="add a row for each data set")
     args = parser.parse_args()
     try:
@@ -96,7 +106,8 @@ def main() -> None:
                 f"The {name} suite in {ndim}D: {', '.join(grids)}", "curve", *suite.measures, "processor time"
             )
             for label in suite.curves:
-                print_rows(label, grids, suite.measures, args.each)
+                if args.curves is None or any(word in label for word in args.curves):
+                    print_rows(label, grids, suite.measures, args.each)
 
 
 if __name__ == "__main__":
