@@ -35,7 +35,9 @@ def compare_scores(inputs: Inputs, report: Report) -> None:
             curves["mst, random cycles"] = _like_theirs(data, alpha, order, seed=0)
         results = {label: ddsfc.evaluate(data, curve) for label, curve in curves.items()}
         for ax, label in zip(axes, ("authors", "mst"), strict=False):
-            ddsfc.plot.linearized(data, curves[label], ax=ax).set_title(f"{label}: {name}, alpha = {alpha:g}")
+            ddsfc.plot.linearized(data, curves[label], shrink=False, ax=ax).set_title(
+                f"{label}: {name}, alpha = {alpha:g}"
+            )
         ddsfc.plot.autocorrelations(results, ax=axes[2]).set_ylabel("autocorrelation")
         for label, r in results.items():
             rows.append(

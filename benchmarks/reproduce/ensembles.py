@@ -30,7 +30,9 @@ def boxplots(inputs: Inputs, report: Report) -> None:
         ):
             curve = ddsfc.ensemble_curve(members, method=method)
             along = curve.linearize(feature)
-            ddsfc.plot.boxplot(members, curve, outlier_share=_OUTLIER_SHARE, ax=ax).label_outer()
+            ddsfc.plot.boxplot(
+                members, curve, outlier_share=_OUTLIER_SHARE, shrink=False, ax=ax
+            ).label_outer()
             ax.axvspan(*one_brush(along), color=_BRUSH_COLOUR, alpha=0.25, linewidth=0, zorder=0)
             ax.set_title(method, loc="right", fontweight="bold")
             brushes = ddsfc.evaluate(feature, curve).brushes

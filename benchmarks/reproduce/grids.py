@@ -27,7 +27,7 @@ def compare_on_a_slice(inputs: Inputs, report: Report) -> None:
         for (space, chart), (method, curve) in zip(axes.T, curves.items(), strict=True):
             show_order(space, image, curve)
             space.set_title(method)
-            ddsfc.plot.linearized(image, curve, ax=chart).label_outer()
+            ddsfc.plot.linearized(image, curve, shrink=False, ax=chart).label_outer()
         data, value, radial = below.subplots(1, 3, width_ratios=(1, 2, 2))
         show_data(data, image, name)
         ddsfc.plot.autocorrelations(results, ax=value).set_title(f"Value ({FORMS['standard']})")
@@ -79,7 +79,9 @@ def compare_on_a_sphere(inputs: Inputs, report: Report) -> None:
     charts = above.subplots(1, len(methods), sharey=True)
     spaces = below.subplots(1, len(methods), subplot_kw={"projection": "3d"})
     for chart, space, method in zip(charts, spaces, methods, strict=True):
-        ddsfc.plot.linearized(sphere, curves[method], ax=chart, color=STYLES[method][0]).label_outer()
+        ddsfc.plot.linearized(
+            sphere, curves[method], shrink=False, ax=chart, color=STYLES[method][0]
+        ).label_outer()
         chart.set(title=method, xlim=(0, sphere.size))
         chart.locator_params("x", nbins=4)
         drop_ticks(ddsfc.plot.path(sphere, curves[method], colorbar=False, ax=space))

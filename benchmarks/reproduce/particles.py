@@ -38,7 +38,7 @@ def dam_breaks(inputs: Inputs, report: Report) -> None:
             panel.suptitle(method)
             left, right = panel.subfigures(1, 2, width_ratios=(1, 2), squeeze=False).flat
             charts = right.subplots(len(points.attributes), sharex=True)
-            for chart in ddsfc.plot.attributes(curve, points.attributes, ax=list(charts)):
+            for chart in ddsfc.plot.attributes(curve, points.attributes, shrink=False, ax=list(charts)):
                 chart.axvspan(start, stop, color=_BRUSH_COLOUR, alpha=0.15, linewidth=0)
             right.align_ylabels()
             x, height, depth = points.positions[order].T

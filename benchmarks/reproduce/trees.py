@@ -29,8 +29,12 @@ def five_balls(inputs: Inputs, report: Report) -> None:
             layout = panel.add_gridspec(2, 3, width_ratios=(2, 6, 3))
             panel.suptitle(method)
             show_data(panel.add_subplot(layout[:, 0]), data, name)
-            ddsfc.plot.tree_linearized(curve, ax=panel.add_subplot(layout[0, 1])).set_ylabel("multiscale")
-            chart = ddsfc.plot.tree_linearized(curve, reconstructed=True, ax=panel.add_subplot(layout[1, 1]))
+            ddsfc.plot.tree_linearized(curve, shrink=False, ax=panel.add_subplot(layout[0, 1])).set_ylabel(
+                "multiscale"
+            )
+            chart = ddsfc.plot.tree_linearized(
+                curve, reconstructed=True, shrink=False, ax=panel.add_subplot(layout[1, 1])
+            )
             chart.set_ylabel("reconstructed")
             space = panel.add_subplot(layout[:, 2], projection="3d" if ndim == 3 else None)
             drop_ticks(ddsfc.plot.tree_path(curve, colorbar=False, ax=space))

@@ -7,13 +7,9 @@ import pytest
 
 import ddsfc
 from ddsfc import datasets, plot
+from plot_checks import pixels
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
-
-
-def pixels(ax):
-    ax.figure.canvas.draw()
-    return np.array(ax.figure.canvas.buffer_rgba())
 
 
 def test_importing_the_package_offers_plot_and_loads_only_numpy():
@@ -32,21 +28,6 @@ def test_a_short_curve_is_drawn_value_for_value_on_the_given_axes():
     (line,) = ax.lines
     np.testing.assert_array_equal(line.get_ydata(), curve.linearize(data))
     assert line.get_color() == "red"
-
-
-def test_a_long_curve_is_thinned_without_losing_a_peak_and_zooms_to_single_cells():
-    data = np.zeros((1100, 1001))
-    peaks = np.r_[np.arange(7, data.size - 9000, 9001), data.size - 1]
-    data.flat[peaks] = np.arange(1, len(peaks) + 1) * (-1) ** np.arange(len(peaks))
-    data.flat[peaks - 1] = np.nan
-    ax = plot.linearized(data, ddsfc.curve(data, method="scanline"))
-    x, y = ax.lines[0].get_data()
-    assert len(x) < data.size / 100
-    assert ax.get_xlim() == (0, data.size - 1)
-    np.testing.assert_array_equal(y[y != 0], data.flat[peaks])
-    assert np.abs(x[y != 0] - peaks).max() < data.size / 4000
-    ax.set_xlim(9000, 9020)
-    np.testing.assert_array_equal(ax.lines[0].get_data(), [np.arange(9000, 9021), data.flat[9000:9021]])
 
 
 def test_each_channel_gets_a_line_of_its_own_colour():

@@ -31,6 +31,12 @@ def test_particles_are_drawn_in_their_own_space_with_empty_leaves_white(particle
     assert len(ax.figure.axes) == 1
 
 
+def test_the_colour_bar_of_particles_counts_what_their_charts_count(particles):
+    positions, curve = particles
+    bar, (chart,) = plot.tree_path(curve).figure.axes[1], plot.attributes(curve, {"x": positions[:, 0]})
+    assert (bar.get_ylabel(), bar.get_ylim()) == (chart.get_xlabel(), chart.get_xlim())
+
+
 @pytest.mark.parametrize("shape", [(1, 1), (1, 1, 1), (5, 6, 7), (24, 24, 24), (230, 230)])
 def test_trees_of_any_size_are_rendered(shape):
     curve = tree_curve(Tree.from_grid(np.random.default_rng(2).random(shape), 0), regroup=False)

@@ -11,6 +11,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._model.data import Grid
+from .._model.given import take
 from .depth import band_depth, complete_cells
 from .members import Members, Piece, as_members, pieces, value_dtype
 from .outliers import standing_out
@@ -48,7 +50,7 @@ class Boxplot:
 
 
 def boxplot(
-    members: ArrayLike | Sequence[ArrayLike],
+    members: ArrayLike | Sequence[ArrayLike] | Grid,
     factor: float = 1.5,
     *,
     outlier_share: OutlierShare = 0.0,
@@ -56,7 +58,8 @@ def boxplot(
 ) -> Boxplot:
     """Rank an ensemble's members by depth, and find its median, bands and outliers.
 
-    Cells that are NaN, infinite or masked in any member are left out.
+    Cells that are NaN, infinite or masked in any member are left out. The time steps of a Grid are never
+    outliers.
 
     Args:
         members: Three or more curves, images or volumes: an array with members on axis 0, or a list.
@@ -67,6 +70,20 @@ def boxplot(
             distance from their median. Those that do cannot be the median or in the central half.
         progress: Called with the share done, from 0 to 1.
     """
+    given = take(members, members=True)
+    steps = given.grid is not None and given.grid.times is not None
+    return summarize_members(given.values, factor, outlier_share, steps=steps, progress=progress)
+
+
+def summarize_members(
+    members: ArrayLike | Sequence[ArrayLike],
+    factor: float,
+    outlier_share: OutlierShare,
+    *,
+    steps: bool,
+    progress: Callable[[float], object] | None = None,
+) -> Boxplot:
+    """`boxplot` of plain arrays. `steps` says that they are time steps."""
     checked = as_members(members, MIN_MEMBERS)
     _check_range("factor", factor, math.inf)
     automatic = isinstance(outlier_share, str) and outlier_share == "auto"
@@ -75,14 +92,14 @@ def boxplot(
     report = progress or (lambda share: None)
 
     depth = band_depth(checked, lambda share: report(0.6 * share))
-    suspect = standing_out(checked) if automatic else np.zeros(len(checked), np.bool_)
+    suspect = standing_out(checked) if automatic and not steps else np.zeros(len(checked), np.bool_)
     # A member that is odd in one small place is hardly less deep, and would carry the band out with it.
     by_depth = np.lexsort((-depth, suspect))
     central = _envelope(checked, by_depth[: math.ceil(len(checked) / 2)])
     report(0.8)
     share_outside = _share_beyond_fences(checked, central, factor)
     report(0.9)
-    outlying = suspect & (share_outside > 0) if automatic else share_outside > float(outlier_share)
+    outlying = suspect & (share_outside > 0) if automatic or steps else share_outside > float(outlier_share)
     whiskers = _envelope(checked, np.flatnonzero(~outlying))
     report(1.0)
     return Boxplot(depth, int(by_depth[0]), np.flatnonzero(outlying), share_outside, central, whiskers)

@@ -10,28 +10,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Floats, as_floats
+from .limits import axis_limits
 
 _COLUMNS = 4096
 _LEAST_CELLS = 16  # In a column, so that its middle 80% passes over a stray cell.
 _SHORTEST_CURVE = 1024  # Below this a chart has a pixel for every cell.
 _SAMPLES = 64
+_MOST_JUDGED = 1 << 18
 _FLAT = 0.04  # Of the tallest feature: a few pixels of a chart's height.
 _MOST_NOISE = 0.25  # Of the tallest feature.
-_SHORTEST_RUN = 1 / 256  # Of the curve. Shrinking shorter gaps would only stripe the chart.
+_WIDEST_BLIP, _TALLEST_BLIP = 1 / 1000, 0.3  # Of the curve and the tallest feature. Such stay background.
+_SHORTEST_RUN = 1 / 400  # Of the curve. Shrinking shorter gaps would only stripe the chart.
 _LEAST_BACKGROUND = 0.55
 _ROOM = 0.15  # The share of the axis that the background keeps.
 
 
 @dataclass(frozen=True)
 class ShrunkAxis:
-    """A piecewise linear axis. Piece i runs from `positions[i]` to `positions[i + 1]`."""
+    """A piecewise linear axis. Stretch i runs from `positions[i]` to `positions[i + 1]`."""
 
     positions: NDArray[np.int64]
     """Along the curve, from 0 to its length."""
     shares: Floats
     """Where each of them lies on the axis, from 0 to 1."""
     background: NDArray[np.bool_]
-    """For each piece."""
+    """For each stretch."""
 
     def background_in(self, bounds: NDArray[Any]) -> Floats:
         """The share of background in each stretch between two consecutive bounds."""
@@ -50,11 +53,13 @@ def shrunk_axis(rows: Iterable[NDArray[Any]]) -> ShrunkAxis | None:
     if length < _SHORTEST_CURVE:
         return None
     edges = np.linspace(0, length, min(_COLUMNS, length // _LEAST_CELLS) + 1).astype(np.int64)
-    flat = np.logical_and.reduce([_flat_columns(row, edges) for row in rows])
-    if flat.all():
-        return None
-    quiet = _without_short_runs(flat & np.append(flat[1:], True) & np.append(True, flat[:-1]))
-    if quiet.mean() < _LEAST_BACKGROUND:
+    heights = np.max([_heights(row, edges) for row in rows], axis=0)
+    rises = _run_starts(heights > 0)
+    widths = np.diff(rises, append=len(heights))
+    is_blip = (widths <= _WIDEST_BLIP * len(heights)) & (np.maximum.reduceat(heights, rises) < _TALLEST_BLIP)
+    flat = (heights == 0) | np.repeat(is_blip, widths)
+    quiet = _without_short_runs(flat)
+    if flat.all() or flat.mean() < _LEAST_BACKGROUND or quiet.mean() < _LEAST_BACKGROUND / 2:
         return None
     starts = _run_starts(quiet)
     positions, background = np.append(edges[starts], length), quiet[starts]
@@ -77,17 +82,23 @@ def middle_band(row: NDArray[Any], edges: NDArray[Any], samples: int) -> tuple[F
     return values[columns, outer], values[columns, last - outer]
 
 
-def _flat_columns(row: NDArray[Any], edges: NDArray[Any]) -> NDArray[np.bool_]:
-    low, high = (band / 4 for band in middle_band(row, edges, _SAMPLES))  # So that no sum overflows.
+def _heights(row: NDArray[Any], edges: NDArray[Any]) -> Floats:
+    """How far each column's middle band reaches from the common level, from 0 where it is flat to 1."""
+    bands = np.array(middle_band(row, edges, _SAMPLES))
+    # A fill value is as good as missing. As the tallest feature, it would make all others look flat.
+    least, greatest = axis_limits(row[:: -(-len(row) // _MOST_JUDGED) | 1])
+    if least < greatest:
+        bands = np.where((bands[1] < least) | (bands[0] > greatest), np.nan, bands.clip(least, greatest))
+    low, high = bands / 4  # So that no sum overflows.
     known = ~np.isnan(low)
     if not known.any():
-        return ~known
+        return np.zeros(len(known))
     level = np.median((low + high)[known]) / 2
     reach = np.maximum(high - level, level - low)
     tallest = reach[known].max()
     noise = np.quantile((high - low)[known], 0.25)
-    flat: NDArray[np.bool_] = ~(reach > _FLAT * tallest + min(1.25 * noise, _MOST_NOISE * tallest))
-    return flat
+    rises = reach > _FLAT * tallest + min(1.25 * noise, _MOST_NOISE * tallest)
+    return np.where(rises, reach / (tallest or 1), 0)
 
 
 def _run_starts(flags: NDArray[np.bool_]) -> NDArray[np.intp]:

@@ -14,6 +14,8 @@ from .._base.arguments import integer
 from .._base.arrays import Floats, as_floats
 from .._ensemble.follow import followed
 from .._ensemble.members import Members, as_members, pieces, value_dtype
+from .._model.data import Grid
+from .._model.given import take
 
 _MOST_BINS = 1 << 16  # Regions are sought on a grid this coarse.
 _HOT_CELLS = 1e-4  # So small a share of the cells cannot make a region by its height alone.
@@ -55,12 +57,12 @@ class Differences:
         return f"<ddsfc.Differences of {len(self._members)} members of {self._members[0].shape}>"
 
 
-def differences(members: ArrayLike | Sequence[ArrayLike]) -> Differences:
+def differences(members: ArrayLike | Sequence[ArrayLike] | Grid) -> Differences:
     """The spread of two or more members, and each one's difference from the median.
 
     `members` is an array with members on axis 0, or a list. Nothing is computed before it is asked for.
     """
-    return Differences(as_members(members, 2))
+    return Differences(as_members(take(members, members=True).values, 2))
 
 
 def spread(members: Members) -> NDArray[Any]:
@@ -113,7 +115,7 @@ def _heaviest_bins(values: Floats) -> tuple[Floats, int]:
 
     smooth = _blurred(sums) * (sums != 0)  # A line one cell wide, as along a shifted edge, fades.
     size = np.abs(smooth)
-    usual, top = np.quantile(size, [0.5, _TOP])
+    usual, top = np.quantile(size[size > 0], [0.5, _TOP]) if size.any() else (0, 0)
     strong = _heaviest_part(smooth, (usual + top) / 2)
     # Where the region is tiny, that level lies in the noise around it.
     return size * _heaviest_part(smooth * strong, size[strong].max(initial=0) / 3), side

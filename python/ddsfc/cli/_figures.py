@@ -5,25 +5,34 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .. import plot
 from .._base.atomic import StrPath, atomic_path
-from .._ensemble.boxplot import MIN_MEMBERS
+from .._ensemble.boxplot import MIN_MEMBERS, boxplot
+from .._ensemble.outliers import distances
+from .._measures.differences import Differences, largest_region
 from .._measures.evaluate import Evaluation
+from .._measures.limits import axis_limits
+from .._measures.segments import Segments, segments
+from .._model.course import AnyCurve, course_of
 from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
-from ..plot import PALETTE, literal
+from ..plot import PALETTE, draw_ribbon, literal, segment_key
 from ._job import GridJob
 from ._labels import layer_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from matplotlib.gridspec import GridSpec, SubplotSpec
+    from matplotlib.gridspec import SubplotSpec
 
 _MOST_CHARTS = 12
+_SEGMENTS = 8
 _PROPER_NAMES = {"hilbert": "Hilbert", "morton": "Morton"}
 
 
@@ -33,49 +42,96 @@ def save_figure(figure: Figure, path: StrPath) -> None:
 
 
 def grid_figure(title: str, job: GridJob, curve: Curve) -> Figure:
-    """The values along a curve above the same along Hilbert's, each beside the curve itself."""
-    rows = [curve] if curve.method == "hilbert" else [curve, job.curve("hilbert")]
-    figure = _new_figure(title, 14, 3.7 * len(rows))
-    cells = figure.add_gridspec(len(rows), 2, width_ratios=(2.3, 1))
-    charts = _stacked_charts(figure, cells, sharey=True)
-    _draw_values(charts, job.grid, rows)
-    for i, row in enumerate(rows):
-        space = _space(figure, cells[i, 1], row.shape)
-        plot.path(job.followed, row, channel_axis=job.channel_axis, spacing=job.grid.spacing, ax=space)
+    """The values along a curve above the same along Hilbert's, beside the curves or a volume's segments.
+
+    Below these, an ensemble gets its spread and its members' differences from the median.
+    """
+    grid, curves = job.grid, [curve] if curve.method == "hilbert" else [curve, job.curve("hilbert")]
+    compared = grid.members is not None and len(grid.members) > 1 and grid.channel_axis is None
+    top = len(curves) if len(curve.shape) == 2 else 2
+    rows = top + (0 if not compared else 2 if grid.times is None else 1)
+    figure = _new_figure(title, 15, 3.7 * rows if rows <= 2 else 3.3 * rows)
+    cells = figure.add_gridspec(rows, 2, width_ratios=(2.3 if len(curve.shape) == 2 else 1.45, 1))
+    charts = [figure.add_subplot(cells[0 : top + 1 - len(curves), 0])]
+    charts += [figure.add_subplot(cells[1, 0], sharey=charts[0]) for _ in curves[1:]]
+    parts = None if len(curve.shape) == 2 else _segments_of(job.followed, curve, job.channel_axis)
+    for row, (chart, along) in enumerate(zip(charts, curves, strict=True)):
+        _draw_values(chart, grid, along, parts)
+        if parts is None:
+            plot.path(_followed(job), along, ax=figure.add_subplot(cells[row, 1]))
+    if parts is not None:
+        _draw_segments(figure, cells[:top, 1], parts, grid, curve)
+    if compared:
+        below = [
+            (figure.add_subplot(cells[row, 0], sharex=charts[0]), figure.add_subplot(cells[row, 1]))
+            for row in range(top, rows)
+        ]
+        _draw_differences(below, grid, curve)
+    return figure
+
+
+def carpet_figure(title: str, job: GridJob, curve: Curve) -> Figure:
+    """The carpet plot of a time series, beside the same in the order of storage."""
+    figure = _new_figure(title, 15, 7.4)
+    stored, along = figure.subplots(1, 2, width_ratios=(1, 1.25))
+    order = curve.order[
+        np.lexsort((curve.order, *([] if job.labels is None else [curve.linearize(job.labels)])))
+    ]
+    plot.carpet(job.grid, Curve(order, curve.shape, "scanline"), labels=job.labels, colorbar=False, ax=stored)
+    stored.set_title("In the order of storage", loc="left")
+    plot.carpet(job.grid, curve, labels=job.labels, ax=along).set_title(
+        f"Along {_name_of(curve)}", loc="left"
+    )
+    stored.images[0].set_clim(*along.images[0].get_clim())
     return figure
 
 
 def tree_figure(title: str, job: GridJob, curve: TreeCurve) -> Figure:
-    """The multiscale and the reconstructed linearization above Hilbert's, beside the curve over its tree."""
+    """The multiscale and the reconstructed linearization above Hilbert's, beside the tree or its segments."""
     figure = _new_figure(title, 15, 7.4)
     cells = figure.add_gridspec(3, 2, width_ratios=(1.4, 1))
-    leaves, reconstructed, hilbert = _stacked_charts(figure, cells, sharey=True)
+    leaves = figure.add_subplot(cells[0, 0])
+    reconstructed, hilbert = (figure.add_subplot(cells[row, 0], sharey=leaves) for row in (1, 2))
     plot.tree_linearized(curve, ax=leaves).set_title("Multiscale: one value for each leaf", loc="left")
     plot.tree_linearized(curve, reconstructed=True, ax=reconstructed)
     reconstructed.set_title(
         "Reconstructed: each leaf as long as it has cells; smoother than the data", loc="left"
     )
-    _draw_values(
-        [hilbert],
-        replace(job.grid, data=job.followed, channel_axis=job.channel_axis, members=None),
-        [job.curve("hilbert")],
-    )
-    plot.tree_path(curve, ax=_space(figure, cells[:, 1], curve.shape))
+    parts = None if len(curve.shape) == 2 else _segments_of(job.followed, curve, job.channel_axis)
+    _draw_values(hilbert, _followed(job), job.curve("hilbert"), parts)
+    if parts is None:
+        plot.tree_path(curve, ax=figure.add_subplot(cells[:, 1]))
+    else:
+        draw_ribbon(reconstructed, parts, curve)
+        _draw_segments(figure, cells[:, 1], parts, job.grid, curve)
     return figure
 
 
-def particle_figure(title: str, points: Points, curve: TreeCurve) -> Figure:
-    """A chart for each of the first attributes, or for the positions if there is none, beside the curve."""
+def particle_figure(title: str, points: Points, curve: AnyCurve) -> Figure:
+    """For particles or a mesh: a chart for each of the first attributes, beside the first one's segments."""
     attributes = dict(list(points.attributes.items())[:_MOST_CHARTS]) or {"position": points.positions}
     if len(attributes) < len(points.attributes):
         title += f": the first {len(attributes)} of {len(points.attributes)} attributes"
-    figure = _new_figure(title, 15, max(5.5, 1.4 * len(attributes)))
-    cells = figure.add_gridspec(len(attributes), 2, width_ratios=(1.6, 1))
-    charts = plot.attributes(curve, attributes, ax=_stacked_charts(figure, cells, sharey=False))
-    for chart in charts[:-1]:
-        chart.tick_params(labelbottom=False)
-    plot.tree_path(curve, ax=_space(figure, cells[:, 1], curve.shape))
+    figure = _new_figure(title, 15, max(6.5, 1.4 * len(attributes)))
+    cells = figure.add_gridspec(len(attributes), 2, width_ratios=(1.45, 1))
+    first = figure.add_subplot(cells[0, 0])
+    charts = [first, *(figure.add_subplot(cells[row, 0], sharex=first) for row in range(1, len(attributes)))]
+    parts = _segments_of(next(iter(attributes.values())), curve)
+    for chart, (name, values) in zip(charts, attributes.items(), strict=True):
+        if values.size > len(PALETTE) * len(values):  # Too many lines to tell apart, as of time steps.
+            plot.heat_map(values.reshape(len(values), -1).T, curve, ax=chart).set_ylabel(
+                f"{literal(name)}, by column"
+            )
+            draw_ribbon(chart, parts, curve)
+        else:
+            plot.attributes(curve, {name: values}, segments=parts, ax=[chart])
+    for chart in charts:
+        chart.label_outer()
+    _draw_segments(figure, cells[:, 1], parts, points, curve)
     return figure
+
+
+graph_figure = particle_figure
 
 
 def comparison_figure(title: str, evaluations: Mapping[str, Evaluation]) -> Figure:
@@ -94,34 +150,86 @@ def _new_figure(title: str, width: float, height: float) -> Figure:
     return figure
 
 
-def _stacked_charts(figure: Figure, cells: GridSpec, sharey: bool) -> list[Axes]:
-    first = figure.add_subplot(cells[0, 0])
-    shared = first if sharey else None
-    return [first, *(figure.add_subplot(cells[row, 0], sharey=shared) for row in range(1, cells.nrows))]
+def _name_of(curve: AnyCurve) -> str:
+    return f"the {_PROPER_NAMES.get(curve.method, curve.method)} curve"
 
 
-def _space(figure: Figure, cell: SubplotSpec, shape: tuple[int, ...]) -> Axes:
-    return figure.add_subplot(cell, projection="3d" if len(shape) == 3 else None)
+def _followed(job: GridJob) -> Grid:
+    return replace(job.grid, data=job.followed, channel_axis=job.channel_axis, members=None)
 
 
-def _draw_values(charts: Sequence[Axes], grid: Grid, curves: Sequence[Curve]) -> None:
-    for ax, curve in zip(charts, curves, strict=True):
-        along = f"the {_PROPER_NAMES.get(curve.method, curve.method)} curve"
-        if grid.members and len(grid.members) >= MIN_MEMBERS and grid.channel_axis is None:
-            plot.boxplot(grid.data, curve, names=grid.members, ax=ax)
-            ax.set_title(f"Boxplot of {len(grid.members)} members along {along}", loc="left", pad=26)
-        else:
-            plot.linearized(grid.data, curve, channel_axis=grid.channel_axis, ax=ax)
-            ax.set_title(f"Along {along}", loc="left")
-            if 1 < len(ax.lines) <= len(PALETTE):
-                names = map(literal, layer_names(grid, len(ax.lines)))
-                ax.legend(
-                    list(ax.lines),
-                    names,
-                    loc="lower right",
-                    bbox_to_anchor=(1, 1),
-                    ncols=4,
-                    frameon=False,
-                    borderpad=0,
-                )
-        ax.set_ylabel(literal(grid.name or "value"))
+def _segments_of(values: NDArray[Any], curve: AnyCurve, channel_axis: int | None = None) -> Segments:
+    """Hot cells and fill values count as missing, as they lie beyond the chart."""
+    items = course_of(curve).items
+    if values.shape == items.shape:
+        low, high = axis_limits(values)
+        if (beyond := (values < low) | (values > high)).any():
+            values = np.ma.masked_where(beyond, values)
+    return segments(values, curve, min(_SEGMENTS, len(items)), channel_axis=channel_axis)
+
+
+def _draw_values(ax: Axes, grid: Grid, curve: Curve, parts: Segments | None) -> None:
+    count = 0 if grid.members is None or grid.channel_axis is not None else len(grid.members)
+    if count < MIN_MEMBERS:
+        plot.linearized(grid, curve, segments=parts, ax=ax).set_title(f"Along {_name_of(curve)}", loc="left")
+        layers = grid.data.size // int(np.prod(curve.shape))
+        if 1 < layers <= len(PALETTE):
+            names = map(literal, layer_names(grid, layers))
+            ax.legend(
+                list(ax.lines),
+                names,
+                loc="lower right",
+                bbox_to_anchor=(1, 1),
+                ncols=4,
+                frameon=False,
+                borderpad=0,
+            )
+        return
+    if grid.times is None:
+        plot.boxplot(grid, curve, ax=ax)
+        room = ax.legend_.get_window_extent().height * 72 / ax.figure.dpi if ax.legend_ else 0
+        ax.set_title(f"Boxplot of {count} members along {_name_of(curve)}", loc="left", pad=room + 4)
+    else:
+        plot.heat_map(grid, curve, ax=ax).set_title(f"{count} time steps along {_name_of(curve)}", loc="left")
+    if parts is not None:
+        draw_ribbon(ax, parts, curve)
+
+
+def _draw_segments(
+    figure: Figure, cell: SubplotSpec, parts: Segments, like: Grid | Points, curve: AnyCurve
+) -> None:
+    """Space from each side, and the key."""
+    course = course_of(curve)
+    sides = "zyx" if course.ndim == 3 else "z"
+    cells = cell.subgridspec(2, 2) if course.ndim == 3 else cell.subgridspec(2, 1, height_ratios=(2.2, 1))
+    for place, along in enumerate(sides):
+        plot.segments(parts, like, along=along, ax=figure.add_subplot(cells[place]))
+    segment_key(figure.add_subplot(cells[len(sides)]), parts, course.item)
+
+
+def _draw_differences(rows: Sequence[tuple[Axes, Axes]], grid: Grid, curve: Curve) -> None:
+    """A chart and a map in each row: the spread, and then, if there is a second row, the differences."""
+    members, names = curve.linearize(grid.data), grid.members or ()
+    median = boxplot(members, outlier_share="auto").median_index if len(names) >= MIN_MEMBERS else 0
+    found, seen = Differences(members, median), "" if len(curve.shape) == 2 else ", along z"
+
+    def draw_map(ax: Axes, values: NDArray[Any], name: str, title: str) -> Grid:
+        field = replace(grid, data=curve.restore(values), members=None, name=name)
+        plot.image(field, region=largest_region(field.data), centred=name == "difference", ax=ax)
+        ax.set_title(f"{title}{seen},\nwith the largest region outlined", fontsize="medium")
+        return field
+
+    chart, space = rows[0]
+    spread = draw_map(space, found.spread, "standard deviation", "The spread")
+    plot.linearized(spread, curve, ax=chart).set_title(f"Spread along {_name_of(curve)}", loc="left")
+    for chart, space in rows[1:]:
+        each = Grid(
+            np.array([found.of(i) for i in range(len(names))]),
+            members=names,
+            name="difference",
+            unit=grid.unit,
+        )
+        plot.heat_map(each, centred=True, cmap="RdBu_r", ax=chart)
+        chart.set_title(f"Each member's difference from the median, {literal(names[median])}", loc="left")
+        farthest = next(int(i) for i in np.argsort(-distances(members), kind="stable") if i != median)
+        draw_map(space, each.data[farthest], "difference", f"The farthest member, {literal(names[farthest])}")

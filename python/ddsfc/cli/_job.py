@@ -36,6 +36,7 @@ class GridJob:
     followed: NDArray[Any]
     """The grid's data, one member, or all members as channels. Channels come last."""
     mask: NDArray[np.bool_] | None = None
+    labels: NDArray[Any] | None = None
 
     @property
     def channel_axis(self) -> int | None:

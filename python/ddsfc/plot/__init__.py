@@ -3,20 +3,28 @@
 matplotlib is imported only when something is drawn.
 """
 
-from ._ensemble import boxplot, heat_map
-from ._grid import linearized, path
+from ._boxplot import boxplot
+from ._heat_map import carpet, heat_map
+from ._lines import attributes, linearized
 from ._measures import autocorrelations
-from ._style import PALETTE as PALETTE  # For the layers above; not public.
+from ._path import path
+from ._segment_colours import draw_ribbon as draw_ribbon  # For the layers above; not public.
+from ._segment_colours import segment_key as segment_key
+from ._space import image, segments
+from ._style import PALETTE as PALETTE
 from ._style import literal as literal
-from ._tree import attributes, tree_linearized, tree_path
+from ._tree import tree_linearized, tree_path
 
 __all__ = [
     "attributes",
     "autocorrelations",
     "boxplot",
+    "carpet",
     "heat_map",
+    "image",
     "linearized",
     "path",
+    "segments",
     "tree_linearized",
     "tree_path",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 
 from .._base.arrays import Floats
 from .._base.methods import METHODS
+from .._model.data import Grid
+from ._limits import limits_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,11 +27,23 @@ _METHOD_PALETTE = (BLUE, GREEN, PINK, VERMILION, ORANGE, GREY, SKY)
 METHOD_COLOURS = dict(zip(METHODS, cycle(_METHOD_PALETTE))) | {"tree": BLACK}
 
 POSITION_LABEL = "position along the curve"
+LEAF_LABEL = "leaf along the curve"
+
+# XML cannot hold these, and no font has them.
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def literal(text: object) -> str:
     """`text` as matplotlib must get it to show it as it is: names from files are never formulas."""
-    return str(text).replace("$", r"\$")
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text)).replace("$", r"\$")
+
+
+def labelled(name: str, unit: str | None) -> str:
+    return literal(f"{name} ({unit})" if unit and unit != "1" else name)
+
+
+def value_label(grid: Grid | None) -> str:
+    return "value" if grid is None else labelled(grid.name or "value", grid.unit)
 
 
 def axes_or_new(ax: Axes | None, *, size: tuple[float, float] = (9, 3), ndim: int = 2) -> Axes:
@@ -58,24 +73,28 @@ def order_colours(ax: Axes, length: int, label: str | None) -> ScalarMappable:
 def brightness(layers: Floats) -> Floats:
     """The mean over the first axis, scaled to [0, 1], with NaN where a value is missing."""
     values = (layers / (2 * len(layers))).sum(axis=0)  # Halved, so that their range cannot overflow.
-    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
-    scaled: Floats = (values - low) / (high - low) if high > low else values * 0 + 1
+    _, low, high, _ = limits_of([values.ravel()]) or (0, 0, 0, 0)
+    scaled: Floats = (values.clip(low, high) - low) / (high - low) if high > low else values * 0 + 1
     return scaled
 
 
-def draw_in_3d(ax: Any, points: Floats, colours: Floats, low: Floats, high: Floats, scale: Any = 1) -> None:
-    """A line through (x, y, z) points in the box from `low` to `high`, whose axes `scale` stretches."""
+def draw_in_3d(ax: Any, points: Floats, colours: Floats) -> None:
+    """A line through (x, y, z) points."""
     from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
     if len(points) > 1:
         steps, width = np.stack([points[:-1], points[1:]], axis=1), 1.8 if len(points) <= 512 else 0.9
         ax.add_collection3d(Line3DCollection(steps, colors=colours[: len(steps)], linewidths=width))
-    for name, limits in zip("xyz", zip(low, high, strict=True), strict=True):
-        ax.set(**{f"{name}lim": limits, f"{name}label": name})
-    box = (high - low) * scale
-    ax.set_box_aspect(np.maximum(box, box.max() / 10))
     ax.locator_params(nbins=4)
     ax.grid(False)
+
+
+def box_in_3d(ax: Any, low: Floats, high: Floats) -> None:
+    """Show this box of the world undistorted, but no flatter than a tenth."""
+    margin = np.maximum(((high - low).max() or 1) / 10 - (high - low), 0) / 2
+    for name, limits in zip("xyz", zip(low - margin, high + margin, strict=True), strict=True):
+        ax.set(**{f"{name}lim": limits, f"{name}label": name})
+    ax.set_box_aspect(high - low + 2 * margin)
 
 
 def draw_edged(ax: Axes, lines: list[Any], colours: NDArray[Any], widths: Any, capstyle: str) -> None:
@@ -90,9 +109,9 @@ def draw_edged(ax: Axes, lines: list[Any], colours: NDArray[Any], widths: Any, c
 def style_chart(ax: Axes, xlabel: str | None = POSITION_LABEL, ylabel: str | None = None) -> None:
     """The look of a line chart: labels, an open frame and a light grid."""
     if xlabel is not None:
-        ax.set_xlabel(literal(xlabel))
+        ax.set_xlabel(xlabel)
     if ylabel is not None:
-        ax.set_ylabel(literal(ylabel))
+        ax.set_ylabel(ylabel)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", color="0.9", linewidth=0.6)
     ax.set_axisbelow(True)

@@ -1,24 +1,26 @@
-"""Plots of a tree curve: its path over the leaves, and the values and attributes along it."""
+"""Plots of a tree curve: its path over the leaves, and the leaves' values along it."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._base.arrays import Floats, as_floats, real_values
+from .._base.arrays import Floats, as_floats
 from .._model.course import course_of
 from .._model.tree_curve import TreeCurve, cell_counts
-from ._decimate import BINS, draw_decimated, envelope
+from ._chart import begin_chart, draw_signal, limit_values
+from ._columns import MOST_SINGLE_CELLS
+from ._frame import Frame
 from ._style import (
+    LEAF_LABEL,
     PALETTE,
     axes_or_new,
+    box_in_3d,
     brightness,
     draw_edged,
     draw_in_3d,
-    literal,
     order_colours,
     style_chart,
 )
@@ -28,7 +30,8 @@ if TYPE_CHECKING:
 
 _MOST_OUTLINED_LEAVES = 50_000
 _MOST_POINTS_IN_3D = 8192
-_LEAF_LABEL = "leaf along the curve"
+_MOST_REPEATED_VALUES = 1 << 25
+_BINS = 4000  # More than a chart has columns of pixels, so a thinned line looks like the whole one.
 
 
 def tree_path(curve: TreeCurve, *, colorbar: bool = True, ax: Axes | None = None) -> Axes:
@@ -36,26 +39,43 @@ def tree_path(curve: TreeCurve, *, colorbar: bool = True, ax: Axes | None = None
 
     In 2D it lies over the quadtree, whose leaves are grey by value and white where empty; past 50,000 leaves,
     each is tinted by its order instead. In 3D, `ax` needs `projection="3d"`, empty leaves are passed over,
-    and past 8192 leaves the line joins the centres of short stretches.
+    and past 8192 leaves the line joins the centres of short stretches. The colours of a tree of particles
+    count those, as its charts do.
     """
-    ndim = len(_checked(curve).shape)
+    course = course_of(_checked(curve))
+    ax = axes_or_new(ax, size=(6.5, 5.5), ndim=course.ndim)
+    draw = _draw_quadtree if course.ndim == 2 else _draw_octree
     low, high = curve.bounds()
-    if course_of(curve).on_grid:  # As x, y, z, with the cells' centres on whole numbers as in `imshow`.
-        low, high = low[:, ::-1] - 0.5, high[:, ::-1] - 0.5
-    ax = axes_or_new(ax, size=(6.5, 5.5), ndim=ndim)
-    colours = order_colours(ax, len(curve), _LEAF_LABEL if colorbar else None).to_rgba(np.arange(len(curve)))
-    (_draw_quadtree if ndim == 2 else _draw_octree)(ax, curve, low, high, colours)
+    if course.on_grid:
+        order = order_colours(ax, len(curve), LEAF_LABEL if colorbar else None)
+        frame = Frame.of(curve.shape, course.geometry)
+        axes = list(frame.axes)  # The cells' centres lie on whole numbers, as in `imshow`.
+        draw(ax, curve, low[:, axes] - 0.5, high[:, axes] - 0.5, order.to_rgba(np.arange(len(curve))))
+        frame.dress(ax, frame.axes)
+        return ax
+    order = order_colours(ax, len(course.items), "particle along the curve" if colorbar else None)
+    draw(ax, curve, low, high, order.to_rgba(np.cumsum(curve.counts) - curve.counts))
+    if course.ndim == 3:
+        box_in_3d(ax, low[~curve.empty].min(axis=0), high[~curve.empty].max(axis=0))
+    else:
+        xlim, ylim = zip(low.min(axis=0), high.max(axis=0), strict=True)
+        ax.set(xlim=xlim, ylim=ylim, xlabel="x", ylabel="y", aspect=1)
     return ax
 
 
 def tree_linearized(
-    curve: TreeCurve, *, reconstructed: bool = False, ax: Axes | None = None, **style: Any
+    curve: TreeCurve,
+    *,
+    reconstructed: bool = False,
+    shrink: bool = True,
+    ax: Axes | None = None,
+    **style: Any,
 ) -> Axes:
     """The leaves' values along the curve, one line for each channel. `style` goes to `Axes.plot`.
 
     By default this is the multiscale linearization, with one step for each leaf that is not empty. With
-    `reconstructed`, each leaf is as long as it has cells, and empty ones leave gaps; the finest grid is never
-    built, so a tree of any depth can be drawn.
+    `reconstructed`, each leaf is as long as it has cells, and empty ones leave gaps; a tree of any depth can
+    be drawn, but beyond some 30 million cells only by its extremes. `shrink` is as in `linearized`.
     """
     from matplotlib.cbook import normalize_kwargs
     from matplotlib.lines import Line2D
@@ -63,53 +83,26 @@ def tree_linearized(
     channels = _checked(curve).values.reshape(len(curve), -1).T
     ax, style = axes_or_new(ax), normalize_kwargs(style, Line2D)
     name = "reconstructed" if reconstructed else "multiscale"
+    cells = math.prod(curve.shape)
+    in_steps = reconstructed and not MOST_SINGLE_CELLS < cells <= _MOST_REPEATED_VALUES / len(channels)
+    signals = list(channels[:, ~curve.empty])
+    if in_steps:
+        style_chart(ax, "cell along the curve", f"{name} value")
+        ax.set_xlim(0, float(cells))  # With empty leaves at either end.
+    elif reconstructed:
+        signals = [values.repeat(cell_counts(curve).astype(np.int64)) for values in channels]
+        begin_chart(ax, signals, shrink, "cell along the curve", f"{name} value")
+    else:
+        begin_chart(ax, signals, shrink, "occupied " * bool(curve.empty.any()) + LEAF_LABEL, f"{name} value")
     for i, values in enumerate(channels):
         label = name if len(channels) == 1 else str(i)
         own: dict[str, Any] = {"color": PALETTE[i % len(PALETTE)], "label": label, "linewidth": 0.8, **style}
-        if reconstructed:
+        if in_steps:
             ax.plot(*_steps(values, cell_counts(curve)), **own)
         else:
-            draw_decimated(ax, values[~curve.empty], **own)
-    if reconstructed:  # Empty leaves at either end belong to the picture too.
-        ax.set_xlim(0, float(np.prod(curve.shape, dtype=np.float64)))
-    leaves = "occupied leaf along the curve" if curve.empty.any() else _LEAF_LABEL
-    style_chart(ax, "cell along the curve" if reconstructed else leaves, f"{name} value")
+            draw_signal(ax, signals[i], own)
+    limit_values(ax, signals, marks=not in_steps)
     return ax
-
-
-def attributes(
-    curve: TreeCurve, attributes: Mapping[str, ArrayLike], *, ax: Sequence[Axes] | None = None
-) -> list[Axes]:
-    """Stacked line charts of several attributes along one curve: one chart for each, with a shared x axis.
-
-    An attribute has a value for each particle, or is whatever else `curve.linearize` takes. A vector gets one
-    line for each component. Particles are drawn one by one, in `point_order`. `ax` holds an Axes for each
-    chart, and the list of them is returned.
-    """
-    if not isinstance(attributes, Mapping) or not attributes:
-        raise ValueError(f"attributes must map at least one name to values, got {type(attributes).__name__}")
-    signals = {name: _lines_of(_checked(curve), name, values) for name, values in attributes.items()}
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        size = (9, 0.7 + 1.25 * len(signals))
-        ax = list(
-            plt.subplots(len(signals), sharex=True, squeeze=False, figsize=size, layout="constrained")[1].flat
-        )
-    charts: list[Axes] = list(np.ravel(np.asarray(ax, dtype=object)))
-    if len(charts) != len(signals):
-        raise ValueError(f"ax must hold an Axes for each of the {len(signals)} attributes, got {len(charts)}")
-
-    for row, (chart, (name, lines)) in enumerate(zip(charts, signals.items(), strict=True)):
-        for i, line in enumerate(lines):
-            label = name if len(lines) == 1 else "xyz"[i] if len(lines) == len(curve.shape) else i
-            colour = PALETTE[(row if len(lines) == 1 else i) % len(PALETTE)]
-            draw_decimated(chart, line, color=colour, label=literal(label))
-        if 1 < len(lines) <= len(PALETTE):
-            chart.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=1)
-        style_chart(chart, None, name)
-    charts[-1].set_xlabel(_LEAF_LABEL if course_of(curve).on_grid else "particle along the curve")
-    return charts
 
 
 def _checked(curve: TreeCurve) -> TreeCurve:
@@ -118,26 +111,13 @@ def _checked(curve: TreeCurve) -> TreeCurve:
     return curve
 
 
-def _lines_of(curve: TreeCurve, name: str, attribute: ArrayLike) -> Floats:
-    """The attribute along the curve, one row for each component."""
-    array, course = real_values(attribute, f"attribute {name!r}"), course_of(curve)
-    if not course.on_grid and array.shape[:1] == course.items.shape:
-        return as_floats(course.layers(array))
-    try:
-        means = curve.linearize(array)
-    except ValueError as error:
-        raise ValueError(f"attribute {name!r}: {error}") from None
-    is_field = array.shape[-len(curve.shape) :] == curve.shape
-    return means.reshape(-1, len(curve)) if is_field else means.reshape(len(curve), -1).T
-
-
 def _steps(values: Floats, lengths: Any) -> tuple[Floats, Floats]:
     """(x, y) of a line that holds each value for its length. Leaves too short to see keep their extremes."""
     ends = np.cumsum(lengths, dtype=np.float64)
     begins = ends - lengths
     low = high = as_floats(values)
-    if len(values) > 2 * BINS:
-        bins = np.floor(np.stack([begins, ends]) * (BINS / ends[-1]))
+    if len(values) > 2 * _BINS:
+        bins = np.floor(np.stack([begins, ends]) * (_BINS / ends[-1]))
         spans_a_border = bins[0] != bins[1]
         firsts = np.flatnonzero(spans_a_border | np.concatenate([[True], spans_a_border[:-1]]))
         low, high = np.fmin.reduceat(low, firsts), np.fmax.reduceat(high, firsts)
@@ -170,11 +150,6 @@ def _draw_quadtree(ax: Axes, curve: TreeCurve, low: Floats, high: Floats, colour
         centres = low / 2 + high / 2
         steps = np.stack([centres[:-1], doors, centres[1:]], axis=1)
         draw_edged(ax, list(steps), colours[:-1], np.minimum(widths[:-1], widths[1:]), "round")
-    (left, first), (right, last) = low.min(axis=0), high.max(axis=0)
-    upwards = not course_of(curve).on_grid
-    ax.set(
-        xlim=(left, right), ylim=(first, last) if upwards else (last, first), xlabel="x", ylabel="y", aspect=1
-    )
 
 
 def _draw_octree(ax: Any, curve: TreeCurve, low: Floats, high: Floats, colours: Floats) -> None:
@@ -184,5 +159,5 @@ def _draw_octree(ax: Any, curve: TreeCurve, low: Floats, high: Floats, colours: 
     centres = np.add.reduceat((low / 2 + high / 2)[shown], starts) / runs[:, None]
     colours = colours[shown[starts]]
     if course_of(curve).on_grid:  # Strong where the values are high, so that features show through.
-        colours[:, 3] = 0.1 + 0.9 * np.nan_to_num(envelope(_brightness(curve), _MOST_POINTS_IN_3D)[2])
-    draw_in_3d(ax, centres, colours, low[shown].min(axis=0), high[shown].max(axis=0))
+        colours[:, 3] = 0.1 + 0.9 * np.nan_to_num(np.fmax.reduceat(_brightness(curve)[shown], starts))
+    draw_in_3d(ax, centres, colours)

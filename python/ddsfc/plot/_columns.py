@@ -1,0 +1,83 @@
+"""Cutting the visible part of a long signal into a chart's columns, anew at every zoom."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.arrays import Floats, as_floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Edges = NDArray[np.int64]
+
+_COLUMNS = 600  # A pixel or two each. More would only make the mean's line rough.
+MOST_SINGLE_CELLS = 4096  # Up to here a line through every value is still a line, and not an area.
+_CHUNK = 1 << 18
+
+
+class Columns(NamedTuple):
+    """Of each column's known values; NaN where it has none."""
+
+    low: Floats
+    mean: Floats
+    high: Floats
+
+
+def summarize(values: NDArray[Any], edges: Edges) -> Columns:
+    found = np.empty((3, len(edges) - 1))
+    firsts = np.flatnonzero(np.diff(edges[:-1] // _CHUNK, prepend=-1))
+    for first, last in zip(firsts, [*firsts[1:], len(edges) - 1], strict=True):
+        chunk, starts = as_floats(values[edges[first] : edges[last]]), edges[first:last] - edges[first]
+        low, high = np.fmin.reduceat(chunk, starts), np.fmax.reduceat(chunk, starts)
+        counts = np.diff(edges[first : last + 1])
+        if (missing := np.isnan(chunk)).any():
+            chunk[missing], counts = 0, counts - np.add.reduceat(missing, starts, dtype=np.int64)
+        chunk /= 2**40  # Exact, and no sum overflows.
+        mean = np.add.reduceat(chunk, starts) / np.maximum(counts, 1) * 2**40
+        found[:, first:last] = low, np.clip(mean, low, high), high
+    return Columns(*found)
+
+
+def middles(edges: Edges) -> Floats:
+    return (edges[:-1] + edges[1:] - 1) / 2
+
+
+def is_crowded(edges: Edges) -> bool:
+    """Whether any column holds more than one cell."""
+    return bool(edges[-1] - edges[0] >= len(edges))
+
+
+def follow_zoom(
+    ax: Axes, length: int, redraw: Callable[[Edges], None], most: int = MOST_SINGLE_CELLS
+) -> None:
+    """Call `redraw` now, and whenever the columns change. Up to `most` cells in view each get their own."""
+    shown = _edges(ax, 0, length, most)
+    redraw(shown)
+
+    def zoomed(ax: Axes) -> None:
+        nonlocal shown
+        left, right = sorted(ax.get_xlim())
+        begin = int(np.clip(np.floor(left + 0.5), 0, length - 1))
+        edges = _edges(ax, begin, int(np.clip(np.ceil(right + 0.5), begin + 1, length)), most)
+        if not np.array_equal(edges, shown):
+            redraw(shown := edges)
+
+    ax.callbacks.connect("xlim_changed", zoomed)
+    if not ax.get_autoscalex_on():
+        zoomed(ax)
+
+
+def _edges(ax: Axes, begin: int, end: int, most: int) -> Edges:
+    """Columns that are equally wide on the page, as far as whole cells allow."""
+    if end - begin <= most:
+        return np.arange(begin, end + 1)
+    scale = ax.xaxis.get_transform()
+    left, right = scale.transform(np.array([max(begin, 1), end]) - 0.5)  # Above 0, for a log scale.
+    page = np.linspace(left, right, min(most, _COLUMNS) + 1)
+    inner = np.floor(scale.inverted().transform(page[1:-1]) + 0.5).astype(np.int64)
+    return np.unique(np.concatenate([[begin], np.clip(inner, begin, end), [end]]))

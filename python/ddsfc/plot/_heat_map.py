@@ -1,0 +1,190 @@
+"""Members or time steps against the curve, as colours."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._base.arrays import Floats, as_floats
+from .._ensemble.series import standardized
+from .._model.course import AnyCurve, course_of
+from .._model.data import Grid
+from .._model.given import beside
+from ._chart import begin_chart
+from ._columns import Edges, follow_zoom, summarize
+from ._limits import colour_limits
+from ._members import Along, along
+from ._style import PALETTE, POSITION_LABEL, axes_or_new, labelled, value_label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
+
+_INCHES_A_NAME = 0.16
+_COLUMNS_A_PIXEL = 0.6  # No column may fall between two pixels, even after a layout has narrowed the Axes.
+_CARPET_ROWS = 500
+_MOST_NAMED_LABELS = 24
+
+
+def heat_map(
+    members: ArrayLike | Sequence[ArrayLike] | Grid,
+    curve: AnyCurve | None = None,
+    *,
+    names: Sequence[str] | None = None,
+    times: ArrayLike | None = None,
+    cmap: str | Colormap = "viridis",
+    colorbar: bool = True,
+    centred: bool = False,
+    shrink: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """One row of colours for each member, or time step, along `curve`, which 1D members do not need.
+
+    Rows are labelled with `names`, or placed at ascending `times`. Where many cells share a column, it shows
+    their mean, anew at every zoom. With `centred`, as for differences, 0 is in the middle of the colours.
+    """
+    from matplotlib.image import PcolorImage
+
+    if names is not None and times is not None:
+        raise ValueError("give names or times, not both")
+    found = along(members, curve, names)
+    signals, length = found.signals, len(found.signals[0])
+    times = _own_times(found) if times is None and names is None else times
+    rows = _row_edges(times, len(signals))
+    axes = ax = axes_or_new(ax, size=(9, 3.6))
+    begin_chart(ax, signals, shrink, ylabel="member" if times is None else _time_label(found))
+    image = PcolorImage(ax, cmap=cmap, extent=(-0.5, length - 0.5, rows[0], rows[-1]))
+    ax.set(xlim=(-0.5, length - 0.5), ylim=(rows[-1], rows[0]) if times is None else (rows[0], rows[-1]))
+
+    def redraw(edges: Edges) -> None:
+        means: Any = np.array([summarize(signal, edges).mean for signal in signals])
+        image.set_data(_as_if_linear(axes, edges - 0.5), rows, means)
+
+    follow_zoom(ax, length, redraw, most=max(1, int(_COLUMNS_A_PIXEL * ax.bbox.width)))
+    ax.add_image(image)
+    image.set(clip_path=ax.patch, zorder=1)
+    ax.grid(False)
+    for shade in ax.patches:  # Beneath the colours it would be hidden.
+        shade.set(zorder=2, alpha=0.3, facecolor="0.6")
+    limits = colour_limits(as_floats(np.ma.asarray(image.get_array())), centred)
+    image.set_clim(limits.low, limits.high)
+    if times is None:
+        _name_rows(ax, found.names)
+    if colorbar:
+        ax.figure.colorbar(image, ax=ax, pad=0.02, extend=limits.extend, label=value_label(found.grid))
+    return ax
+
+
+def carpet(
+    members: ArrayLike | Sequence[ArrayLike] | Grid,
+    curve: AnyCurve | None = None,
+    *,
+    labels: ArrayLike | Grid | None = None,
+    times: ArrayLike | None = None,
+    colorbar: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """The carpet plot of a time series: time across, and the cells downward in the order of `curve`.
+
+    Each cell's series has lost its own mean and deviation, and a row is the mean of the cells that share it.
+    `labels` are those that the curve was given: each one's stretch is marked at the side.
+    """
+    from matplotlib.image import PcolorImage
+
+    found = along(members, curve)
+    times = _own_times(found) if times is None else times
+    steps, length = _row_edges(times, len(found.signals)), len(found.signals[0])
+    edges = np.unique(np.linspace(0, length, _CARPET_ROWS + 1).astype(np.int64))
+    if labels is not None:
+        classes = _classes(labels, curve, length)
+        starts = np.flatnonzero(np.append(True, classes[1:] != classes[:-1]))
+        if len(starts) > len(np.unique(classes)):
+            raise ValueError("each label must be one stretch; give the curve the same labels")
+        edges = np.union1d(edges, starts)
+    means = _standardized_means(found.signals, edges)
+    reach = float(np.quantile(np.abs(np.nan_to_num(means)), 0.99)) or 1.0
+    ax = axes_or_new(ax, size=(9, 5))
+    extent = (steps[0], steps[-1], length - 0.5, -0.5)
+    image = PcolorImage(ax, steps, edges - 0.5, means, cmap="gray", extent=extent)
+    image.set(clim=(-reach, reach), clip_path=ax.patch)
+    ax.add_image(image)
+    ax.set(xlim=extent[:2], ylim=extent[2:], ylabel=POSITION_LABEL)
+    ax.set_xlabel("time step" if times is None else _time_label(found))
+    if labels is not None:
+        _mark_labels(ax, classes[starts], np.append(starts, length) - 0.5)
+    if colorbar:
+        ax.figure.colorbar(image, ax=ax, pad=0.02, extend="both", label="standard deviations")
+    return ax
+
+
+def _standardized_means(signals: list[NDArray[Any]], edges: Edges) -> Floats:
+    rows = []
+    for first in range(0, len(edges) - 1, 16):  # A few rows at a time, to need no copy of the whole.
+        own = edges[first : first + 17]
+        scores = standardized(np.ma.stack([signal[own[0] : own[-1]] for signal in signals]))
+        known, starts = ~np.isnan(scores), own[:-1] - own[0]
+        counts = np.add.reduceat(known, starts, axis=1, dtype=np.int64)
+        sums = np.add.reduceat(np.where(known, scores, 0), starts, axis=1, dtype=np.float64)
+        rows.append((sums / np.where(counts, counts, np.nan)).T)
+    return np.concatenate(rows)
+
+
+def _classes(labels: Any, curve: AnyCurve | None, length: int) -> NDArray[Any]:
+    course = None if curve is None else course_of(curve)
+    classes = np.asarray(beside(labels, course.geometry if course else None, "the labels"))
+    shape = (length,) if course is None else course.items.shape
+    if classes.shape != shape:
+        raise ValueError(f"the labels have shape {classes.shape}, and a time step has {shape}")
+    return classes if course is None else course.items.linearize(classes)
+
+
+def _mark_labels(ax: Axes, names: NDArray[Any], bounds: Floats) -> None:
+    side: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "clip_on": False, "linewidth": 0}
+    for place in range(len(names)):
+        ax.fill_between([-0.02, -0.003], *bounds[place : place + 2], color=PALETTE[place % 6], **side)
+    named = np.diff(bounds) >= (bounds[-1] - bounds[0]) / (2 * _MOST_NAMED_LABELS)
+    ax.set_yticks((bounds[:-1] + bounds[1:])[named] / 2, [f"{name:g}" for name in names[named].tolist()])
+    ax.tick_params(axis="y", length=0, pad=16)
+    ax.set_ylabel("cells along the curve, by label")
+
+
+def _as_if_linear(ax: Axes, x: NDArray[Any]) -> Floats:
+    """A PcolorImage ignores the axis's scale, so its edges go where a linear axis has the same places."""
+    scale, limits = ax.xaxis.get_transform(), np.array(ax.get_xlim())
+    left, right = scale.transform(limits)
+    moved: Floats = limits[0] + (scale.transform(x) - left) * (limits[1] - limits[0]) / (right - left)
+    return moved
+
+
+def _name_rows(ax: Axes, names: list[str] | None) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    if names is None:
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    else:
+        step = -(-len(names) // max(1, int(ax.bbox.height / ax.figure.dpi / _INCHES_A_NAME)))
+        ax.set_yticks(range(0, len(names), step), names[::step], fontsize="small")
+
+
+def _own_times(found: Along) -> NDArray[Any] | None:
+    """A Grid's times, where they can place rows."""
+    times = found.times
+    return times if times is not None and times.dtype.kind in "iuf" and (np.diff(times) > 0).all() else None
+
+
+def _time_label(found: Along) -> str:
+    if found.grid is None or found.times is None:
+        return "time"
+    name = found.grid.axis_names[0]
+    return labelled(name, found.grid.units.get(name))
+
+
+def _row_edges(times: ArrayLike | None, count: int) -> Floats:
+    middles = np.arange(count, dtype=np.float64) if times is None else np.asarray(times, np.float64)
+    if middles.shape != (count,) or not np.isfinite(middles).all() or (np.diff(middles) <= 0).any():
+        raise ValueError(f"times must be {count} ascending numbers, got {times!r}")
+    halves = np.diff(middles) / 2 if count > 1 else np.array([0.5])
+    return np.concatenate([middles[:1] - halves[0], middles[:-1] + halves, middles[-1:] + halves[-1]])

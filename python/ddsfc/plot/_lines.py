@@ -1,0 +1,140 @@
+"""Charts of values along a curve: one for all layers, or one for each attribute."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.arrays import Floats, as_floats, real_values
+from .._measures.segments import Segments
+from .._model.course import AnyCurve, Course, course_of
+from .._model.data import Grid, Points
+from .._model.given import as_points, columns
+from .._model.tree_curve import TreeCurve
+from ._chart import begin_chart, draw_signal, limit_values
+from ._segment_colours import draw_ribbon, segment_colours
+from ._style import LEAF_LABEL, METHOD_COLOURS, PALETTE, axes_or_new, literal, value_label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def linearized(
+    data: ArrayLike | Grid,
+    curve: AnyCurve,
+    *,
+    channel_axis: int | None = None,
+    segments: Segments | None = None,
+    shrink: bool = True,
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """The values of `data` along `curve`, one line for each channel or member. `style` goes to `Axes.plot`.
+
+    Where many cells share a column, the line is their mean, their middle 80% is solid and their range
+    faint, anew at every zoom. Missing values leave gaps. With `shrink`, background that fills most of the
+    curve gets little room, and is shaded. `segments` are shown in the colours of `plot.segments`.
+    """
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    course = course_of(curve)
+    given = course.take(data, channel_axis)
+    signals = list(course.layers(given.values, given.channel_axis))
+    ax, style = axes_or_new(ax), normalize_kwargs(style, Line2D)
+    styles = [{"color": METHOD_COLOURS.get(curve.method, PALETTE[0]), "label": curve.method}]
+    if len(signals) > 1:
+        styles = [_one_of_many(i, i) for i in range(len(signals))]
+    elif segments is not None:  # A method's colour would pass for a segment's.
+        styles[0]["color"] = "#2B4560"
+    begin_chart(ax, signals, shrink, ylabel=value_label(given.grid))
+    _draw(ax, course, signals, [own | style for own in styles], segments)
+    return ax
+
+
+def attributes(
+    curve: AnyCurve,
+    attributes: Mapping[str, ArrayLike] | Points,
+    *,
+    segments: Segments | None = None,
+    shrink: bool = True,
+    ax: Sequence[Axes] | None = None,
+) -> list[Axes]:
+    """Stacked line charts of several attributes along one curve: one chart for each, with a shared x axis.
+
+    An attribute has a value for each particle or node, or is whatever else `curve.linearize` takes. A vector
+    gets one line for each component. `ax` holds an Axes for each chart, and the list of them is returned.
+    """
+    points, course = as_points(attributes), course_of(curve)
+    named = attributes if points is None else points.attributes
+    if not isinstance(named, Mapping) or not named:
+        raise ValueError(f"attributes must map at least one name to values, got {type(attributes).__name__}")
+    signals = {name: list(_lines_of(course, name, values)) for name, values in named.items()}
+    by_leaf = course.on_grid and isinstance(curve, TreeCurve)
+    if by_leaf and segments is not None:
+        raise ValueError("segments count cells, and these charts leaves; pass curve.to_grid()")
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        size = (9, 0.7 + 1.25 * len(signals))
+        ax = list(
+            plt.subplots(len(signals), sharex=True, squeeze=False, figsize=size, layout="constrained")[1].flat
+        )
+    charts: list[Axes] = list(np.ravel(np.asarray(ax, dtype=object)))
+    if len(charts) != len(signals):
+        raise ValueError(f"ax must hold an Axes for each of the {len(signals)} attributes, got {len(charts)}")
+
+    every = [line for lines in signals.values() for line in lines]
+    xlabel = LEAF_LABEL if by_leaf else f"{course.item} along the curve"
+    for row, (chart, (name, lines)) in enumerate(zip(charts, signals.items(), strict=True)):
+        begin_chart(chart, every, shrink, xlabel if chart is charts[-1] else None, literal(name))
+        styles = [{"color": PALETTE[row % len(PALETTE)], "label": literal(name)}]
+        if len(lines) > 1:
+            styles = [
+                _one_of_many(i, "xyz"[i] if len(lines) == course.ndim else i) for i in range(len(lines))
+            ]
+        _draw(chart, course, lines, styles, segments)
+        if 1 < len(lines) <= len(PALETTE):
+            chart.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=1)
+    return charts
+
+
+def _one_of_many(place: int, name: object) -> dict[str, Any]:
+    return {"color": PALETTE[place % len(PALETTE)], "label": str(name), "alpha": 0.75}
+
+
+def _draw(
+    ax: Axes, course: Course, signals: list[Any], styles: list[dict[str, Any]], segments: Segments | None
+) -> None:
+    """A lone signal takes the segments' colours, if they are stretches of this curve. Else a ribbon does."""
+    lines: list[tuple[Any, dict[str, Any], Any]] = [
+        (s, own, None) for s, own in zip(signals, styles, strict=True)
+    ]
+    if segments is not None:
+        colours, labels = segment_colours(segments), course.items.linearize(segments.labels)
+        if len(signals) == 1 and len(labels) == segments.bounds[-1] and (labels[:-1] <= labels[1:]).all():
+            lines = [
+                (signals[0], styles[0] | {"color": colour, "label": str(i)}, segments.bounds[i : i + 2])
+                for i, colour in enumerate(colours)
+            ]
+        else:
+            draw_ribbon(ax, segments, course.curve)
+    for line in lines:
+        draw_signal(ax, *line)
+    limit_values(ax, signals)
+
+
+def _lines_of(course: Course, name: str, attribute: ArrayLike) -> Floats:
+    """The attribute along the curve, one row for each component."""
+    array, curve = real_values(columns(attribute), f"attribute {name!r}"), course.curve
+    try:
+        if not isinstance(curve, TreeCurve) or (not course.on_grid and array.shape[:1] == course.items.shape):
+            return as_floats(course.layers(array))
+        means = curve.linearize(array)
+    except ValueError as error:
+        raise ValueError(f"attribute {name!r}: {error}") from None
+    is_field = array.shape[-len(curve.shape) :] == curve.shape
+    return means.reshape(-1, len(curve)) if is_field else means.reshape(len(curve), -1).T

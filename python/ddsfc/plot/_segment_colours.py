@@ -1,0 +1,81 @@
+"""A colour for each segment, which charts and pictures of space agree on."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._base.arrays import Floats
+from .._measures.segments import Segments, means_of
+from .._model.course import AnyCurve, course_of
+from ._columns import Edges, follow_zoom
+from ._style import BLUE, GREEN, ORANGE, PINK, SKY, VERMILION
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+BACKGROUND = (0.72, 0.72, 0.72)
+_COLOURS = (VERMILION, BLUE, GREEN, ORANGE, PINK, SKY, "#5B2A86", "#C9C227")
+_LIKE_THE_LARGEST = 0.1  # Of the greatest difference between its mean and another's.
+_SPECK = 8  # Fewer cells may be a hot spot, beside which all else would look alike.
+_SAMPLES = 64
+
+
+def segment_colours(segments: Segments) -> Floats:
+    """(red, green, blue) of each. The largest and those like it may be background.
+
+    That takes half of the cells, or a third if they have the lowest values. Those without values are
+    background too. The first colours go to the segments that differ most from the largest.
+    """
+    from matplotlib.colors import to_rgba_array
+
+    if not isinstance(segments, Segments):
+        raise TypeError(f"segments must be a result of ddsfc.segments, got {type(segments).__name__}")
+    sizes, means = np.diff(segments.bounds), means_of(segments) / 2
+    known = ~np.isnan(means).all(axis=1)
+    apart = np.nan_to_num(np.abs(means - means[(sizes * known).argmax()])).max(axis=1)
+    quiet = known & (apart <= _LIKE_THE_LARGEST * apart[sizes >= min(_SPECK, sizes.max())].max())
+    lowest = np.where(known, np.nansum(means, axis=1), np.inf).argmin()
+    if quiet[known].all() or sizes[quiet].sum() <= sizes[known].sum() / (3 if quiet[lowest] else 2):
+        quiet[:] = False
+    quiet |= ~known & known.any()
+    ranks = np.argsort(np.argsort(-apart, kind="stable"))
+    return np.where(quiet[:, None], BACKGROUND, to_rgba_array(_COLOURS)[ranks % len(_COLOURS), :3])
+
+
+def segment_key(ax: Axes, segments: Segments, item: str) -> None:
+    """Fill `ax` with a legend of the segments' sizes, and their means if there is one layer."""
+    from matplotlib.patches import Patch
+
+    entries = []
+    for i, (colour, size) in enumerate(zip(segment_colours(segments), np.diff(segments.bounds), strict=True)):
+        means = means_of(segments)[i]
+        mean = f", mean {means[0]:.4g}" if len(means) == 1 else ""
+        mean = ", no values" if np.isnan(means).all() else mean
+        entries.append(Patch(color=colour, label=f"{i}: {size:,} {item}{'s' * int(size != 1)}{mean}"))
+    ax.legend(handles=entries, title="segments", loc="center", frameon=False, fontsize="small")
+    ax.set_axis_off()
+
+
+def draw_ribbon(ax: Axes, segments: Segments, curve: AnyCurve) -> None:
+    """A ribbon on top of a chart, in the colour of each column's commonest segment, background aside."""
+    from matplotlib.collections import PolyCollection
+
+    colours, labels = segment_colours(segments), course_of(curve).items.linearize(segments.labels)
+    ribbon = PolyCollection(
+        [], transform=ax.get_xaxis_transform(), linewidths=0, antialiaseds=False, zorder=2.6
+    )
+    ax.add_collection(ribbon, autolim=False)
+    is_main = np.append((colours != BACKGROUND).any(axis=1), False)  # The last is for -1, outside a mask.
+
+    def redraw(edges: Edges) -> None:
+        found = labels[edges[:-1, None] + np.diff(edges)[:, None] * np.arange(_SAMPLES) // _SAMPLES]
+        votes = (found[:, :, None] == found[:, None, :]).sum(axis=2) * is_main[found]
+        winners, shown = found[np.arange(len(found)), votes.argmax(axis=1)], votes.any(axis=1)
+        x = np.stack([edges[:-1], edges[1:]], axis=1)[shown].repeat(2, axis=1) - 0.5
+        ribbon.set_verts(list(np.stack(np.broadcast_arrays(x, [0.965, 1, 1, 0.965]), axis=2)))
+        ribbon.set_facecolor(list(map(tuple, colours[winners[shown]])))
+
+    follow_zoom(ax, len(labels), redraw, most=1000)
+    ax.margins(y=0.08)

@@ -1,0 +1,177 @@
+"""Pictures of space: a map of any values, and where a curve's segments lie."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._base.arrays import Floats, as_floats, real_array
+from .._measures.segments import Segments
+from .._model.data import Grid
+from .._model.given import as_points, beside, take
+from ._frame import Frame, plane
+from ._limits import colour_limits
+from ._segment_colours import BACKGROUND, segment_colours
+from ._style import axes_or_new, value_label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
+
+_LONGEST_IMAGE_SIDE = 2048
+_MOST_PROJECTED_CELLS = 2_500_000
+_MOST_DOTS = 40_000
+
+
+def image(
+    data: ArrayLike | Grid,
+    like: object = None,
+    *,
+    along: str = "z",
+    region: ArrayLike | None = None,
+    centred: bool = False,
+    cmap: str | Colormap | None = None,
+    colorbar: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """A map of one value for each cell, particle or node. `like` is the Grid or Points with their places.
+
+    A volume is seen `along` x, y or z, and shows each ray's greatest value. With `centred`, as for a
+    difference, the colours part at 0 and a ray shows the value farthest from it. A line is drawn round
+    `region`, a mask of a grid's cells.
+    """
+    given = take(data, members=False)
+    values, positions = real_array(given.values, "data"), _positions(like)
+    if region is not None and positions is not None:
+        raise ValueError("region applies to a grid, and these are particles or a mesh")
+    ax = axes_or_new(ax, size=(6.5, 5))
+    if positions is not None:
+        shown = _far_first(positions, along, values.shape)
+        drawn = draw_dots(ax, positions[shown], along, c=(picture := as_floats(values[shown])))
+    else:
+        frame = _frame(values.shape, given.grid if like is None else like)
+        axes = tuple(frame.axes[place] for place in plane(along, values.ndim))
+        depth = tuple(set(range(values.ndim)) - set(axes))
+        drawn = frame.show(ax, picture := _projected(values, depth, centred), axes)
+        if region is not None:
+            _ring(ax, np.asarray(beside(region, given.geometry, "region"), bool), frame, axes)
+        frame.dress(ax, axes)
+    limits = colour_limits(picture, centred)
+    drawn.set(cmap=cmap or ("RdBu_r" if centred else "viridis"), clim=(limits.low, limits.high))
+    if colorbar:
+        ax.figure.colorbar(
+            drawn, ax=ax, shrink=0.8, pad=0.03, extend=limits.extend, label=value_label(given.grid)
+        )
+    return ax
+
+
+def segments(segments: Segments, like: object = None, *, along: str = "z", ax: Axes | None = None) -> Axes:
+    """Where the segments lie, in the colours that a chart gives them. Background is left out, or grey.
+
+    `like` is the Grid or Points that gives the places. A volume is seen `along` x, y or z. Each ray shows
+    the segment that is thickest there for its size, so that inner ones show through. Thicker is darker.
+    """
+    colours, labels, positions = segment_colours(segments), segments.labels, _positions(like)
+    is_main = (colours != BACKGROUND).any(axis=1)
+    ax = axes_or_new(ax, size=(5.5, 5))
+    if positions is not None:
+        shown = _far_first(positions, along, labels.shape)
+        shown = shown[np.argsort(is_main[labels[shown]], kind="stable")]
+        draw_dots(ax, positions[shown], along, c=colours[labels[shown]])
+        return ax
+    frame = _frame(labels.shape, like)
+    axes = tuple(frame.axes[place] for place in plane(along, labels.ndim))
+    if labels.ndim == 2:
+        cells = labels[thinned(labels.shape)]
+        picture = np.where(cells[..., None] < 0, 1, colours[cells])
+    else:
+        sizes = np.diff(segments.bounds) * is_main
+        picture = _seen_through(labels, 3 - sum(axes), sizes, colours)
+    frame.show(ax, picture, axes)
+    frame.dress(ax, axes)
+    return ax
+
+
+def thinned(shape: tuple[int, ...]) -> Any:
+    return tuple(slice(None, None, -(-side // _LONGEST_IMAGE_SIDE)) for side in shape)
+
+
+def draw_dots(ax: Axes, positions: NDArray[Any], along: str = "z", **style: Any) -> Any:
+    """Dots that are about large enough to fill the picture. Later ones cover earlier ones."""
+    across, up = plane(along, positions.shape[1])
+    width = min(ax.bbox.width, 1.3 * ax.bbox.height) * 72 / ax.figure.dpi
+    area = np.clip(0.9 * width**2 / len(positions), 1.5, 60)
+    dots = ax.scatter(positions[:, across], positions[:, up], s=area, linewidths=0, rasterized=True, **style)
+    ax.set(xlabel="xyz"[across], ylabel="xyz"[up], aspect=1)
+    ax.locator_params(nbins=5)
+    return dots
+
+
+def some_dots(count: int) -> NDArray[np.intp]:
+    """As many as are worth drawing. At random, since a stride would beat against the rows of a lattice."""
+    if count <= _MOST_DOTS:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(0).choice(count, _MOST_DOTS, replace=False))
+
+
+def _positions(like: object) -> NDArray[Any] | None:
+    points = as_points(like)
+    return None if points is None else points.positions
+
+
+def _frame(shape: tuple[int, ...], like: object) -> Frame:
+    if len(shape) not in (2, 3):
+        raise ValueError(f"shape {shape} is no image or volume; for particles or a mesh, pass like=points")
+    grid = None if like is None else take(like).grid
+    if like is not None and grid is None:
+        raise TypeError(f"like must be a Grid, Points or another library's image, got {type(like).__name__}")
+    return Frame.of(shape, grid)
+
+
+def _far_first(positions: NDArray[Any], along: str, shape: tuple[int, ...]) -> NDArray[np.intp]:
+    if shape != (len(positions),):
+        raise ValueError(f"shape {shape} is not one value for each of the {len(positions)} positions")
+    shown, depth = some_dots(len(positions)), 3 - sum(plane(along, positions.shape[1]))
+    if positions.shape[1] == 2:
+        return shown
+    order: NDArray[np.intp] = np.argsort(positions[shown, depth] * (-1 if along == "y" else 1), kind="stable")
+    return shown[order]
+
+
+def _projected(values: NDArray[Any], depth: tuple[int, ...], centred: bool) -> Floats:
+    if not depth:
+        return as_floats(values[thinned(values.shape)])
+    low = high = np.full(np.delete(values.shape, depth), np.nan)
+    for layer in np.moveaxis(values, depth[0], 0):
+        floats = as_floats(layer)
+        low, high = np.fmin(low, floats), np.fmax(high, floats)
+    return np.where(centred & (-low > high), low, high)
+
+
+def _ring(ax: Axes, mask: NDArray[np.bool_], frame: Frame, axes: tuple[int, ...]) -> None:
+    if mask.shape != frame.shape:
+        raise ValueError(f"region has shape {mask.shape}, and the data has {frame.shape}")
+    flat = mask.any(axis=tuple(set(range(mask.ndim)) - set(axes)))
+    rows = np.pad(flat if axes[0] > axes[1] else flat.T, 1)  # So that the line closes at the border.
+    x, y = (np.arange(side) - 1 for side in rows.shape[::-1])
+    for colour, width in (("white", 2.4), ("black", 1.1)) if rows.any() else ():
+        ax.contour(x, y, rows, levels=[0.5], colors=colour, linewidths=width)
+
+
+def _seen_through(labels: NDArray[Any], depth: int, sizes: NDArray[Any], colours: Floats) -> Floats:
+    """`sizes` is 0 for the segments that are not drawn."""
+    step = math.ceil((sizes.sum() / _MOST_PROJECTED_CELLS) ** (1 / 3))
+    rays = np.moveaxis(labels[::step, ::step, ::step], depth, 0)
+    picture, best = np.ones((*rays.shape[1:], 3)), np.zeros(rays.shape[1:])
+    for label in np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), 32)]:
+        thickness = np.count_nonzero(rays == int(label), axis=0)
+        if not thickness.any():
+            continue
+        weight = thickness / math.sqrt(sizes[label])
+        wins, best = weight > best, np.maximum(best, weight)
+        density = np.minimum(thickness[wins] / np.quantile(thickness[thickness > 0], 0.95), 1)[:, None]
+        picture[wins] = 1 - (0.5 + 0.5 * density) * (1 - colours[label])
+    return picture

@@ -1,0 +1,112 @@
+"""Maps and segments lie where the world has them, in the colours of the charts."""
+
+import nibabel
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+
+import ddsfc
+from ddsfc import plot
+from plot_checks import colours_at, pixels
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def hue(colour):
+    """What stays of a colour when white is mixed in."""
+    lack = 1 - np.array(colour[:3]) / (255 if isinstance(colour, list) else 1)
+    return lack / lack.max()
+
+
+def test_a_segment_inside_another_shows_from_every_side_in_its_charts_colour():
+    volume = np.zeros((24, 28, 32))
+    volume[4:20, 4:20, 6:26] = 1
+    volume[10:14, 8:12, 18:22] = 3
+    curve = ddsfc.curve(volume)
+    parts = ddsfc.segments(volume, curve, 5)
+    colours = [to_rgb(line.get_color()) for line in plot.linearized(volume, curve, segments=parts).lines]
+    inner, outer = (colours[parts.labels[cell]] for cell in [(11, 9, 19), (5, 5, 7)])
+    assert inner != outer
+    for along, centre in {"z": (19.5, 9.5), "y": (19.5, 11.5), "x": (9.5, 11.5)}.items():
+        ax = plot.segments(parts, along=along)
+        middle, side, corner = colours_at(ax, [centre, (14, 17), (1, 1)]).tolist()
+        assert hue(middle) == pytest.approx(hue(inner), abs=0.03)
+        assert hue(side) == pytest.approx(hue(outer), abs=0.03)
+        assert corner == [255] * 4
+
+
+def test_along_another_curve_a_ribbon_shows_where_a_segment_went():
+    image = np.zeros((16, 16))
+    image[4:12, 4:12] = 1
+    parts = ddsfc.segments(image, ddsfc.curve(image), 3)
+    ribbon = plot.linearized(image, ddsfc.curve(image, method="scanline"), segments=parts).collections[0]
+    assert [path.vertices[0, 0] + 0.5 for path in ribbon.get_paths()] == np.flatnonzero(image).tolist()
+
+
+def test_one_head_stored_three_ways_gives_one_picture_with_its_sides_lettered(tmp_path):
+    head = nibabel.Nifti1Image(np.random.default_rng(0).random((5, 6, 7)), np.diag([2.0, 3, 4, 1]))
+    head.header.set_xyzt_units("mm")
+    pictures = []
+    for turn in ([[0, 1], [1, 1], [2, 1]], [[0, -1], [1, 1], [2, 1]], [[2, -1], [0, -1], [1, -1]]):
+        head.as_reoriented(np.array(turn)).to_filename(tmp_path / "head.nii")
+        ax = plot.image(ddsfc.read(tmp_path / "head.nii"), along="y", colorbar=False)
+        pictures.append(pixels(ax).astype(int))
+        assert (ax.get_xlabel(), ax.get_ylabel()) == ("L ←  x (mm)  → R", "I ←  z (mm)  → S")
+    assert max(np.mean(picture != pictures[0]) for picture in pictures) < 0.02
+    assert max(float(tick.get_text()) for tick in ax.get_yticklabels()) in range(20, 27)
+
+
+def test_a_map_has_north_up_and_degrees_across_the_date_line(tmp_path):
+    netcdf = pytest.importorskip("netCDF4")
+    with netcdf.Dataset(tmp_path / "t.nc", "w") as file:
+        axes = {
+            "lat": ("degrees_north", [40, 20, 0, -20]),
+            "lon": ("degrees_east", [160, 170, 180, -170, -160]),
+        }
+        for name, (unit, values) in axes.items():
+            file.createDimension(name, len(values))
+            file.createVariable(name, "f4", name).units = unit
+            file[name][:] = values
+        file.createVariable("t", "f4", ("lat", "lon")).units = "K"
+        file["t"][:] = np.arange(20).reshape(4, 5)
+    grid = ddsfc.read(tmp_path / "t.nc")
+    for ax in (plot.image(grid), plot.path(grid, ddsfc.curve(grid.data))):
+        assert ax.get_ylim() == (3.5, -0.5)
+        assert [ax.xaxis.get_major_formatter()(x) for x in (0, 2, 3)] == ["160°E", "180°", "170°W"]
+        assert [ax.yaxis.get_major_formatter()(y) for y in (0, 2, 3)] == ["40°N", "0°", "20°S"]
+    assert plot.linearized(grid, ddsfc.curve(grid.data)).get_ylabel() == "t (K)"
+
+
+def test_a_difference_is_projected_by_size_centred_and_outlined():
+    difference = np.zeros((4, 8, 10))
+    difference[1, 2:5, 3:6], difference[2, 2:5, 3:6] = -2, 1
+    ax = plot.image(difference, centred=True, region=difference < 0)
+    np.testing.assert_array_equal(ax.images[0].get_array(), difference[1])
+    assert ax.images[0].get_clim() == (-2, 2)
+    line = ax.collections[-1].get_paths()[0].vertices
+    assert (line.min(axis=0).tolist(), line.max(axis=0).tolist()) == ([2.5, 1.5], [5.5, 4.5])
+
+
+def test_other_libraries_images_are_drawn_like_the_grids_read_from_them():
+    image = nibabel.Nifti1Image(np.random.default_rng(0).random((5, 6, 7)), np.diag([-2.0, 3, 4, 1]))
+    curve = ddsfc.curve(image)
+    np.testing.assert_array_equal(
+        plot.linearized(image, curve).lines[0].get_ydata(), curve.linearize(image.get_fdata().T)
+    )
+    assert plot.image(image).get_xlim() == plot.path(image, curve).get_xlim() == (4.5, -0.5)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: plot.image(np.zeros((3, 3)), along="x"), '"z" in 2D'),
+        (lambda: plot.image(np.zeros(5)), "like=points"),
+        (lambda: plot.image(np.zeros(5), ddsfc.datasets.particles(9)), "each of the 9 positions"),
+        (lambda: plot.image(np.zeros((3, 3)), ddsfc.Grid(np.zeros((4, 3)))), r"the grid has \(4, 3\)"),
+        (lambda: plot.image(np.zeros((3, 3)), region=np.zeros(3)), "region has shape"),
+        (lambda: plot.segments(np.zeros((3, 3))), "a result of ddsfc.segments"),
+    ],
+)
+def test_bad_arguments_are_named(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()
