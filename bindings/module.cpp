@@ -6,6 +6,7 @@ PYBIND11_MODULE(_core, module) {
     ddsfc::bindings::register_scale(module);
     ddsfc::bindings::register_grid(module);
     ddsfc::bindings::register_segments(module);
+    ddsfc::bindings::register_graph(module);
     ddsfc::bindings::register_tree(module);
     ddsfc::bindings::register_tiled(module);
 }

@@ -1,8 +1,7 @@
 // Hamiltonian paths, trees and their curves.
 #include "ddsfc/tree.hpp"
 
-#include <memory>
-
+#include "arrays.hpp"
 #include "ddsfc/hamiltonian.hpp"
 #include "grid/methods.hpp"
 #include "grid_view.hpp"
@@ -10,25 +9,9 @@
 namespace ddsfc::bindings {
 namespace {
 
-template <class T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 using Indices = std::vector<Index>;
 
-/// A flat array that takes over the vector's memory.
-template <class T>
-py::array_t<T> to_array(std::vector<T> items) {
-    auto owned = std::make_unique<std::vector<T>>(std::move(items));
-    const py::capsule owner(owned.get(), [](void* vector) { delete static_cast<std::vector<T>*>(vector); });
-    const std::vector<T>& kept = *owned.release();
-    return py::array_t<T>(static_cast<py::ssize_t>(kept.size()), kept.data(), owner);
-}
-
-Indices to_vector(const Array<Index>& array) { return {array.data(), array.data() + array.size()}; }
-
-TableView table_of(const Array<double>& array) {
-    if (array.ndim() != 2) throw std::invalid_argument("a table must have 2 axes");
-    return {array.data(), array.shape(0), array.shape(1)};
-}
+Indices to_vector(const Converted<Index>& array) { return {array.data(), array.data() + array.size()}; }
 
 py::array path(const py::array& values, const Indices& entry,
                const std::optional<std::pair<int, bool>>& exit_face, const py::object& progress) {
@@ -51,14 +34,15 @@ Tree from_grid(const py::array& values, const Mask& mask, double tolerance, std:
     }
 }
 
-Tree from_points(const Array<double>& positions, const Array<double>& values, Index leaf_size, Scale scale,
-                 const py::object& progress) {
+Tree from_points(const Converted<double>& positions, const Converted<double>& values, Index leaf_size,
+                 Scale scale, const py::object& progress) {
     const TableView where = table_of(positions), what = table_of(values);
     return run(1, progress,
                [&](const Execution& how) { return Tree::from_points(where, what, leaf_size, how, scale); });
 }
 
-Tree from_leaves(const Leaves& leaves, const Array<double>& values, const py::object& progress, Scale scale) {
+Tree from_leaves(const Leaves& leaves, const Converted<double>& values, const py::object& progress,
+                 Scale scale) {
     const TableView table = table_of(values);
     return run(1, progress,
                [&](const Execution& how) { return Tree::from_leaves(leaves, table, how, scale); });
@@ -90,7 +74,8 @@ py::array leaf_means(const Leaves& leaves, const py::array& values) {
     return to_array(run(0, Py_None, [&](const Execution& how) { return linearize(leaves, field, how); }));
 }
 
-py::array particle_means(const Array<Index>& order, const Array<Index>& counts, const Array<double>& values) {
+py::array particle_means(const Converted<Index>& order, const Converted<Index>& counts,
+                         const Converted<double>& values) {
     TreeCurve curve;
     curve.frame.corner = {0};  // Any corner says that the counts are of particles.
     curve.input_order = to_vector(order);
@@ -103,7 +88,7 @@ py::array particle_means(const Array<Index>& order, const Array<Index>& counts, 
 
 void register_tree(py::module_& module) {
     py::class_<Leaves>(module, "Leaves")
-        .def(py::init([](Indices shape, const Array<Index>& origins, const Array<Index>& sizes) {
+        .def(py::init([](Indices shape, const Converted<Index>& origins, const Converted<Index>& sizes) {
             return Leaves{std::move(shape), to_vector(origins), to_vector(sizes)};
         }));
     py::class_<Tree>(module, "Tree")

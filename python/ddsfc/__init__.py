@@ -3,6 +3,7 @@
 from . import datasets, plot, tiled
 from ._base import __version__ as __version__
 from ._base.errors import ReadError
+from ._build.graph import graph_curve
 from ._build.grid import curve
 from ._build.hamiltonian import hamiltonian_path
 from ._build.pyramid import pyramid
@@ -39,6 +40,7 @@ __all__ = [
     "differences",
     "ensemble_curve",
     "evaluate",
+    "graph_curve",
     "hamiltonian_path",
     "load",
     "plot",

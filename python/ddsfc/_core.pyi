@@ -126,3 +126,14 @@ def cut_curve(
     curve: CurveView | None, values: NDArray[Any], most: int, progress: _Progress, /
 ) -> tuple[NDArray[Any], NDArray[Any]]: ...
 def best_overlaps(curve: CurveView, inside: NDArray[Any], most: int, least: int, /) -> list[float]: ...
+def graph_curve(
+    values: NDArray[Any],
+    edges: NDArray[Any],
+    positions: NDArray[Any] | None,
+    labels: NDArray[Any] | None,
+    options: CurveOptions,
+    threads: int,
+    progress: _Progress,
+    /,
+) -> NDArray[Any]: ...
+def near_neighbours(positions: NDArray[Any], threads: int, progress: _Progress, /) -> NDArray[Any]: ...

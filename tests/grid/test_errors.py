@@ -20,7 +20,7 @@ IMAGE = np.arange(24.0).reshape(4, 6)
         (np.zeros((2, 3, 4, 5)), {}, ValueError, r"\(2, 3, 4, 5\).*channel_axis"),
         (IMAGE, {"channel_axis": 0}, ValueError, "apart from its channels"),
         (IMAGE, {"channel_axis": 2}, ValueError, "channel_axis 2 is not an axis"),
-        (IMAGE, {"method": "peano"}, ValueError, "regions, mst.*'peano'"),
+        (IMAGE, {"method": "peano"}, ValueError, "regions, .*mst.*'peano'"),
         (IMAGE, {"alpha": 1.5}, ValueError, r"alpha must be in \[0, 1\], got 1.5"),
         (IMAGE, {"alpha": -0.1}, ValueError, "got -0.1"),
         (IMAGE, {"alpha": float("nan")}, ValueError, "got nan"),

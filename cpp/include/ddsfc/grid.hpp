@@ -60,6 +60,7 @@ enum class Method {
     hilbert,    ///< Classic on power-of-two squares and cubes, generalized elsewhere.
     morton,     ///< Z order. It jumps.
     scanline,   ///< C order. It jumps.
+    nested,     ///< Merges cells, and makes every region of every size one stretch. It jumps.
 };
 
 /// How differences between values count. Each channel is scaled on its own.

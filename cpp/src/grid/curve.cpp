@@ -19,7 +19,8 @@ void write_unbroken_curve(const MethodRow& method, const GridView& grid, const C
                           Order* order, Runner& runner) {
     // A grid without a cycle begins at its leftover corner, so it is mirrored to put that at `start`.
     const bool mirrored = Lattice(grid.shape).all_odd();
-    const Lattice lattice(grid.shape, mirrored ? options.start : std::vector<Index>{});
+    Lattice lattice(grid.shape, mirrored ? options.start : std::vector<Index>{});
+    lattice.set_spacing(options.spacing);
     const Vec3 start = options.start.empty() ? lattice.usual_start() : lattice.locate(options.start);
 
     const Field field(grid, lattice, runner.part(0.04), options.scale, method.is_literal);
@@ -77,11 +78,7 @@ Method choose_method(const GridView& grid, const CurveOptions& options) {
     if (options.method != Method::automatic) return options.method;
     if (!options.block_size.empty()) return Method::mst;
     const bool is_plain = grid.mask == nullptr && options.labels == nullptr && options.periodic.empty();
-    if (is_plain || !options.start.empty() || options.seed) return Method::regions;
-    for (const MethodRow& row : methods()) {
-        if (row.takes("labels")) return row.method;
-    }
-    return Method::regions;
+    return is_plain || !options.start.empty() || options.seed ? Method::regions : Method::nested;
 }
 
 std::vector<Index> curve(const GridView& grid, const CurveOptions& options) {

@@ -16,6 +16,25 @@ Lattice::Lattice(const std::vector<Index>& shape, const std::vector<Index>& far_
     cell_origin = orient(c_strides(shape), cell_step);
 }
 
+double root(double number, int degree) {
+    double low = 0, high = std::max(number, 1.0);
+    for (double middle = high / 2; low < middle && middle < high; middle = (low + high) / 2) {
+        (middle * (degree > 1 ? middle : 1) * (degree > 2 ? middle : 1) < number ? low : high) = middle;
+    }
+    return high;
+}
+
+void Lattice::set_spacing(const std::vector<double>& sizes) {
+    constexpr double kThinnest = 1e-6;  // Thinner cells give no other curve, and would overflow.
+    if (sizes.empty()) return;
+    double widest = 0, cell = 1;
+    for (int axis = 0; axis < ndim; ++axis) widest = std::max(widest, sizes[source_axis_[axis]]);
+    const auto ratio = [&](int axis) { return std::max(sizes[source_axis_[axis]] / widest, kThinnest); };
+    for (int axis = 0; axis < ndim; ++axis) cell *= ratio(axis);
+    for (int axis = 0; axis < ndim; ++axis)
+        spacing[axis] = static_cast<float>(ratio(axis) / root(cell, ndim));
+}
+
 Vec3 Lattice::arrange(const std::vector<Index>& by_axis, Index absent) const {
     Vec3 arranged{absent, absent, absent};
     for (int axis = 0; axis < ndim; ++axis) arranged[axis] = by_axis[source_axis_[axis]];

@@ -17,6 +17,9 @@ struct Lattice {
     /// cell; an empty one mirrors nothing.
     explicit Lattice(const std::vector<Index>& shape, const std::vector<Index>& far_corner = {});
 
+    /// Sets `spacing` from the cell's size along each C-order axis, if there is one.
+    void set_spacing(const std::vector<double>& sizes);
+
     /// Reorders one number for each C-order axis to the lattice's axes.
     Vec3 arrange(const std::vector<Index>& by_axis, Index absent) const;
 
@@ -59,11 +62,15 @@ struct Lattice {
     Vec3 cell_step{};       ///< Steps in the caller's flat C-order index.
     Index cell_origin = 0;  ///< The caller's flat index of cell (0, 0, 0).
     int origin_parity = 0;  ///< For a tile of a larger grid: the parity of its first block there.
+    std::array<float, 3> spacing{1, 1, 1};  ///< The sides of a cell, scaled so that its volume is 1.
 
 private:
     std::array<int, 3> source_axis_{-1, -1, -1};
     std::array<bool, 3> mirrored_{};
 };
+
+/// The first, second or third root by bisection, since libraries differ in the last bit.
+double root(double number, int degree);
 
 /// Calls `action` with the lattice's 2 or 3 dimensions as a compile-time constant.
 template <class Action>

@@ -9,7 +9,9 @@ const std::vector<MethodRow>& methods() {
     // clang-format off
     static const std::vector<MethodRow> table{
         {Method::regions, "regions", "merges regions of like value, in an unbroken curve",
-         {"alpha", "start", "seed", "scale"}, kUnbroken, 12, 4, &merge_regions},
+         {"alpha", "start", "seed", "spacing", "scale"}, kUnbroken, 12, 4, &merge_regions},
+        {Method::nested, "nested", "makes each feature one stretch, and jumps to do so",
+         {"alpha", "labels", "periodic", "spacing", "scale"}, kJumps, 10, 1, &write_nested},
         {Method::mst, "mst", "the minimum spanning tree of Zhou, Johnson and Weiskopf 2021",
          {"alpha", "block_size", "start", "seed", "scale"}, kUnbroken, 36, 0, &grow_mst, kLiteral},
         {Method::context, "context", "mst with no position term, after Dafner, Cohen-Or and Matias 2000",

@@ -17,6 +17,10 @@ constexpr std::uint64_t kNoPick = std::numeric_limits<std::uint64_t>::max();
 float cost_of(std::uint64_t pick) { return bit_cast<float>(static_cast<std::uint32_t>(pick >> 32)); }
 std::uint32_t contact_of(std::uint64_t pick) { return static_cast<std::uint32_t>(pick); }
 
+/// In place of a width: any width, with the metric or with the caller's own cost.
+constexpr int kAnyWidth = 0;
+constexpr int kOwnCost = -1;
+
 /// The width of a region's row, as a constant where kWidth gives one.
 template <int kWidth>
 std::size_t width_of(const RegionGraph& graph) {
@@ -41,6 +45,14 @@ inline RegionId Merger::find(RegionId region) {
 }
 
 template <int kWidth>
+inline std::pair<float, float> Merger::weigh(const Metric& metric, const float* a, const float* b,
+                                             std::size_t width) const {
+    if constexpr (kWidth == kOwnCost) return {cost_(a, b), 0.0F};
+    const Metric::Terms terms = metric.compare(a, b, width);
+    return {metric.joining_cost(a, b, terms), terms.unlikeness()};
+}
+
+template <int kWidth>
 void Merger::pick_contacts(const RegionGraph& graph) {
     picks_.assign(graph.size(), kNoPick);
     unlikeness_.resize(graph.contacts.size());
@@ -52,10 +64,9 @@ void Merger::pick_contacts(const RegionGraph& graph) {
         for (std::size_t i = begin; i < end; ++i) {
             const RegionId a = contacts[i].a;
             const RegionId b = contacts[i].b;
-            const Metric::Terms terms = metric.compare(rows + a * width, rows + b * width, width);
-            const float cost = metric.joining_cost(rows + a * width, rows + b * width, terms);
+            const auto [cost, unlikeness] = weigh<kWidth>(metric, rows + a * width, rows + b * width, width);
             const Pick pick = Pick{bit_cast<std::uint32_t>(cost)} << 32 | i;
-            unlikeness_[i] = terms.unlikeness();
+            unlikeness_[i] = unlikeness;
             picks[a] = std::min(picks[a], pick);
             picks[b] = std::min(picks[b], pick);
         }
@@ -95,7 +106,7 @@ void Merger::join_picks(RegionGraph& graph, float threshold) {
             const RegionId b = find(contact.b);
             float* kept = &graph.rows[std::min(a, b) * width];
             const float* absorbed = &graph.rows[std::max(a, b) * width];
-            const float cost = metric_.joining_cost(kept, absorbed, metric_.compare(kept, absorbed, width));
+            const float cost = weigh<kWidth>(metric_, kept, absorbed, width).first;
             if (a == b || cost > std::min(threshold, tuning::kMostRise * cost_of(picks_[i]))) continue;
             absorb(kept, absorbed, width);
             parents_[std::max(a, b)] = std::min(a, b);
@@ -170,12 +181,12 @@ void Merger::contract_contacts(RegionGraph& graph) {
 template <int kWidth>
 void Merger::merge_rows(RegionGraph& graph, float limit) {
     const auto given = static_cast<double>(graph.size());
+    const float reach = kWidth == kOwnCost ? tuning::kCarefulReach : tuning::kRoundReach;
     float threshold = 0;
     while (!graph.contacts.empty()) {
         pick_contacts<kWidth>(graph);
         sort_picks(graph);
-        threshold = std::max(tuning::kLeastGrowth * threshold,
-                             tuning::kRoundReach * cost_of(picks_[picks_.size() / 2]));
+        threshold = std::max(tuning::kLeastGrowth * threshold, reach * cost_of(picks_[picks_.size() / 2]));
         join_picks<kWidth>(graph, std::min(threshold, limit));
         renumber_regions<kWidth>(graph);
         contract_contacts(graph);
@@ -189,10 +200,12 @@ const std::vector<Contact>& Merger::merge(RegionGraph& graph, float limit) {
     firsts_.resize(graph.size());
     std::iota(firsts_.begin(), firsts_.end(), 0);
     constexpr int kOneFeature = kFeatures + 1;
-    if (graph.width == kOneFeature) {
+    if (cost_) {
+        merge_rows<kOwnCost>(graph, limit);
+    } else if (graph.width == kOneFeature) {
         merge_rows<kOneFeature>(graph, limit);
     } else {
-        merge_rows<0>(graph, limit);
+        merge_rows<kAnyWidth>(graph, limit);
     }
     return joins_;
 }

@@ -13,6 +13,11 @@ public:
     /// A merger on the calling thread may be given the runner, to report to.
     explicit Merger(const Metric& metric, Runner* runner = nullptr) : metric_(metric), runner_(runner) {}
 
+    /// With a cost of the caller's own for joining two rows. It must be finite and not negative. Such a
+    /// merger is for few regions, and takes smaller rounds.
+    using Cost = std::function<float(const float*, const float*)>;
+    Merger(Cost cost, Runner* runner) : cost_(std::move(cost)), runner_(runner) {}
+
     /// Joins touching regions, the cheap ones first, until most joins left cost more than `limit`. `graph`
     /// becomes the graph of the regions that are left. Returns the joins in order, each with the tag of the
     /// contact where its sides were most alike. There a region goes by the number of its first given part,
@@ -26,6 +31,11 @@ public:
 private:
     /// A cost's bits above a contact's number. Costs are not negative, so picks sort by cost.
     using Pick = std::uint64_t;
+
+    /// The cost of joining two rows, and how unlike they are whatever their sizes.
+    template <int kWidth>
+    std::pair<float, float> weigh(const Metric& metric, const float* a, const float* b,
+                                  std::size_t width) const;
 
     template <int kWidth>
     void merge_rows(RegionGraph& graph, float limit);
@@ -42,7 +52,8 @@ private:
     void in_batches(std::size_t count, const Body& body);
     RegionId find(RegionId region);
 
-    Metric metric_;
+    Metric metric_{};
+    Cost cost_;
     Runner* runner_;
     double done_ = 0;
     std::vector<float> unlikeness_;  ///< By contact.

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from .arrays import real_array
+from .arrays import real_array, real_values
 
 Progress = Callable[[float], object]
 
@@ -31,6 +31,17 @@ def integers(values: Any, name: str) -> list[int]:
     return result
 
 
+def whole_numbers(given: ArrayLike, name: str) -> NDArray[np.int64]:
+    """An array of indices or counts. Floating-point ones, as a text file gives them, must be whole."""
+    array = real_values(given, name)
+    if array.dtype.kind != "f" and max(int(array.max(initial=0)), -int(array.min(initial=0))) <= 2**40:
+        return array.astype(np.int64, copy=False)
+    wrong = array[~(np.abs(array.astype(np.float64)) <= 2**40) | (array != np.floor(array))]
+    if wrong.size:
+        raise ValueError(f"{name} must be whole numbers within 2**40, got {wrong[0]}")
+    return array.astype(np.int64, copy=False)
+
+
 def thread_count(threads: int | None) -> int:
     """The core's form of `threads`: 0 for every processor that this process may use."""
     if threads is None:
@@ -43,6 +54,11 @@ def thread_count(threads: int | None) -> int:
 def check_progress(progress: Progress | None) -> None:
     if progress is not None and not callable(progress):
         raise TypeError(f"progress must be a function that takes the share done, got {progress!r}")
+
+
+def part_of(progress: Progress, index: int, count: int) -> Progress:
+    """The progress of one of `count` equal steps."""
+    return lambda share: progress((index + share) / count)
 
 
 def channels_last(data: ArrayLike, channel_axis: int | None) -> NDArray[Any]:

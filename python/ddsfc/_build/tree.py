@@ -134,12 +134,12 @@ class Tree:
         powers of two. The leaves must cover the grid from cell 0 with no gap or overlap. The grid reaches as
         far as they do, unless its `shape` is given: then leaves may overhang it.
         """
-        corners = _whole_numbers(origins, "origins")
+        corners = arguments.whole_numbers(origins, "origins")
         if corners.ndim != 2 or corners.shape[1] not in (2, 3) or len(corners) == 0:
             raise ValueError(
                 f"origins must have shape (n, 2) or (n, 3) with n at least 1, got {corners.shape}"
             )
-        sides = _whole_numbers(sizes, "sizes")
+        sides = arguments.whole_numbers(sizes, "sizes")
         if sides.shape != (len(corners),):
             raise ValueError(
                 f"sizes must have one entry for each of the {len(corners)} leaves, got shape {sides.shape}"
@@ -236,11 +236,3 @@ def _rows(values: ArrayLike, count: int, row_name: str) -> NDArray[Any]:
             f"values must have a number or a row for each of {count} {row_name}, got shape {table.shape}"
         )
     return table
-
-
-def _whole_numbers(given: ArrayLike, name: str) -> NDArray[np.int64]:
-    array = real_values(given, name)
-    wrong = array[~(np.abs(array.astype(np.float64)) <= 2**40) | (array != np.floor(array))]
-    if wrong.size:
-        raise ValueError(f"{name} must be whole numbers of finest cells up to 2**30, got {wrong[0]}")
-    return array.astype(np.int64)

@@ -8,7 +8,7 @@ import math
 import time
 from collections.abc import Mapping
 
-from .._base.arguments import Progress
+from .._base.arguments import Progress, part_of
 from .._base.methods import CHOICES, METHODS
 from .._measures.evaluate import Evaluation, evaluate
 from .._model.data import Points
@@ -17,7 +17,7 @@ from ._job import GridJob, grid_job, grid_options, read_source
 from ._labels import title_of
 from ._options import add_curve_arguments, add_inputs, positive_integer
 from ._outputs import PICTURE_ENDINGS, check_ending, check_writable
-from ._progress import part_of, progress_bar
+from ._progress import progress_bar
 
 HELP = "measure and time each method on an image, a volume or an ensemble"
 EXAMPLES = """\

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import Progress
+from .._base.arguments import Progress, part_of
 from .._base.errors import listing
 from .._base.methods import METHODS
 from .._build.grid import curve
@@ -23,7 +23,6 @@ from .._model.data import Grid, Points, spatial_shape
 from .._model.tree_curve import TreeCurve
 from ..io import read
 from ._inputs import axes_with_channels, read_input
-from ._progress import part_of
 
 _ONLY_FOR_CELLS = ("block_size", "mask", "seed", "start")
 

@@ -6,14 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from .._base.arguments import Progress
-
 _STEPS = 1000
-
-
-def part_of(progress: Progress, index: int, count: int) -> Progress:
-    """The progress of one of `count` equal steps."""
-    return lambda share: progress((index + share) / count)
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "grid/regions/patches.hpp"
+#include "regions/patches.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -74,7 +74,8 @@ public:
 private:
     float unlikeness(const Vec3& block, const float* region) {
         const Index index = lattice_.block_index(block);
-        for (int k = 0; k < 3; ++k) probe_[kCentroid + k] = static_cast<float>(2 * block[k] + 1);
+        for (int k = 0; k < 3; ++k)
+            probe_[kCentroid + k] = static_cast<float>(2 * block[k] + 1) * lattice_.spacing[k];
         for (int k = 0; k < features_.count(); ++k) probe_[kFeatures + k] = features_[k][index];
         return metric_.compare(probe_.data(), region, probe_.size()).unlikeness();
     }

@@ -7,7 +7,7 @@
 // blocks. The few that are left are then merged across the whole grid.
 #include "grid/methods.hpp"
 #include "grid/regions/borders.hpp"
-#include "grid/regions/patches.hpp"
+#include "grid/regions/patch_links.hpp"
 #include "regions/merger.hpp"
 
 namespace ddsfc::detail {
@@ -17,6 +17,12 @@ using namespace tuning;
 
 void add_links(const std::vector<Contact>& joins, Links& links) {
     for (const Contact& join : joins) links.join(join.tag / 8, static_cast<int>(join.tag % 8));
+}
+
+PatchSource source_of(const Box& chunk, const Features& features, const Lattice& lattice) {
+    return {
+        features[0], volume(lattice.blocks), nullptr, lattice.block_step, lattice.block_index(chunk.origin),
+        chunk.sides};
 }
 
 /// On a large grid the tolerance rises until the patches are few, which bounds the time on any data. An alpha
@@ -30,7 +36,9 @@ float patch_tolerance(const Features& features, const Lattice& lattice, const Me
     const double share = std::max(kLeastPatches / static_cast<double>(blocks), kPatchShare);
     const double thrift = std::min(alpha / CurveOptions{}.alpha, 1.0);
     if (share >= thrift) return tolerance;
-    return std::max(tolerance, Patches<D>(features, lattice).tolerance_for(share / thrift));
+    const auto read = [&](const Box& box) { return source_of(box, features, lattice); };
+    return std::max(tolerance,
+                    Patches<D>(features.count()).tolerance_for(lattice.full, share / thrift, read));
 }
 
 template <int D>
@@ -38,13 +46,25 @@ class ChunkMerger {
 public:
     ChunkMerger(const Features& features, const Lattice& lattice, const Metric& metric, Links& links)
         : limit_(kChunkValueLimit * metric.value_weight + kChunkPositionLimit * metric.position_weight),
+          features_(features),
+          lattice_(lattice),
           links_(links),
-          patches_(features, lattice),
+          patches_(features.count()),
+          patch_links_(lattice),
           merger_(metric),
           graph_(features.count()) {}
 
     MergedChunk merge(const Box& chunk, float tolerance) {
-        patches_.find(chunk, tolerance, links_, graph_);
+        patches_.find(source_of(chunk, features_, lattice_), tolerance, graph_);
+        patches_.list_contacts(graph_.contacts);
+        for (RegionId id = 0; id < patches_.all().size(); ++id) {
+            const Patch& patch = patches_.all()[id];
+            patch_links_.write(patch, links_.data() + lattice_.block_index(chunk.origin));
+            for (int axis = 0; axis < 3; ++axis) {
+                const Index cells = 2 * chunk.origin[axis] + patch.twice_centre(axis, D);
+                graph_[id][kCentroid + axis] = static_cast<float>(cells) * lattice_.spacing[axis];
+            }
+        }
         add_links(merger_.merge(graph_, limit_), links_);
         const std::vector<RegionId>& outcomes = merger_.outcomes();
         MergedChunk merged{graph_, {}};
@@ -52,7 +72,7 @@ public:
             merged.borders[face].resize(volume(chunk.sides) / chunk.sides[face / 2]);
             std::uint16_t* border = merged.borders[face].data();
             for_each_cell(Box{{}, chunk.sides}.layer(face), [&](const Vec3& block) {
-                *border++ = static_cast<std::uint16_t>(outcomes[patches_.label(block)]);
+                *border++ = static_cast<std::uint16_t>(outcomes[patches_.patch_at(block)]);
             });
         }
         return merged;
@@ -60,8 +80,11 @@ public:
 
 private:
     float limit_;
+    const Features& features_;
+    const Lattice& lattice_;
     Links& links_;
     Patches<D> patches_;
+    PatchLinks<D> patch_links_;
     Merger merger_;
     RegionGraph graph_;
 };

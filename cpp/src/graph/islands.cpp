@@ -1,0 +1,199 @@
+#include "graph/islands.hpp"
+
+#include <array>
+#include <numeric>
+
+#include "common/simd.hpp"
+#include "ddsfc/grid.hpp"
+#include "graph/forest.hpp"
+#include "regions/merger.hpp"
+
+namespace ddsfc::detail {
+namespace {
+
+using namespace tuning;
+
+/// The cost is summed in this many lanes, so that it vectorizes and has the same bits at any vector width.
+constexpr std::size_t kLanes = 8;
+
+struct Island {
+    std::vector<RegionId> regions;
+    float size;
+    float weight;
+};
+
+/// Raises the sea from the top down, or for `sign` -1 from the bottom up, and notes the islands on the way.
+class Flood {
+public:
+    Flood(const RegionGraph& graph, int channel, float sign)
+        : graph_(graph), column_(kFeatures + channel), sign_(sign), parents_(graph.size()) {
+        std::iota(parents_.begin(), parents_.end(), 0);
+    }
+
+    float height(RegionId region) const { return sign_ * graph_[region][column_]; }
+
+    /// The height above which `cells` cells lie.
+    float top(float cells) const {
+        std::vector<RegionId> falling = parents_;
+        std::stable_sort(falling.begin(), falling.end(),
+                         [&](RegionId a, RegionId b) { return height(a) > height(b); });
+        std::size_t place = 0;
+        while (place + 1 < falling.size() && (cells -= graph_[falling[place]][kSize]) > 0) ++place;
+        return height(falling[place]);
+    }
+
+    /// The largest islands above a level, which must be lower than the one before.
+    std::vector<Island> islands(float level, float above, float least_size) {
+        for (const Contact& contact : graph_.contacts) {
+            const float saddle = std::min(height(contact.a), height(contact.b));
+            if (saddle > level && saddle <= above) parents_[find(contact.a)] = find(contact.b);
+        }
+        std::vector<float> sizes(graph_.size());
+        for (RegionId region = 0; region < sizes.size(); ++region) {
+            if (height(region) > level) sizes[find(region)] += graph_[region][kSize];
+        }
+        std::vector<RegionId> roots;
+        for (RegionId region = 0; region < sizes.size(); ++region) {
+            if (sizes[region] >= least_size) roots.push_back(region);
+        }
+        std::stable_sort(roots.begin(), roots.end(),
+                         [&](RegionId a, RegionId b) { return sizes[a] > sizes[b]; });
+        roots.resize(std::min(roots.size(), kIslandsALevel));
+        std::vector<Island> found;
+        found.reserve(roots.size());
+        for (const RegionId root : roots) found.push_back({{}, sizes[root], sign_ > 0 ? 1 : kHollowWeight});
+        for (RegionId region = 0; region < sizes.size(); ++region) {
+            const auto root = std::find(roots.begin(), roots.end(), find(region));
+            if (root != roots.end()) found[root - roots.begin()].regions.push_back(region);
+        }
+        return found;
+    }
+
+private:
+    RegionId find(RegionId region) {
+        while (parents_[region] != region) region = parents_[region] = parents_[parents_[region]];
+        return region;
+    }
+
+    const RegionGraph& graph_;
+    int column_;
+    float sign_;
+    std::vector<RegionId> parents_;
+};
+
+/// A hollow of more than half the cells is the background, and is left out.
+std::vector<Island> find_islands(const RegionGraph& graph, const Weights& weights, Runner& runner) {
+    std::vector<Island> all;
+    if (!weights.has_islands()) return all;
+    float cells = 0;
+    for (RegionId region = 0; region < graph.size(); ++region) cells += graph[region][kSize];
+    const float least = kLeastIsland * weights.column;
+    const int levels = kLevels / weights.channels;
+    for (int channel = 0; channel < weights.channels; ++channel) {
+        std::array floods{Flood(graph, channel, 1), Flood(graph, channel, -1)};
+        const std::array tops{floods[0].top(least), floods[1].top(least)};
+        const float range = tops[0] + tops[1];
+        for (int side = 0; side < 2 && range > kLeastRange; ++side) {
+            float above = std::numeric_limits<float>::infinity();
+            for (int i = 0; i < levels; ++i) {
+                const float level =
+                    tops[side] - range * (static_cast<float>(i) + 0.5F) / static_cast<float>(levels);
+                for (Island& island : floods[side].islands(level, above, least)) {
+                    if (side == 0 || island.size <= cells / 2) all.push_back(std::move(island));
+                }
+                above = level;
+                runner.report(0);
+            }
+        }
+    }
+    return all;
+}
+
+/// A region's row goes on with the share of it that lies in each island.
+class IslandCost {
+public:
+    IslandCost(const std::vector<Island>& islands, const Weights& weights, int width)
+        : weights_(weights),
+          width_(width),
+          value_weight_(weights.has_islands() ? kLargeValueWeight : kValueAloneWeight) {
+        float total = 0;
+        for (const Island& island : islands) total += island.weight;
+        for (const Island& island : islands) {
+            sizes_.push_back(island.size);
+            rates_.push_back(kIslandWeight * weights.value * weights.column * island.weight / total /
+                             island.size);
+        }
+        sizes_.resize((islands.size() + kLanes - 1) / kLanes * kLanes);
+        rates_.resize(sizes_.size());
+    }
+
+    int columns() const { return static_cast<int>(sizes_.size()); }
+
+    float operator()(const float* a, const float* b) const {
+        const auto [squared_difference, distance] = weights_.plain.compare(a, b, width_);
+        const Metric::Terms terms{
+            value_weight_ * weights_.value * squared_difference,
+            kLargePositionWeight * weights_.position * StepCost::softened(distance, kLargeKnee)};
+        const Metric fading{0, 0, kLargeFadingSize * weights_.column};
+        return fading.joining_cost(a, b, terms) + cut_off(a, b);
+    }
+
+private:
+    /// A region harms an island unless it lies inside, outside or around it. The least of three mends that:
+    /// giving up the part inside, giving up the island's rest, or selecting the part outside too.
+    static float harm(float inside, float region, float island) {
+        return std::min(std::min(inside, island - inside), region - inside);
+    }
+
+    float cut_off(const float* a, const float* b) const {
+        std::array<float, kLanes> sums{};
+        vectorized([&, size_a = a[kSize], size_b = b[kSize]] {
+            std::array<float, kLanes> lanes{};
+            for (std::size_t first = 0; first < sizes_.size(); first += kLanes) {
+                for (std::size_t lane = 0; lane < kLanes; ++lane) {
+                    const std::size_t i = first + lane;
+                    const float in_a = size_a * a[width_ + i], in_b = size_b * b[width_ + i];
+                    const float added = harm(in_a + in_b, size_a + size_b, sizes_[i]) -
+                                        harm(in_a, size_a, sizes_[i]) - harm(in_b, size_b, sizes_[i]);
+                    lanes[lane] += rates_[i] * std::max(added, 0.0F);
+                }
+            }
+            sums = lanes;
+        });
+        return std::accumulate(sums.begin(), sums.end(), 0.0F);
+    }
+
+    const Weights& weights_;
+    int width_;
+    float value_weight_;
+    std::vector<float> sizes_, rates_;
+};
+
+}  // namespace
+
+float Weights::column_of(Index cells) { return std::max(static_cast<float>(cells) / kColumns, kLeastColumn); }
+
+Weights::Weights(Index cells, int channel_count, int extra_axes, double alpha)
+    : column(column_of(cells)),
+      channels(channel_count),
+      value(static_cast<float>((1 - alpha) / (1 - CurveOptions{}.alpha))),
+      position(static_cast<float>(std::max(alpha, kLeastAlpha) / CurveOptions{}.alpha)),
+      plain{1, 1, 0, extra_axes},
+      small{value, kSmallPositionWeight * position, kSmallFadingSize * column, extra_axes} {}
+
+std::vector<Contact> merge_by_islands(const RegionGraph& graph, const Weights& weights, Runner& runner) {
+    if (graph.contacts.empty()) return {};
+    const std::vector<Island> islands = find_islands(graph, weights, runner.part(0.2));
+    const IslandCost cost(islands, weights, graph.width);
+    RegionGraph wide(graph.width - kFeatures + cost.columns());
+    wide.rows.resize(std::size_t{graph.size()} * wide.width);
+    wide.contacts = graph.contacts;
+    for (RegionId region = 0; region < graph.size(); ++region)
+        std::copy_n(graph[region], graph.width, wide[region]);
+    for (std::size_t i = 0; i < islands.size(); ++i) {
+        for (const RegionId region : islands[i].regions) wide[region][graph.width + i] = 1;
+    }
+    return Merger(std::cref(cost), &runner.rest()).merge(wide);
+}
+
+}  // namespace ddsfc::detail

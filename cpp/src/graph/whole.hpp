@@ -1,0 +1,15 @@
+// From the regions that the chunks left to one tree for each label.
+#pragma once
+
+#include "graph/forest.hpp"
+#include "graph/islands.hpp"
+
+namespace ddsfc::detail {
+
+/// Joins the regions of `graph`, which are the leaves of `forest`. Those of one label that do not touch are
+/// joined last, by position. Returns one root for each label, in rising order of label.
+std::vector<RegionId> merge_each_label(Forest& forest, RegionGraph graph,
+                                       const std::vector<std::int32_t>& labels, const Weights& weights,
+                                       Runner& runner);
+
+}  // namespace ddsfc::detail
