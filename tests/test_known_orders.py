@@ -43,6 +43,13 @@ def tree(shape, make=field, **options):
     return ddsfc.tree_curve(ddsfc.Tree.from_grid(make(shape), 0.15), **options).to_grid().order
 
 
+def graph(with_positions):
+    cells = np.arange(150 * 301).reshape(150, 301)
+    edges = np.concatenate([np.stack([a[:-1], a[1:]], axis=-1).reshape(-1, 2) for a in (cells, cells.T)])
+    positions = np.indices(cells.shape).reshape(2, -1).T if with_positions else None
+    return ddsfc.graph_curve(with_gaps(cells.shape).ravel(), edges, positions=positions).order
+
+
 def particles(ndim):
     positions = np.stack([np.arange(3000) ** 2 % prime for prime in (1009, 2003, 4001)[:ndim]], axis=1)
     return ddsfc.tree_curve(ddsfc.Tree.from_points(positions, positions.prod(axis=1) % 977)).point_order
@@ -64,12 +71,17 @@ def cases():
             found[f"{method} {name} channels"] = partial(grid, shape, channels, channel_axis=0, **options)
             found[f"{method} {name} mask"] = partial(grid, shape, mask=field(shape, 1) > 1000, **options)
             found[f"{method} {name} seed"] = partial(grid, shape, with_gaps, seed=7, **options)
+        found[f"regions {name} spacing"] = partial(grid, shape, spacing=(3, 1, 2)[: len(shape)])
+        found[f"nested {name}"] = partial(grid, shape, method="nested")
+        options = {"mask": field(shape, 1) > 1000, "labels": field(shape, 3) // 2000, "periodic": 1}
+        found[f"nested {name} options"] = partial(grid, shape, channels, channel_axis=0, **options)
         found[f"tree {name}"] = partial(tree, shape)
         found[f"tree {name} gaps"] = partial(tree, shape, with_gaps, regroup=False, method="mst")
         found[f"tiled {name}"] = partial(tiled, shape)
     for shape in ((4, 8), (4, 4, 2), (12, 10), (6, 5, 4)):
         entry = (0,) * len(shape)
         found[f"hamiltonian {shape}"] = lambda s=shape, e=entry: ddsfc.hamiltonian_path(field(s), e).order
+    found |= {"graph": partial(graph, True), "graph by hops": partial(graph, False)}
     return found | {f"particles {ndim}d": partial(particles, ndim) for ndim in (2, 3)}
 
 
