@@ -197,3 +197,11 @@ def test_imagejs_signed_values_lose_their_offset(tmp_path, volume):
     grid = ddsfc.read(tmp_path / "a.tif")
     np.testing.assert_array_equal(grid.data, volume - 1768.0)
     assert grid.unit == "HU"
+
+
+def test_a_tiff_with_fewer_tiles_than_its_size_takes_is_refused(tmp_path, volume):
+    tifffile.imwrite(tmp_path / "a.tif", volume[0], tile=(16, 16), compression="zlib", metadata=None)
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as file:
+        file.pages[0].tags["ImageLength"].overwrite(40)
+    with pytest.raises(ddsfc.ReadError, match="cut short: the data of page 1"):
+        ddsfc.read(tmp_path / "a.tif")

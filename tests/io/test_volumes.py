@@ -159,6 +159,17 @@ def test_nifti_gives_its_times_and_units_and_keeps_a_qform_beside_the_sform(tmp_
     np.testing.assert_allclose(grid.geometry.qform @ sform, qform)
 
 
+@pytest.mark.parametrize(
+    ("unit", "intent", "is_time"), [(0, 0, True), (0, "z score", False), ("hz", 0, False)]
+)
+def test_niftis_fourth_axis_is_time_unless_it_says_otherwise(tmp_path, volume, unit, intent, is_time):
+    image = nibabel.Nifti1Image(np.stack([volume] * 3).T, np.eye(4))
+    image.header.set_xyzt_units("mm", unit)
+    image.header.set_intent(intent)
+    image.to_filename(tmp_path / "a.nii")
+    assert (ddsfc.read(tmp_path / "a.nii").times is not None) == is_time
+
+
 def _npy(array):
     file = io.BytesIO()
     np.save(file, array)

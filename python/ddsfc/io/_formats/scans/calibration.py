@@ -83,7 +83,8 @@ def from_ras(affine: NDArray[Any], sizes: Sequence[float], ndim: int = 3) -> Geo
     """From a matrix into RAS. Where the stated `sizes` agree with it, they remove its rounding errors."""
     lps = affine[:3] * TO_LPS["RAS"][:, None]
     geometry = Geometry.from_steps(lps[:, :3], lps[:, 3], ndim)
-    ratio = np.abs(sizes) / geometry.lengths
+    with np.errstate(all="ignore"):
+        ratio = np.abs(sizes) / geometry.lengths
     return replace(geometry, steps=geometry.steps * np.where(abs(ratio - 1) < 1e-5, ratio, 1), space="RAS")
 
 

@@ -23,6 +23,7 @@ nibabel = Library("nibabel")
 _ROLES = "xyzmc??"
 _UNITS = {1: "m", 2: "mm", 3: "um"}
 _TIME_UNITS = {8: "s", 16: "ms", 24: "us"}
+_TIME_SERIES = 2001  # As an intent.
 _UNHEARD = logging.Logger("nifti", logging.CRITICAL + 1)  # For nibabel's reports on what it mends.
 
 
@@ -77,12 +78,14 @@ def _read_header(path: Path) -> Any:
 
 
 def time_in(header: Any) -> Axis | None:
-    """The fourth axis, if its unit says that it is time."""
-    unit = _TIME_UNITS.get(header["xyzt_units"] & 56) if isinstance(header, nibabel.Nifti1Header) else None
-    if unit is None:
+    """The fourth axis, which is time unless its unit or, without one, the intent says otherwise."""
+    count, step = header.get_data_shape()[3], by_digits(header["pixdim"][4])
+    if not isinstance(header, nibabel.Nifti1Header):
+        return time_steps(count, step, None)
+    code = header["xyzt_units"] & 56
+    if code not in _TIME_UNITS and (code or header["intent_code"] not in (0, _TIME_SERIES)):
         return None
-    step, start = by_digits(header["pixdim"][4]), by_digits(header["toffset"])
-    return time_steps(header.get_data_shape()[3], step, unit, start)
+    return time_steps(count, step, _TIME_UNITS.get(code), by_digits(header["toffset"]))
 
 
 def geometry_in(header: Any) -> Geometry:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import re
 import struct
 import threading
@@ -85,7 +86,7 @@ def _failing_on_damage() -> Iterator[None]:
             logger.disabled = False
         yield
     for report in filter(_DAMAGE.search, reports):
-        raise OSError(re.sub(r"^<.*?> ", "", report))
+        raise ValueError(f"tifffile finds it cut short or faulty: {re.sub(r'^<.*?> ', '', report)}")
 
 
 def _check_chain_ends(file: Any) -> None:
@@ -161,6 +162,7 @@ def _values(file: Any, series: Any, source: Source) -> NDArray[Any]:
     for number, page in enumerate(series.pages):
         if (
             page is None
+            or len(page.dataoffsets) < math.prod(page.keyframe.chunked)
             or max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))) > file.filehandle.size
         ):
             raise ValueError(f"cut short: the data of page {number + 1} is not all there")
