@@ -74,15 +74,16 @@ std::vector<Span> spans_apart(const Groups& groups) {
 /// or have one value on each side. The bound is loose, since a sample's counts are rough.
 bool may_be_ordinary(const Span& span) {
     const Groups& groups = *span.groups;
-    Index inside = 0, outside = 0;
+    Index inside = 0, outside = 0, background = 0;
     std::array<Index, 2> fills{};
     for (std::size_t i = 0; i < groups.size(); ++i) {
         const bool within = span.first <= i && i <= span.last;
         (within ? inside : outside) += groups[i].count;
         Index& fill = fills[i < span.first ? 0 : 1];
         if (!within && groups[i].is_constant()) fill = std::max(fill, groups[i].count);
+        if (within && groups[i].is_constant()) background = std::max(background, groups[i].count);
     }
-    return outside - fills[0] - fills[1] <= 4 + inside / 10;
+    return outside - fills[0] - fills[1] <= 4 + std::min(inside / 10, (inside - background) / 2);
 }
 
 /// Whether most outliers have another beside them. Scattered ones seldom do, in whatever order they are

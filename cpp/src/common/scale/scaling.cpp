@@ -15,14 +15,14 @@ constexpr double kBand = 0.25;
 
 /// Tails are heavy where the range reaches this many times as far from the median as the bulk does. No data
 /// of 8 bits does.
-constexpr double kHeavyReach = 256;
+constexpr double kHeavyReach = 512;
 /// The bulk itself spans decades if nine tenths of it reach this many times as far as a quarter does; for
 /// Gaussian noise the factor is 5. A narrower bulk may be the noise behind rare features, and must not be
 /// blown up: the map stays linear to a margin beyond it.
 constexpr double kBroadBulk = 8;
 constexpr double kNoiseMargin = 4;
-/// The logarithm then takes this share of the map. The rest stays linear, so that peaks keep their shape.
-constexpr double kBentWeight = 0.5;
+/// The logarithm then takes this share of the map: enough to order the faint cells, while peaks still lead.
+constexpr double kBentWeight = 0.25;
 /// It spans at most six decades, so that it does not blow rounding errors up into features.
 constexpr double kLeastKnee = 1e-6;
 
