@@ -47,6 +47,15 @@ def test_the_3d_example_covers_the_hot_region_with_one_short_brush(run_example):
     assert selection.mean() < 0.2
 
 
+def test_the_time_series_example_draws_its_carpet_and_lists_its_parcels(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    example = runpy.run_path(str(ROOT / "examples" / "time_series.py"))
+    plt.close("all")
+    assert (tmp_path / "carpet.png").is_file()
+    assert example["table"]["size"].sum() == example["brain"].sum()
+    assert len(capsys.readouterr().out.splitlines()) == 12
+
+
 def reproduce(folder, real_data):
     """The figures' names, and the headers of the printed tables."""
     command = [sys.executable, ROOT / "benchmarks" / "reproduce", "--quick", "-o", folder]

@@ -5,15 +5,17 @@ import numpy as np
 import pytest
 
 import ddsfc
+from ddsfc._base.methods import METHODS
 
 MEASURES = ("value", "radial", "distance", "step", "brushes", "jumps")
+LATER = ("chart", "overlap", "spread")
 
 
 def test_the_table_and_the_picture_have_every_method(cli, image):
     table = cli("compare", "image.npy", "--plot", "c.svg").out.split("\n\n")[0]
     header, *rows = (line.split() for line in table.splitlines())
-    assert header == ["method", *MEASURES, "seconds"]
-    assert [row[0] for row in rows] == ["regions", "mst", "context", "hilbert", "morton", "scanline"]
+    assert header == ["method", *MEASURES, "seconds", *LATER]
+    assert [row[0] for row in rows] == list(METHODS)
     for method, value, *_ in rows:
         assert value == f"{ddsfc.evaluate(image, ddsfc.curve(image, method=method)).value:.3f}"
         assert f"<!-- {method} -->" in Path("c.svg").read_text(encoding="utf-8")
@@ -29,7 +31,7 @@ def test_json_holds_the_measures_with_each_method_given_the_flags_it_takes(cli, 
         curve = ddsfc.curve(volume, method=method, **options[method])
         expected = ddsfc.evaluate(volume, curve, max_lag=9, form="paper")
         assert row.pop("seconds") >= 0
-        assert row == {name: getattr(expected, name) for name in MEASURES}
+        assert row == {name: getattr(expected, name) for name in (*MEASURES, *LATER)}
 
 
 def test_multiscale_adds_the_tree_curve_measured_on_the_original_data(cli, image):

@@ -59,7 +59,7 @@ def test_a_mask_keeps_its_cells_that_are_not_zero(cli, image):
 def test_the_rank_has_the_inputs_spacing(cli, volume):
     cli("curve", "volume.npy", "--spacing", "3,2,1", "--rank", "rank.nrrd")
     rank = ddsfc.read("rank.nrrd")
-    np.testing.assert_array_equal(rank.data, ddsfc.curve(volume).rank)
+    np.testing.assert_array_equal(rank.data, ddsfc.curve(volume, spacing=(3, 2, 1)).rank)
     assert rank.spacing == (3, 2, 1)
 
 

@@ -42,6 +42,7 @@ def ensemble_curve(
     chosen = followed(checked, follow, given.channel_axis, names=names, mask=curve_options.get("mask"))
     if chosen.values.ndim - (chosen.channel_axis is not None) not in (2, 3):
         raise ValueError(f"each member must be a 2D or 3D grid, not of shape {checked[0].shape}")
-    made = curve(chosen.values, channel_axis=chosen.channel_axis, **curve_options)
+    defaults: dict[str, Any] = {"spacing": given.spacing, **chosen.curve_options}
+    made = curve(chosen.values, channel_axis=chosen.channel_axis, **(defaults | curve_options))
     located: Curve = course_of(made).located(given.geometry)
     return located

@@ -117,10 +117,8 @@ def _from_series(members: Members, axis: int | None, follow: str, mask: ArrayLik
         raise ValueError(f'follow="{follow}" needs at least 2 members, got 1')
     stacked = _stacked(members, axis)
     shape = stacked.shape[2:]
-    kept = kept_cells(np.broadcast_to(0, (*shape, 1)), mask)
+    hidden = np.ma.getmaskarray(stacked).all(axis=(0, 1))[..., None] if np.ma.is_masked(stacked) else False
+    kept = kept_cells(np.ma.MaskedArray(np.broadcast_to(0, (*shape, 1)), hidden), mask)
     cells = stacked.reshape(*stacked.shape[:2], -1).T
     values = _FROM_SERIES[follow](cells, None if kept is None else kept.ravel()).reshape(*shape, -1)
-    if not np.ma.is_masked(stacked):
-        return values
-    hidden = np.ma.getmaskarray(stacked).all(axis=(0, 1))
-    return np.ma.MaskedArray(values, np.broadcast_to(hidden[..., None], values.shape))
+    return np.ma.MaskedArray(values, np.broadcast_to(hidden, values.shape)) if np.any(hidden) else values

@@ -128,6 +128,10 @@ class Course:
             jumps += int(np.count_nonzero(steps.sum(axis=0) != 1))
         return jumps
 
+    def centres(self) -> NDArray[Any]:
+        """On a grid, a row of indices for each value of the curve's `linearize`."""
+        return self.items.coords()
+
     def places(self) -> Columns:
         """Where the values of the curve's `linearize` lie, as the first columns of a table."""
         return list(zip("xyz", self.items.coords().T[::-1], strict=False))
@@ -198,6 +202,10 @@ class _LeafCourse(Course):
             return data is None
         shape = real_array(data, "data").shape
         return shape[:1] == (len(self.curve),) and shape[-self.ndim :] != self.curve.shape
+
+    def centres(self) -> NDArray[Any]:
+        low, high = self.curve.bounds()
+        return (low + high - 1) / 2
 
     def places(self) -> Columns:
         return [*zip("xyz", self.curve.origins.T[::-1], strict=False), ("size", self.curve.sizes)]

@@ -17,6 +17,7 @@ from .._load import load
 from .._model.course import Columns, Course, course_of
 from .._model.data import Grid, Points
 from .._model.layers import grid_last
+from .._model.world import world_axes, world_positions
 from ..io import write_table
 from ..tiled import TiledCurve
 from ._job import read_source
@@ -51,22 +52,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=".npy for an array with the curve on its last axis; .csv or .tsv for a table with coordinates; "
         "with a tiled curve, .zarr or .npy",
     )
+    parser.add_argument(
+        "--world",
+        action="store_true",
+        help="add each cell's world coordinates to a table, as the input has them",
+    )
     add_scheduler_argument(parser)
     add_inputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     curve = load(args.curve)
+    if args.world:
+        check_ending("-o, with --world,", args.output, [".csv", ".tsv"])
     if isinstance(curve, TiledCurve):
         apply_tiled_curve(curve, args)
         return
     if args.scheduler is not None:
         raise ValueError(f"--scheduler is for a tiled curve, and {args.curve} is not one")
-    check_writable([args.output], [args.curve, *args.inputs])
+    check_writable([args.output], [args.curve, *args.inputs, args.mesh])
     check_ending("-o", args.output, [".npy", ".csv", ".tsv"])
-    source = read_source(args)
+    course = course_of(curve)
+    source = read_source(args, like=course.geometry)
     try:
-        result = _linearize(course_of(curve), source)
+        result = _linearize(course, source, args.world)
     except ValueError as error:
         raise ValueError(f"{args.inputs[0]} does not fit {args.curve}: {error}") from error
     _write(result, args.output)
@@ -85,9 +94,11 @@ def _write(result: _Linearization, path: str) -> None:
         write_table(path, _with_distinct_names([*result.places(), *rows]))
 
 
-def _linearize(course: Course, source: Grid | Points) -> _Linearization:
+def _linearize(course: Course, source: Grid | Points, world: bool) -> _Linearization:
     if course.on_grid != isinstance(source, Grid):
-        holds, orders = ("particles", "a grid's") if course.on_grid else ("a grid", f"one of {course.item}s")
+        holds, orders = (
+            ("particles or a mesh", "a grid's") if course.on_grid else ("a grid", f"one of {course.item}s")
+        )
         raise ValueError(f"it holds {holds}, and the curve is {orders}")
     if isinstance(source, Points):
         return _linearize_points(course, source)
@@ -95,13 +106,20 @@ def _linearize(course: Course, source: Grid | Points) -> _Linearization:
     # The curve's shape settles what the reader could only guess, as for a volume 3 cells wide.
     channel_axis = None if source.data.shape == curve.shape else source.channel_axis
     values = curve.linearize(grid_last(source.data, curve.shape, channel_axis))
-    return _Linearization(values, layer_names(source, math.prod(values.shape[:-1])), course.places)
+    names = layer_names(source, math.prod(values.shape[:-1]))
+    return _Linearization(values, names, lambda: course.places() + (_world(course, source) if world else []))
+
+
+def _world(course: Course, grid: Grid) -> Columns:
+    """Where the centre of each cell or leaf lies."""
+    names = [f"world_{name}" if name in ("x", "y", "z") else name for name, _ in world_axes(grid)]
+    return list(zip(names, world_positions(grid, course.centres()).T, strict=True))
 
 
 def _linearize_points(course: Course, points: Points) -> _Linearization:
     order = course.items.order
     if len(points.positions) != len(order):
-        raise ValueError(f"it holds {len(points.positions)} particles, and the curve has {len(order)}")
+        raise ValueError(f"it holds {len(points.positions)} {course.item}s, and the curve has {len(order)}")
     places = [*course.places(), *zip("xyz", points.positions[order].T, strict=False)]
     if not points.attributes:
         return _Linearization(points.positions[order].T, list("xyz"[: len(places) - 1]), lambda: places[:1])

@@ -3,29 +3,36 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+from .._base.arguments import Progress, part_of
 from .._base.methods import CHOICES, METHODS
+from .._measures.segments import Segments, segments
 from .._model.course import course_of
 from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
-from ..io import check_grid_path, write_grid
-from ._figures import grid_figure, particle_figure, save_figure, tree_figure
-from ._job import grid_job, grid_options, particle_curve, read_again, read_source, refuse_flags
+from ..io import write_table
+from ._fields import add_segment_arguments, check_field_path, segment_paths, write_field
+from ._figures import carpet_figure, grid_figure, particle_figure, save_figure, tree_figure
+from ._job import grid_job, grid_options, read_again, read_source, refuse_flags
 from ._labels import title_of
-from ._options import add_curve_arguments, add_inputs, positive_integer
-from ._outputs import PICTURE_ENDINGS, check_ending, check_writable
+from ._options import add_curve_arguments, add_domain_arguments, add_inputs, positive_integer
+from ._outputs import PICTURE_ENDINGS, check_ending, check_writable, note
+from ._points import NESTED, point_job, wants_graph
 from ._progress import progress_bar
 from ._tiled import add_tiled_arguments, refuse_tiled_flags, run_tiled_curve
 
-HELP = "compute the curve of an image, a volume, an ensemble or particles"
+HELP = "compute the curve of an image, a volume, an ensemble, a mesh or particles"
 EXAMPLES = """\
   ddsfc curve volume.nrrd -o curve.npz --plot curve.png
   ddsfc curve runs/*.vti --field pressure --follow all -o runs.npz
   ddsfc curve scan.nii.gz --multiscale --tolerance 0.05 --rank rank.nii.gz
+  ddsfc curve scan.nii.gz --method nested --segments 12
+  ddsfc curve bold.nii.gz --follow correlation --mask brain.nii.gz --plot carpet.png
+  ddsfc curve mesh.vtu --field stress --method nested --rank ranked.vtu
   ddsfc curve big.zarr -o curve.zarr --tiled
   ddsfc curve particles.csv --field density -o particles.npz"""
 
@@ -37,7 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--rank",
         metavar="FILE",
-        help="each cell's place on the curve, with the input's geometry: .nrrd, .nii, .nii.gz, .vti or .npy",
+        help="each cell's place on the curve, with the input's geometry: .nrrd, .nii, .nii.gz, .vti or .npy; "
+        "for a mesh, its own format",
     )
     group = parser.add_argument_group("the curve")
     group.add_argument(
@@ -49,68 +57,102 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         + "; ".join(f"{name}: {row.summary}" for name, row in METHODS.items()),
     )
     add_curve_arguments(group)
+    add_domain_arguments(group)
     group.add_argument(
         "--leaf-size",
         type=positive_integer,
         metavar="N",
         help="for particles: the most in a leaf (default: 1)",
     )
+    add_segment_arguments(parser)
     add_tiled_arguments(parser)
     add_inputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     if args.tiled:
+        refuse_flags(
+            args, ("labels", "periodic", "scale", "segments", "segment_table", "segment_labels"), "--tiled"
+        )
         run_tiled_curve(args)
         return
     refuse_tiled_flags(args)
-    outputs = _checked_outputs(args)
-    source = read_source(args, ensemble=args.follow is not None)
-    curve = _run_grid(source, args) if isinstance(source, Grid) else _run_particles(source, args)
-    print(f"{course_of(curve).summary}; wrote {', '.join(outputs) or 'nothing'}")
-
-
-def _checked_outputs(args: argparse.Namespace) -> list[str]:
-    outputs = [path for path in (args.output, args.rank, args.plot) if path is not None]
-    if not outputs:
-        print("note: Nothing is kept without -o FILE.npz, --plot FILE or --rank FILE.", file=sys.stderr)
-    check_writable(outputs, [*args.inputs, args.mask])
+    inputs = [*args.inputs, args.mask, args.labels, args.mesh]
+    check_writable([args.output, args.rank, args.plot], inputs)
     check_ending("-o", args.output, [".npz"])
     check_ending("--plot", args.plot, PICTURE_ENDINGS)
+    source = read_source(args, ensemble=args.follow is not None)
+    work = _grid_work(source, args) if isinstance(source, Grid) else _point_work(source, args)
     if args.rank is not None:
-        check_grid_path(args.rank)
-    return outputs
+        check_field_path("--rank", args.rank, source)
+    paths = segment_paths(args, source)
+    outputs = [path for path in (args.output, args.rank, args.plot, *paths) if path is not None]
+    check_writable(outputs, inputs)
+    if not outputs:
+        note("Nothing is kept without -o FILE.npz, --plot FILE, --rank FILE or --segments N.")
 
-
-def _run_grid(grid: Grid, args: argparse.Namespace) -> Curve | TreeCurve:
-    refuse_flags(args, ("leaf_size",), "a grid")
-    job, title = grid_job(grid, args), title_of(args.inputs)
-    draw: Callable[..., Any] = tree_figure if args.multiscale else grid_figure
-    curve: Curve | TreeCurve
     with progress_bar("curve") as progress:
-        if args.multiscale:
-            curve = job.tree_curve(args.method, args, progress)
-        else:
-            curve = job.curve(args.method, progress, **grid_options(args))
+        curve = work.build(part_of(progress, 0, 2) if paths else progress)
+        found = work.cut(curve, part_of(progress, 1, 2)) if paths else None
+    course = course_of(curve)
     if args.output:
         curve.save(args.output)
     if args.rank:
-        write_grid(args.rank, course_of(curve).items.rank, grid, name="rank")
+        write_field(args.rank, course.items.rank, source, "rank")
+    if found is not None:
+        write_table(paths[0], found.table())
+        write_field(paths[1], found.labels, source, "segment")
     if args.plot:
-        save_figure(draw(title, job, curve), args.plot)
-    return curve
+        save_figure(work.draw(curve), args.plot)
+    print(f"{course.summary}; wrote {', '.join(outputs) or 'nothing'}")
 
 
-def _run_particles(points: Points, args: argparse.Namespace) -> TreeCurve:
-    with progress_bar("curve") as progress:
-        curve = particle_curve(points, args, progress)
-    if args.output:
-        curve.save(args.output)
-    if args.plot:
-        save_figure(
-            particle_figure(title_of(args.inputs), _with_all_attributes(points, args), curve), args.plot
+class _Work(NamedTuple):
+    """The steps that differ between grids and points."""
+
+    build: Callable[[Progress], Curve | TreeCurve]
+    cut: Callable[[Any, Progress], Segments]
+    draw: Callable[[Any], Any]
+
+
+def _grid_work(grid: Grid, args: argparse.Namespace) -> _Work:
+    refuse_flags(args, ("leaf_size",), "a grid")
+    job = grid_job(grid, args)
+
+    def build(progress: Progress) -> Curve | TreeCurve:
+        if args.multiscale:
+            return job.tree_curve(args.method, args, progress)
+        return job.curve(args.method, progress, **grid_options(args), **job.options)
+
+    def cut(curve: Any, progress: Progress) -> Segments:
+        return segments(grid, curve, args.segments, follow=args.follow or "all", progress=progress)
+
+    is_carpet = args.follow == "correlation" and grid.channel_axis is None
+    figure: Any = tree_figure if args.multiscale else carpet_figure if is_carpet else grid_figure
+    return _Work(build, cut, lambda curve: figure(title_of(args.inputs), job, curve))
+
+
+def _point_work(points: Points, args: argparse.Namespace) -> _Work:
+    is_graph, job = wants_graph(points, args), point_job(points, args)
+    if not is_graph and points.edges is not None:
+        note(f"The mesh is ordered as loose points; --method {NESTED} follows its edges.")
+
+    def build(progress: Progress) -> Curve | TreeCurve:
+        return job.graph_curve(args, progress) if is_graph else job.tree_curve(args.method, args, progress)
+
+    def cut(curve: Any, progress: Progress) -> Segments:
+        if not is_graph or not (job.steps or args.follow):
+            return segments(job.values, curve, args.segments, progress=progress)
+        follow = args.follow or "all" if job.member is None else job.member
+        return segments(
+            job.values.T[..., None], curve, args.segments, channel_axis=-1, follow=follow, progress=progress
         )
-    return curve
+
+    return _Work(
+        build,
+        cut,
+        lambda curve: particle_figure(title_of(args.inputs), _with_all_attributes(points, args), curve),
+    )
 
 
 def _with_all_attributes(points: Points, args: argparse.Namespace) -> Points:
@@ -120,4 +162,4 @@ def _with_all_attributes(points: Points, args: argparse.Namespace) -> Points:
     followed = {
         f"{name} {args.component or ''}".strip(): values for name, values in points.attributes.items()
     }
-    return Points(points.positions, followed | others)
+    return replace(points, attributes=followed | others)

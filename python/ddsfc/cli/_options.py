@@ -6,6 +6,7 @@ import argparse
 import re
 from typing import Any
 
+from .._base.scale import SCALES
 from ..io import expanded
 from ._inputs import add_input_arguments
 
@@ -51,7 +52,8 @@ def add_curve_arguments(group: argparse._ArgumentGroup) -> None:
     add(
         "--follow",
         metavar="WHICH",
-        help="what an ensemble's curve follows: median (the default), all, or a member's name or index",
+        help="what an ensemble's curve follows: median (the default), all, correlation (for time series), "
+        "spread, or a member's name or index",
     )
     add("--multiscale", action="store_true", help="order the leaves of a quadtree or an octree")
     add(
@@ -59,6 +61,21 @@ def add_curve_arguments(group: argparse._ArgumentGroup) -> None:
         type=_share,
         metavar="T",
         help="with --multiscale: split a node while its range exceeds T times the data's (default: 0.08)",
+    )
+
+
+def add_domain_arguments(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add(
+        "--labels",
+        metavar="FILE",
+        help="for nested: a grid of whole numbers, or a mesh's field; each label becomes one stretch",
+    )
+    add("--periodic", metavar="AXES", help="for nested: the axes that wrap, as in x, lon or 0,1")
+    add(
+        "--scale",
+        choices=SCALES,
+        help="how differences in value count (default: auto, linear but not thrown by a few extreme cells)",
     )
 
 

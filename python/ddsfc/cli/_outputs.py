@@ -1,7 +1,8 @@
-"""Checking a command's outputs before its work starts."""
+"""Checking a command's outputs before its work starts, and its notes."""
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +15,10 @@ PICTURE_ENDINGS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 class _OnlyTrying(Exception):
     """Leaves `atomic_path` without replacing anything."""
+
+
+def note(sentence: str) -> None:
+    print(f"note: {sentence}", file=sys.stderr)
 
 
 def check_ending(flag: str, path: str | None, endings: Sequence[str]) -> None:

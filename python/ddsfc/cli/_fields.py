@@ -1,0 +1,81 @@
+"""What `ddsfc curve` writes beside the curve: the ranks, and the segments' table and labels."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.atomic import atomic_path
+from .._model.data import Grid, Points
+from ..io import check_grid_path, check_mesh_path, write_grid, write_mesh
+from ._job import refuse_flags
+from ._options import positive_integer
+from ._outputs import check_ending, note
+
+_LIKE_THE_SOURCE = {".nii": ".nii.gz", ".vti": ".vti", ".vtk": ".vti", ".npy": ".npy"}
+
+
+def add_segment_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("segments").add_argument
+    add(
+        "--segments",
+        type=positive_integer,
+        metavar="N",
+        help="cut the curve into N features, and write their table and their labels",
+    )
+    add(
+        "--segment-table",
+        metavar="FILE.csv",
+        help="size, volume, centroid and means (default: NAME-segments.csv, after -o or else the input)",
+    )
+    add(
+        "--segment-labels",
+        metavar="FILE",
+        help="each cell's segment, in any format of --rank (default: NAME-segments, like the input)",
+    )
+
+
+def segment_paths(args: argparse.Namespace, source: Grid | Points) -> list[str]:
+    """The table's path and the labels', or none without --segments."""
+    if args.segments is None:
+        refuse_flags(args, ("segment_table", "segment_labels"), "a curve without --segments N")
+        return []
+    plain = Path(Path(args.inputs[0]).absolute().name.removesuffix(".gz"))
+    stem = f"{Path(args.output or plain).with_suffix('')}-segments"
+    if isinstance(source, Grid):
+        ending = _LIKE_THE_SOURCE.get(plain.suffix.lower(), ".nrrd")
+    else:
+        endings = source.mesh.original.endings if source.mesh and source.mesh.original else [".npy"]
+        ending = plain.suffix.lower() if plain.suffix.lower() in endings else endings[0]
+    table, labels = args.segment_table or f"{stem}.csv", args.segment_labels or stem + ending
+    check_ending("--segment-table", table, [".csv", ".tsv"])
+    check_field_path("--segment-labels", labels, source)
+    return [table, labels]
+
+
+def check_field_path(flag: str, path: str, source: Grid | Points) -> None:
+    if isinstance(source, Grid):
+        check_grid_path(path)
+    elif source.mesh is None:
+        check_ending(f"{flag}, for particles,", path, [".npy"])
+    elif not _is_npy(path):
+        check_mesh_path(path, source)
+
+
+def write_field(path: str, values: NDArray[Any], source: Grid | Points, name: str) -> None:
+    """A value for each cell or point: as a grid with the source's geometry, in its mesh, or as an array."""
+    if isinstance(source, Grid):
+        write_grid(path, values, source, name=name)
+    elif _is_npy(path):
+        with atomic_path(path) as temporary, temporary.open("wb") as file:
+            np.save(file, values)
+    elif (written := write_mesh(path, source, {name: values})) != [name]:
+        note(f"The mesh has a field {name} already, so the new one is {written[0]}.")
+
+
+def _is_npy(path: str) -> bool:
+    return path.lower().endswith(".npy")
