@@ -28,7 +28,7 @@ void Forest::undo(std::size_t join) {
     std::copy_n(&before_[join * regions_.width], regions_.width, regions_[joins_[join].kept]);
 }
 
-void Forest::split(std::size_t join, const StepCost& cost) {
+void Forest::split(std::size_t join, const RegionStep& cost) {
     undo(join);
     const auto [a, b] = joins_[join];
     const RegionId before = previous_[a], after = next_[a];

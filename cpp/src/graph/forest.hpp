@@ -10,7 +10,7 @@
 namespace ddsfc::detail {
 
 /// What a step along the curve from one region to another costs.
-struct StepCost {
+struct RegionStep {
     Metric plain;  ///< With weights of 1.
     int width;
     float value_weight;
@@ -56,7 +56,7 @@ public:
     void undo(std::size_t join);
 
     /// Undoes a join, and chains its sides in the cheaper order.
-    void split(std::size_t join, const StepCost& cost);
+    void split(std::size_t join, const RegionStep& cost);
 
 private:
     RegionGraph regions_{1};

@@ -133,7 +133,7 @@ public:
         const auto [squared_difference, distance] = weights_.plain.compare(a, b, width_);
         const Metric::Terms terms{
             value_weight_ * weights_.value * squared_difference,
-            kLargePositionWeight * weights_.position * StepCost::softened(distance, kLargeKnee)};
+            kLargePositionWeight * weights_.position * RegionStep::softened(distance, kLargeKnee)};
         const Metric fading{0, 0, kLargeFadingSize * weights_.column};
         return fading.joining_cost(a, b, terms) + cut_off(a, b);
     }

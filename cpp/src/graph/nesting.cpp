@@ -23,7 +23,7 @@ std::uint64_t checksum_of(const RegionGraph& leaves) {
 Nesting::Nesting(Index chunks, int columns, const Weights& weights)
     : weights_(weights), chunks_(chunks), regions_(columns) {}
 
-StepCost Nesting::step_cost() const {
+RegionStep Nesting::region_step() const {
     const float weight = weights_.has_islands() ? tuning::kStepValueWeight : tuning::kStepValueAloneWeight;
     return {weights_.plain, regions_.width, weight * weights_.value / std::sqrt(weights_.position)};
 }
@@ -92,7 +92,7 @@ void Nesting::place_regions(Forest& forest, RegionId root, std::size_t first_fix
 
     regions_.rows.resize(regions_.rows.size() + std::size_t{2} * regions_.width);
     const RegionId start = forest.add(regions_[regions_.size() - 2]), end = forest.add(regions_[start]);
-    const StepCost cost = step_cost();
+    const RegionStep cost = region_step();
     RegionId last = start;
     for (const RegionId region :
          large.empty() ? std::vector{root} : route_large_regions(forest, large, first_fixed, cost, runner)) {
@@ -127,7 +127,7 @@ void Nesting::order_chunk(Index number, Scratch& scratch, const Visit& visit) co
         forest.chain(starts.back(), root);
         forest.chain(root, forest.add(regions_[placed.next]));
     }
-    const StepCost cost = step_cost();
+    const RegionStep cost = region_step();
     for (std::size_t join = chunk.joins.size(); join-- > 0;) forest.split(join, cost);
 
     std::vector<RegionId> run;

@@ -69,7 +69,7 @@ private:
         RegionId previous, next;
     };
 
-    StepCost step_cost() const;
+    RegionStep region_step() const;
     void place_regions(Forest& forest, RegionId root, std::size_t first_fixed, Runner& runner);
 
     Weights weights_;

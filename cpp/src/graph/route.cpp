@@ -27,7 +27,7 @@ struct Subtree {
 
 class Router {
 public:
-    Router(const Forest& forest, const StepCost& cost) : forest_(forest), cost_(cost) {}
+    Router(const Forest& forest, const RegionStep& cost) : forest_(forest), cost_(cost) {}
 
     void add_join(const Forest::Join& join, bool is_fixed) {
         const std::array children{subtree_of(join.kept), subtree_of(join.absorbed)};
@@ -118,7 +118,7 @@ private:
     }
 
     const Forest& forest_;
-    const StepCost& cost_;
+    const RegionStep& cost_;
     std::vector<Subtree> subtrees_;
     std::unordered_map<RegionId, std::size_t> latest_;  ///< Each region's subtree so far.
     std::array<std::vector<Choice>, 2> choices_;
@@ -128,7 +128,7 @@ private:
 }  // namespace
 
 std::vector<RegionId> route_large_regions(Forest& forest, const std::vector<std::size_t>& large,
-                                          std::size_t first_fixed, const StepCost& cost, Runner& runner) {
+                                          std::size_t first_fixed, const RegionStep& cost, Runner& runner) {
     for (auto join = large.rbegin(); join != large.rend(); ++join) forest.undo(*join);
     Router router(forest, cost);
     for (std::size_t i = 0; i < large.size(); ++i) {
