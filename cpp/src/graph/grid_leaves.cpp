@@ -91,7 +91,7 @@ float GridLeaves<D>::tolerance(double alpha) {
     const Weights& weights = domain_.weights;
     const float least = tuning::kLeafVariance * weights.position / std::max(weights.value, 1e-30F);
     const auto cells = static_cast<double>(domain_.features.cells());
-    const double leaves = std::max(tuning::kLeastLeaves, tuning::kPatchShare * cells);
+    const double leaves = std::max(tuning::kLeastLeaves, tuning::kLeafShare * cells);
     const double thrift = std::min(alpha / CurveOptions{}.alpha, 1.0);
     if (leaves >= thrift * cells) return least;
     const double share = leaves / thrift / static_cast<double>(volume(domain_.lattice.cells));

@@ -1,6 +1,7 @@
 #include "graph/islands.hpp"
 
 #include <array>
+#include <iterator>
 #include <numeric>
 
 #include "common/simd.hpp"
@@ -22,7 +23,8 @@ struct Island {
     float weight;
 };
 
-/// Raises the sea from the top down, or for `sign` -1 from the bottom up, and notes the islands on the way.
+/// Lowers the sea from the top, or for `sign` -1 does so with the values turned over, and notes the islands
+/// on the way.
 class Flood {
 public:
     Flood(const RegionGraph& graph, int channel, float sign)
@@ -32,14 +34,18 @@ public:
 
     float height(RegionId region) const { return sign_ * graph_[region][column_]; }
 
-    /// The height above which `cells` cells lie.
-    float top(float cells) const {
-        std::vector<RegionId> falling = parents_;
-        std::stable_sort(falling.begin(), falling.end(),
-                         [&](RegionId a, RegionId b) { return height(a) > height(b); });
-        std::size_t place = 0;
-        while (place + 1 < falling.size() && (cells -= graph_[falling[place]][kSize]) > 0) ++place;
-        return height(falling[place]);
+    /// The heights above which and below which `cells` cells lie.
+    std::pair<float, float> range(float cells) const {
+        std::vector<std::pair<float, float>> rising;
+        for (RegionId region = 0; region < graph_.size(); ++region)
+            rising.emplace_back(height(region), graph_[region][kSize]);
+        std::sort(rising.begin(), rising.end());
+        const auto past = [cells](auto region, auto end) {
+            float left = cells;
+            while (region + 1 != end && (left -= region->second) > 0) ++region;
+            return region->first;
+        };
+        return {past(rising.rbegin(), rising.rend()), past(rising.begin(), rising.end())};
     }
 
     /// The largest islands above a level, which must be lower than the one before.
@@ -83,29 +89,27 @@ private:
 
 /// A hollow of more than half the cells is the background, and is left out.
 std::vector<Island> find_islands(const RegionGraph& graph, const Weights& weights, Runner& runner) {
-    std::vector<Island> all;
-    if (!weights.has_islands()) return all;
+    if (!weights.has_islands()) return {};
     float cells = 0;
     for (RegionId region = 0; region < graph.size(); ++region) cells += graph[region][kSize];
     const float least = kLeastIsland * weights.column;
     const int levels = kLevels / weights.channels;
-    for (int channel = 0; channel < weights.channels; ++channel) {
-        std::array floods{Flood(graph, channel, 1), Flood(graph, channel, -1)};
-        const std::array tops{floods[0].top(least), floods[1].top(least)};
-        const float range = tops[0] + tops[1];
-        for (int side = 0; side < 2 && range > kLeastRange; ++side) {
-            float above = std::numeric_limits<float>::infinity();
-            for (int i = 0; i < levels; ++i) {
-                const float level =
-                    tops[side] - range * (static_cast<float>(i) + 0.5F) / static_cast<float>(levels);
-                for (Island& island : floods[side].islands(level, above, least)) {
-                    if (side == 0 || island.size <= cells / 2) all.push_back(std::move(island));
-                }
-                above = level;
-                runner.report(0);
+    std::vector<std::vector<Island>> found(std::size_t{2} * weights.channels);
+    runner.for_each(static_cast<Index>(found.size()), [&](Index task, int) {
+        const bool is_hollow = task % 2 == 1;
+        Flood flood(graph, static_cast<int>(task / 2), is_hollow ? -1 : 1);
+        const auto [top, bottom] = flood.range(least);
+        float above = std::numeric_limits<float>::infinity();
+        for (int i = 0; i < levels && top - bottom > kLeastRange; ++i) {
+            const float level =
+                top - (top - bottom) * (static_cast<float>(i) + 0.5F) / static_cast<float>(levels);
+            for (Island& island : flood.islands(level, std::exchange(above, level), least)) {
+                if (!is_hollow || island.size <= cells / 2) found[task].push_back(std::move(island));
             }
         }
-    }
+    });
+    std::vector<Island> all;
+    for (auto& some : found) std::move(some.begin(), some.end(), std::back_inserter(all));
     return all;
 }
 
@@ -193,7 +197,7 @@ std::vector<Contact> merge_by_islands(const RegionGraph& graph, const Weights& w
     for (std::size_t i = 0; i < islands.size(); ++i) {
         for (const RegionId region : islands[i].regions) wide[region][graph.width + i] = 1;
     }
-    return Merger(std::cref(cost), &runner.rest()).merge(wide);
+    return Merger(std::cref(cost), runner.rest()).merge(wide);
 }
 
 }  // namespace ddsfc::detail

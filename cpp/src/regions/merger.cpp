@@ -14,6 +14,9 @@ namespace {
 
 constexpr std::uint64_t kNoPick = std::numeric_limits<std::uint64_t>::max();
 
+std::uint64_t pick_of(float cost, std::size_t contact) {
+    return std::uint64_t{bit_cast<std::uint32_t>(cost)} << 32 | contact;
+}
 float cost_of(std::uint64_t pick) { return bit_cast<float>(static_cast<std::uint32_t>(pick >> 32)); }
 std::uint32_t contact_of(std::uint64_t pick) { return static_cast<std::uint32_t>(pick); }
 
@@ -45,14 +48,6 @@ inline RegionId Merger::find(RegionId region) {
 }
 
 template <int kWidth>
-inline std::pair<float, float> Merger::weigh(const Metric& metric, const float* a, const float* b,
-                                             std::size_t width) const {
-    if constexpr (kWidth == kOwnCost) return {cost_(a, b), 0.0F};
-    const Metric::Terms terms = metric.compare(a, b, width);
-    return {metric.joining_cost(a, b, terms), terms.unlikeness()};
-}
-
-template <int kWidth>
 void Merger::pick_contacts(const RegionGraph& graph) {
     picks_.assign(graph.size(), kNoPick);
     unlikeness_.resize(graph.contacts.size());
@@ -64,13 +59,27 @@ void Merger::pick_contacts(const RegionGraph& graph) {
         for (std::size_t i = begin; i < end; ++i) {
             const RegionId a = contacts[i].a;
             const RegionId b = contacts[i].b;
-            const auto [cost, unlikeness] = weigh<kWidth>(metric, rows + a * width, rows + b * width, width);
-            const Pick pick = Pick{bit_cast<std::uint32_t>(cost)} << 32 | i;
-            unlikeness_[i] = unlikeness;
+            const Metric::Terms terms = metric.compare(rows + a * width, rows + b * width, width);
+            const float cost = metric.joining_cost(rows + a * width, rows + b * width, terms);
+            const Pick pick = pick_of(cost, i);
+            unlikeness_[i] = terms.unlikeness();
             picks[a] = std::min(picks[a], pick);
             picks[b] = std::min(picks[b], pick);
         }
     });
+}
+
+void Merger::pick_by_own_cost(const RegionGraph& graph) {
+    picks_.assign(graph.size(), kNoPick);
+    unlikeness_.resize(graph.contacts.size());
+    runner_->part(0).for_ranges(static_cast<Index>(unlikeness_.size()), 2048, [&](Index begin, Index end) {
+        for (Index i = begin; i < end; ++i)
+            unlikeness_[i] = cost_(graph[graph.contacts[i].a], graph[graph.contacts[i].b]);
+    });
+    for (std::size_t i = 0; i < unlikeness_.size(); ++i) {
+        for (const RegionId end : {graph.contacts[i].a, graph.contacts[i].b})
+            picks_[end] = std::min(picks_[end], pick_of(unlikeness_[i], i));
+    }
 }
 
 /// A counting sort by the costs' leading bits, which gives eight steps to each doubling. A contact that both
@@ -106,7 +115,10 @@ void Merger::join_picks(RegionGraph& graph, float threshold) {
             const RegionId b = find(contact.b);
             float* kept = &graph.rows[std::min(a, b) * width];
             const float* absorbed = &graph.rows[std::max(a, b) * width];
-            const float cost = weigh<kWidth>(metric_, kept, absorbed, width).first;
+            const float cost =
+                kWidth == kOwnCost
+                    ? cost_(kept, absorbed)
+                    : metric_.joining_cost(kept, absorbed, metric_.compare(kept, absorbed, width));
             if (a == b || cost > std::min(threshold, tuning::kMostRise * cost_of(picks_[i]))) continue;
             absorb(kept, absorbed, width);
             parents_[std::max(a, b)] = std::min(a, b);
@@ -184,7 +196,11 @@ void Merger::merge_rows(RegionGraph& graph, float limit) {
     const float reach = kWidth == kOwnCost ? tuning::kCarefulReach : tuning::kRoundReach;
     float threshold = 0;
     while (!graph.contacts.empty()) {
-        pick_contacts<kWidth>(graph);
+        if constexpr (kWidth == kOwnCost) {
+            pick_by_own_cost(graph);
+        } else {
+            pick_contacts<kWidth>(graph);
+        }
         sort_picks(graph);
         threshold = std::max(tuning::kLeastGrowth * threshold, reach * cost_of(picks_[picks_.size() / 2]));
         join_picks<kWidth>(graph, std::min(threshold, limit));

@@ -14,9 +14,9 @@ public:
     explicit Merger(const Metric& metric, Runner* runner = nullptr) : metric_(metric), runner_(runner) {}
 
     /// With a cost of the caller's own for joining two rows. It must be finite and not negative. Such a
-    /// merger is for few regions, and takes smaller rounds.
+    /// merger is for few regions, takes smaller rounds, and weighs on all threads.
     using Cost = std::function<float(const float*, const float*)>;
-    Merger(Cost cost, Runner* runner) : cost_(std::move(cost)), runner_(runner) {}
+    Merger(Cost cost, Runner& runner) : cost_(std::move(cost)), runner_(&runner) {}
 
     /// Joins touching regions, the cheap ones first, until most joins left cost more than `limit`. `graph`
     /// becomes the graph of the regions that are left. Returns the joins in order, each with the tag of the
@@ -32,15 +32,11 @@ private:
     /// A cost's bits above a contact's number. Costs are not negative, so picks sort by cost.
     using Pick = std::uint64_t;
 
-    /// The cost of joining two rows, and how unlike they are whatever their sizes.
-    template <int kWidth>
-    std::pair<float, float> weigh(const Metric& metric, const float* a, const float* b,
-                                  std::size_t width) const;
-
     template <int kWidth>
     void merge_rows(RegionGraph& graph, float limit);
     template <int kWidth>
     void pick_contacts(const RegionGraph& graph);
+    void pick_by_own_cost(const RegionGraph& graph);
     void sort_picks(const RegionGraph& graph);
     template <int kWidth>
     void join_picks(RegionGraph& graph, float threshold);

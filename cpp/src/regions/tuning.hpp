@@ -78,8 +78,10 @@ constexpr float kLeastColumn = 32;
 /// A patch of cells varies by at most a sixteenth of a deviation, and is too small to shape a column.
 constexpr float kLeafVariance = 0.004F;
 constexpr float kLargestPatch = 1.0F / 8;
-/// Beyond this many cells the variance allowed rises, until there are as many leaves or kPatchShare.
+/// Beyond this many cells the variance allowed rises, until there are as many leaves, or one for twenty
+/// cells. More would only follow the noise.
 constexpr double kLeastLeaves = 1.3e6;
+constexpr double kLeafShare = 1.0 / 20;
 
 /// Small regions join by Ward's cost, in which five sides of distance count as one deviation.
 constexpr float kSmallPositionWeight = 0.2F;
@@ -88,10 +90,10 @@ constexpr float kSmallFadingSize = 0.25F;
 /// nothing.
 constexpr float kSmallLimit = 0.0015F;
 /// Chunks go only this share of the way, so that their borders leave no trace.
-constexpr float kChunkShare = 0.25F;
+constexpr float kChunkShare = 0.5F;
 /// Noise leaves more regions. They go on joining until the islands' cost, which is dearer, has this much to
 /// do.
-constexpr std::size_t kMostLargeContacts = 120'000;
+constexpr std::size_t kMostLargeContacts = 80'000;
 
 /// Levels over the range of the values. Twice as many add a little overlap and as much spread.
 constexpr int kLevels = 20;
