@@ -1,4 +1,5 @@
 import gzip
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -186,3 +187,177 @@ def test_marked_names_beside_plain_ones_are_not_positions(tmp_path):
 def test_the_advice_on_positions_passes_over_leading_labels(tmp_path):
     with pytest.raises(ddsfc.ReadError, match="positions='centroid-0,centroid-1"):
         read(tmp_path, "label,centroid-0,centroid-1,area\n1,1.5,2.5,3\n2,2.5,3.5,4\n")
+
+
+@pytest.mark.parametrize("mark", ["#", "%", "!", "//", '"#'])
+@pytest.mark.parametrize("marked", [[1], [0, 2], [0, 1, 2]])
+@pytest.mark.parametrize("header", ["colour,x,y,z,density\n", ""])
+def test_a_full_row_that_begins_like_a_comment_is_a_row(tmp_path, header, marked, mark):
+    words = [mark + "00ff00" + '"' * mark.count('"') if row in marked else "red" for row in range(3)]
+    rows = "".join(f"{word},{row}\n" for word, row in zip(words, ROWS.splitlines(), strict=True))
+    assert read(tmp_path, header + rows + "# red,1,2,3,4\n").positions.tolist() == POSITIONS
+
+
+def test_a_mark_before_a_number_puts_a_row_out_of_use_and_a_spreadsheets_error_does_not(tmp_path):
+    points = read(tmp_path, "m,x,y\n1,2,3\n#4,5,6\n#VALUE!,8,9\n1,0,0\n")
+    assert points.positions.tolist() == [[2, 3], [8, 9], [0, 0]]
+    assert points.notes == ("Skipped line 3 as commented out: '#4,5,6'.",)
+
+
+def as_text(image, gap="", separator=","):
+    return "".join(separator.join(gap if np.isnan(v) else f"{v:g}" for v in row) + "\n" for row in image)
+
+
+def with_gaps(shape, where):
+    image = np.random.default_rng(0).normal(size=shape).round(2)
+    image[where(*np.indices(shape))] = np.nan
+    return image
+
+
+GAPS = {
+    "disc": with_gaps((20, 23), lambda y, x: np.hypot(y - 9, x - 11) > 7),
+    "first row": with_gaps((20, 23), lambda y, x: y == 0),
+    "middle row": with_gaps((20, 23), lambda y, x: y == 5),
+    "first column": with_gaps((20, 23), lambda y, x: x == 0),
+    "last columns": with_gaps((20, 23), lambda y, x: x > 20),
+    "last row of a square": with_gaps((20, 20), lambda y, x: y == 19),
+    "last column of a square": with_gaps((20, 20), lambda y, x: x == 19),
+    "diagonal": with_gaps((20, 23), lambda y, x: y != x),
+    "far right": with_gaps((3, 300), lambda y, x: x < 290),
+}
+
+
+@pytest.mark.parametrize(
+    ("gap", "separator"), [("", ","), ("", "\t"), ("NA", " "), ("-", ";"), ("#N/A", ",")]
+)
+@pytest.mark.parametrize("name", GAPS)
+@pytest.mark.filterwarnings("ignore:.*Kept .* as NaN")
+def test_every_cell_of_an_image_with_gaps_keeps_its_place(tmp_path, name, gap, separator):
+    np.testing.assert_array_equal(read(tmp_path, as_text(GAPS[name], gap, separator)).data, GAPS[name])
+
+
+def test_a_narrow_image_keeps_its_empty_cells_too(tmp_path):
+    image = with_gaps((7, 7), lambda y, x: abs(y - 3) + abs(x - 3) > 2)
+    np.testing.assert_array_equal(read(tmp_path, as_text(image), axes="yx").data, image)
+
+
+def test_a_spreadsheets_padding_around_a_full_image_is_left_out_with_a_warning(tmp_path):
+    image, empty = np.random.default_rng(0).integers(0, 9, (5, 20)), "," * 20 + "\n"
+    with pytest.warns(UserWarning, match="Left out 1 empty row below the title and 2 .* 1 empty column"):
+        data = read(tmp_path, f"Run 3{empty}{empty}{each_line(as_text(image), '{},')}{empty * 2}").data
+    assert (data.dtype, data.tolist()) == (np.int64, image.tolist())
+
+
+@pytest.mark.filterwarnings("ignore:.*Kept .* as NaN")
+@pytest.mark.parametrize("prefix", ["", "V", "X"])
+def test_numbered_columns_and_rows_are_no_part_of_an_image(tmp_path, prefix):
+    header = "".join(f",{prefix}{number + bool(prefix)}" for number in range(23))
+    text = header + "\n" + each_line(as_text(GAPS["disc"]), "{1},{0}")
+    np.testing.assert_array_equal(read(tmp_path, text).data, GAPS["disc"])
+
+
+def test_a_table_of_many_chunks_has_one_decimal_mark_and_true_line_numbers(tmp_path):
+    text = "x;y;m\r\n" + "1.250;2;µ\r\n" * 20_000 + "0,5;{};µ\r\n"
+    assert read(tmp_path, text.format(3)).positions[[0, -1]].tolist() == [[1250, 2], [0.5, 3]]
+    with pytest.raises(ddsfc.ReadError, match="column 'y', line 20002"):
+        read(tmp_path, text.format("?!").encode("utf-16"))
+
+
+@pytest.mark.parametrize(("width", "header"), [(4, "x,y,z,m\n"), (400, "")])
+def test_a_table_with_an_empty_cell_is_read_in_five_times_its_size(tmp_path, width, header):
+    values = np.random.default_rng(0).random((120_000 // width, width))
+    values[5, 3] = np.nan
+    (tmp_path / "p.csv").write_text(header + as_text(values))
+    read(tmp_path, PLAIN, "first.csv")  # Imports are not counted.
+    tracemalloc.start()
+    try:
+        ddsfc.read(tmp_path / "p.csv")
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 5 * (tmp_path / "p.csv").stat().st_size
+
+
+def atoms(kind, shift=0):
+    return "".join(
+        f"{kind} {x + shift} {y} {z} {d}\n" for (x, y, z), d in zip(POSITIONS, DENSITY, strict=True)
+    )
+
+
+@pytest.mark.parametrize("name", ["a.xyz", "a.txt"])
+@pytest.mark.parametrize("comment", ["", "Atoms. Timestep: 0", "1 9.5 9.5 9.5 0.5", "i = 1, E = -3.5"])
+@pytest.mark.parametrize("kind", ["Ar", "2"])
+def test_an_xyz_file_gives_one_frame(tmp_path, kind, comment, name):
+    text = "".join(f" 3\n{comment}\n{atoms(kind, shift)}" for shift in (0, 1))
+    points = read(tmp_path, text, name)
+    assert (points.positions.tolist(), points.attributes["4"].tolist()) == (POSITIONS, DENSITY)
+    assert "first of its 2 XYZ frames" in points.notes[0]
+    assert read(tmp_path, text, name, index={"time": 1}).positions[0, 0] == 1.5
+
+
+def test_an_extended_xyz_file_names_its_columns(tmp_path):
+    text = '1\npbc="T T T" Properties=id:I:1:v:R:2:species:S:1:pos:R:3:fixed:L:1\n7 8 9 C 1 2 3 T\n'
+    points = read(tmp_path, text, "a.extxyz")
+    assert points.positions.tolist() == [[1, 2, 3]]
+    assert {name: values.tolist() for name, values in points.attributes.items()} == {"id": [7], "v": [[8, 9]]}
+
+
+@pytest.mark.parametrize("kind", ["Ar", "2"])
+@pytest.mark.parametrize("count", [2, 4, 10**15])
+def test_an_xyz_file_with_a_wrong_count_is_refused(tmp_path, count, kind):
+    with pytest.raises(ddsfc.ReadError, match="XYZ frame"):
+        read(tmp_path, f"{count}\nwater\n{atoms(kind)}", "a.xyz")
+
+
+@pytest.mark.parametrize("head", ["", "3\n", "3\nx y z density\n"])
+def test_a_point_cloud_with_the_ending_xyz_is_a_table(tmp_path, head):
+    assert read(tmp_path, head + ROWS.replace(",", " "), "a.xyz").positions.tolist() == POSITIONS
+
+
+def dump(names, rows, box="pp pp pp\n0 1\n0 1\n0 1", count=3):
+    items = ["TIMESTEP\n0", f"NUMBER OF ATOMS\n{count}", f"BOX BOUNDS {box}", f"ATOMS {names}"]
+    return "".join(f"ITEM: {item}\n" for item in items) + rows
+
+
+def test_a_lammps_dump_gives_one_frame(tmp_path):
+    text = "".join(dump("type x y z c_d[1]", atoms(1, shift)) for shift in (0, 1))
+    points = read(tmp_path, text, "dump.melt")
+    assert (points.positions.tolist(), points.attributes["c_d[1]"].tolist()) == (POSITIONS, DENSITY)
+    assert read(tmp_path, text, "a.lammpstrj", index={"time": -1}).positions[0, 0] == 1.5
+    with pytest.raises(ddsfc.ReadError, match="LAMMPS frame declares 4 atoms, and has 3"):
+        read(tmp_path, dump("type x y z d", atoms(1), count=4))
+
+
+@pytest.mark.parametrize(
+    ("box", "expected"),
+    [
+        ("pp pp pp\n1 3\n0 4\n-8 0", [2, 2, -4]),
+        ("xy xz yz pp pp pp\n0 3 -1\n0 6 0\n-8 0 2", [1.5, 3, -4]),
+        ("abc origin pp pp pp\n2 0 0 1\n-1 4 0 0\n0 2 8 -8", [1.5, 3, -4]),
+    ],
+)
+def test_scaled_lammps_coordinates_are_shares_of_the_box(tmp_path, box, expected):
+    assert read(tmp_path, dump("id xs ys zs", "1 0.5 0.5 0.5\n", box, 1)).positions.tolist() == [expected]
+
+
+@pytest.mark.parametrize("name", ["dem.asc", "dem.txt"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 10\nNODATA_value -9999\n",
+        "NROWS 2\nNCOLS 3\nXLLCENTER 105\nYLLCENTER 205\nDX 10\nDY 10\n",
+    ],
+)
+def test_an_esri_grid_has_its_place_and_its_missing_cells(tmp_path, header, name):
+    grid = read(tmp_path, header + "1 2.5\n-9999 4\n5 6\n", name)
+    np.testing.assert_array_equal(grid.data, [[1, 2.5, np.nan], [4, 5, 6]])
+    assert (grid.coordinates["x"].tolist(), grid.coordinates["y"].tolist()) == ([105, 115, 125], [215, 205])
+    with pytest.raises(ddsfc.ReadError, match="declares 2 rows of 3 cells, and it has 5"):
+        read(tmp_path, header + "1 2 3\n4 5\n", name)
+
+
+@pytest.mark.parametrize("rows", ["1.250;903\n7;2.100\n", "1.250;0,5\n0.5;2\n"])
+def test_a_point_that_may_mark_thousands_gets_a_warning(tmp_path, rows):
+    with pytest.warns(UserWarning, match="decimals or thousands"):
+        assert read(tmp_path, "x;y\n" + rows).positions[0, 0] == 1.25
+    assert read(tmp_path, "x;y\n" + rows, decimal=",").positions[0, 0] == 1250

@@ -28,7 +28,7 @@ _MODULES = (
     "arrays.netcdf",
     "arrays.zarr",
     "scans.raw",
-    "table.columns",
+    "table",
 )
 
 

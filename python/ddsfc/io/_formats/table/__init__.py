@@ -1,1 +1,43 @@
-"""Tables of text, as particles or as an image."""
+"""Text as particles or as an image: CSV and other tables, XYZ files, LAMMPS dumps and ESRI grids."""
+
+from __future__ import annotations
+
+from ...._model.data import Points
+from ..._files.source import Source, Stored
+from ..._selecting.particles import WIDEST_UNNAMED_TABLE
+from ..format import Format
+from .atoms import is_lammps, is_xyz, load_lammps, load_xyz
+from .cells import parse_table
+from .columns import column_names, is_unnamed, to_points
+from .dialect import detect
+from .esri import is_esri, load_esri
+from .image import to_image
+from .rows import row_numbers
+from .text import read_lines
+
+
+def load(source: Source) -> Stored | Points:
+    lines, options = read_lines(source), source.options
+    if is_esri(lines):
+        return load_esri(lines, source)
+    if is_lammps(lines):
+        return load_lammps(lines, source)
+    if not options.axes and is_xyz(lines):
+        return load_xyz(lines, source)
+    dialect = detect(lines, options.positions)
+    is_wide = is_unnamed(dialect) and max(dialect.width, len(dialect.names or ())) > WIDEST_UNNAMED_TABLE
+    as_image = bool(options.axes) or (is_wide and not (options.positions or options.field))
+    table = parse_table(
+        lines, row_numbers(lines, dialect, source, keep_gaps=as_image), dialect, source, as_image
+    )
+    titled = (
+        dialect.names is None and dialect.start > 0 and lines[dialect.start - 1].endswith(dialect.separator)
+    )
+    del lines  # The particles' copies of the columns take its place in memory.
+    if as_image:
+        return to_image(table, column_names(table, dialect), titled, source)
+    return to_points(table, dialect, source)
+
+
+_ENDINGS = ("csv", "tsv", "tab", "txt", "xyz", "extxyz", "lammpstrj", "asc")
+FORMAT = Format("table", load, " ".join(f".{e}{z}" for e in _ENDINGS for z in ("", ".gz", ".bz2", ".xz")))
