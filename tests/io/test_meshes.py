@@ -417,3 +417,34 @@ def test_real_meshes_are_read_with_their_edges(shared, monkeypatch, name, option
     points = ddsfc.read(name, **options)
     assert [len(values) for values in points.attributes.values()] == [rows]
     assert len(points.edges) == edges if edges else len(points.edges) > rows
+
+
+@pytest.mark.parametrize("ending", [".vtp", ".vtk", ".vtkhdf"])
+def test_polygonal_data_is_written_in_each_of_vtks_formats(tmp_path, ending):
+    sphere = sources.vtkSphereSource()
+    sphere.Update()
+    points = ddsfc.read(saved(tmp_path, with_fields(sphere.GetOutput()), "m.vtp"), field="stress")
+    write_mesh(tmp_path / f"out{ending}", points, {"rank": np.arange(len(points.positions))})
+    again = ddsfc.read(tmp_path / f"out{ending}", field="rank,stress")
+    np.testing.assert_array_equal(*(again.attributes["rank,stress"] * [1, 4]).T)
+    np.testing.assert_array_equal(again.edges, points.edges)
+
+
+@pytest.mark.parametrize("kind", ["TETRA", "PYRAMID", "WEDGE", "HEXAHEDRON"])
+def test_ugrid_volumes_are_joined_like_the_same_cells_in_vtk(tmp_path, kind):
+    dataset = block_of(kind)
+    expected = ddsfc.read(saved(tmp_path, dataset))
+    table = np.array([ids(dataset.GetCell(cell)) for cell in range(dataset.GetNumberOfCells())])
+    with netCDF4.Dataset(tmp_path / "m.nc", "w") as root:
+        for name, size in zip(
+            ("node", "volume", "corner"), (len(expected.positions), *table.shape), strict=True
+        ):
+            root.createDimension(name, size)
+        names = {"node_coordinates": "x y z", "volume_node_connectivity": "cells"}
+        root.createVariable("m", "i4").setncatts({"cf_role": "mesh_topology", **names})
+        root.createVariable("cells", "i4", ("volume", "corner"))[:] = table
+        root.createVariable("stress", "f4", ("volume",))[:] = 1
+        for name, column in zip(("x", "y", "z", "heat"), [*expected.positions.T, 1], strict=True):
+            root.createVariable(name, "f4", ("node",))[:] = column
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "m.nc", field="heat").edges, expected.edges)
+    assert ddsfc.read(tmp_path / "m.nc", field="stress").edges.tolist() == sharing_a_side(dataset)
