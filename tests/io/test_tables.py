@@ -236,6 +236,7 @@ def test_every_cell_of_an_image_with_gaps_keeps_its_place(tmp_path, name, gap, s
     np.testing.assert_array_equal(read(tmp_path, as_text(GAPS[name], gap, separator)).data, GAPS[name])
 
 
+@pytest.mark.filterwarnings("ignore:.*Kept .* as NaN")
 def test_a_narrow_image_keeps_its_empty_cells_too(tmp_path):
     image = with_gaps((7, 7), lambda y, x: abs(y - 3) + abs(x - 3) > 2)
     np.testing.assert_array_equal(read(tmp_path, as_text(image), axes="yx").data, image)

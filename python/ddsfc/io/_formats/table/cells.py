@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from .dialect import BLANKS, Dialect, split, trimmed
 from .numbers import evident_mark, has_marks, parse, parse_cells
 from .text import Lines, Numbers
 
+_UNSURE_POINT = re.compile(rb"(?<![\w.])[1-9]\d{0,2}\.\d{3}(?![\w.]|,\d)")
 _COPIES_OF_PARTICLES = 3  # The table, the attributes and positions, and those of the rows that have one.
 
 
@@ -163,22 +165,19 @@ def _decimal_marks(rows: _Rows, source: Source) -> list[str]:
         return [source.options.decimal or "."] * width
     marks: dict[int, str] = {}
     doubts: dict[int, tuple[int, str]] = {}  # The first cell like 1,234 in each column, after its line.
-    has_points = False  # It has a cell like 1.234.
     for start, cells in rows:
         for place, cell in enumerate(cells):
             if ("," in cell or "." in cell) and place % width not in marks:
                 if mark := evident_mark(cell):
                     marks[place % width] = mark
-                elif "," not in cell:
-                    has_points = has_points or parse(cell, ".") is not None
-                elif place % width not in doubts and parse(cell, ",") is not None:
+                elif "," in cell and place % width not in doubts and parse(cell, ",") is not None:
                     doubts[place % width] = (rows.numbers[start + place // width] + 1, cell.strip())
         if len(marks) == width:
             break
     shown = set(marks.values())
     if len(shown) == 1:
         return [shown.pop()] * width
-    if has_points and (shown or (separator == ";" and not doubts)):
+    if (shown or (separator == ";" and not doubts)) and _UNSURE_POINT.search(rows.lines.text):
         source.warn(
             "Its cells do not settle whether the point in one like 1.234 marks decimals or thousands; "
             f"{spell('decimal', ',')} or {spell('decimal', '.')} says which is the decimal mark."
