@@ -7,7 +7,15 @@ from PIL import Image
 def test_the_demo_writes_and_lists_pictures_and_pages(cli):
     listed = cli("demo", "-o", "new/demo").out
     pictures, pages = (sorted(Path("new/demo").glob(pattern)) for pattern in ("*.png", "*.html"))
-    assert [page.stem for page in pages] == ["disks", "ensemble", "mri", "particles", "spheres"]
+    assert [page.stem for page in pages] == [
+        "disks",
+        "ensemble",
+        "mri",
+        "particles",
+        "series",
+        "spheres",
+        "vessels",
+    ]
     assert {picture.stem for picture in pictures} > {page.stem for page in pages}
     assert all(str(path) in listed for path in Path("new/demo").iterdir())
     for picture in pictures:

@@ -43,6 +43,21 @@ def test_along_another_curve_a_ribbon_shows_where_a_segment_went():
     assert [path.vertices[0, 0] + 0.5 for path in ribbon.get_paths()] == np.flatnonzero(image).tolist()
 
 
+def test_particles_and_nodes_are_dots_in_their_segments_colours():
+    positions = np.random.default_rng(0).random((300, 2))
+    points = ddsfc.Points(positions, {"v": np.floor(3 * positions[:, 0])})
+    curve = ddsfc.graph_curve(points.attributes["v"], positions=positions)
+    parts = ddsfc.segments(points.attributes["v"], curve, 3)
+    (chart,) = plot.attributes(curve, points, segments=parts)
+    assert chart.get_xlabel() == "node along the curve"
+    (dots,) = plot.segments(parts, points).collections
+    for line in chart.lines:
+        own = (dots.get_facecolors()[:, :3] == to_rgb(line.get_color())).all(axis=1)
+        np.testing.assert_array_equal(np.floor(3 * dots.get_offsets()[own, 0]), line.get_ydata())
+    np.testing.assert_allclose(plot.path(None, curve).collections[0].get_offsets(), positions[curve.order])
+    assert plot.image(positions[:, 1], points).collections[0].get_array().tolist() == positions[:, 1].tolist()
+
+
 def test_one_head_stored_three_ways_gives_one_picture_with_its_sides_lettered(tmp_path):
     head = nibabel.Nifti1Image(np.random.default_rng(0).random((5, 6, 7)), np.diag([2.0, 3, 4, 1]))
     head.header.set_xyzt_units("mm")

@@ -5,8 +5,9 @@ from __future__ import annotations
 import argparse
 import gzip
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +16,10 @@ from .. import datasets
 from .._base.methods import METHODS
 from .._build.tree import Tree, tree_curve
 from .._ensemble.curve import ensemble_curve
+from .._ensemble.follow import Follow
 from .._measures.evaluate import evaluate
 from .._model.data import Grid
+from .._model.geometry import Axis, from_spacing
 from ..viewer import View, view
 from ._figures import comparison_figure, grid_figure, particle_figure, save_figure, tree_figure
 from ._job import GridJob
@@ -65,11 +68,20 @@ def _examples() -> Iterator[tuple[str, Figure, View | None]]:
     leaves = tree_curve(Tree.from_grid(disks.followed))
     yield "quadtree", tree_figure("Five disks on a quadtree", disks, leaves), None
 
-    title, members = "Noisy disks", datasets.gaussian_ensemble(disks.followed, noise=0.08)
-    ensemble = Grid(members, members=tuple(f"member {i}" for i in range(len(members))))
-    curve = ensemble_curve(members)
-    figure = grid_figure(title, GridJob(ensemble, members.mean(axis=0)), curve)
-    yield "ensemble", figure, view(ensemble, curve, title=title)
+    title, vessels = "Thin vessels, each one stretch of the nested curve", _job_of(_vessels())
+    curve = vessels.curve("nested")
+    yield "vessels", grid_figure(title, vessels, curve), view(vessels.grid, curve, title=title)
+
+    members = datasets.gaussian_ensemble(disks.followed, members=12, noise=0.08)
+    members[7, 14:27, 6:19] *= 0.4
+    ensemble = Grid(members, members=tuple(f"run {i}" for i in range(len(members))))
+    for name, title, grid, follow in [
+        ("ensemble", "Noisy disks, of which one is dim in one run", ensemble, "median"),
+        ("series", "A spot that moves in time", _moving_spot(), "all"),
+    ]:
+        curve = ensemble_curve(grid.data, follow=cast("Follow", follow))
+        figure = grid_figure(title, GridJob(grid, grid.data.mean(axis=0)), curve)
+        yield name, figure, view(grid, curve, title=title)
 
     title, points = "Particles along the curve of their density", datasets.particles()
     leaves = tree_curve(Tree.from_points(points.positions, points.attributes["density"]))
@@ -78,6 +90,27 @@ def _examples() -> Iterator[tuple[str, Figure, View | None]]:
 
 def _job_of(data: NDArray[Any]) -> GridJob:
     return GridJob(Grid(data), data)
+
+
+def _vessels(side: int = 64) -> NDArray[np.float32]:
+    """Three helices of different brightness, in a volume that is nearly all background."""
+    z, y, x = np.ix_(*[np.linspace(-1, 1, side, dtype=np.float32)] * 3)
+    volume = np.zeros((side,) * 3, np.float32)
+    for turn, brightness in enumerate((1.0, 0.7, 0.45)):
+        angle, radius = 3 * z + 2.1 * turn, 0.5 + 0.2 * z
+        distance = np.hypot(x - radius * np.cos(angle), y - radius * np.sin(angle))
+        volume += brightness * np.exp(-((distance / 0.11) ** 6))
+    return volume
+
+
+def _moving_spot(side: int = 64) -> Grid:
+    hours, y, x = np.ix_(np.arange(24.0), *[np.linspace(-1, 1, side)] * 2)
+    angle = hours / 5
+    spot = np.exp(-((x - 0.55 * np.cos(angle)) ** 2 + (y - 0.55 * np.sin(angle)) ** 2) / 0.05)
+    time = Axis("time", "h", hours.ravel(), is_time=True)
+    geometry = replace(from_spacing((10.0, 10.0)), unit="km", along={"m": time})
+    names = tuple(f"{hour:g} h" for hour in hours.ravel())
+    return Grid(20 * spot, geometry.spacing, name="wind", members=names, geometry=geometry, unit="m/s")
 
 
 def _mri_slice() -> NDArray[np.uint16]:
