@@ -7,7 +7,7 @@ import gzip
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,6 @@ from .. import datasets
 from .._base.methods import METHODS
 from .._build.tree import Tree, tree_curve
 from .._ensemble.curve import ensemble_curve
-from .._ensemble.follow import Follow
 from .._measures.evaluate import evaluate
 from .._model.data import Grid
 from .._model.geometry import Axis, from_spacing
@@ -75,11 +74,11 @@ def _examples() -> Iterator[tuple[str, Figure, View | None]]:
     members = datasets.gaussian_ensemble(disks.followed, members=12, noise=0.08)
     members[7, 14:27, 6:19] *= 0.4
     ensemble = Grid(members, members=tuple(f"run {i}" for i in range(len(members))))
-    for name, title, grid, follow in [
-        ("ensemble", "Noisy disks, of which one is dim in one run", ensemble, "median"),
-        ("series", "A spot that moves in time", _moving_spot(), "all"),
+    series = _moving_spot()
+    for name, title, grid, curve in [
+        ("ensemble", "Noisy disks, of which one is dim in one run", ensemble, ensemble_curve(ensemble)),
+        ("series", "A spot that moves", series, ensemble_curve(series, follow="all", method="nested")),
     ]:
-        curve = ensemble_curve(grid.data, follow=cast("Follow", follow))
         figure = grid_figure(title, GridJob(grid, grid.data.mean(axis=0)), curve)
         yield name, figure, view(grid, curve, title=title)
 
@@ -99,7 +98,7 @@ def _vessels(side: int = 64) -> NDArray[np.float32]:
     for turn, brightness in enumerate((1.0, 0.7, 0.45)):
         angle, radius = 3 * z + 2.1 * turn, 0.5 + 0.2 * z
         distance = np.hypot(x - radius * np.cos(angle), y - radius * np.sin(angle))
-        volume += brightness * np.exp(-((distance / 0.11) ** 6))
+        volume += brightness * (distance < 0.11) * (1 - 2 * distance)
     return volume
 
 

@@ -79,6 +79,7 @@ def carpet_figure(title: str, job: GridJob, curve: Curve) -> Figure:
     ]
     plot.carpet(job.grid, Curve(order, curve.shape, "scanline"), labels=job.labels, colorbar=False, ax=stored)
     stored.set_title("In the order of storage", loc="left")
+    stored.set_ylabel("cells" if job.labels is None else "cells, by label")
     plot.carpet(job.grid, curve, labels=job.labels, ax=along).set_title(
         f"Along {_name_of(curve)}", loc="left"
     )
@@ -120,7 +121,7 @@ def particle_figure(title: str, points: Points, curve: AnyCurve) -> Figure:
     for chart, (name, values) in zip(charts, attributes.items(), strict=True):
         if values.size > len(PALETTE) * len(values):  # Too many lines to tell apart, as of time steps.
             plot.heat_map(values.reshape(len(values), -1).T, curve, ax=chart).set_ylabel(
-                f"{literal(name)}, by column"
+                f"{literal(name)}, by {'step' if points.mesh and points.mesh.steps else 'column'}"
             )
             draw_ribbon(chart, parts, curve)
         else:

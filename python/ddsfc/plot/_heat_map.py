@@ -179,7 +179,7 @@ def _time_label(found: Along) -> str:
     if found.grid is None or found.times is None:
         return "time"
     name = found.grid.axis_names[0]
-    return labelled(name, found.grid.units.get(name))
+    return labelled(name if name in found.grid.coordinates else "time step", found.grid.units.get(name))
 
 
 def _row_edges(times: ArrayLike | None, count: int) -> Floats:

@@ -10,13 +10,13 @@ from .._base.arrays import Floats
 from .._measures.segments import Segments, means_of
 from .._model.course import AnyCurve, course_of
 from ._columns import Edges, follow_zoom
-from ._style import BLUE, GREEN, ORANGE, PINK, SKY, VERMILION
+from ._style import BLUE, GREEN, ORANGE, PINK, PURPLE, SKY, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 BACKGROUND = (0.72, 0.72, 0.72)
-_COLOURS = (VERMILION, BLUE, GREEN, ORANGE, PINK, SKY, "#5B2A86", "#C9C227")
+_COLOURS = (VERMILION, BLUE, GREEN, ORANGE, PINK, SKY, PURPLE, "#C9C227")
 _LIKE_THE_LARGEST = 0.1  # Of the greatest difference between its mean and another's.
 _SPECK = 8  # Fewer cells may be a hot spot, beside which all else would look alike.
 _SAMPLES = 64

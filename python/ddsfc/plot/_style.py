@@ -22,9 +22,14 @@ if TYPE_CHECKING:
 BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#808080"
 PALETTE = (BLUE, VERMILION, GREEN, PINK, ORANGE, SKY, BLACK, GREY)
+PURPLE = "#5B2A86"
 
-_METHOD_PALETTE = (BLUE, GREEN, PINK, VERMILION, ORANGE, GREY, SKY)
-METHOD_COLOURS = dict(zip(METHODS, cycle(_METHOD_PALETTE))) | {"tree": BLACK}
+# A new method takes a spare colour, so that the others keep theirs.
+METHOD_COLOURS = {
+    "regions": BLUE, "mst": GREEN, "context": PINK, "hilbert": VERMILION, "morton": ORANGE,
+    "scanline": GREY, "tree": BLACK,
+}  # fmt: skip
+METHOD_COLOURS |= zip([name for name in METHODS if name not in METHOD_COLOURS], cycle((PURPLE, SKY)))
 
 POSITION_LABEL = "position along the curve"
 LEAF_LABEL = "leaf along the curve"
