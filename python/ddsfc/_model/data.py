@@ -84,8 +84,7 @@ class Grid:
     @property
     def times(self) -> NDArray[Any] | None:
         """The members' times where they are time steps, or their numbers if the file gives no times."""
-        first = axes_of(self)[0]
-        if self.members is None or not first.is_time:
+        if self.members is None or not (first := axes_of(self)[0]).is_time:
             return None
         return np.arange(len(self.data)) if first.values is None else first.values
 

@@ -40,7 +40,10 @@ def take(
     like: Geometry | None = None,
 ) -> Given:
     """The array behind `data`, aligned to `like`. `members`: it must, or must not, be an ensemble."""
-    if members is not False and isinstance(data, list | tuple):
+    if isinstance(data, list | tuple) and channel_axis == 0:  # A list of channels, as u and v are.
+        given = _take_members(data, None, like)
+        return given._replace(channel_axis=0, grid=given.grid and _with_channels(given.grid, 0))
+    if isinstance(data, list | tuple) and members is not False:
         return _take_members(data, channel_axis, like)
     if members is None and _is_array(data):
         # As with a plain array, only an axis that the grid has no room for holds members.
@@ -177,20 +180,18 @@ def _take_members(
     grids = [_adapted(item, False, inner) for item in items]
     first = next((grid for grid in grids if isinstance(grid, Grid)), None)
     if first is None:
-        return Given([columns(item) for item in items] if any(map(is_frame, items)) else items, channel_axis)
+        return Given(list(map(columns, items)), channel_axis)
     first = aligned(_with_channels(first, inner), like, "the first member", warn=False)
-    arrays = [
-        _aligned(
-            _with_members(_with_channels(grid, inner), False), item, like or first.geometry, f"member {n}"
-        ).data
-        if isinstance(grid, Grid)
-        else np.asanyarray(item)
-        for n, (item, grid) in enumerate(zip(items, grids, strict=True))
-    ]
-    for number, array in enumerate(arrays):
-        if array.shape != arrays[0].shape:
+    arrays = []
+    for number, (item, grid) in enumerate(zip(items, grids, strict=True)):
+        if isinstance(grid, Grid):
+            single = _with_members(_with_channels(grid, inner), False)
+            arrays.append(_aligned(single, item, like or first.geometry, f"member {number}").data)
+        else:
+            arrays.append(np.asanyarray(item))
+        if arrays[-1].shape != arrays[0].shape:
             raise ValueError(
-                f"member {number} has shape {array.shape}, and member 0 has shape {arrays[0].shape}"
+                f"member {number} has shape {arrays[-1].shape}, and member 0 has shape {arrays[0].shape}"
             )
     data = (np.ma.stack if any(map(np.ma.isMaskedArray, arrays)) else np.stack)(arrays)
     axis = None if first.channel_axis is None else first.channel_axis % first.data.ndim + 1

@@ -21,7 +21,7 @@ from .._base.errors import listing
 from .._model.data import Grid, Points
 from .._model.geometry import Geometry
 from .._model.given import ADAPTERS, columns, is_frame
-from ._files.options import Options
+from ._files.options import Options, spell
 from ._files.source import Source, Stored
 from ._formats.arrays.conventions import Attributes, axis_of, axis_role, text_of, word
 from ._formats.scans import nifti
@@ -32,7 +32,7 @@ from ._selecting.particles import assemble
 
 Coordinate = tuple[NDArray[Any] | None, Attributes]
 
-_TIME_UNITS = {"days": "D", "hours": "h", "minutes": "m", "seconds": "s"}
+_TIME_UNITS = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
 def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | Points | None:
@@ -54,6 +54,8 @@ def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | P
         return to_grid(_nibabel_image(data), _source(data), members=members or None)
     if _is(data, "vtkmodules.vtkCommonDataModel", "vtkDataSet"):
         return _vtk_data_set(data)
+    if _is(data, "vtkmodules.vtkCommonDataModel", "vtkCompositeDataSet"):
+        raise TypeError(f"take one block of the {type(data).__name__}, or merge its blocks")
     return _frame(data) if is_frame(data) else None
 
 
@@ -88,7 +90,8 @@ def _named(
     labels = None
     if space[:1] == [0] and (members or (members is None and (roles[0] == "m" or len(space) > 3))):
         along["m"] = axes[space.pop(0)]
-        labels = tuple(map(text_of, range(len(values)) if found[0][0] is None else found[0][0]))
+        places = range(len(values)) if found[0][0] is None else found[0][0]
+        labels = tuple(text_of(place).removesuffix(".0") for place in places)
     if len(space) not in (2, 3):
         return Grid(values, (), channel, members=labels)
     letters = "zyx"[-len(space) :]
@@ -104,18 +107,15 @@ def _xarray_coordinate(array: Any, name: object) -> Coordinate:
     if name not in array.coords:
         return None, {}
     values, attributes = np.asarray(array.coords[name].values), array.coords[name].attrs
-    if values.dtype.kind not in "mM" or not len(values):
+    is_date = values.dtype.kind == "M" or (values.size > 0 and hasattr(values[0], "calendar"))  # Or cftime's.
+    if not (values.size and (is_date or values.dtype.kind == "m")):
         return values, attributes
     # Dates become numbers again, in the largest unit in which all are whole.
-    spans = values - values[0] if values.dtype.kind == "M" else values
-    counts = {unit: spans / np.timedelta64(1, code) for unit, code in _TIME_UNITS.items()}  # type: ignore[call-overload]
+    spans = np.asarray(values - values[0] if is_date else values, "timedelta64[us]")
+    counts = {unit: spans / np.timedelta64(seconds, "s") for unit, seconds in _TIME_UNITS.items()}
     unit = next((unit for unit, count in counts.items() if not (count % 1).any()), "seconds")
-    since = (
-        f" since {np.datetime_as_string(values[0], 's').replace('T', ' ')}"
-        if values.dtype.kind == "M"
-        else ""
-    )
-    return counts[unit], {"units": unit + since, "axis": "T"}
+    since = f" since {str(values[0]).replace('T', ' ')[:19]}" if is_date else ""
+    return counts[unit], {"units": unit + since, "axis": "T", "calendar": getattr(values[0], "calendar", "")}
 
 
 def _netcdf_coordinate(group: Any, name: str) -> Coordinate:
@@ -142,7 +142,9 @@ def _itk_image(image: Any, members: bool | None) -> Grid:
 
 def _nibabel_image(image: Any) -> Stored:
     """As `ddsfc.read` gives its file: (z, y, x), which is the reverse of nibabel's order."""
-    values, header = np.asarray(image.dataobj).T, image.header
+    values, header = np.asarray(image.dataobj), image.header
+    is_minc = _is(image, "nibabel.minc1", "Minc1Image")  # The one kind that nibabel has with x last.
+    values = values if is_minc else values.T
     roles, ndim = "xyzmc??"[: values.ndim][::-1], min(values.ndim, 3)
     if values.dtype.names:  # RGB and RGBA.
         values, roles = np.stack([values[name] for name in values.dtype.names], axis=-1), roles + "c"
@@ -152,8 +154,11 @@ def _nibabel_image(image: Any) -> Stored:
         if "m" in roles and (time := nifti.time_in(header)):
             along[roles.index("m")] = time
     else:
-        sizes = [by_digits(size) for size in header.get_zooms()[:3]]
-        geometry = Geometry.aligned(sizes) if image.affine is None else from_ras(image.affine, sizes, ndim)
+        sizes = [by_digits(size) for size in header.get_zooms()[:: -1 if is_minc else 1][:3]]
+        geometry = Geometry.aligned(sizes)
+        if image.affine is not None:
+            affine = image.affine[:, [2, 1, 0, 3]] if is_minc else image.affine
+            geometry = replace(from_ras(affine, sizes, ndim), unit="mm")
     return Stored(values, roles, replace(geometry, y_up=True), along=along)
 
 
@@ -164,7 +169,11 @@ def _vtk_data_set(data_set: Any) -> Grid | Points:
     active = data_set.GetPointData().GetScalars() or data_set.GetCellData().GetScalars()
     field = active.GetName() if active is not None and hasattr(data_set, "GetExtent") else None
     source = _source(data_set, field=field or None)
-    content = from_dataset(data_set, source)
+    try:
+        content = from_dataset(data_set, source)
+    except ValueError as error:
+        cause = str(error).replace(spell("field"), "SetActiveScalars, or PyVista's set_active_scalars")
+        raise ValueError(f"{source.path}: {cause}") from None
     if isinstance(content, Points):
         return content
     content.geometry = content.geometry and replace(content.geometry, y_up=True)
