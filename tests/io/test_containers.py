@@ -164,6 +164,7 @@ CUBE = "title\nloop\n 1 0.0 0.0 0.0\n 2 0.5 0.0 0.0\n 2 0.0 0.5 0.0\n 2 0.0 0.0 
             "XDMF file.*meshio",
         ),
         ("orbital.txt", CUBE.encode(), "Gaussian cube.*ase"),
+        ("dem.txt", b"DSAA\n", "Surfer.*rasterio"),
         ("DD0001", b"InitialCycleNumber  = 0\n", "Enzo.*yt"),
     ],
 )

@@ -183,3 +183,12 @@ def test_files_of_one_step_each_are_time_steps(tmp_path):
     climate([1]).to_netcdf(tmp_path / "4.nc")
     grid = ddsfc.read(tmp_path)
     assert (grid.times, "do not rise" in grid.notes[-1]) == (None, True)
+
+
+@pytest.mark.parametrize("count", [b"\x7f\xff\xff\xff", b"\xff\xff\xff\xfe"])
+def test_an_impossible_count_of_dimensions_is_refused_before_the_library_sees_it(tmp_path, count):
+    climate().to_netcdf(tmp_path / "v.nc", format="NETCDF3_CLASSIC")
+    whole = (tmp_path / "v.nc").read_bytes()
+    (tmp_path / "v.nc").write_bytes(whole[:12] + count + whole[16:])
+    with pytest.raises(ddsfc.ReadError, match="damaged"):
+        ddsfc.read(tmp_path / "v.nc")

@@ -17,6 +17,7 @@ TO_LPS = {
     "RAS": np.array([-1.0, -1.0, 1.0]),
     "LAS": np.array([1.0, -1.0, 1.0]),
 }
+_LONGEST_STEP = 1e75  # Products of longer ones overflow.
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +120,7 @@ class Geometry:
         """From a 3x3 matrix, in which unusable columns are replaced by unit steps."""
         matrix = np.array(steps, float)
         for axis in range(3):
-            if not (np.isfinite(matrix[:, axis]).all() and matrix[:, axis].any()):
+            if not ((abs(matrix[:, axis]) < _LONGEST_STEP).all() and matrix[:, axis].any()):
                 matrix[:, axis] = np.eye(3)[axis]
         normal = np.cross(matrix[:, 0], matrix[:, 1])
         if normal.any() and normal @ matrix[:, 2] == 0:

@@ -51,7 +51,7 @@ def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | P
     if _is(data, "SimpleITK", "Image"):
         return _itk_image(data, members)
     if _is(data, "nibabel.spatialimages", "SpatialImage"):
-        return to_grid(_nibabel_image(data), _source(data), members=members or None)
+        return to_grid(_nibabel_image(data), _source(data))
     if _is(data, "vtkmodules.vtkCommonDataModel", "vtkDataSet"):
         return _vtk_data_set(data)
     if _is(data, "vtkmodules.vtkCommonDataModel", "vtkCompositeDataSet"):

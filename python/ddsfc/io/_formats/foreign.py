@@ -64,8 +64,12 @@ _FOREIGN = (
     _Foreign("a PCD point cloud", "open3d", ".pcd", rb"# \.PCD"),
     _Foreign("an E57 point cloud", "pye57", ".e57", rb"ASTM-E57"),
     _Foreign("a Gmsh mesh", "meshio", ".msh", rb"\$MeshFormat"),
-    _Foreign("a surface mesh", "pyvista", ".stl .obj .off .glb .gltf"),
+    _Foreign("a surface mesh", "pyvista", ".stl .obj .off .glb .gltf", rb"C?N?OFF\s+(#|\d)"),
     _Foreign("an OpenFOAM case", "pyvista", ".foam", rb"/\*-.{0,1000}FoamFile"),
+    _Foreign("a Surfer grid", "rasterio", "", rb"DS(AA\s|BB|RB)"),
+    _Foreign("a GRASS ASCII grid", "rasterio", "", rb"(?i)north:\s*\S+\s+south:"),
+    _Foreign("a Matrix Market file", "scipy.io.mmread", ".mtx", rb"%%MatrixMarket"),
+    _Foreign("a LAMMPS data file", "ase.io", "", rb".*\d atoms\s.*\sxlo xhi"),
     _Foreign("a shapefile", "geopandas", ".shp"),
 )
 

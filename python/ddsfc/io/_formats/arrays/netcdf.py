@@ -34,12 +34,17 @@ def load(source: Source) -> Stored | Points:
 
 def open_root(path: Path, source: Source) -> Any:
     """The file, open for as long as `source` is, with its values as they are stored."""
-    _check_classic_size(path)
-    # An absolute path, since the library would take a name like http://host for an address.
-    root = source.resources.enter_context(netcdf4.Dataset(path.absolute()))
+    root = source.resources.enter_context(checked_dataset(path))
     root.set_auto_maskandscale(False)
     root.set_auto_chartostring(False)
     return root
+
+
+def checked_dataset(path: Path) -> Any:
+    """The library's Dataset, once the file is known not to crash it."""
+    _check_classic_size(path)
+    # An absolute path, since the library would take a name like http://host for an address.
+    return netcdf4.Dataset(path.absolute())
 
 
 def unpacked(variable: Any) -> Sliceable:
@@ -83,8 +88,10 @@ def _check_classic_size(path: Path) -> None:
             return
         try:
             needed = _ClassicHeader(file, magic[3]).end_of_data()
-        except struct.error:
-            raise ValueError("cut short: it ends inside its header") from None
+        except (struct.error, OverflowError, OSError, ValueError):
+            raise ValueError("cut short or damaged: it ends inside its header") from None
+        except LookupError:
+            raise ValueError("damaged: its header has an impossible type, count or dimension") from None
     if needed > path.stat().st_size:
         raise ValueError(f"cut short: its header declares {needed} bytes, and it has {path.stat().st_size}")
 
@@ -98,7 +105,7 @@ class _ClassicHeader:
         self._offset_format = ">i" if version == 1 else ">q"
 
     def end_of_data(self) -> int:
-        records = self._count()
+        records = self._read(self._count_format)  # It is -1 in a file that is still being written.
         sides = [self._count() for _ in self._named_items()]
         self._skip_attributes()
         fixed, recorded = [0], []
@@ -119,7 +126,10 @@ class _ClassicHeader:
         return int(struct.unpack(format, self._file.read(struct.calcsize(format)))[0])
 
     def _count(self) -> int:
-        return self._read(self._count_format)
+        count = self._read(self._count_format)
+        if count < 0:
+            raise IndexError(count)
+        return count
 
     def _skip_padded(self, size: int) -> None:
         self._file.seek(max(size + -size % 4, 0), 1)

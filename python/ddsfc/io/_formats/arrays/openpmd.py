@@ -85,6 +85,8 @@ def _mesh(record: Any, parts: list[Any], step: Any) -> Stored:
         fits = len(values) in (1, len(shape))
         return np.broadcast_to(np.array(values if fits else [default], float), len(shape))[order]
 
+    if np.size(attributes.get("axisLabels", ())) != len(shape):
+        raise ValueError(f"its mesh {record.name} of shape {shape} lacks a label for each axis (axisLabels)")
     names = [text_of(label) for label in np.ravel(attributes["axisLabels"])][order]
     metre = for_each_axis(numbers(attributes, "gridUnitSI"), 1)
     sizes = for_each_axis(numbers(attributes, "gridSpacing"), 1) * metre

@@ -31,7 +31,7 @@ from .write import require_unchanged
 
 
 def claims(path: Path) -> bool:
-    with netcdf.netcdf4.Dataset(path.absolute()) as root:
+    with netcdf.checked_dataset(path) as root:
         return bool(topologies(root)) or any(
             {"mesh", "location"} <= set(variable.ncattrs()) for variable in root.variables.values()
         )
