@@ -10,6 +10,7 @@ from nibabel import orientations
 import ddsfc
 from ddsfc._model import world
 from ddsfc._model.geometry_file import geometry_entries, geometry_in
+from ddsfc.cli import main
 
 AFFINE = np.array([[0.5, 0, 0, -10], [0, 1, 0, 20], [0, 0, 2, 30], [0, 0, 0, 1]])
 CODES = [
@@ -69,6 +70,19 @@ def test_a_member_that_lies_elsewhere_is_still_turned_and_warned_of(tmp_path, vo
     save(tmp_path / "b.nii", volume, "LAS", AFFINE + np.outer([0, 0.5, 0, 0], [0, 0, 0, 1]))
     with pytest.warns(UserWarning, match=r"b\.nii lies in a different place.*20\.5"):
         np.testing.assert_array_equal(ddsfc.read_ensemble(tmp_path).data[1], volume)
+
+
+def test_commands_align_a_mask_and_applied_data_and_warn_of_another_place(
+    tmp_path, volume, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    save(tmp_path / "a.nii", volume)
+    save(tmp_path / "mask.nii", (volume > 2000).astype("u1"), "PIL")
+    save(tmp_path / "b.nii", volume, "LAS", AFFINE + np.outer([9, 0, 0, 0], [0, 0, 0, 1]))
+    assert main(["curve", "a.nii", "--mask", "mask.nii", "-o", "c.npz"]) == 0
+    assert main(["apply", "c.npz", "b.nii", "-o", "b.npy"]) == 0
+    np.testing.assert_array_equal(np.sort(np.load("b.npy")), np.sort(volume[volume > 2000]))
+    assert "warning: b.nii lies in a different place" in capsys.readouterr().err
 
 
 def test_a_file_whose_geometry_nobody_set_is_not_mirrored(tmp_path, volume):

@@ -11,6 +11,7 @@ from dataclasses import fields
 from typing import Any
 
 from .._base.atomic import StrPath
+from .._model.align import ELSEWHERE
 from .._model.data import Grid, Points
 from .._model.geometry import Geometry
 from ..io import AS_FLAGS, LazyArray, Options, checked, open_lazy, read_paths
@@ -99,7 +100,7 @@ def _keywords(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
 
 def _print_notes(notes: Sequence[str]) -> None:
     for note in notes:
-        print(f"note: {note}", file=sys.stderr)
+        print(f"{'warning' if ELSEWHERE in note else 'note'}: {note}", file=sys.stderr)
 
 
 def axes_with_channels(args: argparse.Namespace, count_axes: Callable[[], int]) -> str:
