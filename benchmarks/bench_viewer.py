@@ -1,4 +1,4 @@
-"""Page size, load time and the cost of a brush and a zoom, in headless Chromium.
+"""Page size, load time and the cost of a brush, a bound and a zoom, in headless Chromium.
 
 "Script" is the processor time that the page's main thread spends in JavaScript for each step of the gesture.
 It leaves out the 3D frame, which is the graphics driver's work. Without a GPU that frame is computed in
@@ -6,6 +6,7 @@ software, and counts only towards "3D view sharp".
 """
 
 import argparse
+import csv
 import sys
 import tempfile
 import time
@@ -94,14 +95,24 @@ def measure(browser: Browser, data: Any, path: Path) -> str:
     brush = script_time(driver, session, lambda index: page.mouse.move(*points[index]))
     page.mouse.up()
     assert is_orange(driver.pixels(SLICE)).any()
+    driver.settle()
+    x, bottom = on_chart(0.45)[0], driver.at_height(0, 0)[1]
+    page.mouse.move(x, bottom)
+    page.mouse.down()
+    bound = script_time(driver, session, lambda index: page.mouse.move(x, bottom - 20 - 4 * index))
+    page.mouse.up()
     view.brushes = driver.brushes()
+    with driver.saved("Table").open(encoding="utf-8") as file:
+        (row,) = csv.DictReader(file)
+    view.bounds = [(float(row["low"]), None, row["bounded"])]
     assert np.array_equal(driver.saved_selection(), view.selection)
     page.mouse.move(*on_chart(0.5))
     zoom = script_time(driver, session, lambda _: page.mouse.wheel(0, -40))
     assert page.get_by_role("note").count() == 0, "the resolution was reduced"
     assert driver.problems == []
     page.close()
-    times = f"{loaded:.1f} s | {sharp:.1f} s | {1e3 * brush:.0f} ms | {1e3 * zoom:.0f} ms"
+    scripts = " | ".join(f"{1e3 * each:.0f} ms" for each in (brush, bound, zoom))
+    times = f"{loaded:.1f} s | {sharp:.1f} s | {scripts}"
     return f"{written:.1f} s | {path.stat().st_size / 1e6:.1f} MB | {times}"
 
 
@@ -109,8 +120,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a smoke run on one small volume")
     cases = QUICK if parser.parse_args().quick else FULL
-    print("| data | view and save | page | charts shown | 3D view sharp | script, brush | script, zoom |")
-    print("|---|---|---|---|---|---|---|")
+    scripts = " | ".join(f"script, {gesture}" for gesture in ("brush", "bound", "zoom"))
+    print(f"| data | view and save | page | charts shown | 3D view sharp | {scripts} |")
+    print("|---" * 8 + "|")
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = launch(playwright)
         for name, make in cases.items():

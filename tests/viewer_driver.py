@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 import os
 import shutil
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +20,7 @@ Point = tuple[float, float]
 
 CHART, HILBERT = "Chart along the curve", "Chart along Hilbert's curve"
 SPACE, SLICE, COMPARE = "3D picture", "2D view picture", "Compare picture"
-LEFT, STACKED_LEFT, RIGHT = 72, 138, 24  # The charts' margins, as in js/chart/chart.js.
+LEFT, STACKED_LEFT, RIGHT, TOP, BOTTOM = 72, 138, 24, 24, 38  # The charts' margins, as in js/chart/axes.js.
 
 _FLAGS = [
     "--disable-background-networking",
@@ -28,6 +30,14 @@ _FLAGS = [
     "--no-first-run",
     "--enable-unsafe-swiftshader",  # WebGL without a GPU.
 ]
+_NOTE_TEXTS = """() => {
+  window.texts = {};
+  const original = CanvasRenderingContext2D.prototype.fillText;
+  CanvasRenderingContext2D.prototype.fillText = function (text, ...rest) {
+    (texts[this.canvas.parentNode?.ariaLabel] ??= []).push(text);
+    return original.call(this, text, ...rest);
+  };
+}"""
 
 
 def launch(playwright: Playwright) -> Browser:
@@ -90,6 +100,11 @@ class Driver:
         box = self.box(label)
         return box["x"] + left + share * (box["width"] - left - RIGHT), box["y"] + box["height"] / 2
 
+    def at_height(self, share: float, height: float) -> Point:
+        """The point at a share of the position axis, and of the height of the upper chart's strips."""
+        box = self.box(CHART)
+        return self.on_chart(share)[0], box["y"] + TOP + (1 - height) * (box["height"] - TOP - BOTTOM)
+
     def drag(self, start: Point, end: Point) -> None:
         self.page.mouse.move(*start)
         self.page.mouse.down()
@@ -107,15 +122,32 @@ class Driver:
         self.page.mouse.move(*point)
         return " ".join(self.page.get_by_role("tooltip").inner_text().split())
 
+    def value_at(self, share: float, height: float) -> float:
+        return float(self.read_out(self.at_height(share, height)).split()[-1])
+
+    def texts(self, label: str, act: Callable[[], object]) -> list[str]:
+        """What a view's canvases write when `act` makes it draw."""
+        self.page.evaluate(_NOTE_TEXTS)
+        act()
+        self.settle()
+        return list(self.page.evaluate("texts").get(label, []))
+
     def brushes(self) -> list[tuple[int, int]]:
-        """(start, stop) of each brush, from the list below the charts."""
-        ends = [int(field.input_value()) for field in self.page.locator(".chip:visible input").all()]
+        """(start, stop) of each brush, from the table below the charts."""
+        ends = [int(field.input_value()) for field in self.page.locator(".positions:visible input").all()]
         return [(first, last + 1) for first, last in zip(ends[::2], ends[1::2], strict=True)]
 
+    def type(self, label: str, value: object) -> None:
+        self.control(label).fill(str(value))
+        self.page.keyboard.press("Enter")
+
     def type_brush(self, number: int, start: int, stop: int) -> None:
-        for end, value in (("first", start), ("last", stop - 1)):
-            self.control(f"Brush {number}, {end} position").fill(str(value))
-            self.page.keyboard.press("Enter")
+        self.type(f"Brush {number}, first position", start)
+        self.type(f"Brush {number}, last position", stop - 1)
+
+    def status(self) -> str:
+        self.page.locator("table[aria-busy=true]").wait_for(state="detached")
+        return self.page.get_by_role("status").inner_text()
 
     def pixels(self, label: str) -> NDArray[Any]:
         """(y, x, rgb) of a view, with the pointer out of the way."""
@@ -124,10 +156,20 @@ class Driver:
         shot = self.page.screenshot(clip=self.box(label))
         return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB")).astype(int)
 
-    def saved_selection(self) -> Any:
+    def saved(self, name: str, folder: Path | None = None) -> Path:
+        """The file that an entry of a Save menu gives; in `folder`, under its own name."""
+        entry = self.page.locator(f'button[aria-label^="{name}"]')
+        self.page.locator("details").filter(has=entry).locator("summary").click()
         with self.page.expect_download() as download:
-            self.page.get_by_title("Save the selection").click()
-        return np.load(download.value.path())
+            entry.click()
+        if folder is None:
+            return download.value.path()
+        download.value.save_as(folder / download.value.suggested_filename)
+        return folder / download.value.suggested_filename
+
+    def saved_selection(self) -> Any:
+        is_grid = self.control("Mask for NumPy").count() > 0
+        return np.load(self.saved("Mask" if is_grid else "Indices"))
 
 
 def is_orange(pixels: NDArray[Any]) -> Any:

@@ -32,7 +32,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def context(browser):
-    """One for many pages, which then open faster. The viewer stores nothing in it."""
+    """One for many pages, which then open faster. What the viewer stores goes with its page."""
     return browser.new_context(viewport={"width": 1000, "height": 660})
 
 
@@ -47,11 +47,16 @@ def driver(context):
 
 
 @pytest.fixture
-def show(driver, tmp_path):
+def without_webgl(driver):
+    """Without a GPU the 3D view takes most of a test's time, so those that ignore it go without."""
+    return lambda: driver.page.add_init_script(_NO_WEBGL)
+
+
+@pytest.fixture
+def show(driver, tmp_path, without_webgl):
     def show(view, webgl=True):
-        """Without a GPU the 3D view takes most of a test's time, so those that ignore it go without."""
         if not webgl:
-            driver.page.add_init_script(_NO_WEBGL)
+            without_webgl()
         view.save(tmp_path / "page.html")
         return driver.open((tmp_path / "page.html").as_uri())
 

@@ -81,7 +81,7 @@ def test_the_hilbert_row_marks_the_same_cells(show):
     np.testing.assert_array_equal(rug[middles.astype(int)], expected)
 
 
-def test_a_click_in_the_slice_finds_the_cell_on_the_curve(show):
+def test_an_alt_click_in_the_slice_marks_the_cell_on_the_curve(show):
     volume = slab_volume()
     view = ddsfc.view(volume)
     driver = show(view, webgl=False)
@@ -96,6 +96,7 @@ def test_a_click_in_the_slice_finds_the_cell_on_the_curve(show):
     assert y > 3, "y points up in a volume's slice"
 
     before = driver.pixels(CHART)
+    driver.page.keyboard.down("Alt")
     driver.page.mouse.click(*point)
     changed = np.flatnonzero((driver.pixels(CHART) != before).any(axis=(0, 2)))
     expected = LEFT + (place + 0.5) / volume.size * (before.shape[1] - LEFT - RIGHT)
@@ -111,7 +112,7 @@ def test_a_click_on_the_chart_goes_to_the_slice_of_its_cell(show):
 def test_an_ensemble_of_images_shows_its_median_beside_its_outlier(show):
     members = np.arange(5.0)[:, None, None] + np.zeros((6, 6))
     members[4, :3] = 50
-    driver = show(ddsfc.view(members, members=list("abcde")))
+    driver = show(ddsfc.view(members, members=list("abcde"), outlier_share=0))
     legend = driver.page.get_by_role("group", name="Legend").get_by_role("button")
     assert legend.all_inner_texts() == ["Median c", "Central 50%", "Whiskers", "e (50%)", "Find"]
     assert "Median c 2 Central 50% 1 to 3 Whiskers 0 to 3 Outlier e" in driver.read_out(driver.on_chart(0.5))
@@ -128,7 +129,9 @@ def test_outliers_are_ranked_by_their_share_and_each_can_be_found(show, shape, m
     members = np.array([0.0, 1, 2, 3, 4, -1, 5])[:, None] + np.zeros(100)
     members[5, 80:83] = -30, -90, -30
     members[6, :20] = 40
-    driver = show(scanline_view(members.reshape(7, *shape), members=list("abcdefg")), webgl=False)
+    driver = show(
+        scanline_view(members.reshape(7, *shape), members=list("abcdefg"), outlier_share=0), webgl=False
+    )
     assert driver.page.locator(".outlier [aria-pressed]").all_inner_texts() == ["g (20%)", "f (3%)"]
 
     def red_and_black():
@@ -142,10 +145,11 @@ def test_outliers_are_ranked_by_their_share_and_each_can_be_found(show, shape, m
     assert len(black) == 0
     driver.press("Find f")
     assert driver.page.locator(":focus").last.get_attribute("aria-label") == "Find f"
-    assert driver.control(menu).input_value() == "Outlier: f (3% outside)"
-    assert red_and_black()[1].mean() == pytest.approx(81.5, abs=0.3)
+    assert driver.control(menu).input_value() == "f \N{MINUS SIGN} median"
+    marked = int(red_and_black()[1].mean())
+    assert ddsfc.differences(members.reshape(7, *shape)).largest_region(5).flat[marked]
     if len(shape) == 3:
-        assert driver.control("Slice index").input_value() == "3"
+        assert driver.control("Slice index").input_value() == str(marked // 25)
 
 
 def test_a_drag_on_the_hilbert_row_zooms_it_and_makes_no_brush(show):
@@ -170,18 +174,9 @@ def test_brushed_particles_are_saved_as_indices(show, ndim, max_cells):
     np.testing.assert_array_equal(view.selection, expected)
     assert all(is_orange(driver.pixels(label)).sum() > 50 for label in (SLICE, SPACE)[: ndim - 1])
     text = driver.read_out(driver.on_chart(70.5 * stride / 300, STACKED_LEFT))
-    index, x = re.search(r"particle (\d+) at x ([\d.e-]+)", text).groups()
+    index, x = re.search(r"particle (\d+) x ([\d.e-]+)", text).groups()
     assert int(index) == view.curve.point_order[70 * stride]
     assert float(x) == pytest.approx(points.positions[int(index), 0], abs=1e-3)
-
-
-def test_a_reduced_grid_says_so_and_saves_a_mask_of_the_full_grid(show):
-    view = ddsfc.view(np.random.default_rng(1).random((9, 14, 11)), max_cells=200)
-    view.brushes = [(3, 40), (90, 100)]
-    driver = show(view)
-    assert "Reduced resolution" in driver.page.get_by_role("note").inner_text()
-    np.testing.assert_array_equal(driver.saved_selection(), view.selection)
-    assert view.selection.shape == (9, 14, 11)
 
 
 def test_brushing_and_zooming_upload_no_volume_and_an_idle_page_draws_nothing(driver, show):

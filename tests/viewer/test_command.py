@@ -59,6 +59,9 @@ def get(server, path, **headers):
         ("runs/*.npy --follow r4 --method mst", "runs", "(mst), following member r4", 5),
         ("runs/*.npy --follow all --title Mine", "Mine", "following all members", 5),
         ("runs/*.npy --multiscale --tolerance 0.5", "runs", "(tree)", 5),
+        ("runs/*.npy --steps --follow correlation", "runs", "following the correlation", 5),
+        ("runs/r0.npy --periodic x --scale rank", "r0.npy", "(nested)", 1),
+        ("drops.csv --method nested", "drops.csv", "(nested), following mass", 2),
         ("runs/r0.npy --curve curve.npz", "r0.npy", "(morton)", 1),
         ("drops.csv --field heat", "drops.csv", "(octree), following heat", 2),
     ],
@@ -67,7 +70,7 @@ def test_flags_reach_the_page(files, arguments, title, curve, layers):
     assert main(["view", *words(arguments), "-o", "page.html"]) == 0
     scene = re.search(r'id="scene">(.*?)</script>', (files / "page.html").read_text("utf-8"))[1]
     header = json.loads(scene)["header"]
-    assert (header["title"], len(header["layers"])) == (title, layers)
+    assert (header["title"], header["givenCount"]) == (title, layers)
     assert curve in header["curves"][0]["name"]
 
 
@@ -140,7 +143,7 @@ def test_the_command_serves_a_working_page_until_ctrl_c(files, driver):
 @pytest.mark.parametrize(
     ("inputs", "summary"),
     [
-        ("ensembles/oasis_slices/*", "11 members · 5 outliers"),
+        ("ensembles/oasis_slices/*", "11 members"),
         ("particles/dam_break_6859.csv", "6,859 particles"),
     ],
 )

@@ -7,47 +7,74 @@ import ddsfc
 from ddsfc.viewer import _view
 from viewer_driver import SLICE, SPACE, is_orange
 
-HOST = """async ([module, header, blobs, brushes]) => {
-  const views = blobs.map((bytes) => new DataView(Uint8Array.of(0, ...bytes).buffer, 1));
-  const state = { _scene: { header, blobs: views }, brushes };
+HOST = """async ([module, scene, first]) => {
+  const blobs = scene.blobs.map((bytes) => new DataView(Uint8Array.of(0, ...bytes).buffer, 1));
+  const traits = { _scene: { ...scene, blobs }, _state: first };
   const listeners = new Set();
   window.sent = [];
   window.receive = (value) => {
-    state.brushes = value;
+    traits._state = value;
     for (const listener of listeners) listener();
   };
   const model = {
-    get: (name) => state[name],
+    get: (name) => traits[name],
     set: (_, value) => receive(value),
-    save_changes: () => sent.push(state.brushes),
+    save_changes: () => sent.push(traits._state),
     on: (_, listener) => listeners.add(listener),
     off: (_, listener) => listeners.delete(listener),
   };
+  // JupyterLab takes the Enter key for a command of its own, and its page scrolls.
+  addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault(), true);
+  document.body.style.height = "2000px";
   const widget = await import(URL.createObjectURL(new Blob([module], { type: "text/javascript" })));
   window.closeWidget = widget.default.render({ model, el: document.body });
 }"""
 
 
-def test_brushes_pass_both_ways_between_the_widget_and_python(driver):
+def test_the_state_passes_both_ways_between_the_widget_and_python(driver, tmp_path):
     pytest.importorskip("anywidget")
     view = ddsfc.view(np.arange(100).reshape(4, 5, 5), method="scanline")
     assert "application/vnd.jupyter.widget-view+json" in view._repr_mimebundle_()[0]
-    state = view.widget.get_state()
-    blobs = [list(blob) for blob in state["_scene"]["blobs"]]
-    driver.page.evaluate(HOST, [state["_esm"], state["_scene"]["header"], blobs, state["brushes"]])
+    traits = view.widget.get_state()
+    scene = traits["_scene"] | {"blobs": [list(blob) for blob in traits["_scene"]["blobs"]]}
+    driver.page.evaluate(HOST, [traits["_esm"], scene, traits["_state"]])
+    heard = []
+    view.widget.observe(
+        lambda change: heard.append((change.name, len(view.selection.nonzero()[0]))), ["brushes", "bounds"]
+    )
+
+    def pass_to_python():
+        view.widget.set_state({"_state": driver.page.evaluate("sent.at(-1)")})
 
     driver.settle().drag(driver.on_chart(0.255), driver.on_chart(0.495))
-    (message,) = driver.page.evaluate("sent")
-    view.widget.set_state({"brushes": message})
-    assert np.flatnonzero(view.selection).tolist() == list(range(25, 50))
-    assert all(is_orange(driver.pixels(label)).any() for label in (SPACE, SLICE))
-
-    view.brushes = [(1, 5), (70, 90)]
-    driver.page.evaluate("(value) => receive(value)", view.widget.get_state()["brushes"])
-    assert driver.settle().brushes() == [(1, 5), (70, 90)]
     assert len(driver.page.evaluate("sent")) == 1
-    driver.page.evaluate("closeWidget(), receive([])")
+    pass_to_python()
+    assert view.brushes == [(25, 50)]
+    assert all(is_orange(driver.pixels(label)).any() for label in (SPACE, SLICE))
+    driver.type("Brush 1, lowest value", 40)
+    pass_to_python()
+    assert view.bounds == [(40, None, "value")]
+    assert np.flatnonzero(view.selection).tolist() == list(range(40, 50))
+    assert heard == [("brushes", 25), ("bounds", 25), ("bounds", 10)]
+
+    view.widget.brushes = [[1, 5], [25, 50]]
+    driver.page.evaluate("(value) => receive(value)", view.widget.get_state()["_state"])
+    assert driver.settle().brushes() == view.brushes == [(1, 5), (25, 50)]
+    assert driver.status().startswith("14 cells")
+    saved = driver.saved("This page", tmp_path)
+
+    driver.page.evaluate("scrollTo(0, 0)")
+    driver.page.keyboard.down("Control")
+    driver.scroll(driver.on_chart(0.5), 1)
+    driver.page.keyboard.up("Control")
+    zoomed = driver.page.locator(".range").first.inner_text()
+    driver.scroll(driver.on_chart(0.5), -1)
+    driver.page.wait_for_function("scrollY > 0")
+    assert driver.page.locator(".range").first.inner_text() == zoomed != ""
+
+    driver.page.evaluate("closeWidget(), receive({brushes: []})")
     assert len(driver.settle().brushes()) == 2
+    assert driver.open(saved.as_uri()).status().startswith("14 cells")
 
 
 def test_without_anywidget_a_notebook_shows_the_page_and_names_the_extra(driver, monkeypatch):

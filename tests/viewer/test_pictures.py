@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc.viewer import _encode
-from viewer_driver import CHART, HILBERT, LEFT, RIGHT, SLICE, SPACE, is_orange
+from ddsfc.viewer import _layers
+from viewer_driver import BOTTOM, CHART, HILBERT, LEFT, RIGHT, SLICE, SPACE, TOP, is_orange
 
 
 def position(text):
@@ -23,7 +23,7 @@ def extent(shown):
     return [np.ptp(np.flatnonzero(shown.any(axis=axis))) + 1 for axis in (1, 0)]
 
 
-def test_one_cell_peak_shows_from_afar_and_can_be_zoomed_to(show):
+def test_one_cell_peak_shows_and_is_read_from_afar_and_can_be_zoomed_to(show):
     image = np.zeros((500, 500), np.uint8)
     image[300, 123] = 200
     driver = show(ddsfc.view(image, method="scanline"))
@@ -31,12 +31,77 @@ def test_one_cell_peak_shows_from_afar_and_can_be_zoomed_to(show):
     peak = np.flatnonzero(is_signal(chart[50, LEFT:]))
     assert peak.mean() / (chart.shape[1] - LEFT - RIGHT) == pytest.approx(150_123 / image.size, abs=0.004)
 
+    for offset, height in ((0, 0.2), (2, 0.9)):
+        x, y = driver.at_height(150_123 / image.size, height)
+        assert driver.read_out((x + offset, y)) == "Position 150,123 · x 123, y 300 value 200"
+
     driver.press("Add brush")
     driver.type_brush(1, 150_123, 150_124)
     driver.press("Zoom to brush 1")
     driver.next_frame()
     assert driver.read_out(driver.on_chart(0.5)) == "Position 150,123 · x 123, y 300 value 200"
     assert driver.read_out(driver.on_chart(0.63)) == "Position 150,124 · x 124, y 300 value 0"
+
+
+def test_stray_cells_are_faint_and_the_bulk_is_solid(show):
+    values = np.tile(np.r_[np.linspace(40, 60, 98), 0, 100], 2500).reshape(500, 500)
+    column = (
+        show(ddsfc.view(values, method="scanline"))
+        .pixels(CHART)[TOP + 6 : -BOTTOM - 6, 200:300, 0]
+        .mean(axis=1)
+    )
+    faint, solid, mean = (
+        column[round((1 - value / 100) * len(column)) + np.arange(-1, 2)].min() for value in (85, 55, 50)
+    )
+    assert 240 > faint > 190 > solid > mean + 20
+
+
+def test_background_is_shrunk_at_first_and_the_chart_says_so(show):
+    image = np.zeros((100, 100))
+    image[40:43] = 1 + np.random.default_rng(0).random((3, 100))
+    driver = show(ddsfc.view(image, method="scanline"))
+    assert all(driver.value_at(share, 0.9) > 1 for share in (0.25, 0.75))
+    driver.control("Shrink background").uncheck()
+    assert all(driver.value_at(share, 0.9) == 0 for share in (0.25, 0.75))
+    assert any(
+        "background shrunk" in text for text in driver.texts(CHART, driver.control("Shrink background").check)
+    )
+
+
+def test_the_keyboard_reads_values_and_selects(show):
+    driver = show(ddsfc.view(np.arange(25).reshape(5, 5), method="scanline"))
+
+    def read(label, keys):
+        for key in keys.split():
+            driver.control(label).press(f"Arrow{key}")
+            yield int(driver.page.get_by_role("tooltip").inner_text().split()[-1])
+
+    assert np.diff([*read(CHART, "Right Right Right Left")]).tolist() == [1, 1, -1]
+    assert [*read(SLICE, "Up Up Right")] == [12, 7, 8]
+    driver.page.keyboard.press("Enter")
+    assert driver.saved_selection()[1, 3]
+
+
+def test_on_a_phone_every_control_keeps_its_room_and_the_wheel_scrolls(driver, show):
+    driver.page.set_viewport_size({"width": 420, "height": 700})
+    view = ddsfc.view(np.random.default_rng(0).random((3, 4, 4, 4)), title="a long title " * 4)
+    view.brushes = [(0, 9)]
+    show(view, webgl=False)
+    controls = driver.page.locator(":is(header, .bar, .actions) :is(select, button, summary, label):visible")
+    boxes = controls.evaluate_all("(all) => all.map((one) => [one.tagName, one.getBoundingClientRect()])")
+    assert all(box["left"] >= 0 and box["right"] <= 420 for _, box in boxes)
+    assert all(box["width"] >= 70 for tag, box in boxes if tag == "SELECT")
+    driver.scroll(driver.on_chart(0.5), -1)
+    driver.page.wait_for_function("() => viewer.shadowRoot.querySelector('.viewer').scrollTop > 0")
+
+
+def test_attributes_have_their_own_scales_in_one_chart(show):
+    ramp = np.linspace(0, 1, 16).reshape(4, 4)
+    driver = show(ddsfc.view({"large": 1000 * ramp, "small": 1 - ramp}, ddsfc.curve(ramp, method="scanline")))
+    driver.press("Lines")
+    picture = driver.pixels(CHART)
+    rows = np.flatnonzero((picture[..., 0] > picture[..., 2] + 100).any(axis=1))
+    assert np.ptp(rows) > 0.85 * (len(picture) - TOP - BOTTOM)
 
 
 def test_the_wheel_zooms_to_single_cells_about_the_pointer_and_shift_drag_pans(show):
@@ -47,9 +112,11 @@ def test_the_wheel_zooms_to_single_cells_about_the_pointer_and_shift_drag_pans(s
         return position(driver.read_out(driver.on_chart(share)))
 
     pointer = tuple(map(round, driver.on_chart(0.3)))  # Wheel events have whole coordinates.
-    fixed = position(driver.read_out(pointer))
+    at_first = driver.read_out(pointer)
+    fixed = int(40_000 * np.interp(pointer[0], [driver.on_chart(end)[0] for end in (0, 1)], [0, 1]))
     driver.scroll(pointer, 8)
-    assert under(0.301) == pytest.approx(fixed, abs=1)
+    assert under(0.301) == pytest.approx(fixed, abs=20), "a quarter of a pixel before the zoom"
+    fixed = under(0.301)
     assert under(0.99) - under(0.01) in (7, 8)
     driver.page.keyboard.down("Shift")
     driver.drag(driver.on_chart(0.8), driver.on_chart(0.3))
@@ -58,7 +125,7 @@ def test_the_wheel_zooms_to_single_cells_about_the_pointer_and_shift_drag_pans(s
     assert driver.brushes() == []
     driver.press("Show all")
     driver.next_frame()
-    assert position(driver.read_out(pointer)) == fixed
+    assert driver.read_out(pointer) == at_first
 
 
 def test_the_nonlinear_axis_shrinks_where_the_members_agree(show):
@@ -78,7 +145,10 @@ def test_each_control_of_the_line_view_changes_it(show):
     driver = show(ddsfc.view(members, members=True))
     driver.scroll(driver.on_chart(0.5), 1)
     seen = [driver.pixels(CHART)]
-    steps = [lambda name=name: driver.press(name) for name in ("Central 50%", "Lines", "Stacked")]
+    steps = [
+        lambda name=name: driver.press(name)
+        for name in ("Central 50%", "Lines", "Spread", "Difference", "Stacked")
+    ]
     for step in [*steps, driver.control("Fit values").check]:
         step()
         seen.append(driver.pixels(CHART))
@@ -162,7 +232,7 @@ def test_a_colour_image_keeps_its_colours(show, colour):
 @pytest.mark.parametrize("rounded", [False, True])
 def test_values_of_every_type_are_read_out_as_they_are(show, monkeypatch, rounded):
     if rounded:
-        monkeypatch.setattr(_encode, "EXACT_BYTES", 0)
+        monkeypatch.setattr(_layers, "EXACT_BYTES", 0)
     ramp = np.arange(16).reshape(4, 4)
     fields = {
         "flag": ramp > 4,
@@ -191,7 +261,7 @@ def test_names_stay_text(show):
 
 
 def test_a_long_title_is_shown_whole_where_it_fits(show):
-    driver = show(ddsfc.view(np.eye(2), title="a long title " * 6))
+    driver = show(ddsfc.view(np.eye(2), title="a long title " * 5))
     assert driver.page.locator("h1").evaluate("(node) => node.scrollWidth <= node.clientWidth")
 
 

@@ -18,19 +18,21 @@ def run(driver):
     return run
 
 
-def test_pyramid_gives_the_extremes_of_any_stretch(run):
+def test_pyramid_gives_the_extremes_and_the_mean_of_any_stretch(run):
     function = """({ Pyramid }, [values, order, edges]) => {
-        const { low, high } = new Pyramid(Float32Array.from(values), Int32Array.from(order)).extremes(edges);
-        return [[...low], [...high]];
+        const pyramid = new Pyramid(Float32Array.from(values), Int32Array.from(order));
+        return Object.values(pyramid.summarize(edges)).map((each) => [...each]);
     }"""
     rng = np.random.default_rng(0)
     for length, cuts in ((1, 0), (8, 0), (512, 0), (513, 1), (5000, 3), (5000, 90)):
         values, order = rng.normal(size=length).astype(np.float32), rng.permutation(length)
         values[1::3] = np.nan
         edges = np.unique([0, *rng.integers(length, size=cuts), length])
-        low, high = run("pyramid.js", function, [values.tolist(), order.tolist(), edges.tolist()])
+        low, high, mean = run("pyramid.js", function, [values.tolist(), order.tolist(), edges.tolist()])
         for found, best, none in ((low, np.fmin, np.inf), (high, np.fmax, -np.inf)):
             np.testing.assert_array_equal(found, best(best.reduceat(values[order], edges[:-1]), none))
+        parts = np.split(np.ma.masked_invalid(values[order].astype(float)), edges[1:-1])
+        np.testing.assert_allclose(mean, [part.mean() if part.count() else np.nan for part in parts])
 
 
 def test_the_cells_that_a_zoom_reads_do_not_grow_with_the_curve(run):
@@ -40,10 +42,10 @@ def test_the_cells_that_a_zoom_reads_do_not_grow_with_the_curve(run):
         const counted = new Proxy(values, { get: (_, key) => (reads++, values[key]) });
         const pyramid = new Pyramid(counted, Int32Array.from(values.keys()));
         reads = 0;
-        pyramid.extremes(Array.from({ length: 101 }, (_, i) => Math.floor((i * length) / 100)));
+        pyramid.summarize(Array.from({ length: 101 }, (_, i) => Math.floor((i * length) / 100)));
         return reads;
     }"""
-    assert all(0 < run("pyramid.js", function, length) <= 100 * 14 for length in (3001, 300_001))
+    assert all(0 < run("pyramid.js", function, length) <= 100 * 30 for length in (3001, 300_001))
 
 
 def test_overlap_counts_the_cells_that_two_stretches_share(run):

@@ -12,7 +12,7 @@ POINTS = ddsfc.Points(RNG.random((40, 3)), {"id": np.arange(40), "v": RNG.normal
 
 
 def layer_names(view):
-    return [layer["name"] for layer in view._payload.header["layers"]]
+    return [layer["name"] for layer in view._payload.header["layers"]][: view._payload.header["givenCount"]]
 
 
 @pytest.mark.parametrize(
@@ -129,3 +129,70 @@ def test_brushes_off_the_curve_are_refused(brushes):
     view = ddsfc.view(np.eye(4))
     with pytest.raises(ValueError, match="brush"):
         view.brushes = brushes
+
+
+def test_bounds_labels_and_the_table_agree_with_numpy():
+    view = ddsfc.view(MEMBERS, members=list("abcde"), spacing=(2, 3))
+    view.brushes = [(0, 30), (20, 48)]
+    view.bounds = [(4.5, None, "b"), (None, 1.4, "spread")]
+    first = (view.curve.rank < 30) & (MEMBERS[1] >= 4.5)
+    second = (view.curve.rank >= 20) & (MEMBERS.std(axis=0) <= 1.4)
+    np.testing.assert_array_equal(view.labels, np.where(first, 1, 2 * second))
+    table = view.table()
+    assert table["cells"].tolist() == [first.sum(), second.sum()]
+    assert table["area"].tolist() == [6 * first.sum(), 6 * second.sum()]
+    np.testing.assert_allclose(table["mean d"], [MEMBERS[3][first].mean(), MEMBERS[3][second].mean()])
+    view.brushes = [(1, 2), (0, 30)]
+    assert view.bounds == [None, (4.5, None, "b")]
+
+
+@pytest.mark.parametrize(
+    ("bounds", "error", "message"),
+    [
+        ([], ValueError, "each of the 1 brushes"),
+        ([80], TypeError, "80"),
+        ([(2, 1)], ValueError, "low <= high"),
+        ([(np.nan, 1)], ValueError, "low <= high"),
+        ([(0, 1, "heat")], ValueError, "'heat'"),
+    ],
+)
+def test_bad_bounds_are_refused(bounds, error, message):
+    view = ddsfc.view(np.eye(4))
+    view.brushes = [(0, 4)]
+    with pytest.raises(error, match=message):
+        view.bounds = bounds
+
+
+def test_features_nest_and_a_click_takes_the_one_that_stands_out():
+    image = RNG.normal(size=(64, 64))
+    image[8:40, 8:40] += 20
+    image[16:28, 16:28] += 20
+    view = ddsfc.view(image)
+    nested = np.array([view.feature_at((20, 20), grow) for grow in range(-3, 9)])
+    assert (np.diff(nested, axis=0) * [-1, 1] >= 0).all()
+    assert nested[-1].tolist() == [0, image.size]
+    view.brushes = [view.feature_at((20, 20))]
+    np.testing.assert_array_equal(view.selection, image > 30)
+    with pytest.raises(ValueError, match=r"\(64, 64\)"):
+        view.feature_at((64, 0))
+
+
+def test_time_steps_have_no_outliers_and_are_named_by_their_times():
+    view = ddsfc.view(MEMBERS * np.c_[[1, 1, 1, 1, 99]][..., None], times=[0, 0.5, 1, 1.5, 2])
+    assert repr(view).endswith("5 time steps>")
+    assert layer_names(view)[:5] == ["t = 0", "t = 0.5", "t = 1", "t = 1.5", "t = 2"]
+
+
+def test_particles_with_velocity_columns_have_a_speed():
+    velocity = RNG.normal(size=(40, 3))
+    view = ddsfc.view(ddsfc.Points(POINTS.positions, dict(zip(["vx", "vy", "vz"], velocity.T, strict=True))))
+    view.brushes, view.bounds = [(0, 40)], [(1.5, None, "speed")]
+    np.testing.assert_array_equal(view.selection, np.flatnonzero(np.linalg.norm(velocity, axis=1) >= 1.5))
+
+
+def test_a_curve_of_countless_equal_features_has_a_bounded_number_of_segments():
+    view = ddsfc.view(
+        np.tile(np.r_[np.linspace(40, 60, 30), 0, 100], 4096).reshape(512, 256), method="scanline"
+    )
+    assert len(view._payload.header["features"]["starts"]) < 8 * 4096
+    assert view.feature_at((3, 3), grow=60) == (0, 512 * 256)

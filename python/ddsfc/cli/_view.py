@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,21 +12,32 @@ from .._base.arguments import Progress
 from .._base.memory import format_bytes
 from .._base.methods import CHOICES
 from .._load import load
-from .._model.data import Grid, Points, spatial_shape
+from .._model.course import course_of
+from .._model.data import Grid, Points
 from ..viewer import MAX_CELLS, view
-from ._job import grid_job, grid_options, read_again, read_mask, read_source, refuse_flags
+from ._job import (
+    ONLY_FOR_CELLS,
+    domain_options,
+    grid_job,
+    grid_options,
+    read_again,
+    read_source,
+    refuse_flags,
+)
 from ._labels import title_of
-from ._options import add_curve_arguments, add_inputs, positive_integer
+from ._options import add_curve_arguments, add_domain_arguments, add_inputs, positive_integer
 from ._outputs import check_ending, check_writable
+from ._points import point_job
 from ._progress import progress_bar
 
 HELP = "explore data along its curve in the browser: brush the chart, and find the cells in space"
 EXAMPLES = """\
   ddsfc view volume.nrrd
   ddsfc view runs/*.vti --field pressure --outlier-share 0.01
+  ddsfc view bold.nii.gz --follow correlation
   ddsfc view particles.csv --field density -o page.html"""
 
-_GRID_FLAGS = ("block_size", "mask", "start", "seed", "tolerance")
+_GRID_FLAGS = (*ONLY_FOR_CELLS, "periodic", "tolerance")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,32 +57,47 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--factor", type=float, default=1.5, metavar="F", help="the fences, in band widths (default: 1.5)")
     add(
         "--outlier-share",
-        type=float,
-        default=0.0,
+        type=_outlier_share,
+        default="auto",
         metavar="S",
-        help="an outlier has more than this share of its cells beyond the fences (default: 0, any cell)",
+        help="an outlier has more than this share of its cells beyond the fences; 0: any cell "
+        "(default: auto, a share that stands out from the other members')",
+    )
+    add(
+        "--steps",
+        action=argparse.BooleanOptionalAction,
+        help="whether the members are time steps, with a heat map and no outliers (default: as in the file)",
     )
     group = parser.add_argument_group("the curve")
     group.add_argument("--curve", metavar="FILE.npz", help="a stored curve, instead of computing one")
-    group.add_argument("--method", choices=CHOICES, metavar="NAME", help=f"one of {', '.join(CHOICES)}")
+    group.add_argument(
+        "--method",
+        choices=CHOICES,
+        metavar="NAME",
+        help=f"one of {', '.join(CHOICES)} (default: auto, and nested for a mesh)",
+    )
     add_curve_arguments(group)
+    add_domain_arguments(group)
     add_inputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     _check_flags(args)
-    source = read_source(args, ensemble=_follows_a_member(args))
+    stored = load(args.curve) if args.curve else None
+    like = None if stored is None else course_of(stored).geometry
+    source = read_source(args, ensemble=_follows_a_member(args), like=like)
     with progress_bar("view") as progress:
         if isinstance(source, Points):
             source, options = _particle_options(source, args)
         else:
             options = _grid_options(source, args, progress)
-        if args.curve:
-            options = {"curve": load(args.curve), "follow": options["follow"]}
+        if stored is not None:
+            options = {"curve": stored, "follow": options["follow"]}
         elif "curve" not in options:
-            options |= {"method": args.method or "auto", "progress": progress}
+            options |= {"method": args.method or _default_method(source), "progress": progress}
         result = view(
             source,
+            times=args.steps,
             factor=args.factor,
             outlier_share=args.outlier_share,
             title=args.title or _title(args.inputs),
@@ -84,13 +111,20 @@ def run(args: argparse.Namespace) -> None:
         print(f"wrote {args.output} ({format_bytes(Path(args.output).stat().st_size)})")
 
 
+def _outlier_share(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected auto or a number, not {text!r}") from None
+
+
 def _check_flags(args: argparse.Namespace) -> None:
-    check_writable([args.output], [*args.inputs, args.mask, args.curve])
+    check_writable([args.output], [*args.inputs, args.mask, args.labels, args.mesh, args.curve])
     check_ending("-o", args.output, [".html", ".htm"])
     if args.output is not None:
         refuse_flags(args, ("port",), "a page that is written to a file")
     if args.curve:
-        refuse_flags(args, ("method", *_GRID_FLAGS), "a stored curve")
+        refuse_flags(args, ("method", "labels", "scale", *_GRID_FLAGS), "a stored curve")
     if args.curve and args.multiscale:
         raise ValueError("--multiscale does not apply to a stored curve")
     if args.tolerance is not None and not args.multiscale:
@@ -107,23 +141,29 @@ def _follows_a_member(args: argparse.Namespace) -> bool:
 
 def _grid_options(grid: Grid, args: argparse.Namespace, progress: Progress) -> dict[str, Any]:
     if args.multiscale:
-        refuse_flags(args, ("block_size", "mask", "start", "seed"), "--multiscale")
         tree = grid_job(grid, args).tree_curve(args.method or "auto", args, progress)
         return {"follow": args.follow, "curve": tree}
-    mask = None if args.mask is None else read_mask(args.mask, spatial_shape(grid))
-    return {"follow": args.follow, "mask": mask, **grid_options(args)}
+    return {"follow": args.follow, **domain_options(grid, args), **grid_options(args)}
 
 
 def _particle_options(points: Points, args: argparse.Namespace) -> tuple[Points, dict[str, Any]]:
-    """All attributes are shown, and --field only names the one that the curve follows."""
-    refuse_flags(args, _GRID_FLAGS, "particles")
+    """--field only names the attribute that the curve follows; all are shown, unless they have time steps."""
+    refuse_flags(args, _GRID_FLAGS, "particles" if points.edges is None else "a mesh")
+    options = {"alpha": args.alpha, "threads": args.threads, "scale": args.scale or "auto"}
+    if args.labels is not None:
+        options["labels"] = point_job(points, argparse.Namespace(**vars(args) | {"follow": None})).labels
     follow = args.follow
-    if args.field is not None:
+    if args.field is not None and not (points.mesh and points.mesh.steps):
         follow = follow or next(iter(points.attributes))
         whole = read_again(args, field=None, component=None)
         if isinstance(whole, Points):
-            points = Points(points.positions, whole.attributes | points.attributes)
-    return points, {"follow": follow, "alpha": args.alpha, "threads": args.threads}
+            points = replace(points, attributes=whole.attributes | points.attributes)
+    return points, {"follow": follow, **options}
+
+
+def _default_method(source: Grid | Points) -> str:
+    """A tree of a mesh's points would not know which of them touch."""
+    return "nested" if isinstance(source, Points) and source.edges is not None else "auto"
 
 
 def _title(inputs: list[str]) -> str:

@@ -5,19 +5,22 @@ from __future__ import annotations
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Floats
+from .._measures.background import shrunk_axis
 from .._model.curve import Indices
-from ._pack import Json, Packer, as_browser_values, rounding_step, value_range
-from ._scene import GridSpace, ParticleSpace, Scene
+from ._features import find_features
+from ._layers import Layers, mean_names, pack_layers
+from ._pack import Json, Packer, unpacked
+from ._scene import ENSEMBLES, Scene
+from ._spaces import GridSpace
 
-EXACT_BYTES = 16 << 20  # Past this many bytes of values, those wider than 16 bits are rounded.
 _VARIATION_BINS = 2048
+_MOST_ROWS = 16  # Of an ensemble's members, this many decide what is background and what a feature.
 _COLOR_MAPS = {"Viridis": "viridis", "Grey": "gray", "Magma": "magma", "Blue to red": "coolwarm"}
 
 
@@ -25,100 +28,120 @@ _COLOR_MAPS = {"Viridis": "viridis", "Grey": "gray", "Magma": "magma", "Blue to 
 class Payload:
     header: Json
     blobs: list[bytes]
+    order: Indices
+    """The page's cells along the curve."""
+    cell_count: int
+
+    @property
+    def names(self) -> list[str]:
+        return [layer["name"] for layer in self.header["layers"]]
+
+    def values(self, layer: int) -> NDArray[Any]:
+        """A layer's values as the page has them."""
+        about = self.header["layers"][layer]
+        if "values" in about:
+            return unpacked(about["values"], self.blobs)
+        first, second = (self.values(index) for index in about["difference"])
+        dtype = np.float64 if first.dtype == np.float64 else np.float32
+        return np.asarray(first.astype(np.float64) - second, dtype)
 
 
 def encode(scene: Scene, title: str, y_up: bool) -> Payload:
-    box = scene.boxplot
-    bands = [("band", band) for band in (*box.central, *box.whiskers)] if box else []
-    names = [name for name, _ in scene.layers + bands]
-    arrays = [as_browser_values(values) for _, values in scene.layers + bands]
-    count = len(scene.layers)
+    box, space = scene.boxplot, scene.space
+    order = space.page_order(scene.curve.order)
     with ThreadPoolExecutor() as pool:
         packer = Packer(pool)
-        layers, rounding_notes = _layers(packer, names, arrays, scene.role != "attributes")
+        layers = pack_layers(packer, scene, order)
+        rows = [values[order] for values in _telling(scene, layers)]
+        hilbert = space.page_order(scene.hilbert_order)
+        curves = [
+            _curve(packer, scene, layers, scene.curve_name, order, rows),
+            _curve(
+                packer,
+                scene,
+                layers,
+                "Hilbert curve",
+                hilbert,
+                [values[hilbert] for values in _telling(scene, layers)],
+            ),
+        ]
         header = {
             "title": title,
-            "summary": " · ".join([scene.summary, *rounding_notes]),
+            "summary": " · ".join([scene.summary, *layers.remarks]),
             "notes": scene.notes,
             "valueName": scene.value_name,
-            "ndim": scene.space.ndim,
+            "unit": scene.unit,
+            "ndim": space.ndim,
             "yUp": y_up,
+            "upAxis": 2,
             "role": scene.role,
+            "givenCount": len(scene.layers),
             "firstLayer": scene.first_layer,
             "minorLayers": scene.minor_layers,
-            "layers": layers[:count],
+            "times": scene.times,
+            "layers": layers.packed,
+            "meanNames": mean_names(
+                [layer["name"] for layer in layers.packed if "values" in layer], scene.unit
+            ),
+            "ensemble": layers.ensemble,
             "boxplot": box
             and {
-                "median": box.median_index,
                 "outliers": box.outliers.tolist(),
                 "depth": box.depth.tolist(),
                 "shareOutside": box.share_outside.tolist(),
-                "bands": layers[count:],
+                "bands": layers.bands,
             },
-            "curves": _curves(packer, scene, arrays[:count]),
-            "space": _space(packer, scene.space),
+            "curves": curves,
+            "features": _features(scene, rows),
+            "space": space.header(packer),
             "colorMaps": _color_maps(),
         }
-        return Payload(header, packer.blobs())
+        return Payload(header, packer.blobs(), order, len(layers.given[0]))
 
 
-def _layers(
-    packer: Packer, names: list[str], arrays: list[NDArray[Any]], one_scale: bool
-) -> tuple[list[Json], list[str]]:
-    """The packed layers, and a remark if they were rounded."""
-    ranges = [value_range(values) for values in arrays]
-    if one_scale:
-        ranges = [value_range(np.ravel(ranges))] * len(arrays)
-    large = sum(values.nbytes for values in arrays) > EXACT_BYTES
-    layers, steps = [], set()
-    for name, values, (low, high) in zip(names, arrays, ranges, strict=True):
-        if large and values.itemsize > 2 and low < high:
-            step = rounding_step(low, high, whole=values.dtype.kind != "f")
-            packed = packer.rounded(values, low, step)
-            steps.add(step)
-        else:
-            packed = packer.exact(values)
-        layers.append({"name": name, "range": _drawable_range(low, high), "values": packed})
-    precision = f"multiples of {min(steps):g}" if len(steps) == 1 else "16 bits"
-    return layers, [f"values rounded to {precision}"] if steps else []
+def _telling(scene: Scene, layers: Layers) -> list[NDArray[Any]]:
+    """The layers in which to look for background and features. Attributes have no common scale."""
+    if scene.role == "attributes":
+        return [layers.given[scene.first_layer]]
+    return layers.given[:: -(-len(layers.given) // _MOST_ROWS)]
 
 
-def _drawable_range(low: float, high: float) -> tuple[float, float]:
-    if math.isnan(low):
-        return 0, 1
-    margin = 0 if low < high else abs(low) / 2 or 1
-    return low - margin, high + margin
+def _features(scene: Scene, rows: list[NDArray[Any]]) -> Json:
+    items = scene.curve if isinstance(scene.space, GridSpace) else None
+    if scene.derived is not None:
+        return find_features(scene.curve.linearize(np.moveaxis(scene.derived, -1, 0)), items, 1)
+    return find_features(np.stack(rows), items, 1 if scene.role in ENSEMBLES else len(rows))
 
 
-def _curves(packer: Packer, scene: Scene, arrays: list[NDArray[Any]]) -> list[Json]:
-    steps = {1}
-    if isinstance(scene.space, GridSpace):
-        steps = {math.prod(scene.space.shape[axis + 1 :]) for axis in range(scene.space.ndim)}
-    spread = _spread(arrays) if scene.role == "members" and len(arrays) > 1 else None
-    return [
-        {
-            "name": name,
-            "order": packer.order(order, sorted(steps | {-step for step in steps})),
-            "variation": _variation(order, spread, arrays).round(4).tolist(),
-        }
-        for name, order in ((scene.curve_name, scene.order), ("Hilbert curve", scene.hilbert_order))
-    ]
+def _curve(
+    packer: Packer, scene: Scene, layers: Layers, name: str, order: Indices, rows: list[NDArray[Any]]
+) -> Json:
+    shape = scene.space.to_page(scene.layers[0]).shape
+    steps = {sign * math.prod(shape[axis + 1 :]) for axis in range(len(shape)) for sign in (-1, 1)}
+    axis = shrunk_axis(rows)
+    return {
+        "name": name,
+        "order": packer.order(order, sorted(steps)),
+        "variation": _variation(None if layers.spread is None else layers.spread[order], rows)
+        .round(4)
+        .tolist(),
+        "background": axis
+        and {
+            "positions": axis.positions.tolist(),
+            "shares": axis.shares.tolist(),
+            "shrunk": axis.background.tolist(),
+        },
+    }
 
 
-def _spread(members: list[NDArray[Any]]) -> Floats:
-    """How far the members are apart at each cell."""
-    return np.asarray(reduce(np.fmax, members) / 2 - reduce(np.fmin, members) / 2, np.float64)
-
-
-def _variation(order: Indices, spread: Floats | None, arrays: list[NDArray[Any]]) -> Floats:
+def _variation(spread: NDArray[Any] | None, rows: list[NDArray[Any]]) -> Floats:
     """The weights of the nonlinear axis: for equal stretches, the members' spread or the values' range."""
-    bins = max(1, min(_VARIATION_BINS, len(order) // 4))
-    starts = np.arange(bins) * len(order) // bins
+    bins = max(1, min(_VARIATION_BINS, len(rows[0]) // 4))
+    starts = np.arange(bins) * len(rows[0]) // bins
     if spread is not None:
-        return _scaled(np.fmax.reduceat(spread[order], starts))
+        return _scaled(np.fmax.reduceat(spread, starts))
     total = np.zeros(bins)
-    for values in arrays:
-        along = values[order]
+    for along in rows:
         total += _scaled(np.fmax.reduceat(along, starts) / 2 - np.fmin.reduceat(along, starts) / 2)
     return total
 
@@ -126,44 +149,6 @@ def _variation(order: Indices, spread: Floats | None, arrays: list[NDArray[Any]]
 def _scaled(weights: NDArray[Any]) -> Floats:
     present = np.nan_to_num(weights.astype(np.float64))
     return present / float(present.max() or 1)
-
-
-def _space(packer: Packer, space: GridSpace | ParticleSpace) -> Json:
-    if isinstance(space, ParticleSpace):
-        return _particles(packer, space)
-
-    def xyz(values: tuple[float, ...]) -> list[float]:
-        return [*reversed(values), 1][:3]
-
-    return {
-        "kind": "grid",
-        "shape": space.full_shape,
-        "sides": xyz(space.shape),
-        "fullSides": xyz(space.full_shape),
-        "strides": xyz(space.strides),
-        "spacing": xyz(
-            tuple(size * stride for size, stride in zip(space.spacing, space.strides, strict=True))
-        ),
-    }
-
-
-def _particles(packer: Packer, space: ParticleSpace) -> Json:
-    points = np.pad(space.positions, ((0, 0), (0, 3 - space.ndim)))
-    corner = points.min(axis=0)
-    scale = float((points - corner).max()) or 1.0
-    unit = (points - corner) / scale
-    # Neighbours on the curve are neighbours in space, so a typical step is about a particle's width.
-    gaps = np.linalg.norm(np.diff(unit, axis=0), axis=1)
-    radius = float(np.median(gaps[gaps > 0])) / 2 if gaps.any() else 1.0
-    return {
-        "kind": "particles",
-        "positions": packer.exact(unit.astype(np.float32)),
-        "corner": corner.tolist(),
-        "scale": scale,
-        "radius": min(max(radius, 1e-5), 0.04),
-        "indices": packer.exact(space.indices.astype(np.int32)),
-        "stride": space.stride,
-    }
 
 
 def _color_maps() -> dict[str, list[int]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,10 @@ from numpy.typing import NDArray
 from .._base.arguments import channels_last, integer
 from .._base.arrays import real_array
 from .._ensemble.members import as_members
-from .._model.data import Grid
+from .._model.course import course_of
+from .._model.curve import Curve
+from .._model.data import Grid, spatial_shape
+from .._model.given import take
 from ._scene import Role, component_names
 
 
@@ -25,33 +28,84 @@ class Fields:
     role: Role
     value_name: str
     shape: tuple[int, ...]
-    spacing: tuple[float, ...] = ()
+    source: Grid = field(default_factory=lambda: Grid(np.zeros((1, 1))))
+    """For its geometry and its unit."""
+    spacing: tuple[float, ...] | None = None
+    """For the curve to honour."""
+    times: tuple[str, ...] = ()
 
 
 def grid_fields(
     data: object,
     members: bool | Sequence[str] | None,
+    times: bool | Sequence[Any] | None,
     channel_axis: int | None,
     spacing: Sequence[float] | None,
-    curve_shape: tuple[int, ...] | None,
+    curve: Curve | None,
 ) -> Fields:
+    if members is None and times is not None and times is not False:
+        members = getattr(data, "members", None) or True
+    like = None if curve is None else course_of(curve).geometry
+    if isinstance(data, Grid):  # Its axes may be declared anew.
+        given = take(data, like=like)
+    else:
+        given = take(data, channel_axis, members=None if members is None else members is not False, like=like)
+    grid = given.grid
     name = None
-    if isinstance(data, Grid):
-        members = data.members if members is None else members
-        channel_axis = data.channel_axis if channel_axis is None else channel_axis
-        spacing = data.spacing if spacing is None else spacing
-        name, data = data.name, data.data
+    if grid is not None:
+        members = grid.members or members if members is None or members is True else members
+        channel_axis = grid.channel_axis if channel_axis is None else channel_axis
+        name, data = grid.name, grid.data
     if isinstance(data, Mapping):
         fields = _attributes(data, bool(members), channel_axis)
     else:
         values = _arrays(data)
         if members is None:
-            members = _has_members(values, channel_axis, curve_shape)
+            members = _has_members(values, channel_axis, None if curve is None else curve.shape)
         if members is False:
             fields = _channels(np.asanyarray(values), channel_axis, name)
         else:
             fields = _members(values, members, channel_axis, name)
-    return replace(fields, spacing=_checked_spacing(spacing, len(fields.shape)))
+    source = _source(grid, fields.shape, spacing)
+    honoured = source.spacing if spacing is not None or given.spacing else None
+    return _with_times(replace(fields, source=source, spacing=honoured), times, grid)
+
+
+def _source(grid: Grid | None, shape: tuple[int, ...], spacing: Sequence[float] | None) -> Grid:
+    """A Grid that holds no values, and lies where the data does."""
+    nothing = np.broadcast_to(np.uint8(0), shape)
+    if grid is None or spatial_shape(grid) != shape:
+        return Grid(nothing, _checked_spacing(spacing, len(shape)))
+    if spacing is not None and (sizes := _checked_spacing(spacing, len(shape))) != grid.spacing:
+        return Grid(nothing, sizes, sources=grid.sources)
+    return replace(grid, data=np.broadcast_to(np.uint8(0), grid.data.shape))
+
+
+def _with_times(fields: Fields, times: bool | Sequence[Any] | None, grid: Grid | None) -> Fields:
+    known = grid.times if grid else None
+    if times is False or (times is None and known is None) or fields.role != "members":
+        return fields
+    if not isinstance(times, bool | None):
+        if np.shape(times) != (len(fields.names),):
+            raise ValueError(f"times must be True, False or {len(fields.names)} times, got {times!r}")
+        labels = _time_labels(times, None)
+    elif grid and known is not None:
+        labels = _time_labels(known, grid.units.get(grid.axis_names[0]))
+    else:
+        labels = tuple(fields.names)
+    numbered = fields.names == [str(index) for index in range(len(labels))]
+    names = [f"t = {label}" for label in labels] if numbered else fields.names
+    return replace(fields, role="steps", times=labels, names=names)
+
+
+def _time_labels(times: Any, unit: str | None) -> tuple[str, ...]:
+    """A unit such as "hours since 1900-01-01" is cut to its first word."""
+    values = np.asarray(times)
+    if values.dtype.kind == "M":
+        return tuple(np.datetime_as_string(values, "auto").tolist())
+    if values.dtype.kind not in "iuf":
+        return tuple(map(str, values))
+    return tuple(f"{time:.8g} {unit.split()[0]}" if unit else f"{time:.8g}" for time in values)
 
 
 def _arrays(data: Any) -> NDArray[Any] | list[NDArray[Any]]:
@@ -87,7 +141,7 @@ def _channels(array: NDArray[Any], channel_axis: int | None, name: str | None) -
         colors = ["red", "green", "blue", "alpha"][: len(layers)]
         return Fields(colors, layers, "colors", name or "value", shape)
     names = [name or "value"] if len(layers) == 1 else component_names(name, len(layers))
-    return Fields(names, layers, "attributes", name or "value", shape)
+    return Fields(names, layers, "channels", name or "value", shape)
 
 
 def _members(

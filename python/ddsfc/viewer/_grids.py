@@ -14,12 +14,16 @@ from .._base.methods import METHODS
 from .._build.grid import curve as grid_curve
 from .._ensemble.boxplot import MIN_MEMBERS, Boxplot, boxplot
 from .._ensemble.follow import Followed, followed
+from .._model.course import course_of
 from .._model.curve import Curve
+from .._model.given import beside
 from ._fields import Fields
-from ._scene import VALUES_A_CELL, GridSpace, Scene, layer_index, magnitude
+from ._scene import ENSEMBLES, VALUES_A_CELL, Scene, counted, layer_index, magnitude
+from ._spaces import GridSpace
 
 _LONGEST_VOLUME_SIDE = 2048  # The largest 3D texture of common graphics drivers.
 _BANDS = 4
+_NOUNS = {"members": "member", "steps": "time step"}
 
 
 def grid_scene(
@@ -27,7 +31,7 @@ def grid_scene(
     curve: Curve | None,
     follow: str | int | None,
     max_cells: int,
-    boxplot_options: dict[str, float],
+    boxplot_options: dict[str, Any],
     curve_options: dict[str, Any],
 ) -> tuple[Scene, Curve]:
     """The scene, and its curve through the cells shown."""
@@ -39,17 +43,30 @@ def grid_scene(
     sampled = [space.sample(layer) for layer in fields.layers]
     vectors = sampled[0].ndim > space.ndim
     layers = [magnitude(layer, 0) for layer in sampled] if vectors else sampled
-    box = boxplot(layers, **boxplot_options) if has_boxplot else None  # type: ignore[arg-type]
+    box = boxplot(layers, **boxplot_options) if has_boxplot else None
 
-    if fields.role != "members":
+    if fields.role not in ENSEMBLES:
         whole = "all" if len(layers) > 1 else 0
         follow = whole if follow in (None, "all") else layer_index(fields.names, follow)
-    median = box.median_index if box and not vectors else None
-    chosen = followed(sampled, follow, 1 if vectors else None, names=fields.names, median=median)
+    median = 0
+    if fields.role in ENSEMBLES:
+        median = box.median_index if box else followed(layers).member or 0
+    options = _sampled_options(curve_options, space)
+    chosen = followed(
+        sampled,
+        follow,
+        1 if vectors else None,
+        names=fields.names,
+        median=None if vectors else median,
+        mask=options.get("mask"),
+    )
     if curve is None:
-        options = _sampled_options(curve_options, space)
-        curve = grid_curve(chosen.values, channel_axis=chosen.channel_axis, **options)
-        source = _describe_followed(fields, chosen)
+        spacing = fields.spacing and np.multiply(fields.spacing, space.strides).tolist()
+        curve = grid_curve(
+            chosen.values, channel_axis=chosen.channel_axis, spacing=spacing, **chosen.curve_options | options
+        )
+        curve = course_of(curve).located(space.grid.geometry if space.shape == space.full_shape else None)
+        source = _describe_followed(fields, chosen, follow)
     else:
         curve, source = _sampled_curve(curve, space), ""
     fixed = curve.method in METHODS and not METHODS[curve.method].is_data_driven
@@ -58,11 +75,16 @@ def grid_scene(
         notes=_reduction_notes(space),
         value_name=fields.value_name,
         role=fields.role,
-        layers=list(zip(fields.names, layers, strict=True)),
-        first_layer=(box.median_index if box else 0) if chosen.member is None else chosen.member,
+        names=fields.names,
+        layers=layers,
+        unit=fields.source.unit or "",
+        times=fields.times,
+        median=median,
+        derived=chosen.values if chosen.is_correlation else None,
+        first_layer=median if chosen.member is None else chosen.member,
         boxplot=box,
         curve_name=f"{'Fixed' if fixed else 'Data-driven'} curve ({curve.method}){source}",
-        order=curve.order,
+        curve=curve,
         hilbert_order=_hilbert_order(curve),
         space=space,
     )
@@ -71,7 +93,7 @@ def grid_scene(
 
 def _fitting_space(fields: Fields, most_cells: int) -> GridSpace:
     """Thin the axis with the most cells until the grid fits."""
-    space = GridSpace(fields.shape, (1,) * len(fields.shape), fields.spacing)
+    space = GridSpace(fields.source, (1,) * len(fields.shape))
     longest = _LONGEST_VOLUME_SIDE if space.ndim == 3 else math.inf
     while math.prod(space.shape) > max(most_cells, 1) or max(space.shape) > longest:
         axis = space.shape.index(max(space.shape))
@@ -79,21 +101,27 @@ def _fitting_space(fields: Fields, most_cells: int) -> GridSpace:
     return space
 
 
-def _describe_followed(fields: Fields, chosen: Followed) -> str:
+def _describe_followed(fields: Fields, chosen: Followed, follow: object) -> str:
     if len(fields.layers) == 1:
         return ""
+    if chosen.member is None and follow != "all":
+        return f", following the {follow}"
     if chosen.member is None:
-        return f", following all {'members' if fields.role == 'members' else 'channels'}"
+        return f", following all {_NOUNS.get(fields.role, 'channel')}s"
     if chosen.is_median:
         return ", following the median"
-    return f", following {'member ' * (fields.role == 'members')}{fields.names[chosen.member]}"
+    return f", following {_NOUNS.get(fields.role, '')}".rstrip() + f" {fields.names[chosen.member]}"
 
 
 def _sampled_options(options: dict[str, Any], space: GridSpace) -> dict[str, Any]:
     """Curve options for the cells shown. What does not fit the grid is left for `ddsfc.curve` to refuse."""
     sampled = dict(options)
-    if options.get("mask") is not None and np.shape(options["mask"]) == space.full_shape:
-        sampled["mask"] = space.sample(np.asanyarray(options["mask"]))
+    for name in ("mask", "labels"):
+        cells = beside(options.get(name), space.grid.geometry, f"the {name}")
+        if cells is not None:
+            sampled[name] = (
+                space.sample(np.asanyarray(cells)) if np.shape(cells) == space.full_shape else cells
+            )
     if options.get("start") is not None and len(start := integers(options["start"], "start")) == space.ndim:
         sampled["start"] = [place // stride for place, stride in zip(start, space.strides, strict=True)]
     return sampled
@@ -122,7 +150,7 @@ def _sides(sides: tuple[int, ...]) -> str:
 def _summary(fields: Fields, box: Boxplot | None) -> str:
     parts = [f"{_sides(fields.shape)} cells"]
     if len(fields.layers) > 1:
-        parts.append(f"{len(fields.layers)} {'members' if fields.role == 'members' else 'channels'}")
+        parts.append(counted(len(fields.layers), _NOUNS.get(fields.role, "channel")))
     if box:
         parts.append(f"{len(box.outliers) or 'no'} outlier{'s' * (len(box.outliers) != 1)}")
     return " · ".join(parts)
@@ -134,5 +162,5 @@ def _reduction_notes(space: GridSpace) -> list[str]:
     return [
         f"Reduced resolution: {_sides(space.shape)} of {_sides(space.full_shape)} cells are shown and "
         f"analysed, one of each {_sides(space.strides)}. Features smaller than that may be missed. "
-        "Coordinates and saved masks refer to the full grid."
+        "Coordinates, counts and saved files refer to the full grid."
     ]

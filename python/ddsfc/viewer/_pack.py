@@ -77,3 +77,14 @@ def _compress(values: NDArray[Any]) -> bytes:
     """All first bytes, then all second bytes, and so on: the high ones change slowly and shrink well."""
     little = np.ascontiguousarray(values, values.dtype.newbyteorder("<")).reshape(-1)
     return zlib.compress(little.view(np.uint8).reshape(-1, values.itemsize).T.tobytes(), _LEVEL)
+
+
+def unpacked(packed: Json, blobs: list[bytes]) -> NDArray[Any]:
+    """The values that the page gets."""
+    dtype = np.dtype(packed["dtype"]).newbyteorder("<")
+    planes = np.frombuffer(zlib.decompress(blobs[packed["blob"]]), np.uint8).reshape(dtype.itemsize, -1)
+    values = planes.T.copy().view(dtype).ravel()
+    if not (rounding := packed.get("rounding")):
+        return values
+    multiples = (values.astype(np.float64) + rounding["first"]) * rounding["step"]
+    return np.where(values == _MISSING_CODE, np.nan, multiples).astype(rounding["dtype"])

@@ -9,8 +9,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from ._encode import Payload
-from ._scene import Stretch
+from ._pack import Json
 
 _JS = Path(__file__).with_name("js")
 _HEAD = """<!doctype html>
@@ -20,7 +19,7 @@ _HEAD = """<!doctype html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>{title}</title>
-<body style="margin: 0; background: #f2f4f7">
+<body style="margin: 0; color-scheme: light dark; background: light-dark(#f2f4f7, #0d1015)">
 <div id="viewer" style="height: 100vh">
 <p style="margin: 0; padding-top: 45vh; text-align: center; font: 15px system-ui; color: #5b6575">
 Loading…<noscript> This page needs JavaScript.</noscript></p>
@@ -29,7 +28,7 @@ Loading…<noscript> This page needs JavaScript.</noscript></p>
 """
 
 
-def page_parts(payload: Payload, brushes: list[Stretch]) -> Iterator[bytes]:
+def page_parts(header: Json, blobs: list[bytes], state: Json) -> Iterator[bytes]:
     """The page, piece by piece. Its policy lets it run its own script only, and load nothing."""
     script = _linked("page.js") + "entry.start(style);\n"
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
@@ -37,10 +36,10 @@ def page_parts(payload: Payload, brushes: list[Stretch]) -> Iterator[bytes]:
         f"default-src 'none'; script-src 'sha256-{digest}' blob:; style-src 'unsafe-inline'; img-src data:; "
         "base-uri 'none'; form-action 'none'"
     )
-    scene = _script_safe_json({"header": payload.header, "brushes": brushes})
-    title = html.escape(payload.header["title"])
+    scene = _script_safe_json({"header": header, "state": state})
+    title = html.escape(header["title"])
     yield _HEAD.format(policy=policy, title=title, scene=scene).encode(errors="replace")
-    for blob in payload.blobs:
+    for blob in blobs:
         yield b'<script type="text/plain" class="blob">' + base64.b64encode(blob) + b"</script>\n"
     yield f'<script type="module">{script}</script>\n'.encode()
 

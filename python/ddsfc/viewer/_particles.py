@@ -1,21 +1,45 @@
-"""The scene of particles."""
+"""The scene of particles or of a mesh."""
 
 from __future__ import annotations
 
+import re
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import real_array
+from .._build.graph import graph_curve
 from .._build.tree import Tree, tree_curve
+from .._ensemble.follow import followed
 from .._model.course import AnyCurve, course_of
+from .._model.curve import Curve
 from .._model.data import Points
 from ._hilbert import hilbert_order
-from ._scene import VALUES_A_CELL, ParticleSpace, Scene, component_names, layer_index, magnitude
+from ._scene import VALUES_A_CELL, Scene, component_names, counted, layer_index, magnitude
+from ._spaces import ParticleSpace
 
 _CELLS_A_PARTICLE = 16  # A particle costs the page far more than a cell of a grid does.
 _IDENTIFIERS = ("id", "ids", "index", "particleids")
+_VELOCITY = re.compile(r"(v|vel|velocity|velocities)[ _:.\[-]?[xyz012]\]?", re.IGNORECASE)
+
+Layers = list[tuple[str, NDArray[Any]]]
+
+
+@dataclass(frozen=True)
+class _Content:
+    """The layers to show, and what the curve follows."""
+
+    layers: Layers
+    first: int
+    followed: NDArray[Any]
+    following: str
+    minor: tuple[int, ...]
+    series: str | None = None
+    """The attribute whose time steps the layers are."""
+    median: int = 0
+    curve_options: dict[str, Any] = field(default_factory=dict)
 
 
 def particle_scene(
@@ -29,16 +53,12 @@ def particle_scene(
     positions = real_array(points.positions, "positions")
     if positions.ndim != 2 or positions.shape[1] not in (2, 3) or len(positions) == 0:
         raise ValueError(f"positions must have shape (n, 2) or (n, 3), got {positions.shape}")
-    layers = _layers(points, positions)
-    names = [name for name, _ in layers]
-    minor = tuple(index for index, layer in enumerate(layers) if _tells_little(*layer))
-    followed = next((index for index in range(len(layers)) if index not in minor), 0)
-    if follow is not None:
-        followed = layer_index(names, follow)
-    source = ""
+    content = _series(points, follow) or _attributes(points, positions, follow)
+    names, arrays = [name for name, _ in content.layers], [values for _, values in content.layers]
+    source = "" if curve is not None else f", following {content.following}"
     if curve is None:
-        curve = tree_curve(Tree.from_points(positions, layers[followed][1]), **curve_options)
-        source = f", following {names[followed]}"
+        curve = _curve(points, content.followed, content.curve_options | curve_options)
+    series = content.series
     course = course_of(curve)
     if course.on_grid:
         raise TypeError(f"particles need a TreeCurve of particles, got {curve!r}")
@@ -46,32 +66,74 @@ def particle_scene(
     if len(indices) != len(positions):
         raise ValueError(f"the curve is not one of {len(positions)} particles: {curve!r}")
 
-    most = max(1, min(max_cells // _CELLS_A_PARTICLE, VALUES_A_CELL * max_cells // len(layers)))
+    most = max(1, min(max_cells // _CELLS_A_PARTICLE, VALUES_A_CELL * max_cells // len(names)))
     stride = -(-len(indices) // most)
     shown = indices[::stride]
-    space = ParticleSpace(np.asarray(positions[shown], np.float64), indices, stride)
+    surface = points.mesh.surface() if points.mesh else None
+    noun = "particle" if points.mesh is None else "cell" if surface and surface.owners is not None else "node"
+    space = ParticleSpace(np.asarray(positions[shown], np.float64), indices, stride, noun, surface)
     reduced = (
-        f"Reduced resolution: {len(shown):,} of {len(indices):,} particles are shown, one of each {stride} "
+        f"Reduced resolution: {len(shown):,} of {len(indices):,} {noun}s are shown, one of each {stride} "
         "along the curve. Saved indices include those between them."
     )
+    method = curve.method if course.item == "node" else "quadtree" if space.ndim == 2 else "octree"
+    kind = "time step" if series else "attribute"
     scene = Scene(
-        summary=f"{len(indices):,} particles · {len(layers)} attribute{'s' * (len(layers) != 1)}",
+        summary=f"{counted(len(indices), noun)} · {counted(len(names), kind)}",
         notes=[reduced] if stride > 1 else [],
-        value_name=names[0] if len(layers) == 1 else "value",
-        role="attributes",
-        layers=[(name, values[shown]) for name, values in layers],
-        first_layer=followed,
-        boxplot=None,
-        curve_name=f"Data-driven curve ({'quadtree' if space.ndim == 2 else 'octree'}){source}",
-        order=np.arange(len(shown)),
+        value_name=series or (names[0] if len(names) == 1 else "value"),
+        role="steps" if series else "attributes",
+        names=names,
+        layers=[values[shown] for values in arrays],
+        first_layer=content.first,
+        median=content.median,
+        times=tuple(names) if series else (),
+        curve_name=f"Data-driven curve ({method}){source}",
+        curve=Curve(np.arange(len(shown)), shown.shape, curve.method),
         hilbert_order=hilbert_order(space.positions),
         space=space,
-        minor_layers=minor,
+        minor_layers=content.minor,
     )
     return scene, curve
 
 
-def _layers(points: Points, positions: NDArray[Any]) -> list[tuple[str, NDArray[Any]]]:
+def _curve(points: Points, values: NDArray[Any], given: dict[str, Any]) -> AnyCurve:
+    options = dict(given)
+    method, scale = options.pop("method", "auto"), options.pop("scale", "auto")
+    if method == "nested" or (method == "auto" and "labels" in options):
+        return graph_curve(values, points.edges, positions=points.positions, scale=scale, **options)
+    return tree_curve(Tree.from_points(points.positions, values, scale=scale), method=method, **options)
+
+
+def _series(points: Points, follow: object) -> _Content | None:
+    """An attribute that has time steps: the one that is followed, or else the first."""
+    steps = (points.mesh and points.mesh.steps) or ()
+    names = [name for name, values in points.attributes.items() if np.shape(values)[1:] == (len(steps),)]
+    named = isinstance(follow, str) and follow in points.attributes
+    if len(steps) < 2 or not names or (named and follow not in names):
+        return None
+    name = str(follow) if named else names[0]
+    members = real_array(points.attributes[name], f"the attribute {name!r}").T
+    median = followed(members).member or 0
+    wanted = "all" if named or follow is None else follow
+    chosen = followed(members, wanted, names=steps, median=median)
+    first = median if chosen.member is None else chosen.member
+    whole = "all time steps" if wanted == "all" else f"the {wanted}"
+    following = whole if chosen.member is None else f"time step {steps[first]}"
+    layers = list(zip(steps, members, strict=True))
+    return _Content(layers, first, chosen.values, following, (), name, median, chosen.curve_options)
+
+
+def _attributes(points: Points, positions: NDArray[Any], follow: object) -> _Content:
+    layers = _layers(points, positions)
+    minor = tuple(index for index, layer in enumerate(layers) if _tells_little(*layer))
+    first = next((index for index in range(len(layers)) if index not in minor), 0)
+    if follow is not None:
+        first = layer_index([name for name, _ in layers], follow)
+    return _Content(layers, first, layers[first][1], layers[first][0], minor)
+
+
+def _layers(points: Points, positions: NDArray[Any]) -> Layers:
     """A vector gives its magnitude, under its own name, and its components. No attribute: the coordinates."""
     layers = []
     for name, given in points.attributes.items():
@@ -86,7 +148,20 @@ def _layers(points: Points, positions: NDArray[Any]) -> list[tuple[str, NDArray[
         else:
             layers.append((str(name), magnitude(columns, 1)))
             layers += zip(component_names(str(name), columns.shape[1]), columns.T, strict=True)
-    return layers or list(zip("xyz", positions.T, strict=False))
+    return layers + _speed(dict(layers), positions.shape[1]) or list(zip("xyz", positions.T, strict=False))
+
+
+def _speed(layers: dict[str, NDArray[Any]], ndim: int) -> Layers:
+    """Where a table has the velocity's components as columns. A vector has its magnitude already."""
+    columns = [name for name in layers if _VELOCITY.fullmatch(name)]
+    if len(columns) not in (ndim, 3):
+        columns = [name for name in layers if name.lower() in ("u", "v", "w")]
+    has_magnitude = any(
+        name.lower() == "speed" or name == column[:-2] for name in layers for column in columns
+    )
+    if len(columns) not in (ndim, 3) or has_magnitude:
+        return []
+    return [("speed", magnitude(np.ma.stack([layers[name] for name in columns]), 0))]
 
 
 def _tells_little(name: str, values: NDArray[Any]) -> bool:

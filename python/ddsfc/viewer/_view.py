@@ -1,33 +1,30 @@
-"""`ddsfc.view` and its result."""
+"""The result of `ddsfc.view`."""
 
 from __future__ import annotations
 
 import html
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from numpy.typing import ArrayLike, NDArray
+import numpy as np
+from numpy.typing import NDArray
 
-from .._base.arguments import integer, integers
+from .._base.arguments import integer
 from .._base.atomic import StrPath, atomic_path
-from .._model.course import AnyCurve, course_of
-from .._model.curve import Curve
-from .._model.data import Grid, Points
-from .._model.tree_curve import TreeCurve
-from ._fields import grid_fields
-from ._grids import grid_scene
-from ._particles import particle_scene
-from ._scene import Scene, Stretch
+from .._model.course import AnyCurve
+from ..io import write_grid, write_table
+from ._brushes import Brush, labels_of, table_of, with_bounds, with_stretches
+from ._encode import Payload
+from ._features import Stretch, feature_at
+from ._pack import Json
+from ._spaces import GridSpace, Space
 
 if TYPE_CHECKING:
     from ._widget import ViewWidget
 
-MAX_CELLS = 1 << 24
-_MOST_CELLS = 1 << 27  # Beyond it a browser's arrays and strings give out.
-_MOST_BRUSHES = 7  # One for each colour in js/core/colors.js.
 _NEEDS_EXTRA = 'needs anywidget: run `pip install ".[jupyter]"` in a clone of ddsfc'
 
 
@@ -36,12 +33,9 @@ class View:
 
     __module__ = "ddsfc"
 
-    def __init__(self, scene: Scene, curve: AnyCurve, title: str, y_up: bool) -> None:
-        from ._encode import encode
-
-        self._payload = encode(scene, title, y_up)
-        self._space, self._order, self._curve = scene.space, scene.order, curve
-        self._brushes: list[Stretch] = []
+    def __init__(self, payload: Payload, space: Space, curve: AnyCurve) -> None:
+        self._payload, self._space, self._curve = payload, space, curve
+        self._state: Json = {"brushes": []}  # The lasting part of js/core/state.js, as far as it is known.
 
     def __repr__(self) -> str:
         return f"<ddsfc.View of {self._payload.header['summary']}>"
@@ -57,36 +51,94 @@ class View:
 
         They follow the notebook widget. Setting them changes the widget, and any page saved or served later.
         """
-        return list(self._brushes)
+        return [(brush.start, brush.stop) for brush in self._brushes]
 
     @brushes.setter
     def brushes(self, ranges: Iterable[Sequence[int]]) -> None:
-        self._brushes = self._checked_brushes(ranges)
-        if "widget" in vars(self):
-            self.widget.brushes = [list(ends) for ends in self._brushes]
+        self._put(with_stretches(self._brushes, ranges, len(self._payload.order)))
+
+    @property
+    def bounds(self) -> list[tuple[float | None, float | None, str] | None]:
+        """For each brush, None or (low, high, layer): it holds only the cells with low <= value <= high.
+
+        An end that is None is open. When they are set, the layer is a name or an index, or can be left out
+        for the one shown first. An ensemble also has the layer "spread".
+        """
+        names = self._payload.names
+        return [(*b.bounds[:2], names[b.bounds.layer]) if b.bounds else None for b in self._brushes]
+
+    @bounds.setter
+    def bounds(self, bounds: Iterable[Sequence[Any] | None]) -> None:
+        self._put(with_bounds(self._brushes, bounds, self._payload.names, self._payload.header["firstLayer"]))
+
+    @property
+    def labels(self) -> NDArray[np.uint8]:
+        """For each cell or particle of the input, the number of the first brush that holds it, or 0."""
+        return labels_of(self._brushes, self._payload, self._space)
 
     @property
     def selection(self) -> NDArray[Any]:
         """What the brushes hold: a boolean mask shaped like the grid, or the particles' sorted indices."""
-        return self._space.select(self._order, self._brushes)
+        return self.labels > 0 if isinstance(self._space, GridSpace) else np.flatnonzero(self.labels)
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """Columns with a row for each brush: its stretch, bounds, cells and volume, and each layer's mean."""
+        return table_of(self._brushes, self._payload, self._space)
+
+    def feature_at(self, cell: int | Sequence[int], grow: int = 0) -> Stretch:
+        """The (start, stop) that a click on a cell selects, grown `grow` times, or shrunk if that is below 0.
+
+        `cell` is an index into the grid, in array order, or a particle's row.
+        """
+        order = self._payload.order
+        positions = np.flatnonzero(order == self._space.page_cell(cell))
+        if len(positions) == 0:
+            raise ValueError(f"the cell {cell} is not on the curve")
+        return feature_at(self._payload.header["features"], int(positions[0]), integer(grow, "grow"))
+
+    def save_selection(self, path: StrPath) -> None:
+        """Write what the page's "Save selection" does.
+
+        The ending chooses: .csv for `table()`, .npy for `selection`, and .nrrd, .nii, .nii.gz or .vti for a
+        grid's `labels`, lying on their source.
+        """
+        ending = Path(path).suffix.lower()
+        if ending == ".csv":
+            write_table(path, self.table())
+        elif isinstance(self._space, GridSpace):
+            write_grid(
+                path, self.selection if ending == ".npy" else self.labels, self._space.grid, name="labels"
+            )
+        elif ending == ".npy":
+            with atomic_path(path) as temporary, temporary.open("wb") as file:
+                np.save(file, self.selection)
+        else:
+            raise ValueError(f"cannot write {path}: for {self._space.noun}s the ending must be .csv or .npy")
 
     @cached_property
     def widget(self) -> ViewWidget:
         """The anywidget, to place in a layout or to `observe(handler, "brushes")`."""
         if find_spec("anywidget") is None:
             raise ImportError(f"the notebook widget {_NEEDS_EXTRA}")
+        from ._page import page_parts
         from ._widget import ViewWidget
 
         def follow(change: Any) -> None:
-            self._brushes = self._checked_brushes(change.new)
+            if change.name == "_state":
+                self._show(change.new)
+            elif change.new != self._traits()[change.name]:
+                setattr(self, change.name, change.new)
 
-        scene = {"header": self._payload.header, "blobs": self._payload.blobs}
-        widget = ViewWidget(_scene=scene, brushes=[list(ends) for ends in self._brushes])
-        widget.observe(follow, "brushes")
+        header = self._payload.header
+        empty_page = b"".join(page_parts({"title": header["title"]}, [], {})).decode()
+        widget = ViewWidget(
+            _scene={"header": header, "blobs": self._payload.blobs, "page": empty_page}, **self._traits()
+        )
+        widget.observe(follow, list(self._traits()))
         return widget
 
     def save(self, path: StrPath) -> None:
-        """Write one HTML file that holds the code and the data, and works offline."""
+        """Write one HTML file that holds the code, the data and the widget's state, and works offline."""
         with atomic_path(path) as temporary, temporary.open("wb") as file:
             file.writelines(self._page())
 
@@ -108,97 +160,28 @@ class View:
     def _page(self) -> Iterable[bytes]:
         from ._page import page_parts
 
-        return page_parts(self._payload, self._brushes)
+        return page_parts(self._payload.header, self._payload.blobs, self._state)
 
-    def _checked_brushes(self, ranges: Iterable[Sequence[int]]) -> list[Stretch]:
-        pairs, length = [integers(ends, "a brush") for ends in ranges], len(self._order)
-        if len(pairs) > _MOST_BRUSHES:
-            raise ValueError(f"there can be at most {_MOST_BRUSHES} brushes, got {len(pairs)}")
-        for ends in pairs:
-            if len(ends) != 2 or not 0 <= ends[0] < ends[1] <= length:
-                raise ValueError(
-                    f"a brush must be (start, stop) with 0 <= start < stop <= {length}, got {ends}"
-                )
-        return [(start, stop) for start, stop in pairs]
+    @property
+    def _brushes(self) -> list[Brush]:
+        return [Brush.from_json(brush) for brush in self._state["brushes"]]
 
+    def _put(self, brushes: list[Brush]) -> None:
+        self._show(
+            self._state
+            | {"brushes": [brush.to_json() for brush in brushes], "active": brushes[-1].id if brushes else -1}
+        )
 
-def view(
-    data: ArrayLike | Sequence[ArrayLike] | Mapping[str, ArrayLike] | Grid | Points | TreeCurve,
-    curve: AnyCurve | None = None,
-    *,
-    members: bool | Sequence[str] | None = None,
-    channel_axis: int | None = None,
-    follow: str | int | None = None,
-    factor: float = 1.5,
-    outlier_share: float = 0.0,
-    spacing: Sequence[float] | None = None,
-    origin: Literal["upper", "lower"] | None = None,
-    title: str = "ddsfc",
-    max_cells: int = MAX_CELLS,
-    **curve_options: Any,
-) -> View:
-    """Linked views of an image, a volume, an ensemble or particles along a curve.
+    def _show(self, state: Json) -> None:
+        self._state = state
+        if "widget" in vars(self):
+            with self.widget.hold_trait_notifications():
+                for name, value in self._traits().items():
+                    setattr(self.widget, name, value)
 
-    Args:
-        data: An array; a list of arrays (an ensemble); a mapping from names to arrays (attributes); a `Grid`
-            or `Points` from `ddsfc.read`; or the `TreeCurve` of a grid or a mesh, to show its leaves' values.
-        curve: A grid curve or a tree curve of this data. By default one is computed.
-        members: True, or their names, if axis 0 holds the members of an ensemble. By default it does in a
-            list, and in an array with more axes than `curve` has, or than three.
-        channel_axis: The axis of `data` that holds channels. An ensemble shows their magnitude.
-        follow: What a computed curve follows, and what is shown first: the name or index of a member or
-            an attribute, or "all". By default the median member, all channels, or the particles' first
-            attribute that varies and is no identifier.
-        factor, outlier_share: The boxplot's outlier rule, as in `ddsfc.boxplot`.
-        spacing: The cell size along each axis, in array order.
-        origin: Where row 0 is in the 2D view. By default "upper" for pictures, and "lower" otherwise.
-        title: The page's heading.
-        max_cells: The resolution is reduced, and the page says so, past this many cells, four times as
-            many values in all, or a sixteenth as many particles.
-        **curve_options: Passed to `ddsfc.curve`, or for particles to `ddsfc.tree_curve`.
-    """
-    if isinstance(data, str | os.PathLike):
-        raise TypeError(f"data must be values, not the path {str(data)!r}; open it with ddsfc.read")
-    if isinstance(data, TreeCurve):
-        curve = data if curve is None else curve
-        data = _leaf_values(data)
-    _check_arguments(curve, origin, max_cells, curve_options)
-
-    shown: AnyCurve
-    if isinstance(data, Points):
-        for name, value in (("members", members), ("channel_axis", channel_axis), ("spacing", spacing)):
-            if value is not None:
-                raise ValueError(f"{name}={value!r} does not apply to particles")
-        scene, shown = particle_scene(data, curve, follow, max_cells, curve_options)
-    else:
-        cells = None if curve is None else _grid_curve(curve)
-        fields = grid_fields(data, members, channel_axis, spacing, None if cells is None else cells.shape)
-        rule = {"factor": factor, "outlier_share": outlier_share}
-        scene, shown = grid_scene(fields, cells, follow, max_cells, rule, curve_options)
-    if scene.boxplot is None and (factor, outlier_share) != (1.5, 0):
-        raise ValueError(f"there is no boxplot for the outlier rule: {scene.summary}, not 3 or more members")
-    y_up = scene.space.ndim == 3 or isinstance(data, Points)
-    y_up |= isinstance(data, Grid) and data.geometry is not None and data.geometry.y_up
-    return View(scene, shown, str(title), y_up if origin is None else origin == "lower")
-
-
-def _grid_curve(curve: AnyCurve) -> Curve:
-    course = course_of(curve)
-    if not course.on_grid:
-        raise TypeError(f"{curve!r} orders {course.item}s: pass their Points as data, and it as curve")
-    return course.items
-
-
-def _leaf_values(curve: TreeCurve) -> Grid:
-    values = _grid_curve(curve).restore(curve.reconstruct().T)
-    channel_axis = 0 if curve.values.ndim == 2 else None
-    return Grid(values, (1.0,) * len(curve.shape), channel_axis, "leaf mean (reconstructed)")
-
-
-def _check_arguments(curve: object, origin: object, max_cells: int, curve_options: dict[str, Any]) -> None:
-    if curve is not None and curve_options:
-        raise TypeError(f"a curve was given, so there is no use for {', '.join(curve_options)}")
-    if origin not in (None, "upper", "lower"):
-        raise ValueError(f'origin must be "upper" or "lower", got {origin!r}')
-    if not 64 <= integer(max_cells, "max_cells") <= _MOST_CELLS:
-        raise ValueError(f"max_cells must be from 64 to {_MOST_CELLS}, got {max_cells}")
+    def _traits(self) -> Json:
+        return {
+            "_state": self._state,
+            "brushes": [list(ends) for ends in self.brushes],
+            "bounds": self.bounds,
+        }

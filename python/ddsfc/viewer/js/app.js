@@ -1,34 +1,28 @@
-// Puts the views together in a shadow tree, which keeps a notebook's styles and the viewer's apart.
-
-import { chartPanel, modesOf } from "./chart/panel.js";
+// Starts the viewer in a shadow tree, which keeps a notebook's styles and the viewer's apart.
 import { decodeScene } from "./core/decode.js";
-import { element, menu } from "./core/dom.js";
+import { element } from "./core/dom.js";
+import { initialState, LASTING, lasting } from "./core/state.js";
 import { Store } from "./core/store.js";
-import { ALL_COLORS } from "./slice/paint.js";
-import { slicePanel } from "./slice/panel.js";
-import { SpacePanel } from "./space/panel.js";
+import { layOut } from "./layout.js";
+import { pageFile } from "./save/page.js";
+import { setBrushes } from "./select/brushes.js";
+import { showActiveBrush } from "./slice/controls.js";
 
 /** @import { BlobSource } from "./core/decode.js" */
-/** @import { State } from "./core/store.js" */
-/** @import { Header, Pair, Scene } from "./core/types.js" */
+/** @import { State } from "./core/state.js" */
+/** @import { Brush, Header } from "./core/types.js" */
 /**
  * @typedef {object} Input
  * @property {string} style
  * @property {Header} header
  * @property {BlobSource} blob
- * @property {Pair[]} brushes
- * @property {(ranges: Pair[]) => void} [onBrushes] Called when a change to the brushes is complete.
+ * @property {Partial<State>} state
+ * @property {boolean} embedded Whether the viewer is part of a page that scrolls.
+ * @property {() => Promise<Document>} page The viewer as a page of its own.
+ * @property {(state: Partial<State>) => void} onState Called when a change to the lasting state is complete.
  */
 
-const MOST_STACKED_AT_FIRST = 8;
-const HELP = [
-  ["Drag", "brush or move"],
-  ["Scroll", "zoom"],
-  ["Shift-drag", "pan"],
-  ["Click", "find a cell everywhere"],
-  ["Double-click", "reset"],
-  ["Delete", "remove brush"],
-];
+const REST_MS = 200;
 
 /** @param {HTMLElement} host @param {Input} input */
 export function mount(host, input) {
@@ -38,18 +32,14 @@ export function mount(host, input) {
     element("p", { class: "splash" }, "Loading…"),
   );
   host.attachShadow({ mode: "open" }).append(element("style", {}, input.style), root);
-  let known = JSON.stringify(input.brushes); // What the other side has, so that no change echoes back.
 
   const started = decodeScene(input.header, input.blob)
     .then((scene) => {
-      const store = new Store(initialState(scene, input.brushes));
-      root.replaceChildren(...layout(scene, store));
-      store.watch(["brushes", "brushing"], () => {
-        const ranges = store.state.brushes.map(({ start, stop }) => /** @type {Pair} */ ([start, stop]));
-        if (store.state.brushing || JSON.stringify(ranges) === known) return;
-        known = JSON.stringify(ranges);
-        input.onBrushes?.(ranges);
-      });
+      const store = new Store(initialState(scene, input.state));
+      if (!input.state.slice && scene.ndim === 3) showActiveBrush(scene, store);
+      const page = async () => pageFile(await input.page(), input.header, lasting(store.state));
+      layOut(root, scene, store, input.embedded, page);
+      reportState(store, input.onState);
       return store;
     })
     .catch((error) => {
@@ -61,12 +51,10 @@ export function mount(host, input) {
     .finally(() => root.setAttribute("aria-busy", "false"));
 
   return {
-    /** @param {Pair[]} ranges */
-    async setBrushes(ranges) {
+    /** @param {Brush[]} brushes */
+    async setBrushes(brushes) {
       const store = await started;
-      if (JSON.stringify(ranges) === known) return;
-      known = JSON.stringify(ranges);
-      store?.set(brushState(ranges));
+      if (store) setBrushes(store, brushes);
     },
     async close() {
       (await started)?.close();
@@ -74,68 +62,21 @@ export function mount(host, input) {
   };
 }
 
-/** @param {Pair[]} ranges */
-function brushState(ranges) {
-  return { brushes: ranges.map(([start, stop], id) => ({ start, stop, id })), active: ranges.length - 1 };
-}
-
-/** @param {Scene} scene @param {Pair[]} ranges @returns {State} */
-function initialState(scene, ranges) {
-  const { layers, role, ndim, firstLayer, space } = scene;
-  const major = [...layers.keys()].filter((index) => !scene.minorLayers.includes(index));
-  const extra = role === "members" ? [] : [...scene.minorLayers, ...major.slice(MOST_STACKED_AT_FIRST)];
-  return {
-    ...brushState(ranges),
-    brushing: false,
-    picked: -1,
-    hovered: -1,
-    layer: role === "colors" && ndim === 2 ? ALL_COLORS : firstLayer,
-    otherLayer: ndim === 2 && layers.length > 1 ? layerToCompare(scene) : -1,
-    colorMap: Object.keys(scene.colorMaps)[0],
-    mode: modesOf(scene)[0],
-    hidden: new Set(extra.filter((index) => index !== firstLayer).map((index) => `layer ${index}`)),
-    spotlight: "",
-    shrink: false,
-    fit: false,
-    slice: { axis: 2, index: space.slices[2] >> 1 },
-    sliceCamera: { zoom: 1, center: [0.5, 0.5], yUp: scene.yUp },
-    message: "",
-  };
-}
-
-/** The farthest outlier, else the least deep member, else the next layer. @param {Scene} scene */
-function layerToCompare({ boxplot, layers, firstLayer, role }) {
-  if (!boxplot) return role === "colors" ? 0 : (firstLayer + 1) % layers.length;
-  const { shareOutside, depth } = boxplot;
-  const others = [...layers.keys()].filter((index) => index !== firstLayer);
-  return others.sort((a, b) => shareOutside[b] - shareOutside[a] || depth[a] - depth[b])[0];
-}
-
-/** @param {Scene} scene @param {Store} store */
-function layout(scene, store) {
-  const maps = Object.keys(scene.colorMaps);
-  const colorMenu = menu("Colour map", maps, 0, (index) => store.set({ colorMap: maps[index] }));
-  const spatial = element(
-    "div",
-    { class: "spatial" },
-    scene.ndim === 3 && new SpacePanel(scene, store).node,
-    slicePanel(scene, store, "layer", "2D view"),
-    store.state.otherLayer >= 0 && slicePanel(scene, store, "otherLayer", "Compare"),
-  );
-  const gestures = scene.ndim === 3 ? [...HELP, ["Drag in 3D", "orbit"]] : HELP;
-  const help = gestures.map(([gesture, effect]) =>
-    element("span", {}, element("b", {}, gesture), ` ${effect}`),
-  );
-  return [
-    element(
-      "header",
-      {},
-      element("h1", { title: scene.title }, scene.title),
-      element("p", { title: scene.summary }, scene.summary),
-      element("label", {}, "Colours", colorMenu),
-    ),
-    ...scene.notes.map((note) => element("p", { class: "note", role: "note" }, note)),
-    element("main", {}, chartPanel(scene, store), spatial),
-    element("footer", {}, ...help),
-  ];
+/** Brushes are reported at once, and the rest when it rests. @param {Store} store @param {Input["onState"]} onState */
+function reportState(store, onState) {
+  let timer = 0;
+  let known = JSON.stringify(lasting(store.state));
+  function report() {
+    clearTimeout(timer);
+    const state = lasting(store.state);
+    if (store.state.brushing || store.signal.aborted || JSON.stringify(state) === known) return;
+    known = JSON.stringify(state);
+    onState(state);
+  }
+  store.on(LASTING, () => {
+    clearTimeout(timer);
+    timer = setTimeout(report, REST_MS);
+  });
+  store.on(["brushes", "brushing"], report);
+  addEventListener("pagehide", report, { signal: store.signal });
 }

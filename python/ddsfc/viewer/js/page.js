@@ -1,29 +1,41 @@
 // The entry point of a saved or served page.
 import { mount } from "./app.js";
+import { fromBase64 } from "./core/decode.js";
 
 /** @param {string} style */
 export function start(style) {
-  const { header, brushes } = JSON.parse(document.getElementById("scene")?.textContent ?? "");
+  const scene = document.getElementById("scene")?.textContent ?? "";
+  const { header, state } = JSON.parse(scene);
   const holders = [...document.querySelectorAll("script.blob")];
   const host = /** @type {HTMLElement} */ (document.getElementById("viewer"));
   host.replaceChildren();
-
-  /** @param {number} index */
-  function takeBlob(index) {
-    const text = holders[index].textContent ?? "";
-    holders[index].textContent = "";
-    return fromBase64(text);
-  }
-
-  mount(host, { style, header, brushes, blob: takeBlob });
+  const key = `ddsfc ${location.pathname} ${checksum(scene)}`; // A page that was written anew starts anew.
+  mount(host, {
+    style,
+    header,
+    state: JSON.parse(inSession((storage) => storage.getItem(key)) ?? "null") ?? state,
+    embedded: window !== window.top,
+    blob: (index) => fromBase64(holders[index].textContent ?? ""),
+    page: async () => document,
+    onState: (changed) => inSession((storage) => storage.setItem(key, JSON.stringify(changed))),
+  });
 }
 
-/** @param {string} text @returns {Uint8Array<ArrayBuffer>} */
-function fromBase64(text) {
-  const native = Reflect.get(Uint8Array, "fromBase64");
-  if (native) return native(text);
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
-  return bytes;
+/**
+ * The tab's storage outlasts a reload. A browser may deny it, and the viewer then works without.
+ * @template T @param {(storage: Storage) => T} use
+ */
+function inSession(use) {
+  try {
+    return use(sessionStorage);
+  } catch {
+    return null;
+  }
+}
+
+/** @param {string} text */
+function checksum(text) {
+  let sum = 0;
+  for (let i = 0; i < text.length; i++) sum = (Math.imul(sum, 31) + text.charCodeAt(i)) | 0;
+  return sum;
 }

@@ -1,4 +1,4 @@
-// The entry point of the notebook widget, which keeps the brushes in step with Python.
+// The entry point of the notebook widget, which keeps the state in step with Python.
 import { mount } from "./app.js";
 import { element } from "./core/dom.js";
 
@@ -16,21 +16,35 @@ export function render(style, { model, el }) {
   const host = el.appendChild(element("div"));
   host.style.height = "720px";
   host.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take the viewer's keys as commands.
-  const { header, blobs } = model.get("_scene");
+  const { header, blobs, page } = model.get("_scene");
   const viewer = mount(host, {
     style,
     header,
-    brushes: model.get("brushes"),
+    state: model.get("_state"),
+    embedded: true,
     blob: (index) => blobs[index],
-    onBrushes(ranges) {
-      model.set("brushes", ranges);
+    page: () => withBlobs(page, blobs),
+    onState(state) {
+      model.set("_state", state);
       model.save_changes();
     },
   });
-  const follow = () => viewer.setBrushes(model.get("brushes"));
-  model.on("change:brushes", follow);
+  const follow = () => viewer.setBrushes(model.get("_state").brushes);
+  model.on("change:_state", follow);
   return () => {
-    model.off("change:brushes", follow);
+    model.off("change:_state", follow);
     viewer.close();
   };
+}
+
+/** The page that Python would save. @param {string} text The page without its data. @param {DataView<ArrayBuffer>[]} blobs */
+async function withBlobs(text, blobs) {
+  const page = new DOMParser().parseFromString(text, "text/html");
+  for (const blob of blobs) {
+    const reader = new FileReader();
+    await new Promise((done) => Object.assign(reader, { onloadend: done }).readAsDataURL(new Blob([blob])));
+    const base64 = String(reader.result).split(",")[1] ?? "";
+    page.body.append(element("script", { type: "text/plain", class: "blob" }, base64));
+  }
+  return page;
 }

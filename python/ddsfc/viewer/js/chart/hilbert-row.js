@@ -1,13 +1,18 @@
 // The chart along Hilbert's curve, which marks wherever the brushed cells fall on it.
-import { BRUSH_COLORS, MUTED } from "../core/colors.js";
-import { clamp } from "../core/numbers.js";
+import { BRUSH_COLORS, themeOf } from "../core/colors.js";
+import { clamp, lastAtMost } from "../core/numbers.js";
+import { box } from "../core/pen.js";
+import { brushFinder, cellsOf, strideFor } from "../select/brushes.js";
 import { Overlap } from "./overlap.js";
 import { Row } from "./row.js";
 
-/** @import { Drag, Point } from "../core/stage.js" */
+/** @import { Drag } from "../core/gestures.js" */
+/** @import { Pen } from "../core/pen.js" */
 /** @import { Store } from "../core/store.js" */
-/** @import { Pair, Scene } from "../core/types.js" */
+/** @import { Brush, Pair, Point, Scene } from "../core/types.js" */
 
+const MOST_SAMPLED = 1 << 16;
+const SHADES = 4;
 const RUG_HEIGHT = 12;
 const LEAST_DRAG = 4;
 
@@ -16,11 +21,13 @@ export class HilbertRow extends Row {
   #overlap = null;
   /** @type {Pair | null} The pixels between which a drag will zoom. */
   #dragged = null;
+  /** @type {WeakMap<Brush, {edges: number[], shares: number[]}>} */
+  #known = new WeakMap();
 
   /** @param {Scene} scene @param {Store} store */
   constructor(scene, store) {
     const [own, hilbert] = scene.curves;
-    super(scene, store, hilbert, "Chart along Hilbert's curve", "for comparison; drag to zoom");
+    super(scene, store, 1, "Chart along Hilbert's curve", "for comparison; drag to zoom");
     this.stage.node.style.cursor = "crosshair";
     this.stage.node.ariaBusy = "true";
     Overlap.build(hilbert.order, own.rank).then((overlap) => {
@@ -42,40 +49,67 @@ export class HilbertRow extends Row {
       },
       end: () => {
         const [left, right] = this.#dragged ?? [0, 0];
-        if (right - left >= LEAST_DRAG) axis.frame(axis.placeAt(left), axis.placeAt(right) + 1);
+        if (right - left >= LEAST_DRAG) this.frame(axis.placeAt(left), axis.placeAt(right) + 1);
         this.#dragged = null;
         this.redraw();
       },
     };
   }
 
-  /** @override @param {CanvasRenderingContext2D} behind @param {CanvasRenderingContext2D} above */
-  drawSelection(behind, above) {
-    const { axis, plot } = this;
+  /** @override @param {Pen} pen @param {boolean} above */
+  drawSelection(pen, above) {
+    const { top, height } = this.store.state.mode === "heat" ? this.chart.strips[0].area : this.chart.plot;
+    const { x } = this.chart.columns.bins;
     const { brushes } = this.store.state;
-    const { edges } = this.bins;
-    if (this.#dragged) {
+    if (this.#dragged && above) {
       const [left, right] = this.#dragged;
-      Object.assign(above, { globalAlpha: 0.2, fillStyle: MUTED });
-      above.fillRect(left, plot.top, right - left, plot.height);
+      pen.rect(box(left, top, right - left, height), themeOf(this.store.state).muted, 0.2);
     }
-    if (!this.#overlap) return;
     const rug = Math.max(2, Math.floor(RUG_HEIGHT / brushes.length));
-    for (const [index, { start, stop, id }] of brushes.entries()) {
-      behind.fillStyle = above.fillStyle = BRUSH_COLORS[id];
-      for (let bin = 0; bin + 1 < edges.length; bin++) {
-        const share =
-          this.#overlap.count(edges[bin], edges[bin + 1], start, stop) / (edges[bin + 1] - edges[bin]);
-        if (share === 0) continue;
-        const left = Math.round(axis.toX(edges[bin]));
-        const width = Math.max(1, Math.round(axis.toX(edges[bin + 1])) - left);
-        behind.globalAlpha = 0.12 + 0.2 * share;
-        behind.fillRect(left, plot.top, width, plot.height);
-        above.globalAlpha = 0.06 + 0.14 * share;
-        above.fillRect(left, plot.top, width, plot.height);
-        above.globalAlpha = 1;
-        above.fillRect(left, plot.top - 2 - (index + 1) * rug, width, rug);
+    for (const [index, brush] of brushes.entries()) {
+      const color = BRUSH_COLORS[brush.id];
+      const shades = this.#shares(brush).map((share) => Math.ceil(Math.min(share, 1) * SHADES) / SHADES);
+      for (let start = 0, stop = 1; start < shades.length; stop++) {
+        if (shades[stop] === shades[start]) continue;
+        const [shade, left] = [shades[start], Math.round(x[start])];
+        const width = Math.max(1, Math.round(x[stop]) - left);
+        if (shade > 0)
+          pen.rect(box(left, top, width, height), color, above ? 0.03 + 0.12 * shade : 0.07 + 0.2 * shade);
+        if (shade > 0 && above) pen.rect(box(left, top - 2 - (index + 1) * rug, width, rug), color);
+        start = stop;
       }
     }
+  }
+
+  /** The share of each column's cells that a brush holds. @param {Brush} brush */
+  #shares(brush) {
+    const { edges } = this.chart.columns.bins;
+    const overlap = this.#overlap;
+    if (!overlap) return [];
+    const known = this.#known.get(brush);
+    if (known?.edges === edges) return known.shares;
+    const counts = brush.bounds
+      ? this.#sampledCounts(brush, edges)
+      : edges.slice(1).map((edge, column) => overlap.count(edges[column], edge, brush.start, brush.stop));
+    const shares = counts.map((count, column) => count / (edges[column + 1] - edges[column]));
+    this.#known.set(brush, { edges, shares });
+    return shares;
+  }
+
+  /** Bounds need the cells' values: of those in view if they are few, else of the brush's. @param {Brush} brush @param {number[]} edges */
+  #sampledCounts(brush, edges) {
+    const { order, rank } = this.curve;
+    const inView = order.subarray(edges[0], edges[edges.length - 1]);
+    const few = inView.length <= MOST_SAMPLED;
+    const stride = few ? 1 : strideFor(brush.stop - brush.start, MOST_SAMPLED);
+    const finder = brushFinder(this.scene, [brush]);
+    const counts = edges.slice(1).fill(0);
+    for (const cell of few
+      ? inView.filter((cell) => finder(cell) >= 0)
+      : cellsOf(this.scene, brush, stride)) {
+      const column = lastAtMost(edges, rank[cell]);
+      if (rank[cell] >= edges[0] && column < counts.length) counts[column] += stride;
+    }
+    return counts;
   }
 }

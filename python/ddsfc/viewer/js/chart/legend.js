@@ -1,67 +1,84 @@
-// The charts' legend, which also ranks a boxplot's outliers and leads to each.
+// The charts' legend, which also ranks a boxplot's outliers and leads to where a member differs.
+import { themeOf } from "../core/colors.js";
 import { button, element, swatch } from "../core/dom.js";
+import { comparingKey, differenceIndex } from "../core/layers.js";
 import { formatShare } from "../core/numbers.js";
+import { box, fitted, widthOf } from "../core/pen.js";
 import { allMarks } from "./marks.js";
+import { visibleMarks } from "./strips.js";
 
-/** @import { Mark } from "./marks.js" */
+/** @import { Pen } from "../core/pen.js" */
+/** @import { State } from "../core/state.js" */
 /** @import { Store } from "../core/store.js" */
 /** @import { Scene } from "../core/types.js" */
+/** @import { Mark } from "./marks.js" */
+
+const LINE_HEIGHT = 17;
 
 /** @param {Scene} scene @param {Store} store */
 export function legend(scene, store) {
   const node = element("div", { class: "legend", role: "group", "aria-label": "Legend" });
-  store.watch(["mode", "layer", "otherLayer"], () => {
+  store.watch(["mode", "layer", "otherLayer", "dark"], () => {
     const marks = allMarks(scene, store.state);
-    const outliers = marks.flatMap((mark) =>
-      mark.outlier === undefined ? [] : [outlierEntry(scene, store, mark, mark.outlier)],
+    const [outliers, others] = [true, false].map((wanted) =>
+      marks.filter((mark) => Boolean(mark.outlier) === wanted).map((mark) => entry(scene, store, mark)),
     );
     const heading = element("span", { class: "heading" }, "Outliers, by share of cells beyond the fences:");
-    node.replaceChildren(
-      ...marks.filter((mark) => mark.outlier === undefined).map((mark) => entry(store, mark, mark.name)),
-      ...(outliers.length > 0 ? [heading, ...outliers] : []),
-    );
+    node.replaceChildren(...others, ...(outliers.length > 0 ? [heading, ...outliers] : []));
   });
   return node;
 }
 
-/** @param {Store} store @param {Mark} mark @param {string} text */
-function entry(store, { key, color, shape }, text) {
+/** @param {Scene} scene @param {Store} store @param {Mark} mark */
+function entry(scene, store, { key, name, color, shape, layer, member = -1, outlier }) {
+  const text = outlier ? `${layer.name} (${formatShare(scene.boxplot?.shareOutside[member] ?? 0)})` : name;
   const node = button(text, "Show or hide", () => {
-    const hidden = new Set(store.state.hidden);
-    if (!hidden.delete(key)) hidden.add(key);
-    node.ariaPressed = String(!hidden.has(key));
-    store.set({ hidden });
+    const { hidden } = store.state;
+    node.ariaPressed = String(hidden.includes(key));
+    store.set({ hidden: hidden.includes(key) ? hidden.filter((other) => other !== key) : [...hidden, key] });
   });
   node.prepend(swatch(color, shape));
   node.addEventListener("pointerenter", () => store.set({ spotlight: key }));
   node.addEventListener("pointerleave", () => store.set({ spotlight: "" }));
-  node.ariaPressed = String(!store.state.hidden.has(key));
-  return node;
-}
-
-/** @param {Scene} scene @param {Store} store @param {Mark} mark @param {number} index */
-function outlierEntry(scene, store, mark, index) {
-  const share = formatShare(scene.boxplot?.shareOutside[index] ?? 0);
-  const find = button("Find", "Show this member, and mark where it lies farthest beyond the whiskers", () => {
-    const layerKey = store.state.otherLayer >= 0 ? "otherLayer" : "layer";
-    const list = find.closest(".legend");
-    store.set({ [layerKey]: index, picked: farthestCell(scene, index) });
-    // The legend was made anew, and the keyboard would lose its place.
-    [...(list?.querySelectorAll("button") ?? [])].find((node) => node.ariaLabel === find.ariaLabel)?.focus();
-  });
-  find.ariaLabel = `Find ${mark.layer.name}`;
+  node.ariaPressed = String(!store.state.hidden.includes(key));
+  const cell = scene.ensemble?.regions[member] ?? -1;
+  if (cell < 0) return node;
+  const find = button(
+    "Find",
+    "Map this member's difference from the median, and mark its largest region",
+    () => {
+      const list = find.closest(".legend");
+      store.set({ [comparingKey(store.state)]: differenceIndex(scene, member), picked: cell });
+      // The legend was made anew, and the keyboard would lose its place.
+      [...(list?.querySelectorAll("button") ?? [])]
+        .find((other) => other.ariaLabel === find.ariaLabel)
+        ?.focus();
+    },
+  );
+  find.ariaLabel = `Find ${scene.given[member].name}`;
   find.classList.add("link");
-  return element("span", { class: "outlier" }, entry(store, mark, `${mark.layer.name} (${share})`), find);
+  return element("span", { class: outlier ? "member outlier" : "member" }, node, find);
 }
 
-/** The cell on the curve at which a member lies farthest beyond the whiskers. @param {Scene} scene @param {number} index */
-function farthestCell({ layers, bands, curves }, index) {
-  const [values, lower, upper] = [layers[index], bands[2], bands[3]].map((layer) => layer.values);
-  const { rank } = curves[0];
-  let [found, farthest] = [-1, -Infinity];
-  for (let cell = 0; cell < rank.length; cell++) {
-    const beyond = Math.max(lower[cell] - values[cell], values[cell] - upper[cell]);
-    if (beyond > farthest && rank[cell] >= 0) [found, farthest] = [cell, beyond];
-  }
-  return found;
+/** The legend of a saved figure. @param {Scene} scene @param {State} state @param {number} width */
+export function figureLegend(scene, state, width) {
+  const marks = state.mode === "stacked" || scene.givenCount === 1 ? [] : visibleMarks(scene, state);
+  let [x, y] = [10, LINE_HEIGHT / 2];
+  const entries = marks.map((mark) => {
+    const text = fitted(mark.name, width - 40);
+    const room = widthOf(text) + 34;
+    if (x > 10 && x + room > width) [x, y] = [10, y + LINE_HEIGHT];
+    x += room;
+    return { ...mark, text, x: x - room, y };
+  });
+  return {
+    height: marks.length > 0 ? y + LINE_HEIGHT / 2 : 0,
+    /** @param {Pen} pen */
+    draw(pen) {
+      for (const { color, shape, text, x, y } of entries) {
+        pen.rect(shape === "area" ? box(x, y - 5, 14, 10) : box(x, y - 1, 14, 2), color);
+        pen.text(text, x + 19, y, themeOf(state).ink);
+      }
+    },
+  };
 }

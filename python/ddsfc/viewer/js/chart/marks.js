@@ -1,9 +1,10 @@
-// What the charts show in each mode: strips of marks, with their legend and read-out.
-import { BOXPLOT_COLORS, INK, lineColors, RGB_COLORS, SIGNAL } from "../core/colors.js";
-import { formatCell } from "../core/numbers.js";
+// The lines and bands of each mode, with their names and colours.
+import { lineColors, RGB_COLORS, themeOf } from "../core/colors.js";
+import { differenceIndex, givenIndex, spreadIndex } from "../core/layers.js";
+import { rankedOutliers } from "../core/state.js";
 
-/** @import { State } from "../core/store.js" */
-/** @import { Layer, Pair, Scene } from "../core/types.js" */
+/** @import { State } from "../core/state.js" */
+/** @import { Layer, Scene } from "../core/types.js" */
 /**
  * @typedef {object} Mark A line, or a band from `layer` up to `upper`.
  * @property {string} key Marks with one key are one entry of the legend.
@@ -11,116 +12,103 @@ import { formatCell } from "../core/numbers.js";
  * @property {string} color
  * @property {"line" | "dashes" | "area"} shape
  * @property {Layer} layer
+ * @property {number} height The highest is drawn on top.
  * @property {Layer} [upper]
  * @property {string} [fill] Inside a band that is drawn as two lines.
- * @property {boolean} [behind] Drawn first where cells share a pixel, so that it hides nothing.
- * @property {number} [opacity] Where cells share a pixel.
- * @property {boolean} [trend] Where cells share a pixel, their mean is drawn in full over their range.
- * @property {number} [outlier] The member's index, if it is one.
- * @property {boolean} [pale] An outlier that lies under the other lines.
- * @property {number} [strength] Its opacity at any zoom.
+ * @property {number} [range] The opacity of the whole range of the cells in a column.
+ * @property {number} [middle] The opacity of their middle 80%. Their mean is always drawn.
+ * @property {number} [member] The member whose largest difference the legend can find.
+ * @property {boolean} [outlier]
+ * @property {number} [strength] Scales all its opacities.
  */
-/** @typedef {{label: string, range: Pair, marks: Mark[]}} Strip One value axis. The last mark is on top. */
 
-const MOST_TRENDS = 24;
-const MOST_READ_OUT = 10;
+const IN_FULL = { range: 0.22, middle: 0.5 };
 
-/** Every mark of the mode, hidden or not, in the legend's order. @param {Scene} scene @param {State} state */
+/** Every mark of the mode, hidden or not, in the legend's order. @param {Scene} scene @param {State} state @returns {Mark[]} */
 export function allMarks(scene, state) {
-  if (state.mode === "boxplot") return boxplotMarks(scene, state);
-  const count = scene.layers.length;
-  const colors = scene.role === "colors" ? RGB_COLORS : lineColors(count, scene.colorMaps.Viridis);
-  return scene.layers.map((layer, index) => {
+  const { given, role } = scene;
+  const { mode } = state;
+  const theme = themeOf(state);
+  if (mode === "spread") return [spreadMark(scene, state)];
+  if (mode === "boxplot")
+    return [...boxplotMarks(scene, state), ...(scene.ensemble?.narrow ? [spreadMark(scene, state)] : [])];
+  const colors = role === "colors" ? RGB_COLORS : lineColors(given.length, scene.colorMaps.Viridis);
+  const compared = mode === "difference" && state.otherLayer > spreadIndex(scene);
+  const shown = givenIndex(scene, compared ? state.otherLayer : state.layer);
+  const marks = given.map(({ name }, index) => {
+    const layer = scene.layers[mode === "difference" ? differenceIndex(scene, index) : index];
     /** @type {Mark} */
-    const mark = { key: `layer ${index}`, name: layer.name, color: colors[index], shape: "line", layer };
-    if (state.mode === "stacked" || count === 1) {
-      return { ...mark, color: scene.role === "colors" ? mark.color : SIGNAL, opacity: 0.45, trend: true };
-    }
-    if (scene.role === "members" && index === state.layer)
-      return { ...mark, color: INK, opacity: 0.3, trend: true };
-    return { ...mark, opacity: Math.max(0.15, 0.6 / count), trend: count <= MOST_TRENDS };
+    const mark = { key: `layer ${index}`, name, color: colors[index], shape: "line", layer, height: 0 };
+    if (mode === "difference") mark.member = index;
+    if (mode === "stacked" || mode === "heat" || given.length === 1)
+      return { ...mark, ...IN_FULL, color: role === "colors" ? mark.color : theme.signal };
+    if (index !== shown) return { ...mark, range: Math.min(0.1, 0.5 / given.length) };
+    return { ...mark, range: 0.12, middle: 0.3, height: 1, color: scene.ensemble ? theme.ink : mark.color };
   });
+  if (mode === "heat") return [{ ...marks[shown], key: "step" }];
+  return mode === "difference" ? marks.filter((_, index) => index !== scene.ensemble?.median) : marks;
+}
+
+/** @param {Scene} scene @param {State} state @returns {Mark} */
+function spreadMark(scene, state) {
+  const layer = scene.layers[spreadIndex(scene)];
+  const color = themeOf(state).spread;
+  return {
+    key: "spread",
+    name: "Spread (standard deviation)",
+    color,
+    shape: "line",
+    layer,
+    height: 0,
+    ...IN_FULL,
+  };
 }
 
 /** @param {Scene} scene @param {State} state @returns {Mark[]} */
-function boxplotMarks({ boxplot, bands, layers }, state) {
-  if (!boxplot) return [];
-  const { median, central, whiskers, envelope, outliers, otherOutliers } = BOXPLOT_COLORS;
+function boxplotMarks(scene, state) {
+  const { bands, layers } = scene;
+  const median = scene.ensemble?.median ?? 0;
+  const theme = themeOf(state);
   /** @param {number} index @param {string} role @param {string} color @returns {Mark} */
   const member = (index, role, color) => {
     const layer = layers[index];
-    return { key: `${role} ${index}`, name: `${role} ${layer.name}`, color, shape: "line", layer };
+    return { key: `${role} ${index}`, name: `${role} ${layer.name}`, color, shape: "line", layer, height: 3 };
   };
-  const shown = [...new Set([state.layer, state.otherLayer])].filter((index) => index >= 0);
-  const ranked = [...boxplot.outliers].sort((a, b) => boxplot.shareOutside[b] - boxplot.shareOutside[a]);
+  const inViews = [state.layer, state.otherLayer].filter(
+    (index) => index >= 0 && index !== spreadIndex(scene),
+  );
+  const shown = [...new Set(inViews.map((index) => givenIndex(scene, index)))];
+  const ranked = rankedOutliers(scene);
   const inSpace = ranked.filter((index) => shown.includes(index));
   const strong = inSpace.length > 0 ? inSpace : ranked.slice(0, 1);
   /** Those in the spatial views, or else the farthest, stand out. @param {number} index @returns {Mark} */
-  const outlier = (index) => {
-    const pale = !strong.includes(index);
-    const mark = member(index, "Outlier", pale ? otherOutliers : outliers);
-    return { ...mark, shape: "dashes", behind: true, opacity: pale ? 0.35 : 0.65, pale, outlier: index };
+  const outlier = (index) => ({
+    ...member(index, "Outlier", strong.includes(index) ? theme.outliers : theme.otherOutliers),
+    ...(strong.includes(index) ? { range: 0.14 } : { height: 2 }),
+    shape: "dashes",
+    member: index,
+    outlier: true,
+  });
+  const others = shown.filter((index) => index !== median && !ranked.includes(index));
+  const central = {
+    key: "central",
+    name: "Central 50%",
+    color: theme.central,
+    layer: bands[0],
+    upper: bands[1],
   };
-  const special = [boxplot.median, ...boxplot.outliers];
-  const others = shown.filter((index) => !special.includes(index));
+  const whiskers = {
+    key: "whiskers",
+    name: "Whiskers",
+    color: theme.whiskers,
+    layer: bands[2],
+    upper: bands[3],
+  };
   return [
-    { ...member(boxplot.median, "Median", median), opacity: 0.22, trend: true },
-    { key: "central", name: "Central 50%", color: central, shape: "area", layer: bands[0], upper: bands[1] },
-    {
-      key: "whiskers",
-      name: "Whiskers",
-      color: whiskers,
-      fill: envelope,
-      shape: "line",
-      layer: bands[2],
-      upper: bands[3],
-      opacity: 0.6,
-    },
-    ...others.map((index) => ({ ...member(index, "Member", "#007a59"), opacity: 0.2, trend: true })),
+    { ...member(median, "Median", theme.ink), height: 4 },
+    { ...central, shape: "area", height: 1 },
+    { ...whiskers, fill: theme.envelope, shape: "line", range: 0.1, height: 0 },
+    ...others.map((index) => member(index, "Member", theme.member)),
     ...ranked.map(outlier),
   ];
-}
-
-/** @param {Scene} scene @param {State} state @returns {Strip[]} */
-export function visibleStrips(scene, state) {
-  const marks = allMarks(scene, state).filter((mark) => !state.hidden.has(mark.key));
-  if (state.mode === "stacked" && marks.length > 0) {
-    return marks.map((mark) => ({ label: mark.name, range: mark.layer.range, marks: [mark] }));
-  }
-  const layers = marks.length > 0 ? marks.map((mark) => mark.layer) : scene.layers;
-  /** @type {Pair} */
-  const range = [Math.min(...layers.map((l) => l.range[0])), Math.max(...layers.map((l) => l.range[1]))];
-  const shown = scene.layers[state.layer];
-  /** @param {Mark} mark */
-  const height = (mark) => (mark.fill ? 0 : mark.upper ? 1 : mark.pale ? 2 : mark.layer === shown ? 4 : 3);
-  marks.sort((a, b) => height(a) - height(b));
-  return [{ label: scene.valueName, range, marks: withSpotlight(marks, state.spotlight) }];
-}
-
-/** Fade all marks but one, and put that on top. @param {Mark[]} marks @param {string} key */
-function withSpotlight(marks, key) {
-  const lit = marks.find((mark) => mark.key === key);
-  if (!lit) return marks;
-  const faded = marks
-    .filter((mark) => mark !== lit)
-    .map((mark) => ({ ...mark, strength: mark.upper ? 0.5 : 0.15 }));
-  const color = lit.pale ? BOXPLOT_COLORS.outliers : lit.color;
-  return [...faded, { ...lit, color, strength: 1, behind: false, opacity: 0.4, trend: !lit.upper }];
-}
-
-/**
- * The marks to read out at a cell, each with its value as text. Of too many, the members in the spatial
- * views come first.
- * @param {Scene} scene @param {State} state @param {number} cell
- */
-export function readOut(scene, state, cell) {
-  const marks = allMarks(scene, state).filter((mark) => !state.hidden.has(mark.key));
-  const shown = [scene.layers[state.layer], scene.layers[state.otherLayer]];
-  /** @param {Mark} mark */
-  const minor = (mark) => Number(!mark.upper && !shown.includes(mark.layer));
-  if (marks.length > MOST_READ_OUT) marks.sort((a, b) => minor(a) - minor(b));
-  return marks.slice(0, MOST_READ_OUT).map((mark) => {
-    const layers = mark.upper ? [mark.layer, mark.upper] : [mark.layer];
-    return { mark, text: layers.map((layer) => formatCell(layer, cell)).join(" to ") };
-  });
 }

@@ -1,9 +1,9 @@
 // The horizontal axis of a chart: which positions of the curve are in view, and on which pixels.
 // Position p covers [p, p + 1). A "share" is a place on the whole, unzoomed axis, from 0 to 1.
-import { clamp, ticks } from "../core/numbers.js";
+import { clamp, interpolate, ticks } from "../core/numbers.js";
 
-/** @import { Pair } from "../core/types.js" */
-/** @typedef {{edges: number[], x: number[]}} Bins Whole positions, about one bin a pixel, and their middles. */
+/** @import { Knots, Pair } from "../core/types.js" */
+/** @typedef {{edges: number[], x: number[]}} Bins Whole positions, about a pixel apart, and their pixels. */
 
 const FEWEST_IN_VIEW = 8;
 const LEAST_WEIGHT = 0.04; // Of the mean, so that no stretch of a nonlinear axis vanishes.
@@ -13,22 +13,27 @@ export class PositionAxis {
   width = 1;
   /** @type {Pair} The shares at the left and right end. */
   view = [0, 1];
-  /** The shares at equally spaced positions; between them the axis is linear. */
-  #knots = [0, 1];
+  #knots;
 
   /** @param {number} length */
   constructor(length) {
     this.length = length;
+    this.#knots = weightedKnots(length, [1]);
   }
 
-  /** Give equal stretches room in proportion to `weights`, keeping the view. @param {number[]} weights */
-  setWeights(weights) {
-    const [start, stop] = this.positions;
-    const mean = weights.reduce((sum, weight) => sum + weight, 0) / weights.length || 1;
-    const sums = [0];
-    for (const weight of weights) sums.push(sums[sums.length - 1] + weight / mean + LEAST_WEIGHT);
-    this.#knots = sums.map((sum) => sum / sums[weights.length]);
-    this.view = [this.#shareOf(start), this.#shareOf(stop)];
+  /** Change the room that the stretches get, keeping the view. @param {Knots} knots */
+  setKnots(knots) {
+    const { positions } = this;
+    this.#knots = knots;
+    this.positions = positions;
+  }
+
+  /** @returns {Pair[]} The pixels between which background is shrunk. */
+  get shrunk() {
+    const { positions, shrunk = [] } = this.#knots;
+    return shrunk.flatMap((is, piece) =>
+      is ? [[this.toX(positions[piece]), this.toX(positions[piece + 1])]] : [],
+    );
   }
 
   get zoomed() {
@@ -38,6 +43,10 @@ export class PositionAxis {
   /** @returns {Pair} The positions at the left and right end. */
   get positions() {
     return [this.#positionOf(this.view[0]), this.#positionOf(this.view[1])];
+  }
+
+  set positions([start, stop]) {
+    this.view = [this.#shareOf(start), this.#shareOf(stop)];
   }
 
   /** @param {number} position */
@@ -71,17 +80,16 @@ export class PositionAxis {
 
   /** Show a stretch, with a margin. @param {number} start @param {number} stop */
   frame(start, stop) {
-    const margin = Math.max((stop - start) / 10, (FEWEST_IN_VIEW - stop + start) / 2);
-    const from = this.#shareOf(start - margin);
-    this.#setView(from, this.#shareOf(stop + margin) - from);
+    const few = Math.max(0, (FEWEST_IN_VIEW - stop + start) / 2);
+    const [from, to] = [this.#shareOf(start - few), this.#shareOf(stop + few)];
+    const margin = few > 0 ? 0 : (to - from) / 10;
+    this.#setView(from - margin, to - from + 2 * margin);
   }
 
-  /** Pan to a position that is out of view, and say whether that was needed. @param {number} place */
+  /** Pan to a position that is out of view. @param {number} place */
   reveal(place) {
     const x = this.toX(place + 0.5) - this.left;
-    if (x >= 0 && x <= this.width) return false;
-    this.pan(x - this.width / 2);
-    return true;
+    if (x < 0 || x > this.width) this.pan(x - this.width / 2);
   }
 
   /** @returns {Bins} They reach one cell past each end, so that lines run to the frame. */
@@ -94,8 +102,7 @@ export class PositionAxis {
     for (let column = 1; column < this.width; column++) add(Math.round(this.toPosition(this.left + column)));
     add(Math.ceil(stop));
     add(Math.min(this.length, Math.ceil(stop) + 1));
-    const x = edges.slice(1).map((edge, bin) => (this.toX(edges[bin]) + this.toX(edge)) / 2);
-    return { edges, x };
+    return { edges, x: edges.map((edge) => this.toX(edge)) };
   }
 
   /** Round positions to label, at least `gap` pixels apart. @param {number} gap */
@@ -106,7 +113,7 @@ export class PositionAxis {
     /** @type {number[]} */
     const chosen = [];
     // A nonlinear axis has room for finer steps in its wide stretches.
-    for (const density of this.#knots.length > 2 ? [0.5, 1, 5] : [1]) {
+    for (const density of this.#knots.shares.length > 2 ? [0.5, 1, 5, 25] : [1]) {
       for (const tick of ticks(range, (density * this.width) / gap, 1)) {
         if (chosen.every((other) => Math.abs(this.toX(other) - this.toX(tick)) >= 0.8 * gap))
           chosen.push(tick);
@@ -129,22 +136,22 @@ export class PositionAxis {
 
   /** @param {number} position */
   #shareOf(position) {
-    const knots = this.#knots;
-    const scaled = clamp(position / this.length, 0, 1) * (knots.length - 1);
-    const knot = Math.min(Math.floor(scaled), knots.length - 2);
-    return knots[knot] + (scaled - knot) * (knots[knot + 1] - knots[knot]);
+    return interpolate(this.#knots.positions, this.#knots.shares, clamp(position, 0, this.length));
   }
 
   /** @param {number} share */
   #positionOf(share) {
-    const knots = this.#knots;
-    let low = 0;
-    for (let high = knots.length - 1; high - low > 1; ) {
-      const middle = (low + high) >> 1;
-      if (knots[middle] <= share) low = middle;
-      else high = middle;
-    }
-    const scaled = low + (share - knots[low]) / (knots[low + 1] - knots[low]);
-    return clamp(scaled / (knots.length - 1), 0, 1) * this.length;
+    return interpolate(this.#knots.shares, this.#knots.positions, clamp(share, 0, 1));
   }
+}
+
+/** Equal stretches get room in proportion to `weights`. @param {number} length @param {number[]} weights @returns {Knots} */
+export function weightedKnots(length, weights) {
+  const mean = weights.reduce((sum, weight) => sum + weight, 0) / weights.length || 1;
+  const sums = [0];
+  for (const weight of weights) sums.push(sums[sums.length - 1] + weight / mean + LEAST_WEIGHT);
+  return {
+    positions: sums.map((_, knot) => (knot * length) / weights.length),
+    shares: sums.map((sum) => sum / sums[weights.length]),
+  };
 }

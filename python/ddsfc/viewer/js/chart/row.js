@@ -1,75 +1,90 @@
-// One curve's chart, with zoom, pan, read-out and picking. Subclasses draw the selection on it.
-
-import { INK, MUTED } from "../core/colors.js";
-import { button, element, swatch } from "../core/dom.js";
+// One curve's chart, with its caption, zoom, pan, read-out and clicks. Subclasses draw the selection on it.
+import { themeOf } from "../core/colors.js";
+import { button, element } from "../core/dom.js";
+import { listen } from "../core/gestures.js";
+import { describeCell } from "../core/layers.js";
 import { formatCount } from "../core/numbers.js";
+import { box, canvasPen } from "../core/pen.js";
 import { oncePerFrame, Stage } from "../core/stage.js";
-import { Chart, MARGIN } from "./chart.js";
-import { readOut, visibleStrips } from "./marks.js";
-import { PositionAxis } from "./position-axis.js";
+import { clickCell } from "../select/features.js";
+import { Chart } from "./chart.js";
+import { weightedKnots } from "./position-axis.js";
+import { cellUnder, readOut, stepUnder } from "./read-out.js";
 
-/** @import { Bins } from "./position-axis.js" */
-/** @import { Drag, Point } from "../core/stage.js" */
+/** @import { Click, Drag } from "../core/gestures.js" */
+/** @import { Pen } from "../core/pen.js" */
 /** @import { Store } from "../core/store.js" */
-/** @import { Curve, Scene } from "../core/types.js" */
+/** @import { Point, Scene } from "../core/types.js" */
+
+const KEY_STEP = 5; // In pixels. The read-out reaches two to each side, so it skips no spike.
 
 export class Row {
-  /** @type {Bins} */
-  bins = { edges: [0], x: [] };
-
   redraw = oncePerFrame(() => this.#drawChart());
   redrawMarkers = oncePerFrame(() => this.#drawMarkers());
   #range = element("span", { class: "range" });
-  #reset = button("Show all", "Zoom out to the whole curve", () => this.#showAll());
-  #chart;
+  #reset = button("Show all", "Zoom out to the whole curve", () => this.frame(0, this.scene.length));
+  #index;
   #canvas;
   #backdrop;
   #markers;
 
-  /** @param {Scene} scene @param {Store} store @param {Curve} curve @param {string} label @param {string} [hint] */
-  constructor(scene, store, curve, label, hint = "") {
+  /** @param {Scene} scene @param {Store} store @param {number} index Of its curve. @param {string} label @param {string} [hint] */
+  constructor(scene, store, index, label, hint = "") {
+    const curve = scene.curves[index];
     this.scene = scene;
     this.store = store;
     this.curve = curve;
-    this.axis = new PositionAxis(scene.length);
-    this.#chart = new Chart(curve, this.axis);
+    this.#index = index;
+    this.chart = new Chart(scene, store.state, curve);
+    this.axis = this.chart.axis;
     this.stage = new Stage(label, this.redraw, store.signal);
     this.#backdrop = this.stage.addCanvas();
     this.#canvas = this.stage.addCanvas();
     this.#markers = this.stage.addCanvas();
-    const caption = element(
+    const title = element("h3", { title: curve.name }, curve.name);
+    this.caption = element(
       "div",
       { class: "caption" },
-      element("h3", {}, curve.name),
+      title,
       element("span", { class: "shown" }, hint),
       this.#range,
       this.#reset,
     );
-    this.node = element("div", { class: "row" }, caption, this.stage.node);
+    this.node = element("div", { class: "row" }, this.caption, this.stage.node);
 
-    store.watch(["shrink"], () => this.axis.setWeights(store.state.shrink ? curve.variation : [1]));
-    store.watch(["mode", "hidden", "spotlight", "layer", "otherLayer", "shrink", "fit"], this.redraw);
-    store.watch(["brushes", "active", "hovered", "picked"], this.redrawMarkers);
-    store.watch(["picked"], () => {
-      if (store.state.picked >= 0 && this.axis.reveal(curve.rank[store.state.picked])) this.redraw();
+    const { axis, chart } = this;
+    axis.positions = store.state.inView[index];
+    store.watch(["shrink", "nonlinear"], () => {
+      const { shrink, nonlinear } = store.state;
+      axis.setKnots(
+        (shrink && !nonlinear && curve.background) ||
+          weightedKnots(scene.length, nonlinear ? curve.variation : [1]),
+      );
+      this.redraw();
     });
-    this.stage.listen({
+    store.on(
+      ["mode", "hidden", "spotlight", "layer", "otherLayer", "fit", "change", "colorMap", "limits", "dark"],
+      this.redraw,
+    );
+    store.on(["brushes", "active", "hovered", "picked"], this.redrawMarkers);
+    store.on(["picked"], () => {
+      if (store.state.picked >= 0) this.#move(() => axis.reveal(curve.rank[store.state.picked]));
+    });
+    listen(this.stage, {
       drag: (from, panning) =>
-        panning || from.y > this.plot.top + this.plot.height
-          ? { move: (point, previous) => this.#move(() => this.axis.pan(previous.x - point.x)) }
-          : this.drag(from),
-      zoom: (factor, at) => this.#move(() => this.axis.zoom(factor, at.x)),
-      nudge: (right) => this.#move(() => this.axis.pan(right * 100)),
-      reset: () => this.#showAll(),
-      click: (at) => this.click(at),
+        panning || from.y > chart.plot.top + chart.plot.height + 3 ? this.#pan() : this.drag(from),
+      zoom: (factor, at) => this.#move(() => axis.zoom(factor, at.x)),
+      nudge: (right) => this.#move(() => axis.pan(right * 100)),
+      reset: () => this.frame(0, scene.length),
+      click: (at, kind) => this.click(at, kind),
       hover: (at) => this.hover(at),
-      remove: () => this.remove(),
+      step: () => [Math.max(KEY_STEP, axis.width / (axis.positions[1] - axis.positions[0])), 2 * KEY_STEP],
     });
   }
 
-  /** Where the data is drawn, vertically. */
-  get plot() {
-    return { top: MARGIN.top, height: Math.max(1, this.stage.height - MARGIN.top - MARGIN.bottom) };
+  /** @param {number} start @param {number} stop */
+  frame(start, stop) {
+    this.#move(() => this.axis.frame(start, stop));
   }
 
   /** @param {Point} _from @returns {Drag | null} */
@@ -77,59 +92,71 @@ export class Row {
     return null;
   }
 
-  /** @param {Point} at */
-  click(at) {
-    const cell = this.#cellAt(at);
-    this.store.set({ picked: cell === this.store.state.picked ? -1 : cell });
+  /** @param {Point} at @param {Click} kind @returns {(() => void) | undefined} */
+  click(at, kind) {
+    const cell = this.#cellAt(at, kind !== "mark");
+    const step = cell < 0 ? -1 : stepUnder(this.scene, this.chart, at);
+    if (step >= 0) this.store.set({ layer: step });
+    return clickCell(this.scene, this.store, cell, kind);
   }
 
   /** @param {Point | null} at */
   hover(at) {
-    const cell = at ? this.#cellAt(at) : -1;
-    this.store.set({ hovered: cell });
-    if (!at || cell < 0) return this.stage.hideTip();
-    const heading = `Position ${formatCount(this.curve.rank[cell])} · ${this.scene.space.describe(cell)}`;
-    /** @type {[Node, string][]} */
-    const rows = readOut(this.scene, this.store.state, cell).map(({ mark, text }) => [
-      element("span", {}, swatch(mark.color, mark.shape), mark.name),
-      text,
-    ]);
-    this.stage.showTip(at, heading, rows);
+    const { scene, store, stage } = this;
+    const cell = at ? this.#cellAt(at, false) : -1;
+    store.set({ hovered: cell });
+    if (!at || cell < 0) return stage.hideTip();
+    const heading = describeCell(scene, cell, this.curve.rank[cell]);
+    stage.showTip(at, { heading, ...readOut(scene, store.state, cell, stepUnder(scene, this.chart, at)) });
   }
 
-  remove() {}
+  /**
+   * @param {Pen} _pen @param {boolean} _above Whether to draw the part above the data, or that behind it.
+   * @param {boolean} _saved Whether it is for a figure, which has no handles.
+   */
+  drawSelection(_pen, _above, _saved) {}
 
-  /** @param {CanvasRenderingContext2D} _behind @param {CanvasRenderingContext2D} _above The data lies between. */
-  drawSelection(_behind, _above) {}
+  /** All that a saved figure shows. @param {Pen} pen */
+  drawFigure(pen) {
+    this.chart.layOut(this.stage);
+    this.#withinAxis(pen, () => this.drawSelection(pen, false, true));
+    this.chart.draw(pen);
+    this.#withinAxis(pen, () => this.drawSelection(pen, true, true));
+  }
 
-  #showAll() {
-    this.#move(() => this.axis.frame(0, this.scene.length));
+  /** @returns {Drag} */
+  #pan() {
+    return { move: (point, previous) => this.#move(() => this.axis.pan(previous.x - point.x)) };
   }
 
   /** @param {() => void} change */
   #move(change) {
+    const { view } = this.axis;
     change();
+    if (this.axis.view === view) return;
+    const inView = this.store.state.inView.map((ends, index) =>
+      index === this.#index ? this.axis.positions : ends,
+    );
+    this.store.set({ inView });
     this.redraw();
   }
 
-  /** @param {Point} at */
-  #cellAt({ x, y }) {
-    const { axis, plot } = this;
-    const inside =
-      x >= axis.left && x <= axis.left + axis.width && y >= plot.top && y <= plot.top + plot.height;
-    return inside ? this.curve.order[axis.placeAt(x)] : -1;
+  /** @param {Point} at @param {boolean} selecting */
+  #cellAt(at, selecting) {
+    this.chart.layOut(this.stage); // The next frame may not have been drawn yet.
+    return cellUnder(this.scene, this.chart, at, selecting);
+  }
+
+  /** @param {Pen} pen @param {() => void} draw */
+  #withinAxis(pen, draw) {
+    pen.clipped(box(this.axis.left, 0, this.axis.width, this.stage.height), draw);
   }
 
   #drawChart() {
-    const { axis, scene, stage } = this;
-    const { state } = this.store;
+    const { axis, chart, scene, stage } = this;
     if (!stage.visible) return;
-    const strips = visibleStrips(scene, state);
-    axis.left = strips.length > 1 ? MARGIN.stackedLeft : MARGIN.left;
-    axis.width = Math.max(1, stage.width - axis.left - MARGIN.right);
-    this.bins = axis.bins();
-    const label = `position along the curve${state.shrink ? " (nonlinear axis)" : ""}`;
-    this.#chart.draw(stage.begin(this.#canvas), this.plot, this.bins, strips, { fit: state.fit, label });
+    chart.layOut(stage);
+    chart.draw(canvasPen(stage.begin(this.#canvas)));
     const [first, last] = [axis.placeAt(axis.left), axis.placeAt(axis.left + axis.width - 1e-6)];
     this.#range.textContent = axis.zoomed
       ? `${formatCount(first)} to ${formatCount(last)} of ${formatCount(scene.length)}`
@@ -139,27 +166,28 @@ export class Row {
   }
 
   #drawMarkers() {
-    const { axis, plot, stage } = this;
-    if (!stage.visible) return;
-    const [behind, above] = [this.#backdrop, this.#markers].map((canvas) => {
-      const context = stage.begin(canvas);
-      context.rect(axis.left, 0, axis.width, stage.height);
-      context.clip();
-      return context;
-    });
-    this.drawSelection(behind, above);
+    const { axis, stage } = this;
+    if (!stage.visible || this.chart.strips.length === 0) return;
+    const [behind, above] = [this.#backdrop, this.#markers].map((canvas) => canvasPen(stage.begin(canvas)));
+    const { top, height } = this.chart.plot;
     const { hovered, picked } = this.store.state;
+    const theme = themeOf(this.store.state);
     /** @param {number} cell */
     const xOf = (cell) => Math.floor(axis.toX(this.curve.rank[cell] + 0.5));
-    if (hovered >= 0) {
-      Object.assign(above, { globalAlpha: 0.7, fillStyle: MUTED });
-      above.fillRect(xOf(hovered), plot.top, 1, plot.height);
-    }
-    if (picked >= 0) {
-      const [x, bottom] = [xOf(picked) + 0.5, plot.top + plot.height];
-      Object.assign(above, { globalAlpha: 1, fillStyle: "#fff" }).fillRect(x - 1.5, plot.top, 3, plot.height);
-      Object.assign(above, { fillStyle: INK }).fillRect(x - 0.5, plot.top, 1, plot.height);
-      above.fill(new Path2D(`M${x} ${bottom - 2}l5 8h-10z M${x} ${plot.top + 4}l5 -8h-10z`));
-    }
+    this.#withinAxis(behind, () => this.drawSelection(behind, false, false));
+    this.#withinAxis(above, () => {
+      this.drawSelection(above, true, false);
+      if (hovered >= 0) above.rect(box(xOf(hovered), top, 1, height), theme.muted, 0.7);
+      if (picked < 0) return;
+      const [x, bottom] = [xOf(picked) + 0.5, top + height];
+      above.rect(box(x - 0.5, top, 1, height), theme.ink, 0.6);
+      above.path(
+        [
+          [x, bottom - 2, x + 5, bottom + 6, x - 5, bottom + 6],
+          [x, top + 4, x + 5, top - 4, x - 5, top - 4],
+        ],
+        { fill: theme.ink },
+      );
+    });
   }
 }

@@ -24,19 +24,50 @@ export async function decodeScene(header, blob) {
   const bands = await decodeLayers(header.boxplot?.bands ?? [], blob);
   const curves = [];
   for (const curve of header.curves) curves.push(await decodeCurve(curve, layers[0].values.length, blob));
-  const { space: packed, ndim } = header;
-  const space =
-    packed.kind === "grid"
-      ? new Grid(packed, ndim)
-      : new Particles(packed, ndim, await unpack(packed.positions, blob), await unpack(packed.indices, blob));
-  return { ...header, layers, bands, curves, space, length: curves[0].order.length };
+  const given = layers.slice(0, header.givenCount);
+  const space = await decodeSpace(header, blob);
+  return { ...header, layers, given, bands, curves, space, length: curves[0].order.length };
 }
 
-/** @param {PackedLayer[]} packed @param {BlobSource} blob @returns {Promise<Layer[]>} */
+/** @param {Header} header @param {BlobSource} blob */
+async function decodeSpace({ space, ndim }, blob) {
+  if (space.kind === "grid") return new Grid(space);
+  const [positions, indices] = [await unpack(space.positions, blob), await unpack(space.indices, blob)];
+  const surface = space.surface && {
+    vertices: await unpack(space.surface.vertices, blob),
+    corners: await unpack(space.surface.corners, blob),
+    cells: await unpack(space.surface.cells, blob),
+  };
+  return new Particles(space, ndim, positions, indices, surface);
+}
+
+/** @param {PackedLayer[]} packed @param {BlobSource} blob */
 async function decodeLayers(packed, blob) {
+  /** @type {Layer[]} */
   const layers = [];
-  for (const layer of packed) layers.push({ ...layer, values: await unpack(layer.values, blob) });
+  for (const { values, difference = [0, 0], ...about } of packed) {
+    if (values) layers.push({ ...about, values: await unpack(values, blob) });
+    else layers.push(differenceLayer(about, layers[difference[0]].values, layers[difference[1]].values));
+  }
   return layers;
+}
+
+/**
+ * Its values are computed when they are first needed, as most never are.
+ * @param {Omit<Layer, "values">} about @param {Numbers} first @param {Numbers} second @returns {Layer}
+ */
+function differenceLayer(about, first, second) {
+  /** @type {Numbers | undefined} */
+  let values;
+  return {
+    ...about,
+    get values() {
+      if (values) return values;
+      values = new (first instanceof Float64Array ? Float64Array : Float32Array)(first.length);
+      for (let cell = 0; cell < values.length; cell++) values[cell] = first[cell] - second[cell];
+      return values;
+    },
+  };
 }
 
 /** @param {PackedCurve} packed @param {number} cells @param {BlobSource} blob @returns {Promise<Curve>} */
@@ -89,4 +120,14 @@ function fromCodes(codes, { first, step, dtype }) {
     values[i] = codes[i] === MISSING_CODE ? Number.NaN : (first + codes[i]) * step;
   }
   return values;
+}
+
+/** @param {string} text @returns {Uint8Array<ArrayBuffer>} */
+export function fromBase64(text) {
+  const native = Reflect.get(Uint8Array, "fromBase64");
+  if (native) return native(text);
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
 }

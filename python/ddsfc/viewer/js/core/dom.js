@@ -1,5 +1,7 @@
 // Elements and controls. Text only ever becomes a text node, so a name from a file is never markup.
 
+/** @import { Store } from "./store.js" */
+
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
@@ -20,11 +22,17 @@ export function button(text, title, act) {
   return node;
 }
 
-/** @param {string} text @param {string} title @param {boolean} on @param {(on: boolean) => void} change */
-export function toggle(text, title, on, change) {
+/**
+ * A check box for one of the state's switches.
+ * @param {Store} store @param {"shrink" | "nonlinear" | "fit" | "hilbert" | "change" | "showCurve"} key
+ * @param {string} text @param {string} title
+ */
+export function toggle(store, key, text, title) {
   const input = element("input", { type: "checkbox" });
-  input.checked = on;
-  input.addEventListener("change", () => change(input.checked));
+  input.addEventListener("change", () => store.set({ [key]: input.checked }));
+  store.watch([key], () => {
+    input.checked = store.state[key];
+  });
   return element("label", { title }, input, text);
 }
 
@@ -38,23 +46,18 @@ export function menu(label, names, chosen, change) {
 }
 
 /**
- * A row of buttons of which one is pressed.
- * @param {string} label @param {string[]} names @param {number} chosen @param {(index: number) => void} change
+ * A row of buttons, of which `press` shows one as chosen.
+ * @param {string} label @param {string[]} names @param {(index: number) => void} change
  */
-export function choice(label, names, chosen, change) {
-  const buttons = names.map((name, index) =>
-    button(name, `${label}: ${name}`, () => {
-      press(index);
-      change(index);
-    }),
-  );
-  /** @param {number} pressed */
-  function press(pressed) {
-    for (const [index, node] of buttons.entries())
-      node.setAttribute("aria-pressed", String(index === pressed));
-  }
-  press(chosen);
-  return element("div", { class: "choice", role: "group", "aria-label": label }, ...buttons);
+export function choice(label, names, change) {
+  const buttons = names.map((name, index) => button(name, `${label}: ${name}`, () => change(index)));
+  return {
+    node: element("div", { class: "choice", role: "group", "aria-label": label }, ...buttons),
+    /** @param {number} pressed */
+    press(pressed) {
+      for (const [index, node] of buttons.entries()) node.ariaPressed = String(index === pressed);
+    },
+  };
 }
 
 /** @param {string} label @param {number} value @param {(value: number) => void} change From 0 to 1. */
@@ -71,8 +74,66 @@ export function swatch(color, shape = "area") {
   return node;
 }
 
-/** @param {string} title @param {(Node | false)[]} controls @param {Node[]} body */
-export function panel(title, controls, ...body) {
-  const bar = element("div", { class: "bar" }, element("h2", {}, title), ...controls);
-  return element("section", { class: "panel", "aria-label": title }, bar, ...body);
+/** A button that shows a sign, and tells its name to assistive tools. @param {string} sign @param {string} name @param {() => void} act */
+export function iconButton(sign, name, act) {
+  return Object.assign(button(sign, name, act), { className: "icon", ariaLabel: name });
+}
+
+/**
+ * A field for a number, which may be left empty.
+ * @param {string} label @param {(value: number | null) => void} commit
+ */
+export function numberField(label, commit) {
+  const input = element("input", { type: "number", step: "any", "aria-label": label, title: label });
+  const read = () => commit(Number.isFinite(input.valueAsNumber) ? input.valueAsNumber : null);
+  input.addEventListener("change", read);
+  // JupyterLab cancels the Enter key's default, so that no "change" follows it.
+  input.addEventListener("keydown", (event) => event.key === "Enter" && read());
+  return input;
+}
+
+/**
+ * A button that opens a list of actions.
+ * @param {string} text @param {{name: string, detail?: string, act: () => void}[]} items
+ */
+export function actionList(text, items) {
+  const summary = element("summary", { role: "button" }, text);
+  const list = element("div", { role: "group", "aria-label": text });
+  const node = element("details", { class: "list" }, summary, list);
+  for (const { name, detail, act } of items) {
+    const item = button(name, detail ?? name, () => {
+      node.open = false;
+      summary.focus();
+      act();
+    });
+    item.ariaLabel = name;
+    if (detail) item.append(element("small", {}, detail));
+    list.append(item);
+  }
+  list.addEventListener("mousedown", (event) => event.preventDefault()); // Safari focuses no button.
+  node.addEventListener("focusout", ({ relatedTarget }) => {
+    if (!(relatedTarget instanceof Node && node.contains(relatedTarget))) node.open = false;
+  });
+  node.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || !node.open) return;
+    event.stopPropagation();
+    node.open = false;
+    summary.focus();
+  });
+  return node;
+}
+
+/** @param {Store} store @param {string} title @param {(Node | false)[]} controls @param {(Node | false)[]} body */
+export function panel(store, title, controls, ...body) {
+  const maximize = iconButton("⤢", `Maximize ${title}`, () =>
+    store.set({ maximized: store.state.maximized === title ? "" : title }),
+  );
+  const bar = element("div", { class: "bar" }, element("h2", {}, title), ...controls, maximize);
+  const node = element("section", { class: "panel", "aria-label": title }, bar, ...body);
+  store.watch(["maximized"], () => {
+    const { maximized } = store.state;
+    maximize.ariaPressed = String(maximized === title);
+    node.hidden = maximized !== "" && maximized !== title;
+  });
+  return node;
 }

@@ -1,27 +1,39 @@
-// Where a grid's cells are. World coordinates run from 0 to `size`, whose longest side is 1.
-import { npyFile } from "./npy.js";
-import { AXIS_NAMES, vector } from "./numbers.js";
+// Where a grid's cells are. A "place" lies in a box from 0 to `size`, whose longest side is 1. Python has
+// already turned the grid the way it is shown, so the page's x, y and z need not be the array's.
+import { describeAlong } from "./coordinates.js";
+import { AXIS_NAMES, clamp, dot, vector } from "./numbers.js";
 
 /** @import { GridHeader, Pair, Plane, Vector, Window } from "./types.js" */
 
-export class Grid {
-  unit = "cell";
-  selectionName = "mask";
-  #header;
-  #ndim;
+const FLAT = { arrayAxis: -1, flipped: false, stride: 1, spacing: 1, widths: null };
 
-  /** @param {GridHeader} header @param {number} ndim */
-  constructor(header, ndim) {
-    this.#header = header;
-    this.#ndim = ndim;
-    const { sides, spacing } = header;
-    const longest = Math.max(...sides.slice(0, ndim).map((side, axis) => side * spacing[axis]));
+export class Grid {
+  noun = "cell";
+  /** @type {{counts: Float64Array, volumes: Float64Array}[] | null} By slice. Null if all cells weigh alike. */
+  #weights = null;
+
+  /** @param {GridHeader} header */
+  constructor(header) {
+    this.header = header;
+    this.coordinates = header.coordinates;
+    this.volume = header.volume;
+    this.axes = [0, 1, 2].map((axis) => header.axes[axis] ?? FLAT);
+    const { axes } = this;
+    const full = vector((axis) => header.shape[axes[axis].arrayAxis] ?? 1);
     /** The number of slices along each axis. */
-    this.slices = sides;
-    this.cellSize = vector((axis) => spacing[axis] / longest);
-    this.size = vector((axis) => sides[axis] * this.cellSize[axis]);
+    this.slices = vector((axis) => Math.ceil(full[axis] / axes[axis].stride));
+    const longest = Math.max(...header.axes.map(({ spacing }, axis) => this.slices[axis] * spacing));
+    this.cellSize = vector((axis) => axes[axis].spacing / longest);
+    this.size = vector((axis) => this.slices[axis] * this.cellSize[axis]);
     /** @type {Vector} */
-    this.steps = [1, sides[0], sides[0] * sides[1]];
+    this.steps = [1, this.slices[0], this.slices[0] * this.slices[1]];
+    if (axes.every(({ stride, widths }) => stride === 1 && !widths)) return;
+    this.#weights = axes.map(({ stride, widths }, axis) => {
+      const counts = Float64Array.from({ length: this.slices[axis] }, (_, slice) =>
+        Math.min(stride, full[axis] - this.#arrayIndex(axis, slice)),
+      );
+      return { counts, volumes: widths ? Float64Array.from(widths) : counts };
+    });
   }
 
   /** @param {number} cell @param {number} axis */
@@ -34,15 +46,84 @@ export class Grid {
     return vector((axis) => (this.sliceOf(cell, axis) + 0.5) * this.cellSize[axis]);
   }
 
-  /** @param {number} axis @param {number} index */
-  describeSlice(axis, index) {
-    return `${AXIS_NAMES[axis]} ${index * this.#header.strides[axis]}`;
+  /** The cell at a place, or -1. @param {Vector} place */
+  cellAt(place) {
+    const slices = vector((axis) => Math.floor(place[axis] / this.cellSize[axis]));
+    return slices.every((slice, axis) => slice >= 0 && slice < this.slices[axis])
+      ? dot(slices, this.steps)
+      : -1;
   }
 
-  /** @param {number} cell */
+  /** The world coordinate along an axis; without any, the index. @param {number} axis @param {Vector} place */
+  coordinateAt(axis, place) {
+    const at = vector((other) => place[other] / this.cellSize[other] - 0.5);
+    const coordinate = this.coordinates?.[axis];
+    if (!coordinate) return this.#arrayIndex(axis, at[axis]);
+    const { values, origin, steps } = coordinate;
+    if (!values) return origin + dot(steps, at);
+    const before = clamp(Math.floor(at[axis]), 0, values.length - 2);
+    return values[before] + (at[axis] - before) * (values[before + 1] - values[before]);
+  }
+
+  /** @param {number} axis @param {number} index */
+  describeSlice(axis, index) {
+    const place = vector((other) =>
+      other === axis ? (index + 0.5) * this.cellSize[axis] : this.size[other] / 2,
+    );
+    return this.coordinates
+      ? describeAlong(this, axis, place)
+      : `${AXIS_NAMES[axis]} ${this.#arrayIndex(axis, index)}`;
+  }
+
+  /** Which cell it is, and where in the world. @param {number} cell */
   describe(cell) {
-    const axes = [0, 1, 2].slice(0, this.#ndim);
-    return axes.map((axis) => this.describeSlice(axis, this.sliceOf(cell, axis))).join(", ");
+    const axes = [...this.header.axes.keys()];
+    if (!this.coordinates)
+      return [axes.map((axis) => this.describeSlice(axis, this.sliceOf(cell, axis))).join(", ")];
+    const index = [];
+    for (const axis of axes)
+      index[this.axes[axis].arrayAxis] = this.#arrayIndex(axis, this.sliceOf(cell, axis));
+    if (this.coordinates[1].signs?.[1] === "N") axes.splice(0, 2, 1, 0); // Latitude is said first.
+    return [
+      `cell [${index.join(", ")}]`,
+      axes.map((axis) => describeAlong(this, axis, this.center(cell))).join(", "),
+    ];
+  }
+
+  /** How many cells of the full grid some cells stand for, and their volume. @param {Int32Array} cells @returns {Pair} */
+  weigh(cells) {
+    let [count, volume] = [cells.length, cells.length];
+    if (this.#weights) {
+      const [xs, ys, zs] = this.#weights;
+      const [, row, plane] = this.steps;
+      count = volume = 0;
+      for (const cell of cells) {
+        const z = (cell / plane) | 0;
+        const y = ((cell - z * plane) / row) | 0;
+        const x = cell - z * plane - y * row;
+        count += xs.counts[x] * ys.counts[y] * zs.counts[z];
+        volume += xs.volumes[x] * ys.volumes[y] * zs.volumes[z];
+      }
+    }
+    return [count, volume * (this.volume?.ofCell ?? 0)];
+  }
+
+  /** Before any reduction. */
+  get fullCount() {
+    return this.header.shape.reduce((product, side) => product * side);
+  }
+
+  /**
+   * For each index along an axis of the full array, what it adds to the number of the cell shown.
+   * @param {number} arrayAxis
+   */
+  offsets(arrayAxis) {
+    const axis = this.axes.findIndex((about) => about.arrayAxis === arrayAxis);
+    const { stride, flipped } = this.axes[axis];
+    return Int32Array.from({ length: this.header.shape[arrayAxis] }, (_, index) => {
+      const shown = Math.floor(index / stride);
+      return (flipped ? this.slices[axis] - 1 - shown : shown) * this.steps[axis];
+    });
   }
 
   /**
@@ -67,24 +148,9 @@ export class Grid {
     return cells;
   }
 
-  /** The selection as a mask of the grid before any reduction. @param {Int32Array} order @param {Pair[]} stretches */
-  selectionFile(order, stretches) {
-    const { fullSides, strides, shape } = this.#header;
-    const mask = new Uint8Array(this.steps[2] * this.slices[2]);
-    for (const [start, stop] of stretches) {
-      for (let position = start; position < stop; position++) mask[order[position]] = 1;
-    }
-    const [columns, rows, layers] = fullSides.map((length, axis) =>
-      Array.from({ length }, (_, index) => Math.floor(index / strides[axis]) * this.steps[axis]),
-    );
-    const planes = layers.map((layer) => {
-      const plane = new Uint8Array(rows.length * columns.length);
-      for (const [y, row] of rows.entries()) {
-        for (let x = 0; x < columns.length; x++)
-          plane[y * columns.length + x] = mask[layer + row + columns[x]];
-      }
-      return plane;
-    });
-    return npyFile("|b1", shape, planes);
+  /** @param {number} axis @param {number} slice */
+  #arrayIndex(axis, slice) {
+    const { flipped, stride } = this.axes[axis];
+    return (flipped ? this.slices[axis] - 1 - slice : slice) * stride;
   }
 }

@@ -1,6 +1,6 @@
 // Small arithmetic, and numbers as text.
 
-/** @import { Layer, Pair, Vector } from "./types.js" */
+/** @import { Pair, Vector } from "./types.js" */
 
 export const AXIS_NAMES = ["x", "y", "z"];
 
@@ -17,6 +17,26 @@ export function vector(component) {
 /** @param {Vector} a @param {Vector} b */
 export function dot(a, b) {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+/** The last index of an ascending list whose entry is at most `value`, or 0. @param {number[]} list @param {number} value */
+export function lastAtMost(list, value) {
+  let low = 0;
+  for (let high = list.length; high - low > 1; ) {
+    const middle = (low + high) >> 1;
+    if (list[middle] <= value) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/**
+ * The piecewise linear function that takes `from` to `to`, continued beyond their ends.
+ * @param {number[]} from Ascending. @param {number[]} to @param {number} value
+ */
+export function interpolate(from, to, value) {
+  const piece = Math.min(lastAtMost(from, value), from.length - 2);
+  return to[piece] + ((value - from[piece]) / (from[piece + 1] - from[piece])) * (to[piece + 1] - to[piece]);
 }
 
 /** @param {number} count */
@@ -43,13 +63,8 @@ export function formatValue(value, digits = 6) {
  * @param {number} value @param {Pair} range @param {number} digits
  */
 export function formatWithin(value, [low, high], digits) {
-  const offset = Math.max(Math.abs(low), Math.abs(high)) / (high - low);
+  const offset = Math.max(Math.abs(low), Math.abs(high)) / (Math.abs(high - low) || Infinity);
   return formatValue(value, digits + Math.max(0, Math.floor(Math.log10(offset))));
-}
-
-/** @param {Layer} layer @param {number} cell */
-export function formatCell(layer, cell) {
-  return formatWithin(layer.values[cell], layer.range, 5);
 }
 
 /**

@@ -1,9 +1,11 @@
-// Where particles are, with the interface of Grid. A particle is a cell, numbered along the curve, and a
-// slice is a slab a little thicker than a particle.
-import { npyFile } from "./npy.js";
-import { AXIS_NAMES, clamp, formatWithin, vector } from "./numbers.js";
+// Where particles or a mesh's nodes are, with the interface of Grid. A particle is a cell, numbered along
+// the curve, and a slice is a slab a little thicker than a particle.
+import { describeAlong } from "./coordinates.js";
+import { clamp, dot, vector } from "./numbers.js";
+import { rasterizeTriangles } from "./triangles.js";
 
-/** @import { Numbers, Pair, ParticleHeader, Plane, Window } from "./types.js" */
+/** @import { Surface } from "./triangles.js" */
+/** @import { Numbers, Pair, ParticleHeader, Plane, Vector, Window } from "./types.js" */
 
 const MOST_SLABS = 128;
 const DISC_SHARE = 0.85; // Of the radius, which leaves a gap between neighbours.
@@ -12,27 +14,29 @@ const NUDGE = 0.03; // In pixels.
 const GOLDEN_ANGLE = 2.39996;
 
 export class Particles {
-  unit = "particle";
-  selectionName = "indices";
-  #header;
+  volume = null;
+  /** @type {Int32Array | null} */
+  #inner = null;
   #ndim;
-  #indices;
 
-  /** @param {ParticleHeader} header @param {number} ndim @param {Numbers} positions @param {Numbers} indices */
-  constructor(header, ndim, positions, indices) {
-    this.#header = header;
+  /**
+   * @param {ParticleHeader} header @param {number} ndim @param {Numbers} positions (x, y, z) of each.
+   * @param {Numbers} indices @param {Surface | null} surface
+   */
+  constructor({ noun, size, coordinates, radius, stride }, ndim, positions, indices, surface) {
     this.#ndim = ndim;
-    this.#indices = indices;
-    this.radius = header.radius;
-    /** (x, y, z) of each particle, a radius clear of the box. */
-    this.positions = Float32Array.from(positions, (value) => value + header.radius);
-    this.size = vector((axis) => {
-      let farthest = 0;
-      for (let i = axis; i < positions.length; i += 3) farthest = Math.max(farthest, positions[i]);
-      return farthest + 2 * header.radius;
-    });
-    this.cellSize = vector(() => 2 * header.radius);
-    this.slices = vector((axis) => clamp(Math.floor(this.size[axis] / (2.5 * header.radius)), 1, MOST_SLABS));
+    this.noun = noun;
+    this.size = size;
+    this.coordinates = coordinates;
+    this.radius = radius;
+    this.stride = stride;
+    this.positions = positions;
+    this.indices = indices;
+    this.surface = surface;
+    this.cellSize = vector(() => 2 * radius);
+    this.slices = vector((axis) =>
+      axis < ndim ? clamp(Math.floor(size[axis] / (2.5 * radius)), 1, MOST_SLABS) : 1,
+    );
   }
 
   /** @param {number} cell @param {number} axis */
@@ -46,29 +50,70 @@ export class Particles {
     return vector((axis) => this.positions[3 * cell + axis]);
   }
 
+  /** @param {number} axis @param {Vector} place */
+  coordinateAt(axis, place) {
+    return this.coordinates[axis].origin + dot(this.coordinates[axis].steps, place);
+  }
+
   /** @param {number} axis @param {number} index */
   describeSlice(axis, index) {
-    return this.#coordinate(axis, ((index + 0.5) / this.slices[axis]) * this.size[axis], 3);
+    return describeAlong(
+      this,
+      axis,
+      vector((other) => ((index + 0.5) / this.slices[axis]) * this.size[other]),
+    );
   }
 
-  /** @param {number} cell */
+  /** Which particle it is, and where. @param {number} cell */
   describe(cell) {
-    const place = this.center(cell).map((world, axis) => this.#coordinate(axis, world, 4));
-    return `particle ${this.#indices[cell * this.#header.stride]} at ${place.slice(0, this.#ndim).join(", ")}`;
+    const place = this.coordinates.map((_, axis) => describeAlong(this, axis, this.center(cell)));
+    return [`${this.noun} ${this.indices[cell * this.stride]}`, place.join(", ")];
   }
 
-  /** @param {number} axis @param {number} world @param {number} digits */
-  #coordinate(axis, world, digits) {
-    const { corner, scale, radius } = this.#header;
-    const value = corner[axis] + (world - radius) * scale;
-    return `${AXIS_NAMES[axis]} ${formatWithin(value, [corner[axis], corner[axis] + scale], digits)}`;
+  /** How many particles of the input some stand for, and no volume. @param {Int32Array} cells @returns {Pair} */
+  weigh(cells) {
+    const last = this.positions.length / 3 - 1;
+    const lacking = cells.includes(last) ? (last + 1) * this.stride - this.fullCount : 0;
+    return [cells.length * this.stride - lacking, 0];
+  }
+
+  /** Before any reduction. */
+  get fullCount() {
+    return this.indices.length;
+  }
+
+  /** The cell on each pixel, or -1. @param {Plane} plane @param {number} index @param {Window} window */
+  rasterize(plane, index, window) {
+    const { across, down, normal } = plane;
+    const { surface } = this;
+    if (!surface) return this.#rasterizeDiscs(plane, index, window);
+    // The mesh is cut open at the slab, and seen from that side.
+    const cut = this.#ndim === 2 ? Infinity : ((index + 1) / this.slices[normal]) * this.size[normal];
+    const { vertices } = surface;
+    const { start, step } = window;
+    const cells = rasterizeTriangles(surface, window, (vertex) => {
+      const [x, y, z] = [across, down, normal].map((axis) => vertices[3 * vertex + axis]);
+      return [(x - start[0]) / step[0], (y - start[1]) / step[1], z > cut ? Number.NaN : -z];
+    });
+    if (this.inner.length === 0) return cells;
+    return this.#rasterizeDiscs(plane, index, window).map((cell, pixel) => (cell < 0 ? cells[pixel] : cell));
+  }
+
+  /** The nodes of a mesh that no triangle shows. */
+  get inner() {
+    if (!this.#inner) {
+      const shown = new Uint8Array(this.positions.length / 3);
+      for (const cell of this.surface?.cells ?? []) shown[cell] = 1;
+      this.#inner = Int32Array.from(shown.keys()).filter((cell) => !shown[cell]);
+    }
+    return this.#inner;
   }
 
   /**
    * The nearest particle of the slab on each pixel within its radius, or -1.
    * @param {Plane} plane @param {number} index @param {Window} window
    */
-  rasterize({ across, down, normal }, index, { width, height, start, step }) {
+  #rasterizeDiscs({ across, down, normal }, index, { width, height, start, step }) {
     const { positions } = this;
     const radius = Math.max(LEAST_PIXEL_RADIUS, (DISC_SHARE * this.radius) / step[0]);
     const cells = new Int32Array(width * height).fill(-1);
@@ -91,14 +136,5 @@ export class Particles {
       }
     }
     return cells;
-  }
-
-  /** The selected particles' sorted indices, with those not shown. @param {Int32Array} _order @param {Pair[]} stretches */
-  selectionFile(_order, stretches) {
-    const { stride } = this.#header;
-    const chosen = stretches.flatMap(([start, stop]) => [
-      ...this.#indices.subarray(start * stride, stop * stride),
-    ]);
-    return npyFile("<i4", [chosen.length], [Int32Array.from(chosen).sort()]);
   }
 }

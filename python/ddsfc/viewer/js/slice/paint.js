@@ -1,20 +1,20 @@
 // Colours the pixels of a slice from the cell on each. The work depends on the pixels, not on the data.
-import { brushAt } from "../core/brushes.js";
 import { BRUSH_RGB, level } from "../core/colors.js";
+import { ALL_COLORS, colorLimits, colorMapOf } from "../core/layers.js";
+import { brushFinder } from "../select/brushes.js";
 
-/** @import { State } from "../core/store.js" */
+/** @import { State } from "../core/state.js" */
 /** @import { Scene } from "../core/types.js" */
-
-/** Stands for a layer's index where three layers are shown together, as red, green and blue. */
-export const ALL_COLORS = -1;
 
 /**
  * With a selection, other cells turn grey, so that no colour map can be mistaken for a brush.
  * @param {ImageData} image @param {Int32Array} cells @param {Scene} scene @param {State} state @param {number} layer
  */
-export function paintSlice({ data }, cells, scene, { brushes, colorMap }, layer) {
+export function paintSlice({ data }, cells, scene, state, layer) {
+  const { brushes } = state;
+  const brushOf = brushFinder(scene, brushes);
   const { rank } = scene.curves[0];
-  const colorOf = colorSource(scene, scene.colorMaps[colorMap], layer);
+  const colorOf = colorSource(scene, state, layer);
   const pixels = new Uint32Array(data.buffer);
   const rgba = new Uint8ClampedArray(4);
   const packed = new Uint32Array(rgba.buffer);
@@ -25,7 +25,7 @@ export function paintSlice({ data }, cells, scene, { brushes, colorMap }, layer)
       last = cell;
       packed[0] = 0;
       const brightness = cell >= 0 && rank[cell] >= 0 ? colorOf(cell, rgba) : Number.NaN;
-      if (brushes.length > 0 && cell >= 0) highlight(rgba, brushAt(brushes, rank[cell]), brightness);
+      if (brushes.length > 0 && cell >= 0) highlight(rgba, brushOf(cell), brightness);
     }
     pixels[pixel] = packed[0];
   }
@@ -33,10 +33,11 @@ export function paintSlice({ data }, cells, scene, { brushes, colorMap }, layer)
 
 /**
  * A function that writes a cell's colour, unless it is missing, and returns its brightness from 0 to 1.
- * @param {Scene} scene @param {number[]} colorMap @param {number} layer
+ * @param {Scene} scene @param {State} state @param {number} layer
  * @returns {(cell: number, rgba: Uint8ClampedArray) => number}
  */
-function colorSource({ layers }, colorMap, layer) {
+function colorSource(scene, state, layer) {
+  const { layers } = scene;
   if (layer === ALL_COLORS) {
     return (cell, rgba) => {
       for (let channel = 0; channel < 3; channel++) rgba[channel] = layers[channel].values[cell];
@@ -44,7 +45,8 @@ function colorSource({ layers }, colorMap, layer) {
       return (0.3 * rgba[0] + 0.6 * rgba[1] + 0.1 * rgba[2]) / 255;
     };
   }
-  const { values, range } = layers[layer];
+  const { values } = layers[layer];
+  const [range, colorMap] = [colorLimits(state, layers[layer]), colorMapOf(scene, state, layers[layer])];
   return (cell, rgba) => {
     const entry = Math.round(level(values[cell], range));
     if (Number.isNaN(entry)) return entry;

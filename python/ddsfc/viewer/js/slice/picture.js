@@ -1,15 +1,19 @@
-// The picture of a 2D view: zoom, pan, read-out, picking, and the curve on top when cells are large.
-import { LIGHT_INK } from "../core/colors.js";
-import { AXIS_NAMES, clamp, formatCell, formatCount } from "../core/numbers.js";
+// The picture of a 2D view: zoom, pan, read-out, clicks, and the curve on top when cells are large.
+import { listen } from "../core/gestures.js";
+import { ALL_COLORS, describeCell, formatCell } from "../core/layers.js";
+import { clamp } from "../core/numbers.js";
+import { canvasPen } from "../core/pen.js";
 import { drawRing, oncePerFrame, Stage, strokeOutlined } from "../core/stage.js";
-import { ALL_COLORS, paintSlice } from "./paint.js";
+import { clickCell } from "../select/features.js";
+import { drawFrame, RULERS } from "./frame.js";
+import { paintSlice } from "./paint.js";
 
-/** @import { Point } from "../core/stage.js" */
 /** @import { Store } from "../core/store.js" */
-/** @import { Pair, Plane, Scene, Window } from "../core/types.js" */
+/** @import { Pair, Plane, Point, Scene, Window } from "../core/types.js" */
 
 const PADDING = 10;
 const PIXELS_FOR_CURVE = 9;
+const LEAST_KEY_STEP = 4;
 const MOST_PIXELS_A_CELL = 96;
 
 /** @param {number} normal @returns {Plane} */
@@ -18,7 +22,6 @@ export function planeOf(normal) {
 }
 
 export class SlicePicture {
-  showCurve = true;
   /** @type {{cells: Int32Array, image: ImageData, ratio: number} | null} Null when out of date. */
   #raster = null;
   #repaint = oncePerFrame(() => this.#paint());
@@ -35,26 +38,32 @@ export class SlicePicture {
     this.#scene = scene;
     this.#store = store;
     this.#layerKey = layerKey;
-    this.stage = new Stage(label, () => this.refresh(), store.signal);
-    this.stage.node.classList.add("dark", "pickable");
+    this.stage = new Stage(label, () => this.#refresh(), store.signal);
+    this.stage.node.classList.add("night", "pickable");
     this.#picture = this.stage.addCanvas();
     this.#path = this.stage.addCanvas();
     this.#markers = this.stage.addCanvas();
-    store.watch(["slice", "sliceCamera"], () => this.refresh());
-    store.watch(["brushes", "colorMap", layerKey], this.#repaint);
+    store.watch(["slice", "sliceCamera", "showCurve"], () => this.#refresh());
+    store.watch(["brushes", "colorMap", "limits", layerKey], this.#repaint);
     store.watch(["hovered", "picked"], this.#redrawMarkers);
-    store.watch(["picked"], () => this.#reveal(store.state.picked));
-    this.stage.listen({
+    store.on(["picked"], () => this.#reveal(store.state.picked));
+    listen(this.stage, {
       drag: () => ({ move: (point, previous) => this.#pan(previous.x - point.x, previous.y - point.y) }),
       zoom: (factor, at) => this.#zoom(factor, at),
       nudge: (right, down) => this.#pan(40 * right, 40 * down),
       reset: () => store.set({ sliceCamera: { ...store.state.sliceCamera, zoom: 1, center: [0.5, 0.5] } }),
-      click: (at) => store.set({ picked: this.#cellAt(at) }),
+      click: (at, kind) => clickCell(scene, store, this.#cellAt(at), kind),
+      step: () => {
+        const [across, down] = [this.#plane.across, this.#plane.down].map(
+          (axis) => scene.space.cellSize[axis] / this.#window().step[0],
+        );
+        return [Math.max(across, LEAST_KEY_STEP), Math.max(down, LEAST_KEY_STEP)];
+      },
       hover: (at) => this.#hover(at),
     });
   }
 
-  refresh() {
+  #refresh() {
     this.#raster = null;
     this.#repaint();
   }
@@ -63,7 +72,11 @@ export class SlicePicture {
     return planeOf(this.#store.state.slice.axis);
   }
 
-  /** @returns {Pair} The slice's sides in world units. */
+  get #rulers() {
+    return this.#scene.space.coordinates ? RULERS : { left: 0, bottom: 0 };
+  }
+
+  /** @returns {Pair} The slice's sides. */
   get #sides() {
     const { size } = this.#scene.space;
     return [size[this.#plane.across], size[this.#plane.down]];
@@ -74,13 +87,17 @@ export class SlicePicture {
     const { zoom, center, yUp } = this.#store.state.sliceCamera;
     const { width, height } = this.stage;
     const sides = this.#sides;
-    const room = [width, height].map((pixels) => Math.max(1, pixels - 2 * PADDING));
+    const { left, bottom } = this.#rulers;
+    const room = [width - left, height - bottom].map((pixels) => Math.max(1, pixels - 2 * PADDING));
     const across = Math.max(sides[0] / room[0], sides[1] / room[1]) / zoom;
     const down = yUp ? -across : across;
     return {
       width: Math.round(width * ratio),
       height: Math.round(height * ratio),
-      start: [center[0] * sides[0] - (across * width) / 2, center[1] * sides[1] - (down * height) / 2],
+      start: [
+        center[0] * sides[0] - (across * (width + left)) / 2,
+        center[1] * sides[1] - (down * (height - bottom)) / 2,
+      ],
       step: [across / ratio, down / ratio],
     };
   }
@@ -116,7 +133,12 @@ export class SlicePicture {
     const most = Math.max(1, MOST_PIXELS_A_CELL / this.#cellPixels);
     const factor = clamp(wanted, 1 / this.#store.state.sliceCamera.zoom, most);
     const pull = 1 - 1 / factor;
-    this.#pan((at.x - this.stage.width / 2) * pull, (at.y - this.stage.height / 2) * pull, factor);
+    const { left, bottom } = this.#rulers;
+    this.#pan(
+      (at.x - (this.stage.width + left) / 2) * pull,
+      (at.y - (this.stage.height - bottom) / 2) * pull,
+      factor,
+    );
   }
 
   /** @param {Point} at @returns {number} A cell on the curve, or -1. */
@@ -128,17 +150,16 @@ export class SlicePicture {
 
   /** @param {Point | null} at */
   #hover(at) {
-    const { layers, space, curves } = this.#scene;
+    const scene = this.#scene;
     const cell = at ? this.#cellAt(at) : -1;
     this.#store.set({ hovered: cell });
     if (!at || cell < 0) return this.stage.hideTip();
     const index = this.#store.state[this.#layerKey];
-    const shown = index === ALL_COLORS ? layers : [layers[index]];
-    this.stage.showTip(
-      at,
-      `Position ${formatCount(curves[0].rank[cell])} · ${space.describe(cell)}`,
-      shown.map((layer) => [layer.name, formatCell(layer, cell)]),
-    );
+    const shown = index === ALL_COLORS ? scene.layers : [scene.layers[index]];
+    this.stage.showTip(at, {
+      heading: describeCell(scene, cell, scene.curves[0].rank[cell]),
+      rows: shown.map((layer) => [layer.name, formatCell(scene, layer, cell)]),
+    });
   }
 
   #rasterize() {
@@ -183,7 +204,7 @@ export class SlicePicture {
   #drawCurve(cells) {
     const context = this.stage.begin(this.#path);
     const zoomed = this.#store.state.sliceCamera.zoom > 1 || this.#cellPixels > 2 * PIXELS_FOR_CURVE;
-    if (!this.showCurve || !zoomed || this.#cellPixels < PIXELS_FOR_CURVE) return;
+    if (!this.#store.state.showCurve || !zoomed || this.#cellPixels < PIXELS_FOR_CURVE) return;
     const { order, rank } = this.#scene.curves[0];
     const locate = this.#locator();
     const visible = new Set(cells.filter((cell, pixel) => cell >= 0 && cell !== cells[pixel - 1]));
@@ -206,16 +227,13 @@ export class SlicePicture {
   #drawMarkers() {
     if (!this.stage.visible) return;
     const context = this.stage.begin(this.#markers);
-    const { hovered, picked, sliceCamera } = this.#store.state;
+    const { hovered, picked, slice } = this.#store.state;
     const locate = this.#locator();
     const radius = Math.max(5, 0.75 * this.#cellPixels);
     for (const cell of [hovered, picked]) {
       const at = locate(cell);
       if (at) drawRing(context, at, cell === picked ? radius + 2 : radius);
     }
-    const { across, down } = this.#plane;
-    const text = `${AXIS_NAMES[across]} →  ${AXIS_NAMES[down]} ${sliceCamera.yUp ? "↑" : "↓"}`;
-    Object.assign(context, { fillStyle: "#11151cb3" }).fillRect(0, this.stage.height - 22, 62, 22);
-    Object.assign(context, { fillStyle: LIGHT_INK }).fillText(text, 8, this.stage.height - 7);
+    drawFrame(canvasPen(context), this.#scene, this.#plane, slice.index, this.#window());
   }
 }

@@ -1,15 +1,20 @@
-// What the two WebGL2 renderers share: the camera, the colour map and the brushes, as uniforms.
+// What the WebGL2 renderers share: the camera, the colour map, the brushes, and a texture of the values.
 import { BRUSH_RGB, level } from "../core/colors.js";
 
 /** @import { Pose } from "./camera.js" */
-/** @import { Brush, Layer } from "../core/types.js" */
+/** @import { Brush, Layer, Pair, Point, Vector } from "../core/types.js" */
+/** @typedef {Record<string, number>} Settings By label, each from 0 to 1, for a slider. */
+/** @typedef {{layer: Layer, limits: Pair, brushOf: ((cell: number) => number) | null}} Shown */
+/** @typedef {{pose: Pose, picture: {width: number, height: number}, at: Point}} Aim */
 /**
  * @typedef {object} Renderer
- * @property {{label: string, value: number}[]} settings Each from 0 to 1, for a slider.
  * @property {Program} program
- * @property {(layer: Layer) => void} setLayer
- * @property {() => void} draw
+ * @property {(shown: Shown) => Settings} settings Their values at first.
+ * @property {(shown: Shown, settings: Settings) => void} draw
+ * @property {(aim: Aim, shown: Shown, settings: Settings) => number[]} cellsAt What a pixel shows.
  */
+
+export const BEYOND_UNIT = 2;
 
 const PRELUDE = `#version 300 es
 precision highp float;
@@ -18,13 +23,16 @@ uniform vec3 eye, right, up, forward;
 uniform vec2 focal; // Of each side, in clip space.
 uniform vec2 pixels;
 uniform sampler2D colorMap;
+uniform highp sampler3D values;
+uniform highp sampler3D beyond; // A bit for each brush whose bounds leave the cell out.
 uniform int brushCount;
-uniform ivec2 brushRange[${BRUSH_RGB.length}];
+uniform ivec3 brushes[${BRUSH_RGB.length}]; // Start, stop, and its bit if it has bounds.
 uniform vec3 brushColor[${BRUSH_RGB.length}];
 
-int brushAt(int rank) {
+int brushAt(int rank, ivec3 texel) {
   for (int i = 0; i < brushCount; i++) {
-    if (rank >= brushRange[i].x && rank < brushRange[i].y) return i;
+    if (rank < brushes[i].x || rank >= brushes[i].y) continue;
+    if (brushes[i].z == 0 || (int(texelFetch(beyond, texel, 0).r * 255.0 + 0.5) & brushes[i].z) == 0) return i;
   }
   return -1;
 }
@@ -48,9 +56,14 @@ export class Program {
   #gl;
   #program;
 
-  /** Compile, and make it the context's program. @param {WebGL2RenderingContext} gl @param {string} vertex @param {string} fragment */
-  constructor(gl, vertex, fragment) {
+  /**
+   * Compile, and make it the context's program.
+   * @param {WebGL2RenderingContext} gl @param {string} vertex @param {string} fragment
+   * @param {Vector} sides Of the textures that have a texel for each cell.
+   */
+  constructor(gl, vertex, fragment, sides) {
     this.#gl = gl;
+    this.sides = sides;
     this.#program = gl.createProgram();
     const logs = [gl.VERTEX_SHADER, gl.FRAGMENT_SHADER].map((kind, index) => {
       const shader = /** @type {WebGLShader} */ (gl.createShader(kind));
@@ -68,6 +81,8 @@ export class Program {
     gl.useProgram(this.#program);
     gl.pixelStorei(gl.UNPACK_ALIGNMENT, 1);
     this.addTexture("colorMap", 0, gl.TEXTURE_2D, gl.LINEAR);
+    this.addTexture("values", 1, gl.TEXTURE_3D, gl.LINEAR);
+    this.addTexture("beyond", BEYOND_UNIT, gl.TEXTURE_3D, gl.NEAREST);
   }
 
   /** @param {string} name */
@@ -94,15 +109,26 @@ export class Program {
     gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGB8, 256, 1, 0, gl.RGB, gl.UNSIGNED_BYTE, Uint8Array.from(colorMap));
   }
 
-  /** A brush costs two numbers and a colour, as each cell knows its rank. @param {Brush[]} brushes */
+  /** Each value as a byte from 1 to 255; 0 if it is missing or off the curve. @param {Shown} shown @param {Int32Array} rank */
+  setValues({ layer: { values }, limits }, rank) {
+    const gl = this.#gl;
+    const bytes = new Uint8Array(this.sides[0] * this.sides[1] * this.sides[2]);
+    for (let cell = 0; cell < values.length; cell++) {
+      if (rank[cell] >= 0) bytes[cell] = 1.5 + level(values[cell], limits) * (254 / 255);
+    }
+    gl.activeTexture(gl.TEXTURE1);
+    gl.texImage3D(gl.TEXTURE_3D, 0, gl.R8, ...this.sides, 0, gl.RED, gl.UNSIGNED_BYTE, bytes);
+  }
+
+  /** A brush costs three numbers and a colour, as each cell knows its rank. @param {Brush[]} brushes */
   setBrushes(brushes) {
     const gl = this.#gl;
     gl.uniform1i(this.uniform("brushCount"), brushes.length);
     if (brushes.length === 0) return;
     const colors = brushes.flatMap(({ id }) => BRUSH_RGB[id].map((channel) => channel / 255));
-    const ranges = brushes.flatMap(({ start, stop }) => [start, stop]);
+    const ranges = brushes.flatMap(({ id, start, stop, bounds }) => [start, stop, bounds ? 1 << id : 0]);
     gl.uniform3fv(this.uniform("brushColor"), colors);
-    gl.uniform2iv(this.uniform("brushRange"), ranges);
+    gl.uniform3iv(this.uniform("brushes"), ranges);
   }
 
   /** @param {Pose} pose */
@@ -115,13 +141,4 @@ export class Program {
     gl.uniform2f(this.uniform("focal"), scale / width, scale / height);
     gl.uniform2f(this.uniform("pixels"), width, height);
   }
-}
-
-/** Each value as a byte from 1 to 255; 0 if it is missing or off the curve. @param {Layer} layer @param {Int32Array} rank */
-export function toBytes({ values, range }, rank) {
-  const bytes = new Uint8Array(values.length);
-  for (let cell = 0; cell < bytes.length; cell++) {
-    if (rank[cell] >= 0) bytes[cell] = 1.5 + level(values[cell], range) * (254 / 255);
-  }
-  return bytes;
 }

@@ -1,43 +1,47 @@
-// The 3D view: a volume or particles in WebGL2, inside a labelled box that shows the slice and the pick.
-
-import { LIGHT_INK } from "../core/colors.js";
+// The 3D view: a volume, particles or a mesh in WebGL2, with its camera, its sliders and its clicks.
 import { choice, element, panel, slider } from "../core/dom.js";
+import { listen } from "../core/gestures.js";
 import { Grid } from "../core/grid.js";
-import { AXIS_NAMES, vector } from "../core/numbers.js";
-import { drawRing, oncePerFrame, Stage } from "../core/stage.js";
-import { planeOf } from "../slice/picture.js";
-import { Camera, project } from "./camera.js";
+import { colorLimits, colorMapOf } from "../core/layers.js";
+import { AXIS_NAMES } from "../core/numbers.js";
+import { oncePerFrame, Stage } from "../core/stage.js";
+import { firstCamera } from "../core/state.js";
+import { brushFinder } from "../select/brushes.js";
+import { clickCell, mostTypical } from "../select/features.js";
+import { spatialFigure } from "../slice/color-bar.js";
+import { BoundsTexture } from "./bounds.js";
+import { orbited, panned, poseOf, zoomed } from "./camera.js";
+import { drawBox, drawMarkers } from "./frame.js";
+import { Mesh } from "./mesh.js";
 import { Pacer } from "./pacer.js";
 import { Spheres } from "./spheres.js";
 import { Volume } from "./volume.js";
 
-/** @import { Pose } from "./camera.js" */
-/** @import { Point } from "../core/stage.js" */
-/** @import { Renderer } from "./gl.js" */
 /** @import { Store } from "../core/store.js" */
-/** @import { Layer, Scene, Vector } from "../core/types.js" */
+/** @import { Point, Scene } from "../core/types.js" */
+/** @import { Panel } from "../save/figures.js" */
+/** @import { Renderer, Settings, Shown } from "./gl.js" */
 
 const MOST_PIXELS = 1_500_000;
-const SQUARE = [
-  [0, 0],
-  [1, 0],
-  [1, 1],
-  [0, 1],
-];
 
+/** @implements {Panel} */
 export class SpacePanel {
+  name = "3D view";
   /** @type {Renderer | null} */
   #renderer = null;
+  /** @type {BoundsTexture | null} */
+  #bounds = null;
   /** @type {Pacer | null} */
   #pacer = null;
-  /** @type {Layer | null} The layer that the renderer holds. */
-  #loaded = null;
+  /** The layer and the colour limits of the values that the renderer holds. */
+  #loaded = "";
+  /** @type {{key: string, values: Settings}} The sliders' values at first, for one scale and its limits. */
+  #first = { key: "", values: {} };
   #redrawFrame = oncePerFrame(() => this.#drawFrame());
   #settings = element("div", { class: "bar foot" });
   #problem = element("p", { class: "problem", role: "alert", hidden: "" });
   #scene;
   #store;
-  #camera;
   #stage;
   #box;
   #canvas;
@@ -45,48 +49,90 @@ export class SpacePanel {
 
   /** @param {Scene} scene @param {Store} store */
   constructor(scene, store) {
+    const { state } = store;
+    const stage = new Stage("3D picture", () => this.#redraw(), store.signal);
     this.#scene = scene;
     this.#store = store;
-    const camera = new Camera(scene.space.size, scene.space instanceof Grid ? 2 : 1);
-    const stage = new Stage("3D picture", () => this.#move(), store.signal);
-    this.#camera = camera;
     this.#stage = stage;
     this.#box = stage.addCanvas();
     this.#canvas = stage.addCanvas();
     this.#markers = stage.addCanvas();
-    stage.node.classList.add("dark");
+    stage.node.classList.add("night");
     stage.node.append(this.#problem);
-    const upAxis = choice("Up axis", AXIS_NAMES, camera.upAxis, (axis) => {
-      camera.upAxis = axis;
-      this.#move(() => camera.reset());
-    });
+    const up = choice("Up axis", AXIS_NAMES, (axis) => store.set({ camera: firstCamera(axis) }));
     const shown = element("span", { class: "spacer shown" });
-    store.watch(["layer"], () =>
-      shown.replaceChildren(scene.layers.length > 1 ? scene.layers[store.state.layer].name : ""),
+    this.node = panel(
+      store,
+      this.name,
+      [shown, element("span", {}, "Up"), up.node],
+      stage.node,
+      this.#settings,
     );
-    const controls = [shown, element("span", {}, "Up"), upAxis];
-    this.node = panel("3D view", controls, stage.node, this.#settings);
 
     this.#connect();
-    store.watch(["brushes", "layer", "colorMap"], () => this.#pacer?.request());
-    store.watch(["slice", "picked", "hovered"], this.#redrawFrame);
-    stage.listen({
+    store.watch(["layer", "limits"], () => {
+      shown.replaceChildren(scene.layers.length > 1 ? scene.layers[state.layer].name : "");
+      this.#showSliders();
+    });
+    store.watch(["camera"], () => {
+      up.press(state.camera.upAxis);
+      this.#redraw();
+    });
+    store.on(["brushes", "layer", "colorMap", "limits", "settings"], () => this.#pacer?.request());
+    store.on(["slice", "picked", "hovered"], this.#redrawFrame);
+    listen(stage, {
       drag: (_, panning) => ({
         move: (point, previous) => {
           const [right, down] = [point.x - previous.x, point.y - previous.y];
           const half = Math.min(stage.width, stage.height) / 2;
-          this.#move(() => (panning ? camera.pan(right / half, down / half) : camera.orbit(right, down)));
+          store.set({
+            camera: panning
+              ? panned(state.camera, right / half, down / half)
+              : orbited(state.camera, right, down),
+          });
         },
       }),
-      zoom: (factor) => this.#move(() => camera.zoom(Math.sqrt(factor))),
-      nudge: (right, down) => this.#move(() => camera.orbit(20 * right, 20 * down)),
-      reset: () => this.#move(() => camera.reset()),
+      zoom: (factor) => store.set({ camera: zoomed(state.camera, Math.sqrt(factor)) }),
+      nudge: (right, down) => store.set({ camera: orbited(state.camera, 20 * right, 20 * down) }),
+      reset: () => store.set({ camera: firstCamera(state.camera.upAxis) }),
+      click: (at, kind) => clickCell(scene, store, this.#cellAt(at), kind),
     });
   }
 
-  /** @param {() => void} [change] */
-  #move(change) {
-    change?.();
+  figure() {
+    this.#bounds?.update(this.#store.state.brushes, Infinity);
+    this.#draw(1); // WebGL keeps a picture only until it is shown.
+    return spatialFigure(this.#scene, this.#store.state, this.#stage, this.#store.state.layer);
+  }
+
+  get #pose() {
+    return poseOf(this.#store.state.camera, this.#scene.space.size);
+  }
+
+  /** @returns {Shown} */
+  get #shown() {
+    const { state } = this.#store;
+    const layer = this.#scene.layers[state.layer];
+    const brushOf = state.brushes.length > 0 ? brushFinder(this.#scene, state.brushes) : null;
+    return { layer, limits: colorLimits(state, layer), brushOf };
+  }
+
+  /** The sliders' values. @returns {Settings} */
+  get #values() {
+    const { scale } = this.#shown.layer;
+    const entries = Object.entries(this.#first.values);
+    return Object.fromEntries(
+      entries.map(([label, value]) => [label, this.#store.state.settings[`${label} ${scale}`] ?? value]),
+    );
+  }
+
+  /** @param {Point} at */
+  #cellAt(at) {
+    const aim = { pose: this.#pose, picture: this.#stage, at };
+    return mostTypical(this.#scene, this.#renderer?.cellsAt(aim, this.#shown, this.#values) ?? []);
+  }
+
+  #redraw() {
     this.#pacer?.request();
     this.#redrawFrame();
   }
@@ -112,26 +158,34 @@ export class SpacePanel {
 
   /** @param {WebGL2RenderingContext} gl */
   #start(gl) {
-    const { space, curves, layers } = this.#scene;
-    const { rank } = curves[0];
+    const { space, curves } = this.#scene;
     try {
-      const layer = layers[this.#store.state.layer];
-      this.#renderer =
-        space instanceof Grid ? new Volume(gl, space, rank, layer) : new Spheres(gl, space, rank);
+      if (space instanceof Grid) this.#renderer = new Volume(gl, space, curves[0].rank);
+      else this.#renderer = space.surface ? new Mesh(gl, space, space.surface) : new Spheres(gl, space);
     } catch (error) {
       return this.#fail(error instanceof Error ? error.message : String(error));
     }
-    const sliders = this.#renderer.settings.map((setting) =>
-      slider(setting.label, setting.value, (value) => {
-        setting.value = value;
-        this.#pacer?.request();
-      }),
-    );
-    this.#settings.replaceChildren(...sliders);
-    this.#loaded = null;
+    this.#bounds = new BoundsTexture(gl, this.#scene, this.#renderer.program.sides);
+    this.#loaded = "";
     this.#problem.hidden = true;
     this.#settings.hidden = false;
-    this.#move();
+    this.#showSliders();
+    this.#redraw();
+  }
+
+  #showSliders() {
+    const store = this.#store;
+    const shown = this.#shown;
+    const { scale } = shown.layer;
+    const key = `${scale} ${shown.limits}`;
+    if (!this.#renderer || key === this.#first.key) return;
+    this.#first = { key, values: this.#renderer.settings(shown) };
+    const sliders = Object.entries(this.#values).map(([label, first]) =>
+      slider(label, first, (value) =>
+        store.set({ settings: { ...store.state.settings, [`${label} ${scale}`]: value } }),
+      ),
+    );
+    this.#settings.replaceChildren(...sliders);
   }
 
   /** @param {string} cause */
@@ -151,66 +205,22 @@ export class SpacePanel {
     const size = { width: Math.ceil(width * ratio), height: Math.ceil(height * ratio) };
     if (this.#canvas.width !== size.width || this.#canvas.height !== size.height)
       Object.assign(this.#canvas, size);
-    const { brushes, colorMap, layer } = this.#store.state;
-    if (this.#loaded !== this.#scene.layers[layer]) {
-      this.#loaded = this.#scene.layers[layer];
-      renderer.setLayer(this.#loaded);
-    }
-    renderer.program.setColorMap(this.#scene.colorMaps[colorMap]);
-    renderer.program.setBrushes(brushes);
-    renderer.program.setCamera(this.#camera.pose);
-    renderer.draw();
+    const { state } = this.#store;
+    const shown = this.#shown;
+    if (this.#loaded !== `${state.layer} ${shown.limits}`)
+      renderer.program.setValues(shown, this.#scene.curves[0].rank);
+    this.#loaded = `${state.layer} ${shown.limits}`;
+    if (this.#bounds?.update(state.brushes) === false) this.#pacer?.request();
+    renderer.program.setColorMap(colorMapOf(this.#scene, state, shown.layer));
+    renderer.program.setBrushes(state.brushes);
+    renderer.program.setCamera(this.#pose);
+    renderer.draw(shown, this.#values);
   }
 
   #drawFrame() {
     const stage = this.#stage;
     if (!stage.visible) return;
-    const { space } = this.#scene;
-    const { pose } = this.#camera;
-    const { slice, picked, hovered } = this.#store.state;
-    /** @param {Vector} shares Of the box's sides. */
-    const toStage = (shares) =>
-      project(
-        pose,
-        stage,
-        vector((axis) => shares[axis] * space.size[axis]),
-      );
-    /** @param {CanvasRenderingContext2D} context @param {number} normal @param {number} share */
-    const outline = (context, normal, share) => {
-      const { across } = planeOf(normal);
-      context.beginPath();
-      for (const [u, v] of SQUARE) {
-        const { x, y } = toStage(vector((axis) => (axis === normal ? share : axis === across ? u : v)));
-        context.lineTo(x, y);
-      }
-      context.closePath();
-      context.stroke();
-    };
-
-    const behind = Object.assign(stage.begin(this.#box), { strokeStyle: "#3b4453" });
-    for (const normal of [0, 1, 2]) for (const side of [0, 1]) outline(behind, normal, side);
-    const above = stage.begin(this.#markers);
-    above.strokeStyle = "#ffffff59";
-    above.setLineDash([4, 4]);
-    outline(above, slice.axis, (slice.index + 0.5) / space.slices[slice.axis]);
-    above.setLineDash([]);
-    drawTriad(above, pose, { x: 30, y: stage.height - 30 });
-    for (const cell of [hovered, picked]) {
-      if (cell >= 0) drawRing(above, project(pose, stage, space.center(cell)), cell === picked ? 7 : 5);
-    }
-  }
-}
-
-/**
- * The directions of x, y and z.
- * @param {CanvasRenderingContext2D} context @param {Pose} pose @param {Point} at
- */
-function drawTriad(context, { right, up }, at) {
-  context.strokeStyle = context.fillStyle = LIGHT_INK;
-  Object.assign(context, { textAlign: "center", textBaseline: "middle" });
-  for (const [axis, name] of AXIS_NAMES.entries()) {
-    context.stroke(new Path2D(`M${at.x} ${at.y}l${16 * right[axis]} ${-16 * up[axis]}`));
-    const reach = 16 + 7 / Math.max(0.1, Math.hypot(right[axis], up[axis]));
-    context.fillText(name, at.x + reach * right[axis], at.y - reach * up[axis]);
+    drawBox(stage.begin(this.#box), stage, this.#scene, this.#pose);
+    drawMarkers(stage.begin(this.#markers), stage, this.#scene, this.#pose, this.#store.state);
   }
 }

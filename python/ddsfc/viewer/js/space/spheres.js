@@ -1,20 +1,37 @@
 // Particles as shaded spheres: a point sprite each, with the depth of the sphere's surface.
-import { Program, toBytes } from "./gl.js";
+import { project } from "./camera.js";
+import { Program } from "./gl.js";
 
-/** @import { Renderer } from "./gl.js" */
 /** @import { Particles } from "../core/particles.js" */
-/** @import { Layer } from "../core/types.js" */
+/** @import { Vector } from "../core/types.js" */
+/** @import { Aim, Renderer, Settings, Shown } from "./gl.js" */
 
-const VERTEX = `
+const LEAST_REACH = 4; // Pixels around a particle within which a click hits it.
+
+/** For the shaders of particles and meshes, whose cells are stored along the curve. */
+export const CELL_PAINT = `
+ivec3 texelOf(int cell) {
+  return ivec3(cell & 255, (cell >> 8) & 255, cell >> 16);
+}
+
+vec3 paintOf(float value, int brush) {
+  return brush >= 0 ? brushColor[brush] : value < 0.0 ? vec3(0.35) : colorOf(value) * (brushCount > 0 ? 0.6 : 1.0);
+}`;
+
+/** The textures' sides, as `texelOf` takes them. @param {Particles} particles @returns {Vector} */
+export function textureSides({ positions }) {
+  const rows = Math.ceil(positions.length / 3 / 256);
+  return [256, Math.min(rows, 256), Math.ceil(rows / 256)];
+}
+
+const VERTEX = `${CELL_PAINT}
 layout(location = 0) in vec3 position;
-layout(location = 1) in float stored;
 uniform float radius;
 flat out vec3 paint;
 flat out vec2 depthAndRadius;
 void main() {
-  int brush = brushAt(gl_VertexID); // Particles are stored along the curve.
-  float value = valueOf(stored);
-  paint = brush >= 0 ? brushColor[brush] : value < 0.0 ? vec3(0.35) : colorOf(value) * (brushCount > 0 ? 0.6 : 1.0);
+  int brush = brushAt(gl_VertexID, texelOf(gl_VertexID));
+  paint = paintOf(valueOf(texelFetch(values, texelOf(gl_VertexID), 0).r), brush);
   vec3 offset = position - eye;
   // The others shrink, so that a selection inside the bulk shows.
   depthAndRadius = vec2(dot(offset, forward), brushCount > 0 && brush < 0 ? 0.25 * radius : radius);
@@ -39,36 +56,48 @@ void main() {
 
 /** @implements {Renderer} */
 export class Spheres {
-  settings = [{ label: "Size", value: 0.5 }];
   #gl;
-  #radius;
-  #rank;
+  #particles;
 
-  /** @param {WebGL2RenderingContext} gl @param {Particles} particles @param {Int32Array} rank */
-  constructor(gl, particles, rank) {
+  /** @param {WebGL2RenderingContext} gl @param {Particles} particles */
+  constructor(gl, particles) {
     this.#gl = gl;
-    this.#radius = particles.radius;
-    this.#rank = rank;
-    this.program = new Program(gl, VERTEX, FRAGMENT);
+    this.#particles = particles;
+    this.program = new Program(gl, VERTEX, FRAGMENT, textureSides(particles));
     gl.bindBuffer(gl.ARRAY_BUFFER, gl.createBuffer());
     gl.bufferData(gl.ARRAY_BUFFER, particles.positions, gl.STATIC_DRAW);
     gl.vertexAttribPointer(0, 3, gl.FLOAT, false, 0, 0);
-    gl.bindBuffer(gl.ARRAY_BUFFER, gl.createBuffer()); // It stays bound, for setLayer.
-    gl.vertexAttribPointer(1, 1, gl.UNSIGNED_BYTE, true, 0, 0);
-    for (const location of [0, 1]) gl.enableVertexAttribArray(location);
+    gl.enableVertexAttribArray(0);
     gl.enable(gl.DEPTH_TEST);
   }
 
-  /** @param {Layer} layer */
-  setLayer(layer) {
-    const gl = this.#gl;
-    gl.bufferData(gl.ARRAY_BUFFER, toBytes(layer, this.#rank), gl.STATIC_DRAW);
+  settings() {
+    return { Size: 0.5 };
   }
 
-  draw() {
+  /** @param {Shown} _shown @param {Settings} settings */
+  draw(_shown, settings) {
     const gl = this.#gl;
-    gl.uniform1f(this.program.uniform("radius"), this.#radius * 16 ** (this.settings[0].value - 0.5));
+    gl.uniform1f(this.program.uniform("radius"), this.#radius(settings));
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
-    gl.drawArrays(gl.POINTS, 0, this.#rank.length);
+    gl.drawArrays(gl.POINTS, 0, this.#particles.positions.length / 3);
+  }
+
+  /** @param {Aim} aim @param {Shown} shown @param {Settings} settings */
+  cellsAt({ pose, picture, at }, { brushOf }, settings) {
+    const radius = this.#radius(settings);
+    let [found, nearest] = [-1, Infinity];
+    for (let cell = 0; cell < this.#particles.positions.length / 3; cell++) {
+      const { x, y, depth, scale } = project(pose, picture, this.#particles.center(cell));
+      if (depth <= 0 || depth >= nearest) continue;
+      const reach = Math.max(LEAST_REACH, radius * scale * (brushOf && brushOf(cell) < 0 ? 0.25 : 1));
+      if ((x - at.x) ** 2 + (y - at.y) ** 2 <= reach ** 2) [found, nearest] = [cell, depth];
+    }
+    return found < 0 ? [] : [found];
+  }
+
+  /** @param {Settings} settings */
+  #radius({ Size }) {
+    return this.#particles.radius * 16 ** (Size - 0.5);
   }
 }

@@ -1,12 +1,13 @@
 // Direct volume rendering: one ray for each pixel, composited front to back.
 import { level } from "../core/colors.js";
-import { clamp } from "../core/numbers.js";
-import { Program, toBytes } from "./gl.js";
+import { clamp, vector } from "../core/numbers.js";
+import { rayThrough } from "./camera.js";
+import { Program } from "./gl.js";
 
-/** @import { Renderer } from "./gl.js" */
+/** @import { Aim, Renderer, Settings, Shown } from "./gl.js" */
 /** @import { Grid } from "../core/grid.js" */
-/** @import { Layer } from "../core/types.js" */
 
+const STEPS_BEHIND = 14; // Each is half a cell.
 const DENSEST = 1600; // Extinction along the longest side, at full opacity and the highest value.
 
 const VERTEX = `
@@ -17,10 +18,10 @@ void main() {
 }`;
 
 const FRAGMENT = `
-uniform highp sampler3D values;
 uniform highp isampler3D ranks;
 uniform vec3 size, sides;
 uniform float density, threshold;
+uniform bool bothSigns; // A difference is clear in the middle of its range, and dense at both ends.
 in vec2 clip;
 out vec4 color;
 
@@ -33,7 +34,7 @@ float valueAt(vec3 cell) {
 
 int brushIn(vec3 cell) {
   bool outside = any(lessThan(cell, vec3(0.0))) || any(greaterThanEqual(cell, sides));
-  return outside ? -1 : brushAt(texelFetch(ranks, ivec3(cell), 0).r);
+  return outside ? -1 : brushAt(texelFetch(ranks, ivec3(cell), 0).r, ivec3(cell));
 }
 
 // Lighting for a gradient per cell. Where it is too weak to define a surface, the light is even.
@@ -82,7 +83,8 @@ void main() {
       alpha = surface ? 0.6 : 1.0 - exp(-8.0 * stride);
       emitted = brushColor[brush] * (surface ? shadeBrush(cell, brush) : 0.7);
     } else {
-      float weight = clamp((value - threshold) / max(1.0 - threshold, 0.01), 0.0, 1.0);
+      float height = bothSigns && value >= 0.0 ? abs(2.0 * value - 1.0) : value;
+      float weight = clamp((height - threshold) / max(1.0 - threshold, 0.01), 0.0, 1.0);
       alpha = 1.0 - exp(-density * (brushCount > 0 ? 0.12 : 1.0) * weight * sqrt(weight) * stride);
       emitted = alpha > 0.0 ? 1.2 * colorOf(value) * (alpha > 0.004 ? shadeValue(cell) : 0.9) : vec3(0.0);
     }
@@ -94,62 +96,87 @@ void main() {
 /** @implements {Renderer} */
 export class Volume {
   #gl;
-  #sides;
+  #grid;
   #rank;
 
-  /** @param {WebGL2RenderingContext} gl @param {Grid} grid @param {Int32Array} rank @param {Layer} layer */
-  constructor(gl, grid, rank, layer) {
+  /** @param {WebGL2RenderingContext} gl @param {Grid} grid @param {Int32Array} rank */
+  constructor(gl, grid, rank) {
     const most = gl.getParameter(gl.MAX_3D_TEXTURE_SIZE);
     if (Math.max(...grid.slices) > most)
       throw new Error(`this graphics driver takes at most ${most} cells a side`);
     this.#gl = gl;
-    this.#sides = grid.slices;
+    this.#grid = grid;
     this.#rank = rank;
-    const { opacity, threshold } = firstSettings(layer, grid);
-    this.settings = [
-      { label: "Opacity", value: opacity },
-      { label: "Hide low", value: threshold },
-    ];
-    this.program = new Program(gl, VERTEX, FRAGMENT);
-    this.program.addTexture("values", 1, gl.TEXTURE_3D, gl.LINEAR);
-    this.program.addTexture("ranks", 2, gl.TEXTURE_3D, gl.NEAREST);
+    this.program = new Program(gl, VERTEX, FRAGMENT, grid.slices);
+    this.program.addTexture("ranks", 3, gl.TEXTURE_3D, gl.NEAREST);
     gl.texImage3D(gl.TEXTURE_3D, 0, gl.R32I, ...grid.slices, 0, gl.RED_INTEGER, gl.INT, rank);
     gl.uniform3fv(this.program.uniform("size"), grid.size);
     gl.uniform3fv(this.program.uniform("sides"), grid.slices);
   }
 
-  /** @param {Layer} layer */
-  setLayer(layer) {
-    const gl = this.#gl;
-    gl.activeTexture(gl.TEXTURE1);
-    const bytes = toBytes(layer, this.#rank);
-    gl.texImage3D(gl.TEXTURE_3D, 0, gl.R8, ...this.#sides, 0, gl.RED, gl.UNSIGNED_BYTE, bytes);
+  /**
+   * Hide what is no higher than most cells, and make the rest dense enough to see, whether it is a solid body
+   * or a few thin vessels, yet clear enough to see into.
+   * @param {Shown} shown
+   */
+  settings(shown) {
+    const cells = Array.from({ length: 8192 }, (_, index) =>
+      Math.floor(((index * 0.618034) % 1) * this.#rank.length),
+    );
+    const heights = Float64Array.from(cells, (cell) => heightOf(shown, cell)).sort();
+    const threshold = clamp(heights[heights.length >> 1] + 0.03, 0, 0.6);
+    const weight = heights.reduce((sum, height) => sum + weightOf(height, threshold), 0) / heights.length;
+    const density = clamp(2 / (weight * Math.min(...this.#grid.size)), 12, 130);
+    return { Opacity: Math.log(density + 1) / Math.log(DENSEST), "Hide low": threshold };
   }
 
-  draw() {
+  /** @param {Shown} shown @param {Settings} settings */
+  draw({ layer }, settings) {
     const gl = this.#gl;
-    const [opacity, threshold] = this.settings.map(({ value }) => value);
-    gl.uniform1f(this.program.uniform("density"), DENSEST ** opacity - 1);
-    gl.uniform1f(this.program.uniform("threshold"), threshold);
+    gl.uniform1f(this.program.uniform("density"), DENSEST ** settings.Opacity - 1);
+    gl.uniform1f(this.program.uniform("threshold"), settings["Hide low"]);
+    gl.uniform1i(this.program.uniform("bothSigns"), Number(layer.scale === "difference"));
     gl.drawArrays(gl.TRIANGLES, 0, 3);
+  }
+
+  /**
+   * The cell that adds most to a pixel, and those like it just behind it: a curve often gives a part of an
+   * object's skin to its surroundings.
+   * @param {Aim} aim @param {Shown} shown @param {Settings} settings
+   */
+  cellsAt({ pose, picture, at }, shown, settings) {
+    const grid = this.#grid;
+    const ray = rayThrough(pose, picture, at);
+    const stride = Math.min(...grid.cellSize) / 2;
+    const density = (DENSEST ** settings.Opacity - 1) * (shown.brushOf ? 0.12 : 1);
+    /** @param {number} t */
+    const cellAt = (t) => grid.cellAt(vector((axis) => pose.eye[axis] + t * ray[axis]));
+    let [hit, most, light] = [-1, 0, 1];
+    for (let t = 0; t < Math.hypot(...pose.eye) + 2 && light > 0.02; t += stride) {
+      const cell = cellAt(t);
+      if (cell < 0 || this.#rank[cell] < 0) continue;
+      const height = heightOf(shown, cell);
+      const brushed = shown.brushOf && shown.brushOf(cell) >= 0;
+      const alpha = brushed ? 0.3 : 1 - Math.exp(-density * weightOf(height, settings["Hide low"]) * stride);
+      if (light * alpha * height > most) [hit, most] = [t, light * alpha * height];
+      light *= 1 - alpha;
+    }
+    if (hit < 0) return [];
+    const behind = Array.from({ length: STEPS_BEHIND }, (_, step) => cellAt(hit + step * stride));
+    const height = heightOf(shown, behind[0]);
+    return behind.filter(
+      (cell) => this.#rank[cell] >= 0 && Math.abs(heightOf(shown, cell) - height) <= height / 4,
+    );
   }
 }
 
-/**
- * Hide what is no higher than most cells, and make the rest dense enough to see, whether it is a solid body or
- * a few thin vessels, yet clear enough to see into.
- * @param {Layer} layer @param {Grid} grid
- */
-function firstSettings({ values, range }, { size }) {
-  const cells = Array.from({ length: 8192 }, (_, index) =>
-    Math.floor(((index * 0.618034) % 1) * values.length),
-  );
-  const levels = Float64Array.from(cells, (cell) => level(values[cell], range) / 255 || 0).sort();
-  const threshold = clamp(levels[levels.length >> 1] + 0.03, 0, 0.6);
-  const weight = levels.reduce(
-    (sum, value) => sum + (Math.max(0, value - threshold) / (1 - threshold)) ** 1.5,
-    0,
-  );
-  const density = clamp(2 / ((weight / levels.length) * Math.min(...size)), 12, 130);
-  return { opacity: Math.log(density + 1) / Math.log(DENSEST), threshold };
+/** From 0 to 1, as in the shader. @param {Shown} shown @param {number} cell */
+function heightOf({ layer, limits }, cell) {
+  const value = level(layer.values[cell], limits) / 255;
+  return (layer.scale === "difference" ? Math.abs(2 * value - 1) : value) || 0;
+}
+
+/** @param {number} height @param {number} threshold */
+function weightOf(height, threshold) {
+  return (Math.max(0, height - threshold) / Math.max(1 - threshold, 0.01)) ** 1.5;
 }

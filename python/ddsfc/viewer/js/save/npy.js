@@ -1,5 +1,4 @@
 // Saving an array in NumPy's .npy format, version 1.0.
-import { element } from "./dom.js";
 
 const PREFIX = [0x93, ...new TextEncoder().encode("NUMPY"), 1, 0];
 
@@ -10,11 +9,4 @@ export function npyFile(descr, shape, parts) {
   const size = Math.ceil((before + fields.length + 1) / 64) * 64 - before;
   const start = Uint8Array.of(...PREFIX, size & 0xff, size >> 8);
   return new Blob([start, `${fields.padEnd(size - 1)}\n`, ...parts], { type: "application/octet-stream" });
-}
-
-/** @param {string} name @param {Blob} file */
-export function download(name, file) {
-  const address = URL.createObjectURL(file);
-  element("a", { href: address, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60_000);
 }

@@ -1,0 +1,155 @@
+"""A scene's layers as the page takes them: flat, with their ranges, and with an ensemble's derived ones."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._measures.differences import largest_difference, spread
+from .._measures.limits import axis_limits
+from ._pack import Json, Packer, as_browser_values, rounding_step, value_range
+from ._scene import ENSEMBLES, Scene
+
+EXACT_BYTES = 16 << 20  # Past this many bytes of values, those wider than 16 bits are rounded.
+_NARROW = 0.025  # A spread below this share of the range is a few pixels of a chart.
+_SAMPLES = 1 << 14
+_WITHIN_REACH = 0.998
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Layers:
+    given: list[NDArray[Any]]
+    spread: NDArray[Any] | None
+    packed: list[Json]
+    """The given layers, then the spread and each member's difference."""
+    bands: list[Json]
+    ensemble: Json | None
+    remarks: list[str]
+
+
+def pack_layers(packer: Packer, scene: Scene, order: NDArray[Any]) -> Layers:
+    """`order` has the page's cells on the curve."""
+    box = scene.boxplot
+    turned = [
+        scene.space.to_page(values)
+        for values in (*scene.layers, *((*box.central, *box.whiskers) if box else ()))
+    ]
+    arrays = [as_browser_values(values) for values in turned]
+    given, bands = arrays[: len(scene.layers)], arrays[len(scene.layers) :]
+    rounder = _Rounder(packer, sum(values.nbytes for values in arrays) > EXACT_BYTES)
+    if scene.role in ("attributes", "channels"):
+        scales = [
+            rounder.scale(f"layer {index}", [name], [values])
+            for index, (name, values) in enumerate(zip(scene.names, given, strict=True))
+        ]
+        packed = [layer for scale in scales for layer in scale]
+    else:
+        packed = rounder.scale("value", [*scene.names, *["band"] * len(bands)], arrays)
+    packed, packed_bands, remarks = packed[: len(given)], packed[len(given) :], rounder.remarks()
+    if scene.role not in ENSEMBLES or len(given) < 2:
+        return Layers(given, None, packed, [], None, remarks)
+
+    deviation = as_browser_values(spread(given))
+    packed += [
+        layer | {"range": (0, _reach(deviation) or 1)}
+        for layer in rounder.scale("spread", ["spread"], [deviation])
+    ]
+    differences, regions = _differences(scene, given, order, turned[0].shape)
+    low, high = packed[0]["range"]
+    typical = deviation[order[:: -(-len(order) // _SAMPLES)]]
+    narrow = bool(np.count_nonzero(typical > _NARROW * (high - low)) < 0.05 * np.count_nonzero(typical > 0))
+    ensemble = {"median": scene.median, "narrow": narrow, "regions": regions}
+    return Layers(given, deviation, packed + differences, packed_bands, ensemble, remarks)
+
+
+def mean_names(names: list[str], unit: str) -> list[str]:
+    """The table's columns for layers' means, which must differ where the layers' names do not."""
+    seen, columns = Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        again = f" #{seen[name]}" * (seen[name] > 1)
+        columns.append(f"mean {name}{again}" + f" ({unit})" * bool(unit))
+    return columns
+
+
+def _differences(
+    scene: Scene, members: list[NDArray[Any]], order: NDArray[Any], shape: tuple[int, ...]
+) -> tuple[list[Json], list[int]]:
+    """Each member's layer of differences, which the page computes, and a cell in its largest region."""
+    median = members[scene.median].astype(np.result_type(members[scene.median], np.float32))
+    if len(order) < len(median):
+        median[np.bincount(order, minlength=len(median)) == 0] = np.nan
+    reach, regions = 0.0, []
+    for values in members:
+        with np.errstate(over="ignore"):
+            difference = as_browser_values(values - median)
+        reach = max(reach, _reach(difference))
+        cell = largest_difference(difference.reshape(shape))
+        regions.append(-1 if cell is None else int(cell))
+    about = {"scale": "difference", "range": _drawable((-reach, reach))}
+    layers = [
+        {"name": f"{name} \N{MINUS SIGN} median", "difference": (index, scene.median), **about}
+        for index, name in enumerate(scene.names)
+    ]
+    return layers, regions
+
+
+class _Rounder:
+    """Packs layers, and rounds them if all together are large."""
+
+    def __init__(self, packer: Packer, large: bool) -> None:
+        self._packer, self._large = packer, large
+        self._steps: set[float] = set()
+        self._clipped = False
+
+    def scale(self, scale: str, names: list[str], arrays: list[NDArray[Any]]) -> list[Json]:
+        """Layers that share their range."""
+        whole, (low, high) = (
+            value_range(np.ravel([*map(ends, arrays)])) for ends in (value_range, axis_limits)
+        )
+        self._clipped |= whole[0] < low or whole[1] > high
+        # 16 bits of a range that extreme values have stretched would leave nothing of the others.
+        rounded = self._large and low < high and (low, high) == whole
+        return [
+            {
+                "name": name,
+                "scale": scale,
+                "range": _drawable((low, high)),
+                "values": self._packed(values, whole if rounded else None),
+            }
+            for name, values in zip(names, arrays, strict=True)
+        ]
+
+    def remarks(self) -> list[str]:
+        precision = f"multiples of {min(self._steps):g}" if len(self._steps) == 1 else "16 bits"
+        rounded = [f"values rounded to {precision}"] if self._steps else []
+        return rounded + ["extreme values lie beyond the axes"] * self._clipped
+
+    def _packed(self, values: NDArray[Any], rounded_within: Range | None) -> Json:
+        if rounded_within is None or values.itemsize <= 2:
+            return self._packer.exact(values)
+        low, high = rounded_within
+        step = rounding_step(low, high, whole=values.dtype.kind != "f")
+        self._steps.add(step)
+        return self._packer.rounded(values, low, step)
+
+
+def _reach(differences: NDArray[Any]) -> float:
+    """Differences have long tails, so their scale ends where it holds nearly all that are not 0."""
+    sizes = np.abs(differences[(differences < 0) | (differences > 0)])
+    return float(np.quantile(sizes[:: len(sizes) // _SAMPLES | 1], _WITHIN_REACH)) if len(sizes) else 0.0
+
+
+def _drawable(ends: Range) -> Range:
+    low, high = ends
+    if math.isnan(high):
+        return 0, 1
+    margin = 0 if low < high else abs(low) / 2 or 1
+    return low - margin, high + margin

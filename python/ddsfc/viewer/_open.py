@@ -1,0 +1,116 @@
+"""`ddsfc.view`: from any kind of data to its `View`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from .._base.arguments import integer
+from .._model.course import AnyCurve, course_of
+from .._model.curve import Curve
+from .._model.data import Grid
+from .._model.given import as_points
+from .._model.tree_curve import TreeCurve
+from ._encode import encode
+from ._fields import grid_fields
+from ._grids import grid_scene
+from ._particles import particle_scene
+from ._spaces import GridSpace
+from ._view import View
+
+MAX_CELLS = 1 << 24
+_MOST_CELLS = 1 << 27  # Beyond it a browser's arrays and strings give out.
+
+
+def view(
+    data: Any,
+    curve: AnyCurve | None = None,
+    *,
+    members: bool | Sequence[str] | None = None,
+    times: bool | Sequence[Any] | None = None,
+    channel_axis: int | None = None,
+    follow: str | int | None = None,
+    factor: float = 1.5,
+    outlier_share: float | Literal["auto"] = "auto",
+    spacing: Sequence[float] | None = None,
+    origin: Literal["upper", "lower"] | None = None,
+    title: str = "ddsfc",
+    max_cells: int = MAX_CELLS,
+    **curve_options: Any,
+) -> View:
+    """Linked views of an image, a volume, an ensemble, particles or a mesh along a curve.
+
+    Args:
+        data: An array; a list of arrays (an ensemble); a mapping from names to arrays (attributes); a `Grid`
+            or `Points` from `ddsfc.read`; another library's image, mesh or table; or the `TreeCurve` of a
+            grid or an adaptive mesh, to show its leaves' values.
+        curve: A curve of this data. By default one is computed.
+        members: True, or their names, if axis 0 holds the members of an ensemble. By default it does in a
+            list, and in an array with more axes than `curve` has, or than three.
+        times: True, or their times, if the members are time steps, which have a heat map and no outliers.
+            By default they are where the file says so.
+        channel_axis: The axis of `data` that holds channels. An ensemble shows their magnitude.
+        follow: What a computed curve follows, and what is shown first: the name or index of a member or
+            an attribute, or "all". By default the median member, all channels, or the particles' first
+            attribute that varies and is no identifier.
+        factor, outlier_share: The boxplot's outlier rule, as in `ddsfc.boxplot`.
+        spacing: The cell size along each axis, in array order.
+        origin: Where row 0 is in the 2D view. By default as in `ddsfc.plot`.
+        title: The page's heading.
+        max_cells: The resolution is reduced, and the page says so, past this many cells, four times as
+            many values in all, or a sixteenth as many particles.
+        **curve_options: Passed to `ddsfc.curve`, or or for particles and meshes to `ddsfc.tree_curve`, or
+            with `method="nested"` to `ddsfc.graph_curve`.
+    """
+    if isinstance(data, str | os.PathLike):
+        raise TypeError(f"data must be values, not the path {str(data)!r}; open it with ddsfc.read")
+    if isinstance(data, TreeCurve):
+        curve = data if curve is None else curve
+        data = _leaf_values(data)
+    _check_arguments(curve, origin, max_cells, curve_options)
+
+    shown: AnyCurve
+    if points := as_points(data):
+        unused = {"members": members, "times": times, "channel_axis": channel_axis, "spacing": spacing}
+        for name, value in unused.items():
+            if value is not None:
+                raise ValueError(f"{name}={value!r} does not apply to particles")
+        scene, shown = particle_scene(points, curve, follow, max_cells, curve_options)
+    else:
+        cells = None if curve is None else _grid_curve(curve)
+        fields = grid_fields(data, members, times, channel_axis, spacing, cells)
+        rule = {"factor": factor, "outlier_share": outlier_share}
+        scene, shown = grid_scene(fields, cells, follow, max_cells, rule, curve_options)
+    if (
+        scene.boxplot is None
+        and scene.role != "steps"
+        and (factor != 1.5 or outlier_share not in (0, "auto"))
+    ):
+        raise ValueError(f"there is no boxplot for the outlier rule: {scene.summary}, not 3 or more members")
+    space = scene.space
+    rows_rise = not isinstance(space, GridSpace) or space.display.axes[-2] not in space.display.flipped
+    y_up = origin is None or (origin == "lower") == rows_rise
+    return View(encode(scene, str(title), y_up), space, shown)
+
+
+def _grid_curve(curve: AnyCurve) -> Curve:
+    course = course_of(curve)
+    if not course.on_grid:
+        raise TypeError(f"{curve!r} orders {course.item}s: pass their Points as data, and it as curve")
+    return course.items
+
+
+def _leaf_values(curve: TreeCurve) -> Grid:
+    values = _grid_curve(curve).restore(curve.reconstruct().T)
+    channel_axis = 0 if curve.values.ndim == 2 else None
+    return Grid(values, (1.0,) * len(curve.shape), channel_axis, "leaf mean (reconstructed)")
+
+
+def _check_arguments(curve: object, origin: object, max_cells: int, curve_options: dict[str, Any]) -> None:
+    if curve is not None and curve_options:
+        raise TypeError(f"a curve was given, so there is no use for {', '.join(curve_options)}")
+    if origin not in (None, "upper", "lower"):
+        raise ValueError(f'origin must be "upper" or "lower", got {origin!r}')
+    if not 64 <= integer(max_cells, "max_cells") <= _MOST_CELLS:
+        raise ValueError(f"max_cells must be from 64 to {_MOST_CELLS}, got {max_cells}")

@@ -1,0 +1,88 @@
+// Draws a mark. One stray cell would paint a column from its least to its greatest value, so that range is
+// faint, the middle 80% of its cells are solid, and their mean is a line.
+import { box } from "../core/pen.js";
+
+/** @import { Pen } from "../core/pen.js" */
+/** @import { Band, Columns } from "./columns.js" */
+/** @import { Mark } from "./marks.js" */
+/** @typedef {(value: number) => number} ToY */
+
+const PIXELS_FOR_DASHES = 3;
+const PIXELS_FOR_DOTS = 10;
+
+/** @param {Pen} pen @param {Columns} columns @param {Mark} mark @param {ToY} toY */
+export function drawMark(pen, columns, mark, toY) {
+  const { x, edges } = columns.bins;
+  const { color, strength = 1 } = mark;
+  const pixelsACell = (x[x.length - 1] - x[0]) / (edges[edges.length - 1] - edges[0]);
+  const lower = columns.summary(mark.layer);
+  const upper = mark.upper ? columns.summary(mark.upper) : lower;
+  if (mark.range)
+    pen.path(bars(x, { low: lower.low, high: upper.high }, toY), {
+      fill: color,
+      alpha: mark.range * strength,
+    });
+  if (mark.upper) {
+    const tops = lines(x, upper.mean, toY);
+    const outlines = lines(x, lower.mean, toY).map((bottom, run) => [
+      ...bottom,
+      ...backwards(tops[run] ?? []),
+    ]);
+    pen.path(outlines, { fill: mark.fill ?? color, alpha: strength });
+    if (!mark.fill) return;
+  } else if (mark.middle)
+    pen.path(bars(x, columns.middle(mark.layer), toY), { fill: color, alpha: mark.middle * strength });
+
+  const wide = pixelsACell > PIXELS_FOR_DASHES;
+  const paint = {
+    stroke: color,
+    alpha: strength,
+    width: wide ? 1.5 : 1,
+    dashed: wide && mark.shape === "dashes",
+  };
+  for (const { mean } of new Set([lower, upper])) pen.path(lines(x, mean, toY), paint);
+  if (mark.upper || pixelsACell < PIXELS_FOR_DOTS) return;
+  for (const [column, mean] of lower.mean.entries()) {
+    if (!Number.isNaN(mean))
+      pen.rect(box((x[column] + x[column + 1]) / 2 - 2, toY(mean) - 2, 4, 4), color, strength);
+  }
+}
+
+/** Lines through the columns' middles. @param {number[]} x @param {Float64Array} values @param {ToY} toY */
+function lines(x, values, toY) {
+  return presentRuns(values).map(([start, stop]) => {
+    const points = [];
+    for (let column = start; column < stop; column++)
+      points.push((x[column] + x[column + 1]) / 2, toY(values[column]));
+    // A value between two gaps must still be seen.
+    return stop - start > 1 ? points : [points[0] - 1.5, points[1], points[0] + 1.5, points[1]];
+  });
+}
+
+/** The outlines of a bar for each column. @param {number[]} x @param {Band} band @param {ToY} toY */
+function bars(x, { low, high }, toY) {
+  return presentRuns(low).map(([start, stop]) => {
+    const points = [];
+    for (let column = start; column < stop; column++)
+      points.push(x[column], toY(high[column]), x[column + 1], toY(high[column]));
+    for (let column = stop - 1; column >= start; column--)
+      points.push(x[column + 1], toY(low[column]), x[column], toY(low[column]));
+    return points;
+  });
+}
+
+/** @param {number[]} points */
+function backwards(points) {
+  return points.map((_, index) => points[(points.length - 1 - index) ^ 1]);
+}
+
+/** The runs of columns that have values. @param {Float64Array} values */
+function presentRuns(values) {
+  const runs = [];
+  for (let start = 0, stop = 0; stop <= values.length; stop++) {
+    if (Number.isFinite(values[stop])) continue;
+    if (stop > start) runs.push([start, stop]);
+    start = stop + 1;
+  }
+  return runs;
+}

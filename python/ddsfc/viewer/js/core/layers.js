@@ -1,0 +1,58 @@
+// Which layer is which, and how its values are coloured and written.
+import { formatCount, formatWithin } from "./numbers.js";
+
+/** @import { State } from "./state.js" */
+/** @import { Layer, Pair, Scene } from "./types.js" */
+
+/** Stands for a layer's index where three layers are shown together, as red, green and blue. */
+export const ALL_COLORS = -1;
+export const DIVERGING = "Blue to red";
+
+/** @param {Scene} scene */
+export function spreadIndex(scene) {
+  return scene.givenCount;
+}
+
+/** @param {Scene} scene @param {number} member */
+export function differenceIndex(scene, member) {
+  return scene.givenCount + 1 + member;
+}
+
+/** The given layer behind a layer; for the spread, the first shown. @param {Scene} scene @param {number} index */
+export function givenIndex(scene, index) {
+  if (index === spreadIndex(scene)) return scene.firstLayer;
+  return index > scene.givenCount ? index - differenceIndex(scene, 0) : Math.max(index, 0);
+}
+
+/** The state's key for the view that shows what is compared. @param {State} state */
+export function comparingKey(state) {
+  return state.otherLayer >= 0 ? "otherLayer" : "layer";
+}
+
+/** The values at the ends of the colour map. @param {State} state @param {Layer} layer @returns {Pair} */
+export function colorLimits(state, layer) {
+  return state.limits[layer.scale] ?? layer.range;
+}
+
+/** @param {Scene} scene @param {State} state @param {Layer} layer */
+export function colorMapOf(scene, state, layer) {
+  return scene.colorMaps[layer.scale === "difference" ? DIVERGING : state.colorMap];
+}
+
+/** @param {Scene} scene @param {string} name */
+export function withUnit({ unit }, name) {
+  return unit ? `${name} (${unit})` : name;
+}
+
+/** @param {Scene} scene @param {Layer} layer @param {number} cell */
+export function formatCell({ unit }, layer, cell) {
+  const value = layer.values[cell];
+  const text = formatWithin(value, layer.range, 5);
+  return unit && !Number.isNaN(value) ? `${text} ${unit}` : text;
+}
+
+/** The lines that head a read-out. @param {Scene} scene @param {number} cell @param {number} position */
+export function describeCell({ space }, cell, position) {
+  const [which, ...where] = space.describe(cell);
+  return [`Position ${formatCount(position)} · ${which}`, ...where];
+}

@@ -1,0 +1,61 @@
+// What lies below the charts: the table of brushes, how much is selected, and what can be done with it.
+import { actionList, button, element } from "../core/dom.js";
+import { formatCount, formatShare } from "../core/numbers.js";
+import { selectionExports } from "../save/selection.js";
+import { freeId, putBrush, setBrushes, travel } from "./brushes.js";
+import { grow, shrink } from "./features.js";
+import { watchMeasures } from "./measure.js";
+import { brushTable } from "./table.js";
+
+/** @import { Store } from "../core/store.js" */
+/** @import { Brush, Scene } from "../core/types.js" */
+
+/** @param {Scene} scene @param {Store} store @param {(brush: Brush) => void} zoomTo */
+export function brushBar(scene, store, zoomTo) {
+  const { space, length } = scene;
+  const table = brushTable(scene, store, zoomTo);
+  const hint = element(
+    "p",
+    { class: "status" },
+    "Click a feature in any view, or drag across the upper chart.",
+  );
+  const room = element("div", { class: "table" }, hint, table.node);
+  const status = element("span", { class: "status", role: "status" });
+  const add = button("Add brush", "Add a brush, around the marked cell if there is one", () => {
+    const id = freeId(store);
+    const middle = store.state.picked < 0 ? length >> 1 : scene.curves[0].rank[store.state.picked];
+    const reach = Math.ceil(length / 100);
+    if (id >= 0)
+      putBrush(store, { id, start: Math.max(0, middle - reach), stop: Math.min(length, middle + reach) });
+  });
+  const undo = button("Undo", "Undo (Ctrl+Z). With Shift, redo.", () => travel(store, "past"));
+  const withBrush = [
+    button("Grow", "Grow the brush to the next segment (G)", () => grow(scene, store)),
+    button("Shrink", "Shrink the brush to the next segment (S)", () => shrink(scene, store)),
+    button("Clear", "Remove all brushes", () => setBrushes(store, [])),
+    actionList("Save selection", selectionExports(scene, store)),
+  ];
+
+  let summary = "";
+  const say = () => status.replaceChildren(store.state.message || summary);
+  watchMeasures(scene, store, (measures) => {
+    const { selected, exact, rows } = measures;
+    const share = formatShare(selected / space.fullCount);
+    const count = `${exact ? "" : "About "}${formatCount(selected)} ${space.noun}${selected === 1 ? "" : "s"}`;
+    summary = rows.length > 0 ? `${count} selected (${share})` : "Nothing selected";
+    table.show(measures);
+    say();
+  });
+  store.on(["message"], say);
+  store.watch(["brushes", "past"], () => {
+    const { brushes, past } = store.state;
+    hint.hidden = brushes.length > 0;
+    for (const control of withBrush) control.hidden = brushes.length === 0;
+    undo.hidden = past.length === 0;
+  });
+  store.on(["brushing"], () => {
+    room.style.height = store.state.brushing ? `${room.offsetHeight}px` : ""; // The chart holds still.
+  });
+  const actions = element("div", { class: "actions" }, status, undo, add, ...withBrush);
+  return element("div", { class: "brushes" }, room, actions);
+}
