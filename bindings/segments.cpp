@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "bindings.hpp"
+#include "segments/chain.hpp"
 
 namespace ddsfc::bindings {
 namespace {
@@ -55,6 +56,19 @@ std::pair<Array<Index>, Array<double>> cut(const HeldCurve* curve, const Array<f
     return {Array<Index>(count, cuts.places.data()), Array<double>(count, cuts.costs.data())};
 }
 
+/// The places and costs of the cuts between segments, given their bounds and a row of means for each.
+py::tuple cut_segments(std::vector<Index> bounds, const Array<double>& means, Index most) {
+    if (means.ndim() != 2 || means.shape(0) + 1 != static_cast<Index>(bounds.size()) || means.size() == 0)
+        throw std::invalid_argument("the means must have a row for each segment");
+    detail::Chain chain{means.shape(1), std::move(bounds), {means.data(), means.data() + means.size()}};
+    const Cuts cuts = run(1, Py_None, [&](const Execution& execution) {
+        detail::Runner runner(execution);
+        detail::Contact contact(CurveView{{}, chain.bounds.back(), {}});
+        return cut_chain(std::move(chain), most, contact, runner);
+    });
+    return py::make_tuple(cuts.places, cuts.costs);
+}
+
 std::vector<double> overlaps(const HeldCurve& curve, const Array<bool>& inside, Index most, Index least) {
     if (inside.size() != curve.view.length)
         throw std::invalid_argument("inside must have a flag for each place");
@@ -70,6 +84,7 @@ void register_segments(py::module_& module) {
     py::class_<HeldCurve>(module, "CurveView")
         .def(py::init<py::array, std::vector<Index>, std::vector<Index>, std::optional<Array<Index>>>());
     module.def("cut_curve", &cut);
+    module.def("cut_segments", &cut_segments);
     module.def("best_overlaps", &overlaps);
 }
 

@@ -125,6 +125,7 @@ class CurveView:
 def cut_curve(
     curve: CurveView | None, values: NDArray[Any], most: int, progress: _Progress, /
 ) -> tuple[NDArray[Any], NDArray[Any]]: ...
+def cut_segments(
 def best_overlaps(curve: CurveView, inside: NDArray[Any], most: int, least: int, /) -> list[float]: ...
 def graph_curve(
     values: NDArray[Any],

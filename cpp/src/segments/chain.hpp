@@ -37,4 +37,7 @@ inline void merge_means(double* a, Index a_size, const double* b, Index b_size, 
 Chain first_chain(const float* values, Index length, Index channels, Index least, Contact& contact,
                   Runner& runner);
 
+/// Merges all of a chain's segments, and returns the last `most` merges, or all, as cuts.
+Cuts cut_chain(Chain chain, Index most, Contact& contact, Runner& runner);
+
 }  // namespace ddsfc::detail

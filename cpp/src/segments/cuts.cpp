@@ -96,6 +96,22 @@ private:
 };
 
 }  // namespace
+
+Cuts cut_chain(Chain chain, Index most, Contact& contact, Runner& runner) {
+    const Index merges = chain.size() - 1;
+    most = std::clamp<Index>(most, 0, merges);
+    std::vector<bool> shores = find_shores(chain, contact, runner.part(0.25));
+    Merger merger(std::move(chain), std::move(shores), contact);
+
+    Cuts cuts{std::vector<Index>(most), std::vector<double>(most)};
+    for (Index left = merges - 1; left >= 0; --left) {
+        if (left % kReportEvery == 0) runner.report(merges - left, merges);
+        const auto cut = merger.merge();
+        if (left < most) std::tie(cuts.places[left], cuts.costs[left]) = cut;
+    }
+    return cuts;
+}
+
 }  // namespace detail
 
 Cuts cut_curve(const CurveView& curve, const float* values, Index channels, Index most,
@@ -108,16 +124,7 @@ Cuts cut_curve(const CurveView& curve, const float* values, Index channels, Inde
     Contact contact(curve);
 
     Chain chain = first_chain(values, curve.length, channels, most + 1, contact, runner.part(0.8));
-    const Index merges = chain.size() - 1;
-    std::vector<bool> shores = find_shores(chain, contact, runner.part(0.05));
-    Merger merger(std::move(chain), std::move(shores), contact);
-
-    Cuts cuts{std::vector<Index>(most), std::vector<double>(most)};
-    for (Index left = merges - 1; left >= 0; --left) {
-        if (left % kReportEvery == 0) runner.report(merges - left, merges);
-        const auto cut = merger.merge();
-        if (left < most) std::tie(cuts.places[left], cuts.costs[left]) = cut;
-    }
+    Cuts cuts = cut_chain(std::move(chain), most, contact, runner.rest());
     runner.finish();
     return cuts;
 }

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arrays import as_floats
+from .._base.arrays import Floats, as_floats
 from .._model.course import Course
 from .._model.curve import core_view
-from .signal import Summary
+from .signal import Summary, is_known
 
 Layers = Sequence[tuple[NDArray[Any], Summary]]
 
@@ -54,48 +54,66 @@ def _width(length: int) -> int:
     return max(length // _COLUMNS, _LEAST_WIDTH)
 
 
-def _whole_columns(length: int) -> Iterator[slice]:
-    """Stretches of a few columns each. The last places, which fill no column, are left out."""
+def _column_moments(read: Callable[[slice], Floats], length: int) -> tuple[Floats, Floats, Floats]:
+    """For each row that `read` gives and each column: its known values' count, mean and sum of squared
+    differences from that. The last places, which fill no column, are left out."""
     width = _width(length)
     end, step = length - length % width, width * max(_VALUES_AT_ONCE // width, 1)
-    return (slice(begin, min(begin + step, end)) for begin in range(0, end, step))
+    found = []
+    for begin in range(0, end, step):
+        stop, parts = min(begin + step, end), []
+        for first in range(begin, stop, _VALUES_AT_ONCE):  # Only a wide column has several parts.
+            rows = read(slice(first, min(first + _VALUES_AT_ONCE, stop)))
+            columns = rows.reshape(len(rows), (stop - begin) // width, -1)
+            known = ~np.isnan(columns)
+            parts.append(_pooled(known, np.where(known, columns, 0)))
+        found.append(_pooled(*np.stack(parts, axis=-1)))
+    count, mean, squares = np.concatenate(found, axis=-1)
+    return count, mean, squares
+
+
+def _pooled(counts: NDArray[Any], means: Floats, squares: Floats | None = None) -> Floats:
+    """Those three of some parts together. The parts lie along the last axis."""
+    count = counts.sum(axis=-1)
+    mean = (counts * means).sum(axis=-1) / np.maximum(count, 1)
+    between = (counts * np.square(means - mean[..., None])).sum(axis=-1)
+    return np.stack([count, mean, between if squares is None else between + squares.sum(axis=-1)])
 
 
 def _chart(course: Course, layers: Layers) -> float:
-    length = len(course.items)
     layers = [(signal, summary) for signal, summary in layers if summary.count]
-    if length < _LEAST_WIDTH or not layers:
+    if course.length < _LEAST_WIDTH or not layers:
         return math.nan
     scale = max(summary.scale for _, summary in layers)
     between = within = 0.0
     for signal, summary in layers:
-        counts, means = [], []
-        for stretch in _whole_columns(length):
-            columns = (as_floats(signal[stretch]) / scale - summary.low / scale).reshape(-1, _width(length))
-            known = ~np.isnan(columns)
-            counts.append(known.sum(axis=1))
-            means.append(np.where(known, columns, 0).sum(axis=1) / np.maximum(counts[-1], 1))
-            within += np.where(known, np.square(columns - means[-1][:, None]), 0).sum()
-        count, mean = np.concatenate(counts), np.concatenate(means)
-        between += (count * np.square(mean - (count * mean).sum() / max(count.sum(), 1))).sum()
+
+        def read(stretch: slice, signal: NDArray[Any] = signal, low: float = summary.low) -> Floats:
+            return as_floats(signal[stretch])[None] / scale - low / scale
+
+        count, mean, squares = _column_moments(read, course.length)
+        between, within = between + _pooled(count, mean)[2].sum(), within + squares.sum()
     return float(between / (between + within)) if between + within else 1.0
 
 
 def _overlap(course: Course, layers: Layers) -> float:
-    view = core_view(course.items)
+    items, places, _ = course.sample
+    view = core_view(items) if len(items) else None
     if view is None:
         return math.nan
     overlaps = []
     for signal, summary in layers[:: -(-len(layers) // _MOST_LAYERS_SEARCHED)]:
         if summary.low >= summary.high:
             continue
-        values = np.ma.getdata(signal)
+        sampled = signal[places]
+        known, values = is_known(sampled), np.ma.getdata(sampled)
+        if not known.any():
+            continue
         values = values.view(np.uint8) if values.dtype == bool else values
-        known = np.isfinite(values) & ~np.ma.getmask(signal)
         # Signed integers would overflow between the two values on either side of a quantile.
         ranked = values[known].astype(np.float64 if values.dtype.kind == "i" else values.dtype, copy=False)
         low, high = np.quantile(ranked, _QUANTILES, overwrite_input=True)
-        least = math.ceil(max(summary.count * _LEAST_SHARE, _LEAST_SIZE))
+        least = math.ceil(max(len(ranked) * _LEAST_SHARE, _LEAST_SIZE))
         for level in _LEVELS:
             inside = known & (values > low + level * (high - low))
             overlaps += _core.best_overlaps(view, inside, _FEATURES_A_LEVEL, least)
@@ -103,10 +121,9 @@ def _overlap(course: Course, layers: Layers) -> float:
 
 
 def _spread(course: Course, _layers: Layers) -> float:
-    length, (_, step) = len(course.items), course.frame()
+    length, (_, step) = course.length, course.frame()
     if length < _LEAST_WIDTH or step == 0:
         return math.nan
     width = _width(length)
-    columns = (course.locate(stretch).reshape(course.ndim, -1, width) for stretch in _whole_columns(length))
-    radii = np.concatenate([np.sqrt(some.var(axis=2).sum(axis=0)) for some in columns])
+    radii = np.sqrt(_column_moments(course.locate, length)[2].sum(axis=0) / width)
     return float(radii.mean() / (step * width ** (1 / course.ndim)))

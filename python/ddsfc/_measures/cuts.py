@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from .signal import summarize
 _MOST_EXACT_VALUES = 1 << 23  # Beyond them, many layers are cut by their principal components.
 _SAMPLED_VALUES = 1 << 18
 _VALUES_AT_ONCE = 1 << 16
+_VALUES_A_STRETCH, _MOST_POOLED_VALUES = 1 << 21, 1 << 19
+_LEAST_MERGING = 64
 
 
 def ranked_cuts(
@@ -33,18 +36,21 @@ def ranked_cuts(
     The first k - 1 make k segments. `layers` has a row of values along the curve for each of the `channels`
     of each member. Members share a scale, and each channel has its own. Segments stay connected in the
     space of `items`; with None, or without edges off a grid, any neighbours along the curve may merge.
+    So may they where the layers lie on disk.
     """
     count, length = layers.shape
     reduced = count > COMPONENTS and layers.size > _MOST_EXACT_VALUES
-    require_memory(
-        length * (12 * (COMPONENTS if reduced else count) + 12), f"cutting a curve of {length:,} places"
-    )
+    on_disk = not isinstance(layers, np.ndarray)
+    needed = 0 if on_disk else length * (12 * (COMPONENTS if reduced else count) + 12)
+    require_memory(needed, f"cutting a curve of {length:,} places")
     centre, unit = _scales(layers, channels)
 
     def scaled(rows: NDArray[Any]) -> Floats:
         return as_floats(rows) / unit - centre
 
     with np.errstate(over="ignore"):  # Beyond float32, a value counts as missing: far from all others.
+        if on_disk:
+            return _cut_by_stretches(layers, scaled, most, progress)
         if reduced:
             table = principal_components(layers.T, prepare=scaled)
         else:
@@ -52,6 +58,32 @@ def ranked_cuts(
             for begin in range(0, length, step):
                 table[begin : begin + step] = scaled(layers[:, begin : begin + step].T)
     return _core.cut_curve(None if items is None else core_view(items), table, most, progress)
+
+
+def _cut_by_stretches(
+    layers: NDArray[Any], scaled: Callable[[NDArray[Any]], Floats], most: int, progress: Progress | None
+) -> tuple[NDArray[np.int64], Floats]:
+    """Each stretch is merged down to many more segments than are wanted, and then those of all together."""
+    count, length = layers.shape
+    summaries = [summarize(row) for row in layers]
+    low, high = scaled(np.array([[summary.low, summary.high] for summary in summaries]).T)
+    # As in the core, which would here see only a stretch: a layer's range beyond its greatest value.
+    missing = np.nan_to_num(high + np.where(low < high, high - low, 1 + np.abs(high)))
+    step = max(_VALUES_A_STRETCH // count, 64)
+    kept = max(most, min(_MOST_POOLED_VALUES * step // layers.size, step // _LEAST_MERGING))
+    bounds, means = [], []
+    for begin in range(0, length, step):
+        table = scaled(layers[:, begin : begin + step].T).astype(np.float32, order="C")
+        np.copyto(table, missing.astype(np.float32), where=~np.isfinite(table))
+        starts = np.sort(np.append(_core.cut_curve(None, table, kept, None)[0], 0))
+        means.append(
+            np.add.reduceat(table, starts, dtype=np.float64) / np.diff(starts, append=len(table))[:, None]
+        )
+        bounds += (begin + starts).tolist()
+        if progress is not None:
+            progress((begin + len(table)) / length)
+    places, costs = _core.cut_segments([*bounds, length], np.concatenate(means), most)
+    return np.array(places, np.int64), np.array(costs)
 
 
 def _scales(layers: NDArray[Any], channels: int) -> tuple[Floats, Floats]:

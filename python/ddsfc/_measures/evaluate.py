@@ -1,6 +1,7 @@
 """How well a curve keeps values together and how local it stays."""
 
 # Annotations are not postponed here: `dataclass` would look for InitVar in `Evaluation.__module__`.
+from collections import Counter
 from dataclasses import InitVar, dataclass, field
 from typing import Any
 
@@ -12,7 +13,7 @@ from .._model.course import AnyCurve, Course, course_of
 from .._model.data import Grid
 from .autocorrelation import Form, check_options, correlate
 from .chart import ChartMeasures
-from .signal import Signal, Summary, summarize
+from .signal import Signal, Summary, is_known, nth_least, summarize
 
 _DEFAULT_LAG, _DEFAULT_LAG_IN_3D = 64, 500  # As in the paper's evaluation.
 _DISTANCE_LAGS = 8
@@ -95,6 +96,8 @@ def evaluate(
     On a graph, `data` has a value or a row for each node, and a jump is a step that is no edge. Without
     positions, `radial`, `distance` and `spread` are NaN.
 
+    A TiledCurve takes any array that `ddsfc.tiled.curve` does, and is measured in bounded memory.
+
     `chart`, `overlap` and `spread` are computed when they are first read, from a copy of the values that the
     result holds until then.
     """
@@ -146,7 +149,7 @@ class _Radii:
     origin: Floats
 
     def __len__(self) -> int:
-        return len(self.course.items)
+        return self.course.length
 
     def __getitem__(self, stretch: slice) -> Floats:
         return _lengths(self.course.locate(stretch) - self.origin)
@@ -155,7 +158,7 @@ class _Radii:
 def _mean_distance(course: Course, max_lag: int) -> float:
     if max_lag == 0:
         return 0.0
-    length, lags = len(course.items), np.linspace(1, max_lag, _DISTANCE_LAGS).astype(int)
+    length, lags = course.length, np.linspace(1, max_lag, _DISTANCE_LAGS).astype(int)
     totals = np.zeros(len(lags))
     for stretch, owned in stretches(length, overlap=max_lag):
         coords = course.locate(stretch)
@@ -177,16 +180,29 @@ def _mean_step(signal: Signal, summary: Summary) -> float:
     return float(100 * total / count / spread) if count else np.nan
 
 
-def _count_brushes(signal: NDArray[Any], summary: Summary) -> int:
+def _count_brushes(signal: Signal, summary: Summary) -> int:
     """Cover the feature by intervals, bridging the shortest gaps while they add fewer cells than it has."""
     if summary.count == 0:
         return 0
-    values = np.ma.getdata(signal)
-    known = np.isfinite(values) & ~np.ma.getmask(signal)
-    ranked, place = values[known], int(_FEATURE_QUANTILE * (summary.count - 1))
-    ranked.partition(place)
-    threshold = ranked[place]
-    feature = known & (values > threshold if ranked[place:].max() > threshold else values == threshold)
-    edges = np.flatnonzero(np.diff(feature, prepend=False, append=False))
-    gaps = np.sort(edges[2::2] - edges[1:-1:2])
-    return int(1 + len(gaps) - np.searchsorted(np.cumsum(gaps), np.count_nonzero(feature), "right"))
+    threshold = nth_least(signal, summary.count, int(_FEATURE_QUANTILE * (summary.count - 1)))
+    spare, gaps = _find_gaps(signal, np.greater, threshold)
+    if spare == 0:
+        spare, gaps = _find_gaps(signal, np.equal, threshold)
+    brushes = 1
+    for length, count in sorted(gaps.items()):
+        bridged = min(count, spare // length)
+        brushes, spare = brushes + count - bridged, spare - bridged * length
+    return brushes
+
+
+def _find_gaps(signal: Signal, compare: np.ufunc, threshold: Any) -> tuple[int, Counter[int]]:
+    """How many values pass the comparison, and how many gaps of each length lie between them."""
+    size, gaps, last = 0, Counter[int](), np.empty(0, np.intp)
+    for stretch, _ in stretches(len(signal)):
+        values = signal[stretch]
+        places = stretch.start + np.flatnonzero(compare(np.ma.getdata(values), threshold) & is_known(values))
+        size, places = size + len(places), np.concatenate([last, places])
+        lengths, last = np.diff(places) - 1, places[-1:]
+        distinct, counts = np.unique(lengths[lengths > 0], return_counts=True)
+        gaps.update(dict(zip(distinct.tolist(), counts.tolist(), strict=True)))
+    return size, gaps

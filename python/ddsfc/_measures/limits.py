@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from .._base.arrays import as_floats
 from .._base.scale import robust_limits
+from .signal import summarize
 
+_SAMPLED = 1 << 20
 _FAR = 4  # Times the range of the rest. Nearer values leave that a fifth of the axis.
 _FEW, _FEW_SHARE = 8, 2e-4
 
@@ -19,6 +21,9 @@ def axis_limits(values: NDArray[Any]) -> tuple[float, float]:
 
     A curve loses nothing if a bright feature is clipped to the top of its scale. A chart would.
     """
+    if not isinstance(values, np.ndarray):  # On disk: a sample stands for it, with its two ends.
+        whole = summarize(values)
+        values = np.append(as_floats(values[:: len(values) // _SAMPLED | 1]), [whole.low, whole.high])
     low, high = robust_limits(values)
     if not low <= high:
         return low, high

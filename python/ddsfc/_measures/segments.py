@@ -14,7 +14,7 @@ from .._base.arguments import Progress, check_progress, integer
 from .._base.arrays import Floats, as_floats, stretches
 from .._ensemble.follow import Follow, followed
 from .._model.course import AnyCurve, Course, course_of
-from .._model.curve import Indices, domain_of
+from .._model.curve import Indices
 from .._model.data import Grid
 from .._model.layers import layer_names
 from .._model.world import cell_volume, world_positions
@@ -37,11 +37,11 @@ class Segments:
 
     @cached_property
     def labels(self) -> NDArray[np.int32]:
-        """The segment of each cell, node or particle, counted from 0; -1 outside a mask. Read-only."""
-        along = np.arange(len(self), dtype=np.int32).repeat(np.diff(self._bounds))
-        labels = self._course.items.restore(along, fill=-1)
-        labels.flags.writeable = False
-        return labels
+        """The segment of each cell, node or particle, counted from 0; -1 outside a mask. Read-only.
+
+        For a TiledCurve it is a Dask array.
+        """
+        return self._course.labels_between(self._bounds)
 
     def __len__(self) -> int:
         return len(self._bounds) - 1
@@ -93,17 +93,17 @@ def segments(
     """
     course = course_of(curve)
     check_progress(progress)
-    items = course.items
-    if not 1 <= integer(count, "count") <= len(items):
-        raise ValueError(f"count must be from 1 to the curve's {len(items):,} {course.item}s, got {count}")
+    if not 1 <= integer(count, "count") <= course.length:
+        raise ValueError(f"count must be from 1 to the curve's {course.length:,} {course.item}s, got {count}")
     values, channel_axis, _, _, named = course.take(data, channel_axis)
     grid = _grid_of(course, named, spacing)
 
     layers = course.layers(values, channel_axis)
     channels = course.count_channels(values, channel_axis)
     rows, scales = _rows_to_cut(layers, channels, follow, (named and named.members) or ())
+    items = None if course.is_large else course.items
     places, _ = ranked_cuts(rows, items, int(count) - 1, progress, channels=scales)
-    bounds = np.concatenate([[0], np.sort(places), [len(items)]])
+    bounds = np.concatenate([[0], np.sort(places), [course.length]])
     names = [f"mean_{name}" for name in layer_names(named, len(layers) // channels, channels)]
     return Segments(
         course,
@@ -118,13 +118,18 @@ def means_of(found: Segments) -> Floats:
     return np.stack(list(found._means.values()), axis=1)
 
 
+def course_under(found: Segments) -> Course:
+    """That of the curve which was cut."""
+    return found._course
+
+
 def _rows_to_cut(
     layers: NDArray[Any], channels: int, follow: object, names: Sequence[str]
 ) -> tuple[NDArray[Any], int]:
     """What `follow` makes of the layers, and how many scales its rows have."""
     if isinstance(follow, str) and follow == "all":
         return layers, channels
-    chosen = followed(layers.reshape(-1, channels, layers.shape[1]), follow, 1, names=names)
+    chosen = followed(np.asanyarray(layers).reshape(-1, channels, layers.shape[1]), follow, 1, names=names)
     return chosen.values.T, 1 if chosen.is_correlation else chosen.values.shape[1]
 
 
@@ -134,12 +139,12 @@ def _grid_of(course: Course, given: Grid | None, spacing: Sequence[float] | None
         if spacing is not None:
             raise ValueError(f"spacing does not apply to {course.item}s")
         return None
-    shape = course.items.shape
+    shape = course.shape
     geometry = (given and given.geometry) or course.geometry
     if spacing is None and given is not None and (given.geometry or set(given.spacing) != {1}):
         spacing = given.spacing
     if spacing is None:
-        spacing = geometry.spacing if geometry else domain_of(course.items).spacing or (1.0,) * len(shape)
+        spacing = geometry.spacing if geometry else course.domain.spacing or (1.0,) * len(shape)
     sizes = tuple(np.ravel(np.asarray(spacing, float)).tolist())
     if len(sizes) != len(shape) or not all(0 < size < math.inf for size in sizes):
         raise ValueError(f"spacing must be {len(shape)} positive numbers, got {spacing!r}")
@@ -175,8 +180,8 @@ def _centroids(course: Course, bounds: Indices) -> Floats:
     """A row for each axis of `course.locate`. Along one that wraps, a segment may straddle the seam."""
     sizes = np.diff(bounds)
     centroids = _sums(course.locate, course.ndim, bounds) / sizes
-    for axis in domain_of(course.items).periodic:
-        side = course.items.shape[axis]
+    for axis in course.domain.periodic:
+        side = course.shape[axis]
 
         def read(stretch: slice, axis: int = axis, side: int = side) -> Floats:
             plain = course.locate(stretch)[axis]

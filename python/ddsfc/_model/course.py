@@ -2,6 +2,9 @@
 
 `course_of(curve)` gives a curve's `Course`. A new kind of curve subclasses it and registers the subclass. The
 curve classes themselves thus show users nothing that is meant for the layers above.
+
+A tiled curve may not fit in memory. Its `order`, and each row of its `layers`, then stays on disk and takes
+only `len`, a slice or an array of places. Code that keeps to these, and leaves `items`, serves any size.
 """
 
 from __future__ import annotations
@@ -9,13 +12,14 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import cached_property, singledispatch
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import Floats, real_array, stretches
-from .curve import Curve, domain_of
+from .curve import Curve, Indices, domain_of
+from .domain import Domain
 from .geometry import Geometry
 from .given import Given, columns, take
 from .layers import channel_axis_of, grid_last
@@ -36,6 +40,16 @@ class AnyCurve(Protocol):
     def __len__(self) -> int: ...
 
     def linearize(self, a: Any, /) -> Any: ...
+
+
+class Sample(NamedTuple):
+    """Every `step`-th cell along each axis, for what needs a whole grid at once."""
+
+    items: Curve
+    """Through the grid of those cells, in the order in which the whole curve visits them."""
+    places: Any
+    """Where they lie on the whole curve, as an index into its values."""
+    step: int
 
 
 class Course:
@@ -67,9 +81,36 @@ class Course:
         return curve
 
     @property
+    def is_large(self) -> bool:
+        """Whether `items` would take much memory that is not taken yet."""
+        return False
+
+    @property
+    def length(self) -> int:
+        """Of `items`, like the next three, but without loading it."""
+        return len(self.items)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.items.shape
+
+    @property
+    def domain(self) -> Domain:
+        return domain_of(self.items)
+
+    @cached_property
+    def order(self) -> Indices:
+        return self.items.order
+
+    @cached_property
+    def sample(self) -> Sample:
+        """All items, unless the curve is large."""
+        return Sample(self.items, slice(None), 1)
+
+    @property
     def geometry(self) -> Geometry | None:
         """Where the grid lies, if the curve knows."""
-        return domain_of(self.items).geometry
+        return self.domain.geometry
 
     def located(self, geometry: Geometry | None) -> Any:
         """The same curve, knowing where its grid lies."""
@@ -98,7 +139,7 @@ class Course:
         shape = np.shape(self.curve.values if data is None else data)
         if self.item == "particle" or self.reconstructs(data):
             return math.prod(shape[1:])
-        axis = channel_axis_of(shape, self.items.shape, channel_axis)
+        axis = channel_axis_of(shape, self.shape, channel_axis)
         return 1 if axis is None else shape[axis]
 
     def reconstructs(self, _data: ArrayLike | None) -> bool:
@@ -107,12 +148,20 @@ class Course:
 
     def locate(self, stretch: slice) -> Floats:
         """The coordinates of a stretch of `items`, a row an axis: cells in array order, else x first."""
-        rest, shape = self.items.order[stretch], self.items.shape
+        rest, shape = self.order[stretch], self.shape
         coords = np.empty((len(shape), len(rest)))
         for axis in reversed(range(len(shape))):
             higher = rest // shape[axis]  # Several times faster than np.unravel_index.
             coords[axis], rest = rest - higher * shape[axis], higher
         return coords
+
+    def labels_between(self, bounds: Indices) -> NDArray[np.int32]:
+        """For each item, the number of its stretch between two bounds; -1 outside a mask."""
+        labels = self.items.restore(
+            np.arange(len(bounds) - 1, dtype=np.int32).repeat(np.diff(bounds)), fill=-1
+        )
+        labels.flags.writeable = False
+        return labels
 
     def frame(self) -> tuple[Floats, float]:
         """The space's low corner, as a column, and the usual distance between neighbours."""
@@ -121,10 +170,10 @@ class Course:
     def count_jumps(self) -> int:
         """The steps between items that do not touch."""
         jumps = 0
-        for stretch, _ in stretches(len(self.items), overlap=1):
+        for stretch, _ in stretches(self.length, overlap=1):
             steps = np.abs(np.diff(self.locate(stretch)))
-            for axis in domain_of(self.items).periodic:
-                steps[axis] = np.minimum(steps[axis], self.items.shape[axis] - steps[axis])
+            for axis in self.domain.periodic:
+                steps[axis] = np.minimum(steps[axis], self.shape[axis] - steps[axis])
             jumps += int(np.count_nonzero(steps.sum(axis=0) != 1))
         return jumps
 

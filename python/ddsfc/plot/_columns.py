@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -29,18 +30,22 @@ class Columns(NamedTuple):
 
 
 def summarize(values: NDArray[Any], edges: Edges) -> Columns:
-    found = np.empty((3, len(edges) - 1))
-    firsts = np.flatnonzero(np.diff(edges[:-1] // _CHUNK, prepend=-1))
-    for first, last in zip(firsts, [*firsts[1:], len(edges) - 1], strict=True):
-        chunk, starts = as_floats(values[edges[first] : edges[last]]), edges[first:last] - edges[first]
+    """It reads a chunk at a time, so a wide column is put together from parts."""
+    chunks = np.append(np.arange(edges[0], edges[-1], _CHUNK), edges[-1])
+    cuts, parts = np.union1d(edges, chunks), []
+    for first, last in itertools.pairwise(np.searchsorted(cuts, chunks)):
+        chunk, starts = as_floats(values[cuts[first] : cuts[last]]), cuts[first:last] - cuts[first]
         low, high = np.fmin.reduceat(chunk, starts), np.fmax.reduceat(chunk, starts)
-        counts = np.diff(edges[first : last + 1])
+        counts = np.diff(cuts[first : last + 1])
         if (missing := np.isnan(chunk)).any():
             chunk[missing], counts = 0, counts - np.add.reduceat(missing, starts, dtype=np.int64)
         chunk /= 2**40  # Exact, and no sum overflows.
-        mean = np.add.reduceat(chunk, starts) / np.maximum(counts, 1) * 2**40
-        found[:, first:last] = low, np.clip(mean, low, high), high
-    return Columns(*found)
+        parts.append([low, high, np.add.reduceat(chunk, starts), counts])
+    reducers, starts = (np.fmin, np.fmax, np.add, np.add), np.searchsorted(cuts, edges[:-1])
+    low, high, sums, counts = (
+        f.reduceat(row, starts) for f, row in zip(reducers, np.hstack(parts), strict=True)
+    )
+    return Columns(low, np.clip(sums / np.maximum(counts, 1) * 2**40, low, high), high)
 
 
 def middles(edges: Edges) -> Floats:

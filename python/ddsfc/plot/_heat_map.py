@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 _INCHES_A_NAME = 0.16
 _COLUMNS_A_PIXEL = 0.6  # No column may fall between two pixels, even after a layout has narrowed the Axes.
 _CARPET_ROWS = 500
+_VALUES_AT_ONCE = 1 << 20
 _MOST_NAMED_LABELS = 24
 
 
@@ -121,15 +122,16 @@ def carpet(
 
 
 def _standardized_means(signals: list[NDArray[Any]], edges: Edges) -> Floats:
-    rows = []
-    for first in range(0, len(edges) - 1, 16):  # A few rows at a time, to need no copy of the whole.
-        own = edges[first : first + 17]
-        scores = standardized(np.ma.stack([signal[own[0] : own[-1]] for signal in signals]))
-        known, starts = ~np.isnan(scores), own[:-1] - own[0]
-        counts = np.add.reduceat(known, starts, axis=1, dtype=np.int64)
-        sums = np.add.reduceat(np.where(known, scores, 0), starts, axis=1, dtype=np.float64)
-        rows.append((sums / np.where(counts, counts, np.nan)).T)
-    return np.concatenate(rows)
+    totals = np.zeros((2, len(edges) - 1, len(signals)))
+    step = max(_VALUES_AT_ONCE // len(signals), 64)  # A stretch at a time, to need no copy of the whole.
+    for begin in range(0, edges[-1], step):
+        scores = standardized(np.ma.stack([signal[begin : begin + step] for signal in signals])).T
+        first, last = np.searchsorted(edges, [begin, begin + len(scores) - 1], "right") - 1
+        known, starts = ~np.isnan(scores), np.maximum(edges[first : last + 1] - begin, 0)
+        for total, terms in zip(totals, (np.where(known, scores, 0), known), strict=True):
+            total[first : last + 1] += np.add.reduceat(terms, starts, dtype=np.float64)
+    means: Floats = totals[0] / np.where(totals[1], totals[1], np.nan)
+    return means
 
 
 def _classes(labels: Any, curve: AnyCurve | None, length: int) -> NDArray[Any]:

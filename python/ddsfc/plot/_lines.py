@@ -15,7 +15,7 @@ from .._model.data import Grid, Points
 from .._model.given import as_points, columns
 from .._model.tree_curve import TreeCurve
 from ._chart import begin_chart, draw_signal, limit_values
-from ._segment_colours import draw_ribbon, segment_colours
+from ._segment_colours import draw_ribbon, labels_along, segment_colours
 from ._style import LEAF_LABEL, METHOD_COLOURS, PALETTE, axes_or_new, literal, value_label
 
 if TYPE_CHECKING:
@@ -114,8 +114,8 @@ def _draw(
         (s, own, None) for s, own in zip(signals, styles, strict=True)
     ]
     if segments is not None:
-        colours, labels = segment_colours(segments), course.items.linearize(segments.labels)
-        if len(signals) == 1 and len(labels) == segments.bounds[-1] and (labels[:-1] <= labels[1:]).all():
+        colours = segment_colours(segments)
+        if len(signals) == 1 and labels_along(segments, course) is None:
             lines = [
                 (signals[0], styles[0] | {"color": colour, "label": str(i)}, segments.bounds[i : i + 2])
                 for i, colour in enumerate(colours)
@@ -129,8 +129,11 @@ def _draw(
 
 def _lines_of(course: Course, name: str, attribute: ArrayLike) -> Floats:
     """The attribute along the curve, one row for each component."""
-    array, curve = real_values(columns(attribute), f"attribute {name!r}"), course.curve
+    curve = course.curve
+    array: Any = attribute if course.is_large else real_values(columns(attribute), f"attribute {name!r}")
     try:
+        if course.is_large:
+            return course.layers(array)
         if not isinstance(curve, TreeCurve) or (not course.on_grid and array.shape[:1] == course.items.shape):
             return as_floats(course.layers(array))
         means = curve.linearize(array)

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._ensemble.members import as_members
-from .._model.course import AnyCurve, course_of
+from .._model.course import AnyCurve, Course, course_of
 from .._model.data import Grid
 from .._model.given import take
 from ._style import literal
+
+_HAS_CHANNELS = "the members have channels; choose one, or take their magnitude"
 
 
 class Along(NamedTuple):
@@ -28,18 +30,36 @@ class Along(NamedTuple):
 
 def along(members: Any, curve: AnyCurve | None, names: Sequence[str] | None = None) -> Along:
     course = None if curve is None else course_of(curve)
+    signals, grid = _on_disk(members, course) if course and course.is_large else _in_memory(members, course)
+    if names is None and grid is not None:
+        names = grid.members
+    if names is not None and len(names) != len(signals):
+        raise ValueError(f"there are {len(names)} names for {len(signals)} members")
+    return Along(signals, None if names is None else list(map(literal, names)), grid)
+
+
+def _in_memory(members: Any, course: Course | None) -> tuple[list[NDArray[Any]], Grid | None]:
     given = take(members, members=True, like=course.geometry if course else None)
     if given.channel_axis is not None:
-        raise ValueError("the members have channels; choose one, or take their magnitude")
+        raise ValueError(_HAS_CHANNELS)
     checked = as_members(given.values, 1)
-    shape = checked[0].shape
+    _check_shape(checked[0].shape, course)
+    signals = [np.ravel(member) if course is None else course.items.linearize(member) for member in checked]
+    return signals, given.grid
+
+
+def _on_disk(members: Any, course: Course) -> tuple[list[NDArray[Any]], Grid | None]:
+    is_list = isinstance(members, list | tuple) and len(members) > 0
+    arrays = [course.take(each) for each in (members if is_list else [members])]
+    for given in arrays:
+        if given.channel_axis is not None:
+            raise ValueError(_HAS_CHANNELS)
+        _check_shape(given.values.shape[0 if is_list else 1 :], course)
+    return [row for given in arrays for row in course.layers(given.values)], arrays[0].grid
+
+
+def _check_shape(shape: tuple[int, ...], course: Course | None) -> None:
     if course is None and len(shape) > 1:
         raise ValueError(f"members of shape {shape} need a curve, such as ddsfc.ensemble_curve(members)")
-    if course is not None and shape != course.items.shape:
-        raise ValueError(f"the members have shape {shape}, and the curve needs {course.items.shape}")
-    if names is None and given.grid is not None:
-        names = given.grid.members
-    if names is not None and len(names) != len(checked):
-        raise ValueError(f"there are {len(names)} names for {len(checked)} members")
-    signals = [np.ravel(member) if course is None else course.items.linearize(member) for member in checked]
-    return Along(signals, None if names is None else list(map(literal, names)), given.grid)
+    if course is not None and shape != course.shape:
+        raise ValueError(f"the members have shape {shape}, and the curve needs {course.shape}")

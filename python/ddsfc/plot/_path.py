@@ -50,13 +50,19 @@ def path(
     cell = None if spacing is None else np.abs(np.asarray(spacing, float))
     if cell is not None and (cell.shape != (course.ndim,) or not np.all(np.isfinite(cell) & (cell > 0))):
         raise ValueError(f"spacing must be {course.ndim} positive numbers, got {spacing!r}")
-    given, curve = course.take(data if course.on_grid else None, channel_axis), course.items
-    layers = None if given.values is None else grid_last(given.values, curve.shape, given.channel_axis)
+    given, (curve, places, step) = course.take(data if course.on_grid else None, channel_axis), course.sample
+    if given.values is None:
+        layers = None
+    elif course.is_large:
+        layers = curve.restore(course.layers(given.values, given.channel_axis)[:, places])
+    else:
+        layers = grid_last(given.values, curve.shape, given.channel_axis)
     ax = axes_or_new(ax, size=(6.5, 5.5), ndim=course.ndim)
-    order = order_colours(ax, len(curve), POSITION_LABEL if colorbar else None)
+    order = order_colours(ax, course.length, POSITION_LABEL if colorbar else None)
+    order = order if step == 1 else order_colours(ax, len(curve), None)
     if course.on_grid:
-        frame = Frame.of(curve.shape, given.grid or course.geometry)
-        (_draw_in_image if course.ndim == 2 else _draw_in_volume)(ax, layers, curve, frame, order)
+        frame = Frame.of(course.shape, given.grid or course.geometry)
+        (_draw_in_image if course.ndim == 2 else _draw_in_volume)(ax, layers, curve, frame, order, step)
         frame.dress(ax, frame.axes, cell)
     else:
         _draw_nodes(ax, course, order)
@@ -67,11 +73,13 @@ def _brightness(layers: NDArray[Any]) -> Floats:
     return brightness(as_floats(layers).reshape(-1, *layers.shape[-2:]))
 
 
-def _draw_in_image(ax: Axes, layers: NDArray[Any] | None, curve: Curve, frame: Frame, order: Any) -> None:
+def _draw_in_image(
+    ax: Axes, layers: NDArray[Any] | None, curve: Curve, frame: Frame, order: Any, step: int
+) -> None:
     side, cells, row = max(curve.shape), thinned(curve.shape), METHODS.get(curve.method)
     grey = None if layers is None else _brightness(layers[(..., *cells)])
     tangled = row is not None and row.is_data_driven and row.jumps  # Its jumps follow no pattern.
-    if side <= _LONGEST_SIDE_FOR_LINES and not tangled:
+    if step == 1 and side <= _LONGEST_SIDE_FOR_LINES and not tangled:
         if grey is not None:  # Light greys only: on dark ones the line's edge would vanish.
             frame.show(ax, grey, frame.axes, cmap="gray", vmin=-2.3, vmax=1, interpolation="nearest")
         points = curve.coords()[:, list(frame.axes)].astype(float)
@@ -85,7 +93,9 @@ def _draw_in_image(ax: Axes, layers: NDArray[Any] | None, curve: Curve, frame: F
         frame.show(ax, tint, frame.axes)
 
 
-def _draw_in_volume(ax: Any, layers: NDArray[Any] | None, curve: Curve, frame: Frame, order: Any) -> None:
+def _draw_in_volume(
+    ax: Any, layers: NDArray[Any] | None, curve: Curve, frame: Frame, order: Any, step: int
+) -> None:
     run = -(-len(curve) // _MOST_POINTS_IN_3D)
     starts = np.arange(0, len(curve), run)
     samples = np.linspace(0, run - 1, min(run, 64)).astype(int)
@@ -96,7 +106,7 @@ def _draw_in_volume(ax: Any, layers: NDArray[Any] | None, curve: Curve, frame: F
         strength = np.nan_to_num(_brightness(layers[(..., *cells)])).mean(axis=1)[:-1]
         strong = np.quantile(strength, 0.97) if len(strength) else 0  # The very highest may be a speck.
         colours[:, 3] = np.interp(strength, [0, max(strong, 1e-9)], [0.1, 1])
-    draw_in_3d(ax, centres, colours)
+    draw_in_3d(ax, step * centres, colours)
 
 
 def _draw_nodes(ax: Any, course: Course, order: Any) -> None:

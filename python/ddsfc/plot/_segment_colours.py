@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._base.arrays import Floats
-from .._measures.segments import Segments, means_of
-from .._model.course import AnyCurve, course_of
+from .._base.arrays import Floats, stretches
+from .._measures.segments import Segments, course_under, means_of
+from .._model.course import AnyCurve, Course, course_of
 from ._columns import Edges, follow_zoom
 from ._style import BLUE, GREEN, ORANGE, PINK, PURPLE, SKY, VERMILION
 
@@ -58,11 +59,22 @@ def segment_key(ax: Axes, segments: Segments, item: str) -> None:
     ax.set_axis_off()
 
 
+def labels_along(segments: Segments, course: Course) -> NDArray[Any] | None:
+    """The segment at each place of a curve, or None if they are its own stretches."""
+    if course_under(segments).curve is course.curve:
+        return None
+    labels = segments.labels
+    along: NDArray[Any] = course.layers(labels)[0] if course.is_large else course.items.linearize(labels)
+    rising = (np.diff(along[stretch]) >= 0 for stretch, _ in stretches(len(along), overlap=1))
+    return None if len(along) == segments.bounds[-1] and all(map(np.all, rising)) else along
+
+
 def draw_ribbon(ax: Axes, segments: Segments, curve: AnyCurve) -> None:
     """A ribbon on top of a chart, in the colour of each column's commonest segment, background aside."""
     from matplotlib.collections import PolyCollection
 
-    colours, labels = segment_colours(segments), course_of(curve).items.linearize(segments.labels)
+    colours, course = segment_colours(segments), course_of(curve)
+    labels = labels_along(segments, course)
     ribbon = PolyCollection(
         [], transform=ax.get_xaxis_transform(), linewidths=0, antialiaseds=False, zorder=2.6
     )
@@ -70,12 +82,13 @@ def draw_ribbon(ax: Axes, segments: Segments, curve: AnyCurve) -> None:
     is_main = np.append((colours != BACKGROUND).any(axis=1), False)  # The last is for -1, outside a mask.
 
     def redraw(edges: Edges) -> None:
-        found = labels[edges[:-1, None] + np.diff(edges)[:, None] * np.arange(_SAMPLES) // _SAMPLES]
+        places = edges[:-1, None] + np.diff(edges)[:, None] * np.arange(_SAMPLES) // _SAMPLES
+        found = np.searchsorted(segments.bounds, places, "right") - 1 if labels is None else labels[places]
         votes = (found[:, :, None] == found[:, None, :]).sum(axis=2) * is_main[found]
         winners, shown = found[np.arange(len(found)), votes.argmax(axis=1)], votes.any(axis=1)
         x = np.stack([edges[:-1], edges[1:]], axis=1)[shown].repeat(2, axis=1) - 0.5
         ribbon.set_verts(list(np.stack(np.broadcast_arrays(x, [0.965, 1, 1, 0.965]), axis=2)))
         ribbon.set_facecolor(list(map(tuple, colours[winners[shown]])))
 
-    follow_zoom(ax, len(labels), redraw, most=1000)
+    follow_zoom(ax, course.length, redraw, most=1000)
     ax.margins(y=0.08)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.arrays import Floats, as_floats, real_array
-from .._measures.segments import Segments
+from .._base.arrays import Floats, as_floats, real_array, stretches
+from .._measures.segments import Segments, course_under
 from .._model.data import Grid
 from .._model.given import as_points, beside, take
 from ._frame import Frame, plane
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 _LONGEST_IMAGE_SIDE = 2048
 _MOST_PROJECTED_CELLS = 2_500_000
+_LONGEST_PROJECTED_SIDE = 512
 _MOST_DOTS = 40_000
 
 
@@ -85,11 +87,11 @@ def segments(segments: Segments, like: object = None, *, along: str = "z", ax: A
     frame = _frame(labels.shape, like)
     axes = tuple(frame.axes[place] for place in plane(along, labels.ndim))
     if labels.ndim == 2:
-        cells = labels[thinned(labels.shape)]
+        cells = np.asarray(labels[thinned(labels.shape)])
         picture = np.where(cells[..., None] < 0, 1, colours[cells])
     else:
         sizes = np.diff(segments.bounds) * is_main
-        picture = _seen_through(labels, 3 - sum(axes), sizes, colours)
+        picture = _seen_through(segments, 3 - sum(axes), sizes, colours)
     frame.show(ax, picture, axes)
     frame.dress(ax, axes)
     return ax
@@ -161,13 +163,36 @@ def _ring(ax: Axes, mask: NDArray[np.bool_], frame: Frame, axes: tuple[int, ...]
         ax.contour(x, y, rows, levels=[0.5], colors=colour, linewidths=width)
 
 
-def _seen_through(labels: NDArray[Any], depth: int, sizes: NDArray[Any], colours: Floats) -> Floats:
+def _thickness(segments: Segments, depth: int, cells: int) -> tuple[Callable[[int], NDArray[Any]], list[int]]:
+    """A function that counts a segment's cells on each ray, and the shape of its result."""
+    course = course_under(segments)
+    if not course.is_large:
+        step = math.ceil((cells / _MOST_PROJECTED_CELLS) ** (1 / 3))
+        rays = np.moveaxis(segments.labels[::step, ::step, ::step], depth, 0)
+        return lambda label: np.count_nonzero(rays == label, axis=0), list(rays.shape[1:])
+    sides = np.delete(course.shape, depth)
+    step = -(-int(sides.max()) // _LONGEST_PROJECTED_SIDE)
+    shape = (-(-sides // step)).tolist()
+
+    def along_the_curve(label: int) -> NDArray[Any]:
+        """Rays are bundled, and no cell is skipped, so the smallest segment shows."""
+        counts, (start, stop) = np.zeros(shape, np.int64), segments.bounds[label : label + 2]
+        for part, _ in stretches(int(stop - start)):
+            coords = np.delete(course.locate(slice(start + part.start, start + part.stop)), depth, axis=0)
+            np.add.at(
+                counts.reshape(-1), np.ravel_multi_index(tuple(coords.astype(np.int64) // step), shape), 1
+            )
+        return counts
+
+    return along_the_curve, shape
+
+
+def _seen_through(segments: Segments, depth: int, sizes: NDArray[Any], colours: Floats) -> Floats:
     """`sizes` is 0 for the segments that are not drawn."""
-    step = math.ceil((sizes.sum() / _MOST_PROJECTED_CELLS) ** (1 / 3))
-    rays = np.moveaxis(labels[::step, ::step, ::step], depth, 0)
-    picture, best = np.ones((*rays.shape[1:], 3)), np.zeros(rays.shape[1:])
+    thickness_of, shape = _thickness(segments, depth, sizes.sum())
+    picture, best = np.ones((*shape, 3)), np.zeros(shape)
     for label in np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), 32)]:
-        thickness = np.count_nonzero(rays == int(label), axis=0)
+        thickness = thickness_of(int(label))
         if not thickness.any():
             continue
         weight = thickness / math.sqrt(sizes[label])
