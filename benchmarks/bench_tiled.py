@@ -16,6 +16,7 @@ import dask.system
 import distributed
 import numpy as np
 import zarr
+from matplotlib.figure import Figure
 
 import ddsfc
 from ddsfc.tiled import _store, _tasks
@@ -100,6 +101,25 @@ def linearizing(volume: str, store: str, _tile: int) -> Figures:
     return figures(values.max().compute, num_workers=WORKERS)
 
 
+def measuring(volume: str, store: str, _tile: int) -> Figures:
+    def measure_all() -> object:
+        found = ddsfc.evaluate(opened(volume), ddsfc.load(store))
+        return found.chart, found.overlap, found.spread
+
+    return figures(measure_all)
+
+
+def cutting_and_plotting(volume: str, store: str, _tile: int) -> Figures:
+    def cut_and_plot() -> None:
+        array, curve = opened(volume), ddsfc.load(store)
+        parts, figure = ddsfc.segments(array, curve, 8), Figure()
+        ddsfc.plot.linearized(array, curve, segments=parts, ax=figure.add_subplot(121))
+        ddsfc.plot.segments(parts, ax=figure.add_subplot(122))
+        figure.savefig(store + ".png")
+
+    return figures(cut_and_plot)
+
+
 def check_unbroken(store: str) -> int:
     """Every cell once and no jump. Returns a checksum of the order."""
     curve = ddsfc.load(store)
@@ -127,10 +147,12 @@ def measure(side: int, tile: int, folder: Path) -> dict[Run, float]:
         "tiled, threads": on_threads,
         "tiled, cluster (memory of one worker)": on_cluster,
         "`linearize` of the tiled curve": linearizing,
+        "`evaluate` of it, with all measures": measuring,
+        "`segments` of it, and their plots": cutting_and_plotting,
     }
     times, checksums = {}, set()
     for label, run in runs.items():
-        builds = run not in (in_memory, from_disk_to_disk, linearizing)
+        builds = run not in (in_memory, from_disk_to_disk, linearizing, measuring, cutting_and_plotting)
         if builds:
             shutil.rmtree(store, ignore_errors=True)
         times[run], peak = in_fresh_process(run, volume, store, tile)

@@ -13,7 +13,7 @@ std::pair<double, double> ordinary_range(const py::array& values, const Mask& ma
         const detail::Channel channel(grid, 0);
         const detail::Range all = channel.range(runner);
         const detail::Range range =
-            find_extremes(channel, all, channel.sample(detail::kSample, runner), runner).ordinary;
+            find_extremes(census_of(channel, runner), all, channel.sample(detail::kSample, runner)).ordinary;
         return std::pair(range.low, range.high);
     });
 }

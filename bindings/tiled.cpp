@@ -2,6 +2,7 @@
 #include <cstring>
 
 #include "grid/arguments.hpp"
+#include "grid/methods.hpp"
 #include "grid/tiled/splice.hpp"
 #include "grid/tiled/tile.hpp"
 #include "grid_view.hpp"
@@ -18,13 +19,69 @@ using Steps = Array<std::uint8_t>;
 
 /// Runs `write(grid, extremes, moments)`, and returns the two arrays.
 template <class Write>
-py::tuple statistics(const py::array& values, const Write& write) {
-    const GridView grid = view_of(values);
+py::tuple statistics(const py::array& values, const Mask& mask, const Write& write) {
+    const GridView grid = view_of(values, mask);
     py::array extremes(values.dtype(), std::vector<Index>{1, 2, grid.channels});
     Array<double> moments(std::vector<Index>{grid.channels, 3});
     auto* const first = reinterpret_cast<Moments*>(moments.mutable_data());
     run(1, Py_None, [&](auto&) { write(grid, extremes.mutable_data(), first); });
     return py::make_tuple(extremes, moments);
+}
+
+/// By channel: the groups, each as its lowest number, its highest and its count; and the leads.
+using AnswerRows = std::vector<std::pair<std::vector<std::tuple<double, double, Index>>, std::vector<Index>>>;
+
+/// A view of Python's Survey, which holds the arrays.
+Survey survey_of(const py::tuple& given) {
+    Survey survey{view_of(given[0].cast<py::array>()), {}, {}, given[3].cast<Scale>(), false};
+    const auto method = given[4].cast<std::string>();
+    for (const MethodRow& row : methods()) survey.is_literal |= row.name == method && row.is_literal;
+    for (const py::handle sample : given[1]) survey.samples.push_back(view_of(sample.cast<py::array>()));
+    for (const auto& [groups, leads] : given[2].cast<AnswerRows>()) {
+        survey.answers.push_back({{}, leads});
+        for (const auto& [low, high, count] : groups)
+            survey.answers.back().groups.push_back({{low, high}, count});
+    }
+    const auto channels = static_cast<std::size_t>(survey.extremes.channels);
+    if (survey.samples.size() != channels || survey.answers.size() != channels)
+        refuse("the survey is of another grid");
+    return survey;
+}
+
+Array<Index> drawn_cells(Index cells, Scale scale) {
+    const Index size = sample_size(scale, cells);
+    Array<Index> drawn(cells > size ? Channel::kMostDraws * size : 0);
+    for (Index draw = 0; draw < drawn.size(); ++draw)
+        drawn.mutable_at(draw) = Channel::drawn_cell(draw, cells);
+    return drawn;
+}
+
+/// Whether the scale is linear, and what `values` answer to the questions that the survey leaves open.
+std::pair<bool, AnswerRows> judge(const py::tuple& given, bool warns, const std::optional<py::array>& values,
+                                  const Mask& mask) {
+    const Survey survey = survey_of(given);
+    const GridView tile = values ? view_of(*values, mask) : GridView{};
+    return run(1, Py_None, [&](const Execution& execution) {
+        Runner runner(warns ? execution : Execution{1, {}});
+        const WholeScale whole(survey, runner, values ? &tile : nullptr);
+        AnswerRows rows;
+        for (const Answers& news : whole.news()) {
+            rows.push_back({{}, news.leads});
+            for (const auto& [range, count] : news.groups)
+                rows.back().first.emplace_back(range.low, range.high, count);
+        }
+        return std::pair(whole.is_linear(), rows);
+    });
+}
+
+py::tuple summarize_tile(const py::array& values, const Mask& mask, const std::optional<py::tuple>& given) {
+    const std::optional<Survey> survey = given ? std::optional(survey_of(*given)) : std::nullopt;
+    return statistics(values, mask, [&](const GridView& tile, auto*... out) {
+        if (!survey) return summarize(tile, nullptr, out...);
+        Runner silent({1, {}});
+        const WholeScale whole(*survey, silent);
+        summarize(tile, &whole, out...);
+    });
 }
 
 const Moments* moments_of(const Array<double>& moments, Index count) {
@@ -34,7 +91,8 @@ const Moments* moments_of(const Array<double>& moments, Index count) {
 
 py::tuple combine_tiles(const py::array& extremes, const Array<double>& moments) {
     const Moments* const parts = moments_of(moments, extremes.size() / 2);
-    return statistics(extremes, [&](const GridView& grid, auto*... out) { combine(grid, parts, out...); });
+    return statistics(extremes, std::nullopt,
+                      [&](const GridView& grid, auto*... out) { combine(grid, parts, out...); });
 }
 
 // An outline is stored as 32-bit words, followed by kMostRegions rows.
@@ -42,11 +100,12 @@ constexpr Index kOutlineWords = sizeof(Outline) / 4;
 
 Index outline_length(Index channels) { return kOutlineWords + kMostRegions * (kFeatures + channels + 1); }
 
-py::tuple build(const py::array& values, const std::vector<Index>& origin, const std::vector<Index>& shape,
-                const py::array& extremes, const Array<double>& moments, CurveOptions options, bool may_cut) {
-    const GridView grid = view_of(values);
+py::tuple build(const py::array& values, const Mask& mask, const std::vector<Index>& origin,
+                const std::vector<Index>& shape, const py::tuple& survey, const Array<double>& moments,
+                CurveOptions options, bool may_cut) {
+    const GridView grid = view_of(values, mask);
     const Moments* const first = moments_of(moments, grid.channels);
-    const Whole whole{shape, view_of(extremes), {first, first + grid.channels}};
+    const Whole whole{shape, survey_of(survey), {first, first + grid.channels}};
     Array<std::int32_t> path(check_arguments(grid, options));
     Outline outline{};
     const RegionGraph regions = run(1, Py_None, [&](const Execution& execution) {
@@ -96,7 +155,10 @@ void decode(const Steps& steps, const Strides& strides, Index start, Index first
 }  // namespace
 
 void register_tiled(py::module_& module) {
-    module.def("summarize_tile", [](const py::array& values) { return statistics(values, summarize); });
+    module.def("summarize_tile", &summarize_tile);
+    module.def("sample_size", &sample_size);
+    module.def("drawn_cells", &drawn_cells);
+    module.def("judge_scale", &judge);
     module.def("combine_tiles", &combine_tiles);
     module.def("outline_length", &outline_length);
     module.def("build_tile", &build);

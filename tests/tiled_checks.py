@@ -40,8 +40,8 @@ def record_built_tiles(monkeypatch):
     """A list that receives the number of each tile as it is finished."""
     built, build_tile = [], _tasks.build_tile
 
-    def recording(store, options, statistics, tile, *others):
-        build_tile(store, options, statistics, tile, *others)
+    def recording(store, options, survey, moments, tile, *others):
+        build_tile(store, options, survey, moments, tile, *others)
         built.append(tile)
 
     monkeypatch.setattr(_tasks, "build_tile", recording)

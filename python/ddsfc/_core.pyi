@@ -91,14 +91,22 @@ def particle_means(order: NDArray[Any], counts: NDArray[Any], values: NDArray[An
 
 _Arrays = tuple[NDArray[Any], NDArray[Any]]
 
-def summarize_tile(values: NDArray[Any], /) -> _Arrays: ...
+def summarize_tile(
+    values: NDArray[Any], mask: NDArray[Any] | None, survey: tuple[Any, ...] | None, /
+) -> _Arrays: ...
+def sample_size(scale: Scale, cells: int, /) -> int: ...
+def drawn_cells(cells: int, scale: Scale, /) -> NDArray[Any]: ...
+def judge_scale(
+    survey: tuple[Any, ...], warns: bool, values: NDArray[Any] | None, mask: NDArray[Any] | None, /
+) -> tuple[bool, list[tuple[list[tuple[float, float, int]], list[int]]]]: ...
 def combine_tiles(extremes: NDArray[Any], moments: NDArray[Any], /) -> _Arrays: ...
 def outline_length(channels: int, /) -> int: ...
 def build_tile(
     values: NDArray[Any],
+    mask: NDArray[Any] | None,
     origin: Sequence[int],
     shape: Sequence[int],
-    extremes: NDArray[Any],
+    survey: tuple[Any, ...],
     moments: NDArray[Any],
     options: CurveOptions,
     may_cut: bool,
@@ -126,6 +134,8 @@ def cut_curve(
     curve: CurveView | None, values: NDArray[Any], most: int, progress: _Progress, /
 ) -> tuple[NDArray[Any], NDArray[Any]]: ...
 def cut_segments(
+    bounds: Sequence[int], means: NDArray[Any], most: int, /
+) -> tuple[list[int], list[float]]: ...
 def best_overlaps(curve: CurveView, inside: NDArray[Any], most: int, least: int, /) -> list[float]: ...
 def graph_curve(
     values: NDArray[Any],

@@ -16,3 +16,19 @@ def build(tmp_path):
     """`ddsfc.tiled.curve` into a new store."""
     numbers = itertools.count()
     return lambda array, **options: ddsfc.tiled.curve(array, tmp_path / f"{next(numbers)}.zarr", **options)
+
+
+@pytest.fixture
+def large(monkeypatch):
+    """Makes a few thousand cells count as too many to load, and cuts all that is read into several parts."""
+    monkeypatch.setattr("ddsfc.tiled._course._MOST_LOADED", 2000)
+    monkeypatch.setattr("ddsfc.tiled._spill._CHUNK", 700)
+    monkeypatch.setattr("ddsfc._base.arrays._CHUNK", 1500)
+    monkeypatch.setattr("ddsfc._measures.signal._MOST_HELD", 50)
+    monkeypatch.setattr("ddsfc._measures.cuts._VALUES_A_STRETCH", 2048)
+    monkeypatch.setattr("ddsfc._measures.cuts._LEAST_MERGING", 8)
+
+    def refuse(_course):
+        raise AssertionError("the whole order was loaded")
+
+    monkeypatch.setattr("ddsfc.tiled._course._TiledCourse.items", property(refuse))

@@ -56,6 +56,40 @@ def test_apply_writes_the_values_along_the_curve(build, output, axes):
     assert np.array_equal(values, layers.reshape(*layers.shape[:-3], -1)[..., order])
 
 
+def test_the_command_takes_a_mask_a_scale_and_the_files_spacing(build):
+    np.save("mask.npy", np.where(DATA > 0.1, DATA, np.nan))
+    assert run("curve in.npy -o c.zarr --tiled --tile 8 --mask mask.npy --scale rank --spacing 1,1,9") == 0
+    spacing = ddsfc.read("in.npy", spacing=(1, 1, 9)).spacing
+    options = {"tile": 8, "mask": DATA > 0.1, "scale": "rank"}
+    assert np.array_equal(order_of(ddsfc.load("c.zarr")), order_of(build(DATA, spacing=spacing, **options)))
+    assert not np.array_equal(order_of(ddsfc.load("c.zarr")), order_of(build(DATA, **options)))
+
+
+def test_a_mask_and_an_applied_file_that_are_stored_mirrored_are_turned(capsys):
+    nibabel = pytest.importorskip("nibabel")
+    mirrored = np.diag([-1.0, 1, 1, 1])
+    mirrored[0, 3] = DATA.shape[-1] - 1
+    nibabel.save(nibabel.Nifti1Image(DATA.T, np.eye(4)), "ras.nii")
+    nibabel.save(nibabel.Nifti1Image(DATA.T[::-1], mirrored), "las.nii")
+    nibabel.save(nibabel.Nifti1Image(np.uint8(DATA.T[::-1] > 0.1), mirrored), "mask.nii")
+    assert run("curve ras.nii -o c.zarr --tiled --tile 8 --mask mask.nii") == 0
+    assert run("apply c.zarr las.nii -o out.npy") == 0
+    assert capsys.readouterr().err.count("note:") >= 2
+    order = order_of(ddsfc.load("c.zarr"))
+    assert np.array_equal(np.sort(order), np.flatnonzero(DATA > 0.1))
+    assert np.array_equal(np.load("out.npy"), DATA.ravel()[order])
+
+
+@pytest.mark.usefixtures("large")
+def test_the_command_writes_segments_and_a_plot(tmp_path):
+    assert run("curve in.zarr -o c.zarr --tiled --tile 8 --segments 4 --plot c.png") == 0
+    table = np.genfromtxt("c-segments.csv", delimiter=",", names=True)
+    labels = ddsfc.read("c-segments.zarr").data
+    assert np.array_equal(np.bincount(labels.ravel()), table["size"])
+    assert np.allclose([DATA[labels == i].mean() for i in range(4)], table["mean"], atol=1e-5)
+    assert (tmp_path / "c.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_a_log_gets_lines_of_progress(capsys, monkeypatch):
     monkeypatch.setattr(_tiled, "_LOG_SECONDS", 0)
     assert run("curve in.zarr -o c.zarr --tiled") == 0
@@ -73,7 +107,10 @@ def test_a_log_gets_lines_of_progress(capsys, monkeypatch):
         ("curve in.npy --tiled -o in.zarr", "is not a tiled curve"),
         ("curve in.zarr --tiled -o nowhere/c.zarr", "its folder does not exist"),
         ("curve in.zarr --tiled -o 0.zarr --tile 4", "other input or options"),
-        ("curve in.zarr --tiled -o c.zarr --plot c.png", "--plot does not apply"),
+        ("curve in.zarr --tiled -o c.zarr --plot c.txt", "--plot must end"),
+        ("curve in.zarr --tiled -o c.zarr --periodic x", "--periodic does not apply"),
+        ("curve in.zarr --tiled -o c.zarr --segments 3 --segment-labels l.nrrd", "must end in .zarr"),
+        ("curve in.zarr --tiled -o c.zarr --mask members.npy", "mask's shape"),
         ("curve in.zarr --tiled -o c.zarr --method hilbert", "got 'hilbert'"),
         ("curve in.zarr in.npy --tiled -o c.zarr", "takes one input"),
         ("curve members.npy --tiled -o c.zarr --axes mzyx", "holds 6 members"),

@@ -40,15 +40,58 @@ def test_a_copy_on_write_map_is_read_with_its_changes(build, tmp_path):
     assert np.array_equal(order_of(build(mapped, tile=8)), order_of(build(DATA, tile=8)))
 
 
+@pytest.mark.parametrize("kind", ["netCDF4", "nibabel"])
+@pytest.mark.parametrize("lazy", [False, True])
+def test_packed_integers_count_as_the_floats_that_they_yield(build, tmp_path, kind, lazy):
+    import dask.array
+
+    library = pytest.importorskip(kind)
+    if kind == "nibabel":
+        library.save(library.Nifti1Image(DATA, np.eye(4), dtype=np.int16), tmp_path / "packed.nii")
+        packed = library.load(tmp_path / "packed.nii").dataobj
+    else:
+        file = library.Dataset(tmp_path / "packed.nc", "w")
+        axes = [file.createDimension(name, side) for name, side in zip("zyx", DATA.shape, strict=True)]
+        packed = file.createVariable("v", "i2", axes)
+        packed.scale_factor = 1e-3
+        packed[:] = DATA
+    values = np.asarray(packed[:])
+    assert (packed.dtype, values.dtype.kind) == (np.int16, "f")
+    array = dask.array.from_array(packed, 7, lock=True, name=False) if lazy else packed
+    curve = build(array, tile=8)
+    assert np.array_equal(order_of(curve), order_of(build(values, tile=8)))
+    along = curve.linearize(array)
+    assert along.dtype == values.dtype
+    assert np.array_equal(along.compute(), values.ravel()[order_of(curve)])
+
+
+def test_values_that_the_declared_dtype_would_cut_are_refused(build):
+    import dask.array
+
+    mistyped = dask.array.from_array(DATA).map_blocks(np.copy, dtype=np.int16)
+    with pytest.raises(TypeError, match="declares int16 but yields float32"):
+        build(DATA).linearize(mistyped).compute()
+
+
 def test_a_store_may_be_a_url_or_a_zarr_store(build, tmp_path):
+    import fsspec
     import zarr
 
-    expected = order_of(build(DATA, tile=8))
-    for store in (f"memory://{tmp_path.name}/curve.zarr", zarr.storage.MemoryStore()):
-        ddsfc.tiled.curve(DATA, store, tile=8)
+    stores = [
+        f"memory://{tmp_path.name}/curve.zarr",
+        zarr.storage.MemoryStore(),
+        f"local://{tmp_path}/a/b.zarr",
+    ]
+    stores += [fsspec.get_mapper(f"{kind}{tmp_path}/mapped.zarr") for kind in ("", "memory:/")]
+    if hasattr(zarr.storage, "StorePath"):
+        roots = [zarr.storage.LocalStore(tmp_path), zarr.storage.MemoryStore()]
+        stores += [zarr.storage.StorePath(root, "inner/curve") for root in roots]
+    expected = order_of(build(DATA, tile=12))
+    for store in stores:
+        ddsfc.tiled.curve(DATA, store, tile=12)
         assert np.array_equal(order_of(ddsfc.load(store)), expected)
         with pytest.raises(ValueError, match="other input"):
-            ddsfc.tiled.curve(DATA + 1, store, tile=8)
+            ddsfc.tiled.curve(DATA + 1, store, tile=12)
 
 
 @pytest.mark.parametrize(
@@ -84,7 +127,11 @@ def test_tiles_are_even_or_span_the_grid(shape, tile, expected):
         (DATA[:0], {}, ValueError, "empty"),
         (DATA * 1j, {}, TypeError, "complex"),
         ("big.zarr", {}, TypeError, "the path 'big.zarr'"),
-        (np.ma.masked_less(DATA, 0.1), {}, ValueError, "masked"),
+        (DATA, {"mask": DATA[0] > 0}, ValueError, r"mask's shape \(10, 17\)"),
+        (DATA, {"mask": DATA.astype(str)}, TypeError, "mask must be boolean"),
+        (DATA, {"spacing": (1, 2)}, ValueError, "spacing needs one size"),
+        (DATA, {"spacing": (1, 2, 0)}, ValueError, "positive"),
+        (DATA, {"scale": "sqrt"}, ValueError, "scale must be"),
         (np.broadcast_to(0, (4096,) * 3), {"tile": 2048}, ValueError, "too large"),
         (np.broadcast_to(0, (4096,) * 3), {"tile": 2}, ValueError, "8,589,934,592 tiles"),
     ],

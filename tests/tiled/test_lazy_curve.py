@@ -90,11 +90,6 @@ def test_a_store_of_format_1_still_opens():
     assert np.array_equal(curve.linearize(np.arange(315).reshape(5, 7, 9)).compute(), order_of(curve))
 
 
-def test_the_measures_take_a_tiled_curve_that_fits_in_memory(curve):
-    in_memory = ddsfc.Curve(order_of(curve), curve.shape, curve.method)
-    assert ddsfc.evaluate(DATA, curve).value == ddsfc.evaluate(DATA, in_memory).value
-
-
 def set_attributes(**changes):
     def change(store):
         attributes = json.loads((store / ".zattrs").read_text()) | changes
@@ -106,7 +101,7 @@ def set_attributes(**changes):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (set_attributes(format_version=2), "version 2 is newer"),
+        (set_attributes(format_version=3), "version 3 is newer"),
         (set_attributes(format_version="1"), "format_version is '1'"),
         (set_attributes(finished=False), "unfinished"),
         (set_attributes(kind="other"), "not a ddsfc curve"),

@@ -139,7 +139,7 @@ def test_any_part_of_a_tiles_steps_decodes_to_its_cells_far_into_a_grid_of_4096_
 def statistics(data, tile):
     """The lowest and highest value, and the deviation."""
     layout = Layout.of(data.shape, tile)
-    parts = [_core.summarize_tile(data[layout.box(i)][..., None]) for i in range(len(layout))]
+    parts = [_core.summarize_tile(data[layout.box(i)][..., None], None, None) for i in range(len(layout))]
     extremes, moments = zip(*parts, strict=True)
     extremes, moments = _core.combine_tiles(np.concatenate(extremes), np.stack(moments))
     low, high = extremes.ravel().tolist()

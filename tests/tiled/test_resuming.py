@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import ddsfc
+from ddsfc.cli import main
 from ddsfc.tiled import _store, _tasks
 from grid_checks import blobs
 from tiled_checks import Stop, files_of, order_of, record_built_tiles, stop_at
@@ -84,6 +85,49 @@ def test_a_finished_store_is_opened_and_not_written(store, monkeypatch):
     assert (built, files_of(store)) == ([], files)
 
 
+def rewritten(change):
+    def damage(store):
+        import zarr
+
+        order = zarr.open_array(str(store / "order"), mode="r+")
+        order[:] = change(order[:])
+
+    return damage
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda store: (store / "order" / "2").unlink(),
+        lambda store: (store / "order" / "1").write_bytes(b"cut"),
+        lambda store: shutil.copy(store / "order" / "0", store / "order" / "1"),
+        lambda store: shutil.rmtree(store / "pieces"),
+        rewritten(lambda cells: np.where(cells == 700, 701, cells)),
+        rewritten(lambda cells: np.where(cells // 2 == 350, cells ^ 1, cells)),
+    ],
+)
+def test_running_again_says_that_a_finished_store_is_damaged(store, damage):
+    run(store)
+    damage(store)
+    files = files_of(store)
+    with pytest.raises(ddsfc.ReadError, match=r"damaged: .*Delete it, and run again"):
+        run(store)
+    assert files_of(store) == files
+
+
+@pytest.mark.parametrize("is_url", [False, True])
+def test_working_data_that_a_kill_left_half_deleted_goes_with_the_next_run(store, is_url):
+    import fsspec
+
+    url = f"memory:/{store}" if is_url else str(store)
+    run(url)
+    files = fsspec.get_mapper(url, auto_mkdir=True)
+    names = sorted(files)
+    files["work/paths/3"] = b"left"
+    run(url)
+    assert sorted(files) == names
+
+
 @pytest.mark.parametrize("finished", [False, True])
 def test_a_store_from_other_input_or_options_is_refused_and_left_alone(store, finished):
     run(store) if finished else interrupt(store, 0.5)
@@ -98,6 +142,9 @@ def test_a_store_from_other_input_or_options_is_refused_and_left_alone(store, fi
         ({"alpha": 0.2}, "alpha 0.1, not 0.2"),
         ({"method": "context"}, "method"),
         ({"seed": 1}, "seed"),
+        ({"scale": "log"}, "scale"),
+        ({"spacing": (1, 1, 2)}, "spacing"),
+        ({"mask": DATA > 0.1}, "or the mask"),
     ]:
         with pytest.raises(ValueError, match=message):
             run(store, **other)
@@ -120,6 +167,17 @@ def test_the_call_that_made_a_store_of_format_1_opens_it_and_writes_nothing(stor
         len(run(store, np.arange(315, dtype=np.int64).reshape(5, 7, 9) * 7 % 31, tile=4, method="mst")) == 315
     )
     assert files_of(store) == files
+
+
+def test_a_store_from_before_spacing_and_scale_opens_for_its_command_but_not_for_a_new_scale(tmp_path, store):
+    shutil.copytree(STORED / "tiled_v1.zarr", store)
+    data = np.arange(315, dtype=np.int64).reshape(5, 7, 9) * 7 % 31
+    np.save(tmp_path / "in.npy", data)
+    flags = ["--tiled", "--tile", "4", "--method", "mst", "--spacing", "1,1,3"]
+    assert main(["curve", str(tmp_path / "in.npy"), "-o", str(store), *flags]) == 0
+    with pytest.raises(ValueError, match="a linear scale"):
+        run(store, data, tile=4, method="mst", scale="rank")
+    assert files_of(store) == files_of(STORED / "tiled_v1.zarr")
 
 
 def test_working_data_of_the_first_layout_is_dropped_and_not_mixed_in(tmp_path, store, monkeypatch):
@@ -180,7 +238,7 @@ def test_torn_records_and_damaged_steps_are_rebuilt(tmp_path, store, monkeypatch
     with pytest.raises(ddsfc.ReadError, match="tile 5 is missing or damaged; run again"):
         run(store)
     assert np.array_equal(order_of(run(store)), expected)
-    assert built == [3, 4, 5]
+    assert sorted(built) == [3, 4, 5]
 
 
 def test_input_that_changes_between_the_passes_is_refused(store):

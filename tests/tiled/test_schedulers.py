@@ -65,6 +65,50 @@ def test_workers_that_do_not_share_the_store_are_noticed(client):
         ddsfc.tiled.curve(DATA, "memory://unshared.zarr", tile=8, client=client)
 
 
+@pytest.mark.parametrize("lazy", [False, True])
+def test_workers_in_another_folder_read_a_zarr_array_of_a_relative_path(
+    build, tmp_path, monkeypatch, client, expected, lazy
+):
+    import dask.array
+    import zarr
+
+    array_of_kind("zarr", DATA, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    assert str(tmp_path) not in client.run(os.getcwd).values()
+    array = zarr.open_array("in.zarr", mode="r")
+    array = dask.array.from_zarr(array) if lazy else array
+    curve = build(array, tile=8, client=client)
+    assert np.array_equal(order_of(curve), expected)
+    assert np.array_equal(client.compute(curve.linearize(array)).result(), DATA.ravel()[expected])
+
+
+def test_workers_that_do_not_find_the_array_are_noticed(build, tmp_path, client):
+    import zarr
+
+    array = zarr.open_array(f"memory://{tmp_path.name}.zarr", mode="w", shape=DATA.shape, dtype="f4")
+    array[:] = DATA
+    with pytest.raises(OSError, match="must see the same input"):
+        build(array, tile=8, client=client)
+    with pytest.raises(OSError, match="must see the same input"):
+        client.compute(build(array, tile=8).linearize(array)).result()
+
+
+def test_workers_that_read_fill_values_are_noticed_though_the_first_tiles_are_empty(build, client):
+    import dask.array
+
+    data, here = np.abs(DATA) * (np.arange(23) > 20)[:, None, None], os.getpid()
+    array = dask.array.from_array(data, 8).map_blocks(lambda a: a * (os.getpid() == here), dtype="f4")
+    with pytest.raises(OSError, match="reads other values in tile 18"):
+        build(array, tile=8, client=client)
+
+
+def test_an_array_that_only_the_cluster_holds_is_taken(build, client, expected):
+    import dask.array
+
+    array = client.persist(dask.array.from_array(DATA, 8) + 0)
+    assert np.array_equal(order_of(build(array, tile=8, client=client)), expected)
+
+
 def test_the_commands_use_the_scheduler_that_they_are_given(tmp_path, monkeypatch, client, expected):
     from distributed import get_task_stream
 

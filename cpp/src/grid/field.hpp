@@ -21,6 +21,13 @@ public:
     void scale_as(const Field& whole, const std::vector<double>& deviations) {
         maps_ = whole.maps_;
         given_deviations_ = deviations;
+        for (const Map& map : maps_) has_missing_ = has_missing_ || (map.scaling && map.scaling->has_fill());
+    }
+
+    /// For the extremes of a tiled grid, whose scalings are made from all its tiles. `base` is for to_number.
+    std::uint64_t base(Index channel) const { return maps_[channel].base; }
+    void set_scaling(Index channel, const Scaling& scaling) {
+        maps_[channel].scaling = scaling.is_linear() ? std::nullopt : std::optional(scaling);
     }
 
     Index channels() const { return static_cast<Index>(maps_.size()); }

@@ -71,9 +71,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     if args.tiled:
-        refuse_flags(
-            args, ("labels", "periodic", "scale", "segments", "segment_table", "segment_labels"), "--tiled"
-        )
         run_tiled_curve(args)
         return
     refuse_tiled_flags(args)

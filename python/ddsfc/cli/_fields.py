@@ -46,14 +46,18 @@ def segment_paths(args: argparse.Namespace, source: Grid | Points) -> list[str]:
         return []
     plain = Path(Path(args.inputs[0]).absolute().name.removesuffix(".gz"))
     stem = f"{Path(args.output or plain).with_suffix('')}-segments"
-    if isinstance(source, Grid):
+    if args.tiled:
+        ending = ".zarr"
+    elif isinstance(source, Grid):
         ending = _LIKE_THE_SOURCE.get(plain.suffix.lower(), ".nrrd")
     else:
-        endings = source.mesh.original.endings if source.mesh and source.mesh.original else [".npy"]
-        ending = plain.suffix.lower() if plain.suffix.lower() in endings else endings[0]
+        ending = source.mesh.original.endings[0] if source.mesh and source.mesh.original else ".npy"
     table, labels = args.segment_table or f"{stem}.csv", args.segment_labels or stem + ending
     check_ending("--segment-table", table, [".csv", ".tsv"])
-    check_field_path("--segment-labels", labels, source)
+    if args.tiled:
+        check_ending("--segment-labels, with --tiled,", labels, [".zarr"])
+    else:
+        check_field_path("--segment-labels", labels, source)
     return [table, labels]
 
 

@@ -22,6 +22,7 @@ from .._model.course import AnyCurve, course_of
 from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
+from ..io import LazyArray
 from ..plot import PALETTE, draw_ribbon, literal, segment_key
 from ._job import GridJob
 from ._labels import layer_names
@@ -67,6 +68,19 @@ def grid_figure(title: str, job: GridJob, curve: Curve) -> Figure:
             for row in range(top, rows)
         ]
         _draw_differences(below, grid, curve)
+    return figure
+
+
+def tiled_figure(title: str, array: LazyArray, curve: AnyCurve, parts: Segments | None) -> Figure:
+    """The values along a tiled curve, beside its segments. Hilbert's curve would have to fit in memory."""
+    if parts is None:
+        parts = segments(array, curve, min(_SEGMENTS, len(curve)), channel_axis=array.channel_axis)
+    figure = _new_figure(title, 15, 7.4)
+    cells = figure.add_gridspec(1, 2, width_ratios=(1.45, 1))
+    chart = figure.add_subplot(cells[0])
+    plot.linearized(array, curve, channel_axis=array.channel_axis, segments=parts, ax=chart)
+    chart.set_title(f"Along {_name_of(curve)}", loc="left")
+    _draw_segments(figure, cells[1], parts, array.grid, curve)
     return figure
 
 

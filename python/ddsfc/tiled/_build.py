@@ -13,16 +13,21 @@ import numpy as np
 from .. import _core
 from .._base import arguments
 from .._base.arguments import Progress
+from .._base.errors import ReadError
 from .._base.memory import require_memory
-from .._base.methods import TILED_CHOICES, curve_options
+from .._base.methods import METHODS, TILED_CHOICES, curve_options
+from .._base.scale import core_scale
+from .._model.geometry_file import geometry_entries
 from . import _tasks
-from ._curve import TiledCurve, open_store
+from ._curve import TiledCurve, checking_tasks, open_store
 from ._engine import Engine, require_extra, task
+from ._input import Input
 from ._layout import Layout
 from ._pieces import Piece, offsets_of, overlaps
-from ._source import Source, as_array, reading_task
-from ._store import Statistics, Store, chunk_length
-from ._tasks import Options, Summary
+from ._source import opened
+from ._store import Record, Store, read_attributes
+from ._survey import Surveyor
+from ._tasks import Options
 from ._zarr import Location
 
 _SUMMARIZED, _BUILT, _WRITTEN = 0.15, 0.8, 0.99  # The share done after each pass.
@@ -37,6 +42,9 @@ def curve(
     alpha: float = 0.1,
     block_size: int | Sequence[int] | None = None,
     channel_axis: int | None = None,
+    mask: Any = None,
+    spacing: float | Sequence[float] | None = None,
+    scale: str = "auto",
     seed: int | None = None,
     client: Any = None,
     threads: int | None = None,
@@ -44,7 +52,7 @@ def curve(
 ) -> TiledCurve:
     """One unbroken data-driven curve through a grid of any size, built tile by tile.
 
-    Calling it again resumes a run that was killed, or opens the store if that is finished. The result depends
+    Calling it again resumes a run that was killed, or checks and opens a finished store. The result depends
     on the values, `tile` and the curve's options, but not on the chunks, the scheduler or the workers.
 
     Args:
@@ -53,7 +61,10 @@ def curve(
         tile: The side of a tile in cells, or one for each axis. Odd ones are rounded up. The default is 256
             for a volume and 4096 for an image.
         method: "auto", "regions", "mst" or "context".
-        alpha, block_size, channel_axis, seed: As for `ddsfc.curve`, within each tile.
+        alpha, block_size, channel_axis, spacing, seed: As for `ddsfc.curve`, within each tile.
+        mask: An array of any of those kinds, shaped like the grid, true where a cell is kept. Other cells,
+            and the hidden cells of a masked array, are left out of the curve, which may then jump.
+        scale: As for `ddsfc.curve`. Hot cells and fill values are judged over the whole grid.
         client: A `distributed.Client`. By default Dask chooses as it does for an array: the active client or
             the configured scheduler if there is one, and else local threads.
         threads: Without a client, how many tiles to work on at once; by default one for each processor.
@@ -62,77 +73,118 @@ def curve(
     Raises:
         ValueError, TypeError: An argument is wrong, or the store was made from other input or options.
         FileExistsError: Something else is at `store`. It is never overwritten.
+        ReadError: The store is finished, but damaged.
+        OSError: The workers see other input, or another store, than this process.
         ImportError: The extra `dask` is not installed.
     """
     require_extra()
-    array = as_array(array)
+    given = opened(array, channel_axis)
+    array, channel_axis = given.values, given.channel_axis
     stand_in = np.broadcast_to(np.zeros((), array.dtype), array.shape)
     *shape, channels = arguments.channels_last(stand_in, channel_axis).shape
     channel_axis = None if channel_axis is None else int(channel_axis) % stand_in.ndim
-    options = _checked_options(tuple(shape), channels, method, alpha, block_size, seed, channel_axis)
+    sizes = given.spacing if spacing is None else spacing
+    checked = curve_options(
+        len(shape), method, alpha, block_size, seed=seed, spacing=sizes, scale=scale, choices=TILED_CHOICES
+    )
+    options = Options(
+        _core.check(np.broadcast_to(np.uint8(0), (*shape, channels)), None, checked),
+        float(alpha),
+        None if block_size is None else np.broadcast_to(block_size, len(shape)).tolist(),
+        None if seed is None else int(seed),
+        channel_axis,
+        None if sizes is None else np.broadcast_to(np.asarray(sizes, float), len(shape)).tolist(),
+        scale,
+    )
     layout = Layout.of(tuple(shape), tile)
     engine = Engine(client, threads, progress)
     if engine.is_local:
         needed = layout.most_cells * (channels * stand_in.itemsize + 4)
         require_memory(needed, f"a tile of {layout.tile}", "choose a smaller tile")
-    grid_axes = [axis for axis in range(stand_in.ndim) if axis != channel_axis]
-    source = Source(array, dict(zip(grid_axes, layout.chunks, strict=True)))
-    source.warn_of_rereads()
-    target = Store(Location.of(store), layout, channels)
-    settings = {
-        "shape": shape,
-        "channels": channels,
-        "dtype": stand_in.dtype.name,
-        "tile": list(layout.tile),
-        **dataclasses.asdict(options),
-    }
+    grid, location = Input(array, channel_axis, mask, given.geometry, layout), Location.of(store)
+    settings = {"shape": shape, "channels": channels, "dtype": stand_in.dtype.name, "tile": list(layout.tile)}
+    settings |= dataclasses.asdict(options)
+    _check_later_options(location, settings, is_spacing_given=spacing is not None)
 
-    target.claim(settings)
+    Store(location, layout, channels, layout.cells).claim(settings)
     engine.report(0.0)
-    parts = map(source.part, range(len(layout)))
-    tasks = [reading_task(_tasks.summarize_tile, channel_axis, part=part) for part in parts]
-    summaries = engine.run(tasks, (0, _SUMMARIZED))
-    digest = hashlib.sha256(b"".join(summary.digest for summary in summaries)).hexdigest()
-    if not target.claim(settings, digest)["finished"]:
-        _build_tiles(engine, source, target, options, summaries, digest)
+    surveyor = Surveyor(engine, grid, core_scale(scale), options.method, _SUMMARIZED)
+    summaries = surveyor.summaries
+    target = Store(location, layout, channels, sum(summary.length for summary in summaries))
+    if target.length == 0:
+        raise ValueError("the mask leaves out every cell")
+    digest = hashlib.sha256(b"".join(summary.reading.digest for summary in summaries)).hexdigest()
+    if target.claim(settings, digest)["finished"]:
+        found = _checked(engine, store, [summary.mask_digest for summary in summaries])
+    else:
+        place = {name: np.asarray(value).tolist() for name, value in geometry_entries(given.geometry).items()}
+        attributes = {**settings, "input": digest, **({"geometry": place} if place else {})}
+        _build_tiles(engine, grid, target, options, surveyor, attributes)
         target.finish(_write_order(engine, target, options.alpha))
+        found = open_store(store)
     target.tidy()
     engine.report(1.0)
-    return open_store(store)
+    return found
 
 
-def _checked_options(
-    shape: tuple[int, ...],
-    channels: int,
-    method: str,
-    alpha: float,
-    block_size: int | Sequence[int] | None,
-    seed: int | None,
-    channel_axis: int | None,
-) -> Options:
-    checked = curve_options(len(shape), method, alpha, block_size, seed=seed, choices=TILED_CHOICES)
-    chosen = _core.check(np.broadcast_to(np.uint8(0), (*shape, channels)), None, checked)
-    sides = None if block_size is None else np.broadcast_to(block_size, len(shape)).tolist()
-    return Options(chosen, float(alpha), sides, None if seed is None else int(seed), channel_axis)
+def _check_later_options(location: Location, settings: dict[str, Any], is_spacing_given: bool) -> None:
+    """A store without `spacing` and `scale` has even cells and a linear scale. The call that made it must
+    still open it, though that call now brings its file's spacing and the scale "auto"."""
+    found = read_attributes(location)
+    if found is None or "scale" in found or not found.get("finished"):
+        return
+    is_uneven = is_spacing_given and len(set(settings["spacing"])) > 1
+    if settings["scale"] not in ("auto", "linear") or (
+        is_uneven and "spacing" in METHODS[settings["method"]].options
+    ):
+        raise ValueError(
+            f"{location.name} was made from other input or options (no spacing, and a linear scale). "
+            "It is left alone: choose another store, or delete this one"
+        )
+
+
+def _checked(engine: Engine, store: Any, mask_digests: Sequence[bytes]) -> TiledCurve:
+    """A damaged store is not rebuilt: another release's curve would not fit what was made with this one."""
+    try:
+        found = open_store(store)
+        engine.run(checking_tasks(found, mask_digests), (_SUMMARIZED, _WRITTEN))
+    except ReadError as error:
+        raise ReadError(f"{error}. Delete it, and run again") from error
+    return found
 
 
 def _build_tiles(
-    engine: Engine, source: Source, store: Store, options: Options, summaries: Sequence[Summary], digest: str
+    engine: Engine,
+    grid: Input,
+    store: Store,
+    options: Options,
+    surveyor: Surveyor,
+    attributes: dict[str, Any],
 ) -> None:
-    extremes, moments = zip(*(summary.statistics for summary in summaries), strict=True)
-    statistics = store.statistics(
-        extremes[0].dtype
-    )  # As stored, since another machine might round otherwise.
-    if statistics is None:
-        statistics = Statistics(*_core.combine_tiles(np.concatenate(extremes), np.stack(moments)))
-        store.begin(statistics, digest)
-    done, shared = store.records(), (store, options, statistics)
+    stored = store.statistics()
+    survey, statistics = surveyor.survey(stored)
+    if stored is None:
+        store.begin(statistics, attributes)
+    done, shared = store.records(), (store, options, survey, statistics.moments)
     tasks = [
-        reading_task(_tasks.build_tile, *shared, tile, summary.digest, part=source.part(tile))
-        for tile, summary in enumerate(summaries)
+        grid.task(tile, _tasks.build_tile, *shared, tile, summary.reading.digest)
+        for tile, summary in enumerate(surveyor.summaries)
         if tile not in done
     ]
     engine.run(tasks, (_SUMMARIZED, _BUILT), len(done))
+
+
+def _without_masked(
+    engine: Engine, store: Store, records: Sequence[Record], pieces: list[Piece]
+) -> list[Piece]:
+    by_tile: list[list[Piece]] = [[] for _ in records]
+    for piece in pieces:
+        by_tile[piece.tile].append(piece)
+    tasks = [
+        task(_tasks.kept_pieces, store, r.checksum, own) for r, own in zip(records, by_tile, strict=True)
+    ]
+    kept = [iter(own) for own in engine.run(tasks, (_BUILT, _BUILT))]
+    return [shorter for piece in pieces if (shorter := next(kept[piece.tile])).length]
 
 
 def _write_order(engine: Engine, store: Store, alpha: float) -> list[tuple[int, int]]:
@@ -143,9 +195,11 @@ def _write_order(engine: Engine, store: Store, alpha: float) -> list[tuple[int, 
     else:
         outlines = [record.outline for record in records]
         pieces = [Piece(*row) for row in _core.splice_tiles(outlines, layout.squeezed(layout.counts), alpha)]
+    if store.is_masked:
+        pieces = _without_masked(engine, store, records, pieces)
     offsets = offsets_of([piece.length for piece in pieces])
     done = store.written()
-    length, tasks = chunk_length(layout), []
+    length, tasks = store.chunk, []
 
     def pieces_of(start: int, stop: int) -> list[Piece]:
         return [pieces[i].part(a - offsets[i], b - offsets[i]) for i, a, b in overlaps(offsets, start, stop)]

@@ -15,14 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import ReadError
-from .._base.memory import require_memory
-from .._model.course import Course, course_of
-from .._model.curve import Curve
+from .._model.domain import Domain, grid_domain
 from ._engine import require_extra, task
 from ._layout import Layout, sides_of
 from ._order import Order
 from ._pieces import offsets_of, overlaps
-from ._source import Source, as_array, fetch, reading_task
+from ._source import Source, as_array, conformed, opened, reading_task
 from ._store import read_attributes, stretches
 from ._zarr import Location, is_zarr_store
 
@@ -40,7 +38,10 @@ class TiledCurve:
 
     __module__ = "ddsfc.tiled"
 
-    def __init__(self, order: Order, method: str, tiles: Sequence[int], offsets: Sequence[int]) -> None:
+    def __init__(
+        self, order: Order, method: str, tiles: Sequence[int], offsets: Sequence[int], domain: Domain
+    ) -> None:
+        self._domain = domain
         self._order = order
         self._layout = order.layout
         self._method = method
@@ -71,12 +72,12 @@ class TiledCurve:
 
     @cached_property
     def rank(self) -> Array:
-        """Each cell's place on the curve, shaped like the grid and chunked by tile."""
+        """Each cell's place on the curve, shaped like the grid and chunked by tile; -1 outside a mask."""
         blocks = [task(Order.rank, self._order, tile, ranges) for tile, ranges in enumerate(self._ranges())]
         return _assemble("rank", blocks, self._layout.chunks, self._order.dtype)
 
     def __len__(self) -> int:
-        return self._layout.cells
+        return self._order.length
 
     def __repr__(self) -> str:
         return f"<ddsfc.tiled.TiledCurve {self._method}: {len(self)} cells of {self.shape}>"
@@ -95,7 +96,7 @@ class TiledCurve:
 
         `a` is any array that `ddsfc.tiled.curve` takes. Its leading axes are read whole with each tile.
         """
-        array = as_array(a)
+        array = opened(a, like=self._domain.geometry).values
         shape, ndim = tuple(array.shape), len(self.shape)
         if shape[-ndim:] != self.shape:
             hint = "; move the channel axis to the front" if shape[:ndim] == self.shape else ""
@@ -104,6 +105,12 @@ class TiledCurve:
 
     def _linearize(self, array: Any, first_axis: int) -> Array:
         """The grid's axes begin at `first_axis`. Those before and after them lead the result."""
+        blocks, lengths, dtype = self._stretches(array, first_axis)
+        others = [*array.shape[:first_axis], *array.shape[first_axis + len(self.shape) :]]
+        return _assemble("linearize", blocks, [*([side] for side in others), lengths], dtype)
+
+    def _stretches(self, array: Any, first_axis: int) -> tuple[list[Any], list[int], np.dtype[Any]]:
+        """The delayed blocks of `_linearize`, their lengths and their dtype."""
         source = Source(array, dict(enumerate(self._layout.chunks, start=first_axis)))
         ranges = stretches(len(self), self._order.chunk, self._layout)
         blocks = []
@@ -112,29 +119,33 @@ class TiledCurve:
             for number, first, last in overlaps(self._offsets, start, stop):
                 by_tile.setdefault(self._tiles[number], []).append((first, last))
             parts = [
-                reading_task(_gather, self._order, first_axis, tile, own, part=source.part(tile))
+                reading_task(_gather, self._order, first_axis, tile, own, parts=[source.part(tile)])
                 for tile, own in by_tile.items()
             ]
-            blocks.append(task(_concatenate, inputs=parts))
-        others = [*array.shape[:first_axis], *array.shape[first_axis + len(self.shape) :]]
-        chunks = [*([side] for side in others), [stop - start for start, stop in ranges]]
-        return _assemble("linearize", blocks, chunks, np.dtype(array.dtype).newbyteorder("="))
+            blocks.append(task(_concatenate, source.dtype, inputs=parts))
+        return blocks, [stop - start for start, stop in ranges], source.dtype
 
-    def restore(self, values: Any) -> Array:
-        """The inverse of `linearize`: (..., len(self)) becomes (..., *shape), chunked by tile."""
+    def restore(self, values: Any, *, fill: float | None = None) -> Array:
+        """The inverse of `linearize`: (..., len(self)) becomes (..., *shape), chunked by tile.
+
+        Cells outside a mask get `fill`, by default NaN for floating-point values and 0 for others.
+        """
         array = as_array(values)
         if tuple(array.shape[-1:]) != (len(self),):
             raise ValueError(f"the last axis of shape {array.shape} is not the curve's length {len(self)}")
         pieces = Source(array, {len(array.shape) - 1: np.diff(self._offsets).tolist()})
         parts: list[list[Any]] = [[] for _ in range(len(self._layout))]
         for number, tile in enumerate(self._tiles):
-            parts[tile].append(reading_task(fetch, part=pieces.part(number)))
+            parts[tile].append(reading_task(_unmasked, parts=[pieces.part(number)]))
+        empty = np.zeros(array.shape[:-1], pieces.dtype)
+        if len(self) < self._layout.cells and (fill is not None or empty.dtype.kind in "fc"):
+            empty[...] = np.nan if fill is None else fill
         blocks = [
-            task(_scatter, self._order, tile, ranges, inputs=parts[tile])
+            task(_scatter, self._order, empty, tile, ranges, inputs=parts[tile])
             for tile, ranges in enumerate(self._ranges())
         ]
         chunks = [*([side] for side in array.shape[:-1]), *self._layout.chunks]
-        return _assemble("restore", blocks, chunks, np.dtype(array.dtype).newbyteorder("="))
+        return _assemble("restore", blocks, chunks, pieces.dtype)
 
     def _ranges(self) -> list[list[tuple[int, int]]]:
         """By tile, where its pieces start and stop on the curve."""
@@ -144,31 +155,20 @@ class TiledCurve:
         return ranges
 
 
-class _TiledCourse(Course):
-    """What needs the single cells gets the whole order, if it fits in memory."""
-
-    @property
-    def summary(self) -> str:
-        return f"{super().summary} in tiles of {self.curve.tile}"
-
-    @cached_property
-    def items(self) -> Curve:
-        order = self.curve.order
-        require_memory(2 * order.nbytes, f"the order of {len(order):,} cells", "work on slices of its arrays")
-        return Curve(np.asarray(order), self.curve.shape, self.curve.method)
-
-
-course_of.register(TiledCurve, _TiledCourse)
-
-
 def linearize_layers(curve: TiledCurve, a: Any, channel_axis: int | None) -> Array:
     """`linearize` for an array whose grid comes last, or just before its channels."""
-    array, ndim = as_array(a), len(curve.shape)
+    array, ndim = opened(a, like=curve._domain.geometry).values, len(curve.shape)
     last = len(array.shape) - ndim
     for axis in (last, last - 1) if channel_axis is None else (last - 1, last):
         if axis >= 0 and array.shape[axis : axis + ndim] == curve.shape:
             return curve._linearize(array, axis)
     raise ValueError(f"its shape {array.shape} is not the curve's grid {curve.shape}")
+
+
+def checking_tasks(curve: TiledCurve, mask_digests: Sequence[bytes]) -> list[Any]:
+    """Tasks that read the whole order, and raise ReadError where it is damaged."""
+    by_tile = enumerate(zip(curve._ranges(), mask_digests, strict=True))
+    return [task(Order.check, curve._order, tile, ranges, digest) for tile, (ranges, digest) in by_tile]
 
 
 def is_store(path: Any) -> bool:
@@ -179,6 +179,8 @@ def is_store(path: Any) -> bool:
 
 
 def open_store(store: Any) -> TiledCurve:
+    if isinstance(store, str) and "://" in store:
+        require_extra()
     location = Location.of(store)
     if location.path is not None and not (location.path / ".zattrs").is_file():
         raise ReadError(f"{location.name}: {_NOT_A_CURVE}")
@@ -193,20 +195,24 @@ def open_store(store: Any) -> TiledCurve:
         if len(shape) not in (2, 3) or not all(type(side) is int and side > 0 for side in shape):
             raise ValueError(f"its shape is {shape}")
         layout = Layout.of(shape, attributes["tile"])
-        order = Order(location, layout)
-        tiles, lengths = _checked_pieces(location.array("pieces")[:], layout)
-        return TiledCurve(order, str(attributes["method"]), tiles, offsets_of(lengths))
+        length = layout.cells if attributes["format_version"] == 1 else attributes["length"]
+        order = Order(location, layout, length)
+        tiles, lengths = _checked_pieces(location.array("pieces")[:], layout, length)
+        entries = {"spacing": attributes.get("spacing"), **attributes.get("geometry", {})}
+        domain = grid_domain({k: np.array(v) for k, v in entries.items() if v is not None}, len(shape))
+        return TiledCurve(order, str(attributes["method"]), tiles, offsets_of(lengths), domain)
     except KeyError as error:
         raise ReadError(f"{location.name}: the store is damaged: it has no {error}") from error
     except (ValueError, TypeError, FileNotFoundError) as error:
         raise ReadError(f"{location.name}: the store is damaged: {error}") from error
 
 
-def _checked_pieces(pieces: NDArray[Any], layout: Layout) -> tuple[list[int], list[int]]:
+def _checked_pieces(pieces: NDArray[Any], layout: Layout, length: int) -> tuple[list[int], list[int]]:
     if pieces.ndim != 2 or pieces.shape[1] != 2 or pieces.dtype.kind != "i" or pieces.min() < 0:
         raise ValueError("its pieces are missing or are not rows of a tile and a length")
     tiles, lengths = pieces.T
-    if tiles.max() >= len(layout) or not np.array_equal(np.bincount(tiles, lengths), layout.sizes()):
+    fit = tiles.max() < len(layout) and (np.bincount(tiles, lengths, len(layout)) <= layout.sizes()).all()
+    if not fit or lengths.sum() != length or lengths.min() == 0:
         raise ValueError("its pieces do not add up to its tiles")
     return tiles.tolist(), lengths.tolist()
 
@@ -230,10 +236,9 @@ def _coordinates(cells: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
 
 
 def _gather(
-    order: Order, first_axis: int, tile: int, ranges: Sequence[tuple[int, int]], part: Any
+    order: Order, first_axis: int, tile: int, ranges: Sequence[tuple[int, int]], values: NDArray[Any]
 ) -> dict[int, NDArray[Any]]:
     """A tile's values on some of its pieces, by where they start on the curve."""
-    values = fetch(part)
     before, after = values.shape[:first_axis], values.shape[first_axis + len(order.layout.shape) :]
     cells = values.reshape(*before, math.prod(sides_of(order.layout.box(tile))), *after)
     return {
@@ -242,17 +247,27 @@ def _gather(
     }
 
 
-def _concatenate(*gathered: dict[int, NDArray[Any]]) -> NDArray[Any]:
+def _concatenate(dtype: np.dtype[Any], *gathered: dict[int, NDArray[Any]]) -> NDArray[Any]:
     by_start = {start: values for pieces in gathered for start, values in pieces.items()}
-    parts = [by_start[start] for start in sorted(by_start)]
-    return np.concatenate(parts, axis=-1, dtype=parts[0].dtype.newbyteorder("="))
+    parts = [conformed(by_start[start], dtype) for start in sorted(by_start)]
+    if any(map(np.ma.is_masked, parts)):
+        return np.ma.concatenate(parts, axis=-1)  # type: ignore[no-any-return]
+    return np.concatenate([np.asarray(part) for part in parts], axis=-1)
+
+
+def _unmasked(values: NDArray[Any]) -> NDArray[Any]:
+    if np.ma.is_masked(values):
+        raise ValueError(
+            "a tiled curve restores no masked array; fill the hidden values, for example with NaN"
+        )
+    return values
 
 
 def _scatter(
-    order: Order, tile: int, ranges: Sequence[tuple[int, int]], *parts: NDArray[Any]
+    order: Order, empty: NDArray[Any], tile: int, ranges: Sequence[tuple[int, int]], *parts: NDArray[Any]
 ) -> NDArray[Any]:
-    sides, leading = sides_of(order.layout.box(tile)), parts[0].shape[:-1]
-    rows = np.empty((*leading, math.prod(sides)), parts[0].dtype.newbyteorder("="))
+    sides, leading = sides_of(order.layout.box(tile)), empty.shape
+    rows = np.full((*leading, math.prod(sides)), empty[..., np.newaxis])
     for (_, cells), part in zip(order.read_in_tile(tile, ranges), parts, strict=True):
-        rows[..., cells] = part
+        rows[..., cells] = conformed(part, empty.dtype)
     return rows.reshape(*leading, *sides)

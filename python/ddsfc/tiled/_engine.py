@@ -26,20 +26,27 @@ class _Call:
     """A function with its first arguments. Dask does not look inside, so it neither copies nor hashes them,
     and it does not print them in the graph."""
 
-    def __init__(self, function: Callable[..., Any], arguments: Sequence[Any]) -> None:
+    def __init__(self, function: Callable[..., Any], arguments: Sequence[Any], name: str) -> None:
         self._function = function
         self._arguments = arguments
-        self.__name__ = "ddsfc-" + function.__name__.strip("_").replace("_", "-")
+        self.__name__ = "ddsfc-" + name.strip("_").replace("_", "-")
 
     def __call__(self, *inputs: Any) -> Any:
         return self._function(*self._arguments, *inputs)
 
 
-def task(function: Callable[..., Any], *arguments: Any, inputs: Sequence[Any] = ()) -> Any:
+def task(function: Callable[..., Any], *arguments: Any, inputs: Sequence[Any] = (), name: str = "") -> Any:
     """A delayed `function(*arguments, *inputs)`. Only `inputs` may be delayed themselves."""
     from dask.delayed import delayed
 
-    return delayed(_Call(function, arguments), pure=False)(*inputs)
+    return delayed(_Call(function, arguments, name or function.__name__), pure=False)(*inputs)
+
+
+def running_on(client: Any, threads: int | None) -> Any:
+    """A context in which Dask's work goes to `client`, or else to so many threads."""
+    import dask.config
+
+    return dask.config.set({"num_workers": threads} if client is None else {"scheduler": client.get})
 
 
 class Engine:
@@ -65,6 +72,16 @@ class Engine:
     @property
     def is_local(self) -> bool:
         return self._client is None
+
+    @property
+    def width(self) -> int:
+        """How many tasks can run at once."""
+        import dask.config
+        import dask.system
+
+        if not self.is_local:
+            return max(int(sum(self._client.nthreads().values())), 1)
+        return int(self._threads or dask.config.get("num_workers", None) or dask.system.CPU_COUNT)
 
     def report(self, share: float) -> None:
         self._progress(share)
@@ -103,8 +120,6 @@ class Engine:
 
     @contextmanager
     def _local_options(self) -> Iterator[dict[str, Any]]:
-        import dask.config
-        import dask.system
         import dask.threaded
 
         if self._get not in (None, dask.threaded.get):
@@ -112,8 +127,7 @@ class Engine:
             yield {"chunksize": 1, **({"num_workers": self._threads} if self._threads else {})}
             return
         # With Dask's shared pool, running tasks would go on writing to the store after an exception.
-        threads = self._threads or dask.config.get("num_workers", None) or dask.system.CPU_COUNT
-        with ThreadPoolExecutor(threads) as pool:
+        with ThreadPoolExecutor(self.width) as pool:
             yield {"scheduler": "threads", "pool": pool}
 
     def _run_on_cluster(self, tasks: Sequence[Any], note: Callable[[Any], None]) -> list[Any]:

@@ -26,13 +26,14 @@ def check_new_zarr(path: str) -> None:
         raise FileNotFoundError(f"cannot write {path}: its folder does not exist")
 
 
-def write_rank(curve: TiledCurve, path: str, client: Any, threads: int | None, progress: Progress) -> None:
-    _write_zarr(path, curve.rank, curve.tile, Engine(client, threads, progress))
+def write_cells(curve: TiledCurve, values: Any, path: str, progress: Progress) -> None:
+    """Write a value for each cell, chunked like the curve's `rank`, as Zarr."""
+    _write_zarr(path, values, curve.tile, Engine(None, None, progress))
 
 
-def write_values(curve: TiledCurve, values: Any, path: str, client: Any, progress: Progress) -> None:
+def write_values(curve: TiledCurve, values: Any, path: str, progress: Progress) -> None:
     """Write what `curve` has linearized as .npy, or else as Zarr in chunks like those of its order."""
-    engine = Engine(client, None, progress)
+    engine = Engine(None, None, progress)
     if path.lower().endswith(".npy"):
         _write_npy(path, values, engine)
     else:

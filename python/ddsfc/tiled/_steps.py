@@ -1,4 +1,7 @@
-"""A tile's path between building and splicing: the cell at every so many places, and then all its steps."""
+"""A tile's path between building and splicing: the cell at every so many places, and then all its steps.
+
+Where the grid has a mask, a bit for each place follows, which says whether its cell is kept.
+"""
 
 from __future__ import annotations
 
@@ -36,6 +39,35 @@ def decode(layout: Layout, tile: int, encoded: Bytes, first: int, out: NDArray[A
     start = layout.to_grid(tile, int(encoded[:anchor_bytes].view("<i4")[anchor]))
     steps = encoded[anchor_bytes + anchor * _ANCHOR_SPACING // 2 :]
     _core.decode_steps(steps, _moves(layout.shape, layout.axes), start, skipped, out)
+
+
+def mask_size(cells: int) -> int:
+    return -(-cells // 8)
+
+
+def with_mask(layout: Layout, encoded: Bytes, path: NDArray[Any], kept: NDArray[np.bool_] | None) -> Bytes:
+    flags = np.zeros(layout.most_cells, bool)
+    flags[: len(path)] = True if kept is None else kept.reshape(-1)[path]
+    return np.concatenate([encoded, np.packbits(flags)])
+
+
+def mask_of(layout: Layout, encoded: Bytes) -> NDArray[np.bool_]:
+    return np.unpackbits(encoded[encoded_size(layout.most_cells) :]).view(bool)
+
+
+def decode_kept(layout: Layout, tile: int, encoded: Bytes, first: int, out: NDArray[Any]) -> None:
+    """`decode`, where only the kept cells count as places."""
+    kept = mask_of(layout, encoded)[: math.prod(sides_of(layout.box(tile)))]
+    for place in range(0, len(kept), _ANCHOR_SPACING):
+        flags = kept[place : place + _ANCHOR_SPACING]
+        count = np.count_nonzero(flags)
+        if first < count and len(out):
+            cells = np.empty(len(flags), out.dtype)
+            decode(layout, tile, encoded, place, cells)
+            wanted = cells[flags][first : first + len(out)]
+            out[: len(wanted)] = wanted
+            out = out[len(wanted) :]
+        first = max(first - int(count), 0)
 
 
 def _anchor_bytes(cells: int) -> int:

@@ -21,23 +21,27 @@ from .._base import __version__
 from .._base.errors import ReadError
 from .._model.curve import index_dtype
 from ._layout import Layout
-from ._steps import Bytes, encoded_size
+from ._steps import Bytes, encoded_size, mask_size
 from ._zarr import Location
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_WITHOUT_MASK = 1  # Such a store keeps the first format, which every release reads.
 KIND = "ddsfc tiled curve"
 
 # Raise it whenever the group `work` changes its layout or meaning. Other working data is then begun afresh.
-_WORK_VERSION = 2
+_WORK_VERSION = 3
 _LEFT_ALONE = "It is left alone: choose another store"
 _CHUNK_CELLS = (2**10, 2**21)
 
 
-class Statistics(NamedTuple):
-    """Of a tile or of the grid, as cpp/src/grid/tiled/statistics.hpp describes them."""
+Answers = list[tuple[list[tuple[float, float, int]], list[int]]]
 
-    extremes: NDArray[Any]
+
+class Statistics(NamedTuple):
+    """Of the grid, as statistics.hpp and survey.hpp in cpp/src/grid/tiled describe them."""
+
     moments: NDArray[np.float64]
+    answers: Answers
 
 
 class Record(NamedTuple):
@@ -45,11 +49,6 @@ class Record(NamedTuple):
 
     checksum: int
     outline: NDArray[np.uint32]
-
-
-def chunk_length(layout: Layout) -> int:
-    """Of the stored order."""
-    return min(max(layout.most_cells, _CHUNK_CELLS[0]), _CHUNK_CELLS[1], layout.cells)
 
 
 def stretches(length: int, chunk: int, layout: Layout) -> list[tuple[int, int]]:
@@ -89,57 +88,66 @@ def read_attributes(location: Location) -> dict[str, Any] | None:
 class Store:
     """A store being written. Tasks take a copy and open the arrays that they need."""
 
-    def __init__(self, location: Location, layout: Layout, channels: int) -> None:
+    def __init__(self, location: Location, layout: Layout, channels: int, length: int) -> None:
+        """`length` counts the cells that the mask keeps."""
         self._record_length = 3 + _core.outline_length(channels)
         self.location = location
         self.layout = layout
+        self.length = length
+        self.is_masked = length < layout.cells
+        self.chunk = min(max(layout.most_cells, _CHUNK_CELLS[0]), _CHUNK_CELLS[1], length)  # Of the order.
 
     def claim(self, settings: Mapping[str, Any], digest: str | None = None) -> dict[str, Any]:
-        """Its attributes, after creating it or checking that it was made from these settings and input."""
+        """Its attributes, after creating it or checking that it was made from these settings and input.
+
+        A store from before a setting existed lacks it, and is not held to it.
+        """
         found = read_attributes(self.location)
         if found is None:
             self._require_vacant()
-            found = {"kind": KIND, "format_version": FORMAT_VERSION, "ddsfc_version": __version__}
+            found = {"kind": KIND, "format_version": _WITHOUT_MASK, "ddsfc_version": __version__}
             found |= {**settings, "input": None, "finished": False}
             self.location.group("a").attrs.put(found)
-        others = [f"{k} {found.get(k)!r}, not {v!r}" for k, v in settings.items() if found.get(k) != v]
+        others = [f"{k} {found.get(k)!r}, not {v!r}" for k, v in settings.items() if found.get(k, v) != v]
         if others:
             self._refuse(f"was made from other input or options ({'; '.join(others)})")
         if digest is not None and found.get("input") not in (None, digest):
-            self._refuse("was made from other input: the shape is the same, but the values differ")
+            self._refuse(
+                "was made from other input: the shape is the same, but the values differ, or the mask"
+            )
         if not found.get("finished") and found.get("ddsfc_version") != __version__:
             self._refuse(
                 f"was begun by ddsfc {found.get('ddsfc_version')}, and only that version can finish it"
             )
         return found
 
-    def begin(self, statistics: Statistics, digest: str) -> None:
+    def begin(self, statistics: Statistics, attributes: Mapping[str, Any]) -> None:
         layout, create = self.layout, self.location.create
-        chunk, dtype = chunk_length(layout), index_dtype(layout.cells)
-        work = self.location.group("r+").create_group("work", overwrite=True)
-        create("order", [layout.cells], [chunk], dtype, _compressor())
-        size = encoded_size(layout.most_cells)
+        self.tidy()
+        work = self.location.group("r+").create_group("work")
+        create("order", [self.length], [self.chunk], index_dtype(layout.cells), _compressor())
+        size = encoded_size(layout.most_cells) + self.is_masked * mask_size(layout.most_cells)
         create("work/paths", [len(layout) * size], [size], np.uint8)
         create("work/records", [len(layout) * self._record_length], [self._record_length], np.uint32)
         create("work/written", [len(self.stretches())], [1], np.int64)
-        self._update(input=digest)
-        extremes = np.ma.masked_invalid(statistics.extremes).tolist()  # JSON has null, but no NaN.
+        masked = {"format_version": FORMAT_VERSION, "length": self.length} if self.is_masked else {}
+        self._update(**attributes, **masked)
         work.attrs.put(
-            {"version": _WORK_VERSION, "extremes": extremes, "moments": statistics.moments.tolist()}
+            {"version": _WORK_VERSION, "moments": statistics.moments.tolist(), "answers": statistics.answers}
         )
 
-    def statistics(self, dtype: DTypeLike) -> Statistics | None:
+    def statistics(self) -> Statistics | None:
         """Those that the run began with, or None if there is no working data to go on from."""
         group = self.location.group("r")
         found = dict(group["work"].attrs) if "work" in group else {}
         if found.get("version") != _WORK_VERSION:
             return None
-        return Statistics(np.array(found["extremes"], dtype), np.array(found["moments"]))
+        return Statistics(np.array(found["moments"]), found["answers"])
 
     def stretches(self) -> list[tuple[int, int]]:
-        return stretches(self.layout.cells, chunk_length(self.layout), self.layout)
+        return stretches(self.length, self.chunk, self.layout)
 
-    def write_tile(self, tile: int, path: Bytes, outline: NDArray[np.uint32] | int = 0) -> None:
+    def write_tile(self, tile: int, path: Bytes, outline: NDArray[np.uint32]) -> None:
         self._write_chunk("work/paths", tile, path)
         row = np.empty(self._record_length, np.uint32)
         row[2], row[3:] = _checksum_of(path), outline
@@ -187,9 +195,8 @@ class Store:
         self._update(finished=True)
 
     def tidy(self) -> None:
-        """Delete the working data of a finished store."""
-        if "work" in self.location.group("r"):
-            del self.location.group("r+")["work"]
+        """Delete the working data."""
+        self.location.delete("work")
 
     def _open(self, name: str, mode: str = "r") -> Any:
         # Not chained: zarr's errors do not survive pickling, and would take this one's type with them.
@@ -244,7 +251,7 @@ class Store:
 
     def _require_vacant(self) -> None:
         name, path = self.location.name, self.location.path
-        if path is not None and not path.parent.is_dir():
+        if path is not None and self.location.is_plain_path and not path.parent.is_dir():
             raise FileNotFoundError(f"cannot write {name}: its folder does not exist")
         if self.location.is_taken():
             raise FileExistsError(f"{name} exists and is not a tiled curve. {_LEFT_ALONE}")

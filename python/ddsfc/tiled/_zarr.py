@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import itertools
+import copy
 import os
 import posixpath
-from collections.abc import Sequence
+import shutil
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,65 @@ def is_zarr_store(store: Any) -> bool:
     return any(name.startswith(("zarr.", "fsspec.")) for name in modules) and not hasattr(store, "attrs")
 
 
+def with_absolute_path(array: Any) -> Any:
+    """A Zarr array that means the same in any working folder. zarr 2 and fsspec see to that themselves."""
+    zarr, _ = _library()
+    store = _absolute(array.store)
+    if store is array.store:
+        return array
+    return zarr.Array(zarr.AsyncArray(array.metadata, zarr.storage.StorePath(store, array.path)))
+
+
+def _absolute(store: Any) -> Any:
+    """A store, or the one that it wraps, with its folder or zip file named from the root."""
+    for name in ("root", "path", "_store", "store"):
+        given = getattr(store, name, None)
+        if isinstance(given, Path):
+            resolved: Any = given if given.is_absolute() else given.absolute()
+        else:
+            resolved = _absolute(given) if is_zarr_store(given) else given
+        if resolved is not given:
+            store = copy.copy(store)
+            setattr(store, name, resolved)
+            break
+    return store
+
+
+def _unmapped(store: Any) -> Any:
+    """zarr 3 takes one of fsspec's mappers only for an array or a group at its very root."""
+    zarr, is_zarr_3 = _library()
+    if not is_zarr_3 or type(store).__name__ != "FSMap":
+        return store
+    return zarr.storage.FsspecStore.from_mapper(store)
+
+
+def is_there(array: Any) -> bool:
+    """Whether this process finds a Zarr array's metadata in its store."""
+    zarr, is_zarr_3 = _library()
+    if not is_zarr_3:
+        return bool(zarr.storage.contains_array(array.store, array.path))
+    name = "zarr.json" if array.metadata.zarr_format == 3 else ".zarray"
+    return zarr.core.sync.sync((array.store_path / name).get()) is not None
+
+
+def _folder_of(store: Any) -> Path | None:
+    """The folder that a URL or a writable store stands for, if it is a plain one on this machine."""
+    import fsspec
+
+    if isinstance(store, str):
+        return Path(fsspec.core.strip_protocol(store)) if store.startswith(("file://", "local://")) else None
+    if getattr(store, "read_only", False) or getattr(store, "mode", "w") == "r":
+        return None
+    kind = type(store).__name__
+    if kind == "StorePath":
+        return (folder := _folder_of(store.store)) and folder / store.path
+    system = getattr(store, "fs", None)
+    is_local = type(getattr(system, "sync_fs", system)).__name__ == "LocalFileSystem"
+    if kind in ("LocalStore", "DirectoryStore") or (is_local and kind in ("FSMap", "FSStore", "FsspecStore")):
+        return Path(store.root if hasattr(store, "root") else store.path).absolute()
+    return None
+
+
 @dataclass(frozen=True)
 class Location:
     """Where a group is, in a form that means the same to every worker."""
@@ -34,15 +94,18 @@ class Location:
     store: Any
     name: str
     """For messages."""
+    is_plain_path: bool = False
 
     @classmethod
     def of(cls, store: Any) -> Location:
         if is_zarr_store(store):
-            return cls(store, str(store))
+            return cls(_folder_of(store) or _absolute(_unmapped(store)), str(getattr(store, "root", store)))
         if not isinstance(store, str | os.PathLike) or store == "":
             raise TypeError(f"store must be a path, a URL or a Zarr store, got {store!r}")
         name = os.fspath(store)
-        return cls(name if "://" in name else Path(name).absolute(), name)
+        return (
+            cls(_folder_of(name) or name, name) if "://" in name else cls(Path(name).absolute(), name, True)
+        )
 
     @property
     def path(self) -> Path | None:
@@ -84,9 +147,24 @@ class Location:
             system, root = fsspec.core.url_to_fs(self.store)
             names = system.ls(root, detail=False) if system.exists(root) else []
             return [posixpath.basename(name.rstrip("/")) for name in names]
-        if hasattr(self.store, "list_dir"):
-            return list(zarr.core.sync.collect_aiterator(self.store.list_dir("")))
-        return list(itertools.islice(self.store, 8))
+        if isinstance(self.store, Iterable):
+            return list(self.store)
+        store, prefix = (
+            (self.store, "") if hasattr(self.store, "list_dir") else (self.store.store, self.store.path)
+        )
+        return list(zarr.core.sync.collect_aiterator(store.list_dir(prefix)))
+
+    def delete(self, name: str) -> None:
+        """All that lies under `name`, even if an earlier attempt has left it no group."""
+        zarr, is_zarr_3 = _library()
+        if self.path is not None:
+            if (self.path / name).exists():
+                shutil.rmtree(self.path / name)
+        elif name in {entry.partition("/")[0] for entry in self._entries()}:
+            if is_zarr_3:
+                zarr.core.sync.sync((self.group("r+").store_path / name).delete_dir())
+            else:
+                zarr.storage.rmdir(self.group("r+").store, name)
 
     def array(self, name: str, mode: str = "r") -> Any:
         zarr, _ = _library()

@@ -30,12 +30,13 @@ Index Channel::read(Index first, Index count, double* numbers) const {
     });
 }
 
+Index Channel::drawn_cell(Index draw, Index cells) { return static_cast<Index>(mix(draw) % cells); }
+
 std::vector<double> Channel::sample(Index count, Runner& runner) const {
-    constexpr Index kMostDraws = 16;  // For each number wanted.
     std::vector<double> sample(cells_ > count ? count : 0);
     Index found = 0;
     for (Index draw = 0; cells_ > count && found < count && draw < kMostDraws * count; ++draw)
-        found += read(static_cast<Index>(mix(draw) % cells_), 1, &sample[found]);
+        found += read(drawn_cell(draw, cells_), 1, &sample[found]);
     if (found == count) return sample;
 
     // The numbers are too few or too sparse to hit. Every second one is dropped while they are too many.

@@ -19,6 +19,10 @@ public:
     /// The most cells that `read` takes at once.
     static constexpr Index kRun = 1024;
 
+    /// A sample takes the numbers in these cells, from draw 0 on, and tries so many for each that it wants.
+    static Index drawn_cell(Index draw, Index cells);
+    static constexpr Index kMostDraws = 16;
+
     /// The grid must be valid, and outlive the channel.
     Channel(const GridView& grid, Index channel, std::uint64_t base = 0);
 

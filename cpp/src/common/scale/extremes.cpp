@@ -3,8 +3,6 @@
 #include <optional>
 #include <string_view>
 
-#include "common/scale/histogram.hpp"
-
 namespace ddsfc::detail {
 namespace {
 
@@ -86,9 +84,8 @@ bool may_be_ordinary(const Span& span) {
     return outside - fills[0] - fills[1] <= 4 + std::min(inside / 10, (inside - background) / 2);
 }
 
-/// Whether most outliers have another beside them. Scattered ones seldom do, in whatever order they are
-/// stored.
-bool mostly_touch(const Extremes& extremes, const Channel& channel, Runner& runner) {
+/// Scattered outliers seldom have another beside them, in whatever order they are stored.
+Index touching_lead(const Extremes& extremes, const Channel& channel, Runner& runner) {
     const auto is_outlier = [&](double number) {
         return (number < extremes.ordinary.low && number != extremes.fills[0]) ||
                (number > extremes.ordinary.high && number != extremes.fills[1]);
@@ -114,11 +111,11 @@ bool mostly_touch(const Extremes& extremes, const Channel& channel, Runner& runn
                 lead += along(1) || along(sides[0]) || along(sides[0] * sides[1]) ? 1 : -1;
         }
     }
-    return lead > 0;
+    return lead;
 }
 
 /// The extremes around a span, unless the cells outside it are too many for that, or an object.
-std::optional<Extremes> extremes_around(const Span& span, const Channel& channel, Runner& runner) {
+std::optional<Extremes> extremes_around(const Span& span, const Census& all) {
     if (span.range().radius() == 0) return std::nullopt;
     const Groups& groups = *span.groups;
     Index inside = 0, background = 0;
@@ -148,7 +145,7 @@ std::optional<Extremes> extremes_around(const Span& span, const Channel& channel
     if (outliers > few || kOutnumbering * counted > varied) return std::nullopt;
     if (!span.stands_apart(kGap + kChanceGap * static_cast<double>(counted) / static_cast<double>(varied)))
         return std::nullopt;
-    if (outliers > kLargestBlemish && mostly_touch(extremes, channel, runner)) return std::nullopt;
+    if (outliers > kLargestBlemish && all.touching_lead(extremes) > 0) return std::nullopt;
     return extremes;
 }
 
@@ -179,13 +176,21 @@ double find_marker(const Groups& groups, const Range& ordinary) {
 
 }  // namespace
 
-Extremes find_extremes(const Channel& channel, const Range& range, const std::vector<double>& sample,
-                       Runner& runner) {
+Census census_of(const Channel& channel, Runner& runner) {
+    const auto groups = [&](double centre, double radius) {
+        GapHistogram histogram(centre, radius);
+        for (const GapHistogram& part : channel.summarize(histogram, runner)) histogram.add(part.groups());
+        return histogram.groups();
+    };
+    return {groups, [&](const Extremes& found) { return touching_lead(found, channel, runner.part(0)); }};
+}
+
+Extremes find_extremes(const Census& all, const Range& range, const std::vector<double>& sample) {
     Extremes extremes;
     extremes.ordinary = range;
     if (range.radius() == 0) return extremes;
-    const GapHistogram empty(centre_of(sample, range), range.radius());
-    GapHistogram histogram = empty;
+    const double centre = centre_of(sample, range);
+    GapHistogram histogram(centre, range.radius());
     for (const double number : sample) histogram.add(number);
     for (const double number : {range.low, range.high}) histogram.add(number);
     Groups groups = histogram.groups();
@@ -193,11 +198,9 @@ Extremes find_extremes(const Channel& channel, const Range& range, const std::ve
     // More numbers can only narrow a gap, so a sample without one settles the matter.
     const std::vector<Span> suspects = spans_apart(groups);
     if (std::any_of(suspects.begin(), suspects.end(), may_be_ordinary)) {
-        histogram = empty;
-        for (const GapHistogram& part : channel.summarize(empty, runner)) histogram.add(part);
-        groups = histogram.groups();
+        groups = all.groups(centre, range.radius());
         for (const Span& span : spans_apart(groups)) {
-            const std::optional<Extremes> found = extremes_around(span, channel, runner.part(0));
+            const std::optional<Extremes> found = extremes_around(span, all);
             if (!found) continue;
             extremes = *found;
             break;

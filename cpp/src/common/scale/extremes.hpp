@@ -6,7 +6,10 @@
 // Nothing depends on the unit or offset of the values.
 #pragma once
 
+#include <functional>
+
 #include "common/scale/channel.hpp"
+#include "common/scale/histogram.hpp"
 
 namespace ddsfc::detail {
 
@@ -23,8 +26,18 @@ struct Extremes {
     double marker = kNaN;
 };
 
+/// The two questions that take a look at every cell. A grid in tiles answers them by adding up its tiles'.
+struct Census {
+    /// All numbers, as a GapHistogram of this centre and radius groups them.
+    std::function<Groups(double centre, double radius)> groups;
+    /// How many more of the outliers have another beside them than have none.
+    std::function<Index(const Extremes&)> touching_lead;
+};
+
+/// Both must outlive the census.
+Census census_of(const Channel& channel, Runner& runner);
+
 /// `range` is the channel's, and `sample` some of its numbers. Unless these show a gap, no cell is read.
-Extremes find_extremes(const Channel& channel, const Range& range, const std::vector<double>& sample,
-                       Runner& runner);
+Extremes find_extremes(const Census& all, const Range& range, const std::vector<double>& sample);
 
 }  // namespace ddsfc::detail

@@ -24,29 +24,29 @@ public:
     GapHistogram(double centre, double radius)
         : half_centre_(centre / 2), inverse_(1 / std::max(radius, 1e-300)) {}
 
-    void add(double number) {
+    Group& group_of(double number) {
         const double offset = (number / 2 - half_centre_) * inverse_;
         const auto exponent = static_cast<int>(bit_cast<std::uint64_t>(offset) >> 52 & 2047);
         // Most distances are within a few doublings of the radius, so the two sides grow inward on demand.
         std::vector<Group>& side = sides_[offset > 0 ? 1 : 0];
         const auto depth = static_cast<std::size_t>(kTop - std::min(exponent, kTop));
         if (exponent != 0 && depth >= side.size()) side.resize(depth + 1);
-        Group& group = exponent == 0 ? centre_ : side[depth];
+        return exponent == 0 ? centre_ : side[depth];
+    }
+
+    void add(double number) {
+        Group& group = group_of(number);
         group.range.low = std::min(group.range.low, number);
         group.range.high = std::max(group.range.high, number);
         ++group.count;
     }
 
-    void add(const GapHistogram& other) {
-        const auto merge = [](Group& own, const Group& more) {
-            own.range.add(more.range);
-            own.count += more.count;
-        };
-        merge(centre_, other.centre_);
-        for (int side = 0; side < 2; ++side) {
-            sides_[side].resize(std::max(sides_[side].size(), other.sides_[side].size()));
-            for (std::size_t i = 0; i < other.sides_[side].size(); ++i)
-                merge(sides_[side][i], other.sides_[side][i]);
+    /// The groups of other histograms with the same centre and radius.
+    void add(const Groups& others) {
+        for (const Group& other : others) {
+            Group& group = group_of(other.range.low);
+            group.range.add(other.range);
+            group.count += other.count;
         }
     }
 

@@ -59,10 +59,20 @@ std::string fill_warning(double marker) {
 
 }  // namespace
 
-Scaling::Scaling(const Channel& channel, const Range& range, Scale scale, Runner& runner, bool is_literal) {
+Index sample_size(Scale scale, Index cells) {
+    // A small sample of a large grid shows gaps by chance, and each costs a pass over all cells.
+    if (scale == Scale::automatic) return std::clamp(cells / 1024, kSample, 16 * kSample);
+    return scale == Scale::linear ? 0 : kRankSample;
+}
+
+Scaling::Scaling(const Channel& channel, const Range& range, Scale scale, Runner& runner, bool is_literal)
+    : Scaling(channel.sample(range.radius() > 0 ? sample_size(scale, volume(channel.sides())) : 0, runner),
+              census_of(channel, runner), range, scale, runner, is_literal) {}
+
+Scaling::Scaling(std::vector<double> sample, const Census& all, const Range& range, Scale scale,
+                 Runner& runner, bool is_literal) {
     extremes_.ordinary = range;
     if (scale == Scale::linear || range.radius() == 0) return;
-    std::vector<double> sample = channel.sample(scale == Scale::automatic ? kSample : kRankSample, runner);
     if (scale == Scale::rank) {
         sample.insert(sample.end(), {range.low, range.high});
         std::sort(sample.begin(), sample.end());
@@ -72,8 +82,8 @@ Scaling::Scaling(const Channel& channel, const Range& range, Scale scale, Runner
             ranks_.push_back(static_cast<double>((first - sample.begin()) + (end - sample.begin())));
             first = end;
         }
-        const Range all{ranks_.front(), ranks_.back()};
-        for (double& rank : ranks_) rank = all.scale(rank);
+        const Range ends{ranks_.front(), ranks_.back()};
+        for (double& rank : ranks_) rank = ends.scale(rank);
         is_linear_ = false;
     } else if (scale == Scale::log) {
         // The logarithm of positive data. Zero and negative numbers are reached by a linear piece around 0.
@@ -81,7 +91,7 @@ Scaling::Scaling(const Channel& channel, const Range& range, Scale scale, Runner
         for (const double number : sample) least = number != 0 ? std::min(least, std::abs(number)) : least;
         bend(0, range.low > 0 ? range.low * 1e-9 : range.high < 0 ? -range.high * 1e-9 : least, 1);
     } else {
-        const Extremes found = find_extremes(channel, range, sample, runner);
+        const Extremes found = find_extremes(all, range, sample);
         if (is_number(found.marker)) runner.warn(fill_warning(found.marker));
         if (is_literal) return;
         extremes_ = found;

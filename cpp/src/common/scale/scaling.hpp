@@ -6,11 +6,18 @@
 
 namespace ddsfc::detail {
 
+/// How many of a channel's numbers its scaling is made from.
+Index sample_size(Scale scale, Index cells);
+
 class Scaling {
 public:
     /// `range` is the channel's. Scale::automatic warns of a likely fill value. With `is_literal` it does no
     /// more than that, and stays linear.
     Scaling(const Channel& channel, const Range& range, Scale scale, Runner& runner, bool is_literal = false);
+
+    /// The same for a channel that is not at hand, from what `Channel::sample` would give.
+    Scaling(std::vector<double> sample, const Census& all, const Range& range, Scale scale, Runner& runner,
+            bool is_literal);
 
     /// Whether the map is that of the range itself, which callers have faster ways to apply.
     bool is_linear() const { return is_linear_; }

@@ -19,7 +19,7 @@ RegionGraph rows_of(const std::vector<std::int32_t>& cells, float size, const Fi
         row[kSize] = size;
         const Vec3 cell = Box{{}, lattice.cells}.cell_at(cells[i]);
         for (int axis = 0; axis < 3; ++axis)
-            row[kCentroid + axis] = static_cast<float>(origin[axis] + cell[axis]);
+            row[kCentroid + axis] = static_cast<float>(origin[axis] + cell[axis]) * lattice.spacing[axis];
         for (Index channel = 0; channel < field.channels(); ++channel) {
             float value = 0;
             field.read(channel, cell, 1, &value);

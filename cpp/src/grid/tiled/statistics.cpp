@@ -1,16 +1,15 @@
 #include "grid/tiled/statistics.hpp"
 
-#include "grid/field.hpp"
-
 namespace ddsfc::detail::tiled {
 namespace {
 
-constexpr Index kSample = Index{1} << 20;  // Enough cells for a deviation that only sets a scale.
+constexpr Index kSampledCells = Index{1} << 20;  // Enough cells for a deviation that only sets a scale.
 constexpr Index kRun = 256;
 
-Moments sample_moments(const Field& field, const Lattice& lattice, Index channel) {
+Moments sample_moments(const Field& field, const Lattice& lattice, Index channel, double span) {
     const Chunks runs(lattice.cells, {kRun, 1, 1});
-    const Index step = volume(lattice.cells) / kSample | 1;  // An odd step does not keep to the same columns.
+    const Index step =
+        volume(lattice.cells) / kSampledCells | 1;  // An odd step does not keep to the same columns.
     double count = 0, sum = 0, squares = 0;
     std::array<float, kRun> values{};
     for (Index i = 0; i < runs.size(); i += step) {
@@ -25,19 +24,30 @@ Moments sample_moments(const Field& field, const Lattice& lattice, Index channel
     }
     count = std::max(count, 1.0);
     const double mean = sum / count, all = count * static_cast<double>(step);
-    // The two extremes, which the sample may miss, add about 0.5 / all.
-    return {all, mean, std::max(squares / count - mean * mean, 0.5 / all)};
+    // The two extremes, which the sample may miss, add about `span` squared over twice the count.
+    return {all, mean, std::max(squares / count - mean * mean, 0.5 * span * span / all)};
 }
 
 }  // namespace
 
-void summarize(const GridView& tile, void* extremes, Moments* moments) {
+void summarize(const GridView& tile, const WholeScale* whole, void* extremes, Moments* moments) {
     Runner runner({1, {}});
     const Lattice lattice(tile.shape);
-    const Field field(tile, lattice, runner);
+    Field field(tile, lattice, runner);
     field.write_extremes(extremes);
-    for (Index channel = 0; channel < tile.channels; ++channel)
-        moments[channel] = sample_moments(field, lattice, channel);
+    const GridView own{extremes, tile.scalar, {1, 2}, {2 * tile.channels, tile.channels}, tile.channels, 1};
+    const Lattice pair(own.shape);
+    Field ends(own, pair, runner);
+    if (whole != nullptr) {
+        field.scale_as(whole->field(), {});
+        ends.scale_as(whole->field(), {});
+    }
+    for (Index channel = 0; channel < tile.channels; ++channel) {
+        std::array<float, 2> scaled{};
+        ends.read(channel, {}, 2, scaled.data());
+        const double span = scaled[0] == kMissing || scaled[1] == kMissing ? 0 : scaled[1] - scaled[0];
+        moments[channel] = sample_moments(field, lattice, channel, span);
+    }
 }
 
 void combine(const GridView& tile_extremes, const Moments* tile_moments, void* extremes, Moments* moments) {

@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "ddsfc/grid.hpp"
+#include "grid/tiled/survey.hpp"
 
 namespace ddsfc::detail::tiled {
 
@@ -15,8 +15,9 @@ struct Moments {
     double count, mean, variance;
 };
 
-/// Writes the tile's extremes, and the moments of a sample for each channel.
-void summarize(const GridView& tile, void* extremes, Moments* moments);
+/// Writes the tile's extremes, and the moments of a sample for each channel. They are on the tile's own
+/// linear scale, or on that of `whole`.
+void summarize(const GridView& tile, const WholeScale* whole, void* extremes, Moments* moments);
 
 /// The same for the grid. `tile_extremes` has a row for each tile, and `tile_moments` the tiles one by one.
 void combine(const GridView& tile_extremes, const Moments* tile_moments, void* extremes, Moments* moments);

@@ -44,6 +44,7 @@ RegionGraph build_tile(const GridView& tile, const std::vector<Index>& origin, c
     SpanningTree* const grow = row_of(choose_method(tile, options)).as<SpanningTree>();
     if (grow == nullptr) refuse("a tile needs a method that links blocks");
     Lattice lattice(tile.shape);
+    lattice.set_spacing(options.spacing);
     const Vec3 corner = lattice.arrange(origin, 0), sides = lattice.arrange(whole.shape, 1);
     lattice.origin_parity = lattice.parity({corner[0] / 2, corner[1] / 2, corner[2] / 2});
 
@@ -66,7 +67,8 @@ RegionGraph build_tile(const GridView& tile, const std::vector<Index>& origin, c
     std::vector<double> deviations(whole.moments.size());
     for (std::size_t i = 0; i < deviations.size(); ++i) deviations[i] = std::sqrt(whole.moments[i].variance);
     Field field(tile, lattice, runner.part(0.04));
-    field.scale_as(Field(whole.extremes, Lattice(whole.extremes.shape), runner.part(0)), deviations);
+    Runner silent({1, {}});  // A fill value has been reported once, for the whole grid.
+    field.scale_as(WholeScale(whole.survey, silent).field(), deviations);
 
     const Vec3 start = lattice.usual_start();
     Links links = grow(field, lattice, options, start, runner.part(0.67));

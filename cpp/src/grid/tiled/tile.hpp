@@ -9,7 +9,7 @@ namespace ddsfc::detail::tiled {
 /// The grid of which a tile is a part.
 struct Whole {
     std::vector<Index> shape;
-    GridView extremes;
+    Survey survey;
     std::vector<Moments> moments;
 };
 

@@ -1,0 +1,46 @@
+// The scaling of a grid that is read in tiles. Every task makes it anew, from the same few numbers.
+#pragma once
+
+#include "grid/field.hpp"
+
+namespace ddsfc::detail::tiled {
+
+/// What the tiles have told a channel's Census so far.
+struct Answers {
+    Groups groups;
+    std::vector<Index> leads;  ///< In the order of asking.
+};
+
+/// What a Scaling asks of each of the grid's channels.
+struct Survey {
+    GridView extremes;              ///< As statistics.hpp describes them.
+    std::vector<GridView> samples;  ///< Of one channel each, in the values' own type.
+    std::vector<Answers> answers;
+    Scale scale;
+    bool is_literal;
+};
+
+class WholeScale {
+public:
+    /// The survey must outlive it. A likely fill value is reported to `runner`. The scale holds only if
+    /// no question is left open. Each channel's first open one is put to `tile`, or else to the extremes.
+    WholeScale(const Survey& survey, Runner& runner, const GridView* tile = nullptr);
+    WholeScale(const WholeScale&) = delete;
+    WholeScale& operator=(const WholeScale&) = delete;
+
+    /// For `Field::scale_as`.
+    const Field& field() const { return field_; }
+
+    bool is_linear() const { return is_linear_; }
+
+    /// By channel, the answer to that question, if there is one.
+    const std::vector<Answers>& news() const { return news_; }
+
+private:
+    Lattice lattice_;
+    Field field_;
+    std::vector<Answers> news_;
+    bool is_linear_ = true;
+};
+
+}  // namespace ddsfc::detail::tiled

@@ -1,0 +1,190 @@
+"""Stand-ins for the caller's array, which pickle to a few bytes and read the same cells in every process."""
+
+from __future__ import annotations
+
+import copy
+import mmap
+import os
+import sys
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..io import LazyArray
+from ._layout import Box, sides_of
+from ._zarr import is_there, with_absolute_path
+
+SAME_INPUT = "every worker must see the same input, by an absolute path on a shared file system or at a URL"
+
+_MAPPED_BYTES = 2**25
+_UNKNOWN_READERS = threading.Lock()  # Libraries such as netCDF crash when two threads read at once.
+
+
+def is_instance(array: Any, module: str, name: str) -> bool:
+    """Without importing the module."""
+    return isinstance(array, getattr(sys.modules.get(module), name, ()))
+
+
+def reader_of(array: Any) -> Any:
+    """None for an array in memory."""
+    if isinstance(array, np.ndarray):
+        return _MappedFile.behind(array)
+    if is_instance(array, "h5py", "Dataset"):
+        return _Hdf5Dataset(array)
+    if is_instance(array, "zarr", "Array"):
+        return _ZarrArray(array)
+    if is_instance(array, "nibabel.arrayproxy", "ArrayProxy") and isinstance(array.file_like, str | Path):
+        array = copy.copy(array)
+        array.file_like = str(Path(array.file_like).absolute())
+    return array if isinstance(array, LazyArray | _Turned) else _OneAtATime(array)
+
+
+def dtype_of(array: Any) -> np.dtype[Any]:
+    """Of the values that `array` yields. A packed netCDF variable or scaled NIfTI declares the stored one."""
+    declared, first_cell = np.dtype(array.dtype), (slice(0, 1),) * len(array.shape)
+    if is_instance(array, "dask.array", "Array"):
+        stored = [each for each in _originals(array).values() if hasattr(each, "dtype")]
+        if any(dtype_of(each) != np.dtype(each.dtype).newbyteorder("=") for each in stored):
+            declared = np.dtype(array[first_cell].compute().dtype)
+    elif declared != np.float64 and isinstance(reader := reader_of(array), _OneAtATime):
+        declared = reader[first_cell].dtype
+    native: np.dtype[Any] = declared.newbyteorder("=")
+    return native
+
+
+def with_readers(array: Any) -> Any:
+    """A Dask array that reads the Zarr arrays which it was made from through stand-ins."""
+    from dask.highlevelgraph import HighLevelGraph
+
+    stored = {name: each for name, each in _originals(array).items() if is_instance(each, "zarr", "Array")}
+    if not stored:
+        return array
+    layers = {**array.dask.layers, **{name: {name: _ZarrArray(each)} for name, each in stored.items()}}
+    return type(array)(HighLevelGraph(layers, array.dask.dependencies), array.name, array.chunks, meta=array)
+
+
+def _originals(array: Any) -> dict[str, Any]:
+    """What `dask.array.from_array` was given, by the name of its layer in the graph."""
+    layers = getattr(array.dask, "layers", {}).items()
+    return {
+        name: layer[name] for name, layer in layers if str(name).startswith("original-") and name in layer
+    }
+
+
+def turned(array: Any, axes: Sequence[int], flipped: Sequence[int] = ()) -> Any:
+    """`np.flip(array, flipped).transpose(axes)`, which leaves an array on disk there."""
+    if not flipped and list(axes) == sorted(axes):
+        return array
+    if isinstance(array, np.ndarray) or is_instance(array, "dask.array", "Array"):
+        return np.flip(array, tuple(flipped)).transpose(axes)
+    shape = tuple(array.shape[axis] for axis in axes)
+    return _Turned(reader_of(array), shape, dtype_of(array), tuple(axes), tuple(flipped))
+
+
+@dataclass(frozen=True)
+class _Turned:
+    reader: Any
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    axes: tuple[int, ...]
+    flipped: tuple[int, ...]
+
+    def __getitem__(self, box: Box) -> Any:
+        own = list(box)
+        for axis, part, side in zip(self.axes, box, self.shape, strict=True):
+            own[axis] = slice(side - part.stop, side - part.start) if axis in self.flipped else part
+        return np.flip(self.reader[tuple(own)], self.flipped).transpose(self.axes)
+
+
+class _ZarrArray:
+    """Zarr pickles a path as it was given, and where it finds no chunk it reads fill values."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = with_absolute_path(array)
+        self._is_found = True
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_is_found": False}
+
+    def __getitem__(self, box: Box) -> Any:
+        self._is_found = self._is_found or is_there(self._array)
+        if not self._is_found:
+            raise OSError(f"a worker does not find the array in {self._array.store}; {SAME_INPUT}")
+        return self._array[box]
+
+
+@dataclass(frozen=True)
+class _OneAtATime:
+    array: Any
+
+    def __getitem__(self, box: Box) -> Any:
+        with _UNKNOWN_READERS:
+            return np.asanyarray(self.array[box])
+
+
+@dataclass(frozen=True)
+class _MappedFile:
+    """A view of a numpy.memmap. That would pickle as all its values, and every page read through it would
+    count as the worker's memory, so this maps the file anew for every few megabytes."""
+
+    path: str
+    offset: int
+    shape: tuple[int, ...]
+    strides: tuple[int, ...]
+    dtype: np.dtype[Any]
+
+    @classmethod
+    def behind(cls, array: NDArray[Any]) -> _MappedFile | None:
+        root: Any = array
+        while isinstance(root.base, np.ndarray):
+            root = root.base
+        if np.ma.isMaskedArray(array) or not isinstance(root, np.memmap) or root.mode == "c":
+            return None
+        if root.filename is None or not Path(root.filename).is_file():
+            return None
+        offset = root.offset + array.ctypes.data - root.ctypes.data
+        return cls(os.fspath(root.filename), offset, array.shape, array.strides, array.dtype)
+
+    def __getitem__(self, box: Box) -> NDArray[Any]:
+        values = np.empty(sides_of(box), self.dtype)
+        axis = max(range(len(box)), key=lambda axis: abs(self.strides[axis]) * (values.shape[axis] - 1))
+        layers = max(1, _MAPPED_BYTES // max(abs(self.strides[axis]), 1))
+        with Path(self.path).open("rb") as file:
+            for start in range(0, values.shape[axis], layers):
+                batch = (slice(None),) * axis + (slice(start, start + layers),)
+                with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as mapped:
+                    values[batch] = self._view(mapped)[box][batch]
+        return values
+
+    def _view(self, mapped: mmap.mmap) -> NDArray[Any]:
+        return np.ndarray(self.shape, self.dtype, mapped, self.offset, self.strides)
+
+
+class _Hdf5Dataset:
+    """An h5py dataset, which another process opens by name."""
+
+    def __init__(self, dataset: Any) -> None:
+        self._dataset = dataset
+        self._path, self._name = str(Path(dataset.file.filename).absolute()), dataset.name
+        if dataset.file.mode != "r":
+            dataset.file.flush()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_dataset": None}
+
+    def __getitem__(self, box: Box) -> Any:
+        if self._dataset is not None:
+            return self._dataset[box]
+        import h5py
+
+        try:
+            file = h5py.File(self._path, "r")
+        except OSError:  # The caller may hold it open for writing.
+            file = h5py.File(self._path, "r", locking=False)
+        with file:
+            return file[self._name][box]
