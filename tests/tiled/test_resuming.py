@@ -81,7 +81,7 @@ def test_finished_stretches_are_not_written_again(store, monkeypatch):
 def test_a_finished_store_is_opened_and_not_written(store, monkeypatch):
     expected, files = order_of(run(store)), files_of(store)
     built = record_built_tiles(monkeypatch)
-    assert np.array_equal(order_of(run(store)), expected)
+    assert np.array_equal(order_of(run(store, spacing=2)), expected)  # Only ratios matter.
     assert (built, files_of(store)) == ([], files)
 
 

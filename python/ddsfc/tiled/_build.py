@@ -104,7 +104,7 @@ def curve(
     grid, location = Input(array, channel_axis, mask, given.geometry, layout), Location.of(store)
     settings = {"shape": shape, "channels": channels, "dtype": stand_in.dtype.name, "tile": list(layout.tile)}
     settings |= dataclasses.asdict(options)
-    _check_later_options(location, settings, is_spacing_given=spacing is not None)
+    _reconcile(location, settings, is_spacing_given=spacing is not None)
 
     Store(location, layout, channels, layout.cells).claim(settings)
     engine.report(0.0)
@@ -127,15 +127,23 @@ def curve(
     return found
 
 
-def _check_later_options(location: Location, settings: dict[str, Any], is_spacing_given: bool) -> None:
-    """A store without `spacing` and `scale` has even cells and a linear scale. The call that made it must
-    still open it, though that call now brings its file's spacing and the scale "auto"."""
+def _reconcile(location: Location, settings: dict[str, Any], is_spacing_given: bool) -> None:
+    """Let a store's own spacing stand for one that gives the same curve.
+
+    A store without `spacing` and `scale` has even cells and a linear scale. The call that made it must still
+    open it, though that call now brings its file's spacing and the scale "auto".
+    """
     found = read_attributes(location)
-    if found is None or "scale" in found or not found.get("finished"):
+    if found is None or found.get("shape") != settings["shape"]:
         return
-    is_uneven = is_spacing_given and len(set(settings["spacing"])) > 1
-    if settings["scale"] not in ("auto", "linear") or (
-        is_uneven and "spacing" in METHODS[settings["method"]].options
+    own, stored = (np.array(each.get("spacing") or [1.0]) for each in (settings, found))
+    is_same = "spacing" not in METHODS[settings["method"]].options or np.allclose(
+        own / own.max(), stored / stored.max(), rtol=1e-9, atol=0
+    )
+    if "scale" in found:
+        settings["spacing"] = found.get("spacing") if is_same else settings["spacing"]
+    elif found.get("finished") and (
+        settings["scale"] not in ("auto", "linear") or (is_spacing_given and not is_same)
     ):
         raise ValueError(
             f"{location.name} was made from other input or options (no spacing, and a linear scale). "

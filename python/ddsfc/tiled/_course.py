@@ -60,7 +60,9 @@ class _TiledCourse(Course):
     @cached_property
     def items(self) -> Curve:
         order = self.curve.order
-        require_memory(2 * order.nbytes, f"the order of {len(order):,} cells", "work on slices of its arrays")
+        require_memory(
+            2 * int(order.nbytes), f"the order of {len(order):,} cells", "work on slices of its arrays"
+        )
         return Curve(np.asarray(order), self.shape, self.curve.method, self.domain)
 
     @cached_property
@@ -72,7 +74,8 @@ class _TiledCourse(Course):
             step += 1
         places, cells = [], []
         for stretch, _ in stretches(self.length):
-            rest, own, coords = self.order[stretch], np.arange(stretch.start, stretch.stop), []
+            rest, own = self.order[stretch], np.arange(stretch.start, stretch.stop)
+            coords: list[NDArray[Any]] = []
             for side in reversed(self.shape):  # Each axis leaves few cells for the next.
                 higher = rest // side
                 at = rest - higher * side
@@ -99,7 +102,8 @@ class _TiledCourse(Course):
         values = turned(data, axes)
         if self.is_large or math.prod(given) > _MOST_LOADED:
             return spill(*self.curve._stretches(values, len(given) - ndim))
-        return self.curve._linearize(values, len(given) - ndim).compute().reshape(-1, self.length)
+        along: Any = self.curve._linearize(values, len(given) - ndim)
+        return along.compute().reshape(-1, self.length)
 
     def labels_between(self, bounds: Indices) -> Any:
         return self.curve.rank.map_blocks(_labels, bounds=bounds, meta=np.empty((0,) * self.ndim, np.int32))

@@ -251,7 +251,7 @@ def _concatenate(dtype: np.dtype[Any], *gathered: dict[int, NDArray[Any]]) -> ND
     by_start = {start: values for pieces in gathered for start, values in pieces.items()}
     parts = [conformed(by_start[start], dtype) for start in sorted(by_start)]
     if any(map(np.ma.is_masked, parts)):
-        return np.ma.concatenate(parts, axis=-1)  # type: ignore[no-any-return]
+        return np.ma.concatenate(parts, axis=-1)
     return np.concatenate([np.asarray(part) for part in parts], axis=-1)
 
 

@@ -58,7 +58,8 @@ def build_tile(
         path, outline = np.arange(values[..., 0].size, dtype=np.int32), np.zeros(1, np.uint32)
     else:
         sides, ndim = squeezed(sides_of(box)), len(layout.axes)
-        block_size, spacing = (given and squeezed(given) for given in (options.block_size, options.spacing))
+        block_size = options.block_size and squeezed(options.block_size)
+        spacing = options.spacing and squeezed(options.spacing)
         path, outline = _core.build_tile(
             values.reshape(*sides, -1),
             kept,

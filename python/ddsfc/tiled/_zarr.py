@@ -57,7 +57,8 @@ def _unmapped(store: Any) -> Any:
     zarr, is_zarr_3 = _library()
     if not is_zarr_3 or type(store).__name__ != "FSMap":
         return store
-    return zarr.storage.FsspecStore.from_mapper(store)
+    kind = zarr.storage.FsspecStore
+    return kind.from_mapper(store) if hasattr(kind, "from_mapper") else store.fs.unstrip_protocol(store.root)
 
 
 def is_there(array: Any) -> bool:
@@ -125,7 +126,7 @@ class Location:
         zarr, _ = _library()
         try:
             return self.group("r")
-        except (FileNotFoundError, zarr.errors.GroupNotFoundError):
+        except (FileNotFoundError, getattr(zarr.errors, "GroupNotFoundError", FileNotFoundError)):
             return None
 
     def is_taken(self) -> bool:
