@@ -30,6 +30,11 @@ def test_a_small_curve_gives_every_result_of_a_curve_in_memory(build):
     assert all(getattr(own, name) == getattr(plain, name) for name in (*MEASURES, "overlap"))
     own, plain = (ddsfc.segments(DATA, each, 6) for each in (curve, in_memory(curve)))
     assert np.array_equal(own.labels.compute(), plain.labels)
+    pictures = (ddsfc.plot.segments(each, ax=new_axes()).images[0].get_array() for each in (own, plain))
+    assert np.array_equal(*pictures)
+    other = ddsfc.curve(DATA, method="hilbert")
+    charts = (ddsfc.plot.linearized(DATA, other, segments=each, ax=new_axes()) for each in (own, plain))
+    assert np.array_equal(*(ax.collections[0].get_facecolor() for ax in charts))
 
 
 @pytest.mark.usefixtures("large")

@@ -168,7 +168,7 @@ def _thickness(segments: Segments, depth: int, cells: int) -> tuple[Callable[[in
     course = course_under(segments)
     if not course.is_large:
         step = math.ceil((cells / _MOST_PROJECTED_CELLS) ** (1 / 3))
-        rays = np.moveaxis(segments.labels[::step, ::step, ::step], depth, 0)
+        rays = np.moveaxis(np.asarray(segments.labels[::step, ::step, ::step]), depth, 0)
         return lambda label: np.count_nonzero(rays == label, axis=0), list(rays.shape[1:])
     sides = np.delete(course.shape, depth)
     step = -(-int(sides.max()) // _LONGEST_PROJECTED_SIDE)
