@@ -448,3 +448,13 @@ def test_ugrid_volumes_are_joined_like_the_same_cells_in_vtk(tmp_path, kind):
             root.createVariable(name, "f4", ("node",))[:] = column
     np.testing.assert_array_equal(ddsfc.read(tmp_path / "m.nc", field="heat").edges, expected.edges)
     assert ddsfc.read(tmp_path / "m.nc", field="stress").edges.tolist() == sharing_a_side(dataset)
+
+
+def test_a_gifti_file_may_be_large_but_have_at_most_six_dimensions(tmp_path):
+    path = save_gifti(tmp_path / "a.gii", *SURFACE)
+    text = path.read_bytes()
+    path.write_bytes(text + b" " * (20 << 20))
+    assert len(ddsfc.read(path).edges) == 9
+    path.write_bytes(text.replace(b'Dimensionality="2"', b'Dimensionality="2147483647"'))
+    with pytest.raises(ddsfc.ReadError, match="Dimensionality"):
+        ddsfc.read(path)

@@ -333,3 +333,11 @@ def test_other_wrong_counts_are_refused(tmp_path, volume, name, right, wrong, ca
     (tmp_path / name).write_bytes((tmp_path / name).read_bytes().replace(right, wrong))
     with pytest.raises(ddsfc.ReadError, match=cause):
         ddsfc.read(tmp_path / name)
+
+
+@pytest.mark.parametrize("version", ["4.2", "5", "", "4294967301.1", "5.1"])
+def test_cells_that_do_not_fit_the_files_version_are_refused(tmp_path, version):
+    cells = [("LINES 2 10", TWO)] if version == "5.1" else [("LINES 3 8\nOFFSETS int", [0, 4, 8]), NODES]
+    (tmp_path / "a.vtk").write_bytes(legacy(True, *cells, version=version, kind="POLYDATA"))
+    with pytest.raises(ddsfc.ReadError, match=r"damaged: .*version"):
+        ddsfc.read(tmp_path / "a.vtk")

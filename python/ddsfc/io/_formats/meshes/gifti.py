@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._base.memory import require_memory
+from ...._base.memory import available_memory, require_memory
 from ...._model.data import Points
 from ...._model.mesh import Fields, Original
-from ..._files.binary import decompressing, drain
+from ..._files.binary import count_left, decompressing
 from ..._files.explain import explained
 from ..._files.options import spell
 from ..._files.source import Source
@@ -30,6 +30,7 @@ from .topology import on_mesh, polygons, require_nodes
 gifti = Library("nibabel.gifti")
 
 _VERTICES, _TRIANGLES, _VERTEX_NUMBERS, _TIME_SERIES = 1008, 1009, 2002, 2001  # NIfTI's intent codes.
+_COPIES = 4  # The text, its Base64, the packed bytes and the arrays.
 _ENDINGS = (".gii", ".gii.gz")
 
 
@@ -60,13 +61,21 @@ def load(source: Source) -> Points:
 
 def _image(path: Path) -> Any:
     with decompressing(path) as stream:
-        if b"<GIFTI" not in stream.read(4096):
-            raise ValueError("not a GIFTI file: it does not start with <GIFTI>")
-        require_memory(4 * drain(stream), "reading it")
+        require_memory(_COPIES * count_left(stream, available_memory() or 1 << 40), "reading it")
+        stream.seek(0)
+        _check_text(stream.read())
         stream.seek(0)
         parser = gifti.GiftiImage.parser(mmap=False)
         parser.parse(fptr=stream)
     return parser.img
+
+
+def _check_text(text: bytes) -> None:
+    if b"<GIFTI" not in text[:4096]:
+        raise ValueError("not a GIFTI file: it does not start with <GIFTI>")
+    for match in re.finditer(rb"""Dimensionality\s*=\s*["']([^"']*)""", text):
+        if not re.fullmatch(rb"\s*[1-6]\s*", match[1]):  # nibabel would count up to any number.
+            raise ValueError(f"damaged: an array has the Dimensionality {match[1][:20].decode('latin-1')!r}")
 
 
 def _first(image: Any, intent: int) -> NDArray[Any] | None:

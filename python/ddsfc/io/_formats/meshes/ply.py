@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._base.memory import require_memory
+from ...._base.memory import available_memory, require_memory
 from ...._model.data import Points
 from ...._model.mesh import Fields, Original
-from ..._files.binary import decompressing, drain, is_compressed
+from ..._files.binary import count_left, decompressing, is_compressed
 from ..._files.source import Source
 from ..._files.views import native
 from ..._selecting.names import position_columns
@@ -57,7 +57,9 @@ def _read(path: Path) -> Any:
         header, ended, _ = stream.read(1 << 20).partition(b"end_header")
         if not ended:
             raise ValueError("cut short: its PLY header has no end_header")
-        size = stream.tell() + drain(stream) if is_compressed(path) else path.stat().st_size
+        size = path.stat().st_size
+        if is_compressed(path):
+            size = stream.tell() + count_left(stream, available_memory() or 1 << 40)
         counts = dict(re.findall(rb"(?m)^\s*element\s+(\S+)\s+(-?\d+)", header))
         for name, count in counts.items():
             if not 0 <= int(count) <= size:

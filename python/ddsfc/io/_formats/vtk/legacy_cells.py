@@ -15,6 +15,7 @@ _SECTION = re.compile(
 )
 _ARRAY = re.compile(rb"(?is)\s*(?:METADATA.*?\n\s*\n\s*)?(?:OFFSETS|CONNECTIVITY)\s+(\w+)")
 _NUMBERS = re.compile(rb"[\s\d+-]*")
+_VERSION = re.compile(rb"# vtk DataFile Version\s*\+?(\d{1,9})\.\s*[+-]?\d")  # vtk takes any other for 0.
 _POLYHEDRON = 42
 
 Numbers = NDArray[Any]
@@ -23,6 +24,10 @@ Numbers = NDArray[Any]
 def check_cells(text: mmap.mmap, start: int, binary: bool) -> None:
     """Raise ValueError unless all counts agree. `start` is the place after the file's heading."""
     cells, has_types = None, False
+    if re.match(rb"[^\n]*\d{10}", text[:256]):  # It would overflow in vtk.
+        raise ValueError("damaged: the version in its first line is no version")
+    version = _VERSION.match(text)
+    has_offsets = version is not None and int(version[1]) >= 5
     while (match := _SECTION.search(text, start)) and match.lastindex:
         heading = " ".join(match[0].decode().split())
         counts = [int(word) for word in heading.split()[1:]]
@@ -37,9 +42,10 @@ def check_cells(text: mmap.mmap, start: int, binary: bool) -> None:
                 _check_types(types, *cells, heading)
             has_types = True
         else:
-            lists = (
-                reader.by_offsets(*counts) if _ARRAY.match(text, match.end()) else reader.by_sizes(*counts)
-            )
+            by_offsets = _ARRAY.match(text, match.end()) is not None
+            if by_offsets != has_offsets and counts[0]:
+                raise ValueError(f"damaged: {heading!r} must have OFFSETS from version 5 on, and only then")
+            lists = reader.by_offsets(*counts) if by_offsets else reader.by_sizes(*counts)
             cells = lists if match[1].upper() == b"CELLS" else None
         start = reader.place
     if cells is not None and len(cells[0]) and not has_types:

@@ -69,9 +69,10 @@ def output_of(reader: Any, path: Path) -> Any:
     with failing_on_errors():
         reader.SetFileName(str(path))
         reader.Update()
-    if reader.GetOutputDataObject(0) is None or reader.GetErrorCode():
+        output = reader.GetOutputDataObject(0)
+    if output is None or reader.GetErrorCode():
         raise ValueError("VTK finds no data set in it")
-    return reader.GetOutputDataObject(0)
+    return output
 
 
 def endings_for(dataset: Any) -> tuple[str, ...]:
