@@ -151,3 +151,12 @@ def test_particles_are_nested_by_their_near_neighbours(cli, points):
 )
 def test_a_bad_request_names_its_cause_and_writes_nothing(cli, image, volume, points, arguments, cause):
     assert cause in cli.error("curve", *arguments.split())
+
+
+def test_a_field_of_the_cells_is_shown_without_those_of_the_points(cli, mesh):
+    with Path("mesh.vtk").open("a", encoding="ascii") as file:
+        file.write("CELL_DATA 78\nFIELD FieldData 1\nwear 1 78 int\n" + " ".join(map(str, range(78))) + "\n")
+    flags = ["mesh.vtk", "--field", "wear", "--method", "nested"]
+    assert "78 nodes" in cli("curve", *flags, "--plot", "c.png").out
+    cli("view", *flags, "-o", "page.html")
+    assert "78 cells \\u00b7 1 attribute" in Path("page.html").read_text(encoding="utf-8")

@@ -17,11 +17,11 @@ from .._model.tree_curve import TreeCurve
 from ..io import write_table
 from ._fields import add_segment_arguments, check_field_path, segment_paths, write_field
 from ._figures import carpet_figure, grid_figure, particle_figure, save_figure, tree_figure
-from ._job import grid_job, grid_options, read_again, read_source, refuse_flags
+from ._job import grid_job, grid_options, read_source, refuse_flags
 from ._labels import title_of
 from ._options import add_curve_arguments, add_domain_arguments, add_inputs, positive_integer
 from ._outputs import PICTURE_ENDINGS, check_ending, check_writable, note
-from ._points import NESTED, point_job, wants_graph
+from ._points import NESTED, attributes_beside, point_job, wants_graph
 from ._progress import progress_bar
 from ._tiled import add_tiled_arguments, refuse_tiled_flags, run_tiled_curve
 
@@ -154,9 +154,7 @@ def _point_work(points: Points, args: argparse.Namespace) -> _Work:
 
 def _with_all_attributes(points: Points, args: argparse.Namespace) -> Points:
     """`--field` reads one attribute, and the picture shows the others below it."""
-    whole = read_again(args, field=None, component=None) if args.field else points
-    others = whole.attributes if isinstance(whole, Points) else {}
     followed = {
         f"{name} {args.component or ''}".strip(): values for name, values in points.attributes.items()
     }
-    return replace(points, attributes=followed | others)
+    return replace(points, attributes=followed | attributes_beside(points, args))

@@ -96,6 +96,13 @@ def point_job(points: Points, args: argparse.Namespace) -> PointJob:
     return PointJob(points, values, steps, chosen, member, labels, options)
 
 
+def attributes_beside(points: Points, args: argparse.Namespace) -> dict[str, NDArray[Any]]:
+    """All that the file has on these points. Those on a mesh's vertices do not go with one on its cells."""
+    whole = read_again(args, field=None, component=None) if args.field else points
+    is_same = isinstance(whole, Points) and np.array_equal(whole.positions, points.positions, equal_nan=True)
+    return dict(whole.attributes) if isinstance(whole, Points) and is_same else {}
+
+
 def _read_labels(args: argparse.Namespace, count: int) -> NDArray[Any]:
     """A field of the input, or a file with one field on the same points."""
     if not Path(args.labels).is_file():

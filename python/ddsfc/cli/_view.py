@@ -27,7 +27,7 @@ from ._job import (
 from ._labels import title_of
 from ._options import add_curve_arguments, add_domain_arguments, add_inputs, positive_integer
 from ._outputs import check_ending, check_writable
-from ._points import point_job
+from ._points import attributes_beside, point_job
 from ._progress import progress_bar
 
 HELP = "explore data along its curve in the browser: brush the chart, and find the cells in space"
@@ -155,9 +155,7 @@ def _particle_options(points: Points, args: argparse.Namespace) -> tuple[Points,
     follow = args.follow
     if args.field is not None and not (points.mesh and points.mesh.steps):
         follow = follow or next(iter(points.attributes))
-        whole = read_again(args, field=None, component=None)
-        if isinstance(whole, Points):
-            points = replace(points, attributes=whole.attributes | points.attributes)
+        points = replace(points, attributes=attributes_beside(points, args) | points.attributes)
     return points, {"follow": follow, **options}
 
 
