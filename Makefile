@@ -4,7 +4,8 @@ make demo        write pictures and viewer pages to demo/
 make test        run the C++ and Python tests: test-core, test-python
 make check       run those, and lint, test-address, test-threads, test-embed, test-package
 make format      apply the formatters
-make bench       run the benchmarks; needs Python 3.12+; BENCH_FLAGS=--quick for a smoke run
+make bench       run the benchmarks; needs Python 3.12+; BENCH_FLAGS=--quick for a smoke run;
+                 AGAINST=COMMIT also builds that commit, and times it in the same run
 make reproduce   write the paper's evaluation to figures/
 make clean       remove all that the targets made
 PYTHON=... chooses the interpreter of a new environment. DDSFC_DATA=... names the folder of real data.
@@ -85,12 +86,24 @@ node_modules/.installed: package.json $(wildcard package-lock.json) | $(VENV)/.t
 demo: $(VENV)/.ddsfc
 	$(BIN)/ddsfc demo -o demo
 
-bench: $(VENV)/.ddsfc $(VENV)/.extras $(VENV)/.bench
+ifdef AGAINST
+OTHER_BUILD := build/commits/$(or $(shell git rev-parse --short '$(AGAINST)^{commit}'),$(error no commit $(AGAINST)))
+endif
+
+bench: $(VENV)/.ddsfc $(VENV)/.extras $(VENV)/.bench $(OTHER_BUILD)
 	@$(BIN)/python -c "import sys; sys.version_info >= (3, 12) or \
 		sys.exit('the benchmarks need Python 3.12+: make bench VENV=.venv-bench PYTHON=python3.12')"
 	@status=0; for script in benchmarks/bench_*.py; do \
-		printf '\n# %s\n\n' $$script; $(BIN)/python $$script $(BENCH_FLAGS) || status=1; \
+		printf '\n# %s\n\n' $$script; $(BIN)/python $$script $(BENCH_FLAGS) \
+			$(if $(AGAINST),$$(test $$script != benchmarks/bench_commits.py || echo --against $(OTHER_BUILD))) \
+			|| status=1; \
 	done; exit $$status
+
+build/commits/%: | $(VENV)/.tools
+	rm -rf $@.part && mkdir -p $@.part/source
+	git archive $* | tar -x -C $@.part/source
+	$(PIP) --no-build-isolation --no-deps --target $@.part/site $@.part/source
+	mv $@.part/site $@ && rm -rf $@.part
 
 reproduce: $(VENV)/.ddsfc $(VENV)/.extras
 	$(BIN)/python benchmarks/reproduce -o figures
