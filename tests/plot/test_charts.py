@@ -59,6 +59,16 @@ def test_background_is_shrunk_and_said_to_be_unless_that_is_turned_off():
     assert (ax.get_xlabel(), len(ax.patches)) == ("position along the curve", 0)
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_matplotlibs_own_settings_of_ticks_still_apply():
+    ax = plot.linearized(feature(), CURVE, shrink=False)
+    ax.locator_params("x", nbins=2)
+    assert "100,000" in [tick.get_text() for tick in ax.get_xticklabels()]
+    assert len(ax.get_xticks()) <= 3
+    ax.ticklabel_format(axis="x", style="sci", scilimits=(0, 0))
+    assert "1" in [tick.get_text() for tick in ax.get_xticklabels()]
+
+
 def test_charts_that_share_an_axis_shrink_only_what_is_background_in_all():
     top, bottom = plt.subplots(2, sharex=True)[1]
     plot.linearized(feature(), CURVE, ax=top)

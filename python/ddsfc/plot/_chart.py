@@ -34,7 +34,7 @@ def begin_chart(
     ylabel: str | None = None,
 ) -> None:
     """Style a chart and fit its axis to the signals, together with those already drawn along that axis."""
-    from ._ticks import PositionTicks, scale_functions
+    from ._ticks import PositionLabels, PositionTicks, scale_functions
 
     style_chart(ax, xlabel, ylabel)
     signals = list(signals)
@@ -50,7 +50,7 @@ def begin_chart(
     elif ax.get_xscale() == "function":
         ax.set_xscale("linear")
     ax.xaxis.set_major_locator(PositionTicks(signals, shrink))
-    ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.xaxis.set_major_formatter(PositionLabels())
     for chart in ax.get_shared_x_axes().get_siblings(ax):
         _mark_background(chart, axis)
         chart.callbacks.process("xlim_changed", chart)

@@ -79,6 +79,8 @@ def draw_ribbon(ax: Axes, segments: Segments, curve: AnyCurve) -> None:
         [], transform=ax.get_xaxis_transform(), linewidths=0, antialiaseds=False, zorder=2.6
     )
     ax.add_collection(ribbon, autolim=False)
+    low, high = (1.0, 1.025) if ax.images else (0.965, 1.0)  # A heat map has no room to spare.
+    ribbon.set(clip_on=not ax.images, in_layout=False)
     is_main = np.append((colours != BACKGROUND).any(axis=1), False)  # The last is for -1, outside a mask.
 
     def redraw(edges: Edges) -> None:
@@ -87,7 +89,7 @@ def draw_ribbon(ax: Axes, segments: Segments, curve: AnyCurve) -> None:
         votes = (found[:, :, None] == found[:, None, :]).sum(axis=2) * is_main[found]
         winners, shown = found[np.arange(len(found)), votes.argmax(axis=1)], votes.any(axis=1)
         x = np.stack([edges[:-1], edges[1:]], axis=1)[shown].repeat(2, axis=1) - 0.5
-        ribbon.set_verts(list(np.stack(np.broadcast_arrays(x, [0.965, 1, 1, 0.965]), axis=2)))
+        ribbon.set_verts(list(np.stack(np.broadcast_arrays(x, [low, high, high, low]), axis=2)))
         ribbon.set_facecolor(list(map(tuple, colours[winners[shown]])))
 
     follow_zoom(ax, course.length, redraw, most=1000)

@@ -5,13 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import Formatter, Locator, MaxNLocator
+from matplotlib.ticker import Formatter, Locator, MaxNLocator, ScalarFormatter
 from numpy.typing import NDArray
 
 from .._base.arrays import Floats
 from .._measures.background import ShrunkAxis
-
-_POSITION_TICKS = 7
 
 
 class Piecewise:
@@ -34,26 +32,39 @@ def scale_functions(axis: ShrunkAxis) -> tuple[Piecewise, Piecewise]:
     return Piecewise(positions, page), Piecewise(page, positions)
 
 
-class PositionTicks(Locator):
+class PositionTicks(MaxNLocator):
     """Round positions along the curve that lie about evenly on the page.
 
     Charts that share an axis share its locator, so it is also where they keep the signals that they show.
     """
 
     def __init__(self, signals: list[NDArray[Any]], shrink: bool) -> None:
+        super().__init__("auto", steps=[1, 2, 5, 10], integer=True)
         self.signals, self.shrink = signals, shrink
 
     def __call__(self) -> list[float]:
         axis: Any = self.axis
         limits = np.sort(axis.get_view_interval())
-        count = int(np.clip(axis.get_tick_space() * 0.6, 2, _POSITION_TICKS))
         if axis.get_scale() == "linear":
-            return list(MaxNLocator(count + 1, steps=[1, 2, 5, 10], integer=True).tick_values(*limits))
+            return list(super().__call__())
+        count = int(np.clip(axis.get_tick_space() * 0.6, 2, 7))
         scale = axis.get_transform()
         (left, right), back = scale.transform(limits), scale.inverted().transform
         page, slack = np.linspace(left, right, count), 0.2 * (right - left) / count
         lows, highs = (np.clip(back(page + shift), *limits) for shift in (-slack, slack))
         return sorted({_roundest(low, high) for low, high in zip(lows, highs, strict=True)})
+
+
+class PositionLabels(ScalarFormatter):
+    """Whole positions with commas. As a ScalarFormatter, it still obeys `Axes.ticklabel_format`."""
+
+    def __init__(self) -> None:
+        super().__init__(useOffset=False)
+        self.set_scientific(False)
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        label = super().__call__(x, pos)
+        return f"{int(label):,}" if label.isdigit() else label
 
 
 def _roundest(low: float, high: float) -> float:
