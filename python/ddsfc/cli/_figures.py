@@ -146,9 +146,6 @@ def particle_figure(title: str, points: Points, curve: AnyCurve) -> Figure:
     return figure
 
 
-graph_figure = particle_figure
-
-
 def comparison_figure(title: str, evaluations: Mapping[str, Evaluation]) -> Figure:
     figure = _new_figure(title, 11, 4.4)
     values, radii = figure.subplots(1, 2)
@@ -205,7 +202,9 @@ def _draw_values(ax: Axes, grid: Grid, curve: Curve, parts: Segments | None) -> 
         room = ax.legend_.get_window_extent().height * 72 / ax.figure.dpi if ax.legend_ else 0
         ax.set_title(f"Boxplot of {count} members along {_name_of(curve)}", loc="left", pad=room + 4)
     else:
-        plot.heat_map(grid, curve, ax=ax).set_title(f"{count} time steps along {_name_of(curve)}", loc="left")
+        plot.heat_map(grid, curve, ax=ax).set_title(
+            f"{count} time steps along {_name_of(curve)}", loc="left", pad=10
+        )
     if parts is not None:
         draw_ribbon(ax, parts, curve)
 
