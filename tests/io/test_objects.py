@@ -48,6 +48,7 @@ def test_an_object_gives_what_its_array_gives(volume, make):
     assert len(ddsfc.tree_curve(ddsfc.Tree.from_grid(given))) == len(
         ddsfc.tree_curve(ddsfc.Tree.from_grid(volume))
     )
+    assert ddsfc.view(given).curve.shape == volume.shape
     assert ddsfc.plot.linearized(given, curve).has_data()
 
 
@@ -161,6 +162,7 @@ def test_a_frame_with_nullable_columns_gives_particles(particles):
     for arguments in ((frame,), (frame, "rho"), (frame, frame.rho), (frame[["X", "Y", "Z"]], frame.rho)):
         curve = ddsfc.tree_curve(ddsfc.Tree.from_points(*arguments))
         np.testing.assert_array_equal(curve.point_order, right.point_order)
+    np.testing.assert_array_equal(ddsfc.view(frame).curve.point_order, right.point_order)
     assert ddsfc.evaluate(frame[["rho"]], right).value == ddsfc.evaluate(values, right).value
     with pytest.raises(ValueError, match="one of rho"):
         ddsfc.Tree.from_points(frame, "mass")
