@@ -123,9 +123,10 @@ def test_members_that_are_not_first_stay_so_with_a_warning(volume, function):
 
 def test_data_arrays_with_opposite_latitudes_are_aligned_with_a_warning(volume):
     field = xarray.DataArray(volume[0], {"lat": np.arange(6), "lon": np.arange(7)})
-    with pytest.warns(UserWarning, match="flipped it along lat"):
+    with pytest.warns(UserWarning, match="flipped it along lat") as caught:
         box = ddsfc.boxplot([field, field[::-1], field])
     np.testing.assert_array_equal(*box.whiskers)
+    assert caught[0].filename == __file__
 
 
 @pytest.mark.parametrize("calendar", ["standard", "360_day"])

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .._base.warn import warn_caller
 from .data import Grid, spatial_axes, spatial_shape
 from .geometry import Axis, Geometry
 from .units import metres
@@ -51,7 +51,7 @@ def aligned(grid: Grid, like: Geometry | None, name: str, *, warn: bool = True) 
 def warn_if_elsewhere(notes: Sequence[str]) -> None:
     for note in notes:
         if ELSEWHERE in note:
-            warnings.warn(note, stacklevel=4)
+            warn_caller(note)
 
 
 def plan_alignment(

@@ -5,7 +5,6 @@ Those objects mean what their files mean, so `ddsfc.io` converts them: it adds i
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -14,6 +13,7 @@ import numpy as np
 
 from .._base.arguments import integer
 from .._base.errors import listing
+from .._base.warn import warn_caller
 from .align import aligned
 from .data import Grid, Points
 from .geometry import Geometry
@@ -138,7 +138,7 @@ def _by_adapter(data: object, members: bool | None, channel_axis: int | None) ->
 def _aligned(grid: Grid, data: object, like: Geometry | None, name: str) -> Grid:
     turned = aligned(grid, like, name)
     if turned.data is not grid.data and _is_array(data):  # Its owner may count on its indices.
-        warnings.warn(turned.notes[len(grid.notes)], stacklevel=4)
+        warn_caller(turned.notes[len(grid.notes)])
     return turned
 
 

@@ -6,7 +6,6 @@ An object's library is in `sys.modules` already, or the object could not exist.
 from __future__ import annotations
 
 import sys
-import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -18,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import listing
+from .._base.warn import warn_caller
 from .._model.data import Grid, Points
 from .._model.geometry import Geometry
 from .._model.given import ADAPTERS, columns, is_frame
@@ -79,10 +79,9 @@ def _named(
     axes = [axis_of(name, *coordinate) for name, coordinate in zip(names, found, strict=True)]
     if members and "m" in roles[1:] and roles[0] != "m":
         other = names[roles.index("m")]
-        warnings.warn(
+        warn_caller(
             f"the members are taken from the first dimension, {names[0]!r}, and not from {other!r}; "
-            f"move that to the front, as xarray's transpose({other!r}, ...) does",
-            stacklevel=5,
+            f"move that to the front, as xarray's transpose({other!r}, ...) does"
         )
     channel = None if channel_axis is None else channel_axis % len(names)
     space = [axis for axis in range(len(names)) if axis != channel]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ..._base.warn import warn_caller
 from ..._model.geometry import Axis, Geometry
 from .options import AS_FLAGS, Options
 
@@ -39,7 +39,7 @@ class Source:
         """A note not to be overlooked. Commands print all notes; Python also gets this one as a warning."""
         self.notes.append(note)
         if not AS_FLAGS.get():
-            warnings.warn(f"{self.path}: {note}", stacklevel=2)
+            warn_caller(f"{self.path}: {note}")
 
 
 @dataclass
