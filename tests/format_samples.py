@@ -18,6 +18,8 @@ import file_writers as write
 VOLUME = np.random.default_rng(0).integers(0, 4000, (5, 6, 7)).astype(np.uint16)
 CORNERS = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0.5]], "f4")
 TRIANGLES = np.array([[0, 1, 2], [1, 3, 2]], "i4")
+LAMMPS = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n3\nITEM: BOX BOUNDS pp pp pp\n0 2\n0 2\n0 2\n"
+LAMMPS += "ITEM: ATOMS id type x y z\n1 1 0 0 0\n2 1 1 0 0\n3 2 0 1 0.5\n"
 
 
 def text(content):
@@ -147,6 +149,11 @@ SAMPLES = {name: writer for name, (writer, _) in write.WRITERS.items() if name n
     "binary.ply": ply,
     "text.ply": partial(ply, as_text=True),
     "particles.csv": text("x,y,z,mass\n" + "".join(f"{n},{n * n % 7},0.{n},{n}e2\n" for n in range(9))),
+    "atoms.xyz": text("3\nProperties=species:S:1:pos:R:3:q:R:1\nO 0 0 0 -2\nH 1 0 0 1\nH 0 1 0.5 1\n"),
+    "dem.asc": text(
+        "ncols 3\nnrows 2\nxllcorner 5\nyllcorner 7\ncellsize 30\nNODATA_value -9\n1 2 3\n4 -9 6\n"
+    ),
+    "atoms.lammpstrj": text(LAMMPS),
     "image.txt": lambda path, volume: np.savetxt(path, volume[0], "%d"),
 }
 

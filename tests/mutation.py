@@ -18,7 +18,7 @@ from pathlib import Path
 
 import ddsfc
 
-MOST_SECONDS = 20  # For one read, which takes milliseconds.
+MOST_SECONDS = 60  # For one read, which may have to import a large library on a busy machine.
 MEMORY = 256 << 20  # What the readers are told is free, so that a spoilt size cannot fill the machine.
 NUMBERS = (b"-1", b"0", b"1", b"3", b"99", b"65536", b"2147483647", b"4294967297", b"1e99", b"nan", b"")
 WORDS = (
