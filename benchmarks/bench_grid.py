@@ -5,6 +5,7 @@ import platform
 import sys
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -98,6 +99,35 @@ def against_hilbertsfc(side: int, repeats: int) -> None:
         row(f"{len(data)}³ {data.dtype}", ms(ours), ms(take), f"{ours / take:.2f}")
 
 
+def layouts(side: int, repeats: int) -> None:
+    data = waves((side,) * 3)
+    kept = waves(data.shape, periods=0.7, noise=0) > -0.2
+    same = np.stack([data] * 3)  # Equal channels give the same regions, so only the reading differs.
+    cases: dict[str, tuple[Array, dict[str, Any]]] = {
+        "C order": (data, {}),
+        "Fortran order": (np.asfortranarray(data), {}),
+        "3 channels, first": (same, {"channel_axis": 0}),
+        "3 channels, last": (np.stack([data] * 3, axis=-1), {"channel_axis": -1}),
+        "NaN": (np.where(kept, data, np.nan), {}),
+        "a mask": (data, {"mask": kept}),
+        "a mask, both in Fortran order": (np.asfortranarray(data), {"mask": np.asfortranarray(kept)}),
+    }
+    methods = ("regions", "nested", "mst")
+    times = {
+        method: best_times(
+            {
+                name: partial(ddsfc.curve, grid, method=method, **options)
+                for name, (grid, options) in cases.items()
+            },
+            repeats,
+        )
+        for method in methods
+    }
+    table(f"{side}³, for each channel, as a multiple of the time in C order", "data", *methods)
+    for name, (grid, _) in cases.items():
+        row(name, *(f"{each[name] / each['C order'] * data.size / grid.size:.2f}" for each in times.values()))
+
+
 def measure_alone(method: str, dtype: str, noise: float, shape: Shape) -> None:
     """Print one size's figures from a process that has done nothing else."""
     data = waves(shape, noise=noise, dtype=dtype)
@@ -150,6 +180,7 @@ def main() -> None:
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     repeats = 2 if args.quick else 9
     against_hilbertsfc(64 if args.quick else 256, repeats)
+    layouts(64 if args.quick else 256, min(repeats, 5))
     growth(args.quick)
     papers_sizes(repeats)
 

@@ -1,44 +1,98 @@
-// Curve.linearize for contiguous arrays: a threaded np.take along the last axis.
-#include <pybind11/numpy.h>
-
+// Reading arrays of any layout faster than NumPy does: along a curve, and into C order.
 #include <cstring>
 
-#include "bindings.hpp"
-#include "common/checks.hpp"
-#include "common/runner.hpp"
+#include "common/simd.hpp"
+#include "common/transpose.hpp"
+#include "grid/lattice.hpp"
+#include "grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {
 
+using detail::Vec3;
+
+/// Where the cells of a grid of up to three axes lie, in bytes.
+struct Layout {
+    Vec3 sides{1, 1, 1};
+    Vec3 steps{};
+
+    /// Of the axes of `array` from `first` on.
+    Layout(const py::array& array, py::ssize_t first) {
+        if (array.ndim() <= first || array.ndim() > first + 3) detail::refuse("a grid must have 1 to 3 axes");
+        for (py::ssize_t axis = 0; axis < array.ndim() - first; ++axis) {
+            sides[axis] = array.shape(array.ndim() - 1 - axis);
+            steps[axis] = array.strides(array.ndim() - 1 - axis);
+        }
+    }
+
+    bool is_flat() const {
+        return (sides[1] == 1 || steps[1] == steps[0] * sides[0]) &&
+               (sides[2] == 1 || steps[2] == steps[0] * sides[0] * sides[1]);
+    }
+
+    /// Doubles divide exactly here, and unlike integers they do it several at once.
+    template <class Order>
+    void locate(const Order* cells, Index count, Index* offsets) const {
+        const auto real = [](Index number) { return static_cast<double>(number); };
+        const double per_row = 1 / real(sides[0]), per_layer = 1 / real(sides[0] * sides[1]);
+        const double x_step = real(steps[0]), row_step = real(steps[1] - steps[0] * sides[0]),
+                     layer_step = real(steps[2] - steps[1] * sides[1]);
+        constexpr double kRounder = 0x1.8p52;  // Adding it leaves a whole number in the low bits.
+        for (Index i = 0; i < count; ++i) {
+            const auto cell = static_cast<double>(cells[i]);
+            const auto row = static_cast<Order>((cell + 0.5) * per_row),
+                       layer = static_cast<Order>((cell + 0.5) * per_layer);
+            const double offset =
+                cell * x_step + static_cast<double>(row) * row_step + static_cast<double>(layer) * layer_step;
+            offsets[i] = detail::bit_cast<Index>(offset + kRounder) - detail::bit_cast<Index>(kRounder);
+        }
+    }
+};
+
 template <Index kSize, class Order>
-void copy_items(const std::byte* row, Index row_length, const Order* order, Index count, std::byte* out) {
-    for (Index i = 0; i < count; ++i) {
-        const Index cell = order[i];
-        if (cell < 0 || cell >= row_length) throw std::out_of_range("the order has a cell outside the grid");
-        std::memcpy(out + i * kSize, row + cell * kSize, kSize);
+void copy_items(const std::byte* grid, const Layout& layout, const Order* order, Index count,
+                std::byte* out) {
+    const Index cells = detail::volume(layout.sides), step = layout.steps[0];
+    const auto check = [cells](Index cell) {
+        if (cell < 0 || cell >= cells) throw std::out_of_range("the order has a cell outside the grid");
+    };
+    if (layout.is_flat()) {
+        for (Index i = 0; i < count; ++i) {
+            check(order[i]);
+            std::memcpy(out + i * kSize, grid + order[i] * step, kSize);
+        }
+        return;
+    }
+    constexpr Index kRun = 1024;
+    std::array<Index, kRun> offsets;
+    for (Index first = 0; first < count; first += kRun) {
+        const Index length = std::min(kRun, count - first);
+        for (Index i = 0; i < length; ++i) check(order[first + i]);
+        detail::vectorized(
+            [&layout, run = order + first, length, to = offsets.data()] { layout.locate(run, length, to); });
+        for (Index i = 0; i < length; ++i) std::memcpy(out + (first + i) * kSize, grid + offsets[i], kSize);
     }
 }
 
+/// The values of each of `grids`, which lie along the first axis, in the cells of `order`.
 template <class Order>
-py::array take(const py::array& rows, const py::array_t<Order, py::array::c_style>& order) {
-    if (rows.ndim() != 2 || (rows.flags() & py::array::c_style) == 0)
-        detail::refuse("rows must be a C-contiguous 2D array");
-    const Index size = rows.itemsize(), row_length = rows.shape(1), length = order.size();
+py::array take(const py::array& grids, const py::array_t<Order, py::array::c_style>& order) {
+    const Layout layout(grids, 1);
+    const Index size = grids.itemsize(), grid_step = grids.strides(0), length = order.size();
     auto* copy = &copy_items<1, Order>;
     if (size == 2) copy = &copy_items<2, Order>;
     if (size == 4) copy = &copy_items<4, Order>;
     if (size == 8) copy = &copy_items<8, Order>;
     if (size != 1 && copy == &copy_items<1, Order>) detail::refuse("items must be 1, 2, 4 or 8 bytes long");
 
-    py::array result(rows.dtype(), {rows.shape(0), order.size()});
-    const auto* source = static_cast<const std::byte*>(rows.data());
+    py::array result(grids.dtype(), {grids.shape(0), order.size()});
+    const auto* source = static_cast<const std::byte*>(grids.data());
     auto* target = static_cast<std::byte*>(result.mutable_data());
     const auto copy_range = [&, cells = order.data()](Index begin, Index end) {
         while (begin < end) {
-            const Index row = begin / length;
-            const Index count = std::min(end, (row + 1) * length) - begin;
-            copy(source + row * row_length * size, row_length, cells + begin % length, count,
-                 target + begin * size);
+            const Index grid = begin / length;
+            const Index count = std::min(end, (grid + 1) * length) - begin;
+            copy(source + grid * grid_step, layout, cells + begin % length, count, target + begin * size);
             begin += count;
         }
     };
@@ -48,11 +102,34 @@ py::array take(const py::array& rows, const py::array_t<Order, py::array::c_styl
     return result;
 }
 
+/// A copy in C order of an aligned grid in native byte order.
+py::array in_c_order(const py::array& grid) {
+    const Scalar scalar = scalar_of(grid.dtype());
+    const Index size = grid.itemsize();
+    Layout layout(grid, 0);
+    for (Index& step : layout.steps) step /= size;
+    const Vec3 to{1, layout.sides[0], layout.sides[0] * layout.sides[1]};
+    py::array result(grid.dtype(), std::vector<py::ssize_t>(grid.shape(), grid.shape() + grid.ndim()));
+    if (result.size() == 0) return result;
+    const auto* source = static_cast<const std::byte*>(grid.data());
+    auto* target = static_cast<std::byte*>(result.mutable_data());
+    const auto chunks = detail::Chunks::deep(layout.sides, 1 << 17, 64);
+    run(0, Py_None, [&](const Execution& how) {
+        detail::Runner(how).for_each(chunks.size(), [&](Index i, int) {
+            const detail::Box box = chunks[i];
+            detail::copy_box(scalar, box.sides, source + size * detail::dot(box.origin, layout.steps),
+                             layout.steps, target + size * detail::dot(box.origin, to), to);
+        });
+    });
+    return result;
+}
+
 }  // namespace
 
 void register_gather(py::module_& module) {
-    module.def("take", &take<std::int32_t>, py::arg("rows"), py::arg("order").noconvert());
-    module.def("take", &take<std::int64_t>, py::arg("rows"), py::arg("order").noconvert());
+    module.def("take", &take<std::int32_t>, py::arg("grids"), py::arg("order").noconvert());
+    module.def("take", &take<std::int64_t>, py::arg("grids"), py::arg("order").noconvert());
+    module.def("in_c_order", &in_c_order);
 }
 
 }  // namespace ddsfc::bindings

@@ -3,7 +3,8 @@ from typing import Any, ClassVar
 
 from numpy.typing import NDArray
 
-def take(rows: NDArray[Any], order: NDArray[Any]) -> NDArray[Any]: ...
+def take(grids: NDArray[Any], order: NDArray[Any]) -> NDArray[Any]: ...
+def in_c_order(grid: NDArray[Any], /) -> NDArray[Any]: ...
 
 class Scale:
     __members__: ClassVar[dict[str, Scale]]

@@ -16,7 +16,7 @@ Scaling scaling_of(const std::vector<double>& numbers, Scale scale, const Execut
 }
 
 void every_scale_rises_from_0_to_1() {
-    std::mt19937 random(1);
+    std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
     for (int trial = 0; trial < 300; ++trial) {
         std::vector<double> numbers(2 + random() % 3000);
         const int decades = 1 + static_cast<int>(random() % 40),

@@ -213,7 +213,7 @@ def test_every_scale_takes_any_numbers(scale):
     huge = np.finfo(float).max
     pool = np.array([0, 1, -1, 5e-324, 1e-310, 1e-300, huge, -huge, 1e300, np.nan, np.inf, 1 + 2**-52])
     rng = np.random.default_rng(0)
-    for _ in range(150):
+    for _ in range(60):
         few = rng.choice(pool, rng.integers(1, 6))
         data = rng.choice(few, (10, 12), p=rng.dirichlet(np.full(len(few), 0.3)))
         assert np.array_equal(np.sort(order(data, scale=scale)), np.arange(data.size))

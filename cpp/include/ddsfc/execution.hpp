@@ -19,7 +19,7 @@ struct Execution {
     std::function<void(double)> progress;
 
     /// Called on the calling thread, at most once, if the data holds what looks like a fill value.
-    std::function<void(const std::string&)> warn = {};
+    std::function<void(const std::string&)> warn = nullptr;
 };
 
 }  // namespace ddsfc

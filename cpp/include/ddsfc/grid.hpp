@@ -65,8 +65,7 @@ enum class Method {
 
 /// How differences between values count. Each channel is scaled on its own.
 enum class Scale {
-    /// Linear, but not thrown by extremes: a few cells far beyond all others are drawn in, a value far out
-    /// that
+    /// Linear, but not thrown by extremes: a few cells far beyond all others are drawn in, a far value that
     /// many share counts as missing, and tails of many decades are bent. `mst` and `context` stay linear.
     automatic,
     linear,
@@ -86,6 +85,8 @@ struct CurveOptions {
     /// In 3D, choose the cycle in each block at random from this seed instead of by value.
     std::optional<std::uint64_t> seed;
     Execution execution;
+    // The braces spare programs that list only the members above a warning.
+    // NOLINTBEGIN(readability-redundant-member-init)
     /// For `nested`: one class from 0 up for each cell, in C order, each less than the number of cells. Each
     /// class is one stretch, in rising order. The classes of masked cells are not read.
     const std::int32_t* labels = nullptr;
@@ -93,6 +94,7 @@ struct CurveOptions {
     std::vector<double> spacing = {};
     /// For `nested`: the axes that wrap around, such as longitude.
     std::vector<int> periodic = {};
+    // NOLINTEND(readability-redundant-member-init)
     Scale scale = Scale::automatic;
 };
 

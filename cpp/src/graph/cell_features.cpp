@@ -13,13 +13,13 @@ struct Sums {
     double count = 0, sum = 0, squares = 0;
 };
 
-Sums sum_box(const Field& field, Index channel, const Box& box) {
+Sums sum_box(const Field& field, const Window& window, Index channel, const Box& box) {
     std::array<float, kRun> values{};
     std::array<double, kRun> counts{}, sums{}, squares{};
     for_each_row(box, [&](Vec3 cell) {
         for (; cell[0] < box.end(0); cell[0] += kRun) {
             const Index length = std::min(kRun, box.end(0) - cell[0]);
-            field.read(channel, cell, length, values.data());
+            field.read(channel, cell, length, values.data(), &window);
             for (Index x = 0; x < length; ++x) {
                 const double known = values[x] == kMissing ? 0 : 1, value = known * values[x];
                 counts[x] += known;
@@ -39,10 +39,13 @@ Sums sum_box(const Field& field, Index channel, const Box& box) {
 CellFeatures::CellFeatures(const GridView& grid, const Lattice& lattice, Scale scale, Runner& runner)
     : field_(grid, lattice, runner.part(0.4), scale), cells_(volume(lattice.cells)) {
     if (grid.mask != nullptr) cells_ -= std::count(grid.mask, grid.mask + cells_, 0);
-    const Chunks chunks = Chunks::rows(lattice.cells, Index{1} << 18);
+    const Chunks chunks = Chunks::deep(lattice.cells, std::max((1 << 17) / channels(), 4096), 64);
     std::vector<Sums> parts(chunks.size() * channels());
-    runner.rest().for_each(chunks.size() * channels(), [&](Index task, int) {
-        vectorized([&] { parts[task] = sum_box(field_, task % channels(), chunks[task / channels()]); });
+    for_each_with<Window>(runner.rest(), chunks.size(), [&](Index i, Window& window) {
+        field_.cover(chunks[i], window);
+        for (Index channel = 0; channel < channels(); ++channel)
+            vectorized(
+                [&] { parts[i * channels() + channel] = sum_box(field_, window, channel, chunks[i]); });
     });
 
     std::vector<Sums> totals(channels());
@@ -60,12 +63,12 @@ CellFeatures::CellFeatures(const GridView& grid, const Lattice& lattice, Scale s
     slopes_ = slopes_of(deviations);
 }
 
-void CellFeatures::read(const Vec3& cell, Index length, float* out, Index step) const {
+void CellFeatures::read(const Vec3& cell, Index length, float* out, Index step, const Window* window) const {
     float* const missing = out + channels() * step;
     if (has_missing_) std::fill_n(missing, length, 0.0F);
     const float missing_weight = tuning::kMissingWeight / static_cast<float>(channels());
     for (int channel = 0; channel < channels(); ++channel, out += step) {
-        field_.read(channel, cell, length, out);
+        field_.read(channel, cell, length, out, window);
         for (Index x = 0; x < length && has_missing_; ++x)
             missing[x] += out[x] == kMissing ? missing_weight : 0;
         // The comparisons also keep the features finite if the data changes while it is read.

@@ -17,8 +17,10 @@ public:
     /// The cells that the mask keeps.
     Index cells() const { return cells_; }
 
+    void cover(const Box& box, Window& window) const { field_.cover(box, window); }
+
     /// Writes `length` cells along x, from `cell` on. One feature follows another after `step` numbers.
-    void read(const Vec3& cell, Index length, float* out, Index step) const;
+    void read(const Vec3& cell, Index length, float* out, Index step, const Window* window = nullptr) const;
 
 private:
     Field field_;

@@ -73,17 +73,27 @@ GridLeaves<D>::GridLeaves(const GridDomain& domain)
 template <int D>
 PatchSource GridLeaves<D>::read(const Box& box) {
     const Vec3 step{1, box.sides[0], box.sides[0] * box.sides[1]};
+    domain_.features.cover(box, window_);
+    bool has_labels = domain_.labels != nullptr;  // A box that lies inside the mask needs none for it.
+    for_each_row(box, [&](const Vec3& cell) {
+        if (has_labels || domain_.mask == nullptr) return;
+        has_labels = std::memchr(domain_.mask + domain_.lattice.cell_index(cell), 0, box.sides[0]) != nullptr;
+    });
     vectorized([&] {
         for_each_row(box, [&](const Vec3& cell) {
             const Index to = dot(box.relative(cell), step), from = domain_.lattice.cell_index(cell);
-            domain_.features.read(cell, box.sides[0], &values_[to], box.cells());
-            for (Index x = 0; x < box.sides[0] && !labels_.empty(); ++x) {
-                const std::int32_t label = domain_.labels == nullptr ? 0 : domain_.labels[from + x];
-                labels_[to + x] = domain_.mask == nullptr || domain_.mask[from + x] != 0 ? label : -1;
+            domain_.features.read(cell, box.sides[0], &values_[to], box.cells(), &window_);
+            if (!has_labels) return;
+            const Index length = box.sides[0];
+            std::int32_t* __restrict labels = &labels_[to];
+            if (domain_.labels == nullptr) std::fill_n(labels, length, 0);
+            if (domain_.labels != nullptr) std::copy_n(domain_.labels + from, length, labels);
+            if (const std::uint8_t* mask = domain_.mask) {
+                for (Index x = 0; x < length; ++x) labels[x] |= -std::int32_t{mask[from + x] == 0};
             }
         });
     });
-    return {values_.data(), box.cells(), labels_.empty() ? nullptr : labels_.data(), step, 0, box.sides};
+    return {values_.data(), box.cells(), has_labels ? labels_.data() : nullptr, step, 0, box.sides};
 }
 
 template <int D>
@@ -120,9 +130,10 @@ void GridLeaves<D>::list(const Box& chunk, float tolerance, bool with_contacts, 
             row[kCentroid + axis] = domain_.circles[axis][halves][0];
             *extra++ = domain_.circles[axis][halves][1];
         }
-        if (!labels_.empty()) leaves.labels[leaf] = labels_[dot(kept_[leaf].first(), source.step)];
+        if (source.labels != nullptr) leaves.labels[leaf] = labels_[dot(kept_[leaf].first(), source.step)];
     }
-    if (!labels_.empty()) drop_borders(leaves);
+    numbers_.clear();
+    if (source.labels != nullptr) drop_borders(leaves);
 }
 
 /// Drops the contacts between labels, and the patches outside the mask.

@@ -56,6 +56,7 @@ private:
 
     const GridDomain& domain_;
     Patches<D> patches_;
+    Window window_;
     std::vector<float> values_;
     std::vector<std::int32_t> labels_;  ///< Of the cells read, with -1 outside the mask. Empty if all are 0.
     std::vector<RegionId> numbers_;     ///< Each patch's leaf.

@@ -1,4 +1,5 @@
 // The public entry points for grids.
+#include <cstring>
 #include <limits>
 #include <string>
 
@@ -41,14 +42,42 @@ void write_every_cell(const MethodRow& method, const GridView& grid, const Curve
     (grow != nullptr ? write_scanline : method.as<FixedCurve>())(Lattice(grid.shape, far), order, runner);
 }
 
+/// Moves the cells that the mask keeps to the front, and returns their number.
+template <class Order>
+Index keep_cells(const std::uint8_t* mask, Order* order, Index count) {
+    // The mask is read for a run at a time, or each load would wait for the store before it.
+    constexpr Index kRun = 256;
+    std::array<std::uint8_t, kRun> keeps;
+    Order* out = order;
+    for (const Order* run = order; run < order + count; run += std::min(kRun, order + count - run)) {
+        const Index length = std::min(kRun, order + count - run);
+        for (Index i = 0; i < length; ++i) keeps[i] = mask[run[i]];
+        const auto dropped = std::count(keeps.data(), keeps.data() + length, 0);
+        if (dropped == 0) {
+            std::memmove(out, run, length * sizeof(Order));
+            out += length;
+        } else if (dropped < length) {
+            for (Index i = 0; i < length; ++i) {
+                *out = run[i];
+                out += keeps[i] != 0 ? 1 : 0;
+            }
+        }
+    }
+    return out - order;
+}
+
 template <class Order>
 Index drop_masked_cells(const std::uint8_t* mask, Order* order, Index cells, Runner& runner) {
+    constexpr Index kRange = Index{1} << 18;
+    std::vector<Index> counts((cells + kRange - 1) / kRange);
+    runner.part(0.8).for_ranges(cells, kRange, [&](Index begin, Index end) {
+        counts[begin / kRange] = keep_cells(mask, order + begin, end - begin);
+    });
     Index kept = 0;
-    for (Index i = 0; i < cells; ++i) {
-        const Order cell = order[i];
-        order[kept] = cell;
-        kept += mask[cell] != 0 ? 1 : 0;
-        if (i % (Index{1} << 20) == 0) runner.report(i, cells);
+    for (Index begin = 0; begin < cells; begin += kRange) {
+        std::memmove(order + kept, order + begin, counts[begin / kRange] * sizeof(Order));
+        kept += counts[begin / kRange];
+        runner.report(begin, cells);
     }
     return kept;
 }

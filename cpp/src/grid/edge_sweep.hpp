@@ -40,6 +40,8 @@ public:
     template <class Visit>
     void run(const Box& box, const Visit& visit) {
         box_ = box;
+        field_.cover(lattice_.cells_of({box.origin, {box.sides[0] + 1, box.sides[1] + 1, box.sides[2] + 1}}),
+                     window_);
         pitch_ = (box.sides[0] + 1) | 1;
         load(box.origin[2], current_);
         for (Index z = box.origin[2]; z < box.end(2); ++z) {
@@ -85,7 +87,7 @@ private:
                 for (Index y = 0; y < 2 * height; ++y) {
                     const int corner = 4 * dz + 2 * static_cast<int>(y % 2);
                     field_.read(channel, {2 * box_.origin[0], 2 * box_.origin[1] + y, 2 * z + dz}, 2 * width,
-                                row.data());
+                                row.data(), &window_);
                     split_pairs(row.data(), width, corner_values(set, channel, corner) + y / 2 * pitch_,
                                 corner_values(set, channel, corner + 1) + y / 2 * pitch_);
                 }
@@ -151,6 +153,7 @@ private:
 
     const Field& field_;
     const Lattice& lattice_;
+    Window window_;
     std::vector<AlignedLayer> values_;  ///< By set, channel and corner. The sets are this layer and the next.
     std::vector<AlignedLayer> edges_;   ///< The two sets of inner edges, then the crossings.
     Box box_{};

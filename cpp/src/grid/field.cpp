@@ -5,9 +5,14 @@
 #include <type_traits>
 
 #include "common/simd.hpp"
+#include "common/transpose.hpp"
 
 namespace ddsfc::detail {
 namespace {
+
+constexpr Index kRun = 512;
+constexpr Index kCacheLine = 64;
+constexpr Index kLargestWindow = Index{32} << 20;
 
 /// The least and greatest number seen. It keeps them in lanes, since compilers do not vectorize a
 /// floating-point minimum over a loop.
@@ -19,21 +24,21 @@ public:
         highs_.fill(std::numeric_limits<T>::lowest());
     }
 
-    void add(T value, Index lane = 0) {
-        const bool number = is_number(value);
-        const T low = number ? value : std::numeric_limits<T>::max();
-        const T high = number ? value : std::numeric_limits<T>::lowest();
-        lows_[lane] = low < lows_[lane] ? low : lows_[lane];
-        highs_[lane] = high > highs_[lane] ? high : highs_[lane];
-        if constexpr (std::is_floating_point_v<T>) gaps_[lane] = number ? gaps_[lane] : 1;
-    }
-
-    void add_run(const T* __restrict values, Index count) {
-        Index i = 0;
-        for (; i + kLanes <= count; i += kLanes) {
-            for (Index lane = 0; lane < kLanes; ++lane) add(values[i + lane], lane);
+    /// Takes at most kRun values. `mask` may be null.
+    void add(const T* values, const std::uint8_t* mask, Index count) {
+        if (mask == nullptr || std::memchr(mask, 0, count) == nullptr) return add(values, count);
+        std::uint8_t any = 0;
+        for (Index i = 0; i < count; ++i) any |= mask[i];
+        if (any == 0) return;
+        // A kept value stands in for those that are not, which changes nothing.
+        const T stand_in =
+            values[std::find_if(mask, mask + count, [](std::uint8_t keeps) { return keeps != 0; }) - mask];
+        std::array<T, kRun> kept;
+        for (Index i = 0; i < count; ++i) {
+            const T value = values[i];
+            kept[i] = mask[i] != 0 ? value : stand_in;
         }
-        for (Index lane = 0; lane < count - i; ++lane) add(values[i + lane], lane);
+        add(kept.data(), count);
     }
 
     T low() const { return *std::min_element(lows_.begin(), lows_.end()); }
@@ -42,10 +47,33 @@ public:
 
 private:
     static constexpr Index kLanes = 64;
+
+    void add_to_lane(T value, Index lane) {
+        const bool number = is_number(value);
+        const T low = number ? value : std::numeric_limits<T>::max();
+        const T high = number ? value : std::numeric_limits<T>::lowest();
+        lows_[lane] = low < lows_[lane] ? low : lows_[lane];
+        highs_[lane] = high > highs_[lane] ? high : highs_[lane];
+        if constexpr (std::is_floating_point_v<T>) gaps_[lane] = number ? gaps_[lane] : 1;
+    }
+
+    void add(const T* __restrict values, Index count) {
+        Index i = 0;
+        for (; i + kLanes <= count; i += kLanes) {
+            for (Index lane = 0; lane < kLanes; ++lane) add_to_lane(values[i + lane], lane);
+        }
+        for (Index lane = 0; lane < count - i; ++lane) add_to_lane(values[i + lane], lane);
+    }
+
     std::array<T, kLanes> lows_;
     std::array<T, kLanes> highs_;
     std::array<T, kLanes> gaps_{};
 };
+
+inline float unless_missing(bool is_known, float value) {
+    return bit_cast<float>(
+        select(is_known, bit_cast<std::uint32_t>(value), bit_cast<std::uint32_t>(kMissing)));
+}
 
 /// A power of two that keeps the range and its inverse finite.
 double shrink_for(double low, double high) {
@@ -53,8 +81,7 @@ double shrink_for(double low, double high) {
     return high > low && high - low < 1e-300 ? 0x1p200 : 1;
 }
 
-/// The base for to_number: the lowest integer where a double could not tell them apart, but can their
-/// offsets.
+/// The base for to_number: the lowest of integers that a double can tell apart only by their offsets.
 template <class T>
 std::uint64_t base_for([[maybe_unused]] T low, [[maybe_unused]] T high) {
     if constexpr (std::is_integral_v<T> && sizeof(T) == 8) {
@@ -74,15 +101,58 @@ struct Field::Row {
     const std::uint8_t* mask;
     Index mask_step;
 
-    T operator[](Index i) const { return values[i * step]; }
-    bool kept(Index i) const { return mask == nullptr || mask[i * mask_step] != 0; }
+    /// Calls `visit(first, values, mask, length)` for runs that cover `count` cells, with their items side by
+    /// side.
+    template <class Visit>
+    void for_each_run(Index count, const Visit& visit) const {
+        std::array<T, kRun> spare;
+        std::array<std::uint8_t, kRun> spare_mask;
+        for (Index first = 0; first < count; first += kRun) {
+            const Index length = std::min(kRun, count - first);
+            const auto side_by_side = [&](const auto* items, Index apart, auto& room) {
+                if (apart == 1) return items + first;
+                for (Index i = 0; i < length; ++i) room[i] = items[(first + i) * apart];
+                return std::as_const(room).data();
+            };
+            visit(first, side_by_side(values, step, spare),
+                  mask == nullptr ? mask : side_by_side(mask, mask_step, spare_mask), length);
+        }
+    }
 };
 
 template <class T>
-Field::Row<T> Field::row(Index channel, const Vec3& cell) const {
-    return {static_cast<const T*>(grid_.data) + (origin_ + channel * grid_.channel_stride + dot(cell, step_)),
-            step_[0], grid_.mask == nullptr ? nullptr : grid_.mask + lattice_.cell_index(cell),
-            lattice_.cell_step[0]};
+Field::Row<T> Field::row(Index channel, const Vec3& cell, const Window* window) const {
+    const std::uint8_t* mask = grid_.mask == nullptr ? nullptr : grid_.mask + lattice_.cell_index(cell);
+    if (window != nullptr && window->is_used) {
+        const Index at = channel * window->channel_step + dot(window->box.relative(cell), window->step);
+        return {reinterpret_cast<const T*>(window->bytes.data()) + at, 1, mask, lattice_.cell_step[0]};
+    }
+    const Index at = origin_ + channel * grid_.channel_stride + dot(cell, step_);
+    return {static_cast<const T*>(grid_.data) + at, step_[0], mask, lattice_.cell_step[0]};
+}
+
+void Field::cover(const Box& box, Window& window) const {
+    const Index size = with_type(grid_.scalar, [](auto type) { return Index{sizeof type}; });
+    const auto is_faster = [&](int axis) {
+        return box.sides[axis] > 1 && std::abs(step_[axis]) < std::abs(step_[0]);
+    };
+    // Short rows are copied too, since a tight loop waits for many of them at once.
+    const bool has_short_rows =
+        step_[0] == 1 && box.sides[0] * size <= 4 * kCacheLine && box.sides[0] < lattice_.cells[0];
+    // A layer is one cache line longer than it needs to be, so that layers do not evict each other.
+    window.step = {1, box.sides[0], box.sides[0] * box.sides[1] + kCacheLine / size};
+    if (box.sides[2] == 1 && box.sides[0] * size >= 8 * kCacheLine) window.step[1] += kCacheLine / size;
+    window.channel_step = std::max(window.step[1] * box.sides[1], window.step[2] * box.sides[2]);
+    const Index bytes = channels() * window.channel_step * size;
+    window.is_used = (is_faster(1) || is_faster(2) || has_short_rows) && bytes <= kLargestWindow;
+    window.box = box;
+    if (!window.is_used) return;
+    window.bytes.resize(std::max<std::size_t>(window.bytes.size(), bytes));
+    for (Index channel = 0; channel < channels(); ++channel) {
+        const Index at = origin_ + channel * grid_.channel_stride + dot(box.origin, step_);
+        copy_box(grid_.scalar, box.sides, static_cast<const std::byte*>(grid_.data) + at * size, step_,
+                 &window.bytes[channel * window.channel_step * size], window.step);
+    }
 }
 
 Field::Field(const GridView& grid, const Lattice& lattice, Runner& runner, Scale scale, bool is_literal)
@@ -102,23 +172,31 @@ void Field::measure(Runner& runner, Scale scale, bool is_literal) {
             *this = {std::min(low, other.low), std::max(high, other.high), has_gaps || other.has_gaps};
         }
     };
-    const Chunks chunks = Chunks::rows(lattice_.cells, Index{1} << 18);
+    // Without a mask to keep in step with, the cells are taken in the order in which they lie in memory.
+    const auto axes = grid_.mask == nullptr ? axes_by_step(lattice_.cells, step_) : std::array{0, 1, 2};
+    const Vec3 sides{lattice_.cells[axes[0]], lattice_.cells[axes[1]], lattice_.cells[axes[2]]};
+    const Index items = std::max<Index>((Index{1} << 17) / channels(), 4096);
+    const bool is_windowed = grid_.mask != nullptr && std::abs(step_[0]) > channels();
+    const Chunks chunks = is_windowed ? Chunks::deep(sides, items, 64) : Chunks::rows(sides, items);
     std::vector<std::vector<Summary>> by_worker(runner.threads(), std::vector<Summary>(channels()));
-    runner.part(0.7).for_each(chunks.size() * channels(), [&](Index task, int worker) {
-        const Box box = chunks[task / channels()];
-        const Index channel = task % channels();
-        vectorized([&] {
-            LaneRange<T> extremes;
-            for_each_row(box, [&](const Vec3& cell) {
-                const Row<T> values = row<T>(channel, cell);
-                if (values.step == 1 && values.mask == nullptr)
-                    return extremes.add_run(values.values, box.sides[0]);
-                for (Index i = 0; i < box.sides[0]; ++i) {
-                    if (values.kept(i)) extremes.add(values[i], i % 8);
-                }
+    std::vector<Window> windows(runner.threads());
+    runner.part(0.7).for_each(chunks.size(), [&](Index i, int worker) {
+        const Box box = chunks[i];
+        if (is_windowed) cover(box, windows[worker]);
+        for (Index channel = 0; channel < channels(); ++channel) {
+            vectorized([&] {
+                LaneRange<T> range;
+                for_each_row(box, [&](const Vec3& at) {
+                    Vec3 cell{};
+                    for (int k = 0; k < 3; ++k) cell[axes[k]] = at[k];
+                    Row<T> values = row<T>(channel, cell, &windows[worker]);
+                    if (axes[0] != 0) values.step = step_[axes[0]];
+                    values.for_each_run(box.sides[0], [&](Index, const T* run, const std::uint8_t* mask,
+                                                          Index length) { range.add(run, mask, length); });
+                });
+                by_worker[worker][channel].add({range.low(), range.high(), range.has_gaps()});
             });
-            by_worker[worker][channel].add({extremes.low(), extremes.high(), extremes.has_gaps()});
-        });
+        }
     });
 
     extremes_.resize(2 * channels() * sizeof(T));
@@ -146,39 +224,45 @@ void Field::measure(Runner& runner, Scale scale, bool is_literal) {
 }
 
 template <class T>
-void Field::read_scaled(const Row<T>& values, const Map& map, Index count, float* out) {
-    std::array<double, 512> numbers;
-    for (Index first = 0; first < count; first += numbers.size()) {
-        const Index length = std::min<Index>(numbers.size(), count - first);
-        for (Index i = 0; i < length; ++i)
-            numbers[i] = values.kept(first + i) ? to_number(values[first + i], map.base) : kNaN;
-        map.scaling->apply(numbers.data(), length);
-        for (Index i = 0; i < length; ++i)
-            out[first + i] = std::isnan(numbers[i]) ? kMissing : static_cast<float>(numbers[i]);
+void Field::read_run(const T* __restrict values, const std::uint8_t* __restrict mask, const Map& map,
+                     Index count, float* __restrict out) const {
+    if (map.scaling) {
+        std::array<double, kRun> numbers;
+        for (Index i = 0; i < count; ++i) numbers[i] = to_number(values[i], map.base);
+        for (Index i = 0; mask != nullptr && i < count; ++i) numbers[i] = mask[i] != 0 ? numbers[i] : kNaN;
+        map.scaling->apply(numbers.data(), count);
+        for (Index i = 0; i < count; ++i)
+            out[i] = std::isnan(numbers[i]) ? kMissing : static_cast<float>(numbers[i]);
+        return;
     }
+    // Scaling in double precision gives the same float whatever the data's type, unit and offset.
+    const double shrink = std::is_same_v<T, double> ? map.shrink : 1, low = map.low, stretch = map.stretch;
+    const std::uint64_t base = map.base;
+    for (Index i = 0; i < count; ++i)
+        out[i] = static_cast<float>((to_number(values[i], base) * shrink - low) * stretch);
+    if (std::is_floating_point_v<T> && has_missing_) {
+        for (Index i = 0; i < count; ++i) out[i] = unless_missing(is_number(values[i]), out[i]);
+    }
+    if (mask == nullptr) return;
+    for (Index i = 0; i < count; ++i) out[i] = unless_missing(mask[i] != 0, out[i]);
 }
 
-void Field::read(Index channel, const Vec3& cell, Index count, float* out) const {
+void Field::read(Index channel, const Vec3& cell, Index count, float* out, const Window* window) const {
     with_type(grid_.scalar, [&](auto type) {
         using T = decltype(type);
-        const Row<T> values = row<T>(channel, cell);
-        const Map& map = maps_[channel];
-        if (map.scaling) return read_scaled(values, map, count, out);
-        // Scaling in double precision gives the same float whatever the data's type, unit and offset.
-        const auto scaled = [base = map.base, shrink = map.shrink, low = map.low,
-                             stretch = map.stretch](T value) {
-            const double number = to_number(value, base) * (std::is_same_v<T, double> ? shrink : 1);
-            return static_cast<float>((number - low) * stretch);
-        };
-        if (values.step == 1 && !has_missing_) {
-            vectorized([scaled, count, out, source = values.values] {
-                for (Index i = 0, end = count; i < end; ++i) out[i] = scaled(source[i]);
-            });
-            return;
-        }
-        for (Index i = 0; i < count; ++i) {
-            out[i] = is_number(values[i]) && values.kept(i) ? scaled(values[i]) : kMissing;
-        }
+        vectorized([&] {
+            const Row<T> source = row<T>(channel, cell, window);
+            // Deep boxes change layer too often for the processor to see it coming.
+            if (window != nullptr && !window->is_used && source.step == 1 &&
+                cell[2] + 2 < window->box.end(2)) {
+                for (Index i = 0; i < count; i += kCacheLine / sizeof(T))
+                    prefetch(source.values + 2 * step_[2] + i);
+            }
+            source.for_each_run(count,
+                                [&](Index first, const T* values, const std::uint8_t* mask, Index length) {
+                                    read_run(values, mask, maps_[channel], length, out + first);
+                                });
+        });
     });
 }
 

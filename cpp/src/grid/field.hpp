@@ -11,6 +11,15 @@
 
 namespace ddsfc::detail {
 
+/// One thread's copy of a box of the caller's values, for layouts whose rows are slow to read in place.
+struct Window {
+    bool is_used = false;
+    Box box{};
+    Vec3 step{};
+    Index channel_step = 0;
+    std::vector<std::byte> bytes;
+};
+
 class Field {
 public:
     /// The last two are as for Scaling.
@@ -40,8 +49,12 @@ public:
     /// without a number has NaN.
     void write_extremes(void* out) const { std::memcpy(out, extremes_.data(), extremes_.size()); }
 
-    /// Writes the scaled values of `count` cells along x, from `cell` on.
-    void read(Index channel, const Vec3& cell, Index count, float* out) const;
+    /// Writes the scaled values of `count` cells along x, from `cell` on. With a window, they must lie in its
+    /// box.
+    void read(Index channel, const Vec3& cell, Index count, float* out, const Window* window = nullptr) const;
+
+    /// Prepares a window for reading the rows of a box.
+    void cover(const Box& box, Window& window) const;
 
 private:
     /// A value becomes to_number(value, base), and then (number * shrink - low) * stretch, unless it has a
@@ -58,13 +71,13 @@ private:
     struct Row;
 
     template <class T>
-    Row<T> row(Index channel, const Vec3& cell) const;
+    Row<T> row(Index channel, const Vec3& cell, const Window* window) const;
 
     template <class T>
     void measure(Runner& runner, Scale scale, bool is_literal);
 
     template <class T>
-    static void read_scaled(const Row<T>& values, const Map& map, Index count, float* out);
+    void read_run(const T* values, const std::uint8_t* mask, const Map& map, Index count, float* out) const;
 
     const GridView& grid_;
     const Lattice& lattice_;

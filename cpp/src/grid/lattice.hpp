@@ -1,8 +1,7 @@
 // The geometry that all grid stages share.
 //
 // A lattice moves the grid's sides of 1 to the last axes. A block holds 2x2x2 cells. Where a side is odd, its
-// last layer of blocks is thin: one cell deep. The methods build their spanning tree over the full blocks
-// only.
+// last layer of blocks is thin: one cell deep. The methods link only the full blocks.
 #pragma once
 
 #include <type_traits>
@@ -32,6 +31,16 @@ struct Lattice {
     Index cell_index(const Vec3& cell) const { return cell_origin + dot(cell, cell_step); }
     Index block_index(const Vec3& block) const { return dot(block, block_step); }
     Vec3 block_at(Index index) const { return Box{{}, blocks}.cell_at(index); }
+
+    /// The cells of a box of blocks, as far as the grid has them.
+    Box cells_of(const Box& box) const {
+        Box result{};
+        for (int axis = 0; axis < 3; ++axis) {
+            result.origin[axis] = 2 * box.origin[axis];
+            result.sides[axis] = std::min(2 * box.end(axis), cells[axis]) - result.origin[axis];
+        }
+        return result;
+    }
 
     /// The `i`-th block of a fixed random sample of the full blocks.
     Vec3 random_block(Index i) const {
@@ -91,6 +100,16 @@ public:
         const Index x = std::min(sides[0], items);
         const Index y = std::min(sides[1], items / x);
         return {sides, {x, y, items / (x * y)}};
+    }
+
+    /// Boxes of about `items` items that reach `depth` along the last axis, so that they hold whole cache
+    /// lines in Fortran order too.
+    static Chunks deep(const Vec3& sides, Index items, Index depth) {
+        const Index z = std::min(sides[2], depth), least_y = std::min(sides[1], sides[2] > 1 ? 1 : depth);
+        const Index x =
+            std::min(sides[0], std::max(4 * depth, items / (z * least_y * (sides[2] > 1 ? 8 : 1))));
+        const Index y = std::min(sides[1], std::max<Index>(items / (x * z), 1));
+        return {sides, {x, y, std::max<Index>(items / (x * y), 1)}};
     }
 
     Index size() const { return volume(counts_); }

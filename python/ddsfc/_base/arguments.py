@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from .. import _core
 from .arrays import real_array, real_values
 
 Progress = Callable[[float], object]
@@ -98,7 +99,14 @@ def kept_cells(values: NDArray[Any], mask: ArrayLike | None) -> NDArray[np.bool_
     if np.ma.is_masked(values):
         shown = ~np.ma.getmaskarray(values).any(axis=-1)
         kept = shown if kept is None else kept & shown
-    return None if kept is None else np.ascontiguousarray(kept)
+    return None if kept is None else in_c_order(kept)
+
+
+def in_c_order(grid: NDArray[Any]) -> NDArray[Any]:
+    """`np.ascontiguousarray` for up to three axes, several times faster from Fortran order."""
+    if grid.flags.c_contiguous or not is_read_in_place(grid):
+        return np.ascontiguousarray(grid)
+    return _core.in_c_order(core_values(grid)).view(grid.dtype)
 
 
 def core_dtype(dtype: np.dtype[Any]) -> DTypeLike:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .arguments import in_c_order
 from .arrays import real_array
 
 
@@ -19,7 +20,7 @@ def label_classes(
         raise ValueError(
             "labels hide some cells of the curve; fill those with a label, or leave them out by mask"
         )
-    flat = np.asarray(given).ravel()
+    flat = in_c_order(np.asarray(given)).ravel()
     if kept is not None:
         flat = np.where(kept.ravel(), flat, flat[kept.argmax()]) if kept.any() else np.zeros_like(flat)
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .arguments import core_values
+from .arguments import core_values, in_c_order
 
 SCALES = tuple(_core.Scale.__members__)
 
@@ -28,6 +28,6 @@ def robust_limits(values: ArrayLike) -> tuple[float, float]:
     if array.size == 0:
         return math.nan, math.nan
     grid = array if array.ndim in (2, 3) else array.reshape(-1, array.shape[-1] if array.ndim else 1)
-    kept = np.ascontiguousarray(~np.ma.getmaskarray(grid)) if np.ma.is_masked(grid) else None
+    kept = in_c_order(~np.ma.getmaskarray(grid)) if np.ma.is_masked(grid) else None
     low, high = _core.ordinary_range(core_values(grid[..., np.newaxis]), kept)
     return (low, high) if low <= high else (math.nan, math.nan)

@@ -82,11 +82,9 @@ class Curve:
                 f"the last axes of shape {array.shape} are not the curve's grid {self._shape}{hint}"
             )
         leading = array.shape[:-ndim]
-        rows = array.reshape(-1, cells)
-        plain = type(rows) is np.ndarray and rows.dtype.kind in "biuf" and rows.itemsize <= 8
-        if plain and rows.flags.c_contiguous:
-            return _core.take(rows, self._order).reshape(*leading, len(self))
-        return rows.take(self._order, axis=1).reshape(*leading, len(self))
+        if type(array) is np.ndarray and array.dtype.kind in "biuf" and array.itemsize <= 8:
+            return _core.take(array.reshape(-1, *self._shape), self._order).reshape(*leading, len(self))
+        return array.reshape(-1, cells).take(self._order, axis=1).reshape(*leading, len(self))
 
     def restore(self, values: ArrayLike, *, fill: float | None = None) -> NDArray[Any]:
         """The inverse of `linearize`: (..., len(self)) becomes (..., *shape).

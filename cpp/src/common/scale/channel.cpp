@@ -1,6 +1,7 @@
 #include "common/scale/channel.hpp"
 
 #include "common/bits.hpp"
+#include "common/transpose.hpp"
 
 namespace ddsfc::detail {
 
@@ -57,9 +58,24 @@ std::vector<double> Channel::sample(Index count, Runner& runner) const {
     return sample;
 }
 
+Channel Channel::in_memory_order() const {
+    if (grid_.mask != nullptr) return *this;
+    const std::array<int, 3> axes = axes_by_step(box_.sides, steps_);
+    Channel sorted = *this;
+    for (int k = 0; k < 3; ++k) {
+        sorted.box_.sides[k] = box_.sides[axes[k]];
+        sorted.steps_[k] = steps_[axes[k]];
+    }
+    return sorted;
+}
+
 Range Channel::range(Runner& runner) const {
+    struct Summary {
+        Range range;
+        void add(double number, Index /*times*/) { range.add(number); }
+    };
     Range all;
-    for (const Range& part : summarize(Range{}, runner)) all.add(part);
+    for (const Summary& part : summarize(Summary{}, runner)) all.add(part.range);
     return all;
 }
 

@@ -1,6 +1,8 @@
 // One channel of a grid as a list of numbers in C order, whatever their type and layout.
 #pragma once
 
+#include <cstring>
+
 #include "common/values.hpp"
 
 namespace ddsfc::detail {
@@ -34,18 +36,25 @@ public:
     /// About `count` numbers, or all of a channel that has no more. The cells depend on the shape alone.
     std::vector<double> sample(Index count, Runner& runner) const;
 
-    /// Gives every number to one of several summaries, by `add(number)`, and returns them.
+    /// Gives every number to one of several summaries, by `add(number, times)` and in any order, and returns
+    /// them.
     template <class Summary>
     std::vector<Summary> summarize(const Summary& empty, Runner& runner) const {
         constexpr Index kTask = 256 * kRun;
+        const Channel sorted = in_memory_order();
         const Index tasks = (cells_ + kTask - 1) / kTask;
         std::vector<Summary> summaries(std::min<Index>(runner.threads(), tasks), empty);
         runner.for_each(tasks, [&](Index task, int worker) {
             Summary own = std::move(summaries[worker]);  // Neighbours in the list would share cache lines.
             std::array<double, kRun> numbers;
             for (Index first = task * kTask; first < std::min(cells_, (task + 1) * kTask); first += kRun) {
-                const Index count = read(first, std::min(kRun, cells_ - first), numbers.data());
-                for (Index i = 0; i < count; ++i) own.add(numbers[i]);
+                const Index count = sorted.read(first, std::min(kRun, cells_ - first), numbers.data());
+                for (Index i = 0, times = 1; i < count; i += times) {
+                    // A constant background is most of many grids, and adding it one by one is the slow part.
+                    times =
+                        i % kPlateau == 0 && i + kPlateau <= count && is_plateau(&numbers[i]) ? kPlateau : 1;
+                    own.add(numbers[i], times);
+                }
             }
             summaries[worker] = std::move(own);
         });
@@ -55,6 +64,15 @@ public:
     Range range(Runner& runner) const;
 
 private:
+    static constexpr Index kPlateau = 64;
+
+    static bool is_plateau(const double* numbers) {
+        return std::memcmp(numbers, numbers + 1, (kPlateau - 1) * sizeof(double)) == 0;
+    }
+
+    /// The same numbers, with the axes sorted by their steps unless a mask ties them down.
+    Channel in_memory_order() const;
+
     const GridView& grid_;
     Index origin_;
     std::uint64_t base_;

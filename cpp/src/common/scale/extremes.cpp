@@ -13,8 +13,7 @@ constexpr double kOutlierShare = 0.015;
 /// Where most cells are a constant background, the others must outnumber the outliers by this factor.
 /// Otherwise the brightest cells of a sparse feature would count as outliers among its faint ones.
 constexpr Index kOutnumbering = 4;
-/// Few cells leave gaps by chance. The gap must be wider by this, times the extreme cells for each varied
-/// one.
+/// Few cells leave gaps by chance. The gap must grow by this, times the ratio of extreme to varied cells.
 constexpr double kChanceGap = 64;
 /// An extreme value is a fill if more cells than this have it. Only so many of them need to be outnumbered.
 constexpr Index kFillCells = 16;

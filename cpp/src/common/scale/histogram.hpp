@@ -34,11 +34,11 @@ public:
         return exponent == 0 ? centre_ : side[depth];
     }
 
-    void add(double number) {
+    void add(double number, Index times = 1) {
         Group& group = group_of(number);
         group.range.low = std::min(group.range.low, number);
         group.range.high = std::max(group.range.high, number);
-        ++group.count;
+        group.count += times;
     }
 
     /// The groups of other histograms with the same centre and radius.

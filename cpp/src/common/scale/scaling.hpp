@@ -1,5 +1,4 @@
-// What `Scale` means: the rising map from one channel's numbers to [0, 1]. Grids, graphs and trees all use
-// it.
+// What `Scale` means: the rising map from one channel's numbers to [0, 1], for grids, graphs and trees.
 #pragma once
 
 #include "common/scale/extremes.hpp"

@@ -12,7 +12,7 @@ namespace {
 using namespace tuning;
 
 constexpr Index kRun = 256;
-constexpr Index kTaskBlocks = Index{1} << 16;
+constexpr Index kTaskBlocks = Index{1} << 14;
 
 /// Sums over blocks, each weighted by the share of its cells that hold a number.
 struct Moments {
@@ -32,44 +32,51 @@ struct Moments {
 /// Writes the means of a box's blocks, kMissing for those without a number, and adds to `missing` the
 /// square of their share of missing cells. Squaring lets a block that has some numbers go by those.
 template <int D, bool kHasMissing>
-Moments average_blocks(const Field& field, const Lattice& lattice, Index channel, const Box& box,
-                       float* means, float* missing) {
+Moments average_blocks(const Field& field, const Window& window, const Lattice& lattice, Index channel,
+                       const Box& box, float* means, float* missing) {
     const float missing_weight = kMissingWeight / static_cast<float>(field.channels());
     constexpr int kRows = 1 << (D - 1);
     std::array<std::array<float, 2 * kRun>, kRows> cells;
     std::array<double, kRun> weights{};
     std::array<double, kRun> sums{};
     std::array<double, kRun> squares{};
-    const auto average_run = [&](const Vec3& first, Index count) {
-        for (int row = 0; row < kRows; ++row) {
-            field.read(channel, {2 * first[0], 2 * first[1] + row % 2, 2 * first[2] + row / 2}, 2 * count,
-                       cells[row].data());
-        }
-        const Index index = lattice.block_index(first);
+    const auto average_run = [&](Index index, Index count, auto has_gaps) {
+        constexpr bool kHasGaps = decltype(has_gaps)::value;
         for (Index x = 0; x < count; ++x) {
             const auto sum_of = [&](const auto& term) {
                 float sum = 0;
                 for (int row = 0; row < kRows; ++row) {
                     const float a = cells[row][2 * x];
                     const float b = cells[row][2 * x + 1];
-                    sum += (kHasMissing && a == kMissing ? 0 : term(a)) +
-                           (kHasMissing && b == kMissing ? 0 : term(b));
+                    sum +=
+                        (kHasGaps && a == kMissing ? 0 : term(a)) + (kHasGaps && b == kMissing ? 0 : term(b));
                 }
                 return sum / (2 * kRows);
             };
-            const float share = kHasMissing ? sum_of([](float) { return 1.0F; }) : 1;
+            const float share = kHasGaps ? sum_of([](float) { return 1.0F; }) : 1;
             const float mean = share > 0 ? sum_of([](float value) { return value; }) / share : kMissing;
             const float within = sum_of([mean](float value) { return (value - mean) * (value - mean); });
             means[index + x] = mean;
-            if constexpr (kHasMissing) missing[index + x] += (1 - share) * (1 - share) * missing_weight;
+            if constexpr (kHasGaps) missing[index + x] += (1 - share) * (1 - share) * missing_weight;
             weights[x] += share;
             sums[x] += double{share} * mean;
             squares[x] += double{share} * mean * mean + within;
         }
     };
     for_each_row(box, [&](Vec3 first) {
-        for (const Index end = first[0] + box.sides[0]; first[0] < end; first[0] += kRun) {
-            average_run(first, std::min(kRun, end - first[0]));
+        for (; first[0] < box.end(0); first[0] += kRun) {
+            const Index count = std::min(kRun, box.end(0) - first[0]);
+            int gaps = 0;
+            for (int row = 0; row < kRows; ++row) {
+                field.read(channel, {2 * first[0], 2 * first[1] + row % 2, 2 * first[2] + row / 2}, 2 * count,
+                           cells[row].data(), &window);
+                for (Index x = 0; kHasMissing && x < 2 * count; ++x) gaps |= int{cells[row][x] == kMissing};
+            }
+            if (gaps == 0) {
+                average_run(lattice.block_index(first), count, std::false_type{});
+            } else {
+                average_run(lattice.block_index(first), count, std::true_type{});
+            }
         }
     });
     Moments moments;
@@ -79,8 +86,8 @@ Moments average_blocks(const Field& field, const Lattice& lattice, Index channel
 
 /// `means` has a row of all blocks for each channel, and one more if cells are missing.
 template <int D>
-void average_channels(const Field& field, const Lattice& lattice, const Box& box, float* means,
-                      Moments* moments) {
+void average_channels(const Field& field, const Window& window, const Lattice& lattice, const Box& box,
+                      float* means, Moments* moments) {
     float* const missing = means + field.channels() * volume(lattice.blocks);
     if (field.has_missing()) {
         for_each_row(box, [&](const Vec3& row) {
@@ -89,9 +96,10 @@ void average_channels(const Field& field, const Lattice& lattice, const Box& box
     }
     for (Index channel = 0; channel < field.channels(); ++channel, means += volume(lattice.blocks)) {
         vectorized([&] {
-            moments[channel] = field.has_missing()
-                                   ? average_blocks<D, true>(field, lattice, channel, box, means, missing)
-                                   : average_blocks<D, false>(field, lattice, channel, box, means, missing);
+            moments[channel] =
+                field.has_missing()
+                    ? average_blocks<D, true>(field, window, lattice, channel, box, means, missing)
+                    : average_blocks<D, false>(field, window, lattice, channel, box, means, missing);
         });
     }
 }
@@ -175,12 +183,13 @@ Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
       blocks_(volume(lattice.blocks)),
       values_(count_ * blocks_) {
     const Index channels = field.channels();
-    const Chunks chunks = Chunks::rows(lattice.full, std::max(kRun, kTaskBlocks / channels));
+    const Chunks chunks = Chunks::deep(lattice.full, std::max(kRun, kTaskBlocks / channels), 32);
 
     std::vector<Moments> by_chunk(chunks.size() * channels);
-    runner.part(0.75).for_each(chunks.size(), [&](Index i, int) {
+    for_each_with<Window>(runner.part(0.75), chunks.size(), [&](Index i, Window& window) {
+        field.cover(lattice.cells_of(chunks[i]), window);
         with_dimensions(lattice, [&](auto dimensions) {
-            average_channels<decltype(dimensions)::value>(field, lattice, chunks[i], values_.data(),
+            average_channels<decltype(dimensions)::value>(field, window, lattice, chunks[i], values_.data(),
                                                           &by_chunk[i * channels]);
         });
     });
@@ -200,9 +209,10 @@ Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
         runner.report(0);
     }
 
-    runner.for_each(chunks.size() * channels, [&](Index task, int) {
+    const Chunks rows = Chunks::rows(lattice.full, 4 * kTaskBlocks);
+    runner.for_each(rows.size() * channels, [&](Index task, int) {
         vectorized([&] {
-            const Box box = chunks[task / channels];
+            const Box box = rows[task / channels];
             const Standardizer standardize = standardizers[task % channels];
             for_each_row(box, [&](const Vec3& first) {
                 float* row = &values_[task % channels * blocks_ + lattice.block_index(first)];
