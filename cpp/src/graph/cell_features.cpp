@@ -74,7 +74,7 @@ void CellFeatures::read(const Vec3& cell, Index length, float* out, Index step, 
         // The comparisons also keep the features finite if the data changes while it is read.
         const float mean = means_[channel], slope = slopes_[channel];
         for (Index x = 0; x < length; ++x)
-            out[x] = (out[x] >= 0) & (out[x] <= 1) ? (out[x] - mean) * slope : 0;
+            out[x] = ((out[x] >= 0) & (out[x] <= 1)) ? (out[x] - mean) * slope : 0;
     }
 }
 
