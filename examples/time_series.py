@@ -1,5 +1,6 @@
 """A carpet plot of a made-up fMRI run, and its parcels. Writes carpet.png and prints a table."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 import ddsfc
@@ -20,7 +21,8 @@ slope = np.polyfit(time, bold.reshape(len(time), -1), 1)[0].reshape(brain.shape)
 bold -= time[:, None, None, None] * slope
 
 curve = ddsfc.ensemble_curve(bold, follow="correlation", mask=brain, labels=tissue)
-ddsfc.plot.carpet(bold, curve, labels=tissue).figure.savefig("carpet.png")
+ddsfc.plot.carpet(bold, curve, labels=tissue)
+plt.savefig("carpet.png")
 
 table = ddsfc.segments(bold, curve, 12, follow="correlation").table()
 for size, x, y, z in zip(*(table[column] for column in ("size", "x", "y", "z")), strict=True):

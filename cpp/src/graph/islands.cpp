@@ -36,11 +36,11 @@ public:
 
     /// The heights above which and below which `cells` cells lie.
     std::pair<float, float> range(float cells) const {
-        std::vector<std::pair<float, float>> rising;
+        std::vector<std::pair<float, float>> rising(graph_.size());
         for (RegionId region = 0; region < graph_.size(); ++region)
-            rising.emplace_back(height(region), graph_[region][kSize]);
+            rising[region] = {height(region), graph_[region][kSize]};
         std::sort(rising.begin(), rising.end());
-        const auto past = [cells](auto region, auto end) {
+        const auto past = [cells](auto region, const auto& end) {
             float left = cells;
             while (region + 1 != end && (left -= region->second) > 0) ++region;
             return region->first;

@@ -17,9 +17,10 @@ Lattice::Lattice(const std::vector<Index>& shape, const std::vector<Index>& far_
 }
 
 double root(double number, int degree) {
-    double low = 0, high = std::max(number, 1.0);
-    for (double middle = high / 2; low < middle && middle < high; middle = (low + high) / 2) {
+    double low = 0, high = std::max(number, 1.0), middle = high / 2;
+    while (low < middle && middle < high) {
         (middle * (degree > 1 ? middle : 1) * (degree > 2 ? middle : 1) < number ? low : high) = middle;
+        middle = (low + high) / 2;
     }
     return high;
 }

@@ -65,10 +65,12 @@ private:
         std::vector<float> peak;  ///< The greatest variance of the node and all below it.
     };
 
+    // NOLINTBEGIN(clang-analyzer-core.BitwiseShift): levels run from 0 to kTopLevel.
     static constexpr Index nodes(int level) { return volume(kChunk) >> D * level; }
     static constexpr Index place(const Vec3& node, int level) {
         return node[0] + (kSide >> level) * (node[1] + (kSide >> level) * node[2]);
     }
+    // NOLINTEND(clang-analyzer-core.BitwiseShift)
 
     Box whole_nodes(int level) const;
     const float* means(int feature, const Vec3& node, int level) const;
