@@ -53,7 +53,7 @@ def test_stray_cells_are_faint_and_the_bulk_is_solid(show):
     faint, solid, mean = (
         column[round((1 - value / 100) * len(column)) + np.arange(-1, 2)].min() for value in (85, 55, 50)
     )
-    assert 240 > faint > 190 > solid > mean + 20
+    assert 245 > faint > 190 > solid > mean + 20
 
 
 def test_background_is_shrunk_at_first_and_the_chart_says_so(show):

@@ -17,11 +17,16 @@ export function drawMark(pen, columns, mark, toY) {
   const pixelsACell = (x[x.length - 1] - x[0]) / (edges[edges.length - 1] - edges[0]);
   const lower = columns.summary(mark.layer);
   const upper = mark.upper ? columns.summary(mark.upper) : lower;
-  if (mark.range)
-    pen.path(bars(x, { low: lower.low, high: upper.high }, toY), {
-      fill: color,
-      alpha: mark.range * strength,
-    });
+  if (mark.range) {
+    // A lone peak needs its ink to be seen. A forest of them would hide the bulk.
+    const heights = lower.low
+      .map((low, column) => toY(low) - toY(upper.high[column]))
+      .filter((height) => height > 0);
+    const covered =
+      heights.reduce((sum, height) => sum + height, 0) / lower.low.length / (toY(-Infinity) - toY(Infinity));
+    const alpha = (mark.range * strength) / (1 + 1.5 * covered);
+    pen.path(bars(x, { low: lower.low, high: upper.high }, toY), { fill: color, alpha });
+  }
   if (mark.upper) {
     const tops = lines(x, upper.mean, toY);
     const outlines = lines(x, lower.mean, toY).map((bottom, run) => [

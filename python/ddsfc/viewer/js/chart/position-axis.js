@@ -108,16 +108,14 @@ export class PositionAxis {
   /** Round positions to label, at least `gap` pixels apart. @param {number} gap */
   ticks(gap) {
     const [start, stop] = this.positions;
-    /** @type {Pair} */
-    const range = [Math.max(0, start - 0.5), stop - 0.5];
-    /** @type {number[]} */
+    if (this.#knots.shares.length === 2)
+      return ticks([Math.max(0, start - 0.5), stop - 0.5], this.width / gap, 1);
+    // On a nonlinear axis each label takes the roundest position near its place.
     const chosen = [];
-    // A nonlinear axis has room for finer steps in its wide stretches.
-    for (const density of this.#knots.shares.length > 2 ? [0.5, 1, 5, 25] : [1]) {
-      for (const tick of ticks(range, (density * this.width) / gap, 1)) {
-        if (chosen.every((other) => Math.abs(this.toX(other) - this.toX(tick)) >= 0.8 * gap))
-          chosen.push(tick);
-      }
+    for (let x = this.left; x < this.left + this.width; ) {
+      const tick = roundest(this.placeAt(x), this.placeAt(x + gap / 2));
+      chosen.push(tick);
+      x = Math.max(x, this.toX(tick + 0.5)) + 0.8 * gap;
     }
     return chosen;
   }
@@ -154,4 +152,14 @@ export function weightedKnots(length, weights) {
     positions: sums.map((_, knot) => (knot * length) / weights.length),
     shares: sums.map((sum) => sum / sums[weights.length]),
   };
+}
+
+/** The whole number in a range with the most zeros at its end. @param {number} low @param {number} high */
+function roundest(low, high) {
+  for (let power = 9; ; power--) {
+    const found = [10, 5]
+      .map((factor) => Math.ceil(low / (factor * 10 ** power)) * factor * 10 ** power)
+      .find((value) => value <= high);
+    if (found !== undefined || power === 0) return found ?? low;
+  }
 }
