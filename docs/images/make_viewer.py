@@ -14,18 +14,20 @@ import ddsfc
 sys.path.append(str(Path(__file__).parents[2] / "tests"))
 from viewer_driver import SPACE, Driver, launch
 
-SIDE = 64
-BLOBS = [(0.65, 0.6, 0.6, 0.6), (-0.65, -0.6, -0.6, 0.5), (0.65, 0.2, -0.6, 0.4)]  # z, y, x, peak
+SIDE = 96
+# z, y, x, radius and level.
+BALLS = [(0.6, 0.55, 0.55, 0.3, 0.6), (-0.6, -0.5, -0.5, 0.28, 0.45), (0.6, 0.1, -0.6, 0.22, 0.3)]
 
 
-def ring_and_blobs() -> tuple[np.ndarray, np.ndarray]:
-    """A volume with a bright ring among dimmer blobs, and the mask of the ring's core."""
+def ring_and_blobs() -> ddsfc.Grid:
+    """A noisy scan of a bright ring among dimmer balls."""
     z, y, x = np.ix_(*[np.linspace(-1, 1, SIDE)] * 3)
-    ring = np.maximum(1 - ((np.hypot(x, y) - 0.62) ** 2 + z**2) / 0.24**2, 0)
-    volume = ring.copy()
-    for k, j, i, peak in BLOBS:
-        volume += peak * np.maximum(1 - ((z - k) ** 2 + (y - j) ** 2 + (x - i) ** 2) / 0.33**2, 0)
-    return volume.astype(np.float32), ring > 0.7
+    distances = {1.0: np.hypot(np.hypot(x, y) - 0.55, z - 0.25 * x) - 0.15}
+    for k, j, i, radius, level in BALLS:
+        distances[level] = np.sqrt((z - k) ** 2 + (y - j) ** 2 + (x - i) ** 2) - radius
+    volume = sum(level / (1 + np.exp(distance / 0.012)) for level, distance in distances.items())
+    noise = np.random.default_rng(0).normal(0, 0.015, (SIDE,) * 3)
+    return ddsfc.Grid((200 * (volume + noise)).astype(np.float32), (0.5,) * 3, name="density")
 
 
 def screenshot(view: ddsfc.View) -> Image.Image:
@@ -35,18 +37,17 @@ def screenshot(view: ddsfc.View) -> Image.Image:
         page = launch(playwright).new_page(viewport={"width": 1200, "height": 760}, device_scale_factor=1.5)
         driver = Driver(page).open(path.as_uri())
         driver.scroll(driver.point(SPACE), 1)
+        driver.control("Slice index").fill(str(SIDE // 2))
         page.mouse.move(0, 0)
         driver.settle()
         return Image.open(io.BytesIO(page.screenshot())).convert("RGB")
 
 
 def main() -> None:
-    volume, core = ring_and_blobs()
-    curve = ddsfc.curve(volume)
-    view = ddsfc.view(volume, curve, title="One brush selects the ring")
-    places = curve.rank[core]
-    view.brushes = [(places.min(), places.max() + 1)]
-    print(f"The brush holds {view.selection.sum()} cells, with all {core.sum()} of the ring's core.")
+    view = ddsfc.view(ring_and_blobs(), title="Two clicks select the ring and a ball", method="nested")
+    clicked = [(0, 0.55, 0), BALLS[0][:3]]
+    view.brushes = [view.feature_at([round((place + 1) / 2 * (SIDE - 1)) for place in at]) for at in clicked]
+    view.bounds = [(100, None), None]
     screenshot(view).save(Path(__file__).with_name("viewer.png"), optimize=True)
 
 

@@ -194,6 +194,24 @@ def test_a_map_reads_out_degrees_and_units_and_measures_areas_on_the_globe(comma
     assert float(row["mean t (K)"]) == 250
 
 
+def test_a_curvilinear_grid_reads_out_its_latitude_and_longitude(command, tmp_path):
+    netcdf = pytest.importorskip("netCDF4")
+    y, x = np.indices((5, 7))
+    with netcdf.Dataset(tmp_path / "sea.nc", "w") as file:
+        for name, side in zip("yx", y.shape, strict=True):
+            file.createDimension(name, side)
+        for name, unit, values in (
+            ("lon", "degrees_east", 3 * x - y),
+            ("lat", "degrees_north", x - 9 * y),
+            ("t", "K", y),
+        ):
+            file.createVariable(name, "f4", ("y", "x")).units = unit
+            file[name][:] = values
+        file["t"].coordinates = "lon lat"
+    driver = command(tmp_path / "sea.nc", "--field", "t")
+    assert driver.read_out(driver.point(SLICE)).endswith("15°S, 7°E t 2 K")
+
+
 def test_a_mesh_is_a_surface_that_is_clicked_like_a_volume(command, tmp_path):
     y, x = np.indices((20, 20)).reshape(2, -1)
     corners = np.arange(400).reshape(20, 20)[:-1, :-1].reshape(-1, 1, 1)

@@ -27,3 +27,11 @@ def metres(unit: str | None) -> float | None:
 
 def is_degrees(unit: str | None) -> bool:
     return re.fullmatch(r"(?i)°[ensw]?|deg(rees?)?([ _]?(e|n|east|north))?", unit or "") is not None
+
+
+def compass(unit: str | None) -> str:
+    """The letters for minus and plus, "WE" or "SN", from any spelling such as "degrees_east"; else ""."""
+    direction = (unit or "").lower().removesuffix("ast").removesuffix("orth")
+    if not is_degrees(unit) or direction.endswith("degree"):
+        return ""
+    return {"e": "WE", "n": "SN"}.get(direction[-1], "")

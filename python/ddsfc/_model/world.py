@@ -12,6 +12,7 @@ from .data import Grid, axes_of, geometry_of, spatial_axes, spatial_shape
 from .geometry import TO_LPS, Axis, Geometry
 from .units import is_degrees, metres
 
+OPPOSITE = dict(zip("RLAPSI", "LRPAIS", strict=True))  # Of a patient's side.
 _SIDES = ("RL", "AP", "IS")  # Toward which the x, y and z of LPS fall and rise.
 
 

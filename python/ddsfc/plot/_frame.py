@@ -10,13 +10,22 @@ from numpy.typing import NDArray
 from .._base.arrays import Floats
 from .._model.data import Grid, geometry_of, spatial_shape
 from .._model.geometry import Geometry
-from .._model.world import cell_sizes, display, is_placed, nearest_axes, sides, world_axes, world_positions
+from .._model.units import compass
+from .._model.world import (
+    OPPOSITE,
+    cell_sizes,
+    display,
+    is_placed,
+    nearest_axes,
+    sides,
+    world_axes,
+    world_positions,
+)
 from ._style import labelled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_OPPOSITE = dict(zip("RLAPSI", "LRPAIS", strict=True))
 _MOST_ASPECT = 6  # A flatter box, such as a layer of air, would be a line.
 
 
@@ -82,18 +91,13 @@ class Frame:
             cells = np.tile((np.array(self.shape) - 1) / 2, (side, 1))  # An oblique axis is read mid-grid.
             cells[:, axis] = np.arange(side)
             (name, unit), world = named[world_axis], world_positions(grid, cells)[:, world_axis]
-            compass = _compass(unit)
-            world = np.unwrap(world, period=360) if compass == "WE" else world
+            signs = compass(unit)
+            world = np.unwrap(world, period=360) if signs == "WE" else world
             if abs(np.sign(np.diff(world)).sum()) == side - 1:
                 ruler.set_major_locator(ticks := WorldTicks(world))
-                ruler.set_major_formatter(WorldLabels(ticks, compass))
-                label = labelled(name, None if compass else unit)
+                ruler.set_major_formatter(WorldLabels(ticks, signs))
+                label = labelled(name, None if signs else unit)
         if (letters := sides(grid)) is not None:
-            last = _OPPOSITE[letters[axis]] if axis in self._flipped else letters[axis]
-            label = f"{_OPPOSITE[last]} ←  {label}  → {last}"
+            last = OPPOSITE[letters[axis]] if axis in self._flipped else letters[axis]
+            label = f"{OPPOSITE[last]} ←  {label}  → {last}"
         ruler.set_label_text(label)
-
-
-def _compass(unit: str | None) -> str:
-    direction = (unit or "").lower().removeprefix("degree").lstrip("s_") if "degree" in (unit or "") else ""
-    return {"east": "WE", "e": "WE", "north": "SN", "n": "SN"}.get(direction, "")

@@ -60,7 +60,7 @@ def view(
         title: The page's heading.
         max_cells: The resolution is reduced, and the page says so, past this many cells, four times as
             many values in all, or a sixteenth as many particles.
-        **curve_options: Passed to `ddsfc.curve`, or or for particles and meshes to `ddsfc.tree_curve`, or
+        **curve_options: Passed to `ddsfc.curve`, or for particles and meshes to `ddsfc.tree_curve`, or
             with `method="nested"` to `ddsfc.graph_curve`.
     """
     if isinstance(data, str | os.PathLike):

@@ -87,7 +87,7 @@ def particle_scene(
         layers=[values[shown] for values in arrays],
         first_layer=content.first,
         median=content.median,
-        times=tuple(names) if series else (),
+        times=tuple(name.removeprefix("t = ") for name in names) if series else (),
         curve_name=f"Data-driven curve ({method}){source}",
         curve=Curve(np.arange(len(shown)), shown.shape, curve.method),
         hilbert_order=hilbert_order(space.positions),
@@ -120,7 +120,7 @@ def _series(points: Points, follow: object) -> _Content | None:
     first = median if chosen.member is None else chosen.member
     whole = "all time steps" if wanted == "all" else f"the {wanted}"
     following = whole if chosen.member is None else f"time step {steps[first]}"
-    layers = list(zip(steps, members, strict=True))
+    layers = [(f"t = {step}", values) for step, values in zip(steps, members, strict=True)]
     return _Content(layers, first, chosen.values, following, (), name, median, chosen.curve_options)
 
 

@@ -19,8 +19,10 @@ from numpy.typing import NDArray
 from .._base.arguments import integer, integers
 from .._base.arrays import Floats
 from .._model.curve import Indices
-from .._model.data import Grid, spatial_shape
+from .._model.data import Grid, maps_of, spatial_shape
+from .._model.geometry import Axis
 from .._model.mesh import Surface
+from .._model.units import compass
 from .._model.world import Display, cell_sizes, display
 from ..io import file_layout
 from ._pack import Json, Packer
@@ -106,7 +108,7 @@ class GridSpace:
             columns[self.volumes.name] = self.volumes.factor * total(self.volumes.widths)
         return columns
 
-    def header(self, _packer: Packer) -> Json:
+    def header(self, packer: Packer) -> Json:
         sizes, volumes = cell_sizes(self.grid) or (1.0,) * self.ndim, self.volumes
         axes, shown = [], []
         for axis in self.display.axes[::-1]:
@@ -127,8 +129,19 @@ class GridSpace:
             "shape": self.full_shape,
             "axes": axes,
             "coordinates": grid_coordinates(self.grid, shown),
+            "maps": [self._map(packer, one) for one in maps_of(self.grid) if compass(one.unit)],
             "volume": volumes and {"name": volumes.name, "ofCell": volumes.factor},
             "labelFiles": [self._label_file(*format) for format in _LABEL_FORMATS.items()],
+        }
+
+    def _map(self, packer: Packer, axis: Axis) -> Json:
+        """A curvilinear grid's latitude or longitude, which is alike in all levels."""
+        plane = np.asarray(axis.values, np.float32).reshape((1,) * (self.ndim - 2) + self.full_shape[-2:])
+        turned = self.to_page(self.sample(plane))
+        return {
+            "signs": list(compass(axis.unit)),
+            "sides": turned.shape[::-1],
+            "values": packer.exact(turned),
         }
 
     def _label_file(self, format: str, ending: str) -> Json:

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from .._base.arrays import Floats
 from .._model.data import Grid, geometry_of, spatial_shape
-from .._model.units import is_degrees
+from .._model.units import compass, is_degrees
 from .._model.world import (
+    OPPOSITE,
     cell_sizes,
     cell_volume,
     is_placed,
@@ -24,8 +25,6 @@ from .._model.world import (
 from ._pack import Json
 
 _EARTH_RADIUS_KM = 6371.0
-_OPPOSITE = dict(zip("RLAPSI", "LRPAIS", strict=True))
-_COMPASS = {"east": "WE", "north": "SN"}
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,10 @@ class CellVolumes:
 
 def coordinate(name: str, unit: str | None, origin: float, steps: Floats, **more: Any) -> Json:
     """A `Coordinate` of js/core/types.js."""
-    compass = _compass(unit)
     return {
         "name": name,
         "unit": "°" if is_degrees(unit) else unit or "",
-        "signs": compass and list(compass),
+        "signs": list(compass(unit)) or None,
         "sides": None,
         "origin": float(origin),
         "steps": np.pad(steps, (0, 3 - len(steps))).tolist(),
@@ -69,8 +67,8 @@ def grid_coordinates(grid: Grid, shown: list[tuple[int, NDArray[Any], int]]) -> 
         world = _world_axes_along(grid)[axis]
         more: Json = {"values": None if _is_even(line[:, world]) else line[:, world].tolist()}
         if letters and grid.space:
-            more["signs"] = [_OPPOSITE[grid.space[world]], grid.space[world]]
-            more["sides"] = [_OPPOSITE[letters[axis]], letters[axis]][::direction]
+            more["signs"] = [OPPOSITE[grid.space[world]], grid.space[world]]
+            more["sides"] = [OPPOSITE[letters[axis]], letters[axis]][::direction]
         found.append(coordinate(*names[world], line[0, world], steps[:, world], **more))
     return found
 
@@ -89,8 +87,8 @@ def cell_volumes(grid: Grid) -> CellVolumes | None:
     worlds = _world_axes_along(grid)
     units = [world_axes(grid)[world][1] for world in worlds]
     values = [line[:, world] for line, world in zip(lines, worlds, strict=True)]
-    if sorted(_compass(unit) or "" for unit in units) == ["SN", "WE"]:
-        spans = [_on_sphere(along, _compass(unit) == "SN") for along, unit in zip(values, units, strict=True)]
+    if sorted(compass(unit) for unit in units) == ["SN", "WE"]:
+        spans = [_on_sphere(along, compass(unit) == "SN") for along, unit in zip(values, units, strict=True)]
         return CellVolumes(
             "area (km²)", _EARTH_RADIUS_KM**2, [span[:n] for span, n in zip(spans, shape, strict=True)]
         )
@@ -108,7 +106,7 @@ def _line(grid: Grid, through: Floats, axis: int, indices: NDArray[Any]) -> Floa
     cells[:, axis] = indices
     positions = np.nan_to_num(np.array(world_positions(grid, cells), np.float64))
     for world, (_, unit) in enumerate(world_axes(grid)):
-        if _compass(unit) == "WE":
+        if compass(unit) == "WE":
             positions[:, world] = np.unwrap(positions[:, world], period=360)
     return positions
 
@@ -131,9 +129,3 @@ def _on_sphere(degrees: Floats, is_latitude: bool) -> Floats:
 def _is_even(values: Floats) -> bool:
     steps = np.diff(values)
     return bool(np.ptp(steps) <= 1e-3 * np.abs(steps).max())
-
-
-def _compass(unit: str | None) -> str | None:
-    """The letters for minus and plus, from any of CF's spellings, such as "degrees_east" or "degreeN"."""
-    rest = (unit or "").lower().removeprefix("degree").lstrip("s_") if is_degrees(unit) else ""
-    return next((letters for name, letters in _COMPASS.items() if rest in (name, name[0])), None)

@@ -49,7 +49,7 @@ export function stripsOf(scene, state) {
       strip(withUnit(scene, "less the median"), lines, top ?? scene.layers[differenceIndex(scene, shown)]),
     ];
   if (scene.role === "attributes" && top && scene.givenCount > 1)
-    return [{ ...strip(`${top.name}; the others on their own scales`, lines, top), ownScales: true }];
+    return [{ ...strip(`${top.name}; others: own scales`, lines, top), ownScales: true }];
   const main = strip(withUnit(scene, scene.valueName), lines, scene.given[shown]);
   if (!scene.ensemble && top) {
     main.range = [

@@ -31,7 +31,8 @@ export async function decodeScene(header, blob) {
 
 /** @param {Header} header @param {BlobSource} blob */
 async function decodeSpace({ space, ndim }, blob) {
-  if (space.kind === "grid") return new Grid(space);
+  if (space.kind === "grid")
+    return new Grid(space, await Promise.all(space.maps.map((map) => unpack(map.values, blob))));
   const [positions, indices] = [await unpack(space.positions, blob), await unpack(space.indices, blob)];
   const surface = space.surface && {
     vertices: await unpack(space.surface.vertices, blob),

@@ -1,9 +1,9 @@
 // Where a grid's cells are. A "place" lies in a box from 0 to `size`, whose longest side is 1. Python has
 // already turned the grid the way it is shown, so the page's x, y and z need not be the array's.
-import { describeAlong } from "./coordinates.js";
+import { describeAlong, formatSigned } from "./coordinates.js";
 import { AXIS_NAMES, clamp, dot, vector } from "./numbers.js";
 
-/** @import { GridHeader, Pair, Plane, Vector, Window } from "./types.js" */
+/** @import { GridHeader, Numbers, Pair, Plane, Vector, Window } from "./types.js" */
 
 const FLAT = { arrayAxis: -1, flipped: false, stride: 1, spacing: 1, widths: null };
 
@@ -11,9 +11,11 @@ export class Grid {
   noun = "cell";
   /** @type {{counts: Float64Array, volumes: Float64Array}[] | null} By slice. Null if all cells weigh alike. */
   #weights = null;
+  #maps;
 
-  /** @param {GridHeader} header */
-  constructor(header) {
+  /** @param {GridHeader} header @param {Numbers[]} maps */
+  constructor(header, maps) {
+    this.#maps = maps;
     this.header = header;
     this.coordinates = header.coordinates;
     this.volume = header.volume;
@@ -77,6 +79,16 @@ export class Grid {
 
   /** Which cell it is, and where in the world. @param {number} cell */
   describe(cell) {
+    const onGlobe = this.header.maps.map(({ signs, sides }, map) => {
+      const index = sides.reduceRight((sum, side, axis) => sum * side + (this.sliceOf(cell, axis) % side), 0);
+      return formatSigned({ unit: "°", signs }, this.#maps[map][index], [0, 9]);
+    });
+    onGlobe.sort((a, b) => Number(/[NS]/.test(b)) - Number(/[NS]/.test(a)));
+    return [...this.#describeInGrid(cell), ...(onGlobe.length > 0 ? [onGlobe.join(", ")] : [])];
+  }
+
+  /** @param {number} cell */
+  #describeInGrid(cell) {
     const axes = [...this.header.axes.keys()];
     if (!this.coordinates)
       return [axes.map((axis) => this.describeSlice(axis, this.sliceOf(cell, axis))).join(", ")];

@@ -63,6 +63,8 @@
  * @property {number[]} shape Of the array, before any reduction.
  * @property {GridAxis[]} axes x, y and perhaps z.
  * @property {Coordinate[] | null} coordinates
+ * @property {{signs: [string, string], sides: number[], values: PackedArray}[]} maps A curvilinear grid's
+ *   latitude and longitude. Along an axis whose side is 1, they do not change.
  * @property {{name: string, ofCell: number} | null} volume Or area, with its unit in its name.
  * @property {LabelFile[]} labelFiles
  */

@@ -81,7 +81,7 @@ export function drawFrame(pen, { space }, plane, index, window) {
 function roundValues([low, high], pixels, unit) {
   if (!(low < high)) return [];
   const factor = unit === "°" && high - low > 60 ? 3 : 1;
-  return ticks([low / factor, high / factor], Math.max(3, pixels / 55)).map((value) => value * factor);
+  return ticks([low / factor, high / factor], Math.max(4.5, pixels / 50)).map((value) => value * factor);
 }
 
 /** @param {Pen} pen @param {Window} window @param {number} side @param {string[]} letters */

@@ -65,6 +65,7 @@ export class SlicePicture {
 
   #refresh() {
     this.#raster = null;
+    this.stage.hideTip(); // Another cell lies under the pointer now.
     this.#repaint();
   }
 
