@@ -12,9 +12,10 @@ from .._base.arguments import Progress
 from .._base.memory import format_bytes
 from .._base.methods import CHOICES
 from .._load import load
-from .._model.course import course_of
+from .._model.course import AnyCurve, course_of
 from .._model.data import Grid, Points
 from ..viewer import MAX_CELLS, view
+from ._inputs import open_input
 from ._job import (
     ONLY_FOR_CELLS,
     domain_options,
@@ -69,7 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="whether the members are time steps, with a heat map and no outliers (default: as in the file)",
     )
     group = parser.add_argument_group("the curve")
-    group.add_argument("--curve", metavar="FILE.npz", help="a stored curve, instead of computing one")
+    group.add_argument("--curve", metavar="FILE", help="a stored or tiled curve, instead of computing one")
     group.add_argument(
         "--method",
         choices=CHOICES,
@@ -85,7 +86,9 @@ def run(args: argparse.Namespace) -> None:
     _check_flags(args)
     stored = load(args.curve) if args.curve else None
     like = None if stored is None else course_of(stored).geometry
-    source = read_source(args, ensemble=_follows_a_member(args), like=like)
+    source = _unread(args, stored)
+    if source is None:
+        source = read_source(args, ensemble=_follows_a_member(args), like=like)
     with progress_bar("view") as progress:
         if isinstance(source, Points):
             source, options = _particle_options(source, args)
@@ -109,6 +112,14 @@ def run(args: argparse.Namespace) -> None:
     else:
         result.save(args.output)
         print(f"wrote {args.output} ({format_bytes(Path(args.output).stat().st_size)})")
+
+
+def _unread(args: argparse.Namespace, stored: AnyCurve | None) -> Any:
+    """The one volume of a large curve, to be read box by box; else None."""
+    if stored is None or not course_of(stored).is_large or len(args.inputs) > 1:
+        return None
+    array = open_input(args)
+    return array if sorted(array.shape) == sorted(stored.shape) else None
 
 
 def _outlier_share(text: str) -> float | str:

@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from .._base.arguments import channels_last, integer
 from .._base.arrays import real_array
 from .._ensemble.members import as_members
-from .._model.course import course_of
-from .._model.curve import Curve
+from .._model.course import AnyCurve, course_of
 from .._model.data import Grid, spatial_shape
 from .._model.given import take
 from ._scene import Role, component_names
@@ -24,7 +23,9 @@ from ._scene import Role, component_names
 class Fields:
     names: list[str]
     layers: list[NDArray[Any]]
-    """Views of the input. The members of an ensemble of vectors have one more axis, the first."""
+    """Views of the input, or beside a large curve the unread input.
+
+    The members of an ensemble of vectors have one more axis, the first."""
     role: Role
     value_name: str
     shape: tuple[int, ...]
@@ -41,8 +42,16 @@ def grid_fields(
     times: bool | Sequence[Any] | None,
     channel_axis: int | None,
     spacing: Sequence[float] | None,
-    curve: Curve | None,
+    curve: AnyCurve | None,
 ) -> Fields:
+    if curve is not None and course_of(curve).is_large and not (members or times or channel_axis is not None):
+        unread = course_of(curve).take(data) if hasattr(data, "shape") else None
+        if unread and tuple(unread.values.shape) == curve.shape:
+            name = unread.grid.name if unread.grid else None
+            source = _source(unread.grid, curve.shape, spacing)
+            return Fields(
+                [name or "value"], [unread.values], "channels", name or "value", curve.shape, source
+            )
     if members is None and times is not None and times is not False:
         members = getattr(data, "members", None) or True
     like = None if curve is None else course_of(curve).geometry

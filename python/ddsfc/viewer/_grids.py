@@ -20,6 +20,7 @@ from .._model.given import beside
 from ._fields import Fields
 from ._scene import ENSEMBLES, VALUES_A_CELL, Scene, counted, layer_index, magnitude
 from ._spaces import GridSpace
+from ._thinning import MOST_SEARCHED, Thinned, thinned
 
 _LONGEST_VOLUME_SIDE = 2048  # The largest 3D texture of common graphics drivers.
 _BANDS = 4
@@ -28,19 +29,22 @@ _NOUNS = {"members": "member", "steps": "time step"}
 
 def grid_scene(
     fields: Fields,
-    curve: Curve | None,
+    curve: Any,
     follow: str | int | None,
     max_cells: int,
     boxplot_options: dict[str, Any],
     curve_options: dict[str, Any],
 ) -> tuple[Scene, Curve]:
-    """The scene, and its curve through the cells shown."""
+    """The scene, and its curve through the cells shown. A given curve has a `rank`, which may lie on disk."""
     if curve is not None and curve.shape != fields.shape:
         raise ValueError(f"the curve's grid is {curve.shape}, and the data's is {fields.shape}")
     has_boxplot = fields.role == "members" and len(fields.layers) >= MIN_MEMBERS
     layer_count = len(fields.layers) + _BANDS * has_boxplot
     space = _fitting_space(fields, min(max_cells, VALUES_A_CELL * max_cells // layer_count))
-    sampled = [space.sample(layer) for layer in fields.layers]
+    single = len(fields.layers) == 1 and len(fields.layers[0].shape) == space.ndim
+    searched = single and space.shape != fields.shape and math.prod(fields.shape) <= MOST_SEARCHED
+    kept = thinned(fields.layers[0], space.strides) if searched else None
+    sampled = [kept.values] if kept else [np.asanyarray(space.sample(layer)) for layer in fields.layers]
     vectors = sampled[0].ndim > space.ndim
     layers = [magnitude(layer, 0) for layer in sampled] if vectors else sampled
     box = boxplot(layers, **boxplot_options) if has_boxplot else None
@@ -68,11 +72,11 @@ def grid_scene(
         curve = course_of(curve).located(space.grid.geometry if space.shape == space.full_shape else None)
         source = _describe_followed(fields, chosen, follow)
     else:
-        curve, source = _sampled_curve(curve, space), ""
+        curve, source = _sampled_curve(curve, space, kept), ""
     fixed = curve.method in METHODS and not METHODS[curve.method].is_data_driven
     scene = Scene(
         summary=_summary(fields, box),
-        notes=_reduction_notes(space),
+        notes=_reduction_notes(space, searched),
         value_name=fields.value_name,
         role=fields.role,
         names=fields.names,
@@ -127,11 +131,14 @@ def _sampled_options(options: dict[str, Any], space: GridSpace) -> dict[str, Any
     return sampled
 
 
-def _sampled_curve(curve: Curve, space: GridSpace) -> Curve:
+def _sampled_curve(curve: Any, space: GridSpace, kept: Thinned | None) -> Curve:
     """The cells shown, in the order in which `curve` visits them."""
     if space.shape == curve.shape:
-        return curve
-    rank = space.sample(curve.rank).ravel()
+        return course_of(curve).items
+    rank = np.array(space.sample(curve.rank))
+    if kept and len(kept.cells[0]):
+        rank[kept.blocks] = np.asarray(getattr(curve.rank, "vindex", curve.rank)[kept.cells])  # Dask's way.
+    rank = rank.ravel()
     visited = np.flatnonzero(rank >= 0)
     if len(visited) == 0:
         raise ValueError(f"no cell of the curve is left in a grid reduced to {space.shape}; raise max_cells")
@@ -156,11 +163,16 @@ def _summary(fields: Fields, box: Boxplot | None) -> str:
     return " · ".join(parts)
 
 
-def _reduction_notes(space: GridSpace) -> list[str]:
+def _reduction_notes(space: GridSpace, searched: bool) -> list[str]:
     if space.shape == space.full_shape:
         return []
+    small = (
+        "Smaller features that stand out are kept, at that size."
+        if searched
+        else "Smaller features may be missed."
+    )
     return [
         f"Reduced resolution: {_sides(space.shape)} of {_sides(space.full_shape)} cells are shown and "
-        f"analysed, one of each {_sides(space.strides)}. Features smaller than that may be missed. "
+        f"analysed, one of each {_sides(space.strides)}. {small} "
         "Coordinates, counts and saved files refer to the full grid."
     ]

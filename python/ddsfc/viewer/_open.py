@@ -8,7 +8,6 @@ from typing import Any, Literal
 
 from .._base.arguments import integer
 from .._model.course import AnyCurve, course_of
-from .._model.curve import Curve
 from .._model.data import Grid
 from .._model.given import as_points
 from .._model.tree_curve import TreeCurve
@@ -94,11 +93,12 @@ def view(
     return View(encode(scene, str(title), y_up), space, shown)
 
 
-def _grid_curve(curve: AnyCurve) -> Curve:
+def _grid_curve(curve: AnyCurve) -> Any:
+    """The order of the single cells. A large one stays on disk."""
     course = course_of(curve)
     if not course.on_grid:
         raise TypeError(f"{curve!r} orders {course.item}s: pass their Points as data, and it as curve")
-    return course.items
+    return curve if course.is_large else course.items
 
 
 def _leaf_values(curve: TreeCurve) -> Grid:

@@ -16,11 +16,11 @@ from .._ensemble.follow import followed
 from .._model.course import AnyCurve, course_of
 from .._model.curve import Curve
 from .._model.data import Points
-from ._hilbert import hilbert_order
 from ._scene import VALUES_A_CELL, Scene, component_names, counted, layer_index, magnitude
 from ._spaces import ParticleSpace
 
 _CELLS_A_PARTICLE = 16  # A particle costs the page far more than a cell of a grid does.
+_HILBERT_BITS = 16  # For each axis.
 _IDENTIFIERS = ("id", "ids", "index", "particleids")
 _VELOCITY = re.compile(r"(v|vel|velocity|velocities)[ _:.\[-]?[xyz012]\]?", re.IGNORECASE)
 
@@ -166,3 +166,24 @@ def _speed(layers: dict[str, NDArray[Any]], ndim: int) -> Layers:
 
 def _tells_little(name: str, values: NDArray[Any]) -> bool:
     return name.lower() in _IDENTIFIERS or not np.any(values != values[0])
+
+
+def hilbert_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The rows along Hilbert's curve through their bounding box, by Skilling's transform (2004)."""
+    offsets = points - points.min(axis=0)
+    cells = np.minimum(offsets / (offsets.max() or 1) * 2**_HILBERT_BITS, 2**_HILBERT_BITS - 1)
+    axes = list(np.ascontiguousarray(cells.T, np.uint16))
+    for bit in range(_HILBERT_BITS - 1, 0, -1):  # Undo the turn and the mirroring of each nested block.
+        lower = np.uint16((1 << bit) - 1)
+        for axis in axes:
+            mirrored = (axis >> bit & 1) * lower
+            exchanged = (axes[0] ^ axis) & (lower ^ mirrored)
+            axes[0] ^= mirrored ^ exchanged
+            axis ^= exchanged
+    key = np.zeros(len(points), np.uint64)
+    parity = np.zeros(len(points), np.uint16)
+    for bit in range(_HILBERT_BITS - 1, -1, -1):  # The interleaved bits are the Gray code of the position.
+        for axis in axes:
+            parity ^= axis >> bit & 1
+            key = key << np.uint64(1) | parity
+    return np.argsort(key, kind="stable")
