@@ -5,6 +5,7 @@ PYBIND11_MODULE(_core, module) {
     ddsfc::bindings::register_gather(module);
     ddsfc::bindings::register_scale(module);
     ddsfc::bindings::register_grid(module);
+    ddsfc::bindings::register_measures(module);
     ddsfc::bindings::register_segments(module);
     ddsfc::bindings::register_graph(module);
     ddsfc::bindings::register_tree(module);

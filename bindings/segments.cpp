@@ -4,10 +4,11 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
+#include <numeric>
 #include <optional>
 #include <stdexcept>
 
-#include "bindings.hpp"
+#include "arrays.hpp"
 #include "segments/chain.hpp"
 
 namespace ddsfc::bindings {
@@ -60,22 +61,44 @@ std::pair<Array<Index>, Array<double>> cut(const HeldCurve* curve, const Array<f
 py::tuple cut_segments(std::vector<Index> bounds, const Array<double>& means, Index most) {
     if (means.ndim() != 2 || means.shape(0) + 1 != static_cast<Index>(bounds.size()) || means.size() == 0)
         throw std::invalid_argument("the means must have a row for each segment");
-    detail::Chain chain{means.shape(1), std::move(bounds), {means.data(), means.data() + means.size()}};
+    detail::segments::Chain chain{
+        means.shape(1), std::move(bounds), {means.data(), means.data() + means.size()}};
     const Cuts cuts = run(1, Py_None, [&](const Execution& execution) {
         detail::Runner runner(execution);
-        detail::Contact contact(CurveView{{}, chain.bounds.back(), {}});
-        return cut_chain(std::move(chain), most, contact, runner);
+        detail::segments::Touching touching(CurveView{{}, chain.bounds.back(), {}});
+        return cut_chain(std::move(chain), most, touching, runner);
     });
     return py::make_tuple(cuts.places, cuts.costs);
 }
 
-std::vector<double> overlaps(const HeldCurve& curve, const Array<bool>& inside, Index most, Index least) {
-    if (inside.size() != curve.view.length)
-        throw std::invalid_argument("inside must have a flag for each place");
-    const Execution execution = interruptible(1, Py_None);
-    const py::gil_scoped_release released;
-    return best_overlaps(curve.view, reinterpret_cast<const std::uint8_t*>(inside.data()), most, least,
-                         execution);
+const std::uint8_t* along(const HeldCurve& curve, const Array<std::uint8_t>& bytes) {
+    if (bytes.size() != curve.view.length) throw std::invalid_argument("there must be a byte for each place");
+    return bytes.data();
+}
+
+Index count_items(const HeldCurve& curve) {
+    const std::vector<Index>& shape = curve.view.shape;
+    return std::accumulate(shape.begin(), shape.end(), Index{1}, std::multiplies<>());
+}
+
+py::array parts(const HeldCurve& curve, const Array<std::uint8_t>& inside) {
+    const std::uint8_t* flags = along(curve, inside);
+    return to_array(
+        run(1, Py_None, [&](auto& execution) { return connected_parts(curve.view, flags, execution); }));
+}
+
+py::array mark(const HeldCurve& curve, const Array<std::uint8_t>& heights, Index most, Index least) {
+    const std::uint8_t* levels = along(curve, heights);
+    std::vector<std::uint32_t> marks(count_items(curve));
+    run(1, Py_None,
+        [&](auto& execution) { mark_features(curve.view, levels, most, least, marks.data(), execution); });
+    return to_array(std::move(marks));
+}
+
+std::vector<double> overlaps(const HeldCurve& curve, const Array<std::uint32_t>& marks) {
+    if (marks.size() != count_items(curve)) throw std::invalid_argument("there must be marks for each item");
+    return run(0, Py_None,
+               [&](auto& execution) { return best_overlaps(curve.view, marks.data(), execution); });
 }
 
 }  // namespace
@@ -85,6 +108,8 @@ void register_segments(py::module_& module) {
         .def(py::init<py::array, std::vector<Index>, std::vector<Index>, std::optional<Array<Index>>>());
     module.def("cut_curve", &cut);
     module.def("cut_segments", &cut_segments);
+    module.def("connected_parts", &parts);
+    module.def("mark_features", &mark);
     module.def("best_overlaps", &overlaps);
 }
 

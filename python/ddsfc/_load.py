@@ -20,8 +20,8 @@ def load(path: StrPath) -> Curve | TreeCurve | TiledCurve:
     entries = read_archive(path)
     try:
         kind = str(entry(entries, "kind", "U", 0))
-        if kind in ("grid", "graph"):
-            return stored_curve(entries, is_graph=kind == "graph")
+        if kind in ("grid", "graph", "compact"):
+            return stored_curve(entries, kind)
         if kind == "tree":
             return stored_tree_curve(entries)
         raise ValueError(f"its kind is {kind!r}")

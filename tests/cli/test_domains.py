@@ -145,7 +145,7 @@ def test_particles_are_nested_by_their_near_neighbours(cli, points):
         ("image.npy --segments 481 -o c.npz", "480 cells"),
         ("image.npy --segment-table t.csv", "without --segments"),
         ("image.npy --segments 2 --segment-labels image.npy", "overwrite"),
-        ("image.npy --segments 2 --tiled -o c.zarr", "--segments does not apply"),
+        ("image.npy --compact --tiled -o c.zarr", "--compact does not apply"),
         ("particles.csv --field speed --method nested --rank r.vti", ".npy"),
     ],
 )

@@ -37,8 +37,12 @@ void a_long_curve_with_jumps_is_cut_at_its_step() {
 void parts_join_across_a_periodic_seam() {
     const std::vector<Index> order = scanline(6);
     const std::vector<std::uint8_t> inside{1, 1, 0, 0, 0, 1};
-    CHECK((ddsfc::best_overlaps({order.data(), 6, {1, 6}}, inside.data(), 5, 1) == std::vector{1.0, 1.0}));
-    CHECK(ddsfc::best_overlaps({order.data(), 6, {1, 6}, {1}}, inside.data(), 5, 1) == std::vector{2.0 / 3});
+    const ddsfc::CurveView open{order.data(), 6, {1, 6}}, closed{order.data(), 6, {1, 6}, {1}};
+    CHECK((ddsfc::connected_parts(open, inside.data()) == std::vector<Index>{0, 0, -1, -1, -1, 5}));
+    std::vector<std::uint32_t> marks(6);
+    ddsfc::mark_features(closed, inside.data(), 5, 1, marks.data());
+    CHECK((marks == std::vector<std::uint32_t>{1, 1, 0, 0, 0, 1}));
+    CHECK(ddsfc::best_overlaps(closed, marks.data()) == std::vector{2.0 / 3});
 }
 
 void what_does_not_fit_is_refused() {

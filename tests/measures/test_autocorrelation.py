@@ -75,3 +75,14 @@ def test_each_row_is_measured_alone():
 def test_bad_arguments_are_named(signal, max_lag, form, error, cause):
     with pytest.raises(error, match=cause):
         ddsfc.autocorrelation(signal, max_lag, form=form)
+
+
+@pytest.mark.parametrize(
+    ("length", "max_lag"),
+    [(2, 1), (5, 3), (897, 64), (961, 64), (3097, 500), (9000, 8999), (600_000, 3), (2_200_000, 130)],
+)
+def test_pieces_tasks_and_stretches_add_up_to_the_direct_sums(length, max_lag):
+    signal = np.random.default_rng(length).normal(size=length).cumsum()
+    centred, lags = signal - signal.mean(), np.unique(np.linspace(0, max_lag, 12).astype(int))
+    sums = np.array([np.einsum("i,i", centred[: length - lag], centred[lag:]) for lag in lags])
+    np.testing.assert_allclose(ddsfc.autocorrelation(signal, max_lag)[lags], sums / sums[0], atol=1e-11)

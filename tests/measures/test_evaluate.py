@@ -167,3 +167,15 @@ def test_particles_are_measured_one_by_one_however_deep_their_tree():
     assert ddsfc.evaluate(None, curve).reconstructed
     with pytest.raises(ValueError, match="600 particles"):
         ddsfc.evaluate(speed[1:], curve)
+
+
+@pytest.mark.parametrize("levels", [30, 10**9])
+def test_brushes_of_a_long_curve_equal_a_count_over_its_sorted_gaps(levels):
+    random = np.random.default_rng(0)
+    signal = (np.sin(np.arange(600_000) / 9e4) + random.random(600_000)) * levels // 1
+    signal[random.random(len(signal)) < 0.01] = np.nan
+    places = np.flatnonzero(signal > np.nanquantile(signal, 0.95, method="lower"))
+    gaps = np.sort(np.diff(places) - 1)
+    data = signal.reshape(600, 1000)
+    brushes = ddsfc.evaluate(data, ddsfc.curve(data, method="scanline")).brushes
+    assert brushes == 1 + np.count_nonzero(gaps.cumsum() > len(places))

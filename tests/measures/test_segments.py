@@ -95,7 +95,7 @@ def test_hundreds_of_members_are_cut_by_their_principal_components():
     assert ddsfc.segments(curve.restore(series), curve, 4).bounds.tolist() == bounds
 
 
-def test_small_islands_of_a_mask_do_not_use_up_the_segments():
+def test_small_fragments_of_a_mask_do_not_use_up_the_segments():
     data, mask = np.zeros((100, 100)), np.zeros((100, 100), bool)
     mask[:50], mask[60::8, ::8], data[25:] = True, True, 1
     found = ddsfc.segments(data, ddsfc.curve(data, method="scanline", mask=mask), 2)

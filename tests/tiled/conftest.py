@@ -24,7 +24,10 @@ def large(monkeypatch):
     monkeypatch.setattr("ddsfc.tiled._course._MOST_LOADED", 2000)
     monkeypatch.setattr("ddsfc.tiled._spill._CHUNK", 700)
     monkeypatch.setattr("ddsfc._base.arrays._CHUNK", 1500)
-    monkeypatch.setattr("ddsfc._measures.signal._MOST_HELD", 50)
+    monkeypatch.setattr("ddsfc._measures.brushes._CHUNK", 1500)
+    monkeypatch.setattr("ddsfc._measures.brushes._MOST_SORTED", 50)
+    for module in ("autocorrelation", "chart", "locality", "signal"):
+        monkeypatch.setattr(f"ddsfc._measures.{module}.CORE_CHUNK", 1500)
     monkeypatch.setattr("ddsfc._measures.cuts._VALUES_A_STRETCH", 2048)
     monkeypatch.setattr("ddsfc._measures.cuts._LEAST_MERGING", 8)
 

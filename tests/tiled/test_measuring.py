@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc._measures.signal import nth_least
+from ddsfc._measures.brushes import nth_least
 from ddsfc.tiled._spill import Row
 from grid_checks import blobs
 from tiled_checks import array_of_kind, order_of

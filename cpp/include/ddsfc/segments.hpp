@@ -48,10 +48,20 @@ struct Cuts {
 Cuts cut_curve(const CurveView& curve, const float* values, Index channels, Index most,
                const Execution& execution = {});
 
-/// For each of the `most` largest connected parts of the items that are `inside`, largest first, its best
-/// intersection over union with one stretch of the curve. Parts of fewer than `least` items are left out.
-/// `inside` holds a byte for each place.
-std::vector<double> best_overlaps(const CurveView& curve, const std::uint8_t* inside, Index most, Index least,
+/// For each item, the lowest item of its connected part among those that are `inside`, or -1. `inside` holds
+/// a byte for each place.
+std::vector<Index> connected_parts(const CurveView& curve, const std::uint8_t* inside,
+                                   const Execution& execution = {});
+
+/// Sets a bit in `marks`, which holds a zero for each item, for each feature that the item is part of. For
+/// each level from 1 up, the features are the `most` largest connected parts, of `least` items or more, that
+/// reach it. `heights` holds a byte for each place. The highest times `most` must not exceed 32.
+void mark_features(const CurveView& curve, const std::uint8_t* heights, Index most, Index least,
+                   std::uint32_t* marks, const Execution& execution = {});
+
+/// For each bit that `marks` sets on the curve, the best intersection over union of its items with one
+/// stretch.
+std::vector<double> best_overlaps(const CurveView& curve, const std::uint32_t* marks,
                                   const Execution& execution = {});
 
 }  // namespace ddsfc

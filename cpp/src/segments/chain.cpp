@@ -7,7 +7,7 @@
 #include <cmath>
 #include <limits>
 
-namespace ddsfc::detail {
+namespace ddsfc::detail::segments {
 namespace {
 
 /// The queue for this many segments stays in the processor's cache.
@@ -62,12 +62,12 @@ struct Segments {
 
 /// The median cost of the neighbours that touch, from a sample.
 template <class Source>
-double median_cost(const Source& source, Index channels, Contact& contact) {
+double median_cost(const Source& source, Index channels, Touching& touching) {
     std::vector<double> costs, a(channels), b(channels);
     // An odd step does not fall in with the powers of two in a curve.
     for (Index i = 1; i < source.size(); i += (source.size() / kSampledPairs) | 1) {
         const Index begin = source.bound(i - 1), cut = source.bound(i), end = source.bound(i + 1);
-        if (!contact.touch(begin, cut, end)) continue;
+        if (!touching.touch(begin, cut, end)) continue;
         source.read(i - 1, a.data());
         source.read(i, b.data());
         costs.push_back(ward_cost(a.data(), cut - begin, b.data(), end - cut, channels));
@@ -80,7 +80,7 @@ double median_cost(const Source& source, Index channels, Contact& contact) {
 
 /// Merges neighbours that touch and cost at most `limit`, unless the later one is closer to its successor.
 template <class Source>
-Chain sweep(const Source& source, Index channels, double limit, Index least, Contact& contact,
+Chain sweep(const Source& source, Index channels, double limit, Index least, Touching& touching,
             Runner& runner) {
     Chain chain{channels};
     // Pages that stay unused cost nothing, and growing would need the old and the new array at once.
@@ -103,9 +103,9 @@ Chain sweep(const Source& source, Index channels, double limit, Index least, Con
             if (cost > limit) break;
             if (cost > 0 && next_size > 0 &&
                 ward_cost(mean, end - cut, next.data(), next_size, channels) < cost &&
-                contact.touch(cut, end, end + next_size))
+                touching.touch(cut, end, end + next_size))
                 break;
-            if (!contact.touch(begin, cut, end)) break;
+            if (!touching.touch(begin, cut, end)) break;
             merge_means(before, cut - begin, mean, end - cut, channels);
             chain.bounds.pop_back();
             chain.bounds.back() = end;
@@ -117,20 +117,20 @@ Chain sweep(const Source& source, Index channels, double limit, Index least, Con
 
 }  // namespace
 
-Chain first_chain(const float* values, Index length, Index channels, Index least, Contact& contact,
+Chain first_chain(const float* values, Index length, Index channels, Index least, Touching& touching,
                   Runner& runner) {
     const Index enough = std::max(kMostInQueue, 4 * least);
     const Places places(values, length, channels);
-    const double limit = length > enough ? median_cost(places, channels, contact) : kNoMerge;
-    Chain chain = sweep(places, channels, limit, least, contact, runner.part(0.5));
+    const double limit = length > enough ? median_cost(places, channels, touching) : kNoMerge;
+    Chain chain = sweep(places, channels, limit, least, touching, runner.part(0.5));
     // Where a sweep gains under a tenth, as on scattered cells, the queue does better.
     for (Index before = length; chain.size() > enough && chain.size() < before - before / 10;) {
         before = chain.size();
         const Segments segments{chain};
-        chain = sweep(segments, channels, median_cost(segments, channels, contact), least, contact,
+        chain = sweep(segments, channels, median_cost(segments, channels, touching), least, touching,
                       runner.part(0.5 * static_cast<double>(before) / static_cast<double>(length)));
     }
     return chain;
 }
 
-}  // namespace ddsfc::detail
+}  // namespace ddsfc::detail::segments

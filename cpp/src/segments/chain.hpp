@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "common/runner.hpp"
-#include "segments/contact.hpp"
+#include "segments/touching.hpp"
 
-namespace ddsfc::detail {
+namespace ddsfc::detail::segments {
 
 struct Chain {
     Index channels = 1;
@@ -34,10 +34,10 @@ inline void merge_means(double* a, Index a_size, const double* b, Index b_size, 
 }
 
 /// The places as segments. A long curve's cheapest merges are made at once, down to no fewer than `least`.
-Chain first_chain(const float* values, Index length, Index channels, Index least, Contact& contact,
+Chain first_chain(const float* values, Index length, Index channels, Index least, Touching& touching,
                   Runner& runner);
 
 /// Merges all of a chain's segments, and returns the last `most` merges, or all, as cuts.
-Cuts cut_chain(Chain chain, Index most, Contact& contact, Runner& runner);
+Cuts cut_chain(Chain chain, Index most, Touching& touching, Runner& runner);
 
-}  // namespace ddsfc::detail
+}  // namespace ddsfc::detail::segments

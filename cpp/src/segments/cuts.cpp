@@ -8,40 +8,40 @@
 #include "segments/chain.hpp"
 
 namespace ddsfc {
-namespace detail {
+namespace detail::segments {
 namespace {
 
-/// An island under this share of the curve is narrower than a column of its chart. If it had to stay apart,
+/// A fragment under this share of the curve is narrower than a column of its chart. If it had to stay apart,
 /// the lakes of a map would use up every segment.
-constexpr Index kIslandsACurve = 1000;
+constexpr Index kFragmentsACurve = 1000;
 constexpr Index kReportEvery = 4096;
 
-/// By segment, whether it begins or follows a small island: a stretch that no merging makes touch another.
-std::vector<bool> find_shores(const Chain& chain, Contact& contact, Runner& runner) {
+/// By segment, whether it begins or follows a small fragment: a stretch that no merging makes touch another.
+std::vector<bool> find_fragment_ends(const Chain& chain, Touching& touching, Runner& runner) {
     const std::vector<Index>& bounds = chain.bounds;
     std::vector<Index> firsts;  // The first segment of each stretch that is connected so far.
     for (Index i = 0; i < chain.size(); ++i) {
         if (i % kReportEvery == 0) runner.report(i, chain.size());
         firsts.push_back(i);
         while (firsts.size() > 1 &&
-               contact.touch(bounds[firsts.end()[-2]], bounds[firsts.back()], bounds[i + 1])) {
+               touching.touch(bounds[firsts.end()[-2]], bounds[firsts.back()], bounds[i + 1])) {
             firsts.pop_back();
         }
     }
     firsts.push_back(chain.size());
-    std::vector<bool> shores(bounds.size());
+    std::vector<bool> loose_ends(bounds.size());
     for (std::size_t i = 1; i < firsts.size(); ++i) {
-        if ((bounds[firsts[i]] - bounds[firsts[i - 1]]) * kIslandsACurve < bounds.back()) {
-            shores[firsts[i - 1]] = shores[firsts[i]] = true;
+        if ((bounds[firsts[i]] - bounds[firsts[i - 1]]) * kFragmentsACurve < bounds.back()) {
+            loose_ends[firsts[i - 1]] = loose_ends[firsts[i]] = true;
         }
     }
-    return shores;
+    return loose_ends;
 }
 
-class Merger {
+class ChainMerger {
 public:
-    Merger(Chain chain, std::vector<bool> shores, Contact& contact)
-        : chain_(std::move(chain)), contact_(contact), may_merge_(std::move(shores)) {
+    ChainMerger(Chain chain, std::vector<bool> loose_ends, Touching& touching)
+        : chain_(std::move(chain)), touching_(touching), may_merge_(std::move(loose_ends)) {
         for (Index i = 0; i <= chain_.size(); ++i) links_.push_back({i - 1, i + 1, 0});
         for (Index i = 1; i < chain_.size(); ++i) offer(i);
     }
@@ -82,14 +82,14 @@ private:
     void offer(Index later) {
         const Index earlier = links_[later].before, cut = chain_.bounds[later];
         if (!may_merge_[later])
-            may_merge_[later] = contact_.touch(chain_.bounds[earlier], cut, cut + size(later));
+            may_merge_[later] = touching_.touch(chain_.bounds[earlier], cut, cut + size(later));
         const double cost =
             ward_cost(chain_.mean(earlier), size(earlier), chain_.mean(later), size(later), chain_.channels);
         queue_.push({!may_merge_[later], cost, later, ++links_[later].version});
     }
 
     Chain chain_;
-    Contact& contact_;
+    Touching& touching_;
     std::vector<bool> may_merge_;
     std::vector<Link> links_;
     std::priority_queue<Offer> queue_;
@@ -97,11 +97,11 @@ private:
 
 }  // namespace
 
-Cuts cut_chain(Chain chain, Index most, Contact& contact, Runner& runner) {
+Cuts cut_chain(Chain chain, Index most, Touching& touching, Runner& runner) {
     const Index merges = chain.size() - 1;
     most = std::clamp<Index>(most, 0, merges);
-    std::vector<bool> shores = find_shores(chain, contact, runner.part(0.25));
-    Merger merger(std::move(chain), std::move(shores), contact);
+    std::vector<bool> loose_ends = find_fragment_ends(chain, touching, runner.part(0.25));
+    ChainMerger merger(std::move(chain), std::move(loose_ends), touching);
 
     Cuts cuts{std::vector<Index>(most), std::vector<double>(most)};
     for (Index left = merges - 1; left >= 0; --left) {
@@ -112,19 +112,20 @@ Cuts cut_chain(Chain chain, Index most, Contact& contact, Runner& runner) {
     return cuts;
 }
 
-}  // namespace detail
+}  // namespace detail::segments
 
 Cuts cut_curve(const CurveView& curve, const float* values, Index channels, Index most,
                const Execution& execution) {
     using namespace detail;
+    using namespace segments;
     if (!values || curve.length < 1 || channels < 1) refuse("there are no values to cut");
     if (most < 0) refuse("most must be at least 0, got " + std::to_string(most));
     most = std::min(most, curve.length - 1);
     Runner runner(execution);
-    Contact contact(curve);
+    Touching touching(curve);
 
-    Chain chain = first_chain(values, curve.length, channels, most + 1, contact, runner.part(0.8));
-    Cuts cuts = cut_chain(std::move(chain), most, contact, runner.rest());
+    Chain chain = first_chain(values, curve.length, channels, most + 1, touching, runner.part(0.8));
+    Cuts cuts = cut_chain(std::move(chain), most, touching, runner.rest());
     runner.finish();
     return cuts;
 }

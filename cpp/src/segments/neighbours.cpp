@@ -6,7 +6,7 @@
 
 #include "common/checks.hpp"
 
-namespace ddsfc::detail {
+namespace ddsfc::detail::segments {
 
 Neighbours::Neighbours(const CurveView& curve) {
     if (const auto* narrow = std::get_if<const std::int32_t*>(&curve.order)) narrow_ = *narrow;
@@ -51,4 +51,4 @@ void Neighbours::list_edges(const CurveView& curve) {
     for (Index end = 0; end < ends; ++end) adjacent_[--first_[curve.edges[end]]] = curve.edges[end ^ 1];
 }
 
-}  // namespace ddsfc::detail
+}  // namespace ddsfc::detail::segments

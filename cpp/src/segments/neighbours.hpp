@@ -6,7 +6,7 @@
 
 #include "ddsfc/segments.hpp"
 
-namespace ddsfc::detail {
+namespace ddsfc::detail::segments {
 
 class Neighbours {
 public:
@@ -74,4 +74,4 @@ private:
     std::vector<Index> first_, adjacent_;
 };
 
-}  // namespace ddsfc::detail
+}  // namespace ddsfc::detail::segments

@@ -39,8 +39,8 @@ def as_floats(values: ArrayLike) -> Floats:
     return array
 
 
-def stretches(length: int, overlap: int = 0) -> Iterator[tuple[slice, int]]:
+def stretches(length: int, overlap: int = 0, chunk: int | None = None) -> Iterator[tuple[slice, int]]:
     """Slices that cover `length` values and reach `overlap` into the next, each with the count it owns."""
-    size = max(_CHUNK - overlap, 3 * overlap)
+    size = max((chunk or _CHUNK) - overlap, 3 * overlap)
     for begin in range(0, length, size):
         yield slice(begin, min(begin + size + overlap, length)), min(size, length - begin)

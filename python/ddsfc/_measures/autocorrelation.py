@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from .._base.arguments import integer
-from .._base.arrays import Floats, as_floats, real_array, stretches
+from .._base.arrays import Floats, real_array, stretches
 from .._base.memory import require_memory
-from .signal import Signal, Summary, summarize
+from .signal import CORE_CHUNK, Signal, Summary, core_stretch, summarize
 
 Form = Literal["standard", "paper"]
 
@@ -33,7 +34,7 @@ def autocorrelation(signal: ArrayLike, max_lag: int, *, form: Form = "standard")
     require_memory(8 * shape[-1] * (array.size // array.shape[-1]), f"max_lag={max_lag}")
     result = np.empty(shape)
     for index in np.ndindex(array.shape[:-1]):
-        result[index] = correlate(array[index], summarize(array[index]), int(max_lag), form)
+        result[index] = correlate(array[index], summarize(array[index]), int(max_lag), form)[0]
     return result
 
 
@@ -44,27 +45,27 @@ def check_options(max_lag: object, form: object, least_lag: int) -> None:
         raise ValueError(f'form must be "standard" or "paper", got {form!r}')
 
 
-def correlate(signal: Signal, summary: Summary, max_lag: int, form: Form) -> Floats:
+def correlate(signal: Signal, summary: Summary, max_lag: int, form: Form) -> tuple[Floats, float]:
+    """The autocorrelation and, from the same pass, the mean absolute step in percent of the range."""
     if summary.count == 0:
-        return np.full(max_lag + 1, np.nan)
-    centre = summary.mean if form == "standard" else 0.0
+        return np.full(max_lag + 1, np.nan), np.nan
     if summary.low == summary.high and (form == "standard" or summary.low == 0):
-        return np.ones(max_lag + 1)
-    reach = min(max_lag, len(signal) - 1)
-    sums = np.zeros(max_lag + 1)
-    for stretch, owned in stretches(len(signal), overlap=reach):
-        values = as_floats(signal[stretch]) / summary.scale - centre / summary.scale
-        values[np.isnan(values)] = 0
-        # Pairs that lie wholly in the overlap belong to the next stretch.
-        sums[: reach + 1] += _lagged_products(values, reach) - _lagged_products(values[owned:], reach)
-    result: Floats = sums / sums[0]
-    return result if form == "standard" else np.cumsum(result) / np.arange(1, max_lag + 2)
+        return np.ones(max_lag + 1), 0.0
+    factor, reach = summary.factor, min(max_lag, len(signal) - 1)
+    centre = summary.mean * factor if form == "standard" else 0.0
+    sums, steps, count = np.zeros(max_lag + 1), 0.0, 0
+    overlap = max(reach, 1)
+    for stretch, owned in stretches(len(signal), overlap, CORE_CHUNK):
+        products, total, more = _core.sum_signal(
+            core_stretch(signal, stretch), factor, centre, owned, overlap
+        )
+        sums[: reach + 1] += products[: reach + 1]
+        steps, count = steps + total, count + more
+    extent = summary.high * factor - summary.low * factor
+    return normalized(sums, form), 0.0 if extent == 0 else 100 * steps / count / extent if count else np.nan
 
 
-def _lagged_products(values: Floats, max_lag: int) -> Floats:
-    """`sum(values[i] * values[i + lag])` for each lag, by a transform long enough not to wrap around."""
-    needed = len(values) + max_lag + 2
-    granule = 1 << max(needed.bit_length() - 4, 1)  # At most 16 granules: only small prime factors.
-    length = -(-needed // granule) * granule
-    spectrum = np.fft.rfft(values, length)
-    return np.fft.irfft(spectrum.real**2 + spectrum.imag**2, length)[: max_lag + 1]
+def normalized(products: Floats, form: Form) -> Floats:
+    """The autocorrelation, from the sums of the products at each lag."""
+    result: Floats = products / products[0]
+    return result if form == "standard" else np.cumsum(result) / np.arange(1, len(result) + 1)

@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arrays import Floats, as_floats
+from .._base.arrays import Floats
 from .._model.course import Course
 from .._model.curve import core_view
-from .signal import Summary, is_known
+from .locality import CorePath
+from .signal import CORE_CHUNK, Signal, Summary, core_stretch, is_known
 
 Layers = Sequence[tuple[NDArray[Any], Summary]]
+Features = dict[int, NDArray[np.uint32]]
+"""By layer, as `_mark_features` gives them."""
 
 _NAMES = ("chart", "overlap", "spread")
 _COLUMNS, _LEAST_WIDTH = 1000, 32
-_VALUES_AT_ONCE = 1 << 15
 # A feature is one of the largest connected parts above a level, which is a share of the way between two
 # quantiles. Those keep a few stray cells from setting the range.
 _QUANTILES = (0.001, 0.9999)
@@ -27,6 +30,7 @@ _LEVELS = (0.2, 0.35, 0.5, 0.65, 0.8)
 _FEATURES_A_LEVEL = 5
 _LEAST_SHARE, _LEAST_SIZE = 1 / 2000, 16
 _MOST_LAYERS_SEARCHED = 8
+_MOST_KEPT_BYTES = 1 << 28
 
 
 class ChartMeasures:
@@ -35,14 +39,22 @@ class ChartMeasures:
     def __init__(self, course: Course | None = None, layers: Layers = ()) -> None:
         """`layers` are values along the curve that nobody else can change."""
         self._pending = None if course is None else (course, layers)
+        self.features: Features | None = None
+        """Where set, those that are found are kept here, for the next curve."""
         self._known = dict.fromkeys(_NAMES, math.nan) if course is None else {}
 
     def __getitem__(self, name: str) -> float:
         pending = self._pending
         if pending is not None and name not in self._known:
-            self._known[name] = {"chart": _chart, "overlap": _overlap, "spread": _spread}[name](*pending)
+            overlap = partial(_overlap, features={} if self.features is None else self.features)
+            measures: dict[str, Callable[..., float]] = {
+                "chart": _chart,
+                "overlap": overlap,
+                "spread": _spread,
+            }
+            self._known[name] = measures[name](*pending)
             if len(self._known) == len(_NAMES):
-                self._pending = None
+                self._pending = self.features = None
         return self._known[name]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -54,19 +66,19 @@ def _width(length: int) -> int:
     return max(length // _COLUMNS, _LEAST_WIDTH)
 
 
-def _column_moments(read: Callable[[slice], Floats], length: int) -> tuple[Floats, Floats, Floats]:
-    """For each row that `read` gives and each column: its known values' count, mean and sum of squared
-    differences from that. The last places, which fill no column, are left out."""
+def _column_moments(moments: Callable[[slice, int], Floats], length: int) -> tuple[Floats, Floats, Floats]:
+    """For each row and each column, its numbers' count, mean and sum of squared differences from that.
+
+    `moments` gives these for a stretch and a width. The last places, which fill no column, are left out.
+    """
     width = _width(length)
-    end, step = length - length % width, width * max(_VALUES_AT_ONCE // width, 1)
+    end, step = length - length % width, width * max(CORE_CHUNK // width, 1)
     found = []
     for begin in range(0, end, step):
         stop, parts = min(begin + step, end), []
-        for first in range(begin, stop, _VALUES_AT_ONCE):  # Only a wide column has several parts.
-            rows = read(slice(first, min(first + _VALUES_AT_ONCE, stop)))
-            columns = rows.reshape(len(rows), (stop - begin) // width, -1)
-            known = ~np.isnan(columns)
-            parts.append(_pooled(known, np.where(known, columns, 0)))
+        for first in range(begin, stop, CORE_CHUNK):  # Only a very wide column has several parts.
+            size, columns = min(CORE_CHUNK, stop - first), (stop - begin) // width
+            parts.append(moments(slice(first, first + size), size // columns).reshape(columns, -1, 3).T)
         found.append(_pooled(*np.stack(parts, axis=-1)))
     count, mean, squares = np.concatenate(found, axis=-1)
     return count, mean, squares
@@ -84,46 +96,57 @@ def _chart(course: Course, layers: Layers) -> float:
     layers = [(signal, summary) for signal, summary in layers if summary.count]
     if course.length < _LEAST_WIDTH or not layers:
         return math.nan
-    scale = max(summary.scale for _, summary in layers)
+    factor = min(summary.factor for _, summary in layers)
     between = within = 0.0
     for signal, summary in layers:
 
-        def read(stretch: slice, signal: NDArray[Any] = signal, low: float = summary.low) -> Floats:
-            return as_floats(signal[stretch])[None] / scale - low / scale
+        def moments(stretch: slice, width: int, signal: Signal = signal, low: float = summary.low) -> Floats:
+            return _core.signal_moments(core_stretch(signal, stretch), factor, low * factor, width)
 
-        count, mean, squares = _column_moments(read, course.length)
+        count, mean, squares = _column_moments(moments, course.length)
         between, within = between + _pooled(count, mean)[2].sum(), within + squares.sum()
     return float(between / (between + within)) if between + within else 1.0
 
 
-def _overlap(course: Course, layers: Layers) -> float:
+def _overlap(course: Course, layers: Layers, features: Features) -> float:
     items, places, _ = course.sample
     view = core_view(items) if len(items) else None
     if view is None:
         return math.nan
     overlaps = []
-    for signal, summary in layers[:: -(-len(layers) // _MOST_LAYERS_SEARCHED)]:
+    for number in range(0, len(layers), -(-len(layers) // _MOST_LAYERS_SEARCHED)):
+        signal, summary = layers[number]
         if summary.low >= summary.high:
             continue
-        sampled = signal[places]
-        known, values = is_known(sampled), np.ma.getdata(sampled)
-        if not known.any():
-            continue
-        values = values.view(np.uint8) if values.dtype == bool else values
-        # Signed integers would overflow between the two values on either side of a quantile.
-        ranked = values[known].astype(np.float64 if values.dtype.kind == "i" else values.dtype, copy=False)
-        low, high = np.quantile(ranked, _QUANTILES, overwrite_input=True)
-        least = math.ceil(max(len(ranked) * _LEAST_SHARE, _LEAST_SIZE))
-        for level in _LEVELS:
-            inside = known & (values > low + level * (high - low))
-            overlaps += _core.best_overlaps(view, inside, _FEATURES_A_LEVEL, least)
+        marks = features[number] if number in features else _mark_features(view, signal[places])
+        if marks.nbytes * (len(features) + 1) <= _MOST_KEPT_BYTES:
+            features[number] = marks
+        overlaps += _core.best_overlaps(view, marks)
     return float(np.mean(overlaps)) if overlaps else math.nan
+
+
+def _mark_features(view: _core.CurveView, signal: NDArray[Any]) -> NDArray[np.uint32]:
+    """For each item, a bit for each feature that it is part of."""
+    known, values = is_known(signal), np.ma.getdata(signal)
+    values = values.view(np.uint8) if values.dtype == bool else values
+    heights, ranked = np.zeros(len(values), np.uint8), values.copy() if known.all() else values[known]
+    if len(ranked):
+        # Signed integers would overflow between the two values on either side of a quantile.
+        ranked = ranked.astype(np.float64) if values.dtype.kind == "i" else ranked
+        low, high = np.quantile(ranked, _QUANTILES, overwrite_input=True)
+        for level in _LEVELS:
+            heights += known & (values > low + level * (high - low))
+    least = math.ceil(max(len(ranked) * _LEAST_SHARE, _LEAST_SIZE))
+    return _core.mark_features(view, heights, _FEATURES_A_LEVEL, least)
 
 
 def _spread(course: Course, _layers: Layers) -> float:
     length, (_, step) = course.length, course.frame()
     if length < _LEAST_WIDTH or step == 0:
         return math.nan
-    width = _width(length)
-    radii = np.sqrt(_column_moments(course.locate, length)[2].sum(axis=0) / width)
+    width, path = _width(length), CorePath(course)
+    squares = _column_moments(
+        lambda stretch, size: _core.path_moments(path[stretch], path.shape, size), length
+    )[2]
+    radii = np.sqrt(squares.sum(axis=0) / width)
     return float(radii.mean() / (step * width ** (1 / course.ndim)))

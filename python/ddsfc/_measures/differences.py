@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .._base.arguments import integer
 from .._base.arrays import Floats, as_floats
 from .._ensemble.follow import followed
@@ -143,16 +144,7 @@ def _blurred(values: Floats) -> Floats:
     return values
 
 
-def _components(kept: NDArray[np.bool_]) -> NDArray[np.intp]:
-    cells = np.arange(kept.size).reshape(kept.shape)
-    pairs = []
-    for axis in range(kept.ndim):
-        k, c = np.moveaxis(kept, axis, 0), np.moveaxis(cells, axis, 0)
-        pairs.append(np.stack([c[:-1][k[:-1] & k[1:]], c[1:][k[:-1] & k[1:]]]))
-    root, edges = cells.flatten(), np.concatenate(pairs, axis=1)
-    while (edges := edges[:, edges[0] != edges[1]]).size:
-        root[edges.max(axis=0)] = edges.min(axis=0)
-        while (root != root[root]).any():
-            root = root[root]
-        edges = root[edges]
-    return root.reshape(kept.shape)
+def _components(kept: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """For each kept cell, the lowest flat index in its connected part."""
+    view = _core.CurveView(np.arange(kept.size, dtype=np.int64), np.atleast_2d(kept).shape, (), None)
+    return _core.connected_parts(view, kept.ravel()).reshape(kept.shape)

@@ -1,23 +1,22 @@
 """How well a curve keeps values together and how local it stays."""
 
 # Annotations are not postponed here: `dataclass` would look for InitVar in `Evaluation.__module__`.
-from collections import Counter
 from dataclasses import InitVar, dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.arrays import Floats, as_floats, stretches
-from .._model.course import AnyCurve, Course, course_of
+from .._base.arrays import Floats
+from .._model.course import AnyCurve, course_of
 from .._model.data import Grid
 from .autocorrelation import Form, check_options, correlate
-from .chart import ChartMeasures
-from .signal import Signal, Summary, is_known, nth_least, summarize
+from .brushes import count_brushes
+from .chart import ChartMeasures, Features
+from .locality import measure_locality
+from .signal import Summary, summarize
 
 _DEFAULT_LAG, _DEFAULT_LAG_IN_3D = 64, 500  # As in the paper's evaluation.
-_DISTANCE_LAGS = 8
-_FEATURE_QUANTILE = 0.95
 _UNMEASURED = ChartMeasures()
 
 
@@ -109,17 +108,15 @@ def evaluate(
     signals = course.layers(values, channel_axis)
     max_lag = min(int(max_lag), signals.shape[1] - 1)
     layers = _informative_layers(signals)
-    value = np.mean([correlate(signal, summary, max_lag, form) for signal, summary in layers], axis=0)
-    radii, radial = _Radii(course, course.frame()[0]), np.full(max_lag + 1, np.nan)
-    if course.ndim:
-        radial = correlate(radii, summarize(radii), max_lag, form)
+    correlations, steps = zip(*(correlate(*layer, max_lag, form) for layer in layers), strict=True)
+    value, (radial, distance, jumps) = np.mean(correlations, axis=0), measure_locality(course, max_lag, form)
     return Evaluation(
         value=float(value[min(1, max_lag) :].mean()),
         radial=float(radial[min(1, max_lag) :].mean()),
-        distance=_mean_distance(course, max_lag) if course.ndim else np.nan,
-        step=float(np.mean([_mean_step(signal, summary) for signal, summary in layers])),
-        brushes=max(_count_brushes(signal, summary) for signal, summary in layers),
-        jumps=course.count_jumps(),
+        distance=distance,
+        step=float(np.mean(steps)),
+        brushes=max(count_brushes(*layer) for layer in layers),
+        jumps=jumps,
         max_lag=max_lag,
         form=form,
         reconstructed=course.reconstructs(values),
@@ -129,80 +126,13 @@ def evaluate(
     )
 
 
+def share_features(evaluation: Evaluation, features: Features) -> None:
+    """Evaluations of the same data on the same cells find its features once, if they get one dict."""
+    vars(evaluation)["_later"].features = features
+
+
 def _informative_layers(signals: NDArray[Any]) -> list[tuple[NDArray[Any], Summary]]:
     """The layers that vary, so that an opaque alpha channel changes nothing; else any with values."""
     layers = [(signal, summarize(signal)) for signal in signals]
     varying = [(signal, summary) for signal, summary in layers if summary.low < summary.high]
     return varying or [(signal, summary) for signal, summary in layers if summary.count] or layers
-
-
-def _lengths(vectors: Floats) -> Floats:
-    lengths: Floats = np.sqrt(np.einsum("ij,ij->j", vectors, vectors))
-    return lengths
-
-
-@dataclass(frozen=True)
-class _Radii:
-    """The signal of distances from the origin."""
-
-    course: Course
-    origin: Floats
-
-    def __len__(self) -> int:
-        return self.course.length
-
-    def __getitem__(self, stretch: slice) -> Floats:
-        return _lengths(self.course.locate(stretch) - self.origin)
-
-
-def _mean_distance(course: Course, max_lag: int) -> float:
-    if max_lag == 0:
-        return 0.0
-    length, lags = course.length, np.linspace(1, max_lag, _DISTANCE_LAGS).astype(int)
-    totals = np.zeros(len(lags))
-    for stretch, owned in stretches(length, overlap=max_lag):
-        coords = course.locate(stretch)
-        for i, lag in enumerate(lags):
-            later = coords[:, lag : lag + owned]
-            totals[i] += _lengths(later - coords[:, : later.shape[1]]).sum()
-    return float(np.mean(totals / (length - lags)))
-
-
-def _mean_step(signal: Signal, summary: Summary) -> float:
-    if summary.low == summary.high:
-        return 0.0
-    total, count = 0.0, 0
-    for stretch, _ in stretches(len(signal), overlap=1):
-        steps = np.abs(np.diff(as_floats(signal[stretch]) / summary.scale))
-        steps = steps[~np.isnan(steps)]
-        total, count = total + steps.sum(), count + len(steps)
-    spread = summary.high / summary.scale - summary.low / summary.scale
-    return float(100 * total / count / spread) if count else np.nan
-
-
-def _count_brushes(signal: Signal, summary: Summary) -> int:
-    """Cover the feature by intervals, bridging the shortest gaps while they add fewer cells than it has."""
-    if summary.count == 0:
-        return 0
-    threshold = nth_least(signal, summary.count, int(_FEATURE_QUANTILE * (summary.count - 1)))
-    spare, gaps = _find_gaps(signal, np.greater, threshold)
-    if spare == 0:
-        spare, gaps = _find_gaps(signal, np.equal, threshold)
-    brushes = 1
-    for length, count in sorted(gaps.items()):
-        bridged = min(count, spare // length)
-        brushes, spare = brushes + count - bridged, spare - bridged * length
-    return brushes
-
-
-def _find_gaps(signal: Signal, compare: np.ufunc, threshold: Any) -> tuple[int, Counter[int]]:
-    """How many values pass the comparison, and how many gaps of each length lie between them."""
-    size, gaps, last = 0, Counter[int](), np.empty(0, np.intp)
-    for stretch, _ in stretches(len(signal)):
-        values = signal[stretch]
-        places = stretch.start + np.flatnonzero(compare(np.ma.getdata(values), threshold) & is_known(values))
-        size, places = size + len(places), np.concatenate([last, places])
-        lengths, last = np.diff(places) - 1, places[-1:]
-        distinct, counts = np.unique(lengths[lengths > 0], return_counts=True)
-        gaps.update(dict(zip(distinct.tolist(), counts.tolist(), strict=True)))
-    return size, gaps

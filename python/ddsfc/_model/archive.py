@@ -6,6 +6,7 @@ import tokenize
 import zipfile
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,8 @@ from .._base.atomic import StrPath, atomic_path
 from .._base.errors import ReadError
 from .._base.memory import require_memory
 
-# By kind. Graphs begin at 2, so that a release without them asks for an upgrade instead of seeing damage.
-FORMAT_VERSIONS = {"grid": 1, "tree": 1, "graph": 2}
+# By kind. The last two begin at 2, so that a release without them asks for an upgrade, and sees no damage.
+FORMAT_VERSIONS = {"grid": 1, "tree": 1, "graph": 2, "compact": 2}
 
 Entries = Mapping[str, NDArray[Any]]
 
@@ -27,10 +28,12 @@ _DAMAGE = (
 )  # fmt: skip
 
 
-def write_archive(path: StrPath, kind: str, entries: Mapping[str, ArrayLike]) -> None:
+def write_archive(
+    path: StrPath, kind: str, entries: Mapping[str, ArrayLike], *, deflate: bool = False
+) -> None:
     arrays: dict[str, Any] = {"format_version": FORMAT_VERSIONS[kind], "kind": kind, **entries}
     with atomic_path(path) as temporary, temporary.open("wb") as file:
-        np.savez(file, **arrays)
+        (np.savez_compressed if deflate else np.savez)(file, **arrays)
 
 
 def read_archive(path: StrPath) -> Entries:
@@ -40,9 +43,12 @@ def read_archive(path: StrPath) -> Entries:
     except OSError as error:
         raise ReadError(f"{path}: {error.strerror}") from error
     with file:
+        size = 0
         if file.read(2) != b"PK":
             raise ReadError(f"{path}: not a ddsfc curve file, which is an .npz archive")
-        require_memory(Path(path).stat().st_size, f"loading {path}")
+        with suppress(*_DAMAGE), zipfile.ZipFile(file) as listing:  # Damage is worded below.
+            size = sum(member.file_size for member in listing.infolist())
+        require_memory(size, f"loading {path}")
         file.seek(0)
         try:
             with np.load(file, allow_pickle=False) as archive:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base.atomic import StrPath
 from .archive import Entries, entry, write_archive
+from .compact import compact_entries, compact_order
 from .domain import Domain, graph_domain, grid_domain
 from .layers import field_of
 
@@ -104,19 +105,27 @@ class Curve:
         grid[..., self._order] = array
         return grid.reshape(*leading, *self._shape)
 
-    def save(self, path: StrPath) -> None:
-        """Write the curve to exactly `path`, as an .npz that `ddsfc.load` and plain NumPy open."""
-        kind, shape = "graph" if len(self._shape) == 1 else "grid", np.array(self._shape, np.int64)
-        entries = self._domain.entries()
-        write_archive(path, kind, {"order": self._order, "shape": shape, "method": self._method, **entries})
+    def save(self, path: StrPath, *, compact: bool = False) -> None:
+        """Write the curve to exactly `path`, as an .npz that `ddsfc.load` and plain NumPy open.
+
+        A `compact` file is deflated. For a grid it holds steps in place of the order, under half a byte
+        each on an unbroken curve, and so needs `ddsfc.load`.
+        """
+        kind = "graph" if len(self._shape) == 1 else "compact" if compact else "grid"
+        entries: dict[str, ArrayLike] = (
+            compact_entries(self._order, self._shape) if kind == "compact" else {"order": self._order}
+        )
+        entries.update(shape=np.array(self._shape, np.int64), method=self._method)
+        write_archive(path, kind, entries | self._domain.entries(), deflate=compact)
 
 
-def stored_curve(entries: Entries, is_graph: bool) -> Curve:
+def stored_curve(entries: Entries, kind: str) -> Curve:
     """The curve in a file's entries, or ValueError saying what is wrong with them."""
+    is_graph = kind == "graph"
     shape = tuple(entry(entries, "shape", "iu", 1).tolist())
-    order = entry(entries, "order", "iu", 1)
     if len(shape) not in ((1,) if is_graph else (2, 3)) or min(shape) < 1 or math.prod(shape) >= 2**63:
         raise ValueError(f"its shape is {shape}")
+    order = compact_order(entries, shape) if kind == "compact" else entry(entries, "order", "iu", 1)
     cells = math.prod(shape)
     if len(order) == 0 or int(order.min()) < 0 or int(order.max()) >= cells:
         raise ValueError(f"its order is empty or has cells outside the grid {shape}")

@@ -168,8 +168,11 @@ class TreeCurve:
         }[table.source]
         raise ValueError(f"an array of shape {array.shape} does not have {wanted}")
 
-    def save(self, path: StrPath) -> None:
-        """Write the curve to exactly `path`, as an .npz that `ddsfc.load` and plain NumPy open."""
+    def save(self, path: StrPath, *, compact: bool = False) -> None:
+        """Write the curve to exactly `path`, as an .npz that `ddsfc.load` and plain NumPy open.
+
+        A `compact` file is deflated.
+        """
         table = self._table
         order = (
             np.ravel_multi_index(tuple(self.origins.T), self.shape)
@@ -181,7 +184,7 @@ class TreeCurve:
             "order": order, "origins": self.origins, "sizes": self.sizes, "values": self.values,
             "counts": self.counts, "corner": np.array(table.corner, np.float64), "cell_size": table.cell_size,
         }  # fmt: skip
-        write_archive(path, "tree", entries | geometry_entries(table.geometry))
+        write_archive(path, "tree", entries | geometry_entries(table.geometry), deflate=compact)
 
     def _check(self, order: Indices) -> None:
         table, leaves = self._table, len(self)

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from .._base.arguments import Progress, part_of
 from .._base.methods import CHOICES, METHODS
-from .._measures.evaluate import Evaluation, evaluate
+from .._measures.chart import Features
+from .._measures.evaluate import Evaluation, evaluate, share_features
 from .._model.course import course_of
 from .._model.curve import Curve, domain_of
 from .._model.data import Grid, Points
@@ -90,7 +91,7 @@ def run(args: argparse.Namespace) -> None:
     check_ending("--plot", args.plot, PICTURE_ENDINGS)
     source = read_source(args, ensemble=args.follow is not None)
     trials = _grid_trials(source, args) if isinstance(source, Grid) else _graph_trials(source, args)
-    evaluations, rows = {}, {}
+    evaluations, rows, features = {}, {}, Features()
     with progress_bar("compare") as progress:
         for i, (method, build) in enumerate(trials.builders.items()):
             begin = time.perf_counter()
@@ -98,6 +99,7 @@ def run(args: argparse.Namespace) -> None:
             seconds = time.perf_counter() - begin
             options = {"channel_axis": trials.channel_axis, "max_lag": args.max_lag, "form": args.form}
             result = evaluations[method] = evaluate(trials.data, trials.measured(curve), **options)
+            share_features(result, features)
             rows[method] = {
                 name: seconds if name == "seconds" else getattr(result, name) for name in _COLUMNS
             }

@@ -40,6 +40,7 @@ EXAMPLES = """\
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("outputs").add_argument
     add("-o", "--output", metavar="FILE.npz", help="the curve, for `ddsfc apply`, ddsfc.load or NumPy")
+    add("--compact", action="store_true", default=None, help="a far smaller file for -o, which needs ddsfc")
     add("--plot", metavar="FILE", help="a picture of the values along the curve: .png, .pdf, .svg or .jpg")
     add(
         "--rank",
@@ -71,9 +72,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     if args.tiled:
+        refuse_flags(args, ("compact",), "--tiled, whose store is compressed")
         run_tiled_curve(args)
         return
     refuse_tiled_flags(args)
+    if args.compact and args.output is None:
+        raise ValueError("--compact needs -o FILE.npz")
     inputs = [*args.inputs, args.mask, args.labels, args.mesh]
     check_writable([args.output, args.rank, args.plot], inputs)
     check_ending("-o", args.output, [".npz"])
@@ -93,7 +97,7 @@ def run(args: argparse.Namespace) -> None:
         found = work.cut(curve, part_of(progress, 1, 2)) if paths else None
     course = course_of(curve)
     if args.output:
-        curve.save(args.output)
+        curve.save(args.output, compact=bool(args.compact))
     if args.rank:
         write_field(args.rank, course.items.rank, source, "rank")
     if found is not None:

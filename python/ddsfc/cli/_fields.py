@@ -51,7 +51,8 @@ def segment_paths(args: argparse.Namespace, source: Grid | Points) -> list[str]:
     elif isinstance(source, Grid):
         ending = _LIKE_THE_SOURCE.get(plain.suffix.lower(), ".nrrd")
     else:
-        ending = source.mesh.original.endings[0] if source.mesh and source.mesh.original else ".npy"
+        endings = source.mesh.original.endings if source.mesh and source.mesh.original else [".npy"]
+        ending = plain.suffix.lower() if plain.suffix.lower() in endings else endings[0]
     table, labels = args.segment_table or f"{stem}.csv", args.segment_labels or stem + ending
     check_ending("--segment-table", table, [".csv", ".tsv"])
     if args.tiled:

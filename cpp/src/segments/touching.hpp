@@ -1,17 +1,17 @@
 // Whether two stretches that follow each other on a curve also touch in space.
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <unordered_map>
 #include <vector>
 
 #include "segments/neighbours.hpp"
 
-namespace ddsfc::detail {
+namespace ddsfc::detail::segments {
 
-class Contact {
+class Touching {
 public:
-    explicit Contact(const CurveView& curve);
+    explicit Touching(const CurveView& curve);
 
     /// For the stretches [begin, cut) and [cut, end).
     bool touch(Index begin, Index cut, Index end);
@@ -27,7 +27,7 @@ private:
     Index place_of(Index item) const { return wide_places_.empty() ? places_[item] : wide_places_[item]; }
 
     Index length_;
-    std::optional<Neighbours> neighbours_;  ///< Without them, everything touches.
+    std::unique_ptr<Neighbours> neighbours_;  ///< Without them, everything touches.
     /// Each item's place, or -1, in the narrower type that holds it. An unbroken curve never needs them.
     std::vector<std::int32_t> places_;
     std::vector<Index> wide_places_;
@@ -36,4 +36,4 @@ private:
     std::unordered_map<Index, Stretch> apart_;
 };
 
-}  // namespace ddsfc::detail
+}  // namespace ddsfc::detail::segments

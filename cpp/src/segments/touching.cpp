@@ -1,9 +1,9 @@
-#include "segments/contact.hpp"
+#include "segments/touching.hpp"
 
 #include <algorithm>
 #include <limits>
 
-namespace ddsfc::detail {
+namespace ddsfc::detail::segments {
 namespace {
 
 /// Searching fewer items again costs less than remembering them.
@@ -11,11 +11,11 @@ constexpr Index kLeastRemembered = 16;
 
 }  // namespace
 
-Contact::Contact(const CurveView& curve) : length_(curve.length) {
-    if (!curve.shape.empty()) neighbours_.emplace(curve);
+Touching::Touching(const CurveView& curve) : length_(curve.length) {
+    if (!curve.shape.empty()) neighbours_ = std::make_unique<Neighbours>(curve);
 }
 
-bool Contact::touch(Index begin, Index cut, Index end) {
+bool Touching::touch(Index begin, Index cut, Index end) {
     if (!neighbours_) return true;
     if (neighbours_->adjacent(neighbours_->item_at(cut - 1), neighbours_->item_at(cut))) return true;
     if (end - begin == 2) return false;
@@ -29,7 +29,7 @@ bool Contact::touch(Index begin, Index cut, Index end) {
     return false;
 }
 
-bool Contact::search(Stretch before, Stretch after) const {
+bool Touching::search(Stretch before, Stretch after) const {
     // Look around the shorter one, from the cut outward, where a contact is likeliest.
     const bool forward = after.size() < before.size();
     const Stretch own = forward ? after : before, other = forward ? before : after;
@@ -44,7 +44,7 @@ bool Contact::search(Stretch before, Stretch after) const {
     return false;
 }
 
-void Contact::find_places() {
+void Touching::find_places() {
     const auto fill = [&](auto& places) {
         using Place = typename std::decay_t<decltype(places)>::value_type;
         places.assign(neighbours_->items(), -1);
@@ -55,4 +55,4 @@ void Contact::find_places() {
     length_ <= std::numeric_limits<std::int32_t>::max() ? fill(places_) : fill(wide_places_);
 }
 
-}  // namespace ddsfc::detail
+}  // namespace ddsfc::detail::segments

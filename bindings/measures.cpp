@@ -1,0 +1,96 @@
+// The sums behind the measures, over one stretch of a curve.
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+#include "arrays.hpp"
+#include "grid_view.hpp"
+#include "measures/sums.hpp"
+
+namespace ddsfc::bindings {
+namespace {
+
+using namespace detail::measures;
+using detail::refuse;
+
+template <class T>
+using Exactly = py::array_t<T, py::array::c_style>;
+
+template <class Work>
+auto with_runner(const Work& work) {
+    return run(0, Py_None, [&](const Execution& execution) {
+        detail::Runner runner(execution);
+        return work(runner);
+    });
+}
+
+Signal signal_of(const py::array& values, double factor, double centre) {
+    if (values.ndim() != 1 || (values.flags() & py::array::c_style) == 0)
+        refuse("a signal must be contiguous");
+    return {values.data(), view_of(values).scalar, values.size(), factor, centre};
+}
+
+/// Flat indices into `shape`, or without one a row of coordinates for each axis.
+Path path_of(const py::array& places, const std::vector<Index>& shape, const std::vector<Index>& periodic) {
+    if (shape.empty()) {
+        if (!py::isinstance<Exactly<double>>(places) || places.ndim() != 2)
+            refuse("points must be rows of float64");
+        return {Coordinates{static_cast<const double*>(places.data()), places.shape(0)}, places.shape(1)};
+    }
+    detail::check_shape(shape, Index{1} << 50);
+    if (*std::max_element(shape.begin(), shape.end()) >= Index{1} << 31)
+        refuse("a side has 2^31 cells or more");
+    for (const Index axis : periodic) {
+        if (axis < 0 || axis >= static_cast<Index>(shape.size())) refuse("a periodic axis is not the grid's");
+    }
+    if (py::isinstance<Exactly<std::int32_t>>(places))
+        return {Cells{static_cast<const std::int32_t*>(places.data()), shape, periodic}, places.size()};
+    if (!py::isinstance<Exactly<std::int64_t>>(places)) refuse("cells must be contiguous int32 or int64");
+    return {Cells{static_cast<const std::int64_t*>(places.data()), shape, periodic}, places.size()};
+}
+
+py::tuple summary(const py::array& values, double factor) {
+    const Signal signal = signal_of(values, factor, 0);
+    const Summary found = with_runner([&](auto& runner) { return summarize(signal, runner); });
+    return py::make_tuple(found.count, found.range.low, found.range.high, found.total);
+}
+
+py::tuple signal_sums(const py::array& values, double factor, double centre, Index owned, Index max_lag) {
+    const Signal signal = signal_of(values, factor, centre);
+    if (owned < 1 || owned > signal.length || max_lag < 0) refuse("the stretch does not hold what it owns");
+    SignalSums found = with_runner([&](auto& runner) { return sum_signal(signal, owned, max_lag, runner); });
+    return py::make_tuple(to_array(std::move(found.products)), found.steps, found.step_count);
+}
+
+py::tuple path_sums(const py::array& places, const std::vector<Index>& shape,
+                    const std::vector<Index>& periodic, Index owned, const std::vector<Index>& lags,
+                    double centre) {
+    const Path path = path_of(places, shape, periodic);
+    if (owned < 1 || owned > path.length) refuse("the stretch does not hold what it owns");
+    if (lags.empty() || lags[0] < 1 || !std::is_sorted(lags.begin(), lags.end()))
+        refuse("lags must rise from 1");
+    PathSums found = with_runner([&](auto& runner) { return sum_path(path, owned, lags, centre, runner); });
+    return py::make_tuple(to_array(std::move(found.products)), found.total, found.range.low, found.range.high,
+                          to_array(std::move(found.distances)), found.jumps);
+}
+
+template <class Source>
+py::array moments(const Source& source, Index width) {
+    if (width < 1) refuse("a column must have a width");
+    return to_array(with_runner([&](auto& runner) { return column_moments(source, width, runner); }));
+}
+
+}  // namespace
+
+void register_measures(py::module_& module) {
+    module.def("summarize", &summary);
+    module.def("sum_signal", &signal_sums);
+    module.def("sum_path", &path_sums);
+    module.def("signal_moments", [](const py::array& values, double factor, double centre, Index width) {
+        return moments(signal_of(values, factor, centre), width);
+    });
+    module.def("path_moments", [](const py::array& places, const std::vector<Index>& shape, Index width) {
+        return moments(path_of(places, shape, {}), width);
+    });
+}
+
+}  // namespace ddsfc::bindings
