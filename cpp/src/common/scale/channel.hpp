@@ -67,6 +67,7 @@ private:
     static constexpr Index kPlateau = 64;
 
     static bool is_plateau(const double* numbers) {
+        // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): missing that 0 equals -0 costs only time.
         return std::memcmp(numbers, numbers + 1, (kPlateau - 1) * sizeof(double)) == 0;
     }
 
