@@ -49,8 +49,8 @@ Index keep_cells(const std::uint8_t* mask, Order* order, Index count) {
     constexpr Index kRun = 256;
     std::array<std::uint8_t, kRun> keeps;
     Order* out = order;
-    for (const Order* run = order; run < order + count; run += std::min(kRun, order + count - run)) {
-        const Index length = std::min(kRun, order + count - run);
+    for (const Order* run = order; run < order + count; run += std::min<Index>(kRun, order + count - run)) {
+        const Index length = std::min<Index>(kRun, order + count - run);
         for (Index i = 0; i < length; ++i) keeps[i] = mask[run[i]];
         const auto dropped = std::count(keeps.data(), keeps.data() + length, 0);
         if (dropped == 0) {

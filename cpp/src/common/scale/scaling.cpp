@@ -156,8 +156,9 @@ void Scaling::apply(double* numbers, Index count) const {
         constexpr Index kRun = 256;
         const Extremes extremes = extremes_;
         std::array<double, kRun> places;
-        for (double* run = numbers; run < numbers + count; run += std::min(kRun, numbers + count - run)) {
-            const Index length = std::min(kRun, numbers + count - run);
+        for (double* run = numbers; run < numbers + count;
+             run += std::min<Index>(kRun, numbers + count - run)) {
+            const Index length = std::min<Index>(kRun, numbers + count - run);
             for (Index i = 0; i < length; ++i) places[i] = place_in(extremes.ordinary, run[i]);
             if (bent_weight_ > 0) {
                 for (Index i = 0; i < length; ++i)
