@@ -39,6 +39,14 @@ def test_dragging_a_brushs_lower_edge_bounds_its_values_in_every_view(show):
     assert driver.status().startswith("512 cells")
 
 
+def test_the_slice_goes_to_the_one_cell_that_bounds_leave_of_a_long_brush(show):
+    volume = np.zeros((20, 50, 50), np.uint8)
+    volume[3, 0, 1] = 9
+    view = ddsfc.view(volume, method="scanline")
+    view.brushes, view.bounds = [(0, volume.size)], [(5, None)]
+    assert show(view, webgl=False).control("Slice index").input_value() == "3"
+
+
 def test_a_double_click_selects_nothing_and_ctrl_click_adds_a_feature(show):
     driver = show(ddsfc.view(np.arange(4).repeat(25).reshape(10, 10), method="scanline"))
     driver.page.mouse.dblclick(*driver.on_chart(0.1))

@@ -42,7 +42,8 @@ export function allMarks(scene, state) {
     if (mode === "difference") mark.member = index;
     if (mode === "stacked" || mode === "heat" || given.length === 1)
       return { ...mark, ...IN_FULL, color: role === "colors" ? mark.color : theme.signal };
-    if (index !== shown) return { ...mark, range: Math.min(0.1, 0.5 / given.length) };
+    if (index !== shown)
+      return { ...mark, range: Math.min(0.1, 0.5 / given.length), strength: mode === "difference" ? 0.5 : 1 };
     return { ...mark, range: 0.12, middle: 0.3, height: 1, color: scene.ensemble ? theme.ink : mark.color };
   });
   if (mode === "heat") return [{ ...marks[shown], key: "step" }];

@@ -45,9 +45,7 @@ export function stripsOf(scene, state) {
   const shown = givenIndex(scene, state.layer);
   const top = lines.at(-1)?.layer;
   if (mode === "difference")
-    return [
-      strip(withUnit(scene, "less the median"), lines, top ?? scene.layers[differenceIndex(scene, shown)]),
-    ];
+    return [strip(withUnit(scene, "difference"), lines, top ?? scene.layers[differenceIndex(scene, shown)])];
   if (scene.role === "attributes" && top && scene.givenCount > 1)
     return [{ ...strip(`${top.name}; others: own scales`, lines, top), ownScales: true }];
   const main = strip(withUnit(scene, scene.valueName), lines, scene.given[shown]);

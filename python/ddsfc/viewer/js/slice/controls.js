@@ -36,7 +36,7 @@ export function sliceControls(scene, store) {
     const { picked, slice } = store.state;
     if (picked >= 0) store.set({ slice: { ...slice, index: space.sliceOf(picked, slice.axis) } });
   });
-  store.on(["brushes", "active"], () => showActiveBrush(scene, store));
+  store.on(["brushes", "active", "brushing"], () => showActiveBrush(scene, store));
   return element("div", { class: "bar foot" }, axes.node, index, label);
 }
 
@@ -55,9 +55,12 @@ export function showActiveBrush(scene, store) {
       brushFinder(scene, [brush])(picked) >= 0)
   )
     return;
-  const counts = new Uint16Array(space.slices[slice.axis]);
-  for (const cell of cellsOf(scene, brush, strideFor(brush.stop - brush.start, SAMPLES_A_BRUSH)))
-    counts[space.sliceOf(cell, slice.axis)]++;
+  const stride = strideFor(brush.stop - brush.start, SAMPLES_A_BRUSH);
+  let cells = cellsOf(scene, brush, stride);
+  // Bounds may leave a few cells of millions, which only a whole pass finds. A drag does not wait for it.
+  if (cells.length === 0 && stride > 1 && !store.state.brushing) cells = cellsOf(scene, brush);
+  const counts = new Uint32Array(space.slices[slice.axis]);
+  for (const cell of cells) counts[space.sliceOf(cell, slice.axis)]++;
   const most = counts.reduce((a, b) => Math.max(a, b));
   if (counts[slice.index] < most / 4) store.set({ slice: { ...slice, index: counts.indexOf(most) } });
 }
