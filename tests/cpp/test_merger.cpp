@@ -13,7 +13,8 @@ using namespace ddsfc::detail;
 using ddsfc::Index;
 using Pair = std::pair<RegionId, RegionId>;
 
-const Metric kMetric = Metric::of_blocks(0.1, 2);
+Metric metric() { return Metric::of_blocks(0.1, 2); }
+
 constexpr int kSeeds = 12;
 
 Pair sorted(RegionId a, RegionId b) { return {std::min(a, b), std::max(a, b)}; }
@@ -48,7 +49,7 @@ struct Oracle {
 
     float cost(const Pair& pair) const {
         const float *a = graph[pair.first], *b = graph[pair.second];
-        return kMetric.joining_cost(a, b, kMetric.compare(a, b, graph.width));
+        return metric().joining_cost(a, b, metric().compare(a, b, graph.width));
     }
 
     std::set<Pair> touching() const {
@@ -84,7 +85,7 @@ struct Oracle {
 /// The oracle after the merger's first `count` joins, and after as many of its own.
 std::pair<Oracle, Oracle> after(const RegionGraph& given, std::size_t count) {
     RegionGraph graph = given;
-    Merger merger(kMetric);
+    Merger merger(metric());
     const std::vector<Contact>& joins = merger.merge(graph);
     Oracle replayed(given), greedy(given);
     for (std::size_t i = 0; i < count; ++i) {
@@ -99,7 +100,7 @@ void every_stage_leaves_the_graph_that_its_joins_give_one_by_one() {
         for (const float limit : {0.1F, 1.0F, 20.0F, std::numeric_limits<float>::infinity()}) {
             RegionGraph graph = square(seed, 1 + seed % 3, 2, seed % 2 == 0 ? 0 : 0.5F);
             Oracle oracle(graph);
-            Merger merger(kMetric);
+            Merger merger(metric());
             for (const Contact& join : merger.merge(graph, limit)) {
                 const Contact& contact = oracle.graph.contacts.at(join.tag);
                 CHECK(join.a < join.b && oracle.cost({join.a, join.b}) <= 1.001F * limit);
@@ -128,7 +129,7 @@ void the_first_join_is_the_cheapest_to_within_a_step_of_the_sort() {
     for (int seed = 0; seed < kSeeds; ++seed) {
         RegionGraph graph = square(seed, 2, 1);
         const Oracle greedy(graph);
-        Merger merger(kMetric);
+        Merger merger(metric());
         const Contact first = merger.merge(graph).at(0);
         CHECK(greedy.cost({first.a, first.b}) <= 1.125F * greedy.cost(greedy.cheapest()));
     }

@@ -26,7 +26,7 @@ bool labels_rise(const std::vector<Index>& order, const std::vector<std::int32_t
 }
 
 void a_grid_gives_one_order_for_every_thread_count_with_every_option() {
-    std::mt19937 random(1);
+    std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
     for (const Shape& shape : {Shape{1, 1}, {1, 300}, {3, 2, 1}, {140, 131}, {9, 34, 70}}) {
         const Index cells = check::cells_of(shape);
         const auto values = check::patchy_noise(cells, 1);
@@ -54,7 +54,7 @@ void a_grid_gives_one_order_for_every_thread_count_with_every_option() {
 }
 
 void a_graph_gives_one_order_for_every_thread_count() {
-    std::mt19937 random(2);
+    std::mt19937 random(2);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
     for (const Index nodes : {1, 2, 17, 20000}) {
         std::vector<double> positions(2 * nodes), values(nodes);
         std::vector<std::int32_t> labels(nodes);
