@@ -2,7 +2,9 @@
 define USAGE
 make demo        write pictures and viewer pages to demo/
 make test        run the C++ and Python tests: test-core, test-python
-make check       run those, and lint, test-address, test-threads, test-embed, test-package
+make check       run those, and lint, test-address, test-threads, test-clang, test-embed, test-package
+make test-lowest run the Python tests on the oldest Python and packages that are declared; not part of check
+make test-cross  run the C++ tests for ARM64 and Windows, and build them for macOS; not part of check
 make format      apply the formatters
 make bench       run the benchmarks; needs Python 3.12+; BENCH_FLAGS=--quick for a smoke run;
                  AGAINST=COMMIT also builds that commit, and times it in the same run
@@ -22,6 +24,7 @@ PYTHON := $(shell sh tools/find_python.sh 12 2>/dev/null || sh tools/find_python
 WHEEL_PYTHON := $(shell sh tools/find_python.sh 10 2>/dev/null)
 endif
 WHEEL_PYTHON ?= $(PYTHON)
+LOWEST_PYTHON ?= $(shell sh tools/find_python.sh 10 exactly)
 
 export PATH := $(abspath $(BIN)):$(PATH)
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
@@ -39,6 +42,8 @@ LIST_SOURCES := find cpp bindings python -name '*.[ch]pp' -o -name '*.py' | sort
 THREAD_TESTS := $(basename $(notdir $(wildcard tests/cpp/test_threads*.cpp)))
 CONFIGURE := $(BIN)/cmake -G Ninja --log-level=WARNING -Wno-unused-cli
 BUILD := $(BIN)/cmake --build
+WITH_PYTHON := -DDDSFC_PYTHON=ON -DPython_EXECUTABLE="$(abspath $(BIN))/python" \
+	-Dpybind11_DIR="$$($(BIN)/python -m pybind11 --cmakedir)"
 
 # The editable install builds the core here. The C++ tests link to that same build.
 CORE_BUILD := build/core$(subst .venv,,$(notdir $(VENV)))
@@ -46,7 +51,8 @@ INSTALL_EDITABLE := $(PIP) --no-build-isolation -C build-dir=$(CORE_BUILD) -C bu
 	-C cmake.define.DDSFC_TESTS=ON -C cmake.define.DDSFC_WERROR=OFF --editable
 
 .PHONY: help demo test check lint lint-format lint-ruff lint-js lint-mypy lint-tidy format test-core test-cpp \
-	test-address test-threads test-embed test-python test-package bench reproduce clean always
+	test-address test-threads test-clang test-embed test-python test-package test-lowest bench reproduce \
+	test-cross clean always
 .NOTPARALLEL:
 
 help:
@@ -112,7 +118,7 @@ reproduce: $(VENV)/.ddsfc $(VENV)/.extras
 
 test: test-core test-python
 
-check: test lint test-address test-threads test-embed test-package
+check: test lint test-address test-threads test-clang test-embed test-package
 
 lint: lint-format lint-ruff lint-js lint-mypy lint-tidy
 
@@ -134,8 +140,7 @@ lint-js: node_modules/.installed
 
 # libstdc++ 12's own stable_sort calls a function that it marks as deprecated, and Clang reports that.
 lint-tidy: $(VENV)/.dev
-	$(CONFIGURE) -B build/tidy -DDDSFC_PYTHON=ON -DDDSFC_TESTS=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
-		-DPython_EXECUTABLE="$(abspath $(BIN))/python" -Dpybind11_DIR="$$($(BIN)/python -m pybind11 --cmakedir)"
+	$(CONFIGURE) $(WITH_PYTHON) -B build/tidy -DDDSFC_TESTS=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON
 	@echo clang-tidy; echo $(filter %.cpp,$(CPP_FILES)) | \
 		xargs -n 1 -P $(JOBS) $(BIN)/clang-tidy --quiet -p build/tidy --extra-arg=-Wno-deprecated-declarations
 
@@ -169,6 +174,15 @@ test-threads: $(VENV)/.tools
 	$(BUILD) build/thread --target ddsfc $(THREAD_TESTS)
 	$(CTEST) build/thread --tests-regex '^test_threads'
 
+# Another compiler, another standard library and no AVX2 kernels must give the very same orders.
+CLANG ?= clang++
+test-clang: $(VENV)/.test $(VENV)/.extras
+	$(CONFIGURE) $(WITH_PYTHON) -B build/clang -DCMAKE_CXX_COMPILER=$(CLANG) -DCMAKE_BUILD_TYPE=None \
+		-DCMAKE_CXX_FLAGS="-O1 -stdlib=libc++ -DDDSFC_NO_DISPATCH" -DDDSFC_TESTS=ON -DDDSFC_WERROR=OFF
+	$(BUILD) build/clang
+	$(CTEST) build/clang
+	$(BIN)/python tools/pytest_with_core.py build/clang/bindings/_core*.so -q tests/test_known_orders.py
+
 # With these, any attempt to find Python is an error.
 WITHOUT_PYTHON := -DCMAKE_BUILD_TYPE=Release \
 	$(foreach package,Python Python3 pybind11,-DCMAKE_DISABLE_FIND_PACKAGE_$(package)=ON)
@@ -191,6 +205,14 @@ test-python: $(VENV)/.ddsfc $(VENV)/.test $(VENV)/.extras
 
 test-package:
 	sh tools/check_package.sh "$(WHEEL_PYTHON)"
+
+PLATFORMS ?= arm64 windows macos
+test-cross: $(VENV)/.tools
+	$(if $(filter macos,$(PLATFORMS)),$(PIP) "ziglang~=0.17.0")
+	for platform in $(PLATFORMS); do sh tools/cross_test.sh $$platform || exit; done
+
+test-lowest:
+	sh tools/check_lowest.sh "$(LOWEST_PYTHON)" -n $(JOBS) --maxprocesses 4 --dist worksteal $(PYTEST_FLAGS)
 
 clean:
 	rm -rf .venv .venv-* build dist demo figures node_modules .mypy_cache .pytest_cache .ruff_cache
