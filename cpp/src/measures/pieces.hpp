@@ -62,7 +62,7 @@ struct Moments {
     /// By the formula of Chan, Golub and LeVeque (1979), which takes no difference of large sums.
     template <class T>
     void add(const T* values, Index size) {
-        const auto known = [values](Index i) { return values[i] == values[i]; };
+        const auto known = [values](Index i) { return !std::isnan(values[i]); };
         const double more = sum(size, [&](Index i) { return known(i) ? 1.0 : 0.0; });
         if (more == 0) return;
         const double own = sum(size, [&](Index i) { return known(i) ? double(values[i]) : 0.0; }) / more;

@@ -29,8 +29,8 @@ Summary summarize(const Signal& signal, Runner& runner) {
             read(plain, begin, size, piece.data());
             vectorized([&found, size, x = piece.data(), factor = signal.factor] {
                 found.count +=
-                    static_cast<Index>(sum(size, [x](Index i) { return x[i] == x[i] ? 1.0 : 0.0; }));
-                found.total += sum(size, [=](Index i) { return x[i] == x[i] ? x[i] * factor : 0.0; });
+                    static_cast<Index>(sum(size, [x](Index i) { return !std::isnan(x[i]) ? 1.0 : 0.0; }));
+                found.total += sum(size, [=](Index i) { return !std::isnan(x[i]) ? x[i] * factor : 0.0; });
                 found.range.add(range_of(x, size));
             });
         }
@@ -60,7 +60,7 @@ SignalSums sum_signal(const Signal& signal, Index owned, Index max_lag, Runner& 
                 found.steps += sum(steps, [&](Index i) { return step(i) >= 0 ? step(i) : 0.0; });
                 found.step_count +=
                     static_cast<Index>(sum(steps, [&](Index i) { return step(i) >= 0 ? 1.0 : 0.0; }));
-                for (Index i = 0; i < size; ++i) x[i] = x[i] == x[i] ? x[i] : 0.0;
+                for (Index i = 0; i < size; ++i) x[i] = !std::isnan(x[i]) ? x[i] : 0.0;
             });
             products.add(piece.data(), size, own);
         }

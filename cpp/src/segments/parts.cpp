@@ -1,6 +1,7 @@
 // Connected parts by union-find. The items come in by falling height, so one forest serves every level.
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "common/checks.hpp"
 #include "common/runner.hpp"
@@ -39,7 +40,9 @@ public:
         parents_[item] = -1;
         Index own = item;
         neighbours_.any(item, [&](Index other) {
-            if (!holds(other) || parents_[other] == own || (other = root(other)) == own) return false;
+            if (!holds(other) || parents_[other] == own) return false;
+            other = root(other);
+            if (other == own) return false;
             const Index high = std::max(own, other);
             own = std::min(own, other);
             parents_[own] += parents_[high];
@@ -81,8 +84,9 @@ void mark_level(Forest<Item>& forest, const std::vector<std::uint8_t>& heights, 
     each_at_least(level, [&](Index item) {
         if (forest.size(item) >= least) roots.push_back(item);
     });
-    std::stable_sort(roots.begin(), roots.end(),
-                     [&](Index a, Index b) { return forest.size(a) > forest.size(b); });
+    std::sort(roots.begin(), roots.end(), [&](Index a, Index b) {
+        return std::pair(-forest.size(a), a) < std::pair(-forest.size(b), b);
+    });
     roots.resize(std::min(roots.size(), static_cast<std::size_t>(most)));
     each_at_least(level, [&](Index item) {
         const auto root = std::find(roots.begin(), roots.end(), forest.root(item));
