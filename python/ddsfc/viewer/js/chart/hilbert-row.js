@@ -11,7 +11,7 @@ import { Row } from "./row.js";
 /** @import { Store } from "../core/store.js" */
 /** @import { Brush, Pair, Point, Scene } from "../core/types.js" */
 
-const MOST_SAMPLED = 1 << 16;
+const MOST_SAMPLED = 1 << 15;
 const SHADES = 4;
 const RUG_HEIGHT = 12;
 const LEAST_DRAG = 4;

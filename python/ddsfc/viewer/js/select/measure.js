@@ -7,7 +7,7 @@ import { brushFinder, cellsOf, strideFor } from "./brushes.js";
 /** @typedef {{brush: Brush, cells: number, volume: number, means: number[]}} Row */
 /** @typedef {{rows: Row[], selected: number, exact: boolean}} Measures `selected` counts no cell twice. */
 
-const READS_AT_ONCE = 1 << 18;
+const READS_AT_ONCE = 1 << 17;
 
 /**
  * Report the measures whenever the brushes change, at first perhaps as an estimate.

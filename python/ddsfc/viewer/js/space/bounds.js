@@ -4,7 +4,7 @@ import { BEYOND_UNIT } from "./gl.js";
 
 /** @import { Brush, Numbers, Scene, Vector } from "../core/types.js" */
 
-const CELLS_A_FRAME = 1 << 20;
+const CELLS_A_FRAME = 1 << 19;
 
 export class BoundsTexture {
   /** @type {Uint8Array | null} A bit for each brush. Null until the first has bounds. */
