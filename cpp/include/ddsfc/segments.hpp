@@ -23,6 +23,7 @@ struct CurveView {
     /// A grid's sides, or a graph's number of nodes alone. Cells touch where they share a face.
     std::vector<Index> shape;
     /// The axes of a grid that wrap.
+    // NOLINTNEXTLINE(readability-redundant-member-init): it spares shorter brace lists a warning.
     std::vector<Index> periodic = {};
     /// A graph's `edge_count` pairs of nodes that touch. Loops and repeats do no harm.
     const Index* edges = nullptr;

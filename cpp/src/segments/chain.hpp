@@ -13,6 +13,7 @@ struct Chain {
     /// Where each segment begins, and where the last one ends.
     std::vector<Index> bounds{0};
     /// `channels` for each segment.
+    // NOLINTNEXTLINE(readability-redundant-member-init): it spares shorter brace lists a warning.
     std::vector<double> means = {};
 
     Index size() const { return static_cast<Index>(bounds.size()) - 1; }
