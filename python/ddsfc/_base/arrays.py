@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -44,3 +45,8 @@ def stretches(length: int, overlap: int = 0, chunk: int | None = None) -> Iterat
     size = max((chunk or _CHUNK) - overlap, 3 * overlap)
     for begin in range(0, length, size):
         yield slice(begin, min(begin + size + overlap, length)), min(size, length - begin)
+
+
+def is_instance(data: object, module: str, name: str) -> bool:
+    """Whether `data` is of another library's class, without importing that library."""
+    return isinstance(data, getattr(sys.modules.get(module), name, ()))

@@ -48,14 +48,10 @@ def nth_least(signal: Signal, count: int, place: int) -> Any:
             values = np.ma.getdata(values) if is_whole else np.ma.getdata(values)[is_known(values)]
             if low is not None and high is not None:
                 yield values.compress((values > low) & (values < high))
+            elif low is not None:
+                yield values[values > low]
             else:
-                yield (
-                    values[values > low]
-                    if low is not None
-                    else values
-                    if high is None
-                    else values[values < high]
-                )
+                yield values if high is None else values[values < high]
 
     while count > _MOST_SORTED:
         stride = count // _MOST_SORTED + 1 | 1

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arrays import is_instance
 from .._base.errors import listing
 from .._base.warn import warn_caller
 from .._model.data import Grid, Points
@@ -36,31 +37,27 @@ _TIME_UNITS = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
 def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | Points | None:
-    if _is(data, "xarray", "Dataset"):
+    if is_instance(data, "xarray", "Dataset"):
         if len(data.data_vars) != 1:
             raise TypeError(f"take one variable of the Dataset: {listing(map(str, data.data_vars))}")
         data = next(iter(data.data_vars.values()))
-    if _is(data, "xarray", "DataArray"):
+    if is_instance(data, "xarray", "DataArray"):
         found = [_xarray_coordinate(data, name) for name in data.dims]
         grid = _named(np.asarray(data.values), list(map(str, data.dims)), found, members, channel_axis)
         return replace(grid, name=data.name and str(data.name), unit=word(data.attrs, "units") or None)
-    if _is(data, "netCDF4", "Variable"):
+    if is_instance(data, "netCDF4", "Variable"):
         found = [_netcdf_coordinate(data.group(), name) for name in data.dimensions]
         grid = _named(data[...], data.dimensions, found, members, channel_axis)
         return replace(grid, name=data.name, unit=word(data.__dict__, "units") or None)
-    if _is(data, "SimpleITK", "Image"):
+    if is_instance(data, "SimpleITK", "Image"):
         return _itk_image(data, members)
-    if _is(data, "nibabel.spatialimages", "SpatialImage"):
+    if is_instance(data, "nibabel.spatialimages", "SpatialImage"):
         return to_grid(_nibabel_image(data), _source(data))
-    if _is(data, "vtkmodules.vtkCommonDataModel", "vtkDataSet"):
+    if is_instance(data, "vtkmodules.vtkCommonDataModel", "vtkDataSet"):
         return _vtk_data_set(data)
-    if _is(data, "vtkmodules.vtkCommonDataModel", "vtkCompositeDataSet"):
+    if is_instance(data, "vtkmodules.vtkCommonDataModel", "vtkCompositeDataSet"):
         raise TypeError(f"take one block of the {type(data).__name__}, or merge its blocks")
     return _frame(data) if is_frame(data) else None
-
-
-def _is(data: object, module: str, name: str) -> bool:
-    return isinstance(data, getattr(sys.modules.get(module), name, ()))
 
 
 def _source(data: object, **options: Any) -> Source:
@@ -142,13 +139,13 @@ def _itk_image(image: Any, members: bool | None) -> Grid:
 def _nibabel_image(image: Any) -> Stored:
     """As `ddsfc.read` gives its file: (z, y, x), which is the reverse of nibabel's order."""
     values, header = np.asarray(image.dataobj), image.header
-    is_minc = _is(image, "nibabel.minc1", "Minc1Image")  # The one kind that nibabel has with x last.
+    is_minc = is_instance(image, "nibabel.minc1", "Minc1Image")  # The one kind that nibabel has with x last.
     values = values if is_minc else values.T
     roles, ndim = "xyzmc??"[: values.ndim][::-1], min(values.ndim, 3)
     if values.dtype.names:  # RGB and RGBA.
         values, roles = np.stack([values[name] for name in values.dtype.names], axis=-1), roles + "c"
     along = {}
-    if _is(header, "nibabel.nifti1", "Nifti1Header"):
+    if is_instance(header, "nibabel.nifti1", "Nifti1Header"):
         geometry = nifti.geometry_in(header)
         if "m" in roles and (time := nifti.time_in(header)):
             along[roles.index("m")] = time

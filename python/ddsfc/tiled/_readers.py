@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import mmap
 import os
-import sys
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arrays import is_instance
 from ..io import LazyArray
 from ._layout import Box, sides_of
 from ._zarr import is_there, with_absolute_path
@@ -23,11 +23,6 @@ SAME_INPUT = "every worker must see the same input, by an absolute path on a sha
 
 _MAPPED_BYTES = 2**25
 _UNKNOWN_READERS = threading.Lock()  # Libraries such as netCDF crash when two threads read at once.
-
-
-def is_instance(array: Any, module: str, name: str) -> bool:
-    """Without importing the module."""
-    return isinstance(array, getattr(sys.modules.get(module), name, ()))
 
 
 def reader_of(array: Any) -> Any:

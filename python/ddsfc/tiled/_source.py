@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arrays import is_instance
 from .._model.align import aligned, plan_alignment
 from .._model.data import Grid, spatial_axes, spatial_shape
 from .._model.geometry import Geometry
@@ -22,7 +23,7 @@ from .._model.world import cell_sizes
 from ..io import LazyArray
 from ._engine import task
 from ._layout import Box, sides_of
-from ._readers import dtype_of, is_instance, reader_of, turned, with_readers
+from ._readers import dtype_of, reader_of, turned, with_readers
 
 _SMALL_ARRAY = 2**24
 _TOLERATED_REREADS = 8
