@@ -22,7 +22,10 @@ def build(tmp_path):
 def large(monkeypatch):
     """Makes a few thousand cells count as too many to load, and cuts all that is read into several parts."""
     monkeypatch.setattr("ddsfc.tiled._course._MOST_LOADED", 2000)
+    monkeypatch.setattr("ddsfc._base.unread.MOST_LOADED", 2000)
+    monkeypatch.setattr("ddsfc.tiled._course._MOST_GATHERED", 4000)
     monkeypatch.setattr("ddsfc.tiled._spill._CHUNK", 700)
+    monkeypatch.setattr("ddsfc.tiled._spill._MAPPED_AT_ONCE", 2000)
     monkeypatch.setattr("ddsfc._base.arrays._CHUNK", 1500)
     monkeypatch.setattr("ddsfc._measures.brushes._CHUNK", 1500)
     monkeypatch.setattr("ddsfc._measures.brushes._MOST_SORTED", 50)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from .memory import require_memory
 
 Floats = NDArray[np.float64]
 
@@ -16,6 +19,7 @@ _CHUNK = 1 << 15  # A few arrays of this length stay in the processor's cache.
 
 def real_array(values: object, name: str) -> NDArray[Any]:
     """`values` as an array, masked if it was, or TypeError unless it holds real numbers."""
+    require_room_for(values, name)
     array = values if isinstance(values, np.ma.MaskedArray) else np.asarray(values)
     if array.dtype.kind not in "biuf":
         hint = "; pass its magnitude or real part" if array.dtype.kind == "c" else ""
@@ -23,6 +27,14 @@ def real_array(values: object, name: str) -> NDArray[Any]:
             f"{name} must hold real numbers, got {type(values).__name__} of dtype {array.dtype}{hint}"
         )
     return array
+
+
+def require_room_for(values: Any, name: str) -> None:
+    """Raise MemoryError if this is another library's array, or a list of such, and too large to load."""
+    first, count = (values[0], len(values)) if isinstance(values, list | tuple) and values else (values, 1)
+    if not isinstance(first, np.ndarray) and isinstance(dtype := getattr(first, "dtype", None), np.dtype):
+        size = count * math.prod(getattr(first, "shape", ())) * dtype.itemsize
+        require_memory(size, f"loading {name}", "ddsfc.tiled works on arrays beyond memory")
 
 
 def real_values(values: object, name: str) -> NDArray[Any]:

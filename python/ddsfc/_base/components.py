@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 
 from .arrays import Floats, as_floats
 
+Prepare = Callable[[NDArray[Any]], NDArray[Any]]
+
 COMPONENTS = 32  # A power of two, for `_EVEN_MIX`.
 
 _ITERATIONS = 6
@@ -28,7 +30,7 @@ _EVEN_MIX = reduce(np.kron, [np.array([[1.0, 1.0], [1.0, -1.0]])] * 5) / np.sqrt
 def principal_components(
     table: NDArray[Any],
     kept: NDArray[np.bool_] | None = None,
-    prepare: Callable[[NDArray[Any]], NDArray[Any]] = as_floats,
+    prepare: Prepare = as_floats,
 ) -> NDArray[np.float32]:
     """`COMPONENTS` columns that keep most of the distances between the rows of `table`.
 
@@ -40,24 +42,42 @@ def principal_components(
     result = np.zeros((len(table), COMPONENTS), np.float32)
     if len(rows) == 0:
         return result
+    project = _projection(len(rows), lambda places: table[rows[places]], prepare)
+    step = max(_VALUES_AT_ONCE // table.shape[1], 64)
+    for begin in range(0, len(rows), step):
+        some = rows[begin : begin + step]
+        result[some] = project(table[some])
+    return result
+
+
+def components_on_disk(layers: Any, prepare: Prepare) -> Any:
+    """`principal_components(layers.T).T` of layers that lie on disk, which it then does too."""
+    project = _projection(layers.shape[1], lambda places: layers[:, places].T, prepare)
+    return layers.map(lambda stretch: project(stretch.T).T)
+
+
+def _projection(
+    length: int, read: Prepare, prepare: Prepare
+) -> Callable[[NDArray[Any]], NDArray[np.float32]]:
+    """What turns rows into their components, for a table of which `read` gives the rows at some places."""
     random = np.random.default_rng(0)
-    sampled = np.sort(random.choice(rows, min(len(rows), _MOST_SAMPLED), replace=False))
-    sample = np.asarray(prepare(table[sampled]), np.float64)
+    sampled = np.sort(random.choice(length, min(length, _MOST_SAMPLED), replace=False))
+    sample = np.asarray(prepare(read(sampled)), np.float64)
     known = ~np.isnan(sample)
     mean = np.sum(sample, axis=0, where=known) / np.maximum(known.sum(axis=0), 1)
     basis = _leading_subspace(np.where(known, sample - mean, 0), random)
     weights, weight_unit = _whole(np.einsum("ij,jk->ik", basis, _EVEN_MIX))
 
-    step = max(_VALUES_AT_ONCE // table.shape[1], 64)
-    for begin in range(0, len(rows), step):
-        some = rows[begin : begin + step]
-        values = prepare(table[some]) - mean
+    def project(rows: NDArray[Any]) -> NDArray[np.float32]:
+        values = prepare(rows) - mean
         missing = np.isnan(values)
         values[missing] = 0
         whole, unit = _whole(values, axis=1)
-        result[some] = (whole @ weights) * (unit * weight_unit)
-        result[some[missing.all(axis=1)]] = np.nan
-    return result
+        components: NDArray[np.float32] = ((whole @ weights) * (unit * weight_unit)).astype(np.float32)
+        components[missing.all(axis=1)] = np.nan
+        return components
+
+    return project
 
 
 def _leading_subspace(sample: Floats, random: np.random.Generator) -> Floats:

@@ -11,10 +11,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base.memory import require_memory
+from .._base.unread import OnDisk, is_unread
 from .._model.data import Grid
-from .._model.given import take
+from .._model.given import take_unread
 from .depth import band_depth, complete_cells
-from .members import Members, Piece, as_members, pieces, value_dtype
+from .members import Members, Piece, as_members, count_members, member_shape, pieces, plain, value_dtype
 from .outliers import standing_out
 
 Band = tuple[NDArray[Any], NDArray[Any]]
@@ -59,7 +61,8 @@ def boxplot(
     """Rank an ensemble's members by depth, and find its median, bands and outliers.
 
     Cells that are NaN, infinite or masked in any member are left out. The time steps of a Grid are never
-    outliers.
+    outliers. A large Zarr, HDF5, Dask or xarray array is read part by part, so that only the bands, of four
+    members' size, must fit in memory.
 
     Args:
         members: Three or more curves, images or volumes: an array with members on axis 0, or a list.
@@ -70,9 +73,16 @@ def boxplot(
             distance from their median. Those that do cannot be the median or in the central half.
         progress: Called with the share done, from 0 to 1.
     """
-    given = take(members, members=True)
+    given = take_unread(members, members=True)
     steps = given.grid is not None and given.grid.times is not None
-    return summarize_members(given.values, factor, outlier_share, steps=steps, progress=progress)
+    checked = as_members(given.values, MIN_MEMBERS, load=not is_unread(given.values))
+    cells = math.prod(member_shape(checked))
+    require_memory(
+        4 * cells * value_dtype(checked).itemsize,
+        f"a boxplot of {cells:,} cells",
+        "ddsfc.plot.boxplot needs no such room along a tiled curve",
+    )
+    return summarize_members(checked, factor, outlier_share, steps=steps, progress=progress)
 
 
 def summarize_members(
@@ -83,8 +93,8 @@ def summarize_members(
     steps: bool,
     progress: Callable[[float], object] | None = None,
 ) -> Boxplot:
-    """`boxplot` of plain arrays. `steps` says that they are time steps."""
-    checked = as_members(members, MIN_MEMBERS)
+    """`boxplot` of plain arrays. `steps` says that they are time steps. Rows on disk give bands on disk."""
+    checked = as_members(members, MIN_MEMBERS, load=False)
     _check_range("factor", factor, math.inf)
     automatic = isinstance(outlier_share, str) and outlier_share == "auto"
     if not automatic:
@@ -92,10 +102,10 @@ def summarize_members(
     report = progress or (lambda share: None)
 
     depth = band_depth(checked, lambda share: report(0.6 * share))
-    suspect = standing_out(checked) if automatic and not steps else np.zeros(len(checked), np.bool_)
+    suspect = standing_out(checked) if automatic and not steps else np.zeros(len(depth), np.bool_)
     # A member that is odd in one small place is hardly less deep, and would carry the band out with it.
     by_depth = np.lexsort((-depth, suspect))
-    central = _envelope(checked, by_depth[: math.ceil(len(checked) / 2)])
+    central = _envelope(checked, by_depth[: math.ceil(len(depth) / 2)])
     report(0.8)
     share_outside = _share_beyond_fences(checked, central, factor)
     report(0.9)
@@ -114,18 +124,28 @@ def _check_range(name: str, value: object, limit: float, wanted: str = "a number
 
 
 def _envelope(members: Members, chosen: NDArray[np.intp]) -> Band:
-    lower, upper = (np.empty(members[0].shape, value_dtype(members)) for _ in range(2))
+    dtype = value_dtype(members)
+    if isinstance(members, OnDisk):
+        lower, upper = members.map(lambda stretch: _edges(plain(stretch, dtype), chosen))
+        return lower, upper
+    lower, upper = (np.empty(member_shape(members), dtype) for _ in range(2))
     for piece, values in pieces(members):
-        complete, rows = complete_cells(values), values[chosen]
-        for band, edge in ((lower, rows.min(axis=0)), (upper, rows.max(axis=0))):
-            if complete is not None:
-                edge[~complete] = np.nan
+        for band, edge in zip((lower, upper), _edges(values, chosen), strict=True):
             band[piece] = edge.reshape(band[piece].shape)
     return lower, upper
 
 
+def _edges(values: NDArray[Any], chosen: NDArray[np.intp]) -> NDArray[Any]:
+    """The least and the greatest of the chosen rows, as two rows."""
+    complete, rows = complete_cells(values), values[chosen]
+    edges = np.stack([rows.min(axis=0), rows.max(axis=0)])
+    if complete is not None:
+        edges[:, ~complete] = np.nan
+    return edges
+
+
 def _share_beyond_fences(members: Members, central: Band, factor: float) -> NDArray[np.float64]:
-    outside, cells = np.zeros(len(members), np.int64), 0
+    outside, cells = np.zeros(count_members(members), np.int64), 0
     for piece, values in pieces(members):
         low, high = _fences(central, piece, factor)
         outside += np.count_nonzero((values < low) | (values > high), axis=1)

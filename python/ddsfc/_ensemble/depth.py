@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .members import Members, pieces
+from .members import Members, count_members, member_shape, pieces
 
 _FEW_MEMBERS = 48  # Up to here, comparing every pair in vector registers beats sorting each cell.
 
@@ -29,7 +29,7 @@ def complete_cells(values: NDArray[Any]) -> NDArray[np.bool_] | None:
 
 def band_depth(members: Members, progress: Callable[[float], object] | None = None) -> NDArray[np.float64]:
     """Each member's depth, averaged over the cells that no member is missing."""
-    count = len(members)
+    count = count_members(members)
     missed_pairs = _by_comparing if count <= _FEW_MEMBERS else _by_sorting
     missed = np.zeros(count, np.int64)
     cells = done = 0
@@ -40,14 +40,14 @@ def band_depth(members: Members, progress: Callable[[float], object] | None = No
         cells += kept.shape[1]
         missed += missed_pairs(kept)
         if progress is not None:
-            progress(done / members[0].size)
+            progress(done / math.prod(member_shape(members)))
     if cells == 0:
         raise ValueError(f"no cell has a finite value in every member{_blame(members)}")
     return 1 - missed / float(cells * math.comb(count, 2))
 
 
 def _blame(members: Members) -> str:
-    present = np.zeros(len(members), np.bool_)
+    present = np.zeros(count_members(members), np.bool_)
     for _, values in pieces(members):
         present |= np.isfinite(values).any(axis=1)
     return "" if present.all() else f": member {present.argmin()} has none at all"

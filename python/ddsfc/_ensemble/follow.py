@@ -15,7 +15,7 @@ from .._base.errors import listing
 from .boxplot import MIN_MEMBERS
 from .depth import band_depth
 from .members import Members
-from .series import correlation_channels, spread_channels
+from .series import channels_on_disk, correlation_channels, spread_channels
 
 Follow = Literal["median", "all", "correlation", "spread"] | int
 
@@ -60,13 +60,39 @@ def followed(
         return Followed(_as_channels(members, axis), -1)
     if isinstance(choice, str) and choice in _FROM_SERIES:
         return Followed(_from_series(members, axis, choice, mask), -1, is_correlation=choice == "correlation")
-    is_median = choice == "median" and len(members) >= MIN_MEMBERS
-    if is_median:
-        choice = int(band_depth(members).argmax()) if median is None else median
-    index = choice if isinstance(choice, int) else 0
+    index, is_median = _member(members, choice, median)
     if axis is None:
         return Followed(members[index], None, index, is_median)
     return Followed(np.moveaxis(members[index], axis, -1), -1, index, is_median)
+
+
+def followed_layers(
+    layers: NDArray[Any], channels: int, follow: object, names: Sequence[str]
+) -> tuple[NDArray[Any], int]:
+    """`followed` for each member's channels along a curve: the rows, and how many scales they have.
+
+    Layers that lie on disk give rows that do.
+    """
+    count = len(layers) // channels
+    choice = _choice("median" if follow is None else follow, names, count)
+    if choice == "all":
+        return layers, channels
+    if isinstance(choice, str) and choice in _FROM_SERIES:
+        _require_series(count, choice)
+        if isinstance(layers, np.ndarray):
+            rows = _from_series(layers.reshape(count, channels, -1), 0, choice, None).T
+        else:
+            rows = channels_on_disk(layers, channels, _FROM_SERIES[choice])
+        return rows, 1 if choice == "correlation" else len(rows)
+    first = channels * _member(layers.reshape(count, -1), choice)[0]
+    return layers[first : first + channels], channels
+
+
+def _member(members: Members, choice: str | int, median: int | None = None) -> tuple[int, bool]:
+    """The index of the one that is followed, and whether it is a median, which two members lack."""
+    if choice == "median" and len(members) >= MIN_MEMBERS:
+        return int(band_depth(members).argmax()) if median is None else median, True
+    return choice if isinstance(choice, int) else 0, False
 
 
 def _choice(follow: object, names: Sequence[str], count: int) -> str | int:
@@ -111,10 +137,14 @@ def _as_channels(members: Members, axis: int | None) -> NDArray[Any]:
     return np.moveaxis(stacked.reshape(-1, *stacked.shape[2:]), 0, -1)
 
 
+def _require_series(count: int, follow: str) -> None:
+    if count < 2:
+        raise ValueError(f'follow="{follow}" needs at least 2 members, got 1')
+
+
 def _from_series(members: Members, axis: int | None, follow: str, mask: ArrayLike | None) -> NDArray[Any]:
     """Channels last. A cell that a masked array hides in every member stays hidden."""
-    if len(members) < 2:
-        raise ValueError(f'follow="{follow}" needs at least 2 members, got 1')
+    _require_series(len(members), follow)
     stacked = _stacked(members, axis)
     shape = stacked.shape[2:]
     hidden = np.ma.getmaskarray(stacked).all(axis=(0, 1))[..., None] if np.ma.is_masked(stacked) else False

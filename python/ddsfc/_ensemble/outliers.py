@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._base.arrays import Floats
 from .depth import complete_cells
-from .members import Members, pieces
+from .members import Members, count_members, pieces
 
 _DEVIATIONS = 6  # Median absolute deviations: four standard deviations, were the distances Gaussian.
 _GAP = 1.3  # Noise averages out over many cells, and then even a hair's breadth is many deviations.
@@ -21,7 +21,7 @@ def standing_out(members: Members) -> NDArray[np.bool_]:
     distance = distances(members)
     usual = np.median(distance)
     unusual = usual + _DEVIATIONS * np.median(np.abs(distance - usual))
-    farthest = np.sort(distance)[::-1][: math.ceil(_MOST_OUTLIERS * len(members)) + 1]
+    farthest = np.sort(distance)[::-1][: math.ceil(_MOST_OUTLIERS * len(distance)) + 1]
     before_gap = farthest[:-1][(farthest[:-1] > unusual) & (farthest[:-1] > _GAP * farthest[1:])]
     flagged: NDArray[np.bool_] = distance >= before_gap.min(initial=np.inf)
     return flagged
@@ -32,7 +32,7 @@ def distances(members: Members) -> Floats:
 
     It is the 4-norm, in which a large difference in a small place counts as well as a small one everywhere.
     """
-    parts, middle = [], len(members) // 2
+    parts, middle = [], count_members(members) // 2
     for _, values in pieces(members):
         complete = complete_cells(values)
         by_cell = (values.T if complete is None else values.T[complete]).astype(np.float64, order="C")

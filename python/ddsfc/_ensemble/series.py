@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import Floats, as_floats
-from .._base.components import COMPONENTS, principal_components
+from .._base.components import COMPONENTS, components_on_disk, principal_components
 from .._base.memory import require_memory
+
+FromSeries = Callable[[NDArray[Any], NDArray[np.bool_] | None], NDArray[Any]]
 
 _VALUES_AT_ONCE = 1 << 17
 
@@ -25,9 +29,7 @@ def standardized(series: ArrayLike, axis: int = 0) -> NDArray[np.float32]:
 def correlation_channels(cells: NDArray[Any], kept: NDArray[np.bool_] | None) -> NDArray[Any]:
     """For `cells` of (cell, channel, member), a row each. Rows are close where series correlate."""
     width = cells.shape[1] * cells.shape[2]
-
-    def scores(some: NDArray[Any]) -> NDArray[Any]:
-        return standardized(some.reshape(len(some), *cells.shape[1:]), axis=2).reshape(len(some), width)
+    scores = partial(_scores, cells.shape[1])
 
     def filled(some: NDArray[Any]) -> NDArray[Any]:
         """A gap counts as the series' mean. Only a series with no value at all stays missing."""
@@ -39,6 +41,12 @@ def correlation_channels(cells: NDArray[Any], kept: NDArray[np.bool_] | None) ->
     if width > COMPONENTS:
         return principal_components(cells.reshape(len(cells), width), kept, scores)
     return _by_rows(cells, kept, filled, width, np.float32)
+
+
+def _scores(channels: int, cells: NDArray[Any]) -> NDArray[Any]:
+    """A row for each cell, of each of its channels' standardized series."""
+    width = math.prod(cells.shape[1:])
+    return standardized(cells.reshape(len(cells), channels, width // channels), axis=2).reshape(-1, width)
 
 
 def spread_channels(cells: NDArray[Any], kept: NDArray[np.bool_] | None) -> NDArray[Any]:
@@ -53,6 +61,17 @@ def spread_channels(cells: NDArray[Any], kept: NDArray[np.bool_] | None) -> NDAr
         return np.concatenate([low / 2 + high / 2, deviation], axis=1)[..., 0]
 
     return _by_rows(cells, kept, median_and_deviation, 2 * cells.shape[1], np.float64)
+
+
+def channels_on_disk(layers: Any, channels: int, make: FromSeries) -> Any:
+    """The rows that `make` gives for layers on disk, which hold each member's channels in turn."""
+
+    def cells(stretch: NDArray[Any]) -> NDArray[Any]:
+        return stretch.reshape(-1, channels, stretch.shape[1]).T
+
+    if make is correlation_channels and len(layers) > COMPONENTS:  # All stretches need the same components.
+        return components_on_disk(layers, lambda rows: _scores(channels, cells(rows.T)))
+    return layers.map(lambda stretch: make(cells(stretch), None).T)
 
 
 def _centred(values: Floats, axis: int) -> tuple[Floats, Floats, Floats]:

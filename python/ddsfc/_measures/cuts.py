@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base.arguments import Progress
 from .._base.arrays import Floats, as_floats
-from .._base.components import COMPONENTS, principal_components
+from .._base.components import COMPONENTS, components_on_disk, principal_components
 from .._base.memory import require_memory
 from .._model.curve import Curve, core_view
 from .signal import summarize
@@ -49,6 +49,8 @@ def ranked_cuts(
         return as_floats(rows) / unit - centre
 
     with np.errstate(over="ignore"):  # Beyond float32, a value counts as missing: far from all others.
+        if on_disk and reduced:
+            return _cut_by_stretches(components_on_disk(layers, scaled), as_floats, most, progress)
         if on_disk:
             return _cut_by_stretches(layers, scaled, most, progress)
         if reduced:
@@ -71,6 +73,8 @@ def _cut_by_stretches(
     missing = np.nan_to_num(high + np.where(low < high, high - low, 1 + np.abs(high)))
     step = max(_VALUES_A_STRETCH // count, 64)
     kept = max(most, min(_MOST_POOLED_VALUES * step // layers.size, step // _LEAST_MERGING))
+    pooled = min(length, (kept + 1) * -(-length // step))
+    require_memory(pooled * (24 * count + 100), f"finding {most + 1:,} segments", "ask for fewer")
     bounds, means = [], []
     for begin in range(0, length, step):
         table = scaled(layers[:, begin : begin + step].T).astype(np.float32, order="C")

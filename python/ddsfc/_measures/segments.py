@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import Progress, check_progress, integer
 from .._base.arrays import Floats, as_floats, stretches
-from .._ensemble.follow import Follow, followed
+from .._base.unread import is_unread
+from .._ensemble.follow import Follow, followed_layers
 from .._model.course import AnyCurve, Course, course_of
 from .._model.curve import Indices
 from .._model.data import Grid
@@ -100,7 +101,9 @@ def segments(
 
     layers = course.layers(values, channel_axis)
     channels = course.count_channels(values, channel_axis)
-    rows, scales = _rows_to_cut(layers, channels, follow, (named and named.members) or ())
+    rows, scales = followed_layers(layers, channels, follow, (named and named.members) or ())
+    if not course.is_large and not is_unread(rows):  # One member of many may fit, though all do not.
+        rows = rows[:, :]
     items = None if course.is_large else course.items
     places, _ = ranked_cuts(rows, items, int(count) - 1, progress, channels=scales)
     bounds = np.concatenate([[0], np.sort(places), [course.length]])
@@ -121,16 +124,6 @@ def means_of(found: Segments) -> Floats:
 def course_under(found: Segments) -> Course:
     """That of the curve which was cut."""
     return found._course
-
-
-def _rows_to_cut(
-    layers: NDArray[Any], channels: int, follow: object, names: Sequence[str]
-) -> tuple[NDArray[Any], int]:
-    """What `follow` makes of the layers, and how many scales its rows have."""
-    if isinstance(follow, str) and follow == "all":
-        return layers, channels
-    chosen = followed(np.asanyarray(layers).reshape(-1, channels, layers.shape[1]), follow, 1, names=names)
-    return chosen.values.T, 1 if chosen.is_correlation else chosen.values.shape[1]
 
 
 def _grid_of(course: Course, given: Grid | None, spacing: Sequence[float] | None) -> Grid | None:

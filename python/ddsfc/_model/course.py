@@ -4,7 +4,8 @@
 curve classes themselves thus show users nothing that is meant for the layers above.
 
 A tiled curve may not fit in memory. Its `order`, and each row of its `layers`, then stays on disk and takes
-only `len`, a slice or an array of places. Code that keeps to these, and leaves `items`, serves any size.
+only `len`, a slice or an array of places. Code that keeps to these, and leaves `items`, serves any size. The
+layers of many members stay on disk even along a short curve.
 """
 
 from __future__ import annotations
@@ -84,6 +85,10 @@ class Course:
         """Whether `items` would take much memory that is not taken yet."""
         return False
 
+    def streams(self, _data: object) -> bool:
+        """Whether the `layers` of this data stay on disk."""
+        return False
+
     @property
     def length(self) -> int:
         """Of `items`, like the next three, but without loading it."""
@@ -126,6 +131,11 @@ class Course:
         """The values along `items`, one row for each channel of each member."""
         values, channel_axis, *_ = self.take(data, channel_axis)
         return self._layers(values, channel_axis)
+
+    def layer(self, array: Any) -> NDArray[Any]:
+        """The values along `items` of a bare array with one for each."""
+        along: NDArray[Any] = self.layers(array)[0] if self.is_large else self.items.linearize(array)
+        return along
 
     def _layers(self, data: ArrayLike | None, channel_axis: int | None) -> NDArray[Any]:
         if data is None:

@@ -12,10 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.arguments import integer
+from .._base.arrays import is_instance
 from .._base.errors import listing
+from .._base.unread import is_unread
 from .._base.warn import warn_caller
-from .align import aligned
-from .data import Grid, Points
+from .align import aligned, plan_alignment
+from .data import Grid, Points, spatial_axes, spatial_shape
 from .geometry import Geometry
 from .world import cell_sizes
 
@@ -61,10 +63,41 @@ def take(
     return Given(grid.data, grid.channel_axis, spacing, grid.geometry, grid)
 
 
+def take_unread(data: Any, *, members: bool | None = None, like: Geometry | None = None) -> Given:
+    """`take`, which leaves even a large DataArray, or a list of them, unread. The Grid then holds zeros."""
+    parts = data if isinstance(data, list | tuple) else [data]
+    if not (is_unread(data) and all(is_instance(part, "xarray", "DataArray") for part in parts)):
+        return take(data, members=members, like=like)
+    if parts is not data:
+        return _unread_data_array(data, members, like)
+    first = _unread_data_array(data[0], False, like)
+    others = [_unread_data_array(part, False, like or first.geometry) for part in data[1:]]
+    return Given([given.values for given in (first, *others)], None)
+
+
+def _unread_data_array(data: Any, members: bool | None, like: Geometry | None) -> Given:
+    zeros = data.copy(deep=False, data=np.broadcast_to(np.zeros((), data.dtype), data.shape))
+    given, own = (take(zeros, members=members, like=each) for each in (like, None))
+    assert own.grid is not None
+    turn, _ = plan_alignment(own.geometry, spatial_shape(own.grid), like, "the DataArray")
+    names = [data.dims[axis] for axis in spatial_axes(own.grid)]
+    flipped = data.variable.isel({names[axis]: slice(None, None, -1) for axis in turn.flipped})
+    values = flipped.transpose(..., *(names[axis] for axis in turn.axes))
+    return given._replace(values=values.data if values.chunks else values)
+
+
 def beside(cells: Any, like: Geometry | None, name: str) -> Any:
     """A mask or labels as an array, aligned to `like`. A bare array, or None, stays as it is."""
     grid = _adapted(cells, False, None)
     return _aligned(grid, cells, like, name).data if isinstance(grid, Grid) else columns(cells)
+
+
+def beside_unread(cells: Any, like: Geometry | None, name: str) -> Any:
+    """`beside`, as an array. A large one that is stored elsewhere stays there."""
+    if is_instance(cells, "xarray", "DataArray") and is_unread(cells):
+        return _unread_data_array(cells, False, like).values
+    array = beside(cells, like, name)
+    return array if hasattr(array, "shape") and is_unread(array) else np.asarray(array)
 
 
 def as_points(data: object) -> Points | None:

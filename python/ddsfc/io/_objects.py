@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import is_instance
+from .._base.arrays import is_instance, require_room_for
 from .._base.errors import listing
 from .._base.warn import warn_caller
 from .._model.data import Grid, Points
@@ -42,10 +42,13 @@ def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | P
             raise TypeError(f"take one variable of the Dataset: {listing(map(str, data.data_vars))}")
         data = next(iter(data.data_vars.values()))
     if is_instance(data, "xarray", "DataArray"):
+        if data.chunks:
+            require_room_for(data, "the DataArray")
         found = [_xarray_coordinate(data, name) for name in data.dims]
         grid = _named(np.asarray(data.values), list(map(str, data.dims)), found, members, channel_axis)
         return replace(grid, name=data.name and str(data.name), unit=word(data.attrs, "units") or None)
     if is_instance(data, "netCDF4", "Variable"):
+        require_room_for(data, "the variable")
         found = [_netcdf_coordinate(data.group(), name) for name in data.dimensions]
         grid = _named(data[...], data.dimensions, found, members, channel_axis)
         return replace(grid, name=data.name, unit=word(data.__dict__, "units") or None)

@@ -71,7 +71,7 @@ def boxplot(
     follow_zoom(ax, len(signals[0]), redraw, most=2000)
     ax.set_xlim(-0.5, len(signals[0]) - 0.5)
     ax.autoscale_view()
-    limit_values(ax, signals)
+    limit_values(ax, list(signals))
     _draw_legend(ax)
     return ax
 

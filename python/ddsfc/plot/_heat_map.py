@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.arrays import Floats, as_floats
+from .._base.arrays import Floats, as_floats, stretches
+from .._ensemble.members import Members
 from .._ensemble.series import standardized
 from .._model.course import AnyCurve, course_of
 from .._model.data import Grid
-from .._model.given import beside
+from .._model.given import beside_unread
 from ._chart import begin_chart
 from ._columns import Edges, follow_zoom, summarize
 from ._limits import colour_limits
@@ -100,10 +101,7 @@ def carpet(
     steps, length = _row_edges(times, len(found.signals)), len(found.signals[0])
     edges = np.unique(np.linspace(0, length, _CARPET_ROWS + 1).astype(np.int64))
     if labels is not None:
-        classes = _classes(labels, curve, length)
-        starts = np.flatnonzero(np.append(True, classes[1:] != classes[:-1]))
-        if len(starts) > len(np.unique(classes)):
-            raise ValueError("each label must be one stretch; give the curve the same labels")
+        classes, starts = _runs(_classes(labels, curve, length))
         edges = np.union1d(edges, starts)
     means = _standardized_means(found.signals, edges)
     reach = float(np.quantile(np.abs(np.nan_to_num(means)), 0.99)) or 1.0
@@ -115,13 +113,13 @@ def carpet(
     ax.set(xlim=extent[:2], ylim=extent[2:], ylabel=POSITION_LABEL)
     ax.set_xlabel("time step" if times is None else _time_label(found))
     if labels is not None:
-        _mark_labels(ax, classes[starts], np.append(starts, length) - 0.5)
+        _mark_labels(ax, classes, np.append(starts, length) - 0.5)
     if colorbar:
         ax.figure.colorbar(image, ax=ax, pad=0.02, extend="both", label="standard deviations")
     return ax
 
 
-def _standardized_means(signals: list[NDArray[Any]], edges: Edges) -> Floats:
+def _standardized_means(signals: Members, edges: Edges) -> Floats:
     totals = np.zeros((2, len(edges) - 1, len(signals)))
     step = max(_VALUES_AT_ONCE // len(signals), 64)  # A stretch at a time, to need no copy of the whole.
     for begin in range(0, edges[-1], step):
@@ -136,11 +134,23 @@ def _standardized_means(signals: list[NDArray[Any]], edges: Edges) -> Floats:
 
 def _classes(labels: Any, curve: AnyCurve | None, length: int) -> NDArray[Any]:
     course = None if curve is None else course_of(curve)
-    classes = np.asarray(beside(labels, course.geometry if course else None, "the labels"))
-    shape = (length,) if course is None else course.items.shape
-    if classes.shape != shape:
+    classes: NDArray[Any] = beside_unread(labels, course.geometry if course else None, "the labels")
+    shape = (length,) if course is None else course.shape
+    if tuple(classes.shape) != shape:
         raise ValueError(f"the labels have shape {classes.shape}, and a time step has {shape}")
-    return classes if course is None else course.items.linearize(classes)
+    return classes if course is None else course.layer(classes)
+
+
+def _runs(classes: NDArray[Any]) -> tuple[NDArray[Any], Edges]:
+    """Each stretch's label, and where it starts."""
+    names, starts = np.asarray(classes[:1]), np.zeros(1, np.int64)
+    for stretch, _ in stretches(len(classes), overlap=1):
+        part = np.asarray(classes[stretch])
+        if len(new := np.flatnonzero(part[1:] != part[:-1]) + 1):
+            names, starts = np.append(names, part[new]), np.append(starts, stretch.start + new)
+            if len(names) > len(np.unique(names)):
+                raise ValueError("each label must be one stretch; give the curve the same labels")
+    return names, starts
 
 
 def _mark_labels(ax: Axes, names: NDArray[Any], bounds: Floats) -> None:

@@ -130,9 +130,10 @@ def _draw(
 def _lines_of(course: Course, name: str, attribute: ArrayLike) -> Floats:
     """The attribute along the curve, one row for each component."""
     curve = course.curve
-    array: Any = attribute if course.is_large else real_values(columns(attribute), f"attribute {name!r}")
+    on_disk = course.streams(attribute)
+    array: Any = attribute if on_disk else real_values(columns(attribute), f"attribute {name!r}")
     try:
-        if course.is_large:
+        if on_disk:
             return course.layers(array)
         if not isinstance(curve, TreeCurve) or (not course.on_grid and array.shape[:1] == course.items.shape):
             return as_floats(course.layers(array))

@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._ensemble.members import as_members
+from .._base.arrays import is_instance
+from .._ensemble.members import Members, as_members
 from .._model.course import AnyCurve, Course, course_of
 from .._model.data import Grid
-from .._model.given import take
+from .._model.given import take, take_unread
 from ._style import literal
 
 _HAS_CHANNELS = "the members have channels; choose one, or take their magnitude"
 
 
 class Along(NamedTuple):
-    signals: list[NDArray[Any]]
+    signals: Members
+    """One row for each, which may lie on disk."""
     names: list[str] | None
     """As matplotlib must get them."""
     grid: Grid | None
@@ -30,7 +32,9 @@ class Along(NamedTuple):
 
 def along(members: Any, curve: AnyCurve | None, names: Sequence[str] | None = None) -> Along:
     course = None if curve is None else course_of(curve)
-    signals, grid = _on_disk(members, course) if course and course.is_large else _in_memory(members, course)
+    signals, grid = (
+        _on_disk(members, course) if course and course.streams(members) else _in_memory(members, course)
+    )
     if names is None and grid is not None:
         names = grid.members
     if names is not None and len(names) != len(signals):
@@ -38,7 +42,7 @@ def along(members: Any, curve: AnyCurve | None, names: Sequence[str] | None = No
     return Along(signals, None if names is None else list(map(literal, names)), grid)
 
 
-def _in_memory(members: Any, course: Course | None) -> tuple[list[NDArray[Any]], Grid | None]:
+def _in_memory(members: Any, course: Course | None) -> tuple[Members, Grid | None]:
     given = take(members, members=True, like=course.geometry if course else None)
     if given.channel_axis is not None:
         raise ValueError(_HAS_CHANNELS)
@@ -48,14 +52,15 @@ def _in_memory(members: Any, course: Course | None) -> tuple[list[NDArray[Any]],
     return signals, given.grid
 
 
-def _on_disk(members: Any, course: Course) -> tuple[list[NDArray[Any]], Grid | None]:
-    is_list = isinstance(members, list | tuple) and len(members) > 0
-    arrays = [course.take(each) for each in (members if is_list else [members])]
-    for given in arrays:
-        if given.channel_axis is not None:
-            raise ValueError(_HAS_CHANNELS)
-        _check_shape(given.values.shape[0 if is_list else 1 :], course)
-    return [row for given in arrays for row in course.layers(given.values)], arrays[0].grid
+def _on_disk(members: Any, course: Course) -> tuple[Members, Grid | None]:
+    grid = None
+    if is_instance(members, "xarray", "DataArray"):  # It names the members, and says if they are time steps.
+        members, *_, grid = take_unread(members, members=True, like=course.geometry)
+    given = course.take(members)
+    if given.channel_axis is not None:
+        raise ValueError(_HAS_CHANNELS)
+    _check_shape(tuple(given.values.shape[1:]), course)
+    return course.layers(given.values), grid or given.grid
 
 
 def _check_shape(shape: tuple[int, ...], course: Course | None) -> None:

@@ -53,8 +53,9 @@ def path(
     given, (curve, places, step) = course.take(data if course.on_grid else None, channel_axis), course.sample
     if given.values is None:
         layers = None
-    elif course.is_large:
-        layers = curve.restore(course.layers(given.values, given.channel_axis)[:, places])
+    elif course.streams(given.values):  # Only their mean is drawn.
+        rows = course.layers(given.values, given.channel_axis)
+        layers = curve.restore(sum(as_floats(row[places]) / len(rows) for row in rows))
     else:
         layers = grid_last(given.values, curve.shape, given.channel_axis)
     ax = axes_or_new(ax, size=(6.5, 5.5), ndim=course.ndim)

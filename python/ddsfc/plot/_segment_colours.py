@@ -63,8 +63,7 @@ def labels_along(segments: Segments, course: Course) -> NDArray[Any] | None:
     """The segment at each place of a curve, or None if they are its own stretches."""
     if course_under(segments).curve is course.curve:
         return None
-    labels = segments.labels
-    along: NDArray[Any] = course.layers(labels)[0] if course.is_large else course.items.linearize(labels)
+    along = course.layer(segments.labels)
     rising = (np.diff(along[stretch]) >= 0 for stretch, _ in stretches(len(along), overlap=1))
     return None if len(along) == segments.bounds[-1] and all(map(np.all, rising)) else along
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import Floats, as_floats, real_array, stretches
+from .._base.unread import Box, boxes, checked, is_unread
 from .._measures.segments import Segments, course_under
 from .._model.data import Grid
-from .._model.given import as_points, beside, take
+from .._model.given import as_points, beside_unread, take_unread
 from ._frame import Frame, plane
 from ._limits import colour_limits
 from ._segment_colours import BACKGROUND, segment_colours
@@ -43,10 +44,11 @@ def image(
 
     A volume is seen `along` x, y or z, and shows each ray's greatest value. With `centred`, as for a
     difference, the colours part at 0 and a ray shows the value farthest from it. A line is drawn round
-    `region`, a mask of a grid's cells.
+    `region`, a mask of a grid's cells. A large Zarr, HDF5, Dask or xarray array is read part by part.
     """
-    given = take(data, members=False)
-    values, positions = real_array(given.values, "data"), _positions(like)
+    given, positions = take_unread(data, members=False), _positions(like)
+    stays = positions is None and hasattr(given.values, "shape") and is_unread(given.values)
+    values = (checked if stays else real_array)(given.values, "data")
     if region is not None and positions is not None:
         raise ValueError("region applies to a grid, and these are particles or a mesh")
     ax = axes_or_new(ax, size=(6.5, 5))
@@ -55,11 +57,11 @@ def image(
         drawn = draw_dots(ax, positions[shown], along, c=(picture := as_floats(values[shown])))
     else:
         frame = _frame(values.shape, given.grid if like is None else like)
-        axes = tuple(frame.axes[place] for place in plane(along, values.ndim))
-        depth = tuple(set(range(values.ndim)) - set(axes))
+        axes = tuple(frame.axes[place] for place in plane(along, len(values.shape)))
+        depth = tuple(set(range(len(values.shape))) - set(axes))
         drawn = frame.show(ax, picture := _projected(values, depth, centred), axes)
         if region is not None:
-            _ring(ax, np.asarray(beside(region, given.geometry, "region"), bool), frame, axes)
+            _ring(ax, beside_unread(region, given.geometry, "region"), frame, axes)
         frame.dress(ax, axes)
     limits = colour_limits(picture, centred)
     drawn.set(cmap=cmap or ("RdBu_r" if centred else "viridis"), clim=(limits.low, limits.high))
@@ -127,7 +129,7 @@ def _positions(like: object) -> NDArray[Any] | None:
 def _frame(shape: tuple[int, ...], like: object) -> Frame:
     if len(shape) not in (2, 3):
         raise ValueError(f"shape {shape} is no image or volume; for particles or a mesh, pass like=points")
-    grid = None if like is None else take(like).grid
+    grid = None if like is None else take_unread(like).grid
     if like is not None and grid is None:
         raise TypeError(f"like must be a Grid, Points or another library's image, got {type(like).__name__}")
     return Frame.of(shape, grid)
@@ -146,19 +148,35 @@ def _far_first(positions: NDArray[Any], along: str, shape: tuple[int, ...]) -> N
 def _projected(values: NDArray[Any], depth: tuple[int, ...], centred: bool) -> Floats:
     if not depth:
         return as_floats(values[thinned(values.shape)])
-    low = high = np.full(np.delete(values.shape, depth), np.nan)
-    for layer in np.moveaxis(values, depth[0], 0):
+    low, high = (np.full(np.delete(values.shape, depth), np.nan) for _ in range(2))
+    for rays, layer in _layers(values, depth[0]):
         floats = as_floats(layer)
-        low, high = np.fmin(low, floats), np.fmax(high, floats)
+        low[rays], high[rays] = np.fmin(low[rays], floats), np.fmax(high[rays], floats)
     return np.where(centred & (-low > high), low, high)
 
 
-def _ring(ax: Axes, mask: NDArray[np.bool_], frame: Frame, axes: tuple[int, ...]) -> None:
-    if mask.shape != frame.shape:
+def _layers(volume: Any, depth: int) -> Iterator[tuple[Box, NDArray[Any]]]:
+    """The volume in flat parts, each with the rays that pass through it."""
+    for box in [(slice(None),) * 3] if isinstance(volume, np.ndarray) else boxes(volume):
+        for layer in np.moveaxis(np.asanyarray(volume[box]), depth, 0):
+            yield box[:depth] + box[depth + 1 :], layer
+
+
+def _ring(ax: Axes, mask: Any, frame: Frame, axes: tuple[int, ...]) -> None:
+    if tuple(mask.shape) != frame.shape:
         raise ValueError(f"region has shape {mask.shape}, and the data has {frame.shape}")
-    flat = mask.any(axis=tuple(set(range(mask.ndim)) - set(axes)))
+    steps = [1, 1]
+    if len(mask.shape) == 3:
+        flat = np.zeros(np.delete(mask.shape, depth := 3 - sum(axes)), bool)
+        for rays, layer in _layers(mask, depth):
+            flat[rays] |= np.asarray(layer, bool)
+    elif isinstance(mask, np.ndarray):
+        flat = mask.astype(bool, copy=False)
+    else:  # The cells that the picture shows.
+        cells = thinned(mask.shape)
+        flat, steps = np.asarray(mask[cells], bool), [cells[axis].step for axis in axes]
     rows = np.pad(flat if axes[0] > axes[1] else flat.T, 1)  # So that the line closes at the border.
-    x, y = (np.arange(side) - 1 for side in rows.shape[::-1])
+    x, y = (step * (np.arange(side) - 1) for step, side in zip(steps, rows.shape[::-1], strict=True))
     for colour, width in (("white", 2.4), ("black", 1.1)) if rows.any() else ():
         ax.contour(x, y, rows, levels=[0.5], colors=colour, linewidths=width)
 

@@ -36,7 +36,7 @@ def reader_of(array: Any) -> Any:
     if is_instance(array, "nibabel.arrayproxy", "ArrayProxy") and isinstance(array.file_like, str | Path):
         array = copy.copy(array)
         array.file_like = str(Path(array.file_like).absolute())
-    return array if isinstance(array, LazyArray | _Turned) else _OneAtATime(array)
+    return array if isinstance(array, LazyArray | _Turned | _Window) else _OneAtATime(array)
 
 
 def dtype_of(array: Any) -> np.dtype[Any]:
@@ -79,6 +79,28 @@ def turned(array: Any, axes: Sequence[int], flipped: Sequence[int] = ()) -> Any:
         return np.flip(array, tuple(flipped)).transpose(axes)
     shape = tuple(array.shape[axis] for axis in axes)
     return _Turned(reader_of(array), shape, dtype_of(array), tuple(axes), tuple(flipped))
+
+
+def windows(array: Any, size: int) -> list[Any]:
+    """The array in parts of `size` along its first axis, which leaves an array on disk there."""
+    count, starts = array.shape[0], range(0, array.shape[0], size)
+    if count <= size:
+        return [array]
+    if isinstance(array, np.ndarray) or is_instance(array, "dask.array", "Array"):
+        return [array[start : start + size] for start in starts]
+    reader, dtype = reader_of(array), dtype_of(array)
+    return [_Window(reader, (min(size, count - start), *array.shape[1:]), dtype, start) for start in starts]
+
+
+@dataclass(frozen=True)
+class _Window:
+    reader: Any
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    start: int
+
+    def __getitem__(self, box: Box) -> Any:
+        return self.reader[(slice(self.start + box[0].start, self.start + box[0].stop), *box[1:])]
 
 
 @dataclass(frozen=True)
