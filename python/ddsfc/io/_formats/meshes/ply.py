@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import re
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,6 +28,7 @@ from .write import require_unchanged
 plyfile = Library("plyfile")
 
 _CORNERS = ("vertex_indices", "vertex_index")
+_PADDING = b"\0\x1a \t\r\n"
 _BYTES_PER_FACE = 200  # Where plyfile makes an array of each.
 
 
@@ -65,16 +68,34 @@ def _read(path: Path) -> Any:
             if not 0 <= int(count) <= size:
                 raise ValueError(f"cut short: its {size} bytes cannot hold {int(count)} of {name.decode()!r}")
         require_memory(4 * size + _BYTES_PER_FACE * int(counts.get(b"face", 0)), "reading it")
-    if is_compressed(path):
+    declared = " and ".join(f"{int(count):,} of {name.decode()!r}" for name, count in counts.items())
+    surplus = ValueError(f"damaged: it holds more than the {declared} that its header declares")
+    if not re.search(rb"[\r\n]\s*format\s+ascii", header):
+        content, rest = _read_binary(path)
+        if rest.strip(_PADDING):
+            raise surplus
+        return content
+    with decompressing(path) as stream:
+        rows = itertools.islice(stream, header.count(b"\n") + 1 + sum(map(int, counts.values())), None)
+        if any(re.match(rb"\s*[-+.\d]", row) for row in rows):
+            raise surplus
+    with decompressing(path) as stream:
+        return plyfile.PlyData.read(stream, mmap=False)
+
+
+def _read_binary(path: Path) -> tuple[Any, bytes]:
+    """The content, and the first bytes after it."""
+
+    def read(**options: Any) -> tuple[Any, bytes]:
         with decompressing(path) as stream:
-            return plyfile.PlyData.read(stream, mmap=False)
-    if b"format ascii" not in header:
-        for corners in (3, 4):  # Faces that are all alike are read at once, and not one by one.
-            try:
-                return plyfile.PlyData.read(path, known_list_len={"face": dict.fromkeys(_CORNERS, corners)})
-            except plyfile.PlyElementParseError:
-                continue
-    return plyfile.PlyData.read(path)
+            return plyfile.PlyData.read(stream, **options), stream.read(1 << 16)
+
+    if is_compressed(path):
+        return read(mmap=False)
+    for corners in (3, 4):  # Faces that are all alike are read at once, and not one by one.
+        with suppress(plyfile.PlyElementParseError):
+            return read(known_list_len={"face": dict.fromkeys(_CORNERS, corners)})
+    return read()
 
 
 def _numbers(table: NDArray[Any], name: str) -> NDArray[Any]:

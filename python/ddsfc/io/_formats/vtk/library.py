@@ -15,7 +15,8 @@ from vtkmodules import vtkCommonCore, vtkIOLegacy, vtkIOXML
 from vtkmodules.util import numpy_support
 
 from ..format import Library
-from .text import require_declared_room
+from .surplus import require_no_surplus
+from .text import listed_files, require_declared_room
 
 filters, hdf = Library("vtkmodules.vtkFiltersCore"), Library("vtkmodules.vtkIOHDF")
 support: Any = numpy_support
@@ -61,6 +62,8 @@ def read_file(path: Path, kind: str | None) -> Any:
             getattr(reader, f"ReadAll{arrays}On")()
     else:
         require_declared_room(path)
+        for part in (path, *listed_files(path)):
+            require_no_surplus(part)
         reader = getattr(vtkIOXML, f"vtkXML{kind}Reader")()
     return output_of(reader, path)
 

@@ -156,6 +156,11 @@ def _file_tags(path: Path) -> list[Tag]:
 
 
 def _tags(text: mmap.mmap | bytes) -> list[Tag]:
+    return [(name, attributes) for name, attributes, _ in placed_tags(text)]
+
+
+def placed_tags(text: mmap.mmap | bytes) -> list[tuple[str, dict[str, str], int]]:
+    """Each opening tag's name, its attributes and where it ends."""
     end = text.find(b"<AppendedData")
     return [
         (
@@ -164,6 +169,7 @@ def _tags(text: mmap.mmap | bytes) -> list[Tag]:
                 k: html.unescape(a or b)
                 for k, a, b in _XML_ATTRIBUTE.findall(tag[2].decode("utf-8", "replace"))
             },
+            tag.end(),
         )
         for tag in _XML_TAG.finditer(text, 0, len(text) if end < 0 else end)
         if tag[1]  # Else it is a comment.

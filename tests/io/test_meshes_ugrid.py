@@ -1,0 +1,52 @@
+"""UGRID meshes in NetCDF files."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import ddsfc
+from mesh_files import CENTRES, CORNERS, DEPTH, EDGES, area, save_ugrid
+
+
+@pytest.mark.parametrize(("start", "transposed"), [(0, False), (1, True)])
+def test_ugrid_fields_lie_on_nodes_faces_or_edges(tmp_path, start, transposed):
+    fields = {"n": ("node", DEPTH), "f": ("face", [1, -999, 3]), "e": ("edge", np.arange(8.0))}
+    path = save_ugrid(tmp_path / "m.nc", start, transposed, **fields)
+    nodes, faces, edges = (ddsfc.read(path, field=name) for name in "nfe")
+    assert (nodes.positions.tolist(), nodes.edges.tolist()) == (CORNERS.tolist(), EDGES)
+    np.testing.assert_allclose(faces.positions, CENTRES)
+    np.testing.assert_array_equal(faces.attributes["f"], [1, np.nan, 3])
+    assert (faces.edges.tolist(), area(faces.mesh.surface())) == ([[0, 1], [1, 2]], 2)
+    meeting = [[i, j] for i, j in itertools.combinations(range(8), 2) if set(EDGES[i]) & set(EDGES[j])]
+    assert (edges.edges.tolist(), edges.mesh.surface()) == (meeting, None)
+    assert "reads the others: f, e" in ddsfc.read(path).notes[0]
+    with pytest.raises(ddsfc.ReadError, match="do not lie on the same part"):
+        ddsfc.read(path, field="n,f")
+
+
+def test_a_ugrid_mesh_across_the_date_line_lies_on_the_sphere(tmp_path):
+    degrees = ([179.0, -180, -179] * 2, [0.0, 0, 0, 1, 1, 1])
+    path = save_ugrid(tmp_path / "m.nc", degrees=degrees, f=("face", [1.0, 2, 3]), n=("node", DEPTH))
+    positions = ddsfc.read(path, field="f").positions
+    np.testing.assert_allclose(np.linalg.norm(positions, axis=1), 1)
+    np.testing.assert_allclose(positions, [[-1, 0, 0]] * 3, atol=0.02)
+    assert ddsfc.read(path, field="n", positions="a,b").positions.T.tolist() == list(degrees)
+
+
+def test_ugrid_time_steps_are_columns_and_layers_must_be_chosen(tmp_path):
+    values = np.arange(24.0).reshape(4, 3, 2)
+    path = save_ugrid(tmp_path / "m.nc", salt=("time_counter face layer", values))
+    with pytest.raises(ddsfc.ReadError, match=r"varies along time_counter and layer; index=\{'layer': 0\}"):
+        ddsfc.read(path, field="salt")
+    series, profile = ddsfc.read(path, index={"layer": 1}), ddsfc.read(path, index={"time": 2})
+    np.testing.assert_array_equal(series.attributes["salt"], values[..., 1].T)
+    np.testing.assert_array_equal(profile.attributes["salt"], values[2])
+    assert (len(series.mesh.steps), profile.mesh.steps) == (4, None)
+
+
+def test_ugrid_values_are_paired_with_a_mesh_in_another_file(tmp_path):
+    path = save_ugrid(tmp_path / "v.nc", mesh=False, f=("face", [1.0, 2, 3]))
+    with pytest.raises(ddsfc.ReadError, match="but not the mesh; give its file as mesh="):
+        ddsfc.read(path)
+    np.testing.assert_allclose(ddsfc.read(path, mesh=save_ugrid(tmp_path / "m.nc")).positions, CENTRES)
