@@ -1,7 +1,12 @@
 import os
+import threading
 
+import nibabel
+import numpy as np
 import pytest
 
+import ddsfc
+from ddsfc.viewer import _server
 from viewer_driver import Driver, launch
 
 _NO_WEBGL = """
@@ -61,3 +66,36 @@ def show(driver, tmp_path, without_webgl):
         return driver.open((tmp_path / "page.html").as_uri())
 
     return show
+
+
+@pytest.fixture
+def serve(monkeypatch):
+    """Runs `View.serve` in a thread, and returns its server."""
+    servers, started, run = [], threading.Semaphore(0), _server.PageServer.serve_forever
+
+    def serve_forever(server):
+        servers.append(server)
+        started.release()
+        run(server, 0.01)
+
+    def serve(view):
+        threading.Thread(target=lambda: view.serve(open_browser=False)).start()
+        assert started.acquire(timeout=60)
+        return servers[-1]
+
+    monkeypatch.setattr(_server.PageServer, "serve_forever", serve_forever)
+    yield serve
+    for server in servers:
+        server.shutdown()
+
+
+@pytest.fixture
+def oblique(tmp_path):
+    """A scan whose axes are swapped, mirrored and tilted."""
+    affine = nibabel.affines.from_matvec(
+        nibabel.eulerangles.euler2mat(0.2, -0.1, 0.1) @ [[0, 0, -2], [1, 0, 0], [0, -1.5, 0]], [7, -8, 9]
+    )
+    nibabel.Nifti1Image(np.random.default_rng(0).random((11, 14, 9), np.float32), affine).to_filename(
+        tmp_path / "scan.nii"
+    )
+    return ddsfc.read(tmp_path / "scan.nii")

@@ -10,7 +10,7 @@ from viewer_driver import SLICE, SPACE, is_orange
 HOST = """async ([module, scene, first]) => {
   const blobs = scene.blobs.map((bytes) => new DataView(Uint8Array.of(0, ...bytes).buffer, 1));
   const traits = { _scene: { ...scene, blobs }, _state: first };
-  const listeners = new Set();
+  const [listeners, hearers] = [new Set(), new Set()];
   window.sent = [];
   window.receive = (value) => {
     traits._state = value;
@@ -20,8 +20,13 @@ HOST = """async ([module, scene, first]) => {
     get: (name) => traits[name],
     set: (_, value) => receive(value),
     save_changes: () => sent.push(traits._state),
-    on: (_, listener) => listeners.add(listener),
-    off: (_, listener) => listeners.delete(listener),
+    on: (event, listener) => (event === "msg:custom" ? hearers : listeners).add(listener),
+    off: (event, listener) => (event === "msg:custom" ? hearers : listeners).delete(listener),
+    async send(message) {
+      const [reply, buffers] = await toKernel(message);
+      const views = buffers.map((bytes) => new DataView(Uint8Array.from(bytes).buffer));
+      for (const hear of hearers) hear(reply, views);
+    },
   };
   // JupyterLab takes the Enter key for a command of its own, and its page scrolls.
   addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault(), true);
@@ -31,13 +36,17 @@ HOST = """async ([module, scene, first]) => {
 }"""
 
 
+def render(driver, view):
+    traits = view.widget.get_state()
+    scene = traits["_scene"] | {"blobs": [list(blob) for blob in traits["_scene"]["blobs"]]}
+    driver.page.evaluate(HOST, [traits["_esm"], scene, traits["_state"]])
+
+
 def test_the_state_passes_both_ways_between_the_widget_and_python(driver, tmp_path):
     pytest.importorskip("anywidget")
     view = ddsfc.view(np.arange(100).reshape(4, 5, 5), method="scanline")
     assert "application/vnd.jupyter.widget-view+json" in view._repr_mimebundle_()[0]
-    traits = view.widget.get_state()
-    scene = traits["_scene"] | {"blobs": [list(blob) for blob in traits["_scene"]["blobs"]]}
-    driver.page.evaluate(HOST, [traits["_esm"], scene, traits["_state"]])
+    render(driver, view)
     heard = []
     view.widget.observe(
         lambda change: heard.append((change.name, len(view.selection.nonzero()[0]))), ["brushes", "bounds"]
@@ -75,6 +84,26 @@ def test_the_state_passes_both_ways_between_the_widget_and_python(driver, tmp_pa
     driver.page.evaluate("closeWidget(), receive({brushes: []})")
     assert len(driver.settle().brushes()) == 2
     assert driver.open(saved.as_uri()).status().startswith("14 cells")
+
+
+def test_the_widget_of_a_reduced_view_gets_exact_figures_from_the_kernel(driver, monkeypatch):
+    pytest.importorskip("anywidget")
+    image = np.random.default_rng(0).random((40, 40))
+    view, replies = ddsfc.view(image, max_cells=100), []
+    view.brushes, view.bounds = [(0, image.size)], [(0.99, None)]
+    monkeypatch.setattr(
+        view.widget, "send", lambda reply, buffers=(): replies.append([reply, [*map(list, buffers)]])
+    )
+
+    def to_kernel(message):
+        view.widget._handle_custom_msg(message, [])
+        return replies.pop()
+
+    driver.page.expose_function("toKernel", to_kernel)
+    render(driver, view)
+    assert driver.settle().status().startswith(f"{(image >= 0.99).sum()} cells")
+    np.testing.assert_array_equal(driver.saved_selection(), image >= 0.99)
+    assert '"ask"' in to_kernel({"id": 1, "question": {}})[0]["error"]
 
 
 def test_without_anywidget_a_notebook_shows_the_page_and_names_the_extra(driver, monkeypatch):

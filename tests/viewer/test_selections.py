@@ -3,7 +3,6 @@
 import csv
 import gzip
 
-import nibabel
 import numpy as np
 import pytest
 
@@ -61,22 +60,11 @@ def test_a_double_click_selects_nothing_and_ctrl_click_adds_a_feature(show):
     assert driver.brushes() == [(75, 100), (25, 50)]
 
 
-@pytest.fixture
-def oblique(tmp_path):
-    """A scan whose axes are swapped, mirrored and tilted."""
-    affine = nibabel.affines.from_matvec(
-        nibabel.eulerangles.euler2mat(0.2, -0.1, 0.1) @ [[0, 0, -2], [1, 0, 0], [0, -1.5, 0]], [7, -8, 9]
-    )
-    nibabel.Nifti1Image(RNG.random((11, 14, 9), np.float32), affine).to_filename(tmp_path / "scan.nii")
-    return ddsfc.read(tmp_path / "scan.nii")
-
-
-def test_a_reduced_view_counts_and_saves_the_cells_of_the_full_grid_as_python_does(show, oblique, tmp_path):
-    view = ddsfc.view(oblique, max_cells=200)
-    view.brushes = [(3, 60), (50, 100)]
+def test_the_page_counts_and_saves_the_cells_of_an_oblique_scan_as_python_does(show, oblique, tmp_path):
+    view = ddsfc.view(oblique)
+    view.brushes = [(30, 600), (500, 1000)]
     view.bounds = [(0.3, 0.9), None]
     driver = show(view, webgl=False)
-    assert "Reduced resolution" in driver.page.get_by_role("note").inner_text()
     assert driver.status().startswith(f"{view.selection.sum():,} cells")
     np.testing.assert_array_equal(driver.saved_selection(), view.selection)
     assert view.table()["cells"][0] == (view.labels == 1).sum()

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc.cli import main
 from ddsfc.viewer._particles import hilbert_order
 
 RNG = np.random.default_rng(0)
@@ -76,19 +75,10 @@ def test_masked_cells_are_never_selected():
     np.testing.assert_array_equal(view.selection, mask)
 
 
-def test_a_reduced_view_keeps_the_order_of_a_given_curve():
-    image = RNG.random((20, 19))
-    curve = ddsfc.curve(image)
-    view = ddsfc.view(image, curve, max_cells=100)
-    assert (np.diff(view.curve.linearize(curve.rank[::2, ::2])) > 0).all()
-    view.brushes = [(10, 30)]
-    shown = (view.curve.rank >= 10) & (view.curve.rank < 30)
-    np.testing.assert_array_equal(view.selection, np.kron(shown, np.ones((2, 2), bool))[:, :19])
-
-
 def test_only_the_cells_shown_of_a_huge_ensemble_are_read():
     view = ddsfc.view(np.broadcast_to(np.float32(1), (12, 3000, 3000, 3000)), max_cells=4096)
     assert 512 < len(view.curve) <= 4 * 4096 / (12 + 4)
+    assert "approximate" in view._payload.header["notes"][0]
 
 
 @pytest.mark.parametrize("shape", [(16, 16), (8, 8, 8)])
@@ -197,38 +187,3 @@ def test_a_curve_of_countless_equal_features_has_a_bounded_number_of_segments():
     )
     assert len(view._payload.header["features"]["starts"]) < 8 * 4096
     assert view.feature_at((3, 3), grow=60) == (0, 512 * 256)
-
-
-@pytest.mark.parametrize(("dtype", "level"), [("u1", 200), ("f4", -50)])
-def test_a_feature_between_the_cells_shown_survives_and_nothing_else_is_changed(dtype, level):
-    volume = RNG.integers(20, 30, (30, 33, 35)).astype(dtype)
-    volume[16:, 16:] += 40
-    volume[5:8, 9:12, 13:16] = level
-    curve = ddsfc.curve(volume)
-    view = ddsfc.view(volume, curve, max_cells=8 * 9 * 9)
-    view.brushes = [(0, len(view.curve))]
-    view.bounds = [(level, level)]
-    assert np.argwhere(view.selection)[[0, -1]].tolist() == [[4, 8, 12], [7, 11, 15]]
-    shown, places = volume[::4, ::4, ::4].copy(), curve.rank[::4, ::4, ::4].copy()
-    shown[1, 2, 3], places[1, 2, 3] = level, curve.rank[5, 9, 13]
-    np.testing.assert_array_equal(view._payload.values(0), shown.ravel())
-    np.testing.assert_array_equal(view.curve.order, np.argsort(places, axis=None))
-
-
-def test_a_large_tiled_curve_is_shown_without_being_loaded(tmp_path, monkeypatch):
-    pytest.importorskip("dask.array")
-    zarr = pytest.importorskip("zarr")
-    volume = RNG.random((16, 16, 32))
-    volume[9, 9, 21] = 9
-    zarr.save(str(tmp_path / "in.zarr"), volume)
-    stored = zarr.open(str(tmp_path / "in.zarr"))
-    curve = ddsfc.tiled.curve(stored, tmp_path / "curve.zarr", tile=16)
-    loaded = ddsfc.view(volume, curve, max_cells=1024)
-    monkeypatch.setattr("ddsfc.tiled._course._MOST_LOADED", 100)
-    monkeypatch.setattr("ddsfc.tiled._course._TiledCourse.items", None)
-    monkeypatch.setattr("ddsfc.viewer._thinning._CELLS_AT_ONCE", 512)
-    view = ddsfc.view(stored, curve, max_cells=1024)
-    assert view._payload.blobs == loaded._payload.blobs
-    assert view._payload.values(0).max() == 9
-    page, flags = tmp_path / "page.html", ["--curve", str(tmp_path / "curve.zarr"), "--max-cells", "1024"]
-    assert main(["view", str(tmp_path / "in.zarr"), *flags, "-o", str(page)]) == 0

@@ -1,9 +1,9 @@
-"""Brushes, and what they select and measure. It is computed from the page's own values, so both agree."""
+"""Brushes, their bounds and their table."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, NamedTuple
@@ -12,19 +12,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import integers
-from .._model.curve import Indices
-from ._encode import Payload
 from ._pack import Json
 from ._scene import layer_index
-from ._spaces import Space
 
-_MOST_BRUSHES = 7  # One for each colour in js/core/colors.js.
+MOST_BRUSHES = 7  # One for each colour in js/core/colors.js.
 
 
 class Bounds(NamedTuple):
     low: float | None
     high: float | None
     layer: int
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return -math.inf if self.low is None else self.low, math.inf if self.high is None else self.high
+
+
+class Measured(NamedTuple):
+    weights: dict[str, Any]
+    """The table's columns of a brush's count, and of its volume if there is one."""
+    means: list[float]
 
 
 @dataclass(frozen=True)
@@ -46,8 +53,8 @@ class Brush:
 def with_stretches(brushes: list[Brush], ranges: Iterable[Sequence[int]], length: int) -> list[Brush]:
     """New brushes. One whose stretch stays keeps its bounds."""
     pairs = [integers(ends, "a brush") for ends in ranges]
-    if len(pairs) > _MOST_BRUSHES:
-        raise ValueError(f"there can be at most {_MOST_BRUSHES} brushes, got {len(pairs)}")
+    if len(pairs) > MOST_BRUSHES:
+        raise ValueError(f"there can be at most {MOST_BRUSHES} brushes, got {len(pairs)}")
     old, new = list(brushes), []
     for index, ends in enumerate(pairs):
         if len(ends) != 2 or not 0 <= ends[0] < ends[1] <= length:
@@ -86,45 +93,29 @@ def _bounds(given: Any, names: list[str], first: int) -> Bounds | None:
     return Bounds(None if math.isinf(low) else low, None if math.isinf(high) else high, layer)
 
 
-def labels_of(brushes: list[Brush], payload: Payload, space: Space) -> NDArray[np.uint8]:
-    labels = np.zeros(payload.cell_count, np.uint8)
-    for brush in reversed(brushes):
-        labels[_cells(brush, payload)] = brush.id + 1
-    return space.to_input(labels)
+def within(values: NDArray[Any], bounds: Bounds) -> NDArray[np.bool_]:
+    """In 64 bits, as the page compares them."""
+    floats, (low, high) = values.astype(np.float64), bounds.ends
+    return (floats >= low) & (floats <= high)
 
 
-def table_of(brushes: list[Brush], payload: Payload, space: Space) -> dict[str, NDArray[Any]]:
-    """The columns that js/save/selection.js writes."""
+def table_of(
+    brushes: list[Brush], header: Json, measure: Callable[[Brush, int], Measured]
+) -> dict[str, NDArray[Any]]:
+    """The columns that js/save/selection.js writes. `measure` takes the number of layers that have means."""
     bounds = [brush.bounds or Bounds(None, None, -1) for brush in brushes]
-    cells = [_cells(brush, payload) for brush in brushes]
-    weights = [space.weigh(held) for held in cells]
+    names = ["" if each.layer < 0 else header["layers"][each.layer]["name"] for each in bounds]
+    rows = [measure(brush, len(header["meanNames"])) for brush in brushes]
     table: dict[str, NDArray[Any]] = {
         "brush": np.array([brush.id + 1 for brush in brushes], np.int64),
         "start": np.array([brush.start for brush in brushes], np.int64),
         "stop": np.array([brush.stop for brush in brushes], np.int64),
-        "bounded": np.array(["" if each.layer < 0 else payload.names[each.layer] for each in bounds], str),
+        "bounded": np.array(names, str),
         "low": np.array([each.low for each in bounds], np.float64),
         "high": np.array([each.high for each in bounds], np.float64),
     }
-    for name, zero in space.weigh(payload.order[:0]).items():
-        table[name] = np.array([weight[name] for weight in weights], type(zero))
-    for layer, name in enumerate(payload.header["meanNames"]):
-        values = payload.values(layer)
-        table[name] = np.array([_mean(values[held]) for held in cells], np.float64)
+    for name, zero in measure(Brush(0, 0, 0), 0).weights.items():
+        table[name] = np.array([row.weights[name] for row in rows], type(zero))
+    for layer, name in enumerate(header["meanNames"]):
+        table[name] = np.array([row.means[layer] for row in rows], np.float64)
     return table
-
-
-def _cells(brush: Brush, payload: Payload) -> Indices:
-    cells = payload.order[brush.start : brush.stop]
-    if brush.bounds is None:
-        return cells
-    low, high, layer = brush.bounds
-    values = payload.values(layer)[cells].astype(np.float64)
-    return cells[
-        (values >= (-np.inf if low is None else low)) & (values <= (np.inf if high is None else high))
-    ]
-
-
-def _mean(values: NDArray[Any]) -> float:
-    present = values[~np.isnan(values)]
-    return float(present.mean(dtype=np.float64)) if len(present) else math.nan

@@ -13,11 +13,14 @@ from numpy.typing import NDArray
 from .._base.arrays import Floats
 from .._measures.background import shrunk_axis
 from .._model.curve import Indices
+from ._brushes import Brush, Measured, within
 from ._features import find_features
+from ._full.encode import envelope_row, full_background, full_features, full_header, whole_ranges
+from ._full.grid import FullGrid
 from ._layers import Layers, mean_names, pack_layers
-from ._pack import Json, Packer, unpacked
+from ._pack import Json, Packer, difference_of, unpacked
 from ._scene import ENSEMBLES, Scene
-from ._spaces import GridSpace
+from ._spaces import GridSpace, Space
 
 _VARIATION_BINS = 2048
 _MOST_ROWS = 16  # Of an ensemble's members, this many decide what is background and what a feature.
@@ -31,6 +34,7 @@ class Payload:
     order: Indices
     """The page's cells along the curve."""
     cell_count: int
+    space: Space
 
     @property
     def names(self) -> list[str]:
@@ -41,29 +45,44 @@ class Payload:
         about = self.header["layers"][layer]
         if "values" in about:
             return unpacked(about["values"], self.blobs)
-        first, second = (self.values(index) for index in about["difference"])
-        dtype = np.float64 if first.dtype == np.float64 else np.float32
-        return np.asarray(first.astype(np.float64) - second, dtype)
+        return difference_of(*(self.values(index) for index in about["difference"]))
+
+    def labels(self, brushes: list[Brush]) -> NDArray[np.uint8]:
+        """Like `measure`, from the page's own values, so that both agree."""
+        labels = np.zeros(self.cell_count, np.uint8)
+        for brush in reversed(brushes):
+            labels[self._cells(brush)] = brush.id + 1
+        return self.space.to_input(labels)
+
+    def measure(self, brush: Brush, layers: int) -> Measured:
+        cells = self._cells(brush)
+        return Measured(
+            self.space.weigh(cells), [_mean(self.values(layer)[cells]) for layer in range(layers)]
+        )
+
+    def _cells(self, brush: Brush) -> Indices:
+        cells, bounds = self.order[brush.start : brush.stop], brush.bounds
+        return cells if bounds is None else cells[within(self.values(bounds.layer)[cells], bounds)]
 
 
-def encode(scene: Scene, title: str, y_up: bool) -> Payload:
+def _mean(values: NDArray[Any]) -> float:
+    present = values[~np.isnan(values)]
+    return float(present.mean(dtype=np.float64)) if len(present) else math.nan
+
+
+def encode(scene: Scene, full: FullGrid | None, title: str, y_up: bool) -> Payload:
+    """With `full`, the positions on the data's own curve are those of the full one."""
     box, space = scene.boxplot, scene.space
     order = space.page_order(scene.curve.order)
     with ThreadPoolExecutor() as pool:
         packer = Packer(pool)
-        layers = pack_layers(packer, scene, order)
-        rows = [values[order] for values in _telling(scene, layers)]
-        hilbert = space.page_order(scene.hilbert_order)
+        layers = pack_layers(packer, scene, order, whole_ranges(full) if full else [])
+        telling = [layers.given[index] for index in _telling(scene)]
+        rows, hilbert = [values[order] for values in telling], space.page_order(scene.hilbert_order)
+        hilbert_name = "Hilbert curve" + " through the cells shown" * bool(full)
         curves = [
             _curve(packer, scene, layers, scene.curve_name, order, rows),
-            _curve(
-                packer,
-                scene,
-                layers,
-                "Hilbert curve",
-                hilbert,
-                [values[hilbert] for values in _telling(scene, layers)],
-            ),
+            _curve(packer, scene, layers, hilbert_name, hilbert, [values[hilbert] for values in telling]),
         ]
         header = {
             "title": title,
@@ -93,17 +112,33 @@ def encode(scene: Scene, title: str, y_up: bool) -> Payload:
             },
             "curves": curves,
             "features": _features(scene, rows),
+            "full": None,
             "space": space.header(packer),
             "colorMaps": _color_maps(),
         }
-        return Payload(header, packer.blobs(), order, len(layers.given[0]))
+        if full:
+            header |= _in_full(packer, scene, full, header)
+        return Payload(header, packer.blobs(), order, len(layers.given[0]), space)
 
 
-def _telling(scene: Scene, layers: Layers) -> list[NDArray[Any]]:
+def _in_full(packer: Packer, scene: Scene, full: FullGrid, header: Json) -> Json:
+    """The entries of the header that change where the full curve is known."""
+    own, hilbert = header["curves"]
+    spread = envelope_row(full, len(scene.layers)) if header["ensemble"] else None
+    variation = _variation(spread, [envelope_row(full, index) for index in _telling(scene)])
+    background = own["background"] and full_background(full, own["background"])
+    return {
+        "curves": [own | {"variation": variation.round(4).tolist(), "background": background}, hilbert],
+        "features": full_features(full, header["features"], _telling(scene)),
+        "full": full_header(packer, full),
+    }
+
+
+def _telling(scene: Scene) -> range:
     """The layers in which to look for background and features. Attributes have no common scale."""
     if scene.role == "attributes":
-        return [layers.given[scene.first_layer]]
-    return layers.given[:: -(-len(layers.given) // _MOST_ROWS)]
+        return range(scene.first_layer, scene.first_layer + 1)
+    return range(0, len(scene.layers), -(-len(scene.layers) // _MOST_ROWS))
 
 
 def _features(scene: Scene, rows: list[NDArray[Any]]) -> Json:

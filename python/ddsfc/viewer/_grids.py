@@ -4,27 +4,42 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import integers
+from .._base.memory import require_memory
 from .._base.methods import METHODS
 from .._build.grid import curve as grid_curve
 from .._ensemble.boxplot import MIN_MEMBERS, Boxplot, boxplot
-from .._ensemble.follow import Followed, followed
+from .._ensemble.follow import KEYWORDS, Followed, followed
+from .._ensemble.outliers import standing_out
 from .._model.course import course_of
 from .._model.curve import Curve
 from .._model.given import beside
 from ._fields import Fields
+from ._full.columns import summarize
+from ._full.curve import FullCurve, reader_of, shown_along
+from ._full.grid import FullGrid
+from ._full.thinning import Thinned, thinned
 from ._scene import ENSEMBLES, VALUES_A_CELL, Scene, counted, layer_index, magnitude
 from ._spaces import GridSpace
-from ._thinning import MOST_SEARCHED, Thinned, thinned
 
 _LONGEST_VOLUME_SIDE = 2048  # The largest 3D texture of common graphics drivers.
+_MOST_SEARCHED = 1 << 33  # Values. Reading more would take minutes, which only a given curve is worth.
 _BANDS = 4
+_COPIES = 3
 _NOUNS = {"members": "member", "steps": "time step"}
+
+
+class _Wanted(NamedTuple):
+    """What the caller asks of the curve."""
+
+    follow: str | int | None
+    median: int
+    options: dict[str, Any]
 
 
 def grid_scene(
@@ -34,19 +49,23 @@ def grid_scene(
     max_cells: int,
     boxplot_options: dict[str, Any],
     curve_options: dict[str, Any],
-) -> tuple[Scene, Curve]:
-    """The scene, and its curve through the cells shown. A given curve has a `rank`, which may lie on disk."""
+) -> tuple[Scene, FullGrid | None]:
+    """The scene, and the full grid if it is reduced from one that has a curve. That may lie on disk."""
     if curve is not None and curve.shape != fields.shape:
         raise ValueError(f"the curve's grid is {curve.shape}, and the data's is {fields.shape}")
     has_boxplot = fields.role == "members" and len(fields.layers) >= MIN_MEMBERS
     layer_count = len(fields.layers) + _BANDS * has_boxplot
     space = _fitting_space(fields, min(max_cells, VALUES_A_CELL * max_cells // layer_count))
-    single = len(fields.layers) == 1 and len(fields.layers[0].shape) == space.ndim
-    searched = single and space.shape != fields.shape and math.prod(fields.shape) <= MOST_SEARCHED
-    kept = thinned(fields.layers[0], space.strides) if searched else None
-    sampled = [kept.values] if kept else [np.asanyarray(space.sample(layer)) for layer in fields.layers]
-    vectors = sampled[0].ndim > space.ndim
-    layers = [magnitude(layer, 0) for layer in sampled] if vectors else sampled
+    values = sum(math.prod(layer.shape) for layer in fields.layers)
+    searched = space.shape != fields.shape and (curve is not None or values <= _MOST_SEARCHED)
+    kept = thinned(fields.layers, space) if searched else None
+    if kept and not _has_vectors(fields):
+        sampled = kept.layers
+    else:
+        sampled = [np.asanyarray(space.sample(layer)) for layer in fields.layers]
+    layers = (
+        kept.layers if kept else [magnitude(each, 0) if _has_vectors(fields) else each for each in sampled]
+    )
     box = boxplot(layers, **boxplot_options) if has_boxplot else None
 
     if fields.role not in ENSEMBLES:
@@ -55,28 +74,29 @@ def grid_scene(
     median = 0
     if fields.role in ENSEMBLES:
         median = box.median_index if box else followed(layers).member or 0
-    options = _sampled_options(curve_options, space)
-    chosen = followed(
-        sampled,
-        follow,
-        1 if vectors else None,
-        names=fields.names,
-        median=None if vectors else median,
-        mask=options.get("mask"),
-    )
-    if curve is None:
-        spacing = fields.spacing and np.multiply(fields.spacing, space.strides).tolist()
-        curve = grid_curve(
-            chosen.values, channel_axis=chosen.channel_axis, spacing=spacing, **chosen.curve_options | options
-        )
-        curve = course_of(curve).located(space.grid.geometry if space.shape == space.full_shape else None)
-        source = _describe_followed(fields, chosen, follow)
+    wanted, computed = _Wanted(follow, median, curve_options), curve is None
+    if curve is not None:
+        chosen = _followed(fields, sampled, space, wanted)
+    elif kept and (found := _full_curve(fields, kept, wanted)):
+        curve, chosen = found
     else:
-        curve, source = _sampled_curve(curve, space, kept), ""
+        curve, chosen = _computed(fields, sampled, space, wanted)
+
+    full = None
+    if kept and curve.shape == fields.shape:
+        course = course_of(curve)
+        curve, positions = shown_along(course, space, kept.cells)
+        readers = [reader_of(layer, course) for layer in fields.layers]
+        compared = median if fields.role in ENSEMBLES and len(layers) > 1 else None
+        envelopes = _envelopes(layers, box, boxplot_options) if box else []
+        along = FullCurve(course, space, readers, compared, envelopes, positions, kept.cells)
+        full = FullGrid(along, summarize(along))
+    curve = course_of(curve).items
+    source = _describe_followed(fields, chosen, follow) if computed else ""
     fixed = curve.method in METHODS and not METHODS[curve.method].is_data_driven
     scene = Scene(
         summary=_summary(fields, box),
-        notes=_reduction_notes(space, searched),
+        notes=_reduction_notes(space, searched, bool(full)),
         value_name=fields.value_name,
         role=fields.role,
         names=fields.names,
@@ -92,7 +112,50 @@ def grid_scene(
         hilbert_order=_hilbert_order(curve),
         space=space,
     )
-    return scene, curve
+    return scene, full
+
+
+def _has_vectors(fields: Fields) -> bool:
+    return len(fields.layers[0].shape) > len(fields.shape)
+
+
+def _followed(fields: Fields, arrays: list[NDArray[Any]], space: GridSpace, wanted: _Wanted) -> Followed:
+    """`arrays` are the layers at the cells of `space`."""
+    vectors, mask = _has_vectors(fields), _sampled_options(wanted.options, space).get("mask")
+    median = None if vectors else wanted.median
+    return followed(
+        arrays, wanted.follow, 1 if vectors else None, names=fields.names, median=median, mask=mask
+    )
+
+
+def _computed(
+    fields: Fields, arrays: list[NDArray[Any]], space: GridSpace, wanted: _Wanted
+) -> tuple[Curve, Followed]:
+    """The curve through the cells of `space`."""
+    chosen = _followed(fields, arrays, space, wanted)
+    spacing = fields.spacing and np.multiply(fields.spacing, space.strides).tolist()
+    options = chosen.curve_options | _sampled_options(wanted.options, space)
+    curve = grid_curve(chosen.values, channel_axis=chosen.channel_axis, spacing=spacing, **options)
+    return course_of(curve).located(space.grid.geometry if space.shape == space.full_shape else None), chosen
+
+
+def _full_curve(fields: Fields, kept: Thinned, wanted: _Wanted) -> tuple[Curve, Followed] | None:
+    """The curve through all cells, and what it follows at the cells shown. None if memory is too short."""
+    try:
+        if wanted.follow in KEYWORDS and wanted.follow != "median":  # These are made from all layers.
+            require_memory(_COPIES * sum(layer.nbytes for layer in fields.layers), "following all layers")
+        whole = GridSpace(fields.source, (1,) * len(fields.shape))
+        curve, chosen = _computed(fields, fields.layers, whole, wanted)
+    except MemoryError:
+        return None
+    return curve, replace(chosen, values=chosen.values[tuple(whole.indices_of(kept.cells))])
+
+
+def _envelopes(layers: list[NDArray[Any]], box: Boxplot, rule: dict[str, Any]) -> list[NDArray[np.intp]]:
+    """The members of which `ddsfc.boxplot` has made the central band, and the whiskers."""
+    suspect = standing_out(layers) if rule["outlier_share"] == "auto" else np.zeros(len(layers), np.bool_)
+    central = np.lexsort((-box.depth, suspect))[: math.ceil(len(layers) / 2)]
+    return [central, np.setdiff1d(np.arange(len(layers)), box.outliers)]
 
 
 def _fitting_space(fields: Fields, most_cells: int) -> GridSpace:
@@ -131,20 +194,6 @@ def _sampled_options(options: dict[str, Any], space: GridSpace) -> dict[str, Any
     return sampled
 
 
-def _sampled_curve(curve: Any, space: GridSpace, kept: Thinned | None) -> Curve:
-    """The cells shown, in the order in which `curve` visits them."""
-    if space.shape == curve.shape:
-        return course_of(curve).items
-    rank = np.array(space.sample(curve.rank))
-    if kept and len(kept.cells[0]):
-        rank[kept.blocks] = np.asarray(getattr(curve.rank, "vindex", curve.rank)[kept.cells])  # Dask's way.
-    rank = rank.ravel()
-    visited = np.flatnonzero(rank >= 0)
-    if len(visited) == 0:
-        raise ValueError(f"no cell of the curve is left in a grid reduced to {space.shape}; raise max_cells")
-    return Curve(visited[np.argsort(rank[visited])], space.shape, curve.method)
-
-
 def _hilbert_order(curve: Curve) -> NDArray[Any]:
     mask = curve.rank >= 0 if len(curve) < math.prod(curve.shape) else None
     return grid_curve(np.broadcast_to(np.uint8(0), curve.shape), method="hilbert", mask=mask).order
@@ -163,16 +212,19 @@ def _summary(fields: Fields, box: Boxplot | None) -> str:
     return " · ".join(parts)
 
 
-def _reduction_notes(space: GridSpace, searched: bool) -> list[str]:
+def _reduction_notes(space: GridSpace, searched: bool, in_full: bool) -> list[str]:
+    """Where the full curve is known, the page adds what it can tell of it."""
     if space.shape == space.full_shape:
         return []
-    small = (
-        "Smaller features that stand out are kept, at that size."
-        if searched
-        else "Smaller features may be missed."
-    )
+    block = _sides(space.strides)
+    if in_full:
+        return [
+            f"Reduced resolution: the spatial views show one cell of each {block}, and keep small features."
+        ]
+    small = "that stand out are kept, at that size" if searched else "may be missed"
     return [
         f"Reduced resolution: {_sides(space.shape)} of {_sides(space.full_shape)} cells are shown and "
-        f"analysed, one of each {_sides(space.strides)}. {small} "
-        "Coordinates, counts and saved files refer to the full grid."
+        f"analysed, one of each {block}. Smaller features {small}. A brush takes whole blocks, so its "
+        "figures are approximate. The curve through all cells is too large for memory: for an exact view, "
+        "pass a tiled one."
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,8 +35,8 @@ class Layers:
     remarks: list[str]
 
 
-def pack_layers(packer: Packer, scene: Scene, order: NDArray[Any]) -> Layers:
-    """`order` has the page's cells on the curve."""
+def pack_layers(packer: Packer, scene: Scene, order: NDArray[Any], ranges: list[Range]) -> Layers:
+    """`order` has the page's cells on the curve. `ranges` are the layers' own, if they have more cells."""
     box = scene.boxplot
     turned = [
         scene.space.to_page(values)
@@ -46,12 +47,12 @@ def pack_layers(packer: Packer, scene: Scene, order: NDArray[Any]) -> Layers:
     rounder = _Rounder(packer, sum(values.nbytes for values in arrays) > EXACT_BYTES)
     if scene.role in ("attributes", "channels"):
         scales = [
-            rounder.scale(f"layer {index}", [name], [values])
+            rounder.scale(f"layer {index}", [name], [values], ranges[index : index + 1])
             for index, (name, values) in enumerate(zip(scene.names, given, strict=True))
         ]
         packed = [layer for scale in scales for layer in scale]
     else:
-        packed = rounder.scale("value", [*scene.names, *["band"] * len(bands)], arrays)
+        packed = rounder.scale("value", [*scene.names, *["band"] * len(bands)], arrays, ranges[: len(given)])
     packed, packed_bands, remarks = packed[: len(given)], packed[len(given) :], rounder.remarks()
     if scene.role not in ENSEMBLES or len(given) < 2:
         return Layers(given, None, packed, [], None, remarks)
@@ -109,10 +110,13 @@ class _Rounder:
         self._steps: set[float] = set()
         self._clipped = False
 
-    def scale(self, scale: str, names: list[str], arrays: list[NDArray[Any]]) -> list[Json]:
-        """Layers that share their range."""
+    def scale(
+        self, scale: str, names: list[str], arrays: list[NDArray[Any]], ranges: Sequence[Range] = ()
+    ) -> list[Json]:
+        """Layers that share their range. The first may have `ranges` of their own, beyond their values."""
+        judged = [*map(_reaching, arrays, ranges), *arrays[len(ranges) :]]
         whole, (low, high) = (
-            value_range(np.ravel([*map(ends, arrays)])) for ends in (value_range, axis_limits)
+            value_range(np.ravel([*map(ends, judged)])) for ends in (value_range, axis_limits)
         )
         self._clipped |= whole[0] < low or whole[1] > high
         # 16 bits of a range that extreme values have stretched would leave nothing of the others.
@@ -139,6 +143,10 @@ class _Rounder:
         step = rounding_step(low, high, whole=values.dtype.kind != "f")
         self._steps.add(step)
         return self._packer.rounded(values, low, step)
+
+
+def _reaching(values: NDArray[Any], ends: Range) -> NDArray[Any]:
+    return values if math.isnan(ends[0]) else np.append(values, np.array(ends).astype(values.dtype))
 
 
 def _reach(differences: NDArray[Any]) -> float:

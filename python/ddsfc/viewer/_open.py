@@ -57,7 +57,7 @@ def view(
         spacing: The cell size along each axis, in array order.
         origin: Where row 0 is in the 2D view. By default as in `ddsfc.plot`.
         title: The page's heading.
-        max_cells: The resolution is reduced, and the page says so, past this many cells, four times as
+        max_cells: The page holds fewer cells than the data, and says so, past this many cells, four times as
             many values in all, or a sixteenth as many particles.
         **curve_options: Passed to `ddsfc.curve`, or for particles and meshes to `ddsfc.tree_curve`, or
             with `method="nested"` to `ddsfc.graph_curve`.
@@ -70,6 +70,7 @@ def view(
     _check_arguments(curve, origin, max_cells, curve_options)
 
     shown: AnyCurve
+    full = None
     if points := as_points(data):
         unused = {"members": members, "times": times, "channel_axis": channel_axis, "spacing": spacing}
         for name, value in unused.items():
@@ -80,7 +81,8 @@ def view(
         cells = None if curve is None else _grid_curve(curve)
         fields = grid_fields(data, members, times, channel_axis, spacing, cells)
         rule = {"factor": factor, "outlier_share": outlier_share}
-        scene, shown = grid_scene(fields, cells, follow, max_cells, rule, curve_options)
+        scene, full = grid_scene(fields, cells, follow, max_cells, rule, curve_options)
+        shown = full.curve.course.curve if full else scene.curve
     if (
         scene.boxplot is None
         and scene.role != "steps"
@@ -90,7 +92,7 @@ def view(
     space = scene.space
     rows_rise = not isinstance(space, GridSpace) or space.display.axes[-2] not in space.display.flipped
     y_up = origin is None or (origin == "lower") == rows_rise
-    return View(encode(scene, str(title), y_up), space, shown)
+    return View(encode(scene, full, str(title), y_up), full, shown)
 
 
 def _grid_curve(curve: AnyCurve) -> Any:

@@ -27,6 +27,14 @@ def as_browser_values(values: NDArray[Any]) -> NDArray[Any]:
     return floats
 
 
+def difference_of(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+    """As js/core/decode.js computes it."""
+    with np.errstate(over="ignore"):
+        return np.asarray(
+            first.astype(np.float64) - second, np.float64 if first.dtype == np.float64 else np.float32
+        )
+
+
 def value_range(values: NDArray[Any]) -> tuple[float, float]:
     """The least and greatest value that is not NaN, or two NaNs."""
     return float(np.fmin.reduce(values)), float(np.fmax.reduce(values))

@@ -28,15 +28,18 @@ Loading…<noscript> This page needs JavaScript.</noscript></p>
 """
 
 
-def page_parts(header: Json, blobs: list[bytes], state: Json) -> Iterator[bytes]:
-    """The page, piece by piece. Its policy lets it run its own script only, and load nothing."""
+def page_parts(header: Json, blobs: list[bytes], state: Json, asks: bool = False) -> Iterator[bytes]:
+    """The page, piece by piece. Its policy lets it run its own script only, and load nothing.
+
+    If it `asks`, it may put questions to the server that it came from.
+    """
     script = _linked("page.js") + "entry.start(style);\n"
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = (
         f"default-src 'none'; script-src 'sha256-{digest}' blob:; style-src 'unsafe-inline'; img-src data:; "
-        "base-uri 'none'; form-action 'none'"
+        "base-uri 'none'; form-action 'none'" + "; connect-src 'self'" * asks
     )
-    scene = _script_safe_json({"header": header, "state": state})
+    scene = _script_safe_json({"header": header, "state": state, "asks": asks})
     title = html.escape(header["title"])
     yield _HEAD.format(policy=policy, title=title, scene=scene).encode(errors="replace")
     for blob in blobs:

@@ -75,15 +75,51 @@ class GridSpace:
             return order
         return self._from_page(np.arange(math.prod(self.shape), dtype=np.int32)).ravel()[order]
 
+    def page_cells(self, blocks: Indices) -> Indices:
+        """`page_order` for a few."""
+        at = list(np.unravel_index(blocks, self.shape))
+        for axis in self.display.flipped:
+            at[axis] = self.shape[axis] - 1 - at[axis]
+        return np.asarray(np.ravel_multi_index(tuple(self._turned(at)), self._turned(self.shape)))
+
+    def indices_of(self, cells: Indices) -> list[Indices]:
+        """Flat cells of the full grid, as their indices along each axis. It outruns np.unravel_index."""
+        indices = []
+        for side in self.full_shape[:0:-1]:
+            higher = cells // side
+            indices.append(cells - higher * side)
+            cells = higher
+        return [cells, *indices[::-1]]
+
+    def blocks_of(self, cells: Indices) -> Indices:
+        """For flat cells of the full grid, the flat blocks that hold them."""
+        blocks = np.zeros_like(cells)
+        for at, side, stride in zip(self.indices_of(cells), self.shape, self.strides, strict=True):
+            blocks *= side
+            blocks += at // stride
+        return blocks
+
+    def offsets_of(self, cells: Indices) -> Indices:
+        """For flat cells of the full grid, their flat indices within their blocks."""
+        offsets = np.zeros_like(cells)
+        for at, stride in zip(self.indices_of(cells), self.strides, strict=True):
+            offsets *= stride
+            offsets += at % stride
+        return offsets
+
+    def index_of(self, cell: Any) -> list[int]:
+        """A caller's index into the full grid."""
+        index = integers(cell, "cell")
+        if len(index) != self.ndim or not all(
+            0 <= i < n for i, n in zip(index, self.full_shape, strict=True)
+        ):
+            raise ValueError(f"cell must be an index into the grid {self.full_shape}, got {cell!r}")
+        return list(index)
+
     def page_cell(self, cell: Any) -> int:
         """The shown cell that stands for a cell of the input."""
-        index = integers(cell, "cell")
-        if len(index) != self.ndim or not all(0 <= i < side for i, side in zip(index, self.full_shape)):  # noqa: B905
-            raise ValueError(f"cell must be an index into the grid {self.full_shape}, got {cell!r}")
-        shown = [i // stride for i, stride in zip(index, self.strides, strict=True)]
-        for axis in self.display.flipped:
-            shown[axis] = self.shape[axis] - 1 - shown[axis]
-        return int(np.ravel_multi_index(self._turned(shown), self._turned(self.shape)))
+        shown = [i // stride for i, stride in zip(self.index_of(cell), self.strides, strict=True)]
+        return int(self.page_cells(np.array(np.ravel_multi_index(shown, self.shape))))
 
     def to_input(self, values: NDArray[Any]) -> NDArray[Any]:
         """The page's values on the whole grid. A cell that is not shown goes with the one before it."""
@@ -157,7 +193,7 @@ class GridSpace:
             "axes": layout.axes,
         }
 
-    def _turned(self, along_axes: Sequence[int]) -> list[int]:
+    def _turned(self, along_axes: Sequence[Any]) -> list[Any]:
         return [along_axes[axis] for axis in self.display.axes]
 
     def _from_page(self, values: NDArray[Any]) -> NDArray[Any]:

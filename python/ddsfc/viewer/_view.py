@@ -15,12 +15,14 @@ from numpy.typing import NDArray
 from .._base.arguments import integer
 from .._base.atomic import StrPath, atomic_path
 from .._model.course import AnyCurve
-from ..io import write_grid, write_table
-from ._brushes import Brush, labels_of, table_of, with_bounds, with_stretches
+from ..io import check_grid_path, refuse_overwriting, write_grid, write_table
+from ._brushes import Brush, table_of, with_bounds, with_stretches
 from ._encode import Payload
 from ._features import Stretch, feature_at
+from ._full.answers import Answers
+from ._full.grid import FullGrid
 from ._pack import Json
-from ._spaces import GridSpace, Space
+from ._spaces import GridSpace
 
 if TYPE_CHECKING:
     from ._widget import ViewWidget
@@ -33,8 +35,8 @@ class View:
 
     __module__ = "ddsfc"
 
-    def __init__(self, payload: Payload, space: Space, curve: AnyCurve) -> None:
-        self._payload, self._space, self._curve = payload, space, curve
+    def __init__(self, payload: Payload, full: FullGrid | None, curve: AnyCurve) -> None:
+        self._payload, self._space, self._full, self._curve = payload, payload.space, full, curve
         self._state: Json = {"brushes": []}  # The lasting part of js/core/state.js, as far as it is known.
 
     def __repr__(self) -> str:
@@ -42,7 +44,7 @@ class View:
 
     @property
     def curve(self) -> Any:
-        """The curve in the upper chart: a `Curve` through the cells shown, or the particles' `TreeCurve`."""
+        """The curve in the upper chart: a `Curve` or a `TiledCurve`, or the particles' `TreeCurve`."""
         return self._curve
 
     @property
@@ -55,7 +57,11 @@ class View:
 
     @brushes.setter
     def brushes(self, ranges: Iterable[Sequence[int]]) -> None:
-        self._put(with_stretches(self._brushes, ranges, len(self._payload.order)))
+        self._put(
+            with_stretches(
+                self._brushes, ranges, len(self._full.curve if self._full else self._payload.order)
+            )
+        )
 
     @property
     def bounds(self) -> list[tuple[float | None, float | None, str] | None]:
@@ -74,7 +80,7 @@ class View:
     @property
     def labels(self) -> NDArray[np.uint8]:
         """For each cell or particle of the input, the number of the first brush that holds it, or 0."""
-        return labels_of(self._brushes, self._payload, self._space)
+        return (self._full or self._payload).labels(self._brushes)
 
     @property
     def selection(self) -> NDArray[Any]:
@@ -83,18 +89,21 @@ class View:
 
     def table(self) -> dict[str, NDArray[Any]]:
         """Columns with a row for each brush: its stretch, bounds, cells and volume, and each layer's mean."""
-        return table_of(self._brushes, self._payload, self._space)
+        return self._table(self._brushes)
 
     def feature_at(self, cell: int | Sequence[int], grow: int = 0) -> Stretch:
         """The (start, stop) that a click on a cell selects, grown `grow` times, or shrunk if that is below 0.
 
         `cell` is an index into the grid, in array order, or a particle's row.
         """
-        order = self._payload.order
-        positions = np.flatnonzero(order == self._space.page_cell(cell))
-        if len(positions) == 0:
+        if self._full:
+            position = self._full.curve.position_of(cell)
+        else:
+            found = self._payload.order == self._space.page_cell(cell)
+            position = int(found.argmax()) if found.any() else -1
+        if position < 0:
             raise ValueError(f"the cell {cell} is not on the curve")
-        return feature_at(self._payload.header["features"], int(positions[0]), integer(grow, "grow"))
+        return feature_at(self._payload.header["features"], position, integer(grow, "grow"))
 
     def save_selection(self, path: StrPath) -> None:
         """Write what the page's "Save selection" does.
@@ -102,18 +111,7 @@ class View:
         The ending chooses: .csv for `table()`, .npy for `selection`, and .nrrd, .nii, .nii.gz or .vti for a
         grid's `labels`, lying on their source.
         """
-        ending = Path(path).suffix.lower()
-        if ending == ".csv":
-            write_table(path, self.table())
-        elif isinstance(self._space, GridSpace):
-            write_grid(
-                path, self.selection if ending == ".npy" else self.labels, self._space.grid, name="labels"
-            )
-        elif ending == ".npy":
-            with atomic_path(path) as temporary, temporary.open("wb") as file:
-                np.save(file, self.selection)
-        else:
-            raise ValueError(f"cannot write {path}: for {self._space.noun}s the ending must be .csv or .npy")
+        self._save(self._brushes, path)
 
     @cached_property
     def widget(self) -> ViewWidget:
@@ -135,6 +133,8 @@ class View:
             _scene={"header": header, "blobs": self._payload.blobs, "page": empty_page}, **self._traits()
         )
         widget.observe(follow, list(self._traits()))
+        if answers := self._answers:
+            widget.answer_with(answers)
         return widget
 
     def save(self, path: StrPath) -> None:
@@ -146,7 +146,7 @@ class View:
         """Serve the page to this machine alone until Ctrl-C, and print its address. Port 0: any free one."""
         from ._server import serve
 
-        serve(b"".join(self._page()), port, open_browser)
+        serve(b"".join(self._page(asks=self._full is not None)), self._answers, port, open_browser)
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         if find_spec("anywidget") is not None:
@@ -157,10 +157,37 @@ class View:
         advice = html.escape(f"Reading the selection from Python {_NEEDS_EXTRA}.")
         return {"text/html": f"{frame}<p>{advice}</p>", "text/plain": repr(self)}
 
-    def _page(self) -> Iterable[bytes]:
+    def _table(self, brushes: list[Brush]) -> dict[str, NDArray[Any]]:
+        return table_of(brushes, self._payload.header, (self._full or self._payload).measure)
+
+    def _save(self, brushes: list[Brush], path: StrPath) -> None:
+        ending = Path(path).suffix.lower()
+        if ending == ".csv":
+            write_table(path, self._table(brushes))
+        elif self._full:
+            grid = self._full.curve.space.grid
+            check_grid_path(path)
+            refuse_overwriting([path], grid.sources)
+            with self._full.to_write(brushes, numbered=ending != ".npy") as cells:
+                write_grid(path, cells, grid, name="labels")
+        elif isinstance(self._space, GridSpace):
+            labels = self._payload.labels(brushes)
+            write_grid(path, labels > 0 if ending == ".npy" else labels, self._space.grid, name="labels")
+        elif ending == ".npy":
+            with atomic_path(path) as temporary, temporary.open("wb") as file:
+                np.save(file, np.flatnonzero(self._payload.labels(brushes)))
+        else:
+            raise ValueError(f"cannot write {path}: for {self._space.noun}s the ending must be .csv or .npy")
+
+    @property
+    def _answers(self) -> Answers | None:
+        means = len(self._payload.header["meanNames"])
+        return Answers(self._full, means, self._save) if self._full else None
+
+    def _page(self, asks: bool = False) -> Iterable[bytes]:
         from ._page import page_parts
 
-        return page_parts(self._payload.header, self._payload.blobs, self._state)
+        return page_parts(self._payload.header, self._payload.blobs, self._state, asks)
 
     @property
     def _brushes(self) -> list[Brush]:

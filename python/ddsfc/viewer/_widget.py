@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import anywidget
 import traitlets
 
+from ._full.answers import FAILURES, Answers
 from ._page import widget_module
+
+_LONGEST_ANSWER = 64 << 20  # Bytes. A kernel's messages are held in memory several times over.
 
 
 class ViewWidget(anywidget.AnyWidget):
@@ -16,3 +21,19 @@ class ViewWidget(anywidget.AnyWidget):
     """[start, stop] of each brush. `observe(handler, "brushes")` calls back when one changes."""
     bounds: traitlets.List[object] = traitlets.List()
     """As `View.bounds`, and to be observed likewise."""
+
+    def answer_with(self, answers: Answers) -> None:
+        """A message has an `id` and a `question`. The reply has that `id`, and a buffer or an `error`."""
+
+        def reply(_widget: object, message: dict[str, Any], _buffers: object) -> None:
+            try:
+                with answers(message.get("question")) as file:
+                    answer = file.read(_LONGEST_ANSWER + 1)
+                if len(answer) > _LONGEST_ANSWER:
+                    raise ValueError("it is too large for a notebook's messages; use View.save_selection")
+            except FAILURES as error:
+                self.send({"id": message.get("id"), "error": str(error)})
+            else:
+                self.send({"id": message.get("id")}, [answer])
+
+        self.on_msg(reply)

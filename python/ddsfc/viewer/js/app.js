@@ -3,6 +3,7 @@ import { decodeScene } from "./core/decode.js";
 import { element } from "./core/dom.js";
 import { initialState, LASTING, lasting } from "./core/state.js";
 import { Store } from "./core/store.js";
+import { lightBrushes } from "./full/selection.js";
 import { layOut } from "./layout.js";
 import { pageFile } from "./save/page.js";
 import { setBrushes } from "./select/brushes.js";
@@ -11,12 +12,14 @@ import { showActiveBrush } from "./slice/controls.js";
 /** @import { BlobSource } from "./core/decode.js" */
 /** @import { State } from "./core/state.js" */
 /** @import { Brush, Header } from "./core/types.js" */
+/** @import { Ask } from "./full/ask.js" */
 /**
  * @typedef {object} Input
  * @property {string} style
  * @property {Header} header
  * @property {BlobSource} blob
  * @property {Partial<State>} state
+ * @property {Ask | null} ask Reaches the Python that has a reduced grid in full.
  * @property {boolean} embedded Whether the viewer is part of a page that scrolls.
  * @property {() => Promise<Document>} page The viewer as a page of its own.
  * @property {(state: Partial<State>) => void} onState Called when a change to the lasting state is complete.
@@ -36,6 +39,8 @@ export function mount(host, input) {
   const started = decodeScene(input.header, input.blob)
     .then((scene) => {
       const store = new Store(initialState(scene, input.state));
+      if (scene.full) scene.full.ask = input.ask;
+      lightBrushes(scene, store);
       if (!input.state.slice && scene.ndim === 3) showActiveBrush(scene, store);
       const page = async () => pageFile(await input.page(), input.header, lasting(store.state));
       layOut(root, scene, store, input.embedded, page);

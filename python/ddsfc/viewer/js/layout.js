@@ -1,6 +1,7 @@
 // Puts the panels together, with what belongs to none of them: the heading, the theme and the common keys.
 import { chartPanel } from "./chart/panel.js";
 import { actionList, element, iconButton, menu } from "./core/dom.js";
+import { fullNote } from "./full/selection.js";
 import { download } from "./save/download.js";
 import { figureExports } from "./save/figures.js";
 import { removeBrush, travel } from "./select/brushes.js";
@@ -28,7 +29,7 @@ export function layOut(root, scene, store, embedded, page) {
   const main = element("main", {}, chart.node, side);
   root.replaceChildren(
     header(scene, store, [chart, ...spatial], page),
-    ...scene.notes.map((note) => element("p", { class: "note", role: "note" }, note)),
+    ...scene.notes.map((note) => element("p", { class: "note", role: "note" }, note, fullNote(scene))),
     main,
     footer(),
   );

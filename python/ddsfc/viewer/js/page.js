@@ -1,11 +1,12 @@
 // The entry point of a saved or served page.
 import { mount } from "./app.js";
 import { fromBase64 } from "./core/decode.js";
+import { askServer } from "./full/ask.js";
 
 /** @param {string} style */
 export function start(style) {
   const scene = document.getElementById("scene")?.textContent ?? "";
-  const { header, state } = JSON.parse(scene);
+  const { header, state, asks } = JSON.parse(scene);
   const holders = [...document.querySelectorAll("script.blob")];
   const host = /** @type {HTMLElement} */ (document.getElementById("viewer"));
   host.replaceChildren();
@@ -14,6 +15,7 @@ export function start(style) {
     style,
     header,
     state: JSON.parse(inSession((storage) => storage.getItem(key)) ?? "null") ?? state,
+    ask: asks ? askServer : null,
     embedded: window !== window.top,
     blob: (index) => fromBase64(holders[index].textContent ?? ""),
     page: async () => document,

@@ -1,17 +1,16 @@
 // The entry point of the notebook widget, which keeps the state in step with Python.
 import { mount } from "./app.js";
 import { element } from "./core/dom.js";
+import { askKernel } from "./full/ask.js";
 
 /**
  * @typedef {object} Model The part of anywidget's model that is used here.
  * @property {(name: string) => any} get
  * @property {(name: string, value: unknown) => void} set
  * @property {() => void} save_changes
- * @property {(event: string, listener: () => void) => void} on
- * @property {(event: string, listener: () => void) => void} off
  */
 
-/** @param {string} style @param {{model: Model, el: HTMLElement}} context */
+/** @param {string} style @param {{model: Model & import("./full/ask.js").Messenger, el: HTMLElement}} context */
 export function render(style, { model, el }) {
   const host = el.appendChild(element("div"));
   host.style.height = "720px";
@@ -21,6 +20,7 @@ export function render(style, { model, el }) {
     style,
     header,
     state: model.get("_state"),
+    ask: askKernel(model),
     embedded: true,
     blob: (index) => blobs[index],
     page: () => withBlobs(page, blobs),

@@ -4,7 +4,6 @@ import { clamp } from "../core/numbers.js";
 import { box } from "../core/pen.js";
 import { drawRamp } from "../core/ramp.js";
 import { drawPositionAxis, drawStripLabel, drawValueAxis, MARGIN } from "./axes.js";
-import { Columns } from "./columns.js";
 import { HeatMap } from "./heat-map.js";
 import { drawMark } from "./lines.js";
 import { PositionAxis } from "./position-axis.js";
@@ -12,7 +11,8 @@ import { stripsOf } from "./strips.js";
 
 /** @import { Pen } from "../core/pen.js" */
 /** @import { State } from "../core/state.js" */
-/** @import { Box, Curve, Pair, Scene } from "../core/types.js" */
+/** @import { Box, Pair, Scene } from "../core/types.js" */
+/** @import { Columns } from "./columns.js" */
 /** @import { Mark } from "./marks.js" */
 /** @import { Strip } from "./strips.js" */
 /** @typedef {Strip & {area: Box, toY: (value: number) => number, toValue: (y: number) => number}} PlacedStrip */
@@ -29,12 +29,12 @@ export class Chart {
   #scene;
   #state;
 
-  /** @param {Scene} scene @param {State} state @param {Curve} curve */
-  constructor(scene, state, curve) {
+  /** @param {Scene} scene @param {State} state @param {Columns} columns */
+  constructor(scene, state, columns) {
     this.#scene = scene;
     this.#state = state;
-    this.axis = new PositionAxis(scene.length);
-    this.columns = new Columns(curve);
+    this.axis = new PositionAxis(columns.curve.length);
+    this.columns = columns;
   }
 
   /** @param {{width: number, height: number}} size */
@@ -44,7 +44,11 @@ export class Chart {
     const strips = stripsOf(this.#scene, this.#state);
     axis.left = mode === "stacked" && strips.length > 1 ? MARGIN.stackedLeft : MARGIN.left;
     axis.width = Math.max(1, width - axis.left - MARGIN.right);
-    this.columns.bins = axis.bins();
+    const drawn = strips.flatMap(({ layer, marks }) => [
+      ...(layer < 0 ? this.#scene.given : [this.#scene.layers[layer]]),
+      ...marks.flatMap((mark) => [mark.layer, mark.upper ?? mark.layer]),
+    ]);
+    this.columns.follow(axis, drawn);
     this.plot = box(axis.left, MARGIN.top, axis.width, Math.max(1, height - MARGIN.top - MARGIN.bottom));
     const gap = Math.min(mode === "heat" ? HEAT_GAP : STRIP_GAP, this.plot.height / strips.length / 3);
     const unit =

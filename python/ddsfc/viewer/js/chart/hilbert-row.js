@@ -9,7 +9,7 @@ import { Row } from "./row.js";
 /** @import { Drag } from "../core/gestures.js" */
 /** @import { Pen } from "../core/pen.js" */
 /** @import { Store } from "../core/store.js" */
-/** @import { Brush, Pair, Point, Scene } from "../core/types.js" */
+/** @import { Lit, Pair, Point, Scene } from "../core/types.js" */
 
 const MOST_SAMPLED = 1 << 15;
 const SHADES = 4;
@@ -21,7 +21,7 @@ export class HilbertRow extends Row {
   #overlap = null;
   /** @type {Pair | null} The pixels between which a drag will zoom. */
   #dragged = null;
-  /** @type {WeakMap<Brush, {edges: number[], shares: number[]}>} */
+  /** @type {WeakMap<Lit, {edges: number[], shares: number[]}>} */
   #known = new WeakMap();
 
   /** @param {Scene} scene @param {Store} store */
@@ -60,7 +60,7 @@ export class HilbertRow extends Row {
   drawSelection(pen, above) {
     const { top, height } = this.store.state.mode === "heat" ? this.chart.strips[0].area : this.chart.plot;
     const { x } = this.chart.columns.bins;
-    const { brushes } = this.store.state;
+    const brushes = this.store.state.lit;
     if (this.#dragged && above) {
       const [left, right] = this.#dragged;
       pen.rect(box(left, top, right - left, height), themeOf(this.store.state).muted, 0.2);
@@ -81,27 +81,28 @@ export class HilbertRow extends Row {
     }
   }
 
-  /** The share of each column's cells that a brush holds. @param {Brush} brush */
+  /** The share of each column's cells that a brush holds. @param {Lit} brush */
   #shares(brush) {
     const { edges } = this.chart.columns.bins;
     const overlap = this.#overlap;
     if (!overlap) return [];
     const known = this.#known.get(brush);
     if (known?.edges === edges) return known.shares;
-    const counts = brush.bounds
-      ? this.#sampledCounts(brush, edges)
-      : edges.slice(1).map((edge, column) => overlap.count(edges[column], edge, brush.start, brush.stop));
+    const counts =
+      brush.bounds || brush.cells
+        ? this.#sampledCounts(brush, edges)
+        : edges.slice(1).map((edge, column) => overlap.count(edges[column], edge, brush.start, brush.stop));
     const shares = counts.map((count, column) => count / (edges[column + 1] - edges[column]));
     this.#known.set(brush, { edges, shares });
     return shares;
   }
 
-  /** Bounds need the cells' values: of those in view if they are few, else of the brush's. @param {Brush} brush @param {number[]} edges */
+  /** Bounds need the cells' values: of those in view if they are few, else of the brush's. @param {Lit} brush @param {number[]} edges */
   #sampledCounts(brush, edges) {
     const { order, rank } = this.curve;
     const inView = order.subarray(edges[0], edges[edges.length - 1]);
     const few = inView.length <= MOST_SAMPLED;
-    const stride = few ? 1 : strideFor(brush.stop - brush.start, MOST_SAMPLED);
+    const stride = few || brush.cells ? 1 : strideFor(brush.stop - brush.start, MOST_SAMPLED);
     const finder = brushFinder(this.scene, [brush]);
     const counts = edges.slice(1).fill(0);
     for (const cell of few

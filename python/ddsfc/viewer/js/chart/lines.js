@@ -9,6 +9,7 @@ import { box } from "../core/pen.js";
 
 const PIXELS_FOR_DASHES = 3;
 const PIXELS_FOR_DOTS = 10;
+const LONE = { reach: 12, height: 0.15 }; // In columns on each side, and as a share of the strip.
 
 /** @param {Pen} pen @param {Columns} columns @param {Mark} mark @param {ToY} toY */
 export function drawMark(pen, columns, mark, toY) {
@@ -26,6 +27,10 @@ export function drawMark(pen, columns, mark, toY) {
       heights.reduce((sum, height) => sum + height, 0) / lower.low.length / (toY(-Infinity) - toY(Infinity));
     const alpha = (mark.range * strength) / (1 + 1.5 * covered);
     pen.path(bars(x, { low: lower.low, high: upper.high }, toY), { fill: color, alpha });
+    if (columns.curve.full) {
+      const peaks = [...lonePeaks(x, upper, upper.high, toY), ...lonePeaks(x, lower, lower.low, toY)];
+      pen.path(peaks, { stroke: color, alpha: 0.8 * strength, width: 1.5 });
+    }
   }
   if (mark.upper) {
     const tops = lines(x, upper.mean, toY);
@@ -48,9 +53,26 @@ export function drawMark(pen, columns, mark, toY) {
   for (const { mean } of new Set([lower, upper])) pen.path(lines(x, mean, toY), paint);
   if (mark.upper || pixelsACell < PIXELS_FOR_DOTS) return;
   for (const [column, mean] of lower.mean.entries()) {
-    if (!Number.isNaN(mean))
+    if (!Number.isNaN(mean) && edges[column + 1] - edges[column] === 1)
       pen.rect(box((x[column] + x[column + 1]) / 2 - 2, toY(mean) - 2, 4, 4), color, strength);
   }
+}
+
+/**
+ * A line to each extreme that lies far beyond those around it. A few cells among millions move no mean.
+ * @param {number[]} x @param {{mean: Float64Array}} summary @param {Float64Array} extremes @param {ToY} toY
+ */
+function lonePeaks(x, { mean }, extremes, toY) {
+  const least = LONE.height * (toY(-Infinity) - toY(Infinity));
+  const ys = extremes.map((value) => (Number.isFinite(value) ? toY(value) : Number.NaN));
+  return [...ys].flatMap((y, column) => {
+    const foot = toY(mean[column]);
+    if (!(Math.abs(y - foot) > least) || x[column + 1] - x[column] > PIXELS_FOR_DASHES) return [];
+    const around = ys.subarray(Math.max(0, column - LONE.reach), column + LONE.reach + 1);
+    const rivals = around.filter((other) => Math.sign(foot - y) * (other - y) < least);
+    const middle = (x[column] + x[column + 1]) / 2;
+    return rivals.length > 2 ? [] : [[middle, foot, middle, y]];
+  });
 }
 
 /** Lines through the columns' middles. @param {number[]} x @param {Float64Array} values @param {ToY} toY */

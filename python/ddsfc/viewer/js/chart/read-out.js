@@ -1,13 +1,13 @@
 // Which of the many cells in a column the pointer means, and what is told of it.
 import { element, swatch } from "../core/dom.js";
-import { formatCell, givenIndex } from "../core/layers.js";
+import { formatIn, givenIndex } from "../core/layers.js";
 import { formatCount, lastAtMost } from "../core/numbers.js";
 import { stepAt } from "./heat-map.js";
 import { visibleMarks } from "./strips.js";
 
 /** @import { Tip } from "../core/stage.js" */
 /** @import { State } from "../core/state.js" */
-/** @import { Layer, Point, Scene } from "../core/types.js" */
+/** @import { Layer, Point, Scene, Spot } from "../core/types.js" */
 /** @import { Chart } from "./chart.js" */
 /** @import { Mark } from "./marks.js" */
 
@@ -26,23 +26,24 @@ export function stepUnder(scene, chart, { y }) {
  * the bulk it means a cell of about its height.
  * @param {Scene} scene @param {Chart} chart @param {Point} at
  * @param {boolean} selecting A click under a plateau, or in the air above it, means the plateau itself.
- * @returns {number} A cell, or -1.
+ * @returns {Spot | null}
  */
-export function cellUnder(scene, chart, at, selecting) {
+export function spotUnder(scene, chart, at, selecting) {
   const { plot, columns } = chart;
   const { x, edges } = columns.bins;
   if (at.x < plot.left || at.x > plot.left + plot.width || at.y < plot.top || at.y > plot.top + plot.height)
-    return -1;
+    return null;
   const column = Math.min(lastAtMost(x, at.x), x.length - 2);
   const strip = chart.stripAt(at.y);
   const step = stepUnder(scene, chart, at);
   const layer = scene.layers[step < 0 ? strip.layer : step];
-  if (step >= 0) return columns.cellNear(layer, column, columns.summary(layer).mean[column]);
+  /** @param {number} value */
+  const near = (value) => columns.spot(column, columns.cellNear(layer, column, value));
+  if (step >= 0) return near(columns.summary(layer).mean[column]);
   const value = strip.toValue(at.y);
   const { low, high } = columns.middle(layer);
   const single = edges[column + 1] - edges[column] === 1;
-  if (single || (value >= low[column] && value <= high[column]))
-    return columns.cellNear(layer, column, value);
+  if (single || (value >= low[column] && value <= high[column])) return near(value);
 
   const side = value < low[column] ? "low" : "high";
   const sign = side === "low" ? -1 : 1;
@@ -61,17 +62,28 @@ export function cellUnder(scene, chart, at, selecting) {
   }
   const atTip = best && Math.abs(strip.toY(best.extreme) - at.y) <= TIP_PIXELS;
   if (best && (!selecting || atTip || (sign > 0 && best.extreme >= value)))
-    return columns.cellWith(best.layer, best.column, best.extreme);
-  return columns.cellNear(layer, column, columns.summary(layer).mean[column]);
+    return columns.spot(best.column, columns.cellWith(best.layer, best.column, best.extreme));
+  return near(columns.summary(layer).mean[column]);
 }
 
 /**
  * Of too many marks, those in the spatial views come first, and the rest are summed up.
- * @param {Scene} scene @param {State} state @param {number} cell @param {number} step
+ * @param {Scene} scene @param {State} state @param {Spot} spot @param {number} step
  * @returns {Omit<Tip, "heading">}
  */
-export function readOut(scene, state, cell, step) {
-  if (step >= 0) return { rows: [[scene.given[step].name, formatCell(scene, scene.given[step], cell)]] };
+export function readOut(
+  scene,
+  state,
+  { cell, stretch, ends: endsOf = ({ values }) => [values[cell], values[cell]] },
+  step,
+) {
+  /** From the first one's least value to the last one's greatest. @param {Layer[]} layers */
+  function span(layers) {
+    const [first, last] = [layers[0], layers[layers.length - 1]];
+    const [low, high] = [formatIn(scene, first, endsOf(first)[0]), formatIn(scene, last, endsOf(last)[1])];
+    return layers.length > 1 || (stretch && low !== high) ? `${low} to ${high}` : low;
+  }
+  if (step >= 0) return { rows: [[scene.given[step].name, span([scene.given[step]])]] };
   const marks = visibleMarks(scene, state);
   const shown = [state.layer, state.otherLayer].flatMap((index) => [
     scene.layers[index],
@@ -81,12 +93,9 @@ export function readOut(scene, state, cell, step) {
   const minor = (mark) => Number(!mark.upper && !shown.includes(mark.layer));
   if (marks.length > MOST_ROWS) marks.sort((a, b) => minor(a) - minor(b));
   const rest = marks.splice(MOST_ROWS).map(({ layer }) => layer);
-  const present = rest
-    .filter(({ values }) => !Number.isNaN(values[cell]))
-    .sort((a, b) => a.values[cell] - b.values[cell]);
-  const ends = scene.ensemble && present.length > 1 ? [present[0], present[present.length - 1]] : [];
-  /** @param {Layer[]} layers */
-  const span = (layers) => layers.map((layer) => formatCell(scene, layer, cell)).join(" to ");
+  const present = rest.filter((layer) => !Number.isNaN(endsOf(layer)[0]));
+  const [lowest, highest] = [0, 1].map((end) => [...present].sort((a, b) => endsOf(a)[end] - endsOf(b)[end]));
+  const ends = scene.ensemble && present.length > 1 ? [lowest[0], highest[highest.length - 1]] : [];
   return {
     rows: marks.map(({ color, shape, name, layer, upper }) => [
       element("span", {}, swatch(color, shape), name),

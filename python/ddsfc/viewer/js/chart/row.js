@@ -2,14 +2,16 @@
 import { themeOf } from "../core/colors.js";
 import { button, element } from "../core/dom.js";
 import { listen } from "../core/gestures.js";
-import { describeCell } from "../core/layers.js";
+import { describeSpot, positionOf } from "../core/layers.js";
 import { formatCount } from "../core/numbers.js";
 import { box, canvasPen } from "../core/pen.js";
 import { oncePerFrame, Stage } from "../core/stage.js";
+import { FullColumns } from "../full/columns.js";
 import { clickCell } from "../select/features.js";
 import { Chart } from "./chart.js";
+import { Columns } from "./columns.js";
 import { weightedKnots } from "./position-axis.js";
-import { cellUnder, readOut, stepUnder } from "./read-out.js";
+import { readOut, spotUnder, stepUnder } from "./read-out.js";
 
 /** @import { Click, Drag } from "../core/gestures.js" */
 /** @import { Pen } from "../core/pen.js" */
@@ -22,7 +24,7 @@ export class Row {
   redraw = oncePerFrame(() => this.#drawChart());
   redrawMarkers = oncePerFrame(() => this.#drawMarkers());
   #range = element("span", { class: "range" });
-  #reset = button("Show all", "Zoom out to the whole curve", () => this.frame(0, this.scene.length));
+  #reset = button("Show all", "Zoom out to the whole curve", () => this.frame(0, this.curve.length));
   #index;
   #canvas;
   #backdrop;
@@ -35,7 +37,13 @@ export class Row {
     this.store = store;
     this.curve = curve;
     this.#index = index;
-    this.chart = new Chart(scene, store.state, curve);
+    const columns = curve.full
+      ? new FullColumns(curve, curve.full, (failure) => {
+          if (failure) store.set({ message: failure });
+          this.redraw();
+        })
+      : new Columns(curve);
+    this.chart = new Chart(scene, store.state, columns);
     this.axis = this.chart.axis;
     this.stage = new Stage(label, this.redraw, store.signal);
     this.#backdrop = this.stage.addCanvas();
@@ -58,7 +66,7 @@ export class Row {
       const { shrink, nonlinear } = store.state;
       axis.setKnots(
         (shrink && !nonlinear && curve.background) ||
-          weightedKnots(scene.length, nonlinear ? curve.variation : [1]),
+          weightedKnots(curve.length, nonlinear ? curve.variation : [1]),
       );
       this.redraw();
     });
@@ -66,16 +74,17 @@ export class Row {
       ["mode", "hidden", "spotlight", "layer", "otherLayer", "fit", "change", "colorMap", "limits", "dark"],
       this.redraw,
     );
-    store.on(["brushes", "active", "hovered", "picked"], this.redrawMarkers);
+    store.on(["lit", "active", "hovered", "picked", "hoveredSpot", "pickedSpot"], this.redrawMarkers);
     store.on(["picked"], () => {
-      if (store.state.picked >= 0) this.#move(() => axis.reveal(curve.rank[store.state.picked]));
+      const position = positionOf(curve, store.state.picked, store.state.pickedSpot);
+      if (position >= 0) this.#move(() => axis.reveal(position));
     });
     listen(this.stage, {
       drag: (from, panning) =>
         panning || from.y > chart.plot.top + chart.plot.height + 3 ? this.#pan() : this.drag(from),
       zoom: (factor, at) => this.#move(() => axis.zoom(factor, at.x)),
       nudge: (right) => this.#move(() => axis.pan(right * 100)),
-      reset: () => this.frame(0, scene.length),
+      reset: () => this.frame(0, curve.length),
       click: (at, kind) => this.click(at, kind),
       hover: (at) => this.hover(at),
       step: () => [Math.max(KEY_STEP, axis.width / (axis.positions[1] - axis.positions[0])), 2 * KEY_STEP],
@@ -94,20 +103,20 @@ export class Row {
 
   /** @param {Point} at @param {Click} kind @returns {(() => void) | undefined} */
   click(at, kind) {
-    const cell = this.#cellAt(at, kind !== "mark");
-    const step = cell < 0 ? -1 : stepUnder(this.scene, this.chart, at);
+    const spot = this.#spotAt(at, kind !== "mark");
+    const step = spot ? stepUnder(this.scene, this.chart, at) : -1;
     if (step >= 0) this.store.set({ layer: step });
-    return clickCell(this.scene, this.store, cell, kind);
+    return clickCell(this.scene, this.store, spot?.cell ?? -1, kind, this.curve.full && spot);
   }
 
   /** @param {Point | null} at */
   hover(at) {
     const { scene, store, stage } = this;
-    const cell = at ? this.#cellAt(at, false) : -1;
-    store.set({ hovered: cell });
-    if (!at || cell < 0) return stage.hideTip();
-    const heading = describeCell(scene, cell, this.curve.rank[cell]);
-    stage.showTip(at, { heading, ...readOut(scene, store.state, cell, stepUnder(scene, this.chart, at)) });
+    const spot = at && this.#spotAt(at, false);
+    store.set({ hovered: spot?.cell ?? -1, hoveredSpot: this.curve.full && spot });
+    if (!at || !spot) return stage.hideTip();
+    const heading = describeSpot(scene, spot);
+    stage.showTip(at, { heading, ...readOut(scene, store.state, spot, stepUnder(scene, this.chart, at)) });
   }
 
   /**
@@ -142,9 +151,9 @@ export class Row {
   }
 
   /** @param {Point} at @param {boolean} selecting */
-  #cellAt(at, selecting) {
+  #spotAt(at, selecting) {
     this.chart.layOut(this.stage); // The next frame may not have been drawn yet.
-    return cellUnder(this.scene, this.chart, at, selecting);
+    return spotUnder(this.scene, this.chart, at, selecting);
   }
 
   /** @param {Pen} pen @param {() => void} draw */
@@ -153,14 +162,14 @@ export class Row {
   }
 
   #drawChart() {
-    const { axis, chart, scene, stage } = this;
+    const { axis, chart, curve, stage } = this;
     if (!stage.visible) return;
     chart.layOut(stage);
     chart.draw(canvasPen(stage.begin(this.#canvas)));
     const [first, last] = [axis.placeAt(axis.left), axis.placeAt(axis.left + axis.width - 1e-6)];
-    this.#range.textContent = axis.zoomed
-      ? `${formatCount(first)} to ${formatCount(last)} of ${formatCount(scene.length)}`
-      : "";
+    const range = `${formatCount(first)} to ${formatCount(last)} of ${formatCount(curve.length)}`;
+    this.#range.textContent = axis.zoomed ? [range, chart.columns.remark].filter(Boolean).join(", ") : "";
+    if (curve.full) stage.node.ariaBusy = String(chart.columns.busy);
     this.#reset.hidden = !axis.zoomed;
     this.#drawMarkers();
   }
@@ -170,10 +179,12 @@ export class Row {
     if (!stage.visible || this.chart.strips.length === 0) return;
     const [behind, above] = [this.#backdrop, this.#markers].map((canvas) => canvasPen(stage.begin(canvas)));
     const { top, height } = this.chart.plot;
-    const { hovered, picked } = this.store.state;
-    const theme = themeOf(this.store.state);
-    /** @param {number} cell */
-    const xOf = (cell) => Math.floor(axis.toX(this.curve.rank[cell] + 0.5));
+    const { state } = this.store;
+    const hovered = positionOf(this.curve, state.hovered, state.hoveredSpot);
+    const picked = positionOf(this.curve, state.picked, state.pickedSpot);
+    const theme = themeOf(state);
+    /** @param {number} position */
+    const xOf = (position) => Math.floor(axis.toX(position + 0.5));
     this.#withinAxis(behind, () => this.drawSelection(behind, false, false));
     this.#withinAxis(above, () => {
       this.drawSelection(above, true, false);

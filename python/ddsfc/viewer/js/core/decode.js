@@ -1,8 +1,9 @@
 // Unpacks what _encode.py packed.
+import { FullCurve } from "../full/curve.js";
 import { Grid } from "./grid.js";
 import { Particles } from "./particles.js";
 
-/** @import { Curve, Header, Layer, Numbers, PackedArray, PackedCurve, PackedLayer, Scene } from "./types.js" */
+/** @import { Curve, Header, Layer, Numbers, PackedArray, PackedCurve, PackedFull, PackedLayer, Scene } from "./types.js" */
 /** @typedef {(index: number) => ArrayBufferView<ArrayBuffer>} BlobSource */
 
 /** @type {Record<string, {new (length: number): Numbers}>} */
@@ -22,11 +23,30 @@ const MISSING_CODE = 0xffff;
 export async function decodeScene(header, blob) {
   const layers = await decodeLayers(header.layers, blob);
   const bands = await decodeLayers(header.boxplot?.bands ?? [], blob);
+  const full = header.full && (await decodeFull(header.full, [...layers, ...bands], blob));
   const curves = [];
-  for (const curve of header.curves) curves.push(await decodeCurve(curve, layers[0].values.length, blob));
+  for (const [index, curve] of header.curves.entries())
+    curves.push(await decodeCurve(curve, index === 0 ? full : null, layers[0].values.length, blob));
   const given = layers.slice(0, header.givenCount);
   const space = await decodeSpace(header, blob);
-  return { ...header, layers, given, bands, curves, space, length: curves[0].order.length };
+  return { ...header, layers, given, bands, curves, space, full, length: curves[0].length };
+}
+
+/** @param {PackedFull} packed @param {Layer[]} layers @param {BlobSource} blob */
+async function decodeFull(packed, layers, blob) {
+  const bins = [];
+  for (const own of packed.bins) {
+    const parts = [own.low, own.high, own.mean, own.count];
+    const [low, high, mean, count] = await Promise.all(parts.map((part) => unpack(part, blob)));
+    bins.push({ low, high, mean, count });
+  }
+  return new FullCurve(
+    packed,
+    await unpack(packed.gaps, blob),
+    await unpack(packed.offsets, blob),
+    layers,
+    bins,
+  );
 }
 
 /** @param {Header} header @param {BlobSource} blob */
@@ -71,12 +91,12 @@ function differenceLayer(about, first, second) {
   };
 }
 
-/** @param {PackedCurve} packed @param {number} cells @param {BlobSource} blob @returns {Promise<Curve>} */
-async function decodeCurve(packed, cells, blob) {
+/** @param {PackedCurve} packed @param {FullCurve | null} full @param {number} cells @param {BlobSource} blob @returns {Promise<Curve>} */
+async function decodeCurve(packed, full, cells, blob) {
   const codes = await unpack(packed.order.codes, blob);
   const jumps = await unpack(packed.order.jumps, blob);
   const order = followSteps(codes, Int32Array.from(packed.order.steps), jumps);
-  return { ...packed, order, rank: invert(order, cells) };
+  return { ...packed, order, rank: invert(order, cells), full, length: (full ?? order).length };
 }
 
 /** @param {Numbers} codes @param {Int32Array} steps @param {Numbers} jumps */

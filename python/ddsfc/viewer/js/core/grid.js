@@ -77,29 +77,38 @@ export class Grid {
       : `${AXIS_NAMES[axis]} ${this.#arrayIndex(axis, index)}`;
   }
 
-  /** Which cell it is, and where in the world. @param {number} cell */
-  describe(cell) {
+  /** Which cell it is, and where in the world. @param {number} cell @param {number} offset Within its block. */
+  describe(cell, offset = 0) {
     const onGlobe = this.header.maps.map(({ signs, sides }, map) => {
       const index = sides.reduceRight((sum, side, axis) => sum * side + (this.sliceOf(cell, axis) % side), 0);
       return formatSigned({ unit: "°", signs }, this.#maps[map][index], [0, 9]);
     });
     onGlobe.sort((a, b) => Number(/[NS]/.test(b)) - Number(/[NS]/.test(a)));
-    return [...this.#describeInGrid(cell), ...(onGlobe.length > 0 ? [onGlobe.join(", ")] : [])];
+    return [...this.#describeInGrid(cell, offset), ...(onGlobe.length > 0 ? [onGlobe.join(", ")] : [])];
   }
 
-  /** @param {number} cell */
-  #describeInGrid(cell) {
+  /** @param {number} cell @param {number} offset */
+  #describeInGrid(cell, offset) {
     const axes = [...this.header.axes.keys()];
-    if (!this.coordinates)
-      return [axes.map((axis) => this.describeSlice(axis, this.sliceOf(cell, axis))).join(", ")];
+    const slices = vector((axis) => this.sliceOf(cell, axis) + this.#shift(axis, offset));
+    /** @param {number} axis */
+    const indexAlong = (axis) => Math.round(this.#arrayIndex(axis, slices[axis]));
+    if (!this.coordinates) return [axes.map((axis) => `${AXIS_NAMES[axis]} ${indexAlong(axis)}`).join(", ")];
     const index = [];
-    for (const axis of axes)
-      index[this.axes[axis].arrayAxis] = this.#arrayIndex(axis, this.sliceOf(cell, axis));
+    for (const axis of axes) index[this.axes[axis].arrayAxis] = indexAlong(axis);
     if (this.coordinates[1].signs?.[1] === "N") axes.splice(0, 2, 1, 0); // Latitude is said first.
-    return [
-      `cell [${index.join(", ")}]`,
-      axes.map((axis) => describeAlong(this, axis, this.center(cell))).join(", "),
-    ];
+    const place = vector((axis) => (slices[axis] + 0.5) * this.cellSize[axis]);
+    return [`cell [${index.join(", ")}]`, axes.map((axis) => describeAlong(this, axis, place)).join(", ")];
+  }
+
+  /** How far a block's cell lies from its first, in slices. @param {number} axis @param {number} offset Flat, in array order. */
+  #shift(axis, offset) {
+    const { arrayAxis, stride, flipped } = this.axes[axis];
+    const step = this.axes.reduce(
+      (size, other) => size * (other.arrayAxis > arrayAxis ? other.stride : 1),
+      1,
+    );
+    return ((flipped ? -1 : 1) * (Math.floor(offset / step) % stride)) / stride;
   }
 
   /** How many cells of the full grid some cells stand for, and their volume. @param {Int32Array} cells @returns {Pair} */

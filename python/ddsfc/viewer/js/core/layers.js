@@ -2,7 +2,7 @@
 import { formatCount, formatWithin } from "./numbers.js";
 
 /** @import { State } from "./state.js" */
-/** @import { Layer, Pair, Scene } from "./types.js" */
+/** @import { Curve, Layer, Pair, Scene, Spot } from "./types.js" */
 
 /** Stands for a layer's index where three layers are shown together, as red, green and blue. */
 export const ALL_COLORS = -1;
@@ -44,15 +44,24 @@ export function withUnit({ unit }, name) {
   return unit ? `${name} (${unit})` : name;
 }
 
-/** @param {Scene} scene @param {Layer} layer @param {number} cell */
-export function formatCell({ unit }, layer, cell) {
-  const value = layer.values[cell];
+/** @param {Scene} scene @param {Layer} layer @param {number} value */
+export function formatIn({ unit }, layer, value) {
   const text = formatWithin(value, layer.range, 5);
   return unit && !Number.isNaN(value) ? `${text} ${unit}` : text;
 }
 
-/** The lines that head a read-out. @param {Scene} scene @param {number} cell @param {number} position */
-export function describeCell({ space }, cell, position) {
-  const [which, ...where] = space.describe(cell);
+/** A cell's position, or -1; if `spot` is in its block, the spot's. @param {Curve} curve @param {number} cell @param {Spot | null} [spot] */
+export function positionOf({ rank, full }, cell, spot = null) {
+  if (!full) return rank[cell] ?? -1;
+  return spot?.cell === cell ? spot.position : (full.positions[rank[cell]] ?? -1);
+}
+
+/** The lines that head a read-out. @param {Scene} scene @param {Spot} spot */
+export function describeSpot({ space, full }, { cell, position, offset, stretch }) {
+  if (stretch) {
+    const [first, last] = [formatCount(stretch[0]), formatCount(stretch[1] - 1)];
+    return [first === last ? `Position ${first}` : `Positions ${first} to ${last}`];
+  }
+  const [which, ...where] = space.describe(cell, offset ?? full?.offsets[cell]);
   return [`Position ${formatCount(position)} · ${which}`, ...where];
 }

@@ -1,12 +1,13 @@
 // The state that the views share: what it holds, how it begins, and which part outlasts the page.
 import { ALL_COLORS, spreadIndex } from "./layers.js";
 
-/** @import { Brush, Pair, Scene, Vector } from "./types.js" */
+/** @import { Brush, Lit, Pair, Scene, Spot, Vector } from "./types.js" */
 /** @typedef {"boxplot" | "heat" | "lines" | "spread" | "difference" | "stacked"} Mode */
 /** @typedef {{upAxis: number, yaw: number, pitch: number, zoom: number, shift: Vector}} Camera */
 /**
  * @typedef {object} State
  * @property {Brush[]} brushes
+ * @property {Lit[]} lit The brushes as the page's cells have them. In a reduced grid they differ.
  * @property {number} active The id of the brush last touched, or -1.
  * @property {number} clicked The id of the brush that the next click replaces, or -1.
  * @property {boolean} brushing Whether a brush is being dragged.
@@ -14,6 +15,8 @@ import { ALL_COLORS, spreadIndex } from "./layers.js";
  * @property {Brush[][]} future The brushes that were undone.
  * @property {number} picked A cell, or -1.
  * @property {number} hovered A cell, or -1.
+ * @property {Spot | null} pickedSpot Where in the first chart a cell was picked, if it was there.
+ * @property {Spot | null} hoveredSpot Likewise.
  * @property {number} layer Shown in the 3D view and the first 2D view.
  * @property {number} otherLayer Shown in the second 2D view of 2D data, or -1.
  * @property {boolean} playing
@@ -90,11 +93,12 @@ export function firstCamera(upAxis) {
 
 /** @param {Scene} scene @param {Partial<State>} saved @returns {State} */
 export function initialState(scene, saved) {
-  const { given, role, ndim, firstLayer, space, length } = scene;
+  const { given, role, ndim, firstLayer, space } = scene;
   const major = [...given.keys()].filter((index) => !scene.minorLayers.includes(index));
   const extra = scene.ensemble ? [] : [...scene.minorLayers, ...major.slice(MOST_STACKED_AT_FIRST)];
   return {
     brushes: [],
+    lit: [],
     active: saved.brushes?.at(-1)?.id ?? -1,
     clicked: -1,
     brushing: false,
@@ -102,6 +106,8 @@ export function initialState(scene, saved) {
     future: [],
     picked: -1,
     hovered: -1,
+    pickedSpot: null,
+    hoveredSpot: null,
     layer: role === "colors" && ndim === 2 ? ALL_COLORS : firstLayer,
     otherLayer: ndim === 2 && given.length > 1 ? layerToCompare(scene) : -1,
     playing: false,
@@ -115,7 +121,7 @@ export function initialState(scene, saved) {
     fit: false,
     hilbert: true,
     change: role === "steps" && Boolean(scene.ensemble?.narrow),
-    inView: scene.curves.map(() => [0, length]),
+    inView: scene.curves.map(({ length }) => [0, length]),
     slice: { axis: 2, index: space.slices[2] >> 1 },
     sliceCamera: { zoom: 1, center: [0.5, 0.5], yUp: scene.yUp },
     showCurve: true,

@@ -31,6 +31,15 @@
 /** @typedef {{name: string, order: PackedOrder, variation: number[], background: Knots | null}} PackedCurve */
 
 /**
+ * @typedef {object} PackedFull The curve through all cells of a reduced grid. See full/curve.js.
+ * @property {number} length
+ * @property {PackedArray} gaps
+ * @property {PackedArray} offsets
+ * @property {number} binWidth
+ * @property {Record<"low" | "high" | "mean" | "count", PackedArray>[]} bins For each layer, and each band.
+ */
+
+/**
  * @typedef {object} Coordinate The world coordinate that runs along one of the page's axes.
  * @property {string} name
  * @property {string} unit
@@ -114,6 +123,7 @@
  * @property {{outliers: number[], depth: number[], shareOutside: number[], bands: PackedLayer[]} | null} boxplot
  * @property {PackedCurve[]} curves The data's own, then Hilbert's.
  * @property {Features} features
+ * @property {PackedFull | null} full With it, features, brushes and the first curve's axis count its positions.
  * @property {GridHeader | ParticleHeader} space
  * @property {Record<string, number[]>} colorMaps Each has 256 times (r, g, b).
  */
@@ -122,20 +132,31 @@
 /**
  * @typedef {object} Curve
  * @property {string} name
- * @property {Int32Array} order The cell at each position.
- * @property {Int32Array} rank The position of each cell, or -1.
+ * @property {Int32Array} order The page's cells along it.
+ * @property {Int32Array} rank The index of each cell in `order`, or -1. Without `full`, that is its position.
+ * @property {import("../full/curve.js").FullCurve | null} full
+ * @property {number} length The number of its positions.
  * @property {number[]} variation How much the data varies in each of some equal stretches.
  * @property {Knots | null} background The axis on which background is shrunk, if there is much of it.
  */
 /**
- * @typedef {Omit<Header, "layers" | "curves" | "space"> & {
- *   layers: Layer[], given: Layer[], bands: Layer[], curves: Curve[], length: number,
+ * @typedef {Omit<Header, "layers" | "curves" | "space" | "full"> & {
+ *   layers: Layer[], given: Layer[], bands: Layer[], curves: Curve[], length: number, full: Curve["full"],
  *   space: import("./grid.js").Grid | import("./particles.js").Particles}} Scene
  *   `bands` are the boxplot's: central lower and upper, then whiskers lower and upper.
  */
 
 /** @typedef {{layer: number, low: number | null, high: number | null}} Bounds Both ends are included. */
 /** @typedef {{id: number, start: number, stop: number, bounds?: Bounds | null}} Brush `id` picks the colour. */
+/** @typedef {Brush & {cells?: Set<number>}} Lit A brush whose ends are ranks. With `cells`, it holds just those. */
+/**
+ * @typedef {object} Spot What the pointer means in a chart.
+ * @property {number} cell The page's cell, which in a reduced grid stands for a block.
+ * @property {number} position
+ * @property {number} [offset] Which cell of the block, if not the one shown.
+ * @property {Pair} [stretch] If it means a whole column. `cell` is then only nearby.
+ * @property {(layer: Layer) => Pair} [ends] Its least and greatest value, if not the cell's.
+ */
 /** @typedef {{across: number, down: number, normal: number}} Plane The axes of a slice. */
 /**
  * @typedef {object} Window Which part of a slice is on which pixel: place = start + pixel * step.

@@ -1,27 +1,37 @@
 // The files that hold the selection: label volumes, a mask or indices, and the table.
 import { fromBase64 } from "../core/decode.js";
 import { Grid } from "../core/grid.js";
+import { approximate } from "../full/selection.js";
 import { cellsOf } from "../select/brushes.js";
 import { measure } from "../select/measure.js";
 import { download } from "./download.js";
 import { npyFile } from "./npy.js";
 
 /** @import { Particles } from "../core/particles.js" */
+/** @import { State } from "../core/state.js" */
 /** @import { Store } from "../core/store.js" */
 /** @import { Brush, LabelFile, Scene } from "../core/types.js" */
 
 /** @param {Scene} scene @param {Store} store */
 export function selectionExports(scene, store) {
-  const { space } = scene;
-  const labels = () => labelsOf(scene, store.state.brushes);
+  const { space, full } = scene;
+  const labels = () => labelsOf(scene, store.state.lit);
   /** @param {string} name @param {string} file @param {string} detail @param {() => Blob | Promise<Blob>} make @param {string} [advice] */
-  const item = (name, file, detail, make, advice) => ({
-    name,
-    detail,
-    act: () => download(store, file, make, advice),
-  });
+  function item(name, file, detail, make, advice) {
+    if (!full) return { name, detail, act: () => download(store, file, make, advice) };
+    const { ask } = full;
+    if (!ask) {
+      const marked = file.replace(".", "-approximate.");
+      return { name, detail: `Approximate. ${detail}`, act: () => download(store, marked, make, advice) };
+    }
+    const exactly = () => {
+      store.set({ message: `Making ${file}…` });
+      return ask({ ask: "file", ending: file.slice(file.indexOf(".")), brushes: store.state.brushes });
+    };
+    return { name, detail, act: () => download(store, file, exactly, advice) };
+  }
   const table = item("Table as CSV", "brushes.csv", "A row for each brush", () =>
-    csvFile(scene, store.state.brushes),
+    csvFile(scene, store.state),
   );
   if (!(space instanceof Grid)) {
     return [
@@ -95,8 +105,8 @@ function indexFile({ indices, stride }, labels) {
   return npyFile("<i4", [chosen.length], [chosen.sort()]);
 }
 
-/** The columns are those of `View.table`. @param {Scene} scene @param {Brush[]} brushes */
-function csvFile(scene, brushes) {
+/** The columns are those of `View.table`. @param {Scene} scene @param {State} state */
+function csvFile(scene, { brushes, lit }) {
   const { volume, noun } = scene.space;
   const head = [
     "brush",
@@ -109,16 +119,19 @@ function csvFile(scene, brushes) {
     ...(volume ? [volume.name] : []),
     ...scene.meanNames,
   ];
-  const rows = measure(scene, brushes).rows.map(({ brush: { id, start, stop, bounds }, ...row }) => [
-    ...[id + 1, start, stop, bounds ? scene.layers[bounds.layer].name : ""],
-    ...[
-      bounds?.low ?? Number.NaN,
-      bounds?.high ?? Number.NaN,
-      row.cells,
-      ...(volume ? [row.volume] : []),
-      ...row.means,
+  const shown = measure(scene, lit);
+  const rows = (scene.full ? approximate(scene, brushes, shown) : shown).rows.map(
+    ({ brush: { id, start, stop, bounds }, ...row }) => [
+      ...[id + 1, start, stop, bounds ? scene.layers[bounds.layer].name : ""],
+      ...[
+        bounds?.low ?? Number.NaN,
+        bounds?.high ?? Number.NaN,
+        row.cells,
+        ...(volume ? [row.volume] : []),
+        ...row.means,
+      ],
     ],
-  ]);
+  );
   return new Blob(
     [head, ...rows].map((row) => `${row.map(csvCell).join(",")}\n`),
     { type: "text/csv" },

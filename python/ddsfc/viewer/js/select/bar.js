@@ -1,6 +1,8 @@
 // What lies below the charts: the table of brushes, how much is selected, and what can be done with it.
 import { actionList, button, element } from "../core/dom.js";
+import { positionOf } from "../core/layers.js";
 import { formatCount, formatShare } from "../core/numbers.js";
+import { watchFullMeasures } from "../full/selection.js";
 import { selectionExports } from "../save/selection.js";
 import { freeId, putBrush, setBrushes, travel } from "./brushes.js";
 import { grow, shrink } from "./features.js";
@@ -23,7 +25,8 @@ export function brushBar(scene, store, zoomTo) {
   const status = element("span", { class: "status", role: "status" });
   const add = button("Add brush", "Add a brush, around the marked cell if there is one", () => {
     const id = freeId(store);
-    const middle = store.state.picked < 0 ? length >> 1 : scene.curves[0].rank[store.state.picked];
+    const { picked, pickedSpot } = store.state;
+    const middle = picked < 0 ? Math.floor(length / 2) : positionOf(scene.curves[0], picked, pickedSpot);
     const reach = Math.ceil(length / 100);
     if (id >= 0)
       putBrush(store, { id, start: Math.max(0, middle - reach), stop: Math.min(length, middle + reach) });
@@ -38,7 +41,7 @@ export function brushBar(scene, store, zoomTo) {
 
   let summary = "";
   const say = () => status.replaceChildren(store.state.message || summary);
-  watchMeasures(scene, store, (measures) => {
+  (scene.full ? watchFullMeasures : watchMeasures)(scene, store, (measures) => {
     const { selected, exact, rows } = measures;
     const share = formatShare(selected / space.fullCount);
     const count = `${exact ? "" : "About "}${formatCount(selected)} ${space.noun}${selected === 1 ? "" : "s"}`;

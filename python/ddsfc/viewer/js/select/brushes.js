@@ -3,7 +3,7 @@ import { BRUSH_COLORS } from "../core/colors.js";
 
 /** @import { State } from "../core/state.js" */
 /** @import { Store } from "../core/store.js" */
-/** @import { Bounds, Brush, Scene } from "../core/types.js" */
+/** @import { Bounds, Brush, Lit, Scene } from "../core/types.js" */
 
 const MOST_UNDONE = 100;
 
@@ -76,8 +76,9 @@ export function travel(store, from) {
   store.set({ brushes, active, clicked: -1, message: "", ...history });
 }
 
-/** A test of whether a cell's value is within a brush's bounds. @param {Scene} scene @param {Brush} brush @returns {(cell: number) => boolean} */
-export function withinBounds({ layers }, { bounds }) {
+/** A test of whether a cell's value is within a brush's bounds. @param {Scene} scene @param {Lit} brush @returns {(cell: number) => boolean} */
+export function withinBounds({ layers }, { bounds, cells }) {
+  if (cells) return (cell) => cells.has(cell);
   if (!bounds) return () => true;
   const { values } = layers[bounds.layer];
   const [low, high] = [bounds.low ?? -Infinity, bounds.high ?? Infinity];
@@ -86,7 +87,7 @@ export function withinBounds({ layers }, { bounds }) {
 
 /**
  * A function that gives the id of the first brush that holds a cell, or -1.
- * @param {Scene} scene @param {Brush[]} brushes @returns {(cell: number) => number}
+ * @param {Scene} scene @param {Lit[]} brushes @returns {(cell: number) => number}
  */
 export function brushFinder(scene, brushes) {
   const { rank } = scene.curves[0];
@@ -102,10 +103,11 @@ export function brushFinder(scene, brushes) {
 
 /**
  * The cells that a brush holds among every `stride`-th position of a part of its stretch.
- * @param {Scene} scene @param {Brush} brush
+ * @param {Scene} scene @param {Lit} brush If it lists its cells, they are all taken.
  */
 export function cellsOf(scene, brush, stride = 1, start = brush.start, stop = brush.stop) {
   const { order } = scene.curves[0];
+  if (brush.cells) return Int32Array.from(brush.cells);
   if (stride === 1 && !brush.bounds) return order.subarray(start, stop);
   const within = withinBounds(scene, brush);
   const cells = new Int32Array(Math.ceil((stop - start) / stride));

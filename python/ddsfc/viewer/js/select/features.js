@@ -1,10 +1,11 @@
 // Selecting a feature by a click, and growing and shrinking a brush through the segments.
+import { positionOf } from "../core/layers.js";
 import { lastAtMost } from "../core/numbers.js";
 import { activeBrush, freeId, putBrush } from "./brushes.js";
 
 /** @import { Click } from "../core/gestures.js" */
 /** @import { Store } from "../core/store.js" */
-/** @import { Pair, Scene } from "../core/types.js" */
+/** @import { Pair, Scene, Spot } from "../core/types.js" */
 
 /**
  * The segments that hold a position, from the smallest outward, and the one that a click selects.
@@ -20,7 +21,7 @@ function segmentsAround({ features: { starts, stops, larger, clicked } }, positi
 
 /** The first of some cells whose feature most of them share, or -1. @param {Scene} scene @param {number[]} cells */
 export function mostTypical(scene, cells) {
-  const starts = cells.map((cell) => segmentsAround(scene, scene.curves[0].rank[cell]).start);
+  const starts = cells.map((cell) => segmentsAround(scene, positionOf(scene.curves[0], cell)).start);
   const votes = starts.map((start) => starts.filter((other) => other === start).length);
   return cells[votes.indexOf(Math.max(...votes))] ?? -1;
 }
@@ -28,20 +29,22 @@ export function mostTypical(scene, cells) {
 /**
  * Mark a cell, and select its feature in place of the one that was clicked before.
  * @param {Scene} scene @param {Store} store @param {number} cell Or -1. @param {Click} kind
+ * @param {Spot | null} [spot] Where on the full curve, if the cell only stands for that.
  * @returns {() => void} What takes it back.
  */
-export function clickCell(scene, store, cell, kind) {
-  const { brushes, active, clicked, past, future, picked, slice } = store.state;
-  const position = scene.curves[0].rank[cell] ?? -1;
-  if (position < 0 || kind === "mark") store.set({ picked: cell === picked || position < 0 ? -1 : cell });
+export function clickCell(scene, store, cell, kind, spot = null) {
+  const { brushes, active, clicked, past, future, picked, pickedSpot, slice } = store.state;
+  const position = positionOf(scene.curves[0], cell, spot);
+  const clears = position < 0 || position === positionOf(scene.curves[0], picked, pickedSpot);
+  if (position < 0 || kind === "mark") store.set({ picked: clears ? -1 : cell, pickedSpot: spot });
   else {
     const { start, stop } = segmentsAround(scene, position);
     const same = brushes.find((brush) => brush.start === start && brush.stop === stop);
     const id = same?.id ?? (kind === "select" && clicked >= 0 ? clicked : freeId(store));
-    const more = { picked: cell, clicked: same && id !== clicked ? -1 : id };
+    const more = { picked: cell, pickedSpot: spot, clicked: same && id !== clicked ? -1 : id };
     if (id >= 0) putBrush(store, same ?? { id, start, stop }, more);
   }
-  return () => store.set({ brushes, active, clicked, past, future, picked, slice });
+  return () => store.set({ brushes, active, clicked, past, future, picked, pickedSpot, slice });
 }
 
 /** Make the active brush the smallest segment around it. @param {Scene} scene @param {Store} store */
@@ -72,8 +75,11 @@ function resize(scene, store, message, choose) {
   const brush = activeBrush(store.state);
   if (!brush) return;
   const { start, stop } = brush;
-  const picked = scene.curves[0].rank[store.state.picked];
-  const { nested } = segmentsAround(scene, picked >= start && picked < stop ? picked : (start + stop) >> 1);
+  const picked = positionOf(scene.curves[0], store.state.picked, store.state.pickedSpot);
+  const { nested } = segmentsAround(
+    scene,
+    picked >= start && picked < stop ? picked : Math.floor((start + stop) / 2),
+  );
   const chosen = choose([start, stop], nested);
   if (chosen) putBrush(store, { ...brush, start: chosen[0], stop: chosen[1] });
   else store.set({ message });

@@ -5,7 +5,13 @@ import { brushFinder, cellsOf, strideFor } from "./brushes.js";
 /** @import { Store } from "../core/store.js" */
 /** @import { Brush, Numbers, Scene } from "../core/types.js" */
 /** @typedef {{brush: Brush, cells: number, volume: number, means: number[]}} Row */
-/** @typedef {{rows: Row[], selected: number, exact: boolean}} Measures `selected` counts no cell twice. */
+/**
+ * @typedef {object} Measures
+ * @property {Row[]} rows
+ * @property {number} selected It counts no cell twice.
+ * @property {boolean} exact
+ * @property {boolean} settled Whether no better ones will follow.
+ */
 
 const READS_AT_ONCE = 1 << 17;
 
@@ -18,12 +24,11 @@ export function watchMeasures(scene, store, report) {
   /** @type {Brush[] | null} The brushes whose exact measures were last reported. */
   let known = null;
   store.signal.addEventListener("abort", () => clearTimeout(timer));
-  store.watch(["brushes", "brushing"], () => {
-    const { brushes, brushing } = store.state;
+  store.watch(["lit", "brushing"], () => {
+    const { lit: brushes, brushing } = store.state;
     if (brushes === known) return;
     clearTimeout(timer);
-    const positions = brushes.reduce((sum, { start, stop }) => sum + stop - start, 0);
-    const first = measure(scene, brushes, strideFor(positions, positionsAtOnce(scene)));
+    const first = estimate(scene, brushes);
     known = first.exact ? brushes : null;
     report(first);
     if (first.exact || brushing) return;
@@ -38,6 +43,12 @@ export function watchMeasures(scene, store, report) {
     };
     timer = setTimeout(advance);
   });
+}
+
+/** From as many cells as can be read at once. @param {Scene} scene @param {Brush[]} brushes */
+export function estimate(scene, brushes) {
+  const positions = brushes.reduce((sum, { start, stop }) => sum + stop - start, 0);
+  return measure(scene, brushes, strideFor(positions, positionsAtOnce(scene)));
 }
 
 /** @param {Scene} scene @param {Brush[]} brushes @param {number} [stride] */
@@ -87,7 +98,7 @@ function* inPieces(scene, brushes, stride) {
       means: totals.map(({ sum, count }) => sum / count),
     });
   }
-  return { rows, selected: Math.round(selected), exact: stride === 1 };
+  return { rows, selected: Math.round(selected), exact: stride === 1, settled: stride === 1 };
 }
 
 /** @param {Numbers} values @param {Int32Array} cells @param {{sum: number, count: number}} total */

@@ -70,7 +70,8 @@ export function brushTable(scene, store, zoomTo) {
     show(measures) {
       measured = measures.rows;
       node.hidden = measured.length === 0;
-      node.ariaBusy = String(!measures.exact);
+      node.ariaBusy = String(!measures.settled);
+      node.classList.toggle("estimated", !measures.exact);
       fill();
     },
   };

@@ -1,7 +1,7 @@
 // Choosing the slice, by hand and by following the marked cell and the active brush.
 import { choice, element } from "../core/dom.js";
 import { AXIS_NAMES } from "../core/numbers.js";
-import { activeBrush, brushFinder, cellsOf, strideFor } from "../select/brushes.js";
+import { brushFinder, cellsOf, strideFor } from "../select/brushes.js";
 
 /** @import { Store } from "../core/store.js" */
 /** @import { Scene } from "../core/types.js" */
@@ -36,7 +36,7 @@ export function sliceControls(scene, store) {
     const { picked, slice } = store.state;
     if (picked >= 0) store.set({ slice: { ...slice, index: space.sliceOf(picked, slice.axis) } });
   });
-  store.on(["brushes", "active", "brushing"], () => showActiveBrush(scene, store));
+  store.on(["lit", "active", "brushing"], () => showActiveBrush(scene, store));
   return element("div", { class: "bar foot" }, axes.node, index, label);
 }
 
@@ -47,7 +47,7 @@ export function sliceControls(scene, store) {
 export function showActiveBrush(scene, store) {
   const { space } = scene;
   const { slice, picked } = store.state;
-  const brush = activeBrush(store.state);
+  const brush = store.state.lit.find(({ id }) => id === store.state.active);
   if (
     !brush ||
     (picked >= 0 &&

@@ -11,7 +11,7 @@ import { brushFinder } from "../select/brushes.js";
  * @param {ImageData} image @param {Int32Array} cells @param {Scene} scene @param {State} state @param {number} layer
  */
 export function paintSlice({ data }, cells, scene, state, layer) {
-  const { brushes } = state;
+  const brushes = state.lit;
   const brushOf = brushFinder(scene, brushes);
   const { rank } = scene.curves[0];
   const colorOf = colorSource(scene, state, layer);

@@ -1,6 +1,6 @@
 // The picture of a 2D view: zoom, pan, read-out, clicks, and the curve on top when cells are large.
 import { listen } from "../core/gestures.js";
-import { ALL_COLORS, describeCell, formatCell } from "../core/layers.js";
+import { ALL_COLORS, describeSpot, formatIn, positionOf } from "../core/layers.js";
 import { clamp } from "../core/numbers.js";
 import { canvasPen } from "../core/pen.js";
 import { drawRing, oncePerFrame, Stage, strokeOutlined } from "../core/stage.js";
@@ -44,7 +44,7 @@ export class SlicePicture {
     this.#path = this.stage.addCanvas();
     this.#markers = this.stage.addCanvas();
     store.watch(["slice", "sliceCamera", "showCurve"], () => this.#refresh());
-    store.watch(["brushes", "colorMap", "limits", layerKey], this.#repaint);
+    store.watch(["lit", "colorMap", "limits", layerKey], this.#repaint);
     store.watch(["hovered", "picked"], this.#redrawMarkers);
     store.on(["picked"], () => this.#reveal(store.state.picked));
     listen(this.stage, {
@@ -158,8 +158,8 @@ export class SlicePicture {
     const index = this.#store.state[this.#layerKey];
     const shown = index === ALL_COLORS ? scene.layers : [scene.layers[index]];
     this.stage.showTip(at, {
-      heading: describeCell(scene, cell, scene.curves[0].rank[cell]),
-      rows: shown.map((layer) => [layer.name, formatCell(scene, layer, cell)]),
+      heading: describeSpot(scene, { cell, position: positionOf(scene.curves[0], cell) }),
+      rows: shown.map((layer) => [layer.name, formatIn(scene, layer, layer.values[cell])]),
     });
   }
 

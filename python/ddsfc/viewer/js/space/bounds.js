@@ -2,14 +2,14 @@
 // 8 bits and are of one layer only, so the test is made here, exactly, and a few planes in each frame.
 import { BEYOND_UNIT } from "./gl.js";
 
-/** @import { Brush, Numbers, Scene, Vector } from "../core/types.js" */
+/** @import { Lit, Numbers, Scene, Vector } from "../core/types.js" */
 
 const CELLS_A_FRAME = 1 << 19;
 
 export class BoundsTexture {
   /** @type {Uint8Array | null} A bit for each brush. Null until the first has bounds. */
   #bits = null;
-  /** @type {Map<number, {key: string, planesLeft: number}>} By the brush's id. */
+  /** @type {Map<number, {key: string | Set<number>, planesLeft: number}>} By the brush's id. */
   #progress = new Map();
   #plane = 0;
   #gl;
@@ -23,15 +23,15 @@ export class BoundsTexture {
     this.#sides = sides;
   }
 
-  /** Bring a part up to date, and tell whether all now is. @param {Brush[]} brushes */
+  /** Bring a part up to date, and tell whether all now is. @param {Lit[]} brushes */
   update(brushes, cells = CELLS_A_FRAME) {
     const [width, height, depth] = this.#sides;
-    const stale = brushes.flatMap(({ id, bounds }) => {
-      if (!bounds) return [];
-      const [key, known] = [JSON.stringify(bounds), this.#progress.get(id)];
+    const stale = brushes.flatMap(({ id, bounds, cells: listed }) => {
+      if (!bounds && !listed) return [];
+      const [key, known] = [listed ?? JSON.stringify(bounds), this.#progress.get(id)];
       const progress = known?.key === key ? known : { key, planesLeft: depth };
       this.#progress.set(id, progress);
-      return progress.planesLeft > 0 ? [{ id, bounds, progress }] : [];
+      return progress.planesLeft > 0 ? [{ id, bounds, listed, progress }] : [];
     });
     if (stale.length === 0) return true;
 
@@ -44,15 +44,24 @@ export class BoundsTexture {
     const planes = Math.min(depth - first, Math.ceil(cells / (width * height)));
     const [start, stop] = [first * width * height, (first + planes) * width * height];
     const bits = this.#bits.subarray(start, stop);
-    for (const { id, bounds, progress } of stale) {
-      const values = this.#scene.layers[bounds.layer].values.subarray(start, stop);
-      markBeyond(bits, 1 << id, values, bounds.low ?? -Infinity, bounds.high ?? Infinity);
+    for (const { id, bounds, listed, progress } of stale) {
+      if (listed) markUnlisted(bits, 1 << id, listed, start);
+      else if (bounds) {
+        const values = this.#scene.layers[bounds.layer].values.subarray(start, stop);
+        markBeyond(bits, 1 << id, values, bounds.low ?? -Infinity, bounds.high ?? Infinity);
+      }
       progress.planesLeft -= planes;
     }
     gl.texSubImage3D(gl.TEXTURE_3D, 0, 0, 0, first, width, height, planes, gl.RED, gl.UNSIGNED_BYTE, bits);
     this.#plane = (first + planes) % depth;
     return stale.every(({ progress }) => progress.planesLeft <= 0);
   }
+}
+
+/** @param {Uint8Array} bits @param {number} bit @param {Set<number>} listed @param {number} start The cell of the first. */
+function markUnlisted(bits, bit, listed, start) {
+  for (let i = 0; i < bits.length; i++) bits[i] |= bit;
+  for (const cell of listed) if (cell >= start && cell < start + bits.length) bits[cell - start] &= ~bit;
 }
 
 /** @param {Uint8Array} bits @param {number} bit @param {Numbers} values @param {number} low @param {number} high */

@@ -2,7 +2,7 @@
 import { BRUSH_RGB, level } from "../core/colors.js";
 
 /** @import { Pose } from "./camera.js" */
-/** @import { Brush, Layer, Pair, Point, Vector } from "../core/types.js" */
+/** @import { Lit, Layer, Pair, Point, Vector } from "../core/types.js" */
 /** @typedef {Record<string, number>} Settings By label, each from 0 to 1, for a slider. */
 /** @typedef {{layer: Layer, limits: Pair, brushOf: ((cell: number) => number) | null}} Shown */
 /** @typedef {{pose: Pose, picture: {width: number, height: number}, at: Point}} Aim */
@@ -120,13 +120,17 @@ export class Program {
     gl.texImage3D(gl.TEXTURE_3D, 0, gl.R8, ...this.sides, 0, gl.RED, gl.UNSIGNED_BYTE, bytes);
   }
 
-  /** A brush costs three numbers and a colour, as each cell knows its rank. @param {Brush[]} brushes */
+  /** A brush costs three numbers and a colour, as each cell knows its rank. @param {Lit[]} brushes */
   setBrushes(brushes) {
     const gl = this.#gl;
     gl.uniform1i(this.uniform("brushCount"), brushes.length);
     if (brushes.length === 0) return;
     const colors = brushes.flatMap(({ id }) => BRUSH_RGB[id].map((channel) => channel / 255));
-    const ranges = brushes.flatMap(({ id, start, stop, bounds }) => [start, stop, bounds ? 1 << id : 0]);
+    const ranges = brushes.flatMap(({ id, start, stop, bounds, cells }) => [
+      start,
+      stop,
+      bounds || cells ? 1 << id : 0,
+    ]);
     gl.uniform3fv(this.uniform("brushColor"), colors);
     gl.uniform3iv(this.uniform("brushes"), ranges);
   }

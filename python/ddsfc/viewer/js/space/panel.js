@@ -78,7 +78,7 @@ export class SpacePanel {
       up.press(state.camera.upAxis);
       this.#redraw();
     });
-    store.on(["brushes", "layer", "colorMap", "limits", "settings"], () => this.#pacer?.request());
+    store.on(["lit", "layer", "colorMap", "limits", "settings"], () => this.#pacer?.request());
     store.on(["slice", "picked", "hovered"], this.#redrawFrame);
     listen(stage, {
       drag: (_, panning) => ({
@@ -100,7 +100,7 @@ export class SpacePanel {
   }
 
   figure() {
-    this.#bounds?.update(this.#store.state.brushes, Infinity);
+    this.#bounds?.update(this.#store.state.lit, Infinity);
     this.#draw(1); // WebGL keeps a picture only until it is shown.
     return spatialFigure(this.#scene, this.#store.state, this.#stage, this.#store.state.layer);
   }
@@ -113,7 +113,7 @@ export class SpacePanel {
   get #shown() {
     const { state } = this.#store;
     const layer = this.#scene.layers[state.layer];
-    const brushOf = state.brushes.length > 0 ? brushFinder(this.#scene, state.brushes) : null;
+    const brushOf = state.brushes.length > 0 ? brushFinder(this.#scene, state.lit) : null;
     return { layer, limits: colorLimits(state, layer), brushOf };
   }
 
@@ -210,9 +210,9 @@ export class SpacePanel {
     if (this.#loaded !== `${state.layer} ${shown.limits}`)
       renderer.program.setValues(shown, this.#scene.curves[0].rank);
     this.#loaded = `${state.layer} ${shown.limits}`;
-    if (this.#bounds?.update(state.brushes) === false) this.#pacer?.request();
+    if (this.#bounds?.update(state.lit) === false) this.#pacer?.request();
     renderer.program.setColorMap(colorMapOf(this.#scene, state, shown.layer));
-    renderer.program.setBrushes(state.brushes);
+    renderer.program.setBrushes(state.lit);
     renderer.program.setCamera(this.#pose);
     renderer.draw(shown, this.#values);
   }

@@ -1,0 +1,109 @@
+"""The full grid of a reduced view, and what brushes hold of it, cell by cell."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.memory import require_memory
+from ..._model.curve import Indices
+from .._brushes import Brush, Measured, within
+from .columns import Summary
+from .curve import FullCurve, Part
+
+_MOST_LISTED = 1 << 16  # Cells. A brush that holds more is well shown by those that the page has.
+_ZEROS_AT_ONCE = 1 << 22
+
+
+@dataclass(frozen=True)
+class FullGrid:
+    curve: FullCurve
+    summary: Summary
+
+    def labels(self, brushes: list[Brush]) -> NDArray[np.uint8]:
+        shape = self.curve.space.full_shape
+        require_memory(math.prod(shape), f"a label for each cell of {shape}", "save_selection writes a file")
+        return self._painted(np.zeros(shape, np.uint8), brushes, numbered=True)
+
+    @contextmanager
+    def to_write(self, brushes: list[Brush], numbered: bool) -> Iterator[NDArray[Any]]:
+        """The labels, or else the mask. Those of a large curve are mapped from a temporary file."""
+        shape, dtype = self.curve.space.full_shape, np.uint8 if numbered else np.bool_
+        if not self.curve.course.is_large:
+            yield self._painted(np.zeros(shape, dtype), brushes, numbered)
+            return
+        with tempfile.TemporaryFile() as file:
+            try:  # A full disk would end the process if the mapping were the first to notice it.
+                for left in range(math.prod(shape), 0, -_ZEROS_AT_ONCE):
+                    file.write(bytes(min(left, _ZEROS_AT_ONCE)))
+                file.flush()
+            except OSError as error:
+                raise OSError(
+                    f"cannot keep the labels in {tempfile.gettempdir()}: {error.strerror}; "
+                    "set TMPDIR to a folder with more room"
+                ) from error
+            yield self._painted(np.memmap(file, dtype, "r+", shape=shape), brushes, numbered)
+
+    def measure(self, brush: Brush, layers: int) -> Measured:
+        volumes, cells, volume = self.curve.space.volumes, 0, 0.0
+        sums, counts = np.zeros(layers), np.zeros(layers, np.int64)
+        for part, held in self._held(brush):
+            cells += (count := int(np.count_nonzero(held)))
+            volume += self._volume(part, held, count)
+            for layer in range(layers):
+                values = part.values(layer)[held]
+                values = values[~np.isnan(values)] if values.dtype.kind == "f" else values
+                sums[layer] += values.sum(dtype=np.float64)
+                counts[layer] += len(values)
+        weights = {"cells": cells} | ({volumes.name: volumes.factor * volume} if volumes else {})
+        return Measured(weights, [s / n if n else math.nan for s, n in zip(sums, counts, strict=True)])
+
+    def count_shared(self, brush: Brush, others: list[Brush]) -> int:
+        """How many of a brush's cells any of the others holds too."""
+        shared = 0
+        if any(other.start < brush.stop and brush.start < other.stop for other in others):
+            for part, held in self._held(brush):
+                taken = np.logical_or.reduce([self._within(other, part) for other in others])
+                shared += int(np.count_nonzero(held & taken))
+        return shared
+
+    def few_blocks(self, brush: Brush, cells: int) -> Indices | None:
+        """The blocks in which a brush's cells lie, of which there are `cells`; None if those are many."""
+        if cells > _MOST_LISTED:
+            return None
+        held = [part.cells()[held] for part, held in self._held(brush)] if cells else []
+        return np.unique(self.curve.space.blocks_of(np.concatenate([np.empty(0, np.int64), *held])))
+
+    def _painted(self, zeros: NDArray[Any], brushes: list[Brush], numbered: bool) -> NDArray[Any]:
+        for brush in reversed(brushes):
+            for part, held in self._held(brush):
+                zeros.reshape(-1)[part.cells()[held]] = brush.id + 1 if numbered else True
+        return zeros
+
+    def _held(self, brush: Brush) -> Iterator[tuple[Part, NDArray[np.bool_]]]:
+        """The parts of the curve in which a brush holds cells, and which cells those are."""
+        for part in self.curve.parts(brush.start, brush.stop):
+            if (held := self._within(brush, part)).any():
+                yield part, held
+
+    def _within(self, brush: Brush, part: Part) -> NDArray[np.bool_]:
+        held, bounds = np.zeros(part.stop - part.start, np.bool_), brush.bounds
+        if bounds is None or self.summary.may_hold(part.start, part.stop, bounds.layer, *bounds.ends):
+            own = slice(max(brush.start - part.start, 0), max(brush.stop - part.start, 0))
+            held[own] = True if bounds is None else within(part.values(bounds.layer)[own], bounds)
+        return held
+
+    def _volume(self, part: Part, held: NDArray[np.bool_], count: int) -> float:
+        """Without the factor that all cells share."""
+        space = self.curve.space
+        if space.volumes is None or all(widths is None for widths in space.volumes.widths):
+            return count
+        along = zip(space.volumes.widths, space.indices_of(part.cells()[held]), strict=True)
+        return float(np.prod([widths[at] for widths, at in along if widths is not None], axis=0).sum())

@@ -1,0 +1,236 @@
+"""A view of more cells than its page holds, against NumPy on the whole array. No browser is needed."""
+
+import http.client
+import json
+
+import numpy as np
+import pytest
+
+import ddsfc
+from ddsfc.cli import main
+from ddsfc.viewer._pack import unpacked
+
+SHAPE = (30, 33, 35)
+PLANTED = np.s_[5:8, 9:12, 13:16]  # Between the cells that a stride of 4 keeps.
+BLOCKS = 8 * 9 * 9
+
+
+@pytest.fixture(autouse=True)
+def small_pieces(monkeypatch):
+    monkeypatch.setattr("ddsfc.viewer._full.curve._CELLS_AT_ONCE", 5003)
+    monkeypatch.setattr("ddsfc.viewer._full.thinning._VALUES_AT_ONCE", 16**3)
+
+
+def volume_with(level=200, dtype="u1", seed=0):
+    volume = np.random.default_rng(seed).integers(20, 30, SHAPE).astype(dtype)
+    volume[16:, 16:] += 40
+    volume[PLANTED] = level
+    return volume
+
+
+def cells_shown(view):
+    """The page's cells along the curve, and their positions on it."""
+    payload = view._payload
+    return payload.order, unpacked(payload.header["full"]["gaps"], payload.blobs).cumsum(dtype=np.int64)
+
+
+def figures_of(row, edges):
+    """Low, high, mean and count."""
+    columns = [part[np.isfinite(part)] for part in np.split(np.asarray(row, float), edges)[1:-1]]
+    return np.array(
+        [(c.min(), c.max(), c.mean(), len(c)) if len(c) else (*[np.nan] * 3, 0) for c in columns]
+    ).T
+
+
+def assert_summarizes(view, rows):
+    full = view._payload.header["full"]
+    edges = [*range(0, full["length"], full["binWidth"]), full["length"]]
+    assert full["binWidth"] > 1
+    for bins, row in zip(full["bins"], rows, strict=True):
+        packed = [unpacked(bins[name], view._payload.blobs) for name in ("low", "high", "mean", "count")]
+        np.testing.assert_allclose(packed, figures_of(row, edges), rtol=1e-5, atol=1e-5)
+
+
+def post(server, question, path=None, **headers):
+    connection = http.client.HTTPConnection(*server.server_address)
+    body = question if isinstance(question, bytes) else json.dumps(question)
+    connection.request("POST", path or server.path, body, headers)
+    response = connection.getresponse()
+    result = response.status, response.read()
+    connection.close()
+    return result
+
+
+@pytest.mark.parametrize(("dtype", "level"), [("u1", 200), (">f4", -50)])
+def test_a_feature_between_the_cells_shown_survives_and_is_selected_cell_by_cell(dtype, level):
+    volume = volume_with(level, dtype)
+    view = ddsfc.view(volume, max_cells=BLOCKS)
+    np.testing.assert_array_equal(view.curve.order, ddsfc.curve(volume).order)
+    shown, places = volume[::4, ::4, ::4].copy(), view.curve.rank[::4, ::4, ::4].copy()
+    shown[1, 2, 3], places[1, 2, 3] = level, view.curve.rank[5, 9, 13]
+    np.testing.assert_array_equal(view._payload.values(0), shown.ravel())
+    np.testing.assert_array_equal(cells_shown(view), [np.argsort(places, None), np.sort(places, None)])
+    assert_summarizes(view, [view.curve.linearize(volume)])
+
+    view.brushes, view.bounds = [(0, volume.size)], [(level, level)]
+    np.testing.assert_array_equal(view.selection, volume == level)
+    assert view.table()["cells"].tolist() == [27]
+
+
+def test_a_click_takes_a_small_feature_to_the_cell():
+    volume = volume_with()
+    view = ddsfc.view(volume, method="nested", max_cells=BLOCKS)
+    view.brushes = [view.feature_at((7, 11, 15))]
+    np.testing.assert_array_equal(view.selection, volume == 200)
+    assert view.feature_at((7, 11, 15), grow=40) == (0, volume.size)
+
+
+def test_missing_and_masked_cells_count_for_nothing():
+    volume = volume_with(dtype="f8")
+    volume[:, :3], volume[20, 20] = np.nan, np.inf
+    hidden = np.ma.masked_equal(np.asfortranarray(volume), 25)
+    view = ddsfc.view(hidden, ddsfc.curve(volume, mask=np.indices(SHAPE)[2] < 30), max_cells=BLOCKS)
+    along = view.curve.linearize(np.where(np.isinf(volume), np.nan, hidden.filled(np.nan)))
+    assert_summarizes(view, [along])
+    view.brushes = [(0, len(along))]
+    assert view.table()["cells"].tolist() == [30 * 33 * 30]
+    assert view.table()["mean value"][0] == pytest.approx(np.nanmean(along))
+    with pytest.raises(ValueError, match="not on the curve"):
+        view.feature_at((0, 0, 31))
+
+
+def test_an_ensembles_bands_spread_and_differences_are_those_of_all_cells():
+    members = np.stack([volume_with(25, "f4", seed) + seed for seed in range(5)])
+    members[(4, *PLANTED)], members[2, 9, 9] = 900, np.nan
+    view = ddsfc.view(members, max_cells=2 * BLOCKS + BLOCKS // 4)
+    header, along = view._payload.header, view.curve.linearize(members)
+    order, positions = cells_shown(view)
+    np.testing.assert_array_equal([view._payload.values(m)[order] for m in range(5)], along[:, positions])
+    assert np.nanmax(view._payload.values(4)) == 900
+
+    box = ddsfc.boxplot(along[:, positions], outlier_share="auto")
+    assert header["boxplot"]["outliers"] == box.outliers.tolist() == [4]
+    inside = [not ((row < box.central[0]) | (row > box.central[1])).any() for row in along[:, positions]]
+    bands = [
+        best(rows, axis=0) + 0 * along[2] for rows in (along[inside], along[:4]) for best in (np.min, np.max)
+    ]
+    assert_summarizes(view, [*along, along.std(axis=0), *(along - along[box.median_index]), *bands])
+    view.brushes, view.bounds = [(0, len(view.curve))], [(100, None, "spread")]
+    np.testing.assert_array_equal(view.selection, members[4] == 900)
+
+
+@pytest.mark.parametrize("kind", ["attributes", "channels", "vectors"])
+def test_each_layer_keeps_its_own_small_features(kind):
+    layers = np.stack([volume_with(), 3.0 * volume_with(seed=1)[::-1]])
+    data, options = {
+        "attributes": ({"p": layers[0], "q": layers[1]}, {}),
+        "channels": (np.moveaxis(layers, 0, -1), {"channel_axis": 3}),
+        "vectors": (np.stack([0.6 * layers, -0.8 * layers], -1), {"members": True, "channel_axis": 4}),
+    }[kind]
+    view = ddsfc.view(data, max_cells=BLOCKS, **options)
+    order, positions = cells_shown(view)
+    shown = np.array([view._payload.values(layer)[order] for layer in range(2)])
+    np.testing.assert_allclose(shown, view.curve.linearize(layers)[:, positions])
+    np.testing.assert_allclose(shown.max(axis=1), [200, 600])
+    view.brushes, view.bounds = [(0, len(view.curve))], [(599, None, 1)]
+    np.testing.assert_array_equal(view.selection, layers[1] == 600)
+
+
+def test_labels_volumes_and_means_of_overlapping_brushes_agree_with_numpy(tmp_path):
+    netcdf = pytest.importorskip("xarray")
+    volume, depths = volume_with(dtype="f4") / 7, np.arange(30.0) ** 2
+    axes = {"z": depths, "y": 2.0 * np.arange(33), "x": np.arange(35.0)}
+    view = ddsfc.view(netcdf.DataArray(volume, axes, name="heat"), max_cells=BLOCKS)
+    rank, low = view.curve.rank, float(volume[0, 0, 0]) + 1e-12  # Which float32 would round to that value.
+    view.brushes, view.bounds = [(7, 20_001), (15_000, 34_000)], [(low, 9), None]
+    first = (rank >= 7) & (rank < 20_001) & (volume.astype(float) >= low) & (volume <= 9)
+    second = (rank >= 15_000) & (rank < 34_000)
+    np.testing.assert_array_equal(view.labels, np.where(first, 1, 2 * second))
+    table, sizes = view.table(), 2 * np.gradient(depths)[:, None, None]
+    assert table["cells"].tolist() == [first.sum(), second.sum()]
+    np.testing.assert_allclose(table["volume"], [(sizes * first).sum(), (sizes * second).sum()])
+    np.testing.assert_allclose(
+        table["mean heat"], [volume[held].mean(dtype=float) for held in (first, second)]
+    )
+    with pytest.raises(ValueError, match="ending"):
+        view.save_selection(tmp_path / "labels.png")
+
+
+def test_where_the_full_curve_cannot_fit_the_view_takes_blocks_and_says_so(monkeypatch):
+    monkeypatch.setattr("ddsfc._base.memory._ALWAYS_FITS", 0)
+    monkeypatch.setattr("ddsfc._base.memory.available_memory", lambda: 100_000)
+    view = ddsfc.view(volume_with(), max_cells=BLOCKS)
+    view.brushes, view.bounds = [(0, BLOCKS)], [(200, None)]
+    assert np.argwhere(view.selection)[[0, -1]].tolist() == [[4, 8, 12], [7, 11, 15]]
+    assert "approximate" in view._payload.header["notes"][0]
+
+
+def test_a_large_tiled_curve_is_shown_and_saved_without_being_loaded(tmp_path, monkeypatch):
+    pytest.importorskip("dask.array")
+    zarr = pytest.importorskip("zarr")
+    volume = volume_with()
+    zarr.save(str(tmp_path / "in.zarr"), volume)
+    stored = zarr.open(str(tmp_path / "in.zarr"))
+    curve = ddsfc.tiled.curve(stored, tmp_path / "curve.zarr", tile=18)
+    loaded = ddsfc.view(volume, curve, max_cells=BLOCKS)
+    monkeypatch.setattr("ddsfc.tiled._course._MOST_LOADED", 100)
+    monkeypatch.setattr("ddsfc.tiled._course._TiledCourse.items", None)
+    monkeypatch.setattr(type(stored), "__array__", None)
+    view = ddsfc.view(stored, curve, max_cells=BLOCKS)
+    assert view.curve is curve
+    assert (view._payload.header, view._payload.blobs) == (loaded._payload.header, loaded._payload.blobs)
+    assert view.feature_at((6, 10, 14)) == loaded.feature_at((6, 10, 14))
+
+    view.brushes, view.bounds = [(0, volume.size), (9, 20_000)], [(200, None), None]
+    labels = np.where(volume == 200, 1, 2 * ((loaded.curve.rank >= 9) & (loaded.curve.rank < 20_000)))
+    for name in ("labels.nrrd", "mask.npy"):
+        view.save_selection(tmp_path / name)
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "labels.nrrd").data, labels)
+    np.testing.assert_array_equal(np.load(tmp_path / "mask.npy"), labels > 0, strict=True)
+    flags = ["--curve", str(tmp_path / "curve.zarr"), "--max-cells", str(BLOCKS)]
+    assert main(["view", str(tmp_path / "in.zarr"), *flags, "-o", str(tmp_path / "page.html")]) == 0
+
+
+def test_the_server_reads_any_columns_and_only_for_the_pages_address(serve):
+    volume = volume_with(dtype="f4")
+    volume[3] = np.nan
+    view = ddsfc.view(volume, max_cells=BLOCKS)
+    server, along = serve(view), view.curve.linearize(volume)
+    runs = [[0, 1, 2, 50, 149], [4990, 5003, 5004, 5090], [9000, 30_001, volume.size]]
+    question = {"ask": "columns", "layers": [0], "runs": runs}
+    status, answer = post(server, question)
+    blocks, offsets, *figures, lower, upper = np.frombuffer(answer).reshape(7, -1)
+    assert status == 200
+    np.testing.assert_allclose(figures, np.hstack([figures_of(along, run)[:3] for run in runs]))
+    firsts = view.curve.coords()[[edge for run in runs for edge in run[:-1]]].T
+    np.testing.assert_array_equal(blocks, np.ravel_multi_index(firsts // 4, (8, 9, 9)))
+    np.testing.assert_array_equal(offsets, np.ravel_multi_index(firsts % 4, (4, 4, 4)))
+    known = np.sort(along[50:149][~np.isnan(along[50:149])])
+    assert (lower[3], upper[3]) == (known[len(known) // 10], known[-1 - len(known) // 10])
+
+    assert post(server, b"", server.path[:-1])[0] == 404
+    assert post(server, b"", Host="elsewhere.invalid")[0] == 404
+    assert post(serve(ddsfc.view(np.eye(4))), b"")[0] == 404
+
+
+def test_a_bad_question_is_answered_with_its_fault(serve):
+    server, brush = serve(ddsfc.view(np.eye(20), max_cells=100)), {"id": 0, "start": 0, "stop": 9}
+    for question, fault in [
+        (b"{", "not JSON"),
+        ([], '"ask"'),
+        ({"ask": "columns", "layers": [1], "runs": [[0, 1]]}, "layers must be"),
+        *(
+            ({"ask": "columns", "layers": [0], "runs": [run]}, "0 to 400")
+            for run in ([5, 5], [0, 401], [1], 3)
+        ),
+        ({"ask": "columns", "layers": [0], "runs": []}, "in all"),
+        ({"ask": "measures"}, "at most 7"),
+        ({"ask": "measures", "brushes": [brush | {"id": 7}]}, "id from 0 to 6"),
+        ({"ask": "measures", "brushes": [brush | {"stop": 1.5}]}, "stop <= 400"),
+        ({"ask": "measures", "brushes": [brush | {"bounds": {"layer": 1}}]}, "layer from 0 to 0"),
+        ({"ask": "measures", "brushes": [brush | {"bounds": {"layer": 0, "low": "a"}}]}, "finite numbers"),
+        ({"ask": "file", "brushes": [], "ending": ".png"}, "ending must be"),
+    ]:
+        status, answer = post(server, question)
+        assert (status, fault in answer.decode()) == (400, True), (question, answer)
+    assert b"Content-Length" in post(server, b"", **{"Content-Length": str(1 << 30)})[1]
