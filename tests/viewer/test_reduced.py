@@ -21,6 +21,13 @@ def small_pieces(monkeypatch):
     monkeypatch.setattr("ddsfc.viewer._full.thinning._VALUES_AT_ONCE", 16**3)
 
 
+@pytest.fixture(scope="module")
+def tiled(tmp_path_factory):
+    for library in ("dask.array", "zarr"):
+        pytest.importorskip(library)
+    return ddsfc.tiled.curve(np.eye(18, 21), tmp_path_factory.mktemp("tiled") / "curve.zarr", tile=(18, 12))
+
+
 def volume_with(level=200, dtype="u1", seed=0):
     volume = np.random.default_rng(seed).integers(20, 30, SHAPE).astype(dtype)
     volume[16:, 16:] += 40
@@ -173,7 +180,7 @@ def test_a_large_tiled_curve_is_shown_and_saved_without_being_loaded(tmp_path, m
     stored = zarr.open(str(tmp_path / "in.zarr"))
     curve = ddsfc.tiled.curve(stored, tmp_path / "curve.zarr", tile=18)
     loaded = ddsfc.view(volume, curve, max_cells=BLOCKS)
-    monkeypatch.setattr("ddsfc.tiled._course._MOST_LOADED", 100)
+    monkeypatch.setattr("ddsfc.tiled._course._TiledCourse.is_large", True)
     monkeypatch.setattr("ddsfc.tiled._course._TiledCourse.items", None)
     monkeypatch.setattr(type(stored), "__array__", None)
     view = ddsfc.view(stored, curve, max_cells=BLOCKS)
@@ -189,6 +196,31 @@ def test_a_large_tiled_curve_is_shown_and_saved_without_being_loaded(tmp_path, m
     np.testing.assert_array_equal(np.load(tmp_path / "mask.npy"), labels > 0, strict=True)
     flags = ["--curve", str(tmp_path / "curve.zarr"), "--max-cells", str(BLOCKS)]
     assert main(["view", str(tmp_path / "in.zarr"), *flags, "-o", str(tmp_path / "page.html")]) == 0
+
+
+@pytest.mark.parametrize("kind", ["members", "list", "attributes", "channels", "dask", "xarray"])
+def test_several_layers_stay_on_disk_beside_a_large_curve(tiled, monkeypatch, kind):
+    zarr, dask, xarray = map(pytest.importorskip, ("zarr", "dask.array", "xarray"))
+    layers = np.random.default_rng(0).random((3, *tiled.shape))
+
+    def view_of(store):
+        data, options = {
+            "members": lambda: (store(layers), {}),
+            "list": lambda: ([store(layer) for layer in layers], {"times": True}),
+            "attributes": lambda: ({"p": store(layers[0]), "q": store(layers[1])}, {}),
+            "channels": lambda: (store(np.moveaxis(layers, 0, -1)), {"channel_axis": -1}),
+            "dask": lambda: (dask.from_array(layers), {}),
+            "xarray": lambda: (xarray.DataArray(dask.from_array(layers), dims=["time", "y", "x"]), {}),
+        }[kind]()
+        return ddsfc.view(data, tiled, max_cells=64, **options)._payload
+
+    loaded = view_of(np.asarray)
+    monkeypatch.setattr("ddsfc.tiled._course._TiledCourse.is_large", True)
+    monkeypatch.setattr("ddsfc._base.unread.MOST_LOADED", 100)
+    monkeypatch.setattr(zarr.Array, "__array__", None)
+    monkeypatch.setattr(dask.Array, "__array__", None)
+    unread = view_of(zarr.array)
+    assert (unread.header, unread.blobs) == (loaded.header, loaded.blobs)
 
 
 def test_the_server_reads_any_columns_and_only_for_the_pages_address(serve):

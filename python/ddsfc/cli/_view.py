@@ -13,7 +13,7 @@ from .._base.memory import format_bytes
 from .._base.methods import CHOICES
 from .._load import load
 from .._model.course import AnyCurve, course_of
-from .._model.data import Grid, Points
+from .._model.data import Grid, Points, spatial_shape
 from ..viewer import MAX_CELLS, view
 from ._inputs import open_input
 from ._job import (
@@ -52,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=positive_integer,
         default=MAX_CELLS,
         metavar="N",
-        help="reduce the resolution past N cells, or 4 N values in all (default: 256 cubed)",
+        help="thin the spatial views past N cells, or 4 N values in all (default: 256 cubed)",
     )
     add = parser.add_argument_group("an ensemble's boxplot").add_argument
     add("--factor", type=float, default=1.5, metavar="F", help="the fences, in band widths (default: 1.5)")
@@ -115,11 +115,11 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _unread(args: argparse.Namespace, stored: AnyCurve | None) -> Any:
-    """The one volume of a large curve, to be read box by box; else None."""
+    """The one input of a large curve, to be read box by box; else None."""
     if stored is None or not course_of(stored).is_large or len(args.inputs) > 1:
         return None
     array = open_input(args)
-    return array if sorted(array.shape) == sorted(stored.shape) else None
+    return array if sorted(spatial_shape(array.grid)) == sorted(stored.shape) else None
 
 
 def _outlier_share(text: str) -> float | str:

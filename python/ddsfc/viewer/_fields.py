@@ -16,6 +16,7 @@ from .._ensemble.members import as_members
 from .._model.course import AnyCurve, course_of
 from .._model.data import Grid, spatial_shape
 from .._model.given import take
+from ._full.stored import stored
 from ._scene import Role, component_names
 
 
@@ -44,21 +45,23 @@ def grid_fields(
     spacing: Sequence[float] | None,
     curve: AnyCurve | None,
 ) -> Fields:
-    if curve is not None and course_of(curve).is_large and not (members or times or channel_axis is not None):
-        unread = course_of(curve).take(data) if hasattr(data, "shape") else None
-        if unread and tuple(unread.values.shape) == curve.shape:
-            name = unread.grid.name if unread.grid else None
-            source = _source(unread.grid, curve.shape, spacing)
-            return Fields(
-                [name or "value"], [unread.values], "channels", name or "value", curve.shape, source
-            )
     if members is None and times is not None and times is not False:
         members = getattr(data, "members", None) or True
-    like = None if curve is None else course_of(curve).geometry
+    declared = None if members is None else members is not False
+    course = None if curve is None else course_of(curve)
+    if course and course.is_large and (unread := stored(data, declared, course)):
+        fields = grid_fields(unread.stand_in, members, times, channel_axis, spacing, curve)
+        if fields.shape != course.shape:  # It will be refused.
+            return fields
+        channel_axis = (
+            getattr(unread.stand_in, "channel_axis", None) if channel_axis is None else channel_axis
+        )
+        return replace(fields, layers=unread.layers(course.ndim, channel_axis or 0))
+    like = None if course is None else course.geometry
     if isinstance(data, Grid):  # Its axes may be declared anew.
         given = take(data, like=like)
     else:
-        given = take(data, channel_axis, members=None if members is None else members is not False, like=like)
+        given = take(data, channel_axis, members=declared, like=like)
     grid = given.grid
     name = None
     if grid is not None:
