@@ -1,16 +1,23 @@
-"""Open a volume that is far larger than a page along its tiled curve, and find 27 planted cells in it."""
+"""Serve a volume that is far larger than a page along its tiled curve, and find 27 planted cells in it."""
 
 import argparse
-import csv
 import os
+import re
+import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
+import psutil
 from playwright.sync_api import sync_playwright
+
+import ddsfc
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from viewer_driver import Driver, launch
@@ -29,40 +36,103 @@ def write_volume(path: Path, side: int) -> tuple[slice, ...]:
     return planted
 
 
-def run(*words: object) -> str:
-    """The time and peak memory of a command, with the pages of the volume that it has mapped."""
+def command(*words: object) -> list[str]:
+    return [sys.executable, "-m", "ddsfc", *map(str, words)]
+
+
+@contextmanager
+def timed(step: str) -> Iterator[None]:
     start = time.perf_counter()
-    with subprocess.Popen(
-        [sys.executable, "-m", "ddsfc", *map(str, words)], stdout=subprocess.DEVNULL
-    ) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0
-    return f"{time.perf_counter() - start:.0f} s, {usage.ru_maxrss / 1e6:.1f} GB"
+    yield
+    print(f"{step}: {time.perf_counter() - start:.1f} s", flush=True)
+
+
+@contextmanager
+def served(*words: object) -> Iterator[str]:
+    """The address of `ddsfc view`. Its peak memory counts the pages of files that it has mapped."""
+
+    def hear_ctrl_c() -> None:  # A shell starts background jobs deaf to it.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    arguments = command("view", *words, "--no-browser")
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c) as child:
+        try:
+            with timed("ddsfc view, until it serves"):
+                address = re.search(r"http://\S+", child.stdout.readline())[0]
+            yield address
+        finally:
+            child.send_signal(signal.SIGINT)
+            peak = os.wait4(child.pid, 0)[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+            print(f"peak of ddsfc view: {peak / 1e9:.2f} GB")
+
+
+@contextmanager
+def watched() -> Iterator[None]:
+    """Prints the peak of all child processes together. On Linux, a page that they share counts once."""
+    done, peak = threading.Event(), 0
+
+    def watch() -> None:
+        nonlocal peak
+        while not done.wait(0.5):
+            with suppress(psutil.Error):
+                sizes = [child.memory_full_info() for child in psutil.Process().children(recursive=True)]
+                peak = max(peak, sum(getattr(size, "pss", size.rss) for size in sizes))
+
+    threading.Thread(target=watch, daemon=True).start()
+    yield
+    done.set()
+    print(f"peak of ddsfc view and the browser together, sampled: {peak / 1e9:.2f} GB")
+
+
+def find_planted(driver: Driver, planted: tuple[slice, ...], folder: Path) -> Path:
+    """Returns the saved labels."""
+    with timed("a brush on the whole curve, measured"):
+        driver.drag(driver.on_chart(-0.02), driver.on_chart(1.02))
+        print(driver.status())
+    with timed("its lower bound above the ball, measured"):
+        driver.drag(driver.at_height(0.5, 0), driver.at_height(0.5, 0.6))
+        print(status := driver.status())
+    assert status.startswith("27 cells")
+    assert int(driver.settle().control("Slice index").input_value()) == planted[0].start // 4
+    with timed("labels saved as NRRD"):
+        labels = driver.saved("Labels as NRRD", folder)
+
+    driver.press("Clear")
+    driver.press("Add brush")
+    driver.type_brush(1, 100_000, 100_010)
+    driver.settle()
+    with timed("a zoom to single cells"):
+        driver.press("Zoom to brush 1")
+        driver.settle()
+    print(read_out := driver.read_out(driver.on_chart(0.55)))
+    assert read_out.startswith("Position 100,005 ")
+    return labels
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a smoke run on 64 cubed")
     side = 64 if parser.parse_args().quick else 1024
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        volume, curve, page = (Path(folder, name) for name in ("volume.npy", "curve.zarr", "page.html"))
+    with tempfile.TemporaryDirectory() as folder:
+        volume, curve = Path(folder, "volume.npy"), Path(folder, "curve.zarr")
         planted = write_volume(volume, side)
-        print("tiled curve:", run("curve", volume, "--tiled", "--tile", side // 4, "-o", curve), flush=True)
-        print("view:", run("view", volume, "--curve", curve, "--max-cells", (side // 4) ** 3, "-o", page))
-        print(f"page: {page.stat().st_size / 1e6:.0f} MB", flush=True)
+        with timed("ddsfc curve --tiled"):
+            words = command("curve", volume, "--tiled", "--tile", side // 4, "-o", curve)
+            subprocess.run(words, stdout=subprocess.DEVNULL, check=True)
 
-        driver = Driver(launch(playwright).new_page(viewport={"width": 1280, "height": 800})).open(
-            page.as_uri()
-        )
-        driver.drag(driver.on_chart(-0.02), driver.on_chart(1.02))
-        driver.drag(driver.at_height(0.5, 0), driver.at_height(0.5, 0.6))
-        with driver.saved("Table").open(encoding="utf-8") as file:
-            (row,) = csv.DictReader(file)
-        assert (int(row["cells"]), float(row["mean value"])) == (64, 250), row
-        assert int(driver.control("Slice index").input_value()) == planted[0].start // 4
-        print(
-            "One brush above the ball's values holds the planted cells' block of 64, and the slice is on it."
-        )
+        flags = ["--curve", curve, "--max-cells", (side // 4) ** 3]
+        with watched(), served(volume, *flags) as address, sync_playwright() as playwright:
+            driver = Driver(launch(playwright).new_page(viewport={"width": 1280, "height": 800}))
+            with timed("the page, until all its views are sharp"):
+                driver.open(address)
+            size = driver.page.evaluate("performance.getEntriesByType('navigation')[0].decodedBodySize")
+            print(f"page: {size / 1e6:.0f} MB")
+            saved = find_planted(driver, planted, Path(folder))
+            assert driver.problems == []
+        labels = ddsfc.read(saved).data
+        assert labels.shape == (side,) * 3
+        assert np.count_nonzero(labels) == np.count_nonzero(labels[planted]) == 27
+        print("The saved labels hold the 27 planted cells, and no other.")
 
 
 if __name__ == "__main__":
