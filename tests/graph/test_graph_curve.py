@@ -31,7 +31,7 @@ def test_every_node_is_visited_once_and_each_component_is_one_nested_stretch(see
     positions = [None, rng.random((count, rng.integers(1, 6))), np.zeros((count, 2))][seed % 3]
     curve = ddsfc.graph_curve(values, edges, positions=positions, alpha=rng.choice([0, 0.1, 1]))
     assert_permutation(curve, count)
-    matrix = sparse.coo_array((np.ones(len(edges)), tuple(edges.T)), (count, count))
+    matrix = sparse.coo_matrix((np.ones(len(edges)), tuple(edges.T)), (count, count))
     assert len(connected_stretches(curve.order, edges)) == sparse.csgraph.connected_components(matrix)[0]
 
 

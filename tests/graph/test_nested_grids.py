@@ -52,9 +52,9 @@ def test_each_part_of_each_label_is_one_stretch_and_labels_rise(seed):
 
 
 def count_components(edges, mask):
-    from scipy.sparse import coo_array, csgraph
+    from scipy.sparse import coo_matrix, csgraph
 
-    graph = coo_array((np.ones(len(edges)), tuple(edges.T)), (mask.size, mask.size))
+    graph = coo_matrix((np.ones(len(edges)), tuple(edges.T)), (mask.size, mask.size))
     return csgraph.connected_components(graph, directed=False)[0] - np.count_nonzero(~mask)
 
 

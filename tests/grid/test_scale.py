@@ -227,7 +227,7 @@ def test_every_scale_takes_any_numbers(scale):
 )
 @pytest.mark.parametrize("cells", [1, 5000])
 def test_a_likely_fill_value_gets_one_warning_that_says_what_to_do(fill, words, cells):
-    data = np.stack([IMAGE, IMAGE]).astype(np.float32)
+    data = np.stack([IMAGE, IMAGE]).astype(np.float32, order="C")
     data.reshape(2, -1)[:, :cells] = fill
     for build in (
         lambda: ddsfc.curve(data, channel_axis=0),

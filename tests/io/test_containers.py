@@ -5,7 +5,7 @@ import pytest
 
 import ddsfc
 
-h5py, zarr = pytest.importorskip("h5py"), pytest.importorskip("zarr", "3")
+h5py, zarr = pytest.importorskip("h5py"), pytest.importorskip("zarr")
 
 ZYX = [{"name": name, "type": "space", "unit": "micrometer"} for name in "zyx"]
 SCALE = {"type": "scale", "scale": [2, 0.5, 0.25]}
@@ -13,10 +13,11 @@ SHIFT = {"type": "translation", "translation": [30, 20, 10]}
 
 
 def pyramid(store, volume, group="", levels=("0", "1"), steps=(SCALE,), version=2, **more):
-    root = zarr.open_group(store, mode="a", zarr_format=version)
+    pytest.importorskip("zarr", str(version))
+    root = zarr.open_group(store, mode="a", **({} if zarr.__version__ < "3" else {"zarr_format": version}))
     image = root.require_group(group) if group else root
     for depth, level in enumerate(levels):
-        image.create_array(level, data=volume[..., :: 1 + depth])
+        image[level] = volume[..., :: 1 + depth]
     datasets = [{"path": level, "coordinateTransformations": list(steps)} for level in levels]
     described = {"multiscales": [{"axes": ZYX, "datasets": datasets, **more}]}
     image.attrs.update({"ome": described} if version == 3 else described)

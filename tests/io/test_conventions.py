@@ -40,7 +40,7 @@ def save_netcdf(path, raw, attributes):
 
 def as_zarr(path, version):
     """The same stored values and attributes, as xarray writes them."""
-    pytest.importorskip("zarr", "3")
+    pytest.importorskip("zarr", str(version))
     store = path.with_name(f"v{version}.zarr")
     with xarray.open_dataset(path, decode_cf=False) as dataset:
         dataset.to_zarr(store, zarr_format=version, consolidated=False)

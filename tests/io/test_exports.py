@@ -67,6 +67,9 @@ def test_a_qform_that_differs_from_the_sform_is_kept(tmp_path, volume, ending, c
 @pytest.mark.parametrize("source", ["s.nii", "s.nrrd"])
 @pytest.mark.parametrize(("in_nifti", "in_nrrd"), [("micron", "um"), ("mm", "mm"), ("meter", "m")])
 def test_units_leave_an_export_as_large_as_its_source(tmp_path, volume, source, ending, in_nifti, in_nrrd):
+    if (source, ending) == ("s.nii", ".nrrd") and in_nifti != "mm":
+        # Older ones apply NIfTI's unit to the spacing, and not the origin.
+        pytest.importorskip("SimpleITK", "2.4")
     image = nibabel.Nifti1Image(volume.T, AFFINE)
     image.header.set_xyzt_units(in_nifti)
     image.to_filename(tmp_path / "s.nii")

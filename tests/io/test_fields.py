@@ -249,7 +249,7 @@ def test_a_zarr_folder_is_read_from_a_zip_that_contains_it(tmp_path, volume):
 def test_netcdf_integers_masked_without_a_fill_value_become_nan(tmp_path, volume, dtype):
     with pytest.importorskip("netCDF4").Dataset(tmp_path / "a.nc", "w") as file:
         axes = [file.createDimension(*axis).name for axis in zip("zyx", volume.shape, strict=True)]
-        file.createVariable("gaps", dtype, axes)[:] = np.ma.masked_greater(volume, 3000)
+        file.createVariable("gaps", dtype, axes)[:] = np.ma.masked_greater(volume.astype(dtype), 3000)
         file.createVariable("full", dtype, axes)[:] = volume
         file.createVariable("kind", file.createEnumType(dtype, "kinds", {"a": 0, "b": 1}), axes)[:] = (
             volume % 2

@@ -96,6 +96,9 @@ def folder(tmp_path):
 @pytest.mark.parametrize(("name", "content"), SPELLINGS)
 def test_a_header_gives_the_values_and_places_that_its_own_library_does(folder, name, content):
     itk = pytest.importorskip("SimpleITK")
+    if b"LeftAnteriorSuperior" in content:
+        # Older ones mirror x, and not y, to turn this space into theirs.
+        pytest.importorskip("SimpleITK", "2.6")
     (folder / name).write_bytes(content)
     grid, image = ddsfc.read(folder / name), itk.ReadImage(folder / name)
     np.testing.assert_array_equal(itk.GetArrayFromImage(image), VALUES)

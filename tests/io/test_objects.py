@@ -108,7 +108,7 @@ def test_a_netcdf_variable_keeps_its_mask(tmp_path, volume):
             for name, side in zip(("time", "y", "x"), volume.shape, strict=True)
         ]
         variable = file.createVariable("v", "f4", axes, fill_value=-9999)
-        variable[:] = np.ma.array(volume, mask=np.broadcast_to(np.eye(6, 7), volume.shape))
+        variable[:] = np.ma.array(volume, "f4", mask=np.broadcast_to(np.eye(6, 7), volume.shape))
         np.testing.assert_array_equal(ddsfc.curve(variable).order, ddsfc.curve(variable[:]).order)
         assert np.isnan(ddsfc.boxplot(variable).central[0]).sum() == 6
 

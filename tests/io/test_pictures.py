@@ -144,11 +144,9 @@ def test_pnm_keeps_its_counts(tmp_path, kind, greatest):
     np.testing.assert_array_equal(ddsfc.read(tmp_path / "p.pnm").data, pixels, strict=True)
 
 
-@pytest.mark.parametrize(
-    ("name", "mode"), [("p.pbm", "1"), ("p.pgm", "L"), ("p.pgm", "I;16"), ("p.ppm", "RGB")]
-)
+@pytest.mark.parametrize(("name", "mode"), [("p.pbm", "1"), ("p.pgm", "L"), ("p.pgm", "I"), ("p.ppm", "RGB")])
 def test_pnm_from_pillow_gives_its_values(tmp_path, name, mode):
-    image = Image.fromarray(RGB).convert("L" if mode == "I;16" else mode).convert(mode)
+    image = Image.fromarray(RGB).convert("L" if mode == "I" else mode).convert(mode)
     image.save(tmp_path / name)
     np.testing.assert_array_equal(ddsfc.read(tmp_path / name).data, image)
 

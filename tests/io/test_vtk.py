@@ -312,6 +312,7 @@ def test_a_vtkhdf_mesh_is_read_and_a_wrong_count_in_it_is_refused(tmp_path):
     writer.SetInputData(triangle(2))
     writer.SetFileName(str(tmp_path / "a.vtkhdf"))
     writer.Write()
+    del writer  # That of vtk 9.4 holds the file's lock.
     points = ddsfc.read(tmp_path / "a.vtkhdf")
     assert (points.attributes["v"].tolist(), len(points.edges)) == ([2, 3, 4], 3)
     with pytest.importorskip("h5py").File(tmp_path / "a.vtkhdf", "a") as file:
@@ -324,6 +325,7 @@ def test_a_vtkhdf_mesh_is_read_and_a_wrong_count_in_it_is_refused(tmp_path):
     ("name", "right", "wrong", "cause"),
     [
         ("a.vti", b'<Piece Extent="0 6', b'<Piece Extent="0 5', "only part of its WholeExtent"),
+        ("a.vti", b'WholeExtent="0 6', b'WholeExtent="99 6', "WholeExtent ends before it begins"),
         ("a.vtu", b'NumberOfCells="1', b'NumberOfCells="-7', "NumberOfCells = -7"),
         ("a.vtk", b"FieldData 2", b"FieldData 3", "2 arrays follow 'FIELD FieldData 3'"),
     ],

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import mmap
 import os
+import pickle
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -119,19 +120,35 @@ class _Turned:
 
 
 class _ZarrArray:
-    """Zarr pickles a path as it was given, and where it finds no chunk it reads fill values."""
+    """Zarr pickles a path as it was given, and where it finds no chunk it reads fill values.
+
+    The array is unpickled only in a task. zarr 2 then reads its metadata, and an error in receiving a task
+    would end the worker.
+    """
 
     def __init__(self, array: Any) -> None:
         self._array = with_absolute_path(array)
-        self._is_found = True
+        self._where, self._pickled = str(self._array.store), b""
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_is_found": False}
+        import cloudpickle
+
+        return {
+            "_array": None,
+            "_where": self._where,
+            "_pickled": self._pickled or cloudpickle.dumps(self._array),
+        }
 
     def __getitem__(self, box: Box) -> Any:
-        self._is_found = self._is_found or is_there(self._array)
-        if not self._is_found:
-            raise OSError(f"a worker does not find the array in {self._array.store}; {SAME_INPUT}")
+        if self._array is None:
+            missing = OSError(f"a worker does not find the array in {self._where}; {SAME_INPUT}")
+            try:
+                array = pickle.loads(self._pickled)
+            except (ValueError, FileNotFoundError) as error:
+                raise missing from error
+            if not is_there(array):
+                raise missing
+            self._array = array
         return self._array[box]
 
 

@@ -58,6 +58,8 @@ def _check_counts(tags: list[Tag]) -> None:
     wholes, pieces = ([_box(tag[key]) for _, tag in tags if key in tag] for key in ("WholeExtent", "Extent"))
     if not wholes:
         return
+    if (np.diff(wholes[0]) < 0).any():
+        raise ValueError("damaged: its WholeExtent ends before it begins")
     boxes = np.clip([wholes[0], *pieces], wholes[0][:, :1], wholes[0][:, 1:])
     cuts = [np.unique(boxes[:, axis]) for axis in range(3)]
     require_memory(math.prod(map(len, cuts)), "checking its pieces")
