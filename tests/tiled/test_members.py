@@ -145,8 +145,10 @@ def test_many_members_along_a_short_curve_are_not_loaded_and_change_no_result(cu
     monkeypatch.setattr(unread, "MOST_LOADED", 33 * FIELD.size)
     monkeypatch.setattr("ddsfc.tiled._course._MOST_GATHERED", 9 * 1600)
     pairs = list(zip((Stored(members, 9 * 1600), members), curves, strict=True))
-    for follow in ("correlation", "median"):
-        assert np.array_equal(*(ddsfc.segments(*pair, 9, follow=follow).bounds for pair in pairs))
+    assert np.array_equal(*(ddsfc.segments(*pair, 9, follow="correlation").bounds for pair in pairs))
+    monkeypatch.setattr("ddsfc._measures.cuts._MOST_EXACT_VALUES", 0)
+    own, plain = (ddsfc.segments(*pair, 5).bounds for pair in pairs)
+    assert np.abs(own - plain).max() <= 0.01 * FIELD.size
     assert_alike(*(drawn(ddsfc.plot.heat_map, *pair) for pair in pairs))
     paths = (ddsfc.plot.path(*pair, ax=Figure().add_subplot(projection="3d")) for pair in pairs)
     np.testing.assert_allclose(*(ax.collections[0].get_edgecolor() for ax in paths), atol=1e-6)
@@ -182,6 +184,17 @@ def test_a_stored_volume_is_projected_as_in_memory(along):
             for kind in (Stored, np.asarray)
         )
     )
+
+
+@pytest.mark.usefixtures("large")
+def test_unread_data_arrays_whose_axes_run_otherwise_are_turned_to_match():
+    xarray = pytest.importorskip("xarray")
+    places = {name: np.arange(side, dtype=float) for name, side in zip("zyx", SHAPE, strict=True)}
+    members = [xarray.DataArray(as_dask(member), places, tuple("zyx")) for member in MEMBERS[:3]]
+    members[1] = members[1].isel(y=slice(None, None, -1)).transpose("x", "z", "y")
+    with pytest.warns(UserWarning, match="DataArray"):
+        own = ddsfc.boxplot(members)
+    np.testing.assert_equal(vars(own), vars(ddsfc.boxplot(MEMBERS[:3])))
 
 
 @pytest.mark.parametrize("chunks", [None, (4, 5, 6), (20, 18, 16), ((7, 13), (18,), (8, 8))])
