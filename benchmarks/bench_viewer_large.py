@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import zarr
 from playwright.sync_api import sync_playwright
 
 import ddsfc
@@ -25,14 +26,16 @@ from viewer_driver import Driver, launch
 
 def write_volume(path: Path, side: int) -> tuple[slice, ...]:
     """A dim ball in noise, and a bright cube of 27 cells, none of which lies on the thinned grid."""
-    volume = np.lib.format.open_memmap(path, "w+", np.uint8, (side,) * 3)
+    volume = zarr.open_array(str(path), mode="w", shape=(side,) * 3, chunks=(side // 8,) * 3, dtype=np.uint8)
     axis = np.linspace(-1, 1, side, dtype=np.float32) ** 2
     noise = np.random.default_rng(0).integers(8, size=(side + 63, side), dtype=np.uint8)
-    for z in range(side):
-        volume[z] = noise[z % 64 :][:side] + np.uint8(60) * (axis[z] + axis[:, None] + axis < 0.4)
+    for layer in np.split(np.arange(side), 8):
+        planes = [
+            noise[z % 64 :][:side] + np.uint8(60) * (axis[z] + axis[:, None] + axis < 0.4) for z in layer
+        ]
+        volume[layer[0] : layer[-1] + 1] = np.array(planes)
     planted = tuple(slice(start, start + 3) for start in (side // 8 + 1, side // 4 + 1, side // 2 + 1))
     volume[planted] = 250
-    volume.flush()
     return planted
 
 
@@ -114,7 +117,7 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="a smoke run on 64 cubed")
     side = 64 if parser.parse_args().quick else 1024
     with tempfile.TemporaryDirectory() as folder:
-        volume, curve = Path(folder, "volume.npy"), Path(folder, "curve.zarr")
+        volume, curve = Path(folder, "volume.zarr"), Path(folder, "curve.zarr")
         planted = write_volume(volume, side)
         with timed("ddsfc curve --tiled"):
             words = command("curve", volume, "--tiled", "--tile", side // 4, "-o", curve)

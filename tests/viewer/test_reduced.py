@@ -99,9 +99,9 @@ def test_missing_and_masked_cells_count_for_nothing():
     view = ddsfc.view(hidden, ddsfc.curve(volume, mask=np.indices(SHAPE)[2] < 30), max_cells=BLOCKS)
     along = view.curve.linearize(np.where(np.isinf(volume), np.nan, hidden.filled(np.nan)))
     assert_summarizes(view, [along])
-    view.brushes = [(0, len(along))]
-    assert view.table()["cells"].tolist() == [30 * 33 * 30]
-    assert view.table()["mean value"][0] == pytest.approx(np.nanmean(along))
+    view.brushes = [(0, 30 * 33 * 30), (7, 20_011), (20_011, 20_020)]
+    assert view.table()["cells"].tolist() == [stop - start for start, stop in view.brushes]
+    np.testing.assert_allclose(view.table()["mean value"], [np.nanmean(along[a:b]) for a, b in view.brushes])
     with pytest.raises(ValueError, match="not on the curve"):
         view.feature_at((0, 0, 31))
 

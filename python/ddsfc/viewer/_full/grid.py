@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.arrays import Floats
 from ..._base.memory import require_memory
 from ..._model.curve import Indices
 from .._brushes import Brush, Measured, within
-from .columns import Summary
+from .columns import COUNT, SUM, Summary
 from .curve import FullCurve, Part
 
 _MOST_LISTED = 1 << 16  # Cells. A brush that holds more is well shown by those that the page has.
@@ -53,10 +55,20 @@ class FullGrid:
 
     def measure(self, brush: Brush, layers: int) -> Measured:
         volumes, cells, volume = self.curve.space.volumes, 0, 0.0
-        sums, counts = np.zeros(layers), np.zeros(layers, np.int64)
-        for part, held in self._held(brush):
+        sums, counts = np.zeros((2, layers))
+        rest = [brush]
+        if brush.bounds is None and not self._widths:  # Its whole bins need not be read.
+            width = self.summary.width
+            first = min(-(-brush.start // width) * width, brush.stop)
+            last = max(brush.stop // width * width, first)
+            sums, counts = (
+                self.summary.figures[:layers, [SUM, COUNT], first // width : last // width].sum(axis=2).T
+            )
+            cells = volume = last - first
+            rest = [replace(brush, stop=first), replace(brush, start=last)]
+        for part, held in itertools.chain(*map(self._held, rest)):
             cells += (count := int(np.count_nonzero(held)))
-            volume += self._volume(part, held, count)
+            volume += self._volume(part.cells()[held]) if self._widths else count
             for layer in range(layers):
                 values = part.values(layer)[held]
                 values = values[~np.isnan(values)] if values.dtype.kind == "f" else values
@@ -100,10 +112,13 @@ class FullGrid:
             held[own] = True if bounds is None else within(part.values(bounds.layer)[own], bounds)
         return held
 
-    def _volume(self, part: Part, held: NDArray[np.bool_], count: int) -> float:
+    @property
+    def _widths(self) -> dict[int, Floats]:
+        """By axis, where the cells differ in size along it."""
+        volumes = self.curve.space.volumes
+        return {axis: each for axis, each in enumerate(volumes.widths if volumes else []) if each is not None}
+
+    def _volume(self, cells: Indices) -> float:
         """Without the factor that all cells share."""
-        space = self.curve.space
-        if space.volumes is None or all(widths is None for widths in space.volumes.widths):
-            return count
-        along = zip(space.volumes.widths, space.indices_of(part.cells()[held]), strict=True)
-        return float(np.prod([widths[at] for widths, at in along if widths is not None], axis=0).sum())
+        indices = self.curve.space.indices_of(cells)
+        return float(np.prod([widths[indices[axis]] for axis, widths in self._widths.items()], axis=0).sum())
