@@ -21,7 +21,7 @@ from playwright.sync_api import sync_playwright
 import ddsfc
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from viewer_driver import Driver, launch
+from viewer_driver import SLICE, Driver, launch
 
 
 def write_volume(path: Path, side: int) -> tuple[slice, ...]:
@@ -96,9 +96,13 @@ def find_planted(driver: Driver, planted: tuple[slice, ...], folder: Path) -> Pa
         driver.drag(driver.at_height(0.5, 0), driver.at_height(0.5, 0.6))
         print(status := driver.status())
     assert status.startswith("27 cells")
-    assert int(driver.settle().control("Slice index").input_value()) == planted[0].start // 4
+    assert planted[0].start <= int(driver.settle().control("Slice index").input_value()) < planted[0].stop
     with timed("labels saved as NRRD"):
         labels = driver.saved("Labels as NRRD", folder)
+
+    with timed("the slice, zoomed to single cells"):
+        driver.scroll(driver.point(SLICE), 4)
+        driver.settle()
 
     driver.press("Clear")
     driver.press("Add brush")

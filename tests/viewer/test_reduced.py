@@ -99,7 +99,7 @@ def test_missing_and_masked_cells_count_for_nothing():
     view = ddsfc.view(hidden, ddsfc.curve(volume, mask=np.indices(SHAPE)[2] < 30), max_cells=BLOCKS)
     along = view.curve.linearize(np.where(np.isinf(volume), np.nan, hidden.filled(np.nan)))
     assert_summarizes(view, [along])
-    view.brushes = [(0, 30 * 33 * 30), (7, 20_011), (20_011, 20_020)]
+    view.brushes = [(0, 30 * 33 * 30), (7, 20_011), (9001, 9010)]
     assert view.table()["cells"].tolist() == [stop - start for start, stop in view.brushes]
     np.testing.assert_allclose(view.table()["mean value"], [np.nanmean(along[a:b]) for a, b in view.brushes])
     with pytest.raises(ValueError, match="not on the curve"):
@@ -194,6 +194,9 @@ def test_a_large_tiled_curve_is_shown_and_saved_without_being_loaded(tmp_path, m
         view.save_selection(tmp_path / name)
     np.testing.assert_array_equal(ddsfc.read(tmp_path / "labels.nrrd").data, labels)
     np.testing.assert_array_equal(np.load(tmp_path / "mask.npy"), labels > 0, strict=True)
+    with view._answers({"ask": "patch", "box": [[19, 20], [3, 33], [9, 30]], "layers": [0]}) as answer:
+        patch = np.frombuffer(answer.read()).reshape(2, 30, 21)
+    np.testing.assert_array_equal(patch, [whole[19, 3:, 9:30] for whole in (loaded.curve.rank, volume)])
     flags = ["--curve", str(tmp_path / "curve.zarr"), "--max-cells", str(BLOCKS)]
     assert main(["view", str(tmp_path / "in.zarr"), *flags, "-o", str(tmp_path / "page.html")]) == 0
 
@@ -256,6 +259,8 @@ def test_a_bad_question_is_answered_with_its_fault(serve):
             for run in ([5, 5], [0, 401], [1], 3)
         ),
         ({"ask": "columns", "layers": [0], "runs": []}, "in all"),
+        ({"ask": "patch", "layers": [0], "box": [[0, 1], [0, 21]]}, "each axis of (20, 20)"),
+        ({"ask": "patch", "box": [[0, 1], [0, 1]]}, "layers must be"),
         ({"ask": "measures"}, "at most 7"),
         ({"ask": "measures", "brushes": [brush | {"id": 7}]}, "id from 0 to 6"),
         ({"ask": "measures", "brushes": [brush | {"stop": 1.5}]}, "stop <= 400"),

@@ -34,7 +34,7 @@ def test_a_served_page_finds_27_cells_with_one_brush_and_reads_out_single_cells(
     driver.drag(driver.at_height(0.5, 0), driver.at_height(0.5, 0.6))
     assert driver.status().startswith("27 cells")
     np.testing.assert_array_equal(driver.saved_selection(), volume == 200)
-    assert driver.control("Slice index").input_value() == "1"
+    assert driver.control("Slice index").input_value() in "567"
 
     # No cell of this stretch is among those shown, and yet its blocks light up.
     along, coords = view.curve.linearize(volume), view.curve.coords()
@@ -43,7 +43,7 @@ def test_a_served_page_finds_27_cells_with_one_brush_and_reads_out_single_cells(
     driver.type_brush(1, start, start + 8)
     assert driver.status().startswith("8 cells")
     assert all(is_orange(driver.pixels(label)).any() for label in (SLICE, SPACE))
-    assert int(driver.control("Slice index").input_value()) in coords[start : start + 8, 0] // 4
+    assert int(driver.control("Slice index").input_value()) in coords[start : start + 8, 0]
     driver.press("Zoom to brush 1")
     driver.settle()
     for share in (0.2, 0.5, 0.8):
@@ -86,6 +86,13 @@ def test_a_served_oblique_scan_is_measured_and_saved_as_in_python_until_the_serv
         view.save_selection(tmp_path / f"python{ending}")
         assert contents(driver.saved(entry)) == contents(tmp_path / f"python{ending}")
 
+    driver.control("Slice index").fill("5")
+    for right, down in ((0.45, 0.3), (0.57, 0.6)):
+        text = driver.settle().read_out(driver.point(SLICE, right, down))
+        position, *index = map(int, re.findall(r"\d+", re.sub(r"(?<=\d),(?=\d)", "", text))[:4])
+        assert view.curve.rank[tuple(index)] == position
+        assert float(text.split()[-1]) == pytest.approx(oblique.data[tuple(index)], rel=1e-4)
+
     driver.type_brush(2, 500, 520)
     driver.press("Zoom to brush 2")
     position, *index = re.match(
@@ -96,5 +103,5 @@ def test_a_served_oblique_scan_is_measured_and_saved_as_in_python_until_the_serv
     server.shutdown()
     server.server_close()
     driver.type("Brush 1, lowest value", 0.4)
-    assert driver.status() == "The figures are estimates: the server does not answer."
+    assert driver.status().endswith(": the server does not answer.")
     driver.problems = [problem for problem in driver.problems if "ERR_CONNECTION" not in problem]

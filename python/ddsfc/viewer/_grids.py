@@ -89,7 +89,7 @@ def grid_scene(
         readers = [reader_of(layer, course) for layer in fields.layers]
         compared = median if fields.role in ENSEMBLES and len(layers) > 1 else None
         envelopes = _envelopes(layers, box, boxplot_options) if box else []
-        along = FullCurve(course, space, readers, compared, envelopes, positions, kept.cells)
+        along = FullCurve(course, space, fields.layers, readers, compared, envelopes, positions, kept.cells)
         full = FullGrid(along, summarize(along))
     curve = course_of(curve).items
     source = _describe_followed(fields, chosen, follow) if computed else ""

@@ -28,8 +28,10 @@ class FullCurve:
 
     course: Course
     space: GridSpace
+    arrays: list[Any]
+    """The given layers, which may lie on disk."""
     readers: list[Reader]
-    """One for each given layer."""
+    """Of the same along the curve."""
     median: int | None
     """Of an ensemble that has a spread and differences."""
     envelopes: Sequence[NDArray[np.intp]]
@@ -65,17 +67,12 @@ class FullCurve:
         return -1
 
 
-class Part:
-    """A short stretch. Its values are NaN where they are missing."""
+class Values:
+    """Any layer at some cells, flat and with NaN where it is missing. `read` gives the given layers."""
 
-    def __init__(self, curve: FullCurve, start: int, stop: int) -> None:
-        self.start, self.stop = start, stop
-        self._curve = curve
+    def __init__(self, curve: FullCurve, read: Callable[[int], NDArray[Any]]) -> None:
+        self._curve, self._read = curve, read
         self._known: dict[int, NDArray[Any]] = {}
-
-    def cells(self) -> Indices:
-        """As flat indices into the full grid."""
-        return self._curve.course.order[self.start : self.stop]
 
     def values(self, layer: int) -> NDArray[Any]:
         if layer not in self._known:
@@ -85,7 +82,7 @@ class Part:
     def _computed(self, layer: int) -> NDArray[Any]:
         curve, given = self._curve, len(self._curve.readers)
         if layer < given or curve.median is None:
-            return curve.readers[layer](slice(self.start, self.stop))
+            return self._read(layer)
         if given < layer <= 2 * given:
             return difference_of(self.values(layer - given - 1), self.values(curve.median))
         members = np.stack([self.values(member) for member in range(given)])
@@ -95,6 +92,18 @@ class Part:
         edge: NDArray[Any] = (np.max if is_upper else np.min)(members[curve.envelopes[band]], axis=0)
         complete = complete_cells(members)
         return edge if complete is None else np.where(complete, edge, np.nan)
+
+
+class Part(Values):
+    """A short stretch."""
+
+    def __init__(self, curve: FullCurve, start: int, stop: int) -> None:
+        super().__init__(curve, lambda layer: curve.readers[layer](slice(start, stop)))
+        self.start, self.stop = start, stop
+
+    def cells(self) -> Indices:
+        """As flat indices into the full grid."""
+        return self._curve.course.order[self.start : self.stop]
 
 
 def reader_of(layer: Any, course: Course) -> Reader:

@@ -53,6 +53,7 @@ class FullGrid:
                 ) from error
             yield self._painted(np.memmap(file, dtype, "r+", shape=shape), brushes, numbered)
 
+    @np.errstate(over="ignore", invalid="ignore")  # Near the largest float a mean is lost, as in the page.
     def measure(self, brush: Brush, layers: int) -> Measured:
         volumes, cells, volume = self.curve.space.volumes, 0, 0.0
         sums, counts = np.zeros((2, layers))
@@ -67,10 +68,11 @@ class FullGrid:
             cells = volume = last - first
             rest = [replace(brush, stop=first), replace(brush, start=last)]
         for part, held in itertools.chain(*map(self._held, rest)):
-            cells += (count := int(np.count_nonzero(held)))
-            volume += self._volume(part.cells()[held]) if self._widths else count
+            places = np.flatnonzero(held)  # Several times faster to take than a mask is.
+            cells += len(places)
+            volume += self._volume(part.cells()[places]) if self._widths else len(places)
             for layer in range(layers):
-                values = part.values(layer)[held]
+                values = part.values(layer)[places]
                 values = values[~np.isnan(values)] if values.dtype.kind == "f" else values
                 sums[layer] += values.sum(dtype=np.float64)
                 counts[layer] += len(values)
@@ -86,12 +88,13 @@ class FullGrid:
                 shared += int(np.count_nonzero(held & taken))
         return shared
 
-    def few_blocks(self, brush: Brush, cells: int) -> Indices | None:
-        """The blocks in which a brush's cells lie, of which there are `cells`; None if those are many."""
-        if cells > _MOST_LISTED:
+    def few_cells(self, brush: Brush, count: int) -> Indices | None:
+        """One of a brush's `count` cells for each block that has any; None if those are many."""
+        if count > _MOST_LISTED:
             return None
-        held = [part.cells()[held] for part, held in self._held(brush)] if cells else []
-        return np.unique(self.curve.space.blocks_of(np.concatenate([np.empty(0, np.int64), *held])))
+        held = [part.cells()[held] for part, held in self._held(brush)] if count else []
+        cells = np.concatenate([np.empty(0, np.int64), *held])
+        return cells[np.unique(self.curve.space.blocks_of(cells), return_index=True)[1]]
 
     def _painted(self, zeros: NDArray[Any], brushes: list[Brush], numbered: bool) -> NDArray[Any]:
         for brush in reversed(brushes):

@@ -55,7 +55,7 @@ def thinned(arrays: Sequence[Any], space: GridSpace) -> Thinned:
         moved = np.nonzero(chooser[box.blocks] >= 0)
         if len(moved[0]) == 0:
             continue
-        read, choosers = [_read(array, box.cells) for array in arrays], chooser[box.blocks][moved]
+        read, choosers = [read_box(array, box.cells) for array in arrays], chooser[box.blocks][moved]
         found = np.array(moved)
         for index in np.unique(choosers):
             own = found[:, choosers == index]
@@ -72,7 +72,7 @@ def _survey(array: Any, space: GridSpace) -> tuple[NDArray[Any], NDArray[Any], N
     """Each block's first value, its extreme one, and how far that stands out: it counts above 1."""
     first, low, high = (np.zeros(space.shape, np.bool_) for _ in range(3))
     for blocks, cells in _boxes(space, 1):
-        box = _read(array, cells)
+        box = read_box(array, cells)
         if (dtype := np.result_type(box.dtype, first.dtype)) != first.dtype:
             first, low, high = (each.astype(dtype) for each in (first, low, high))
         first[blocks] = space.sample(box)
@@ -80,9 +80,9 @@ def _survey(array: Any, space: GridSpace) -> tuple[NDArray[Any], NDArray[Any], N
 
     above, below = _excess(high, _around(np.fmax, first)), _excess(_around(np.fmin, first), low)
     some = slice(None, None, first.size // _SAMPLES | 1)
-    usual = np.median(_excess(high.ravel()[some], low.ravel()[some]))
+    usual = np.quantile(_excess(high.ravel()[some], low.ravel()[some]), 0.5, method="lower")
     whole = _excess(np.fmax.reduce(high, axis=None), np.fmin.reduce(low, axis=None))
-    standing = np.maximum(above, below) / (max(_NOISE * float(usual), _FAINT * float(whole)) or 1)
+    standing = np.maximum(above, below) / _NOISE / (max(float(usual), _FAINT / _NOISE * float(whole)) or 1)
     return first, np.where(above >= below, high, low), standing.astype(np.float32, copy=False)
 
 
@@ -111,7 +111,7 @@ def _boxes(space: GridSpace, layers: int) -> list[_Box]:
     return [_Box(*zip(*parts, strict=True)) for parts in itertools.product(*along_axes)]
 
 
-def _read(array: Any, cells: tuple[slice, ...]) -> NDArray[Any]:
+def read_box(array: Any, cells: tuple[slice, ...]) -> NDArray[Any]:
     """With NaN for masked and infinite values."""
     channels = [slice(0, side) for side in array.shape[: -len(cells)]]
     part = array[(*channels, *cells)]

@@ -75,7 +75,7 @@ export class Row {
       this.redraw,
     );
     store.on(["lit", "active", "hovered", "picked", "hoveredSpot", "pickedSpot"], this.redrawMarkers);
-    store.on(["picked"], () => {
+    store.on(["picked", "pickedSpot"], () => {
       const position = positionOf(curve, store.state.picked, store.state.pickedSpot);
       if (position >= 0) this.#move(() => axis.reveal(position));
     });

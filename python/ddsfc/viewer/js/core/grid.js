@@ -3,6 +3,7 @@
 import { describeAlong, formatSigned } from "./coordinates.js";
 import { AXIS_NAMES, clamp, dot, vector } from "./numbers.js";
 
+/** @import { State } from "./state.js" */
 /** @import { GridHeader, Numbers, Pair, Plane, Vector, Window } from "./types.js" */
 
 const FLAT = { arrayAxis: -1, flipped: false, stride: 1, spacing: 1, widths: null };
@@ -12,6 +13,7 @@ export class Grid {
   /** @type {{counts: Float64Array, volumes: Float64Array}[] | null} By slice. Null if all cells weigh alike. */
   #weights = null;
   #maps;
+  #blockSteps;
 
   /** @param {GridHeader} header @param {Numbers[]} maps */
   constructor(header, maps) {
@@ -22,13 +24,17 @@ export class Grid {
     this.axes = [0, 1, 2].map((axis) => header.axes[axis] ?? FLAT);
     const { axes } = this;
     const full = vector((axis) => header.shape[axes[axis].arrayAxis] ?? 1);
+    /** Before any reduction. */
+    this.fullSides = full;
     /** The number of slices along each axis. */
     this.slices = vector((axis) => Math.ceil(full[axis] / axes[axis].stride));
     const longest = Math.max(...header.axes.map(({ spacing }, axis) => this.slices[axis] * spacing));
     this.cellSize = vector((axis) => axes[axis].spacing / longest);
+    this.fullCellSize = vector((axis) => this.cellSize[axis] / axes[axis].stride);
     this.size = vector((axis) => this.slices[axis] * this.cellSize[axis]);
     /** @type {Vector} */
     this.steps = [1, this.slices[0], this.slices[0] * this.slices[1]];
+    this.#blockSteps = this.flatSteps(vector((axis) => axes[axis].stride));
     if (axes.every(({ stride, widths }) => stride === 1 && !widths)) return;
     this.#weights = axes.map(({ stride, widths }, axis) => {
       const counts = Float64Array.from({ length: this.slices[axis] }, (_, slice) =>
@@ -43,9 +49,53 @@ export class Grid {
     return Math.floor(cell / this.steps[axis]) % this.slices[axis];
   }
 
-  /** @param {number} cell */
-  center(cell) {
-    return vector((axis) => (this.sliceOf(cell, axis) + 0.5) * this.cellSize[axis]);
+  /** @param {number} cell @param {number} offset Of a cell of the full grid, within this one's block. */
+  center(cell, offset = 0) {
+    return vector(
+      (axis) =>
+        (this.sliceOf(cell, axis) + this.#shift(axis, this.depthOf(offset, axis)) + 0.5) *
+        this.cellSize[axis],
+    );
+  }
+
+  /** The steps along x, y and z in a box whose cells are numbered in array order. @param {Vector} sides */
+  flatSteps(sides) {
+    const { axes } = this;
+    return vector((axis) =>
+      axes.reduce(
+        (step, { arrayAxis }, other) => step * (arrayAxis > axes[axis].arrayAxis ? sides[other] : 1),
+        1,
+      ),
+    );
+  }
+
+  /** How many of the full grid's slices a cell lies past the first of its block. @param {number} offset @param {number} axis */
+  depthOf(offset, axis) {
+    return Math.floor(offset / this.#blockSteps[axis]) % this.axes[axis].stride;
+  }
+
+  /** The full grid's index at a place along an axis. It may lie outside. @param {number} axis @param {number} place */
+  indexAt(axis, place) {
+    return Math.round(this.#arrayIndex(axis, place / this.cellSize[axis] - 0.5));
+  }
+
+  /** The full grid's index of a slice. @param {State["slice"]} slice */
+  fullIndex({ axis, index, depth = 0 }) {
+    return Math.min(this.#arrayIndex(axis, index) + depth, this.fullSides[axis] - 1);
+  }
+
+  /** The reverse. @param {number} axis @param {number} fullIndex */
+  sliceAt(axis, fullIndex) {
+    const { stride, flipped } = this.axes[axis];
+    const block = Math.floor(fullIndex / stride);
+    return { axis, index: flipped ? this.slices[axis] - 1 - block : block, depth: fullIndex % stride };
+  }
+
+  /** The block of a cell of the full grid, and its offset in that. @param {Vector} indices */
+  blockOf(indices) {
+    const slices = indices.map((index, axis) => this.sliceAt(axis, index));
+    const [blocks, depths] = [vector((axis) => slices[axis].index), vector((axis) => slices[axis].depth)];
+    return { cell: dot(blocks, this.steps), offset: dot(depths, this.#blockSteps) };
   }
 
   /** The cell at a place, or -1. @param {Vector} place */
@@ -67,14 +117,14 @@ export class Grid {
     return values[before] + (at[axis] - before) * (values[before + 1] - values[before]);
   }
 
-  /** @param {number} axis @param {number} index */
-  describeSlice(axis, index) {
+  /** @param {number} axis @param {number} index @param {number} depth */
+  describeSlice(axis, index, depth = 0) {
     const place = vector((other) =>
-      other === axis ? (index + 0.5) * this.cellSize[axis] : this.size[other] / 2,
+      other === axis ? (index + this.#shift(axis, depth) + 0.5) * this.cellSize[axis] : this.size[other] / 2,
     );
     return this.coordinates
       ? describeAlong(this, axis, place)
-      : `${AXIS_NAMES[axis]} ${this.#arrayIndex(axis, index)}`;
+      : `${AXIS_NAMES[axis]} ${this.fullIndex({ axis, index, depth })}`;
   }
 
   /** Which cell it is, and where in the world. @param {number} cell @param {number} offset Within its block. */
@@ -90,25 +140,20 @@ export class Grid {
   /** @param {number} cell @param {number} offset */
   #describeInGrid(cell, offset) {
     const axes = [...this.header.axes.keys()];
-    const slices = vector((axis) => this.sliceOf(cell, axis) + this.#shift(axis, offset));
+    const place = this.center(cell, offset);
     /** @param {number} axis */
-    const indexAlong = (axis) => Math.round(this.#arrayIndex(axis, slices[axis]));
+    const indexAlong = (axis) => this.indexAt(axis, place[axis]);
     if (!this.coordinates) return [axes.map((axis) => `${AXIS_NAMES[axis]} ${indexAlong(axis)}`).join(", ")];
     const index = [];
     for (const axis of axes) index[this.axes[axis].arrayAxis] = indexAlong(axis);
     if (this.coordinates[1].signs?.[1] === "N") axes.splice(0, 2, 1, 0); // Latitude is said first.
-    const place = vector((axis) => (slices[axis] + 0.5) * this.cellSize[axis]);
     return [`cell [${index.join(", ")}]`, axes.map((axis) => describeAlong(this, axis, place)).join(", ")];
   }
 
-  /** How far a block's cell lies from its first, in slices. @param {number} axis @param {number} offset Flat, in array order. */
-  #shift(axis, offset) {
-    const { arrayAxis, stride, flipped } = this.axes[axis];
-    const step = this.axes.reduce(
-      (size, other) => size * (other.arrayAxis > arrayAxis ? other.stride : 1),
-      1,
-    );
-    return ((flipped ? -1 : 1) * (Math.floor(offset / step) % stride)) / stride;
+  /** A depth as a share of the page's slices. @param {number} axis @param {number} depth */
+  #shift(axis, depth) {
+    const { stride, flipped } = this.axes[axis];
+    return (flipped ? -depth : depth) / stride;
   }
 
   /** How many cells of the full grid some cells stand for, and their volume. @param {Int32Array} cells @returns {Pair} */

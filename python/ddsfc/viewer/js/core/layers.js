@@ -34,7 +34,7 @@ export function colorLimits(state, layer) {
   return state.limits[layer.scale] ?? layer.range;
 }
 
-/** @param {Scene} scene @param {State} state @param {Layer} layer */
+/** @param {Pick<Scene, "colorMaps">} scene @param {State} state @param {Layer} layer */
 export function colorMapOf(scene, state, layer) {
   return scene.colorMaps[layer.scale === "difference" ? DIVERGING : state.colorMap];
 }
@@ -56,12 +56,18 @@ export function positionOf({ rank, full }, cell, spot = null) {
   return spot?.cell === cell ? spot.position : (full.positions[rank[cell]] ?? -1);
 }
 
+/** Which cell of its block a cell is; or `spot`, if that is in the block. @param {Scene} scene @param {number} cell @param {Spot | null} [spot] */
+export function offsetOf({ full }, cell, spot = null) {
+  return (spot?.cell === cell ? spot.offset : undefined) ?? full?.offsets[cell] ?? 0;
+}
+
 /** The lines that head a read-out. @param {Scene} scene @param {Spot} spot */
-export function describeSpot({ space, full }, { cell, position, offset, stretch }) {
+export function describeSpot(scene, spot) {
+  const { cell, position, stretch } = spot;
   if (stretch) {
     const [first, last] = [formatCount(stretch[0]), formatCount(stretch[1] - 1)];
     return [first === last ? `Position ${first}` : `Positions ${first} to ${last}`];
   }
-  const [which, ...where] = space.describe(cell, offset ?? full?.offsets[cell]);
+  const [which, ...where] = scene.space.describe(cell, offsetOf(scene, cell, spot));
   return [`Position ${formatCount(position)} · ${which}`, ...where];
 }

@@ -15,7 +15,7 @@ import { ALL_COLORS, spreadIndex } from "./layers.js";
  * @property {Brush[][]} future The brushes that were undone.
  * @property {number} picked A cell, or -1.
  * @property {number} hovered A cell, or -1.
- * @property {Spot | null} pickedSpot Where in the first chart a cell was picked, if it was there.
+ * @property {Spot | null} pickedSpot Where on the full curve, if the picked cell only stands for that.
  * @property {Spot | null} hoveredSpot Likewise.
  * @property {number} layer Shown in the 3D view and the first 2D view.
  * @property {number} otherLayer Shown in the second 2D view of 2D data, or -1.
@@ -31,7 +31,7 @@ import { ALL_COLORS, spreadIndex } from "./layers.js";
  * @property {boolean} hilbert Whether the chart along Hilbert's curve is shown.
  * @property {boolean} change Whether the heat map shows each step less the mean over time.
  * @property {Pair[]} inView The positions at the ends of each chart.
- * @property {{axis: number, index: number}} slice
+ * @property {{axis: number, index: number, depth?: number}} slice `depth` is the full grid's slice within its blocks.
  * @property {{zoom: number, center: Pair, yUp: boolean}} sliceCamera `center` is in shares of the sides.
  * @property {boolean} showCurve
  * @property {Camera} camera

@@ -148,9 +148,10 @@
 
 /** @typedef {{layer: number, low: number | null, high: number | null}} Bounds Both ends are included. */
 /** @typedef {{id: number, start: number, stop: number, bounds?: Bounds | null}} Brush `id` picks the colour. */
-/** @typedef {Brush & {cells?: Set<number>}} Lit A brush whose ends are ranks. With `cells`, it holds just those. */
+/** @typedef {Brush & {cells?: Map<number, number>}} Lit A brush whose ends are ranks. With `cells`, it holds
+ *   just those, and knows for each the offset of a cell that it holds in that block. */
 /**
- * @typedef {object} Spot What the pointer means in a chart.
+ * @typedef {object} Spot What the pointer means.
  * @property {number} cell The page's cell, which in a reduced grid stands for a block.
  * @property {number} position
  * @property {number} [offset] Which cell of the block, if not the one shown.

@@ -5,10 +5,10 @@ import { estimate, watchMeasures } from "../select/measure.js";
 import { latestOnly } from "./ask.js";
 
 /** @import { Store } from "../core/store.js" */
-/** @import { Brush, Lit, Scene } from "../core/types.js" */
+/** @import { Brush, Lit, Pair, Scene } from "../core/types.js" */
 /** @import { Measures } from "../select/measure.js" */
 /** @import { Ask } from "./ask.js" */
-/** @typedef {{cells: number, volume: number, means: (number | null)[], blocks: number[] | null}} Answered */
+/** @typedef {{cells: number, volume: number, means: (number | null)[], blocks: Pair[] | null}} Answered */
 
 /** Keep `lit` in step with the brushes. A block is lit if the cell that is shown of it is held. @param {Scene} scene @param {Store} store */
 export function lightBrushes(scene, store) {
@@ -61,8 +61,8 @@ async function measureInFull(scene, ask, brushes) {
   const { rows, selected } = JSON.parse(await (await ask({ ask: "measures", brushes })).text());
   const { rank, order } = scene.curves[0];
   const lit = onCellsShown(scene, brushes).map((brush, index) => {
-    const cells = rows[index].blocks?.filter((cell) => rank[cell] >= 0);
-    return cells ? { id: brush.id, start: 0, stop: order.length, cells: new Set(cells) } : brush;
+    const cells = rows[index].blocks?.filter(([cell]) => rank[cell] >= 0);
+    return cells ? { id: brush.id, start: 0, stop: order.length, cells: new Map(cells) } : brush;
   });
   const measured = rows.map(({ cells, volume, means }, index) => ({
     brush: brushes[index],
@@ -94,7 +94,7 @@ export function approximate({ space }, brushes, measures) {
 /** What the banner adds. @param {Scene} scene */
 export function fullNote({ full }) {
   if (!full) return "";
-  if (full.ask) return " The upper chart, the table and saved selections are exact.";
+  if (full.ask) return " Zoom in for single cells. The upper chart and selections are exact.";
   return (
     ` This saved page charts all cells in steps of ${formatCount(full.binWidth)}. Its table ` +
     "and saved selections are approximate. For exact ones, serve it: ddsfc view without -o, or View.serve()."

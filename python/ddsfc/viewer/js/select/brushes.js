@@ -3,7 +3,8 @@ import { BRUSH_COLORS } from "../core/colors.js";
 
 /** @import { State } from "../core/state.js" */
 /** @import { Store } from "../core/store.js" */
-/** @import { Bounds, Brush, Lit, Scene } from "../core/types.js" */
+/** @import { Bounds, Brush, Layer, Lit, Numbers, Scene } from "../core/types.js" */
+/** @typedef {{layers: Layer[], curves: {rank: Numbers}[]}} Cells Those of a scene, or of a patch. */
 
 const MOST_UNDONE = 100;
 
@@ -76,7 +77,7 @@ export function travel(store, from) {
   store.set({ brushes, active, clicked: -1, message: "", ...history });
 }
 
-/** A test of whether a cell's value is within a brush's bounds. @param {Scene} scene @param {Lit} brush @returns {(cell: number) => boolean} */
+/** A test of whether a cell's value is within a brush's bounds. @param {Cells} scene @param {Lit} brush @returns {(cell: number) => boolean} */
 export function withinBounds({ layers }, { bounds, cells }) {
   if (cells) return (cell) => cells.has(cell);
   if (!bounds) return () => true;
@@ -87,7 +88,7 @@ export function withinBounds({ layers }, { bounds, cells }) {
 
 /**
  * A function that gives the id of the first brush that holds a cell, or -1.
- * @param {Scene} scene @param {Lit[]} brushes @returns {(cell: number) => number}
+ * @param {Cells} scene @param {Lit[]} brushes @returns {(cell: number) => number}
  */
 export function brushFinder(scene, brushes) {
   const { rank } = scene.curves[0];
@@ -107,7 +108,7 @@ export function brushFinder(scene, brushes) {
  */
 export function cellsOf(scene, brush, stride = 1, start = brush.start, stop = brush.stop) {
   const { order } = scene.curves[0];
-  if (brush.cells) return Int32Array.from(brush.cells);
+  if (brush.cells) return Int32Array.from(brush.cells.keys());
   if (stride === 1 && !brush.bounds) return order.subarray(start, stop);
   const within = withinBounds(scene, brush);
   const cells = new Int32Array(Math.ceil((stop - start) / stride));

@@ -1,5 +1,7 @@
 // Choosing the slice, by hand and by following the marked cell and the active brush.
 import { choice, element } from "../core/dom.js";
+import { Grid } from "../core/grid.js";
+import { offsetOf } from "../core/layers.js";
 import { AXIS_NAMES } from "../core/numbers.js";
 import { brushFinder, cellsOf, strideFor } from "../select/brushes.js";
 
@@ -11,15 +13,24 @@ const SAMPLES_A_BRUSH = 1 << 14;
 /** @param {Scene} scene @param {Store} store */
 export function sliceControls(scene, store) {
   const { space } = scene;
+  const grid = fullGridOf(scene);
+  /** The slider runs the way that the grid is shown. @param {number} axis @param {number} index */
+  const turned = (axis, index) => (grid?.axes[axis].flipped ? grid.fullSides[axis] - 1 - index : index);
   const index = element("input", { type: "range", min: 0, "aria-label": "Slice index" });
   const label = element("span", { class: "place" });
-  index.addEventListener("input", () =>
-    store.set({ slice: { ...store.state.slice, index: index.valueAsNumber } }),
-  );
+  index.addEventListener("input", () => {
+    const [{ axis }, value] = [store.state.slice, index.valueAsNumber];
+    store.set({ slice: grid ? grid.sliceAt(axis, turned(axis, value)) : { axis, index: value } });
+  });
+  /** @param {number} axis */
+  function throughPicked(axis) {
+    const { picked, pickedSpot } = store.state;
+    return sliceThrough(scene, axis, picked, offsetOf(scene, picked, pickedSpot));
+  }
   const axes = choice("Slice axis", AXIS_NAMES, (axis) => {
     const { picked, sliceCamera } = store.state;
     store.set({
-      slice: { axis, index: picked < 0 ? space.slices[axis] >> 1 : space.sliceOf(picked, axis) },
+      slice: picked < 0 ? { axis, index: space.slices[axis] >> 1 } : throughPicked(axis),
       sliceCamera: { ...sliceCamera, zoom: 1, center: [0.5, 0.5] },
     });
     if (picked < 0) showActiveBrush(scene, store);
@@ -28,13 +39,12 @@ export function sliceControls(scene, store) {
   store.watch(["slice"], () => {
     const { slice } = store.state;
     axes.press(slice.axis);
-    index.max = String(space.slices[slice.axis] - 1);
-    index.valueAsNumber = slice.index;
-    label.textContent = index.ariaValueText = space.describeSlice(slice.axis, slice.index);
+    index.max = String((grid?.fullSides ?? space.slices)[slice.axis] - 1);
+    index.valueAsNumber = grid ? turned(slice.axis, grid.fullIndex(slice)) : slice.index;
+    label.textContent = index.ariaValueText = space.describeSlice(slice.axis, slice.index, slice.depth);
   });
-  store.on(["picked"], () => {
-    const { picked, slice } = store.state;
-    if (picked >= 0) store.set({ slice: { ...slice, index: space.sliceOf(picked, slice.axis) } });
+  store.on(["picked", "pickedSpot"], () => {
+    if (store.state.picked >= 0) store.set({ slice: throughPicked(store.state.slice.axis) });
   });
   store.on(["lit", "active", "brushing"], () => showActiveBrush(scene, store));
   return element("div", { class: "bar foot" }, axes.node, index, label);
@@ -62,5 +72,25 @@ export function showActiveBrush(scene, store) {
   const counts = new Uint32Array(space.slices[slice.axis]);
   for (const cell of cells) counts[space.sliceOf(cell, slice.axis)]++;
   const most = counts.reduce((a, b) => Math.max(a, b));
-  if (counts[slice.index] < most / 4) store.set({ slice: { ...slice, index: counts.indexOf(most) } });
+  const index = counts[slice.index] < most / 4 ? counts.indexOf(most) : slice.index;
+  if (index === slice.index && !brush.cells) return;
+  const through = [
+    ...cells.filter((cell) => space.sliceOf(cell, slice.axis) === index).subarray(0, SAMPLES_A_BRUSH),
+  ].map((cell) => sliceThrough(scene, slice.axis, cell, brush.cells?.get(cell) ?? offsetOf(scene, cell)));
+  const stays = index === slice.index && through.some(({ depth }) => depth === (slice.depth ?? 0));
+  if (!stays && through.length > 0) store.set({ slice: through[0] });
+}
+
+/** The grid, if each of its slices can be had in full. @param {Scene} scene */
+function fullGridOf({ space, full }) {
+  return full?.ask && space instanceof Grid ? space : null;
+}
+
+/** @param {Scene} scene @param {number} axis @param {number} cell @param {number} offset */
+function sliceThrough(scene, axis, cell, offset) {
+  return {
+    axis,
+    index: scene.space.sliceOf(cell, axis),
+    depth: fullGridOf(scene)?.depthOf(offset, axis) ?? 0,
+  };
 }

@@ -1,14 +1,16 @@
 // Colours the pixels of a slice from the cell on each. The work depends on the pixels, not on the data.
 import { BRUSH_RGB, level } from "../core/colors.js";
 import { ALL_COLORS, colorLimits, colorMapOf } from "../core/layers.js";
+import { UNREAD } from "../full/patch.js";
 import { brushFinder } from "../select/brushes.js";
 
 /** @import { State } from "../core/state.js" */
 /** @import { Scene } from "../core/types.js" */
+/** @typedef {import("../select/brushes.js").Cells & Pick<Scene, "colorMaps">} Painted */
 
 /**
  * With a selection, other cells turn grey, so that no colour map can be mistaken for a brush.
- * @param {ImageData} image @param {Int32Array} cells @param {Scene} scene @param {State} state @param {number} layer
+ * @param {ImageData} image @param {Int32Array} cells @param {Painted} scene @param {State} state @param {number} layer
  */
 export function paintSlice({ data }, cells, scene, state, layer) {
   const brushes = state.lit;
@@ -21,6 +23,7 @@ export function paintSlice({ data }, cells, scene, state, layer) {
   let last = -1;
   for (let pixel = 0; pixel < cells.length; pixel++) {
     const cell = cells[pixel];
+    if (cell === UNREAD) continue;
     if (cell !== last) {
       last = cell;
       packed[0] = 0;
@@ -33,7 +36,7 @@ export function paintSlice({ data }, cells, scene, state, layer) {
 
 /**
  * A function that writes a cell's colour, unless it is missing, and returns its brightness from 0 to 1.
- * @param {Scene} scene @param {State} state @param {number} layer
+ * @param {Painted} scene @param {State} state @param {number} layer
  * @returns {(cell: number, rgba: Uint8ClampedArray) => number}
  */
 function colorSource(scene, state, layer) {

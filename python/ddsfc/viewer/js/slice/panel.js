@@ -24,7 +24,8 @@ export function slicePanel(scene, store, layerKey, title) {
     ),
   ];
   const sliced = scene.ndim === 3;
-  const place = () => (sliced ? scene.space.describeSlice(state.slice.axis, state.slice.index) : "");
+  const place = () =>
+    sliced ? scene.space.describeSlice(state.slice.axis, state.slice.index, state.slice.depth) : "";
   return {
     node: panel(
       store,

@@ -1,15 +1,18 @@
 // The picture of a 2D view: zoom, pan, read-out, clicks, and the curve on top when cells are large.
 import { listen } from "../core/gestures.js";
-import { ALL_COLORS, describeSpot, formatIn, positionOf } from "../core/layers.js";
+import { Grid } from "../core/grid.js";
+import { ALL_COLORS, describeSpot, formatIn, offsetOf, positionOf } from "../core/layers.js";
 import { clamp } from "../core/numbers.js";
 import { canvasPen } from "../core/pen.js";
 import { drawRing, oncePerFrame, Stage, strokeOutlined } from "../core/stage.js";
+import { PatchReader, UNREAD } from "../full/patch.js";
 import { clickCell } from "../select/features.js";
 import { drawFrame, RULERS } from "./frame.js";
 import { paintSlice } from "./paint.js";
 
 /** @import { Store } from "../core/store.js" */
-/** @import { Pair, Plane, Point, Scene, Window } from "../core/types.js" */
+/** @import { Pair, Plane, Point, Scene, Spot, Window } from "../core/types.js" */
+/** @import { Patch } from "../full/patch.js" */
 
 const PADDING = 10;
 const PIXELS_FOR_CURVE = 9;
@@ -24,6 +27,8 @@ export function planeOf(normal) {
 export class SlicePicture {
   /** @type {{cells: Int32Array, image: ImageData, ratio: number} | null} Null when out of date. */
   #raster = null;
+  /** @type {{patch: Patch, cells: Int32Array} | null} The full grid's cells, where they are shown. */
+  #detail = null;
   #repaint = oncePerFrame(() => this.#paint());
   #redrawMarkers = oncePerFrame(() => this.#drawMarkers());
   #scene;
@@ -32,12 +37,17 @@ export class SlicePicture {
   #picture;
   #path;
   #markers;
+  #patches;
 
   /** @param {Scene} scene @param {Store} store @param {"layer" | "otherLayer"} layerKey @param {string} label */
   constructor(scene, store, layerKey, label) {
     this.#scene = scene;
     this.#store = store;
     this.#layerKey = layerKey;
+    this.#patches = new PatchReader(scene, (failure) => {
+      if (failure) store.set({ message: failure });
+      this.#repaint();
+    });
     this.stage = new Stage(label, () => this.#refresh(), store.signal);
     this.stage.node.classList.add("night", "pickable");
     this.#picture = this.stage.addCanvas();
@@ -45,17 +55,20 @@ export class SlicePicture {
     this.#markers = this.stage.addCanvas();
     store.watch(["slice", "sliceCamera", "showCurve"], () => this.#refresh());
     store.watch(["lit", "colorMap", "limits", layerKey], this.#repaint);
-    store.watch(["hovered", "picked"], this.#redrawMarkers);
+    store.watch(["hovered", "picked", "hoveredSpot", "pickedSpot"], this.#redrawMarkers);
     store.on(["picked"], () => this.#reveal(store.state.picked));
     listen(this.stage, {
       drag: () => ({ move: (point, previous) => this.#pan(previous.x - point.x, previous.y - point.y) }),
       zoom: (factor, at) => this.#zoom(factor, at),
       nudge: (right, down) => this.#pan(40 * right, 40 * down),
       reset: () => store.set({ sliceCamera: { ...store.state.sliceCamera, zoom: 1, center: [0.5, 0.5] } }),
-      click: (at, kind) => clickCell(scene, store, this.#cellAt(at), kind),
+      click: (at, kind) => {
+        const { spot } = this.#under(at);
+        return clickCell(scene, store, spot?.cell ?? -1, kind, scene.full && spot);
+      },
       step: () => {
         const [across, down] = [this.#plane.across, this.#plane.down].map(
-          (axis) => scene.space.cellSize[axis] / this.#window().step[0],
+          (axis) => this.#cellSize[axis] / this.#window().step[0],
         );
         return [Math.max(across, LEAST_KEY_STEP), Math.max(down, LEAST_KEY_STEP)];
       },
@@ -103,9 +116,20 @@ export class SlicePicture {
     };
   }
 
+  get #cellSize() {
+    const { space } = this.#scene;
+    return this.#detail && space instanceof Grid ? space.fullCellSize : space.cellSize;
+  }
+
+  /** The indices of the layers shown. */
+  get #layers() {
+    const index = this.#store.state[this.#layerKey];
+    return index === ALL_COLORS ? [...this.#scene.layers.keys()] : [index];
+  }
+
   /** The shorter side of a cell in CSS pixels. */
   get #cellPixels() {
-    const { cellSize } = this.#scene.space;
+    const cellSize = this.#cellSize;
     return Math.min(cellSize[this.#plane.across], cellSize[this.#plane.down]) / this.#window().step[0];
   }
 
@@ -125,7 +149,7 @@ export class SlicePicture {
   #reveal(cell) {
     if (cell < 0 || !this.stage.visible) return;
     const { width, height } = this.stage;
-    const { x, y } = this.#projector()(cell);
+    const { x, y } = this.#projector()(cell, this.#offsetOf(cell, this.#store.state.pickedSpot));
     if (x < 0 || x > width || y < 0 || y > height) this.#pan(x - width / 2, y - height / 2);
   }
 
@@ -142,36 +166,44 @@ export class SlicePicture {
     );
   }
 
-  /** @param {Point} at @returns {number} A cell on the curve, or -1. */
-  #cellAt({ x, y }) {
+  /** A cell on the curve, and the layers in which `index` has its values. @param {Point} at */
+  #under({ x, y }) {
     const { cells, image, ratio } = this.#rasterize();
-    const cell = cells[Math.floor(y * ratio) * image.width + Math.floor(x * ratio)] ?? -1;
-    return cell >= 0 && this.#scene.curves[0].rank[cell] >= 0 ? cell : -1;
+    const pixel = Math.floor(y * ratio) * image.width + Math.floor(x * ratio);
+    if (this.#detail && this.#detail.cells[pixel] !== UNREAD) {
+      const { patch, cells } = this.#detail;
+      return { spot: patch.spot(cells[pixel]), layers: patch.layers, index: cells[pixel] };
+    }
+    const { curves, layers } = this.#scene;
+    const [cell, position] = [cells[pixel], positionOf(curves[0], cells[pixel])];
+    return { spot: position < 0 ? null : { cell, position }, layers, index: cell };
   }
 
   /** @param {Point | null} at */
   #hover(at) {
     const scene = this.#scene;
-    const cell = at ? this.#cellAt(at) : -1;
-    this.#store.set({ hovered: cell });
-    if (!at || cell < 0) return this.stage.hideTip();
-    const index = this.#store.state[this.#layerKey];
-    const shown = index === ALL_COLORS ? scene.layers : [scene.layers[index]];
+    const under = at && this.#under(at);
+    this.#store.set({ hovered: under?.spot?.cell ?? -1, hoveredSpot: scene.full && (under?.spot ?? null) });
+    if (!at || !under?.spot) return this.stage.hideTip();
+    const shown = this.#layers.map((index) => under.layers[index]);
     this.stage.showTip(at, {
-      heading: describeSpot(scene, { cell, position: positionOf(scene.curves[0], cell) }),
-      rows: shown.map((layer) => [layer.name, formatIn(scene, layer, layer.values[cell])]),
+      heading: describeSpot(scene, under.spot),
+      rows: shown.map((layer) => [layer.name, formatIn(scene, layer, layer.values[under.index])]),
     });
   }
 
+  /** Bring the cells on the pixels up to date, and with them the curve and the markers. */
   #rasterize() {
-    if (!this.#raster) {
-      const ratio = Math.min(devicePixelRatio, 2);
-      const window = this.#window(ratio);
-      const cells = this.#scene.space.rasterize(this.#plane, this.#store.state.slice.index, window);
-      this.#raster = { cells, image: new ImageData(window.width, window.height), ratio };
-      this.#drawCurve(cells);
-      this.#drawMarkers();
-    }
+    const { state } = this.#store;
+    const patch = this.#patches.patchFor(state, this.#layers, this.#plane, this.#window());
+    if (this.#raster && patch === (this.#detail?.patch ?? null)) return this.#raster;
+    const ratio = Math.min(devicePixelRatio, 2);
+    const window = this.#window(ratio);
+    const cells = this.#scene.space.rasterize(this.#plane, state.slice.index, window);
+    this.#raster = { cells, image: new ImageData(window.width, window.height), ratio };
+    this.#detail = patch && { patch, cells: patch.rasterize(this.#plane, window) };
+    this.#drawCurve(cells);
+    this.#drawMarkers();
     return this.#raster;
   }
 
@@ -180,32 +212,54 @@ export class SlicePicture {
     const { cells, image } = this.#rasterize();
     const { state } = this.#store;
     paintSlice(image, cells, this.#scene, state, state[this.#layerKey]);
+    if (this.#detail) {
+      const { layers, positions } = this.#detail.patch;
+      const patch = { layers, curves: [{ rank: positions }], colorMaps: this.#scene.colorMaps };
+      paintSlice(image, this.#detail.cells, patch, { ...state, lit: state.brushes }, state[this.#layerKey]);
+    }
+    this.stage.node.ariaBusy = String(this.#patches.busy);
     Object.assign(this.#picture, { width: image.width, height: image.height });
     this.#picture.getContext("2d")?.putImageData(image, 0, 0);
   }
 
-  /** @returns {(cell: number) => Point} A cell's place on the stage, whatever its slice. */
+  /** Where single cells are shown, which one of a block is meant. @param {number} cell @param {Spot | null} spot */
+  #offsetOf(cell, spot) {
+    return this.#detail ? offsetOf(this.#scene, cell, spot) : 0;
+  }
+
+  /** @returns {(cell: number, offset?: number) => Point} A cell's place on the stage, whatever its slice. */
   #projector() {
     const { across, down } = this.#plane;
     const { start, step } = this.#window();
-    return (cell) => {
-      const center = this.#scene.space.center(cell);
+    return (cell, offset) => {
+      const center = this.#scene.space.center(cell, offset);
       return { x: (center[across] - start[0]) / step[0], y: (center[down] - start[1]) / step[1] };
     };
   }
 
-  /** @returns {(cell: number) => Point | null} A cell's place on the stage, or null in another slice. */
+  /** @returns {(cell: number, offset?: number) => Point | null} A cell's place on the stage, or null in another slice. */
   #locator() {
     const project = this.#projector();
     const { axis, index } = this.#store.state.slice;
-    return (cell) => (cell >= 0 && this.#scene.space.sliceOf(cell, axis) === index ? project(cell) : null);
+    return (cell, offset) =>
+      cell >= 0 && this.#scene.space.sliceOf(cell, axis) === index ? project(cell, offset) : null;
   }
 
-  /** Steps within the slice are lines; a dot marks where the curve leaves it. @param {Int32Array} cells */
+  /** @param {Int32Array} cells */
   #drawCurve(cells) {
     const context = this.stage.begin(this.#path);
     const zoomed = this.#store.state.sliceCamera.zoom > 1 || this.#cellPixels > 2 * PIXELS_FOR_CURVE;
     if (!this.#store.state.showCurve || !zoomed || this.#cellPixels < PIXELS_FOR_CURVE) return;
+    const project = this.#projector();
+    if (this.#detail)
+      this.#detail.patch.trace(context, this.#plane, ({ cell, offset }) => project(cell, offset));
+    else this.#trace(context, cells);
+    Object.assign(context, { lineCap: "round", globalAlpha: 1 });
+    strokeOutlined(context, 1.5);
+  }
+
+  /** Steps within the slice are lines; a dot marks where the curve leaves it. @param {CanvasRenderingContext2D} context @param {Int32Array} cells */
+  #trace(context, cells) {
     const { order, rank } = this.#scene.curves[0];
     const locate = this.#locator();
     const visible = new Set(cells.filter((cell, pixel) => cell >= 0 && cell !== cells[pixel - 1]));
@@ -221,20 +275,20 @@ export class SlicePicture {
         else context.arc(from.x, from.y, 1, 0, 2 * Math.PI);
       }
     }
-    Object.assign(context, { lineCap: "round", globalAlpha: 1 });
-    strokeOutlined(context, 1.5);
   }
 
   #drawMarkers() {
     if (!this.stage.visible) return;
     const context = this.stage.begin(this.#markers);
-    const { hovered, picked, slice } = this.#store.state;
+    const { hovered, picked, hoveredSpot, pickedSpot, slice } = this.#store.state;
     const locate = this.#locator();
     const radius = Math.max(5, 0.75 * this.#cellPixels);
-    for (const cell of [hovered, picked]) {
-      const at = locate(cell);
-      if (at) drawRing(context, at, cell === picked ? radius + 2 : radius);
-    }
+    const [pointed, marked] = [
+      locate(hovered, this.#offsetOf(hovered, hoveredSpot)),
+      locate(picked, this.#offsetOf(picked, pickedSpot)),
+    ];
+    if (pointed && (pointed.x !== marked?.x || pointed.y !== marked.y)) drawRing(context, pointed, radius);
+    if (marked) drawRing(context, marked, radius + 2);
     drawFrame(canvasPen(context), this.#scene, this.#plane, slice.index, this.#window());
   }
 }

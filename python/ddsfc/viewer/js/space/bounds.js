@@ -9,7 +9,7 @@ const CELLS_A_FRAME = 1 << 19;
 export class BoundsTexture {
   /** @type {Uint8Array | null} A bit for each brush. Null until the first has bounds. */
   #bits = null;
-  /** @type {Map<number, {key: string | Set<number>, planesLeft: number}>} By the brush's id. */
+  /** @type {Map<number, {key: string | Map<number, number>, planesLeft: number}>} By the brush's id. */
   #progress = new Map();
   #plane = 0;
   #gl;
@@ -58,10 +58,11 @@ export class BoundsTexture {
   }
 }
 
-/** @param {Uint8Array} bits @param {number} bit @param {Set<number>} listed @param {number} start The cell of the first. */
+/** @param {Uint8Array} bits @param {number} bit @param {Map<number, number>} listed @param {number} start The cell of the first. */
 function markUnlisted(bits, bit, listed, start) {
   for (let i = 0; i < bits.length; i++) bits[i] |= bit;
-  for (const cell of listed) if (cell >= start && cell < start + bits.length) bits[cell - start] &= ~bit;
+  for (const cell of listed.keys())
+    if (cell >= start && cell < start + bits.length) bits[cell - start] &= ~bit;
 }
 
 /** @param {Uint8Array} bits @param {number} bit @param {Numbers} values @param {number} low @param {number} high */

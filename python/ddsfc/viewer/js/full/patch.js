@@ -1,0 +1,181 @@
+// The single cells of a slice that is zoomed in, read from the full grid.
+import { Grid } from "../core/grid.js";
+import { clamp, vector } from "../core/numbers.js";
+import { latestOnly } from "./ask.js";
+
+/** @import { State } from "../core/state.js" */
+/** @import { Pair, Plane, Point, Scene, Spot, Vector, Window } from "../core/types.js" */
+/** @import { Ask } from "./ask.js" */
+
+/** In place of a pixel's cell: it has one, which the patch lacks. */
+export const UNREAD = -2;
+
+const LEAST_PIXELS_A_CELL = 2;
+const MOST_VALUES = 1 << 23; // As in _full/answers.py.
+
+/** A box of the full grid that is one cell thick. Its cells are numbered in array order. */
+export class Patch {
+  #grid;
+  #box;
+  #steps;
+
+  /**
+   * @param {Scene} scene @param {Grid} grid @param {Pair[]} box Its array indices along the page's x, y and z.
+   * @param {number[]} layers @param {Float64Array} rows The cells' positions, and then each layer's values.
+   */
+  constructor(scene, grid, box, layers, rows) {
+    const count = rows.length / (layers.length + 1);
+    /** @param {number} index */
+    const row = (index) => rows.subarray(index * count, (index + 1) * count);
+    this.#grid = grid;
+    this.#box = box;
+    this.#steps = grid.flatSteps(vector((axis) => box[axis][1] - box[axis][0]));
+    this.positions = row(0);
+    /** The scene's, with the patch's values. Those that were not read have none. */
+    this.layers = scene.layers.map(({ name, scale, range }, layer) => ({
+      name,
+      scale,
+      range,
+      values: layers.includes(layer) ? row(layers.indexOf(layer) + 1) : rows.subarray(0, 0),
+    }));
+  }
+
+  /** Whether it lies in a slice, and has some layers. @param {number} normal @param {number} index @param {number[]} layers */
+  serves(normal, index, layers) {
+    const [start, stop] = this.#box[normal];
+    return (
+      start === index && stop === index + 1 && layers.every((layer) => this.layers[layer].values.length > 0)
+    );
+  }
+
+  /** The cell on each pixel, -1 or UNREAD. @param {Plane} plane @param {Window} window */
+  rasterize({ across, down }, { width, height, start, step }) {
+    /** @param {number} axis @param {number} side @param {number} length */
+    const offsets = (axis, side, length) =>
+      Int32Array.from({ length }, (_, pixel) => {
+        const index = this.#grid.indexAt(axis, start[side] + (pixel + 0.5) * step[side]);
+        const [first, stop] = this.#box[axis];
+        if (index < 0 || index >= this.#grid.fullSides[axis]) return -1;
+        return index >= first && index < stop ? (index - first) * this.#steps[axis] : UNREAD;
+      });
+    const [columns, rows] = [offsets(across, 0, width), offsets(down, 1, height)];
+    const cells = new Int32Array(width * height);
+    for (const [y, row] of rows.entries()) {
+      for (let x = 0; x < width; x++)
+        cells[y * width + x] = row < 0 || columns[x] < 0 ? Math.min(row, columns[x]) : row + columns[x];
+    }
+    return cells;
+  }
+
+  /** Null off the curve. @param {number} cell @returns {Spot | null} */
+  spot(cell) {
+    const position = this.positions[cell];
+    return position >= 0 ? { ...this.#grid.blockOf(this.#indices(cell)), position } : null;
+  }
+
+  /**
+   * Steps within the patch are lines; a dot marks where the curve leaves it.
+   * @param {CanvasRenderingContext2D} context @param {Plane} plane @param {(spot: Spot) => Point} project
+   */
+  trace(context, { across, down }, project) {
+    const { positions } = this;
+    for (let cell = 0; cell < positions.length; cell++) {
+      const spot = this.spot(cell);
+      if (!spot) continue;
+      const from = project(spot);
+      const neighbors = [across, down].flatMap((axis) => [
+        cell - this.#steps[axis],
+        cell + this.#steps[axis],
+      ]);
+      const [before, after] = [-1, 1].map((move) =>
+        neighbors.find((other) => positions[other] === spot.position + move),
+      );
+      const next = after !== undefined && this.spot(after);
+      if (next) {
+        context.moveTo(from.x, from.y);
+        context.lineTo(project(next).x, project(next).y);
+      }
+      if (next && before !== undefined) continue;
+      context.moveTo(from.x + 1, from.y);
+      context.arc(from.x, from.y, 1, 0, 2 * Math.PI);
+    }
+  }
+
+  /** @param {number} cell @returns {Vector} */
+  #indices(cell) {
+    return vector((axis) => {
+      const [start, stop] = this.#box[axis];
+      return start + (Math.floor(cell / this.#steps[axis]) % (stop - start));
+    });
+  }
+}
+
+/** Reads the patch that a 2D view needs. */
+export class PatchReader {
+  /** @type {Patch | null} */
+  #last = null;
+  #keys = { wanted: "", answered: "" };
+  #inTurn = latestOnly();
+  #scene;
+  #answered;
+
+  /** @param {Scene} scene @param {(failure: string) => void} answered */
+  constructor(scene, answered) {
+    this.#scene = scene;
+    this.#answered = answered;
+  }
+
+  get busy() {
+    return this.#keys.wanted !== "" && this.#keys.wanted !== this.#keys.answered;
+  }
+
+  /**
+   * The best that there is for now. Null if its cells would be too small to see, or none can be had.
+   * @param {State} state @param {number[]} shown The layers. @param {Plane} plane @param {Window} window In CSS pixels.
+   */
+  patchFor({ slice, brushes }, shown, { across, down, normal }, { width, height, start, step }) {
+    const { space: grid, full } = this.#scene;
+    if (!full?.ask || !(grid instanceof Grid)) return null;
+    const bounded = brushes.flatMap(({ bounds }) => bounds?.layer ?? []);
+    const layers = [...new Set([...shown, ...bounded])].sort((a, b) => a - b);
+    const index = grid.fullIndex(slice);
+    /** @type {Pair[]} */
+    const box = [];
+    box[normal] = [index, index + 1];
+    for (const [side, axis] of [across, down].entries()) {
+      const ends = [0, [width, height][side]].map((pixel) =>
+        clamp(grid.indexAt(axis, start[side] + pixel * step[side]), 0, grid.fullSides[axis] - 1),
+      );
+      box[axis] = [Math.min(...ends), Math.max(...ends) + 1];
+    }
+    const values = box.reduce((count, [first, stop]) => count * (stop - first), layers.length + 1);
+    const pixels = Math.min(...[across, down].map((axis) => grid.fullCellSize[axis])) / step[0];
+    if (pixels < LEAST_PIXELS_A_CELL || values > MOST_VALUES) {
+      this.#keys.wanted = "";
+      return null;
+    }
+    this.#want(full.ask, grid, box, layers);
+    return this.#last?.serves(normal, index, layers) ? this.#last : null;
+  }
+
+  /** @param {Ask} ask @param {Grid} grid @param {Pair[]} box @param {number[]} layers */
+  #want(ask, grid, box, layers) {
+    const key = JSON.stringify([box, layers]);
+    if (key === this.#keys.wanted) return;
+    this.#keys.wanted = key;
+    /** @type {Pair[]} */
+    const inArrayOrder = [];
+    for (const [axis, { arrayAxis }] of grid.header.axes.entries()) inArrayOrder[arrayAxis] = box[axis];
+    this.#inTurn(async () => {
+      let failure = "";
+      try {
+        const answer = await ask({ ask: "patch", box: inArrayOrder, layers });
+        this.#last = new Patch(this.#scene, grid, box, layers, new Float64Array(await answer.arrayBuffer()));
+      } catch (error) {
+        failure = `The 2D view has no more detail: ${error instanceof Error ? error.message : error}.`;
+      }
+      this.#keys.answered = key;
+      this.#answered(failure);
+    });
+  }
+}
