@@ -108,7 +108,7 @@ class Input:
     def _read_here(self, tile: int, is_dask: bool) -> Tile | None:
         with suppress(*([Exception] if is_dask else [])):  # Such as for results that only a cluster holds.
             found: Tile = self.task(tile, _itself).compute(scheduler="synchronous")
-            return found
+            return None if found.values.dtype == object else found  # Dask 2024.8 gives the Future itself.
         return None
 
 
