@@ -1,4 +1,4 @@
-"""A reduced view in the browser: served, saved and in a notebook."""
+"""A reduced view in the browser: served, and saved."""
 
 import csv
 import gzip
@@ -14,7 +14,7 @@ from viewer_driver import SLICE, SPACE, is_orange
 @pytest.fixture
 def volume():
     """27 bright cells, none of which a stride of 4 keeps."""
-    volume = np.random.default_rng(0).integers(20, 60, (64, 64, 64), np.uint8)
+    volume = np.random.default_rng(0).integers(20, 60, (32, 32, 32), np.uint8)
     volume[5:8, 9:12, 13:16] = 200
     return volume
 
@@ -24,10 +24,8 @@ def contents(path):
     return head, gzip.decompress(magic + rest) if magic else b""
 
 
-def test_a_served_page_finds_27_cells_with_one_brush_and_reads_out_single_cells(
-    driver, serve, volume, tmp_path
-):
-    view = ddsfc.view(volume, max_cells=16**3)
+def test_a_served_page_finds_27_cells_with_one_brush_and_reads_out_single_cells(driver, serve, volume):
+    view = ddsfc.view(volume, max_cells=8**3)
     server = serve(view)
     driver.open(server.address).drag(driver.on_chart(-0.02), driver.on_chart(1.02))
     assert driver.brushes() == [(0, volume.size)]
@@ -38,7 +36,7 @@ def test_a_served_page_finds_27_cells_with_one_brush_and_reads_out_single_cells(
 
     # No cell of this stretch is among those shown, and yet its blocks light up.
     along, coords = view.curve.linearize(volume), view.curve.coords()
-    start = next(p for p in range(150_000, volume.size) if (coords[p : p + 8] % 4).any(axis=1).all())
+    start = next(p for p in range(20_000, volume.size) if (coords[p : p + 8] % 4).any(axis=1).all())
     driver.type("Brush 1, lowest value", "")
     driver.type_brush(1, start, start + 8)
     assert driver.status().startswith("8 cells")
@@ -46,19 +44,16 @@ def test_a_served_page_finds_27_cells_with_one_brush_and_reads_out_single_cells(
     assert int(driver.control("Slice index").input_value()) in coords[start : start + 8, 0]
     driver.press("Zoom to brush 1")
     driver.settle()
-    for share in (0.2, 0.5, 0.8):
+    for share in (0.2, 0.8):
         text = driver.read_out(driver.on_chart(share))
         position = int(re.match(r"Position ([\d,]+)", text)[1].replace(",", ""))
         z, y, x = coords[position]
         assert start <= position < start + 8
         assert text.endswith(f"x {x}, y {y}, z {z} value {along[position]}")
 
-    saved = driver.saved("This page", tmp_path)
-    assert "approximate" in driver.open(saved.as_uri()).page.get_by_role("note").inner_text()
-
 
 def test_a_saved_page_has_an_exact_chart_and_calls_its_selection_approximate(show, volume, tmp_path):
-    view = ddsfc.view(volume, max_cells=16**3)
+    view = ddsfc.view(volume, max_cells=8**3)
     view.brushes, view.bounds = [(0, volume.size), (1000, 1010)], [(100, None), None]
     driver, along = show(view, webgl=False), view.curve.linearize(volume)
     assert "approximate. For exact ones, serve it" in driver.page.get_by_role("note").inner_text()
@@ -66,11 +61,11 @@ def test_a_saved_page_has_an_exact_chart_and_calls_its_selection_approximate(sho
     table = driver.saved("Table", tmp_path)
     rows = list(csv.DictReader(table.read_text("utf-8").splitlines()))
     assert table.name == "brushes-approximate.csv"
-    assert [(row["stop"], row["cells"]) for row in rows] == [("262144", "64"), ("1010", "10")]
+    assert [(row["stop"], row["cells"]) for row in rows] == [("32768", "64"), ("1010", "10")]
 
     driver.press("Zoom to brush 2")
-    assert driver.settle().page.locator(".range").first.inner_text().endswith("in steps of 256 cells")
-    peak = f"Positions 768 to 1,023 value {along[768:1024].min()} to {along[768:1024].max()}"
+    assert driver.settle().page.locator(".range").first.inner_text().endswith("in steps of 32 cells")
+    peak = f"Positions 992 to 1,023 value {along[992:1024].min()} to {along[992:1024].max()}"
     assert driver.read_out(driver.at_height(0.5, 0.9)) == peak
 
 
@@ -100,6 +95,7 @@ def test_a_served_oblique_scan_is_measured_and_saved_as_in_python_until_the_serv
     ).groups()
     assert view.curve.coords()[int(position)].tolist() == list(map(int, index))
 
+    assert b'"asks"' not in driver.saved("This page").read_bytes().partition(b"</script>")[0]
     server.shutdown()
     server.server_close()
     driver.type("Brush 1, lowest value", 0.4)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -89,6 +90,11 @@ def run(args: argparse.Namespace) -> None:
     source = _unread(args, stored)
     if source is None:
         source = read_source(args, ensemble=_follows_a_member(args), like=like)
+    if stored is not None and course_of(stored).is_large:
+        print(
+            f"note: Reading the data along all {course_of(stored).length:,} cells of the curve.",
+            file=sys.stderr,
+        )
     with progress_bar("view") as progress:
         if isinstance(source, Points):
             source, options = _particle_options(source, args)
