@@ -31,6 +31,10 @@ def with_gaps(shape):
     return np.where(field(shape, 5) > 2500, np.nan, field(shape))
 
 
+def plateaus(shape):
+    return np.maximum(field(shape), 5000)
+
+
 def grid(shape, make=field, **options):
     return ddsfc.curve(make(shape), **options).order
 
@@ -63,6 +67,7 @@ def tiled(shape, **options):
 
 def cases():
     found = {"regions large": partial(grid, (136, 130, 132), method="regions")}
+    found["regions large plateaus"] = partial(grid, (136, 130, 132), plateaus, method="regions")
     for name, shape in SHAPES.items():
         for method in ("regions", "mst", "context", "hilbert", "morton", "scanline"):
             found[f"{method} {name}"] = partial(grid, shape, method=method)

@@ -152,14 +152,16 @@ private:
                 const int offset_axis = 3 - face / 2 - edge_in_slot(face, slot).axis;
                 table_.default_slot[parity][face] = slot ^ (parity >> offset_axis & 1);
             }
-            for (int faces = 0; faces < 64; ++faces) {
+            int cycles = 0;
+            for (int faces = 63; faces >= 0; --faces) {
                 int slots = 0;
                 for (int face = 0; face < 6; ++face) {
                     slots += (faces >> face & 1) * (table_.default_slot[parity][face] + 1) * kDigit[face];
                 }
                 table_.default_slots[parity][faces] = static_cast<Slots>(slots);
-                table_.default_codes[0][parity][faces] =
-                    table_.cube_codes[slots][lowest_bit(table_.open_cycles(static_cast<Slots>(slots)))];
+                // The cycle that serves all six faces serves any fewer, and rings rely on its being the same.
+                if (faces == 63) cycles = table_.open_cycles(static_cast<Slots>(slots));
+                table_.default_codes[0][parity][faces] = table_.cube_codes[slots][lowest_bit(cycles)];
             }
         }
     }
