@@ -21,6 +21,17 @@ inline int lowest_bit(std::uint64_t bits) {
 #endif
 }
 
+/// The place of the highest set bit. `bits` must not be 0.
+inline int highest_bit(std::uint64_t bits) {
+#ifdef _MSC_VER
+    unsigned long place = 0;
+    _BitScanReverse64(&place, bits);
+    return static_cast<int>(place);
+#else
+    return 63 - __builtin_clzll(bits);
+#endif
+}
+
 template <class To, class From>
 To bit_cast(const From& from) {
     static_assert(sizeof(To) == sizeof(From));

@@ -4,6 +4,13 @@
 // vector width, so both builds of a kernel give the same bits.
 #pragma once
 
+// Before a short loop. GCC would unroll it, and then fail to make vector instructions of it.
+#if defined(__GNUC__)
+#define DDSFC_KEEP_LOOP _Pragma("GCC unroll 1")
+#else
+#define DDSFC_KEEP_LOOP
+#endif
+
 namespace ddsfc::detail {
 
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32) && !defined(DDSFC_NO_DISPATCH)

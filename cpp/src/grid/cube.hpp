@@ -3,7 +3,11 @@
 
 #include <array>
 
+#include "common/box.hpp"
+
 namespace ddsfc::detail {
+
+constexpr Vec3 corner_at(int corner) { return {corner & 1, corner >> 1 & 1, corner >> 2}; }
 
 struct Edge {
     int axis;

@@ -16,8 +16,8 @@ using namespace detail;
 
 /// Algorithm 1 of the paper, with the method's own spanning tree.
 template <class Order>
-void write_unbroken_curve(const MethodRow& method, const GridView& grid, const CurveOptions& options,
-                          Order* order, Runner& runner) {
+Index write_unbroken_curve(const MethodRow& method, const GridView& grid, const CurveOptions& options,
+                           Order* order, Runner& runner) {
     // A grid without a cycle begins at its leftover corner, so it is mirrored to put that at `start`.
     const bool mirrored = Lattice(grid.shape).all_odd();
     Lattice lattice(grid.shape, mirrored ? options.start : std::vector<Index>{});
@@ -27,19 +27,7 @@ void write_unbroken_curve(const MethodRow& method, const GridView& grid, const C
     const Field field(grid, lattice, runner.part(0.04), options.scale, method.is_literal);
     Links links = method.as<SpanningTree>()(field, lattice, options, start, runner.part(0.67));
     Buffer<Code> codes = merge_cycles(std::move(links), field, lattice, options.seed, runner.part(0.11));
-    walk_merged_cycle(std::move(codes), lattice, start, order, runner.rest());
-}
-
-template <class Order>
-void write_every_cell(const MethodRow& method, const GridView& grid, const CurveOptions& options,
-                      Order* order, Runner& runner) {
-    SpanningTree* const grow = method.as<SpanningTree>();
-    if (grow != nullptr && Lattice(grid.shape).ndim > 1)
-        return write_unbroken_curve(method, grid, options, order, runner);
-    // A line has only one path. The grid is mirrored so that its cell (0, 0, 0) is the corner `start`.
-    std::vector<Index> far = options.start;
-    for (std::size_t axis = 0; axis < far.size(); ++axis) far[axis] = grid.shape[axis] - 1 - far[axis];
-    (grow != nullptr ? write_scanline : method.as<FixedCurve>())(Lattice(grid.shape, far), order, runner);
+    return walk_merged_cycle(std::move(codes), lattice, start, order, runner.rest(), grid.mask);
 }
 
 /// Moves the cells that the mask keeps to the front, and returns their number.
@@ -83,6 +71,18 @@ Index drop_masked_cells(const std::uint8_t* mask, Order* order, Index cells, Run
 }
 
 template <class Order>
+Index write_fixed_curve(FixedCurve* write, const GridView& grid, const CurveOptions& options, Order* order,
+                        Runner& runner) {
+    // The grid is mirrored so that its cell (0, 0, 0) is the corner `start`.
+    std::vector<Index> far = options.start;
+    for (std::size_t axis = 0; axis < far.size(); ++axis) far[axis] = grid.shape[axis] - 1 - far[axis];
+    const Lattice lattice(grid.shape, far);
+    write(lattice, order, runner.part(grid.mask == nullptr ? 1 : 0.3));
+    const Index cells = volume(lattice.cells);
+    return grid.mask == nullptr ? cells : drop_masked_cells(grid.mask, order, cells, runner.rest());
+}
+
+template <class Order>
 Index write_curve(const GridView& grid, const CurveOptions& options, Order* order) {
     Index cells = check_arguments(grid, options);
     if (cells > std::numeric_limits<Order>::max())
@@ -92,9 +92,12 @@ Index write_curve(const GridView& grid, const CurveOptions& options, Order* orde
     const MethodRow& method = row_of(choose_method(grid, options));
     if (FreeOrder* const write = method.as<FreeOrder>()) {
         cells = write(grid, options, order, runner);
-    } else {
-        write_every_cell(method, grid, options, order, runner.part(0.99));
-        if (grid.mask != nullptr) cells = drop_masked_cells(grid.mask, order, cells, runner.rest());
+    } else if (FixedCurve* const fixed = method.as<FixedCurve>()) {
+        cells = write_fixed_curve(fixed, grid, options, order, runner);
+    } else if (Lattice(grid.shape).ndim > 1) {
+        cells = write_unbroken_curve(method, grid, options, order, runner);
+    } else {  // A line has only one path.
+        cells = write_fixed_curve(write_scanline, grid, options, order, runner);
     }
     if (cells == 0) refuse("the mask leaves out every cell");
     runner.finish();

@@ -14,6 +14,14 @@ constexpr Index kRun = 512;
 constexpr Index kCacheLine = 64;
 constexpr Index kLargestWindow = Index{32} << 20;
 
+bool keeps_all(const std::uint8_t* mask, Index count) { return std::memchr(mask, 0, count) == nullptr; }
+
+bool keeps_none(const std::uint8_t* mask, Index count) {
+    std::uint8_t any = 0;
+    for (Index i = 0; i < count; ++i) any |= mask[i];
+    return any == 0;
+}
+
 /// The least and greatest number seen. It keeps them in lanes, since compilers do not vectorize a
 /// floating-point minimum over a loop.
 template <class T>
@@ -26,10 +34,8 @@ public:
 
     /// Takes at most kRun values. `mask` may be null.
     void add(const T* values, const std::uint8_t* mask, Index count) {
-        if (mask == nullptr || std::memchr(mask, 0, count) == nullptr) return add(values, count);
-        std::uint8_t any = 0;
-        for (Index i = 0; i < count; ++i) any |= mask[i];
-        if (any == 0) return;
+        if (mask == nullptr || keeps_all(mask, count)) return add(values, count);
+        if (keeps_none(mask, count)) return;
         // A kept value stands in for those that are not, which changes nothing.
         const T stand_in =
             values[std::find_if(mask, mask + count, [](std::uint8_t keeps) { return keeps != 0; }) - mask];
@@ -178,21 +184,30 @@ void Field::measure(Runner& runner, Scale scale, bool is_literal) {
     const Index items = std::max<Index>((Index{1} << 17) / channels(), 4096);
     const bool is_windowed = grid_.mask != nullptr && std::abs(step_[0]) > channels();
     const Chunks chunks = is_windowed ? Chunks::deep(sides, items, 64) : Chunks::rows(sides, items);
+    // Where each row goes on from the last, a chunk is read as one row.
+    const auto packs = [&](const Vec3& step) {
+        return (sides[1] == 1 || step[axes[1]] == sides[0] * step[axes[0]]) &&
+               (sides[2] == 1 || step[axes[2]] == sides[0] * sides[1] * step[axes[0]]);
+    };
+    const bool is_packed =
+        !is_windowed && packs(step_) && (grid_.mask == nullptr || packs(lattice_.cell_step));
     std::vector<std::vector<Summary>> by_worker(runner.threads(), std::vector<Summary>(channels()));
     std::vector<Window> windows(runner.threads());
     runner.part(0.7).for_each(chunks.size(), [&](Index i, int worker) {
-        const Box box = chunks[i];
+        // The last chunks come first, so that the next stage finds its first in the cache.
+        const Box box = chunks[chunks.size() - 1 - i];
         if (is_windowed) cover(box, windows[worker]);
         for (Index channel = 0; channel < channels(); ++channel) {
             vectorized([&] {
                 LaneRange<T> range;
-                for_each_row(box, [&](const Vec3& at) {
+                const Box rows = is_packed ? Box{box.origin, {box.cells(), 1, 1}} : box;
+                for_each_row(rows, [&](const Vec3& at) {
                     Vec3 cell{};
                     for (int k = 0; k < 3; ++k) cell[axes[k]] = at[k];
                     Row<T> values = row<T>(channel, cell, &windows[worker]);
                     if (axes[0] != 0) values.step = step_[axes[0]];
-                    values.for_each_run(box.sides[0], [&](Index, const T* run, const std::uint8_t* mask,
-                                                          Index length) { range.add(run, mask, length); });
+                    values.for_each_run(rows.sides[0], [&](Index, const T* run, const std::uint8_t* mask,
+                                                           Index length) { range.add(run, mask, length); });
                 });
                 by_worker[worker][channel].add({range.low(), range.high(), range.has_gaps()});
             });
@@ -203,7 +218,8 @@ void Field::measure(Runner& runner, Scale scale, bool is_literal) {
     for (Index channel = 0; channel < channels(); ++channel) {
         Summary all;
         for (const auto& summaries : by_worker) all.add(summaries[channel]);
-        has_missing_ = has_missing_ || all.has_gaps;
+        has_gaps_ = has_gaps_ || all.has_gaps;
+        has_missing_ = has_missing_ || has_gaps_;
         if (all.low > all.high) all.low = all.high = std::numeric_limits<T>::quiet_NaN();
         std::memcpy(&extremes_[channel * sizeof(T)], &all.low, sizeof(T));
         std::memcpy(&extremes_[(channels() + channel) * sizeof(T)], &all.high, sizeof(T));
@@ -226,6 +242,8 @@ void Field::measure(Runner& runner, Scale scale, bool is_literal) {
 template <class T>
 void Field::read_run(const T* __restrict values, const std::uint8_t* __restrict mask, const Map& map,
                      Index count, float* __restrict out) const {
+    if (mask != nullptr && keeps_all(mask, count)) mask = nullptr;
+    if (mask != nullptr && keeps_none(mask, count)) return void(std::fill_n(out, count, kMissing));
     if (map.scaling) {
         std::array<double, kRun> numbers;
         for (Index i = 0; i < count; ++i) numbers[i] = to_number(values[i], map.base);
@@ -240,7 +258,7 @@ void Field::read_run(const T* __restrict values, const std::uint8_t* __restrict 
     const std::uint64_t base = map.base;
     for (Index i = 0; i < count; ++i)
         out[i] = static_cast<float>((to_number(values[i], base) * shrink - low) * stretch);
-    if (std::is_floating_point_v<T> && has_missing_) {
+    if (std::is_floating_point_v<T> && has_gaps_) {
         for (Index i = 0; i < count; ++i) out[i] = unless_missing(is_number(values[i]), out[i]);
     }
     if (mask == nullptr) return;

@@ -86,6 +86,7 @@ private:
     std::vector<Map> maps_;
     std::vector<unsigned char> extremes_;
     std::vector<double> given_deviations_;
+    bool has_gaps_ = false;  ///< Cells that the mask keeps and that hold no number.
     bool has_missing_ = false;
 };
 

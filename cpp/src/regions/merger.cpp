@@ -220,6 +220,8 @@ const std::vector<Contact>& Merger::merge(RegionGraph& graph, float limit) {
         merge_rows<kOwnCost>(graph, limit);
     } else if (graph.width == kOneFeature) {
         merge_rows<kOneFeature>(graph, limit);
+    } else if (graph.width == kOneFeature + 1) {  // As with a mask.
+        merge_rows<kOneFeature + 1>(graph, limit);
     } else {
         merge_rows<kAnyWidth>(graph, limit);
     }

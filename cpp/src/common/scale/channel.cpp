@@ -36,8 +36,22 @@ Index Channel::drawn_cell(Index draw, Index cells) { return static_cast<Index>(m
 std::vector<double> Channel::sample(Index count, Runner& runner) const {
     std::vector<double> sample(cells_ > count ? count : 0);
     Index found = 0;
-    for (Index draw = 0; cells_ > count && found < count && draw < kMostDraws * count; ++draw)
-        found += read(drawn_cell(draw, cells_), 1, &sample[found]);
+    for (Index draw = 0; cells_ > count && found < count && draw < kMostDraws * count;) {
+        // Finding the cells first lets the loads wait for memory together.
+        std::array<Index, 64> cells{}, offsets{};
+        const Index batch = std::min({Index{64}, count - found, kMostDraws * count - draw});
+        for (Index i = 0; i < batch; ++i) {
+            cells[i] = drawn_cell(draw++, cells_);
+            offsets[i] = origin_ + dot(box_.cell_at(cells[i]), steps_);
+        }
+        with_type(grid_.scalar, [&](auto type) {
+            for (Index i = 0; i < batch; ++i) {
+                const auto value = static_cast<const decltype(type)*>(grid_.data)[offsets[i]];
+                sample[found] = to_number(value, base_);
+                found += is_number(value) && (grid_.mask == nullptr || grid_.mask[cells[i]] != 0) ? 1 : 0;
+            }
+        });
+    }
     if (found == count) return sample;
 
     // The numbers are too few or too sparse to hit. Every second one is dropped while they are too many.

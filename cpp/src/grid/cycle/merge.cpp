@@ -2,6 +2,7 @@
 // cycle_table.hpp explains why they always succeed.
 #include "grid/cycle/merge.hpp"
 
+#include <cstring>
 #include <memory>
 
 #include "common/bits.hpp"
@@ -17,8 +18,10 @@ bool is_mostly_uniform(const Links& links, const Lattice& lattice, const Box& bo
     Index varied = 0;
     for_each_row(box, [&](const Vec3& first) {
         const std::uint8_t* faces = links.data() + lattice.block_index(first);
-        varied += std::count_if(faces, faces + box.sides[0],
-                                [](std::uint8_t bits) { return bits < Links::kUniform; });
+        static_assert(kSweepChunk[0] < 256);
+        std::uint8_t count = 0;
+        for (Index x = 0; x < box.sides[0]; ++x) count += faces[x] < Links::kUniform ? 1 : 0;
+        varied += count;
     });
     return 5 * varied < volume(box.sides);
 }
@@ -30,9 +33,14 @@ void take_defaults(const Links& links, const Lattice& lattice, const Box& box, B
     for_each_row(box, [&](const Vec3& first) {
         const std::uint8_t* faces = links.data() + lattice.block_index(first);
         Code* row = &codes[lattice.block_index(first)];
-        const int parity = lattice.parity(first);
-        for (Index x = 0; x < box.sides[0]; ++x)
-            row[x] = defaults[(parity ^ (x & 1)) & parities][faces[x] & Links::kFaces];
+        const Code* even = defaults[lattice.parity(first) & parities].data();
+        const Code* odd = defaults[(lattice.parity(first) ^ 1) & parities].data();
+        const Index width = box.sides[0];
+        for (Index x = 0; x + 1 < width; x += 2) {
+            const std::array pair{even[faces[x] & Links::kFaces], odd[faces[x + 1] & Links::kFaces]};
+            std::memcpy(row + x, pair.data(), sizeof pair);
+        }
+        if (width % 2 == 1) row[width - 1] = even[faces[width - 1] & Links::kFaces];
     });
 }
 

@@ -6,16 +6,15 @@
 #include "grid/cycle/walk.hpp"
 
 #include <atomic>
-#include <cstring>
 
 #include "common/bits.hpp"
-#include "common/simd.hpp"
+#include "grid/cycle/stepper.hpp"
 
 namespace ddsfc::detail {
 namespace {
 
 constexpr Index kSplitterSpacing = 1024;
-constexpr Code kSplitter = 0x8000;
+constexpr Code kSplitter = 0x4000;
 constexpr Index kUnmeasured = -1;
 
 /// A sublist, as seen from the splitter's door at which it begins. Doors are numbered splitter * kDoors +
@@ -63,50 +62,44 @@ void interleave(const Start& start, const Step& step, const Arrive& arrive) {
 template <class Order>
 class Walk {
 public:
-    Walk(Buffer<Code> codes, const Lattice& lattice, const Vec3& start, Order* order)
-        : codes_(std::move(codes)),
+    Walk(Code* codes, const KeptCorners* kept, const Lattice& lattice, const Vec3& start, Runner& runner)
+        : codes_(codes),
           lattice_(lattice),
           start_block_(lattice.block_index({start[0] / 2, start[1] / 2, start[2] / 2})),
           start_corner_(static_cast<int>(start[0] % 2 + start[1] % 2 * 2 + start[2] % 2 * 4)),
           splitters_((volume(lattice.blocks) + kSplitterSpacing - 1) / kSplitterSpacing),
-          length_(volume(lattice.cells) / 2 * 2),
-          order_(order),
-          sublists_(splitters_ * kDoors) {
-        for (int door = 0; door < kDoors; ++door) {
-            const int axis = door / 4;
-            block_move_[door] = lattice.across(door / 2);
-            cell_move_[door] = static_cast<Order>((door / 2 % 2 == 1 ? 2 : -2) * lattice.cell_step[axis]);
-        }
-        for (const Arc& arc : table_.arcs) {
-            lengths_.push_back(static_cast<std::uint8_t>(arc.length));
-            auto& offsets = offsets_.emplace_back();
-            for (int i = 0; i < 8; ++i) {
-                const int corner = arc.corners[i];
-                offsets[i] =
-                    static_cast<Order>(dot({corner & 1, corner >> 1 & 1, corner >> 2}, lattice.cell_step));
-            }
-        }
-        for (Index splitter = 0; splitter < splitters_; ++splitter) codes_[block_of(splitter)] |= kSplitter;
-    }
+          sublists_(splitters_ * kDoors),
+          stepper_(lattice, with_splitters(codes), kept, runner) {}
 
-    void run(Runner& runner) {
+    /// Returns the number of cells written.
+    Index write(Order* order, Runner& runner) {
         std::vector<std::atomic<bool>> reached(sublists_.size());
-        runner.part(0.35).for_ranges(splitters_, 64,
-                                     [&](Index begin, Index end) { measure_sublists(begin, end, reached); });
+        runner.part(0.3).for_ranges(splitters_, 64, [&](Index begin, Index end) {
+            stepper_.specialize(
+                [&](auto is_plain) { measure_sublists<decltype(is_plain)::value>(begin, end, reached); });
+        });
         for (std::size_t door = 0; door < sublists_.size(); ++door) {
             const Sublist sublist = sublists_[door];
             if (sublist.cells != kUnmeasured)
                 sublists_[sublist.far_door] = {sublist.cells, static_cast<Index>(door)};
         }
-        const std::vector<PlacedSublist> placed = place_sublists(runner);
-        runner.for_ranges(static_cast<Index>(placed.size()), 256, [&](Index begin, Index end) {
-            vectorized([&] { write_sublists(placed.data() + begin, placed.data() + end); });
+        const Index length = place_sublists(runner);
+        runner.for_ranges(static_cast<Index>(placed_.size()), 128, [&](Index begin, Index end) {
+            stepper_.specialize(
+                [&](auto is_plain) { write_sublists<decltype(is_plain)::value>(begin, end, order); });
         });
         // Written last, so that the threads above are the first to touch the output's pages.
-        for (const auto& [offset, cell] : splitter_cells_) order_[offset] = cell;
+        for (const auto& [offset, cell] : splitter_cells_)
+            order[offset < 0 ? offset + length : offset] = cell;
+        return length;
     }
 
 private:
+    Code* with_splitters(Code* codes) const {
+        for (Index splitter = 0; splitter < splitters_; ++splitter) codes[block_of(splitter)] |= kSplitter;
+        return codes;
+    }
+
     /// One block in each run of kSplitterSpacing, at random so that no pattern in the tree can avoid them
     /// all.
     Index block_of(Index splitter) const {
@@ -127,159 +120,138 @@ private:
 
     /// A sublist has two ends. `reached` marks those that a walker arrived at, which spares most second
     /// walks.
+    template <bool kIsPlain>
     void measure_sublists(Index begin, Index end, std::vector<std::atomic<bool>>& reached) {
         struct Walker {
-            const Code* code;
-            Index entry;
+            Cursor at;
             Index cells;
             Index origin;
-        };
-        const auto arrive = [&](const Walker& walker) {
-            const Index far_door = (walker.code - codes_.data()) / kSplitterSpacing * kDoors + walker.entry;
-            sublists_[walker.origin] = {walker.cells, far_door};
-            reached[far_door].store(true, std::memory_order_relaxed);
         };
         Index next = 0;
         const auto start = [&](Walker& walker) {
             while (next < (end - begin) * kDoors) {
                 const Index splitter = begin + next % (end - begin);
-                const int door = static_cast<int>(next++ / (end - begin));
+                const Index door = next++ / (end - begin);
                 const Index block = block_of(splitter);
                 if (visits_of(block)[door] == CycleTable::kNoVisit) continue;
                 if (reached[splitter * kDoors + door].load(std::memory_order_relaxed)) continue;
-                walker = {&codes_[block + block_move_[door]], facing_door(door), 0, splitter * kDoors + door};
-                if ((*walker.code & kSplitter) == 0) return true;
-                arrive(walker);
+                walker = {stepper_.beyond(codes_ + block, door), 0, splitter * kDoors + door};
+                return true;
             }
             return false;
         };
-        const auto step = [visits = table_.visits.data(), lengths = lengths_.data(), this](Walker& walker) {
-            const unsigned visit = visits[*walker.code][walker.entry];
-            walker.cells += lengths[visit / 16];
-            walker.code += block_move_[visit % 16];
-            walker.entry = facing_door(static_cast<int>(visit % 16));
-            return (*walker.code & kSplitter) != 0;
+        const auto step = [this](Walker& walker) {
+            if ((*walker.at.code & (kInRing | kSplitter)) == kSplitter) return true;
+            walker.cells += stepper_.template count<kIsPlain>(walker.at);
+            return false;
         };
-        interleave<4, Walker>(start, step, arrive);
+        const auto arrive = [&](const Walker& walker) {
+            const Index far_door = (walker.at.code - codes_) / kSplitterSpacing * kDoors + walker.at.entry;
+            sublists_[walker.origin] = {walker.cells, far_door};
+            reached[far_door].store(true, std::memory_order_relaxed);
+        };
+        interleave<8, Walker>(start, step, arrive);
     }
 
     /// The door through which the curve enters the start's block to reach the start, and the cells before it.
     std::pair<int, Index> find_start() const {
+        const KeptCorners kept = stepper_.kept_at({codes_ + start_block_, 0});
         for (int door = 0;; ++door) {
             const CycleTable::Visit visit = visits_of(start_block_)[door];
             if (visit == CycleTable::kNoVisit) continue;
             const Arc& arc = table_.arcs[visit / 16];
-            for (int i = 0; i < arc.length; ++i) {
-                if (arc.corners[i] == start_corner_) return {door, i};
+            for (int i = 0, before = 0; i < arc.length; before += kept >> arc.corners[i++] & 1) {
+                if (arc.corners[i] == start_corner_) return {door, before};
             }
         }
     }
 
-    /// Goes once round the splitters, lists their own cells, and gives each sublist its place.
-    std::vector<PlacedSublist> place_sublists(Runner& runner) {
-        const auto [first_door, before_start] = find_start();
-        std::vector<PlacedSublist> placed;
+    /// Goes once round the splitters, lists their own cells, and gives each sublist its place. Returns the
+    /// number of cells passed.
+    Index place_sublists(Runner& runner) {
+        const auto [first_entry, before_start] = find_start();
+        const Index first_door = start_block_ / kSplitterSpacing * kDoors + first_entry;
         Index splitter = start_block_ / kSplitterSpacing;
-        Index entry = first_door;
+        Index entry = first_entry;
         Index offset = -before_start;
-        for (Index passed = 1; offset < length_ - before_start; ++passed) {
+        for (Index passed = 1;; ++passed) {
             const Index block = block_of(splitter);
             const CycleTable::Visit visit = visits_of(block)[entry];
-            const Order cell = first_cell(block);
-            for (int i = 0; i < lengths_[visit / 16]; ++i, ++offset) {
-                splitter_cells_.emplace_back(offset < 0 ? offset + length_ : offset,
-                                             cell + offsets_[visit / 16][i]);
-            }
+            std::array<Order, 8> cells{};
+            const Index count = stepper_.write_some(visit / 16, stepper_.kept_at({codes_ + block, entry}),
+                                                    first_cell(block), cells.data());
+            for (Index i = 0; i < count; ++i) splitter_cells_.emplace_back(offset++, cells[i]);
             if (entry == CycleTable::kWholeCycle) break;
             const Index door = splitter * kDoors + visit % 16;
             const Sublist& sublist = sublists_[door];
-            if (sublist.cells > 0) placed.push_back({door, offset, sublist.cells});
+            if (sublist.cells > 0) placed_.push_back({door, offset, sublist.cells});
             offset += sublist.cells;
+            if (sublist.far_door == first_door) break;
             splitter = sublist.far_door / kDoors;
             entry = sublist.far_door % kDoors;
             if (passed % 4096 == 0) runner.report(0);
         }
-        return placed;
+        return offset + before_start;
     }
 
-    void write_sublists(const PlacedSublist* next, const PlacedSublist* end) const {
+    template <bool kIsPlain>
+    void write_sublists(Index next, Index end, Order* order) const {
         struct Walker {
-            const Code* code;
-            Index entry;
+            Cursor at;
             Order cell;
             Order* out;
             Order* end;
         };
-        const auto advance = [this](Walker& walker, unsigned visit) {
-            walker.out += lengths_[visit / 16];
-            walker.code += block_move_[visit % 16];
-            walker.cell += cell_move_[visit % 16];
-            walker.entry = facing_door(static_cast<int>(visit % 16));
-        };
-        // Near its end a sublist is written cell by cell, since what follows belongs to another walker.
-        const auto finish = [&](Walker walker) {
-            while (walker.out < walker.end) {
-                const unsigned visit = table_.visits[*walker.code][walker.entry];
-                for (int i = 0; i < lengths_[visit / 16]; ++i)
-                    walker.out[i] = walker.cell + offsets_[visit / 16][i];
-                advance(walker, visit);
-            }
-        };
         const auto start = [&](Walker& walker) {
-            while (next != end) {
-                const PlacedSublist& sublist = *next++;
-                const int door = static_cast<int>(sublist.door % kDoors);
-                const Index block = block_of(sublist.door / kDoors) + block_move_[door];
-                Order* out = order_ + sublist.offset;
-                walker = {&codes_[block], facing_door(door), first_cell(block), out, out + sublist.cells};
-                if (sublist.cells >= 8) return true;
-                finish(walker);
-            }
-            return false;
+            if (next == end) return false;
+            const PlacedSublist& sublist = placed_[next++];
+            const Cursor at =
+                stepper_.beyond(codes_ + block_of(sublist.door / kDoors), sublist.door % kDoors);
+            Order* out = order + sublist.offset;
+            walker = {at, first_cell(at.code - codes_), out, out + sublist.cells};
+            return true;
         };
-        const auto step = [&advance, visits = table_.visits.data(),
-                           offsets = offsets_.data()](Walker& walker) {
-            const unsigned visit = visits[*walker.code][walker.entry];
-            const Order* __restrict offset = offsets[visit / 16].data();
-            Order* __restrict out = walker.out;
-            const Order cell = walker.cell;
-            std::array<Order, 8> cells;
-            for (int i = 0; i < 8; ++i) cells[i] = cell + offset[i];
-            for (int i = 0; i < 8; ++i) out[i] = cells[i];
-            advance(walker, visit);
-            return walker.end - walker.out < 8;
+        const auto step = [this](Walker& walker) {
+            walker.out += stepper_.template write<kIsPlain>(walker.at, walker.cell, walker.out,
+                                                            walker.end - walker.out);
+            return walker.out == walker.end;
         };
-        interleave<3, Walker>(start, step, finish);
+        interleave<4, Walker>(start, step, [](const Walker&) {});
     }
 
     const CycleTable& table_ = CycleTable::get();
-    Buffer<Code> codes_;
+    const Code* codes_;
     const Lattice& lattice_;
     Index start_block_;
     int start_corner_;
     Index splitters_;
-    Index length_;
-    Order* order_;
     std::vector<Sublist> sublists_;
+    Stepper<Order> stepper_;
+    std::vector<PlacedSublist> placed_;
+    /// Each with its place, which is negative for those before the start: they come last.
     std::vector<std::pair<Index, Order>> splitter_cells_;
-    std::vector<std::uint8_t> lengths_;          ///< By arc.
-    std::vector<std::array<Order, 8>> offsets_;  ///< By arc: each cell's index, less the block's first.
-    std::array<Index, 16> block_move_{};         ///< By door.
-    std::array<Order, 16> cell_move_{};
 };
 
 }  // namespace
 
 template <class Order>
-void walk_merged_cycle(Buffer<Code> codes, const Lattice& lattice, Vec3 start, Order* order, Runner& runner) {
+Index walk_merged_cycle(Buffer<Code> codes, const Lattice& lattice, Vec3 start, Order* order, Runner& runner,
+                        const std::uint8_t* mask) {
+    Index outside = 0;
     if (lattice.all_odd()) {
-        *order++ = static_cast<Order>(lattice.cell_index(start));
+        const Index cell = lattice.cell_index(start);
+        if (mask == nullptr || mask[cell] != 0) order[outside++] = static_cast<Order>(cell);
         --start[0];
     }
-    Walk<Order>(std::move(codes), lattice, start, order).run(runner);
+    const auto kept =
+        mask == nullptr ? Buffer<KeptCorners>() : kept_corners(mask, lattice, runner.part(0.05));
+    Walk<Order> walk(codes.data(), kept.data(), lattice, start, runner.part(0.1));
+    return outside + walk.write(order + outside, runner.rest());
 }
 
-template void walk_merged_cycle(Buffer<Code>, const Lattice&, Vec3, std::int32_t*, Runner&);
-template void walk_merged_cycle(Buffer<Code>, const Lattice&, Vec3, std::int64_t*, Runner&);
+template Index walk_merged_cycle(Buffer<Code>, const Lattice&, Vec3, std::int32_t*, Runner&,
+                                 const std::uint8_t*);
+template Index walk_merged_cycle(Buffer<Code>, const Lattice&, Vec3, std::int64_t*, Runner&,
+                                 const std::uint8_t*);
 
 }  // namespace ddsfc::detail

@@ -91,9 +91,7 @@ void grow(const Buffer<float>& weights, const Lattice& lattice, const Bricks& br
         constexpr int kLanes = kFaces == 4 ? 4 : 8;
         std::array<int, kLanes> buckets;
         std::array<int, kLanes> grades;
-#ifdef __GNUC__
-#pragma GCC unroll 1  // Left whole, the loop becomes a few vector instructions.
-#endif
+        DDSFC_KEEP_LOOP
         for (int face = 0; face < kLanes; ++face) {
             buckets[face] = grading.bucket(out[face]);
             grades[face] = Grading::grade(out[face], buckets[face]);

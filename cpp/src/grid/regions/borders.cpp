@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "common/bits.hpp"
 #include "regions/patches.hpp"
 
 namespace ddsfc::detail {
@@ -51,39 +52,79 @@ private:
 class BorderScan {
 public:
     BorderScan(const Features& features, const Lattice& lattice, const Metric& metric)
-        : features_(features), lattice_(lattice), metric_(metric), probe_(kFeatures + features.count()) {}
+        : features_(features), lattice_(lattice), metric_(metric) {}
 
     /// The contacts from `chunk`, whose blocks are `box`, to the next chunk along an axis. In each, a is a
     /// region of `chunk`, and b is `offset` plus a region of `next`.
     const std::vector<Contact>& scan(const Box& box, int axis, const MergedChunk& chunk,
                                      const MergedChunk& next, RegionId offset) {
         const int face = face_of(axis, true);
-        best_.reset(chunk.borders[face].size());
-        std::size_t i = 0;
-        for_each_cell(box.layer(face), [&](Vec3 block) {
-            const RegionId a = chunk.borders[face][i];
-            const RegionId b = next.borders[face ^ 1][i++];
-            const Index link = link_at(lattice_.block_index(block), face);
-            const float near = unlikeness(block, next.graph[b]);
-            ++block[axis];
-            best_.offer({a, offset + b, link}, near + unlikeness(block, chunk.graph[a]));
-        });
+        const std::vector<std::uint16_t>&here = chunk.borders[face], &there = next.borders[face ^ 1];
+        Box layer = box.layer(face);
+        costs_.assign(here.size(), 0);
+        add_unlikeness(layer, there, next.graph);
+        ++layer.origin[axis];
+        add_unlikeness(layer, here, chunk.graph);
+
+        best_.reset(here.size());
+        for (std::size_t i = 0; i < here.size();) {
+            const std::size_t first = i;
+            std::size_t best = i;
+            for (++i; i < here.size() && here[i] == here[first] && there[i] == there[first]; ++i)
+                best = select(costs_[i] < costs_[best], i, best);
+            const Index link = link_at(blocks_[best] - lattice_.block_step[axis], face);
+            best_.offer({here[first], offset + there[first], link}, costs_[best]);
+        }
         return best_.contacts();
     }
 
 private:
-    float unlikeness(const Vec3& block, const float* region) {
-        const Index index = lattice_.block_index(block);
-        for (int k = 0; k < 3; ++k)
-            probe_[kCentroid + k] = static_cast<float>(2 * block[k] + 1) * lattice_.spacing[k];
-        for (int k = 0; k < features_.count(); ++k) probe_[kFeatures + k] = features_[k][index];
-        return metric_.compare(probe_.data(), region, probe_.size()).unlikeness();
+    /// Adds to `costs_` how unlike each block of a layer is to its region among `regions`. It is
+    /// Metric::compare, one term at a time, so that the loads from the grid wait for memory together.
+    void add_unlikeness(const Box& layer, const std::vector<std::uint16_t>& regions,
+                        const RegionGraph& graph) {
+        const std::size_t count = regions.size(), width = graph.width;
+        blocks_.resize(count);
+        distances_.resize(count);
+        differences_.assign(count, 0);
+        const float* rows = graph.rows.data();
+        const auto square = [](float difference) { return difference * difference; };
+        const int along = layer.sides[0] > 1 ? 0 : 1,
+                  across = layer.sides[0] > 1 && layer.sides[1] > 1 ? 1 : 2;
+        std::size_t place = 0;
+        for (Index j = 0; j < layer.sides[across]; ++j) {
+            Vec3 block = layer.origin;
+            block[across] += j;
+            std::array<float, 3> centre{}, step{};
+            for (int k = 0; k < 3; ++k) centre[k] = static_cast<float>(2 * block[k] + 1);
+            step[along] = 2;
+            const auto spacing = lattice_.spacing;
+            const Index first = lattice_.block_index(block);
+            for (Index i = 0; i < layer.sides[along]; ++i, ++place) {
+                const float* centroid = rows + regions[place] * width + kCentroid;
+                const auto term = [&](int k) {
+                    return square((centre[k] + static_cast<float>(i) * step[k]) * spacing[k] - centroid[k]);
+                };
+                distances_[place] = term(0) + term(1) + term(2);
+                blocks_[place] = first + i * lattice_.block_step[along];
+            }
+        }
+        for (int k = 0; k < features_.count(); ++k) {
+            const float* feature = features_[k];
+            for (std::size_t i = 0; i < count; ++i)
+                differences_[i] += square(feature[blocks_[i]] - rows[regions[i] * width + kFeatures + k]);
+        }
+        const Metric metric = metric_;
+        for (std::size_t i = 0; i < count; ++i)
+            costs_[i] +=
+                metric.value_weight * differences_[i] + metric.position_weight * std::sqrt(distances_[i]);
     }
 
     const Features& features_;
     const Lattice& lattice_;
     Metric metric_;
-    std::vector<float> probe_;
+    std::vector<Index> blocks_;
+    std::vector<float> distances_, differences_, costs_;
     BestContacts best_;
 };
 

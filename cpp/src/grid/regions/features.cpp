@@ -1,6 +1,8 @@
 #include "grid/regions/features.hpp"
 
 #include <cmath>
+#include <limits>
+#include <utility>
 
 #include "common/bits.hpp"
 #include "common/simd.hpp"
@@ -70,10 +72,13 @@ Moments average_blocks(const Field& field, const Window& window, const Lattice& 
             for (int row = 0; row < kRows; ++row) {
                 field.read(channel, {2 * first[0], 2 * first[1] + row % 2, 2 * first[2] + row / 2}, 2 * count,
                            cells[row].data(), &window);
-                for (Index x = 0; kHasMissing && x < 2 * count; ++x) gaps |= int{cells[row][x] == kMissing};
+                for (Index x = 0; kHasMissing && x < 2 * count; ++x) gaps += int{cells[row][x] == kMissing};
             }
             if (gaps == 0) {
                 average_run(lattice.block_index(first), count, std::false_type{});
+            } else if (gaps == 2 * kRows * count) {
+                std::fill_n(means + lattice.block_index(first), count, kMissing);
+                for (Index x = 0; x < count; ++x) missing[lattice.block_index(first) + x] += missing_weight;
             } else {
                 average_run(lattice.block_index(first), count, std::true_type{});
             }
@@ -137,7 +142,26 @@ public:
         }
     }
 
-    float operator()(float mean) const {
+    /// A clean background is passed over in runs.
+    void apply(float* means, Index count) const {
+        constexpr Index kLanes = 32;
+        float constant = std::numeric_limits<float>::quiet_NaN(), its_feature = 0;
+        Index x = 0;
+        for (; x + kLanes <= count; x += kLanes) {
+            int varies = 0;
+            for (Index i = 0; i < kLanes; ++i) varies |= int{means[x + i] != means[x]};
+            if (varies == 0) {
+                if (std::exchange(constant, means[x]) != means[x]) its_feature = feature_of(means[x]);
+                std::fill_n(means + x, kLanes, its_feature);
+            } else {
+                for (Index i = 0; i < kLanes; ++i) means[x + i] = feature_of(means[x + i]);
+            }
+        }
+        for (; x < count; ++x) means[x] = feature_of(means[x]);
+    }
+
+private:
+    float feature_of(float mean) const {
         const float value = mean == kMissing ? fill_ : mean;
         float rank = 0;
         for (std::size_t k = 0; k < kRamps; ++k) {
@@ -146,7 +170,6 @@ public:
         return within((value - fill_) * slope_, 1e9F) + rank;
     }
 
-private:
     static constexpr float kPlateauWidth = 1e-20F;
 
     /// Finite even for NaN, which data that changes while it is read could bring in.
@@ -216,7 +239,7 @@ Features::Features(const Field& field, const Lattice& lattice, Runner& runner)
             const Standardizer standardize = standardizers[task % channels];
             for_each_row(box, [&](const Vec3& first) {
                 float* row = &values_[task % channels * blocks_ + lattice.block_index(first)];
-                std::transform(row, row + box.sides[0], row, standardize);
+                standardize.apply(row, box.sides[0]);
             });
         });
     });

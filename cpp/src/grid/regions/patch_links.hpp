@@ -6,6 +6,7 @@
 
 #include "common/unroll.hpp"
 #include "grid/cube.hpp"
+#include "grid/cycle/rings.hpp"
 #include "grid/spanning_tree.hpp"
 #include "regions/patches.hpp"
 
@@ -43,13 +44,8 @@ private:
             const Chunks nodes({side, side, D == 2 ? 1 : side}, {node, node, node});
             for (Index i = 0; i < nodes.size(); ++i) {
                 const Index centre = dot(nodes[i].origin, step) + (node / 2 - 1) * dot({1, 1, 1}, step);
-                for (int corner = 1; corner < 1 << D; ++corner) {
-                    const Edge edge{lowest_bit(corner), corner & (corner - 1)};
-                    const Index block =
-                        centre + dot({edge.corner & 1, edge.corner >> 1 & 1, edge.corner >> 2}, step);
-                    links[block] |= 1 << face_of(edge.axis, true);
-                    links[block + step[edge.axis]] |= 1 << face_of(edge.axis, false);
-                }
+                for (int corner = 0; corner < 1 << D; ++corner)
+                    links[centre + dot(corner_at(corner), step)] |= ring_links(D)[corner];
             }
         }
         return links;
