@@ -47,7 +47,7 @@ std::pair<Array<Index>, Array<double>> cut(const HeldCurve* curve, const Array<f
         throw std::invalid_argument("the values must have a row for each place");
     }
     const CurveView view = curve ? curve->view : CurveView{{}, values.shape(0), {}};
-    const Execution execution = interruptible(1, progress);
+    const Execution execution = interruptible(0, progress);
     Cuts cuts;
     {
         const py::gil_scoped_release released;

@@ -80,11 +80,13 @@ def test_segments_are_connected_and_nested_also_on_long_curves(shape, method):
     assert set(few.bounds) < set(many.bounds)
 
 
-def test_plateaus_under_noise_are_found_on_a_long_curve():
-    curve = ddsfc.curve(np.zeros((600, 600)), method="hilbert")
+@pytest.mark.parametrize("side", [600, 1100])
+def test_plateaus_under_noise_are_found_on_a_long_curve(side):
+    curve = ddsfc.curve(np.zeros((side, side)), method="hilbert")
     bounds = [0, 1000, 1040, 170_000, 300_123, len(curve)]
     signal = np.repeat([0, 5, 1, 3, 2], np.diff(bounds)) + np.random.default_rng(0).normal(0, 0.1, len(curve))
     assert ddsfc.segments(curve.restore(signal), curve, 5).bounds.tolist() == bounds
+    assert set(bounds) < set(ddsfc.segments(curve.restore(signal), curve, 20_000).bounds)
 
 
 def test_hundreds_of_members_are_cut_by_their_principal_components():

@@ -4,51 +4,19 @@
 #include "segments/chain.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
+
+#include "segments/spans.hpp"
 
 namespace ddsfc::detail::segments {
 namespace {
 
 /// The queue for this many segments stays in the processor's cache.
 constexpr Index kMostInQueue = Index{1} << 17;
+/// A curve this many times as long is first merged in spans.
+constexpr Index kLong = 8;
 constexpr Index kSampledPairs = 4096;
 constexpr Index kReportEvery = Index{1} << 16;
 constexpr double kNoMerge = -1;
-
-/// The places, read like a chain's segments.
-class Places {
-public:
-    Places(const float* values, Index length, Index channels)
-        : values_(values), length_(length), channels_(channels), missing_(channels) {
-        constexpr double kInfinity = std::numeric_limits<double>::infinity();
-        std::vector<double> low(channels, kInfinity), high(channels, -kInfinity);
-        for (const float* row = values; row < values + length * channels; row += channels) {
-            for (Index c = 0; c < channels; ++c) {
-                if (!std::isfinite(row[c])) continue;
-                low[c] = std::min<double>(low[c], row[c]);
-                high[c] = std::max<double>(high[c], row[c]);
-            }
-        }
-        for (Index c = 0; c < channels; ++c) {
-            if (low[c] <= high[c])
-                missing_[c] = high[c] + (low[c] < high[c] ? high[c] - low[c] : 1 + std::abs(high[c]));
-        }
-    }
-
-    Index size() const { return length_; }
-    static Index bound(Index place) { return place; }
-
-    void read(Index place, double* mean) const {
-        const float* row = values_ + place * channels_;
-        for (Index c = 0; c < channels_; ++c) mean[c] = std::isfinite(row[c]) ? row[c] : missing_[c];
-    }
-
-private:
-    const float* values_;
-    Index length_, channels_;
-    std::vector<double> missing_;  ///< A channel's range beyond its greatest value.
-};
 
 struct Segments {
     const Chain& chain;
@@ -120,9 +88,14 @@ Chain sweep(const Source& source, Index channels, double limit, Index least, Tou
 Chain first_chain(const float* values, Index length, Index channels, Index least, Touching& touching,
                   Runner& runner) {
     const Index enough = std::max(kMostInQueue, 4 * least);
-    const Places places(values, length, channels);
-    const double limit = length > enough ? median_cost(places, channels, touching) : kNoMerge;
-    Chain chain = sweep(places, channels, limit, least, touching, runner.part(0.5));
+    const Places places(values, length, channels, runner.part(0.02));
+    Chain chain;
+    if (length > kLong * enough) {
+        chain = merge_spans(places, 2 * enough, touching, runner.part(0.9));
+    } else {
+        const double limit = length > enough ? median_cost(places, channels, touching) : kNoMerge;
+        chain = sweep(places, channels, limit, least, touching, runner.part(0.5));
+    }
     // Where a sweep gains under a tenth, as on scattered cells, the queue does better.
     for (Index before = length; chain.size() > enough && chain.size() < before - before / 10;) {
         before = chain.size();

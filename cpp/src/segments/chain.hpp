@@ -20,12 +20,13 @@ struct Chain {
     double* mean(Index segment) { return &means[segment * channels]; }
 };
 
+inline double ward_weight(double a_size, double b_size) { return a_size * b_size / (a_size + b_size); }
+
 /// How much merging raises the sum of squared differences from the means (Ward 1963).
 inline double ward_cost(const double* a, Index a_size, const double* b, Index b_size, Index channels) {
     double squares = 0;
     for (Index c = 0; c < channels; ++c) squares += (a[c] - b[c]) * (a[c] - b[c]);
-    const auto m = static_cast<double>(a_size), n = static_cast<double>(b_size);
-    return squares * (m * n / (m + n));
+    return squares * ward_weight(static_cast<double>(a_size), static_cast<double>(b_size));
 }
 
 /// `a` becomes the mean of both. Equal means stay exactly as they are.

@@ -5,8 +5,23 @@
 #include <numeric>
 
 #include "common/checks.hpp"
+#include "common/simd.hpp"
 
 namespace ddsfc::detail::segments {
+namespace {
+
+/// Along an axis whose cells are `stride` apart, and whose rows are `span` long.
+void mark_steps_along(const std::int32_t* __restrict cells, Index count, std::int32_t stride,
+                      std::int32_t span, std::uint8_t* __restrict touches) {
+    const double per_span = 1.0 / span;  // Doubles divide exactly here, and unlike integers several at once.
+    for (Index i = 1; i < count; ++i) {
+        const std::int32_t a = cells[i - 1], b = cells[i], low = a < b ? a : b;
+        const std::int32_t within = low - static_cast<std::int32_t>((low + 0.5) * per_span) * span;
+        touches[i] |= static_cast<std::uint8_t>((std::abs(a - b) == stride) & (within < span - stride));
+    }
+}
+
+}  // namespace
 
 Neighbours::Neighbours(const CurveView& curve) {
     if (const auto* narrow = std::get_if<const std::int32_t*>(&curve.order)) narrow_ = *narrow;
@@ -30,10 +45,30 @@ Neighbours::Neighbours(const CurveView& curve) {
         items_ *= curve.shape[axis];
     }
     items_ = all;
-    for (Index place = 0; place < curve.length; ++place) {
-        if (item_at(place) < 0 || item_at(place) >= all) refuse("the order leaves " + quote(curve.shape));
-    }
+    const auto leaves = [&](const auto* order) {
+        std::remove_const_t<std::remove_pointer_t<decltype(order)>> low = 0, high = 0;
+        for (Index place = 0; place < curve.length; ++place) {
+            low = std::min(low, order[place]);
+            high = std::max(high, order[place]);
+        }
+        return low < 0 || high >= all;
+    };
+    if (narrow_ ? leaves(narrow_) : leaves(wide_)) refuse("the order leaves " + quote(curve.shape));
     if (is_graph) list_edges(curve);
+}
+
+void Neighbours::mark_steps(Index first, Index count, std::uint8_t* touches) const {
+    std::fill_n(touches, count, 0);
+    if (axes_.empty() || narrow_ == nullptr || items_ > std::numeric_limits<std::int32_t>::max()) {
+        for (Index i = 1; i < count; ++i)
+            touches[i] = adjacent(item_at(first + i - 1), item_at(first + i)) ? 1 : 0;
+        return;
+    }
+    for (const Axis& axis : axes_) {
+        const auto stride = static_cast<std::int32_t>(axis.stride),
+                   span = static_cast<std::int32_t>(axis.side * axis.stride);
+        vectorized([&] { mark_steps_along(narrow_ + first, count, stride, span, touches); });
+    }
 }
 
 void Neighbours::list_edges(const CurveView& curve) {

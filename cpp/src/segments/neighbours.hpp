@@ -52,6 +52,9 @@ public:
         return any(a, [&](Index item) { return item == b; });
     }
 
+    /// As for Touching. On a grid it misses only the steps across a periodic axis's seam, and the first.
+    void mark_steps(Index first, Index count, std::uint8_t* touches) const;
+
 private:
     /// Many processors divide 32 bits several times as fast as 64.
     static Index quotient(Index a, Index b) {

@@ -1,5 +1,7 @@
 // Connected parts by union-find. The items come in by falling height, so one forest serves every level.
 #include <algorithm>
+#include <cstring>
+#include <iterator>
 #include <limits>
 #include <utility>
 
@@ -35,6 +37,15 @@ public:
         return item;
     }
 
+    /// A root is its own.
+    Index parent(Index item) const { return parents_[item] < 0 ? item : parents_[item]; }
+
+    /// `root`, without shortening the way for the next caller.
+    Index top(Index item) const {
+        while (parents_[item] >= 0) item = parents_[item];
+        return item;
+    }
+
     void add(Index item) {
         if (holds(item)) return;
         parents_[item] = -1;
@@ -65,33 +76,48 @@ void with_forest(const Neighbours& neighbours, const Action& action) {
     action(Forest<Index>(neighbours));
 }
 
+/// `all_roots` goes from each level to the next.
 template <class Item>
-void mark_level(Forest<Item>& forest, const std::vector<std::uint8_t>& heights, int level, Index most,
-                Index least, std::uint32_t* marks, Runner& runner) {
+void mark_level(Forest<Item>& forest, std::vector<Index>& all_roots, const std::vector<std::uint8_t>& heights,
+                int level, Index most, Index least, std::uint32_t* marks, Runner& runner) {
     const auto items = static_cast<Index>(heights.size());
-    const auto each_at_least = [&](int height, const auto& action) {
-        for (Index item = 0; item < items; ++item) {
-            if (heights[item] >= height) action(item);
-        }
-    };
+    // An item that is no root when it comes in never becomes one.
     for (Index begin = 0; begin < items; begin += kReportEvery) {
         runner.report(begin, items);
-        for (Index item = begin; item < std::min(items, begin + kReportEvery); ++item) {
-            if (heights[item] == level) forest.add(item);
+        const std::uint8_t* end = heights.data() + std::min(items, begin + kReportEvery);
+        for (const std::uint8_t* at = heights.data() + begin; at < end; ++at) {
+            if (*at != level) at = static_cast<const std::uint8_t*>(std::memchr(at, level, end - at));
+            if (at == nullptr) break;
+            const Index item = at - heights.data();
+            forest.add(item);
+            if (forest.size(item) > 0) all_roots.push_back(item);
         }
     }
+    all_roots.erase(std::remove_if(all_roots.begin(), all_roots.end(),
+                                   [&](Index item) { return forest.size(item) == 0; }),
+                    all_roots.end());
     std::vector<Index> roots;
-    each_at_least(level, [&](Index item) {
-        if (forest.size(item) >= least) roots.push_back(item);
-    });
+    std::copy_if(all_roots.begin(), all_roots.end(), std::back_inserter(roots),
+                 [&](Index item) { return forest.size(item) >= least; });
     std::sort(roots.begin(), roots.end(), [&](Index a, Index b) {
         return std::pair(-forest.size(a), a) < std::pair(-forest.size(b), b);
     });
     roots.resize(std::min(roots.size(), static_cast<std::size_t>(most)));
-    each_at_least(level, [&](Index item) {
-        const auto root = std::find(roots.begin(), roots.end(), forest.root(item));
-        if (root != roots.end())
-            marks[item] |= std::uint32_t{1} << ((level - 1) * most + (root - roots.begin()));
+    if (roots.empty()) return;
+
+    runner.part(0).for_ranges(items, kReportEvery, [&](Index begin, Index end) {
+        Index known = -1;
+        std::uint32_t bit = 0;
+        for (Index item = begin; item < end; ++item) {
+            if (heights[item] < level) continue;
+            // Items that follow each other mostly have one parent.
+            if (const Index parent = forest.parent(item); parent != known) {
+                const auto root = std::find(roots.begin(), roots.end(), forest.top(known = parent));
+                bit = root == roots.end() ? 0
+                                          : std::uint32_t{1} << ((level - 1) * most + (root - roots.begin()));
+            }
+            marks[item] |= bit;
+        }
     });
 }
 
@@ -127,10 +153,13 @@ void mark_features(const CurveView& curve, const std::uint8_t* heights, Index mo
     const int levels = *std::max_element(heights, heights + curve.length);
     if (levels > kBits / most) detail::refuse("there are too many features for 32 bits");
     std::vector<std::uint8_t> by_item(neighbours.items());  // In this order, neighbours are close in memory.
-    for (Index place = 0; place < curve.length; ++place) by_item[neighbours.item_at(place)] = heights[place];
+    runner.part(0).for_ranges(curve.length, kReportEvery, [&](Index begin, Index end) {
+        for (Index place = begin; place < end; ++place) by_item[neighbours.item_at(place)] = heights[place];
+    });
     with_forest(neighbours, [&](auto forest) {
+        std::vector<Index> roots;
         for (int level = levels; level > 0; --level)
-            mark_level(forest, by_item, level, most, least, marks, runner.part(1.0 / levels));
+            mark_level(forest, roots, by_item, level, most, least, marks, runner.part(1.0 / levels));
     });
     runner.finish();
 }

@@ -12,14 +12,14 @@ constexpr Index kLeastRemembered = 16;
 }  // namespace
 
 Touching::Touching(const CurveView& curve) : length_(curve.length) {
-    if (!curve.shape.empty()) neighbours_ = std::make_unique<Neighbours>(curve);
+    if (!curve.shape.empty()) neighbours_ = std::make_shared<Neighbours>(curve);
 }
 
 bool Touching::touch(Index begin, Index cut, Index end) {
     if (!neighbours_) return true;
     if (neighbours_->adjacent(neighbours_->item_at(cut - 1), neighbours_->item_at(cut))) return true;
     if (end - begin == 2) return false;
-    if (places_.empty() && wide_places_.empty()) find_places();
+    if (!has_places_) find_places();
     if (std::min(cut - begin, end - cut) < kLeastRemembered) return search({begin, cut}, {cut, end});
 
     Stretch& apart = apart_.try_emplace(cut, Stretch{cut, cut}).first->second;
@@ -33,8 +33,9 @@ bool Touching::search(Stretch before, Stretch after) const {
     // Look around the shorter one, from the cut outward, where a contact is likeliest.
     const bool forward = after.size() < before.size();
     const Stretch own = forward ? after : before, other = forward ? before : after;
+    const Ranks& places = *places_;
     const auto in_other = [&](Index item) {
-        const Index place = place_of(item);
+        const Index place = places[item];
         return place >= other.begin && place < other.end;
     };
     for (Index i = 0; i < own.size(); ++i) {
@@ -44,7 +45,15 @@ bool Touching::search(Stretch before, Stretch after) const {
     return false;
 }
 
+void Touching::mark_steps(Index first, Index count, std::uint8_t* touches) const {
+    if (neighbours_) return neighbours_->mark_steps(first, count, touches);
+    std::fill_n(touches, count, 1);
+}
+
 void Touching::find_places() {
+    const std::lock_guard lock(places_->mutex);
+    has_places_ = true;
+    if (!places_->narrow.empty() || !places_->wide.empty()) return;
     const auto fill = [&](auto& places) {
         using Place = typename std::decay_t<decltype(places)>::value_type;
         places.assign(neighbours_->items(), -1);
@@ -52,7 +61,7 @@ void Touching::find_places() {
             places[neighbours_->item_at(place)] = static_cast<Place>(place);
         }
     };
-    length_ <= std::numeric_limits<std::int32_t>::max() ? fill(places_) : fill(wide_places_);
+    length_ <= std::numeric_limits<std::int32_t>::max() ? fill(places_->narrow) : fill(places_->wide);
 }
 
 }  // namespace ddsfc::detail::segments

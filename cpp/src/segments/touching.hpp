@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <unordered_map>
 #include <vector>
 
@@ -9,12 +10,19 @@
 
 namespace ddsfc::detail::segments {
 
+/// Each thread needs a copy of its own. Copies share what is large.
 class Touching {
 public:
     explicit Touching(const CurveView& curve);
 
     /// For the stretches [begin, cut) and [cut, end).
     bool touch(Index begin, Index cut, Index end);
+
+    /// Sets `touches[i]` to 1 for most of the places `first + i` that touch the one before, and else to 0.
+    void mark_steps(Index first, Index count, std::uint8_t* touches) const;
+
+    /// Frees the memory of earlier searches.
+    void forget() { apart_ = {}; }
 
 private:
     struct Stretch {
@@ -24,13 +32,20 @@ private:
 
     bool search(Stretch before, Stretch after) const;
     void find_places();
-    Index place_of(Index item) const { return wide_places_.empty() ? places_[item] : wide_places_[item]; }
+
+    /// Each item's place, or -1, in the narrower type that holds it. An unbroken curve never needs them.
+    struct Ranks {
+        std::mutex mutex;
+        std::vector<std::int32_t> narrow;
+        std::vector<Index> wide;
+
+        Index operator[](Index item) const { return wide.empty() ? narrow[item] : wide[item]; }
+    };
 
     Index length_;
-    std::unique_ptr<Neighbours> neighbours_;  ///< Without them, everything touches.
-    /// Each item's place, or -1, in the narrower type that holds it. An unbroken curve never needs them.
-    std::vector<std::int32_t> places_;
-    std::vector<Index> wide_places_;
+    std::shared_ptr<const Neighbours> neighbours_;  ///< Without them, everything touches.
+    std::shared_ptr<Ranks> places_ = std::make_shared<Ranks>();
+    bool has_places_ = false;
     /// By cut, the stretch around it within which nothing touches across it. A segment that grows beside
     /// a long one is thus searched only where it is new.
     std::unordered_map<Index, Stretch> apart_;
