@@ -1,4 +1,4 @@
-// Reading arrays of any layout faster than NumPy does: along a curve, and into C order.
+// Copying arrays of any layout faster than NumPy does: along a curve and back, and into C order.
 #include <cstring>
 
 #include "common/simd.hpp"
@@ -49,16 +49,40 @@ struct Layout {
     }
 };
 
+void check_cell(Index cell, Index cells) {
+    if (cell < 0 || cell >= cells) throw std::out_of_range("the order has a cell outside the grid");
+}
+
+/// Calls `copy(size, grid, first, count)` on all threads, for runs that cover the places of each grid. `size`
+/// is the items' as a constant.
+template <class Copy>
+void copy_in_runs(Index item_size, Index grids, Index length, const Copy& copy) {
+    const auto with_size = [&](auto size) {
+        const auto copy_range = [&](Index begin, Index end) {
+            while (begin < end) {
+                const Index count = std::min(end - begin, length - begin % length);
+                copy(size, begin / length, begin % length, count);
+                begin += count;
+            }
+        };
+        run(0, Py_None, [&](const Execution& how) {
+            detail::Runner(how).for_ranges(grids * length, 1 << 19, copy_range);
+        });
+    };
+    if (item_size == 1) return with_size(std::integral_constant<Index, 1>{});
+    if (item_size == 2) return with_size(std::integral_constant<Index, 2>{});
+    if (item_size == 4) return with_size(std::integral_constant<Index, 4>{});
+    if (item_size == 8) return with_size(std::integral_constant<Index, 8>{});
+    detail::refuse("items must be 1, 2, 4 or 8 bytes long");
+}
+
 template <Index kSize, class Order>
 void copy_items(const std::byte* grid, const Layout& layout, const Order* order, Index count,
                 std::byte* out) {
     const Index cells = detail::volume(layout.sides), step = layout.steps[0];
-    const auto check = [cells](Index cell) {
-        if (cell < 0 || cell >= cells) throw std::out_of_range("the order has a cell outside the grid");
-    };
     if (layout.is_flat()) {
         for (Index i = 0; i < count; ++i) {
-            check(order[i]);
+            check_cell(order[i], cells);
             std::memcpy(out + i * kSize, grid + order[i] * step, kSize);
         }
         return;
@@ -67,7 +91,7 @@ void copy_items(const std::byte* grid, const Layout& layout, const Order* order,
     std::array<Index, kRun> offsets;
     for (Index first = 0; first < count; first += kRun) {
         const Index length = std::min(kRun, count - first);
-        for (Index i = 0; i < length; ++i) check(order[first + i]);
+        for (Index i = 0; i < length; ++i) check_cell(order[first + i], cells);
         detail::vectorized(
             [&layout, run = order + first, length, to = offsets.data()] { layout.locate(run, length, to); });
         for (Index i = 0; i < length; ++i) std::memcpy(out + (first + i) * kSize, grid + offsets[i], kSize);
@@ -78,28 +102,38 @@ void copy_items(const std::byte* grid, const Layout& layout, const Order* order,
 template <class Order>
 py::array take(const py::array& grids, const py::array_t<Order, py::array::c_style>& order) {
     const Layout layout(grids, 1);
-    const Index size = grids.itemsize(), grid_step = grids.strides(0), length = order.size();
-    auto* copy = &copy_items<1, Order>;
-    if (size == 2) copy = &copy_items<2, Order>;
-    if (size == 4) copy = &copy_items<4, Order>;
-    if (size == 8) copy = &copy_items<8, Order>;
-    if (size != 1 && copy == &copy_items<1, Order>) detail::refuse("items must be 1, 2, 4 or 8 bytes long");
-
+    const Index grid_step = grids.strides(0), length = order.size();
     py::array result(grids.dtype(), {grids.shape(0), order.size()});
     const auto* source = static_cast<const std::byte*>(grids.data());
     auto* target = static_cast<std::byte*>(result.mutable_data());
-    const auto copy_range = [&, cells = order.data()](Index begin, Index end) {
-        while (begin < end) {
-            const Index grid = begin / length;
-            const Index count = std::min(end, (grid + 1) * length) - begin;
-            copy(source + grid * grid_step, layout, cells + begin % length, count, target + begin * size);
-            begin += count;
-        }
-    };
-    const Index items = result.size();
-    run(0, Py_None,
-        [&](const Execution& how) { detail::Runner(how).for_ranges(items, 1 << 19, copy_range); });
+    const Order* cells = order.data();
+    copy_in_runs(grids.itemsize(), grids.shape(0), length,
+                 [&](auto size, Index grid, Index first, Index count) {
+                     copy_items<decltype(size)::value>(source + grid * grid_step, layout, cells + first,
+                                                       count, target + (grid * length + first) * size);
+                 });
     return result;
+}
+
+/// The inverse, into flat grids. Both arrays are contiguous, and have the same leading axes.
+template <class Order>
+void put(const py::array& values, const py::array_t<Order, py::array::c_style>& order, py::array& grids) {
+    const Index length = order.size(), rows = values.size() / std::max<Index>(length, 1);
+    const Index cells = grids.size() / std::max<Index>(rows, 1);
+    if ((values.flags() & grids.flags() & py::array::c_style) == 0 || values.itemsize() != grids.itemsize())
+        detail::refuse("the values and the grids must be contiguous, and of one type");
+    const auto* source = static_cast<const std::byte*>(values.data());
+    auto* target = static_cast<std::byte*>(grids.mutable_data());
+    const Order* all = order.data();
+    copy_in_runs(values.itemsize(), rows, length, [=](auto size, Index grid, Index first, Index count) {
+        const Order* run = all + first;
+        const std::byte* from = source + (grid * length + first) * size;
+        std::byte* to = target + grid * cells * size;
+        for (Index i = 0, end = cells; i < count; ++i) {
+            check_cell(run[i], end);
+            std::memcpy(to + run[i] * size, from + i * size, size);
+        }
+    });
 }
 
 /// A copy in C order of an aligned grid in native byte order.
@@ -129,6 +163,8 @@ py::array in_c_order(const py::array& grid) {
 void register_gather(py::module_& module) {
     module.def("take", &take<std::int32_t>, py::arg("grids"), py::arg("order").noconvert());
     module.def("take", &take<std::int64_t>, py::arg("grids"), py::arg("order").noconvert());
+    module.def("put", &put<std::int32_t>, py::arg("values"), py::arg("order").noconvert(), py::arg("grids"));
+    module.def("put", &put<std::int64_t>, py::arg("values"), py::arg("order").noconvert(), py::arg("grids"));
     module.def("in_c_order", &in_c_order);
 }
 

@@ -48,10 +48,18 @@ Path path_of(const py::array& places, const std::vector<Index>& shape, const std
     return {Cells{static_cast<const std::int64_t*>(places.data()), shape, periodic}, places.size()};
 }
 
-py::tuple summary(const py::array& values, double factor) {
+/// A row for each stretch: the count, the least, the greatest and the total.
+py::array summaries(const py::array& values, const Exactly<Index>& given_edges, double factor) {
     const Signal signal = signal_of(values, factor, 0);
-    const Summary found = with_runner([&](auto& runner) { return summarize(signal, runner); });
-    return py::make_tuple(found.count, found.range.low, found.range.high, found.total);
+    const std::vector<Index> edges(given_edges.data(), given_edges.data() + given_edges.size());
+    if (edges.empty() || edges[0] != 0 || edges.back() != signal.length ||
+        !std::is_sorted(edges.begin(), edges.end()))
+        refuse("the edges must rise from 0 to the signal's length");
+    std::vector<double> rows;
+    for (const Summary& found : with_runner([&](auto& runner) { return summarize(signal, edges, runner); }))
+        rows.insert(rows.end(),
+                    {static_cast<double>(found.count), found.range.low, found.range.high, found.total});
+    return to_array(std::move(rows)).reshape({static_cast<Index>(edges.size()) - 1, Index{4}});
 }
 
 py::tuple signal_sums(const py::array& values, double factor, double centre, Index owned, Index max_lag) {
@@ -82,7 +90,7 @@ py::array moments(const Source& source, Index width) {
 }  // namespace
 
 void register_measures(py::module_& module) {
-    module.def("summarize", &summary);
+    module.def("summarize", &summaries);
     module.def("sum_signal", &signal_sums);
     module.def("sum_path", &path_sums);
     module.def("signal_moments", [](const py::array& values, double factor, double centre, Index width) {

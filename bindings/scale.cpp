@@ -1,5 +1,6 @@
 // The core's judgement of extreme values, for the axes of plots.
 #include "common/scale/scaling.hpp"
+#include "grid/field.hpp"
 #include "grid_view.hpp"
 
 namespace ddsfc::bindings {
@@ -11,7 +12,13 @@ std::pair<double, double> ordinary_range(const py::array& values, const Mask& ma
     return run(0, Py_None, [&](const Execution& how) {
         detail::Runner runner(how);
         const detail::Channel channel(grid, 0);
-        const detail::Range all = channel.range(runner);
+        const detail::Lattice lattice(grid.shape);
+        const detail::Range all = detail::with_type(grid.scalar, [&](auto type) {
+            std::array<decltype(type), 2> ends{};
+            detail::Field(grid, lattice, runner.part(0.5), Scale::linear).write_extremes(ends.data());
+            return detail::Range{static_cast<double>(ends[0]), static_cast<double>(ends[1])};
+        });
+        if (std::isnan(all.low)) return std::pair(all.low, all.high);
         const detail::Range range =
             find_extremes(census_of(channel, runner), all, channel.sample(detail::kSample, runner)).ordinary;
         return std::pair(range.low, range.high);

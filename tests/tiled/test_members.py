@@ -71,7 +71,6 @@ def bounded(large, monkeypatch):
         return values
 
     monkeypatch.setattr(Row, "__getitem__", checked)
-    monkeypatch.setattr("ddsfc.plot._columns._CHUNK", 1500)
     monkeypatch.setattr("ddsfc.plot._heat_map._VALUES_AT_ONCE", 9000)
 
 

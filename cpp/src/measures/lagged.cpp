@@ -13,7 +13,10 @@ namespace {
 
 constexpr double kTurn = 6.283185307179586476925286766559;
 /// Longer pieces waste less on their overlaps, and shorter ones stay in the cache.
-constexpr Index kLagsAPiece = 8, kLeastPiece = 1024;
+constexpr Index kLagsAPiece = 16, kLeastPiece = 1024;
+
+/// A part of a transform that is no longer goes through all its passes at once, in the nearest cache.
+constexpr Index kCachedSpan = 1024;
 
 bool is_power_of_four(Index size) { return (size & 0x5555555555555555) != 0; }
 
@@ -35,6 +38,10 @@ void butterflies_of_four(double* __restrict ar, double* __restrict ai, double* _
                          double* __restrict dr, double* __restrict di, const double* __restrict w,
                          Index count) {
     constexpr Index kStep = kTwiddles ? 1 : 4;
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC ivdep  // GCC forgets the restrictions once it has inlined this.
+#endif
+    DDSFC_KEEP_LOOP
     for (Index k = 0; k < count; ++k) {
         const Index j = kStep * k;
         const auto store = [&](double& real, double& imaginary, double r, double i, Index power) {
@@ -93,17 +100,19 @@ void Transform::apply(double* real, double* imaginary) const {
             butterflies_of_two(real, imaginary, real + span, imaginary + span, w, span);
             w += 2 * span;
         }
-        const auto pass = [&](Index q) {
-            for (double *r = real, *i = imaginary; r < real + size; r += 4 * q, i += 4 * q) {
-                butterflies_of_four<true>(r, i, r + q, i + q, r + 2 * q, i + 2 * q, r + 3 * q, i + 3 * q, w,
-                                          q);
-            }
-            w += 6 * q;
+        const auto pass = [](double* r, double* i, Index count, const double*& next, Index q) {
+            for (const double* end = r + count; r < end; r += 4 * q, i += 4 * q)
+                butterflies_of_four<true>(r, i, r + q, i + q, r + 2 * q, i + 2 * q, r + 3 * q, i + 3 * q,
+                                          next, q);
+            next += 6 * q;
         };
-        for (; span > 16; span /= 4) pass(span / 4);
-        if (span == 16) pass(4);  // As a constant, which makes each loop one vector.
-        double *r = real, *i = imaginary;
-        butterflies_of_four<false>(r, i, r + 1, i + 1, r + 2, i + 2, r + 3, i + 3, nullptr, size / 4);
+        for (; span > kCachedSpan; span /= 4) pass(real, imaginary, size, w, span / 4);
+        for (double *r = real, *i = imaginary; r < real + size; r += span, i += span) {
+            const double* own = w;
+            for (Index part = span; part > 16; part /= 4) pass(r, i, span, own, part / 4);
+            if (span >= 16) pass(r, i, span, own, 4);  // As a constant, which makes each loop one vector.
+            butterflies_of_four<false>(r, i, r + 1, i + 1, r + 2, i + 2, r + 3, i + 3, nullptr, span / 4);
+        }
     });
 }
 

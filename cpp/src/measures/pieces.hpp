@@ -22,6 +22,7 @@ double fold(Index count, double start, const Term& term, const Fold& combine) {
     lanes.fill(start);
     Index i = 0;
     for (; i + kLanes <= count; i += kLanes) {
+        DDSFC_KEEP_LOOP
         for (Index lane = 0; lane < kLanes; ++lane) lanes[lane] = combine(lanes[lane], term(i + lane));
     }
     for (; i < count; ++i) lanes[0] = combine(lanes[0], term(i));

@@ -11,36 +11,48 @@ void read(const Signal& signal, Index begin, Index count, double* out) {
         const auto* values = static_cast<const decltype(type)*>(signal.data) + begin;
         vectorized([values, count, out, factor = signal.factor, centre = signal.centre] {
             for (Index i = 0; i < count; ++i) {
-                out[i] = is_number(values[i]) ? static_cast<double>(values[i]) * factor - centre : kNaN;
+                const auto value = static_cast<double>(values[i]);
+                const double nan_unless_finite = std::is_floating_point_v<decltype(type)> ? value * 0 : 0;
+                out[i] = value * factor - centre + nan_unless_finite;
             }
         });
     });
 }
 
+Summary summarize_range(const Signal& signal, Index begin, Index end) {
+    Summary found;
+    std::array<double, kPieceSize> piece;
+    for (; begin < end; begin += kPieceSize) {
+        const Index size = std::min(kPieceSize, end - begin);
+        read({signal.data, signal.scalar, signal.length}, begin, size, piece.data());
+        vectorized([&found, size, x = piece.data(), factor = signal.factor] {
+            found.count +=
+                static_cast<Index>(sum(size, [x](Index i) { return !std::isnan(x[i]) ? 1.0 : 0.0; }));
+            found.total += sum(size, [=](Index i) { return !std::isnan(x[i]) ? x[i] * factor : 0.0; });
+            found.range.add(range_of(x, size));
+        });
+    }
+    return found;
+}
+
 }  // namespace
 
-Summary summarize(const Signal& signal, Runner& runner) {
-    const Signal plain{signal.data, signal.scalar, signal.length};
+std::vector<Summary> summarize(const Signal& signal, const std::vector<Index>& edges, Runner& runner) {
     const auto task = [&](Index begin, Index end) {
-        Summary found;
-        std::vector<double> piece(kPieceSize);
-        for (; begin < end; begin += kPieceSize) {
-            const Index size = std::min(kPieceSize, end - begin);
-            read(plain, begin, size, piece.data());
-            vectorized([&found, size, x = piece.data(), factor = signal.factor] {
-                found.count +=
-                    static_cast<Index>(sum(size, [x](Index i) { return !std::isnan(x[i]) ? 1.0 : 0.0; }));
-                found.total += sum(size, [=](Index i) { return !std::isnan(x[i]) ? x[i] * factor : 0.0; });
-                found.range.add(range_of(x, size));
-            });
-        }
-        return found;
+        const Index first = std::upper_bound(edges.begin(), edges.end(), begin) - edges.begin() - 1;
+        std::vector<Summary> found;
+        for (Index i = first; edges[i] < end; ++i)
+            found.push_back(summarize_range(signal, std::max(edges[i], begin), std::min(edges[i + 1], end)));
+        return std::pair(first, found);
     };
-    Summary all;
-    for (const Summary& part : by_tasks(signal.length, kPieceSize, runner, task)) {
-        all.count += part.count;
-        all.total += part.total;
-        all.range.add(part.range);
+    std::vector<Summary> all(edges.size() - 1);
+    for (const auto& [first, parts] : by_tasks(signal.length, kPieceSize, runner, task)) {
+        Summary* whole = &all[first];
+        for (const Summary& part : parts) {
+            whole->count += part.count;
+            whole->total += part.total;
+            whole++->range.add(part.range);
+        }
     }
     return all;
 }

@@ -42,7 +42,8 @@ struct Summary {
     double total = 0;  ///< Of the values times the factor. The centre plays no part here.
 };
 
-Summary summarize(const Signal& signal, Runner& runner);
+/// Of each stretch between two of `edges`, which rise from 0 to the signal's length.
+std::vector<Summary> summarize(const Signal& signal, const std::vector<Index>& edges, Runner& runner);
 
 struct SignalSums {
     std::vector<double> products;  ///< Of the values a lag apart, for each lag from 0.

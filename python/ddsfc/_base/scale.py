@@ -25,9 +25,8 @@ def robust_limits(values: ArrayLike) -> tuple[float, float]:
     NaN, infinite and masked values are left out. Both limits are NaN if no number remains.
     """
     array = np.asanyarray(values)
-    if array.size == 0:
+    if array.size == 0 or (np.ma.is_masked(array) and np.ma.getmaskarray(array).all()):
         return math.nan, math.nan
     grid = array if array.ndim in (2, 3) else array.reshape(-1, array.shape[-1] if array.ndim else 1)
     kept = in_c_order(~np.ma.getmaskarray(grid)) if np.ma.is_masked(grid) else None
-    low, high = _core.ordinary_range(core_values(grid[..., np.newaxis]), kept)
-    return (low, high) if low <= high else (math.nan, math.nan)
+    return _core.ordinary_range(core_values(grid[..., np.newaxis]), kept)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import Progress, check_progress, integer
-from .._base.arrays import Floats, as_floats, stretches
+from .._base.arrays import Floats, stretches
 from .._base.unread import is_unread
 from .._ensemble.follow import Follow, followed_layers
 from .._model.course import AnyCurve, Course, course_of
@@ -20,6 +20,7 @@ from .._model.data import Grid
 from .._model.layers import layer_names
 from .._model.world import cell_volume, world_positions
 from .cuts import ranked_cuts
+from .signal import summarize_between
 
 
 class Segments:
@@ -108,10 +109,11 @@ def segments(
     places, _ = ranked_cuts(rows, items, int(count) - 1, progress, channels=scales)
     bounds = np.concatenate([[0], np.sort(places), [course.length]])
     names = [f"mean_{name}" for name in layer_names(named, len(layers) // channels, channels)]
+    means = [summarize_between(layer, bounds)[-1] for layer in layers]
     return Segments(
         course,
         bounds,
-        dict(zip(names if len(names) > 1 else ["mean"], _means(layers, bounds), strict=True)),
+        dict(zip(names if len(names) > 1 else ["mean"], means, strict=True)),
         grid,
     )
 
@@ -152,21 +154,6 @@ def _sums(read: Callable[[slice], Floats], rows: int, bounds: Indices) -> Floats
         starts = np.maximum(bounds[first : last + 1] - stretch.start, 0)
         sums[:, first : last + 1] += np.add.reduceat(read(stretch), starts, axis=1)
     return sums
-
-
-def _means(layers: NDArray[Any], bounds: Indices) -> list[Floats]:
-    def mean(layer: NDArray[Any]) -> Floats:
-        def read(stretch: slice) -> Floats:
-            values = as_floats(layer[stretch]) * shrink
-            known = ~np.isnan(values)
-            return np.stack([np.where(known, values, 0), known])
-
-        total, known = _sums(read, 2, bounds)
-        means: Floats = np.divide(total, known * shrink, out=np.full(len(total), np.nan), where=known > 0)
-        return means
-
-    shrink = 2.0 ** -layers.shape[1].bit_length()  # Exact, and no sum overflows.
-    return [mean(layer) for layer in layers]
 
 
 def _centroids(course: Course, bounds: Indices) -> Floats:

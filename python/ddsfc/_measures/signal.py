@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base.arguments import core_values
-from .._base.arrays import as_floats, stretches
+from .._base.arrays import Floats, as_floats, stretches
 
 CORE_CHUNK = 1 << 21
 """The places that the core gets at once: enough for its threads, and little beside a curve on disk."""
@@ -53,12 +53,27 @@ def core_stretch(signal: Signal, stretch: slice) -> NDArray[Any]:
 
 
 def summarize(signal: Signal) -> Summary:
-    count, low, high, total = 0, np.inf, -np.inf, 0.0
-    shrink = 2.0 ** -len(signal).bit_length()  # No sum overflows.
-    for stretch, _ in stretches(len(signal), chunk=CORE_CHUNK):
-        more, least, greatest, part = _core.summarize(core_stretch(signal, stretch), shrink)
-        count, low, high, total = count + more, min(low, least), max(high, greatest), total + part
-    return Summary(count, low, high, total / count / shrink if count else np.nan)
+    count, low, high, mean = summarize_between(signal, np.array([0, len(signal)]))[:, 0].tolist()
+    return Summary(int(count), low, high, mean)
+
+
+def summarize_between(signal: Signal, edges: NDArray[Any]) -> Floats:
+    """A row for each field of Summary, and a column for each stretch between two of the rising `edges`."""
+    found = np.tile([[0], [np.inf], [-np.inf], [0]], len(edges) - 1)
+    start, length = int(edges[0]), int(edges[-1] - edges[0])
+    shrink = 2.0 ** -length.bit_length()  # Exact, and no sum overflows.
+    for stretch, owned in stretches(length, chunk=CORE_CHUNK):
+        begin, end = start + stretch.start, start + stretch.stop
+        first, last = np.searchsorted(edges, [begin, end - 1], "right")
+        inner = np.clip(edges[first - 1 : last + 1] - begin, 0, owned).astype(np.int64)
+        parts = _core.summarize(core_stretch(signal, slice(begin, end)), inner, shrink).T
+        folds = (np.add, np.minimum, np.maximum, np.add)
+        for fold, row, part in zip(folds, found[:, first - 1 : last], parts, strict=True):
+            fold(row, part, out=row)
+    count, low, high, total = found
+    with np.errstate(invalid="ignore", over="ignore"):
+        total[:] = np.clip(total / count / shrink, low, high)
+    return found
 
 
 def is_known(values: NDArray[Any]) -> NDArray[np.bool_]:

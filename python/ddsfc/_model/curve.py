@@ -83,7 +83,7 @@ class Curve:
                 f"the last axes of shape {array.shape} are not the curve's grid {self._shape}{hint}"
             )
         leading = array.shape[:-ndim]
-        if type(array) is np.ndarray and array.dtype.kind in "biuf" and array.itemsize <= 8:
+        if _is_plain(array):
             return _core.take(array.reshape(-1, *self._shape), self._order).reshape(*leading, len(self))
         return array.reshape(-1, cells).take(self._order, axis=1).reshape(*leading, len(self))
 
@@ -102,7 +102,10 @@ class Curve:
         grid = np.zeros((*leading, cells), array.dtype)
         if len(self) < cells and (fill is not None or array.dtype.kind in "fc"):
             grid[...] = np.nan if fill is None else fill
-        grid[..., self._order] = array
+        if _is_plain(array):
+            _core.put(np.ascontiguousarray(array), self._order, grid)
+        else:
+            grid[..., self._order] = array
         return grid.reshape(*leading, *self._shape)
 
     def save(self, path: StrPath, *, compact: bool = False) -> None:
@@ -117,6 +120,11 @@ class Curve:
         )
         entries.update(shape=np.array(self._shape, np.int64), method=self._method)
         write_archive(path, kind, entries | self._domain.entries(), deflate=compact)
+
+
+def _is_plain(array: NDArray[Any]) -> bool:
+    """Whether the core can move its items."""
+    return type(array) is np.ndarray and array.dtype.kind in "biuf" and array.itemsize <= 8
 
 
 def stored_curve(entries: Entries, kind: str) -> Curve:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Floats, as_floats
+from .._base.arrays import Floats
+from .._measures.signal import summarize_between
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +18,6 @@ Edges = NDArray[np.int64]
 
 _COLUMNS = 600  # A pixel or two each. More would only make the mean's line rough.
 MOST_SINGLE_CELLS = 4096  # Up to here a line through every value is still a line, and not an area.
-_CHUNK = 1 << 18
 
 
 class Columns(NamedTuple):
@@ -30,22 +29,8 @@ class Columns(NamedTuple):
 
 
 def summarize(values: NDArray[Any], edges: Edges) -> Columns:
-    """It reads a chunk at a time, so a wide column is put together from parts."""
-    chunks = np.append(np.arange(edges[0], edges[-1], _CHUNK), edges[-1])
-    cuts, parts = np.union1d(edges, chunks), []
-    for first, last in itertools.pairwise(np.searchsorted(cuts, chunks)):
-        chunk, starts = as_floats(values[cuts[first] : cuts[last]]), cuts[first:last] - cuts[first]
-        low, high = np.fmin.reduceat(chunk, starts), np.fmax.reduceat(chunk, starts)
-        counts = np.diff(cuts[first : last + 1])
-        if (missing := np.isnan(chunk)).any():
-            chunk[missing], counts = 0, counts - np.add.reduceat(missing, starts, dtype=np.int64)
-        chunk /= 2**40  # Exact, and no sum overflows.
-        parts.append([low, high, np.add.reduceat(chunk, starts), counts])
-    reducers, starts = (np.fmin, np.fmax, np.add, np.add), np.searchsorted(cuts, edges[:-1])
-    low, high, sums, counts = (
-        f.reduceat(row, starts) for f, row in zip(reducers, np.hstack(parts), strict=True)
-    )
-    return Columns(low, np.clip(sums / np.maximum(counts, 1) * 2**40, low, high), high)
+    count, low, high, mean = summarize_between(values, edges)
+    return Columns(np.where(count > 0, low, np.nan), mean, np.where(count > 0, high, np.nan))
 
 
 def middles(edges: Edges) -> Floats:

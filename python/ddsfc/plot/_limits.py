@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._base.arrays import Floats
 from .._measures.limits import axis_limits
-from ._columns import summarize
+from .._measures.signal import summarize
 
 _SPARED = 0.002
 _LEAST_KEPT = 0.1  # Of the range. Less means that those last values are the picture's only feature.
@@ -38,9 +38,8 @@ def limits_of(signals: Iterable[NDArray[Any]]) -> Limits | None:
     """Over all the signals, or None if none has a value."""
     found = []
     for signal in signals:
-        low, _, high = summarize(signal, np.unique(np.linspace(0, len(signal), 64).astype(np.int64)))
-        if not np.isnan(low).all():
-            found.append((np.nanmin(low), *axis_limits(signal), np.nanmax(high)))
+        if (whole := summarize(signal)).count:
+            found.append((whole.low, *axis_limits(signal), whole.high))
     if not found:
         return None
     least, low = np.min(found, axis=0)[:2].tolist()

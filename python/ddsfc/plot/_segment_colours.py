@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._base.arrays import Floats, stretches
 from .._measures.segments import Segments, course_under, means_of
 from .._model.course import AnyCurve, Course, course_of
+from .._model.curve import Curve
 from ._columns import Edges, follow_zoom
 from ._style import BLUE, GREEN, ORANGE, PINK, PURPLE, SKY, VERMILION
 
@@ -59,11 +60,26 @@ def segment_key(ax: Axes, segments: Segments, item: str) -> None:
     ax.set_axis_off()
 
 
-def labels_along(segments: Segments, course: Course) -> NDArray[Any] | None:
+class _Along:
+    """A grid's values along a curve, looked up only where they are asked for."""
+
+    def __init__(self, grid: NDArray[Any], curve: Curve) -> None:
+        self._values, self._order = grid.ravel(), curve.order
+
+    def __len__(self) -> int:
+        return len(self._order)
+
+    def __getitem__(self, places: Any) -> Any:
+        return self._values[self._order[places]]
+
+
+def labels_along(segments: Segments, course: Course) -> Any:
     """The segment at each place of a curve, or None if they are its own stretches."""
     if course_under(segments).curve is course.curve:
         return None
-    along = course.layer(segments.labels)
+    labels = segments.labels
+    is_at_hand = not course.is_large and isinstance(labels, np.ndarray) and labels.shape == course.items.shape
+    along = _Along(labels, course.items) if is_at_hand else course.layer(labels)
     rising = (np.diff(along[stretch]) >= 0 for stretch, _ in stretches(len(along), overlap=1))
     return None if len(along) == segments.bounds[-1] and all(map(np.all, rising)) else along
 

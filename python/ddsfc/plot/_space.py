@@ -187,7 +187,8 @@ def _thickness(segments: Segments, depth: int, cells: int) -> tuple[Callable[[in
     if not course.is_large:
         step = math.ceil((cells / _MOST_PROJECTED_CELLS) ** (1 / 3))
         rays = np.moveaxis(np.asarray(segments.labels[::step, ::step, ::step]), depth, 0)
-        return lambda label: np.count_nonzero(rays == label, axis=0), list(rays.shape[1:])
+        rays, counter = rays.astype(np.min_scalar_type(-len(segments)), "C"), np.min_scalar_type(len(rays))
+        return lambda label: (rays == label).sum(axis=0, dtype=counter), list(rays.shape[1:])
     sides = np.delete(course.shape, depth)
     step = -(-int(sides.max()) // _LONGEST_PROJECTED_SIDE)
     shape = (-(-sides // step)).tolist()

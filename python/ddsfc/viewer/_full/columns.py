@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.arrays import Floats
+from ..._measures.signal import summarize_between
 from .curve import FullCurve
 
 LOW, HIGH, SUM, COUNT = range(4)
@@ -53,14 +54,12 @@ def read_columns(curve: FullCurve, edges: NDArray[np.int64], layers: Sequence[in
 
 
 def _add(figures: Floats, values: NDArray[Any], starts: NDArray[np.int64]) -> None:
-    np.fmin(figures[LOW], np.fmin.reduceat(values, starts), out=figures[LOW])
-    np.fmax(figures[HIGH], np.fmax.reduceat(values, starts), out=figures[HIGH])
-    figures[COUNT] += np.diff(starts, append=len(values))
-    if values.dtype.kind == "f" and (missing := np.isnan(values)).any():
-        figures[COUNT] -= np.add.reduceat(missing, starts, dtype=np.int64)
-        values = np.where(missing, 0, values)
+    count, low, high, mean = summarize_between(values, np.append(starts, len(values)))
+    np.fmin(figures[LOW], low, out=figures[LOW], where=count > 0)
+    np.fmax(figures[HIGH], high, out=figures[HIGH], where=count > 0)
+    figures[COUNT] += count
     with np.errstate(over="ignore", invalid="ignore"):
-        figures[SUM] += np.add.reduceat(values, starts, dtype=np.float64)
+        np.add(figures[SUM], mean * count, out=figures[SUM], where=count > 0)
 
 
 def read_middles(curve: FullCurve, edges: NDArray[np.int64], layers: Sequence[int]) -> tuple[Floats, Floats]:
