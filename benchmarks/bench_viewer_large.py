@@ -61,8 +61,10 @@ def served(*words: object) -> Iterator[str]:
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c) as child:
         try:
             with timed("ddsfc view, until it serves"):
-                address = re.search(r"http://\S+", child.stdout.readline())[0]
-            yield address
+                address = re.search(r"http://\S+", child.stdout.readline() if child.stdout else "")
+            if address is None:
+                sys.exit("ddsfc view gave no address")
+            yield address[0]
         finally:
             child.send_signal(signal.SIGINT)
             peak = os.wait4(child.pid, 0)[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024)
@@ -136,7 +138,9 @@ def main() -> None:
             print(f"page: {size / 1e6:.0f} MB")
             saved = find_planted(driver, planted, Path(folder))
             assert driver.problems == []
-        labels = ddsfc.read(saved).data
+        grid = ddsfc.read(saved)
+        assert isinstance(grid, ddsfc.Grid)
+        labels = grid.data
         assert labels.shape == (side,) * 3
         assert np.count_nonzero(labels) == np.count_nonzero(labels[planted]) == 27
         print("The saved labels hold the 27 planted cells, and no other.")

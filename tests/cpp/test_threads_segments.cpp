@@ -30,7 +30,7 @@ struct Scanline {
 
 /// Two channels of noise. The second has a step at every 777th place, and is missing in every fifth stair.
 std::vector<float> stairs() {
-    std::mt19937 random(1);
+    std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
     std::vector<float> values(2 * kLength);
     for (Index i = 0; i < 2 * kLength; ++i) {
         const Index stair = i % 2 * (i / 2 / 777 % 5);

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 _LONGEST_IMAGE_SIDE = 2048
 _MOST_PROJECTED_CELLS = 2_500_000
 _LONGEST_PROJECTED_SIDE = 512
+_SPARSE = 32  # With fewer cells than one in so many, following the curve is faster than every ray.
 _MOST_DOTS = 40_000
 
 
@@ -184,7 +185,8 @@ def _ring(ax: Axes, mask: Any, frame: Frame, axes: tuple[int, ...]) -> None:
 def _thickness(segments: Segments, depth: int, cells: int) -> tuple[Callable[[int], NDArray[Any]], list[int]]:
     """A function that counts a segment's cells on each ray, and the shape of its result."""
     course = course_under(segments)
-    if not course.is_large:
+    is_sparse = cells * _SPARSE < course.length and max(course.shape) <= _LONGEST_PROJECTED_SIDE
+    if not course.is_large and not is_sparse:
         step = math.ceil((cells / _MOST_PROJECTED_CELLS) ** (1 / 3))
         rays = np.moveaxis(np.asarray(segments.labels[::step, ::step, ::step]), depth, 0)
         rays, counter = rays.astype(np.min_scalar_type(-len(segments)), "C"), np.min_scalar_type(len(rays))

@@ -34,7 +34,7 @@ Rings<Order>::Rings(const Lattice& lattice) {
     int at = 0, door = 0;
     std::pair<int, int> last_cut;
     for (int backward = 0; backward < 2; ++backward) {
-        int place = 2 * kCells * backward;
+        Index place = 2 * kCells * backward;
         // Backwards, the way begins at the last cut, by the door at which the way forwards left.
         if (backward != 0) std::tie(at, door) = last_cut;
         for (int passed = 0; passed < 2 * kCuts; ++passed, door ^= 1) {
@@ -88,10 +88,10 @@ inline std::uint32_t Rings<Order>::cuts_at(const Code* first) const {
 }
 
 template <class Order>
-std::optional<Rings<Order>> Rings<Order>::gather(const Lattice& lattice, Code* codes, const KeptCorners* kept,
-                                                 Runner& runner) {
+std::unique_ptr<const Rings<Order>> Rings<Order>::gather(const Lattice& lattice, Code* codes,
+                                                         const KeptCorners* kept, Runner& runner) {
     const Vec3 sides{lattice.full[0] / 2, lattice.full[1] / 2, lattice.full[2] / 2};
-    if (volume(sides) < kLeastRings) return std::nullopt;
+    if (volume(sides) < kLeastRings) return nullptr;
     Rings rings(lattice);
     int found = 0;
     for (Index i = 0; i < kSamples; ++i) {
@@ -99,7 +99,7 @@ std::optional<Rings<Order>> Rings<Order>::gather(const Lattice& lattice, Code* c
         for (int axis = 0; axis < 3; ++axis) first[axis] = 2 * std::min(first[axis] / 2, sides[axis] - 1);
         found += (rings.cuts_at(codes + lattice.block_index(first)) & kNoRing) == 0 ? 1 : 0;
     }
-    if (2 * found < kSamples) return std::nullopt;
+    if (2 * found < kSamples) return nullptr;
 
     const auto is_parted = [&](const KeptCorners* first) {
         KeptCorners all = kAllCorners, any = 0;
@@ -125,7 +125,7 @@ std::optional<Rings<Order>> Rings<Order>::gather(const Lattice& lattice, Code* c
             }
         });
     });
-    return rings;
+    return std::make_unique<const Rings>(std::move(rings));
 }
 
 template class Rings<std::int32_t>;

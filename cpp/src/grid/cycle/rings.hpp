@@ -6,7 +6,7 @@
 #pragma once
 
 #include <array>
-#include <optional>
+#include <memory>
 #include <vector>
 
 #include "common/bits.hpp"
@@ -36,7 +36,7 @@ constexpr Code kInRing = 0x8000;
 template <class Order>
 class Rings {
 public:
-    static constexpr int kCells = 64;
+    static constexpr Index kCells = 64;
 
     /// The curve's way from a door of a ring to the block beyond it.
     struct Passage {
@@ -48,11 +48,11 @@ public:
         Index entry;
     };
 
-    /// Rewrites the codes of all rings, unless they are too few to be worth it. A code that the table lacks,
-    /// as one with a flag, keeps its blocks from forming a ring. So does a mask that keeps only some of their
-    /// cells.
-    static std::optional<Rings> gather(const Lattice& lattice, Code* codes, const KeptCorners* kept,
-                                       Runner& runner);
+    /// Rewrites the codes of all rings, or gives null if they are too few to be worth it. A code that the
+    /// table lacks, as one with a flag, keeps its blocks from forming a ring. So does a mask that keeps only
+    /// some of their cells.
+    static std::unique_ptr<const Rings> gather(const Lattice& lattice, Code* codes, const KeptCorners* kept,
+                                               Runner& runner);
 
     Passage pass(const Code* code, Index entry) const {
         const unsigned corner = *code >> kHalf & 7;
@@ -97,7 +97,7 @@ private:
     std::array<Index, 8> blocks_{};                   ///< By corner.
     std::array<std::vector<std::uint32_t>, 8> cuts_;  ///< By corner and code, or kNoRing.
     std::array<std::array<Door, 16>, 8> doors_{};     ///< By corner and door of entry.
-    std::array<Exit, 4 * 32> exits_{};                ///< By bit: twice round the ring, and twice backwards.
+    std::array<Exit, 128> exits_{};                   ///< By bit: twice round the ring, and twice backwards.
     std::array<Order, 4 * kCells> offsets_{};         ///< The same.
 };
 

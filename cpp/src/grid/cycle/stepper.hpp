@@ -1,7 +1,7 @@
 // One step along the merged cycle: through a block or a ring, and on to the next block.
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <utility>
 
 #include "common/simd.hpp"
@@ -130,7 +130,7 @@ private:
     const std::array<CycleTable::Visit, 16>* visits_ = table_.visits.data();
     const Code* codes_;
     const KeptCorners* kept_;
-    std::optional<Rings<Order>> rings_;
+    std::unique_ptr<const Rings<Order>> rings_;
     std::vector<std::uint8_t> lengths_;          ///< By arc.
     std::vector<KeptCorners> corners_;           ///< By arc.
     std::vector<std::array<Order, 8>> offsets_;  ///< By arc: each cell's index, less the block's first.

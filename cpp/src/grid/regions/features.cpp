@@ -76,7 +76,7 @@ Moments average_blocks(const Field& field, const Window& window, const Lattice& 
             }
             if (gaps == 0) {
                 average_run(lattice.block_index(first), count, std::false_type{});
-            } else if (gaps == 2 * kRows * count) {
+            } else if (gaps == 2 * count * kRows) {
                 std::fill_n(means + lattice.block_index(first), count, kMissing);
                 for (Index x = 0; x < count; ++x) missing[lattice.block_index(first) + x] += missing_weight;
             } else {
