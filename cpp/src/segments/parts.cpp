@@ -14,6 +14,7 @@ namespace detail::segments {
 namespace {
 
 constexpr Index kReportEvery = Index{1} << 18;
+constexpr Index kSkipped = 64;  ///< So many items are passed over at once, if all are too low.
 constexpr Index kBits = 32;
 
 /// `Item` holds any item's number.
@@ -37,13 +38,10 @@ public:
         return item;
     }
 
-    /// A root is its own.
-    Index parent(Index item) const { return parents_[item] < 0 ? item : parents_[item]; }
-
-    /// `root`, without shortening the way for the next caller.
-    Index top(Index item) const {
-        while (parents_[item] >= 0) item = parents_[item];
-        return item;
+    /// A lower item of the same part. A root is its own, and so is an item outside the forest.
+    Index parent(Index item) const {
+        const Index above = parents_[item], is_own = -Index{above < 0};  // A branch here is often mispredicted.
+        return (item & is_own) | (above & ~is_own);
     }
 
     void add(Index item) {
@@ -105,20 +103,21 @@ void mark_level(Forest<Item>& forest, std::vector<Index>& all_roots, const std::
     roots.resize(std::min(roots.size(), static_cast<std::size_t>(most)));
     if (roots.empty()) return;
 
-    runner.part(0).for_ranges(items, kReportEvery, [&](Index begin, Index end) {
-        Index known = -1;
-        std::uint32_t bit = 0;
-        for (Index item = begin; item < end; ++item) {
-            if (heights[item] < level) continue;
-            // Items that follow each other mostly have one parent.
-            if (const Index parent = forest.parent(item); parent != known) {
-                const auto root = std::find(roots.begin(), roots.end(), forest.top(known = parent));
-                bit = root == roots.end() ? 0
-                                          : std::uint32_t{1} << ((level - 1) * most + (root - roots.begin()));
-            }
-            marks[item] |= bit;
-        }
-    });
+    // Parents come before their children, so one pass hands each root's bit down.
+    std::uint32_t bits = 0;
+    for (std::size_t i = 0; i < roots.size(); ++i) {
+        const std::uint32_t bit = std::uint32_t{1} << ((level - 1) * most + static_cast<Index>(i));
+        marks[roots[i]] |= bit;
+        bits |= bit;
+    }
+    for (Index begin = 0; begin < items; begin += kSkipped) {
+        if (begin % kReportEvery == 0) runner.report(1.0);
+        const Index end = std::min(items, begin + kSkipped);
+        std::uint8_t highest = 0;
+        for (Index item = begin; item < end; ++item) highest = std::max(highest, heights[item]);
+        if (highest < level) continue;
+        for (Index item = begin; item < end; ++item) marks[item] |= marks[forest.parent(item)] & bits;
+    }
 }
 
 }  // namespace

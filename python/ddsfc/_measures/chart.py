@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arrays import Floats
+from .._base.arrays import Floats, stretches
 from .._model.course import Course
 from .._model.curve import core_view
 from .locality import CorePath
@@ -31,6 +31,7 @@ _FEATURES_A_LEVEL = 5
 _LEAST_SHARE, _LEAST_SIZE = 1 / 2000, 16
 _MOST_LAYERS_SEARCHED = 8
 _MOST_KEPT_BYTES = 1 << 28
+_CACHED = 1 << 17
 
 
 class ChartMeasures:
@@ -134,8 +135,10 @@ def _mark_features(view: _core.CurveView, signal: NDArray[Any]) -> NDArray[np.ui
         # Signed integers would overflow between the two values on either side of a quantile.
         ranked = ranked.astype(np.float64) if values.dtype.kind == "i" else ranked
         low, high = np.quantile(ranked, _QUANTILES, overwrite_input=True)
-        for level in _LEVELS:
-            heights += known & (values > low + level * (high - low))
+        for stretch, _ in stretches(len(values), chunk=_CACHED):
+            for level in _LEVELS:
+                heights[stretch] += values[stretch] > low + level * (high - low)
+        heights *= known
     least = math.ceil(max(len(ranked) * _LEAST_SHARE, _LEAST_SIZE))
     return _core.mark_features(view, heights, _FEATURES_A_LEVEL, least)
 
