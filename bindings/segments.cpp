@@ -89,10 +89,13 @@ py::array parts(const HeldCurve& curve, const Array<std::uint8_t>& inside) {
 
 py::array mark(const HeldCurve& curve, const Array<std::uint8_t>& heights, Index most, Index least) {
     const std::uint8_t* levels = along(curve, heights);
-    std::vector<std::uint32_t> marks(count_items(curve));
-    run(1, Py_None,
-        [&](auto& execution) { mark_features(curve.view, levels, most, least, marks.data(), execution); });
-    return to_array(std::move(marks));
+    const Index items = count_items(curve);
+    Array<std::uint32_t> marks(items);
+    run(0, Py_None, [&, out = marks.mutable_data()](auto& execution) {
+        std::fill_n(out, items, 0);
+        mark_features(curve.view, levels, most, least, out, execution);
+    });
+    return marks;
 }
 
 std::vector<double> overlaps(const HeldCurve& curve, const Array<std::uint32_t>& marks) {

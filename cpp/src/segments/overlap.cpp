@@ -14,15 +14,15 @@ namespace {
 constexpr Index kTaskSize = Index{1} << 18;
 constexpr int kBits = 32;
 
-/// By feature, the places at which its runs begin and end, in turn.
-using Ends = std::array<std::vector<Index>, kBits>;
+/// By feature, the places at which its runs begin and end, in turn. They count from the task's first.
+using Ends = std::array<std::vector<std::int32_t>, kBits>;
 
 Ends find_ends(const Neighbours& items, const std::uint32_t* marks, Index begin, Index end) {
     Ends ends;
     std::uint32_t open = 0;
     const auto move_to = [&](std::uint32_t now, Index place) {
         for (std::uint32_t changed = open ^ now; changed != 0; changed &= changed - 1) {
-            ends[lowest_bit(changed)].push_back(place);
+            ends[lowest_bit(changed)].push_back(static_cast<std::int32_t>(place - begin));
         }
         open = now;
     };
@@ -35,8 +35,11 @@ Ends find_ends(const Neighbours& items, const std::uint32_t* marks, Index begin,
 /// than r times the feature's size, at 1 for each of the feature's places in it and -r for each other place.
 double best_overlap(const std::vector<Ends>& tasks, int bit) {
     const auto each_run = [&](const auto& action) {
+        Index first = 0;
         for (const Ends& task : tasks) {
-            for (std::size_t i = 0; i < task[bit].size(); i += 2) action(task[bit][i], task[bit][i + 1]);
+            const std::vector<std::int32_t>& ends = task[bit];
+            for (std::size_t i = 0; i < ends.size(); i += 2) action(first + ends[i], first + ends[i + 1]);
+            first += kTaskSize;
         }
     };
     Index size = 0;

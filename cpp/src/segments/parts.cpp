@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "common/buffer.hpp"
 #include "common/checks.hpp"
 #include "common/runner.hpp"
 #include "segments/neighbours.hpp"
@@ -21,8 +22,9 @@ constexpr Index kBits = 32;
 template <class Item>
 class Forest {
 public:
-    explicit Forest(const Neighbours& neighbours)
-        : neighbours_(neighbours), parents_(neighbours.items(), kOutside) {}
+    explicit Forest(const Neighbours& neighbours) : neighbours_(neighbours), parents_(neighbours.items()) {
+        std::fill_n(parents_.data(), neighbours.items(), kOutside);
+    }
 
     bool holds(Index item) const { return parents_[item] != kOutside; }
 
@@ -40,7 +42,8 @@ public:
 
     /// A lower item of the same part. A root is its own, and so is an item outside the forest.
     Index parent(Index item) const {
-        const Index above = parents_[item], is_own = -Index{above < 0};  // A branch here is often mispredicted.
+        const Index above = parents_[item],
+                    is_own = -Index{above < 0};  // A branch here is often mispredicted.
         return (item & is_own) | (above & ~is_own);
     }
 
@@ -64,7 +67,7 @@ private:
     static constexpr Item kOutside = std::numeric_limits<Item>::min();
 
     const Neighbours& neighbours_;
-    std::vector<Item> parents_;  ///< For a root, minus its part's size.
+    Buffer<Item> parents_;  ///< For a root, minus its part's size.
 };
 
 template <class Action>
