@@ -24,7 +24,7 @@ windows)
     # Only the posix flavour of MinGW has std::thread. Static programs need none of its DLLs.
     require x86_64-w64-mingw32-g++-posix "g++-mingw-w64-x86-64-posix wine wine64"
     require wine "wine wine64"
-    export WINEPREFIX="$build/wine" WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml="
+    export WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml="
     set -- -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_SYSTEM_PROCESSOR=AMD64 \
         -DCMAKE_CXX_COMPILER=x86_64-w64-mingw32-g++-posix -DCMAKE_EXE_LINKER_FLAGS=-static \
         -DCMAKE_CROSSCOMPILING_EMULATOR=wine
@@ -56,9 +56,12 @@ if [ "$platform" = macos ]; then
     exit
 fi
 if [ "$platform" = windows ]; then
+    # A prefix links to /. Inside the checkout, it would lead linters and the sdist's build through every file.
+    WINEPREFIX=$(mktemp -d)
+    export WINEPREFIX
+    trap 'wineserver --kill || true; wineserver --wait; rm -rf "$WINEPREFIX"' EXIT
+    trap 'exit 130' INT TERM
     # Wine's services would inherit a test's output, and keep CTest waiting for its end.
-    trap 'wineserver --kill' EXIT
-    mkdir -p "$WINEPREFIX"
     wineserver --persistent >/dev/null 2>&1
     wine wineboot --init >/dev/null 2>&1
 fi
