@@ -8,6 +8,7 @@
 #include <atomic>
 
 #include "common/bits.hpp"
+#include "common/unroll.hpp"
 #include "grid/cycle/stepper.hpp"
 
 namespace ddsfc::detail {
@@ -41,7 +42,7 @@ void interleave(const Start& start, const Step& step, const Arrive& arrive) {
         std::array<Walker, kLanes> lanes = walkers;
         unsigned arrived = 0;
         while (arrived == 0) {
-            for (int lane = 0; lane < kLanes; ++lane) arrived |= unsigned{step(lanes[lane])} << lane;
+            unroll<kLanes>([&](auto lane) { arrived |= unsigned{step(lanes[lane])} << lane; });
         }
         busy = 0;
         for (int lane = 0; lane < kLanes; ++lane) {
@@ -150,7 +151,7 @@ private:
             sublists_[walker.origin] = {walker.cells, far_door};
             reached[far_door].store(true, std::memory_order_relaxed);
         };
-        interleave<8, Walker>(start, step, arrive);
+        interleave<6, Walker>(start, step, arrive);
     }
 
     /// The door through which the curve enters the start's block to reach the start, and the cells before it.
