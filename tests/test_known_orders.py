@@ -68,6 +68,8 @@ def tiled(shape, **options):
 def cases():
     found = {"regions large": partial(grid, (136, 130, 132), method="regions")}
     found["regions large plateaus"] = partial(grid, (136, 130, 132), plateaus, method="regions")
+    for shape in ((150, 301), (136, 130, 132), (300, 6, 40)):
+        found[f"mst plateaus {shape}"] = partial(grid, shape, plateaus, method="mst")
     for name, shape in SHAPES.items():
         for method in ("regions", "mst", "context", "hilbert", "morton", "scanline"):
             found[f"{method} {name}"] = partial(grid, shape, method=method)

@@ -6,6 +6,7 @@
 #include "grid/cycle/merge.hpp"
 #include "grid/cycle/walk.hpp"
 #include "grid/methods.hpp"
+#include "grid/mst/bricks.hpp"
 #include "grid/mst/bucket_queue.hpp"
 #include "grid_checks.hpp"
 
@@ -91,27 +92,42 @@ void cell_indices_beyond_32_bits_are_exact() {
 }
 
 void the_bucket_queue_gives_the_least_weight_and_the_oldest_among_equals() {
-    struct Entry {
-        float weight;
-        std::uint32_t id;
+    struct Scale {
+        float weight(std::uint32_t id) const { return weights[id]; }
+        static int bucket(float weight) { return static_cast<int>(16 * std::min(weight, 1.0F)); }
+        std::vector<float> weights;
     };
     for (const unsigned levels : {1U, 7U, 300U, 100000U}) {
         std::mt19937 random(levels);
         constexpr std::uint32_t kPushes = 20000;
-        detail::BucketQueue<Entry> queue(16, kPushes);
+        Scale scale;
+        detail::BucketQueue<std::uint32_t, Scale> queue(scale, 17, kPushes);
         std::set<std::pair<float, std::uint32_t>> expected;
         for (std::uint32_t id = 0; id < kPushes || !expected.empty();) {
-            if (id < kPushes && (expected.empty() || random() % 5 < 3)) {
+            // Once half of them have piled up, some of the others belong too deep in the stack.
+            if (id < kPushes && ((levels > 7 && id < kPushes / 2) || expected.empty() || random() % 5 < 3)) {
                 const float share = static_cast<float>(random() % levels) / static_cast<float>(levels);
-                const float weight = share * share * share * share;
-                queue.push({weight, id}, static_cast<int>(16 * weight));
+                const float weight = scale.weights.emplace_back(share * share * share * share);
+                queue.push(id, Scale::bucket(weight));
                 expected.emplace(weight, id++);
                 continue;
             }
-            CHECK(queue.pop([](const Entry&) { return true; }, [](const Entry&) {}, [] {}).id ==
+            CHECK(queue.pop([](std::uint32_t) { return true; }, [](std::uint32_t) {}, [] {}) ==
                   expected.begin()->second);
             expected.erase(expected.begin());
         }
+    }
+}
+
+void a_blocks_number_in_bricks_leads_back_to_it() {
+    for (const std::vector<Index>& shape :
+         {std::vector<Index>{70, 133}, {2, 600}, {66, 35, 40}, {300, 4, 38}}) {
+        const detail::Lattice lattice(shape);
+        const detail::Bricks bricks(lattice);
+        detail::for_each_cell({{}, lattice.full}, [&](const detail::Vec3& block) {
+            CHECK(bricks.block_at(static_cast<std::uint32_t>(bricks.number(block))) == block);
+            CHECK(bricks.block_at(static_cast<std::uint64_t>(bricks.number(block))) == block);
+        });
     }
 }
 
@@ -138,5 +154,6 @@ int main() {
                        TEST(channels_missing_values_masks_and_seeds_work_together),
                        TEST(both_widths_of_order_agree), TEST(cell_indices_beyond_32_bits_are_exact),
                        TEST(the_bucket_queue_gives_the_least_weight_and_the_oldest_among_equals),
+                       TEST(a_blocks_number_in_bricks_leads_back_to_it),
                        TEST(bad_arguments_name_their_cause)});
 }

@@ -11,7 +11,7 @@ public:
     static constexpr int kBits = 6;
     static constexpr Index kBlocks = Index{1} << kBits;
 
-    explicit Bricks(const Lattice& lattice) {
+    explicit Bricks(const Lattice& lattice) : axes_(lattice.ndim) {
         // A brick is as near a cube as it can be without much padding. The longest axis takes what is left.
         const auto longest =
             std::max_element(lattice.full.begin(), lattice.full.end()) - lattice.full.begin();
@@ -34,6 +34,13 @@ public:
     /// One more than the highest number.
     Index size() const { return size_; }
 
+    /// Blocks on the border look at neighbours that do not exist, up to this far below 0 and beyond size().
+    Index margin() const {
+        Index reach = 0;
+        for (int axis = 0; axis < axes_; ++axis) reach = std::max(reach, -across(0, face_of(axis, false)));
+        return (reach / kBlocks + 1) * kBlocks;
+    }
+
     /// A block's number is the sum of this over its three coordinates.
     Index offset(int axis, Index at) const {
         return (at >> bits_[axis]) * brick_step_[axis] +
@@ -42,6 +49,19 @@ public:
 
     Index number(const Vec3& block) const {
         return offset(0, block[0]) + offset(1, block[1]) + offset(2, block[2]);
+    }
+
+    /// The reverse. `Number` is the narrowest type that holds it, which divides fastest.
+    template <class Number>
+    Vec3 block_at(Number number) const {
+        const auto layer = static_cast<Number>(brick_step_[2]), row = static_cast<Number>(brick_step_[1]);
+        const std::array<Number, 3> brick{number % layer % row >> kBits, number % layer / row,
+                                          number / layer};
+        Vec3 block{};
+        for (int axis = 0; axis < 3; number >>= bits_[axis++])
+            block[axis] =
+                static_cast<Index>(brick[axis] << bits_[axis] | (number & ((1U << bits_[axis]) - 1)));
+        return block;
     }
 
     /// The change in number across a face, for the block at `place` within its brick.
@@ -53,6 +73,7 @@ public:
     }
 
 private:
+    int axes_;
     std::array<int, 3> bits_{};
     Vec3 inner_step_{};
     Vec3 brick_step_{};

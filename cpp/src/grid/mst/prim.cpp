@@ -2,125 +2,101 @@
 //
 // The weights are directed, so the tree is what Prim's greedy growth from the root gives, not an undirected
 // minimum spanning tree. That makes the growth sequential: it is the one stage that runs on a single thread.
-#include <limits>
-
 #include "common/simd.hpp"
 #include "grid/methods.hpp"
 #include "grid/mst/bucket_queue.hpp"
-#include "grid/mst/weights.hpp"
+#include "grid/mst/grades.hpp"
 
 namespace ddsfc::detail {
 namespace {
 
-/// A way to grow into a block. `Id` is 32 bits wide wherever that is enough.
-template <class Id>
-struct Offer {
-    float weight;
-    Id id;  ///< The block's number, times 8, plus its face towards the parent.
-
-    Index block() const { return static_cast<Index>(id / 8); }
-    int face() const { return static_cast<int>(id % 8); }
-};
-
-/// A block's state is one byte. In the tree it is its face towards its parent, or kRoot. Outside it is the
-/// grade of its best offer, a coarse form of the weight that keeps most worse offers out of the queue.
+/// A block's state is one byte. In the tree it is its face towards its parent, or kRoot. Outside it comes
+/// from the grade of its best offer, and keeps most worse offers out of the queue.
 constexpr int kRoot = 6;
-constexpr int kBestGrade = 8;
-constexpr int kWorstGrade = 255;
 
-/// Spreads the weights over buckets and grades, by the range of a sample.
-class Grading {
+/// An *offer* is a way to grow into a block, as one number: the block's, a bit for a flat weight, and three
+/// for its face towards the parent. `Id` is 32 bits wide wherever that is enough.
+template <int kFaces, class Id>
+class Offers {
 public:
-    Grading(const Buffer<float>& weights, const Lattice& lattice, const Bricks& bricks) {
-        const Index faces = Index{2} * lattice.ndim;
-        std::vector<float> sample;
-        for (Index i = 0; i < std::min<Index>(volume(lattice.full), 2000); ++i) {
-            const float weight = weights[bricks.number(lattice.random_block(i)) * faces + i % faces];
-            if (weight != kNoNeighbour) sample.push_back(weight);
+    Offers(const Buffer<float>& weights, const Positions& positions, const Lattice& lattice,
+           const Bricks& bricks)
+        : weights_(weights.data()),
+          positions_(positions),
+          bricks_(bricks),
+          grading_(weights, lattice, bricks) {
+        for (Index place = 0; place < Bricks::kBlocks; ++place) {
+            for (int face = 0; face < kFaces; ++face)
+                across_[place][face] = static_cast<std::make_signed_t<Id>>(bricks.across(place, face));
         }
-        if (sample.empty()) return;
-        std::sort(sample.begin(), sample.end());
-        const float low = sample[sample.size() / 100];
-        const float high = sample[sample.size() - 1 - sample.size() / 20];
-        const float margin = high - low > 1e-20F ? (high - low) / 10 : 0.1F;
-        low_ = low - margin;
-        density_ = (kLast - kFirst) / (high - low + 2 * margin);
     }
 
-    static constexpr int kBuckets = 512;
-
-    int bucket(float weight) const {
-        const float place = (weight - low_) * density_ + kFirst;
-        const float raised = place > kFirst ? place : kFirst;
-        return static_cast<int>(raised < kLast ? raised : kLast);
+    static Id make(Index block, bool is_flat, int face) {
+        return static_cast<Id>(16 * block + 8 * is_flat + face);
     }
+    static Index block(Id offer) { return static_cast<Index>(offer / 16); }
+    static int face(Id offer) { return static_cast<int>(offer % 8); }
 
-    /// An offer enters the queue if its grade is at most the block's state, which becomes the grade with its
-    /// lowest bit flipped. That bit is 1 for a flat offer, so it shuts out the next flat one, which only
-    /// ties.
-    static int grade(float weight, int bucket) {
-        const int grade = (bucket >> kGradeBits & ~1) | (is_flat(weight) ? 1 : 0);
-        return weight == kNoNeighbour ? 256 : grade;
+    /// By face, the change in number to a block's neighbour.
+    const auto& steps(Index block) const { return across_[static_cast<Id>(block) % Bricks::kBlocks]; }
+
+    const Grading& grading() const { return grading_; }
+    int bucket(float weight) const { return grading_.bucket(weight); }
+
+    /// Computing a flat one takes less than waiting for it.
+    float weight(Id offer) const {
+        if ((offer & 8) != 0) return marked_sum(0, positions_.at(bricks_.block_at(offer / 16)));
+        const Index parent = block(offer) + steps(block(offer))[face(offer)];
+        return weights_[parent * kFaces + (face(offer) ^ 1)];
     }
 
 private:
-    static constexpr int kGradeBits = 1;
-    static constexpr float kFirst = kBestGrade << kGradeBits;
-    static constexpr float kLast = kWorstGrade << kGradeBits;
-
-    float low_ = 0;
-    float density_ = 1;
+    const float* weights_;
+    const Positions& positions_;
+    const Bricks& bricks_;
+    Grading grading_;
+    std::array<std::array<std::make_signed_t<Id>, 8>, Bricks::kBlocks> across_{};
 };
 
 template <int kFaces, class Id>
-void grow(const Buffer<float>& weights, const Lattice& lattice, const Bricks& bricks, Index root,
-          std::uint8_t* states, Runner& runner) {
-    std::array<std::array<std::make_signed_t<Id>, kFaces>, Bricks::kBlocks> across{};
-    for (Index place = 0; place < Bricks::kBlocks; ++place) {
-        for (int face = 0; face < kFaces; ++face)
-            across[place][face] = static_cast<std::make_signed_t<Id>>(bricks.across(place, face));
-    }
-    const Grading grading(weights, lattice, bricks);
-    BucketQueue<Offer<Id>> queue(Grading::kBuckets, kFaces / 2 * volume(lattice.full));
-    const float* const all_weights = weights.data();
+void grow(const Buffer<float>& weights, const Positions& positions, const Lattice& lattice,
+          const Bricks& bricks, Index root, std::uint8_t* states, Runner& runner) {
+    const Offers<kFaces, Id> offers(weights, positions, lattice, bricks);
+    Buffer<Grades> padded(bricks.size() + 2 * bricks.margin());
+    Grades* const all_grades = padded.data() + bricks.margin();
+    grade_blocks(weights, offers.grading(), lattice, bricks, all_grades, runner.part(0.03));
+    BucketQueue<Id, Offers<kFaces, Id>> queue(offers, Grading::kBuckets, kFaces / 2 * volume(lattice.full));
 
+    // An offer enters the queue if its grade is at most the block's state, which becomes the grade with its
+    // lowest bit flipped. That bit is 1 for a flat offer, so it shuts out the next flat one, which only ties.
     const auto add = [&](Index block, int parent_face) {
         states[block] = static_cast<std::uint8_t>(parent_face);
-        const float* out = all_weights + block * kFaces;
-        const auto& steps = across[block % Bricks::kBlocks];
-        constexpr int kLanes = kFaces == 4 ? 4 : 8;
-        std::array<int, kLanes> buckets;
-        std::array<int, kLanes> grades;
-        DDSFC_KEEP_LOOP
-        for (int face = 0; face < kLanes; ++face) {
-            buckets[face] = grading.bucket(out[face]);
-            grades[face] = Grading::grade(out[face], buckets[face]);
-        }
+        const Grades grades = all_grades[block];
+        const auto& steps = offers.steps(block);
         unsigned better = 0;
-        for (int face = 0; face < kFaces; ++face)
-            better |= unsigned{grades[face] <= states[block + steps[face]]} << face;
+        for (int face = kFaces - 1; face >= 0; --face)
+            better = 2 * better + unsigned{grades.grade(face) <= states[block + steps[face]]};
+        // The next block is most often one of these.
+        for (int face = 0; face < kFaces; ++face) prefetch(all_grades + block + steps[face]);
         for (; better != 0; better &= better - 1) {
             const int face = lowest_bit(better);
             const Index next = block + steps[face];
-            states[next] = static_cast<std::uint8_t>(grades[face] ^ 1);
-            prefetch(all_weights + next * kFaces);
-            prefetch(all_weights + next * kFaces + kLanes - 1);
-            queue.push({out[face], static_cast<Id>(8 * next + (face ^ 1))}, buckets[face]);
+            states[next] = grades.grade(face) ^ 1;
+            queue.push(offers.make(next, grades.grade(face) % 2 == 1, face ^ 1), grades.bucket(face));
         }
     };
-    const auto is_live = [&](const Offer<Id>& offer) { return states[offer.block()] >= kBestGrade; };
-    const auto expect = [&](const Offer<Id>& offer) {
-        prefetch(all_weights + offer.block() * kFaces);
-        prefetch(all_weights + offer.block() * kFaces + 7);
-        prefetch(states + offer.block());
+    const auto is_live = [&](Id offer) { return states[offers.block(offer)] >= Grading::kBest; };
+    const auto expect = [&](Id offer) {
+        prefetch(all_grades + offers.block(offer));
+        prefetch(states + offers.block(offer));
     };
 
     const Index total = volume(lattice.full);
-    Offer<Id> offer{0, static_cast<Id>(8 * root + kRoot)};
+    Id offer = offers.make(root, false, kRoot);
     Index grown = 1;
     const auto report = [&] { runner.report(grown, total); };
     for (;; ++grown) {
-        add(offer.block(), offer.face());
+        add(offers.block(offer), offers.face(offer));
         if (grown == total) return;
         if (grown % (1 << 16) == 0) report();
         do offer = queue.pop(is_live, expect, report);
@@ -174,28 +150,27 @@ Links grow_mst(const Field& field, const Lattice& lattice, const CurveOptions& o
         root[axis] = std::min(start[axis] / 2, lattice.full[axis] - 1);
     }
     const Bricks bricks(lattice);
+    const Positions positions(lattice, options.alpha, block_size);
     const Buffer<float> weights =
-        dual_graph_weights(field, lattice, bricks, options.alpha, block_size, runner.part(0.12));
+        dual_graph_weights(field, lattice, bricks, options.alpha, positions, runner.part(0.12));
 
-    // A margin lets blocks on the border look at neighbours that do not exist.
-    Index margin = 0;
-    for (int axis = 0; axis < lattice.ndim; ++axis)
-        margin = std::max(margin, -bricks.across(0, face_of(axis, false)));
-    margin = (margin / Bricks::kBlocks + 1) * Bricks::kBlocks;
+    const Index margin = bricks.margin();
     Buffer<std::uint8_t> padded(bricks.size() + 2 * margin);
     runner.part(0.01).for_ranges(bricks.size() + 2 * margin, Index{1} << 21, [&](Index begin, Index end) {
-        std::fill_n(&padded[begin], end - begin, kWorstGrade);
+        std::fill_n(&padded[begin], end - begin, Grading::kWorst);
     });
     std::uint8_t* const states = padded.data() + margin;
 
     Runner& growth = runner.part(0.85);
     with_dimensions(lattice, [&](auto dimensions) {
         constexpr int kFaces = 2 * decltype(dimensions)::value;
-        if (bricks.size() > Index{1} << 29) {
-            return grow<kFaces, std::uint64_t>(weights, lattice, bricks, bricks.number(root), states, growth);
+        if (bricks.size() > Index{1} << 28) {
+            return grow<kFaces, std::uint64_t>(weights, positions, lattice, bricks, bricks.number(root),
+                                               states, growth);
         }
         vectorized([&] {
-            grow<kFaces, std::uint32_t>(weights, lattice, bricks, bricks.number(root), states, growth);
+            grow<kFaces, std::uint32_t>(weights, positions, lattice, bricks, bricks.number(root), states,
+                                        growth);
         });
     });
     return links_of(states, lattice, bricks, runner.rest());

@@ -1,44 +1,28 @@
 #include "grid/mst/weights.hpp"
 
-#include <cmath>
-
 #include "common/simd.hpp"
 #include "grid/edge_sweep.hpp"
 
 namespace ddsfc::detail {
 namespace {
 
-/// The sum of the two terms, with the mark that is_flat reads.
-float marked_sum(float value, float position) {
-    return bit_cast<float>((bit_cast<std::uint32_t>(value + position) & ~1U) | (value != 0 ? 1U : 0U));
-}
-
 /// Weighs the faces between each block of a box and its next neighbours, in both directions.
 template <int D>
 class Weigher {
 public:
     Weigher(const Field& field, const Lattice& lattice, const Bricks& bricks, double alpha,
-            const std::array<double, 3>& block_size, Buffer<float>& weights)
+            const Positions& positions, Buffer<float>& weights)
         : sweep_(field, lattice),
           lattice_(lattice),
           bricks_(bricks),
-          block_size_(block_size),
+          positions_(positions),
           value_share_(static_cast<float>((1 - alpha) / (D + 1))),
-          weights_(weights.data()) {
-        const double mean_side = D == 2 ? std::sqrt(block_size[0] * block_size[1])
-                                        : std::cbrt(block_size[0] * block_size[1] * block_size[2]);
-        position_share_ = static_cast<float>(alpha / mean_side);
-    }
+          weights_(weights.data()) {}
 
     void weigh(const Box& box) {
-        for (int axis = 0; axis < D; ++axis) {
-            for (Index i = 0; i <= box.sides[axis]; ++i) {
-                squared_offsets_[axis][i] = squared_offset(axis, box.origin[axis] + i);
-            }
-        }
         sweep_.run(box, [&](Index z) {
-            measure_positions(box, z - box.origin[2], position_);
-            if (D == 3) measure_positions(box, z - box.origin[2] + 1, position_above_);
+            measure_positions(box, z, position_);
+            if (D == 3) measure_positions(box, z + 1, position_above_);
             weigh_axis<0>(position_.data() + 1);
             weigh_axis<1>(position_.data() + sweep_.pitch());
             if constexpr (D == 3) weigh_axis<2>(position_above_.data());
@@ -55,24 +39,10 @@ private:
         return D == 2 ? square_edge(face) : edge_in_slot(face, i);
     }
 
-    /// From a block's centre to the centre of its position block, in cells.
-    float squared_offset(int axis, Index block) const {
-        const auto centre = static_cast<double>(2 * block + 1);
-        const double side = block_size_[axis];
-        const double low = std::floor(centre / side) * side;
-        const double offset =
-            centre - (low + std::min(low + side, static_cast<double>(lattice_.cells[axis]))) / 2;
-        return static_cast<float>(offset * offset);
-    }
-
     void measure_positions(const Box& box, Index z, Layer<float>& position) const {
-        const float share = position_share_;
-        for (Index y = 0; y <= box.sides[1]; ++y) {
-            const float rest = squared_offsets_[1][y] + squared_offsets_[2][z];
-            float* __restrict row = position.data() + y * sweep_.pitch();
-            for (Index x = 0; x <= box.sides[0]; ++x)
-                row[x] = share * std::sqrt(squared_offsets_[0][x] + rest);
-        }
+        for (Index y = 0; y <= box.sides[1]; ++y)
+            positions_.write_row({box.origin[0], box.origin[1] + y, z}, box.sides[0] + 1,
+                                 &position[y * sweep_.pitch()]);
     }
 
     template <int kAxis>
@@ -135,11 +105,9 @@ private:
     EdgeSweep<D> sweep_;
     const Lattice& lattice_;
     const Bricks& bricks_;
-    std::array<double, 3> block_size_;
+    const Positions& positions_;
     float value_share_;
-    float position_share_ = 0;
     float* weights_;
-    std::array<std::array<float, kSweepChunk[0] + 1>, 3> squared_offsets_{};
     Layer<float> position_{};
     Layer<float> position_above_{};
     std::array<Layer<float>, kFaces> layers_{};
@@ -147,21 +115,26 @@ private:
 
 template <int D>
 Buffer<float> weigh_all(const Field& field, const Lattice& lattice, const Bricks& bricks, double alpha,
-                        const std::array<double, 3>& block_size, Runner& runner) {
-    Buffer<float> weights(bricks.size() * 2 * D + 2);  // Readers may load eight weights at once.
+                        const Positions& positions, Runner& runner) {
+    Buffer<float> weights(bricks.size() * 2 * D);
+    if (bricks.size() > volume(lattice.full)) {
+        runner.part(0.1).for_ranges(bricks.size() * 2 * D, Index{1} << 19, [&](Index begin, Index end) {
+            std::fill_n(&weights[begin], end - begin, kNoNeighbour);
+        });
+    }
     const Chunks chunks(lattice.full, kSweepChunk);
     for_each_with<Weigher<D>>(
         runner, chunks.size(),
         [&](Index i, Weigher<D>& weigher) { vectorized([&] { weigher.weigh(chunks[i]); }); }, field, lattice,
-        bricks, alpha, block_size, weights);
+        bricks, alpha, positions, weights);
     return weights;
 }
 
 }  // namespace
 
 Buffer<float> dual_graph_weights(const Field& field, const Lattice& lattice, const Bricks& bricks,
-                                 double alpha, const std::array<double, 3>& block_size, Runner& runner) {
-    return (lattice.ndim == 2 ? weigh_all<2> : weigh_all<3>)(field, lattice, bricks, alpha, block_size,
+                                 double alpha, const Positions& positions, Runner& runner) {
+    return (lattice.ndim == 2 ? weigh_all<2> : weigh_all<3>)(field, lattice, bricks, alpha, positions,
                                                              runner);
 }
 

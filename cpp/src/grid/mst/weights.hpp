@@ -3,9 +3,11 @@
 
 #include <limits>
 
+#include "common/bits.hpp"
 #include "common/buffer.hpp"
 #include "grid/field.hpp"
 #include "grid/mst/bricks.hpp"
+#include "grid/mst/positions.hpp"
 
 namespace ddsfc::detail {
 
@@ -16,9 +18,14 @@ constexpr float kNoNeighbour = std::numeric_limits<float>::infinity();
 /// equal. The mark is a 0 in the float's last bit.
 inline bool is_flat(float weight) { return (bit_cast<std::uint32_t>(weight) & 1) == 0; }
 
+/// The sum of the two terms, with that mark.
+inline float marked_sum(float value, float position) {
+    return bit_cast<float>((bit_cast<std::uint32_t>(value + position) & ~1U) | (value != 0 ? 1U : 0U));
+}
+
 /// For each full block, by its number in `bricks`, 2 * ndim weights: the cost of growing across each of its
-/// faces.
+/// faces. A number that is no block's has kNoNeighbour.
 Buffer<float> dual_graph_weights(const Field& field, const Lattice& lattice, const Bricks& bricks,
-                                 double alpha, const std::array<double, 3>& block_size, Runner& runner);
+                                 double alpha, const Positions& positions, Runner& runner);
 
 }  // namespace ddsfc::detail
