@@ -1,6 +1,7 @@
 // Copying arrays of any layout faster than NumPy does: along a curve and back, and into C order.
 #include <cstring>
 
+#include "common/checks.hpp"
 #include "common/simd.hpp"
 #include "common/transpose.hpp"
 #include "grid/lattice.hpp"
@@ -49,8 +50,23 @@ struct Layout {
     }
 };
 
-void check_cell(Index cell, Index cells) {
-    if (cell < 0 || cell >= cells) throw std::out_of_range("the order has a cell outside the grid");
+template <class Order>
+void check_cells(const Order* order, Index count, Index cells) {
+    if (!detail::are_all_below(order, count, cells))
+        throw std::out_of_range("the order has a cell outside the grid");
+}
+
+/// Calls `copy(i, item(i))` for each i below `count`. The processor cannot foresee where a curve goes, so it
+/// is told of the items ahead.
+template <class Item, class Copy>
+void along_curve(Index count, Item item, Copy copy) {
+    constexpr Index kAhead = 128;
+    Index i = 0;
+    for (; i + kAhead < count; ++i) {
+        detail::prefetch(item(i + kAhead));
+        copy(i, item(i));
+    }
+    for (; i < count; ++i) copy(i, item(i));
 }
 
 /// Calls `copy(size, grid, first, count)` on all threads, for runs that cover the places of each grid. `size`
@@ -79,22 +95,22 @@ void copy_in_runs(Index item_size, Index grids, Index length, const Copy& copy) 
 template <Index kSize, class Order>
 void copy_items(const std::byte* grid, const Layout& layout, const Order* order, Index count,
                 std::byte* out) {
-    const Index cells = detail::volume(layout.sides), step = layout.steps[0];
+    check_cells(order, count, detail::volume(layout.sides));
+    const auto copy_to = [](std::byte* to) {
+        return [to](Index i, const std::byte* item) { std::memcpy(to + i * kSize, item, kSize); };
+    };
     if (layout.is_flat()) {
-        for (Index i = 0; i < count; ++i) {
-            check_cell(order[i], cells);
-            std::memcpy(out + i * kSize, grid + order[i] * step, kSize);
-        }
-        return;
+        const auto item = [=, step = layout.steps[0]](Index i) { return grid + order[i] * step; };
+        return along_curve(count, item, copy_to(out));
     }
-    constexpr Index kRun = 1024;
+    constexpr Index kRun = 2048;
     std::array<Index, kRun> offsets;
     for (Index first = 0; first < count; first += kRun) {
         const Index length = std::min(kRun, count - first);
-        for (Index i = 0; i < length; ++i) check_cell(order[first + i], cells);
         detail::vectorized(
             [&layout, run = order + first, length, to = offsets.data()] { layout.locate(run, length, to); });
-        for (Index i = 0; i < length; ++i) std::memcpy(out + (first + i) * kSize, grid + offsets[i], kSize);
+        along_curve(
+            length, [&offsets, grid](Index i) { return grid + offsets[i]; }, copy_to(out + first * kSize));
     }
 }
 
@@ -129,10 +145,10 @@ void put(const py::array& values, const py::array_t<Order, py::array::c_style>& 
         const Order* run = all + first;
         const std::byte* from = source + (grid * length + first) * size;
         std::byte* to = target + grid * cells * size;
-        for (Index i = 0, end = cells; i < count; ++i) {
-            check_cell(run[i], end);
-            std::memcpy(to + run[i] * size, from + i * size, size);
-        }
+        check_cells(run, count, cells);
+        along_curve(
+            count, [=](Index i) { return to + run[i] * size; },
+            [=](Index i, std::byte* item) { std::memcpy(item, from + i * size, size); });
     });
 }
 

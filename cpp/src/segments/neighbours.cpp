@@ -45,15 +45,8 @@ Neighbours::Neighbours(const CurveView& curve) {
         items_ *= curve.shape[axis];
     }
     items_ = all;
-    const auto leaves = [&](const auto* order) {
-        std::remove_const_t<std::remove_pointer_t<decltype(order)>> low = 0, high = 0;
-        for (Index place = 0; place < curve.length; ++place) {
-            low = std::min(low, order[place]);
-            high = std::max(high, order[place]);
-        }
-        return low < 0 || high >= all;
-    };
-    if (narrow_ ? leaves(narrow_) : leaves(wide_)) refuse("the order leaves " + quote(curve.shape));
+    if (!(narrow_ ? are_all_below(narrow_, curve.length, all) : are_all_below(wide_, curve.length, all)))
+        refuse("the order leaves " + quote(curve.shape));
     if (is_graph) list_edges(curve);
 }
 

@@ -12,6 +12,7 @@ namespace detail::segments {
 namespace {
 
 constexpr Index kTaskSize = Index{1} << 18;
+constexpr Index kRun = 2048;
 constexpr int kBits = 32;
 
 /// By feature, the places at which its runs begin and end, in turn. They count from the task's first.
@@ -26,7 +27,19 @@ Ends find_ends(const Neighbours& items, const std::uint32_t* marks, Index begin,
         }
         open = now;
     };
-    for (Index place = begin; place < end; ++place) move_to(marks[items.item_at(place)], place);
+    // Without a branch between them, the look-ups of a run wait for memory together.
+    std::array<std::uint32_t, kRun> own;
+    std::array<std::uint16_t, kRun> changes;
+    for (Index first = begin; first < end; first += kRun) {
+        const Index count = std::min(kRun, end - first);
+        for (Index i = 0; i < count; ++i) own[i] = marks[items.item_at(first + i)];
+        Index changed = 0;
+        for (Index i = 0; i < count; ++i) {
+            changes[changed] = static_cast<std::uint16_t>(i);
+            changed += own[i] != (i == 0 ? open : own[i - 1]) ? 1 : 0;
+        }
+        for (Index k = 0; k < changed; ++k) move_to(own[changes[k]], first + changes[k]);
+    }
     move_to(0, end);
     return ends;
 }
