@@ -43,7 +43,11 @@ class Segments:
 
         For a TiledCurve it is a Dask array.
         """
-        return self._course.labels_between(self._bounds)
+        return self._course.labels_between(self._bounds, np.int32)
+
+    @cached_property
+    def _narrow_labels(self) -> NDArray[Any]:
+        return self._course.labels_between(self._bounds, np.min_scalar_type(-len(self)))
 
     def __len__(self) -> int:
         return len(self._bounds) - 1
@@ -121,6 +125,11 @@ def segments(
 def means_of(found: Segments) -> Floats:
     """A row for each segment, and a column for each channel of each member."""
     return np.stack(list(found._means.values()), axis=1)
+
+
+def labels_of(found: Segments) -> NDArray[Any]:
+    """`found.labels` in the least signed type that holds them, which is the fastest to make and to read."""
+    return found._narrow_labels
 
 
 def course_under(found: Segments) -> Course:

@@ -16,7 +16,7 @@ from functools import cached_property, singledispatch
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .._base.arrays import Floats
 from .curve import Curve, Indices, domain_of
@@ -164,11 +164,9 @@ class Course:
             coords[axis], rest = rest - higher * shape[axis], higher
         return coords
 
-    def labels_between(self, bounds: Indices) -> NDArray[np.int32]:
+    def labels_between(self, bounds: Indices, dtype: DTypeLike) -> NDArray[Any]:
         """For each item, the number of its stretch between two bounds; -1 outside a mask."""
-        labels = self.items.restore(
-            np.arange(len(bounds) - 1, dtype=np.int32).repeat(np.diff(bounds)), fill=-1
-        )
+        labels = self.items.restore(np.arange(len(bounds) - 1, dtype=dtype).repeat(np.diff(bounds)), fill=-1)
         labels.flags.writeable = False
         return labels
 

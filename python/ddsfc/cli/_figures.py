@@ -34,12 +34,20 @@ if TYPE_CHECKING:
 
 _MOST_CHARTS = 12
 _SEGMENTS = 8
+_DPI, _PNG_EFFORT = 130, 3
 _PROPER_NAMES = {"hilbert": "Hilbert", "morton": "Morton"}
 
 
 def save_figure(figure: Figure, path: StrPath) -> None:
+    """The figure keeps its layout from then on. Left to `savefig`, that would cost a drawing of its own."""
+    kind = Path(path).suffix[1:].lower()
+    figure.set_dpi(_DPI)
+    if (layout := figure.get_layout_engine()) is not None:
+        layout.execute(figure)
+        figure.set_layout_engine(None)
+    options: dict[str, Any] = {"pil_kwargs": {"compress_level": _PNG_EFFORT}} if kind == "png" else {}
     with atomic_path(path) as temporary:
-        figure.savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=130)
+        figure.savefig(temporary, format=kind, dpi=_DPI, **options)
 
 
 def grid_figure(title: str, job: GridJob, curve: Curve) -> Figure:

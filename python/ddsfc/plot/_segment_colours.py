@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Floats, stretches
-from .._measures.segments import Segments, course_under, means_of
+from .._measures.segments import Segments, course_under, labels_of, means_of
 from .._model.course import AnyCurve, Course, course_of
 from .._model.curve import Curve
 from ._columns import Edges, follow_zoom
@@ -77,7 +77,7 @@ def labels_along(segments: Segments, course: Course) -> Any:
     """The segment at each place of a curve, or None if they are its own stretches."""
     if course_under(segments).curve is course.curve:
         return None
-    labels = segments.labels
+    labels = labels_of(segments)
     is_at_hand = not course.is_large and isinstance(labels, np.ndarray) and labels.shape == course.items.shape
     along = _Along(labels, course.items) if is_at_hand else course.layer(labels)
     rising = (np.diff(along[stretch]) >= 0 for stretch, _ in stretches(len(along), overlap=1))

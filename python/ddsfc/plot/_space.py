@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import Floats, as_floats, real_array, stretches
 from .._base.unread import Box, boxes, checked, is_unread
-from .._measures.segments import Segments, course_under
+from .._measures.segments import Segments, course_under, labels_of
 from .._model.data import Grid
 from .._model.given import as_points, beside_unread, take_unread
 from ._frame import Frame, plane
@@ -79,7 +79,7 @@ def segments(segments: Segments, like: object = None, *, along: str = "z", ax: A
     `like` is the Grid or Points that gives the places. A volume is seen `along` x, y or z. Each ray shows
     the segment that is thickest there for its size, so that inner ones show through. Thicker is darker.
     """
-    colours, labels, positions = segment_colours(segments), segments.labels, _positions(like)
+    colours, labels, positions = segment_colours(segments), labels_of(segments), _positions(like)
     is_main = (colours != BACKGROUND).any(axis=1)
     ax = axes_or_new(ax, size=(5.5, 5))
     if positions is not None:
@@ -188,8 +188,8 @@ def _thickness(segments: Segments, depth: int, cells: int) -> tuple[Callable[[in
     is_sparse = cells * _SPARSE < course.length and max(course.shape) <= _LONGEST_PROJECTED_SIDE
     if not course.is_large and not is_sparse:
         step = math.ceil((cells / _MOST_PROJECTED_CELLS) ** (1 / 3))
-        rays = np.moveaxis(np.asarray(segments.labels[::step, ::step, ::step]), depth, 0)
-        rays, counter = rays.astype(np.min_scalar_type(-len(segments)), "C"), np.min_scalar_type(len(rays))
+        rays = np.moveaxis(np.asarray(labels_of(segments)[::step, ::step, ::step]), depth, 0)
+        rays, counter = np.ascontiguousarray(rays), np.min_scalar_type(len(rays))
         return lambda label: (rays == label).sum(axis=0, dtype=counter), list(rays.shape[1:])
     sides = np.delete(course.shape, depth)
     step = -(-int(sides.max()) // _LONGEST_PROJECTED_SIDE)

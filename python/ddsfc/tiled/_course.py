@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from .._base import unread
 from .._base.arrays import stretches
@@ -161,13 +161,15 @@ class _TiledCourse(Course):
             arrays = [part for array in arrays for part in windows(array, max(members, 1))]
         return spill((self.curve._stretches(array, len(array.shape) - ndim) for array in arrays), count)
 
-    def labels_between(self, bounds: Indices) -> Any:
-        return self.curve.rank.map_blocks(_labels, bounds=bounds, meta=np.empty((0,) * self.ndim, np.int32))
+    def labels_between(self, bounds: Indices, dtype: DTypeLike) -> Any:
+        return self.curve.rank.map_blocks(
+            _labels, bounds=bounds, kind=dtype, meta=np.empty((0,) * self.ndim, dtype)
+        )
 
 
-def _labels(rank: NDArray[Any], bounds: Indices) -> NDArray[np.int32]:
+def _labels(rank: NDArray[Any], bounds: Indices, kind: DTypeLike) -> NDArray[Any]:
     """Outside a mask, both the rank and the label are -1."""
-    labels = np.empty(rank.shape, np.int32)
+    labels = np.empty(rank.shape, kind)
     for own, places in zip(labels, rank, strict=True):  # A layer at a time, as the search gives 64 bits.
         own[...] = np.searchsorted(bounds, places, "right") - 1
     return labels
