@@ -37,17 +37,18 @@ def count_values(data: object) -> int:
 def is_unread(data: object) -> bool:
     """Whether an array, or a list of them, is large and not all in memory."""
     parts = data if isinstance(data, list | tuple) else [data]
-    return any(map(_is_stored, parts)) and count_values(data) > MOST_LOADED
+    return any(map(is_stored, parts)) and count_values(data) > MOST_LOADED
 
 
-def _is_stored(data: object) -> bool:
+def is_stored(data: object) -> bool:
+    """Whether it is another library's array, of any size."""
     is_array = all(hasattr(data, name) for name in ("shape", "dtype", "__getitem__"))
     return is_array and not isinstance(data, np.ndarray | np.generic) and not hasattr(data, "iloc")
 
 
 def checked(data: object, name: str) -> Any:
     """`real_array`, but what is stored elsewhere stays there."""
-    if not _is_stored(data):
+    if not is_stored(data):
         return real_array(data, name)
     real_array(first_value(data), name)
     return data

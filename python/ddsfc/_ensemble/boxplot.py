@@ -102,17 +102,24 @@ def summarize_members(
     report = progress or (lambda share: None)
 
     depth = band_depth(checked, lambda share: report(0.6 * share))
-    suspect = standing_out(checked) if automatic and not steps else np.zeros(len(depth), np.bool_)
-    # A member that is odd in one small place is hardly less deep, and would carry the band out with it.
-    by_depth = np.lexsort((-depth, suspect))
-    central = _envelope(checked, by_depth[: math.ceil(len(depth) / 2)])
+    deepest, suspect = central_half(checked, depth, automatic and not steps)
+    central = _envelope(checked, deepest)
     report(0.8)
     share_outside = _share_beyond_fences(checked, central, factor)
     report(0.9)
     outlying = suspect & (share_outside > 0) if automatic or steps else share_outside > float(outlier_share)
     whiskers = _envelope(checked, np.flatnonzero(~outlying))
     report(1.0)
-    return Boxplot(depth, int(by_depth[0]), np.flatnonzero(outlying), share_outside, central, whiskers)
+    return Boxplot(depth, int(deepest[0]), np.flatnonzero(outlying), share_outside, central, whiskers)
+
+
+def central_half(
+    members: Members, depth: NDArray[np.float64], automatic: bool
+) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """The members of the central band, from the median on; and which of all stand out, if `automatic`."""
+    suspect = standing_out(members) if automatic else np.zeros(len(depth), np.bool_)
+    # A member that is odd in one small place is hardly less deep, and would carry the band out with it.
+    return np.lexsort((-depth, suspect))[: math.ceil(len(depth) / 2)], suspect
 
 
 def _check_range(name: str, value: object, limit: float, wanted: str = "a number") -> None:

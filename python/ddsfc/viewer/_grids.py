@@ -13,9 +13,8 @@ from .._base.arguments import integers
 from .._base.memory import require_memory
 from .._base.methods import METHODS
 from .._build.grid import curve as grid_curve
-from .._ensemble.boxplot import MIN_MEMBERS, Boxplot, boxplot
+from .._ensemble.boxplot import MIN_MEMBERS, Boxplot, boxplot, central_half
 from .._ensemble.follow import KEYWORDS, Followed, followed
-from .._ensemble.outliers import standing_out
 from .._model.course import course_of
 from .._model.curve import Curve
 from .._model.given import beside
@@ -153,8 +152,7 @@ def _full_curve(fields: Fields, kept: Thinned, wanted: _Wanted) -> tuple[Curve, 
 
 def _envelopes(layers: list[NDArray[Any]], box: Boxplot, rule: dict[str, Any]) -> list[NDArray[np.intp]]:
     """The members of which `ddsfc.boxplot` has made the central band, and the whiskers."""
-    suspect = standing_out(layers) if rule["outlier_share"] == "auto" else np.zeros(len(layers), np.bool_)
-    central = np.lexsort((-box.depth, suspect))[: math.ceil(len(layers) / 2)]
+    central, _ = central_half(layers, box.depth, rule["outlier_share"] == "auto")
     return [central, np.setdiff1d(np.arange(len(layers)), box.outliers)]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.arrays import is_instance
+from ..._base.unread import is_stored
 from ..._model.course import Course
 from ..._model.given import take_unread
 
@@ -52,8 +53,7 @@ def stored(data: Any, members: bool | None, course: Course) -> Stored | None:
 
 def _is_bare(array: Any) -> bool:
     """Whether it is stored elsewhere, and says nothing of its axes."""
-    is_array = all(hasattr(array, name) for name in ("shape", "dtype", "__getitem__"))
-    return is_array and not isinstance(array, np.ndarray) and not is_instance(array, "xarray", "DataArray")
+    return is_stored(array) and not is_instance(array, "xarray", "DataArray")
 
 
 def _zeros(array: Any) -> NDArray[Any]:
