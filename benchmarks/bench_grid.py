@@ -89,6 +89,12 @@ def against_hilbertsfc(side: int, repeats: int) -> None:
         unit = times.pop("unit")
         row(name, ms(unit), *(f"{seconds / unit:.2f} ({ms(seconds)})" for seconds in times.values()))
 
+    table("regions on one thread and on two", "data", "one", "two", "sequential, by Amdahl's law")
+    for name, data in fields.items():
+        calls = {str(count): partial(ddsfc.curve, data, method="regions", threads=count) for count in (1, 2)}
+        one, two = best_times(calls, repeats).values()
+        row(name, ms(one), ms(two), f"{2 * two / one - 1:.0%}")
+
     table("linearize", "data", "Curve.linearize", "numpy.take", "ratio")
     for data in (waves((side // 4,) * 3), waves(cube), waves(cube, dtype="uint8")):
         curve = ddsfc.curve(data)
