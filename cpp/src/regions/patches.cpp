@@ -9,6 +9,8 @@
 namespace ddsfc::detail {
 namespace {
 
+constexpr Index kLineFloats = 16;  ///< In a cache line.
+
 /// The peak of a node that has two labels.
 constexpr float kParted = std::numeric_limits<float>::infinity();
 
@@ -66,6 +68,12 @@ void Patches<D>::summarize_row(const Vec3& first, Index width, int level) {
     }
     for (int feature = 0; feature < features_; ++feature) {
         for (int row = 0; row < kRows; ++row) rows[row] = means(feature, child_of(first, 2 * row), level - 1);
+        // A chunk's rows are too short for the processor to see the next ones coming.
+        if (level == 1 && D == 3 && 2 * first[2] + 3 < source_.sides[2]) {
+            for (const float* row : rows) {
+                for (Index x = 0; x < 2 * width; x += kLineFloats) prefetch(row + 2 * source_.step[2] + x);
+            }
+        }
         float* __restrict out = &levels_[level].means[feature * nodes(level) + place(first, level)];
         for (Index x = 0; x < width; ++x) {
             const float mean = average(x, itself);
