@@ -32,7 +32,7 @@ public:
     }
 
     static Id make(Index block, bool is_flat, int face) {
-        return static_cast<Id>(16 * block + 8 * is_flat + face);
+        return static_cast<Id>(16 * block + (is_flat ? 8 : 0) + face);
     }
     static Index block(Id offer) { return static_cast<Index>(offer / 16); }
     static int face(Id offer) { return static_cast<int>(offer % 8); }
