@@ -24,7 +24,7 @@ from real_data import aneurism, real_data_folder
 Call = Callable[[], object]
 
 # How often each is timed, in a full run.
-CASES = {"regions": 9, "mst": 5, "evaluate": 3, "ddsfc compare": 1, "ddsfc curve": 3, "ddsfc curve --plot": 3}
+CASES = {"regions": 9, "mst": 9, "evaluate": 3, "ddsfc compare": 3, "ddsfc curve": 5, "ddsfc curve --plot": 5}
 
 
 def command(*arguments: object) -> None:

@@ -55,6 +55,8 @@ def grid_figure(title: str, job: GridJob, curve: Curve) -> Figure:
 
     Below these, an ensemble gets its spread and its members' differences from the median.
     """
+    # First, so that Hilbert's curve takes the memory that cutting has freed.
+    parts = None if len(curve.shape) == 2 else _segments_of(job.followed, curve, job.channel_axis)
     grid, curves = job.grid, [curve] if curve.method == "hilbert" else [curve, job.curve("hilbert")]
     compared = grid.members is not None and len(grid.members) > 1 and grid.channel_axis is None
     top = len(curves) if len(curve.shape) == 2 else 2
@@ -63,7 +65,6 @@ def grid_figure(title: str, job: GridJob, curve: Curve) -> Figure:
     cells = figure.add_gridspec(rows, 2, width_ratios=(2.3 if len(curve.shape) == 2 else 1.45, 1))
     charts = [figure.add_subplot(cells[0 : top + 1 - len(curves), 0])]
     charts += [figure.add_subplot(cells[1, 0], sharey=charts[0]) for _ in curves[1:]]
-    parts = None if len(curve.shape) == 2 else _segments_of(job.followed, curve, job.channel_axis)
     for row, (chart, along) in enumerate(zip(charts, curves, strict=True)):
         _draw_values(chart, grid, along, parts)
         if parts is None:
