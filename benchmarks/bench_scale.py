@@ -31,13 +31,17 @@ def margin(data: Array, _: Random) -> Array:
     return np.asarray(radius > np.median(radius))
 
 
+def hot(least: float) -> Callable[[Array, Random], Array]:
+    """Values above the greatest, by `least` to 10,000 times the range."""
+    return lambda data, rng: data.max() + np.ptp(data) * 10 ** rng.uniform(np.log10(least), 4, data.shape)
+
+
 # Which cells are spoiled, and what they hold.
 DIRT: dict[str, tuple[Callable[[Array, Random], Array], Callable[[Array, Random], Any]]] = {
     "one cell at 10,000 times the range": (scattered(0), lambda data, _: 1e4 * np.ptp(data)),
-    "0.1% of the cells at 10 to 10,000 times": (
-        scattered(0.001),
-        lambda data, rng: data.max() + np.ptp(data) * 10 ** rng.uniform(1, 4, data.shape),
-    ),
+    "0.1% of the cells at 10 to 10,000 times": (scattered(0.001), hot(10)),
+    "0.1% at 0.01 to 10,000 times, with no gap": (scattered(0.001), hot(0.01)),
+    "1% at 0.01 to 10,000 times, with no gap": (scattered(0.01), hot(0.01)),
     "-9999 in a scattered 10%": (scattered(0.1), lambda *_: -9999),
     "-9999 in clouds over 30%": (clouds, lambda *_: -9999),
     "-9999 in the outer half": (margin, lambda *_: -9999),
