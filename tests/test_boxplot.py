@@ -46,7 +46,7 @@ def test_equals_brute_force_with_and_without_ties(shape, count, levels):
 
 @pytest.mark.parametrize("count", [9, 120])
 def test_pieces_layout_and_missing_cells_do_not_change_the_result(monkeypatch, count):
-    monkeypatch.setattr(_members, "_VALUES_PER_PIECE", 1)
+    monkeypatch.setattr(_members, "_VALUES_A_BATCH", 1)
     members = np.random.default_rng(1).normal(size=(count, 3, 5, 21)).round(1)
     members[2, 1] = np.nan
     members[4, 0, 0, 3] = -np.inf

@@ -2,21 +2,44 @@
 
 from __future__ import annotations
 
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 from ._base.atomic import StrPath
 from ._base.errors import ReadError
 from ._model.archive import entry, read_archive
 from ._model.curve import Curve, stored_curve
 from ._model.tree_curve import TreeCurve, stored_tree_curve
-from .tiled import TiledCurve, is_store, open_store
+
+if TYPE_CHECKING:
+    from .tiled import TiledCurve
 
 
 def load(path: StrPath) -> Curve | TreeCurve | TiledCurve:
-    """Open a stored curve. A damaged file, or one from a newer release, raises `ReadError`.
+    """Open a stored curve of any kind.
 
-    A tiled curve, in a folder, at a URL or in a Zarr store, is opened without reading its order.
+    Args:
+        path: The file that a curve's `save` wrote; or the folder, URL or Zarr store of a tiled curve, which
+            is opened without reading its order.
+
+    Returns:
+        The `Curve`, `TreeCurve` or `TiledCurve` that was stored.
+
+    Raises:
+        ReadError: The file is missing, damaged, or from a newer release.
+
+    Example:
+        >>> import ddsfc
+        >>> ddsfc.curve(ddsfc.datasets.disks(32)).save("curve.npz")
+        >>> ddsfc.load("curve.npz")
+        <ddsfc.Curve regions: 1024 cells of (32, 32)>
     """
-    if is_store(path):
-        return open_store(path)
+    if not (isinstance(path, str | os.PathLike) and Path(path).is_file()):
+        from .tiled import is_store, open_store
+
+        if is_store(path):
+            return open_store(path)
     entries = read_archive(path)
     try:
         kind = str(entry(entries, "kind", "U", 0))

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from ddsfc._measures.background import middle_band, shrunk_axis
+from ddsfc._measures.background import shrunk_axis
+from ddsfc._model.layers import Layer
 
 LENGTH = 200_000
 
@@ -18,7 +19,7 @@ def room(axis, first, last):
 
 @pytest.mark.parametrize(("level", "noise"), [(0, 0), (-1000, 0), (3, 0.04)])
 def test_a_small_feature_gets_most_of_the_axis(level, noise):
-    axis = shrunk_axis([with_feature(level=level, noise=noise)])
+    axis = shrunk_axis([Layer.of(with_feature(level=level, noise=noise))])
     assert room(axis, 50_000, 54_000) > 0.75
     assert (axis.positions[[0, -1]].tolist(), axis.shares[[0, -1]].tolist()) == ([0, LENGTH], [0, 1])
     assert (np.diff(axis.shares) > 0).all()
@@ -28,7 +29,7 @@ def test_a_small_feature_gets_most_of_the_axis(level, noise):
 def test_a_feature_of_a_single_member_keeps_its_room():
     rows = [with_feature(noise=0.02, seed=seed) for seed in range(10)]
     rows[3][150_000:154_000] -= 0.5
-    axis = shrunk_axis(rows)
+    axis = shrunk_axis(map(Layer.of, rows))
     assert min(room(axis, 50_000, 54_000), room(axis, 150_000, 154_000)) > 0.35
 
 
@@ -36,7 +37,7 @@ def test_stray_hot_and_missing_cells_are_background():
     row = with_feature()
     row[::997] = 1e6
     row[100_000:120_000] = np.nan
-    assert room(shrunk_axis([row]), 50_000, 54_000) > 0.75
+    assert room(shrunk_axis([Layer.of(row)]), 50_000, 54_000) > 0.75
 
 
 @pytest.mark.parametrize(
@@ -53,15 +54,4 @@ def test_stray_hot_and_missing_cells_are_background():
     ids=["constant", "missing", "ramp", "noise", "waves", "half", "short"],
 )
 def test_an_axis_without_much_background_stays_even(row):
-    assert shrunk_axis([row]) is None
-
-
-def test_the_middle_band_is_the_10th_and_90th_percentile_of_the_known_values():
-    row = np.random.default_rng(0).random(300)
-    row[:7] = row[250:] = np.nan
-    edges = np.array([0, 101, 102, 250, 300])
-    low, high = middle_band(row, edges, 200)
-    for i in range(3):
-        expected = np.nanquantile(row[edges[i] : edges[i + 1]], [0.1, 0.9], method="nearest")
-        assert [low[i], high[i]] == expected.tolist()
-    assert np.isnan([low[3], high[3]]).all()
+    assert shrunk_axis([Layer.of(row)]) is None

@@ -7,6 +7,7 @@ import ddsfc
 from ddsfc._measures.cuts import ranked_cuts
 from ddsfc._model.curve import Curve
 from ddsfc._model.domain import Domain
+from ddsfc._model.layers import Layers
 
 
 def grid_edges(shape, periodic=()):
@@ -55,7 +56,7 @@ def test_cuts_are_those_of_a_plain_greedy_merging(shape, method, periodic, membe
     data = np.random.default_rng(members).normal(size=(members, *shape)).cumsum(axis=1)
     curve = Curve(ddsfc.curve(data[0], method=method).order, shape, method, Domain(periodic))
     expected = greedy_cuts(curve.linearize(data).T, curve.rank.ravel()[grid_edges(shape, periodic)])
-    assert ranked_cuts(curve.linearize(data), curve, 10**6)[0].tolist() == expected
+    assert ranked_cuts(Layers.of(curve.linearize(data)), curve, 10**6)[0].tolist() == expected
     for count in (1, 2, 9, len(curve)):
         bounds = ddsfc.segments(data, curve, count).bounds
         assert bounds.tolist() == [0, *sorted(expected[: count - 1]), len(curve)]
@@ -68,7 +69,7 @@ def test_cuts_of_any_order_of_any_graph_are_the_greedy_ones(seed):
     edges = np.stack([near, np.clip(near + random.integers(0, 4 + 8 * seed, len(near)), 0, 109)], axis=1)
     order, signal = random.permutation(110), random.normal(size=110).cumsum()
     curve = Curve(order, (110,), "nested", Domain(edges=order[edges]))
-    assert ranked_cuts(signal[None], curve, 200)[0].tolist() == greedy_cuts(signal, edges)
+    assert ranked_cuts(Layers.of(signal[None]), curve, 200)[0].tolist() == greedy_cuts(signal, edges)
 
 
 @pytest.mark.parametrize(("shape", "method"), [((60, 50, 56), "morton"), ((400, 380), "regions")])

@@ -21,16 +21,16 @@ def build(tmp_path):
 @pytest.fixture
 def large(monkeypatch):
     """Makes a few thousand cells count as too many to load, and cuts all that is read into several parts."""
-    monkeypatch.setattr("ddsfc.tiled._course._MOST_LOADED", 2000)
-    monkeypatch.setattr("ddsfc._base.unread.MOST_LOADED", 2000)
+    monkeypatch.setattr("ddsfc._base.boxes.MOST_LOADED", 2000)
     monkeypatch.setattr("ddsfc.tiled._course._MOST_GATHERED", 4000)
     monkeypatch.setattr("ddsfc.tiled._spill._CHUNK", 700)
-    monkeypatch.setattr("ddsfc.tiled._spill._MAPPED_AT_ONCE", 2000)
+    monkeypatch.setattr("ddsfc._model.layers._MAPPED_AT_ONCE", 2000)
+    monkeypatch.setattr("ddsfc.tiled._spill._MOST_HELD", 2048)
     monkeypatch.setattr("ddsfc._base.arrays._CHUNK", 1500)
     monkeypatch.setattr("ddsfc._measures.brushes._CHUNK", 1500)
     monkeypatch.setattr("ddsfc._measures.brushes._MOST_SORTED", 50)
-    for module in ("autocorrelation", "chart", "locality", "signal"):
-        monkeypatch.setattr(f"ddsfc._measures.{module}.CORE_CHUNK", 1500)
+    for module in ("_measures.chart", "_model.layers"):
+        monkeypatch.setattr(f"ddsfc.{module}.CORE_CHUNK", 1500)
     monkeypatch.setattr("ddsfc._measures.cuts._VALUES_A_STRETCH", 2048)
     monkeypatch.setattr("ddsfc._measures.cuts._LEAST_MERGING", 8)
 

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import ddsfc
+from ddsfc._base.boxes import BoxView
 from ddsfc.tiled._layout import Layout
-from ddsfc.tiled._source import Source, as_array, fetch
+from ddsfc.tiled._parts import Parts
 from grid_checks import blobs
 from tiled_checks import KINDS, array_of_kind, order_of
 
@@ -27,10 +28,10 @@ def test_the_curve_does_not_depend_on_the_kind_of_array_or_its_chunks(build, tmp
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "dask"])
 def test_a_task_is_not_sent_the_whole_array(tmp_path, kind):
     data = blobs((40, 40, 40))
-    source = Source(as_array(array_of_kind(kind, data, tmp_path)), dict.fromkeys(range(3), (10, 10, 20)))
+    source = Parts(BoxView.of(array_of_kind(kind, data, tmp_path)), dict.fromkeys(range(3), (10, 10, 20)))
     sent = pickle.dumps(source.part(13))
     assert len(sent) < data.nbytes / 20
-    assert np.array_equal(fetch(pickle.loads(sent)), data[10:20, 10:20, 10:20])
+    assert np.array_equal(pickle.loads(sent).read(), data[10:20, 10:20, 10:20])
 
 
 def test_a_copy_on_write_map_is_read_with_its_changes(build, tmp_path):
@@ -147,7 +148,7 @@ def test_chunks_that_are_read_for_many_tiles_get_a_warning(tmp_path):
 
     slices = zarr.open_array(str(tmp_path / "a.zarr"), mode="w", shape=(2048,) * 3, chunks=(1, 2048, 2048))
     with pytest.warns(UserWarning, match="about 64 tiles"):
-        Source(slices, dict.fromkeys(range(3), (256,) * 8)).warn_of_rereads()
+        Parts(BoxView.of(slices), dict.fromkeys(range(3), (256,) * 8)).warn_of_rereads()
 
 
 def test_importing_ddsfc_reaches_tiled_without_loading_dask_or_zarr():

@@ -5,8 +5,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import ddsfc
-from ddsfc._base import memory, unread
-from ddsfc.tiled._spill import Row
+from ddsfc._base import boxes, memory
+from ddsfc._model.layers import Layer
+from ddsfc.tiled import _spill
 from grid_checks import blobs
 from tiled_checks import order_of
 
@@ -61,16 +62,21 @@ def curves(tmp_path_factory):
 
 @pytest.fixture
 def bounded(large, monkeypatch):
-    """Nor may a row on disk be read whole."""
-    read = Row.__getitem__
+    """Nor may a layer along the tiled curve be read whole."""
+    chunked_layer = _spill.chunked_layer
 
-    def checked(row, key):
-        values = read(row, key)
-        is_sample = isinstance(key, np.ndarray) or getattr(key, "step", None) is not None
-        assert is_sample or values.size <= MOST_READ, f"{values.size} values of a row were read at once"
-        return values
+    def checked(*arguments):
+        layer = chunked_layer(*arguments)
 
-    monkeypatch.setattr(Row, "__getitem__", checked)
+        def read(places):
+            if not isinstance(places, slice):
+                return layer.at(places)
+            assert places.stop - places.start <= MOST_READ, f"{places} of a layer was read at once"
+            return layer.stretch(places)
+
+        return Layer(read, len(layer))
+
+    monkeypatch.setattr(_spill, "chunked_layer", checked)
     monkeypatch.setattr("ddsfc.plot._heat_map._VALUES_AT_ONCE", 9000)
 
 
@@ -140,8 +146,7 @@ def test_segments_follow_what_they_follow_in_memory(curves, follow, shape):
 
 def test_many_members_along_a_short_curve_are_not_loaded_and_change_no_result(curves, monkeypatch):
     members = ensemble(34)  # So many are reduced to their principal components.
-    monkeypatch.setattr("ddsfc.tiled._course._MOST_LOADED", 33 * FIELD.size)
-    monkeypatch.setattr(unread, "MOST_LOADED", 33 * FIELD.size)
+    monkeypatch.setattr(boxes, "MOST_LOADED", 33 * FIELD.size)
     monkeypatch.setattr("ddsfc.tiled._course._MOST_GATHERED", 9 * 1600)
     pairs = list(zip((Stored(members, 9 * 1600), members), curves, strict=True))
     assert np.array_equal(*(ddsfc.segments(*pair, 9, follow="correlation").bounds for pair in pairs))
@@ -191,17 +196,17 @@ def test_unread_data_arrays_whose_axes_run_otherwise_are_turned_to_match():
     places = {name: np.arange(side, dtype=float) for name, side in zip("zyx", SHAPE, strict=True)}
     members = [xarray.DataArray(as_dask(member), places, tuple("zyx")) for member in MEMBERS[:3]]
     members[1] = members[1].isel(y=slice(None, None, -1)).transpose("x", "z", "y")
-    with pytest.warns(UserWarning, match="DataArray"):
+    with pytest.warns(UserWarning, match="Aligned member 1"):
         own = ddsfc.boxplot(members)
     np.testing.assert_equal(vars(own), vars(ddsfc.boxplot(MEMBERS[:3])))
 
 
 @pytest.mark.parametrize("chunks", [None, (4, 5, 6), (20, 18, 16), ((7, 13), (18,), (8, 8))])
 def test_boxes_cover_each_cell_once_and_keep_small_chunks_whole(monkeypatch, chunks):
-    monkeypatch.setattr(unread, "MOST_LOADED", 500)
+    monkeypatch.setattr(boxes, "MOST_LOADED", 500)
     array, visits = Stored(FIELD), np.zeros(SHAPE, int)
     array.chunks = chunks
-    for box in unread.boxes(array):
+    for box in boxes.BoxView.of(array).boxes():
         visits[box] += 1
         assert visits[box].size <= 500
         assert chunks != (4, 5, 6) or not any(side.start % c for side, c in zip(box, chunks, strict=True))
@@ -215,5 +220,6 @@ def test_what_must_be_in_memory_is_refused_before_it_is_read(monkeypatch):
         ddsfc.boxplot(huge)
     with pytest.raises(MemoryError, match=r"loading members needs about 12 GB"):
         ddsfc.plot.heat_map(huge)
+    many = Stored(np.broadcast_to(np.float32(0), (520_000, *SHAPE)))
     with pytest.raises(MemoryError, match=r"loading data needs about 24 GB"):
-        ddsfc.evaluate([huge, huge], ddsfc.curve(FIELD, method="hilbert"))
+        ddsfc.evaluate([many, many], ddsfc.curve(FIELD, method="hilbert"))

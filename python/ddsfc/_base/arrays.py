@@ -1,4 +1,4 @@
-"""Real arrays: the one check for them, and reading a long one in chunks of float64."""
+"""Arrays of real numbers: checking them, converting them, and going through a long one in stretches."""
 
 from __future__ import annotations
 
@@ -17,24 +17,29 @@ Floats = NDArray[np.float64]
 _CHUNK = 1 << 15  # A few arrays of this length stay in the processor's cache.
 
 
-def real_array(values: object, name: str) -> NDArray[Any]:
-    """`values` as an array, masked if it was, or TypeError unless it holds real numbers."""
-    require_room_for(values, name)
+def real_array(values: Any, name: str) -> NDArray[Any]:
+    """`values` as a NumPy array, masked if it was, or a TypeError unless it holds real numbers.
+
+    Another library's array is loaded, or refused with a MemoryError if it is too large for that.
+    """
+    first, count = (values[0], len(values)) if isinstance(values, list | tuple) and values else (values, 1)
+    if not isinstance(first, np.ndarray) and isinstance(dtype := getattr(first, "dtype", None), np.dtype):
+        require_room(count * math.prod(getattr(first, "shape", ())) * dtype.itemsize, name)
     array = values if isinstance(values, np.ma.MaskedArray) else np.asarray(values)
-    if array.dtype.kind not in "biuf":
-        hint = "; pass its magnitude or real part" if array.dtype.kind == "c" else ""
-        raise TypeError(
-            f"{name} must hold real numbers, got {type(values).__name__} of dtype {array.dtype}{hint}"
-        )
+    require_real(array.dtype, values, name)
     return array
 
 
-def require_room_for(values: Any, name: str) -> None:
-    """Raise MemoryError if this is another library's array, or a list of such, and too large to load."""
-    first, count = (values[0], len(values)) if isinstance(values, list | tuple) and values else (values, 1)
-    if not isinstance(first, np.ndarray) and isinstance(dtype := getattr(first, "dtype", None), np.dtype):
-        size = count * math.prod(getattr(first, "shape", ())) * dtype.itemsize
-        require_memory(size, f"loading {name}", "ddsfc.tiled works on arrays beyond memory")
+def require_real(dtype: np.dtype[Any], values: object, name: str) -> None:
+    """Raise a TypeError that describes `values` unless `dtype` is boolean, integer or floating point."""
+    if dtype.kind not in "biuf":
+        hint = "; pass its magnitude or real part" if dtype.kind == "c" else ""
+        raise TypeError(f"{name} must hold real numbers, got {type(values).__name__} of dtype {dtype}{hint}")
+
+
+def require_room(size: int, name: str) -> None:
+    """Raise MemoryError unless an array of `size` bytes can be loaded."""
+    require_memory(size, f"loading {name}", "ddsfc.tiled works on arrays beyond memory")
 
 
 def real_values(values: object, name: str) -> NDArray[Any]:
@@ -52,8 +57,24 @@ def as_floats(values: ArrayLike) -> Floats:
     return array
 
 
+def is_known(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Where the values are finite and not masked."""
+    known: NDArray[np.bool_] = np.isfinite(np.ma.getdata(values))
+    return known & ~np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else known
+
+
+def stacked(arrays: list[NDArray[Any]]) -> NDArray[Any]:
+    """`numpy.stack`, which here keeps masks, and does not copy a single array."""
+    if len(arrays) == 1:
+        return arrays[0][np.newaxis]
+    return np.ma.stack(arrays) if any(map(np.ma.isMaskedArray, arrays)) else np.stack(arrays)
+
+
 def stretches(length: int, overlap: int = 0, chunk: int | None = None) -> Iterator[tuple[slice, int]]:
-    """Slices that cover `length` values and reach `overlap` into the next, each with the count it owns."""
+    """Slices of about `chunk` values that cover `length` values, each with its size without the overlap.
+
+    Each slice reaches `overlap` values into the next, for measures that compare values some way apart.
+    """
     size = max((chunk or _CHUNK) - overlap, 3 * overlap)
     for begin in range(0, length, size):
         yield slice(begin, min(begin + size + overlap, length)), min(size, length - begin)

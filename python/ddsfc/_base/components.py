@@ -50,9 +50,9 @@ def principal_components(
     return result
 
 
-def components_on_disk(layers: Any, prepare: Prepare) -> Any:
-    """`principal_components(layers.T).T` of layers that lie on disk, which it then does too."""
-    project = _projection(layers.shape[1], lambda places: layers[:, places].T, prepare)
+def components_along(layers: Any, prepare: Prepare) -> Any:
+    """`principal_components(layers.T).T` of `Layers`, as `Layers`."""
+    project = _projection(layers.length, lambda places: layers.at(places).T, prepare)
     return layers.map(lambda stretch: project(stretch.T).T)
 
 

@@ -6,17 +6,18 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base.arguments import Progress
+from .._base.boxes import BoxView
 from .._base.memory import require_memory
-from .._base.unread import OnDisk, is_unread
 from .._model.data import Grid
-from .._model.given import take_unread
+from .._model.given import take_lazily
 from .depth import band_depth, complete_cells
-from .members import Members, Piece, as_members, count_members, member_shape, pieces, plain, value_dtype
+from .members import Batch, as_members, batches, value_dtype
 from .outliers import standing_out
 
 Band = tuple[NDArray[Any], NDArray[Any]]
@@ -51,6 +52,25 @@ class Boxplot:
         )
 
 
+class Ranking(NamedTuple):
+    """What a boxplot says of the members themselves. `Boxplot` explains the fields that it shares."""
+
+    depth: NDArray[np.float64]
+    central: NDArray[np.intp]
+    """The members that span the central band, beginning with the median."""
+    outliers: NDArray[np.intp]
+    share_outside: NDArray[np.float64]
+
+    @property
+    def median_index(self) -> int:
+        return int(self.central[0])
+
+    @property
+    def ordinary(self) -> NDArray[np.intp]:
+        """The members that are no outliers, and so span the whiskers."""
+        return np.setdiff1d(np.arange(len(self.depth)), self.outliers)
+
+
 def boxplot(
     members: ArrayLike | Sequence[ArrayLike] | Grid,
     factor: float = 1.5,
@@ -72,54 +92,88 @@ def boxplot(
             With "auto", one that reaches beyond the fences must also stand out from the others, by its
             distance from their median. Those that do cannot be the median or in the central half.
         progress: Called with the share done, from 0 to 1.
+
+    Returns:
+        A `Boxplot`, with a depth for each member, and bands that are shaped like one member.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> members = np.arange(5.0)[:, None, None] + np.zeros((5, 8, 8))
+        >>> members[4] = 100
+        >>> ddsfc.boxplot(members)
+        <ddsfc.Boxplot of 5 members of (8, 8): median 2, outliers [4]>
     """
-    given = take_unread(members, members=True)
+    given = take_lazily(members, members=True)
     steps = given.grid is not None and given.grid.times is not None
-    checked = as_members(given.values, MIN_MEMBERS, load=not is_unread(given.values))
-    cells = math.prod(member_shape(checked))
+    checked = as_members(given.values, MIN_MEMBERS)
+    shape, dtype = checked.shape[1:], value_dtype(checked)
     require_memory(
-        4 * cells * value_dtype(checked).itemsize,
-        f"a boxplot of {cells:,} cells",
+        4 * math.prod(shape) * dtype.itemsize,
+        f"a boxplot of {math.prod(shape):,} cells",
         "ddsfc.plot.boxplot needs no such room along a tiled curve",
     )
-    return summarize_members(checked, factor, outlier_share, steps=steps, progress=progress)
+    central, whiskers = ((np.empty(shape, dtype), np.empty(shape, dtype)) for _ in range(2))
+    ranking = rank_members(
+        checked, factor, outlier_share, steps=steps, progress=progress, central_out=central
+    )
+    ordinary = ranking.ordinary
+    for batch, values in batches(checked):
+        _write(whiskers, batch, envelope(values, ordinary))
+    if progress is not None:
+        progress(1.0)
+    return Boxplot(
+        ranking.depth, ranking.median_index, ranking.outliers, ranking.share_outside, central, whiskers
+    )
 
 
-def summarize_members(
-    members: ArrayLike | Sequence[ArrayLike],
+def rank_members(
+    members: BoxView,
     factor: float,
     outlier_share: OutlierShare,
     *,
-    steps: bool,
-    progress: Callable[[float], object] | None = None,
-) -> Boxplot:
-    """`boxplot` of plain arrays. `steps` says that they are time steps. Rows on disk give bands on disk."""
-    checked = as_members(members, MIN_MEMBERS, load=False)
+    steps: bool = False,
+    progress: Progress | None = None,
+    central_out: Band | None = None,
+) -> Ranking:
+    """The part of `boxplot` that needs no array of a member's size. It takes the progress up to 0.9.
+
+    `steps` says that the members are time steps. The central band is written to `central_out`, if that is
+    given.
+    """
+    members = as_members(members, MIN_MEMBERS)
     _check_range("factor", factor, math.inf)
     automatic = isinstance(outlier_share, str) and outlier_share == "auto"
     if not automatic:
         _check_range("outlier_share", outlier_share, 1, 'a number or "auto"')
     report = progress or (lambda share: None)
-
-    depth = band_depth(checked, lambda share: report(0.6 * share))
-    deepest, suspect = central_half(checked, depth, automatic and not steps)
-    central = _envelope(checked, deepest)
-    report(0.8)
-    share_outside = _share_beyond_fences(checked, central, factor)
-    report(0.9)
-    outlying = suspect & (share_outside > 0) if automatic or steps else share_outside > float(outlier_share)
-    whiskers = _envelope(checked, np.flatnonzero(~outlying))
-    report(1.0)
-    return Boxplot(depth, int(deepest[0]), np.flatnonzero(outlying), share_outside, central, whiskers)
-
-
-def central_half(
-    members: Members, depth: NDArray[np.float64], automatic: bool
-) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
-    """The members of the central band, from the median on; and which of all stand out, if `automatic`."""
-    suspect = standing_out(members) if automatic else np.zeros(len(depth), np.bool_)
+    depth = band_depth(members, lambda share: report(0.6 * share))
+    suspect = standing_out(members) if automatic and not steps else np.zeros(len(depth), np.bool_)
     # A member that is odd in one small place is hardly less deep, and would carry the band out with it.
-    return np.lexsort((-depth, suspect))[: math.ceil(len(depth) / 2)], suspect
+    central = np.lexsort((-depth, suspect))[: math.ceil(len(depth) / 2)]
+    outside, cells = np.zeros(len(members), np.int64), 0
+    for batch, values in batches(members):
+        edges = envelope(values, central)
+        if central_out is not None:
+            _write(central_out, batch, edges)
+        low, high = _fences(edges, factor)
+        outside += np.count_nonzero((values < low) | (values > high), axis=1)
+        cells += int(np.count_nonzero(~np.isnan(low)))
+    report(0.9)
+    share = outside / cells
+    outlying = suspect & (share > 0) if automatic or steps else share > float(outlier_share)
+    return Ranking(depth, central, np.flatnonzero(outlying), share)
+
+
+def envelope(values: NDArray[Any], chosen: NDArray[np.intp]) -> NDArray[Any]:
+    """The least and the greatest of the chosen members, as two rows, from unmasked (member, cell) values.
+
+    Both are NaN at a cell where any member is missing, chosen or not.
+    """
+    complete, rows = complete_cells(values), values[chosen]
+    edges = np.stack([rows.min(axis=0), rows.max(axis=0)])
+    if complete is not None:
+        edges[:, ~complete] = np.nan
+    return edges
 
 
 def _check_range(name: str, value: object, limit: float, wanted: str = "a number") -> None:
@@ -130,38 +184,14 @@ def _check_range(name: str, value: object, limit: float, wanted: str = "a number
         raise ValueError(f"{name} must be at least 0 and {bound}, not {value!r}")
 
 
-def _envelope(members: Members, chosen: NDArray[np.intp]) -> Band:
-    dtype = value_dtype(members)
-    if isinstance(members, OnDisk):
-        lower, upper = members.map(lambda stretch: _edges(plain(stretch, dtype), chosen))
-        return lower, upper
-    lower, upper = (np.empty(member_shape(members), dtype) for _ in range(2))
-    for piece, values in pieces(members):
-        for band, edge in zip((lower, upper), _edges(values, chosen), strict=True):
-            band[piece] = edge.reshape(band[piece].shape)
-    return lower, upper
+def _write(band: Band, batch: Batch, edges: NDArray[Any]) -> None:
+    for whole, edge in zip(band, edges, strict=True):
+        whole[batch] = edge.reshape(whole[batch].shape)
 
 
-def _edges(values: NDArray[Any], chosen: NDArray[np.intp]) -> NDArray[Any]:
-    """The least and the greatest of the chosen rows, as two rows."""
-    complete, rows = complete_cells(values), values[chosen]
-    edges = np.stack([rows.min(axis=0), rows.max(axis=0)])
-    if complete is not None:
-        edges[:, ~complete] = np.nan
-    return edges
-
-
-def _share_beyond_fences(members: Members, central: Band, factor: float) -> NDArray[np.float64]:
-    outside, cells = np.zeros(count_members(members), np.int64), 0
-    for piece, values in pieces(members):
-        low, high = _fences(central, piece, factor)
-        outside += np.count_nonzero((values < low) | (values > high), axis=1)
-        cells += int(np.count_nonzero(~np.isnan(low)))
-    return outside / cells
-
-
-def _fences(central: Band, piece: Piece, factor: float) -> Band:
-    lower, upper = (band[piece].ravel().astype(np.float64) for band in central)
+def _fences(central: NDArray[Any], factor: float) -> Band:
+    """The lower and the upper fence around the two edges of the central band."""
+    lower, upper = central.astype(np.float64)
     with np.errstate(over="ignore"):  # A fence beyond the largest float is rightly infinite.
         reach = 2 * (factor * (upper / 2 - lower / 2))
         return lower - reach, upper + reach

@@ -11,7 +11,7 @@ from .._build.grid import curve
 from .._model.course import course_of
 from .._model.curve import Curve
 from .._model.data import Grid
-from .._model.given import beside, take
+from .._model.given import beside, take_lazily
 from .follow import Follow, followed
 from .members import as_members
 
@@ -33,15 +33,24 @@ def ensemble_curve(
             are neighbours. "spread" follows each cell's median and deviation over the members.
         channel_axis: The axis that holds each member's channels, counting the member axis as 0.
         **curve_options: Passed to `ddsfc.curve`.
+
+    Returns:
+        A `Curve` with the shape of one member, without its channels.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> members = np.random.default_rng(0).random((5, 16, 16))
+        >>> ddsfc.ensemble_curve(members, follow="all").linearize(members).shape
+        (5, 256)
     """
-    given = take(members, channel_axis, members=True)
+    given = take_lazily(members, channel_axis, members=True)
     checked = as_members(given.values, 1)
     for name in {"mask", "labels"} & set(curve_options):
         curve_options[name] = beside(curve_options[name], given.geometry, f"the {name}")
     names = (given.grid and given.grid.members) or ()
     chosen = followed(checked, follow, given.channel_axis, names=names, mask=curve_options.get("mask"))
     if chosen.values.ndim - (chosen.channel_axis is not None) not in (2, 3):
-        raise ValueError(f"each member must be a 2D or 3D grid, not of shape {checked[0].shape}")
+        raise ValueError(f"each member must be a 2D or 3D grid, not of shape {checked.shape[1:]}")
     defaults: dict[str, Any] = {"spacing": given.spacing, **chosen.curve_options}
     made = curve(chosen.values, channel_axis=chosen.channel_axis, **(defaults | curve_options))
     located: Curve = course_of(made).located(given.geometry)

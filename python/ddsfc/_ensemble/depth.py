@@ -14,46 +14,49 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .members import Members, count_members, member_shape, pieces
+from .._base.boxes import BoxView
+from .members import batches
 
 _FEW_MEMBERS = 48  # Up to here, comparing every pair in vector registers beats sorting each cell.
 
 
 def complete_cells(values: NDArray[Any]) -> NDArray[np.bool_] | None:
-    """Which columns are finite in every member, or None if all are."""
+    """Which cells of (member, cell) values are finite in every member, or None if all are."""
     if values.dtype.kind != "f":
         return None
     complete: NDArray[np.bool_] = np.logical_and.reduce(np.isfinite(values), axis=0)
     return None if complete.all() else complete
 
 
-def band_depth(members: Members, progress: Callable[[float], object] | None = None) -> NDArray[np.float64]:
+def band_depth(members: BoxView, progress: Callable[[float], object] | None = None) -> NDArray[np.float64]:
     """Each member's depth, averaged over the cells that no member is missing."""
-    count = count_members(members)
+    count = len(members)
     missed_pairs = _by_comparing if count <= _FEW_MEMBERS else _by_sorting
     missed = np.zeros(count, np.int64)
     cells = done = 0
-    for _, values in pieces(members):
+    for _, values in batches(members):
         done += values.shape[1]
         complete = complete_cells(values)
         kept = values if complete is None else values.compress(complete, axis=1)
         cells += kept.shape[1]
         missed += missed_pairs(kept)
         if progress is not None:
-            progress(done / math.prod(member_shape(members)))
+            progress(done / math.prod(members.shape[1:]))
     if cells == 0:
         raise ValueError(f"no cell has a finite value in every member{_blame(members)}")
     return 1 - missed / float(cells * math.comb(count, 2))
 
 
-def _blame(members: Members) -> str:
-    present = np.zeros(count_members(members), np.bool_)
-    for _, values in pieces(members):
+def _blame(members: BoxView) -> str:
+    """The end of an error message, which names a member without any value if there is one."""
+    present = np.zeros(len(members), np.bool_)
+    for _, values in batches(members):
         present |= np.isfinite(values).any(axis=1)
     return "" if present.all() else f": member {present.argmin()} has none at all"
 
 
 def _by_comparing(values: NDArray[Any]) -> NDArray[np.int64]:
+    """For each member, the pairs whose band it lies outside of, summed over the cells."""
     below, above = np.empty(values.shape, np.uint8), np.zeros(values.shape, np.uint8)
     lower = np.empty(values.shape, np.bool_)
     for member, row in enumerate(values):
@@ -66,6 +69,7 @@ def _by_comparing(values: NDArray[Any]) -> NDArray[np.int64]:
 
 
 def _by_sorting(values: NDArray[Any]) -> NDArray[np.int64]:
+    """The same counts as `_by_comparing`, from each cell's sorted values."""
     count = len(values)
     by_cell = np.ascontiguousarray(values.T)
     member = by_cell.argsort(axis=1)

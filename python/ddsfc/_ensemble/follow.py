@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import integer, kept_cells
+from .._base.boxes import BoxView
 from .._base.errors import listing
+from .._model.layers import Layers
 from .boxplot import MIN_MEMBERS
 from .depth import band_depth
-from .members import Members
-from .series import channels_on_disk, correlation_channels, spread_channels
+from .series import channels_along, correlation_channels, spread_channels
 
 Follow = Literal["median", "all", "correlation", "spread"] | int
 
@@ -30,7 +31,7 @@ class Followed:
     values: NDArray[Any]
     channel_axis: Literal[-1] | None
     member: int | None = None
-    """The member that they are, or None if they come from all."""
+    """The index of the member that is followed, or None if the values come from all."""
     is_median: bool = False
     is_correlation: bool = False
 
@@ -41,7 +42,7 @@ class Followed:
 
 
 def followed(
-    members: Members,
+    given: object,
     follow: object = None,
     channel_axis: int | None = None,
     *,
@@ -49,12 +50,15 @@ def followed(
     median: int | None = None,
     mask: ArrayLike | None = None,
 ) -> Followed:
-    """What `follow` asks for: None for the median, one of `KEYWORDS`, an index, or one of `names`.
+    """The values to follow among the `given` members, which lie along axis 0 of an array or in a list.
+
+    `follow` is None for the median, one of `KEYWORDS`, an index, or one of `names`.
 
     `channel_axis` counts the member axis as 0. `median` spares finding it, where the caller has a boxplot.
     `mask` is the curve's: nothing is computed for the cells that it leaves out.
     """
-    axis = _channel_axis_in_member(channel_axis, members[0].ndim)
+    members = BoxView.of(given)
+    axis = _channel_axis_in_member(channel_axis, members.ndim - 1)
     choice = _choice("median" if follow is None else follow, names, len(members))
     if choice == "all":
         return Followed(_as_channels(members, axis), -1)
@@ -67,11 +71,11 @@ def followed(
 
 
 def followed_layers(
-    layers: NDArray[Any], channels: int, follow: object, names: Sequence[str]
-) -> tuple[NDArray[Any], int]:
-    """`followed` for each member's channels along a curve: the rows, and how many scales they have.
+    layers: Layers, channels: int, follow: object, names: Sequence[str]
+) -> tuple[Layers, int]:
+    """`followed` for members along a curve, each of which has `channels` consecutive layers.
 
-    Layers that lie on disk give rows that do.
+    Returns the layers to follow, and the number of scales among them: layer i has the scale i % scales.
     """
     count = len(layers) // channels
     choice = _choice("median" if follow is None else follow, names, count)
@@ -79,24 +83,24 @@ def followed_layers(
         return layers, channels
     if isinstance(choice, str) and choice in _FROM_SERIES:
         _require_series(count, choice)
-        if isinstance(layers, np.ndarray):
-            rows = _from_series(layers.reshape(count, channels, -1), 0, choice, None).T
-        else:
-            rows = channels_on_disk(layers, channels, _FROM_SERIES[choice])
-        return rows, 1 if choice == "correlation" else len(rows)
-    first = channels * _member(layers.reshape(count, -1), choice)[0]
+        made = channels_along(layers, channels, _FROM_SERIES[choice])
+        return made, 1 if choice == "correlation" else len(made)
+    first = channels * _member(layers.as_members(channels), choice)[0]
     return layers[first : first + channels], channels
 
 
-def _member(members: Members, choice: str | int, median: int | None = None) -> tuple[int, bool]:
-    """The index of the one that is followed, and whether it is a median, which two members lack."""
+def _member(members: BoxView, choice: str | int, median: int | None = None) -> tuple[int, bool]:
+    """The index of the member to follow, and whether it is the median. Two members have no median."""
     if choice == "median" and len(members) >= MIN_MEMBERS:
         return int(band_depth(members).argmax()) if median is None else median, True
     return choice if isinstance(choice, int) else 0, False
 
 
 def _choice(follow: object, names: Sequence[str], count: int) -> str | int:
-    """A keyword or an index. A name counts before an index, and may have its file's folder and ending."""
+    """`follow` as a keyword or an index.
+
+    A name counts before a number, and may be given as its file's path.
+    """
     if isinstance(follow, str):
         if follow in KEYWORDS and not (follow in _FROM_SERIES and follow in names):
             return follow
@@ -125,14 +129,13 @@ def _channel_axis_in_member(channel_axis: int | None, member_ndim: int) -> int |
     return axis - 1 if axis > 0 else axis
 
 
-def _stacked(members: Members, axis: int | None) -> NDArray[Any]:
-    """As (member, channel, *grid)."""
-    if isinstance(members, list):
-        members = np.ma.stack(members) if any(map(np.ma.isMaskedArray, members)) else np.stack(members)
-    return members[:, None] if axis is None else np.moveaxis(members, axis % (members.ndim - 1) + 1, 1)
+def _stacked(members: BoxView, axis: int | None) -> NDArray[Any]:
+    """All members in one array, with the axes (member, channel, *grid)."""
+    values = members.read("members")
+    return values[:, None] if axis is None else np.moveaxis(values, axis % (values.ndim - 1) + 1, 1)
 
 
-def _as_channels(members: Members, axis: int | None) -> NDArray[Any]:
+def _as_channels(members: BoxView, axis: int | None) -> NDArray[Any]:
     stacked = _stacked(members, axis)
     return np.moveaxis(stacked.reshape(-1, *stacked.shape[2:]), 0, -1)
 
@@ -142,8 +145,11 @@ def _require_series(count: int, follow: str) -> None:
         raise ValueError(f'follow="{follow}" needs at least 2 members, got 1')
 
 
-def _from_series(members: Members, axis: int | None, follow: str, mask: ArrayLike | None) -> NDArray[Any]:
-    """Channels last. A cell that a masked array hides in every member stays hidden."""
+def _from_series(members: BoxView, axis: int | None, follow: str, mask: ArrayLike | None) -> NDArray[Any]:
+    """The channels that `follow` makes of each cell's series, as (*grid, channel).
+
+    A cell that a masked array hides in every member stays hidden.
+    """
     _require_series(len(members), follow)
     stacked = _stacked(members, axis)
     shape = stacked.shape[2:]

@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Floats
+from .._base.boxes import BoxView
 from .depth import complete_cells
-from .members import Members, count_members, pieces
+from .members import batches
 
 _DEVIATIONS = 6  # Median absolute deviations: four standard deviations, were the distances Gaussian.
-_GAP = 1.3  # Noise averages out over many cells, and then even a hair's breadth is many deviations.
-_MOST_OUTLIERS = 1 / 4  # More are a second group.
+_GAP = 1.3  # An outlier is also this much farther than the next, as noise makes all distances nearly equal.
+_MOST_OUTLIERS = 1 / 4  # A larger share of the members is a second group, and not outliers.
 
 
-def standing_out(members: Members) -> NDArray[np.bool_]:
+def standing_out(members: BoxView) -> NDArray[np.bool_]:
     """The few members whose distance is unusual, and clearly greater than that of all the rest."""
     distance = distances(members)
     usual = np.median(distance)
@@ -27,16 +28,16 @@ def standing_out(members: Members) -> NDArray[np.bool_]:
     return flagged
 
 
-def distances(members: Members) -> Floats:
+def distances(members: BoxView) -> Floats:
     """Each member's distance from the cellwise median, up to a common factor.
 
     It is the 4-norm, in which a large difference in a small place counts as well as a small one everywhere.
     """
-    parts, middle = [], count_members(members) // 2
-    for _, values in pieces(members):
+    parts, middle = [], len(members) // 2
+    for _, values in batches(members):
         complete = complete_cells(values)
         by_cell = (values.T if complete is None else values.T[complete]).astype(np.float64, order="C")
-        by_cell /= 2**20  # Far enough from the largest float for any sum below.
+        by_cell /= 2**20  # This keeps the sums below from overflowing.
         ranked = np.sort(by_cell, axis=1)
         by_cell -= (ranked[:, middle, None] + ranked[:, ~middle, None]) / 2
         parts.append(_norms(by_cell))
@@ -44,6 +45,7 @@ def distances(members: Members) -> Floats:
 
 
 def _norms(columns: Floats) -> Floats:
+    """The 4-norm of each column."""
     scale = max(columns.max(initial=0), -columns.min(initial=0)) or 1.0
     squares = np.square(columns / scale)
     norms: Floats = scale * np.einsum("ij,ij->j", squares, squares) ** 0.25

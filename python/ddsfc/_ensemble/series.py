@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import Floats, as_floats
-from .._base.components import COMPONENTS, components_on_disk, principal_components
+from .._base.components import COMPONENTS, components_along, principal_components
 from .._base.memory import require_memory
+from .._model.layers import Layers
 
 FromSeries = Callable[[NDArray[Any], NDArray[np.bool_] | None], NDArray[Any]]
 
@@ -63,14 +64,14 @@ def spread_channels(cells: NDArray[Any], kept: NDArray[np.bool_] | None) -> NDAr
     return _by_rows(cells, kept, median_and_deviation, 2 * cells.shape[1], np.float64)
 
 
-def channels_on_disk(layers: Any, channels: int, make: FromSeries) -> Any:
-    """The rows that `make` gives for layers on disk, which hold each member's channels in turn."""
+def channels_along(layers: Layers, channels: int, make: FromSeries) -> Layers:
+    """The rows that `make` gives for layers along a curve, which hold each member's channels in turn."""
 
     def cells(stretch: NDArray[Any]) -> NDArray[Any]:
         return stretch.reshape(-1, channels, stretch.shape[1]).T
 
     if make is correlation_channels and len(layers) > COMPONENTS:  # All stretches need the same components.
-        return components_on_disk(layers, lambda rows: _scores(channels, cells(rows.T)))
+        return cast(Layers, components_along(layers, lambda rows: _scores(channels, cells(rows.T))))
     return layers.map(lambda stretch: make(cells(stretch), None).T)
 
 

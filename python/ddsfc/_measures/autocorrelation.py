@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base.arguments import integer
-from .._base.arrays import Floats, real_array, stretches
+from .._base.arrays import Floats, real_array
 from .._base.memory import require_memory
-from .signal import CORE_CHUNK, Signal, Summary, core_stretch, summarize
+from .._model.layers import Layer, core_stretches
 
 Form = Literal["standard", "paper"]
 
@@ -25,6 +25,19 @@ def autocorrelation(signal: ArrayLike, max_lag: int, *, form: Form = "standard")
 
     NaN, infinite and masked values add nothing to the sums. Where that leaves 0 / 0, as for a constant
     signal in the standard form, the result is 1 at every lag. A signal with no finite value gives NaN.
+
+    Args:
+        signal: Real values of shape (..., n), such as those that `Curve.linearize` gives.
+        max_lag: The greatest shift, from 0.
+        form: "standard" or "paper".
+
+    Returns:
+        A float64 array of shape (..., max_lag + 1).
+
+    Example:
+        >>> import ddsfc
+        >>> ddsfc.autocorrelation([1, -1, 1, -1], 2).round(2).tolist()
+        [1.0, -0.75, 0.5]
     """
     array = real_array(signal, "signal")
     if array.ndim == 0 or array.shape[-1] == 0:
@@ -34,7 +47,7 @@ def autocorrelation(signal: ArrayLike, max_lag: int, *, form: Form = "standard")
     require_memory(8 * shape[-1] * (array.size // array.shape[-1]), f"max_lag={max_lag}")
     result = np.empty(shape)
     for index in np.ndindex(array.shape[:-1]):
-        result[index] = correlate(array[index], summarize(array[index]), int(max_lag), form)[0]
+        result[index] = correlate(Layer.of(array[index]), int(max_lag), form)[0]
     return result
 
 
@@ -45,8 +58,9 @@ def check_options(max_lag: object, form: object, least_lag: int) -> None:
         raise ValueError(f'form must be "standard" or "paper", got {form!r}')
 
 
-def correlate(signal: Signal, summary: Summary, max_lag: int, form: Form) -> tuple[Floats, float]:
+def correlate(signal: Layer, max_lag: int, form: Form) -> tuple[Floats, float]:
     """The autocorrelation and, from the same pass, the mean absolute step in percent of the range."""
+    summary = signal.summary
     if summary.count == 0:
         return np.full(max_lag + 1, np.nan), np.nan
     if summary.low == summary.high and (form == "standard" or summary.low == 0):
@@ -55,10 +69,8 @@ def correlate(signal: Signal, summary: Summary, max_lag: int, form: Form) -> tup
     centre = summary.mean * factor if form == "standard" else 0.0
     sums, steps, count = np.zeros(max_lag + 1), 0.0, 0
     overlap = max(reach, 1)
-    for stretch, owned in stretches(len(signal), overlap, CORE_CHUNK):
-        products, total, more = _core.sum_signal(
-            core_stretch(signal, stretch), factor, centre, owned, overlap
-        )
+    for stretch, owned in core_stretches(len(signal), overlap):
+        products, total, more = _core.sum_signal(signal.core_stretch(stretch), factor, centre, owned, overlap)
         sums[: reach + 1] += products[: reach + 1]
         steps, count = steps + total, count + more
     extent = summary.high * factor - summary.low * factor

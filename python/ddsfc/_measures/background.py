@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Floats, as_floats
+from .._base.arrays import Floats
+from .._model.layers import Layer
 from .limits import axis_limits
 
 _COLUMNS = 4096
-_LEAST_CELLS = 16  # In a column, so that its middle 80% passes over a stray cell.
+_LEAST_CELLS = 16  # A column has at least so many cells, so that its middle 80% ignores a stray one.
 _SHORTEST_CURVE = 1024  # Below this a chart has a pixel for every cell.
-_SAMPLES = 64
 _MOST_JUDGED = 1 << 18
-_FLAT = 0.04  # Of the tallest feature: a few pixels of a chart's height.
-_MOST_NOISE = 0.25  # Of the tallest feature.
-_WIDEST_BLIP, _TALLEST_BLIP = 1 / 1000, 0.3  # Of the curve and the tallest feature. Such stay background.
-_SHORTEST_RUN = 1 / 400  # Of the curve. Shrinking shorter gaps would only stripe the chart.
+# Heights below are shares of the tallest feature, and widths are shares of the curve.
+_FLAT = 0.04  # A column is flat up to this height, which is a few pixels of a chart.
+_MOST_NOISE = 0.25  # Noise raises that limit, but by no more than this.
+_WIDEST_BLIP, _TALLEST_BLIP = 1 / 1000, 0.3  # A rise that is narrower and lower stays background.
+_SHORTEST_RUN = 1 / 400  # Shrinking a shorter run of background would only stripe the chart.
 _LEAST_BACKGROUND = 0.55
 _ROOM = 0.15  # The share of the axis that the background keeps.
 
@@ -30,11 +31,11 @@ class ShrunkAxis:
     """A piecewise linear axis. Stretch i runs from `positions[i]` to `positions[i + 1]`."""
 
     positions: NDArray[np.int64]
-    """Along the curve, from 0 to its length."""
+    """The ends of the stretches along the curve, from 0 to its length."""
     shares: Floats
-    """Where each of them lies on the axis, from 0 to 1."""
+    """Where each of those positions lies on the axis, from 0 to 1."""
     background: NDArray[np.bool_]
-    """For each stretch."""
+    """Whether each stretch is background."""
 
     def background_in(self, bounds: NDArray[Any]) -> Floats:
         """The share of background in each stretch between two consecutive bounds."""
@@ -43,12 +44,12 @@ class ShrunkAxis:
         return shares
 
 
-def shrunk_axis(rows: Iterable[NDArray[Any]]) -> ShrunkAxis | None:
-    """The axis for rows of values along one curve, or None unless background fills most of it.
+def shrunk_axis(layers: Iterable[Layer]) -> ShrunkAxis | None:
+    """The axis for layers along one curve, or None unless background fills most of it.
 
-    Background is where every row is missing, or flat at its most common level. Only a sample is read.
+    Background is where every layer is missing, or flat at its most common level. Only a sample is read.
     """
-    rows = list(rows)
+    rows = list(layers)
     length = len(rows[0])
     if length < _SHORTEST_CURVE:
         return None
@@ -69,27 +70,14 @@ def shrunk_axis(rows: Iterable[NDArray[Any]]) -> ShrunkAxis | None:
     return ShrunkAxis(positions, np.append(0, ends / ends[-1]), background)
 
 
-def middle_band(row: NDArray[Any], edges: NDArray[Any], samples: int) -> tuple[Floats, Floats]:
-    """The 10th and 90th percentile between each two edges, from an even sample. NaN where all is missing."""
-    widths = np.diff(edges)[:, None]
-    steps = np.arange(min(samples, int(widths.max())))
-    places = np.where(widths <= len(steps), steps, (2 * steps + 1) * widths // (2 * len(steps)))
-    values = as_floats(row[edges[:-1, None] + np.minimum(places, widths - 1)])
-    values[places >= widths] = np.nan
-    values.sort(axis=1)
-    last = np.maximum(np.count_nonzero(~np.isnan(values), axis=1) - 1, 0)
-    outer, columns = np.rint(0.1 * last).astype(int), np.arange(len(values))
-    return values[columns, outer], values[columns, last - outer]
-
-
-def _heights(row: NDArray[Any], edges: NDArray[Any]) -> Floats:
+def _heights(layer: Layer, edges: NDArray[Any]) -> Floats:
     """How far each column's middle band reaches from the common level, from 0 where it is flat to 1."""
-    bands = np.array(middle_band(row, edges, _SAMPLES))
+    bands = np.array(layer.middle_band(edges))
     # A fill value is as good as missing. As the tallest feature, it would make all others look flat.
-    least, greatest = axis_limits(row[:: -(-len(row) // _MOST_JUDGED) | 1])
+    least, greatest = axis_limits(layer.sample(_MOST_JUDGED))
     if least < greatest:
         bands = np.where((bands[1] < least) | (bands[0] > greatest), np.nan, bands.clip(least, greatest))
-    low, high = bands / 4  # So that no sum overflows.
+    low, high = bands / 4  # Dividing keeps the sums below from overflowing.
     known = ~np.isnan(low)
     if not known.any():
         return np.zeros(len(known))

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import stretches
-from .signal import Signal, Summary, is_known
+from .._base.arrays import is_known, stretches
+from .._model.layers import Layer
 
 _FEATURE_QUANTILE = 0.95
 _CHUNK = 1 << 17
@@ -18,8 +18,9 @@ _MOST_SORTED = 1 << 18
 _MARGIN = 0.005  # Of a sample of that size, on either side of a rank in it: five standard errors or more.
 
 
-def count_brushes(signal: Signal, summary: Summary) -> int:
+def count_brushes(signal: Layer) -> int:
     """Cover the feature by intervals, bridging the shortest gaps while they add fewer cells than it has."""
+    summary = signal.summary
     if summary.count == 0:
         return 0
     threshold = nth_least(signal, summary.count, int(_FEATURE_QUANTILE * (summary.count - 1)))
@@ -34,7 +35,7 @@ def count_brushes(signal: Signal, summary: Summary) -> int:
     return brushes
 
 
-def nth_least(signal: Signal, count: int, place: int) -> Any:
+def nth_least(signal: Layer, count: int, place: int) -> Any:
     """The value at `place` among the `count` known ones, if they were sorted. It keeps the signal's type.
 
     Two values of a sample close in on it until few are left between.
@@ -44,7 +45,7 @@ def nth_least(signal: Signal, count: int, place: int) -> Any:
 
     def between() -> Iterator[NDArray[Any]]:
         for stretch, _ in stretches(len(signal), chunk=_CHUNK):
-            values = signal[stretch]
+            values = signal.stretch(stretch)
             values = np.ma.getdata(values) if is_whole else np.ma.getdata(values)[is_known(values)]
             if low is not None and high is not None:
                 yield values.compress((values > low) & (values < high))
@@ -72,12 +73,12 @@ def nth_least(signal: Signal, count: int, place: int) -> Any:
     return ranked[place]
 
 
-def _find_gaps(signal: Signal, compare: np.ufunc, threshold: Any, is_whole: bool) -> tuple[int, Counter[int]]:
+def _find_gaps(signal: Layer, compare: np.ufunc, threshold: Any, is_whole: bool) -> tuple[int, Counter[int]]:
     """How many values pass the comparison, and how many gaps of each length lie between them."""
     size, gaps, last = 0, Counter[int](), np.empty(0, np.intp)
     short = np.zeros(_CHUNK, np.int64)  # The gaps within a stretch, by length.
     for stretch, _ in stretches(len(signal), chunk=_CHUNK):
-        values = signal[stretch]
+        values = signal.stretch(stretch)
         passed = compare(np.ma.getdata(values), threshold)
         places = np.flatnonzero(passed if is_whole else passed & is_known(values))
         if len(places):

@@ -11,15 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arrays import Floats, stretches
+from .._base.arrays import Floats, is_known, stretches
 from .._model.course import Course
 from .._model.curve import core_view
+from .._model.layers import CORE_CHUNK, Layer
 from .locality import CorePath
-from .signal import CORE_CHUNK, Signal, Summary, core_stretch, is_known
 
-Layers = Sequence[tuple[NDArray[Any], Summary]]
-Features = dict[int, NDArray[np.uint32]]
-"""By layer, as `_mark_features` gives them."""
+FeatureMarks = dict[int, NDArray[np.uint32]]
+"""The result of `_mark_features` for each layer that has been searched, by the layer's index."""
 
 _NAMES = ("chart", "overlap", "spread")
 _COLUMNS, _LEAST_WIDTH = 1000, 32
@@ -35,13 +34,16 @@ _CACHED = 1 << 17
 
 
 class ChartMeasures:
-    """Each of the measures by name, computed when it is first asked for. Without a curve they are NaN."""
+    """The measures "chart", "overlap" and "spread", each computed when first asked for.
 
-    def __init__(self, course: Course | None = None, layers: Layers = ()) -> None:
-        """`layers` are values along the curve that nobody else can change."""
+    NaN without a curve.
+    """
+
+    def __init__(self, course: Course | None = None, layers: Sequence[Layer] = ()) -> None:
+        """`layers` must be a copy, as the caller may change its data before a measure is read."""
         self._pending = None if course is None else (course, layers)
-        self.features: Features | None = None
-        """Where set, those that are found are kept here, for the next curve."""
+        self.features: FeatureMarks | None = None
+        """If this is set, the features that are found are kept in it, for the evaluation of another curve."""
         self._known = dict.fromkeys(_NAMES, math.nan) if course is None else {}
 
     def __getitem__(self, name: str) -> float:
@@ -68,9 +70,10 @@ def _width(length: int) -> int:
 
 
 def _column_moments(moments: Callable[[slice, int], Floats], length: int) -> tuple[Floats, Floats, Floats]:
-    """For each row and each column, its numbers' count, mean and sum of squared differences from that.
+    """The count, the mean and the sum of squared deviations in each column of a chart, as (row, column) each.
 
-    `moments` gives these for a stretch and a width. The last places, which fill no column, are left out.
+    `moments` gives them for a stretch in columns of some width. The last positions, which fill no column, are
+    left out.
     """
     width = _width(length)
     end, step = length - length % width, width * max(CORE_CHUNK // width, 1)
@@ -86,40 +89,42 @@ def _column_moments(moments: Callable[[slice, int], Floats], length: int) -> tup
 
 
 def _pooled(counts: NDArray[Any], means: Floats, squares: Floats | None = None) -> Floats:
-    """Those three of some parts together. The parts lie along the last axis."""
+    """The count, mean and sum of squared deviations of the union of groups that lie along the last axis."""
     count = counts.sum(axis=-1)
     mean = (counts * means).sum(axis=-1) / np.maximum(count, 1)
     between = (counts * np.square(means - mean[..., None])).sum(axis=-1)
     return np.stack([count, mean, between if squares is None else between + squares.sum(axis=-1)])
 
 
-def _chart(course: Course, layers: Layers) -> float:
-    layers = [(signal, summary) for signal, summary in layers if summary.count]
+def _chart(course: Course, layers: Sequence[Layer]) -> float:
+    layers = [layer for layer in layers if layer.summary.count]
     if course.length < _LEAST_WIDTH or not layers:
         return math.nan
-    factor = min(summary.factor for _, summary in layers)
+    factor = min(layer.summary.factor for layer in layers)
     between = within = 0.0
-    for signal, summary in layers:
+    for layer in layers:
 
-        def moments(stretch: slice, width: int, signal: Signal = signal, low: float = summary.low) -> Floats:
-            return _core.signal_moments(core_stretch(signal, stretch), factor, low * factor, width)
+        def moments(stretch: slice, width: int, layer: Layer = layer) -> Floats:
+            return _core.signal_moments(
+                layer.core_stretch(stretch), factor, layer.summary.low * factor, width
+            )
 
         count, mean, squares = _column_moments(moments, course.length)
         between, within = between + _pooled(count, mean)[2].sum(), within + squares.sum()
     return float(between / (between + within)) if between + within else 1.0
 
 
-def _overlap(course: Course, layers: Layers, features: Features) -> float:
-    items, places, _ = course.sample
-    view = core_view(items) if len(items) else None
+def _overlap(course: Course, layers: Sequence[Layer], features: FeatureMarks) -> float:
+    sample = course.sample
+    view = core_view(sample.items) if len(sample.items) else None
     if view is None:
         return math.nan
     overlaps = []
     for number in range(0, len(layers), -(-len(layers) // _MOST_LAYERS_SEARCHED)):
-        signal, summary = layers[number]
-        if summary.low >= summary.high:
+        layer = layers[number]
+        if layer.summary.low >= layer.summary.high:
             continue
-        marks = features[number] if number in features else _mark_features(view, signal[places])
+        marks = features[number] if number in features else _mark_features(view, sample.of(layer))
         if marks.nbytes * (len(features) + 1) <= _MOST_KEPT_BYTES:
             features[number] = marks
         overlaps += _core.best_overlaps(view, marks)
@@ -143,7 +148,7 @@ def _mark_features(view: _core.CurveView, signal: NDArray[Any]) -> NDArray[np.ui
     return _core.mark_features(view, heights, _FEATURES_A_LEVEL, least)
 
 
-def _spread(course: Course, _layers: Layers) -> float:
+def _spread(course: Course, _layers: Sequence[Layer]) -> float:
     length, (_, step) = course.length, course.frame()
     if length < _LEAST_WIDTH or step == 0:
         return math.nan

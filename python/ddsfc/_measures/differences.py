@@ -13,37 +13,44 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base.arguments import integer
 from .._base.arrays import Floats, as_floats
+from .._base.boxes import BoxView
 from .._ensemble.follow import followed
-from .._ensemble.members import Members, as_members, pieces, value_dtype
+from .._ensemble.members import as_members, batches, value_dtype
 from .._model.data import Grid
-from .._model.given import take
+from .._model.given import take_lazily
 
-_MOST_BINS = 1 << 16  # Regions are sought on a grid this coarse.
+_MOST_BINS = 1 << 16  # Regions are sought on a coarser grid of at most so many bins.
 _HOT_CELLS = 1e-4  # So small a share of the cells cannot make a region by its height alone.
 _TOP = 0.995
 
 
 class Differences:
-    """Get one from `ddsfc.differences`. Its arrays are shaped like a member, and NaN where one is missing."""
+    """How an ensemble's members differ, from `ddsfc.differences`. Its arrays are shaped like one member."""
 
     __module__ = "ddsfc"
 
-    def __init__(self, members: Members, median: int | None = None) -> None:
-        self._members = members
+    def __init__(self, members: object, median: int | None = None) -> None:
+        self._members = BoxView.of(members)
         self._median = median
 
     @cached_property
     def spread(self) -> NDArray[Any]:
-        """The members' standard deviation at each cell."""
+        """The members' standard deviation at each cell; NaN where any member is missing."""
         return spread(self._members)
 
     @cached_property
     def median_index(self) -> int:
-        """The deepest member, or the first of only two."""
+        """The index of the deepest member, as in `ddsfc.boxplot`, or 0 if there are only two."""
         return followed(self._members, median=self._median).member or 0
 
     def of(self, member: int) -> NDArray[Any]:
-        """That member minus the median."""
+        """The member with this index minus the median member, as floats; NaN where either is missing.
+
+        Example:
+            >>> import ddsfc
+            >>> ddsfc.differences([[1, 1], [2, 2], [3, 7]]).of(2).tolist()
+            [1.0, 5.0]
+        """
         count = len(self._members)
         if not -count <= integer(member, "member") < count:
             raise ValueError(f"member is {member}, but the members are 0 to {count - 1}")
@@ -51,34 +58,56 @@ class Differences:
         return difference.astype(_float_type(self._members), copy=False)
 
     def largest_region(self, member: int | None = None) -> NDArray[np.bool_]:
-        """Where `member` differs most from the median, or without one, where the spread is greatest."""
+        """A mask of the connected region where `member` differs most from the median.
+
+        Without a member, it is the region where the spread is greatest.
+
+        Example:
+            >>> import ddsfc, numpy as np
+            >>> members = np.zeros((3, 32, 32))
+            >>> members[2, 4:8, 4:8] = 1
+            >>> int(ddsfc.differences(members).largest_region(2).sum())
+            16
+        """
         return largest_region(self.spread if member is None else self.of(member))
 
     def __repr__(self) -> str:
-        return f"<ddsfc.Differences of {len(self._members)} members of {self._members[0].shape}>"
+        return f"<ddsfc.Differences of {len(self._members)} members of {self._members.shape[1:]}>"
 
 
 def differences(members: ArrayLike | Sequence[ArrayLike] | Grid) -> Differences:
     """The spread of two or more members, and each one's difference from the median.
 
-    `members` is an array with members on axis 0, or a list. Nothing is computed before it is asked for.
+    Args:
+        members: An array with members on axis 0, a list of arrays of one shape, or a Grid with members.
+
+    Returns:
+        `Differences`, which computes each of its arrays when it is first asked for.
+
+    Example:
+        >>> import ddsfc
+        >>> ddsfc.differences([[0, 1], [0, 3]]).spread.tolist()
+        [0.0, 1.0]
     """
-    return Differences(as_members(take(members, members=True).values, 2))
+    return Differences(as_members(take_lazily(members, members=True).values, 2))
 
 
-def spread(members: Members) -> NDArray[Any]:
-    deviation = np.empty(members[0].shape, _float_type(members))
-    for piece, values in pieces(members):
+def spread(given: object) -> NDArray[Any]:
+    """The standard deviation at each cell, over members on axis 0 of an array or in a list."""
+    members = BoxView.of(given)
+    members.part(0).require_room("a member")
+    deviation = np.empty(members.shape[1:], _float_type(members))
+    for batch, values in batches(members):
         floats = as_floats(values)
         exponent = np.frexp(np.fmax.reduce(np.abs(floats), axis=None, initial=0))[1]
-        scaled = np.ldexp(floats, -exponent)  # Exact, and keeps the squares in range.
-        scaled -= scaled[0].copy()  # So that equal members give exactly 0.
-        deviation[piece] = np.ldexp(scaled.std(axis=0), exponent).reshape(deviation[piece].shape)
+        scaled = np.ldexp(floats, -exponent)  # This is exact, and keeps the squares in range.
+        scaled -= scaled[0].copy()  # Equal members then give exactly 0.
+        deviation[batch] = np.ldexp(scaled.std(axis=0), exponent).reshape(deviation[batch].shape)
     return deviation
 
 
 def largest_region(difference: NDArray[Any]) -> NDArray[np.bool_]:
-    """The connected cells that hold most of the large differences of one sign. None are, if all are 0."""
+    """A mask of the connected cells with most of the large differences of one sign; empty if all are 0."""
     values = as_floats(difference)
     bins, side = _heaviest_bins(values)
     covered = (bins > 0)[np.ix_(*(np.arange(length) // side for length in values.shape))]
@@ -97,12 +126,12 @@ def largest_difference(difference: NDArray[Any]) -> int | None:
     return int(np.ravel_multi_index(first + np.unravel_index(inside.argmax(), inside.shape), values.shape))
 
 
-def _float_type(members: Members) -> np.dtype[Any]:
+def _float_type(members: BoxView) -> np.dtype[Any]:
     return np.result_type(value_dtype(members), np.float32)
 
 
 def _heaviest_bins(values: Floats) -> tuple[Floats, int]:
-    """The region on a coarser grid, as magnitudes that are 0 elsewhere; and the side of that grid's bins."""
+    """The magnitudes in the largest region, and 0 outside it, on a coarser grid; and the side of its bins."""
     sums = np.nan_to_num(values, nan=0)
     sample = np.abs(sums.ravel())
     place = max(sample.size - 2 - int(_HOT_CELLS * sample.size), 0)

@@ -2,19 +2,18 @@
 
 # Annotations are not postponed here: `dataclass` would look for InitVar in `Evaluation.__module__`.
 from dataclasses import InitVar, dataclass, field
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._base.arrays import Floats
 from .._model.course import AnyCurve, course_of
 from .._model.data import Grid
+from .._model.layers import Layer, Layers
 from .autocorrelation import Form, check_options, correlate
 from .brushes import count_brushes
-from .chart import ChartMeasures, Features
+from .chart import ChartMeasures, FeatureMarks
 from .locality import measure_locality
-from .signal import Summary, summarize
 
 _DEFAULT_LAG, _DEFAULT_LAG_IN_3D = 64, 500  # As in the paper's evaluation.
 _UNMEASURED = ChartMeasures()
@@ -29,7 +28,7 @@ class Evaluation:
     value: float
     """Mean autocorrelation of the values along the curve, over lags 1 to `max_lag`. Higher is better."""
     radial: float
-    """The same for each cell's distance from the origin. Higher is better."""
+    """Mean autocorrelation of the cells' distances from the origin, over the same lags. Higher is better."""
     distance: float
     """Mean distance in cells between cells a lag apart, over eight even lags. Lower is better."""
     step: float
@@ -39,15 +38,16 @@ class Evaluation:
     jumps: int
     """Steps between cells that share no face, or nodes that share no edge."""
     max_lag: int
+    """The greatest lag that was measured."""
     form: Form
     """The form of autocorrelation; see `ddsfc.autocorrelation`."""
     reconstructed: bool
     """Whether the values are a tree's reconstructed signal, which is smoother than the data it came from."""
     value_autocorrelation: Floats = field(repr=False)
-    """At lags 0 to `max_lag`."""
+    """The autocorrelation of the values at lags 0 to `max_lag`, of shape (max_lag + 1,)."""
     radial_autocorrelation: Floats = field(repr=False)
-    """At lags 0 to `max_lag`."""
-    # No field: `asdict` leaves it out, and `replace` still passes it on.
+    """The autocorrelation of the distances from the origin, of shape (max_lag + 1,)."""
+    # An InitVar is no field, so `asdict` leaves it out, while `replace` still passes it on.
     _later: InitVar[ChartMeasures] = _UNMEASURED
 
     def __post_init__(self, _later: ChartMeasures) -> None:
@@ -99,40 +99,48 @@ def evaluate(
 
     `chart`, `overlap` and `spread` are computed when they are first read, from a copy of the values that the
     result holds until then.
+
+    Returns:
+        An `Evaluation`, whose attributes are the measures.
+
+    Example:
+        >>> import ddsfc
+        >>> image = ddsfc.datasets.disks()
+        >>> ours, hilbert = (ddsfc.curve(image, method=name) for name in ("nested", "hilbert"))
+        >>> ddsfc.evaluate(image, ours).overlap > ddsfc.evaluate(image, hilbert).overlap
+        True
     """
     course = course_of(curve)
     if max_lag is None:
         max_lag = _DEFAULT_LAG_IN_3D if course.ndim == 3 and course.item != "node" else _DEFAULT_LAG
     check_options(max_lag, form, least_lag=1)
-    values, channel_axis, *_ = course.take(data, channel_axis)
-    signals = course.layers(values, channel_axis)
-    max_lag = min(int(max_lag), signals.shape[1] - 1)
-    layers = _informative_layers(signals)
-    correlations, steps = zip(*(correlate(*layer, max_lag, form) for layer in layers), strict=True)
+    given = course.take(data, channel_axis)
+    layers = _informative(course.layers(given.values, given.channel_axis))
+    max_lag = min(int(max_lag), course.length - 1)
+    correlations, steps = zip(*(correlate(layer, max_lag, form) for layer in layers), strict=True)
     value, (radial, distance, jumps) = np.mean(correlations, axis=0), measure_locality(course, max_lag, form)
     return Evaluation(
         value=float(value[min(1, max_lag) :].mean()),
         radial=float(radial[min(1, max_lag) :].mean()),
         distance=distance,
         step=float(np.mean(steps)),
-        brushes=max(count_brushes(*layer) for layer in layers),
+        brushes=max(map(count_brushes, layers)),
         jumps=jumps,
         max_lag=max_lag,
         form=form,
-        reconstructed=course.reconstructs(values),
+        reconstructed=course.reconstructs(given.values),
         value_autocorrelation=value,
         radial_autocorrelation=radial,
         _later=ChartMeasures(course, layers),
     )
 
 
-def share_features(evaluation: Evaluation, features: Features) -> None:
-    """Evaluations of the same data on the same cells find its features once, if they get one dict."""
+def share_features(evaluation: Evaluation, features: FeatureMarks) -> None:
+    """Evaluations of the same data on the same cells find its features only once if they share one dict."""
     vars(evaluation)["_later"].features = features
 
 
-def _informative_layers(signals: NDArray[Any]) -> list[tuple[NDArray[Any], Summary]]:
-    """The layers that vary, so that an opaque alpha channel changes nothing; else any with values."""
-    layers = [(signal, summarize(signal)) for signal in signals]
-    varying = [(signal, summary) for signal, summary in layers if summary.low < summary.high]
-    return varying or [(signal, summary) for signal, summary in layers if summary.count] or layers
+def _informative(layers: Layers) -> list[Layer]:
+    """The layers that vary, so that an opaque alpha channel changes nothing; else those with any value."""
+    varying = [layer for layer in layers if layer.summary.low < layer.summary.high]
+    return varying or [layer for layer in layers if layer.summary.count] or list(layers)

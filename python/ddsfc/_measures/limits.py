@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from .._base.arrays import as_floats
 from .._base.scale import robust_limits
-from .signal import summarize
 
-_SAMPLED = 1 << 20
-_FAR = 4  # Times the range of the rest. Nearer values leave that a fifth of the axis.
-_FEW, _FEW_SHARE = 8, 2e-4
+# Values are left off the axis only if they lie this many times the range of the rest beyond it. Nearer ones
+# still leave the rest a fifth of the axis.
+_FAR = 4
+_FEW, _FEW_SHARE = 8, 2e-4  # More values than this number and this share are a feature, and not hot cells.
 
 
 def axis_limits(values: NDArray[Any]) -> tuple[float, float]:
@@ -21,9 +21,6 @@ def axis_limits(values: NDArray[Any]) -> tuple[float, float]:
 
     A curve loses nothing if a bright feature is clipped to the top of its scale. A chart would.
     """
-    if not isinstance(values, np.ndarray):  # On disk: a sample stands for it, with its two ends.
-        whole = summarize(values)
-        values = np.append(as_floats(values[:: len(values) // _SAMPLED | 1]), [whole.low, whole.high])
     low, high = robust_limits(values)
     if not low <= high:
         return low, high
@@ -35,7 +32,7 @@ def axis_limits(values: NDArray[Any]) -> tuple[float, float]:
         if len(far) == 0:
             return limit
         extreme = float(far.max() if far[0] > limit else far.min())
-        varied = np.count_nonzero(far != np.median(far / 2) * 2)  # A fill value may be common, but is one.
+        varied = np.count_nonzero(far != np.median(far / 2) * 2)  # All cells of a fill value count as none.
         return limit if varied <= few and abs(extreme - limit) > reach > 0 else extreme
 
     return widened(low, values < low), widened(high, values > high)

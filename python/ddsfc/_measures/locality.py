@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arrays import Floats, stretches
+from .._base.arrays import Floats
 from .._model.course import Course
+from .._model.layers import core_stretches
 from .autocorrelation import Form, normalized
-from .signal import CORE_CHUNK
 
 _DISTANCE_LAGS = 8
 
@@ -33,16 +33,17 @@ class CorePath:
     def __getitem__(self, stretch: slice) -> NDArray[Any]:
         course = self._course
         return np.ascontiguousarray(
-            course.order[stretch] if self.shape else course.locate(stretch) - self.corner
+            course.cells.stretch(stretch) if self.shape else course.locate(stretch) - self.corner
         )
 
     def radii(self, stretch: slice) -> Floats:
+        """The distance of each item in a stretch from the low corner of the space."""
         radii: Floats = np.linalg.norm(self._course.locate(stretch) - self.corner, axis=0)
         return radii
 
 
 def measure_locality(course: Course, max_lag: int, form: Form) -> Locality:
-    """`max_lag` is below the curve's length."""
+    """The measures of `Evaluation` that depend on the curve alone. `max_lag` must be below its length."""
     length, known_jumps = course.length, course.count_jumps()
     if course.ndim == 0:
         return Locality(np.full(max_lag + 1, np.nan), np.nan, known_jumps or 0)
@@ -50,12 +51,12 @@ def measure_locality(course: Course, max_lag: int, form: Form) -> Locality:
         return Locality(np.ones(1), 0.0, 0)
     path, lags = CorePath(course), np.linspace(1, max_lag, _DISTANCE_LAGS).astype(int)
     head, tail = path.radii(slice(0, max_lag)), path.radii(slice(length - max_lag, length))[::-1]
-    # Any radius will do as the centre. The mean takes its place afterwards, which saves a pass to find that.
+    # The sums are taken around the first radius and then shifted to the mean, which saves a pass to find it.
     centre = float(head[0]) if form == "standard" else 0.0
     products, totals, lows, highs, distances, jumps = zip(
         *(
             _core.sum_path(path[stretch], path.shape, course.domain.periodic, owned, lags.tolist(), centre)
-            for stretch, owned in stretches(length, max_lag, CORE_CHUNK)
+            for stretch, owned in core_stretches(length, max_lag)
         ),
         strict=True,
     )

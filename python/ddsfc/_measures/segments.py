@@ -12,15 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import Progress, check_progress, integer
 from .._base.arrays import Floats, stretches
-from .._base.unread import is_unread
+from .._base.boxes import BoxView
 from .._ensemble.follow import Follow, followed_layers
+from .._model.channels import layer_names
 from .._model.course import AnyCurve, Course, course_of
 from .._model.curve import Indices
 from .._model.data import Grid
-from .._model.layers import layer_names
 from .._model.world import cell_volume, world_positions
 from .cuts import ranked_cuts
-from .signal import summarize_between
 
 
 class Segments:
@@ -43,11 +42,12 @@ class Segments:
 
         For a TiledCurve it is a Dask array.
         """
-        return self._course.labels_between(self._bounds, np.int32)
+        labels: NDArray[np.int32] = self._course.labels_between(self._bounds, np.int32)
+        return labels
 
     @cached_property
-    def _narrow_labels(self) -> NDArray[Any]:
-        return self._course.labels_between(self._bounds, np.min_scalar_type(-len(self)))
+    def _narrow_labels(self) -> BoxView:
+        return BoxView.of(self._course.labels_between(self._bounds, np.min_scalar_type(-len(self))))
 
     def __len__(self) -> int:
         return len(self._bounds) - 1
@@ -60,6 +60,12 @@ class Segments:
 
         They are `segment`, `start`, `stop` and `size`; on a grid the `volume`, which in 2D is an area; the
         centroid's `x`, `y` and `z` in the world; and `mean`, or `mean_NAME` for each member and channel.
+
+        Example:
+            >>> import ddsfc
+            >>> image = ddsfc.datasets.disks()
+            >>> list(ddsfc.segments(image, ddsfc.curve(image), 3).table())
+            ['segment', 'start', 'stop', 'size', 'volume', 'x', 'y', 'mean']
         """
         bounds, sizes = self._bounds.copy(), np.diff(self._bounds)
         columns = {"segment": np.arange(len(self)), "start": bounds[:-1], "stop": bounds[1:], "size": sizes}
@@ -96,49 +102,50 @@ def segments(
         follow: What to cut an ensemble by, as in `ddsfc.ensemble_curve`.
         spacing: The cell size along each axis, for the table. By default that of `data`, or of the curve.
         progress: Called with the share done, from 0 to 1.
+
+    Returns:
+        `Segments`, with their `bounds` along the curve, a label for each cell, and a table.
+
+    Example:
+        >>> import ddsfc
+        >>> image = ddsfc.datasets.disks()
+        >>> found = ddsfc.segments(image, ddsfc.curve(image, method="nested"), 6)
+        >>> found.labels.shape == image.shape, len(found.table()["mean"])
+        (True, 6)
     """
     course = course_of(curve)
     check_progress(progress)
     if not 1 <= integer(count, "count") <= course.length:
         raise ValueError(f"count must be from 1 to the curve's {course.length:,} {course.item}s, got {count}")
-    values, channel_axis, _, _, named = course.take(data, channel_axis)
-    grid = _grid_of(course, named, spacing)
-
-    layers = course.layers(values, channel_axis)
-    channels = course.count_channels(values, channel_axis)
-    rows, scales = followed_layers(layers, channels, follow, (named and named.members) or ())
-    if not course.is_large and not is_unread(rows):  # One member of many may fit, though all do not.
-        rows = rows[:, :]
-    items = None if course.is_large else course.items
-    places, _ = ranked_cuts(rows, items, int(count) - 1, progress, channels=scales)
-    bounds = np.concatenate([[0], np.sort(places), [course.length]])
-    names = [f"mean_{name}" for name in layer_names(named, len(layers) // channels, channels)]
-    means = [summarize_between(layer, bounds)[-1] for layer in layers]
-    return Segments(
-        course,
-        bounds,
-        dict(zip(names if len(names) > 1 else ["mean"], means, strict=True)),
-        grid,
-    )
+    given = course.take(data, channel_axis)
+    grid = _grid_of(course, given.grid, spacing)
+    layers = course.layers(given.values, given.channel_axis)
+    channels = course.count_channels(given.values, given.channel_axis)
+    followed, scales = followed_layers(layers, channels, follow, (given.grid and given.grid.members) or ())
+    cuts, _ = ranked_cuts(followed, course.connected_items, int(count) - 1, progress, channels=scales)
+    bounds = np.concatenate([[0], np.sort(cuts), [course.length]])
+    names = [f"mean_{name}" for name in layer_names(given.grid, len(layers) // channels, channels)]
+    means = dict(zip(names if len(names) > 1 else ["mean"], layers.columns(bounds).mean, strict=True))
+    return Segments(course, bounds, means, grid)
 
 
 def means_of(found: Segments) -> Floats:
-    """A row for each segment, and a column for each channel of each member."""
+    """The segments' means, with a row for each segment and a column for each channel of each member."""
     return np.stack(list(found._means.values()), axis=1)
 
 
-def labels_of(found: Segments) -> NDArray[Any]:
+def labels_of(found: Segments) -> BoxView:
     """`found.labels` in the least signed type that holds them, which is the fastest to make and to read."""
     return found._narrow_labels
 
 
 def course_under(found: Segments) -> Course:
-    """That of the curve which was cut."""
+    """The course of the curve that was cut."""
     return found._course
 
 
 def _grid_of(course: Course, given: Grid | None, spacing: Sequence[float] | None) -> Grid | None:
-    """The cells' size and place, without their values; None off a grid."""
+    """A Grid of zeros that has the size and place of the curve's cells; None off a grid."""
     if not course.on_grid:
         if spacing is not None:
             raise ValueError(f"spacing does not apply to {course.item}s")
@@ -166,7 +173,7 @@ def _sums(read: Callable[[slice], Floats], rows: int, bounds: Indices) -> Floats
 
 
 def _centroids(course: Course, bounds: Indices) -> Floats:
-    """A row for each axis of `course.locate`. Along one that wraps, a segment may straddle the seam."""
+    """The segments' centroids, a row for each axis. Along a periodic axis a segment may straddle the seam."""
     sizes = np.diff(bounds)
     centroids = _sums(course.locate, course.ndim, bounds) / sizes
     for axis in course.domain.periodic:

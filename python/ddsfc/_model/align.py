@@ -8,18 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.boxes import BoxView
 from .._base.warn import warn_caller
 from .data import Grid, spatial_axes, spatial_shape
 from .geometry import Axis, Geometry
 from .units import metres
 from .world import nearest_axes
 
-ELSEWHERE = "lies in a different place"  # In every note on a grid that could not be aligned.
-_TOLERANCE = 0.02  # In cells. Headers round their origins, often to float32.
+ELSEWHERE = "lies in a different place"  # These words mark the note on a grid that could not be aligned.
+_TOLERANCE = 0.02  # Cells this near coincide, as headers round their origins, often to float32.
 
 
 class Turn(NamedTuple):
-    """`np.flip(array, flipped).transpose(axes)`, counting spatial axes only."""
+    """The reorientation `np.flip(array, flipped).transpose(axes)`, counting spatial axes only."""
 
     axes: tuple[int, ...]
     flipped: tuple[int, ...]
@@ -30,22 +31,31 @@ class Turn(NamedTuple):
 
 
 def aligned(grid: Grid, like: Geometry | None, name: str, *, warn: bool = True) -> Grid:
-    """The grid with its axes running as those of `like`. Its notes tell what was done, or cannot be."""
+    """The grid with its axes running as those of `like`. Its notes say what was done, or could not be."""
+    return aligned_with_values(grid, BoxView.of(grid.data), like, name, warn=warn)[0]
+
+
+def aligned_with_values(
+    grid: Grid, values: BoxView, like: Geometry | None, name: str, *, warn: bool = True
+) -> tuple[Grid, BoxView]:
+    """`aligned`, together with `values`, which have the shape of the grid's data and are turned like it."""
     turn, notes = plan_alignment(grid.geometry, spatial_shape(grid), like, name)
     if warn:
         warn_if_elsewhere(notes)
     if grid.geometry is None or not turn.changes:
-        return replace(grid, notes=(*grid.notes, *notes)) if notes else grid
+        return replace(grid, notes=(*grid.notes, *notes)) if notes else grid, values
     space, order = spatial_axes(grid), list(range(grid.data.ndim))
     for axis, source in zip(space, turn.axes, strict=True):
         order[axis] = space[source]
-    return replace(
+    flipped = tuple(space[axis] for axis in turn.flipped)
+    turned = replace(
         grid,
-        data=np.flip(grid.data, tuple(space[axis] for axis in turn.flipped)).transpose(order),
+        data=np.flip(grid.data, flipped).transpose(order),
         spacing=tuple(grid.spacing[axis] for axis in turn.axes),
         notes=(*grid.notes, *notes),
         geometry=_turned(grid.geometry, spatial_shape(grid), turn),
     )
+    return turned, values.flipped(flipped).transposed(order)
 
 
 def warn_if_elsewhere(notes: Sequence[str]) -> None:
@@ -57,7 +67,7 @@ def warn_if_elsewhere(notes: Sequence[str]) -> None:
 def plan_alignment(
     own: Geometry | None, shape: Sequence[int], like: Geometry | None, name: str
 ) -> tuple[Turn, list[str]]:
-    """How to turn an array of `shape` that lies at `own`, and the notes on it."""
+    """How to turn an array of `shape` and geometry `own` so that it matches `like`, and notes on that."""
     turn = Turn(tuple(range(len(shape))), ())
     if own is None or like is None or not (own.placed and like.placed):
         return turn, []
@@ -85,7 +95,11 @@ def plan_alignment(
 
 
 def _readings(own: Geometry, like: Geometry) -> Iterator[Geometry]:
-    """`own` in the unit of `like`. Coordinates without a space may be LPS, as in ITK, or the other's own."""
+    """The ways to read the geometry `own` in the unit of `like`.
+
+    Where only one of them names a patient's space, the other's coordinates may be LPS, as in ITK, or that
+    space.
+    """
     scale = (metres(own.unit) or 0) / (metres(like.unit) or np.inf) or 1
     scaled = replace(own, steps=own.steps * scale, origin=own.origin * scale)
     yield scaled
@@ -95,7 +109,7 @@ def _readings(own: Geometry, like: Geometry) -> Iterator[Geometry]:
 
 
 def _is_default(geometry: Geometry) -> bool:
-    """Whether it is what libraries write for an array whose geometry nobody set, as for many a mask."""
+    """Whether the geometry is the one that libraries write where nobody set any, as is common for masks."""
     unit_steps = np.array_equal(geometry.steps * geometry.signs[:, None], np.eye(3))
     return (unit_steps or np.array_equal(geometry.steps, np.eye(3))) and not (
         geometry.origin.any() or any(geometry.along.get(a, Axis()).values is not None for a in "xyz")
@@ -125,7 +139,7 @@ def _turned(geometry: Geometry, shape: Sequence[int], turn: Turn) -> Geometry:
 
 
 def _coincide(own: Geometry, like: Geometry, shape: Sequence[int]) -> bool:
-    """Whether all cells lie on each other. Two slices may lie at different heights."""
+    """Whether the two geometries put every cell in the same place. Two 2D slices may differ in height."""
     to_cells = np.linalg.pinv(like.array_steps)
     drift = abs((own.array_steps - like.array_steps) @ to_cells) * (np.array(shape)[:, None] - 1)
     errors = abs((own.origin - like.origin) @ to_cells) + drift.sum(axis=0)

@@ -1,29 +1,30 @@
-"""The one protocol of all curves: what the measures, the plots, the viewer and the commands ask of them.
+"""What the measures, the plots, the viewer and the commands can ask of any curve.
 
-`course_of(curve)` gives a curve's `Course`. A new kind of curve subclasses it and registers the subclass. The
-curve classes themselves thus show users nothing that is meant for the layers above.
+`course_of(curve)` gives a curve's `Course`. A new kind of curve subclasses it and registers the subclass, so
+the public curve classes show users nothing that is meant for these layers.
 
-A tiled curve may not fit in memory. Its `order`, and each row of its `layers`, then stays on disk and takes
-only `len`, a slice or an array of places. Code that keeps to these, and leaves `items`, serves any size. The
-layers of many members stay on disk even along a short curve.
+A tiled curve may not fit in memory. Code that never asks for `items` serves curves of any size.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property, singledispatch
+from functools import cached_property, partial, singledispatch
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from .._base.arrays import Floats
+from .._base.boxes import BoxView
+from .._base.memory import require_memory
+from .channels import channel_axis_of, grid_last
 from .curve import Curve, Indices, domain_of
 from .domain import Domain
 from .geometry import Geometry
-from .given import Given, columns, take
-from .layers import channel_axis_of, grid_last
+from .given import Given, columns, take_lazily
+from .layers import Layer, Layers, Places
 
 Columns = list[tuple[str, NDArray[Any]]]
 
@@ -43,20 +44,24 @@ class AnyCurve(Protocol):
 
 
 class Sample(NamedTuple):
-    """Every `step`-th cell along each axis, for what needs a whole grid at once."""
+    """Every `step`-th cell along each axis of a grid, for algorithms that need a whole grid at once."""
 
     items: Curve
-    """Through the grid of those cells, in the order in which the whole curve visits them."""
-    places: Any
-    """Where they lie on the whole curve, as an index into its values."""
+    """The curve through those cells, in the order in which the whole curve visits them."""
+    places: NDArray[np.integer[Any]] | None
+    """The positions of those cells on the whole curve, or None if they are all of its cells."""
     step: int
+
+    def of(self, layer: Layer) -> NDArray[Any]:
+        """The values of a layer of the whole curve along `items`."""
+        return layer.stretch(slice(None)) if self.places is None else layer.at(self.places)
 
 
 class Course:
-    """Where a curve runs. As it stands, through the cells of a grid."""
+    """Where a curve runs. This base class is for a curve in memory through the cells of a grid."""
 
     item = "cell"
-    """What data has a value for. Only cells lie on a grid."""
+    """What the data has one value for: "cell", "node" or "particle". Only cells lie on a grid."""
 
     def __init__(self, curve: Any) -> None:
         self.curve = curve
@@ -81,21 +86,18 @@ class Course:
         return curve
 
     @property
-    def is_large(self) -> bool:
-        """Whether `items` would take much memory that is not taken yet."""
-        return False
-
-    def streams(self, _data: object) -> bool:
-        """Whether the `layers` of this data stay on disk."""
-        return False
+    def connected_items(self) -> Curve | None:
+        """`items`, for algorithms that ask which of them touch; None if there are too many for that."""
+        return self.items
 
     @property
     def length(self) -> int:
-        """Of `items`, like the next three, but without loading it."""
+        """The number of items on the curve."""
         return len(self.items)
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape of an array with one value for each item."""
         return self.items.shape
 
     @property
@@ -103,13 +105,20 @@ class Course:
         return domain_of(self.items)
 
     @cached_property
-    def order(self) -> Indices:
-        return self.items.order
+    def cells(self) -> Layer:
+        """The flat index of the item at each position."""
+        return Layer.of(self.items.order)
+
+    @cached_property
+    def ranks(self) -> BoxView:
+        """The position of each item, with the shape of the grid; -1 outside a mask."""
+        require_memory(2 * self.items.order.itemsize * math.prod(self.shape), "each cell's position")
+        return BoxView.of(self.items.rank)
 
     @cached_property
     def sample(self) -> Sample:
-        """All items, unless the curve is large."""
-        return Sample(self.items, slice(None), 1)
+        """All items or, if they are too many to hold, a coarser grid of them."""
+        return Sample(self.items, None, 1)
 
     @property
     def geometry(self) -> Geometry | None:
@@ -121,70 +130,96 @@ class Course:
         items = self.items
         return Curve(items.order, items.shape, items.method, replace(domain_of(items), geometry=geometry))
 
-    def take(self, data: object, channel_axis: int | None = None) -> Given:
-        """The array behind a Grid or another library's object, aligned to the curve's grid."""
-        if not self.on_grid:
-            return Given(columns(data), channel_axis)
-        return take(data, channel_axis, like=self.geometry)
+    def take(self, data: object, channel_axis: int | None = None) -> Given[BoxView | None]:
+        """The array behind any data, unread and aligned to the curve's grid. None stays None."""
+        if data is None or not self.on_grid:
+            return Given(None if data is None else BoxView.of(columns(data)), channel_axis)
+        return take_lazily(data, channel_axis, like=self.geometry)
 
-    def layers(self, data: object, channel_axis: int | None = None) -> NDArray[Any]:
-        """The values along `items`, one row for each channel of each member."""
-        values, channel_axis, *_ = self.take(data, channel_axis)
-        return self._layers(values, channel_axis)
+    def layers(self, data: object, channel_axis: int | None = None) -> Layers:
+        """A copy of the values along the curve, with a layer for each channel of each member.
 
-    def layer(self, array: Any) -> NDArray[Any]:
-        """The values along `items` of a bare array with one for each."""
-        along: NDArray[Any] = self.layers(array)[0] if self.is_large else self.items.linearize(array)
-        return along
+        None stands for the values that a TreeCurve holds itself.
+        """
+        given = self.take(data, channel_axis)
+        return self._layers(given.values, given.channel_axis)
 
-    def _layers(self, data: ArrayLike | None, channel_axis: int | None) -> NDArray[Any]:
+    def stacked_layers(self, view: BoxView) -> Layers:
+        """`layers` of an array whose last axes are the curve's `shape`, which is not checked."""
+        view.require_room("data")
+        arrays = view.unstacked(len(self.shape))
+        tables = [self.items.linearize(array.read("data")).reshape(-1, self.length) for array in arrays]
+        if len(tables) == 1:
+            return Layers.of(tables[0])
+        return Layers([Layer.of(row) for table in tables for row in table])
+
+    def layers_in_place(self, view: BoxView) -> Layers:
+        """`stacked_layers` without the copy: values in memory are looked up whenever they are read."""
+        arrays = [array.read("data") for array in view.unstacked(len(self.shape))]
+        grids = (array[index] for array in arrays for index in np.ndindex(array.shape[: -len(self.shape)]))
+        return Layers([Layer(partial(_look_up, grid, self.items.order), self.length) for grid in grids])
+
+    def _layers(self, data: BoxView | None, channel_axis: int | None) -> Layers:
         if data is None:
             raise TypeError("data can be None only for a TreeCurve, which holds values of its own")
-        items = self.items
-        return items.linearize(grid_last(data, items.shape, channel_axis)).reshape(-1, len(items))
+        return self.stacked_layers(grid_last(data, self.shape, channel_axis))
 
-    def count_channels(self, data: ArrayLike | None, channel_axis: int | None = None) -> int:
-        """How many rows of `layers` each member has, for what `take` gave."""
-        shape = np.shape(self.curve.values if data is None else data)
+    def count_channels(self, data: BoxView | None, channel_axis: int | None) -> int:
+        """How many of the `layers` of this data belong to each member."""
+        shape: tuple[int, ...] = (self.curve.values if data is None else data).shape
         if self.item == "particle" or self.reconstructs(data):
             return math.prod(shape[1:])
         axis = channel_axis_of(shape, self.shape, channel_axis)
         return 1 if axis is None else shape[axis]
 
-    def reconstructs(self, _data: ArrayLike | None) -> bool:
-        """Whether `layers` repeats the means of leaves, which are smoother than the data."""
+    def reconstructs(self, _data: BoxView | None) -> bool:
+        """Whether this data's `layers` repeat the means of a tree's leaves, which smooths them."""
         return False
 
     def locate(self, stretch: slice) -> Floats:
-        """The coordinates of a stretch of `items`, a row an axis: cells in array order, else x first."""
-        rest, shape = self.order[stretch], self.shape
+        """The coordinates in a stretch, with a row for each axis: (z,) y, x on a grid, else x first."""
+        rest, shape = self.cells.stretch(stretch), self.shape
         coords = np.empty((len(shape), len(rest)))
         for axis in reversed(range(len(shape))):
-            higher = rest // shape[axis]  # Several times faster than np.unravel_index.
+            higher = rest // shape[axis]  # This is several times faster than np.unravel_index.
             coords[axis], rest = rest - higher * shape[axis], higher
         return coords
 
-    def labels_between(self, bounds: Indices, dtype: DTypeLike) -> NDArray[Any]:
-        """For each item, the number of its stretch between two bounds; -1 outside a mask."""
+    def labels_between(self, bounds: Indices, dtype: DTypeLike) -> Any:
+        """For each item, the number of the stretch between two `bounds` that holds it; -1 outside a mask.
+
+        The result is an array of the kind that the curve's `rank` is: NumPy's, or for a tiled curve Dask's.
+        """
         labels = self.items.restore(np.arange(len(bounds) - 1, dtype=dtype).repeat(np.diff(bounds)), fill=-1)
         labels.flags.writeable = False
         return labels
 
     def frame(self) -> tuple[Floats, float]:
-        """The space's low corner, as a column, and the usual distance between neighbours."""
+        """The low corner of the space, of shape (ndim, 1), and the usual distance between neighbours."""
         return np.zeros((self.ndim, 1)), 1.0
 
     def count_jumps(self) -> int | None:
-        """The steps between items that do not touch, or None where their coordinates tell, as on a grid."""
+        """The number of steps between items that do not touch, or None where their coordinates tell that."""
         return None
 
     def centres(self) -> NDArray[Any]:
-        """On a grid, a row of indices for each value of the curve's `linearize`."""
+        """The grid indices of the middle of each cell or leaf, in the order of the curve's `linearize`."""
         return self.items.coords()
 
     def places(self) -> Columns:
-        """Where the values of the curve's `linearize` lie, as the first columns of a table."""
+        """Named columns that say where each value of the curve's `linearize` lies, to begin a table with."""
         return list(zip("xyz", self.items.coords().T[::-1], strict=False))
+
+
+def _look_up(grid: NDArray[Any], order: Indices, places: Places) -> NDArray[Any]:
+    """The values of a grid at some positions on a curve."""
+    cells = order[places]
+    linearize = Curve(cells.ravel(), grid.shape, "").linearize
+    # The core reads a plain array of any layout in place, so a mask is looked up apart from the data.
+    values = linearize(np.ma.getdata(grid)).reshape(cells.shape)
+    if np.ma.getmask(grid) is np.ma.nomask:
+        return values
+    return np.ma.MaskedArray(values, linearize(np.ma.getmaskarray(grid)).reshape(cells.shape))
 
 
 @singledispatch

@@ -7,17 +7,19 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from .._base.arrays import Floats, real_array
+from .._base.arrays import Floats
+from .._base.boxes import BoxView, real_view
 from .course import Columns, Course, course_of
 from .curve import Curve, domain_of
 from .geometry import Geometry
+from .layers import Layers
 from .tree_curve import TreeCurve
 
 
 class _NodeCourse(Course):
-    """Through the nodes of a graph."""
+    """The course of a curve through the nodes of a graph."""
 
     item = "node"
 
@@ -52,7 +54,7 @@ class _NodeCourse(Course):
 
 
 class _LeafCourse(Course):
-    """Through the leaves of a grid's or an adaptive mesh's tree, and so through the finest grid."""
+    """The course of a tree curve of a grid or an adaptive mesh, which runs through the finest grid."""
 
     curve: TreeCurve
 
@@ -71,16 +73,16 @@ class _LeafCourse(Course):
     def located(self, geometry: Geometry | None) -> TreeCurve:
         return TreeCurve(replace(self.curve._table, geometry=geometry))
 
-    def _layers(self, data: ArrayLike | None, channel_axis: int | None) -> NDArray[Any]:
+    def _layers(self, data: BoxView | None, channel_axis: int | None) -> Layers:
         if not self.reconstructs(data):
             return super()._layers(data, channel_axis)
-        return _repeated(self.curve.values if data is None else self.curve.linearize(data), self.curve)
+        means = self.curve.values if data is None else self.curve.linearize(data.read("data"))
+        return Layers.of(_repeated(means, self.curve))
 
-    def reconstructs(self, data: ArrayLike | None) -> bool:
+    def reconstructs(self, data: BoxView | None) -> bool:
         if data is None or self.curve.leaf_order is None:
             return data is None
-        shape = real_array(data, "data").shape
-        return shape[:1] == (len(self.curve),) and shape[-self.ndim :] != self.curve.shape
+        return data.shape[:1] == (len(self.curve),) and data.shape[-self.ndim :] != self.curve.shape
 
     def centres(self) -> NDArray[Any]:
         low, high = self.curve.bounds()
@@ -91,7 +93,7 @@ class _LeafCourse(Course):
 
 
 class _ParticleCourse(Course):
-    """Through particles, which stand at the centres of their leaves."""
+    """The course of a tree curve of particles. A particle counts as standing at the centre of its leaf."""
 
     item = "particle"
 
@@ -103,17 +105,17 @@ class _ParticleCourse(Course):
     def items(self) -> Curve:
         return Curve(self.curve.point_order, self.curve.point_order.shape, "tree")
 
-    def _layers(self, data: ArrayLike | None, _channel_axis: int | None) -> NDArray[Any]:
+    def _layers(self, data: BoxView | None, _channel_axis: int | None) -> Layers:
         if data is None:
-            return _repeated(self.curve.values, self.curve)
-        values, order = real_array(data, "data"), self.items.order
+            return Layers.of(_repeated(self.curve.values, self.curve))
+        values, order = real_view(data, "data").read("data"), self.items.order
         if values.shape[:1] != order.shape or values.size == 0:
             raise ValueError(
                 f"data of shape {values.shape} has no row for each of the {len(order)} particles"
             )
-        return values[order].reshape(len(order), -1).T
+        return Layers.of(values[order].reshape(len(order), -1).T)
 
-    def reconstructs(self, data: ArrayLike | None) -> bool:
+    def reconstructs(self, data: BoxView | None) -> bool:
         return data is None
 
     def locate(self, stretch: slice) -> Floats:
@@ -140,7 +142,7 @@ class _ParticleCourse(Course):
 
 
 def _repeated(rows: Floats, curve: TreeCurve) -> Floats:
-    """A row for each leaf becomes a column for each of its cells or particles."""
+    """Values of shape (leaf, channel), repeated for each leaf's cells or particles: (channel, item)."""
     return rows.reshape(len(curve), -1).T.repeat(curve.counts, axis=1)
 
 

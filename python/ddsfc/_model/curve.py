@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base.atomic import StrPath
 from .archive import Entries, entry, write_archive
+from .channels import field_of
 from .compact import compact_entries, compact_order
 from .domain import Domain, graph_domain, grid_domain
-from .layers import field_of
 
 Indices = NDArray[np.signedinteger[Any]]
 

@@ -1,60 +1,229 @@
-"""Seeing data with channels or members as a stack of layers, each shaped like a curve's grid."""
+"""Values along a curve: the one type through which measures, plots and the viewer read them.
+
+A `Layer` is one value for each position on the curve, and `Layers` are several on the same curve. Their
+values may be in memory, in a temporary file, or computed on request. No caller can tell, as each asks only
+for a `stretch`, for the values `at` some positions, or for the `columns` of a chart.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from .._base.arguments import integer
-from .._base.arrays import real_array
-from .data import Grid
-from .geometry import Geometry
-from .given import columns, take
+from .. import _core
+from .._base.arguments import core_values
+from .._base.arrays import Floats, as_floats, stacked, stretches
+from .._base.boxes import Box, BoxView, fits
 
+Places = slice | NDArray[np.integer[Any]]
+"""Positions on a curve: a stretch, or an array of any shape."""
+Edges = NDArray[np.int64]
+"""Rising positions. Column i of a chart holds those from `edges[i]` up to, but without, `edges[i + 1]`."""
 
-def field_of(a: object, shape: tuple[int, ...], like: Geometry | None) -> NDArray[Any]:
-    """What a curve's `linearize` is given, as an array. An object that knows its channels has them moved."""
-    channel_axis = None
-    if len(shape) > 1 and not isinstance(a, list | tuple):
-        a, channel_axis, *_ = take(a, like=like)
-    array = a if isinstance(a, np.ma.MaskedArray) else np.asarray(columns(a))
-    is_ready = channel_axis is None or array.shape[-len(shape) :] == shape
-    return array if is_ready else grid_last(array, shape, channel_axis)
-
-
-def channel_axis_of(given: tuple[int, ...], shape: tuple[int, ...], channel_axis: int | None) -> int | None:
-    """Without `channel_axis`, one axis after the grid holds channels, as in a colour image."""
-    ndim = len(shape)
-    # A square table on a graph has a row for each node, as `graph_curve` takes it.
-    grid_is_last = given[-ndim:] == shape and not (ndim == 1 and given == 2 * shape)
-    return (
-        -1 if channel_axis is None and not grid_is_last and given[-ndim - 1 : -1] == shape else channel_axis
-    )
+CORE_CHUNK = 1 << 21
+"""The positions that the core gets at once: enough for its threads, and little beside a curve on disk."""
+_MAPPED_AT_ONCE = 1 << 18  # The values that `Layers.map` hands to its function. So few stay in the cache.
+_REPRESENTATIVE = 1 << 20
+_BAND_SAMPLES = 100  # The values of a column from which its middle band is found. The viewer's page agrees.
 
 
-def grid_last(data: ArrayLike, shape: tuple[int, ...], channel_axis: int | None) -> NDArray[Any]:
-    """A view of `data` whose last axes are the grid, with the channels just before them."""
-    array, ndim = real_array(data, "data"), len(shape)
-    given = array.shape
-    channel_axis = channel_axis_of(given, shape, channel_axis)
-    if channel_axis is not None and not -array.ndim <= integer(channel_axis, "channel_axis") < array.ndim:
-        raise ValueError(f"channel_axis={channel_axis} is not an axis of data of shape {given}")
-    if channel_axis is not None and array.ndim > ndim:
-        array = np.moveaxis(array, channel_axis, -ndim - 1)
-    if array.shape[-ndim:] != shape or array.size == 0 or (channel_axis is not None and array.ndim == ndim):
-        channels = "" if channel_axis is None else f" with channel_axis={channel_axis}"
-        where = f"{shape[0]} nodes" if ndim == 1 else f"grid {shape}"
-        raise ValueError(f"data of shape {given}{channels} does not lie on the curve's {where}")
-    return array
+@dataclass(frozen=True)
+class Summary:
+    """The count, range and mean of a layer's finite values. If it has none, `low` is above `high`."""
+
+    count: int
+    low: float
+    high: float
+    mean: float
+
+    @property
+    def scale(self) -> float:
+        """The greatest magnitude. Dividing by it keeps squares from overflowing or vanishing."""
+        return max(abs(self.low), abs(self.high)) or 1.0
+
+    @property
+    def factor(self) -> float:
+        """A power of two near `1 / scale`. Multiplying by it changes no digit."""
+        return math.ldexp(1.0, -max(math.frexp(self.scale)[1], -1000))
 
 
-def layer_names(grid: Grid | None, members: int, channels: int) -> list[str]:
-    """A distinct name for each channel of each member: their numbers, unless `grid` names them."""
-    names = [str(member) for member in range(members)]
-    if grid is not None and len(set(grid.members or ())) == members:
-        names = list(grid.members or ())
-    elif members == 1:
-        return [str(channel) for channel in range(channels)]
-    return names if channels == 1 else [f"{name}_{channel}" for name in names for channel in range(channels)]
+class Columns(NamedTuple):
+    """Statistics of the finite values in each column of a chart.
+
+    Where it has none, all but `count` are NaN.
+    """
+
+    count: Floats  # type: ignore[assignment]
+    low: Floats
+    high: Floats
+    mean: Floats
+
+
+def core_stretches(length: int, overlap: int = 0) -> Iterator[tuple[slice, int]]:
+    """`stretches` of the size in which a curve is handed to the core."""
+    return stretches(length, overlap, CORE_CHUNK)
+
+
+class Layer:
+    """One value for each position on a curve. Missing values are NaN, infinite or masked."""
+
+    def __init__(self, read: Callable[[Places], NDArray[Any]], length: int) -> None:
+        """`read` gives the values for a slice with a start and a stop, or for an array of positions."""
+        self._read, self._length = read, length
+
+    @classmethod
+    def of(cls, values: NDArray[Any]) -> Layer:
+        """The layer whose values are this 1D array."""
+        return cls(values.__getitem__, len(values))
+
+    def __len__(self) -> int:
+        return self._length
+
+    def stretch(self, stretch: slice) -> NDArray[Any]:
+        """The values at consecutive positions. They must not be changed."""
+        return self._read(slice(*stretch.indices(self._length)[:2]))
+
+    def at(self, places: NDArray[np.integer[Any]]) -> NDArray[Any]:
+        """The values at these positions, in their shape."""
+        return self._read(places)
+
+    def core_stretch(self, stretch: slice) -> NDArray[Any]:
+        """A stretch as the core takes it: contiguous, of a type that it reads, with NaN for masked values."""
+        values = self.stretch(stretch)
+        is_plain = not np.ma.is_masked(values) and values.itemsize <= 8
+        return np.ascontiguousarray(core_values(values) if is_plain else as_floats(values))
+
+    def sample(self, most: int) -> NDArray[Any]:
+        """At most `most` evenly spaced values.
+
+        The step is odd, so as not to keep to one corner of the blocks.
+        """
+        return self.at(np.arange(0, self._length, -(-self._length // most) | 1))
+
+    def representative(self) -> NDArray[Any]:
+        """All values or, where they are too many to hold, a sample with the least and the greatest."""
+        if fits(self._length):
+            return self.stretch(slice(None))
+        return np.append(as_floats(self.sample(_REPRESENTATIVE)), [self.summary.low, self.summary.high])
+
+    @cached_property
+    def summary(self) -> Summary:
+        count, low, high, mean = (float(each[0]) for each in self.columns(np.array([0, self._length])))
+        return Summary(int(count), low, high, mean) if count else Summary(0, math.inf, -math.inf, math.nan)
+
+    def columns(self, edges: Edges) -> Columns:
+        """The exact statistics of the values between each two edges."""
+        found = np.tile([[0], [np.inf], [-np.inf], [0]], len(edges) - 1)
+        start, length = int(edges[0]), int(edges[-1] - edges[0])
+        shrink = 2.0 ** -length.bit_length()  # Values times this are exact, and their sum cannot overflow.
+        for stretch, size in core_stretches(length):
+            begin, end = start + stretch.start, start + stretch.stop
+            first, last = np.searchsorted(edges, [begin, end - 1], "right")
+            inner = np.clip(edges[first - 1 : last + 1] - begin, 0, size).astype(np.int64)
+            parts = _core.summarize(self.core_stretch(slice(begin, end)), inner, shrink).T
+            folds = (np.add, np.minimum, np.maximum, np.add)
+            for fold, row, part in zip(folds, found[:, first - 1 : last], parts, strict=True):
+                fold(row, part, out=row)
+        found[1:, found[0] == 0] = np.nan
+        count, low, high, total = found
+        with np.errstate(over="ignore"):
+            return Columns(count, low, high, np.clip(total / count / shrink, low, high))
+
+    def middle_band(self, edges: Edges) -> tuple[Floats, Floats]:
+        """The 10th and the 90th percentile between each two edges, or NaN where all values are missing.
+
+        A column of more than 100 values is judged by 100 of them, from the middles of equal parts.
+        """
+        widths = np.diff(edges)[:, None]
+        steps = np.arange(min(_BAND_SAMPLES, int(widths.max())))
+        offsets = np.where(widths <= len(steps), steps, (2 * steps + 1) * widths // (2 * len(steps)))
+        values = as_floats(self.at(edges[:-1, None] + np.minimum(offsets, widths - 1)))
+        values[offsets >= widths] = np.nan
+        values.sort(axis=1)
+        counts, columns = np.count_nonzero(~np.isnan(values), axis=1), np.arange(len(values))
+        return values[columns, counts // 10], values[columns, counts - 1 - counts // 10]
+
+
+class Layers(Sequence[Layer]):
+    """Layers along one curve, such as each channel of each member. Results have a row for each layer."""
+
+    def __init__(self, layers: Sequence[Layer], table: NDArray[Any] | None = None) -> None:
+        """`table` holds the same values as one 2D array, if there is one. Reading from it copies nothing."""
+        self._layers, self._table = layers, table
+        self.length = len(layers[0])
+
+    @classmethod
+    def of(cls, table: NDArray[Any]) -> Layers:
+        """The layers whose values are the rows of this 2D array."""
+        return Layers([Layer.of(row) for row in table], table)
+
+    def __len__(self) -> int:
+        return len(self._layers)
+
+    @overload
+    def __getitem__(self, index: int) -> Layer: ...
+    @overload
+    def __getitem__(self, index: slice) -> Layers: ...
+    def __getitem__(self, index: int | slice) -> Layer | Layers:
+        if isinstance(index, slice):
+            return type(self)(self._layers[index], None if self._table is None else self._table[index])
+        return self._layers[index]
+
+    @property
+    def most_held(self) -> int:
+        """The longest stretch of all layers that an algorithm may ask for at once."""
+        return self.length
+
+    def stretch(self, stretch: slice) -> NDArray[Any]:
+        """The values at consecutive positions. They must not be changed."""
+        if self._table is not None:
+            return self._table[:, stretch]
+        return stacked([layer.stretch(stretch) for layer in self._layers])
+
+    def at(self, places: NDArray[np.integer[Any]]) -> NDArray[Any]:
+        """The values at these positions."""
+        if self._table is not None:
+            return self._table[:, places]
+        return stacked([layer.at(places) for layer in self._layers])
+
+    def columns(self, edges: Edges) -> Columns:
+        """The exact statistics of the values between each two edges."""
+        return Columns(*np.array([layer.columns(edges) for layer in self._layers]).swapaxes(0, 1))
+
+    def map(self, compute: Callable[[NDArray[Any]], NDArray[Any]]) -> Layers:
+        """New layers, kept where these are. `compute` turns a stretch of these layers into one of the new."""
+        return Layers.of(self.computed(compute, 0, self.length))
+
+    def computed(
+        self, compute: Callable[[NDArray[Any]], NDArray[Any]], start: int, stop: int
+    ) -> NDArray[Any]:
+        """The result of `compute` for the positions from `start` to `stop`, made from short stretches."""
+        first, step = compute(self.stretch(slice(0, 2))), max(_MAPPED_AT_ONCE // len(self), 64)
+        result = np.empty_like(first, shape=(len(first), stop - start))  # In the memory order of `first`.
+        for at in range(start, stop, step):
+            result[:, at - start : at - start + step] = compute(self.stretch(slice(at, min(at + step, stop))))
+        return result
+
+    def as_members(self, channels: int = 1) -> BoxView:
+        """The values with the axes (member, channel, position), where each member has so many layers."""
+        if self._table is not None:
+            return BoxView.of(self._table.reshape(-1, channels, self.length))
+        members = [self[first : first + channels] for first in range(0, len(self), channels)]
+        return BoxView.stack([BoxView.of(_Rows(member)) for member in members])
+
+
+class _Rows:
+    """Layers as a 2D array that takes slices, for a `BoxView`."""
+
+    def __init__(self, layers: Layers) -> None:
+        self._layers, self.shape = layers, (len(layers), layers.length)
+        self.dtype = layers.stretch(slice(0, 1)).dtype
+
+    def __getitem__(self, box: Box) -> NDArray[Any]:
+        return self._layers[box[0]].stretch(box[1])

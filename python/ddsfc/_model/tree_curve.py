@@ -16,12 +16,12 @@ from .._base.arrays import Floats, real_values
 from .._base.atomic import StrPath
 from .._base.memory import require_memory
 from .archive import Entries, entry, write_archive
+from .channels import field_of
 from .curve import Curve, Indices, index_dtype
 from .domain import Domain
 from .geometry import Geometry
 from .geometry_file import geometry_entries, geometry_in
 from .given import columns
-from .layers import field_of
 
 _SOURCES = ("grid", "points", "leaves")
 

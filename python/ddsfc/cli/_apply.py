@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from .._base.atomic import atomic_path
 from .._base.errors import listing
 from .._load import load
+from .._model.channels import grid_last
 from .._model.course import Columns, Course, course_of
 from .._model.data import Grid, Points
-from .._model.layers import grid_last
 from .._model.world import world_axes, world_positions
 from ..io import write_table
 from ..tiled import TiledCurve
@@ -105,7 +105,7 @@ def _linearize(course: Course, source: Grid | Points, world: bool) -> _Lineariza
     curve = course.curve
     # The curve's shape settles what the reader could only guess, as for a volume 3 cells wide.
     channel_axis = None if source.data.shape == curve.shape else source.channel_axis
-    values = curve.linearize(grid_last(source.data, curve.shape, channel_axis))
+    values = curve.linearize(grid_last(source.data, curve.shape, channel_axis).read())
     names = layer_names(source, math.prod(values.shape[:-1]))
     return _Linearization(values, names, lambda: course.places() + (_world(course, source) if world else []))
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._base.arguments import Progress, part_of
 from .._base.methods import CHOICES, METHODS
-from .._measures.chart import Features
+from .._measures.chart import FeatureMarks as Features
 from .._measures.evaluate import Evaluation, evaluate, share_features
 from .._model.course import course_of
 from .._model.curve import Curve, domain_of

@@ -1,7 +1,6 @@
 """Reading and writing files. The public names are those that `ddsfc` exports."""
 
 from .._model.data import Grid, Points
-from . import _objects as _objects  # It adds its adapter to those of `_model.given`.
 from ._read import read, read_ensemble
 from ._writing.write import write_grid
 

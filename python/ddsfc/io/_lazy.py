@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import operator
 import threading
 import weakref
 from contextlib import AbstractContextManager, ExitStack, nullcontext
@@ -15,6 +14,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .._base.atomic import StrPath
+from .._base.boxes import BoxView
 from .._base.errors import ReadError
 from .._model.data import Grid, Points
 from ._collect import is_collection
@@ -26,7 +26,7 @@ from ._files.source import Stored
 from ._formats.recognize import identify
 from ._open import opened
 from ._read import read_paths
-from ._selecting.arrange import grid_around, require_numbers, take, with_spacing
+from ._selecting.arrange import grid_around, require_numbers, with_spacing
 from ._selecting.axes import plan
 
 _NETCDF_LOCK = threading.RLock()  # Its C library is not thread-safe, even across files.
@@ -42,7 +42,10 @@ def open_lazy(path: StrPath, **keywords: Any) -> LazyArray:
 
 
 class LazyArray:
-    """Takes integers and slices, from any thread. It pickles as its path, so Dask's workers open it anew."""
+    """An open file's array, which any thread can index by integers and slices.
+
+    It is pickled as its path, so each of Dask's workers opens the file for itself.
+    """
 
     def __init__(self, path: Path, options: Options) -> None:
         self._path, self._options = path, options
@@ -60,20 +63,20 @@ class LazyArray:
             if isinstance(content, Points):
                 raise ReadError(f"{path}: it holds particles, not a grid")
             require_numbers(content.data.dtype)
-            self._stored, self._layout = content, plan(content, options)
+            layout = plan(content, options)
             self.close = weakref.finalize(self, _close, resources.pop_all(), self._lock)
-        kept, roles = self._layout.kept, self._layout.roles
-        self.shape = tuple(content.data.shape[axis] for axis in kept)
+        roles, axes = layout.roles, range(len(content.data.shape))
+        chosen = BoxView.of(content.data).part(tuple(layout.fixed.get(axis, slice(None)) for axis in axes))
+        self._view = chosen.transposed([sorted(layout.kept).index(axis) for axis in layout.kept])
+        self.shape, self.chunks = self._view.shape, self._view.chunks
         self.dtype = content.data.dtype.newbyteorder("=")
         self.ndim, self.size = len(self.shape), math.prod(self.shape)
         self.nbytes = self.size * self.dtype.itemsize
-        chunks = getattr(content.data, "chunks", None)
-        self.chunks = tuple(chunks[axis] for axis in kept) if chunks else None
         self.channel_axis = roles.index("c") if "c" in roles else None
         self.has_members = "m" in roles
-        self.notes = (*notes, *self._layout.notes)
+        self.notes = (*notes, *layout.notes)
         zeros = np.broadcast_to(np.zeros((), self.dtype), self.shape)
-        grid = grid_around(zeros, "c" in roles, content, self._layout, self.notes)
+        grid = grid_around(zeros, "c" in roles, content, layout, self.notes)
         with explained(path):
             grid = (
                 replace(loaded, data=zeros)
@@ -82,9 +85,10 @@ class LazyArray:
             )
         self.grid = replace(grid, sources=(path,))  # What `read` would give, with zeros for its data.
 
-    def in_memory(self) -> NDArray[Any] | None:
-        """The array itself where it is loaded or mapped already."""
-        return take(self._stored, self._layout) if isinstance(self._stored.data, np.ndarray) else None
+    def view(self) -> BoxView:
+        """The values, unread. Where the file is loaded or mapped already, the view is of that array."""
+        mapped = self._view.native()
+        return BoxView.of(self if mapped is None else mapped)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return LazyArray, (self._path, self._options)
@@ -103,19 +107,10 @@ class LazyArray:
         return np.asarray(self[...], dtype)
 
     def __getitem__(self, key: Any) -> NDArray[Any]:
-        places = _one_for_each_axis(key, self.ndim)
-        picked = [range(side)[place] for side, place in zip(self.shape, places, strict=True)]
-        ranges = [part if isinstance(part, range) else range(part, part + 1) for part in picked]
-        if not all(ranges):
-            return np.empty([len(part) for part in picked if isinstance(part, range)], self.dtype)
-        forward = [part[::-1] if part.step < 0 else part for part in ranges]
+        part = self._view.part(key)
         with self._lock, explained(self._path, self._format):
-            require_room([len(part) for part in ranges], self.dtype)
-            box = take(self._stored, self._layout, tuple(slice(r[0], r[-1] + 1, r.step) for r in forward))
-        back = tuple(
-            slice(None, None, -1 if p.step < 0 else 1) if isinstance(p, range) else 0 for p in picked
-        )
-        return np.array(box[back], self.dtype, order="C")
+            require_room(part.shape, self.dtype)
+            return np.array(part.read(), self.dtype, order="C")
 
 
 def _close(resources: ExitStack, lock: AbstractContextManager[Any]) -> None:
@@ -128,13 +123,3 @@ def _as_stored(grid: Grid | Points) -> Stored | Points:
         return grid
     roles = "m" * bool(grid.members) + "zyx"[-len(grid.spacing) :] + "c" * (grid.channel_axis is not None)
     return Stored(grid.data, roles)
-
-
-def _one_for_each_axis(key: Any, ndim: int) -> list[Any]:
-    given = list(key) if isinstance(key, tuple) else [key]
-    gap = next((place for place, part in enumerate(given) if part is Ellipsis), len(given))
-    named = given[:gap] + given[gap + 1 :]
-    if len(named) > ndim:
-        raise IndexError(f"{len(named)} indices for an array of {ndim} axes")
-    named[gap:gap] = [slice(None)] * (ndim - len(named))
-    return [part if isinstance(part, slice) else operator.index(part) for part in named]

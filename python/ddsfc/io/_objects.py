@@ -16,17 +16,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import is_instance, require_room_for
+from .._base.arrays import is_instance
+from .._base.boxes import BoxView
 from .._base.errors import listing
 from .._base.warn import warn_caller
 from .._model.data import Grid, Points
 from .._model.geometry import Geometry
-from .._model.given import ADAPTERS, columns, is_frame
+from .._model.given import columns, is_frame
 from ._files.options import Options, spell
 from ._files.source import Source, Stored
 from ._formats.arrays.conventions import Attributes, axis_of, axis_role, text_of, word
 from ._formats.scans import nifti
 from ._formats.scans.calibration import by_digits, from_ras
+from ._lazy import LazyArray
 from ._selecting.arrange import to_grid
 from ._selecting.names import position_columns
 from ._selecting.particles import assemble
@@ -37,20 +39,17 @@ _TIME_UNITS = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
 def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | Points | None:
-    if is_instance(data, "xarray", "Dataset"):
-        if len(data.data_vars) != 1:
-            raise TypeError(f"take one variable of the Dataset: {listing(map(str, data.data_vars))}")
-        data = next(iter(data.data_vars.values()))
+    """The Grid or Points for an object, or None if its type is unknown. `values_of` has a Grid's values."""
+    data = _only_variable(data)
+    if isinstance(data, LazyArray):
+        return data.grid
     if is_instance(data, "xarray", "DataArray"):
-        if data.chunks:
-            require_room_for(data, "the DataArray")
         found = [_xarray_coordinate(data, name) for name in data.dims]
-        grid = _named(np.asarray(data.values), list(map(str, data.dims)), found, members, channel_axis)
+        grid = _named(BoxView.of(data).zeros(), list(map(str, data.dims)), found, members, channel_axis)
         return replace(grid, name=data.name and str(data.name), unit=word(data.attrs, "units") or None)
     if is_instance(data, "netCDF4", "Variable"):
-        require_room_for(data, "the variable")
         found = [_netcdf_coordinate(data.group(), name) for name in data.dimensions]
-        grid = _named(data[...], data.dimensions, found, members, channel_axis)
+        grid = _named(BoxView.of(data).zeros(), data.dimensions, found, members, channel_axis)
         return replace(grid, name=data.name, unit=word(data.__dict__, "units") or None)
     if is_instance(data, "SimpleITK", "Image"):
         return _itk_image(data, members)
@@ -61,6 +60,24 @@ def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | P
     if is_instance(data, "vtkmodules.vtkCommonDataModel", "vtkCompositeDataSet"):
         raise TypeError(f"take one block of the {type(data).__name__}, or merge its blocks")
     return _frame(data) if is_frame(data) else None
+
+
+def values_of(data: Any, grid: Grid) -> BoxView:
+    """The values of an object that `adapt` described as `grid`, which holds zeros if they may be on disk."""
+    data = _only_variable(data)
+    if isinstance(data, LazyArray):
+        return data.view()
+    may_be_on_disk = is_instance(data, "xarray", "DataArray") or is_instance(data, "netCDF4", "Variable")
+    return BoxView.of(data if may_be_on_disk else grid.data)
+
+
+def _only_variable(data: Any) -> Any:
+    """An xarray Dataset stands for its one variable."""
+    if not is_instance(data, "xarray", "Dataset"):
+        return data
+    if len(data.data_vars) != 1:
+        raise TypeError(f"take one variable of the Dataset: {listing(map(str, data.data_vars))}")
+    return next(iter(data.data_vars.values()))
 
 
 def _source(data: object, **options: Any) -> Source:
@@ -74,7 +91,7 @@ def _named(
     members: bool | None,
     channel_axis: int | None,
 ) -> Grid:
-    """An array whose axes have names. They stay in its own order, which is what its indices go by."""
+    """The Grid of an array whose axes have names. The axes keep their order, so that indices stay valid."""
     roles = [axis_role(name, attributes) for name, (_, attributes) in zip(names, found, strict=True)]
     axes = [axis_of(name, *coordinate) for name, coordinate in zip(names, found, strict=True)]
     if members and "m" in roles[1:] and roles[0] != "m":
@@ -127,7 +144,7 @@ def _netcdf_coordinate(group: Any, name: str) -> Coordinate:
 
 
 def _itk_image(image: Any, members: bool | None) -> Grid:
-    """In the order of GetArrayFromImage, with all its axes."""
+    """The Grid of a SimpleITK image, with the axes that GetArrayFromImage gives it."""
     values, ndim = sys.modules["SimpleITK"].GetArrayFromImage(image), image.GetDimension()
     channel = ndim if values.ndim > ndim else None
     labels = tuple(map(str, range(len(values)))) if ndim > 3 or members else None
@@ -140,7 +157,7 @@ def _itk_image(image: Any, members: bool | None) -> Grid:
 
 
 def _nibabel_image(image: Any) -> Stored:
-    """As `ddsfc.read` gives its file: (z, y, x), which is the reverse of nibabel's order."""
+    """A nibabel image as `ddsfc.read` gives its file: (z, y, x), which is the reverse of nibabel's order."""
     values, header = np.asarray(image.dataobj), image.header
     is_minc = is_instance(image, "nibabel.minc1", "Minc1Image")  # The one kind that nibabel has with x last.
     values = values if is_minc else values.T
@@ -180,11 +197,8 @@ def _vtk_data_set(data_set: Any) -> Grid | Points:
 
 
 def _frame(frame: Any) -> Points | None:
-    """The columns of numbers, if some of them are named as positions."""
+    """A data frame's columns of numbers as Points, if some of them are named as positions."""
     series = {str(name): one for name, one in frame.items() if one.dtype.kind in "biuf"}
     readers = {name: partial(np.asarray, columns(one)) for name, one in series.items()}
     positions = position_columns(readers)
     return assemble(readers, positions, _source(frame)) if positions else None
-
-
-ADAPTERS.append(adapt)

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.arrays import Floats
-from .._measures.background import ShrunkAxis, middle_band, shrunk_axis
-from ._columns import Edges, follow_zoom, is_crowded, middles, summarize
+from .._measures.background import ShrunkAxis, shrunk_axis
+from .._model.layers import Edges, Layer
+from ._columns import follow_zoom, is_crowded, middles
 from ._limits import Limits, limits_of
 from ._style import POSITION_LABEL, style_chart
 
@@ -21,14 +21,13 @@ if TYPE_CHECKING:
 
 RANGE_OPACITY = 0.16
 _MIDDLE_OPACITY = 0.55
-_SAMPLES = 256  # Of a column, for its percentiles.
 _SHRUNK = " (shaded: background"
 _SHADE = "ddsfc-background"
 
 
 def begin_chart(
     ax: Axes,
-    signals: Iterable[NDArray[Any]],
+    signals: Iterable[Layer],
     shrink: bool,
     xlabel: str | None = POSITION_LABEL,
     ylabel: str | None = None,
@@ -42,7 +41,7 @@ def begin_chart(
     if isinstance(earlier := ax.xaxis.get_major_locator(), PositionTicks):
         signals = list({id(signal): signal for signal in (*earlier.signals, *signals)}.values())
         shrink = shrink and earlier.shrink and len({len(signal) for signal in signals}) == 1
-    elif ax.get_xscale() != "linear":  # The caller's own.
+    elif ax.get_xscale() != "linear":  # The caller has set a scale of its own.
         return
     axis = shrunk_axis(signals) if shrink else None
     if axis is not None:
@@ -74,10 +73,13 @@ def _mark_background(ax: Axes, axis: ShrunkAxis | None) -> None:
     ax.xaxis.label.set_text(label)
 
 
-def limit_values(ax: Axes, signals: Sequence[NDArray[Any]], marks: bool = True) -> None:
-    """Keep hot cells and fill values from flattening the chart, and say so. `marks` point to their places."""
+def limit_values(ax: Axes, signals: Sequence[Layer], marks: bool = True) -> None:
+    """Keep hot cells and fill values from flattening the chart, and note how far they reach.
+
+    With `marks`, a triangle at the chart's edge shows where each lies.
+    """
     limits = limits_of(signals)
-    if limits is None or not limits.cuts:
+    if limits is None or not limits.clips:
         return
     margin = 0.05 * (limits.high - limits.low)
     ends = [limits.low - margin, limits.high + margin, *([] if ax.get_autoscaley_on() else ax.get_ylim())]
@@ -86,7 +88,7 @@ def limit_values(ax: Axes, signals: Sequence[NDArray[Any]], marks: bool = True) 
         _mark_beyond(ax, signals if marks else [], limits, upper)
 
 
-def _mark_beyond(ax: Axes, signals: Sequence[NDArray[Any]], limits: Limits, upper: bool) -> None:
+def _mark_beyond(ax: Axes, signals: Sequence[Layer], limits: Limits, upper: bool) -> None:
     limit, extreme = (limits.high, limits.greatest) if upper else (limits.low, limits.least)
     if limit == extreme:
         return
@@ -98,7 +100,7 @@ def _mark_beyond(ax: Axes, signals: Sequence[NDArray[Any]], limits: Limits, uppe
     ax.annotate(note, place, xycoords="axes fraction", ha="right", va="center", fontsize="small", bbox=box)
 
     def redraw(edges: Edges) -> None:
-        columns = [summarize(signal, edges) for signal in signals]
+        columns = [signal.columns(edges) for signal in signals]
         x = middles(edges)[np.any([c.high > limit if upper else c.low < limit for c in columns], axis=0)]
         marks.set_offsets(np.stack([x, np.full(len(x), 0.985 if upper else 0.015)], axis=1))
 
@@ -107,7 +109,7 @@ def _mark_beyond(ax: Axes, signals: Sequence[NDArray[Any]], limits: Limits, uppe
 
 
 def draw_signal(
-    ax: Axes, values: NDArray[Any], style: dict[str, Any], stretch: tuple[int, int] | None = None
+    ax: Axes, values: Layer, style: dict[str, Any], stretch: tuple[int, int] | None = None
 ) -> Line2D:
     """A line through the values, or through a stretch of them.
 
@@ -126,11 +128,11 @@ def draw_signal(
         edges = edges if stretch is None else np.unique(np.clip(edges, *stretch))
         if len(edges) < 2:
             return line.set_data([], [])
-        x, (low, mean, high) = middles(edges), summarize(values, edges)
+        x, (_, low, high, mean) = middles(edges), values.columns(edges)
         line.set_data(x, mean)
         include(ax, low, high)
         whole.set_verts(polygons(edges, low, high) if is_crowded(edges) else [])
-        middle.set_verts(polygons(edges, *middle_band(values, edges, _SAMPLES)) if is_crowded(edges) else [])
+        middle.set_verts(polygons(edges, *values.middle_band(edges)) if is_crowded(edges) else [])
 
     follow_zoom(ax, len(values), redraw)
     ax.autoscale_view()

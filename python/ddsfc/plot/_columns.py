@@ -1,39 +1,25 @@
-"""Cutting the visible part of a long signal into a chart's columns, anew at every zoom."""
+"""Dividing the visible part of a long curve into a chart's columns, anew at every zoom."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.arrays import Floats
-from .._measures.signal import summarize_between
+from .._model.layers import Edges
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Edges = NDArray[np.int64]
 
-_COLUMNS = 600  # A pixel or two each. More would only make the mean's line rough.
+_COLUMNS = 600  # Each is a pixel or two wide. More would only make the mean's line rough.
 MOST_SINGLE_CELLS = 4096  # Up to here a line through every value is still a line, and not an area.
 
 
-class Columns(NamedTuple):
-    """Of each column's known values; NaN where it has none."""
-
-    low: Floats
-    mean: Floats
-    high: Floats
-
-
-def summarize(values: NDArray[Any], edges: Edges) -> Columns:
-    count, low, high, mean = summarize_between(values, edges)
-    return Columns(np.where(count > 0, low, np.nan), mean, np.where(count > 0, high, np.nan))
-
-
 def middles(edges: Edges) -> Floats:
+    """The position in the middle of each column."""
     return (edges[:-1] + edges[1:] - 1) / 2
 
 
@@ -67,7 +53,7 @@ def _edges(ax: Axes, begin: int, end: int, most: int) -> Edges:
     if end - begin <= most:
         return np.arange(begin, end + 1)
     scale = ax.xaxis.get_transform()
-    left, right = scale.transform(np.array([max(begin, 1), end]) - 0.5)  # Above 0, for a log scale.
+    left, right = scale.transform(np.array([max(begin, 1), end]) - 0.5)  # A log scale needs them above 0.
     page = np.linspace(left, right, min(most, _COLUMNS) + 1)
     inner = np.floor(scale.inverted().transform(page[1:-1]) + 0.5).astype(np.int64)
     return np.unique(np.concatenate([[begin], np.clip(inner, begin, end), [end]]))

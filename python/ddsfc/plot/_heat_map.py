@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import Floats, as_floats, stretches
-from .._ensemble.members import Members
 from .._ensemble.series import standardized
 from .._model.course import AnyCurve, course_of
 from .._model.data import Grid
-from .._model.given import beside_unread
+from .._model.given import beside_lazily
+from .._model.layers import Edges, Layer, Layers
 from ._chart import begin_chart
-from ._columns import Edges, follow_zoom, summarize
+from ._columns import follow_zoom
 from ._limits import colour_limits
 from ._members import Along, along
 from ._style import PALETTE, POSITION_LABEL, axes_or_new, labelled, value_label
@@ -53,7 +53,7 @@ def heat_map(
     if names is not None and times is not None:
         raise ValueError("give names or times, not both")
     found = along(members, curve, names)
-    signals, length = found.signals, len(found.signals[0])
+    signals, length = found.signals, found.signals.length
     times = _own_times(found) if times is None and names is None else times
     rows = _row_edges(times, len(signals))
     axes = ax = axes_or_new(ax, size=(9, 3.6))
@@ -62,14 +62,13 @@ def heat_map(
     ax.set(xlim=(-0.5, length - 0.5), ylim=(rows[-1], rows[0]) if times is None else (rows[0], rows[-1]))
 
     def redraw(edges: Edges) -> None:
-        means: Any = np.array([summarize(signal, edges).mean for signal in signals])
-        image.set_data(_as_if_linear(axes, edges - 0.5), rows, means)
+        image.set_data(_as_if_linear(axes, edges - 0.5), rows, signals.columns(edges).mean)
 
     follow_zoom(ax, length, redraw, most=max(1, int(_COLUMNS_A_PIXEL * ax.bbox.width)))
     ax.add_image(image)
     image.set(clip_path=ax.patch, zorder=1)
     ax.grid(False)
-    for shade in ax.patches:  # Beneath the colours it would be hidden.
+    for shade in ax.patches:  # The background's shading would be hidden beneath the colours.
         shade.set(zorder=2, alpha=0.3, facecolor="0.6")
     limits = colour_limits(as_floats(np.ma.asarray(image.get_array())), centred)
     image.set_clim(limits.low, limits.high)
@@ -98,7 +97,7 @@ def carpet(
 
     found = along(members, curve)
     times = _own_times(found) if times is None else times
-    steps, length = _row_edges(times, len(found.signals)), len(found.signals[0])
+    steps, length = _row_edges(times, len(found.signals)), found.signals.length
     edges = np.unique(np.linspace(0, length, _CARPET_ROWS + 1).astype(np.int64))
     if labels is not None:
         classes, starts = _runs(_classes(labels, curve, length))
@@ -119,11 +118,12 @@ def carpet(
     return ax
 
 
-def _standardized_means(signals: Members, edges: Edges) -> Floats:
+def _standardized_means(signals: Layers, edges: Edges) -> Floats:
+    """The mean standard score of the cells between each two edges at each step, as (row, step)."""
     totals = np.zeros((2, len(edges) - 1, len(signals)))
     step = max(_VALUES_AT_ONCE // len(signals), 64)  # A stretch at a time, to need no copy of the whole.
     for begin in range(0, edges[-1], step):
-        scores = standardized(np.ma.stack([signal[begin : begin + step] for signal in signals])).T
+        scores = standardized(signals.stretch(slice(begin, begin + step))).T
         first, last = np.searchsorted(edges, [begin, begin + len(scores) - 1], "right") - 1
         known, starts = ~np.isnan(scores), np.maximum(edges[first : last + 1] - begin, 0)
         for total, terms in zip(totals, (np.where(known, scores, 0), known), strict=True):
@@ -132,20 +132,21 @@ def _standardized_means(signals: Members, edges: Edges) -> Floats:
     return means
 
 
-def _classes(labels: Any, curve: AnyCurve | None, length: int) -> NDArray[Any]:
+def _classes(labels: Any, curve: AnyCurve | None, length: int) -> Layer:
+    """The labels along the curve."""
     course = None if curve is None else course_of(curve)
-    classes: NDArray[Any] = beside_unread(labels, course.geometry if course else None, "the labels")
+    classes = beside_lazily(labels, course.geometry if course else None, "the labels")
     shape = (length,) if course is None else course.shape
-    if tuple(classes.shape) != shape:
+    if classes.shape != shape:
         raise ValueError(f"the labels have shape {classes.shape}, and a time step has {shape}")
-    return classes if course is None else course.layer(classes)
+    return Layer.of(classes.read()) if course is None else course.stacked_layers(classes)[0]
 
 
-def _runs(classes: NDArray[Any]) -> tuple[NDArray[Any], Edges]:
+def _runs(classes: Layer) -> tuple[NDArray[Any], Edges]:
     """Each stretch's label, and where it starts."""
-    names, starts = np.asarray(classes[:1]), np.zeros(1, np.int64)
+    names, starts = np.asarray(classes.stretch(slice(1))), np.zeros(1, np.int64)
     for stretch, _ in stretches(len(classes), overlap=1):
-        part = np.asarray(classes[stretch])
+        part = np.asarray(classes.stretch(stretch))
         if len(new := np.flatnonzero(part[1:] != part[:-1]) + 1):
             names, starts = np.append(names, part[new]), np.append(starts, stretch.start + new)
             if len(names) > len(np.unique(names)):

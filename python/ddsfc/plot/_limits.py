@@ -3,27 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.arrays import Floats
 from .._measures.limits import axis_limits
-from .._measures.signal import summarize
+from .._model.layers import Layer
 
-_SPARED = 0.002
-_LEAST_KEPT = 0.1  # Of the range. Less means that those last values are the picture's only feature.
+_SPARED = 0.002  # The share of a picture's values that may lie beyond each end of its colours.
+_LEAST_KEPT = 0.1  # If less of the range would remain, those last values are the picture's only feature.
 
 
 class Limits(NamedTuple):
+    """An axis runs from `low` to `high`, and the values from `least` to `greatest`."""
+
     least: float
     low: float
     high: float
     greatest: float
 
     @property
-    def cuts(self) -> bool:
+    def clips(self) -> bool:
         return (self.low, self.high) != (self.least, self.greatest)
 
     @property
@@ -34,12 +35,12 @@ class Limits(NamedTuple):
         return "max" if self.greatest > self.high else "neither"
 
 
-def limits_of(signals: Iterable[NDArray[Any]]) -> Limits | None:
-    """Over all the signals, or None if none has a value."""
+def limits_of(signals: Iterable[Layer]) -> Limits | None:
+    """The limits of an axis that shows all these layers, or None if none has a value."""
     found = []
     for signal in signals:
-        if (whole := summarize(signal)).count:
-            found.append((whole.low, *axis_limits(signal), whole.high))
+        if (whole := signal.summary).count:
+            found.append((whole.low, *axis_limits(signal.representative()), whole.high))
     if not found:
         return None
     least, low = np.min(found, axis=0)[:2].tolist()
@@ -48,8 +49,11 @@ def limits_of(signals: Iterable[NDArray[Any]]) -> Limits | None:
 
 
 def colour_limits(picture: Floats, centred: bool) -> Limits:
-    """Colours are harder to tell apart than heights, so a picture's very last values are given up too."""
-    least, low, high, greatest = limits_of([picture.ravel()]) or (0, 0, 1, 1)
+    """The limits of a colour bar.
+
+    Colours are harder to tell apart than heights, so it clips a little more.
+    """
+    least, low, high, greatest = limits_of([Layer.of(picture.ravel())]) or (0, 0, 1, 1)
     ordinary = picture[(picture >= low) & (picture <= high)]
     if len(ordinary):
         inner = np.quantile(ordinary, [_SPARED, 1 - _SPARED], method="nearest").tolist()

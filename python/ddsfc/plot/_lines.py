@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Floats, as_floats, real_values
+from .._base.boxes import real_view
 from .._measures.segments import Segments
 from .._model.course import AnyCurve, Course, course_of
 from .._model.data import Grid, Points
-from .._model.given import as_points, columns
+from .._model.given import as_points
+from .._model.layers import Layer, Layers
 from .._model.tree_curve import TreeCurve
 from ._chart import begin_chart, draw_signal, limit_values
 from ._segment_colours import draw_ribbon, labels_along, segment_colours
@@ -107,10 +108,10 @@ def _one_of_many(place: int, name: object) -> dict[str, Any]:
 
 
 def _draw(
-    ax: Axes, course: Course, signals: list[Any], styles: list[dict[str, Any]], segments: Segments | None
+    ax: Axes, course: Course, signals: list[Layer], styles: list[dict[str, Any]], segments: Segments | None
 ) -> None:
-    """A lone signal takes the segments' colours, if they are stretches of this curve. Else a ribbon does."""
-    lines: list[tuple[Any, dict[str, Any], Any]] = [
+    """Draw the lines. Segments colour a lone line if they are stretches of this curve, else a ribbon."""
+    lines: list[tuple[Layer, dict[str, Any], Any]] = [
         (s, own, None) for s, own in zip(signals, styles, strict=True)
     ]
     if segments is not None:
@@ -127,18 +128,17 @@ def _draw(
     limit_values(ax, signals)
 
 
-def _lines_of(course: Course, name: str, attribute: ArrayLike) -> Floats:
-    """The attribute along the curve, one row for each component."""
-    curve = course.curve
-    on_disk = course.streams(attribute)
-    array: Any = attribute if on_disk else real_values(columns(attribute), f"attribute {name!r}")
+def _lines_of(course: Course, name: str, attribute: ArrayLike) -> Layers:
+    """The attribute along the curve, with a layer for each component.
+
+    A tree's may have a value for each leaf.
+    """
+    curve, view = course.curve, real_view(course.take(attribute).values, f"attribute {name!r}")
     try:
-        if on_disk:
-            return course.layers(array)
-        if not isinstance(curve, TreeCurve) or (not course.on_grid and array.shape[:1] == course.items.shape):
-            return as_floats(course.layers(array))
-        means = curve.linearize(array)
+        if not isinstance(curve, TreeCurve) or (not course.on_grid and view.shape[:1] == course.shape):
+            return course.layers(view)
+        means = curve.linearize(view.read())
     except ValueError as error:
         raise ValueError(f"attribute {name!r}: {error}") from None
-    is_field = array.shape[-len(curve.shape) :] == curve.shape
-    return means.reshape(-1, len(curve)) if is_field else means.reshape(len(curve), -1).T
+    is_field = view.shape[-len(curve.shape) :] == curve.shape
+    return Layers.of(means.reshape(-1, len(curve)) if is_field else means.reshape(len(curve), -1).T)

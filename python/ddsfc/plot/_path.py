@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.arrays import Floats, as_floats
+from .._base.arrays import as_floats
+from .._base.boxes import BoxView
 from .._base.methods import METHODS
+from .._model.channels import grid_last
 from .._model.course import AnyCurve, Course, course_of
 from .._model.curve import Curve
 from .._model.data import Grid
-from .._model.layers import grid_last
 from ._frame import Frame
 from ._space import draw_dots, some_dots, thinned
 from ._style import POSITION_LABEL, axes_or_new, box_in_3d, brightness, draw_edged, draw_in_3d, order_colours
@@ -50,36 +51,37 @@ def path(
     cell = None if spacing is None else np.abs(np.asarray(spacing, float))
     if cell is not None and (cell.shape != (course.ndim,) or not np.all(np.isfinite(cell) & (cell > 0))):
         raise ValueError(f"spacing must be {course.ndim} positive numbers, got {spacing!r}")
-    given, (curve, places, step) = course.take(data if course.on_grid else None, channel_axis), course.sample
-    if given.values is None:
-        layers = None
-    elif course.streams(given.values):  # Only their mean is drawn.
-        rows = course.layers(given.values, given.channel_axis)
-        layers = curve.restore(sum(as_floats(row[places]) / len(rows) for row in rows))
-    else:
-        layers = grid_last(given.values, curve.shape, given.channel_axis)
+    given, (curve, _, step) = course.take(data if course.on_grid else None, channel_axis), course.sample
+    mean = None
+    if given.values is not None:
+        mean = _mean(grid_last(given.values, course.shape, given.channel_axis), course.ndim, step)
     ax = axes_or_new(ax, size=(6.5, 5.5), ndim=course.ndim)
     order = order_colours(ax, course.length, POSITION_LABEL if colorbar else None)
     order = order if step == 1 else order_colours(ax, len(curve), None)
     if course.on_grid:
         frame = Frame.of(course.shape, given.grid or course.geometry)
-        (_draw_in_image if course.ndim == 2 else _draw_in_volume)(ax, layers, curve, frame, order, step)
+        (_draw_in_image if course.ndim == 2 else _draw_in_volume)(ax, mean, curve, frame, order, step)
         frame.dress(ax, frame.axes, cell)
     else:
         _draw_nodes(ax, course, order)
     return ax
 
 
-def _brightness(layers: NDArray[Any]) -> Floats:
-    return brightness(as_floats(layers).reshape(-1, *layers.shape[-2:]))
+def _mean(layers: BoxView, ndim: int, step: int) -> NDArray[Any]:
+    """The mean of all layers at every `step`-th cell. The grid is the last `ndim` axes."""
+    sampled = layers.part((..., *[slice(None, None, step)] * ndim))
+    indices = list(np.ndindex(sampled.shape[:-ndim]))
+    if len(indices) == 1:
+        return sampled[indices[0]]
+    return np.asarray(sum(as_floats(sampled[index]) / len(indices) for index in indices))
 
 
 def _draw_in_image(
-    ax: Axes, layers: NDArray[Any] | None, curve: Curve, frame: Frame, order: Any, step: int
+    ax: Axes, mean: NDArray[Any] | None, curve: Curve, frame: Frame, order: Any, step: int
 ) -> None:
     side, cells, row = max(curve.shape), thinned(curve.shape), METHODS.get(curve.method)
-    grey = None if layers is None else _brightness(layers[(..., *cells)])
-    tangled = row is not None and row.is_data_driven and row.jumps  # Its jumps follow no pattern.
+    grey = None if mean is None else brightness(as_floats(mean[cells])[np.newaxis])
+    tangled = row is not None and row.is_data_driven and row.jumps  # As a line, its jumps would be a tangle.
     if step == 1 and side <= _LONGEST_SIDE_FOR_LINES and not tangled:
         if grey is not None:  # Light greys only: on dark ones the line's edge would vanish.
             frame.show(ax, grey, frame.axes, cmap="gray", vmin=-2.3, vmax=1, interpolation="nearest")
@@ -95,7 +97,7 @@ def _draw_in_image(
 
 
 def _draw_in_volume(
-    ax: Any, layers: NDArray[Any] | None, curve: Curve, frame: Frame, order: Any, step: int
+    ax: Any, mean: NDArray[Any] | None, curve: Curve, frame: Frame, order: Any, step: int
 ) -> None:
     run = -(-len(curve) // _MOST_POINTS_IN_3D)
     starts = np.arange(0, len(curve), run)
@@ -103,8 +105,8 @@ def _draw_in_volume(
     cells = np.unravel_index(curve.order[np.minimum(starts[:, None] + samples, len(curve) - 1)], curve.shape)
     centres = np.stack([cells[axis].mean(axis=1) for axis in frame.axes], axis=1)
     colours = order.to_rgba(starts[:-1])
-    if layers is not None:
-        strength = np.nan_to_num(_brightness(layers[(..., *cells)])).mean(axis=1)[:-1]
+    if mean is not None:
+        strength = np.nan_to_num(brightness(as_floats(mean[cells])[np.newaxis])).mean(axis=1)[:-1]
         strong = np.quantile(strength, 0.97) if len(strength) else 0  # The very highest may be a speck.
         colours[:, 3] = np.interp(strength, [0, max(strong, 1e-9)], [0.1, 1])
     draw_in_3d(ax, step * centres, colours)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.arrays import Floats, stretches
 from .._measures.segments import Segments, course_under, labels_of, means_of
+from .._model.channels import grid_last
 from .._model.course import AnyCurve, Course, course_of
-from .._model.curve import Curve
-from ._columns import Edges, follow_zoom
+from .._model.layers import Edges, Layer
+from ._columns import follow_zoom
 from ._style import BLUE, GREEN, ORANGE, PINK, PURPLE, SKY, VERMILION
 
 if TYPE_CHECKING:
@@ -19,16 +19,17 @@ if TYPE_CHECKING:
 
 BACKGROUND = (0.72, 0.72, 0.72)
 _COLOURS = (VERMILION, BLUE, GREEN, ORANGE, PINK, SKY, PURPLE, "#C9C227")
-_LIKE_THE_LARGEST = 0.1  # Of the greatest difference between its mean and another's.
+_LIKE_THE_LARGEST = 0.1  # A mean is like the largest segment's within this share of the greatest difference.
 _SPECK = 8  # Fewer cells may be a hot spot, beside which all else would look alike.
 _SAMPLES = 64
 
 
 def segment_colours(segments: Segments) -> Floats:
-    """(red, green, blue) of each. The largest and those like it may be background.
+    """The (red, green, blue) of each segment. The first colours go to those that differ most from the
+    largest.
 
-    That takes half of the cells, or a third if they have the lowest values. Those without values are
-    background too. The first colours go to the segments that differ most from the largest.
+    The largest segment and those like it are grey background if they hold half of the cells, or a third and
+    the lowest values. Segments without values are background too.
     """
     from matplotlib.colors import to_rgba_array
 
@@ -60,27 +61,12 @@ def segment_key(ax: Axes, segments: Segments, item: str) -> None:
     ax.set_axis_off()
 
 
-class _Along:
-    """A grid's values along a curve, looked up only where they are asked for."""
-
-    def __init__(self, grid: NDArray[Any], curve: Curve) -> None:
-        self._values, self._order = grid.ravel(), curve.order
-
-    def __len__(self) -> int:
-        return len(self._order)
-
-    def __getitem__(self, places: Any) -> Any:
-        return self._values[self._order[places]]
-
-
-def labels_along(segments: Segments, course: Course) -> Any:
-    """The segment at each place of a curve, or None if they are its own stretches."""
+def labels_along(segments: Segments, course: Course) -> Layer | None:
+    """The segment at each position of a curve, or None if the segments are stretches of that very curve."""
     if course_under(segments).curve is course.curve:
         return None
-    labels = labels_of(segments)
-    is_at_hand = not course.is_large and isinstance(labels, np.ndarray) and labels.shape == course.items.shape
-    along = _Along(labels, course.items) if is_at_hand else course.layer(labels)
-    rising = (np.diff(along[stretch]) >= 0 for stretch, _ in stretches(len(along), overlap=1))
+    along = course.layers_in_place(grid_last(labels_of(segments), course.shape, None))[0]
+    rising = (np.diff(along.stretch(stretch)) >= 0 for stretch, _ in stretches(len(along), overlap=1))
     return None if len(along) == segments.bounds[-1] and all(map(np.all, rising)) else along
 
 
@@ -100,7 +86,7 @@ def draw_ribbon(ax: Axes, segments: Segments, curve: AnyCurve) -> None:
 
     def redraw(edges: Edges) -> None:
         places = edges[:-1, None] + np.diff(edges)[:, None] * np.arange(_SAMPLES) // _SAMPLES
-        found = np.searchsorted(segments.bounds, places, "right") - 1 if labels is None else labels[places]
+        found = np.searchsorted(segments.bounds, places, "right") - 1 if labels is None else labels.at(places)
         votes = (found[:, :, None] == found[:, None, :]).sum(axis=2) * is_main[found]
         winners, shown = found[np.arange(len(found)), votes.argmax(axis=1)], votes.any(axis=1)
         x = np.stack([edges[:-1], edges[1:]], axis=1)[shown].repeat(2, axis=1) - 0.5

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.arrays import Floats, as_floats, real_array, stretches
-from .._base.unread import Box, boxes, checked, is_unread
+from .._base.arrays import Floats, as_floats, stretches
+from .._base.boxes import Box, BoxView, real_view
 from .._measures.segments import Segments, course_under, labels_of
 from .._model.data import Grid
-from .._model.given import as_points, beside_unread, take_unread
+from .._model.given import as_points, beside_lazily, take_lazily
 from ._frame import Frame, plane
 from ._limits import colour_limits
 from ._segment_colours import BACKGROUND, segment_colours
@@ -27,6 +27,7 @@ _LONGEST_IMAGE_SIDE = 2048
 _MOST_PROJECTED_CELLS = 2_500_000
 _LONGEST_PROJECTED_SIDE = 512
 _SPARSE = 32  # With fewer cells than one in so many, following the curve is faster than every ray.
+_MOST_LABELS = 1 << 25  # Rays through more labels than this take too much memory, so the curve is followed.
 _MOST_DOTS = 40_000
 
 
@@ -47,22 +48,21 @@ def image(
     difference, the colours part at 0 and a ray shows the value farthest from it. A line is drawn round
     `region`, a mask of a grid's cells. A large Zarr, HDF5, Dask or xarray array is read part by part.
     """
-    given, positions = take_unread(data, members=False), _positions(like)
-    stays = positions is None and hasattr(given.values, "shape") and is_unread(given.values)
-    values = (checked if stays else real_array)(given.values, "data")
+    given, positions = take_lazily(data, members=False), _positions(like)
+    values = real_view(given.values, "data")
     if region is not None and positions is not None:
         raise ValueError("region applies to a grid, and these are particles or a mesh")
     ax = axes_or_new(ax, size=(6.5, 5))
     if positions is not None:
         shown = _far_first(positions, along, values.shape)
-        drawn = draw_dots(ax, positions[shown], along, c=(picture := as_floats(values[shown])))
+        drawn = draw_dots(ax, positions[shown], along, c=(picture := as_floats(values.read("data")[shown])))
     else:
         frame = _frame(values.shape, given.grid if like is None else like)
         axes = tuple(frame.axes[place] for place in plane(along, len(values.shape)))
         depth = tuple(set(range(len(values.shape))) - set(axes))
         drawn = frame.show(ax, picture := _projected(values, depth, centred), axes)
         if region is not None:
-            _ring(ax, beside_unread(region, given.geometry, "region"), frame, axes)
+            _ring(ax, beside_lazily(region, given.geometry, "region"), frame, axes)
         frame.dress(ax, axes)
     limits = colour_limits(picture, centred)
     drawn.set(cmap=cmap or ("RdBu_r" if centred else "viridis"), clim=(limits.low, limits.high))
@@ -84,13 +84,13 @@ def segments(segments: Segments, like: object = None, *, along: str = "z", ax: A
     ax = axes_or_new(ax, size=(5.5, 5))
     if positions is not None:
         shown = _far_first(positions, along, labels.shape)
-        shown = shown[np.argsort(is_main[labels[shown]], kind="stable")]
-        draw_dots(ax, positions[shown], along, c=colours[labels[shown]])
+        shown = shown[np.argsort(is_main[labels.read()[shown]], kind="stable")]
+        draw_dots(ax, positions[shown], along, c=colours[labels.read()[shown]])
         return ax
     frame = _frame(labels.shape, like)
     axes = tuple(frame.axes[place] for place in plane(along, labels.ndim))
     if labels.ndim == 2:
-        cells = np.asarray(labels[thinned(labels.shape)])
+        cells = labels[thinned(labels.shape)]
         picture = np.where(cells[..., None] < 0, 1, colours[cells])
     else:
         sizes = np.diff(segments.bounds) * is_main
@@ -101,6 +101,7 @@ def segments(segments: Segments, like: object = None, *, along: str = "z", ax: A
 
 
 def thinned(shape: tuple[int, ...]) -> Any:
+    """The index that thins an image to the size of a picture."""
     return tuple(slice(None, None, -(-side // _LONGEST_IMAGE_SIDE)) for side in shape)
 
 
@@ -116,7 +117,10 @@ def draw_dots(ax: Axes, positions: NDArray[Any], along: str = "z", **style: Any)
 
 
 def some_dots(count: int) -> NDArray[np.intp]:
-    """As many as are worth drawing. At random, since a stride would beat against the rows of a lattice."""
+    """The indices of the points to draw.
+
+    They are random, since a stride would beat against a lattice's rows.
+    """
     if count <= _MOST_DOTS:
         return np.arange(count)
     return np.sort(np.random.default_rng(0).choice(count, _MOST_DOTS, replace=False))
@@ -130,7 +134,7 @@ def _positions(like: object) -> NDArray[Any] | None:
 def _frame(shape: tuple[int, ...], like: object) -> Frame:
     if len(shape) not in (2, 3):
         raise ValueError(f"shape {shape} is no image or volume; for particles or a mesh, pass like=points")
-    grid = None if like is None else take_unread(like).grid
+    grid = None if like is None else take_lazily(like).grid
     if like is not None and grid is None:
         raise TypeError(f"like must be a Grid, Points or another library's image, got {type(like).__name__}")
     return Frame.of(shape, grid)
@@ -146,37 +150,37 @@ def _far_first(positions: NDArray[Any], along: str, shape: tuple[int, ...]) -> N
     return shown[order]
 
 
-def _projected(values: NDArray[Any], depth: tuple[int, ...], centred: bool) -> Floats:
+def _projected(values: BoxView, depth: tuple[int, ...], centred: bool) -> Floats:
+    """The picture of an image, or of a volume seen along the axis in `depth`."""
     if not depth:
         return as_floats(values[thinned(values.shape)])
     low, high = (np.full(np.delete(values.shape, depth), np.nan) for _ in range(2))
-    for rays, layer in _layers(values, depth[0]):
+    for rays, layer in _slices(values, depth[0]):
         floats = as_floats(layer)
         low[rays], high[rays] = np.fmin(low[rays], floats), np.fmax(high[rays], floats)
     return np.where(centred & (-low > high), low, high)
 
 
-def _layers(volume: Any, depth: int) -> Iterator[tuple[Box, NDArray[Any]]]:
-    """The volume in flat parts, each with the rays that pass through it."""
-    for box in [(slice(None),) * 3] if isinstance(volume, np.ndarray) else boxes(volume):
-        for layer in np.moveaxis(np.asanyarray(volume[box]), depth, 0):
+def _slices(volume: BoxView, depth: int) -> Iterator[tuple[Box, NDArray[Any]]]:
+    """The volume in flat slices across `depth`, each with the box of the rays that pass through it."""
+    for box in volume.boxes():
+        for layer in np.moveaxis(volume[box], depth, 0):
             yield box[:depth] + box[depth + 1 :], layer
 
 
-def _ring(ax: Axes, mask: Any, frame: Frame, axes: tuple[int, ...]) -> None:
-    if tuple(mask.shape) != frame.shape:
+def _ring(ax: Axes, mask: BoxView, frame: Frame, axes: tuple[int, ...]) -> None:
+    """Outline a mask, or in a volume the rays that meet it."""
+    if mask.shape != frame.shape:
         raise ValueError(f"region has shape {mask.shape}, and the data has {frame.shape}")
     steps = [1, 1]
     if len(mask.shape) == 3:
         flat = np.zeros(np.delete(mask.shape, depth := 3 - sum(axes)), bool)
-        for rays, layer in _layers(mask, depth):
+        for rays, layer in _slices(mask, depth):
             flat[rays] |= np.asarray(layer, bool)
-    elif isinstance(mask, np.ndarray):
-        flat = mask.astype(bool, copy=False)
-    else:  # The cells that the picture shows.
+    else:  # Only the cells that the picture shows are read.
         cells = thinned(mask.shape)
         flat, steps = np.asarray(mask[cells], bool), [cells[axis].step for axis in axes]
-    rows = np.pad(flat if axes[0] > axes[1] else flat.T, 1)  # So that the line closes at the border.
+    rows = np.pad(flat if axes[0] > axes[1] else flat.T, 1)  # The padding closes the line at the border.
     x, y = (step * (np.arange(side) - 1) for step, side in zip(steps, rows.shape[::-1], strict=True))
     for colour, width in (("white", 2.4), ("black", 1.1)) if rows.any() else ():
         ax.contour(x, y, rows, levels=[0.5], colors=colour, linewidths=width)
@@ -186,9 +190,9 @@ def _thickness(segments: Segments, depth: int, cells: int) -> tuple[Callable[[in
     """A function that counts a segment's cells on each ray, and the shape of its result."""
     course = course_under(segments)
     is_sparse = cells * _SPARSE < course.length and max(course.shape) <= _LONGEST_PROJECTED_SIDE
-    if not course.is_large and not is_sparse:
-        step = math.ceil((cells / _MOST_PROJECTED_CELLS) ** (1 / 3))
-        rays = np.moveaxis(np.asarray(labels_of(segments)[::step, ::step, ::step]), depth, 0)
+    step = max(math.ceil((cells / _MOST_PROJECTED_CELLS) ** (1 / 3)), 1)
+    if not is_sparse and math.prod(course.shape) <= _MOST_LABELS * step**3:
+        rays = np.moveaxis(labels_of(segments)[::step, ::step, ::step], depth, 0)
         rays, counter = np.ascontiguousarray(rays), np.min_scalar_type(len(rays))
         return lambda label: (rays == label).sum(axis=0, dtype=counter), list(rays.shape[1:])
     sides = np.delete(course.shape, depth)
@@ -209,7 +213,7 @@ def _thickness(segments: Segments, depth: int, cells: int) -> tuple[Callable[[in
 
 
 def _seen_through(segments: Segments, depth: int, sizes: NDArray[Any], colours: Floats) -> Floats:
-    """`sizes` is 0 for the segments that are not drawn."""
+    """The colours of a volume's segments, seen along `depth`. `sizes` is 0 for those that are not drawn."""
     thickness_of, shape = _thickness(segments, depth, sizes.sum())
     picture, best = np.ones((*shape, 3)), np.zeros(shape)
     for label in np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), 32)]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._base.arrays import Floats
 from .._base.methods import METHODS
 from .._model.data import Grid
+from .._model.layers import Layer
 from ._limits import limits_of
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ METHOD_COLOURS |= zip([name for name in METHODS if name not in METHOD_COLOURS], 
 POSITION_LABEL = "position along the curve"
 LEAF_LABEL = "leaf along the curve"
 
-# XML cannot hold these, and no font has them.
+# XML cannot hold these characters, and no font has them.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -65,7 +66,7 @@ def axes_or_new(ax: Axes | None, *, size: tuple[float, float] = (9, 3), ndim: in
 
 
 def order_colours(ax: Axes, length: int, label: str | None) -> ScalarMappable:
-    """From blue at the curve's start to yellow at its end, as in the paper. A label asks for a bar."""
+    """Colours from blue at the curve's start to yellow at its end. With a `label`, their bar is drawn."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
 
@@ -77,8 +78,8 @@ def order_colours(ax: Axes, length: int, label: str | None) -> ScalarMappable:
 
 def brightness(layers: Floats) -> Floats:
     """The mean over the first axis, scaled to [0, 1], with NaN where a value is missing."""
-    values = (layers / (2 * len(layers))).sum(axis=0)  # Halved, so that their range cannot overflow.
-    _, low, high, _ = limits_of([values.ravel()]) or (0, 0, 0, 0)
+    values = (layers / (2 * len(layers))).sum(axis=0)  # Halving keeps their range from overflowing.
+    _, low, high, _ = limits_of([Layer.of(values.ravel())]) or (0, 0, 0, 0)
     scaled: Floats = (values.clip(low, high) - low) / (high - low) if high > low else values * 0 + 1
     return scaled
 

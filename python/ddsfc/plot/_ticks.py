@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._base.arrays import Floats
 from .._measures.background import ShrunkAxis
+from .._model.layers import Layer
 
 
 class Piecewise:
@@ -27,7 +28,10 @@ class Piecewise:
 
 
 def scale_functions(axis: ShrunkAxis) -> tuple[Piecewise, Piecewise]:
-    """To the page and back. Cell i is drawn at i, so it begins half a cell earlier."""
+    """The functions from positions to the page and back.
+
+    Cell i is drawn at i, so it begins half a cell earlier.
+    """
     positions, page = axis.positions - 0.5, axis.shares * axis.positions[-1] - 0.5
     return Piecewise(positions, page), Piecewise(page, positions)
 
@@ -38,7 +42,7 @@ class PositionTicks(MaxNLocator):
     Charts that share an axis share its locator, so it is also where they keep the signals that they show.
     """
 
-    def __init__(self, signals: list[NDArray[Any]], shrink: bool) -> None:
+    def __init__(self, signals: list[Layer], shrink: bool) -> None:
         super().__init__("auto", steps=[1, 2, 5, 10], integer=True)
         self.signals, self.shrink = signals, shrink
 
@@ -87,7 +91,10 @@ class WorldTicks(Locator):
 
 
 class WorldLabels(Formatter):
-    """`compass` holds the letters for negative and positive degrees, if the axis has any."""
+    """The labels of `WorldTicks`.
+
+    `compass` has the letters for negative and positive degrees, or is empty.
+    """
 
     def __init__(self, ticks: WorldTicks, compass: str = "") -> None:
         self._to_world, self._compass = ticks.to_world, compass

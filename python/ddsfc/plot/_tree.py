@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base.arrays import Floats, as_floats
 from .._model.course import course_of
+from .._model.layers import Layers
 from .._model.tree_curve import TreeCurve, cell_counts
 from ._chart import begin_chart, draw_signal, limit_values
 from ._columns import MOST_SINGLE_CELLS
@@ -85,12 +86,12 @@ def tree_linearized(
     name = "reconstructed" if reconstructed else "multiscale"
     cells = math.prod(curve.shape)
     in_steps = reconstructed and not MOST_SINGLE_CELLS < cells <= _MOST_REPEATED_VALUES / len(channels)
-    signals = list(channels[:, ~curve.empty])
+    signals = Layers.of(channels[:, ~curve.empty])
     if in_steps:
         style_chart(ax, "cell along the curve", f"{name} value")
-        ax.set_xlim(0, float(cells))  # With empty leaves at either end.
+        ax.set_xlim(0, float(cells))  # The axis includes empty leaves at either end.
     elif reconstructed:
-        signals = [values.repeat(cell_counts(curve).astype(np.int64)) for values in channels]
+        signals = Layers.of(channels.repeat(cell_counts(curve), axis=1))
         begin_chart(ax, signals, shrink, "cell along the curve", f"{name} value")
     else:
         begin_chart(ax, signals, shrink, "occupied " * bool(curve.empty.any()) + LEAF_LABEL, f"{name} value")

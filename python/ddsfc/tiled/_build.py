@@ -18,13 +18,13 @@ from .._base.memory import require_memory
 from .._base.methods import METHODS, TILED_CHOICES, curve_options
 from .._base.scale import core_scale
 from .._model.geometry_file import geometry_entries
+from .._model.given import take_lazily
 from . import _tasks
 from ._curve import TiledCurve, checking_tasks, open_store
 from ._engine import Engine, require_extra, task
 from ._input import Input
 from ._layout import Layout
 from ._pieces import Piece, offsets_of, overlaps
-from ._source import opened
 from ._store import Record, Store, read_attributes
 from ._survey import Surveyor
 from ._tasks import Options
@@ -70,17 +70,24 @@ def curve(
         threads: Without a client, how many tiles to work on at once; by default one for each processor.
         progress: Called with the share done, from 0 to 1. An exception that it raises stops the work.
 
+    Returns:
+        The `TiledCurve` in `store`, which `ddsfc.load(store)` opens again later.
+
     Raises:
         ValueError, TypeError: An argument is wrong, or the store was made from other input or options.
         FileExistsError: Something else is at `store`. It is never overwritten.
         ReadError: The store is finished, but damaged.
         OSError: The workers see other input, or another store, than this process.
         ImportError: The extra `dask` is not installed.
+
+    Example:
+        >>> import ddsfc
+        >>> ddsfc.tiled.curve(ddsfc.datasets.spheres(32), "spheres.zarr", tile=16)
+        <ddsfc.tiled.TiledCurve regions: 32768 cells of (32, 32, 32)>
     """
     require_extra()
-    given = opened(array, channel_axis)
-    array, channel_axis = given.values, given.channel_axis
-    stand_in = np.broadcast_to(np.zeros((), array.dtype), array.shape)
+    given = take_lazily(array, channel_axis)
+    channel_axis, stand_in = given.channel_axis, given.values.zeros()
     *shape, channels = arguments.channels_last(stand_in, channel_axis).shape
     channel_axis = None if channel_axis is None else int(channel_axis) % stand_in.ndim
     sizes = given.spacing if spacing is None else spacing
@@ -101,7 +108,7 @@ def curve(
     if engine.is_local:
         needed = layout.most_cells * (channels * stand_in.itemsize + 4)
         require_memory(needed, f"a tile of {layout.tile}", "choose a smaller tile")
-    grid, location = Input(array, channel_axis, mask, given.geometry, layout), Location.of(store)
+    grid, location = Input(given.values, channel_axis, mask, given.geometry, layout), Location.of(store)
     settings = {"shape": shape, "channels": channels, "dtype": stand_in.dtype.name, "tile": list(layout.tile)}
     settings |= dataclasses.asdict(options)
     _reconcile(location, settings, is_spacing_given=spacing is not None)
@@ -128,7 +135,7 @@ def curve(
 
 
 def _reconcile(location: Location, settings: dict[str, Any], is_spacing_given: bool) -> None:
-    """Let a store's own spacing stand for one that gives the same curve.
+    """Put an existing store's spacing into `settings`, if the caller's would give the same curve.
 
     A store without `spacing` and `scale` has even cells and a linear scale. The call that made it must still
     open it, though that call now brings its file's spacing and the scale "auto".
@@ -152,7 +159,10 @@ def _reconcile(location: Location, settings: dict[str, Any], is_spacing_given: b
 
 
 def _checked(engine: Engine, store: Any, mask_digests: Sequence[bytes]) -> TiledCurve:
-    """A damaged store is not rebuilt: another release's curve would not fit what was made with this one."""
+    """A finished store, after reading all of its order for damage.
+
+    A damaged one is not rebuilt, since another release's curve might not fit what was made with this one.
+    """
     try:
         found = open_store(store)
         engine.run(checking_tasks(found, mask_digests), (_SUMMARIZED, _WRITTEN))
@@ -196,7 +206,7 @@ def _without_masked(
 
 
 def _write_order(engine: Engine, store: Store, alpha: float) -> list[tuple[int, int]]:
-    """Returns the tile and the length of each piece. Those that follow each other in a tile count as one."""
+    """Splice the tiles and store the order. Returns (tile, length) for each run of pieces in one tile."""
     layout, records = store.layout, store.all_records()
     if len(layout.axes) < 2:
         pieces = [Piece(tile, 0, size, False) for tile, size in enumerate(layout.sizes().tolist())]

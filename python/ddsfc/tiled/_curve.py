@@ -1,4 +1,4 @@
-"""A finished store, read lazily."""
+"""`TiledCurve`: a finished store, whose order is read only as far as it is needed."""
 
 from __future__ import annotations
 
@@ -14,13 +14,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.boxes import BoxView
 from .._base.errors import ReadError
 from .._model.domain import Domain, grid_domain
+from .._model.given import take_lazily
 from ._engine import require_extra, task
 from ._layout import Layout, sides_of
 from ._order import Order
+from ._parts import Parts, conformed, reading_task
 from ._pieces import offsets_of, overlaps
-from ._source import Source, as_array, conformed, opened, reading_task
 from ._store import read_attributes, stretches
 from ._zarr import Location, is_zarr_store
 
@@ -34,6 +36,16 @@ class TiledCurve:
     """A stored order of a grid's cells. Its arrays are Dask's, and a slice of one reads only what it needs.
 
     Get one from `ddsfc.tiled.curve` or `ddsfc.load`; the constructor is private.
+
+    Example:
+        >>> import ddsfc
+        >>> volume = ddsfc.datasets.spheres(32)
+        >>> curve = ddsfc.tiled.curve(volume, "curve.zarr", tile=16)
+        >>> curve.coords()[:10].compute().shape
+        (10, 3)
+        >>> values = curve.linearize(volume)  # Nothing is computed yet.
+        >>> bool((curve.restore(values) == volume).all())
+        True
     """
 
     __module__ = "ddsfc.tiled"
@@ -83,7 +95,7 @@ class TiledCurve:
         return f"<ddsfc.tiled.TiledCurve {self._method}: {len(self)} cells of {self.shape}>"
 
     def coords(self) -> Array:
-        """The cells' coordinates in visiting order, one row each: (y, x) or (z, y, x)."""
+        """The cells' coordinates in visiting order, of shape (len(self), 2 or 3): (y, x) or (z, y, x)."""
         chunks = (self.order.chunks[0], (len(self.shape),))
         meta = np.empty((0, 0), np.intp)
         coords: Array = self.order.map_blocks(
@@ -96,22 +108,25 @@ class TiledCurve:
 
         `a` is any array that `ddsfc.tiled.curve` takes. Its leading axes are read whole with each tile.
         """
-        array = opened(a, like=self._domain.geometry).values
-        shape, ndim = tuple(array.shape), len(self.shape)
+        array = take_lazily(a, like=self._domain.geometry).values
+        shape, ndim = array.shape, len(self.shape)
         if shape[-ndim:] != self.shape:
             hint = "; move the channel axis to the front" if shape[:ndim] == self.shape else ""
             raise ValueError(f"the last axes of shape {shape} are not the curve's grid {self.shape}{hint}")
         return self._linearize(array, len(shape) - ndim)
 
-    def _linearize(self, array: Any, first_axis: int) -> Array:
-        """The grid's axes begin at `first_axis`. Those before and after them lead the result."""
+    def _linearize(self, array: BoxView, first_axis: int) -> Array:
+        """`linearize` where the grid's axes begin at `first_axis`.
+
+        All other axes come first in the result.
+        """
         blocks, lengths, dtype = self._stretches(array, first_axis)
         others = [*array.shape[:first_axis], *array.shape[first_axis + len(self.shape) :]]
         return _assemble("linearize", blocks, [*([side] for side in others), lengths], dtype)
 
-    def _stretches(self, array: Any, first_axis: int) -> tuple[list[Any], list[int], np.dtype[Any]]:
-        """The delayed blocks of `_linearize`, their lengths and their dtype."""
-        source = Source(array, dict(enumerate(self._layout.chunks, start=first_axis)))
+    def _stretches(self, array: BoxView, first_axis: int) -> tuple[list[Any], list[int], np.dtype[Any]]:
+        """The delayed stretches of the result of `_linearize`, their lengths and their dtype."""
+        source = Parts(array, dict(enumerate(self._layout.chunks, start=first_axis)))
         ranges = stretches(len(self), self._order.chunk, self._layout)
         blocks = []
         for start, stop in ranges:
@@ -130,10 +145,10 @@ class TiledCurve:
 
         Cells outside a mask get `fill`, by default NaN for floating-point values and 0 for others.
         """
-        array = as_array(values)
-        if tuple(array.shape[-1:]) != (len(self),):
+        array = BoxView.of(values)
+        if array.shape[-1:] != (len(self),):
             raise ValueError(f"the last axis of shape {array.shape} is not the curve's length {len(self)}")
-        pieces = Source(array, {len(array.shape) - 1: np.diff(self._offsets).tolist()})
+        pieces = Parts(array, {len(array.shape) - 1: np.diff(self._offsets).tolist()})
         parts: list[list[Any]] = [[] for _ in range(len(self._layout))]
         for number, tile in enumerate(self._tiles):
             parts[tile].append(reading_task(_unmasked, parts=[pieces.part(number)]))
@@ -148,7 +163,7 @@ class TiledCurve:
         return _assemble("restore", blocks, chunks, pieces.dtype)
 
     def _ranges(self) -> list[list[tuple[int, int]]]:
-        """By tile, where its pieces start and stop on the curve."""
+        """For each tile, where its pieces start and stop on the curve."""
         ranges: list[list[tuple[int, int]]] = [[] for _ in range(len(self._layout))]
         for tile, bounds in zip(self._tiles, itertools.pairwise(self._offsets), strict=True):
             ranges[tile].append(bounds)
@@ -157,7 +172,7 @@ class TiledCurve:
 
 def linearize_layers(curve: TiledCurve, a: Any, channel_axis: int | None) -> Array:
     """`linearize` for an array whose grid comes last, or just before its channels."""
-    array, ndim = opened(a, like=curve._domain.geometry).values, len(curve.shape)
+    array, ndim = take_lazily(a, like=curve._domain.geometry).values, len(curve.shape)
     last = len(array.shape) - ndim
     for axis in (last, last - 1) if channel_axis is None else (last - 1, last):
         if axis >= 0 and array.shape[axis : axis + ndim] == curve.shape:
@@ -220,7 +235,7 @@ def _checked_pieces(pieces: NDArray[Any], layout: Layout, length: int) -> tuple[
 def _assemble(
     label: str, blocks: Sequence[Any], chunks: Sequence[Sequence[int]], dtype: np.dtype[Any]
 ) -> Array:
-    """The Dask array of these delayed blocks, which are in C order."""
+    """The Dask array of these delayed chunks, which are in C order."""
     from dask.array.core import Array
     from dask.highlevelgraph import HighLevelGraph
 

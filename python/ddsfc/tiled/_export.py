@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from .._base.arguments import Progress
 from .._base.atomic import atomic_path
+from .._base.boxes import Box
 from ._curve import TiledCurve
 from ._engine import Engine, task
-from ._layout import Box
 from ._zarr import Location
 
 

@@ -13,17 +13,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import arguments
+from .._base.boxes import BoxView
+from .._model.given import beside_lazily
 from ..io import LazyArray
 from ._layout import Layout
+from ._parts import Parts, reading_task
 from ._readers import SAME_INPUT
-from ._source import Source, as_array, opened, reading_task
 
 
 class Tile(NamedTuple):
     values: NDArray[Any]
-    """With the channels last, though they lie first in memory."""
+    """The tile's values with the channels on the last axis, though those come first in memory."""
     kept: NDArray[np.bool_] | None
-    """None if all are."""
+    """Which cells the mask keeps, or None if it keeps all."""
 
     def digest(self) -> bytes:
         return digest_of(np.moveaxis(self.values, -1, 0)) + mask_digest(self.kept)
@@ -49,13 +51,13 @@ class Viewpoint(NamedTuple):
     @classmethod
     def here(cls) -> Viewpoint:
         folder = ""
-        with suppress(OSError):  # A worker's may have been deleted.
+        with suppress(OSError):  # A worker's folder may have been deleted.
             folder = os.getcwd()  # noqa: PTH109
         return cls(socket.gethostname(), folder, os.getpid())
 
 
 class Reading(NamedTuple):
-    """What a task found in a tile, and from where."""
+    """What a task found in a tile, and the process that it ran in."""
 
     digest: bytes
     is_constant: bool
@@ -63,16 +65,20 @@ class Reading(NamedTuple):
 
 
 class Input:
-    def __init__(self, array: Any, channel_axis: int | None, mask: Any, like: Any, layout: Layout) -> None:
+    """The caller's array and mask, from which tasks get their tiles."""
+
+    def __init__(
+        self, array: BoxView, channel_axis: int | None, mask: Any, like: Any, layout: Layout
+    ) -> None:
         """`like` is the array's Geometry, to which a mask that has one is aligned."""
         self.layout = layout
-        grid_axes = [axis for axis in range(len(array.shape)) if axis != channel_axis]
-        self._sources = [Source(array, dict(zip(grid_axes, layout.chunks, strict=True)))]
+        grid_axes = [axis for axis in range(array.ndim) if axis != channel_axis]
+        self._sources = [Parts(array, dict(zip(grid_axes, layout.chunks, strict=True)))]
         if mask is not None:
-            cells = as_array(opened(mask, like=like, name="the mask").values)
-            if tuple(cells.shape) != layout.shape:
+            cells = beside_lazily(mask, like, "the mask")
+            if cells.shape != layout.shape:
                 raise ValueError(f"the mask's shape {cells.shape} is not the grid's shape {layout.shape}")
-            self._sources.append(Source(cells, dict(enumerate(layout.chunks))))
+            self._sources.append(Parts(cells, dict(enumerate(layout.chunks))))
             arguments.kept_cells(np.zeros((1, 1)), np.zeros(1, self._sources[1].dtype))
         # A file's missing cells are read as NaN.
         self._assemble = _Assemble(channel_axis, nan_drops=isinstance(mask, LazyArray))
@@ -85,8 +91,11 @@ class Input:
         return reading_task(function, *given, parts=parts, assemble=self._assemble)
 
     def check_workers(self, readings: Sequence[Reading]) -> None:
-        """Read here what workers elsewhere have read. Where an array is not found, its tiles may come as fill
-        values, so a constant tile proves nothing, and the check goes on to one that varies."""
+        """Raise OSError if a worker in another place has read other values than this process reads.
+
+        Where an array is not found, its tiles may come as fill values. So a constant tile proves nothing, and
+        the check goes on to one that varies.
+        """
         is_dask, here = any(source.is_dask for source in self._sources), Viewpoint.here()
         settled = set()
         for tile in sorted(range(len(readings)), key=lambda tile: readings[tile].is_constant):
@@ -113,9 +122,11 @@ class Input:
 
 
 def is_constant_tile(tile: Tile) -> bool:
-    """Whether its values, or those of its mask, could all be one fill value."""
+    """Whether the tile's values, or those of its mask, could all be one fill value."""
     bits = tile.values.view(f"u{tile.values.itemsize}")  # As bits, NaN equals NaN.
-    is_flat = all((part == bits.flat[0]).all() for part in (bits[-1], bits))  # The first is quick.
+    is_flat = all(
+        (part == bits.flat[0]).all() for part in (bits[-1], bits)
+    )  # One slice is a quick first test.
     return is_flat or (tile.kept is not None and not tile.kept.any())
 
 
@@ -125,7 +136,7 @@ def _itself(tile: Tile) -> Tile:
 
 @dataclass(frozen=True)
 class _Assemble:
-    """From the parts that a task has read to its Tile."""
+    """Makes a Tile of the values and the mask that a task has read."""
 
     channel_axis: int | None
     nan_drops: bool

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import integer, integers
+from .._base.boxes import Box
 
-Box = tuple[slice, ...]
 _T = TypeVar("_T")
 
 _DEFAULT_CELLS = 2**24

@@ -7,7 +7,6 @@ import mmap
 import os
 import pickle
 import threading
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,8 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import is_instance
+from .._base.boxes import Box, dask_originals
 from ..io import LazyArray
-from ._layout import Box, sides_of
+from ._layout import sides_of
 from ._zarr import is_there, with_absolute_path
 
 SAME_INPUT = "every worker must see the same input, by an absolute path on a shared file system or at a URL"
@@ -27,7 +27,9 @@ _UNKNOWN_READERS = threading.Lock()  # Libraries such as netCDF crash when two t
 
 
 def reader_of(array: Any) -> Any:
-    """None for an array in memory."""
+    """The stand-in for an array that is not Dask's, or None for one that exists only in this process's
+    memory.
+    """
     if isinstance(array, np.ndarray):
         return _MappedFile.behind(array)
     if is_instance(array, "h5py", "Dataset"):
@@ -37,107 +39,38 @@ def reader_of(array: Any) -> Any:
     if is_instance(array, "nibabel.arrayproxy", "ArrayProxy") and isinstance(array.file_like, str | Path):
         array = copy.copy(array)
         array.file_like = str(Path(array.file_like).absolute())
-    return array if isinstance(array, LazyArray | _Turned | _Window) else _OneAtATime(array)
-
-
-def dtype_of(array: Any) -> np.dtype[Any]:
-    """Of the values that `array` yields. A packed netCDF variable or scaled NIfTI declares the stored one."""
-    declared, first_cell = np.dtype(array.dtype), (slice(0, 1),) * len(array.shape)
-    if is_instance(array, "dask.array", "Array"):
-        stored = [each for each in _originals(array).values() if hasattr(each, "dtype")]
-        if any(dtype_of(each) != np.dtype(each.dtype).newbyteorder("=") for each in stored):
-            declared = np.dtype(array[first_cell].compute().dtype)
-    elif declared != np.float64 and isinstance(reader := reader_of(array), _OneAtATime):
-        declared = reader[first_cell].dtype
-    native: np.dtype[Any] = declared.newbyteorder("=")
-    return native
+    return array if isinstance(array, LazyArray) else _OneAtATime(array)
 
 
 def with_readers(array: Any) -> Any:
     """A Dask array that reads the Zarr arrays which it was made from through stand-ins."""
     from dask.highlevelgraph import HighLevelGraph
 
-    stored = {name: each for name, each in _originals(array).items() if is_instance(each, "zarr", "Array")}
+    stored = {
+        name: each for name, each in dask_originals(array).items() if is_instance(each, "zarr", "Array")
+    }
     if not stored:
         return array
     layers = {**array.dask.layers, **{name: {name: _ZarrArray(each)} for name, each in stored.items()}}
     return type(array)(HighLevelGraph(layers, array.dask.dependencies), array.name, array.chunks, meta=array)
 
 
-def _originals(array: Any) -> dict[str, Any]:
-    """What `dask.array.from_array` was given, by the name of its layer in the graph."""
-    layers = getattr(array.dask, "layers", {}).items()
-    return {
-        name: layer[name] for name, layer in layers if str(name).startswith("original-") and name in layer
-    }
-
-
-def turned(array: Any, axes: Sequence[int], flipped: Sequence[int] = ()) -> Any:
-    """`np.flip(array, flipped).transpose(axes)`, which leaves an array on disk there."""
-    if not flipped and list(axes) == sorted(axes):
-        return array
-    if isinstance(array, np.ndarray) or is_instance(array, "dask.array", "Array"):
-        return np.flip(array, tuple(flipped)).transpose(axes)
-    shape = tuple(array.shape[axis] for axis in axes)
-    return _Turned(reader_of(array), shape, dtype_of(array), tuple(axes), tuple(flipped))
-
-
-def windows(array: Any, size: int) -> list[Any]:
-    """The array in parts of `size` along its first axis, which leaves an array on disk there."""
-    count, starts = array.shape[0], range(0, array.shape[0], size)
-    if count <= size:
-        return [array]
-    if isinstance(array, np.ndarray) or is_instance(array, "dask.array", "Array"):
-        return [array[start : start + size] for start in starts]
-    reader, dtype = reader_of(array), dtype_of(array)
-    return [_Window(reader, (min(size, count - start), *array.shape[1:]), dtype, start) for start in starts]
-
-
-@dataclass(frozen=True)
-class _Window:
-    reader: Any
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-    start: int
-
-    def __getitem__(self, box: Box) -> Any:
-        return self.reader[(slice(self.start + box[0].start, self.start + box[0].stop), *box[1:])]
-
-
-@dataclass(frozen=True)
-class _Turned:
-    reader: Any
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-    axes: tuple[int, ...]
-    flipped: tuple[int, ...]
-
-    def __getitem__(self, box: Box) -> Any:
-        own = list(box)
-        for axis, part, side in zip(self.axes, box, self.shape, strict=True):
-            own[axis] = slice(side - part.stop, side - part.start) if axis in self.flipped else part
-        return np.flip(self.reader[tuple(own)], self.flipped).transpose(self.axes)
-
-
 class _ZarrArray:
-    """Zarr pickles a path as it was given, and where it finds no chunk it reads fill values.
+    """A Zarr array that a worker either finds or reports as missing.
 
+    Zarr itself pickles a relative path as it was given, and reads fill values where it finds no chunk.
     The array is unpickled only in a task. zarr 2 then reads its metadata, and an error in receiving a task
     would end the worker.
     """
 
     def __init__(self, array: Any) -> None:
-        self._array = with_absolute_path(array)
+        self._array, self.dtype = with_absolute_path(array), array.dtype
         self._where, self._pickled = str(self._array.store), b""
 
     def __getstate__(self) -> dict[str, Any]:
         import cloudpickle
 
-        return {
-            "_array": None,
-            "_where": self._where,
-            "_pickled": self._pickled or cloudpickle.dumps(self._array),
-        }
+        return {**vars(self), "_array": None, "_pickled": self._pickled or cloudpickle.dumps(self._array)}
 
     def __getitem__(self, box: Box) -> Any:
         if self._array is None:
@@ -152,9 +85,11 @@ class _ZarrArray:
         return self._array[box]
 
 
-@dataclass(frozen=True)
 class _OneAtATime:
-    array: Any
+    """An array of an unknown library, which only one thread reads at a time."""
+
+    def __init__(self, array: Any) -> None:
+        self.array, self.dtype = array, array.dtype
 
     def __getitem__(self, box: Box) -> Any:
         with _UNKNOWN_READERS:
@@ -163,8 +98,11 @@ class _OneAtATime:
 
 @dataclass(frozen=True)
 class _MappedFile:
-    """A view of a numpy.memmap. That would pickle as all its values, and every page read through it would
-    count as the worker's memory, so this maps the file anew for every few megabytes."""
+    """The file behind a numpy.memmap, which is mapped anew for every few megabytes that are read.
+
+    The memmap itself would pickle as all its values, and every page read through it would count as the
+    worker's memory.
+    """
 
     path: str
     offset: int
@@ -203,7 +141,7 @@ class _Hdf5Dataset:
     """An h5py dataset, which another process opens by name."""
 
     def __init__(self, dataset: Any) -> None:
-        self._dataset = dataset
+        self._dataset, self.dtype = dataset, dataset.dtype
         self._path, self._name = str(Path(dataset.file.filename).absolute()), dataset.name
         if dataset.file.mode != "r":
             dataset.file.flush()

@@ -1,171 +1,112 @@
-"""Values along a curve that stay on disk, and are read a stretch at a time.
+"""Layers along a tiled curve that are too large for memory, and so lie in a temporary file.
 
 The measures and the plots pass over the same values many times. Gathering them anew from their tiles would
-cost each pass a reading or two of the whole grid, so Dask gathers them once, into a temporary file.
+cost each pass a reading or two of the whole grid, so Dask gathers them once, and they are kept compressed.
 """
 
 from __future__ import annotations
 
 import functools
 import itertools
-import math
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from .._base.boxes import fits
 from .._base.memory import require_memory
+from .._model.layers import Layer, Layers, Places
 from ._engine import Engine, task
 
-_CHUNK, _LEAST_CHUNK = 2**18, 2**10
-_MOST_ACROSS = 2**22  # The values in one chunk of every row. Each row keeps two chunks in memory.
-_MAPPED_AT_ONCE = 2**19
+_CHUNK, _LEAST_CHUNK = 2**18, 2**10  # The bounds on the length of a chunk of one layer.
+_MOST_ACROSS = 2**22  # The values in one chunk of all layers together. Each layer keeps two chunks in memory.
+_MOST_HELD = 2**21  # The values that an algorithm gets at once.
 
-Packed = tuple[bytes, bytes]  # A chunk's values, and which of them are hidden if any is.
-Spans = NDArray[np.int64]  # By chunk and row: where it begins in the file, and the sizes of its two parts.
+Packed = tuple[bytes, bytes]  # A chunk's compressed values, and its mask if any value is masked.
+Spans = NDArray[np.int64]  # By chunk and layer: where its `Packed` begins in the file, and the two sizes.
 
 
-class Row:
-    """A long 1D array in chunks. An index is a slice or an array of places, and gives a NumPy array.
+def chunked_layer(read: Callable[[int], NDArray[Any]], bounds: ArrayLike, masked: bool = False) -> Layer:
+    """The layer whose chunk i is `read(i)`, and holds the positions from `bounds[i]` to `bounds[i + 1]`.
 
-    That is a masked array if the row is `masked`, which it must be if any chunk is.
+    `masked` must be set if any chunk is a masked array.
     """
+    chunk = functools.lru_cache(2)(read)  # Stretches overlap, and so come back to the last chunk.
+    starts = np.asarray(bounds)
+    join: Any = np.ma.concatenate if masked else np.concatenate
 
-    ndim = 1
+    def in_stretch(start: int, stop: int) -> list[NDArray[Any]]:
+        first, last = np.searchsorted(starts, [start, stop - 1], "right") - 1
+        size = 2 * (stop - start) * chunk(int(first)).itemsize
+        require_memory(size, f"holding {stop - start:,} values of a tiled curve")
+        lows = enumerate(starts[first : last + 1].tolist(), start=int(first))
+        return [chunk(number)[max(start - low, 0) : stop - low] for number, low in lows]
 
-    def __init__(
-        self, read: Callable[[int], NDArray[Any]], bounds: ArrayLike, dtype: DTypeLike, masked: bool = False
-    ) -> None:
-        self._read = functools.lru_cache(2)(read)  # Stretches overlap, and so come back to the last chunk.
-        self._bounds, self._masked = np.asarray(bounds), masked
-        self.dtype, self.size = np.dtype(dtype), int(self._bounds[-1])
-        self.shape = (self.size,)
+    def at_rising(places: NDArray[Any]) -> list[NDArray[Any]]:
+        if len(places) and not 0 <= places[0] <= places[-1] < starts[-1]:
+            raise IndexError(f"positions {places[0]} to {places[-1]} are not all among {starts[-1]}")
+        ends = np.searchsorted(places, starts)
+        return [
+            chunk(i)[places[ends[i] : ends[i + 1]] - starts[i]]
+            for i in np.flatnonzero(np.diff(ends)).tolist()
+        ]
 
-    @classmethod
-    def chain(cls, rows: Sequence[Row]) -> Row:
-        """Rows with the same chunks, one after the other."""
-        first, chunks = rows[0], len(rows[0]._bounds) - 1
-        ends = first._bounds[1:] + len(first) * np.arange(len(rows))[:, None]
-        return cls(
-            lambda number: rows[number // chunks]._read(number % chunks),
-            np.append(0, ends),
-            np.result_type(*(row.dtype for row in rows)),
-            any(row._masked for row in rows),
+    def values(places: Places) -> Any:
+        if isinstance(places, slice):
+            return join(in_stretch(places.start, places.stop)) if places.start < places.stop else chunk(0)[:0]
+        flat, back = places.ravel(), slice(None)
+        rising, order = (
+            (flat, back) if (flat[:-1] <= flat[1:]).all() else np.unique(flat, return_inverse=True)
         )
+        return join(at_rising(rising) or [chunk(0)[:0]])[order].reshape(places.shape)
 
-    def __len__(self) -> int:
-        return self.size
-
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        values = self[:]
-        return np.asarray(
-            np.ma.filled(values.astype(float), np.nan) if np.ma.is_masked(values) else values, dtype
-        )
-
-    def __getitem__(self, key: slice | NDArray[Any] | tuple[slice]) -> NDArray[Any]:
-        key = key[0] if isinstance(key, tuple) else key
-        if not isinstance(key, slice):
-            places = np.ravel(key)
-            if (places[:-1] <= places[1:]).all():
-                return self._at(places).reshape(np.shape(key))
-            unique, back = np.unique(places, return_inverse=True)
-            return self._at(unique)[back].reshape(np.shape(key))
-        start, stop, step = key.indices(len(self))
-        count = len(range(start, stop, step))
-        require_memory(2 * count * self.dtype.itemsize, f"holding {count:,} values of a tiled curve")
-        if step != 1 or count == 0:
-            return self[np.arange(start, stop, step)]
-        first, last = np.searchsorted(self._bounds, [start, stop - 1], "right") - 1
-        lows = enumerate(self._bounds[first : last + 1].tolist(), start=int(first))
-        return self._joined([self._read(number)[max(start - low, 0) : stop - low] for number, low in lows])
-
-    def _at(self, rising: NDArray[Any]) -> NDArray[Any]:
-        if len(rising) and not 0 <= rising[0] <= rising[-1] < len(self):
-            raise IndexError(f"places {rising[0]} to {rising[-1]} are not all among the curve's {len(self)}")
-        cuts = np.searchsorted(rising, self._bounds)
-        numbers = np.flatnonzero(np.diff(cuts)).tolist()
-        return self._joined([self._read(i)[rising[cuts[i] : cuts[i + 1]] - self._bounds[i]] for i in numbers])
-
-    def _joined(self, parts: list[NDArray[Any]]) -> NDArray[Any]:
-        join: Any = np.ma.concatenate if self._masked else np.concatenate
-        return join(parts) if parts else np.empty(0, self.dtype)
+    return Layer(values, int(starts[-1]))
 
 
-class Rows:
-    """Rows of one length, indexed like a 2D array. Taking some columns reads them."""
+class SpilledLayers(Layers):
+    """Layers in a temporary file. What is computed from them goes to another."""
 
-    ndim = 2
+    @property
+    def most_held(self) -> int:
+        return self.length if fits(len(self) * self.length) else max(_MOST_HELD // len(self), 64)
 
-    def __init__(self, rows: Sequence[Row]) -> None:
-        self._rows = rows
-        self.dtype, self.shape = np.result_type(*{row.dtype for row in rows}), (len(rows), len(rows[0]))
-        self.size, self._masked = math.prod(self.shape), any(row._masked for row in rows)
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def __iter__(self) -> Iterator[Row]:
-        return iter(self._rows)
-
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        require_memory(2 * self.size * self.dtype.itemsize, f"holding {self.size:,} values of a tiled curve")
-        return np.array([np.asarray(row) for row in self], dtype)
-
-    def __getitem__(self, key: int | slice | tuple[slice, Any]) -> Any:
-        if not isinstance(key, tuple):
-            return Rows(self._rows[key]) if isinstance(key, slice) else self._rows[key]
-        parts = [row[key[1]].astype(self.dtype, copy=False) for row in self._rows[key[0]]]
-        return np.ma.stack(parts) if self._masked else np.stack(parts)
-
-    def reshape(self, count: int, _rest: Literal[-1]) -> Rows:
-        """As `count` rows, of which each is some of these in turn."""
-        size = len(self) // count
-        if size == 1:
-            return self
-        return Rows([Row.chain(self._rows[first : first + size]) for first in range(0, len(self), size)])
-
-    def map(self, compute: Callable[[NDArray[Any]], NDArray[Any]]) -> Rows:
-        """The rows that `compute` makes of each stretch of these, in a file of their own."""
-        file, length, step = _File(), self.shape[1], max(_MAPPED_AT_ONCE // len(self), 64)
-        first = compute(self[:, :1])
-        chunk, spans = _chunk_for(len(first)), []
-        bounds = [*range(0, length, chunk), length]
-        for start, stop in itertools.pairwise(bounds):
-            parts = [compute(self[:, at : min(at + step, stop)]) for at in range(start, stop, step)]
-            spans.append(file.add(_pack(chunk, np.concatenate(parts, axis=1))))
-        return Rows(file.rows(spans, bounds, first.dtype))
+    def map(self, compute: Callable[[NDArray[Any]], NDArray[Any]]) -> Layers:
+        file, first = _File(), compute(self.stretch(slice(0, 1)))
+        chunk = _chunk_for(len(first))
+        bounds = [*range(0, self.length, chunk), self.length]
+        spans = [file.add(_pack(chunk, self.computed(compute, *ends))) for ends in itertools.pairwise(bounds)]
+        return SpilledLayers(file.layers(spans, bounds, first.dtype))
 
 
-def spill(arrays: Iterable[tuple[Sequence[Any], Sequence[int], np.dtype[Any]]], count: int) -> Rows:
-    """One row for each of the `count` layers of some arrays.
+def spill(arrays: Iterable[tuple[Sequence[Any], Sequence[int], np.dtype[Any]]], count: int) -> Layers:
+    """Compute the `count` layers of some arrays along the curve, a few stretches at a time, into a file.
 
-    Each array is its delayed blocks of (..., length) values, their lengths and their type. A few blocks are
-    computed at a time.
+    Each array is given as its delayed stretches of shape (..., length), their lengths, and their type.
     """
-    engine, file, chunk, rows = Engine(None, None, None), _File(), _chunk_for(count), []
-    for blocks, lengths, dtype in arrays:
+    engine, file, chunk, layers = Engine(None, None, None), _File(), _chunk_for(count), []
+    for stretches, lengths, dtype in arrays:
         spans: list[Spans] = []
-        for first in range(0, len(blocks), engine.width):
-            tasks = [task(_pack, chunk, inputs=[block]) for block in blocks[first : first + engine.width]]
+        for first in range(0, len(stretches), engine.width):
+            tasks = [task(_pack, chunk, inputs=[each]) for each in stretches[first : first + engine.width]]
             spans += map(file.add, engine.run(tasks, (0, 1)))
         sizes = (min(chunk, length - start) for length in lengths for start in range(0, length, chunk))
-        rows += file.rows(spans, list(itertools.accumulate(sizes, initial=0)), dtype)
-    return Rows(rows)
+        layers += file.layers(spans, list(itertools.accumulate(sizes, initial=0)), dtype)
+    return SpilledLayers(layers)
 
 
-def _chunk_for(rows: int) -> int:
-    return min(_CHUNK, max(_MOST_ACROSS // rows, _LEAST_CHUNK))
+def _chunk_for(layers: int) -> int:
+    return min(_CHUNK, max(_MOST_ACROSS // layers, _LEAST_CHUNK))
 
 
-def _pack(chunk: int, block: NDArray[Any]) -> list[list[Packed]]:
-    """By chunk, and then by row."""
+def _pack(chunk: int, stretch: NDArray[Any]) -> list[list[Packed]]:
+    """A stretch of shape (..., length), compressed chunk by chunk, and within each chunk layer by layer."""
     from numcodecs import Blosc
 
-    codec, rows = Blosc("lz4", 5, Blosc.SHUFFLE), block.reshape(-1, block.shape[-1])
+    codec, rows = Blosc("lz4", 5, Blosc.SHUFFLE), stretch.reshape(-1, stretch.shape[-1])
 
     def packed(values: NDArray[Any]) -> Packed:
         hidden = np.packbits(np.ma.getmaskarray(values)).tobytes() if np.ma.is_masked(values) else b""
@@ -175,20 +116,23 @@ def _pack(chunk: int, block: NDArray[Any]) -> list[list[Packed]]:
 
 
 class _File:
-    """It has no name, so it is gone with its last row, and also when the process is killed."""
+    """A temporary file without a name, which is gone with its last layer, or if the process is killed."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
 
-    def add(self, block: list[list[Packed]]) -> Spans:
-        return np.array([[self._add(row) for row in chunk] for chunk in block], np.int64)
+    def add(self, stretch: list[list[Packed]]) -> Spans:
+        """Append what `_pack` gave."""
+        return np.array([[self._add(layer) for layer in chunk] for chunk in stretch], np.int64)
 
-    def rows(self, blocks: Sequence[Spans], bounds: Sequence[int], dtype: np.dtype[Any]) -> list[Row]:
-        shared, by_row = np.array(bounds), np.concatenate(blocks).swapaxes(0, 1)
+    def layers(self, spans: Sequence[Spans], bounds: Sequence[int], dtype: np.dtype[Any]) -> list[Layer]:
+        """The layers of the stretches for which `add` returned `spans`. Their chunks lie between `bounds`."""
+        shared, by_layer = np.array(bounds), np.concatenate(spans).swapaxes(0, 1)
         return [
-            Row(functools.partial(self._read, own, dtype), shared, dtype, own[:, 2].any()) for own in by_row
+            chunked_layer(functools.partial(self._read, own, dtype), shared, own[:, 2].any())
+            for own in by_layer
         ]
 
     def _add(self, chunk: Packed) -> tuple[int, int, int]:
