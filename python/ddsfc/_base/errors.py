@@ -4,7 +4,16 @@ from collections.abc import Iterable
 
 
 class ReadError(OSError, ValueError):
-    """A file cannot be read. The message names the file and the cause."""
+    """A file cannot be read. The message names the file and the cause.
+
+    Example:
+        >>> import ddsfc
+        >>> try:
+        ...     ddsfc.load("missing.npz")
+        ... except ddsfc.ReadError as error:
+        ...     print(error)
+        missing.npz: No such file or directory
+    """
 
     __module__ = "ddsfc"
 

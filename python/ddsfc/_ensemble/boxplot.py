@@ -28,7 +28,14 @@ MIN_MEMBERS = 3
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Boxplot:
-    """The result of `ddsfc.boxplot`. Bands are shaped like a member, and NaN where any member is missing."""
+    """The result of `ddsfc.boxplot`. Bands are shaped like a member, and NaN where any member is missing.
+
+    Example:
+        >>> import ddsfc
+        >>> box = ddsfc.boxplot([[0, 0], [1, 1], [2, 2]])
+        >>> box.median_index, box.whiskers[1].tolist()
+        (1, [2, 2])
+    """
 
     __module__ = "ddsfc"
 

@@ -25,7 +25,13 @@ _TOP = 0.995
 
 
 class Differences:
-    """How an ensemble's members differ, from `ddsfc.differences`. Its arrays are shaped like one member."""
+    """How an ensemble's members differ, from `ddsfc.differences`. Its arrays are shaped like one member.
+
+    Example:
+        >>> import ddsfc
+        >>> ddsfc.differences([[0, 0], [1, 1], [2, 2]]).median_index
+        1
+    """
 
     __module__ = "ddsfc"
 
@@ -66,8 +72,9 @@ class Differences:
             >>> import ddsfc, numpy as np
             >>> members = np.zeros((3, 32, 32))
             >>> members[2, 4:8, 4:8] = 1
-            >>> int(ddsfc.differences(members).largest_region(2).sum())
-            16
+            >>> region = ddsfc.differences(members).largest_region(2)
+            >>> bool(region[5, 5]), bool(region[20, 20])
+            (True, False)
         """
         return largest_region(self.spread if member is None else self.of(member))
 

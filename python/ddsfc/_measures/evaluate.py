@@ -21,7 +21,14 @@ _UNMEASURED = ChartMeasures()
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """The measures of one curve on one data set. `ddsfc.evaluate` makes it."""
+    """The measures of one curve on one data set. `ddsfc.evaluate` makes it.
+
+    Example:
+        >>> import ddsfc
+        >>> image = ddsfc.datasets.disks(32)
+        >>> ddsfc.evaluate(image, ddsfc.curve(image)).jumps
+        0
+    """
 
     __module__ = "ddsfc"
 

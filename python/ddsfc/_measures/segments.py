@@ -23,7 +23,14 @@ from .cuts import ranked_cuts
 
 
 class Segments:
-    """Stretches of a curve that each hold one feature. `ddsfc.segments` makes it, and `len` counts them."""
+    """Stretches of a curve that each hold one feature. `ddsfc.segments` makes it, and `len` counts them.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> line = np.repeat([[0, 5]], 4, axis=1)
+        >>> ddsfc.segments(line, ddsfc.curve(line, method="scanline"), 2).bounds.tolist()
+        [0, 4, 8]
+    """
 
     __module__ = "ddsfc"
 

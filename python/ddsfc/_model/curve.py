@@ -28,6 +28,13 @@ class Curve:
     """An order of a grid's cells, or of a graph's nodes, which count as the cells of a grid of shape (n,).
 
     Get one from `ddsfc.curve`, `ddsfc.graph_curve` or `ddsfc.load`; the constructor is private.
+
+    Example:
+        >>> import ddsfc
+        >>> image = ddsfc.datasets.disks(32)
+        >>> curve = ddsfc.curve(image)
+        >>> curve.shape, len(curve)
+        ((32, 32), 1024)
     """
 
     __module__ = "ddsfc"
@@ -42,7 +49,10 @@ class Curve:
 
     @property
     def order(self) -> Indices:
-        """Flat C-order cell indices in visiting order: int32 below 2**31 cells, else int64. Read-only."""
+        """The flat C-order indices of the cells in visiting order, of shape (len(self),).
+
+        They are int32 below 2**31 cells, else int64, and read-only.
+        """
         return self._order
 
     @property
@@ -70,11 +80,31 @@ class Curve:
         return f"<ddsfc.Curve {self._method}: {len(self)} {items}>"
 
     def coords(self) -> Indices:
-        """The cells' coordinates in visiting order, one row each: (y, x), (z, y, x), or a node's number."""
+        """The cells' coordinates in visiting order, with one row for each: (y, x), (z, y, x), or (node,).
+
+        Example:
+            >>> import ddsfc, numpy as np
+            >>> ddsfc.curve(np.zeros((2, 2)), method="scanline").coords().tolist()
+            [[0, 0], [0, 1], [1, 0], [1, 1]]
+        """
         return np.stack(np.unravel_index(self._order, self._shape), axis=1)
 
     def linearize(self, a: ArrayLike) -> NDArray[Any]:
-        """The values of `a` along the curve: (..., *shape) becomes (..., len(self))."""
+        """The values of `a` along the curve.
+
+        Args:
+            a: An array of shape (..., *shape), whose leading axes may hold members or channels; or a Grid or
+                another library's image, which is aligned to the curve's grid.
+
+        Returns:
+            A new array of shape (..., len(self)) and the same dtype, which is masked if `a` is.
+
+        Example:
+            >>> import ddsfc, numpy as np
+            >>> members = np.zeros((5, 8, 8))
+            >>> ddsfc.curve(members[0]).linearize(members).shape
+            (5, 64)
+        """
         array = field_of(a, self._shape, self._domain.geometry)
         ndim, cells = len(self._shape), math.prod(self._shape)
         if array.shape[-ndim:] != self._shape:
@@ -91,6 +121,13 @@ class Curve:
         """The inverse of `linearize`: (..., len(self)) becomes (..., *shape).
 
         Cells outside a mask get `fill`, by default NaN for floating-point values and 0 for others.
+
+        Example:
+            >>> import ddsfc
+            >>> image = ddsfc.datasets.disks(32)
+            >>> curve = ddsfc.curve(image)
+            >>> bool((curve.restore(curve.linearize(image)) == image).all())
+            True
         """
         if isinstance(values, np.ma.MaskedArray):
             hidden = self.restore(np.ma.getmaskarray(values), fill=True)
@@ -113,6 +150,12 @@ class Curve:
 
         A `compact` file is deflated. For a grid it holds steps in place of the order, under half a byte
         each on an unbroken curve, and so needs `ddsfc.load`.
+
+        Example:
+            >>> import ddsfc
+            >>> ddsfc.curve(ddsfc.datasets.disks(32)).save("curve.npz", compact=True)
+            >>> ddsfc.load("curve.npz").shape
+            (32, 32)
         """
         kind = "graph" if len(self._shape) == 1 else "compact" if compact else "grid"
         entries: dict[str, ArrayLike] = (
@@ -123,7 +166,7 @@ class Curve:
 
 
 def _is_plain(array: NDArray[Any]) -> bool:
-    """Whether the core can move its items."""
+    """Whether the core can copy this array's values: it is no subclass, and has numbers of up to 8 bytes."""
     return type(array) is np.ndarray and array.dtype.kind in "biuf" and array.itemsize <= 8
 
 
@@ -146,11 +189,12 @@ def stored_curve(entries: Entries, kind: str) -> Curve:
 
 
 def domain_of(curve: Curve) -> Domain:
+    """What the curve knows of its space: periodic axes, spacing and geometry, or positions and edges."""
     return curve._domain
 
 
 def core_view(curve: Curve) -> _core.CurveView | None:
-    """The curve with which of its items touch, or None where that is not known, as for particles."""
+    """The curve as the core takes it, with the neighbours of each item; None if those are unknown."""
     domain = curve._domain
     if len(curve.shape) == 1 and domain.edges is None:
         return None

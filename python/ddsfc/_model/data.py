@@ -27,6 +27,11 @@ class Grid:
         geometry: Where the cells lie, as a reader found it. It can be passed to a Grid of the same cells.
         sources: The paths from which it was read, which `write_grid` does not replace.
         unit: The field's unit, where the file gives one.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> ddsfc.Grid(np.zeros((4, 6)), spacing=(0.5, 0.25), name="depth")
+        <ddsfc.Grid 'depth': float64 (4, 6), spacing (0.5, 0.25)>
     """
 
     __module__ = "ddsfc"
@@ -52,13 +57,13 @@ class Grid:
 
     @property
     def origin(self) -> tuple[float, ...]:
-        """The world's (x, y, z) of the first cell's centre."""
+        """The world coordinates (x, y, z) of the first cell's centre."""
         geometry = geometry_of(self)
         return tuple((geometry.origin * geometry.signs + 0.0).tolist())
 
     @property
     def directions(self) -> NDArray[np.float64]:
-        """A unit vector in the world's (x, y, z) for each spatial axis, in array order."""
+        """A unit vector in world coordinates (x, y, z) for each spatial axis in array order: (2 or 3, 3)."""
         geometry = geometry_of(self)
         steps = geometry.array_steps * geometry.signs
         return np.asarray(steps / np.linalg.norm(steps, axis=1, keepdims=True) + 0.0)
@@ -105,7 +110,7 @@ class Grid:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Points:
-    """Particles.
+    """Particles, or the nodes or cells of a mesh.
 
     Attributes:
         positions: One row of `(x, y[, z])` for each particle.
@@ -114,6 +119,11 @@ class Points:
         edges: Pairs of particles that a mesh joins, `(m, 2)`, or None where the file has no mesh.
         mesh: The rest of a mesh, for drawing it and writing it again.
         sources: The paths from which they were read.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> ddsfc.Points(np.eye(3), {"mass": np.ones(3)})
+        <ddsfc.Points: 3 in 3D, attributes ['mass']>
     """
 
     __module__ = "ddsfc"

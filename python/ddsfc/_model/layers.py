@@ -135,13 +135,13 @@ class Layer:
         with np.errstate(over="ignore"):
             return Columns(count, low, high, np.clip(total / count / shrink, low, high))
 
-    def middle_band(self, edges: Edges) -> tuple[Floats, Floats]:
+    def middle_band(self, edges: Edges, samples: int = _BAND_SAMPLES) -> tuple[Floats, Floats]:
         """The 10th and the 90th percentile between each two edges, or NaN where all values are missing.
 
-        A column of more than 100 values is judged by 100 of them, from the middles of equal parts.
+        A column of more than `samples` values is judged by so many, from the middles of equal parts.
         """
         widths = np.diff(edges)[:, None]
-        steps = np.arange(min(_BAND_SAMPLES, int(widths.max())))
+        steps = np.arange(min(samples, int(widths.max())))
         offsets = np.where(widths <= len(steps), steps, (2 * steps + 1) * widths // (2 * len(steps)))
         values = as_floats(self.at(edges[:-1, None] + np.minimum(offsets, widths - 1)))
         values[offsets >= widths] = np.nan

@@ -47,6 +47,13 @@ class TreeCurve:
     """An order of a tree's leaves, from `ddsfc.tree_curve` or `ddsfc.load`; the constructor is private.
 
     Its arrays are read-only and have a row for each leaf, in visiting order. `len` counts the leaves.
+
+    Example:
+        >>> import ddsfc
+        >>> image = ddsfc.datasets.disks(32)
+        >>> curve = ddsfc.tree_curve(ddsfc.Tree.from_grid(image))
+        >>> curve.origins.shape == (len(curve), 2), int(curve.counts.sum())
+        (True, 1024)
     """
 
     __module__ = "ddsfc"
@@ -111,9 +118,18 @@ class TreeCurve:
         return f"<ddsfc.TreeCurve: {len(self)} leaves of {self.shape}{particles}>"
 
     def bounds(self) -> tuple[Floats, Floats]:
-        """The low and high corner of each leaf, without what overhangs.
+        """The low and the high corner of each leaf, as two arrays of shape (len(self), 2 or 3).
 
-        For particles they are positions, (x, y[, z]). For other trees they count cells, like `origins`.
+        For particles they are positions, (x, y[, z]). For other trees they count cells, like `origins`, and
+        leave out what overhangs the grid.
+
+        Example:
+            >>> import ddsfc
+            >>> image = ddsfc.datasets.disks(32)
+            >>> curve = ddsfc.tree_curve(ddsfc.Tree.from_grid(image))
+            >>> low, high = curve.bounds()
+            >>> int((high - low).prod(axis=1).sum())
+            1024
         """
         low, high = self.origins.astype(np.float64), (self.origins + self._extents()).astype(np.float64)
         if self.point_order is None:
@@ -125,6 +141,15 @@ class TreeCurve:
         """`values` repeated by each leaf's number of cells: the paper's "reconstructed" linearization.
 
         It is smoother than the data, and so flatters the curve. To compare curves, use `to_grid`.
+
+        The result has a row for each cell of the finest grid.
+
+        Example:
+            >>> import ddsfc
+            >>> image = ddsfc.datasets.disks(32)
+            >>> curve = ddsfc.tree_curve(ddsfc.Tree.from_grid(image))
+            >>> curve.reconstruct().shape
+            (1024,)
         """
         self._require_grid(self.values[:1].nbytes, "reconstructing")
         return self.values.repeat(cell_counts(self), axis=0)
@@ -133,6 +158,15 @@ class TreeCurve:
         """A curve over the finest grid that visits the leaves in this order, continuous inside each.
 
         It is continuous between leaves too, with rare exceptions where nodes overhang the grid.
+
+        `progress` is called with the share done, from 0 to 1.
+
+        Example:
+            >>> import ddsfc
+            >>> image = ddsfc.datasets.disks(32)
+            >>> curve = ddsfc.tree_curve(ddsfc.Tree.from_grid(image))
+            >>> curve.to_grid()
+            <ddsfc.Curve tree: 1024 cells of (32, 32)>
         """
         arguments.check_progress(progress)
         self._require_grid(24, "a curve over")
@@ -145,6 +179,13 @@ class TreeCurve:
         For a grid, `a` is another field: (..., *shape) becomes (..., len(self)). For particles, it has a row
         for each: (n, ...) becomes (len(self), ...). A tree from given leaves takes a row for each of them, or
         a field. NaN, infinite and masked values are left out, and a leaf with no other value gets NaN.
+
+        Example:
+            >>> import ddsfc
+            >>> image = ddsfc.datasets.disks(32)
+            >>> curve = ddsfc.tree_curve(ddsfc.Tree.from_grid(image))
+            >>> curve.linearize(2 * image).shape == (len(curve),)
+            True
         """
         table = self._table
         array = real_values(
@@ -172,6 +213,14 @@ class TreeCurve:
         """Write the curve to exactly `path`, as an .npz that `ddsfc.load` and plain NumPy open.
 
         A `compact` file is deflated.
+
+        Example:
+            >>> import ddsfc
+            >>> image = ddsfc.datasets.disks(32)
+            >>> curve = ddsfc.tree_curve(ddsfc.Tree.from_grid(image))
+            >>> curve.save("tree.npz")
+            >>> len(ddsfc.load("tree.npz")) == len(curve)
+            True
         """
         table = self._table
         order = (

@@ -42,6 +42,18 @@ def boxplot(
     The median is black, the central band magenta, the whiskers blue and the outliers dashed. `factor` and
     `outlier_share` are those of `ddsfc.boxplot`, and `names` are the members' in the legend. Where many cells
     share a column, each of these is their mean, and the range of all members is faint, anew at every zoom.
+
+    `members` is an array of shape (members, *curve.shape), a list of arrays, or a Grid with members.
+    `shrink` is as in `linearized`.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> members = np.random.default_rng(0).random((6, 16, 16))
+        >>> curve = ddsfc.ensemble_curve(members)
+        >>> ax = ddsfc.plot.boxplot(members, curve)
     """
     found = along(members, curve, names)
     signals, labels = found.signals, found.names or list(map(str, range(len(found.signals))))

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 RANGE_OPACITY = 0.16
 _MIDDLE_OPACITY = 0.55
+# A picture is drawn once, so it affords a smoother band than a page that is being dragged.
+_BAND_SAMPLES = 256
 _SHRUNK = " (shaded: background"
 _SHADE = "ddsfc-background"
 
@@ -132,7 +134,9 @@ def draw_signal(
         line.set_data(x, mean)
         include(ax, low, high)
         whole.set_verts(polygons(edges, low, high) if is_crowded(edges) else [])
-        middle.set_verts(polygons(edges, *values.middle_band(edges)) if is_crowded(edges) else [])
+        middle.set_verts(
+            polygons(edges, *values.middle_band(edges, _BAND_SAMPLES)) if is_crowded(edges) else []
+        )
 
     follow_zoom(ax, len(values), redraw)
     ax.autoscale_view()

@@ -47,6 +47,18 @@ def heat_map(
 
     Rows are labelled with `names`, or placed at ascending `times`. Where many cells share a column, it shows
     their mean, anew at every zoom. With `centred`, as for differences, 0 is in the middle of the colours.
+
+    `members` is an array of shape (members, *curve.shape), a list of arrays, or a Grid with members. `cmap`
+    is a matplotlib colour map, and `shrink` is as in `linearized`.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> members = np.random.default_rng(0).random((6, 16, 16))
+        >>> curve = ddsfc.ensemble_curve(members)
+        >>> ax = ddsfc.plot.heat_map(members, curve, times=[0, 1, 2, 4, 8, 16])
     """
     from matplotlib.image import PcolorImage
 
@@ -92,6 +104,17 @@ def carpet(
 
     Each cell's series has lost its own mean and deviation, and a row is the mean of the cells that share it.
     `labels` are those that the curve was given: each one's stretch is marked at the side.
+
+    `members` is an array of shape (steps, *curve.shape), a list of arrays, or a Grid with members. `times`
+    has an ascending number for each step.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> steps = np.random.default_rng(0).random((6, 16, 16))
+        >>> ax = ddsfc.plot.carpet(steps, ddsfc.ensemble_curve(steps, follow="correlation"))
     """
     from matplotlib.image import PcolorImage
 

@@ -38,6 +38,17 @@ def linearized(
     Where many cells share a column, the line is their mean, their middle 80% is solid and their range
     faint, anew at every zoom. Missing values leave gaps. With `shrink`, background that fills most of the
     curve gets little room, and is shaded. `segments` are shown in the colours of `plot.segments`.
+
+    `data` has the shape of the curve's grid, perhaps with members before it and channels on `channel_axis`.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc
+        >>> image = ddsfc.datasets.disks(32)
+        >>> curve = ddsfc.curve(image)
+        >>> ddsfc.plot.linearized(image, curve).figure.savefig("chart.png")
     """
     from matplotlib.cbook import normalize_kwargs
     from matplotlib.lines import Line2D
@@ -68,6 +79,13 @@ def attributes(
 
     An attribute has a value for each particle or node, or is whatever else `curve.linearize` takes. A vector
     gets one line for each component. `ax` holds an Axes for each chart, and the list of them is returned.
+
+    Example:
+        >>> import ddsfc
+        >>> image = ddsfc.datasets.disks(32)
+        >>> curve = ddsfc.curve(image)
+        >>> len(ddsfc.plot.attributes(curve, {"value": image, "square": image**2}))
+        2
     """
     points, course = as_points(attributes), course_of(curve)
     named = attributes if points is None else points.attributes

@@ -20,7 +20,19 @@ def autocorrelations(
     measure: Literal["value", "radial"] = "value",
     ax: Axes | None = None,
 ) -> Axes:
-    """Autocorrelation against lag, one line for each result of `ddsfc.evaluate`, labelled by its key."""
+    """Autocorrelation against lag, one line for each result of `ddsfc.evaluate`, labelled by its key.
+
+    `measure` chooses the autocorrelation of the values, or that of the distances from the origin.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc
+        >>> image = ddsfc.datasets.disks(32)
+        >>> curves = {name: ddsfc.curve(image, method=name) for name in ("regions", "hilbert")}
+        >>> ax = ddsfc.plot.autocorrelations({name: ddsfc.evaluate(image, c) for name, c in curves.items()})
+    """
     if measure not in ("value", "radial"):
         raise ValueError(f'measure must be "value" or "radial", got {measure!r}')
     if not isinstance(evaluations, Mapping) or not all(

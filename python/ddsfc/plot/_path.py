@@ -40,6 +40,17 @@ def path(
     In 2D it lies over the image, as a line or, past 160 cells a side, as a tint of each cell. In 3D, `ax`
     needs `projection="3d"`, the line is strong where the values are high, and past 4096 cells it joins
     the centres of short stretches. `spacing` is the size of a cell along each axis. A graph's nodes are dots.
+
+    `data` has the shape of the curve's grid. Of several channels or members, their mean is shown.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc
+        >>> image = ddsfc.datasets.disks(32)
+        >>> curve = ddsfc.curve(image)
+        >>> ax = ddsfc.plot.path(image, curve)
     """
     course = course_of(curve)
     if course.item == "particle":

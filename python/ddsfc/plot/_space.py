@@ -47,6 +47,16 @@ def image(
     A volume is seen `along` x, y or z, and shows each ray's greatest value. With `centred`, as for a
     difference, the colours part at 0 and a ray shows the value farthest from it. A line is drawn round
     `region`, a mask of a grid's cells. A large Zarr, HDF5, Dask or xarray array is read part by part.
+
+    `data` has the shape (y, x) or (z, y, x), or (n,) if `like` has n points.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc
+        >>> volume = ddsfc.datasets.spheres(32)
+        >>> ax = ddsfc.plot.image(volume, along="y", region=volume > 0.5 * volume.max())
     """
     given, positions = take_lazily(data, members=False), _positions(like)
     values = real_view(given.values, "data")
@@ -78,6 +88,17 @@ def segments(segments: Segments, like: object = None, *, along: str = "z", ax: A
 
     `like` is the Grid or Points that gives the places. A volume is seen `along` x, y or z. Each ray shows
     the segment that is thickest there for its size, so that inner ones show through. Thicker is darker.
+
+    `segments` is the result of `ddsfc.segments`.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc
+        >>> image = ddsfc.datasets.disks(32)
+        >>> curve = ddsfc.curve(image)
+        >>> ax = ddsfc.plot.segments(ddsfc.segments(image, curve, 4))
     """
     colours, labels, positions = segment_colours(segments), labels_of(segments), _positions(like)
     is_main = (colours != BACKGROUND).any(axis=1)

@@ -42,6 +42,14 @@ def tree_path(curve: TreeCurve, *, colorbar: bool = True, ax: Axes | None = None
     each is tinted by its order instead. In 3D, `ax` needs `projection="3d"`, empty leaves are passed over,
     and past 8192 leaves the line joins the centres of short stretches. The colours of a tree of particles
     count those, as its charts do.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc
+        >>> curve = ddsfc.tree_curve(ddsfc.Tree.from_grid(ddsfc.datasets.disks(32)))
+        >>> ax = ddsfc.plot.tree_path(curve)
     """
     course = course_of(_checked(curve))
     ax = axes_or_new(ax, size=(6.5, 5.5), ndim=course.ndim)
@@ -77,6 +85,14 @@ def tree_linearized(
     By default this is the multiscale linearization, with one step for each leaf that is not empty. With
     `reconstructed`, each leaf is as long as it has cells, and empty ones leave gaps; a tree of any depth can
     be drawn, but beyond some 30 million cells only by its extremes. `shrink` is as in `linearized`.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc
+        >>> curve = ddsfc.tree_curve(ddsfc.Tree.from_grid(ddsfc.datasets.disks(32)))
+        >>> ax = ddsfc.plot.tree_linearized(curve, reconstructed=True)
     """
     from matplotlib.cbook import normalize_kwargs
     from matplotlib.lines import Line2D

@@ -41,11 +41,8 @@ class TiledCurve:
         >>> import ddsfc
         >>> volume = ddsfc.datasets.spheres(32)
         >>> curve = ddsfc.tiled.curve(volume, "curve.zarr", tile=16)
-        >>> curve.coords()[:10].compute().shape
-        (10, 3)
-        >>> values = curve.linearize(volume)  # Nothing is computed yet.
-        >>> bool((curve.restore(values) == volume).all())
-        True
+        >>> curve.order[:10].compute().shape
+        (10,)
     """
 
     __module__ = "ddsfc.tiled"
@@ -95,7 +92,15 @@ class TiledCurve:
         return f"<ddsfc.tiled.TiledCurve {self._method}: {len(self)} cells of {self.shape}>"
 
     def coords(self) -> Array:
-        """The cells' coordinates in visiting order, of shape (len(self), 2 or 3): (y, x) or (z, y, x)."""
+        """The cells' coordinates in visiting order, of shape (len(self), 2 or 3): (y, x) or (z, y, x).
+
+        Example:
+            >>> import ddsfc
+            >>> image = ddsfc.datasets.disks(32)
+            >>> curve = ddsfc.tiled.curve(image, "disks.zarr", tile=16)
+            >>> curve.coords()[:10].compute().shape
+            (10, 2)
+        """
         chunks = (self.order.chunks[0], (len(self.shape),))
         meta = np.empty((0, 0), np.intp)
         coords: Array = self.order.map_blocks(
@@ -107,6 +112,13 @@ class TiledCurve:
         """The values of `a` along the curve: (..., *shape) becomes (..., len(self)).
 
         `a` is any array that `ddsfc.tiled.curve` takes. Its leading axes are read whole with each tile.
+
+        Example:
+            >>> import ddsfc
+            >>> image = ddsfc.datasets.disks(32)
+            >>> curve = ddsfc.tiled.curve(image, "disks.zarr", tile=16)
+            >>> curve.linearize(image)[:100].compute().shape
+            (100,)
         """
         array = take_lazily(a, like=self._domain.geometry).values
         shape, ndim = array.shape, len(self.shape)
@@ -144,6 +156,13 @@ class TiledCurve:
         """The inverse of `linearize`: (..., len(self)) becomes (..., *shape), chunked by tile.
 
         Cells outside a mask get `fill`, by default NaN for floating-point values and 0 for others.
+
+        Example:
+            >>> import ddsfc
+            >>> image = ddsfc.datasets.disks(32)
+            >>> curve = ddsfc.tiled.curve(image, "disks.zarr", tile=16)
+            >>> bool((curve.restore(curve.linearize(image)) == image).all())
+            True
         """
         array = BoxView.of(values)
         if array.shape[-1:] != (len(self),):
