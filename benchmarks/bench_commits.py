@@ -1,6 +1,10 @@
 """The times from array or file to answer on 256³, and on request those of another commit's build beside them.
 
 Each build runs in a process of its own, and they take turns. The cases use only what every release has.
+Python's start and imports are not counted, and `evaluate` leaves out `chart`, `overlap` and `spread`.
+
+The unit is timed anew for each row, and varies with the machine's load. So of two rows, the one with more
+units can have fewer seconds.
 """
 
 import contextlib

@@ -1,4 +1,8 @@
-"""Nested curves on real meshes and on an fMRI run, beside what is otherwise used for them."""
+"""Nested curves on real meshes and on an fMRI run, beside what is otherwise used for them.
+
+The meshes are the sulcal depth on a cortex of 10,242 vertices (FreeSurfer's fsaverage5), and the elevation of
+the Netherlands on 5,248 triangles (Deltares). The fMRI run is the example of FSL.
+"""
 
 from functools import partial
 from pathlib import Path

@@ -1,4 +1,17 @@
-"""Time and memory of the grid methods, beside hilbertsfc's one-thread decoding of as many cells."""
+"""Time and memory of the grid methods, beside hilbertsfc's one-thread decoding of as many cells.
+
+Each time is the best of several calls, so it leaves out what a process's first call pays for fresh memory.
+
+- "Writing the output" is NumPy filling a new array on one thread.
+- The sequential share by Amdahl's law includes waiting for the memory that the cores share.
+- To `regions`, the border of missing cells is one more feature to follow, which takes most of the extra time
+  with NaN or a mask.
+- Working memory is the process's peak beyond the input and the output. Most scratch space is freed before the
+  output is written, so it adds little to that peak.
+- Up to 128³, `regions` spends more on each cell, because it does not yet bound its work on rough data.
+- The paper's times come from MATLAB on a 2019 laptop, and from other data. They show an order of magnitude,
+  and are no ratio.
+"""
 
 import os
 import platform

@@ -1,4 +1,8 @@
-"""Time and memory of nested curves: grids beside hilbertsfc, and meshes beside higra."""
+"""Time and memory of nested curves: grids beside hilbertsfc, and meshes beside higra.
+
+Each row is measured in a fresh process. higra's Ward tree is built on the same edges. It is exact, and gives
+no order.
+"""
 
 import sys
 from collections.abc import Callable

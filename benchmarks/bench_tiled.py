@@ -2,6 +2,10 @@
 
 The volume is float32, as an uncompressed Zarr array and as an .npy file under TMPDIR. The full run needs
 14 GB there, and 12 GB of memory for the in-memory curve. Every measurement runs in a fresh process.
+
+Each is a single first call, so it depends much on how fast the machine hands out memory, and so do the
+ratios. That, and another volume, is why `ddsfc.curve` takes longer here than in bench_grid.py, which gives
+the best of several calls.
 """
 
 import shutil

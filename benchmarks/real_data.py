@@ -1,4 +1,51 @@
-"""The public data sets that the repository cannot hold, from the folder that DDSFC_DATA names."""
+"""The public data sets that the repository cannot hold, from the folder that DDSFC_DATA names.
+
+All of them are public, but many state no licence. The small sets are the arrays of data/suite.npz, cropped to
+even sides where needed:
+
+    nucleon_slice (64²), nucleon32 (32³)
+        A simulated nucleon. From the paper's repository, zhou-l/DataDrivenSpaceFillCurve.
+    isabel_slice (64²)
+        The simulated hurricane Isabel. From the paper's repository.
+    neghip_slice (64²), neghip (64³)
+        The simulated electron distribution of a protein. SUNY Stony Brook's VolVis, through Open SciVis
+        Datasets.
+    fuel_slice (64²), fuel (64³)
+        A simulated fuel injection. SFB 382 of the DFG, through Open SciVis Datasets.
+    tooth_slice (160x102), tooth (80x46x52)
+        A CT of a tooth; the volume is at half its resolution. Open SciVis Datasets.
+    oasis_slice (216x290)
+        An MRI of a brain. OASIS-TRT-20, through Mindboggle-101 (Klein and Tourville 2012).
+    cylinder (256x128)
+        The simulated flow round a heated cylinder. The Topology ToolKit's ttk-data.
+    era5 (60x120)
+        The temperature at 850 hPa. ECMWF's ERA5, from the sample data of cfgrib.
+    silicium (34x34x98)
+        A simulated silicon lattice. SUNY Stony Brook's VolVis, through Open SciVis Datasets.
+    marschner_lobb (40³)
+        A test signal. Marschner and Lobb, through Open SciVis Datasets.
+    head (42x62x48)
+        An MRI of a head. Kitware's VTKData.
+
+The whole ones are files under data/, whose paths are given below:
+
+    sarcoma (512²)
+        A slice of a medical scan. CPTAC-SAR of the NCI, through TCIA, doi:10.7937/TCIA.2019.9bt23r95.
+    foot (256²), head_slice (256²), gourds (480x640)
+        Two medical images and a photograph. Kitware's VTKData.
+    tooth (161x94x103)
+        A CT of a tooth. Open SciVis Datasets.
+    frog (44x256x256)
+        A scan of a frog. Lawrence Berkeley Laboratory, through Open SciVis Datasets.
+    hydrogen_atom (128³)
+        A simulated electron distribution. SFB 382 of the DFG, through Open SciVis Datasets.
+    blunt_fin (64x128x256)
+        A simulated air flow. NASA Advanced Supercomputing Division, through Open SciVis Datasets.
+    mean_brain (91x109x91), vase (75x101x115), iron_protein (68³)
+        A mean of brain MRIs, a vase and a protein. Kitware's VTKData.
+    aneurism (256³)
+        The arteries of a head. Philips Research, Hamburg, through volvis.org.
+"""
 
 import gzip
 import os
@@ -43,7 +90,7 @@ def real_data_folder() -> Path | None:
 
 
 def small_suite(folder: Path, ndim: int) -> dict[str, Array]:
-    """Slices and small volumes with even sides, by name. docs/methods.md gives their origin."""
+    """Slices and small volumes with even sides, by name."""
     with np.load(folder / "data/suite.npz") as archive:
         return {name: data for name, data in archive.items() if data.ndim == ndim}
 

@@ -144,6 +144,18 @@ def test_the_readme_links_to_every_page_or_to_the_index_of_its_folder():
     assert [page.name for page in PAGES[1:] if not is_linked(page)] == []
 
 
+def test_the_first_job_finds_its_disk_and_prints_what_the_page_says(tmp_path, monkeypatch, capsys):
+    page, names = ROOT / "docs/first-job.md", {}
+    monkeypatch.chdir(tmp_path)
+    exec("".join(blocks(page, "python")), names)
+    plt.close("all")
+    disk = np.hypot(names["x"] - 30, names["y"] - 32) < 8
+    assert np.array_equal(names["found"].labels == names["brightest"], disk)
+    assert f"This prints `{capsys.readouterr().out.strip()}`" in text_of(page)
+    shown = {path.name for path, _ in relative_links(page) if path.suffix == ".png"}
+    assert {path.name for path in tmp_path.glob("*.png")} == shown
+
+
 def test_the_links_in_the_figure_of_the_cycle_span_the_blocks():
     script = runpy.run_path(str(ROOT / "docs/images/make_cycle.py"))
     image = script["two_spots"]()

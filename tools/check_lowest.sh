@@ -1,6 +1,7 @@
 #!/bin/sh
 # Runs the Python tests with every dependency at exactly the lowest version that pyproject.toml declares.
 # $1 is the Python, and the other arguments go to pytest.
+# Tests that need zarr 3 or a newer SimpleITK to write or check their files cannot pass at these versions.
 set -eu
 python=${1:?set LOWEST_PYTHON to a Python 3.10}
 shift

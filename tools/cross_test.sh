@@ -4,6 +4,7 @@
 #   windows   Windows on x86-64 with MinGW, under Wine
 #   macos     macOS on ARM64 with Zig's Clang and libc++, which is built but cannot be run
 # cmake, ninja and, for macos, a python with the package ziglang must be on the PATH.
+# `make test-cross` runs this for all three platforms, and `make test-cross PLATFORMS=arm64` for one.
 set -eu
 platform=${1:-}
 build=$PWD/build/cross-$platform
