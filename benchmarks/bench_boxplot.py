@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from statsmodels.graphics.functional import banddepth
 
 import ddsfc
-from harness import argument_parser, best_times, row, table
+from harness import argument_parser, best_times, multiple, row, summary, table
 
 Floats = NDArray[np.float64]
 
@@ -37,6 +37,7 @@ def main() -> None:
     rng = np.random.default_rng(0)
     measured = ("`boxplot`", "`banddepth`", "speed-up", "peak memory", "its peak memory")
     table("Boxplots, in processor time", "members", "shape", "values", *measured)
+    rows = []
     for count, shape in QUICK if quick else FULL:
         distinct = rng.normal(size=(count, *shape))
         for kind, members in (("distinct", distinct), ("tied", np.round(4 * distinct))):
@@ -49,7 +50,11 @@ def main() -> None:
             ours, theirs = best_times(calls, 1 if members.size > 10**7 else 3, time.process_time).values()
             times = f"{ours:.3f} s", f"{theirs:.3f} s", f"{theirs / max(ours, 1e-9):.1f}"
             memory = [f"{allocated(call) / 1e6:.0f} MB" for call in calls.values()]
-            row(count, "x".join(map(str, shape)), kind, *times, *memory)
+            size = "x".join(map(str, shape))
+            row(count, size, kind, *times, *memory)
+            if kind == "distinct":
+                rows.append([f"{count:,} of {size}", multiple(ours, theirs), *memory])
+    summary(["members", "time", "peak memory", "the peer's"], rows)
 
 
 if __name__ == "__main__":

@@ -21,8 +21,8 @@ import numpy as np
 
 import ddsfc
 import ddsfc.cli
-from bench_grid import peer, waves
-from harness import argument_parser, best_times, ms, row, table
+from bench_grid import METHODS, peer, waves
+from harness import argument_parser, best_times, ms, multiple, row, summary, table
 from real_data import aneurism, real_data_folder
 
 Call = Callable[[], object]
@@ -88,7 +88,9 @@ def served(path: Path, build: Path | None) -> Iterator[Callable[[str], None]]:
         yield run
 
 
-def measure(path: Path, other: Path | None, quick: bool) -> None:
+def measure(path: Path, other: Path | None, quick: bool) -> dict[str, str]:
+    """Print a row for each case, and return this build's times as multiples of the unit."""
+    multiples = {}
     unit = peer(np.load(path, mmap_mode="r").shape)
     with contextlib.ExitStack() as stack:
         builds = [stack.enter_context(served(path, build)) for build in (None, other)[: 2 if other else 1]]
@@ -98,6 +100,8 @@ def measure(path: Path, other: Path | None, quick: bool) -> None:
             one = best_times({"": unit}, 5)[""]
             cells = [f"{seconds / one:.1f} ({ms(seconds)})" for seconds in times]
             row(path.stem, case, *cells, *([f"{times[1] / times[0]:.2f}"] if other else []))
+            multiples[case] = multiple(times[0], one)
+    return multiples
 
 
 def main() -> None:
@@ -114,10 +118,15 @@ def main() -> None:
         fields["aneurism"] = aneurism(folder)
     beside = [args.against.name, "times as fast"] if args.against else []
     table(f"{side}³, in units of hilbertsfc", "data", "task", "this build", *beside)
+    columns = []
     with tempfile.TemporaryDirectory() as scratch:
         for name, data in fields.items():
             np.save(path := Path(scratch, f"{name}.npy"), data)
-            measure(path, args.against and args.against.resolve(), args.quick)
+            columns.append(measure(path, args.against and args.against.resolve(), args.quick))
+    tasks = [
+        case for case in CASES if case not in METHODS
+    ]  # The methods have their figures in bench_grid.py.
+    summary(["task", *fields], ([task, *(column[task] for column in columns)] for task in tasks))
 
 
 if __name__ == "__main__":

@@ -30,8 +30,10 @@ from harness import (
     best_times,
     in_fresh_process,
     ms,
+    multiple,
     peak_memory,
     row,
+    summary,
     table,
     timed,
 )
@@ -81,7 +83,9 @@ def peer(shape: Shape) -> Callable[[], object]:
     return partial(decode, indices, nbits=shape[0].bit_length() - 1, parallel=False)
 
 
-def against_hilbertsfc(side: int, repeats: int) -> None:
+def against_hilbertsfc(side: int, repeats: int) -> list[list[str]]:
+    """Print three tables, and return the rows of the summary."""
+    rows = []
     cube, square = (side,) * 3, (round(side**1.5),) * 2
     fields = {}
     if side == 256 and (folder := real_data_folder()):
@@ -101,6 +105,8 @@ def against_hilbertsfc(side: int, repeats: int) -> None:
         times = best_times(calls, repeats)
         unit = times.pop("unit")
         row(name, ms(unit), *(f"{seconds / unit:.2f} ({ms(seconds)})" for seconds in times.values()))
+        label = f"{len(data)}{'²³'[data.ndim - 2]}, {name.removesuffix(f', {data.ndim}D')}"
+        rows.append([label, *(multiple(times[method], unit) for method in METHODS)])
 
     table("regions on one thread and on two", "data", "one", "two", "sequential, by Amdahl's law")
     for name, data in fields.items():
@@ -116,6 +122,7 @@ def against_hilbertsfc(side: int, repeats: int) -> None:
         calls = {"ours": partial(curve.linearize, data), "take": partial(data.take, curve.order)}
         ours, take = best_times(calls, repeats).values()
         row(f"{len(data)}³ {data.dtype}", ms(ours), ms(take), f"{ours / take:.2f}")
+    return rows
 
 
 def layouts(side: int, repeats: int) -> None:
@@ -198,10 +205,11 @@ def main() -> None:
     args = argument_parser(__doc__).parse_args()
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     repeats = 2 if args.quick else 9
-    against_hilbertsfc(64 if args.quick else 256, repeats)
+    rows = against_hilbertsfc(64 if args.quick else 256, repeats)
     layouts(64 if args.quick else 256, min(repeats, 5))
     growth(args.quick)
     papers_sizes(repeats)
+    summary(["data", *(f"`{method}`" for method in METHODS)], rows)
 
 
 if __name__ == "__main__":

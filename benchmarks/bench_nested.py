@@ -19,7 +19,9 @@ from harness import (
     best_times,
     in_fresh_process,
     ms,
+    multiple,
     row,
+    summary,
     table,
     timed,
 )
@@ -39,7 +41,8 @@ def volume(name: str, side: int) -> Array:
     return waves((side,) * 3)
 
 
-def measure_grid(name: str, side: int, repeats: int) -> None:
+def measure_grid(name: str, side: int, repeats: int) -> list[list[str]]:
+    """Print a row. Return the summary's row, or none if the peer cannot take this size."""
     data = volume(name, side)
     call = partial(ddsfc.curve, data, method="nested")
     ddsfc.curve(data[:4, :4], method="nested")
@@ -53,6 +56,7 @@ def measure_grid(name: str, side: int, repeats: int) -> None:
     seconds, *unit = best_times(calls, repeats).values()
     units = f"{seconds / unit[0]:.1f}" if unit else ""
     row(f"{side}³ {name}", ms(seconds), units, f"{seconds / data.size * 1e9:.0f}", f"{working:.1f}")
+    return [[f"{side}³, {name}", multiple(seconds, unit[0]), f"{working:.1f}"]] if unit else []
 
 
 def surface(nodes: int) -> tuple[Array, Array, Array]:
@@ -79,7 +83,8 @@ def ward_tree(values: Array, edges: Array) -> object:
     return higra.binary_partition_tree_ward_linkage(graph, values[:, None])
 
 
-def measure_mesh(nodes: int, with_peer: bool) -> None:
+def measure_mesh(nodes: int, with_peer: bool) -> list[list[str]]:
+    """Print a row. Return the summary's row, or none without the peer."""
     values, edges, positions = surface(nodes)
     call = partial(ddsfc.graph_curve, values, edges, positions=positions)
     added, curve = added_memory(call)
@@ -90,6 +95,9 @@ def measure_mesh(nodes: int, with_peer: bool) -> None:
     theirs = timed(ward_tree, values, edges)[0] if with_peer else None
     beside = ("", "") if theirs is None else (ms(theirs), f"{theirs / seconds:.0f}")
     row(f"{len(values):,}", ms(seconds), f"{added / len(values):.0f}", *beside, ms(loose))
+    if theirs is None:
+        return []
+    return [[f"{len(values):,} nodes", multiple(seconds, theirs), f"{added / len(values):.0f}"]]
 
 
 def main() -> None:
@@ -102,13 +110,15 @@ def main() -> None:
         "smooth with noise",
         "white noise",
     ]
+    rows = []
     for name in names:
-        in_fresh_process(measure_grid, name, side, 2 if quick else 7)
+        rows += in_fresh_process(measure_grid, name, side, 2 if quick else 7)
     in_fresh_process(measure_grid, "smooth with noise", round(side * 10 ** (1 / 3)), 2)
 
     table("Meshes", "nodes", "graph_curve", "bytes a node", "higra's Ward tree", "ratio", "as loose points")
     for nodes in (10**4,) if quick else (10**5, 10**6, 10**7):
-        in_fresh_process(measure_mesh, nodes, nodes <= 10**6)
+        rows += in_fresh_process(measure_mesh, nodes, nodes <= 10**6)
+    summary(["data", "time", "working bytes an item"], rows)
 
 
 if __name__ == "__main__":

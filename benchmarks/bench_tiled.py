@@ -25,7 +25,7 @@ from matplotlib.figure import Figure
 import ddsfc
 from ddsfc.tiled import _store, _tasks
 from ddsfc.tiled._zarr import Location
-from harness import argument_parser, in_fresh_process, peak_memory, row, table, timed
+from harness import argument_parser, in_fresh_process, multiple, peak_memory, row, summary, table, timed
 
 WORKERS = min(dask.system.CPU_COUNT, 8)
 
@@ -139,8 +139,8 @@ def check_unbroken(store: str) -> int:
     return checksum
 
 
-def measure(side: int, tile: int, folder: Path) -> dict[Run, float]:
-    """Prints a row for each run, and returns the seconds of each."""
+def measure(side: int, tile: int, folder: Path) -> tuple[dict[Run, float], list[list[str]]]:
+    """Prints a row for each run, and returns the seconds of each and the rows of the summary."""
     volume, store = str(folder / "volume.zarr"), str(folder / "curve.zarr")
     write_volume(volume, side, tile // 2)
     runs: dict[str, Run] = {
@@ -154,7 +154,7 @@ def measure(side: int, tile: int, folder: Path) -> dict[Run, float]:
         "`evaluate` of it, with all measures": measuring,
         "`segments` of it, and their plots": cutting_and_plotting,
     }
-    times, checksums = {}, set()
+    times, checksums, rows = {}, set(), []
     for label, run in runs.items():
         builds = run not in (in_memory, from_disk_to_disk, linearizing, measuring, cutting_and_plotting)
         if builds:
@@ -166,8 +166,10 @@ def measure(side: int, tile: int, folder: Path) -> dict[Run, float]:
             stored = f"{sum(file.stat().st_size for file in Path(store).rglob('*')) / 1e9:.2f} GB"
         ratios = f"{times[run] / side**3 * 1e9:.1f}", f"{times[run] / times[in_memory]:.2f}"
         row(f"{side}³", label, f"{times[run]:.2f} s", *ratios, f"{peak / 1e9:.2f} GB", stored)
+        if run not in (in_memory, from_memory_map, with_wide_order):
+            rows.append([label, multiple(times[run], times[in_memory]), f"{peak / 1e9:.2f} GB"])
     assert len(checksums) == 1, "the runs gave different curves"
-    return times
+    return times, rows
 
 
 def print_estimate(side: int, times: dict[Run, float]) -> None:
@@ -191,8 +193,9 @@ def main() -> None:
     table(title, "volume", "run", "time", "ns a voxel", "times `ddsfc.curve`", "peak memory", "store")
     for side in sides:
         with tempfile.TemporaryDirectory() as folder:
-            times = measure(side, tile, Path(folder))
+            times, rows = measure(side, tile, Path(folder))
     print_estimate(sides[-1], times)
+    summary(["run", "time", "peak memory"], rows)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,17 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 import ddsfc
-from harness import added_memory, argument_parser, best_times, in_fresh_process, row, table, timed
+from harness import (
+    added_memory,
+    argument_parser,
+    best_times,
+    in_fresh_process,
+    multiple,
+    row,
+    summary,
+    table,
+    timed,
+)
 
 Floats = NDArray[np.float64]
 
@@ -65,6 +75,7 @@ def bench_particles(quick: bool) -> None:
     """The times include building the tree."""
     times_of = ("time", "`regroup=False`", "`cKDTree`")
     table("Particles", "particles", "kind", "leaves", "depth", *times_of, "ratio", "peak memory")
+    rows = []
     for count in (4000,) if quick else (4000, 100_000, 1_000_000):
         for kind in ("uniform", "clustered"):
             particles = make_particles(count, kind)
@@ -76,11 +87,15 @@ def bench_particles(quick: bool) -> None:
                 "peer": partial(cKDTree, particles[0]),
             }
             times = best_times(calls, 1 if quick else 3)
+            memory = f"{in_fresh_process(curve_memory, count, kind) / 1e6:.0f} MB"
             row(
                 f"{count:,}", kind, f"{len(curve):,}", curve.shape[0].bit_length() - 1,
                 *(f"{seconds:.3f} s" for seconds in times.values()), f"{times['ours'] / times['peer']:.1f}",
-                f"{in_fresh_process(curve_memory, count, kind) / 1e6:.0f} MB",
+                memory,
             )  # fmt: skip
+            if kind == "uniform" or count == 1_000_000:
+                rows.append([f"{count:,}, {kind}", multiple(times["ours"], times["peer"]), memory])
+    summary(["particles", "time", "peak memory"], rows)
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ import argparse
 import multiprocessing
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import TypeVar
@@ -80,6 +80,19 @@ def table(title: str, *header: str) -> None:
 def row(*cells: object) -> None:
     """Floats get three decimals."""
     print("|", *(f"{cell:.3f} |" if isinstance(cell, float) else f"{cell} |" for cell in cells), flush=True)
+
+
+def summary(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a script's table for docs/performance.md, in which every time is a multiple of a peer's."""
+    table("For docs/performance.md", *header)
+    for cells in rows:
+        row(*cells)
+
+
+def multiple(seconds: float, peer_seconds: float) -> str:
+    """A time as a multiple of a peer's, with two digits or more."""
+    ratio = seconds / max(peer_seconds, 1e-9)
+    return f"{ratio:#.2g}" if ratio < 1 else f"{ratio:.{1 if ratio < 20 else 0}f}"
 
 
 def ms(seconds: float) -> str:
