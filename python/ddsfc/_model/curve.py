@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
+from .._base.arguments import integers, whole_numbers
 from .._base.atomic import StrPath
 from .archive import Entries, entry, write_archive
 from .channels import field_of
@@ -27,7 +28,8 @@ def index_dtype(cells: int) -> type[np.signedinteger[Any]]:
 class Curve:
     """An order of a grid's cells, or of a graph's nodes, which count as the cells of a grid of shape (n,).
 
-    Get one from `ddsfc.curve`, `ddsfc.graph_curve` or `ddsfc.load`; the constructor is private.
+    Get one from `ddsfc.curve`, `ddsfc.graph_curve`, `ddsfc.load` or `Curve.from_order`. The constructor
+    is private.
 
     Example:
         >>> import ddsfc
@@ -46,6 +48,35 @@ class Curve:
         self._order = np.ascontiguousarray(order, dtype=index_dtype(math.prod(self._shape))).view()
         self._order.flags.writeable = False
         self._method = method
+
+    @classmethod
+    def from_order(cls, order: ArrayLike, shape: Sequence[int]) -> Curve:
+        """The curve of an order that was made elsewhere, to evaluate, plot, view or save like any other.
+
+        Args:
+            order: The flat C-order index of each cell in visiting order, of shape (n,). No cell may occur
+                twice. Cells that do not occur are left out, as by a mask. The order is copied.
+            shape: The grid's (y, x) or (z, y, x); or (n,) for n nodes, of which none count as neighbours.
+
+        Returns:
+            A `Curve` whose `method` is "given".
+
+        Example:
+            >>> import ddsfc, numpy as np
+            >>> image = ddsfc.datasets.disks(32)
+            >>> by_value = ddsfc.Curve.from_order(np.argsort(image, axis=None), image.shape)
+            >>> ddsfc.evaluate(image, by_value).chart > 0.9
+            True
+        """
+        sides, cells = tuple(integers(shape, "shape")), np.array(whole_numbers(order, "order"))
+        if len(sides) > 3 or min(sides) < 1 or math.prod(sides) >= 2**63:
+            raise ValueError(f"shape must be one, two or three positive sides, got {shape!r}")
+        if cells.ndim != 1:
+            raise ValueError(
+                f"order must be 1D, got shape {cells.shape}; flatten coordinates with np.ravel_multi_index"
+            )
+        _check_order(cells, sides, "the order")
+        return cls(cells, sides, "given", Domain(edges=np.empty((0, 2))) if len(sides) == 1 else Domain())
 
     @property
     def order(self) -> Indices:
@@ -177,14 +208,8 @@ def stored_curve(entries: Entries, kind: str) -> Curve:
     if len(shape) not in ((1,) if is_graph else (2, 3)) or min(shape) < 1 or math.prod(shape) >= 2**63:
         raise ValueError(f"its shape is {shape}")
     order = compact_order(entries, shape) if kind == "compact" else entry(entries, "order", "iu", 1)
-    cells = math.prod(shape)
-    if len(order) == 0 or int(order.min()) < 0 or int(order.max()) >= cells:
-        raise ValueError(f"its order is empty or has cells outside the grid {shape}")
-    if _count_distinct(order, cells) != len(order):
-        raise ValueError("its order visits a cell twice")
-    if is_graph and len(order) != cells:
-        raise ValueError(f"its order has {len(order)} of its {cells} nodes")
-    domain = graph_domain(entries, cells) if is_graph else grid_domain(entries, len(shape))
+    _check_order(order, shape, "its order")
+    domain = graph_domain(entries, shape[0]) if is_graph else grid_domain(entries, len(shape))
     return Curve(order, shape, str(entry(entries, "method", "U", 0)), domain)
 
 
@@ -199,6 +224,17 @@ def core_view(curve: Curve) -> _core.CurveView | None:
     if len(curve.shape) == 1 and domain.edges is None:
         return None
     return _core.CurveView(curve.order, curve.shape, domain.periodic, domain.edges)
+
+
+def _check_order(order: Indices, shape: tuple[int, ...], name: str) -> None:
+    """Raise a ValueError that begins with `name` unless the order is a curve through a grid or a graph."""
+    cells = math.prod(shape)
+    if len(order) == 0 or int(order.min()) < 0 or int(order.max()) >= cells:
+        raise ValueError(f"{name} is empty or has cells outside the grid {shape}")
+    if _count_distinct(order, cells) != len(order):
+        raise ValueError(f"{name} visits a cell twice")
+    if len(shape) == 1 and len(order) != cells:
+        raise ValueError(f"{name} has {len(order)} of its {cells} nodes")
 
 
 def _count_distinct(order: Indices, cells: int) -> int:
