@@ -7,6 +7,7 @@ from matplotlib.colors import to_rgb
 
 import ddsfc
 from ddsfc import plot
+from ddsfc._model.mesh import Mesh, Surface
 from plot_checks import colours_at, pixels
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -125,3 +126,27 @@ def test_other_libraries_images_are_drawn_like_the_grids_read_from_them():
 def test_bad_arguments_are_named(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_many_segments_share_a_line_for_each_colour_and_every_cell_is_drawn_once():
+    image = np.random.default_rng(0).random((40, 40))
+    curve = ddsfc.curve(image)
+    lines = plot.linearized(image, curve, segments=ddsfc.segments(image, curve, 500)).lines
+    points = np.concatenate([line.get_xydata() for line in lines])
+    points = points[np.argsort(points[:, 0])][: np.count_nonzero(~np.isnan(points[:, 0]))]
+    assert len(lines) <= 9
+    assert np.array_equal(points[:, 1], curve.linearize(image))
+
+
+@pytest.mark.parametrize("on_cells", [False, True])
+def test_a_mesh_is_drawn_as_its_surface_whose_near_side_hides_the_far_one(on_cells):
+    square = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]], float)
+    vertices = np.vstack([square + np.array([0, 0, 1]), square])
+    triangles = np.array([[0, 1, 2], [0, 2, 3], [4, 5, 6], [4, 6, 7]])
+    positions = vertices[triangles].mean(axis=1) if on_cells else vertices
+    surface = Surface(vertices, triangles, np.arange(4) if on_cells else None)
+    ax = plot.image(positions[:, 2], ddsfc.Points(positions, mesh=Mesh(lambda: surface)), cmap="bwr")
+    ax.figure.canvas.draw()
+    picture = np.asarray(ax.figure.canvas.buffer_rgba())[::-1]
+    inside = ax.transData.transform(np.random.default_rng(0).uniform(0.05, 0.95, (50, 2))).astype(int)
+    assert (picture[inside[:, 1], inside[:, 0], :3] == [255, 0, 0]).all()

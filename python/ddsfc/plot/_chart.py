@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.arrays import Floats
 from .._measures.background import ShrunkAxis, shrunk_axis
@@ -17,7 +19,6 @@ from ._style import POSITION_LABEL, style_chart
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.collections import PolyCollection
-    from matplotlib.lines import Line2D
 
 RANGE_OPACITY = 0.16
 _MIDDLE_OPACITY = 0.55
@@ -110,37 +111,48 @@ def _mark_beyond(ax: Axes, signals: Sequence[Layer], limits: Limits, upper: bool
         follow_zoom(ax, len(signals[0]), redraw)
 
 
-def draw_signal(
-    ax: Axes, values: Layer, style: dict[str, Any], stretch: tuple[int, int] | None = None
-) -> Line2D:
-    """A line through the values, or through a stretch of them.
+def draw_signal(ax: Axes, values: Layer, style: dict[str, Any]) -> None:
+    """A line through the values.
 
     Where cells share a column it is their mean, with their middle 80% solid and their range faint.
+    """
+    draw_stretches(ax, values, [style], np.array([0, len(values)]), np.zeros(1, np.intp))
+
+
+def draw_stretches(
+    ax: Axes, values: Layer, styles: Sequence[dict[str, Any]], bounds: Edges, groups: NDArray[np.intp]
+) -> None:
+    """`draw_signal`, in which the stretch from `bounds[i]` to `bounds[i + 1]` has the style `groups[i]`.
+
+    Each style gets one line, which has a gap wherever it passes from one stretch to another.
     """
     from matplotlib.colors import to_rgb
 
     lone: dict[str, Any] = {"marker": "."} if len(values) == 1 else {}
-    (line,) = ax.plot([], [], **{"linewidth": 0.9, **lone, **style})
-    colour, opacity = to_rgb(line.get_color()), line.get_alpha() or 1
-    whole, middle = (
-        new_band(ax, color=colour, alpha=share * opacity**3) for share in (RANGE_OPACITY, _MIDDLE_OPACITY)
-    )
+    marks = []
+    for style in styles:
+        (line,) = ax.plot([], [], **{"linewidth": 0.9, **lone, **style})
+        colour, opacity = to_rgb(line.get_color()), (line.get_alpha() or 1) ** 3
+        bands = [
+            new_band(ax, color=colour, alpha=share * opacity) for share in (RANGE_OPACITY, _MIDDLE_OPACITY)
+        ]
+        marks.append((line, bands))
 
     def redraw(edges: Edges) -> None:
-        edges = edges if stretch is None else np.unique(np.clip(edges, *stretch))
-        if len(edges) < 2:
-            return line.set_data([], [])
+        crowded, edges = is_crowded(edges), np.union1d(edges, np.clip(bounds, edges[0], edges[-1]))
         x, (_, low, high, mean) = middles(edges), values.columns(edges)
-        line.set_data(x, mean)
+        ranges = [(low, high), values.middle_band(edges, _BAND_SAMPLES)] if crowded else []
+        stretches = np.searchsorted(bounds, edges[:-1], "right") - 1
+        for group, (line, bands) in enumerate(marks):
+            own = groups[stretches] == group
+            gaps = np.flatnonzero(np.diff(stretches[own])) + 1
+            line.set_data(np.insert(x[own], gaps, np.nan), np.insert(mean[own], gaps, np.nan))
+            for band, ends in itertools.zip_longest(bands, ranges):
+                band.set_verts(polygons(edges, np.where(own, ends[0], np.nan), ends[1]) if ends else [])
         include(ax, low, high)
-        whole.set_verts(polygons(edges, low, high) if is_crowded(edges) else [])
-        middle.set_verts(
-            polygons(edges, *values.middle_band(edges, _BAND_SAMPLES)) if is_crowded(edges) else []
-        )
 
     follow_zoom(ax, len(values), redraw)
     ax.autoscale_view()
-    return line
 
 
 def include(ax: Axes, *values: Floats) -> None:

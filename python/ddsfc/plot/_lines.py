@@ -15,12 +15,14 @@ from .._model.data import Grid, Points
 from .._model.given import as_points
 from .._model.layers import Layer, Layers
 from .._model.tree_curve import TreeCurve
-from ._chart import begin_chart, draw_signal, limit_values
+from ._chart import begin_chart, draw_signal, draw_stretches, limit_values
 from ._segment_colours import draw_ribbon, labels_along, segment_colours
 from ._style import LEAF_LABEL, METHOD_COLOURS, PALETTE, axes_or_new, literal, value_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_NAMED = 64  # Up to so many segments each get a line of their own, and more share one for each colour.
 
 
 def linearized(
@@ -129,20 +131,22 @@ def _draw(
     ax: Axes, course: Course, signals: list[Layer], styles: list[dict[str, Any]], segments: Segments | None
 ) -> None:
     """Draw the lines. Segments colour a lone line if they are stretches of this curve, else a ribbon."""
-    lines: list[tuple[Layer, dict[str, Any], Any]] = [
-        (s, own, None) for s, own in zip(signals, styles, strict=True)
-    ]
-    if segments is not None:
+    if segments is not None and len(signals) == 1 and labels_along(segments, course) is None:
         colours = segment_colours(segments)
-        if len(signals) == 1 and labels_along(segments, course) is None:
-            lines = [
-                (signals[0], styles[0] | {"color": colour, "label": str(i)}, segments.bounds[i : i + 2])
-                for i, colour in enumerate(colours)
-            ]
+        if len(colours) <= _MOST_NAMED:
+            own, groups = (
+                [{"color": c, "label": str(i)} for i, c in enumerate(colours)],
+                np.arange(len(colours)),
+            )
         else:
+            colours, groups = np.unique(colours, axis=0, return_inverse=True)
+            own = [{"color": colour, "label": None} for colour in colours]
+        draw_stretches(ax, signals[0], [styles[0] | each for each in own], segments.bounds, groups.ravel())
+    else:
+        if segments is not None:
             draw_ribbon(ax, segments, course.curve)
-    for line in lines:
-        draw_signal(ax, *line)
+        for signal, style in zip(signals, styles, strict=True):
+            draw_signal(ax, signal, style)
     limit_values(ax, signals)
 
 

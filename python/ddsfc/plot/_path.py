@@ -16,7 +16,8 @@ from .._model.course import AnyCurve, Course, course_of
 from .._model.curve import Curve
 from .._model.data import Grid
 from ._frame import Frame
-from ._space import draw_dots, some_dots, thinned
+from ._points import draw_dots, some_dots
+from ._space import thinned
 from ._style import POSITION_LABEL, axes_or_new, box_in_3d, brightness, draw_edged, draw_in_3d, order_colours
 
 if TYPE_CHECKING:

@@ -16,6 +16,7 @@ from .._model.data import Grid
 from .._model.given import as_points, beside_lazily, take_lazily
 from ._frame import Frame, plane
 from ._limits import colour_limits
+from ._points import draw_colours, draw_values
 from ._segment_colours import BACKGROUND, segment_colours
 from ._style import axes_or_new, value_label
 
@@ -28,7 +29,6 @@ _MOST_PROJECTED_CELLS = 2_500_000
 _LONGEST_PROJECTED_SIDE = 512
 _SPARSE = 32  # With fewer cells than one in so many, following the curve is faster than every ray.
 _MOST_LABELS = 1 << 25  # Rays through more labels than this take too much memory, so the curve is followed.
-_MOST_DOTS = 40_000
 
 
 def image(
@@ -58,14 +58,13 @@ def image(
         >>> volume = ddsfc.datasets.spheres(32)
         >>> ax = ddsfc.plot.image(volume, along="y", region=volume > 0.5 * volume.max())
     """
-    given, positions = take_lazily(data, members=False), _positions(like)
+    given, points = take_lazily(data, members=False), as_points(like)
     values = real_view(given.values, "data")
-    if region is not None and positions is not None:
+    if region is not None and points is not None:
         raise ValueError("region applies to a grid, and these are particles or a mesh")
     ax = axes_or_new(ax, size=(6.5, 5))
-    if positions is not None:
-        shown = _far_first(positions, along, values.shape)
-        drawn = draw_dots(ax, positions[shown], along, c=(picture := as_floats(values.read("data")[shown])))
+    if points is not None:
+        drawn = draw_values(ax, points, picture := as_floats(values.read("data")), along)
     else:
         frame = _frame(values.shape, given.grid if like is None else like)
         axes = tuple(frame.axes[place] for place in plane(along, len(values.shape)))
@@ -100,13 +99,11 @@ def segments(segments: Segments, like: object = None, *, along: str = "z", ax: A
         >>> curve = ddsfc.curve(image)
         >>> ax = ddsfc.plot.segments(ddsfc.segments(image, curve, 4))
     """
-    colours, labels, positions = segment_colours(segments), labels_of(segments), _positions(like)
+    colours, labels, points = segment_colours(segments), labels_of(segments), as_points(like)
     is_main = (colours != BACKGROUND).any(axis=1)
     ax = axes_or_new(ax, size=(5.5, 5))
-    if positions is not None:
-        shown = _far_first(positions, along, labels.shape)
-        shown = shown[np.argsort(is_main[labels.read()[shown]], kind="stable")]
-        draw_dots(ax, positions[shown], along, c=colours[labels.read()[shown]])
+    if points is not None:
+        draw_colours(ax, points, colours[labels.read()], is_main[labels.read()], along)
         return ax
     frame = _frame(labels.shape, like)
     axes = tuple(frame.axes[place] for place in plane(along, labels.ndim))
@@ -126,32 +123,6 @@ def thinned(shape: tuple[int, ...]) -> Any:
     return tuple(slice(None, None, -(-side // _LONGEST_IMAGE_SIDE)) for side in shape)
 
 
-def draw_dots(ax: Axes, positions: NDArray[Any], along: str = "z", **style: Any) -> Any:
-    """Dots that are about large enough to fill the picture. Later ones cover earlier ones."""
-    across, up = plane(along, positions.shape[1])
-    width = min(ax.bbox.width, 1.3 * ax.bbox.height) * 72 / ax.figure.dpi
-    area = np.clip(0.9 * width**2 / len(positions), 1.5, 60)
-    dots = ax.scatter(positions[:, across], positions[:, up], s=area, linewidths=0, rasterized=True, **style)
-    ax.set(xlabel="xyz"[across], ylabel="xyz"[up], aspect=1)
-    ax.locator_params(nbins=5)
-    return dots
-
-
-def some_dots(count: int) -> NDArray[np.intp]:
-    """The indices of the points to draw.
-
-    They are random, since a stride would beat against a lattice's rows.
-    """
-    if count <= _MOST_DOTS:
-        return np.arange(count)
-    return np.sort(np.random.default_rng(0).choice(count, _MOST_DOTS, replace=False))
-
-
-def _positions(like: object) -> NDArray[Any] | None:
-    points = as_points(like)
-    return None if points is None else points.positions
-
-
 def _frame(shape: tuple[int, ...], like: object) -> Frame:
     if len(shape) not in (2, 3):
         raise ValueError(f"shape {shape} is no image or volume; for particles or a mesh, pass like=points")
@@ -159,16 +130,6 @@ def _frame(shape: tuple[int, ...], like: object) -> Frame:
     if like is not None and grid is None:
         raise TypeError(f"like must be a Grid, Points or another library's image, got {type(like).__name__}")
     return Frame.of(shape, grid)
-
-
-def _far_first(positions: NDArray[Any], along: str, shape: tuple[int, ...]) -> NDArray[np.intp]:
-    if shape != (len(positions),):
-        raise ValueError(f"shape {shape} is not one value for each of the {len(positions)} positions")
-    shown, depth = some_dots(len(positions)), 3 - sum(plane(along, positions.shape[1]))
-    if positions.shape[1] == 2:
-        return shown
-    order: NDArray[np.intp] = np.argsort(positions[shown, depth] * (-1 if along == "y" else 1), kind="stable")
-    return shown[order]
 
 
 def _projected(values: BoxView, depth: tuple[int, ...], centred: bool) -> Floats:
