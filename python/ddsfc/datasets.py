@@ -18,23 +18,58 @@ def __dir__() -> list[str]:
 
 
 def disks(size: int = 64, *, count: int = 5, seed: int = 0) -> _Field:
-    """An image of `count` separate disks on zeros. Each rises to its own peak, the highest to 1.
+    """An image of separate disks on a background of zeros. Each rises to its own peak, from 1 down to 0.5.
 
-    A single disk lies in the middle.
+    Args:
+        size: The cells along each side.
+        count: The number of disks. A single disk lies in the middle.
+        seed: Chooses their places and radii.
+
+    Returns:
+        A float32 array of shape (size, size).
+
+    Example:
+        >>> import ddsfc
+        >>> ddsfc.datasets.disks(16, count=2).shape
+        (16, 16)
     """
     return _balls(2, size, count, seed)
 
 
 def spheres(size: int = 32, *, count: int = 5, seed: int = 0) -> _Field:
-    """A cube of `count` separate spheres on zeros. Each rises to its own peak, the highest to 1.
+    """A volume of separate spheres on a background of zeros. Each rises to its own peak, from 1 down to 0.5.
 
-    A single sphere lies in the middle.
+    Args:
+        size: The cells along each side.
+        count: The number of spheres. A single sphere lies in the middle.
+        seed: Chooses their places and radii.
+
+    Returns:
+        A float32 array of shape (size, size, size).
+
+    Example:
+        >>> import ddsfc
+        >>> ddsfc.datasets.spheres(16, count=2).shape
+        (16, 16, 16)
     """
     return _balls(3, size, count, seed)
 
 
 def tangle(size: int = 32) -> _Field:
-    """The tangle function, `x**4 - 5 * x**2` summed over the three axes plus 11.8, on a cube from -3 to 3."""
+    """The tangle function, `x**4 - 5 * x**2` summed over the three axes plus 11.8, on a cube from -3 to 3.
+
+    Args:
+        size: The cells along each side.
+
+    Returns:
+        A float32 array of shape (size, size, size), with a hollow near each of its eight corners.
+
+    Example:
+        >>> import ddsfc
+        >>> volume = ddsfc.datasets.tangle(7)
+        >>> volume.shape, round(float(volume[3, 3, 3]), 1)
+        ((7, 7, 7), 11.8)
+    """
     _require_grid(size, 3)
     x = np.linspace(-3, 3, size)
     term = (x**4 - 5 * x**2).astype(np.float32)
@@ -44,10 +79,24 @@ def tangle(size: int = 32) -> _Field:
 def gaussian_ensemble(
     mean: ArrayLike | None = None, *, members: int = 20, noise: float = 0.05, seed: int = 0
 ) -> _Field:
-    """Members on axis 0, each cell drawn from a Gaussian around `mean`, which is by default `spheres()`.
+    """An ensemble of noisy copies of one field, in which each cell is drawn from a Gaussian.
 
     The standard deviation is `noise` times the range of `mean` at its highest cells, and falls to a fifth
     of that at its lowest. Each member has from half to one and a half times this uncertainty.
+
+    Args:
+        mean: The field, of any shape. By default it is `spheres()`.
+        members: The number of copies.
+        noise: The standard deviation at the highest cells, as a share of the range.
+        seed: Chooses the noise.
+
+    Returns:
+        A float32 array of shape (members, *mean.shape).
+
+    Example:
+        >>> import ddsfc
+        >>> ddsfc.datasets.gaussian_ensemble(ddsfc.datasets.disks(16), members=5).shape
+        (5, 16, 16)
     """
     _require_count("members", members)
     if not 0 <= noise < np.inf:
@@ -72,6 +121,20 @@ def particles(count: int = 4000, *, ndim: int = 3, seed: int = 0) -> Points:
     """Particles shaped like a breaking dam, with `density`, `pressure` and `speed`. It is no simulation.
 
     They lie in the unit square or cube, with height along y.
+
+    Args:
+        count: The number of particles.
+        ndim: 2 or 3.
+        seed: Chooses their places, and the noise in their attributes.
+
+    Returns:
+        `Points` with positions of shape (count, ndim), and three attributes of shape (count,).
+
+    Example:
+        >>> import ddsfc
+        >>> points = ddsfc.datasets.particles(100)
+        >>> points.positions.shape, list(points.attributes)
+        ((100, 3), ['density', 'pressure', 'speed'])
     """
     _require_count("count", count)
     if ndim not in (2, 3):
@@ -115,18 +178,21 @@ def _balls(ndim: int, size: int, count: int, seed: int) -> _Field:
 
 
 def _place_balls(ndim: int, count: int, rng: np.random.Generator) -> list[tuple[NDArray[np.float64], float]]:
-    """(centre, radius) of balls in the unit cube that do not touch, by throwing darts."""
+    """The centres and radii of balls in the unit cube that do not touch.
+
+    Each ball tries 32 random places. If none is free, the remaining balls shrink a little.
+    """
     if count == 1:
         return [(np.full(ndim, 0.5), 0.4)]
     centres, radii = np.empty((count, ndim)), np.empty(count)
     placed, typical = 0, 0.3 / count ** (1 / ndim)
     while placed < count:
         radius = typical * rng.uniform(0.8, 1.2)
-        darts = rng.uniform(radius, 1 - radius, (32, ndim))
-        distances = np.linalg.norm(darts[:, None] - centres[:placed], axis=2)
+        candidates = rng.uniform(radius, 1 - radius, (32, ndim))
+        distances = np.linalg.norm(candidates[:, None] - centres[:placed], axis=2)
         free = np.flatnonzero((distances > 1.2 * (radius + radii[:placed])).all(axis=1))
         if len(free):
-            centres[placed], radii[placed] = darts[free[0]], radius
+            centres[placed], radii[placed] = candidates[free[0]], radius
             placed += 1
         else:
             typical *= 0.98

@@ -35,7 +35,7 @@ def test_every_file_states_the_same_version(name):
     assert re.search(rf"(?i)version[ =:\"]+{re.escape(ddsfc.__version__)}\b", text)
 
 
-@pytest.mark.parametrize("command", ["curve", "apply", "compare", "demo"])
+@pytest.mark.parametrize("command", ["curve", "apply", "compare", "view", "demo"])
 def test_each_command_is_listed_and_has_help(cli, command):
     assert f"    {command} " in cli("--help").out
     assert cli(command, "--help").out.startswith(f"usage: ddsfc {command} ")
@@ -91,3 +91,23 @@ def test_the_progress_bar_shows_only_on_a_terminal(monkeypatch, terminal):
 @pytest.mark.parametrize("command", ["curve", "compare", "view -o page.html"])
 def test_follow_makes_one_array_an_ensemble_in_every_command(cli, volume, command):
     assert "as (members, y, x)" in cli(*command.split(), "volume.npy", "--follow", "2").err
+
+
+@pytest.mark.parametrize(
+    ("line", "needed", "unused"),
+    [
+        ("--help", "ddsfc.cli", "numpy ddsfc._core ddsfc.io ddsfc.plot ddsfc.tiled ddsfc.viewer"),
+        ("--version", "ddsfc.cli", "numpy ddsfc._core ddsfc.io ddsfc.plot ddsfc.tiled ddsfc.viewer"),
+        ("curve image.npy -o new.npz", "ddsfc.io", "matplotlib ddsfc.plot ddsfc.tiled ddsfc.viewer"),
+        ("compare image.npy", "ddsfc.io", "matplotlib ddsfc.plot ddsfc.tiled ddsfc.viewer"),
+        ("apply c.npz image.npy -o out.npy", "ddsfc.io", "matplotlib dask ddsfc.plot ddsfc.viewer"),
+        ("view image.npy -o page.html", "ddsfc.viewer", "matplotlib dask ddsfc.plot ddsfc.tiled"),
+    ],
+)
+def test_a_command_imports_only_what_it_uses(image, line, needed, unused):
+    ddsfc.curve(image).save("c.npz")
+    program = "import sys; from ddsfc.cli import main; s = main(); print(*sys.modules); sys.exit(s)"
+    run = subprocess.run([sys.executable, "-c", program, *line.split()], capture_output=True, check=True)
+    loaded = set(run.stdout.decode().splitlines()[-1].split())
+    assert needed in loaded
+    assert loaded & set(unused.split()) == set()

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc.cli import _tiled, main
+from ddsfc.cli import _progress, _view, main
+from ddsfc.io import LazyArray
 from grid_checks import blobs
 from tiled_checks import array_of_kind, files_of, order_of
 
@@ -91,7 +92,7 @@ def test_the_command_writes_segments_and_a_plot(tmp_path):
 
 
 def test_a_log_gets_lines_of_progress(capsys, monkeypatch):
-    monkeypatch.setattr(_tiled, "_LOG_SECONDS", 0)
+    monkeypatch.setattr(_progress, "_LOG_SECONDS", 0)
     assert run("curve in.zarr -o c.zarr --tiled") == 0
     assert "curve 100%" in capsys.readouterr().err
 
@@ -126,3 +127,16 @@ def test_a_mistake_gets_one_line_and_writes_nothing(build, tmp_path, capsys, lin
     assert run(line) == 1
     assert message in capsys.readouterr().err.splitlines()[-1]
     assert files_of(tmp_path) == files
+
+
+def test_view_leaves_the_input_of_a_tiled_curve_unread_unless_a_component_is_taken(build, monkeypatch):
+    build(DATA, tile=8)
+    np.save("two.npy", np.stack([DATA, -DATA], axis=-1))
+    shown = []
+    monkeypatch.setattr(
+        _view, "view", lambda data, **options: shown.append(data) or ddsfc.view(data, **options)
+    )
+    assert run("view in.zarr --curve 0.zarr -o page.html") == 0
+    assert run("view two.npy --axes zyxc --component 1 --curve 0.zarr -o page.html") == 0
+    assert isinstance(shown[0], LazyArray)
+    assert np.array_equal(shown[1].data, -DATA)

@@ -15,11 +15,27 @@ _SHRINK = 2.0**-64  # Keeps the sums of values beyond _HUGE finite.
 
 
 def pyramid(data: ArrayLike, *, channel_axis: int | None = None) -> list[NDArray[Any]]:
-    """`data` at every scale, finest first: the data itself, then float64 levels down to a single cell.
+    """An image or a volume at every scale, each level half as wide as the one before.
 
     A cell of level k is the mean of the data under a square or cube of side 2**k, and so the value of that
-    node of `Tree.from_grid(data)`. Odd sides are rounded up, and nothing is invented for what overhangs. NaN,
-    infinite and masked values are left out of the means, which are NaN where no other value remains.
+    node of `Tree.from_grid(data)`. Odd sides are rounded up, and a cell that overhangs the grid is the mean
+    of the cells within it. NaN, infinite and masked values are left out of the means, which are NaN where no
+    other value remains.
+
+    Args:
+        data: Real values of shape (y, x) or (z, y, x), with one more axis if they have channels.
+        channel_axis: The axis of `data` that holds channels. Every level has them there.
+
+    Returns:
+        The levels, finest first: the data itself, then float64 arrays down to a single cell.
+
+    Example:
+        >>> import ddsfc
+        >>> levels = ddsfc.pyramid([[1, 3, 5], [1, 3, 7]])
+        >>> [level.shape for level in levels]
+        [(2, 3), (1, 2), (1, 1)]
+        >>> levels[1].tolist()
+        [[2.0, 6.0]]
     """
     grid = arguments.channels_last(data, channel_axis)
     require_memory(16 * grid.size, f"the pyramid of a grid of shape {grid.shape[:-1]}")
@@ -40,7 +56,7 @@ def pyramid(data: ArrayLike, *, channel_axis: int | None = None) -> list[NDArray
 
 
 def _halve(array: NDArray[Any]) -> NDArray[Any]:
-    """The sums over blocks of two cells along every axis but the last."""
+    """Sum each pair of neighbouring cells, along every axis but the last, which holds the channels."""
     for axis in range(array.ndim - 1):
         rows = np.moveaxis(array, axis, 0)
         halved = rows[::2].astype(np.float64)

@@ -22,8 +22,8 @@ from .._model.given import particles, take
 from .._model.tree_curve import LeafTable, TreeCurve
 
 # Peak working memory in bytes, rounded up from what benchmarks/bench_tree.py measures.
-_BYTES_A_PARTICLE = 250
-_BYTES_A_LEAF = 80
+_BYTES_PER_PARTICLE = 250
+_BYTES_PER_LEAF = 80
 
 
 class Tree:
@@ -32,8 +32,16 @@ class Tree:
     Get one from `from_grid`, `from_points` or `from_leaves`; the constructor is private. `len` counts the
     leaves. NaN, infinite and masked values are missing, and are left out of every mean.
 
-    Each takes a `scale` as `ddsfc.curve` does. It says how values count in `tolerance` and in the curve. The
-    leaves' means are always those of the data.
+    Each of the three takes a `scale` as `ddsfc.curve` does. It says how differences in value count, both for
+    `tolerance` and for the curve. The leaves' means are always those of the unscaled data.
+
+    Example:
+        >>> import ddsfc
+        >>> tree = ddsfc.Tree.from_grid(ddsfc.datasets.disks(64))
+        >>> tree.shape, tree.depth
+        ((64, 64), 6)
+        >>> len(tree) < 64 * 64
+        True
     """
 
     __module__ = "ddsfc"
@@ -59,7 +67,23 @@ class Tree:
         """The tree of an image or a volume of any shape.
 
         A node is split while its range exceeds `tolerance` times the data's range, in any channel, or while
-        it holds both numbers and missing values. With 0, only equal cells share a leaf.
+        it holds both numbers and missing values.
+
+        Args:
+            data: Real values of shape (y, x) or (z, y, x), with one more axis if they have channels. A
+                `Grid`, or another library's image, brings its own channel axis and its place in the world.
+            tolerance: In [0, 1]. With 0, only equal cells share a leaf.
+            channel_axis: The axis of `data` that holds channels.
+            scale, progress: As for `ddsfc.curve`.
+
+        Returns:
+            A quadtree for an image or an octree for a volume, whose `shape` is the grid's.
+
+        Example:
+            >>> import ddsfc
+            >>> image = [[0, 0, 1, 2], [0, 0, 3, 4], [5, 5, 6, 6], [5, 5, 6, 6]]
+            >>> len(ddsfc.Tree.from_grid(image, tolerance=0))  # Three uniform quarters, and four cells.
+            7
         """
         given = take(data, channel_axis, members=False)
         values = arguments.channels_last(given.values, given.channel_axis)
@@ -67,7 +91,8 @@ class Tree:
             raise TypeError(f"tolerance must be a number in [0, 1], got {tolerance!r}")
         arguments.check_progress(progress)
         kept = arguments.kept_cells(values, None)
-        # The leaves cannot be counted beforehand. A tree past this share would leave no room for its curve.
+        # The leaves cannot be counted beforehand, so the core stops at a third of the free memory.
+        # A larger tree would leave no room for its curve.
         available = available_memory()
         most_bytes = None if available is None else available // 3
         nodes = _core.Tree.from_grid(
@@ -85,13 +110,27 @@ class Tree:
         scale: str = "auto",
         progress: Progress | None = None,
     ) -> Tree:
-        """The tree of particles with `positions` (x, y[, z]) and `values`, one number or one row for each.
+        """The tree of particles.
 
         The particles' bounding square or cube is split while a node holds more than `leaf_size` of them, at
-        most 30 times in 2D and 20 times in 3D. Particles that this cannot part share a leaf.
+        most 30 times in 2D and 20 times in 3D. Particles that are closer than that share a leaf.
 
-        `positions` may also be `Points`, a mesh or a data frame. `values` may then name an attribute, or be left
-        out if there is only one.
+        Args:
+            positions: Shape (n, 2) or (n, 3), with x first. It may also be `Points`, a mesh or a data frame.
+            values: Shape (n,), or (n, channels). If `positions` has attributes, this may name one, or be left
+                out if there is only one.
+            leaf_size: The most particles in a leaf.
+            scale, progress: As for `ddsfc.curve`.
+
+        Returns:
+            A quadtree or an octree. Its leaves cover the whole square or cube, so some hold no particle.
+
+        Example:
+            >>> import ddsfc
+            >>> points = ddsfc.datasets.particles(200)
+            >>> tree = ddsfc.Tree.from_points(points, "density", leaf_size=4)
+            >>> ddsfc.tree_curve(tree).linearize(points.attributes["speed"]).shape
+            (200,)
         """
         positions, values = particles(positions, values)
         points = real_values(positions, "positions")
@@ -104,7 +143,7 @@ class Tree:
             raise ValueError(f"leaf_size must be at least 1, got {leaf_size}")
         arguments.check_progress(progress)
         require_memory(
-            len(points) * (48 + _BYTES_A_PARTICLE // int(leaf_size)),
+            len(points) * (48 + _BYTES_PER_PARTICLE // int(leaf_size)),
             f"the tree of {len(points)} particles",
             "raise leaf_size",
         )
@@ -130,9 +169,25 @@ class Tree:
     ) -> Tree:
         """The tree of adaptive-mesh output, in any order and in units of the finest cell.
 
-        `origins` holds each leaf's lowest cell, (y, x) or (z, y, x), a multiple of its size. `sizes` are
-        powers of two. The leaves must cover the grid from cell 0 with no gap or overlap. The grid reaches as
-        far as they do, unless its `shape` is given: then leaves may overhang it.
+        The leaves must cover the grid from cell 0 with no gap or overlap.
+
+        Args:
+            origins: Each leaf's lowest cell, a multiple of its size: shape (n, 2) for (y, x), or (n, 3) for
+                (z, y, x).
+            sizes: Each leaf's side, a power of two, of shape (n,).
+            values: Shape (n,), or (n, channels).
+            shape: The finest grid's shape, which leaves may overhang. By default it just holds them all.
+            scale, progress: As for `ddsfc.curve`.
+
+        Returns:
+            A quadtree or an octree with these n leaves.
+
+        Example:
+            >>> import ddsfc
+            >>> origins = [(0, 0), (0, 2), (0, 3), (1, 2), (1, 3)]
+            >>> tree = ddsfc.Tree.from_leaves(origins, [2, 1, 1, 1, 1], [0.0, 0.1, 0.9, 0.2, 0.8])
+            >>> len(tree), tree.shape
+            (5, (2, 4))
         """
         corners = arguments.whole_numbers(origins, "origins")
         if corners.ndim != 2 or corners.shape[1] not in (2, 3) or len(corners) == 0:
@@ -162,7 +217,7 @@ class Tree:
 
     @property
     def depth(self) -> int:
-        """The halvings from the root to the smallest leaf."""
+        """How many times the root's side is halved to give the smallest leaf's."""
         return self._nodes.depth()
 
     def __len__(self) -> int:
@@ -190,12 +245,25 @@ def tree_curve(
         alpha: In [0, 1]. Raising it trades value coherence for locality.
         method: The grid method for the top level, which is that of the coarsest leaf: "regions", "mst",
             "context" or "hilbert". "auto" takes the best one, or the Hamiltonian search up to 32 nodes.
-        regroup: Move stretches of the curve to join features that node borders cut. With False the curve
-            finishes each node below the top level before it enters the next, as in the paper: it is several
-            times faster, and less coherent.
+        regroup: Move stretches of the curve to join features that lie across the borders of nodes. With False
+            the curve finishes each node below the top level before it enters the next, as in the paper: it is
+            several times faster, and less coherent.
         threads: The most threads to use; by default one for each processor that this process may run on.
             The result does not depend on it.
         progress: Called with the share done, from 0 to 1. An exception that it raises stops the work.
+
+    Returns:
+        A `TreeCurve`, whose `values` are the leaves' means in its order, of shape (leaves,) or
+        (leaves, channels).
+
+    Example:
+        >>> import ddsfc
+        >>> tree = ddsfc.Tree.from_grid(ddsfc.datasets.disks(64))
+        >>> curve = ddsfc.tree_curve(tree)
+        >>> curve.values.shape == (len(tree),)
+        True
+        >>> curve.reconstruct().shape  # Each leaf's mean, once for each of its cells.
+        (4096,)
     """
     if not isinstance(tree, Tree):
         raise TypeError(
@@ -208,7 +276,7 @@ def tree_curve(
     arguments.check_progress(progress)
     leaves = len(tree)
     require_memory(
-        leaves * _BYTES_A_LEAF, f"the curve through {leaves} leaves", "raise the tolerance or leaf_size"
+        leaves * _BYTES_PER_LEAF, f"the curve through {leaves} leaves", "raise the tolerance or leaf_size"
     )
 
     made = _core.tree_curve(tree._nodes, options, bool(regroup), thread_count, progress)
@@ -230,6 +298,7 @@ def tree_curve(
 
 
 def _rows(values: ArrayLike, count: int, row_name: str) -> NDArray[Any]:
+    """The values, checked to have shape (count,) or (count, channels)."""
     table = real_values(values, "values")
     if table.ndim not in (1, 2) or len(table) != count or table.size == 0:
         raise ValueError(

@@ -6,29 +6,25 @@ import argparse
 import json
 import math
 import time
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
 
-from numpy.typing import NDArray
-
-from .._base.arguments import Progress, part_of
+from .._base.arguments import part_of
 from .._base.methods import CHOICES, METHODS
-from .._measures.chart import FeatureMarks as Features
+from .._build.choice import Choice, choose_curve, input_kind
+from .._measures.chart import FeatureMarks
 from .._measures.evaluate import Evaluation, evaluate, share_features
 from .._model.course import course_of
 from .._model.curve import Curve, domain_of
 from .._model.data import Grid, Points
 from .._model.domain import Domain
-from ._figures import comparison_figure, save_figure
-from ._job import grid_job, grid_options, read_source
-from ._labels import title_of
-from ._options import add_curve_arguments, add_domain_arguments, add_inputs, positive_integer
-from ._outputs import PICTURE_ENDINGS, check_ending, check_writable
-from ._points import NESTED, point_job
+from ._inputs import add_inputs, read_input
+from ._job import GridJob, grid_job
+from ._options import add_curve_arguments, positive_integer
+from ._outputs import PICTURE_ENDINGS, check_ending, check_writable, title_of
+from ._points import PointJob, point_job
 from ._progress import progress_bar
 
-HELP = "measure and time each method on an image, a volume, an ensemble or a mesh"
 EXAMPLES = """\
   ddsfc compare volume.nrrd --plot autocorrelation.png
   ddsfc compare image.png --methods mst,hilbert --alpha 0.3 --json > measures.json"""
@@ -50,15 +46,6 @@ overlap   of a feature with its best single stretch: higher is better
 spread    radius in space of a column, over the side of a cube of as many cells: lower is better"""
 
 Row = dict[str, float]
-Builder = Callable[[Progress], Curve]
-
-
-class _Trials(NamedTuple):
-    builders: dict[str, Builder]
-    data: NDArray[Any]
-    channel_axis: int | None
-    measured: Callable[[Curve], Curve]
-    """The curve as it is measured."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -82,34 +69,46 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--plot", metavar="FILE", help="a picture of the autocorrelations: .png, .pdf, .svg or .jpg")
     group = parser.add_argument_group("the curves (each method gets the flags that it takes)")
     add_curve_arguments(group)
-    add_domain_arguments(group)
     add_inputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    check_writable([args.plot], [*args.inputs, args.mask, args.labels, args.mesh])
+    check_writable(args, [args.plot])
     check_ending("--plot", args.plot, PICTURE_ENDINGS)
-    source = read_source(args, ensemble=args.follow is not None)
-    trials = _grid_trials(source, args) if isinstance(source, Grid) else _graph_trials(source, args)
-    evaluations, rows, features = {}, {}, Features()
+    source = read_input(args, ensemble=args.follow is not None)
+    choices = _choices(source, args)
+    job: GridJob | PointJob
+    if isinstance(source, Grid):
+        job = grid_job(source, args, next(iter(choices.values())))
+        data, channel_axis, graph = source.data, source.channel_axis, None
+    else:
+        job = point_job(source, args)
+        data, channel_axis = job.values, None
+        graph = None if source.edges is None else Domain(positions=source.positions, edges=source.edges)
+
+    evaluations, rows, features = {}, {}, FeatureMarks()
     with progress_bar("compare") as progress:
-        for i, (method, build) in enumerate(trials.builders.items()):
+        for i, (name, choice) in enumerate(choices.items()):
+            options = {key: value for key, value in job.options.items() if _takes(choice, key)}
             begin = time.perf_counter()
-            curve = build(part_of(progress, 2 * i, 2 * len(trials.builders)))
+            built = replace(job, options=options).build(choice, part_of(progress, 2 * i, 2 * len(choices)))
+            curve = course_of(built).items
             seconds = time.perf_counter() - begin
-            options = {"channel_axis": trials.channel_axis, "max_lag": args.max_lag, "form": args.form}
-            result = evaluations[method] = evaluate(trials.data, trials.measured(curve), **options)
+            if isinstance(source, Points):  # A tree's order is measured on the same edges as the graph's.
+                graph = graph or domain_of(curve)
+                curve = Curve(curve.order, curve.shape, curve.method, graph)
+            result = evaluate(data, curve, channel_axis=channel_axis, max_lag=args.max_lag, form=args.form)
             share_features(result, features)
-            rows[method] = {
-                name: seconds if name == "seconds" else getattr(result, name) for name in _COLUMNS
-            }
-    some = next(iter(evaluations.values()))
+            evaluations[name] = result
+            rows[name] = {key: seconds if key == "seconds" else getattr(result, key) for key in _COLUMNS}
     if args.json:
-        print(_as_json(rows, some))
+        print(_as_json(rows, result))
     else:
         form = ", in the paper's form" if args.form == "paper" else ""
-        print(_as_table(rows), _KEY.format(max_lag=some.max_lag, form=form), sep="\n\n")
+        print(_as_table(rows), _KEY.format(max_lag=result.max_lag, form=form), sep="\n\n")
     if args.plot:
+        from ._figures import comparison_figure, save_figure
+
         save_figure(comparison_figure(title_of(args.inputs), evaluations), args.plot)
 
 
@@ -120,48 +119,31 @@ def _methods(text: str) -> list[str]:
     return names
 
 
-def _grid_trials(grid: Grid, args: argparse.Namespace) -> _Trials:
-    job = grid_job(grid, args)
-    given = grid_options(args) | job.options
-
-    def builder(method: str) -> Builder:
-        if method == "auto":
-            taken = set(given) - {"block_size"}
-        else:  # A fixed curve starts only at a corner, which would rule out most comparisons.
-            taken = {"alpha", "threads", *(METHODS[method].options if METHODS[method].is_data_driven else ())}
-        return partial(job.curve, method, **{name: given[name] for name in taken & set(given)})
-
-    builders = {method: builder(method) for method in args.methods or METHODS}
-    if args.multiscale:
-        builders[_TREE] = lambda progress: job.tree_curve("auto", args, progress).to_grid()
-    return _Trials(builders, grid.data, grid.channel_axis, lambda curve: curve)
-
-
-def _graph_trials(points: Points, args: argparse.Namespace) -> _Trials:
-    """Other methods than `nested` order a tree of the loose points. All are measured on the same edges."""
-    methods = args.methods or ([] if points.edges is None else [NESTED, _TREE])
-    if points.edges is None and NESTED not in methods:
+def _choices(source: Grid | Points, args: argparse.Namespace) -> dict[str, Choice]:
+    """The curves to compare, by the names of their rows."""
+    if isinstance(source, Grid):
+        names = [*(args.methods or METHODS), *([_TREE] if args.multiscale else [])]
+    elif source.edges is None and "nested" not in (args.methods or ()):
         raise ValueError(
             f"{args.inputs[0]} holds particles, and the methods to compare need a grid; "
-            f"--methods {NESTED},regions compares the curve of their near neighbours with their tree's"
+            "--methods nested,regions compares the curve of their near neighbours with their tree's"
         )
-    job, domain = point_job(points, args), Domain(positions=points.positions, edges=points.edges)
+    else:  # "nested" comes first, since the near neighbours that it finds are the particles' edges.
+        names = sorted(args.methods or ["nested", _TREE], key=lambda name: name != "nested")
+    kind = input_kind(source)
+    tree = choose_curve(kind, "ddsfc compare", None, ["multiscale"])
+    return {name: tree if name == _TREE else choose_curve(kind, "ddsfc compare", name) for name in names}
 
-    def builder(method: str) -> Builder:
-        if method == NESTED:
-            return partial(job.graph_curve, args)
-        top = "auto" if method == _TREE else method
-        return lambda progress: course_of(job.tree_curve(top, args, progress)).items
 
-    def on_the_graph(curve: Curve) -> Curve:
-        nonlocal domain
-        if domain.edges is None:
-            domain = domain_of(curve)
-        return Curve(curve.order, curve.shape, curve.method, domain)
-
-    # First, since its near neighbours are the particles' edges.
-    builders = {method: builder(method) for method in sorted(methods, key=lambda name: name != NESTED)}
-    return _Trials(builders, job.values, None, on_the_graph)
+def _takes(choice: Choice, option: str) -> bool:
+    """Whether a curve gets an option. Those that it has no use for are left out, and not refused."""
+    if choice.kind != "grid":
+        return option != "labels" or choice.kind == "graph"
+    if choice.method == "auto":
+        return option not in ("block_size", "tolerance")
+    # A fixed curve gets no start: it starts only at a corner, which would rule out most comparisons.
+    method = METHODS[choice.method]
+    return option in ("alpha", "threads") or (method.is_data_driven and option in method.options)
 
 
 def _as_table(rows: Mapping[str, Row]) -> str:
@@ -171,9 +153,9 @@ def _as_table(rows: Mapping[str, Row]) -> str:
     return "\n".join(lines)
 
 
-def _as_json(rows: Mapping[str, Row], some: Evaluation) -> str:
+def _as_json(rows: Mapping[str, Row], evaluation: Evaluation) -> str:
     methods = {
         method: {name: None if math.isnan(number) else number for name, number in row.items()}
         for method, row in rows.items()
     }
-    return json.dumps({"max_lag": some.max_lag, "form": some.form, "methods": methods}, indent=2)
+    return json.dumps({"max_lag": evaluation.max_lag, "form": evaluation.form, "methods": methods}, indent=2)

@@ -7,9 +7,11 @@ import gzip
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.cbook import get_sample_data
+from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from .. import datasets
@@ -23,10 +25,7 @@ from ..viewer import View, view
 from ._figures import comparison_figure, grid_figure, particle_figure, save_figure, tree_figure
 from ._job import GridJob
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-HELP = "write example pictures and viewer pages; needs no data"
+EXAMPLES = "  ddsfc demo -o demo"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,12 +52,13 @@ def run(args: argparse.Namespace) -> None:
 def _examples() -> Iterator[tuple[str, Figure, View | None]]:
     """A file name, a picture and perhaps a page for each example."""
     mri, disks = _job_of(_mri_slice()), _job_of(datasets.disks())
-    for name, title, job in [
-        ("mri", "An MRI slice from matplotlib's sample data", mri),
-        ("disks", "Five disks", disks),
-        ("spheres", "Five spheres", _job_of(datasets.spheres(48))),
+    for name, title, job, method in [
+        ("mri", "An MRI slice from matplotlib's sample data", mri, "auto"),
+        ("disks", "Five disks", disks, "auto"),
+        ("spheres", "Five spheres", _job_of(datasets.spheres(48)), "auto"),
+        ("vessels", "Thin vessels, each one stretch of the nested curve", _job_of(_vessels()), "nested"),
     ]:
-        curve = job.curve("auto")
+        curve = job.curve(method)
         yield name, grid_figure(title, job, curve), view(job.grid, curve, title=title)
 
     results = {method: evaluate(mri.followed, mri.curve(method)) for method in METHODS}
@@ -66,10 +66,6 @@ def _examples() -> Iterator[tuple[str, Figure, View | None]]:
 
     leaves = tree_curve(Tree.from_grid(disks.followed))
     yield "quadtree", tree_figure("Five disks on a quadtree", disks, leaves), None
-
-    title, vessels = "Thin vessels, each one stretch of the nested curve", _job_of(_vessels())
-    curve = vessels.curve("nested")
-    yield "vessels", grid_figure(title, vessels, curve), view(vessels.grid, curve, title=title)
 
     members = datasets.gaussian_ensemble(disks.followed, members=12, noise=0.08)
     members[7, 14:27, 6:19] *= 0.4
@@ -103,6 +99,7 @@ def _vessels(side: int = 64) -> NDArray[np.float32]:
 
 
 def _moving_spot(side: int = 64) -> Grid:
+    """A time series of 24 hours, in which a spot of wind circles the centre."""
     hours, y, x = np.ix_(np.arange(24.0), *[np.linspace(-1, 1, side)] * 2)
     angle = hours / 5
     spot = np.exp(-((x - 0.55 * np.cos(angle)) ** 2 + (y - 0.55 * np.sin(angle)) ** 2) / 0.05)
@@ -113,7 +110,5 @@ def _moving_spot(side: int = 64) -> Grid:
 
 
 def _mri_slice() -> NDArray[np.uint16]:
-    from matplotlib.cbook import get_sample_data
-
     with gzip.open(get_sample_data("s1045.ima.gz", asfileobj=False)) as file:
         return np.frombuffer(file.read(), ">u2").reshape(256, 256).astype(np.uint16)

@@ -1,4 +1,4 @@
-"""Turning however a command ends into one line on stderr and an exit status."""
+"""How a command ends: with an exit status and, if it fails, one line on stderr."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ _SELF_EXPLANATORY = (OSError, ValueError, TypeError, MemoryError, ImportError)
 
 
 def exit_status(command: Callable[[], None]) -> int:
+    """Run the command and return its exit status. Each error and warning is printed as one line."""
     try:
         with _termination_unwinds(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -27,7 +28,8 @@ def exit_status(command: Callable[[], None]) -> int:
     except KeyboardInterrupt:
         _say("interrupted")
         return 130
-    except BrokenPipeError:  # As in `ddsfc compare ... | head -1`. Python would fail again at exit.
+    except BrokenPipeError:  # As in `ddsfc compare ... | head -1`.
+        # Without this, Python would fail again when it flushes stdout at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except Exception as error:

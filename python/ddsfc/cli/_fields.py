@@ -6,17 +6,15 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-from .._base.atomic import atomic_path
 from .._model.data import Grid, Points
 from ..io import check_grid_path, check_mesh_path, write_grid, write_mesh
-from ._job import refuse_flags
-from ._options import positive_integer
-from ._outputs import check_ending, note
+from ._options import positive_integer, refuse_flags
+from ._outputs import check_ending, has_ending, note, write_npy
 
-_LIKE_THE_SOURCE = {".nii": ".nii.gz", ".vti": ".vti", ".vtk": ".vti", ".npy": ".npy"}
+# The ending of the segments' labels for each ending of an input grid. All others get .nrrd.
+_LABEL_ENDINGS = {".nii": ".nii.gz", ".vti": ".vti", ".vtk": ".vti", ".npy": ".npy"}
 
 
 def add_segment_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +38,7 @@ def add_segment_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def segment_paths(args: argparse.Namespace, source: Grid | Points) -> list[str]:
-    """The table's path and the labels', or none without --segments."""
+    """The checked paths of the segments' table and of their labels, or an empty list without --segments."""
     if args.segments is None:
         refuse_flags(args, ("segment_table", "segment_labels"), "a curve without --segments N")
         return []
@@ -49,7 +47,7 @@ def segment_paths(args: argparse.Namespace, source: Grid | Points) -> list[str]:
     if args.tiled:
         ending = ".zarr"
     elif isinstance(source, Grid):
-        ending = _LIKE_THE_SOURCE.get(plain.suffix.lower(), ".nrrd")
+        ending = _LABEL_ENDINGS.get(plain.suffix.lower(), ".nrrd")
     else:
         endings = source.mesh.original.endings if source.mesh and source.mesh.original else [".npy"]
         ending = plain.suffix.lower() if plain.suffix.lower() in endings else endings[0]
@@ -63,24 +61,20 @@ def segment_paths(args: argparse.Namespace, source: Grid | Points) -> list[str]:
 
 
 def check_field_path(flag: str, path: str, source: Grid | Points) -> None:
+    """Raise unless `write_field` can write a field of this source in the format that the path names."""
     if isinstance(source, Grid):
         check_grid_path(path)
     elif source.mesh is None:
         check_ending(f"{flag}, for particles,", path, [".npy"])
-    elif not _is_npy(path):
+    elif not has_ending(path, ".npy"):
         check_mesh_path(path, source)
 
 
 def write_field(path: str, values: NDArray[Any], source: Grid | Points, name: str) -> None:
-    """A value for each cell or point: as a grid with the source's geometry, in its mesh, or as an array."""
+    """Write a value for each cell or point: as a grid with the source's geometry, in its mesh, or as .npy."""
     if isinstance(source, Grid):
         write_grid(path, values, source, name=name)
-    elif _is_npy(path):
-        with atomic_path(path) as temporary, temporary.open("wb") as file:
-            np.save(file, values)
+    elif has_ending(path, ".npy"):
+        write_npy(path, values)
     elif (written := write_mesh(path, source, {name: values})) != [name]:
         note(f"The mesh has a field {name} already, so the new one is {written[0]}.")
-
-
-def _is_npy(path: str) -> bool:
-    return path.lower().endswith(".npy")

@@ -1,13 +1,19 @@
-"""The pictures that commands write. They bypass pyplot, and so need no screen."""
+"""The pictures that commands write. They bypass pyplot, and so need no screen.
+
+This module loads matplotlib, so a command imports it only when it has a picture to draw.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 from numpy.typing import NDArray
 
 from .. import plot
@@ -25,12 +31,7 @@ from .._model.tree_curve import TreeCurve
 from ..io import LazyArray
 from ..plot import PALETTE, draw_ribbon, literal, segment_key
 from ._job import GridJob
-from ._labels import layer_names
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-    from matplotlib.gridspec import SubplotSpec
+from ._outputs import layer_names
 
 _MOST_CHARTS = 12
 _SEGMENTS = 8
@@ -39,7 +40,7 @@ _PROPER_NAMES = {"hilbert": "Hilbert", "morton": "Morton"}
 
 
 def save_figure(figure: Figure, path: StrPath) -> None:
-    """The figure keeps its layout from then on. Left to `savefig`, that would cost a drawing of its own."""
+    """Write the figure, whose layout is then fixed. `savefig` would draw it twice to find that layout."""
     kind = Path(path).suffix[1:].lower()
     figure.set_dpi(_DPI)
     if (layout := figure.get_layout_engine()) is not None:
@@ -55,7 +56,7 @@ def grid_figure(title: str, job: GridJob, curve: Curve) -> Figure:
 
     Below these, an ensemble gets its spread and its members' differences from the median.
     """
-    # First, so that Hilbert's curve takes the memory that cutting has freed.
+    # The segments come first, so that Hilbert's curve can reuse the memory that finding them has freed.
     parts = None if len(curve.shape) == 2 else _segments_of(job.followed, curve, job.channel_axis)
     grid, curves = job.grid, [curve] if curve.method == "hilbert" else [curve, job.curve("hilbert")]
     compared = grid.members is not None and len(grid.members) > 1 and grid.channel_axis is None
@@ -68,7 +69,7 @@ def grid_figure(title: str, job: GridJob, curve: Curve) -> Figure:
     for row, (chart, along) in enumerate(zip(charts, curves, strict=True)):
         _draw_values(chart, grid, along, parts)
         if parts is None:
-            plot.path(_followed(job), along, ax=figure.add_subplot(cells[row, 1]))
+            plot.path(job.followed_grid, along, ax=figure.add_subplot(cells[row, 1]))
     if parts is not None:
         _draw_segments(figure, cells[:top, 1], parts, grid, curve)
     if compared:
@@ -97,15 +98,12 @@ def carpet_figure(title: str, job: GridJob, curve: Curve) -> Figure:
     """The carpet plot of a time series, beside the same in the order of storage."""
     figure = _new_figure(title, 15, 7.4)
     stored, along = figure.subplots(1, 2, width_ratios=(1, 1.25))
-    order = curve.order[
-        np.lexsort((curve.order, *([] if job.labels is None else [curve.linearize(job.labels)])))
-    ]
-    plot.carpet(job.grid, Curve(order, curve.shape, "scanline"), labels=job.labels, colorbar=False, ax=stored)
+    labels = job.options.get("labels")
+    order = curve.order[np.lexsort((curve.order, *([] if labels is None else [curve.linearize(labels)])))]
+    plot.carpet(job.grid, Curve(order, curve.shape, "scanline"), labels=labels, colorbar=False, ax=stored)
     stored.set_title("In the order of storage", loc="left")
-    stored.set_ylabel("cells" if job.labels is None else "cells, by label")
-    plot.carpet(job.grid, curve, labels=job.labels, ax=along).set_title(
-        f"Along {_name_of(curve)}", loc="left"
-    )
+    stored.set_ylabel("cells" if labels is None else "cells, by label")
+    plot.carpet(job.grid, curve, labels=labels, ax=along).set_title(f"Along {_name_of(curve)}", loc="left")
     stored.images[0].set_clim(*along.images[0].get_clim())
     return figure
 
@@ -122,7 +120,7 @@ def tree_figure(title: str, job: GridJob, curve: TreeCurve) -> Figure:
         "Reconstructed: each leaf as long as it has cells; smoother than the data", loc="left"
     )
     parts = None if len(curve.shape) == 2 else _segments_of(job.followed, curve, job.channel_axis)
-    _draw_values(hilbert, _followed(job), job.curve("hilbert"), parts)
+    _draw_values(hilbert, job.followed_grid, job.curve("hilbert"), parts)
     if parts is None:
         plot.tree_path(curve, ax=figure.add_subplot(cells[:, 1]))
     else:
@@ -156,6 +154,7 @@ def particle_figure(title: str, points: Points, curve: AnyCurve) -> Figure:
 
 
 def comparison_figure(title: str, evaluations: Mapping[str, Evaluation]) -> Figure:
+    """The autocorrelation of the values and of the distance from the origin, with a line for each method."""
     figure = _new_figure(title, 11, 4.4)
     values, radii = figure.subplots(1, 2)
     plot.autocorrelations(evaluations, measure="value", ax=values).set_title("Coherence of values")
@@ -164,8 +163,6 @@ def comparison_figure(title: str, evaluations: Mapping[str, Evaluation]) -> Figu
 
 
 def _new_figure(title: str, width: float, height: float) -> Figure:
-    from matplotlib.figure import Figure
-
     figure = Figure(figsize=(width, height), layout="constrained")
     figure.suptitle(literal(title), fontweight="bold")
     return figure
@@ -175,12 +172,8 @@ def _name_of(curve: AnyCurve) -> str:
     return f"the {_PROPER_NAMES.get(curve.method, curve.method)} curve"
 
 
-def _followed(job: GridJob) -> Grid:
-    return replace(job.grid, data=job.followed, channel_axis=job.channel_axis, members=None)
-
-
 def _segments_of(values: NDArray[Any], curve: AnyCurve, channel_axis: int | None = None) -> Segments:
-    """Hot cells and fill values count as missing, as they lie beyond the chart."""
+    """The segments to colour. Hot cells and fill values count as missing, as they lie beyond the chart."""
     items = course_of(curve).items
     if values.shape == items.shape:
         low, high = axis_limits(values)
@@ -190,6 +183,7 @@ def _segments_of(values: NDArray[Any], curve: AnyCurve, channel_axis: int | None
 
 
 def _draw_values(ax: Axes, grid: Grid, curve: Curve, parts: Segments | None) -> None:
+    """Draw the values along the curve: as lines, as an ensemble's boxplot, or as a heat map of time steps."""
     count = 0 if grid.members is None or grid.channel_axis is not None else len(grid.members)
     if count < MIN_MEMBERS:
         plot.linearized(grid, curve, segments=parts, ax=ax).set_title(f"Along {_name_of(curve)}", loc="left")
@@ -221,7 +215,7 @@ def _draw_values(ax: Axes, grid: Grid, curve: Curve, parts: Segments | None) -> 
 def _draw_segments(
     figure: Figure, cell: SubplotSpec, parts: Segments, like: Grid | Points, curve: AnyCurve
 ) -> None:
-    """Space from each side, and the key."""
+    """Draw the segments in space as seen along each axis, and a key to their colours."""
     course = course_of(curve)
     sides = "zyx" if course.ndim == 3 else "z"
     cells = cell.subgridspec(2, 2) if course.ndim == 3 else cell.subgridspec(2, 1, height_ratios=(2.2, 1))
@@ -231,7 +225,7 @@ def _draw_segments(
 
 
 def _draw_differences(rows: Sequence[tuple[Axes, Axes]], grid: Grid, curve: Curve) -> None:
-    """A chart and a map in each row: the spread, and then, if there is a second row, the differences."""
+    """Draw an ensemble's spread as a chart and a map. A second row gets the differences from the median."""
     members, names = curve.linearize(grid.data), grid.members or ()
     median = boxplot(members, outlier_share="auto").median_index if len(names) >= MIN_MEMBERS else 0
     found, seen = Differences(members, median), "" if len(curve.shape) == 2 else ", along z"

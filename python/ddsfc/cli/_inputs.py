@@ -1,23 +1,37 @@
-"""The reading flags that all commands share."""
+"""The input files of a command, and the flags that say how to read them."""
 
 from __future__ import annotations
 
 import argparse
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
-from .._base.atomic import StrPath
 from .._model.align import ELSEWHERE
 from .._model.data import Grid, Points
 from .._model.geometry import Geometry
-from ..io import AS_FLAGS, LazyArray, Options, checked, open_lazy, read_paths
+from ..io import LazyArray, Options, checked, expanded, open_lazy, read_paths
+from ._options import given_flags
 
 
-def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+class _ExpandPatterns(argparse.Action):
+    """Expands patterns as a Unix shell does, so that a pattern means the same quoted, and on Windows."""
+
+    def __call__(self, _parser: object, args: argparse.Namespace, names: Any, _flag: object = None) -> None:
+        setattr(args, self.dest, [match for name in names for match in expanded(name)])
+
+
+def add_inputs(parser: argparse.ArgumentParser) -> None:
+    """Add the input files, and a flag for each keyword of `ddsfc.read`."""
+    parser.add_argument(
+        "inputs",
+        nargs="+",
+        action=_ExpandPatterns,
+        metavar="INPUT",
+        help="an image, a volume, a folder of slices or particles; several files make an ensemble",
+    )
     add = parser.add_argument_group("reading").add_argument
     add(
         "--field",
@@ -59,62 +73,58 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_input(
-    paths: StrPath | Sequence[StrPath],
-    args: argparse.Namespace,
-    *,
-    ensemble: bool = False,
-    like: Geometry | None = None,
+    args: argparse.Namespace, *, ensemble: bool = False, like: Geometry | None = None
 ) -> Grid | Points:
-    """Read one path or several, and print the choices made. With `ensemble`, the result has members."""
-    with _keywords(args) as keywords:
-        result = read_paths(paths, checked(**keywords), members=ensemble or None, like=like)
-    _print_notes(result.notes)
-    return result
+    """Read the inputs, aligned to `like`, and print the reader's notes.
+
+    With `ensemble`, the first axis of a single array holds members, unless --channel-axis settles the axes.
+    """
+    members = True if ensemble and args.channel_axis is None else None
+    data = read_paths(args.inputs, checked(**_keywords(args)), members=members, like=like)
+    print_notes(data.notes)
+    return data
 
 
-def read_beside(path: StrPath, like: Geometry | None) -> Grid | Points:
-    """A mask or labels, aligned to `like`. The reading flags describe the inputs, and not this."""
-    return read_input(path, argparse.Namespace(), like=like)
+def read_again(args: argparse.Namespace, **changes: object) -> Grid | Points:
+    """Read the inputs with some reading flags changed, and print no notes."""
+    return read_paths(args.inputs, checked(**_keywords(args) | changes))
+
+
+def read_beside(path: str, like: Geometry | None = None, mesh: str | None = None) -> Grid | Points:
+    """Read a mask or labels, aligned to `like`. The reading flags describe the inputs, and not this file."""
+    data = read_paths(path, checked(mesh=mesh), like=like)
+    print_notes(data.notes)
+    return data
 
 
 def open_input(args: argparse.Namespace) -> LazyArray:
-    """The one input, to be read as it is sliced."""
-    with _keywords(args) as keywords:
-        if args.channel_axis is not None:
-            keywords["axes"] = axes_with_channels(args, lambda: open_lazy(args.inputs[0], **keywords).ndim)
-        array = open_lazy(args.inputs[0], **keywords)
-    _print_notes(array.notes)
+    """Open the one input as an array that is read as it is sliced, and print the reader's notes."""
+    array = open_lazy(args.inputs[0], **_keywords(args))
+    print_notes(array.notes)
     return array
 
 
-@contextmanager
-def _keywords(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
-    """The flags as keywords of `ddsfc.read`. Within the block, messages spell them as flags."""
-    keywords = {field.name: getattr(args, field.name, None) for field in fields(Options)}
-    token = AS_FLAGS.set(True)
-    try:
-        yield keywords | {"index": dict(keywords["index"] or ())}
-    finally:
-        AS_FLAGS.reset(token)
-
-
-def _print_notes(notes: Sequence[str]) -> None:
-    for note in notes:
-        print(f"{'warning' if ELSEWHERE in note else 'note'}: {note}", file=sys.stderr)
-
-
-def axes_with_channels(args: argparse.Namespace, count_axes: Callable[[], int]) -> str:
-    """The `--axes` that `--channel-axis` stands for. `count_axes` reads the input without either."""
+def _keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """The reading flags as keywords of `ddsfc.read`. --channel-axis is a short form of --axes."""
+    keywords = given_flags(args, *(field.name for field in fields(Options)))
+    keywords["index"] = dict(args.index or ())
+    if (axis := args.channel_axis) is None:
+        return keywords
     if args.axes or len(args.inputs) > 1:
         raise ValueError("--channel-axis is for one file without --axes; mark the channels with c in --axes")
-    ndim = count_axes()
-    if ndim < 3 or not -ndim <= args.channel_axis < ndim:
-        raise ValueError(
-            f"--channel-axis {args.channel_axis}: {args.inputs[0]} has no such axis beside its grid"
-        )
+    # The spacing could contradict the reader's first guess at the axes, of which only the number matters.
+    ndim = open_lazy(args.inputs[0], **keywords | {"spacing": None}).ndim
+    if ndim < 3 or not -ndim <= axis < ndim:
+        raise ValueError(f"--channel-axis {axis}: {args.inputs[0]} has no such axis beside its grid")
     letters = list("mzyx"[1 - ndim :])
-    letters.insert(args.channel_axis % ndim, "c")
-    return "".join(letters)
+    letters.insert(axis % ndim, "c")
+    return keywords | {"axes": "".join(letters)}
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """Print a reader's notes. The one that says that two grids lie apart in the world is a warning."""
+    for note in notes:
+        print(f"{'warning' if ELSEWHERE in note else 'note'}: {note}", file=sys.stderr)
 
 
 def _place(text: str) -> tuple[str, int]:

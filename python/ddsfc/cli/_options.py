@@ -1,4 +1,7 @@
-"""The flags that choose a curve, which `curve` and `compare` share."""
+"""The flags that shape a curve, which `curve`, `compare` and `view` share, and checks of any flags.
+
+A flag that was not given is None or False, and is not passed on, so that the library's own default applies.
+"""
 
 from __future__ import annotations
 
@@ -6,42 +9,44 @@ import argparse
 import re
 from typing import Any
 
+from .._base.methods import CHOICES, METHODS
 from .._base.scale import SCALES
-from ..io import expanded
-from ._inputs import add_input_arguments
+
+GRID_FLAGS = ("block_size", "mask", "seed", "start", "periodic")
+"""The flags that apply only to a curve through a grid's cells."""
 
 
-class _ExpandPatterns(argparse.Action):
-    """Does what a Unix shell would have done, so that a pattern means the same quoted, and on Windows."""
-
-    def __call__(self, _parser: object, args: argparse.Namespace, names: Any, _flag: object = None) -> None:
-        setattr(args, self.dest, [match for name in names for match in expanded(name)])
-
-
-def add_inputs(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "inputs",
-        nargs="+",
-        action=_ExpandPatterns,
-        metavar="INPUT",
-        help="an image, a volume, a folder of slices or particles; several files make an ensemble",
-    )
-    add_input_arguments(parser)
+def given_flags(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """The values, by name, of those of the named flags that the user gave."""
+    values = {name: getattr(args, name, None) for name in names}
+    return {name: value for name, value in values.items() if value is not None and value is not False}
 
 
-def add_curve_arguments(group: argparse._ArgumentGroup) -> None:
-    """The flags of `ddsfc.curve` but for its method, and those for ensembles and trees."""
+def refuse_flags(args: argparse.Namespace, names: tuple[str, ...], what: str) -> None:
+    """Raise ValueError if one of the named flags was given, saying that it does not apply to `what`."""
+    for name in given_flags(args, *names):
+        raise ValueError(f"--{name.replace('_', '-')} does not apply to {what}")
+
+
+def add_curve_arguments(group: argparse._ArgumentGroup, default_method: str | None = None) -> None:
+    """Add the keywords of `ddsfc.curve`, and the flags for ensembles and trees.
+
+    `default_method` says in words what the command does without --method. None leaves that flag out.
+    """
     add = group.add_argument
+    if default_method is not None:
+        methods = "; ".join(f"{name}: {row.summary}" for name, row in METHODS.items())
+        summary = f"auto: the best for the input; {methods} (default: {default_method})"
+        add("--method", choices=CHOICES, metavar="NAME", help=summary)
     add(
         "--alpha",
         type=_share,
-        default=0.1,
         metavar="A",
-        help="from 0 to 1; raising it trades value coherence for locality (default: %(default)s)",
+        help="from 0 to 1; raising it trades value coherence for locality (default: 0.1)",
     )
     add(
         "--block-size",
-        type=_integers,
+        type=_sides,
         metavar="N",
         help="for mst: the side of its position blocks in cells, or Z,Y,X (default: a quarter of each side)",
     )
@@ -62,10 +67,6 @@ def add_curve_arguments(group: argparse._ArgumentGroup) -> None:
         metavar="T",
         help="with --multiscale: split a node while its range exceeds T times the data's (default: 0.08)",
     )
-
-
-def add_domain_arguments(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
     add(
         "--labels",
         metavar="FILE",
@@ -79,10 +80,41 @@ def add_domain_arguments(group: argparse._ArgumentGroup) -> None:
     )
 
 
+def add_tiled_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("volumes beyond memory")
+    group.add_argument(
+        "--tiled",
+        action="store_true",
+        help="work tile by tile, with Dask; -o, --rank and --segment-labels are then .zarr, "
+        "and running again resumes",
+    )
+    group.add_argument(
+        "--tile",
+        type=_sides,
+        metavar="N",
+        help="a tile's side in cells, or Z,Y,X (default: 256 for a volume, 4096 for an image)",
+    )
+    add_scheduler_argument(group)
+
+
+def add_scheduler_argument(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="for a tiled curve: a Dask cluster whose workers see the same files, as in tcp://head:8786",
+    )
+
+
 def positive_integer(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"expected a whole number of at least 1, not {text!r}")
     return int(text)
+
+
+def _sides(text: str) -> int | tuple[int, ...]:
+    """Parse the sides of a box: one number for all axes, or one for each."""
+    numbers = _integers(text)
+    return numbers[0] if len(numbers) == 1 else numbers
 
 
 def _share(text: str) -> float:

@@ -1,14 +1,21 @@
-"""Checking a command's outputs before its work starts, and its notes."""
+"""A command's outputs: the checks before its work starts, the names in them, and its notes."""
 
 from __future__ import annotations
 
+import argparse
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from .._base.atomic import StrPath, atomic_path
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.atomic import atomic_path
+from .._model.data import Grid
 from ..io import refuse_overwriting
+from ._options import given_flags
 
 PICTURE_ENDINGS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
@@ -21,15 +28,45 @@ def note(sentence: str) -> None:
     print(f"note: {sentence}", file=sys.stderr)
 
 
+def has_ending(path: str | None, *endings: str) -> bool:
+    return path is not None and Path(path).suffix.lower() in endings
+
+
 def check_ending(flag: str, path: str | None, endings: Sequence[str]) -> None:
-    if path is not None and Path(path).suffix.lower() not in endings:
+    """Raise ValueError if a path was given for `flag`, and has none of the endings."""
+    if path is not None and not has_ending(path, *endings):
         choice = " or ".join(filter(None, [", ".join(endings[:-1]), endings[-1]]))
         raise ValueError(f"the file for {flag} must end in {choice}, not {path!r}")
 
 
-def check_writable(outputs: Sequence[StrPath | None], inputs: Iterable[StrPath | None]) -> None:
-    """Raise unless each output can be written, and is neither an input nor another output."""
-    refuse_overwriting(outputs, inputs)
-    for output in filter(None, outputs):
-        with suppress(_OnlyTrying), atomic_path(output):
+def check_writable(
+    args: argparse.Namespace, files: Sequence[str | None], stores: Sequence[str | None] = ()
+) -> None:
+    """Raise unless each file can be written, and no file or Zarr store is an input or another output."""
+    inputs = [*args.inputs, *given_flags(args, "mask", "labels", "mesh", "curve").values()]
+    refuse_overwriting([*stores, *files], inputs)
+    for path in filter(None, files):
+        with suppress(_OnlyTrying), atomic_path(path):
             raise _OnlyTrying
+
+
+def write_npy(path: str, values: NDArray[Any]) -> None:
+    with atomic_path(path) as temporary, temporary.open("wb") as file:
+        np.save(file, np.asarray(values))
+
+
+def title_of(inputs: list[str]) -> str:
+    """A short name for the inputs, to head a picture or a page."""
+    first = Path(inputs[0]).absolute().name.encode(errors="replace").decode()
+    return first if len(inputs) == 1 else f"{first} and {len(inputs) - 1} more"
+
+
+def numbered(name: str, count: int) -> list[str]:
+    """The names of a field's `count` components: the name itself for one, else name_0, name_1 and so on."""
+    return [name] if count == 1 else [f"{name}_{i}" for i in range(count)]
+
+
+def layer_names(grid: Grid, count: int) -> list[str]:
+    """A name for each of the grid's `count` layers, which are the channels of each member."""
+    names = grid.members if grid.members and count % len(grid.members) == 0 else [grid.name or "value"]
+    return [layer for name in names for layer in numbered(name, count // len(names))]

@@ -1,4 +1,4 @@
-"""From a command's arguments to the curve of particles or of a mesh."""
+"""From a command's flags and particles or a mesh to the values that their curve follows, and to the curve."""
 
 from __future__ import annotations
 
@@ -10,71 +10,41 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import Progress, part_of
+from .._base.arguments import Progress
 from .._base.errors import listing
-from .._build.graph import graph_curve
-from .._build.tree import Tree, tree_curve
+from .._build.choice import Choice, point_curve
 from .._ensemble.follow import followed
 from .._model.curve import Curve
 from .._model.data import Points
 from .._model.tree_curve import TreeCurve
-from ._inputs import read_input
-from ._job import ONLY_FOR_CELLS, read_again, refuse_flags
-
-NESTED = "nested"
-_ONLY_FOR_GRAPHS = ("follow", "labels", "rank")
+from ._inputs import read_again, read_beside
+from ._options import GRID_FLAGS, given_flags, refuse_flags
 
 
 @dataclass(frozen=True)
 class PointJob:
-    """Particles or a mesh as they were read, with what their curves follow."""
+    """Particles or a mesh as they were read, with the values that their curves follow and the options."""
 
     points: Points
     values: NDArray[Any]
-    """The one attribute, or zeros: a number or a row for each point."""
-    steps: tuple[str, ...]
-    """The names of the columns of `values`, where they are steps in time."""
+    """The one attribute, or zeros if there is none. It has a number or a row for each point."""
+    has_members: bool
+    """Whether the columns of `values` are the members of an ensemble, such as time steps, or channels."""
     followed: NDArray[Any]
+    """`values` itself, one of its columns, or what `--follow` makes of all columns."""
     member: int | None
-    """The column that is followed, if it is one."""
-    labels: NDArray[Any] | None
+    """The number of the column that is followed, if it is a single one."""
     options: dict[str, Any]
+    """The keywords of `point_curve` that the flags give."""
 
-    def graph_curve(self, args: argparse.Namespace, progress: Progress) -> Curve:
-        return graph_curve(
-            self.followed,
-            self.points.edges,
-            positions=self.points.positions,
-            labels=self.labels,
-            alpha=args.alpha,
-            threads=args.threads,
-            progress=progress,
-            **self.options,
-        )
-
-    def tree_curve(self, method: str, args: argparse.Namespace, progress: Progress) -> TreeCurve:
-        leaf_size = getattr(args, "leaf_size", None) or 1
-        building, ordering = part_of(progress, 0, 2), part_of(progress, 1, 2)
-        tree = Tree.from_points(
-            self.points.positions, self.followed, leaf_size, progress=building, **self.options
-        )
-        return tree_curve(tree, args.alpha, method=method, threads=args.threads, progress=ordering)
-
-
-def wants_graph(points: Points, args: argparse.Namespace) -> bool:
-    """`auto` gives a mesh the tree of its points, unless a flag asks for what only a graph has."""
-    asked = points.edges is not None and any(getattr(args, name) is not None for name in _ONLY_FOR_GRAPHS)
-    if args.method == NESTED or (args.method == "auto" and asked):
-        refuse_flags(args, ("leaf_size",), f"--method {NESTED}")
-        return True
-    refuse_flags(args, _ONLY_FOR_GRAPHS, f"the tree of particles; use --method {NESTED}")
-    return False
+    def build(self, choice: Choice, progress: Progress) -> Curve | TreeCurve:
+        """The chosen curve, with the job's options."""
+        return point_curve(choice, self.points, self.followed, progress=progress, **self.options)
 
 
 def point_job(points: Points, args: argparse.Namespace) -> PointJob:
-    refuse_flags(
-        args, (*ONLY_FOR_CELLS, "periodic", "tolerance"), "particles" if points.edges is None else "a mesh"
-    )
+    """The job that the flags ask for. The points must have at most one attribute."""
+    options = point_options(points, args)
     if len(points.attributes) > 1:
         raise ValueError(
             f"{args.inputs[0]}: choose what to follow with --field: {listing(points.attributes)}"
@@ -82,33 +52,39 @@ def point_job(points: Points, args: argparse.Namespace) -> PointJob:
     values = next(iter(points.attributes.values()), np.zeros(len(points.positions)))
     steps = (points.mesh and points.mesh.steps) or ()
     steps = steps if values.shape[1:] == (len(steps),) else ()
-    chosen, member, options = values, None, {}
-    if args.follow is not None:
-        if values.ndim == 1:
-            raise ValueError(
-                "--follow needs a field with several values for each point, such as steps in time"
-            )
-        series = followed(values.T, args.follow, names=steps)
-        chosen, member, options = series.values, series.member, series.curve_options
-    if args.scale is not None:
-        options["scale"] = args.scale
-    labels = None if args.labels is None else _read_labels(args, len(values))
-    return PointJob(points, values, steps, chosen, member, labels, options)
+    if args.follow is None:
+        return PointJob(points, values, bool(steps), values, None, options)
+    if values.ndim == 1:
+        raise ValueError("--follow needs a field with several values for each point, such as steps in time")
+    chosen = followed(values.T, args.follow, names=steps or [str(i) for i in range(values.shape[1])])
+    return PointJob(points, values, True, chosen.values, chosen.member, chosen.curve_options | options)
 
 
-def attributes_beside(points: Points, args: argparse.Namespace) -> dict[str, NDArray[Any]]:
-    """All that the file has on these points. Those on a mesh's vertices do not go with one on its cells."""
+def point_options(points: Points, args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for the points' curve that the flags give, with the labels read."""
+    refuse_flags(args, (*GRID_FLAGS, "tolerance"), "particles" if points.edges is None else "a mesh")
+    options = given_flags(args, "alpha", "leaf_size", "scale", "threads")
+    if args.labels is not None:
+        options["labels"] = _read_labels(args, len(points.positions))
+    return options
+
+
+def all_attributes(points: Points, args: argparse.Namespace) -> dict[str, NDArray[Any]]:
+    """Every attribute that the file has on these points, of which --field has read only one.
+
+    If that one lies on a mesh's cells and the others on its vertices, the result is empty.
+    """
     whole = read_again(args, field=None, component=None) if args.field else points
     is_same = isinstance(whole, Points) and np.array_equal(whole.positions, points.positions, equal_nan=True)
     return dict(whole.attributes) if isinstance(whole, Points) and is_same else {}
 
 
 def _read_labels(args: argparse.Namespace, count: int) -> NDArray[Any]:
-    """A field of the input, or a file with one field on the same points."""
-    if not Path(args.labels).is_file():
-        found = read_again(args, field=args.labels, component=None)
+    """--labels names a field of the input, or a file with one field on the same points."""
+    if Path(args.labels).is_file():
+        found = read_beside(args.labels, mesh=args.mesh)
     else:
-        found = read_input(args.labels, argparse.Namespace(mesh=args.mesh))
+        found = read_again(args, field=args.labels, component=None)
     fields = list(found.attributes.values()) if isinstance(found, Points) else []
     if len(fields) != 1 or fields[0].shape != (count,):
         raise ValueError(f"the labels {args.labels} are not one number for each of the {count:,} points")

@@ -1,12 +1,14 @@
-"""A progress bar for commands."""
+"""Showing the progress of a command."""
 
 from __future__ import annotations
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _STEPS = 1000
+_LOG_SECONDS = 30
 
 
 @contextmanager
@@ -24,3 +26,18 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
             bar.update(int(share * _STEPS) - bar.n)
 
         yield advance
+
+
+@contextmanager
+def logged_progress(label: str) -> Iterator[Callable[[float], None]]:
+    """`progress_bar` for work that can take hours. Without a terminal, the log gets a line now and then."""
+    logged = time.monotonic()
+
+    def log(share: float) -> None:
+        nonlocal logged
+        if time.monotonic() - logged >= _LOG_SECONDS:
+            logged = time.monotonic()
+            print(f"{label} {share:.0%}", file=sys.stderr, flush=True)
+
+    with progress_bar(label) as bar:
+        yield bar if sys.stderr.isatty() else log
