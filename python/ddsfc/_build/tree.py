@@ -129,8 +129,9 @@ class Tree:
             >>> import ddsfc
             >>> points = ddsfc.datasets.particles(200)
             >>> tree = ddsfc.Tree.from_points(points, "density", leaf_size=4)
-            >>> ddsfc.tree_curve(tree).linearize(points.attributes["speed"]).shape
-            (200,)
+            >>> counts = ddsfc.tree_curve(tree).counts  # The particles in each leaf.
+            >>> int(counts.sum()), int(counts.max())
+            (200, 4)
         """
         positions, values = particles(positions, values)
         points = real_values(positions, "positions")
