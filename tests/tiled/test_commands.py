@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc.cli import _progress, _view, main
+from ddsfc.cli import _progress, main
 from ddsfc.io import LazyArray
 from grid_checks import blobs
 from tiled_checks import array_of_kind, files_of, order_of
@@ -134,7 +134,7 @@ def test_view_leaves_the_input_of_a_tiled_curve_unread_unless_a_component_is_tak
     np.save("two.npy", np.stack([DATA, -DATA], axis=-1))
     shown = []
     monkeypatch.setattr(
-        _view, "view", lambda data, **options: shown.append(data) or ddsfc.view(data, **options)
+        "ddsfc.cli._view.view", lambda data, **options: shown.append(data) or ddsfc.view(data, **options)
     )
     assert run("view in.zarr --curve 0.zarr -o page.html") == 0
     assert run("view two.npy --axes zyxc --component 1 --curve 0.zarr -o page.html") == 0

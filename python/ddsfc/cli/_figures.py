@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 
 from .. import plot
 from .._base.atomic import StrPath, atomic_path
-from .._ensemble.boxplot import MIN_MEMBERS, boxplot
+from .._base.boxes import BoxView
+from .._ensemble.boxplot import MIN_MEMBERS
 from .._ensemble.outliers import distances
 from .._measures.differences import Differences, largest_region
 from .._measures.evaluate import Evaluation
@@ -227,8 +228,7 @@ def _draw_segments(
 def _draw_differences(rows: Sequence[tuple[Axes, Axes]], grid: Grid, curve: Curve) -> None:
     """Draw an ensemble's spread as a chart and a map. A second row gets the differences from the median."""
     members, names = curve.linearize(grid.data), grid.members or ()
-    median = boxplot(members, outlier_share="auto").median_index if len(names) >= MIN_MEMBERS else 0
-    found, seen = Differences(members, median), "" if len(curve.shape) == 2 else ", along z"
+    found, seen = Differences(members), "" if len(curve.shape) == 2 else ", along z"
 
     def draw_map(ax: Axes, values: NDArray[Any], name: str, title: str) -> Grid:
         field = replace(grid, data=curve.restore(values), members=None, name=name)
@@ -247,6 +247,7 @@ def _draw_differences(rows: Sequence[tuple[Axes, Axes]], grid: Grid, curve: Curv
             unit=grid.unit,
         )
         plot.heat_map(each, centred=True, cmap="RdBu_r", ax=chart)
+        median, distance = found.median_index, distances(BoxView.of(members))
         chart.set_title(f"Each member's difference from the median, {literal(names[median])}", loc="left")
-        farthest = next(int(i) for i in np.argsort(-distances(members), kind="stable") if i != median)
+        farthest = next(int(i) for i in np.argsort(-distance, kind="stable") if i != median)
         draw_map(space, each.data[farthest], "difference", f"The farthest member, {literal(names[farthest])}")

@@ -11,8 +11,11 @@ from typing import Any
 from .._base.arguments import Progress
 from .._base.memory import format_bytes
 from .._build.choice import choose_curve, input_kind
+from .._load import load
 from .._model.course import AnyCurve, course_of
+from .._model.curve import Curve
 from .._model.data import Grid, Points, spatial_shape
+from .._model.tree_curve import TreeCurve
 from ..viewer import view
 from ._inputs import add_inputs, open_input, read_again, read_input
 from ._job import grid_job, grid_options
@@ -89,11 +92,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _input_and_stored_curve(args: argparse.Namespace) -> tuple[Any, AnyCurve]:
     """A tiled curve may be larger than memory, so its one input is opened to be read box by box."""
-    from .._load import load
-    from ..tiled import TiledCurve
-
     curve = load(args.curve)
-    if isinstance(curve, TiledCurve):
+    if not isinstance(curve, Curve | TreeCurve):
         note(f"Reading the data along all {len(curve):,} cells of the curve.")
         if len(args.inputs) == 1 and args.component is None:  # Only a full read can take a component.
             array = open_input(args)
