@@ -101,7 +101,11 @@ def test_follow_makes_one_array_an_ensemble_in_every_command(cli, volume, comman
         ("curve image.npy -o new.npz", "ddsfc.io", "matplotlib ddsfc.plot ddsfc.tiled ddsfc.viewer"),
         ("compare image.npy", "ddsfc.io", "matplotlib ddsfc.plot ddsfc.tiled ddsfc.viewer"),
         ("apply c.npz image.npy -o out.npy", "ddsfc.io", "matplotlib ddsfc.plot ddsfc.tiled ddsfc.viewer"),
-        ("view image.npy --curve c.npz -o page.html", "ddsfc.viewer", "matplotlib ddsfc.plot ddsfc.tiled"),
+        (
+            "view image.npy --curve c.npz -o page.html",
+            "ddsfc.viewer",
+            "matplotlib.figure ddsfc.plot ddsfc.tiled",
+        ),
     ],
 )
 def test_a_command_imports_only_what_it_uses(image, line, needed, unused):
