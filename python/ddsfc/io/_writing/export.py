@@ -1,10 +1,8 @@
-"""The formats of `write_grid`, each as the bytes before and after an array's own."""
+"""The headers of the files that `write_grid` writes: NRRD, NIfTI and VTK image data."""
 
 from __future__ import annotations
 
-import io
 import re
-import warnings
 from dataclasses import replace
 from typing import Any, NamedTuple
 from xml.sax.saxutils import quoteattr
@@ -17,7 +15,7 @@ from ..._model.geometry import TO_LPS, Geometry
 from ..._model.units import metres
 
 _NIFTI_UNITS = {1.0: "meter", 1e-3: "mm", 1e-6: "micron"}
-_NIFTI_SCANNER = 1  # As the code of a transform.
+_NIFTI_SCANNER = 1  # The qform or sform code for the scanner's coordinates.
 _NIFTI_1_LONGEST_SIDE = 32767
 _NRRD_SIDES = {"L": "left", "R": "right", "A": "anterior", "P": "posterior", "S": "superior"}
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -34,17 +32,15 @@ class FileLayout(NamedTuple):
 
 
 def file_layout(like: Grid, ending: str, dtype: DTypeLike, name: str = "values") -> FileLayout:
-    """For a value at each cell of `like` in a .nrrd, .nii or .vti file. No data is touched."""
+    """The layout of a .nrrd, .nii or .vti file with one value for each cell of `like`. No data is read."""
     geometry, code = geometry_of(like), np.dtype(dtype).str[1:]
     stored = np.dtype("<" + {"b1": "u1", "f2": "f4"}.get(code, code))  # A type that all formats have.
     cells = dict(zip(geometry.axes, spatial_shape(like), strict=True))
-    sides = [cells.get(axis, 1) for axis in "xyz"]  # The source's, with its axes of length 1.
+    sides = [cells.get(axis, 1) for axis in "xyz"]  # The source file's shape, with its axes of length 1.
     axes = tuple(geometry.axes.index(axis) for axis in "zyx" if axis in cells)
     if ending == ".vti":
-        tail = b"\n  </AppendedData>\n</VTKFile>\n"
-        return FileLayout(
-            _vti_head(_as_vtk_shows(geometry, sides), sides, stored, name), tail, False, axes, stored
-        )
+        head = _vti_head(_as_vtk_shows(geometry, sides), sides, stored, name)
+        return FileLayout(head, b"\n  </AppendedData>\n</VTKFile>\n", False, axes, stored)
     if ending == ".nrrd":
         return FileLayout(_nrrd_head(_as_itk_shows(geometry), sides, stored), b"", True, axes, stored)
     return FileLayout(_nifti_head(geometry, sides, stored), b"", False, axes, stored)
@@ -70,38 +66,36 @@ def _as_vtk_shows(geometry: Geometry, sides: list[int]) -> Geometry:
     if geometry.picture:
         return geometry.flipped("y", sides[1])
     if geometry.literal:
-        return replace(
-            geometry, steps=geometry.signs[:, None] * geometry.steps, origin=geometry.signs * geometry.origin
-        )
+        signs = geometry.signs
+        return replace(geometry, steps=signs[:, None] * geometry.steps, origin=signs * geometry.origin)
     return _by_qform(geometry)
 
 
 def _nrrd_head(geometry: Geometry, sides: list[int], dtype: np.dtype[Any]) -> bytes:
-    import nrrd
-
+    """The header of a gzip-encoded NRRD file, with the empty line that ends it."""
     flat = geometry.ndim == 2 and not (geometry.space or geometry.origin[2] or geometry.steps[2, :2].any())
     ndim = 2 if flat else 3
-    header: dict[str, Any] = {
-        "space directions": (geometry.steps.T * geometry.signs)[:ndim, :ndim] + 0.0,
-        "space origin": (geometry.origin * geometry.signs)[:ndim] + 0.0,
-        "kinds": ["domain"] * ndim,
-        "encoding": "gzip",
-    }
-    if geometry.space:
-        header["space"] = "-".join(_NRRD_SIDES[letter] for letter in geometry.space)
-    else:
-        header["space dimension"] = ndim
     unit = re.sub("[µμ]", "u", geometry.unit or "")
-    if unit.isascii() and unit.isalnum():
-        header["space units"] = [unit] * ndim
-    file = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # About pynrrd's own call of utcnow.
-        nrrd.write(file, np.zeros((1,) * ndim, dtype), header)  # It writes no header without data.
-    # Without its comments, which hold the time of day.
-    lines = [line for line in file.getvalue().partition(b"\n\n")[0].split(b"\n") if line[:1] != b"#"]
-    sizes = f"sizes: {' '.join(map(str, sides[:ndim]))}".encode()
-    return b"\n".join(sizes if line.startswith(b"sizes:") else line for line in lines) + b"\n\n"
+    fields = {
+        "type": {"float32": "float", "float64": "double"}.get(dtype.name, dtype.name),
+        "dimension": ndim,
+        "space dimension": None if geometry.space else ndim,
+        "space": "-".join(_NRRD_SIDES[letter] for letter in geometry.space or ""),
+        "sizes": " ".join(map(str, sides[:ndim])),
+        "space directions": " ".join(map(_nrrd_vector, (geometry.steps.T * geometry.signs)[:ndim, :ndim])),
+        "kinds": " ".join(["domain"] * ndim),
+        "endian": "little" if dtype.itemsize > 1 else None,
+        "encoding": "gzip",
+        "space units": " ".join([f'"{unit}"'] * ndim) if unit.isascii() and unit.isalnum() else None,
+        "space origin": _nrrd_vector((geometry.origin * geometry.signs)[:ndim]),
+    }
+    lines = "".join(f"{key}: {value}\n" for key, value in fields.items() if value)
+    return f"NRRD0005\n{lines}\n".encode()
+
+
+def _nrrd_vector(values: ArrayLike) -> str:
+    """A vector as NRRD spells it, with all digits. Adding zero turns -0 into 0."""
+    return "(" + ",".join(f"{value + 0.0:.17g}" for value in np.ravel(values)) + ")"
 
 
 def _nifti_head(geometry: Geometry, sides: list[int], dtype: np.dtype[Any]) -> bytes:
@@ -131,7 +125,7 @@ def _affine(geometry: Geometry) -> Any:
 
 
 def _vti_head(geometry: Geometry, sides: list[int], dtype: np.dtype[Any], name: str) -> bytes:
-    """Written directly, for one raw appended array, so that the export needs no extra."""
+    """The XML before one raw appended array. It is written by hand, so that exporting does not need vtk."""
     widened = np.array([axis in geometry.thick for axis in "xyz"])
     extent = " ".join(f"0 {last}" for last in np.array(sides) - 1 + widened)
     section = "CellData" if geometry.thick else "PointData"
