@@ -94,7 +94,7 @@ def test_a_refused_or_failed_export_leaves_the_old_file(tmp_path, volume, monkey
     ):
         with pytest.raises(ValueError, match=cause):
             ddsfc.write_grid(tmp_path / name, values, grid)
-    monkeypatch.setattr("nrrd.write", lambda file, *_, **__: file.write(b"half") / 0)
+    monkeypatch.setattr("gzip.GzipFile.write", lambda file, _: file.fileobj.write(b"half") / 0)
     with pytest.raises(ZeroDivisionError):
         ddsfc.write_grid(tmp_path / "r.nrrd", volume, grid)
     assert (tmp_path / "r.nrrd").read_text() == "old"
