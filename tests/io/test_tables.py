@@ -71,6 +71,10 @@ SPELLINGS = {
         encoding: PLAIN.replace("density", "density [µg]").encode(encoding)
         for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac-roman")
     },
+    "UTF-32 without a mark": PLAIN.encode("utf-32-be"),
+    "cells and end padded with NULs": PLAIN.replace(",3,", ",3\0\0,") + "\0" * 99,
+    "Ctrl-Z at the end": PLAIN + "\x1a",
+    "UTF-8 with a stray byte": b"# \xe9\x81\n" + PLAIN.replace("-", "\u2212").encode(),
 }
 
 
@@ -177,6 +181,26 @@ def test_options_settle_what_the_text_cannot(tmp_path):
 def test_a_faulty_table_is_refused_with_its_line(tmp_path, text, cause):
     with pytest.raises(ddsfc.ReadError, match=rf"p\.csv: .*{cause}"):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-le", "utf-32-be"])
+@pytest.mark.parametrize("name", ["Å", "Größe", "masse €", "x²"])
+def test_a_short_header_keeps_its_letters_and_only_a_legacy_encoding_is_noted(tmp_path, name, encoding):
+    points = read(tmp_path, f"x,y,{name}\n1,2,3\n".encode(encoding))
+    assert list(points.attributes) == [name]
+    assert ["Windows-1252" in note for note in points.notes] == [True] * (encoding == "cp1252")
+
+
+@pytest.mark.parametrize("dtype", ["u1", "<u2", ">u2", "<i4", "<f4", ">f8"])
+def test_binary_data_is_refused_as_a_table(tmp_path, dtype):
+    with pytest.raises(ddsfc.ReadError, match="binary data"):
+        read(tmp_path, np.arange(500).astype(dtype).tobytes())
+
+
+@pytest.mark.parametrize("end", ["\r", "\r\n", "\r\r\n"])
+def test_every_line_end_counts_as_one(tmp_path, end):
+    with pytest.raises(ddsfc.ReadError, match="column 'y', line 5"):
+        read(tmp_path, "x,y\n1,2\n\n3,4\n5,six\n".replace("\n", end))
 
 
 def test_marked_names_beside_plain_ones_are_not_positions(tmp_path):

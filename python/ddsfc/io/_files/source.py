@@ -1,4 +1,4 @@
-"""What passes between the formats' modules and the rest of the package."""
+"""What a format's reader is given (`Source`) and what it returns (`Stored`)."""
 
 from __future__ import annotations
 
@@ -35,11 +35,16 @@ class Source:
     resources: ExitStack  # What must stay open until the data has been read.
     notes: list[str] = dataclasses.field(default_factory=list)
 
+    def note_once(self, note: str) -> None:
+        """Add a note, unless an earlier part of the same file gave rise to it already."""
+        if note not in self.notes:
+            self.notes.append(note)
+
     def warn(self, note: str) -> None:
-        """A note not to be overlooked. Commands print all notes; Python also gets this one as a warning."""
-        self.notes.append(note)
-        if not AS_FLAGS.get():
+        """Add a note that must not be overlooked. Commands print all notes; Python also gets a warning."""
+        if note not in self.notes and not AS_FLAGS.get():
             warn_caller(f"{self.path}: {note}")
+        self.note_once(note)
 
 
 @dataclass
@@ -48,13 +53,14 @@ class Stored:
 
     data: Sliceable
     roles: str | None = None  # For each axis: z, y, x, m (members), c (channels) or ? (not stated).
-    geometry: Geometry | None = None  # Of the axes with the roles x, y and z.
+    geometry: Geometry | None = None  # The geometry of the axes with the roles x, y and z.
     name: str | None = None
     axis_names: Sequence[str] = ()
-    labels: dict[int, Sequence[str]] = dataclasses.field(default_factory=dict)  # Of places, by axis.
-    # By axis. Without a `geometry`, their coordinates or steps make one.
+    labels: dict[int, Sequence[str]] = dataclasses.field(default_factory=dict)  # Tick labels, by axis.
+    # The coordinates or step of each axis, by its number. Without a `geometry`, one is made from these.
     along: dict[int, Axis] = dataclasses.field(default_factory=dict)
     moment: Axis | None = None  # The one time of a file that is a single step.
-    unit: str | None = None  # The field's.
-    maps: dict[tuple[int, int], list[Axis]] = dataclasses.field(default_factory=dict)  # By their two axes.
-    y_up: bool = False  # For a geometry that `along` makes.
+    unit: str | None = None  # The unit of the values.
+    # A curvilinear grid's 2D longitudes and latitudes, by the two axes that they span.
+    maps: dict[tuple[int, int], list[Axis]] = dataclasses.field(default_factory=dict)
+    y_up: bool = False  # Whether row 0 is drawn at the bottom, in a geometry made from `along`.

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import codecs
-import itertools
+import io
+import json
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -16,13 +19,11 @@ from ..._files.binary import decompressing
 from ..._files.options import spell
 from ..._files.source import Source
 
-_MARKS = {  # UTF-32's begins with UTF-16's, so it comes first.
-    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
-}  # fmt: skip
-_MOST_CONTROLS = 0.04  # As a share of the letters. Random bytes have twice as many.
-_BYTES_PER_LINE = 32  # For its bounds and its number, and their copies.
-_CHUNK = 1 << 16  # As Python's strings, its cells take up to 30 times as much.
+_MOST_CONTROLS = 0.04  # The share of control characters that text may have. Random bytes have twice as many.
+_BYTES_PER_LINE = 32  # The memory for a line's offset and its number, and for copies of those.
+_CHUNK = 1 << 16  # Characters handled at once. Split into Python strings, they take up to 30 times as much.
+_PADDING = re.compile(rb'\0(?<!\0\0)\0*(?=[,;|\t\n" ])')  # The NULs that fill up a cell of fixed width.
+_READING: ContextVar[Source] = ContextVar("reading")  # The file being decoded, for the error handler's note.
 
 Numbers = NDArray[np.int64]
 
@@ -33,9 +34,8 @@ class Lines:
     def __init__(self, text: bytearray) -> None:
         require_memory(_BYTES_PER_LINE * text.count(b"\n"), "reading it")
         letters = np.frombuffer(text, np.uint8)
-        breaks = (
-            np.flatnonzero(letters[at : at + _CHUNK] == 10) + at + 1 for at in range(0, len(text), _CHUNK)
-        )
+        chunk_starts = range(0, len(text), _CHUNK)
+        breaks = (np.flatnonzero(letters[at : at + _CHUNK] == ord("\n")) + at + 1 for at in chunk_starts)
         self.text = text
         self.starts: Numbers = np.concatenate([[0], *breaks, [len(text) + 1]])
 
@@ -43,14 +43,14 @@ class Lines:
         return len(self.starts) - 1
 
     def __getitem__(self, number: int | np.integer[Any]) -> str:
-        """A line by its number from 0, or nothing past the end."""
+        """The line with this number, counted from 0, or an empty string past the end."""
         return self._span(number, number) if number < len(self) else ""
 
     def __iter__(self) -> Iterator[str]:
         return (line for _, lines in self.in_chunks(np.arange(len(self))) for line in lines)
 
     def in_chunks(self, numbers: Numbers) -> Iterator[tuple[int, list[str]]]:
-        """The lines with these rising numbers, some at a time, each time with the place of the first."""
+        """The lines with these ascending numbers in batches, each after its first index in `numbers`."""
         place = 0
         while place < len(numbers):
             first = numbers[place]
@@ -65,76 +65,77 @@ class Lines:
 
 
 def read_lines(source: Source) -> Lines:
-    """The last line is empty if the file ends with a line break."""
-    require_memory(source.path.stat().st_size, "reading it")
-    text, pending, checked = bytearray(), "", source.path.stat().st_size
-    for part in _decoded(source):
-        head = "" if text else part.rstrip("\0")[:4096]
-        if len(re.findall(r"[\0-\x08\x0e-\x19]", head)) > _MOST_CONTROLS * len(head):
-            raise ValueError("it holds binary data, not a table of text")
-        whole = pending + (part if text else part.lstrip("\ufeff"))
-        settled = whole.rstrip("\r\0\x1a")  # What these mean depends on what follows.
-        pending = re.sub(r"\0+", "\0", whole[len(settled) :])[-_CHUNK:]
-        if "\0" in settled:
-            settled = re.sub(r"\0+", "\0", settled)
-            settled = re.sub(r"\0(?=[,;|\t\r\n\" ])", "", settled)  # Padding of fixed-width text.
-        if "\r" in settled:
-            settled = settled.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-        text += settled.encode("utf-8", "replace")
-        if len(text) > 2 * checked:  # It is being decompressed.
-            checked = len(text)
-            require_memory(2 * checked, "reading it")
+    """The file's lines. The last one is empty if the file ends with a line break."""
+    checked = source.path.stat().st_size
+    require_memory(checked, "reading it")
+    text = bytearray()
+    with _opened_as_text(source) as file:
+        while part := file.read(_CHUNK):
+            text += (part if text else _checked_start(part)).encode("utf-8", "replace")
+            if len(text) > 2 * checked:  # A compressed file grows beyond the size that was checked.
+                checked = len(text)
+                require_memory(2 * checked, "reading it")
+        line_ends = file.newlines
+    # On Windows, CSV writers in text mode end each line with CR CR LF, which decodes as two line ends.
+    if line_ends == ("\r", "\r\n") and text.count(b"\n") <= 2 * text.count(b"\n\n") + 1:
+        require_memory(len(text), "reading it")
+        text = text.replace(b"\n\n", b"\n")
+    if b"\0" in text or text.endswith(b"\x1a"):  # DOS ends a file with Ctrl-Z.
+        require_memory(2 * len(text), "reading it")
+        text = bytearray(_PADDING.sub(b"", text.rstrip(b"\0\x1a")))
     return _joined_quotes(Lines(text))
 
 
-def _decoded(source: Source) -> Iterator[str]:
-    with decompressing(source.path) as file:
-        head = file.read(_CHUNK)
-        marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
-        encoding = source.options.encoding or marked or _unmarked_wide(head[:4096])
-        decoder = codecs.getincrementaldecoder(encoding or "utf-8")(
-            "strict" if encoding else "surrogateescape"
-        )
-        for chunk in itertools.chain([head], iter(lambda: file.read(_CHUNK), b""), [b""]):
+@contextmanager
+def _opened_as_text(source: Source) -> Iterator[io.TextIOWrapper]:
+    """The file as text in which every line ends with LF.
+
+    `json.detect_encoding` tells UTF-8, UTF-16 and UTF-32 apart by a byte-order mark or by the first zero
+    bytes. Statistical detectors are made for prose, and mistake tables of digits for other encodings.
+    """
+    _READING.set(source)
+    with decompressing(source.path) as stream:
+        encoding = source.options.encoding or json.detect_encoding(stream.peek(4))
+        errors = "ddsfc.cp1252" if encoding.startswith("utf-8") and not source.options.encoding else "strict"
+        with io.TextIOWrapper(stream, encoding, errors) as file:
             try:
-                part = decoder.decode(chunk, final=not chunk)
+                yield file
             except UnicodeDecodeError as error:
-                place = max(file.tell() - len(error.object), 0) + error.start
-                raise ValueError(
-                    f"it is cut short or not {encoding} text: {error.reason} at byte {place}"
-                ) from None
-            yield part if part.isascii() else _without_strays(part, source)
+                place = max(stream.tell() - len(error.object), 0) + error.start
+                cause = f"{error.reason} at byte {place}; {spell('encoding')} names another encoding"
+                raise ValueError(f"it is binary data, cut short or not {encoding} text: {cause}") from None
 
 
-def _without_strays(text: str, source: Source) -> str:
-    """Digits and separators are the same in all legacy encodings, so only names can come out wrong."""
-    text, count = re.subn(
-        "[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text
-    )
+def _as_windows_1252(error: Any) -> tuple[str, int]:
+    """The codec's error handler for bytes that are not UTF-8.
+
+    Digits and separators are the same in all legacy encodings, so only names can come out wrong.
+    """
     note = f"Read what is not UTF-8 as Windows-1252; {spell('encoding')} names another encoding."
-    if count and note not in source.notes:
-        source.notes.append(note)
-    return text
+    _READING.get().note_once(note)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-def _unmarked_wide(head: bytes) -> str | None:
-    """UTF-16 without a byte-order mark shows in the zeros beside its digits."""
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+codecs.register_error("ddsfc.cp1252", _as_windows_1252)
+
+
+def _checked_start(text: str) -> str:
+    """The start of a file's text without a byte-order mark. Raises ValueError if it is binary data."""
+    head = text.rstrip("\0")[:4096]
+    if len(re.findall(r"[\0-\x08\x0e-\x19]", head)) > _MOST_CONTROLS * len(head):
+        raise ValueError(f"it holds binary data, not a table of text, or needs {spell('encoding')}")
+    return text.lstrip("\ufeff")
 
 
 def _joined_quotes(lines: Lines) -> Lines:
-    """Puts a quoted cell that has line breaks on one line, and keeps the numbers of the other lines."""
+    """Put each quoted cell that has line breaks on one line. The other lines keep their numbers."""
     odd = [number for number, line in enumerate(lines) if line.count('"') % 2] if b'"' in lines.text else []
     text, done = bytearray(), 0
     for start, end in zip(odd[::2], odd[1::2], strict=False):
         opens = re.search(r'(^|[,;\t|] *)"([^"]|"")*$', lines[start])
         if opens and re.match(r'([^"]|"")*"( *[,;\t|]|$)', lines[end]):
             first, last = lines.starts[start], lines.starts[end + 1] - 1
-            text += (
-                lines.text[done:first] + lines.text[first:last].replace(b"\n", b" ") + b"\n" * (end - start)
-            )
+            text += lines.text[done:first]
+            text += lines.text[first:last].replace(b"\n", b" ") + b"\n" * (end - start)
             done = last
     return Lines(text + lines.text[done:]) if done else lines
