@@ -8,9 +8,7 @@ import pytest
 import ddsfc
 from ddsfc.io import write_mesh
 from mesh_files import CORNERS, DEPTH, FACES, SURFACE, save_gifti, save_ply, save_ugrid
-from vtk_meshes import block_of, ids, saved, sharing_a_side, strip, unstructured
-
-netCDF4 = pytest.importorskip("netCDF4")
+from vtk_meshes import block_of, saved, strip, unstructured
 
 
 def test_a_face_with_a_vertex_that_does_not_exist_is_refused(tmp_path):
@@ -75,23 +73,3 @@ def test_real_meshes_are_read_with_their_edges(shared, monkeypatch, name, option
     points = ddsfc.read(name, **options)
     assert [len(values) for values in points.attributes.values()] == [rows]
     assert len(points.edges) == edges if edges else len(points.edges) > rows
-
-
-@pytest.mark.parametrize("kind", ["TETRA", "PYRAMID", "WEDGE", "HEXAHEDRON"])
-def test_ugrid_volumes_are_joined_like_the_same_cells_in_vtk(tmp_path, kind):
-    dataset = block_of(kind)
-    expected = ddsfc.read(saved(tmp_path, dataset))
-    table = np.array([ids(dataset.GetCell(cell)) for cell in range(dataset.GetNumberOfCells())])
-    with netCDF4.Dataset(tmp_path / "m.nc", "w") as root:
-        for name, size in zip(
-            ("node", "volume", "corner"), (len(expected.positions), *table.shape), strict=True
-        ):
-            root.createDimension(name, size)
-        names = {"node_coordinates": "x y z", "volume_node_connectivity": "cells"}
-        root.createVariable("m", "i4").setncatts({"cf_role": "mesh_topology", **names})
-        root.createVariable("cells", "i4", ("volume", "corner"))[:] = table
-        root.createVariable("stress", "f4", ("volume",))[:] = 1
-        for name, column in zip(("x", "y", "z", "heat"), [*expected.positions.T, 1], strict=True):
-            root.createVariable(name, "f4", ("node",))[:] = column
-    np.testing.assert_array_equal(ddsfc.read(tmp_path / "m.nc", field="heat").edges, expected.edges)
-    assert ddsfc.read(tmp_path / "m.nc", field="stress").edges.tolist() == sharing_a_side(dataset)

@@ -8,6 +8,8 @@ import pytest
 import ddsfc
 from mesh_files import CENTRES, CORNERS, DEPTH, EDGES, area, save_ugrid
 
+netCDF4 = pytest.importorskip("netCDF4")
+
 
 @pytest.mark.parametrize(("start", "transposed"), [(0, False), (1, True)])
 def test_ugrid_fields_lie_on_nodes_faces_or_edges(tmp_path, start, transposed):
@@ -50,3 +52,25 @@ def test_ugrid_values_are_paired_with_a_mesh_in_another_file(tmp_path):
     with pytest.raises(ddsfc.ReadError, match="but not the mesh; give its file as mesh="):
         ddsfc.read(path)
     np.testing.assert_allclose(ddsfc.read(path, mesh=save_ugrid(tmp_path / "m.nc")).positions, CENTRES)
+
+
+@pytest.mark.parametrize("kind", ["TETRA", "PYRAMID", "WEDGE", "HEXAHEDRON"])
+def test_ugrid_volumes_are_joined_like_the_same_cells_in_vtk(tmp_path, kind):
+    from vtk_meshes import block_of, ids, saved, sharing_a_side  # Without vtk, this skips only this test.
+
+    dataset = block_of(kind)
+    expected = ddsfc.read(saved(tmp_path, dataset))
+    table = np.array([ids(dataset.GetCell(cell)) for cell in range(dataset.GetNumberOfCells())])
+    with netCDF4.Dataset(tmp_path / "m.nc", "w") as root:
+        for name, size in zip(
+            ("node", "volume", "corner"), (len(expected.positions), *table.shape), strict=True
+        ):
+            root.createDimension(name, size)
+        names = {"node_coordinates": "x y z", "volume_node_connectivity": "cells"}
+        root.createVariable("m", "i4").setncatts({"cf_role": "mesh_topology", **names})
+        root.createVariable("cells", "i4", ("volume", "corner"))[:] = table
+        root.createVariable("stress", "f4", ("volume",))[:] = 1
+        for name, column in zip(("x", "y", "z", "heat"), [*expected.positions.T, 1], strict=True):
+            root.createVariable(name, "f4", ("node",))[:] = column
+    np.testing.assert_array_equal(ddsfc.read(tmp_path / "m.nc", field="heat").edges, expected.edges)
+    assert ddsfc.read(tmp_path / "m.nc", field="stress").edges.tolist() == sharing_a_side(dataset)
