@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -44,8 +45,8 @@ def read(
 ) -> Grid | Points:
     """Read an image, a volume or particles from a file, a folder of slices or a pattern.
 
-    Grids come as `(y, x)` or `(z, y, x)` from every format, with members before and channels after.
-    The result's `notes` tell each choice that the file left open.
+    Every format gives a grid in the same axis order. The result's `notes` have a sentence for each choice
+    that the file left open.
 
     Args:
         path: A file, a folder, or a pattern such as "slices/*.png".
@@ -54,18 +55,35 @@ def read(
         component: Reduce channels or a vector to one: its number, "x", "y", "z" or "magnitude".
         axes: What each axis is, slowest first: m (members), z, y, x or c (channels), as in "myx".
             With several files, one more letter in front says what the files are.
-        index: Take one place on an axis, given by name or number: `{"time": 0}`.
+        index: Take one index along an axis, which is given by name or number: `{"time": 0}`.
         spacing: The cell size in array order, in place of the file's.
         shape: A raw file's shape in array order, `(z, y, x)`.
         dtype: A raw file's number type, such as "uint8", or ">u2" for big-endian.
         offset: The bytes to skip at the start of a raw file.
         positions: The columns, or the one array, that hold the particles' positions.
-        encoding: A table's text encoding, where it is not detected.
+        encoding: A table's text encoding, where it is not Unicode or Windows-1252.
         decimal: A table's decimal mark, "." or ",", where it is ambiguous.
         mesh: The file with the surface or mesh, for GIFTI or UGRID values that are stored without one.
 
+    Returns:
+        A `Grid` whose `data` has the shape `([members,] [z,] y, x [, channels])`, or `Points` with
+        `positions` of shape `(n, 2)` or `(n, 3)` and `attributes` of shape `(n,)` or `(n, k)`.
+
     Raises:
         ReadError: The file is missing, damaged or does not fit the options. The message names the cause.
+
+    Example:
+        >>> import numpy as np
+        >>> import ddsfc
+        >>> np.savez("flow.npz", u=np.full((6, 8), 3.0), v=np.full((6, 8), 4.0))
+        >>> ddsfc.read("flow.npz", field="u,v").data.shape
+        (6, 8, 2)
+        >>> float(ddsfc.read("flow.npz", field="u,v", component="magnitude").data[0, 0])
+        5.0
+        >>> np.savetxt("drops.csv", [[0, 1, 7], [2, 3, 9]], delimiter=",", header="x,y,mass")
+        >>> drops = ddsfc.read("drops.csv")
+        >>> drops.positions.shape, list(drops.attributes)
+        ((2, 2), ['mass'])
     """
     options = checked(
         field=field, component=component, axes=axes, index=index, spacing=spacing, shape=shape, dtype=dtype,
@@ -86,11 +104,36 @@ def read_ensemble(
     dtype: DTypeLike | None = None,
     offset: int | None = None,
 ) -> Grid:
-    """Read an ensemble: a Grid with the members on axis 0 of `data` and their names in `members`.
+    """Read the members of an ensemble, or the steps of a time series, into one grid.
 
-    `paths` is several files, a pattern, a folder, or one file with a member axis. Files are sorted
-    naturally, 2 before 10. In one file the members are on the axis that the file marks as members or time,
-    or else on the first; `axes` names another. The options are those of `ddsfc.read`.
+    Args:
+        paths: Several files, a pattern, a folder, or one file with a member axis. Files are sorted
+            naturally, 2 before 10. In one file, the members are on the axis that the file marks as members
+            or time, or else on the first.
+        field: The variable to read where there are several. Several names become channels.
+        component: Reduce channels or a vector to one: its number, "x", "y", "z" or "magnitude".
+        axes: What each axis is, slowest first: m (members), z, y, x or c (channels), as in "yxm".
+        index: Take one index along an axis, which is given by name or number: `{"level": 0}`.
+        spacing: The cell size in array order, in place of the files'.
+        shape: The shape of each raw file in array order, `(z, y, x)`.
+        dtype: The number type of raw files, such as "uint8", or ">u2" for big-endian.
+        offset: The bytes to skip at the start of each raw file.
+
+    Returns:
+        A `Grid` whose `data` has the shape `(members, [z,] y, x [, channels])`, with the members' names in
+        `members`.
+
+    Raises:
+        ReadError: A file cannot be read, holds particles, or differs from the first in shape.
+
+    Example:
+        >>> import numpy as np
+        >>> import ddsfc
+        >>> for number in (10, 2, 1):
+        ...     np.save(f"run{number}.npy", np.full((6, 8), number))
+        >>> runs = ddsfc.read_ensemble("run*.npy")
+        >>> runs.data.shape, runs.members
+        ((3, 6, 8), ('run1', 'run2', 'run10'))
     """
     options = checked(
         field=field, component=component, axes=axes, index=index, spacing=spacing, shape=shape, dtype=dtype,
@@ -110,7 +153,7 @@ def read_paths(
 ) -> Grid | Points:
     """Read one path or several. `members` says that the result must, or must not, be an ensemble.
 
-    A grid is aligned to `like`.
+    A grid's axes are flipped and swapped to match the geometry `like`.
     """
     several: Any = paths if isinstance(paths, Iterable) and not isinstance(paths, str | bytes) else [paths]
     given = [as_path(path) for path in several]
@@ -129,7 +172,7 @@ def read_paths(
 
 
 def _expand(given: list[Path], options: Options) -> Collection:
-    """Several arguments: a pattern stands for its matches, and a folder for one member."""
+    """The files that several paths name. A pattern stands for its matches, and a folder for one member."""
     paths: list[Path] = []
     for path in given:
         paths += collect(path, options).paths if is_collection(path) and not path.is_dir() else [path]
@@ -144,6 +187,13 @@ def _read_one(path: Path, options: Options, members: bool | None) -> Grid | Poin
         return _read_many(collection, path, options, members, listed=False)
     with opened(path, options) as (content, source):
         return _finished(content, source, members)
+
+
+def _read_grid(path: Path, options: Options, members: bool) -> Grid:
+    """One file of several. With `members` given, particles are refused."""
+    grid = _read_one(path, options, members)
+    assert isinstance(grid, Grid)
+    return grid
 
 
 def _finished(content: Stored | Points, source: Source, members: bool | None) -> Grid | Points:
@@ -161,25 +211,26 @@ def _finished(content: Stored | Points, source: Source, members: bool | None) ->
 def _read_many(
     files: Collection, where: Path, options: Options, members: bool | None, listed: bool
 ) -> Grid | Points:
-    if series := _read_series(files, where, options, members):
-        result = series
-    elif len(files.paths) == 1:
+    """Read a folder's or a pattern's files. `listed` says that the caller named them one by one."""
+    result = _read_series(files, where, options, members)
+    if result is None and len(files.paths) == 1:
         result = _read_one(files.paths[0], options, members)
-    else:
+    if result is None:
         try:
             result = _read_stack(files, where, options, members, listed)
         except ReadError as error:
-            in_time = isinstance(error.__cause__, SeveralMembers) and members is not False
-            if not (in_time and (joined := _read_in_time(files, where, options))):
+            if isinstance(error.__cause__, SeveralMembers) and members is not False:
+                with explained(where):
+                    result = join_in_time(files.paths, partial(_read_grid, options=options, members=True))
+            if result is None:
                 raise
-            result = joined
     return replace(result, notes=(*files.notes, *result.notes))
 
 
 def _read_series(
     files: Collection, where: Path, options: Options, members: bool | None
 ) -> Grid | Points | None:
-    """The files as their headers put them in order, or None where they are one member each."""
+    """Read files whose headers give their order, as DICOM's do. None if each file is a member of its own."""
     if not (files.format and files.format.series) or options.axes in ("myx", "myxc"):
         return None
     with reading(where, files.format, options) as source:
@@ -188,26 +239,13 @@ def _read_series(
         return _finished(files.format.series.load(files.paths, source), source, members)
 
 
-def _read_in_time(files: Collection, where: Path, options: Options) -> Grid | None:
-    def part(path: Path) -> Grid:
-        grid = _read_one(path, options, members=True)
-        assert isinstance(grid, Grid)
-        return grid
-
-    with explained(where):
-        return join_in_time(files.paths, part)
-
-
 def _read_stack(files: Collection, where: Path, options: Options, members: bool | None, listed: bool) -> Grid:
     """One grid from one file for each member, slice or channel."""
     role, each = _split_axes(files.paths[0], options)
     if (members and role not in (None, "m")) or (members is False and role == "m"):
         raise ReadError(f"{where}: {spell('axes', options.axes)} does not make its files the members")
 
-    def part(path: Path) -> Grid:
-        grid = _read_one(path, each, members=False)
-        assert isinstance(grid, Grid)
-        return grid
+    part = partial(_read_grid, options=each, members=False)
 
     first, names, notes = part(files.paths[0]), member_names(files.paths), []
     if role is None:
@@ -229,7 +267,7 @@ def _read_stack(files: Collection, where: Path, options: Options, members: bool 
 
 
 def _split_axes(first: Path, options: Options) -> tuple[str | None, Options]:
-    """What `axes` says that the files are, if it does, and the options for each file."""
+    """The letter of `axes` that stands for the files, if one does, and the options for reading each file."""
     letters = options.axes
     if not letters or letters[0] not in "mzc":
         return None, options

@@ -19,7 +19,7 @@ from .export import file_layout
 from .overwrite import refuse_overwriting
 
 _GRID_ENDINGS = (".npy", ".nrrd", ".nii", ".nii.gz", ".vti")
-_FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")  # With their full-width forms.
+_FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")  # The last four are the full-width forms.
 _ROWS_AT_ONCE = 1 << 14
 
 
@@ -30,10 +30,30 @@ def check_grid_path(path: StrPath) -> None:
 
 
 def write_grid(path: StrPath, array: ArrayLike, like: Grid, *, name: str = "values") -> None:
-    """Write one value for each cell of `like`, such as `curve.rank`, with its spacing, origin and directions.
+    """Write one value for each cell of a grid to a file that has the grid's spacing, origin and directions.
 
-    The ending chooses the format: .nrrd, .nii, .nii.gz, .vti, or .npy, which keeps no geometry. `name` is
-    the array's in a .vti file. A file from which `like` was read is never replaced.
+    ParaView or 3D Slicer then shows the values on top of the data that they came from. The file appears
+    whole or not at all.
+
+    Args:
+        path: The file to write. Its ending chooses the format: .nrrd, .nii, .nii.gz, .vti, or .npy, which
+            keeps no geometry.
+        array: Booleans, integers or floats of shape `(y, x)` or `(z, y, x)`, such as `curve.rank`. That is
+            the shape of `like` without its members and channels.
+        like: The `Grid` whose geometry is written, or an image of xarray, nibabel, SimpleITK or VTK.
+        name: The array's name in a .vti file.
+
+    Raises:
+        ValueError: The ending is unknown, the shapes differ, or `like` was read from `path`.
+        TypeError: `like` is not a grid, or the array does not hold real numbers.
+
+    Example:
+        >>> import ddsfc
+        >>> grid = ddsfc.Grid(ddsfc.datasets.spheres(8), spacing=(2.5, 1, 1))
+        >>> ddsfc.write_grid("rank.nrrd", ddsfc.curve(grid).rank, like=grid)
+        >>> rank = ddsfc.read("rank.nrrd")
+        >>> rank.data.shape, rank.spacing
+        ((8, 8, 8), (2.5, 1.0, 1.0))
     """
     check_grid_path(path)
     grid = take(like).grid
@@ -94,7 +114,7 @@ def _cells(values: NDArray[Any]) -> list[str]:
 
 
 def _inert(text: str) -> str:
-    """The cell, safe also where a spreadsheet splits lines at another separator than the file's."""
+    """The text as a CSV cell that no spreadsheet runs as a formula, at whichever separator it splits."""
     safe, at_start = "", True
     for letter in text:
         safe += "'" + letter if at_start and letter in _FORMULA_STARTS else letter
