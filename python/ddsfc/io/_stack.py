@@ -39,7 +39,7 @@ class Alignment:
 
 
 def stack(first: Grid, paths: Sequence[Path], read: Callable[[Path], Grid], role: str) -> Grid:
-    """The files' grids along a new axis of `role` m, z or c. `first` is that of `paths[0]`."""
+    """The files' grids along a new axis of `role` m, z or c. `first` was read from `paths[0]`."""
     if (role == "z" and len(first.spacing) == 3) or (role == "c" and first.channel_axis is not None):
         raise ValueError(f"{paths[0].name} already has {'a z axis' if role == 'z' else 'channels'}")
     shape, dtype = (len(paths), *first.data.shape), first.data.dtype.newbyteorder("=")
@@ -90,7 +90,7 @@ def with_member_axis(grid: Grid, axis: Axis | None) -> Grid:
 
 
 def _as_members(grid: Grid, moments: list[Axis | None]) -> Grid:
-    """They are time steps if each file has a time and those rise. Members of an ensemble share theirs."""
+    """Mark the members as time steps if the files' times rise. The members of an ensemble share one time."""
     axis = joined_times(moments)
     if axis is None or axis.values is None or len(set(axis.values)) < len(moments):
         return with_member_axis(grid, None)
@@ -114,10 +114,5 @@ def _slices_geometry(first: Geometry | None, last: Geometry | None, count: int) 
         steps[:, "xyz".index(across)] = (last.origin - first.origin) / (count - 1)
         if abs(np.linalg.det(steps)) <= 1e-6 * np.prod(np.linalg.norm(steps, axis=0)):
             steps = first.steps
-    return replace(
-        first,
-        steps=steps,
-        ndim=3,
-        placed=first.placed if steps is not first.steps else first.placed.replace(across, ""),
-        axes=across + first.axes,
-    )
+    placed = first.placed.replace(across, "") if steps is first.steps else first.placed
+    return replace(first, steps=steps, ndim=3, placed=placed, axes=across + first.axes)

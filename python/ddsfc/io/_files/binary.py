@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..._base.memory import require_memory
+from ..._base.memory import available_memory, require_memory
 
 MAP_FROM_BYTES = 4 << 20
-MOST_UNUSED = 16 << 20  # No more is unpacked beside an array, since a small file can unpack to terabytes.
+MOST_UNUSED = 16 << 20  # The most bytes unpacked beyond an array: a small file can unpack to terabytes.
 _CHUNK = 4 << 20
 _TOLERATED_SURPLUS = 2  # A line break after the data.
 _DECOMPRESSORS = {rb"\x1f\x8b\x08": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
@@ -26,8 +26,8 @@ Stream = Any  # A binary file object; the decompressors' classes share no type t
 
 
 def _decompressor(path: Path) -> Any:
-    with path.open("rb") as file:
-        head = file.read(8)
+    """The function that opens the file, if its first bytes are those of gzip, bzip2 or xz. Else None."""
+    head = first_bytes(path, 8)
     return next((opener for mark, opener in _DECOMPRESSORS.items() if re.match(mark, head)), None)
 
 
@@ -51,15 +51,18 @@ def describe(shape: Sequence[int], dtype: DTypeLike) -> str:
 
 
 def require_room(shape: Sequence[int], dtype: DTypeLike, copies: int = 1) -> None:
-    """Raise MemoryError unless the array fits in memory as often as its library holds it."""
+    """Raise MemoryError unless `copies` arrays of this shape and type fit in memory."""
     require_memory(copies * byte_count(shape, dtype), f"its array, {describe(shape, dtype)},")
 
 
+def size_mismatch(shape: Sequence[int], dtype: DTypeLike, found: int, holder: str = "it") -> str:
+    """The part of a message that compares the bytes an array needs with those `found` in `holder`."""
+    needed = byte_count(shape, dtype)
+    return f"{describe(shape, dtype)} takes {needed} bytes, and {holder} holds {max(found, 0)}"
+
+
 def cut_short(shape: Sequence[int], dtype: DTypeLike, found: int, holder: str = "it") -> ValueError:
-    return ValueError(
-        f"cut short: {describe(shape, dtype)} takes {byte_count(shape, dtype)} bytes, "
-        f"and {holder} holds {max(found, 0)}"
-    )
+    return ValueError(f"cut short: {size_mismatch(shape, dtype, found, holder)}")
 
 
 def require_payload(path: Path) -> None:
@@ -83,17 +86,18 @@ def plain_array(path: Path, shape: Sequence[int], dtype: DTypeLike, offset: int 
 
 def refuse_surplus(shape: Sequence[int], dtype: DTypeLike, found: int, holder: str) -> None:
     """Much more data than a header declares means that its sizes or its type are wrong."""
-    needed = byte_count(shape, dtype)
-    if found > needed + _TOLERATED_SURPLUS:
-        raise ValueError(
-            f"wrong size: {describe(shape, dtype)} takes {needed} bytes, and {holder} holds {found}"
-        )
+    if found > byte_count(shape, dtype) + _TOLERATED_SURPLUS:
+        raise ValueError(f"wrong size: {size_mismatch(shape, dtype, found, holder)}")
 
 
 def streamed_array(
     stream: Stream, shape: Sequence[int], dtype: DTypeLike, holder: str = "it"
-) -> NDArray[Any]:
-    """The next C-order array of a decompressing stream, without a second copy in memory."""
+) -> tuple[NDArray[Any], bytes]:
+    """The C-order array in a decompressing stream, and the bytes that follow it.
+
+    The array is filled in place, without a second copy. Reading to the end makes the stream verify its
+    checksum. `holder` names the file in messages.
+    """
     require_room(shape, dtype)
     buffer = np.empty(byte_count(shape, dtype), np.uint8)
     filled = 0
@@ -102,7 +106,12 @@ def streamed_array(
         if not count:
             raise cut_short(shape, dtype, filled, holder)
         filled += count
-    return buffer.view(dtype).reshape(tuple(shape))
+    rest = stream.read(MOST_UNUSED + 1)
+    if len(rest) > MOST_UNUSED:
+        raise ValueError(
+            f"wrong size: it unpacks to over {MOST_UNUSED >> 20} MiB more than its shape and type take"
+        )
+    return buffer.view(dtype).reshape(tuple(shape)), rest
 
 
 def array_at(path: Path, shape: Sequence[int], dtype: DTypeLike, offset: int) -> NDArray[Any]:
@@ -111,19 +120,7 @@ def array_at(path: Path, shape: Sequence[int], dtype: DTypeLike, offset: int) ->
         return plain_array(path, shape, dtype, offset)
     with decompressing(path) as stream:
         stream.seek(offset)
-        array = streamed_array(stream, shape, dtype)
-        drain(stream)
-    return array
-
-
-def drain(stream: Stream) -> int:
-    """Count the bytes left after an array. Reaching the end also makes the stream verify its checksum."""
-    left = count_left(stream, MOST_UNUSED)
-    if left > MOST_UNUSED:
-        raise ValueError(
-            f"wrong size: it unpacks to over {MOST_UNUSED >> 20} MiB more than its shape and type take"
-        )
-    return left
+        return streamed_array(stream, shape, dtype)[0]
 
 
 def count_left(stream: Stream, limit: int) -> int:
@@ -134,6 +131,14 @@ def count_left(stream: Stream, limit: int) -> int:
     return count
 
 
-def first_bytes(path: Path) -> bytes:
+def unpacked_size(path: Path) -> int:
+    """The bytes in a file once it is decompressed. The counting stops beyond the available memory."""
+    if not is_compressed(path):
+        return path.stat().st_size
+    with decompressing(path) as stream:
+        return count_left(stream, available_memory() or 1 << 40)
+
+
+def first_bytes(path: Path, count: int = 1024) -> bytes:
     with path.open("rb") as file:
-        return file.read(1024)
+        return file.read(count)

@@ -39,16 +39,13 @@ def choose_grid(variables: Variables, source: Source) -> Stored:
     grids = [name for name, variable in variables.items() if variable.is_grid]
     members = _matching(field, grids) if field and field not in variables else []
     if field:
-        names = members or resolve(field, variables, _described(variables, grids or list(variables)))
+        names = members or resolve(field, variables, _described(variables, grids))
     else:
-        names = _without_small_matrices(grids, variables, source) or [
-            name for name, v in variables.items() if len(v.shape) > 1 and v.is_numeric and all(v.shape)
-        ]
+        arrays = [name for name, v in variables.items() if len(v.shape) > 1 and v.is_numeric and all(v.shape)]
+        names = _without_small_matrices(grids, variables, source) or arrays
         names = list(variables) if len(variables) == 1 else names
     if not names:
-        raise ValueError(
-            f"it holds no 2D or 3D array of numbers; it has: {_described(variables, list(variables))}"
-        )
+        raise ValueError(f"it holds no 2D or 3D array of numbers; it has: {_described(variables, [])}")
     if len(names) > 1 and not field:
         raise ValueError(
             f"it holds several fields; choose with {spell('field')}: {_described(variables, names)}"
@@ -87,13 +84,13 @@ def _matching(pattern: str, names: list[str]) -> list[str]:
     """The names that a field with * or ? matches, in natural order."""
     if not set("*?") & set(pattern):
         return []
-    return sorted(
-        (name for name in names if fnmatchcase(name, pattern.lstrip("/"))), key=lambda n: natural_key(Path(n))
-    )
+    matches = [name for name in names if fnmatchcase(name, pattern.lstrip("/"))]
+    return sorted(matches, key=lambda name: natural_key(Path(name)))
 
 
 def _described(variables: Variables, names: list[str]) -> str:
-    return listing(f"{name} {variables[name].shape}" for name in names) or "nothing"
+    """These variables with their shapes, for a message. Without names, all variables are listed."""
+    return listing(f"{name} {variables[name].shape}" for name in names or variables) or "nothing"
 
 
 def _with_record_fields(variables: Variables) -> Variables:

@@ -16,7 +16,7 @@ _BRACKETED_UNIT = re.compile(
 _FUNCTION = re.compile(
     r"(?i)(log\d*|ln|abs|mag|norm|sqrt|exp|mean|avg|min|max|std|sum|div|grad|curl|re|im)\("
 )
-_MARKED = re.compile(r"[^\w\s.,:/()\[\]-]")  # As x', |x| and <x> are: beside x, they are something else.
+_MARKED = re.compile(r"[^\w\s.,:/()\[\]-]")  # Beside a column x, the marked x', |x| and <x> are no positions.
 _LENGTH = r"(?:[kcmunpμ]?m|[kmg]?pc|au|px|pix(?:els?)?|in|ft|a|å|angstroms?|microns?|met(?:er|re)s?|deg)"
 _TRAILING_LENGTH = re.compile(rf"(?:\s*[/,]\s*|\s+in\s+|[\s_]+){_LENGTH}$")
 _POSITION = r"(?:particles?)?(?:pos(?:itions?)?|points?|[ck]oord(?:inat(?:es?|en)|s)?|location|loc|xyz?)"
@@ -54,10 +54,9 @@ def is_position_array(name: str) -> bool:
 def position_columns(names: Iterable[str]) -> list[str] | None:
     """The names of the x, y and, if there is one, z columns. ValueError if two columns claim an axis."""
     bare = [(name, _bare(name)) for name in names]
-    plain = {word for name, word in bare if not _MARKED.search(without_unit(name))}
-    bare = [
-        (name, word) for name, word in bare if word not in plain or not _MARKED.search(without_unit(name))
-    ]
+    marked = {name for name, _ in bare if _MARKED.search(without_unit(name))}
+    plain = {word for name, word in bare if name not in marked}
+    bare = [(name, word) for name, word in bare if not (name in marked and word in plain)]
     for pattern in _COORDINATES:
         families: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         for name, word in bare:

@@ -98,7 +98,7 @@ def _meant_type(stored: np.dtype[Any], attributes: Attributes) -> np.dtype[Any]:
 
 
 def _as_meant(value: Any, stored: np.dtype[Any], meant: np.dtype[Any]) -> Any:
-    """An attribute's number as a cell would hold it: rounded as floats are, or with the sign reread."""
+    """An attribute's number as a cell would hold it: rounded to the float type, or converted to unsigned."""
     if stored.kind == "f":
         with np.errstate(over="ignore"):
             return stored.type(value)
@@ -115,16 +115,13 @@ def _valid_range(
     limits = numbers(attributes, "valid_range")
     if len(limits) != 2:
         limits = [[*numbers(attributes, key), None][0] for key in ("valid_min", "valid_max")]
-    return [
-        None
-        if limit is None or (packed and limit.dtype.kind == "f" and stored.kind != "f")
-        else _as_meant(limit, stored, meant)
-        for limit in limits
-    ]
+    if packed and stored.kind != "f":
+        limits = [None if isinstance(limit, np.floating) else limit for limit in limits]
+    return [None if limit is None else _as_meant(limit, stored, meant) for limit in limits]
 
 
 def with_default_fill(data: Sliceable, attributes: Attributes) -> Attributes:
-    """With NetCDF's own fill value, where the variable names none.
+    """The attributes with NetCDF's default fill value added, where the variable names none.
 
     Plain integers stay integers unless it occurs in them, or they are too many to look through first.
     """
@@ -154,15 +151,12 @@ def _meaning(name: str, attributes: Attributes) -> str:
     stated = word(attributes, "axis").lower()
     if stated in ("x", "y", "z", "t"):
         return stated
-    clues = (
-        (_AXIS_UNITS, word(attributes, "units")),
-        (_AXIS_NAMES, name),
-        (_AXIS_NAMES, word(attributes, "standard_name")),
-    )
-    found = (
-        role for table, text in clues for role, words in table.items() if re.fullmatch(words, text.lower())
-    )
-    return next(found, "z" if "positive" in attributes else "?")
+    unit, standard_name = word(attributes, "units"), word(attributes, "standard_name")
+    for patterns, text in ((_AXIS_UNITS, unit), (_AXIS_NAMES, name), (_AXIS_NAMES, standard_name)):
+        for role, pattern in patterns.items():
+            if re.fullmatch(pattern, text.lower()):
+                return role
+    return "z" if "positive" in attributes else "?"
 
 
 def axis_of(name: str, values: NDArray[Any] | None, attributes: Attributes) -> Axis:

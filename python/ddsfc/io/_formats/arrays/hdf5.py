@@ -114,18 +114,15 @@ def _labelled(dataset: Any, is_netcdf: bool) -> Labelled:
     if word(attributes, "NAME").startswith(_ONLY_A_DIMENSION):  # It has a length, and no values.
         return Labelled((0,), dataset.dtype, {}, (), open)
     scales = tuple(_scale(axis) for axis in dataset.dims)
-    names = tuple(
-        axis.label or posixpath.basename(path) for axis, path in zip(dataset.dims, scales, strict=True)
-    )
+    names = tuple(axis.label or posixpath.basename(_scale(axis)) for axis in dataset.dims)
     if dataset.ndim == 1 and dataset.is_scale:
         names = (posixpath.basename(dataset.name),)
     return Labelled(dataset.shape, dataset.dtype, attributes, _nexus_axes(dataset) or names, open, scales)
 
 
 def _scale(axis: Any) -> str:
-    with suppress(
-        RuntimeError, IndexError, KeyError, OSError
-    ):  # Tools that copy datasets break the references.
+    """The path of the dataset with an axis's coordinates. Tools that copy datasets break such references."""
+    with suppress(RuntimeError, IndexError, KeyError, OSError):
         return str(axis[0].name or "").lstrip("/")
     return ""
 

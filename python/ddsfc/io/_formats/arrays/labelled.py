@@ -24,15 +24,13 @@ _LARGEST_MAP = 1 << 24  # In cells. Larger ones would take memory from a field t
 
 @dataclass(frozen=True)
 class Labelled:
-    """An array as all three formats have it."""
+    """An array of a NetCDF, HDF5 or Zarr file, with its attributes and the names of its axes."""
 
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     attributes: Attributes
     dimensions: tuple[str, ...]  # A name for each axis, which may be empty.
-    open: Callable[
-        [], tuple[Sliceable, Attributes]
-    ]  # The stored values, and all that is needed to unpack them.
+    open: Callable[[], tuple[Sliceable, Attributes]]  # Gives the stored values and how to unpack them.
     scales: tuple[str, ...] = ()  # The path of each axis's coordinates, where it is not the axis's name.
 
     def values(self) -> NDArray[Any]:
@@ -51,7 +49,7 @@ def variables_of(arrays: Arrays, of_file: Attributes, source: Source) -> dict[st
     variables = {}
     for path, array in arrays.items():
         name = posixpath.basename(path)
-        # One that others name stays, if it is 1D: it may be the particles' positions.
+        # A 1D array that others list as a coordinate stays on offer: it may be the particles' positions.
         describes = array.dimensions == (name,) or path in scales or (name in named and len(array.shape) > 1)
         opener = partial(described, path, arrays, of_file, source)
         variables[path] = Variable(array.shape, array.dtype, opener, describes)
@@ -136,7 +134,7 @@ def _add_maps(stored: Stored, path: str, arrays: Arrays) -> None:
 
 
 def _add_spacing_attribute(stored: Stored, attributes: Attributes, source: Source) -> None:
-    """For the spatial axes, unless they have coordinates."""
+    """Take the spacing from an attribute, unless the spatial axes have coordinates."""
     roles = stored.roles or "?" * len(stored.data.shape)
     space = [axis for axis, role in enumerate(roles) if role not in "mc"]
     if any(stored.along.get(axis, Axis()).mean_step() for axis in space):
@@ -150,10 +148,9 @@ def _add_spacing_attribute(stored: Stored, attributes: Attributes, source: Sourc
                 source.notes.append(f"Took the attribute {key!r} as the spacing in array order.")
             is_named = set(roles) - set("mc") <= set("zyx")
             # Fiji's is always (z, y, x), however the axes are stored.
-            ordered = (
-                sorted(space, key=lambda axis: "zyx".index(roles[axis])) if is_fiji and is_named else space
-            )
-            for axis, size in zip(ordered, sizes, strict=True):
+            if is_fiji and is_named:
+                space.sort(key=lambda axis: "zyx".index(roles[axis]))
+            for axis, size in zip(space, sizes, strict=True):
                 name = stored.along.get(axis, Axis()).name
                 stored.along[axis] = Axis(name, "um" if is_fiji else None, step=float(str(size)))
             stored.roles = stored.roles or "zyx"[-len(space) :]

@@ -63,10 +63,8 @@ def attributes_of(item: Any) -> Attributes:
 def _walk(group: Any, prefix: str) -> Iterator[tuple[str, Labelled]]:
     for name, one in group.variables.items():
         dtype = np.dtype(one.dtype if _is_plain(one) else object)
-        yield (
-            prefix + name,
-            Labelled(one.shape, dtype, attributes_of(one), one.dimensions, partial(_open, one)),
-        )
+        array = Labelled(one.shape, dtype, attributes_of(one), one.dimensions, partial(_open, one))
+        yield prefix + name, array
     for name, inner in group.groups.items():
         yield from _walk(inner, f"{prefix}{name}/")
 
@@ -146,6 +144,4 @@ class _ClassicHeader:
 
 
 _SIGNATURE = rb"CDF[\1\2\5]|\x89HDF\r\n\x1a\n"
-FORMAT = Format(
-    "NetCDF", load, ".nc .nc4 .cdf", _SIGNATURE, needs=("netCDF4", "netcdf"), kin=("HDF5",), y_up=True
-)
+FORMAT = Format("NetCDF", load, ".nc .nc4 .cdf", _SIGNATURE, ("netCDF4", "netcdf"), kin=("HDF5",), y_up=True)

@@ -71,8 +71,7 @@ def _open(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, path: Path) -> Store
         if entry.compress_type == zipfile.ZIP_STORED and entry.file_size >= binary.MAP_FROM_BYTES:
             array = binary.plain_array(path, shape, dtype, _data_offset(path, entry) + start)
         else:
-            array = binary.streamed_array(file, shape, dtype)
-            binary.drain(file)
+            array, _ = binary.streamed_array(file, shape, dtype)
     return Stored(array.T if fortran else array)
 
 

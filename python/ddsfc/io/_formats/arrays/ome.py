@@ -86,9 +86,8 @@ def _open(
     stored = Stored(data, roles, axis_names=names, along=along)
     space = [roles.index(letter) for letter in "xyz" if letter in roles]
     linear = matrix[np.ix_(space, space)]
-    if np.count_nonzero(
-        linear - np.diag(np.diag(linear))
-    ):  # Turned, so that no axis has coordinates of its own.
+    # In a rotated image, no spatial axis has coordinates of its own.
+    if np.count_nonzero(linear - np.diag(np.diag(linear))):
         geometry = Geometry.aligned(np.ones(len(space)), matrix[space, -1], linear)
         stored.geometry = replace(geometry, unit=along[space[0]].unit)
         stored.along = {number: axis for number, axis in along.items() if number not in space}

@@ -26,11 +26,8 @@ def completed(
         steps = numbers(of_file, _WRF_STEPS.get(name.removesuffix("_stag"), ""))
         if steps and stored.along[axis].values is None:
             stored.along[axis], stored.y_up = Axis(name, "m", step=float(str(steps[0]))), True
-        if (
-            name == "Time"
-            and (dates := values_of("Times")) is not None
-            and len(dates) == stored.data.shape[axis]
-        ):
+        dates = values_of("Times") if name == "Time" else None
+        if dates is not None and len(dates) == stored.data.shape[axis]:
             with suppress(ValueError, TypeError):  # An idealized run's year 0 or 360-day calendar.
                 stored.along[axis] = _wrf_times(dates)
     chosen = {name for name, _ in source.options.index}
@@ -46,7 +43,7 @@ def completed(
 
 
 def _wrf_times(dates: NDArray[Any]) -> Axis:
-    """From rows of letters such as 2020-01-31_18:00:00."""
+    """The time axis from WRF's dates, which are rows of characters such as 2020-01-31_18:00:00."""
     texts = ["".join(map(text_of, np.ravel(row))).replace("_", "T") for row in dates]
     moments = np.array(texts, "datetime64[s]")
     unit = f"minutes since {str(moments[0]).replace('T', ' ')}"

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._base.memory import available_memory, require_memory
+from ...._base.memory import require_memory
 from ...._model.data import Points
 from ...._model.mesh import Fields, Original
-from ..._files.binary import count_left, decompressing
+from ..._files.binary import decompressing, unpacked_size
 from ..._files.explain import explained
 from ..._files.options import spell
 from ..._files.source import Source
@@ -49,9 +49,8 @@ def load(source: Source) -> Points:
     if len(parts := {part for one in (image, surface) if (part := _structure(one))}) > 1:
         source.warn(f"The values and the surface are of different structures: {', '.join(sorted(parts))}.")
     fields, steps = _fields(image, len(vertices), source)
-    points = assemble(
-        {"": vertices.copy} | {name: values.copy for name, values in fields.items()}, [""], source
-    )
+    columns = {name: values.copy for name, values in fields.items()}
+    points = assemble({"": vertices.copy} | columns, [""], source)
     if triangles is None:
         return points
     files = tuple(path.absolute() for path in (source.path, other) if path)
@@ -60,9 +59,8 @@ def load(source: Source) -> Points:
 
 
 def _image(path: Path) -> Any:
+    require_memory(_COPIES * unpacked_size(path), "reading it")
     with decompressing(path) as stream:
-        require_memory(_COPIES * count_left(stream, available_memory() or 1 << 40), "reading it")
-        stream.seek(0)
         _check_text(stream.read())
         stream.seek(0)
         parser = gifti.GiftiImage.parser(mmap=False)
@@ -132,7 +130,7 @@ def _write(original: Path, path: Path, fields: Fields) -> None:
 
 
 def _load_pair(paths: Sequence[Path], source: Source) -> Points:
-    """A file of values and one with their surface, in either order."""
+    """Read two files, in either order: one with values, and one with their surface."""
     surfaces = [path for path in paths if len(paths) == 2 and _first(_image(path), _VERTICES) is not None]
     values = [path for path in paths if path not in surfaces]
     if len(values) != 1:

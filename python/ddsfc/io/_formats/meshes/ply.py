@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._base.memory import available_memory, require_memory
+from ...._base.memory import require_memory
 from ...._model.data import Points
 from ...._model.mesh import Fields, Original
-from ..._files.binary import count_left, decompressing, is_compressed
+from ..._files.binary import decompressing, is_compressed, unpacked_size
 from ..._files.source import Source
 from ..._files.views import native
 from ..._selecting.names import position_columns
@@ -29,7 +29,7 @@ plyfile = Library("plyfile")
 
 _CORNERS = ("vertex_indices", "vertex_index")
 _PADDING = b"\0\x1a \t\r\n"
-_BYTES_PER_FACE = 200  # Where plyfile makes an array of each.
+_BYTES_PER_FACE = 200  # The memory taken when plyfile makes a separate array of each face.
 
 
 def load(source: Source) -> Points:
@@ -44,30 +44,24 @@ def load(source: Source) -> Points:
     if lies_on_cells([name for name in columns if name not in positions], on_faces, source):
         vertices = np.column_stack([columns[name]() for name in positions]).astype(float)
         blocks = [block for block in blocks if block.shape.ndim == 2]
-        columns, positions = (
-            on_faces | {"": partial(centres_of, blocks, vertices, len(elements["face"]))},
-            [""],
-        )
-    path = source.path.absolute()
-    original = Original(
-        partial(_write, path, "vertex" if vertices is None else "face"), (".ply",), (path,), names
-    )
+        centres = partial(centres_of, blocks, vertices, len(elements["face"]))
+        columns, positions = on_faces | {"": centres}, [""]
+    path, element = source.path.absolute(), "vertex" if vertices is None else "face"
+    original = Original(partial(_write, path, element), (".ply",), (path,), names)
     return on_mesh(assemble(columns, positions, source), blocks, vertices, original)
 
 
 def _read(path: Path) -> Any:
     with decompressing(path) as stream:
         header, ended, _ = stream.read(1 << 20).partition(b"end_header")
-        if not ended:
-            raise ValueError("cut short: its PLY header has no end_header")
-        size = path.stat().st_size
-        if is_compressed(path):
-            size = stream.tell() + count_left(stream, available_memory() or 1 << 40)
-        counts = dict(re.findall(rb"(?m)^\s*element\s+(\S+)\s+(-?\d+)", header))
-        for name, count in counts.items():
-            if not 0 <= int(count) <= size:
-                raise ValueError(f"cut short: its {size} bytes cannot hold {int(count)} of {name.decode()!r}")
-        require_memory(4 * size + _BYTES_PER_FACE * int(counts.get(b"face", 0)), "reading it")
+    if not ended:
+        raise ValueError("cut short: its PLY header has no end_header")
+    size = unpacked_size(path)
+    counts = dict(re.findall(rb"(?m)^\s*element\s+(\S+)\s+(-?\d+)", header))
+    for name, count in counts.items():
+        if not 0 <= int(count) <= size:
+            raise ValueError(f"cut short: its {size} bytes cannot hold {int(count)} of {name.decode()!r}")
+    require_memory(4 * size + _BYTES_PER_FACE * int(counts.get(b"face", 0)), "reading it")
     declared = " and ".join(f"{int(count):,} of {name.decode()!r}" for name, count in counts.items())
     surplus = ValueError(f"damaged: it holds more than the {declared} that its header declares")
     if not re.search(rb"[\r\n]\s*format\s+ascii", header):
@@ -84,7 +78,7 @@ def _read(path: Path) -> Any:
 
 
 def _read_binary(path: Path) -> tuple[Any, bytes]:
-    """The content, and the first bytes after it."""
+    """The parsed file, and the first bytes that follow its last element."""
 
     def read(**options: Any) -> tuple[Any, bytes]:
         with decompressing(path) as stream:
@@ -131,20 +125,12 @@ def _write(original: Path, element: str, path: Path, fields: Fields) -> None:
     content = _read(original)
     part = content[element]
     require_unchanged(original, part.count, fields)
-    old = part.data
-    new = np.empty(
-        len(old), [*((n, old.dtype[n]) for n in old.dtype.names), *((n, v.dtype) for n, v in fields.items())]
-    )
-    for name in new.dtype.names or ():
-        new[name] = fields[name] if name in fields else old[name]
-    part.data = new
-    part.properties = (
-        *part.properties,
-        *(plyfile.PlyProperty(n, v.dtype.str[1:]) for n, v in fields.items()),
-    )
+    types = [(name, part.data.dtype[name]) for name in part.data.dtype.names]
+    columns = [part.data[name] for name, _ in types] + list(fields.values())
+    part.data = np.rec.fromarrays(columns, types + [(name, v.dtype) for name, v in fields.items()])
+    part.properties += tuple(plyfile.PlyProperty(name, v.dtype.str[1:]) for name, v in fields.items())
     content.write(path)
 
 
-FORMAT = Format(
-    "PLY", load, ".ply .ply.gz", rb"ply\s+(format|comment)", needs=("plyfile", "ply"), kin=("table",)
-)
+_SIGNATURE = rb"ply\s+(format|comment)"
+FORMAT = Format("PLY", load, ".ply .ply.gz", _SIGNATURE, needs=("plyfile", "ply"), kin=("table",))

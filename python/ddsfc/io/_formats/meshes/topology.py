@@ -18,7 +18,7 @@ from ...._model.mesh import Mesh, Original, Surface
 Numbers = NDArray[np.int64]
 Places = Sequence[Sequence[int]]  # Lists of places in a cell's own row of nodes.
 
-_BYTES_PER_NODE_OF_A_CELL = 100  # While the sides of hexahedra are matched.
+_BYTES_PER_NODE_OF_A_CELL = 100  # The peak, reached while the faces of hexahedra are matched.
 _MOST_NEIGHBOURS_AT_A_SIDE = 16  # All pairs of the thousand lines that meet at a hub would be too many.
 _NONE = np.iinfo(np.int64).max
 
@@ -46,8 +46,8 @@ class Block(NamedTuple):
     """The cells of one shape."""
 
     shape: Shape
-    cells: Numbers  # Their numbers.
-    nodes: Numbers  # A row for each.
+    cells: Numbers  # The cells' numbers in the mesh.
+    nodes: Numbers  # A row of node numbers for each cell.
 
 
 def grouped(
@@ -56,9 +56,8 @@ def grouped(
     """The numbers and rows of the cells of each size and kind. `offsets` has their bounds in `nodes`."""
     sizes = np.diff(offsets)
     keys = sizes << 8 | kinds
-    order = (
-        np.argsort(keys, kind="stable") if among is None else among[np.argsort(keys[among], kind="stable")]
-    )
+    chosen = np.arange(len(keys)) if among is None else among
+    order = chosen[np.argsort(keys[chosen], kind="stable")]
     for cells in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
         if len(cells) and sizes[cells[0]]:
             yield cells, nodes[offsets[cells, None] + np.arange(sizes[cells[0]])]
@@ -90,7 +89,7 @@ def on_mesh(
     original: Original | None = None,
     steps: tuple[str, ...] | None = None,
 ) -> Points:
-    """The points with their mesh. They are its vertices or, if those are given, its cells.
+    """The points with their mesh's edges. They are its vertices or, with `vertices`, its cells' centres.
 
     With an empty array for the vertices, the mesh has no surface to draw.
     """
@@ -99,9 +98,8 @@ def on_mesh(
     require_memory(_BYTES_PER_NODE_OF_A_CELL * sum(block.nodes.size for block in blocks), "joining its cells")
     on_cells = vertices is not None
     if on_cells:
-        pairs = [
-            pair for ndim in {block.shape.ndim for block in blocks} for pair in _neighbours(blocks, ndim)
-        ]
+        dimensions = {block.shape.ndim for block in blocks}
+        pairs = [pair for ndim in dimensions for pair in _neighbours(blocks, ndim)]
     else:
         pairs = [b.nodes[:, np.array(b.shape.links)].reshape(-1, 2) for b in blocks if b.shape.links]
     surface = partial(_surface, blocks, points.positions if vertices is None else vertices, on_cells)
@@ -176,11 +174,10 @@ def _neighbours(blocks: Sequence[Block], ndim: int) -> Iterator[Numbers]:
 
 
 def _surface(blocks: Sequence[Block], vertices: NDArray[Any], on_cells: bool) -> Surface | None:
-    flat, faces = (
-        [part for b in blocks if b.shape.ndim == ndim for part in _parts(b, b.shape.outlines)]
-        for ndim in (2, 3)
-    )
-    if faces:  # Those show that no other face or flat cell covers.
+    """The triangles to draw: those of the 2D cells, and of the solids' faces that nothing covers."""
+    flat = [part for b in blocks if b.shape.ndim == 2 for part in _parts(b, b.shape.outlines)]
+    faces = [part for b in blocks if b.shape.ndim == 3 for part in _parts(b, b.shape.outlines)]
+    if faces:
         keys = _keys([corners for _, corners in faces + flat], 3)
         _, inverse, counts = np.unique(keys, return_inverse=True, return_counts=True)
         alone = np.split((counts[inverse] == 1) & (keys >= 0), np.cumsum([len(cells) for cells, _ in faces]))

@@ -68,9 +68,8 @@ def load(source: Source) -> Stored | Points:
         if part.is_spherical:
             source.notes.append("Took longitudes and latitudes as points on the unit sphere.")
     files = tuple(path.absolute() for path in (source.path, options.mesh) if path)
-    write = partial(
-        _write, files[0], _axis(root.variables[names[0]], part) if names else part.dimension, part.marks
-    )
+    dimension = _axis(root.variables[names[0]], part) if names else part.dimension
+    write = partial(_write, files[0], dimension, part.marks)
     original = Original(write, (".nc", ".nc4", ".cdf"), files, frozenset([*root.variables, *root.dimensions]))
     return on_mesh(points, blocks, None if on_nodes else vertices, original, steps)
 
@@ -78,17 +77,15 @@ def load(source: Source) -> Stored | Points:
 def _homes(root: Any, parts: list[Part]) -> dict[str, Part]:
     """The part of a mesh on which each field lies. Many files leave that to the field's dimensions."""
     describing = {name for variable in root.variables.values() for name in referenced(variable.__dict__)}
-    describing |= {
-        word for part in parts for value in part.mesh.__dict__.values() for word in str(value).split()
-    }
+    for part in parts:
+        describing.update(word for value in part.mesh.__dict__.values() for word in str(value).split())
     homes = {}
     for name, variable in root.variables.items():
         given = variable.__dict__
         if name in describing or name in root.dimensions or "cf_role" in given:
             continue
-        marked = [
-            part for part in parts if all(str(given.get(key)) == mark for key, mark in part.marks.items())
-        ]
+        stated = {key: str(given.get(key)) for key in ("mesh", "location")}
+        marked = [part for part in parts if part.marks == stated]
         found = marked or [part for part in parts if part.dimension in variable.dimensions]
         if found and np.dtype(variable.dtype).kind in "iuf":
             homes[name] = found[0]
@@ -127,16 +124,15 @@ def _axis(variable: Any, part: Part) -> str:
 def _columns(
     variables: dict[str, Any], part: Part, source: Source
 ) -> tuple[dict[str, Any], tuple[str, ...] | None]:
-    """Readers of the fields, each with at most one axis beside the mesh, and the time steps."""
+    """A function that reads each field, and the time steps' labels. A field may have one more axis."""
     beside = {
         name: {d: size for d, size in zip(v.dimensions, v.shape, strict=True) if d != _axis(v, part)}
         for name, v in variables.items()
     }
     sizes = {dimension: size for axes in beside.values() for dimension, size in axes.items()}
     time = next((dimension for dimension in sizes if axis_role(dimension.lower(), {}) == "m"), None)
-    places = {dimension: 0 for dimension, size in sizes.items() if size == 1} | chosen_places(
-        sizes, source, time
-    )
+    places = {dimension: 0 for dimension, size in sizes.items() if size == 1}
+    places |= chosen_places(sizes, source, time)
     columns, timed = {}, False
     for name, variable in variables.items():
         free = [dimension for dimension in beside[name] if dimension not in places]
@@ -144,9 +140,8 @@ def _columns(
             columns[name] = partial(_values, variable, _axis(variable, part), places)
             timed |= time in free
             continue
-        advice = (
-            f"{name!r} varies along {' and '.join(free)}; {spell('index', {free[-1]: 0})} takes one place"
-        )
+        example = spell("index", {free[-1]: 0})
+        advice = f"{name!r} varies along {' and '.join(free)}; {example} takes one place"
         if source.options.field:
             raise ValueError(f"its field {advice}")
         source.notes.append(f"Left out a field: {advice}.")

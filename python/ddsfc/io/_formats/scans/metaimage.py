@@ -17,7 +17,7 @@ from ...._model.geometry import Geometry
 from ..._files import binary
 from ..._files.source import Source, Stored
 from ..format import Format
-from .payload import Inflating, Shape, joined, number, numbered_names, text_values, unpacked, whole_number
+from .payload import Shape, inflating, joined, number, numbered_names, text_values, unpacked, whole_number
 
 Header = dict[str, str]
 
@@ -118,10 +118,8 @@ def _dtype(header: Header) -> np.dtype[Any]:
 
 def _payload(header: Header, path: Path, start: int, shape: Shape, dtype: np.dtype[Any]) -> NDArray[Any]:
     skip = whole_number(header.get("HeaderSize", "0"), "HeaderSize", least=-1)
-    is_text, is_packed = (
-        not _is_true(header.get("BinaryData", "T")),
-        _is_true(header.get("CompressedData", "")),
-    )
+    is_text = not _is_true(header.get("BinaryData", "T"))
+    is_packed = _is_true(header.get("CompressedData", ""))
     if not (is_text or is_packed):
         if not skip:
             binary.refuse_surplus(shape, dtype, path.stat().st_size - start, path.name)
@@ -130,7 +128,7 @@ def _payload(header: Header, path: Path, start: int, shape: Shape, dtype: np.dty
         file.seek(skip if skip > 0 else start)
         if is_text:
             return text_values(file.read(), shape, dtype)
-        return unpacked(Inflating(file), shape, dtype, path.name)
+        return unpacked(inflating(file), shape, dtype, path.name)
 
 
 def _geometry(header: Header, ndim: int) -> Geometry:
@@ -143,10 +141,8 @@ def _geometry(header: Header, ndim: int) -> Geometry:
     matrix = first_of("TransformMatrix Rotation Orientation", ndim * ndim)
     direction = np.reshape(matrix, (ndim, ndim)).T[:3, :3] if matrix else None
     geometry = Geometry.aligned(spacing[:3], origin[:3], direction)
-    unit = header.get("DistanceUnits")
-    return replace(
-        geometry, space="LPS" if ndim > 2 else None, unit=unit if unit in ("um", "mm", "cm") else None
-    )
+    unit = header["DistanceUnits"] if header.get("DistanceUnits") in ("um", "mm", "cm") else None
+    return replace(geometry, space="LPS" if ndim > 2 else None, unit=unit)
 
 
 _SIGNATURE = rb"\s*(Comment\s*[=:][^\n]*\s+)?(ObjectType\s*[=:]|NDims\s*[=:])"

@@ -27,17 +27,14 @@ def load(source: Source) -> Stored:
             raise ValueError(f"its type {int(header['type'])} is none that nibabel reads")
         shape, dtype = tuple(int(side) for side in header["dims"][::-1]), header.get_data_dtype()
         if binary.is_compressed(path):
-            data = binary.streamed_array(stream, shape, dtype)
-            footer = stream.read(4)
-            binary.drain(stream)
+            data, footer = binary.streamed_array(stream, shape, dtype)
         else:
             data = binary.plain_array(path, shape, dtype, _HEADER_BYTES)
             stream.seek(data.nbytes, 1)
             footer = stream.read(4)
-    (repetition,) = struct.unpack(">f", footer.ljust(4, b"\0"))
-    along = (
-        {0: time_steps(shape[0], float(f"{repetition:.7g}"), "ms")} if repetition > 0 and shape[0] > 1 else {}
-    )
+    (repetition_time,) = struct.unpack_from(">f", footer.ljust(4, b"\0"))
+    time = time_steps(shape[0], float(f"{repetition_time:.7g}"), "ms")
+    along = {0: time} if repetition_time > 0 and shape[0] > 1 else {}
     geometry = from_ras(header.get_affine(), [by_digits(size) for size in header["delta"]])
     return Stored(data, "mzyx", replace(geometry, unit="mm"), along=along)
 

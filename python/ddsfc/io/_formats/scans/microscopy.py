@@ -44,7 +44,7 @@ def geometry(file: Any, series: Any, source: Source) -> Geometry | None:
 
 
 def times(file: Any, series: Any) -> Axis:
-    """Of a series that has a time axis."""
+    """The times of a TIFF series that has a time axis."""
     count, described = series.shape[series.axes.index("T")], file.imagej_metadata or {}
     if not file.is_ome:
         step = float(described.get("finterval", 0))
@@ -79,12 +79,11 @@ def _ome_pixels(file: Any, series: Any) -> ElementTree.Element:
     except ElementTree.ParseError:  # The fault is seldom in these tags themselves.
         tags = re.findall(r"<(?:\w+:)?Pixels(\s[^>]*?)/?>", file.ome_metadata)
         images = [ElementTree.fromstring(f"<Pixels{attributes}/>") for attributes in tags]
-    return (
-        images[min(file.series.index(series), len(images) - 1)] if images else ElementTree.Element("Pixels")
-    )
+    images = images or [ElementTree.Element("Pixels")]
+    return images[min(file.series.index(series), len(images) - 1)]
 
 
 def _unescaped(unit: Any) -> str:
-    """ImageJ writes letters beyond ASCII as Java does."""
-    text = str(unit).replace("\\u00B5", "u")
-    return re.sub(r"\\u([0-9A-Fa-f]{4})", lambda match: chr(int(match[1], 16)), text)
+    """The unit without the Java escapes in which ImageJ writes letters beyond ASCII."""
+    escaped = str(unit).replace("\\u00B5", "u").encode("raw_unicode_escape")
+    return escaped.decode("raw_unicode_escape", "replace")

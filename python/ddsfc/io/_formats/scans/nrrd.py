@@ -19,7 +19,7 @@ from ..._selecting.axes import MOST_CHANNELS
 from ..format import Format
 from .calibration import in_one_unit, time_steps
 from .nrrd_header import Header, read_header, read_line
-from .payload import Inflating, Shape, joined, text_values, unpacked
+from .payload import Shape, inflating, joined, text_values, unpacked
 
 _SPACES = {"rightanteriorsuperior": "RAS", "leftanteriorsuperior": "LAS", "leftposteriorsuperior": "LPS"}
 
@@ -42,7 +42,7 @@ def companions(path: Path) -> list[Path]:
 
 
 def _payload(header: Header, path: Path, skip: int | None, shape: Shape) -> NDArray[Any]:
-    """A negative `skip` counts from the end: -1 leaves no byte after the data, and -2 one."""
+    """The array in one data file. A negative `skip` counts from the end: -1 leaves no byte after it."""
     encoding, dtype = header.encoding, header.dtype
     with path.open("rb") as file:
         file.seek(header.start)
@@ -50,7 +50,7 @@ def _payload(header: Header, path: Path, skip: int | None, shape: Shape) -> NDAr
             if read_line(file) is None:
                 break
         if encoding == "bzip2" or (encoding == "gzip" and file.peek(2).startswith(b"\x1f\x8b")):
-            return _unpacked(file, bz2.open if encoding == "bzip2" else Inflating, skip, shape, dtype)
+            return _unpacked(file, bz2.open if encoding == "bzip2" else inflating, skip, shape, dtype)
         needed, start, size = binary.byte_count(shape, dtype), file.tell(), path.stat().st_size
         if encoding == "gzip" and size - start != needed + max(skip or 0, 0):  # Teem lets plain data pass.
             raise ValueError(f"cut short or mislabelled: the data of {path.name} does not start as gzip does")
@@ -69,7 +69,7 @@ def _payload(header: Header, path: Path, skip: int | None, shape: Shape) -> NDAr
 
 
 def _unpacked(file: Any, opener: Any, skip: int | None, shape: Shape, dtype: np.dtype[Any]) -> NDArray[Any]:
-    """Here `skip` counts unpacked bytes."""
+    """The array in a compressed stream, which `opener` decompresses. Here `skip` counts unpacked bytes."""
     name, start = Path(file.name).name, file.tell()
     if skip is None:
         return unpacked(opener(file), shape, dtype, name)
@@ -81,15 +81,12 @@ def _unpacked(file: Any, opener: Any, skip: int | None, shape: Shape, dtype: np.
     if skip > binary.MOST_UNUSED:
         raise ValueError(f"wrong size: its byte skip passes over more than {binary.MOST_UNUSED >> 20} MiB")
     stream = opener(file)
-    while skip and (passed := stream.read(skip)):
-        skip -= len(passed)
-    array = binary.streamed_array(stream, shape, dtype, name)
-    binary.drain(stream)
-    return array
+    stream.read(skip)
+    return binary.streamed_array(stream, shape, dtype, name)[0]
 
 
 def _is_in_time(step: NDArray[np.float64] | None) -> bool:
-    """For a step in a space whose fourth coordinate is time."""
+    """Whether a space direction points along the fourth coordinate, which is time."""
     return step is not None and len(step) == 4 and not step[:3].any()
 
 
@@ -146,10 +143,8 @@ def _geometry(header: Header, roles: str, source: Source) -> Geometry | None:
         units = dict(enumerate(header.quoted("units")))
         factors, unit = in_one_unit([units.get(axis) for axis in spatial], source)
         first = header.first_places[spatial] * factors
-        geometry = Geometry.aligned(
-            header.spacings[spatial] * factors, () if np.isnan(first).all() else first
-        )
-        return replace(geometry, unit=unit)
+        corner = () if np.isnan(first).all() else first
+        return replace(Geometry.aligned(header.spacings[spatial] * factors, corner), unit=unit)
     steps, origin, scale = np.zeros((3, 3)), np.zeros(3), np.ones(3)
     for column, axis in enumerate(spatial):
         step = np.asarray(header.directions[axis])[:3]

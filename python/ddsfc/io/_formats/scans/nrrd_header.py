@@ -1,4 +1,4 @@
-"""A NRRD file's header. pynrrd takes only some of the spellings that the format allows."""
+"""A NRRD file's header. It is parsed here, since pynrrd takes only some of the spellings that are allowed."""
 
 from __future__ import annotations
 
@@ -25,10 +25,10 @@ _ENCODINGS = {
 
 @dataclass(frozen=True)
 class Header:
-    """All that is given by axis is in the header's order, fastest first."""
+    """The parsed header. Values that are given for each axis keep the header's order, fastest axis first."""
 
     fields: dict[str, str]  # By their names in lower case and without blanks.
-    files: list[str]  # They hold the data. For attached data that is the header's own file.
+    files: list[str]  # The files that hold the data. For attached data, that is the header's own file.
     start: int  # Where the data starts in them, before any skip.
     skips: list[str]  # The byte skip of each file, if they have their own.
 
@@ -96,11 +96,10 @@ class Header:
 
     @cached_property
     def spacings(self) -> NDArray[np.float64]:
-        """As stated, or else from the axes' ends; NaN where neither tells."""
+        """Each axis's spacing, as stated or else from its `axis mins` and `axis maxs`; NaN without either."""
         stated, gaps = self._numbers("spacings"), np.maximum(np.subtract(self.sizes, self._at_nodes), 1)
-        return np.where(
-            np.isnan(stated), (self._numbers("axismaxs") - self._numbers("axismins")) / gaps, stated
-        )
+        extents = self._numbers("axismaxs") - self._numbers("axismins")
+        return np.where(np.isnan(stated), extents / gaps, stated)
 
     @cached_property
     def first_places(self) -> NDArray[np.float64]:

@@ -22,12 +22,18 @@ _MOST_FILES = 1_000_000
 _MOST_SIDE = 1 << 62
 
 
-class Inflating(io.RawIOBase):
-    """A zlib or gzip stream inside a file. Unlike `gzip.open`, it lets other bytes follow."""
+def inflating(file: binary.Stream) -> binary.Stream:
+    """The zlib or gzip stream at the file's position. Unlike `gzip.open`, it lets other bytes follow."""
+    return io.BufferedReader(_Inflater(file))
 
+
+class _Inflater(io.RawIOBase):
     def __init__(self, file: binary.Stream) -> None:
         self._file, self._waiting = file, b""
         self._inflater = zlib.decompressobj(zlib.MAX_WBITS | 32)  # With either header.
+
+    def readable(self) -> bool:
+        return True
 
     def readinto(self, buffer: Any) -> int:
         while True:
@@ -48,7 +54,7 @@ class Inflating(io.RawIOBase):
 
 
 def number(word: str, field: str) -> float:
-    """As C reads one: whatever follows it is ignored, and Windows's 1.#QNAN counts."""
+    """The number at the start of `word`, as C reads it: the rest is ignored, and Windows's 1.#QNAN is NaN."""
     if special := re.search("nan|inf", word.lower()):
         return float("-" * word.startswith("-") + special[0])
     if match := re.match(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", word):
@@ -96,8 +102,8 @@ def joined(
 
 def unpacked(stream: binary.Stream, shape: Shape, dtype: np.dtype[Any], holder: str) -> NDArray[Any]:
     """The array that fills the rest of a decompressing stream."""
-    array = binary.streamed_array(stream, shape, dtype, holder)
-    binary.refuse_surplus(shape, dtype, array.nbytes + binary.drain(stream), holder)
+    array, rest = binary.streamed_array(stream, shape, dtype, holder)
+    binary.refuse_surplus(shape, dtype, array.nbytes + len(rest), holder)
     return array
 
 

@@ -1,4 +1,4 @@
-"""PGM and PPM with their own counts, which Pillow would stretch or cut to 8 bits. PBM goes through Pillow."""
+"""PGM and PPM, whose values Pillow would stretch or cut to 8 bits. PBM goes through Pillow."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from ..._files.binary import byte_count, plain_array
+from ..._files.binary import byte_count, first_bytes, plain_array
 from ..._files.source import Source, Stored
 from ..format import Format
 from . import picture
@@ -20,8 +20,7 @@ _HEADER = re.compile(rb"P([2356])%s(?:\s|%s)" % (_FIELD * 3, _COMMENT))
 
 def load(source: Source) -> Stored:
     path = source.path
-    with path.open("rb") as file:
-        head = file.read(_MOST_HEADER_BYTES)
+    head = first_bytes(path, _MOST_HEADER_BYTES)
     if not re.match(rb"P[2356]", head):
         return picture.load(source)
     header = _HEADER.match(head)
@@ -44,6 +43,5 @@ def load(source: Source) -> Stored:
     return Stored(pixels, "yxc"[: pixels.ndim])
 
 
-FORMAT = Format(
-    "PNM", load, ".pgm .ppm .pbm .pnm", rb"P[56]\s+(#[^\n]*\n\s*)*\d+\s+\d+\s", slices=True, picture=True
-)
+_SIGNATURE = rb"P[56]\s+(#[^\n]*\n\s*)*\d+\s+\d+\s"
+FORMAT = Format("PNM", load, ".pgm .ppm .pbm .pnm", _SIGNATURE, slices=True, picture=True)

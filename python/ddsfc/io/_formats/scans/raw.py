@@ -40,13 +40,13 @@ def load(source: Source) -> Stored:
         sides = ", ".join(f"{axis}={side}" for axis, side in zip("zyx"[-len(shape) :], shape, strict=True))
         source.notes.append(f"Took the shape as {sides}, with x varying fastest.")
     size = path.stat().st_size - offset
-    if binary.is_compressed(path) and (
-        size != binary.byte_count(shape, dtype) or ending(path).count(".") > 1
-    ):
+    # Plain values can start like a compressed stream by chance. Then the size fits, and the name has no .gz.
+    is_plain = size == binary.byte_count(shape, dtype) and ending(path).count(".") < 2
+    if binary.is_compressed(path) and not is_plain:
         with binary.decompressing(path) as stream:
             stream.seek(offset)
-            data = binary.streamed_array(stream, shape, dtype)
-            _check_size(data.nbytes + binary.drain(stream), shape, dtype)
+            data, rest = binary.streamed_array(stream, shape, dtype)
+        _check_size(data.nbytes + len(rest), shape, dtype)
     else:
         _check_size(size, shape, dtype)
         data = binary.plain_array(path, shape, dtype, offset)
@@ -88,8 +88,7 @@ def _check_size(found: int, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Non
         hint = f"check the shape and type, or skip a header with {spell('offset', found - needed)}"
     else:
         hint = "it is cut short, or the shape or type is wrong"
-    sizes = f"{binary.describe(shape, dtype)} takes {needed} bytes, and it holds {max(found, 0)}"
-    raise ValueError(f"wrong size: {sizes}; {hint}")
+    raise ValueError(f"wrong size: {binary.size_mismatch(shape, dtype, found)}; {hint}")
 
 
 FORMAT = Format("raw", load, ".raw .raw.gz .raw.bz2 .raw.xz .bin .bin.gz .vol", slices=True)

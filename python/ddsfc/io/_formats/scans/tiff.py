@@ -33,6 +33,7 @@ tifffile = Library("tifffile")
 
 _ROLES = {"X": "x", "Y": "y", "Z": "z", "T": "m", "C": "c", "S": "c"}
 _DAMAGE = re.compile(r"(?i)corrupt|invalid (page )?offset|failed to read|missing|truncated")
+_LOGGERS = ("tifffile", "tifffile.tifffile")  # Older releases use the second.
 _TIFFFILE_AS_IMAGEJ = "1.11a"  # The version of ImageJ that tifffile writes into its files.
 
 
@@ -45,10 +46,7 @@ def load(source: Source) -> Stored:
         if len(file.pages) == 0:
             raise ValueError("cut short: it holds no image")
         _check_chain_ends(file)
-        series = [
-            one for one in file.series if not (one.keyframe.is_reduced or geotiff.is_mask(one.keyframe))
-        ]
-        series = series or file.series
+        series = list(filter(_is_image, file.series)) or file.series
         alike = len({(one.shape, one.dtype, one.axes) for one in series}) == 1
         if len(series) > 1 and alike and series[0].axes in ("YX", "YXS") and not file.is_ome:
             return _written_page_by_page(file, series, source)
@@ -63,9 +61,14 @@ def load(source: Source) -> Stored:
         return choose_grid(variables, source)
 
 
+def _is_image(series: Any) -> bool:
+    """Whether a series is neither a thumbnail nor a mask."""
+    return not (series.keyframe.is_reduced or geotiff.is_mask(series.keyframe))
+
+
 @contextmanager
 def _failing_on_damage() -> Iterator[None]:
-    """tifffile logs a broken chain of pages and goes on with fewer. This raises it."""
+    """Raise ValueError for the damage that tifffile only logs before it goes on with fewer pages."""
     reports: list[str] = []
     thread = threading.get_ident()
 
@@ -75,9 +78,7 @@ def _failing_on_damage() -> Iterator[None]:
         return record.thread != thread
 
     with ExitStack() as undo:
-        for logger in map(
-            logging.getLogger, ("tifffile", "tifffile.tifffile")
-        ):  # Older releases use the second.
+        for logger in map(logging.getLogger, _LOGGERS):
             undo.callback(logger.removeFilter, intercept)
             undo.callback(logger.setLevel, logger.level)
             undo.callback(setattr, logger, "disabled", logger.disabled)
@@ -93,10 +94,8 @@ def _check_chain_ends(file: Any) -> None:
     """The last page that tifffile found must point to no other. This holds even where logging is off."""
     file.filehandle.seek(file.pages.next_page_offset)
     pointer = file.filehandle.read(file.tiff.offsetsize)
-    if (
-        len(pointer) < file.tiff.offsetsize
-        or struct.unpack(file.tiff.offsetformat, pointer)[0] >= file.filehandle.size
-    ):
+    is_whole = len(pointer) == file.tiff.offsetsize
+    if not is_whole or struct.unpack(file.tiff.offsetformat, pointer)[0] >= file.filehandle.size:
         raise ValueError(f"cut short: the page after page {len(file.pages)} is not there")
 
 
@@ -114,17 +113,14 @@ def _open(file: Any, series: Any, source: Source) -> Stored:
     if axes == "CYX" and _are_slices(file, series.shape[0]):
         roles = "?yx"
     if roles == "cyx" and not source.options.axes:
-        count, other = series.shape[0], spell("axes", "zyx")
-        source.notes.append(
-            f"Took {count} planes as channels, as the file says; {other} reads them as slices."
-        )
+        advice = f"{spell('axes', 'zyx')} reads them as slices"
+        source.notes.append(f"Took {series.shape[0]} planes as channels, as the file says; {advice}.")
     valid, unit = geotiff.valid_cells(file, series, source), geotiff.field_unit(page.tags)
+    has_palette = page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None
     data: Sliceable
     if "cf" in (file.imagej_metadata or {}):
         data, unit = microscopy.calibrated(values, file.imagej_metadata, source)
-    elif (
-        page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None and not file.is_imagej
-    ):
+    elif has_palette and not file.is_imagej:
         data, roles = _colours(values, page, valid, roles, source)
     else:
         data = geotiff.real_values(values, series, valid)
@@ -136,9 +132,8 @@ def _open(file: Any, series: Any, source: Source) -> Stored:
         data = upright(whole(data), orientation, roles.index("y"))
         source.notes.append(f"Turned the picture upright, as its orientation {orientation} asks.")
         if geometry is not None and orientation >= 5:
-            geometry = replace(
-                Geometry.aligned(geometry.lengths[[1, 0, 2][: geometry.ndim]]), unit=geometry.unit
-            )
+            swapped = geometry.lengths[[1, 0, 2][: geometry.ndim]]
+            geometry = replace(Geometry.aligned(swapped), unit=geometry.unit)
     return Stored(data, roles, geometry, along=along, unit=unit)
 
 
@@ -155,9 +150,8 @@ def _are_slices(file: Any, count: int) -> bool:
 
 def _values(file: Any, series: Any, source: Source) -> NDArray[Any]:
     if series.dataoffset is not None and series.keyframe.is_final and series.dtype.kind != "b":
-        return plain_array(
-            source.path, series.shape, series.dtype.newbyteorder(file.byteorder), series.dataoffset
-        )
+        dtype = series.dtype.newbyteorder(file.byteorder)
+        return plain_array(source.path, series.shape, dtype, series.dataoffset)
     require_room(series.shape, series.dtype)
     for number, page in enumerate(series.pages):
         if (
@@ -175,7 +169,7 @@ def _values(file: Any, series: Any, source: Source) -> NDArray[Any]:
 def _colours(
     indices: NDArray[Any], page: Any, valid: NDArray[np.bool_] | None, roles: str, source: Source
 ) -> tuple[Sliceable, str]:
-    """The value for missing cells is an index, not a colour."""
+    """The palette's colours and their axes' roles. The no-data value is a palette index, not a colour."""
     palette = (page.colormap.T >> 8 if page.colormap.max() > 255 else page.colormap.T).astype(np.uint8)
     source.notes.append("Replaced the palette's indices by their colours.")
     require_room((*indices.shape, 3), np.uint8)

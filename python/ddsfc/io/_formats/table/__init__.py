@@ -27,13 +27,11 @@ def load(source: Source) -> Stored | Points:
     dialect = detect(lines, options.positions)
     is_wide = is_unnamed(dialect) and max(dialect.width, len(dialect.names or ())) > WIDEST_UNNAMED_TABLE
     as_image = bool(options.axes) or (is_wide and not (options.positions or options.field))
-    table = parse_table(
-        lines, row_numbers(lines, dialect, source, keep_gaps=as_image), dialect, source, as_image
-    )
-    titled = (
-        dialect.names is None and dialect.start > 0 and lines[dialect.start - 1].endswith(dialect.separator)
-    )
-    del lines  # The particles' copies of the columns take its place in memory.
+    rows = row_numbers(lines, dialect, source, keep_gaps=as_image)
+    table = parse_table(lines, rows, dialect, source, as_image)
+    above = lines[dialect.start - 1] if dialect.start > 0 else ""
+    titled = dialect.names is None and above.endswith(dialect.separator)
+    del lines  # This makes room in memory for the particles' copies of the columns.
     if as_image:
         return to_image(table, column_names(table, dialect), titled, source)
     return to_points(table, dialect, source)

@@ -27,7 +27,7 @@ _ITEM = re.compile(rb"(?m)^ITEM: *([A-Z]+(?: OF [A-Z]+| BOUNDS)?)")
 
 
 def is_xyz(lines: Lines) -> bool:
-    """A count, a comment, and atoms. A table may begin with a count too, but then its rows follow at once."""
+    """Whether the text is a count, a comment and atoms. In a table, the rows follow a count at once."""
     if not re.fullmatch(r"\s*\d{1,18}\s*", lines[0]):
         return False
     count, comment, atom = int(lines[0]), lines[1].split(), lines[2].split()
@@ -61,9 +61,8 @@ def load_xyz(lines: Lines, source: Source) -> Points:
         return to_points(*_frame(lines, start, atoms, names, "XYZ", source), source)
     words = properties[1].strip(":").split(":")
     sizes = {name: int(size) for name, size in zip(words[::3], words[2::3], strict=True)}
-    table, _ = _frame(
-        lines, start, atoms, [name for name, size in sizes.items() for _ in range(size)], "XYZ", source
-    )
+    names = [name for name, size in sizes.items() for _ in range(size)]
+    table, _ = _frame(lines, start, atoms, names, "XYZ", source)
     ends = np.cumsum(list(sizes.values())).tolist()
     columns = {
         name: partial(_property, table, range(end - size, end), name)
@@ -103,9 +102,8 @@ def load_lammps(lines: Lines, source: Source) -> Points:
     end = int(np.searchsorted(lines.starts, following.start())) if following else len(lines)
     while end > start and not lines[end - 1].strip():
         end -= 1
-    if "NUMBER OF ATOMS" in frame and (count := lines[frame["NUMBER OF ATOMS"] + 1].strip()) != str(
-        end - start
-    ):
+    count = lines[frame["NUMBER OF ATOMS"] + 1].strip() if "NUMBER OF ATOMS" in frame else str(end - start)
+    if count != str(end - start):
         raise ValueError(f"its LAMMPS frame declares {count[:20]} atoms, and has {end - start}")
     names = lines[start - 1].partition("ATOMS")[2].split()
     table, dialect = _frame(lines, start, end - start, names, "LAMMPS", source)
@@ -122,7 +120,7 @@ def load_lammps(lines: Lines, source: Source) -> Points:
 
 
 def _box(lines: Lines, start: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """A row for each edge, and the corner where they meet."""
+    """The simulation box: its three edge vectors as rows, and the corner where they meet."""
     rows = np.array([lines[start + row].split() for row in (1, 2, 3)], float)
     if rows.shape[1] == 4:
         return rows[:, :3], rows[:, 3]

@@ -26,13 +26,13 @@ class Table:
     """The numbers of all rows, and for each column what else was in it."""
 
     def __init__(self, lines: Numbers, width: int, by_rows: bool) -> None:
-        self.lines = lines  # Of each row, from 0.
+        self.lines = lines  # The line number of each row, from 0.
         self.values = np.empty((len(lines), width), order="C" if by_rows else "F")  # NaN for all but numbers.
         self.empty_rows = np.zeros(len(lines), bool)
         self.empty, self.words, self.numbers = np.zeros((3, width), np.int64)  # Counts of cells.
-        self.whole = np.ones(width, bool)  # It has whole numbers alone, and begins with one without a point.
-        self.large = np.zeros(width, bool)  # It has one that a float may not hold exactly.
-        self.exact: dict[int, Numbers] = {}  # The columns that are both.
+        self.whole = np.ones(width, bool)  # The column has only integers, and its first has no point.
+        self.large = np.zeros(width, bool)  # The column has a number that a float may not hold exactly.
+        self.exact: dict[int, Numbers] = {}  # The integers of the columns that are both whole and large.
         self.problems: dict[int, str] = {}  # Why a column cannot be used.
 
     def is_blank(self, place: int) -> bool:
@@ -50,9 +50,8 @@ class Table:
         self.require_numbers(place, name)
         if place in self.exact:
             return self.exact[place]
-        return self.values[:, place].astype(
-            np.int64 if self.whole[place] and not self.empty[place] else np.float64
-        )
+        is_integer = self.whole[place] and not self.empty[place]
+        return self.values[:, place].astype(np.int64 if is_integer else np.float64)
 
 
 def parse_table(lines: Lines, numbers: Numbers, dialect: Dialect, source: Source, as_image: bool) -> Table:
@@ -157,11 +156,10 @@ def _parse_exactly(rows: _Rows, places: list[int], table: Table) -> None:
 
 
 def _decimal_marks(rows: _Rows, source: Source) -> list[str]:
-    """Each column's: the one that a cell in it shows, or else the one that all other columns show."""
+    """Each column's decimal mark: the one that a cell in it shows, or else that of all other columns."""
     width, separator = rows.width, rows.dialect.separator
-    if source.options.decimal or not has_marks(
-        rows.lines.text, rows.lines.starts[rows.numbers[0]], separator
-    ):
+    first_row = rows.lines.starts[rows.numbers[0]]
+    if source.options.decimal or not has_marks(rows.lines.text, first_row, separator):
         return [source.options.decimal or "."] * width
     marks: dict[int, str] = {}
     doubts: dict[int, tuple[int, str]] = {}  # The first cell like 1,234 in each column, after its line.

@@ -54,7 +54,7 @@ def column_names(table: Table, dialect: Dialect) -> dict[str, int]:
 def to_points(
     table: Table, dialect: Dialect, source: Source, positions: Sequence[str] | None = None
 ) -> Points:
-    """`positions` names columns that the format says are those."""
+    """The table's rows as particles. `positions` names their columns, where the format fixes those."""
     places = column_names(table, dialect)
     numeric = [name for name, place in places.items() if not table.is_text(place)]
     if wanted := source.options.positions or positions:
@@ -71,15 +71,12 @@ def to_points(
             f"no columns are named like x and y; name them, as with {example}, "
             f"or read an image with {spell('axes', 'yx')}; it has: {listing(places)}"
         )
-    skipped = {
-        name: place for name, place in places.items() if table.is_text(place) and name not in positions
-    }
+    skipped = [name for name in places if table.is_text(places[name]) and name not in positions]
     if skipped and not source.options.field:
         source.notes.append(f"Skipped the columns without numbers: {listing(skipped)}.")
         places = {name: place for name, place in places.items() if name not in skipped}
-    points = assemble(
-        {name: partial(table.column, place, name) for name, place in places.items()}, positions, source
-    )
+    columns = {name: partial(table.column, place, name) for name, place in places.items()}
+    points = assemble(columns, positions, source)
     placed = np.isfinite(points.positions).all(axis=1)
     if placed.all():
         return points
@@ -87,9 +84,8 @@ def to_points(
         raise ValueError(f"no row has all of {', '.join(positions)}")
     count, first = np.count_nonzero(~placed), table.lines[placed.argmin()] + 1
     source.warn(f"Skipped {count} of {len(placed)} rows for lack of a position, the first at line {first}.")
-    return Points(
-        points.positions[placed], {name: values[placed] for name, values in points.attributes.items()}
-    )
+    attributes = {name: values[placed] for name, values in points.attributes.items()}
+    return Points(points.positions[placed], attributes)
 
 
 def _counts_rows(table: Table, place: int) -> bool:

@@ -16,14 +16,13 @@ from .text import Lines
 
 BLANKS = " "  # As a separator: any run of white space.
 _SEPARATORS = ("\t", ";", "|", ",", BLANKS)  # The first wins a tie.
-_COMMENT = re.compile(
-    r"""[\s"]*(#(?!N/A|NV\b|NAME\?|[A-Z/0]+!)|%|//|!|```)"""
-)  # A spreadsheet's errors are cells.
+# A spreadsheet's errors, such as #N/A, are cells and not comments.
+_COMMENT = re.compile(r"""[\s"]*(#(?!N/A|NV\b|NAME\?|[A-Z/0]+!)|%|//|!|```)""")
 _HEADER_PREFIX = re.compile(r"(?i)\s*(#+|%+|//|!|item: atoms|variables *=)?( *(columns|fields) *:)? *")
 _NO_CONTENT = re.compile(r"""[\s,;|"=+:_-]*""")
 _WORD = re.compile(r""""([^"]*)"|(\S+(?: +(?:\[[^\]]*\]|\([^)]*\))(?!\S))?)""")
 _PROSE = {"and", "are", "the", "of", "vs", "versus", "against", "from", "with"}  # In a title, not a header.
-_SAMPLE = 200  # Of lines, and of the cells in each.
+_SAMPLE = 200  # The most lines that are looked at, and the most cells in each.
 _SAMPLE_LETTERS = 1 << 15
 _LONGEST_PREAMBLE = 2000
 
@@ -71,7 +70,7 @@ def is_marked_row(line: str, dialect: Dialect) -> bool:
 
 
 def _is_marked(line: str) -> bool:
-    """A space after the mark, as in prose, makes it a comment for certain."""
+    """Whether a line begins with a comment mark but may be a row, since no space follows the mark."""
     mark = _COMMENT.match(line)
     return mark is not None and line[mark.end() : mark.end() + 1] != " "
 
@@ -93,22 +92,15 @@ def detect(lines: Lines, positions: Sequence[str] | None) -> Dialect:
     candidates = islice((n for n in range(first)[::-1] if re.search(r"[^\W\d]", lines[n])), _SAMPLE)
     plain = Dialect(separator, width, None, first)
     worded = (n for n in candidates if not is_gaps(lines[n], plain))
-    headers = [
-        (n, header_names(lines[n], other))
-        for n in worded
-        for other in dict.fromkeys((separator, *_SEPARATORS))
-    ]
+    separators = dict.fromkeys((separator, *_SEPARATORS))
+    headers = [(n, header_names(lines[n], other)) for n in worded for other in separators]
     for number, names in sorted(headers, key=lambda header: len(header[1]) != width):
         sentence = len(set(map(str.lower, names)) & _PROSE) > 0
-        stray = (
-            len(names) != width
-            and not is_content(lines[number])
-            and names != header_names(lines[number], separator)
-        )
-        if not (sentence or stray) and names_positions(names, positions):
-            if len(names) == width - 1 and _start_with_labels(
-                [lines[first + n] for n in range(3)], separator
-            ):
+        line = lines[number]
+        fits = len(names) == width or is_content(line) or names == header_names(line, separator)
+        if fits and not sentence and names_positions(names, positions):
+            first_rows = [lines[first + n] for n in range(3)]
+            if len(names) == width - 1 and _start_with_labels(first_rows, separator):
                 names.insert(0, "")  # R's write.table and pandas's to_string do not name that column.
             return Dialect(separator, width, names, number + 1)
     start = _first_row(lines, plain)
@@ -160,11 +152,8 @@ def _without_positions(lines: Lines, content: list[int], plain: Dialect) -> Dial
     cells = [cell.strip() for cell in split(lines[plain.start], plain.separator)]
     counted = cells[not cells[0] :]
     below = lines[plain.start + 1] + lines[plain.start + 2]
-    if (
-        len(counted) > 1
-        and counted == [str(place) for place in range(len(counted))]
-        and (not cells[0] or "." in below)
-    ):
+    counts_up = len(counted) > 1 and counted == [str(place) for place in range(len(counted))]
+    if counts_up and (not cells[0] or "." in below):
         return Dialect(plain.separator, plain.width, cells, plain.start + 1)  # pandas numbers its columns.
     return plain
 
@@ -197,14 +186,11 @@ def _fit(lines: Sequence[str], separator: str) -> tuple[float, int]:
 
 
 def header_names(line: str, separator: str) -> list[str]:
-    prefix = _HEADER_PREFIX.match(line)
+    rest = _HEADER_PREFIX.sub("", line, count=1)
+    has_prefix = line.lstrip() != rest.lstrip()
     # A tab in front is an empty first name, and a # before a separator is the name of a column of numbers.
-    if (
-        prefix
-        and prefix[0].strip()
-        and not (separator != BLANKS and line[prefix.end() :].startswith(separator))
-    ):
-        line = line[prefix.end() :]
+    if has_prefix and (separator == BLANKS or not rest.startswith(separator)):
+        line = rest
     cells = [q or w for q, w in _WORD.findall(line)] if separator == BLANKS else split(line, separator)
     names = [" ".join(cell.split()).strip("\ufeff\u200b") for cell in cells]
     return [name.strip("'") if name.startswith("'") else name for name in names]  # x' keeps its prime.

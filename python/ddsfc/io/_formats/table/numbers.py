@@ -39,8 +39,8 @@ def parse(cell: str, mark: str) -> float | None:
     if word in _MISSING or word in _TRUTH:
         return _TRUTH.get(word, math.nan)
     word = unicodedata.normalize("NFKC", word).translate(_SIGNS)
-    if word.lstrip("+-") in ("nan", "inf", "infinity"):
-        return float(word[-3:] if "nan" in word else ("-" if word[0] == "-" else "") + "inf")
+    if re.fullmatch("[+-]?(nan|inf|infinity)", word):
+        return float(word)
     match = _NUMBER[mark].fullmatch(word)
     if not match or not (match[2] or match[3]):
         return None
@@ -78,9 +78,8 @@ def parse_cells(cells: Sequence[str], mark: str) -> tuple[NDArray[np.float64], N
         plain = [cell.replace(",", ".") for cell in plain]
     with suppress(ValueError):
         return np.fromiter(map(float, plain), float, len(cells)), wrong
-    known = {
-        cell: _value(cell, simple, mark) for cell, simple in dict(zip(cells, plain, strict=True)).items()
-    }
+    distinct = dict(zip(cells, plain, strict=True))
+    known = {cell: _value(cell, simple, mark) for cell, simple in distinct.items()}
     values = [known[cell] for cell in cells]
     wrong[:] = [value is None for value in values]
     return np.array(values, float), wrong

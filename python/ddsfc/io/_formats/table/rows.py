@@ -17,7 +17,7 @@ _SAMPLE = 200
 
 
 def row_numbers(lines: Lines, dialect: Dialect, source: Source, keep_gaps: bool) -> Numbers:
-    """From 0, without comments, units under the header, and remarks or totals at the end.
+    """The rows' line numbers, from 0. Comments, units under the header and final remarks are left out.
 
     With `keep_gaps`, a row counts even if all its cells are empty.
     """
@@ -36,11 +36,7 @@ def row_numbers(lines: Lines, dialect: Dialect, source: Source, keep_gaps: bool)
     kinds = np.fromiter(map(kind, lines), np.uint8, len(lines))
     kinds[: dialect.start] = _SKIPPED
     numbers = np.flatnonzero(kinds == _ROW)
-    while (
-        len(numbers)
-        and not any(map(is_number, first := cells(numbers[0])))
-        and not all(map(is_missing, first))
-    ):
+    while len(numbers) and _is_words(cells(numbers[0])):
         kinds[numbers[0]], numbers = _SKIPPED, numbers[1:]
     if len(numbers) > 1 and lines[numbers[0]].strip() == str(len(numbers) - 1):
         kinds[numbers[0]], numbers = _SKIPPED, numbers[1:]  # The number of rows, as CloudCompare writes it.
@@ -58,6 +54,11 @@ def row_numbers(lines: Lines, dialect: Dialect, source: Source, keep_gaps: bool)
         count -= 1
     _note_skipped(numbers[count:], "below the table", lines, source)
     return numbers[:count]
+
+
+def _is_words(cells: list[str]) -> bool:
+    """Whether a row has text and no number, as a row of units has."""
+    return not any(map(is_number, cells)) and not all(map(is_missing, cells))
 
 
 def _first_filled(cells: list[str]) -> str:

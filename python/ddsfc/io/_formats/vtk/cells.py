@@ -23,7 +23,7 @@ _POLYDATA = {
 
 
 def blocks_of(dataset: Any) -> list[Block]:
-    """Cells without points are in none of the blocks, nor are vertices without values."""
+    """The cells, grouped by shape. Cells without points and vertices without values are left out."""
     blocks, start = [], 0
     for cells, kinds in _cell_arrays(dataset):
         if np.isin(kinds, _VERTICES).all() and not dataset.GetCellData().GetNumberOfArrays():
@@ -57,9 +57,8 @@ def _lists(cells: Any, count: int) -> tuple[Numbers, Numbers]:
     """The offsets and the content of a list of lists of numbers below `count`."""
     if cells is None or not cells.GetNumberOfCells():
         return np.zeros(1, np.int64), np.zeros(0, np.int64)
-    offsets, nodes = (
-        to_numpy(a).astype(np.int64) for a in (cells.GetOffsetsArray(), cells.GetConnectivityArray())
-    )
+    offsets = to_numpy(cells.GetOffsetsArray()).astype(np.int64)
+    nodes = to_numpy(cells.GetConnectivityArray()).astype(np.int64)
     if offsets[0] != 0 or offsets[-1] > len(nodes) or (np.diff(offsets) < 0).any():
         raise ValueError(f"damaged: the offsets of its CELLS do not rise from 0 to {len(nodes)}")
     require_nodes(nodes[: offsets[-1]], count, "its CELLS")
@@ -67,7 +66,7 @@ def _lists(cells: Any, count: int) -> tuple[Numbers, Numbers]:
 
 
 def _polyhedra(dataset: Any, numbers: Numbers) -> list[Block]:
-    """Since each has a shape of its own, these blocks have a row for each face."""
+    """The polyhedra with these numbers. Each has a shape of its own, so there is a row for each face."""
     offsets, nodes = _lists(dataset.GetPolyhedronFaces(), dataset.GetNumberOfPoints())
     starts, faces = _lists(dataset.GetPolyhedronFaceLocations(), len(offsets) - 1)
     if len(starts) <= numbers[-1] + 1:
@@ -114,21 +113,24 @@ def _has_an_order(dataset: Any, kind: int, size: int, example: int) -> bool:
     degrees = dataset.GetCellData().GetHigherOrderDegrees()
     sides = [[int(degree) + 1 for degree in degrees.GetTuple(example)]] if degrees else []
     family = (kind - model.VTK_LAGRANGE_CURVE) % 7  # Bezier cells follow Lagrange's in the same order.
-    for a, b, c in sides + [[side] * 3 for side in range(2, math.isqrt(2 * size) + 2)]:
-        triangle = a * (a + 1) // 2
-        # A curve, a triangle, a quadrilateral, a tetrahedron, a hexahedron, a wedge and a pyramid.
-        sizes: tuple[list[int], ...] = (
-            [size],
-            [triangle, 7],
-            [a * b],
-            [triangle * (a + 2) // 3, 15],
-            [a * b * c],
-            [triangle * c, 21],
-            [],
-        )
-        if size in sizes[family]:
-            return True
-    return False
+    orders = sides + [[side] * 3 for side in range(2, math.isqrt(2 * size) + 2)]
+    return family == 0 or any(size in _point_counts(*order).get(family, ()) for order in orders)
+
+
+def _point_counts(a: int, b: int, c: int) -> dict[int, list[int]]:
+    """The numbers of points that a higher-order cell can have with `a`, `b` and `c` points along its sides.
+
+    The families are 1: triangle, 2: quadrilateral, 3: tetrahedron, 4: hexahedron and 5: wedge. A curve (0)
+    can have any number, and a pyramid (6) none.
+    """
+    triangle = a * (a + 1) // 2
+    return {
+        1: [triangle, 7],
+        2: [a * b],
+        3: [triangle * (a + 2) // 3, 15],
+        4: [a * b * c],
+        5: [triangle * c, 21],
+    }
 
 
 def _as_vtk_knows_it(cell: Any, size: int) -> Shape:
@@ -145,10 +147,9 @@ def _as_vtk_knows_it(cell: Any, size: int) -> Shape:
         links += [(inner, int(other)) for other in np.flatnonzero(distances < 1.01 * distances.min())]
     if ndim == 1:
         return Shape(1, links, [edges[0][:2]])
-    faces = (
-        [_corners(cell)] if ndim == 2 else [_corners(cell.GetFace(i)) for i in range(cell.GetNumberOfFaces())]
-    )
-    return Shape(ndim, links, faces)
+    if ndim == 2:
+        return Shape(2, links, [_corners(cell)])
+    return Shape(3, links, [_corners(cell.GetFace(i)) for i in range(cell.GetNumberOfFaces())])
 
 
 def _ids(cell: Any) -> list[int]:
@@ -156,9 +157,6 @@ def _ids(cell: Any) -> list[int]:
 
 
 def _corners(flat: Any) -> list[int]:
-    """In their order around it. They come first among its points, but a pixel has them row by row."""
-    ids = _ids(flat)
-    return [
-        ids[i]
-        for i in ((0, 1, 3, 2) if flat.GetCellType() == model.VTK_PIXEL else range(flat.GetNumberOfEdges()))
-    ]
+    """The corners of a 2D cell in order around it. They are its first points, but a pixel's go row by row."""
+    order = (0, 1, 3, 2) if flat.GetCellType() == model.VTK_PIXEL else range(flat.GetNumberOfEdges())
+    return [flat.GetPointId(place) for place in order]

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from vtkmodules import vtkCommonDataModel
 
 from ...._base.errors import listing
@@ -23,7 +22,7 @@ from .points import to_points
 from .series import over_time
 from .text import MULTIBLOCK, check_file, count_pieces, listed_files, mappable_image, time_steps
 
-_TIMES = ("timevalue", "time", "timestep")  # Of field data. VTK writes the first, and VisIt the second.
+_TIMES = ("timevalue", "time", "timestep")  # Names in field data. VTK writes the first, and VisIt the second.
 
 
 def load(source: Source) -> Stored | Points:
@@ -44,7 +43,7 @@ def _from_file(path: Path, kind: str | None, source: Source) -> Stored | Points:
 
 
 def _from_files(paths: Sequence[Path], source: Source) -> Stored | Points:
-    """From the files that a collection lists for one time step."""
+    """Read and join the files that a collection lists for one time step."""
     files = []
     for path in paths:
         with explained(path, "VTK"):
@@ -98,12 +97,10 @@ def _is_grid(dataset: Any) -> bool:
 def from_dataset(
     dataset: Any, source: Source, again: Callable[[], Any] | None = None, in_pieces: bool = False
 ) -> Stored | Points:
-    """The data set stays as it is. With `again`, which reads it once more, a mesh can be written."""
+    """Convert a data set without changing it. A mesh can be written only with `again`, which rereads it."""
     if _is_grid(dataset):
-        stored = to_stored(
-            dataset, arrays_of(dataset.GetPointData()), arrays_of(dataset.GetCellData()), source
-        )
-        return _timed(stored, arrays_of(dataset.GetFieldData()))
+        on_points, on_cells = arrays_of(dataset.GetPointData()), arrays_of(dataset.GetCellData())
+        return _timed(to_stored(dataset, on_points, on_cells, source), arrays_of(dataset.GetFieldData()))
     if not dataset.IsA("vtkPointSet"):
         raise ValueError(f"it is a {dataset.GetClassName()}; ddsfc reads one grid or mesh at a time")
     return to_points(dataset, source, again, in_pieces)
@@ -116,18 +113,12 @@ def _timed(stored: Stored, facts: Arrays) -> Stored:
     return stored
 
 
-def _mapped_grid(tag: dict[str, str], arrays: dict[tuple[str, str], NDArray[Any]], source: Source) -> Stored:
+def _mapped_grid(tag: dict[str, str], sections: dict[str, Arrays], source: Source) -> Stored:
+    """The grid of a .vti file from the attributes of its ImageData tag and its memory-mapped arrays."""
     image: Any = vtkCommonDataModel.vtkImageData()
     image.SetExtent(*map(int, tag["WholeExtent"].split()))
-    for key, setter in (
-        ("Origin", image.SetOrigin),
-        ("Spacing", image.SetSpacing),
-        ("Direction", image.SetDirectionMatrix),
-    ):
-        if key in tag:
-            setter(*map(float, tag[key].split()))
-    on_points, on_cells, facts = (
-        {name: values for (section, name), values in arrays.items() if section == wanted}
-        for wanted in ("PointData", "CellData", "FieldData")
-    )
-    return _timed(to_stored(image, on_points, on_cells, source), facts)
+    setters = {"Origin": image.SetOrigin, "Spacing": image.SetSpacing, "Direction": image.SetDirectionMatrix}
+    for key in setters.keys() & tag.keys():
+        setters[key](*map(float, tag[key].split()))
+    stored = to_stored(image, sections["PointData"], sections["CellData"], source)
+    return _timed(stored, sections["FieldData"])

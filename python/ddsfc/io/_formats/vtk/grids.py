@@ -37,10 +37,8 @@ def to_stored(dataset: Any, on_points: Arrays, on_cells: Arrays, source: Source)
     geometry = _geometry(dataset, extent[:, 0], sides, source)
     hidden = _hidden(on_points, HIDDEN_POINT, sides)
     hidden_cells = _hidden(on_cells, HIDDEN_CELL, sides - thick)
-    if (
-        on_cells
-        and (touched := _cells_of(_hidden(on_points, HIDDEN_POINT, sides, resampled=False))) is not None
-    ):
+    hidden_corners = _hidden(on_points, HIDDEN_POINT, sides, resampled=False) if on_cells else None
+    if (touched := _cells_of(hidden_corners)) is not None:
         hidden_cells = touched if hidden_cells is None else touched | hidden_cells
     variables = _variables(on_points, sides, geometry, hidden, source)
     of_cells = _variables(on_cells, sides - thick, _centred(geometry, thick), hidden_cells, source)
@@ -72,16 +70,14 @@ def _variables(
         if blanked:
             data = data.astype(float_for(data.dtype))
             data[hidden] = np.nan
-            if (note := "Took what VTK marks as hidden or invalid for NaN.") not in source.notes:
-                source.notes.append(note)
+            source.note_once("Took what VTK marks as hidden or invalid for NaN.")
         return Stored(data, "zyxc"[: data.ndim], geometry)
 
     variables = {}
     for name, values in arrays.items():
-        data, own = values.reshape(*sides[::-1], *values.shape[1:]), name in BOOKKEEPING
-        variables[name] = Variable(
-            data.shape, data.dtype, partial(opened, data, hidden is not None and not own), own
-        )
+        data, is_auxiliary = values.reshape(*sides[::-1], *values.shape[1:]), name in BOOKKEEPING
+        blanked = hidden is not None and not is_auxiliary
+        variables[name] = Variable(data.shape, data.dtype, partial(opened, data, blanked), is_auxiliary)
     return variables
 
 
@@ -123,9 +119,8 @@ def _geometry(dataset: Any, start: NDArray[Any], sides: NDArray[Any], source: So
         steps = np.diff(points, axis=2 - axis)
         lengths.append(float(np.linalg.norm(steps, axis=-1).mean(dtype=float)) if steps.size else 1)
         # Rounded coordinates far from the origin do not make a grid crooked.
-        slack = _STRAIGHT * lengths[-1] + 8 * float(
-            np.spacing(np.abs(points[[0, -1], [0, -1], [0, -1]]).max())
-        )
+        rounding = float(np.spacing(np.abs(points[[0, -1], [0, -1], [0, -1]]).max()))
+        slack = _STRAIGHT * lengths[-1] + 8 * rounding
         own = np.expand_dims(np.diff(line, axis=0), tuple(a for a in range(3) if a != 2 - axis))
         bent = np.linalg.norm(np.diff(line, axis=0), axis=1).sum() - np.linalg.norm(line[-1])
         is_straight &= bool(bent <= slack and np.abs(steps - own).max(initial=0) <= slack)
@@ -136,15 +131,15 @@ def _geometry(dataset: Any, start: NDArray[Any], sides: NDArray[Any], source: So
 
 
 def _straight(origin: NDArray[Any], lines: list[NDArray[Any]], source: Source) -> Geometry:
-    """From the points along each axis, relative to the first. Uneven ones along x, y or z are kept."""
+    """The geometry of a grid with straight axes. `lines` has the points along each, relative to `origin`.
+
+    An unevenly spaced axis keeps its coordinates if it runs along x, y or z.
+    """
     steps = np.array([line[-1] / max(len(line) - 1, 1) for line in lines])
     along = {}
     for axis, (line, step) in enumerate(zip(lines, steps, strict=True)):
         if np.abs(line - np.outer(np.arange(len(line)), step)).max() > _STRAIGHT * np.linalg.norm(step):
-            if (
-                note := "Took the grid's uneven cells as evenly spaced, at their mean spacing."
-            ) not in source.notes:
-                source.notes.append(note)
+            source.note_once("Took the grid's uneven cells as evenly spaced, at their mean spacing.")
             if not np.delete(step, axis).any():
                 along["xyz"[axis]] = Axis(values=origin[axis] + line[:, axis])
     return replace(Geometry.from_steps(steps.T, origin, 3), along=along)

@@ -7,6 +7,8 @@ import math
 import mmap
 import re
 
+import numpy as np
+
 from .legacy_cells import check_cells
 
 _COUNTS = re.compile(
@@ -20,7 +22,7 @@ _ARRAY_TYPE = re.compile(
 )
 _KEYWORD_LINE = re.compile(rb"(?im)^[ \t]*(?!nan\b|inf\b|infinity\b)[a-z_%][^\n]*")
 _PER_ITEM = {"vectors": 3, "normals": 3, "tensors": 9, "tensors6": 6, "global_ids": 1}
-_CHUNK = 1 << 24
+_CHUNK = 1 << 20
 
 
 def check_legacy(text: mmap.mmap) -> None:
@@ -61,7 +63,7 @@ def _check_counts(text: mmap.mmap, start: int) -> None:
             continue  # The values follow the next line, which names a lookup table.
         if not (words[0] == "lookup_table" and len(words) == 2):
             expected = _declared_values(words, items)
-        found = _count_words(text, end, following, expected)
+        found = count_words(text, end, following) if expected else 0
         if found < expected:
             raise ValueError(
                 f"cut short: {found} of {expected} values follow {line.decode('latin-1').strip()!r}"
@@ -77,11 +79,10 @@ def _declared_values(words: list[str], items: int) -> int:
     return items * _PER_ITEM.get(words[0], 0) if len(words) == 3 else 0
 
 
-def _count_words(text: mmap.mmap, start: int, end: int, enough: int) -> int:
+def count_words(text: mmap.mmap, start: int, stop: int) -> int:
+    """The number of words between two offsets, which are counted by their last bytes."""
     count = 0
-    for place in range(start, end, _CHUNK):
-        if count >= enough:
-            break
-        words = text[place : min(place + _CHUNK, end)].split()
-        count += len(words) - bool(place > start and len(text[place - 1 : place + 1].strip()) == 2)
+    for first in range(start, stop, _CHUNK):
+        in_word = np.frombuffer(text[first : min(first + _CHUNK + 1, stop)] + b" ", np.uint8) > ord(" ")
+        count += int(np.count_nonzero((in_word[:-1] & ~in_word[1:])[:_CHUNK]))
     return count

@@ -26,22 +26,23 @@ Flags = NDArray[np.bool_]
 
 
 def to_points(dataset: Any, source: Source, again: Callable[[], Any] | None, in_pieces: bool) -> Points:
-    """`again` reads the data set once more. Pieces repeat the points, and maybe cells, where they meet."""
+    """The data set's points, or its cells' centres, with their fields and edges.
+
+    `again` reads the data set once more, for writing it. `in_pieces` says that it was joined from pieces,
+    which repeat the points, and maybe the cells, where they meet.
+    """
     count, cell_count = dataset.GetNumberOfPoints(), dataset.GetNumberOfCells()
     if count == 0:
         raise ValueError("it holds no points")
     vertices, blocks = to_numpy(dataset.GetPoints().GetData()), blocks_of(dataset)
-    on_points, on_cells = (
-        _checked(dataset.GetPointData(), count, "points"),
-        _checked(dataset.GetCellData(), cell_count, "cells"),
-    )
+    on_points = _checked(dataset.GetPointData(), count, "points")
+    on_cells = _checked(dataset.GetCellData(), cell_count, "cells")
     copies = COPY if in_pieces else 0
     hidden = marked(on_points, HIDDEN_POINT | copies, count)
     hidden_cells = marked(on_cells, HIDDEN_CELL | copies, cell_count)
     names = frozenset([*on_points, *on_cells])
-    fields, of_cells = (
-        {n: v for n, v in one.items() if n not in BOOKKEEPING} for one in (on_points, on_cells)
-    )
+    fields = {name: values for name, values in on_points.items() if name not in BOOKKEEPING}
+    of_cells = {name: values for name, values in on_cells.items() if name not in BOOKKEEPING}
     if cell_count == count and sum(len(b.cells) for b in blocks if b.nodes.shape[1] == 1) == count:
         cells, nodes = np.concatenate([b.cells for b in blocks]), np.concatenate([b.nodes for b in blocks])
         owners = cells[np.argsort(nodes[:, 0])]  # Each point is a cell of its own.
@@ -72,16 +73,10 @@ def to_points(dataset: Any, source: Source, again: Callable[[], Any] | None, in_
         vertices = vertices[:0]
     else:
         axes = _axes(places[shown], source)
-        points, vertices = (
-            assemble({**columns, "": places[shown][:, axes].copy}, [""], source),
-            vertices[:, axes],
-        )
-    original = again and Original(
-        partial(_write, again, source.path, centred, shown),
-        endings_for(dataset),
-        (source.path.absolute(),),
-        names,
-    )
+        points = assemble({**columns, "": places[shown][:, axes].copy}, [""], source)
+        vertices = vertices[:, axes]
+    files, endings = (source.path.absolute(),), endings_for(dataset)
+    original = again and Original(partial(_write, again, source.path, centred, shown), endings, files, names)
     return on_mesh(points, blocks, vertices if centred else None, original)
 
 
@@ -111,7 +106,7 @@ def _first_at_each_place(vertices: NDArray[Any], hidden: Flags) -> NDArray[np.in
 
 
 def _shown(blocks: list[Block], hidden_cells: Flags, hidden_points: Flags) -> list[Block]:
-    """Without the cells that are hidden or have a hidden point."""
+    """The cells apart from those that are hidden or have a hidden point."""
     if not (hidden_cells.any() or hidden_points.any()):
         return blocks
     hidden = hidden_cells.copy()
@@ -121,7 +116,7 @@ def _shown(blocks: list[Block], hidden_cells: Flags, hidden_points: Flags) -> li
 
 
 def _on_shown_points(blocks: list[Block], same: NDArray[np.int64], shown: Flags) -> list[Block]:
-    """The cells by the numbers of the shown points, and a line between those that lie at one place."""
+    """The cells with their points renumbered among the shown ones, and a line between coincident points."""
     rows = np.cumsum(shown) - 1
     rows = np.where(shown, rows, rows[same])
     twins = np.flatnonzero(shown & (same != np.arange(len(same))))
@@ -143,9 +138,8 @@ def _write(
 ) -> None:
     dataset = again()
     data = dataset.GetCellData() if centred else dataset.GetPointData()
-    require_unchanged(
-        original, dataset.GetNumberOfCells() if centred else dataset.GetNumberOfPoints(), {"": shown}
-    )
+    count = dataset.GetNumberOfCells() if centred else dataset.GetNumberOfPoints()
+    require_unchanged(original, count, {"": shown})
     for name, values in fields.items():
         spread = np.full(len(shown), np.nan if values.dtype.kind == "f" else -1, values.dtype)
         spread[shown] = values

@@ -22,7 +22,11 @@ Step = Callable[[int, Source], Stored | Points]
 
 
 def over_time(times: Sequence[float], step: Step, source: Source) -> Stored | Points:
-    """Grids as members, and the fields of a mesh that stays the same as columns. Else one step."""
+    """Read all time steps, or the one that `index` names. `step` reads a step by its number.
+
+    Grids become members, and the fields of an unchanging mesh get a column for each step. Of particles or a
+    changing mesh, the first step is read.
+    """
     on_time = tuple(place for place in source.options.index if place[0].lower() in ("time", "t"))
     if on_time or len(times) == 1:
         others = tuple(place for place in source.options.index if place not in on_time)
@@ -77,12 +81,11 @@ class _Grids:
             )
         assert one.geometry
         assert first.geometry
-        apart = np.column_stack(
-            [one.geometry.steps - first.geometry.steps, one.geometry.origin - first.geometry.origin]
-        )
-        note = "The time steps lie in different places; took the first one's origin and spacing."
-        if np.abs(apart).max() > 1e-3 * first.geometry.lengths.min() and note not in self._source.notes:
-            self._source.warn(note)
+        moves = [one.geometry.steps - first.geometry.steps, one.geometry.origin - first.geometry.origin]
+        if np.abs(np.column_stack(moves)).max() > 1e-3 * first.geometry.lengths.min():
+            self._source.warn(
+                "The time steps lie in different places; took the first one's origin and spacing."
+            )
         return one
 
 
@@ -106,7 +109,7 @@ def _series(first: Points, labels: tuple[str, ...], step: Step, source: Source) 
         moves |= not np.array_equal(one.positions, first.positions)
         for name, columns in scalars.items():
             columns.append(attributes[name])
-    source.options = replace(source.options, component=None)  # Each step has had it.
+    source.options = replace(source.options, component=None)  # The component was taken from each step.
     source.notes.append(
         f"Took its {len(labels)} time steps as columns{', at the first positions' if moves else ''}; "
         f"{spell('index', {'time': 0})} reads one."

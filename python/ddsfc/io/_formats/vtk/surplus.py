@@ -11,17 +11,21 @@ from pathlib import Path
 
 import numpy as np
 
-from .text import placed_tags
+from .legacy import count_words
+from .text import NUMBER, Tag, attributes_of, length_type, mapped, tags_in
 
 _CELL_LISTS = ("Cells", "Verts", "Lines", "Strips", "Polys")
-_TEXT_AT_ONCE = 1 << 20
 
 
 def require_no_surplus(path: Path) -> None:
-    """One array speaks for each count: the points, a list's offsets, or a grid's first field of each kind."""
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
-        tags = placed_tags(text)
-        arrays, counts, section = _Arrays(text, [(name, tag) for name, tag, _ in tags]), {}, ""
+    """Raise ValueError if an array has more values than its piece declares.
+
+    One array is checked for each count: the points, a cell list's offsets, or a grid's first field of each
+    kind.
+    """
+    with mapped(path) as text:
+        tags = tags_in(text)
+        arrays, counts, section = _Arrays(text, tags), {}, ""
         for name, tag, end in tags:
             if name == "Piece":
                 counts = _declared(tag)
@@ -39,7 +43,7 @@ def require_no_surplus(path: Path) -> None:
 
 
 def _declared(piece: dict[str, str]) -> dict[str, int]:
-    """By section."""
+    """The number of points or cells that a piece declares for each of its sections."""
     if "Extent" in piece:
         sides = np.diff(np.array(piece["Extent"].split(), np.int64))[::2].tolist()
         points, cells = math.prod(side + 1 for side in sides), math.prod(max(side, 1) for side in sides)
@@ -51,26 +55,24 @@ def _declared(piece: dict[str, str]) -> dict[str, int]:
 class _Arrays:
     """The sizes of a file's arrays, from their own headers."""
 
-    def __init__(self, text: mmap.mmap, tags: list[tuple[str, dict[str, str]]]) -> None:
-        file = dict(tags).get("VTKFile", {})
-        order = ">" if file.get("byte_order") == "BigEndian" else "<"
-        self._text, self._compressed = text, bool(file.get("compressor"))
-        self._word = np.dtype(order + ("u8" if file.get("header_type") == "UInt64" else "u4"))
+    def __init__(self, text: mmap.mmap, tags: list[Tag]) -> None:
+        self._text, self._word = text, length_type(tags)
+        self._compressed = bool(attributes_of("VTKFile", tags).get("compressor"))
         at = max(text.find(b"<AppendedData"), 0)
         appended = re.match(rb"<AppendedData([^>]*)>\s*_", text[at : at + 1000])
         self._start = at + appended.end() if appended else None
         self._is_raw = appended is not None and b"raw" in appended[1]
-        offsets = (tag.get("offset", "").strip() for _, tag in tags)
+        offsets = (tag.attributes.get("offset", "").strip() for tag in tags)
         self._offsets = sorted(int(offset) for offset in offsets if offset.isdecimal())
 
     def count(self, tag: dict[str, str], end: int) -> int:
-        """The tuples of the array whose tag ends there, or 0 if that is unclear. vtk judges the rest."""
-        number = re.fullmatch(r"(?:U?Int|Float)(8|16|32|64)", tag.get("type", ""))
+        """The number of tuples in the array whose tag ends at `end`. It is 0 where that is unclear."""
+        number = NUMBER.fullmatch(tag.get("type", ""))
         components, offset = tag.get("NumberOfComponents", "1").strip(), tag.get("offset", "").strip()
         if number is None or not components.isdecimal() or int(components) == 0:
             return 0
         if tag.get("format") == "ascii":
-            return self._words(end, self._text.find(b"<", end)) // int(components)
+            return count_words(self._text, end, self._text.find(b"<", end)) // int(components)
         if tag.get("format") == "binary":
             size = self._bytes(end, self._text.find(b"<", end), is_raw=False)
         elif self._start is not None and offset.isdecimal():
@@ -80,16 +82,6 @@ class _Arrays:
         else:
             return 0
         return size // (int(components) * int(number[1]) // 8)
-
-    def _words(self, start: int, stop: int) -> int:
-        count = 0
-        for first in range(start, stop, _TEXT_AT_ONCE):
-            filled = (
-                np.frombuffer(self._text[first : min(first + _TEXT_AT_ONCE + 1, stop + 1)], np.uint8) > 32
-            )
-            filled[stop - first :] = False
-            count += int(np.count_nonzero(filled[:-1] & ~filled[1:]))
-        return count
 
     def _bytes(self, start: int, stop: int, is_raw: bool) -> int:
         head, tail = self._text[start : min(start + 1000, stop)], self._text[max(stop - 1000, start) : stop]

@@ -19,6 +19,7 @@ imagecodecs = Library("imagecodecs")
 
 _MOST_DEFLATION = 1032
 _LEAST_FRAGMENT_BYTES = 8
+_PIXEL_KEYWORDS = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
 _PALETTE = "PALETTE COLOR"
 _UNITS = {"HU": "HU", "GY": "Gy", "BQML": "Bq/ml", "CNTS": "counts", "GML": "g/ml", "MGML": "mg/ml"}
 
@@ -26,7 +27,7 @@ _UNITS = {"HU": "HU", "GY": "Gy", "BQML": "Bq/ml", "CNTS": "counts", "GML": "g/m
 class Scaling(NamedTuple):
     slope: float
     intercept: float
-    samples: int  # For each pixel, once a palette is applied.
+    samples: int  # The samples of each pixel, once a palette is applied.
     unit: str | None
     dtype: np.dtype[Any] | None  # It holds every rescaled value. None where nothing is rescaled.
     notes: tuple[str, ...]
@@ -49,7 +50,7 @@ def frame_count(dataset: Any, path: Path) -> int:
 
 
 def scaling_of(tags: Tags) -> Scaling:
-    """The modality's rescaling, times a dose's. A mapping to real-world values stands in for none."""
+    """The modality's rescaling times the dose scaling. Without those, the mapping to real-world values."""
     slope, intercept = tags.number("RescaleSlope") or 1, tags.number("RescaleIntercept") or 0
     words = [tags.text(keyword) for keyword in ("DoseUnits", "Units", "RescaleType", "Modality")]
     is_ct = words[2:] == ["", "CT"] and tags.get("RescaleIntercept") is not None
@@ -84,26 +85,22 @@ def _scaled_type(tags: Tags, slope: float, intercept: float) -> np.dtype[Any] | 
         return np.dtype(np.float64)
     lowest = -(1 << bits - 1) if tags.number("PixelRepresentation") else 0
     low, high = sorted(slope * end + intercept for end in (lowest, lowest + (1 << bits) - 1))
-    fitting = (
-        t for t in ("u1", "i1", "u2", "i2", "u4", "i4") if np.iinfo(t).min <= low <= high <= np.iinfo(t).max
-    )
-    return np.dtype(next(fitting, "f8"))
+    limits = [np.iinfo(code) for code in ("u1", "i1", "u2", "i2", "u4", "i4")]
+    return next((one.dtype for one in limits if one.min <= low <= high <= one.max), np.dtype(np.float64))
 
 
 def read_pixels(path: Path) -> NDArray[Any]:
-    """Frames, rows, columns and samples, through a palette or modality table but not yet rescaled."""
+    """The pixels as (frames, rows, columns, samples), after any palette or modality table, not rescaled."""
     with opened(path, with_pixels=True) as dataset:
-        keyword = next(
-            (k for k in ("PixelData", "FloatPixelData", "DoubleFloatPixelData") if k in dataset), ""
-        )
-        if not dataset.get(keyword):
+        content = next((dataset.get(keyword) for keyword in _PIXEL_KEYWORDS if keyword in dataset), None)
+        if not content:
             raise ValueError("cut short: its pixel data is missing or ends early")
         _complete(dataset)
         shape = (frame_count(dataset, path), dataset.Rows, dataset.Columns, dataset.SamplesPerPixel)
         require_room((*shape, math.ceil(dataset.BitsAllocated / 8)), np.uint8, copies=2)
         syntax = dataset.file_meta.TransferSyntaxUID
         if _is_plain(syntax):
-            pixels = _plain(dataset, dataset.get(keyword), shape)
+            pixels = _plain(dataset, content, shape)
         elif syntax == pydicom.uid.RLELossless:
             pixels = pydicom.pixels.pixel_array(dataset, decoding_plugin="pydicom").reshape(shape)
         else:
@@ -136,9 +133,8 @@ def _plain(dataset: Any, content: bytes, shape: tuple[int, ...]) -> NDArray[Any]
     if 8 * len(content) < (bits * 2 // 3 if dataset.PhotometricInterpretation == "YBR_FULL_422" else bits):
         raise ValueError("cut short: its pixel data ends early")
     if dataset.BitsAllocated == 12:  # Two pixels in three bytes, as ACR-NEMA had it.
-        low, middle, high = (
-            np.frombuffer(content + b"\0\0", "u1", -(-bits // 24) * 3).reshape(-1, 3).T.astype("u2")
-        )
+        triples = np.frombuffer(content + b"\0\0", "u1", -(-bits // 24) * 3).reshape(-1, 3)
+        low, middle, high = triples.T.astype("u2")
         pairs = np.column_stack([low | (middle & 15) << 8, middle >> 4 | high << 4])
         return _stored_bits(pairs.ravel()[: math.prod(shape)].reshape(shape), dataset)
     pixels = pydicom.pixels.pixel_array(dataset, correct_unused_bits=False, allow_excess_frames=False)
@@ -146,20 +142,19 @@ def _plain(dataset: Any, content: bytes, shape: tuple[int, ...]) -> NDArray[Any]
     if pixels.dtype.kind == "f":
         return np.asarray(pixels)
     unused = (dataset.get("HighBit") or 0) + 1 - dataset.BitsStored  # Below the stored bits.
-    return _stored_bits(
-        pixels >> unused if 0 < unused <= dataset.BitsAllocated - dataset.BitsStored else pixels, dataset
-    )
+    is_shifted = 0 < unused <= dataset.BitsAllocated - dataset.BitsStored
+    return _stored_bits(pixels >> unused if is_shifted else pixels, dataset)
 
 
 def _stored_bits(pixels: NDArray[Any], dataset: Any) -> NDArray[Any]:
-    """With the sign that the header states, and without the bits above the stored ones, such as overlays."""
+    """The pixels with the sign that the header states, and without the high bits that hold overlays."""
     pixels = pixels.view(f"{'i' if dataset.PixelRepresentation else 'u'}{pixels.itemsize}")
     unused = 8 * pixels.itemsize - dataset.BitsStored
     return np.asarray(pixels << unused >> unused) if 0 < unused < 8 * pixels.itemsize else pixels
 
 
 def _decoded(dataset: Any, shape: tuple[int, ...]) -> NDArray[Any]:
-    """Through imagecodecs, which has all of the JPEG family. pydicom would need a package for each."""
+    """Decode the pixels with imagecodecs, which has all JPEG variants. pydicom needs a package for each."""
     syntax = dataset.file_meta.TransferSyntaxUID
     if not re.fullmatch(r"1\.2\.840\.10008\.1\.2\.4\.([5-9]\d|11[012]|20[123])", syntax):
         raise ValueError(f"its pixels are stored as {syntax.name}, which ddsfc does not decode")
@@ -197,7 +192,7 @@ def _decoded_frame(stream: bytes, dataset: Any, shape: tuple[int, ...]) -> NDArr
 
 
 def _colours(indices: NDArray[Any], dataset: Any) -> NDArray[Any]:
-    """As deep as the indices, though most palettes have 16 bits."""
+    """The palette's colours, with as many bits as the indices, though most palettes have 16."""
     colours = np.asarray(pydicom.pixels.apply_color_lut(indices, dataset)[..., :3])
     if not dataset.original_encoding[1] and "RedPaletteColorLookupTableData" in dataset:
         colours = colours.byteswap()  # pydicom takes a plain palette as little-endian.
@@ -207,7 +202,7 @@ def _colours(indices: NDArray[Any], dataset: Any) -> NDArray[Any]:
 
 
 def _looked_up(pixels: NDArray[Any], dataset: Any) -> NDArray[Any]:
-    """Through the modality table, whose ends stand for all values beyond them."""
+    """The pixels mapped through the modality table, whose ends stand for all values beyond them."""
     item = dataset.ModalityLUTSequence[0]
     count, first, _ = item.LUTDescriptor
     count, content = count % 65536 or 65536, item.LUTData

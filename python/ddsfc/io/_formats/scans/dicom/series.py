@@ -21,7 +21,7 @@ from ...._files.source import Source, Stored
 from .frames import Frame, frames_of, normal
 from .pixels import read_pixels
 
-Volume = list[Frame]  # Along the normal.
+Volume = list[Frame]  # The frames in their order along the slice normal.
 
 _ONE_POSITION = 0.02  # Frames that are nearer than this share of a pixel differ only by rounding.
 
@@ -99,22 +99,16 @@ def _grouped(frames: list[Frame], key: Callable[[Frame], Hashable]) -> list[list
 
 
 def _without_copies(frames: list[Frame], source: Source) -> list[Frame]:
-    """A copy has the pixels, place, time and number of another file, and as a rule its identifier."""
+    """Leave out copied files, which repeat another file's pixels, position, time and number."""
 
-    def header(file: list[Frame]) -> Hashable:
-        return tuple(
-            (None if f.position is None else tuple(f.position), f.clocks, f.step, f.rank) for f in file
-        )
+    def header(frame: Frame) -> Hashable:
+        return None if frame.position is None else tuple(frame.position), frame.clocks, frame.step, frame.rank
 
-    files = {file[0]: header(file) for file in _grouped(frames, lambda frame: frame.path)}
-    counts = Counter(files.values())
-    keys = {
-        first.path: (
-            key,
-            hashlib.sha256(read_pixels(first.path).tobytes()).digest() if counts[key] > 1 else b"",
-        )
-        for first, key in files.items()
-    }
+    files = {file[0]: tuple(map(header, file)) for file in _grouped(frames, lambda frame: frame.path)}
+    counts, keys = Counter(files.values()), {}
+    for first, key in files.items():
+        digest = hashlib.sha256(read_pixels(first.path).tobytes()).digest() if counts[key] > 1 else b""
+        keys[first.path] = key, digest
     kept = {group[0].path for group in _grouped(list(files), lambda first: keys[first.path])}
     if len(kept) < len(files):
         # Blank slices are alike too, so files with their own identifiers go only if one volume is left.
@@ -213,9 +207,8 @@ def _values(volumes: list[Volume]) -> NDArray[Any]:
         images = pixels.reshape(-1, side, rows, side, columns, samples).swapaxes(2, 3).reshape(-1, *shape[2:])
         for frame in file:
             image, (slope, intercept) = images[frame.place], frame.scaling[:2]
-            data[places[frame]] = (
-                image if (slope, intercept) == (1, 0) else image.astype(float) * slope + intercept
-            )
+            is_rescaled = (slope, intercept) != (1, 0)
+            data[places[frame]] = image.astype(float) * slope + intercept if is_rescaled else image
     assert data is not None
     return data
 
