@@ -16,7 +16,7 @@ def shared():
 
 @pytest.fixture(scope="session")
 def suite(shared):
-    """The small suite of docs/methods.md: `suite[ndim][name]` is an image or a volume."""
+    """The small suite of benchmarks/real_data.py: `suite[ndim][name]` is an image or a volume."""
     return {ndim: small_suite(shared, ndim) for ndim in (2, 3)}
 
 

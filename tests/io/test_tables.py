@@ -71,7 +71,8 @@ SPELLINGS = {
         encoding: PLAIN.replace("density", "density [µg]").encode(encoding)
         for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac-roman")
     },
-    "UTF-32 without a mark": PLAIN.encode("utf-32-be"),
+    "UTF-16 without a mark under a Cyrillic title": f"Опыт\n{PLAIN}".encode("utf-16-le"),
+    "a first name padded with NULs": PLAIN.replace("x,", "x\0,", 1),
     "cells and end padded with NULs": PLAIN.replace(",3,", ",3\0\0,") + "\0" * 99,
     "Ctrl-Z at the end": PLAIN + "\x1a",
     "UTF-8 with a stray byte": b"# \xe9\x81\n" + PLAIN.replace("-", "\u2212").encode(),
@@ -183,7 +184,7 @@ def test_a_faulty_table_is_refused_with_its_line(tmp_path, text, cause):
         read(tmp_path, text)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-le", "utf-32-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-le", "utf-32"])
 @pytest.mark.parametrize("name", ["Å", "Größe", "masse €", "x²"])
 def test_a_short_header_keeps_its_letters_and_only_a_legacy_encoding_is_noted(tmp_path, name, encoding):
     points = read(tmp_path, f"x,y,{name}\n1,2,3\n".encode(encoding))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from ..._base.boxes import BoxView
 from .source import Sliceable
 
 
@@ -25,29 +26,9 @@ class Converted:
         return self._convert(np.asarray(self._data[key]))
 
 
-class Channels:
+def as_channels(arrays: Sequence[Sliceable]) -> BoxView:
     """Arrays of one shape, side by side along a new last axis."""
-
-    def __init__(self, arrays: Sequence[Sliceable]) -> None:
-        self.shape = (*arrays[0].shape, len(arrays))
-        self.dtype = np.result_type(*(array.dtype.newbyteorder("=") for array in arrays))
-        self._arrays = arrays
-
-    def __getitem__(self, key: tuple[Any, ...]) -> NDArray[Any]:
-        *place, channel = key
-        if isinstance(channel, slice):
-            return np.stack([array[tuple(place)] for array in self._arrays[channel]], -1, dtype=self.dtype)
-        return np.asarray(self._arrays[channel][tuple(place)], self.dtype)
-
-
-class Transposed:
-    """`data` with its axes in reverse order."""
-
-    def __init__(self, data: Sliceable) -> None:
-        self.shape, self.dtype, self._data = data.shape[::-1], data.dtype, data
-
-    def __getitem__(self, key: tuple[Any, ...]) -> NDArray[Any]:
-        return np.asarray(self._data[key[::-1]]).T
+    return BoxView.of(list(arrays)).moved(0, -1)
 
 
 def whole(data: Sliceable) -> NDArray[Any]:

@@ -13,7 +13,7 @@ from ..._model.data import Points
 from .._files.options import spell
 from .._files.paths import natural_key
 from .._files.source import Source, Stored
-from .._files.views import Channels
+from .._files.views import as_channels
 from .arrange import require_numbers
 from .names import resolve
 from .particle_sets import find_particles
@@ -63,7 +63,7 @@ def choose_grid(variables: Variables, source: Source) -> Stored:
             )
     return replace(
         first,
-        data=Channels([part.data for part in parts]),
+        data=as_channels([part.data for part in parts]),
         roles=(first.roles or "?" * len(first.data.shape)) + ("m" if members else "c"),
         labels={**first.labels, len(first.data.shape): names},
         axis_names=(*first.axis_names, "field") if first.axis_names else (),

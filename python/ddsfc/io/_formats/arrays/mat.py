@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ...._base.boxes import BoxView
 from ...._model.data import Points
 from ..._files.binary import first_bytes, require_room
 from ..._files.explain import require_extra
 from ..._files.options import spell
 from ..._files.source import Sliceable, Source, Stored
-from ..._files.views import Converted, Transposed
+from ..._files.views import Converted
 from ..._selecting.fields import choose
 from ..._selecting.variable import Variable
 from ..format import Format, Library
@@ -92,7 +93,11 @@ def _hdf5_variables(source: Source) -> Iterator[tuple[str, Variable]]:
             data = Converted(data, dtype, lambda part: part["real"] + 1j * part["imag"])
         elif dtype.kind == "b":
             data = Converted(data, dtype, lambda part: part != 0)
-        return data.T if isinstance(data, np.ndarray) else Transposed(data)
+        return (
+            data.T
+            if isinstance(data, np.ndarray)
+            else BoxView.of(data).transposed(range(len(data.shape))[::-1])
+        )
 
     for name, dataset in datasets(source.resources.enter_context(h5py.File(source.path, "r"))).items():
         kind = text_of(dataset.attrs.get("MATLAB_class", "double"))

@@ -17,7 +17,7 @@ from ...._model.data import Points
 from ...._model.geometry import Axis
 from ..._files.binary import require_room
 from ..._files.source import Sliceable, Source, Stored
-from ..._files.views import Channels, whole
+from ..._files.views import as_channels, whole
 from ..._selecting.fields import choose
 from ..._selecting.variable import Variable
 from ..foreign import not_read
@@ -108,7 +108,9 @@ def _mesh(record: Any, parts: list[Any], step: Any) -> Stored:
 
 def _widened(first: Stored, arrays: list[Sliceable], role: str, axis: Axis) -> Stored:
     names, along = (*first.axis_names, str(axis.name)), {**first.along, len(first.data.shape): axis}
-    return replace(first, data=Channels(arrays), roles=f"{first.roles}{role}", axis_names=names, along=along)
+    return replace(
+        first, data=as_channels(arrays), roles=f"{first.roles}{role}", axis_names=names, along=along
+    )
 
 
 def _series(parts: list[Variable]) -> Variable:

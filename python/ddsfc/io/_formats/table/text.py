@@ -88,14 +88,10 @@ def read_lines(source: Source) -> Lines:
 
 @contextmanager
 def _opened_as_text(source: Source) -> Iterator[io.TextIOWrapper]:
-    """The file as text in which every line ends with LF.
-
-    `json.detect_encoding` tells UTF-8, UTF-16 and UTF-32 apart by a byte-order mark or by the first zero
-    bytes. Statistical detectors are made for prose, and mistake tables of digits for other encodings.
-    """
+    """The file as text in which every line ends with LF."""
     _READING.set(source)
     with decompressing(source.path) as stream:
-        encoding = source.options.encoding or json.detect_encoding(stream.peek(4))
+        encoding = source.options.encoding or _encoding_of(stream.peek(4096)[:4096])
         errors = "ddsfc.cp1252" if encoding.startswith("utf-8") and not source.options.encoding else "strict"
         with io.TextIOWrapper(stream, encoding, errors) as file:
             try:
@@ -104,6 +100,18 @@ def _opened_as_text(source: Source) -> Iterator[io.TextIOWrapper]:
                 place = max(stream.tell() - len(error.object), 0) + error.start
                 cause = f"{error.reason} at byte {place}; {spell('encoding')} names another encoding"
                 raise ValueError(f"it is binary data, cut short or not {encoding} text: {cause}") from None
+
+
+def _encoding_of(head: bytes) -> str:
+    """The encoding that a byte-order mark names. Without one it is UTF-16 if every second byte is zero.
+
+    Statistical detectors are made for prose, and mistake tables of digits for other encodings.
+    """
+    if (marked := json.detect_encoding(head)) in ("utf-8-sig", "utf-16", "utf-32"):
+        return marked
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    is_wide = max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40
+    return "utf-8" if not is_wide else "utf-16-be" if even > odd else "utf-16-le"
 
 
 def _as_windows_1252(error: Any) -> tuple[str, int]:
