@@ -9,6 +9,7 @@ namespace ddsfc::bindings {
 
 namespace py = pybind11;
 
+void register_features(py::module_& module);
 void register_graph(py::module_& module);
 void register_grid(py::module_& module);
 void register_gather(py::module_& module);

@@ -18,7 +18,9 @@ py::array order_of(const Converted<double>& values, const Converted<Index>& edge
                               labels ? labels->data() : nullptr,
                               common.alpha,
                               common.scale,
-                              {}};
+                              {},
+                              common.method,
+                              common.levels};
     const EdgeView pairs{edges.data(), edges.size() / 2};
     return to_array(run(threads, progress, [&](const Execution& how) {
         options.execution = how;

@@ -12,7 +12,7 @@ using detail::MethodRow;
 
 CurveOptions make_options(const std::string& name, double alpha, Indices block_size, Indices start,
                           std::optional<std::uint64_t> seed, std::vector<double> spacing,
-                          std::vector<int> periodic, Scale scale) {
+                          std::vector<int> periodic, Scale scale, int levels) {
     CurveOptions options{Method::automatic,
                          alpha,
                          std::move(block_size),
@@ -22,7 +22,8 @@ CurveOptions make_options(const std::string& name, double alpha, Indices block_s
                          nullptr,
                          std::move(spacing),
                          std::move(periodic),
-                         scale};
+                         scale,
+                         levels};
     for (const MethodRow& row : detail::methods()) {
         if (row.name == name) options.method = row.method;
     }

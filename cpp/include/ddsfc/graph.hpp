@@ -1,10 +1,10 @@
-// Nested curves through the nodes of any graph: surfaces, finite-element meshes, particles.
+// Curves through the nodes of any graph: surfaces, finite-element meshes, particles.
 //
 //     const ddsfc::TableView values{stress.data(), nodes};
 //     const std::vector<ddsfc::Index> order = ddsfc::graph_curve(values, {pairs.data(), edge_count});
 //
-// Neighbours that are alike are joined until one region is left, and every region that forms on the way is
-// one stretch of the curve. Consecutive nodes need not share an edge. Bad arguments throw
+// By default, neighbours that are alike are joined until one region is left, and every region that forms on
+// the way is one stretch of the curve. Consecutive nodes need not share an edge. Bad arguments throw
 // std::invalid_argument.
 #pragma once
 
@@ -32,6 +32,10 @@ struct GraphCurveOptions {
     double alpha = 0.1;
     Scale scale = Scale::automatic;
     Execution execution;
+    /// Method::nested, or Method::terraces, which takes one channel and ignores `alpha`.
+    Method method = Method::nested;
+    /// For Method::terraces, as in CurveOptions.
+    int levels = 16;
 };
 
 /// The nodes in visiting order. `values` has a row for each of fewer than 2^31 nodes, and a column for each

@@ -61,6 +61,7 @@ enum class Method {
     morton,     ///< Z order. It jumps.
     scanline,   ///< C order. It jumps.
     nested,     ///< Merges cells, and makes every region of every size one stretch. It jumps.
+    terraces,   ///< Shows each hill of one field as one hump of a chart, and each hollow as a dip. It jumps.
 };
 
 /// How differences between values count. Each channel is scaled on its own.
@@ -87,15 +88,19 @@ struct CurveOptions {
     Execution execution;
     // The braces spare programs that list only the members above a warning.
     // NOLINTBEGIN(readability-redundant-member-init)
-    /// For `nested`: one class from 0 up for each cell, in C order, each less than the number of cells. Each
-    /// class is one stretch, in rising order. The classes of masked cells are not read.
+    /// For `nested` and `terraces`: one class from 0 up for each cell, in C order, each less than the number
+    /// of cells. Each class is one stretch, in rising order. The classes of masked cells are not read.
     const std::int32_t* labels = nullptr;
-    /// The size of a cell along each axis, for `regions` and `nested`. Only ratios matter. Empty means equal.
+    /// The size of a cell along each axis, for `regions`, `nested` and `terraces`. Only ratios matter. Empty
+    /// means equal.
     std::vector<double> spacing = {};
-    /// For `nested`: the axes that wrap around, such as longitude.
+    /// For `nested` and `terraces`: the axes that wrap around, such as longitude.
     std::vector<int> periodic = {};
     // NOLINTEND(readability-redundant-member-init)
     Scale scale = Scale::automatic;
+    /// For `terraces`, from 1 to 256: about how many terraces lead from the least value to the greatest. More
+    /// make the chart truer, and spread the cells under each of its pixels wider.
+    int levels = 16;
 };
 
 /// The method that `curve` uses for this input: never Method::automatic. That becomes `nested` for a mask,

@@ -1,12 +1,15 @@
-// The nested order of a graph. Its chunks are runs of nodes in the order of a k-d tree, so time and memory
-// do not depend on how the caller numbers them.
+// The public entry points for graphs, and a graph's nested order. Its chunks are runs of nodes in the order
+// of a k-d tree, so time and memory do not depend on how the caller numbers them.
 #include <numeric>
 
 #include "ddsfc/graph.hpp"
+#include "graph/arguments.hpp"
 #include "graph/cell_features.hpp"
 #include "graph/hops.hpp"
 #include "graph/neighbours.hpp"
 #include "graph/nesting.hpp"
+#include "grid/arguments.hpp"
+#include "terraces/curve.hpp"
 
 namespace ddsfc {
 namespace {
@@ -14,31 +17,6 @@ namespace {
 using namespace detail;
 
 constexpr Index kChunkNodes = Index{1} << 14;
-
-void check_node_count(Index nodes) {
-    if (nodes < 1 || nodes > std::numeric_limits<std::int32_t>::max())
-        refuse("a graph must have from 1 to 2^31 - 1 nodes, got " + std::to_string(nodes));
-}
-
-void check_positions(const TableView& positions, Index nodes) {
-    check_table(positions, nodes, "positions", "nodes");
-    for (Index i = 0; i < nodes * positions.columns; ++i) {
-        if (is_number(positions.data[i])) continue;
-        refuse("positions must be finite, but node " + std::to_string(i / positions.columns) + " has " +
-               quote(positions.data[i]));
-    }
-}
-
-void check_edges(const EdgeView& edges, Index nodes) {
-    if (edges.count < 0 || (edges.count > 0 && edges.nodes == nullptr))
-        refuse("the edges' pointer is null or their count is negative");
-    for (Index i = 0; i < 2 * edges.count; ++i) {
-        if (edges.nodes[i] >= 0 && edges.nodes[i] < nodes) continue;
-        refuse("edge " + std::to_string(i / 2) + " is " +
-               quote({edges.nodes[i / 2 * 2], edges.nodes[i | 1]}) + ", but the nodes are 0 to " +
-               std::to_string(nodes - 1));
-    }
-}
 
 /// The side of a column, from the median radius of subtrees of about as many points.
 double column_side(const KdTree& tree, Index nodes, Index axes, float column) {
@@ -179,13 +157,16 @@ std::vector<Index> nested_order(const CellFeatures& features, const TableView& p
 std::vector<Index> graph_curve(const TableView& values, const EdgeView& edges,
                                const GraphCurveOptions& options) {
     const Index nodes = values.rows;
-    check_node_count(nodes);
-    check_table(values, nodes, "values", "nodes");
-    check_edges(edges, nodes);
+    const bool has_positions = check_graph(values, edges, options.positions);
     check_share(options.alpha, "alpha");
+    check_scale(options.scale);
+    check_levels(options.levels);
+    if (options.method == Method::terraces) {
+        check_one_channel(values.columns);
+    } else if (options.method != Method::nested && options.method != Method::automatic) {
+        refuse("a graph's method must be nested or terraces");
+    }
     TableView positions = options.positions;
-    const bool has_positions = positions.data != nullptr || positions.rows != 0;
-    if (has_positions) check_positions(positions, nodes);
 
     Runner runner(options.execution);
     std::vector<double> hops;
@@ -193,10 +174,16 @@ std::vector<Index> graph_curve(const TableView& values, const EdgeView& edges,
         hops = hop_positions(nodes, edges, runner.part(0.2));
         positions = {hops.data(), nodes, kLandmarks};
     }
-    const GridView line = grid_view(values.data, {1, nodes}, values.columns);
-    const Lattice lattice(line.shape);
-    const CellFeatures features(line, lattice, options.scale, runner.part(0.02));
-    std::vector<Index> order = nested_order(features, positions, edges, options, runner.rest());
+    std::vector<Index> order;
+    if (options.method == Method::terraces) {
+        const Terrain terrain(values, edges, nullptr, options.labels, runner.part(0.15));
+        order = terraces_of_graph(terrain, positions, options, runner.rest());
+    } else {
+        const GridView line = grid_view(values.data, {1, nodes}, values.columns);
+        const Lattice lattice(line.shape);
+        const CellFeatures features(line, lattice, options.scale, runner.part(0.02));
+        order = nested_order(features, positions, edges, options, runner.rest());
+    }
     runner.finish();
     return order;
 }

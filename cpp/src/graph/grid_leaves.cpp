@@ -1,18 +1,12 @@
 #include "graph/grid_leaves.hpp"
 
 #include "common/simd.hpp"
+#include "grid/arguments.hpp"
 
 namespace ddsfc::detail {
 namespace {
 
 constexpr double kTwoPi = 6.283185307179586;
-
-std::array<bool, 3> periodic_axes(const GridView& grid, const CurveOptions& options, const Lattice& lattice) {
-    std::vector<Index> wraps(grid.shape.size());
-    for (const int axis : options.periodic) wraps[axis] = 1;
-    const Vec3 arranged = lattice.arrange(wraps, 0);
-    return {arranged[0] != 0, arranged[1] != 0, arranged[2] != 0};
-}
 
 /// The cosine and sine of `turns` of a circle by their series, since libraries differ in the last bit.
 std::array<double, 2> on_circle(double turns) {
@@ -30,7 +24,7 @@ GridDomain::GridDomain(const GridView& grid, const CurveOptions& options, Runner
       features(grid, lattice, options.scale, runner),
       mask(grid.mask),
       labels(options.labels),
-      periodic(periodic_axes(grid, options, lattice)),
+      periodic(wrapping_axes(lattice, grid.shape.size(), options.periodic)),
       weights(features.cells(), features.channels(),
               static_cast<int>(std::count(periodic.begin(), periodic.end(), true)), options.alpha) {
     lattice.set_spacing(options.spacing);

@@ -14,7 +14,7 @@
 #include <functional>
 
 #include "graph/forest.hpp"
-#include "graph/islands.hpp"
+#include "graph/island_joins.hpp"
 #include "regions/merger.hpp"
 
 namespace ddsfc::detail {

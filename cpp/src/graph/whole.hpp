@@ -2,7 +2,7 @@
 #pragma once
 
 #include "graph/forest.hpp"
-#include "graph/islands.hpp"
+#include "graph/island_joins.hpp"
 
 namespace ddsfc::detail {
 

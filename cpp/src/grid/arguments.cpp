@@ -75,6 +75,30 @@ void check_start(const GridView& grid, const CurveOptions& options, const Method
 
 }  // namespace
 
+void check_axes(const GridView& grid, const std::vector<double>& spacing, const std::vector<int>& periodic) {
+    if (!spacing.empty()) check_spacing(grid, spacing);
+    check_periodic(grid, periodic);
+}
+
+void check_one_channel(Index channels) {
+    if (channels == 1) return;
+    refuse("terraces and features follow one field, but the data has " + std::to_string(channels) +
+           " channels: pass one of them, or one number made of them such as their mean or length; the method "
+           "nested follows them all");
+}
+
+void check_levels(int levels) {
+    if (levels < 1 || levels > 256) refuse("levels must be from 1 to 256, got " + std::to_string(levels));
+}
+
+std::array<bool, 3> wrapping_axes(const Lattice& lattice, std::size_t axes,
+                                  const std::vector<int>& periodic) {
+    std::vector<Index> wraps(axes);
+    for (const int axis : periodic) wraps[axis] = 1;
+    const Vec3 arranged = lattice.arrange(wraps, 0);
+    return {arranged[0] != 0, arranged[1] != 0, arranged[2] != 0};
+}
+
 Index check_arguments(const GridView& grid, const CurveOptions& options) {
     const Index cells = check_grid(grid);
     const MethodRow& method = row_of(choose_method(grid, options));
@@ -90,13 +114,12 @@ Index check_arguments(const GridView& grid, const CurveOptions& options) {
     }
     if (!options.start.empty()) check_start(grid, options, method);
     check_scale(options.scale);
-    if (!options.spacing.empty()) check_spacing(grid, options.spacing);
+    check_levels(options.levels);
+    if (method.method == Method::terraces) check_one_channel(grid.channels);
+    check_axes(grid, options.spacing, options.periodic);
     // Where another option has ruled the method out, a message that names only these two would puzzle.
     const std::string besides = options.method == Method::automatic ? " with start, seed or block_size" : "";
-    if (!options.periodic.empty()) {
-        check_periodic(grid, options.periodic);
-        require_option(method, "periodic", "periodic axes" + besides);
-    }
+    if (!options.periodic.empty()) require_option(method, "periodic", "periodic axes" + besides);
     if (options.labels != nullptr) {
         require_option(method, "labels", "labels" + besides);
         check_labels(grid, options.labels, cells);

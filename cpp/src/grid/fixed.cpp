@@ -2,6 +2,8 @@
 //
 // Each is a rule that splits a box into smaller ones. Small boxes of the same shape and orientation have the
 // same order, so it is worked out once, and writing the curve is adding an offset to a stored pattern.
+#include "grid/fixed.hpp"
+
 #include <map>
 
 #include "common/simd.hpp"
@@ -122,18 +124,11 @@ Parts split_scanline(const Part& part) {
     return halves;
 }
 
+/// A curve as a list of stored patterns, each with the offset to add to it.
 template <class Order>
-class PatternWriter {
+class PatternCurve {
 public:
-    explicit PatternWriter(Rule rule) : rule_(rule) {}
-
-    void write(Parts parts, Order* order, Runner& runner) {
-        struct Copy {
-            const std::vector<Order>* pattern;
-            Order origin;
-            Order* out;
-        };
-        std::vector<Copy> copies;
+    PatternCurve(Rule rule, Parts parts, Runner& runner) : rule_(rule) {
         std::reverse(parts.begin(), parts.end());
         while (!parts.empty()) {
             const Part part = parts.back();
@@ -143,24 +138,39 @@ public:
                 parts.insert(parts.end(), children.rbegin(), children.rend());
                 continue;
             }
-            copies.push_back({&pattern(part), static_cast<Order>(part.origin), order});
-            order += part.cells();
-            if (copies.size() % 4096 == 0) runner.report(0);
+            copies_.push_back({pattern(part).data(), static_cast<Order>(part.origin), length_ += part.cells(),
+                               part.cells()});
+            if (copies_.size() % 4096 == 0) runner.report(0);
         }
-        runner.for_ranges(static_cast<Index>(copies.size()), 256, [&](Index begin, Index end) {
-            vectorized([&] {
-                for (Index i = begin; i < end; ++i)
-                    shift(*copies[i].pattern, copies[i].origin, copies[i].out);
-            });
+    }
+
+    Index length() const { return length_; }
+
+    /// Writes the `count` cells from rank `first` on.
+    void read(Index first, Index count, Order* out) const {
+        const auto ends_later = [](Index rank, const Copy& copy) { return rank < copy.end; };
+        auto copy = std::upper_bound(copies_.begin(), copies_.end(), first, ends_later);
+        vectorized([&] {
+            for (const Index end = first + count; first < end; first = copy++->end) {
+                const Order* const offsets = copy->offsets + (copy->cells - (copy->end - first));
+                out = shift(offsets, std::min(end, copy->end) - first, copy->origin, out);
+            }
         });
     }
 
 private:
     static constexpr Index kPatternCells = 4096;
 
-    static void shift(const std::vector<Order>& pattern, Order origin, Order* out) {
-        std::transform(pattern.begin(), pattern.end(), out,
-                       [origin](Order offset) { return origin + offset; });
+    struct Copy {
+        const Order* offsets;
+        Order origin;
+        Index end;  ///< The rank after its last cell.
+        Index cells;
+    };
+
+    static Order* shift(const Order* offsets, Index count, Order origin, Order* out) {
+        return std::transform(offsets, offsets + count, out,
+                              [origin](Order offset) { return origin + offset; });
     }
 
     /// The order of a small part, relative to its origin.
@@ -174,15 +184,15 @@ private:
             return offsets;
         }
         Order* out = offsets.data();
-        for (const Part& child : rule_(part)) {
-            shift(pattern(child), static_cast<Order>(child.origin - origin), out);
-            out += child.cells();
-        }
+        for (const Part& child : rule_(part))
+            out = shift(pattern(child).data(), child.cells(), static_cast<Order>(child.origin - origin), out);
         return offsets;
     }
 
     Rule rule_;
     std::map<std::array<Index, 6>, std::vector<Order>> patterns_;
+    std::vector<Copy> copies_;
+    Index length_ = 0;
 };
 
 Part whole(const Lattice& lattice) {
@@ -191,9 +201,12 @@ Part whole(const Lattice& lattice) {
 }
 
 void write(Rule rule, const Parts& parts, OrderPointer order, Runner& runner) {
-    std::visit(
-        [&](auto* out) { PatternWriter<std::decay_t<decltype(*out)>>(rule).write(parts, out, runner); },
-        order);
+    const auto write_all = [&](auto* out) {
+        const PatternCurve<std::decay_t<decltype(*out)>> curve(rule, parts, runner);
+        runner.for_ranges(curve.length(), Index{1} << 20,
+                          [&](Index begin, Index end) { curve.read(begin, end - begin, out + begin); });
+    };
+    std::visit(write_all, order);
 }
 
 }  // namespace
@@ -201,6 +214,16 @@ void write(Rule rule, const Parts& parts, OrderPointer order, Runner& runner) {
 void write_hilbert(const Lattice& lattice, OrderPointer order, Runner& runner) {
     write(split_hilbert, whole_hilbert(whole(lattice)), order, runner);
 }
+
+template <class Order>
+std::function<void(Index, Index, Order*)> hilbert_reader(const Lattice& lattice, Runner& runner) {
+    const auto curve =
+        std::make_shared<PatternCurve<Order>>(split_hilbert, whole_hilbert(whole(lattice)), runner);
+    return [curve](Index first, Index count, Order* out) { curve->read(first, count, out); };
+}
+
+template std::function<void(Index, Index, std::int32_t*)> hilbert_reader(const Lattice&, Runner&);
+template std::function<void(Index, Index, std::int64_t*)> hilbert_reader(const Lattice&, Runner&);
 
 void write_morton(const Lattice& lattice, OrderPointer order, Runner& runner) {
     write(split_morton, {whole(lattice)}, order, runner);

@@ -23,7 +23,7 @@ using FreeOrder = Index(const GridView& grid, const CurveOptions& options, Order
 
 FixedCurve write_hilbert, write_morton, write_scanline;
 SpanningTree merge_regions, grow_mst, grow_context_tree;
-FreeOrder write_nested;
+FreeOrder write_nested, write_terraces;
 
 struct MethodRow {
     Method method;

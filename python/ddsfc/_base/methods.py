@@ -1,4 +1,4 @@
-"""The core's table of grid methods, and the options that they take."""
+"""The core's table of grid methods, and the conversion of Python's arguments to the core's options."""
 
 from __future__ import annotations
 
@@ -14,10 +14,11 @@ from .arrays import real_values
 from .scale import core_scale
 
 METHODS = {method.name: method for method in _core.methods()}
-"""By name, in the order for listing them. `_core.pyi` says what a row holds. "auto" is no row."""
+"""The methods by name, in the order in which to list them. `_core.pyi` describes a row. "auto" has none."""
 
 CHOICES = ("auto", *METHODS)
 TREE_CHOICES = ("auto", *(name for name, method in METHODS.items() if not method.jumps))
+GRAPH_CHOICES = ("auto", "nested", "terraces")
 TILED_CHOICES = ("auto", *(name for name, method in METHODS.items() if method.has_cycle))
 
 
@@ -33,13 +34,20 @@ def curve_options(
     periodic: int | Sequence[int] | None = None,
     scale: str = "auto",
     choices: Sequence[str] = CHOICES,
+    levels: int = 16,
 ) -> _core.CurveOptions:
+    """Check the types of `ddsfc.curve`'s arguments, and convert them for a grid of `ndim` axes.
+
+    `choices` names the methods that the caller accepts. The core checks the values against the grid.
+    """
     if not isinstance(method, str) or method not in choices:
         raise ValueError(f"method must be one of {', '.join(choices)}; got {method!r}")
     if isinstance(alpha, bool) or not isinstance(alpha, numbers.Real):
         raise TypeError(f"alpha must be a number in [0, 1], got {alpha!r}")
     if seed is not None and not 0 <= integer(seed, "seed") < 2**64:
         raise ValueError(f"seed must be in [0, 2**64), got {seed}")
+    if not 1 <= integer(levels, "levels") <= 256:
+        raise ValueError(f"levels must be from 1 to 256, got {levels}")
     sides = [block_size] * ndim if isinstance(block_size, numbers.Number) else block_size
     return _core.CurveOptions(
         method,
@@ -50,10 +58,12 @@ def curve_options(
         [] if spacing is None else _sizes(spacing, ndim),
         [] if periodic is None else _axes(periodic, ndim),
         core_scale(scale),
+        int(levels),
     )
 
 
 def _sizes(spacing: float | Sequence[float], ndim: int) -> list[float]:
+    """A cell's size along each axis, from one size for all axes or one for each."""
     sizes = real_values(spacing, "spacing")
     if sizes.shape not in ((), (ndim,)):
         raise ValueError(f"spacing needs one size for each of the grid's {ndim} axes, got {spacing!r}")
@@ -61,7 +71,7 @@ def _sizes(spacing: float | Sequence[float], ndim: int) -> list[float]:
 
 
 def _axes(periodic: Any, ndim: int) -> list[int]:
-    """The numbers of the axes, from one number, several, or True or False for each axis."""
+    """The sorted numbers of the periodic axes, from one number, several, or True or False for each axis."""
     is_several = isinstance(periodic, Iterable) and not isinstance(periodic, str)
     given = list(periodic) if is_several else [periodic]
     if len(given) == ndim and all(isinstance(flag, bool | np.bool_) for flag in given):

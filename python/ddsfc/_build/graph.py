@@ -1,4 +1,4 @@
-"""Nested curves through the nodes of a graph."""
+"""Curves through the nodes of a graph."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .._base.arguments import Progress
 from .._base.arrays import real_array, real_values
 from .._base.labels import label_classes
 from .._base.memory import require_memory
-from .._base.methods import curve_options
+from .._base.methods import GRAPH_CHOICES, curve_options
 from .._model.curve import Curve
 from .._model.domain import Domain
 
@@ -21,7 +21,7 @@ from .._model.domain import Domain
 _BYTES_A_NODE = 150
 _BYTES_AN_EDGE = 40
 _BYTES_A_VALUE = 16
-_NEAR_EDGES = 5  # For each node.
+_NEAR_EDGES = 5  # The edges that joining near neighbours makes for each node.
 
 
 def graph_curve(
@@ -34,18 +34,32 @@ def graph_curve(
     scale: str = "auto",
     threads: int | None = None,
     progress: Progress | None = None,
+    method: str = "nested",
+    levels: int = 16,
 ) -> Curve:
-    """A nested curve through the nodes of a mesh, a cloud of particles or any other graph.
-
-    Every region that forms as like neighbours are joined is connected, and one stretch. The curve may jump.
+    """Make a curve through the n nodes of a mesh, a cloud of particles or any other graph. It may jump.
 
     Args:
-        values: A number or a row of channels for each node. NaN, infinite and masked values are missing.
-        edges: Pairs of node numbers, or a SciPy sparse matrix. Their order and direction, loops and repeats
-            do not matter. Without them, each node is joined to its nearest few by `positions`.
-        positions: A row of coordinates for each node. Without them, hops along the edges stand in.
+        values: Shape (n,), or (n, k) for k channels. NaN, infinite and masked values are missing.
+        edges: Pairs of node numbers of shape (m, 2), or a SciPy sparse matrix. Their order and direction,
+            loops and repeats do not matter. Without them, each node is joined to its nearest few by
+            `positions`.
+        positions: The nodes' coordinates, of shape (n, d). Without them, hops along the edges stand in.
         labels: An integer for each node. Each label is one stretch, in rising order.
-        alpha, scale, threads, progress: As for `ddsfc.curve`.
+        method: "nested" joins like neighbours, and makes every region that forms on the way one stretch.
+            "terraces" takes one channel, and shows each of its hills as one hump of a chart. "auto" is
+            "nested".
+        alpha, scale, threads, progress, levels: As for `ddsfc.curve`.
+
+    Returns:
+        A `Curve`, whose `order` of shape (n,) holds the nodes' numbers in visiting order.
+
+    Example:
+        >>> import ddsfc
+        >>> water = ddsfc.datasets.particles(500)
+        >>> curve = ddsfc.graph_curve(water.attributes["speed"], positions=water.positions, method="terraces")
+        >>> curve.order.shape
+        (500,)
     """
     table = real_values(values, "values")
     if table.ndim not in (1, 2) or table.size == 0:
@@ -54,7 +68,7 @@ def graph_curve(
     points = None if positions is None else _checked_positions(positions, count)
     pairs = None if edges is None else _checked_edges(edges, count)
     classes = None if labels is None else label_classes(labels, (count,))
-    options = curve_options(1, "nested", alpha, scale=scale)
+    options = curve_options(1, method, alpha, scale=scale, choices=GRAPH_CHOICES, levels=levels)
     thread_count = arguments.thread_count(threads)
     arguments.check_progress(progress)
     edge_count = _NEAR_EDGES * count if pairs is None else len(pairs)
@@ -67,8 +81,11 @@ def graph_curve(
             raise ValueError("a graph needs edges, or positions from which to find near neighbours")
         pairs = _core.near_neighbours(points, thread_count, progress and arguments.part_of(progress, 0, 2))
         progress = progress and arguments.part_of(progress, 1, 2)
-    order = _core.graph_curve(table.reshape(count, -1), pairs, points, classes, options, thread_count, progress)
-    return Curve(order, (count,), "nested", Domain(positions=points, edges=pairs.reshape(-1, 2)))
+    order = _core.graph_curve(
+        table.reshape(count, -1), pairs, points, classes, options, thread_count, progress
+    )
+    name = "nested" if method == "auto" else method
+    return Curve(order, (count,), name, Domain(positions=points, edges=pairs.reshape(-1, 2)))
 
 
 def _checked_positions(positions: ArrayLike, count: int) -> NDArray[Any]:

@@ -19,7 +19,7 @@ from .._model.curve import Curve, index_dtype
 from .._model.domain import Domain
 from .._model.given import beside, take
 
-_WALK_BYTES = 4  # For each block, while a cycle is written.
+_WALK_BYTES = 4  # The working memory for each block while an unbroken curve is written out.
 
 
 def curve(
@@ -38,14 +38,16 @@ def curve(
     seed: int | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    levels: int = 16,
 ) -> Curve:
-    """A space-filling curve that follows an image or a volume.
+    """Make a space-filling curve that follows the values of an image or a volume.
 
     Args:
         data: Real values, (y, x) or (z, y, x), of any dtype and layout. NaN and infinite cells are visited,
             and count as equal to each other and far from every number. A `Grid`, or another library's image,
             brings its own channel axis, spacing and place.
         method: "regions" (ours, unbroken), "nested" (ours: it jumps, and keeps every feature one stretch),
+            "terraces" (ours: it jumps, and shows each hill of a single field as one hump of a chart),
             "mst" (Zhou et al. 2021), "context" (Dafner et al. 2000), or the fixed "hilbert", "morton" and
             "scanline". "auto" takes "regions", or "nested" for a mask, labels or periodic axes unless
             `start`, `seed` or `block_size` rules it out. `Curve.method` names the one taken.
@@ -56,10 +58,11 @@ def curve(
         mask: Shaped like the grid, True where a cell is kept. Other cells, and the hidden cells of a masked
             array, are left out of the curve, which may then jump.
         labels: A whole number for each cell, such as a tissue class. Each label is one stretch of the curve,
-            in rising order, even where it is not connected. For "nested".
-        spacing: The size of a cell along each axis of the grid, for "regions" and "nested". Only ratios
-            matter. The other methods ignore it.
-        periodic: The axis or axes of the grid that wrap around, such as longitude. For "nested".
+            in rising order, even where it is not connected. For "nested" and "terraces".
+        spacing: The size of a cell along each axis of the grid, for "regions", "nested" and "terraces".
+            Only ratios matter. The other methods ignore it.
+        periodic: The axis or axes of the grid that wrap around, such as longitude. For "nested" and
+            "terraces".
         scale: How differences between values count: "linear", "log", "rank", or "auto", which is linear but
             not thrown by hot cells, fill values or tails of many decades. It warns of a likely fill value.
             Under "auto", "mst" and "context" stay linear, as published.
@@ -68,17 +71,40 @@ def curve(
         threads: The most threads to use; by default one for each processor that this process may run on.
             The result does not depend on it.
         progress: Called with the share done, from 0 to 1. An exception that it raises stops the work.
+        levels: For "terraces", from 1 to 256: about how many terraces lead from the least value to the
+            greatest. More make the chart truer, and spread the cells under each of its pixels wider.
+
+    Returns:
+        A `Curve`, whose `order` of shape (n,) holds the flat indices of the n kept cells in visiting order.
 
     Raises:
         ValueError, TypeError: An argument is wrong.
         MemoryError: The request cannot fit. Nothing has been allocated, and the message gives the need.
+
+    Example:
+        >>> import ddsfc
+        >>> volume = ddsfc.datasets.spheres()
+        >>> ddsfc.curve(volume).order.shape
+        (32768,)
+        >>> chart = ddsfc.curve(volume, method="terraces").linearize(volume).reshape(512, 64).mean(axis=1)
+        >>> int(((chart[:-1] < 0.25) & (chart[1:] >= 0.25)).sum())  # One hump for each sphere.
+        5
     """
     given = take(data, channel_axis, members=False)
     values = arguments.channels_last(given.values, given.channel_axis)
     spacing = given.spacing if spacing is None else spacing
     shape = values.shape[:-1]
     options = curve_options(
-        len(shape), method, alpha, block_size, start, seed, spacing=spacing, periodic=periodic, scale=scale
+        len(shape),
+        method,
+        alpha,
+        block_size,
+        start,
+        seed,
+        spacing=spacing,
+        periodic=periodic,
+        scale=scale,
+        levels=levels,
     )
     thread_count = arguments.thread_count(threads)
     arguments.check_progress(progress)
@@ -105,7 +131,10 @@ def curve(
 
 
 def _estimated_bytes(values: NDArray[Any], method: _core.Method) -> int:
-    """The output, the working memory and any copy of the input. A spanning tree is freed before the walk."""
+    """The peak memory of a curve: its order, its working memory and any copy of the input.
+
+    A spanning tree is freed before the order is written, so only the larger of the two counts.
+    """
     *shape, channels = values.shape
     cells = math.prod(shape)
     output = cells * np.dtype(index_dtype(cells)).itemsize

@@ -1,4 +1,4 @@
-#include "graph/islands.hpp"
+#include "graph/island_joins.hpp"
 
 #include <array>
 #include <iterator>

@@ -1,0 +1,97 @@
+#include "terraces/levels.hpp"
+
+#include <atomic>
+
+#include "terraces/tuning.hpp"
+
+namespace ddsfc::detail {
+namespace {
+
+using namespace tuning;
+
+constexpr Index kRun = 1024;
+
+/// Has `grade(cell, count, values, heights)` fill in short runs along x, and marks the items without a value.
+template <class Grade>
+Buffer<Height> grade_items(const Relief& relief, Runner& runner, const Grade& grade) {
+    const Terrain& terrain = relief.terrain();
+    Buffer<Height> heights(terrain.items());
+    const Chunks tasks = terrain.row_tasks();
+    runner.for_each(tasks.size(), [&](Index task, int) {
+        const Box box = tasks[task];
+        std::array<float, kRun> values;
+        for_each_row(box, [&](Vec3 cell) {
+            for (; cell[0] < box.end(0); cell[0] += kRun) {
+                const Index count = std::min(kRun, box.end(0) - cell[0]),
+                            first = terrain.lattice.cell_index(cell);
+                Height* const out = &heights[first];
+                relief.read(cell, count, values.data());
+                grade(cell, count, values.data(), out);
+                if (!relief.has_missing()) continue;
+                for (Index i = 0; i < count; ++i) out[i] = values[i] == kMissing ? kNoValue : out[i];
+                const std::uint8_t* const mask = terrain.grid.mask;
+                for (Index i = 0; mask != nullptr && i < count; ++i)
+                    out[i] = mask[first + i] == 0 ? kLeftOut : out[i];
+            }
+        });
+    });
+    return heights;
+}
+
+}  // namespace
+
+Levels choose_levels(const Profile& profile, const Range& ordinary, double step) {
+    Levels levels;
+    levels.ground = profile.median;
+    const double reach = std::max(ordinary.high - levels.ground, levels.ground - ordinary.low);
+    levels.step = std::max({step, kStepDeviations * profile.noise, reach / kMostHeights, 1e-6});
+    levels.margin = std::max(levels.step / 2, kMarginDeviations * profile.noise);
+    levels.count = 1 + static_cast<int>(std::max(reach - levels.margin, 0.0) / levels.step);
+    return levels;
+}
+
+Buffer<Height> quantize(const Relief& relief, const Levels& levels, Runner& runner) {
+    return grade_items(relief, runner, [&](const Vec3&, Index count, const float* values, Height* out) {
+        vectorized([&] {
+            const auto ground = static_cast<float>(levels.ground),
+                       slope = static_cast<float>(1 / levels.step),
+                       start = static_cast<float>(1 - levels.margin / levels.step),
+                       most = static_cast<float>(levels.count);
+            const float low = relief.outlier_limits()[0], high = relief.outlier_limits()[1];
+            for (Index i = 0; i < count; ++i) {
+                const float offset = values[i] - ground;
+                const float steps = std::min(std::max(std::abs(offset) * slope + start, 0.0F), most);
+                const float depth = (values[i] < low) | (values[i] > high) ? most + 1 : steps;
+                out[i] = static_cast<Height>(static_cast<std::int32_t>(std::copysign(depth, offset)));
+            }
+        });
+    });
+}
+
+Buffer<Height> threshold(const Relief& relief, double level, Runner& runner) {
+    const Terrain& terrain = relief.terrain();
+    // A value that prints as the level must not count as beyond it.
+    if (terrain.grid.scalar == Scalar::float32 && std::abs(level) <= std::numeric_limits<float>::max())
+        level = static_cast<float>(level);
+    std::atomic<Index> lead{0};  // Of the items above the level over the others.
+    const auto compare = [&](const Vec3& cell, Index count, const float* values, Height* out) {
+        std::array<double, kRun> numbers;
+        terrain.read_numbers(cell, count, numbers.data());
+        int own_lead = 0;
+        vectorized([&] {
+            for (Index i = 0; i < count; ++i)
+                out[i] = static_cast<Height>((numbers[i] > level) - (numbers[i] < level));
+            for (Index i = 0; i < count; ++i) own_lead += values[i] == kMissing ? 0 : out[i] > 0 ? 1 : -1;
+        });
+        lead += own_lead;
+    };
+    Buffer<Height> heights = grade_items(relief, runner.part(0.8), compare);
+    const Height unwanted = lead > 0 ? 1 : -1;
+    runner.rest().for_ranges(terrain.items(), Index{1} << 18, [&](Index first, Index last) {
+        std::transform(&heights[first], heights.data() + last, &heights[first],
+                       [unwanted](Height height) { return height == unwanted ? Height{0} : height; });
+    });
+    return heights;
+}
+
+}  // namespace ddsfc::detail

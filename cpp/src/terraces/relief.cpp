@@ -1,0 +1,201 @@
+#include "terraces/relief.hpp"
+
+#include "terraces/smoothing.hpp"
+#include "terraces/tuning.hpp"
+
+namespace ddsfc::detail {
+namespace {
+
+using namespace tuning;
+
+/// The median of the magnitude of a standard normal variable.
+constexpr double kMedianDeviate = 0.6745;
+
+Range range_of(const Field& field, Scalar scalar) {
+    return with_type(scalar, [&](auto type) {
+        std::array<decltype(type), 2> ends{};
+        field.write_extremes(ends.data());
+        Range range;
+        for (const auto end : ends) range.add(to_number(end, field.base(0)));
+        return range.empty() ? Range{0, 0} : range;
+    });
+}
+
+double offset_of(const Field& field, Scalar scalar) {
+    const std::uint64_t base = field.base(0);
+    return scalar == Scalar::int64 ? static_cast<double>(static_cast<std::int64_t>(base))
+                                   : static_cast<double>(base);
+}
+
+/// Reorders the numbers, of which there must be some.
+double quantile(std::vector<float>& numbers, double share) {
+    const auto place = numbers.begin() + std::llround(share * static_cast<double>(numbers.size() - 1));
+    std::nth_element(numbers.begin(), place, numbers.end());
+    return *place;
+}
+
+/// The robust and the mean-square estimate of a deviation, from the magnitudes of residuals.
+std::array<double, 2> deviations_of(std::vector<float>& magnitudes) {
+    double squares = 0;
+    for (const double magnitude : magnitudes) squares += magnitude * magnitude;
+    return {quantile(magnitudes, 0.5) / kMedianDeviate,
+            std::sqrt(squares / static_cast<double>(magnitudes.size()))};
+}
+
+}  // namespace
+
+double greatest_deviate(Index count) {
+    constexpr double kLogOf2 = 0.6931;
+    return std::sqrt(2 * kLogOf2 * (highest_bit(std::max<Index>(count, 1)) + 0.5));
+}
+
+Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner)
+    : terrain_(terrain),
+      field_(terrain.grid, terrain.lattice, runner.part(0.6)),
+      range_(range_of(field_, terrain.grid.scalar)),
+      offset_(offset_of(field_, terrain.grid.scalar)),
+      scaling_(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2)) {
+    field_.set_scaling(0, scaling_);
+    ordinary_ = {scaling_(scaling_.range().low), scaling_(scaling_.range().high)};
+    // A scaling leaves a wide gap before its outliers, so any margin above rounding errors will do.
+    outlier_limits_ = {static_cast<float>(ordinary_.low - 0.01), static_cast<float>(ordinary_.high + 0.01)};
+    measure_values();
+    if (!terrain.graph) {
+        measure_grid_noise();
+    } else if (std::vector<float> residuals = graph_residuals(*this, runner.rest());
+               residuals.size() >= kLeastNoiseSample) {
+        const auto [robust, with_tails] = deviations_of(residuals);
+        profile_.noise = robust;
+        noise_with_tails_ = with_tails;
+    }
+}
+
+void Relief::read(const Vec3& cell, Index count, float* out) const {
+    if (smoothed_.data() == nullptr) return field_.read(0, cell, count, out);
+    const std::uint16_t* packed = smoothed_.data() + terrain_.lattice.cell_index(cell);
+    vectorized([&] {
+        for (Index i = 0; i < count; ++i) out[i] = unpack(packed[i]);
+    });
+}
+
+float Relief::at(Index item) const {
+    float value = 0;
+    read(terrain_.box().cell_at(item), 1, &value);
+    return value;
+}
+
+/// All items of a small field, and a fixed random sample of a large one's. None of them is missing.
+std::vector<Index> Relief::sample_items() const {
+    const Index items = terrain_.items();
+    std::vector<Index> sample;
+    const auto keep_known = [&](Index item) {
+        if (!has_missing() || at(item) != kMissing) sample.push_back(item);
+    };
+    const auto is_full = [&] { return static_cast<Index>(sample.size()) >= kProfileSample; };
+    for (Index draw = 0; items > kProfileSample && draw < Channel::kMostDraws * kProfileSample; ++draw) {
+        keep_known(Channel::drawn_cell(draw, items));
+        if (is_full()) return sample;
+    }
+    if (static_cast<Index>(sample.size()) >= kProfileSample / 16) return sample;
+    // The items with a value are too few to be hit by chance, so they are all listed.
+    sample.clear();
+    std::vector<float> row;
+    const Chunks tasks = terrain_.row_tasks();
+    for (Index task = 0; task < tasks.size(); ++task) {
+        row.resize(tasks[task].sides[0]);
+        for_each_row(tasks[task], [&](const Vec3& cell) {
+            read(cell, static_cast<Index>(row.size()), row.data());
+            for (Index i = 0; i < static_cast<Index>(row.size()); ++i) {
+                if (row[i] != kMissing) sample.push_back(terrain_.lattice.cell_index(cell) + i);
+            }
+        });
+    }
+    return sample;
+}
+
+void Relief::measure_values() {
+    std::vector<float> values;
+    for (const Index item : sample_items()) {
+        if (const float value = at(item); !is_outlier(value)) values.push_back(value);
+    }
+    if (values.empty()) return;
+    const double rare = kLeastTerraceIsland / kColumns;
+    profile_.median = quantile(values, 0.5);
+    profile_.bulk = {quantile(values, rare), quantile(values, 1 - rare)};
+}
+
+/// Fourth differences along an axis cancel any cubic trend, and leave the noise. The quietest axis counts,
+/// since thick slices make structure look like noise.
+void Relief::measure_grid_noise() {
+    constexpr std::array<float, 5> kWeights{1, -4, 6, -4, 1};
+    constexpr float kNorm = 8.3666F;  // The root of the sum of their squares.
+    const Lattice& lattice = terrain_.lattice;
+    const std::vector<Index> sample = sample_items();
+    double least = kInfinity;
+    for (int axis = 0; axis < lattice.ndim; ++axis) {
+        std::vector<float> residuals;
+        const std::size_t stride = 1 + sample.size() / kNoiseSample;
+        for (std::size_t i = 0; i < sample.size(); i += stride) {
+            if (terrain_.box().cell_at(sample[i])[axis] + 5 > lattice.cells[axis]) continue;
+            float sum = 0;
+            bool is_known = true;
+            for (int k = 0; k < 5; ++k) {
+                const float value = at(sample[i] + k * lattice.cell_step[axis]);
+                is_known = is_known && value != kMissing && !is_outlier(value);
+                sum += kWeights[k] * value;
+            }
+            if (is_known) residuals.push_back(std::abs(sum) / kNorm);
+        }
+        if (residuals.size() < kLeastNoiseSample) continue;
+        const auto [robust, with_tails] = deviations_of(residuals);
+        if (robust >= least) continue;
+        profile_.noise = least = robust;
+        noise_with_tails_ = with_tails;
+    }
+}
+
+double Relief::unscaled(double scaled) const {
+    double low = scaling_.range().low, high = scaling_.range().high;
+    if (scaled <= ordinary_.low) return low + offset_;
+    if (scaling_.is_linear())
+        return low * (1 - std::min(scaled, 1.0)) + high * std::min(scaled, 1.0) + offset_;
+    for (double middle = low / 2 + high / 2; low < middle && middle < high; middle = low / 2 + high / 2)
+        (scaling_(middle) < scaled ? low : high) = middle;
+    return high + offset_;
+}
+
+void Relief::reduce_noise(double tolerated, Runner& runner) {
+    if (profile_.noise <= kLeastNoiseReduction * tolerated) return;
+    const double noise = std::clamp(noise_with_tails_, profile_.noise, 2 * profile_.noise);
+    const double wanted = profile_.noise / std::max(tolerated, 1e-9);
+    Buffer<std::uint16_t> smoothed(terrain_.items());
+    noise_reduction_ =
+        (terrain_.graph ? smooth_graph : smooth_grid)(*this, wanted, noise, smoothed.data(), runner);
+    smoothed_ = std::move(smoothed);
+    profile_.noise = noise / noise_reduction_;
+    measure_values();  // Smoothing moves the median of skewed noise toward its mean.
+}
+
+bool Relief::looks_like_labels() const {
+    const Range all = range();
+    if (all.high - all.low >= kMostLabelValues) return false;
+    const auto number_at = [&](Index item) {
+        double number = 0;
+        terrain_.read_numbers(terrain_.box().cell_at(item), 1, &number);
+        return number;
+    };
+    Index equal = 0, steps = 0, leaps = 0;
+    for (const Index item : sample_items()) {
+        const double number = number_at(item);
+        if (number != std::floor(number)) return false;
+        const bool is_last = terrain_.graph ? terrain_.graph->begin(item) == terrain_.graph->end(item)
+                                            : (item + 1) % terrain_.lattice.cells[0] == 0;
+        if (is_last || at(item) == profile_.median) continue;
+        const double change =
+            std::abs(number_at(terrain_.graph ? *terrain_.graph->begin(item) : item + 1) - number);
+        ++(change == 0 ? equal : change > 1 ? leaps : steps);
+    }
+    return leaps > steps && equal > kLabelEqualLead * (steps + leaps);
+}
+
+}  // namespace ddsfc::detail

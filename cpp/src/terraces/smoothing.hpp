@@ -1,0 +1,27 @@
+// Smoothing a noisy field, on a grid or on a graph.
+//
+// Missing values and outliers keep their values and have no part in their neighbours' means. So a hot cell
+// is not blown up to an island, and a small bright object keeps its size.
+#pragma once
+
+#include "terraces/relief.hpp"
+
+namespace ddsfc::detail {
+
+/// A scaled value or kMissing in 16 bits, which are far finer than any noise that needs smoothing.
+constexpr float kPackedSteps = 32000;
+inline std::uint16_t pack(float value) {
+    return static_cast<std::uint16_t>(static_cast<std::int32_t>((value - kMissing) * kPackedSteps + 0.5F));
+}
+inline float unpack(std::uint16_t packed) { return static_cast<float>(packed) / kPackedSteps + kMissing; }
+
+/// Each writes the packed, smoothed value of every item, and returns the factor by which white noise has
+/// fallen. That is about `wanted`, unless it would take too wide a blur. `noise` is the deviation before.
+double smooth_grid(const Relief& relief, double wanted, double noise, std::uint16_t* out, Runner& runner);
+double smooth_graph(const Relief& relief, double wanted, double noise, std::uint16_t* out, Runner& runner);
+
+/// The magnitudes of what is left of a graph's values once their trend is removed, in such units that white
+/// noise keeps its deviation.
+std::vector<float> graph_residuals(const Relief& relief, Runner& runner);
+
+}  // namespace ddsfc::detail

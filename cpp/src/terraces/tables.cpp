@@ -1,0 +1,244 @@
+#include "terraces/tables.hpp"
+
+#include "common/values.hpp"
+
+namespace ddsfc {
+namespace detail {
+namespace {
+
+/// Consecutive items along x that have one label, and their values.
+struct LabelRun {
+    Index feature;  ///< The label less 1.
+    Vec3 cell;
+    Index first, count;
+    const double* numbers;
+};
+
+/// Returns a Summary for each feature. `add(summary, run)` takes a run in, and `Summary::add` a later
+/// summary. The tasks' summaries are added in a fixed order, so sums do not depend on the threads.
+template <class Summary, class Add>
+std::vector<Summary> summarize(const Terrain& terrain, const std::int32_t* labels, Index features,
+                               Runner& runner, const Add& add) {
+    const Chunks tasks = terrain.row_tasks();
+    std::vector<std::vector<std::pair<Index, Summary>>> by_task(tasks.size());
+    std::vector<std::vector<std::int32_t>> slots_by_worker(runner.threads());
+    runner.for_each(tasks.size(), [&](Index task, int worker) {
+        std::vector<std::int32_t>& slots = slots_by_worker[worker];
+        slots.resize(features, -1);
+        auto& found = by_task[task];
+        const Box box = tasks[task];
+        std::vector<double> numbers(box.sides[0]);
+        for_each_row(box, [&](const Vec3& cell) {
+            const Index first = terrain.lattice.cell_index(cell), length = box.sides[0];
+            const std::int32_t* const row = labels + first;
+            for (Index x = 0, end = 0; x < length; x = end) {
+                const std::int32_t label = row[x];
+                end = end_of_run(row, x, length);
+                if (label == 0) continue;
+                if (label < 0 || label > features)
+                    refuse("labels must be from 0 to " + std::to_string(features) + ", got " +
+                           std::to_string(label));
+                if (slots[label - 1] < 0) {
+                    slots[label - 1] = static_cast<std::int32_t>(found.size());
+                    found.emplace_back(label - 1, Summary{});
+                }
+                const Vec3 start{cell[0] + x, cell[1], cell[2]};
+                terrain.read_numbers(start, end - x, numbers.data());
+                add(found[slots[label - 1]].second,
+                    LabelRun{label - 1, start, first + x, end - x, numbers.data()});
+            }
+        });
+        for (const auto& entry : found) slots[entry.first] = -1;
+    });
+    std::vector<Summary> summaries(features);
+    for (const auto& found : by_task) {
+        for (const auto& [feature, summary] : found) summaries[feature].add(summary);
+    }
+    return summaries;
+}
+
+/// A feature's peak, with the values of a hollow turned over, and its cells' coordinates in the lattice.
+struct Extent {
+    Index size = 0, peak_item = 0;
+    double peak = -kInfinity;
+    std::array<double, 3> sums{};
+    Vec3 low{kFar, kFar, kFar}, high{};
+
+    static constexpr Index kFar = std::numeric_limits<Index>::max();
+
+    void add(const Extent& other) {
+        size += other.size;
+        if (other.peak > peak) {
+            peak = other.peak;
+            peak_item = other.peak_item;
+        }
+        for (int axis = 0; axis < 3; ++axis) {
+            sums[axis] += other.sums[axis];
+            low[axis] = std::min(low[axis], other.low[axis]);
+            high[axis] = std::max(high[axis], other.high[axis]);
+        }
+    }
+};
+
+Extent extent_of(const LabelRun& run, double sign) {
+    Extent extent{run.count, run.first, sign * run.numbers[0], {}, run.cell, run.cell};
+    for (Index i = 1; i < run.count; ++i) {
+        if (sign * run.numbers[i] <= extent.peak) continue;
+        extent.peak = sign * run.numbers[i];
+        extent.peak_item = run.first + i;
+    }
+    extent.high[0] += run.count - 1;
+    for (int axis = 0; axis < 3; ++axis)
+        extent.sums[axis] = static_cast<double>(run.count * (extent.low[axis] + extent.high[axis])) / 2;
+    return extent;
+}
+
+/// How many cells of a feature have each coordinate along one axis.
+struct Occupancy {
+    std::vector<Index> counts;
+
+    void add(const Occupancy& other) {
+        counts.resize(std::max(counts.size(), other.counts.size()));
+        for (std::size_t i = 0; i < other.counts.size(); ++i) counts[i] += other.counts[i];
+    }
+};
+
+/// Moves the seam of a periodic axis, for each feature that reaches both ends, to where it has fewest cells.
+void unwrap(const Terrain& terrain, const std::int32_t* labels, int axis, std::vector<Extent>& extents,
+            Runner& runner) {
+    const Index side = terrain.lattice.cells[axis];
+    const auto count_cells = [&](Occupancy& occupancy, const LabelRun& run) {
+        if (extents[run.feature].low[axis] > 0 || extents[run.feature].high[axis] < side - 1) return;
+        occupancy.counts.resize(side);
+        for (Index i = 0; i < run.count; ++i) ++occupancy.counts[run.cell[axis] + (axis == 0 ? i : 0)];
+    };
+    const auto occupancies =
+        summarize<Occupancy>(terrain, labels, static_cast<Index>(extents.size()), runner, count_cells);
+    for (std::size_t feature = 0; feature < extents.size(); ++feature) {
+        const std::vector<Index>& counts = occupancies[feature].counts;
+        if (counts.empty()) continue;
+        Extent& extent = extents[feature];
+        const auto seam = std::min_element(counts.begin(), counts.end());
+        for (auto count = counts.begin(); count < seam; ++count)
+            extent.sums[axis] += static_cast<double>(*count * side);
+        if (*seam > 0) continue;  // It goes all the way around, and so does its box.
+        extent.low[axis] =
+            std::find_if(seam, counts.end(), [](Index count) { return count > 0; }) - counts.begin();
+        extent.high[axis] = side + (seam - counts.begin()) - 1;
+    }
+}
+
+void place_in_grid(const Terrain& terrain, const std::vector<Extent>& extents, FeatureTable& table) {
+    const std::vector<Index>& shape = terrain.grid.shape;
+    table.axes = static_cast<Index>(shape.size());
+    for (const Extent& extent : extents) {
+        int axis = terrain.lattice.ndim;  // The lattice's axes are those longer than 1, in reverse.
+        for (const Index side : shape) {
+            if (side > 1) --axis;
+            const double mean = side > 1 ? extent.sums[axis] / static_cast<double>(extent.size) : 0;
+            table.centroid.push_back(std::fmod(mean, static_cast<double>(side)));
+            table.low.push_back(side > 1 ? static_cast<double>(extent.low[axis]) : 0);
+            table.high.push_back(side > 1 ? static_cast<double>(extent.high[axis]) : 0);
+        }
+    }
+}
+
+void place_by_positions(const TableView& positions, const std::int32_t* labels, FeatureTable& table) {
+    const Index axes = table.axes = positions.columns;
+    table.centroid.assign(table.size.size() * axes, 0);
+    table.low.assign(table.centroid.size(), kInfinity);
+    table.high.assign(table.centroid.size(), -kInfinity);
+    for (Index node = 0; node < positions.rows; ++node) {
+        for (Index axis = 0; axis < axes && labels[node] > 0; ++axis) {
+            const double position = positions.data[node * axes + axis];
+            const Index entry = (labels[node] - 1) * axes + axis;
+            table.centroid[entry] += position / static_cast<double>(table.size[labels[node] - 1]);
+            table.low[entry] = std::min(table.low[entry], position);
+            table.high[entry] = std::max(table.high[entry], position);
+        }
+    }
+}
+
+/// A count, a mean and a sum of squared differences from it, which add up without cancellation (Chan, Golub
+/// and LeVeque 1979).
+struct ValueMoments {
+    double count = 0, mean = 0, squares = 0;
+    Range range;
+
+    void add(const ValueMoments& other) {
+        if (other.count == 0) return;
+        const double difference = other.mean - mean, share = other.count / (count + other.count);
+        squares += other.squares + (count > 0 ? difference * difference * count * share : 0);
+        mean += difference * share;
+        count += other.count;
+        range.add(other.range);
+    }
+};
+
+}  // namespace
+
+FeatureTable measure_features(const Terrain& terrain, const TableView& positions, const std::int32_t* labels,
+                              std::vector<std::int8_t> signs, Runner& runner) {
+    const auto add_run = [&](Extent& extent, const LabelRun& run) {
+        extent.add(extent_of(run, signs[run.feature]));
+    };
+    std::vector<Extent> extents =
+        summarize<Extent>(terrain, labels, static_cast<Index>(signs.size()), runner.part(0.7), add_run);
+    for (int axis = 0; axis < 3; ++axis) {
+        if (terrain.periodic[axis]) unwrap(terrain, labels, axis, extents, runner.part(0.1));
+    }
+    FeatureTable table;
+    for (std::size_t feature = 0; feature < extents.size(); ++feature) {
+        table.peak.push_back(signs[feature] * extents[feature].peak);
+        table.peak_item.push_back(extents[feature].peak_item);
+        table.size.push_back(extents[feature].size);
+    }
+    table.sign = std::move(signs);
+    if (!terrain.graph) place_in_grid(terrain, extents, table);
+    if (positions.data != nullptr) place_by_positions(positions, labels, table);
+    return table;
+}
+
+}  // namespace detail
+
+LabelStatistics label_statistics(const GridView& layer, const std::int32_t* labels, Index features,
+                                 const Execution& execution) {
+    using namespace detail;
+    check_grid(layer);
+    if (labels == nullptr) refuse("the labels pointer is null");
+    if (features < 0 || features > std::numeric_limits<std::int32_t>::max())
+        refuse("the number of features must be from 0 to 2^31 - 1, got " + std::to_string(features));
+    Runner runner(execution);
+    const auto add_run = [&](ValueMoments& moments, const LabelRun& run) {
+        const auto for_each_number = [&](const auto& visit) {
+            for (Index i = 0; i < run.count; ++i) {
+                if (is_number(run.numbers[i]) && (layer.mask == nullptr || layer.mask[run.first + i] != 0))
+                    visit(run.numbers[i]);
+            }
+        };
+        ValueMoments own;
+        for_each_number([&](double number) {
+            ++own.count;
+            own.mean += number;
+            own.range.add(number);
+        });
+        if (own.count == 0) return;
+        own.mean = std::clamp(own.mean / own.count, own.range.low, own.range.high);
+        for_each_number([&](double number) { own.squares += (number - own.mean) * (number - own.mean); });
+        moments.add(own);
+    };
+    LabelStatistics statistics;
+    for (const ValueMoments& moments :
+         summarize<ValueMoments>(Terrain(layer, {}, {}, nullptr), labels, features, runner, add_run)) {
+        const bool is_empty = moments.count == 0;
+        statistics.count.push_back(static_cast<Index>(moments.count));
+        statistics.mean.push_back(is_empty ? kNaN : moments.mean);
+        statistics.least.push_back(is_empty ? kNaN : moments.range.low);
+        statistics.greatest.push_back(is_empty ? kNaN : moments.range.high);
+        statistics.deviation.push_back(is_empty ? kNaN : std::sqrt(moments.squares / moments.count));
+    }
+    runner.finish();
+    return statistics;
+}
+
+}  // namespace ddsfc

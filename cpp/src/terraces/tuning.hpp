@@ -1,0 +1,73 @@
+// The constants of terraces and features, each with its reason. Sizes are in columns of a chart, and noise is
+// in standard deviations.
+#pragma once
+
+#include "regions/tuning.hpp"
+
+namespace ddsfc::detail::tuning {
+
+// Looking at the field.
+
+/// The items from which the median and the range are taken, and those of them that measure the noise.
+constexpr Index kProfileSample = 1 << 15;
+constexpr std::size_t kNoiseSample = 1 << 12;
+/// Fewer residuals than this cannot tell noise from structure, and the field is taken as it is.
+constexpr std::size_t kLeastNoiseSample = 64;
+/// A segmentation has at most this range of values, and neighbours within an organ that are equal outnumber
+/// those that differ by this factor.
+constexpr double kMostLabelValues = 65536;
+constexpr Index kLabelEqualLead = 2;
+
+// Smoothing.
+
+/// A blur that would lower the noise by less than this is not worth the detail that it costs.
+constexpr double kLeastNoiseReduction = 1.25;
+/// The reach of the widest blur in cells, which is three standard deviations. It lowers noise 7-fold in an
+/// image and 12-fold in a volume, and still parts balls that are two cells apart.
+constexpr double kWidestBlur2 = 6, kWidestBlur3 = 4.5;
+/// The rounds of averaging neighbours that blur a mesh about as far.
+constexpr int kMostGraphRounds = 10;
+/// How far out the noise of a border's means is made to match that of the others.
+constexpr float kBorderDeviations = 4;
+
+// Levels.
+
+/// Noise exceeds the first level too seldom to form large islands. White noise percolates from half a
+/// deviation on.
+constexpr double kMarginDeviations = 2.5;
+/// Levels that are closer than this sort nothing but noise.
+constexpr double kStepDeviations = 1;
+/// The most levels on either side of the ground. A join may take a step for each.
+constexpr double kMostHeights = 4096;
+
+// The curve.
+
+/// A smaller island cannot be seen in a chart.
+constexpr double kLeastTerraceIsland = 0.25;
+/// The curve tolerates noise of this share of the signal's range, since a blur moves the shores of islands.
+constexpr double kCurveNoise = 1.0 / 20;
+/// Islands are found at this many times the levels asked for, and the terraces are chosen among them.
+constexpr int kCandidateLevels = 4;
+/// The spans of the base order for each column, and the most spans of a sparsely masked grid.
+constexpr double kSpansAColumn = 16;
+constexpr Index kMostSpans = 1 << 17;
+
+// Features.
+
+/// The default prominence as a share of the signal's range.
+constexpr double kProminence = 0.1;
+/// It is also at least the greatest deviation that the noise is likely to reach, and this many more.
+constexpr double kProminenceDeviations = 2;
+/// Noise is smoothed once the prominence that it demands is this many times the one that is wanted.
+constexpr double kFeatureNoise = 1.5;
+/// The levels over the signal's range, and the least number of them within a prominence that is asked for.
+constexpr double kFeatureLevels = 64, kLevelsAProminence = 8;
+/// The widest blur gives an object a skirt up to about this share of its height, which is cut off again.
+constexpr double kBlurSkirt = 0.2;
+/// The tree for pointing at keeps islands of one item, but one more is needed for each this many items, so
+/// that the specks of a large scan do not swell it.
+constexpr Index kItemsALeastIsland = 1 << 17;
+/// A bump that stands out by this share of the prominence can be pointed at, though it is no feature.
+constexpr double kMinorProminence = 0.25;
+
+}  // namespace ddsfc::detail::tuning
