@@ -1,4 +1,4 @@
-// Between NumPy's arrays and the core's tables and vectors.
+// Conversions between NumPy's arrays and the core's tables and vectors, and calls on them.
 #pragma once
 
 #include <pybind11/numpy.h>
@@ -7,6 +7,7 @@
 
 #include "bindings.hpp"
 #include "common/checks.hpp"
+#include "common/runner.hpp"
 
 namespace ddsfc::bindings {
 
@@ -26,6 +27,15 @@ py::array_t<T> to_array(std::vector<T> items) {
 inline TableView table_of(const Converted<double>& array) {
     if (array.ndim() != 2) detail::refuse("a table must have 2 axes");
     return {array.data(), array.shape(0), array.shape(1)};
+}
+
+/// Returns `work(runner)`, run without the GIL.
+template <class Work>
+auto with_runner(int threads, py::handle progress, const Work& work) {
+    return run(threads, progress, [&](const Execution& execution) {
+        detail::Runner runner(execution);
+        return work(runner);
+    });
 }
 
 }  // namespace ddsfc::bindings

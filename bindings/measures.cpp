@@ -15,14 +15,6 @@ using detail::refuse;
 template <class T>
 using Exactly = py::array_t<T, py::array::c_style>;
 
-template <class Work>
-auto with_runner(const Work& work) {
-    return run(0, Py_None, [&](const Execution& execution) {
-        detail::Runner runner(execution);
-        return work(runner);
-    });
-}
-
 Signal signal_of(const py::array& values, double factor, double centre) {
     if (values.ndim() != 1 || (values.flags() & py::array::c_style) == 0)
         refuse("a signal must be contiguous");
@@ -56,7 +48,7 @@ py::array summaries(const py::array& values, const Exactly<Index>& given_edges, 
         !std::is_sorted(edges.begin(), edges.end()))
         refuse("the edges must rise from 0 to the signal's length");
     std::vector<double> rows;
-    for (const Summary& found : with_runner([&](auto& runner) { return summarize(signal, edges, runner); }))
+    for (const Summary& found : with_runner(0, Py_None, [&](auto& runner) { return summarize(signal, edges, runner); }))
         rows.insert(rows.end(),
                     {static_cast<double>(found.count), found.range.low, found.range.high, found.total});
     return to_array(std::move(rows)).reshape({static_cast<Index>(edges.size()) - 1, Index{4}});
@@ -65,7 +57,7 @@ py::array summaries(const py::array& values, const Exactly<Index>& given_edges, 
 py::tuple signal_sums(const py::array& values, double factor, double centre, Index owned, Index max_lag) {
     const Signal signal = signal_of(values, factor, centre);
     if (owned < 1 || owned > signal.length || max_lag < 0) refuse("the stretch does not hold what it owns");
-    SignalSums found = with_runner([&](auto& runner) { return sum_signal(signal, owned, max_lag, runner); });
+    SignalSums found = with_runner(0, Py_None, [&](auto& runner) { return sum_signal(signal, owned, max_lag, runner); });
     return py::make_tuple(to_array(std::move(found.products)), found.steps, found.step_count);
 }
 
@@ -76,7 +68,7 @@ py::tuple path_sums(const py::array& places, const std::vector<Index>& shape,
     if (owned < 1 || owned > path.length) refuse("the stretch does not hold what it owns");
     if (lags.empty() || lags[0] < 1 || !std::is_sorted(lags.begin(), lags.end()))
         refuse("lags must rise from 1");
-    PathSums found = with_runner([&](auto& runner) { return sum_path(path, owned, lags, centre, runner); });
+    PathSums found = with_runner(0, Py_None, [&](auto& runner) { return sum_path(path, owned, lags, centre, runner); });
     return py::make_tuple(to_array(std::move(found.products)), found.total, found.range.low, found.range.high,
                           to_array(std::move(found.distances)), found.jumps);
 }
@@ -84,7 +76,7 @@ py::tuple path_sums(const py::array& places, const std::vector<Index>& shape,
 template <class Source>
 py::array moments(const Source& source, Index width) {
     if (width < 1) refuse("a column must have a width");
-    return to_array(with_runner([&](auto& runner) { return column_moments(source, width, runner); }));
+    return to_array(with_runner(0, Py_None, [&](auto& runner) { return column_moments(source, width, runner); }));
 }
 
 }  // namespace

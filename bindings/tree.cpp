@@ -1,8 +1,9 @@
-// Hamiltonian paths, trees and their curves.
+// Hamiltonian paths, trees and their curves, and Hilbert's curve through points.
 #include "ddsfc/tree.hpp"
 
 #include "arrays.hpp"
 #include "ddsfc/hamiltonian.hpp"
+#include "grid/hilbert_points.hpp"
 #include "grid/methods.hpp"
 #include "grid_view.hpp"
 
@@ -84,6 +85,12 @@ py::array particle_means(const Converted<Index>& order, const Converted<Index>& 
     return to_array(run(1, Py_None, [&](const Execution&) { return linearize(curve, table); }));
 }
 
+py::array hilbert_order(const Converted<double>& points) {
+    const TableView table = table_of(points);
+    return to_array(
+        with_runner(0, Py_None, [&](auto& runner) { return detail::hilbert_order(table, runner); }));
+}
+
 }  // namespace
 
 void register_tree(py::module_& module) {
@@ -104,6 +111,7 @@ void register_tree(py::module_& module) {
     module.def("to_grid", &cells_of);
     module.def("leaf_means", &leaf_means);
     module.def("particle_means", &particle_means);
+    module.def("hilbert_order", &hilbert_order);
 }
 
 }  // namespace ddsfc::bindings
