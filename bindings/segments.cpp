@@ -9,7 +9,8 @@
 #include <stdexcept>
 
 #include "arrays.hpp"
-#include "segments/chain.hpp"
+#include "layers.hpp"
+#include "segments/stretches.hpp"
 
 namespace ddsfc::bindings {
 namespace {
@@ -41,34 +42,17 @@ struct HeldCurve {
     CurveView view;
 };
 
-std::pair<Array<Index>, Array<double>> cut(const HeldCurve* curve, const Array<float>& values, Index most,
-                                           const py::object& progress) {
-    if (values.ndim() != 2 || (curve && curve->view.length != values.shape(0))) {
-        throw std::invalid_argument("the values must have a row for each place");
-    }
-    const CurveView view = curve ? curve->view : CurveView{{}, values.shape(0), {}};
-    const Execution execution = interruptible(0, progress);
-    Cuts cuts;
-    {
-        const py::gil_scoped_release released;
-        cuts = cut_curve(view, values.data(), values.shape(1), most, execution);
-    }
-    const auto count = static_cast<py::ssize_t>(cuts.places.size());
-    return {Array<Index>(count, cuts.places.data()), Array<double>(count, cuts.costs.data())};
-}
-
-/// The places and costs of the cuts between segments, given their bounds and a row of means for each.
-py::tuple cut_segments(std::vector<Index> bounds, const Array<double>& means, Index most) {
-    if (means.ndim() != 2 || means.shape(0) + 1 != static_cast<Index>(bounds.size()) || means.size() == 0)
-        throw std::invalid_argument("the means must have a row for each segment");
-    detail::segments::Chain chain{
-        means.shape(1), std::move(bounds), {means.data(), means.data() + means.size()}};
-    const Cuts cuts = run(1, Py_None, [&](const Execution& execution) {
-        detail::Runner runner(execution);
-        detail::segments::Touching touching(CurveView{{}, chain.bounds.back(), {}});
-        return cut_chain(std::move(chain), most, touching, runner);
+/// The places and the costs of the cuts. Without a curve, any neighbours may merge.
+py::tuple cut(const HeldCurve* curve, const HeldLayers& layers, Index channels, bool by_components,
+              Index most, Index stretch_length, Index kept_cuts, const py::object& progress) {
+    const CurveView view = curve ? curve->view : CurveView{{}, layers.source().length, {}};
+    Cuts cuts = with_runner(0, progress, [&](detail::Runner& runner) {
+        Cuts found = detail::segments::cut_layers(view, layers.source(), channels, by_components, most,
+                                                  {stretch_length, kept_cuts}, runner);
+        runner.finish();
+        return found;
     });
-    return py::make_tuple(cuts.places, cuts.costs);
+    return py::make_tuple(to_array(std::move(cuts.places)), to_array(std::move(cuts.costs)));
 }
 
 const std::uint8_t* along(const HeldCurve& curve, const Array<std::uint8_t>& bytes) {
@@ -109,8 +93,8 @@ std::vector<double> overlaps(const HeldCurve& curve, const Array<std::uint32_t>&
 void register_segments(py::module_& module) {
     py::class_<HeldCurve>(module, "CurveView")
         .def(py::init<py::array, std::vector<Index>, std::vector<Index>, std::optional<Array<Index>>>());
-    module.def("cut_curve", &cut);
-    module.def("cut_segments", &cut_segments);
+    register_layers(module);
+    module.def("cut_layers", &cut);
     module.def("connected_parts", &parts);
     module.def("mark_features", &mark);
     module.def("best_overlaps", &overlaps);

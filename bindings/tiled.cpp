@@ -1,6 +1,7 @@
 // What the tasks of ddsfc.tiled call.
 #include <cstring>
 
+#include "arrays.hpp"
 #include "grid/arguments.hpp"
 #include "grid/methods.hpp"
 #include "grid/tiled/splice.hpp"
@@ -16,6 +17,24 @@ using namespace detail::tiled;
 template <class T>
 using Array = py::array_t<T, py::array::c_style>;
 using Steps = Array<std::uint8_t>;
+
+template <class T>
+std::vector<T> to_vector(const py::handle given) {
+    const auto array = given.cast<Array<T>>();
+    return {array.data(), array.data() + array.size()};
+}
+
+std::vector<Words> words_by_channel(const py::handle arrays) {
+    std::vector<Words> words;
+    for (const py::handle array : arrays) words.push_back(to_vector<std::uint64_t>(array));
+    return words;
+}
+
+py::list arrays_by_channel(std::vector<Words> words) {
+    py::list arrays;
+    for (Words& own : words) arrays.append(to_array(std::move(own)));
+    return arrays;
+}
 
 /// Runs `write(grid, extremes, moments)`, and returns the two arrays.
 template <class Write>
@@ -33,10 +52,10 @@ using AnswerRows = std::vector<std::pair<std::vector<std::tuple<double, double, 
 
 /// A view of Python's Survey, which holds the arrays.
 Survey survey_of(const py::tuple& given) {
-    Survey survey{view_of(given[0].cast<py::array>()), {}, {}, given[3].cast<Scale>(), false};
+    Survey survey{
+        view_of(given[0].cast<py::array>()), words_by_channel(given[1]), {}, given[3].cast<Scale>(), false};
     const auto method = given[4].cast<std::string>();
     for (const MethodRow& row : methods()) survey.is_literal |= row.name == method && row.is_literal;
-    for (const py::handle sample : given[1]) survey.samples.push_back(view_of(sample.cast<py::array>()));
     for (const auto& [groups, leads] : given[2].cast<AnswerRows>()) {
         survey.answers.push_back({{}, leads});
         for (const auto& [low, high, count] : groups)
@@ -48,12 +67,47 @@ Survey survey_of(const py::tuple& given) {
     return survey;
 }
 
-Array<Index> drawn_cells(Index cells, Scale scale) {
-    const Index size = sample_size(scale, cells);
-    Array<Index> drawn(cells > size ? Channel::kMostDraws * size : 0);
-    for (Index draw = 0; draw < drawn.size(); ++draw)
-        drawn.mutable_at(draw) = Channel::drawn_cell(draw, cells);
-    return drawn;
+// What the tiles are asked and what they answer are lists and arrays, so that they can go to other processes.
+
+/// By channel, the members of Drawn.
+py::list draw(const py::array& values, const Mask& mask, const Array<Index>& given_cells) {
+    const GridView tile = view_of(values, mask);
+    const std::vector<Index> cells = to_vector<Index>(given_cells);
+    py::list rows;
+    for (Drawn& drawn : run(1, Py_None, [&](auto&) { return draw_from_tile(tile, cells); }))
+        rows.append(py::make_tuple(drawn.numbers, to_array(std::move(drawn.hits)),
+                                   to_array(std::move(drawn.values))));
+    return rows;
+}
+
+/// By channel, the members of Thinning.
+using ThinningRows = std::vector<std::pair<Index, Index>>;
+
+py::list thin(const py::array& values, const Mask& mask, const ThinningRows& rows) {
+    const GridView tile = view_of(values, mask);
+    std::vector<Thinning> thinnings;
+    for (const auto& [first, stride] : rows) thinnings.push_back({first, stride});
+    return arrays_by_channel(run(1, Py_None, [&](auto&) { return thin_tile(tile, thinnings); }));
+}
+
+py::list samples(const Sampler& sampler, const std::vector<std::vector<py::tuple>>& given,
+                 const py::function& thin_tiles) {
+    Sampler::ByTile<Drawn> drawn;
+    for (const auto& rows : given) {
+        drawn.emplace_back();
+        for (const py::tuple& row : rows)
+            drawn.back().push_back(
+                {row[0].cast<Index>(), to_vector<std::int32_t>(row[1]), to_vector<std::uint64_t>(row[2])});
+    }
+    return arrays_by_channel(sampler.samples(drawn, [&](const Sampler::ByTile<Thinning>& thinnings) {
+        std::vector<ThinningRows> rows(thinnings.size());
+        for (std::size_t tile = 0; tile < rows.size(); ++tile) {
+            for (const auto& [first, stride] : thinnings[tile]) rows[tile].emplace_back(first, stride);
+        }
+        Sampler::ByTile<Words> taken;
+        for (const py::handle arrays : thin_tiles(rows)) taken.push_back(words_by_channel(arrays));
+        return taken;
+    }));
 }
 
 /// Whether the scale is linear, and what `values` answer to the questions that the survey leaves open.
@@ -102,7 +156,7 @@ Index outline_length(Index channels) { return kOutlineWords + kMostRegions * (kF
 
 py::tuple build(const py::array& values, const Mask& mask, const std::vector<Index>& origin,
                 const std::vector<Index>& shape, const py::tuple& survey, const Array<double>& moments,
-                CurveOptions options, bool may_cut) {
+                CurveOptions options, bool may_detach) {
     const GridView grid = view_of(values, mask);
     const Moments* const first = moments_of(moments, grid.channels);
     const Whole whole{shape, survey_of(survey), {first, first + grid.channels}};
@@ -110,7 +164,7 @@ py::tuple build(const py::array& values, const Mask& mask, const std::vector<Ind
     Outline outline{};
     const RegionGraph regions = run(1, Py_None, [&](const Execution& execution) {
         options.execution = execution;
-        return build_tile(grid, origin, whole, options, may_cut, path.mutable_data(), outline);
+        return build_tile(grid, origin, whole, options, may_detach, path.mutable_data(), outline);
     });
     std::vector<std::uint32_t> words(outline_length(grid.channels));
     std::memcpy(words.data(), &outline, sizeof outline);
@@ -156,8 +210,12 @@ void decode(const Steps& steps, const Strides& strides, Index start, Index first
 
 void register_tiled(py::module_& module) {
     module.def("summarize_tile", &summarize_tile);
-    module.def("sample_size", &sample_size);
-    module.def("drawn_cells", &drawn_cells);
+    py::class_<Sampler>(module, "Sampler")
+        .def(py::init<std::vector<Index>, std::vector<Index>, std::vector<Index>, Scale>())
+        .def("cells_of", [](const Sampler& sampler, Index tile) { return to_array(sampler.cells_of(tile)); })
+        .def("samples", &samples);
+    module.def("draw_from_tile", &draw);
+    module.def("thin_tile", &thin);
     module.def("judge_scale", &judge);
     module.def("combine_tiles", &combine_tiles);
     module.def("outline_length", &outline_length);

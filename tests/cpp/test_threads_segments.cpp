@@ -21,7 +21,9 @@ struct Scanline {
 
     Chain merge(const std::vector<float>& values, int threads) const {
         Runner runner({threads, {}});
-        const Places places(values.data(), kLength, static_cast<Index>(values.size()) / kLength, runner);
+        std::vector<Range> ranges(values.size() / kLength);
+        add_to_ranges(values.data(), kLength, ranges);
+        const Places places(values.data(), kLength, static_cast<Index>(ranges.size()), ranges);
         return merge_spans(places, kWanted, Touching({order.data(), kLength, {kRows, kWidth}}), runner);
     }
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc._base.components import principal_components
 from ddsfc._ensemble.follow import followed
 
 
@@ -62,7 +61,8 @@ def test_cells_outside_the_mask_have_no_say(follow):
 def test_components_keep_the_distances_of_data_of_low_rank_and_vary_alike():
     random = np.random.default_rng(0)
     table = (random.normal(size=(500, 9)) * np.arange(1, 10)) @ random.normal(size=(9, 300))
-    few = principal_components(table)
+    few = followed(table.T, "correlation").values
+    table = (table - table.mean(axis=1, keepdims=True)) / table.std(axis=1, keepdims=True)
     apart = [np.linalg.norm(rows[1:] - rows[:-1], axis=1) for rows in (few, table)]
     np.testing.assert_allclose(*apart, rtol=1e-4)
     assert few.std(axis=0).max() < 1.05 * few.std(axis=0).min()
@@ -70,8 +70,9 @@ def test_components_keep_the_distances_of_data_of_low_rank_and_vary_alike():
 
 def test_components_do_not_depend_on_the_matrix_library_s_threads():
     program = (
-        "import hashlib, numpy; from ddsfc._base.components import principal_components as reduce;"
-        "print(hashlib.sha256(reduce(numpy.random.default_rng(0).normal(size=(3000, 401)))).hexdigest())"
+        "import hashlib, numpy; from ddsfc._ensemble.follow import followed;"
+        "table = numpy.random.default_rng(0).normal(size=(401, 3000));"
+        "print(hashlib.sha256(followed(table, 'correlation').values).hexdigest())"
     )
     digests = set()
     for threads in "12":

@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc._measures.brushes import nth_least
-from ddsfc.tiled._spill import chunked_layer
 from grid_checks import blobs
 from tiled_checks import array_of_kind, order_of
 
@@ -64,15 +62,6 @@ def test_overlap_is_that_of_every_second_cell_along_each_axis(build):
     thinned = curve.rank.compute()[::2, ::2, ::2]
     plain = ddsfc.Curve(np.argsort(thinned, axis=None), thinned.shape, curve.method)
     assert ddsfc.evaluate(data, curve).overlap == ddsfc.evaluate(data[::2, ::2, ::2], plain).overlap
-
-
-@pytest.mark.usefixtures("large")
-@pytest.mark.parametrize("levels", [2, 30, 2**62])
-def test_any_rank_is_found_without_holding_the_signal(levels):
-    values = np.random.default_rng(0).integers(0, levels, 4000)
-    row = chunked_layer(lambda number: values[1000 * number :][:1000], range(0, 4001, 1000))
-    places = [0, 1, 777, 2000, 3800, 3999]
-    assert [nth_least(row, 4000, place) for place in places] == np.sort(values)[places].tolist()
 
 
 @pytest.mark.usefixtures("large")

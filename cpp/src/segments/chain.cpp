@@ -85,10 +85,9 @@ Chain sweep(const Source& source, Index channels, double limit, Index least, Tou
 
 }  // namespace
 
-Chain first_chain(const float* values, Index length, Index channels, Index least, Touching& touching,
-                  Runner& runner) {
+Chain first_chain(const Places& places, Index least, Touching& touching, Runner& runner) {
+    const Index length = places.size(), channels = places.channels();
     const Index enough = std::max(kMostInQueue, 4 * least);
-    const Places places(values, length, channels, runner.part(0.02));
     Chain chain;
     if (length > kLong * enough) {
         chain = merge_spans(places, 2 * enough, touching, runner.part(0.9));

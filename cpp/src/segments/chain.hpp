@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "common/runner.hpp"
+#include "segments/places.hpp"
 #include "segments/touching.hpp"
 
 namespace ddsfc::detail::segments {
@@ -36,8 +37,7 @@ inline void merge_means(double* a, Index a_size, const double* b, Index b_size, 
 }
 
 /// The places as segments. A long curve's cheapest merges are made at once, down to no fewer than `least`.
-Chain first_chain(const float* values, Index length, Index channels, Index least, Touching& touching,
-                  Runner& runner);
+Chain first_chain(const Places& places, Index least, Touching& touching, Runner& runner);
 
 /// Merges all of a chain's segments, and returns the last `most` merges, or all, as cuts.
 Cuts cut_chain(Chain chain, Index most, Touching& touching, Runner& runner);

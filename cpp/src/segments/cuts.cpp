@@ -4,11 +4,9 @@
 #include <queue>
 #include <tuple>
 
-#include "common/checks.hpp"
 #include "segments/chain.hpp"
 
-namespace ddsfc {
-namespace detail::segments {
+namespace ddsfc::detail::segments {
 namespace {
 
 /// A fragment under this share of the curve is narrower than a column of its chart. If it had to stay apart,
@@ -112,22 +110,4 @@ Cuts cut_chain(Chain chain, Index most, Touching& touching, Runner& runner) {
     return cuts;
 }
 
-}  // namespace detail::segments
-
-Cuts cut_curve(const CurveView& curve, const float* values, Index channels, Index most,
-               const Execution& execution) {
-    using namespace detail;
-    using namespace segments;
-    if (!values || curve.length < 1 || channels < 1) refuse("there are no values to cut");
-    if (most < 0) refuse("most must be at least 0, got " + std::to_string(most));
-    most = std::min(most, curve.length - 1);
-    Runner runner(execution);
-    Touching touching(curve);
-
-    Chain chain = first_chain(values, curve.length, channels, most + 1, touching, runner.part(0.8));
-    Cuts cuts = cut_chain(std::move(chain), most, touching, runner.rest());
-    runner.finish();
-    return cuts;
-}
-
-}  // namespace ddsfc
+}  // namespace ddsfc::detail::segments

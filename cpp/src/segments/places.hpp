@@ -4,21 +4,32 @@
 #include <cmath>
 #include <vector>
 
-#include "common/runner.hpp"
+#include "common/values.hpp"
 
 namespace ddsfc::detail::segments {
 
+/// Whether any of `count` values is NaN or infinite.
+bool has_missing(const float* values, Index count, Runner& runner);
+
+/// Widens the range of each channel to the numbers of `length` places.
+void add_to_ranges(const float* values, Index length, std::vector<Range>& ranges);
+
 class Places {
 public:
-    Places(const float* values, Index length, Index channels, Runner& runner);
+    /// `ranges` are those of the channels along the whole curve. They may be empty if no value is missing.
+    Places(const float* values, Index length, Index channels, const std::vector<Range>& ranges);
 
     Index size() const { return length_; }
     Index channels() const { return channels_; }
     static Index bound(Index place) { return place; }
 
+    double at(Index place, Index channel) const {
+        const float value = values_[place * channels_ + channel];
+        return std::isfinite(value) ? value : missing_[channel];
+    }
+
     void read(Index place, double* mean) const {
-        const float* row = values_ + place * channels_;
-        for (Index c = 0; c < channels_; ++c) mean[c] = std::isfinite(row[c]) ? row[c] : missing_[c];
+        for (Index c = 0; c < channels_; ++c) mean[c] = at(place, c);
     }
 
     /// One channel of `count` places.
@@ -32,7 +43,7 @@ public:
 private:
     const float* values_;
     Index length_, channels_;
-    std::vector<double> missing_;  ///< A channel's range beyond its greatest value.
+    std::vector<double> missing_;  ///< What a missing value reads as: a channel's range beyond its greatest.
 };
 
 }  // namespace ddsfc::detail::segments

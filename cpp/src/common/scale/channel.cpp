@@ -1,6 +1,6 @@
 #include "common/scale/channel.hpp"
 
-#include "common/bits.hpp"
+#include "common/scale/sampling.hpp"
 #include "common/transpose.hpp"
 
 namespace ddsfc::detail {
@@ -13,43 +13,43 @@ Channel::Channel(const GridView& grid, Index channel, std::uint64_t base)
     cells_ = box_.cells();
 }
 
-Index Channel::read(Index first, Index count, double* numbers) const {
-    return with_type(grid_.scalar, [&](auto type) {
-        Index found = 0;
-        for (const Index end = first + count; first < end;) {
-            const Vec3 cell = box_.cell_at(first);
-            const auto* row = static_cast<const decltype(type)*>(grid_.data) + (origin_ + dot(cell, steps_));
-            const Index length = std::min(end - first, box_.sides[0] - cell[0]);
-            for (Index i = 0; i < length; ++i) {
-                const auto value = row[i * steps_[0]];
-                numbers[found] = to_number(value, base_);
-                found += is_number(value) && (grid_.mask == nullptr || grid_.mask[first + i] != 0) ? 1 : 0;
-            }
-            first += length;
+Index Channel::count_numbers() const {
+    const bool is_float = grid_.scalar == Scalar::float32 || grid_.scalar == Scalar::float64;
+    if (!is_float && grid_.mask == nullptr) return cells_;
+    Index found = 0;
+    const Channel sorted = in_memory_order();
+    vectorized([&] {
+        constexpr Index kMostInSum = Index{1} << 30;
+        for (Index first = 0; first < cells_; first += kMostInSum) {
+            std::int32_t sum = 0;  // Narrow lanes make wide vectors.
+            sorted.visit_run(first, std::min(kMostInSum, cells_ - first),
+                             [&](auto, bool is_known) { sum += static_cast<int>(is_known); });
+            found += sum;
         }
-        return found;
     });
+    return found;
 }
 
-Index Channel::drawn_cell(Index draw, Index cells) { return static_cast<Index>(mix(draw) % cells); }
+Index Channel::read(Index first, Index count, double* numbers) const {
+    Index found = 0;
+    visit_run(first, count, [&](auto value, bool is_known) {
+        numbers[found] = to_number(value, base_);
+        found += static_cast<Index>(is_known);
+    });
+    return found;
+}
 
 std::vector<double> Channel::sample(Index count, Runner& runner) const {
-    std::vector<double> sample(cells_ > count ? count : 0);
+    const Sampling sampling{cells_, count};
+    std::vector<double> sample(sampling.draws() > 0 ? count : 0);
     Index found = 0;
-    for (Index draw = 0; cells_ > count && found < count && draw < kMostDraws * count;) {
-        // Finding the cells first lets the loads wait for memory together.
-        std::array<Index, 64> cells{}, offsets{};
-        const Index batch = std::min({Index{64}, count - found, kMostDraws * count - draw});
-        for (Index i = 0; i < batch; ++i) {
-            cells[i] = drawn_cell(draw++, cells_);
-            offsets[i] = origin_ + dot(box_.cell_at(cells[i]), steps_);
-        }
-        with_type(grid_.scalar, [&](auto type) {
-            for (Index i = 0; i < batch; ++i) {
-                const auto value = static_cast<const decltype(type)*>(grid_.data)[offsets[i]];
-                sample[found] = to_number(value, base_);
-                found += is_number(value) && (grid_.mask == nullptr || grid_.mask[cells[i]] != 0) ? 1 : 0;
-            }
+    for (Index draw = 0; found < count && draw < sampling.draws();) {
+        std::array<Index, kCellsAtOnce> cells{};
+        const Index batch = std::min({kCellsAtOnce, count - found, sampling.draws() - draw});
+        for (Index i = 0; i < batch; ++i) cells[i] = sampling.drawn_cell(draw++);
+        visit_cells(cells.data(), batch, [&](auto value, bool is_known) {
+            sample[found] = to_number(value, base_);
+            found += static_cast<Index>(is_known);
         });
     }
     if (found == count) return sample;
@@ -62,7 +62,7 @@ std::vector<double> Channel::sample(Index count, Runner& runner) const {
         found = read(first, std::min(kRun, cells_ - first), numbers.data());
         for (Index i = 0; i < found; ++i) {
             if ((passed++ & (stride - 1)) == 0) sample.push_back(numbers[i]);
-            if (static_cast<Index>(sample.size()) < 2 * count) continue;
+            if (!sampling.is_too_many(static_cast<Index>(sample.size()))) continue;
             for (Index k = 0; k < count; ++k) sample[k] = sample[2 * k];
             sample.resize(count);
             stride *= 2;

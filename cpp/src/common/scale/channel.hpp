@@ -21,19 +21,53 @@ public:
     /// The most cells that `read` takes at once.
     static constexpr Index kRun = 1024;
 
-    /// A sample takes the numbers in these cells, from draw 0 on, and tries so many for each that it wants.
-    static Index drawn_cell(Index draw, Index cells);
-    static constexpr Index kMostDraws = 16;
-
     /// The grid must be valid, and outlive the channel.
     Channel(const GridView& grid, Index channel, std::uint64_t base = 0);
 
     const Vec3& sides() const { return box_.sides; }
 
+    /// Calls `visit(value, is_known)` for `count` cells from `first` on. The value has the grid's own type,
+    /// and is known unless it is missing.
+    template <class Visit>
+    void visit_run(Index first, Index count, const Visit& visit) const {
+        with_type(grid_.scalar, [&](auto type) {
+            for (const Index end = first + count; first < end;) {
+                const Vec3 cell = box_.cell_at(first);
+                const auto* row =
+                    static_cast<const decltype(type)*>(grid_.data) + (origin_ + dot(cell, steps_));
+                const Index length = std::min(end - first, box_.sides[0] - cell[0]);
+                for (Index i = 0; i < length; ++i)
+                    visit(row[i * steps_[0]], is_known(row[i * steps_[0]], first + i));
+                first += length;
+            }
+        });
+    }
+
+    /// The same for the `count` cells with these flat indices.
+    template <class Visit>
+    void visit_cells(const Index* cells, Index count, const Visit& visit) const {
+        for (Index first = 0; first < count; first += kCellsAtOnce) {
+            // Finding the cells first lets the loads wait for memory together.
+            std::array<Index, kCellsAtOnce> offsets{};
+            const Index length = std::min(kCellsAtOnce, count - first);
+            for (Index i = 0; i < length; ++i)
+                offsets[i] = origin_ + dot(box_.cell_at(cells[first + i]), steps_);
+            with_type(grid_.scalar, [&](auto type) {
+                for (Index i = 0; i < length; ++i) {
+                    const auto value = static_cast<const decltype(type)*>(grid_.data)[offsets[i]];
+                    visit(value, is_known(value, cells[first + i]));
+                }
+            });
+        }
+    }
+
+    /// How many cells are not missing.
+    Index count_numbers() const;
+
     /// Writes the numbers among `count` cells from `first` on, and returns how many are not missing.
     Index read(Index first, Index count, double* numbers) const;
 
-    /// About `count` numbers, or all of a channel that has no more. The cells depend on the shape alone.
+    /// About `count` numbers, or all of a channel that has no more, by the rule of sampling.hpp.
     std::vector<double> sample(Index count, Runner& runner) const;
 
     /// Gives every number to one of several summaries, by `add(number, times)` and in any order, and returns
@@ -65,6 +99,13 @@ public:
 
 private:
     static constexpr Index kPlateau = 64;
+    static constexpr Index kCellsAtOnce = 64;
+
+    template <class T>
+    bool is_known(T value, Index cell) const {
+        const bool is_kept = grid_.mask == nullptr || grid_.mask[cell] != 0;
+        return is_number(value) && is_kept;
+    }
 
     static bool is_plateau(const double* numbers) {
         // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): missing that 0 equals -0 costs only time.

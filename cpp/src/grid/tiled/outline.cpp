@@ -34,10 +34,10 @@ RegionGraph rows_of(const std::vector<std::int32_t>& cells, float size, const Fi
     return graph;
 }
 
-/// The tree of regions that cutting off `branches` leaves, with the rest of the path last. `samples` lie
+/// The tree of regions that detaching `branches` leaves, with the rest of the path last. `samples` lie
 /// `step` apart on the path. Inner branches must come first, and those without a sample of their own are
 /// dropped. Contact k is that of region k and its parent, and has the tag k.
-RegionGraph cut_off(std::vector<Branch>& branches, const RegionGraph& samples, Index step) {
+RegionGraph detach(std::vector<Branch>& branches, const RegionGraph& samples, Index step) {
     RegionGraph graph(samples.width - kFeatures);
     std::vector<RegionId> free_samples, orphans;
     RegionId next = 0;
@@ -61,34 +61,37 @@ RegionGraph cut_off(std::vector<Branch>& branches, const RegionGraph& samples, I
 }
 
 /// The branches that merging by value alone would join to the rest last.
-std::vector<Branch> best_cuts(std::vector<Branch> branches, const RegionGraph& samples, Index step) {
-    RegionGraph graph = cut_off(branches, samples, step);
+std::vector<Branch> best_to_detach(std::vector<Branch> branches, const RegionGraph& samples, Index step) {
+    RegionGraph graph = detach(branches, samples, step);
     Merger merger(kByValue);
     merger.merge(graph, tuning::kLeastCutCost);
     const std::vector<Contact>& joins = merger.merge(graph);
-    std::vector<Branch> cuts;
-    for (auto join = joins.rbegin(); join != joins.rend() && cuts.size() < kMostCuts; ++join)
-        cuts.push_back(branches[join->tag]);
-    std::sort(cuts.begin(), cuts.end(), [](const Branch& a, const Branch& b) { return a.stop < b.stop; });
-    return cuts;
+    std::vector<Branch> detached;
+    for (auto join = joins.rbegin(); join != joins.rend() && detached.size() < kMostDetachedLinks; ++join)
+        detached.push_back(branches[join->tag]);
+    std::sort(detached.begin(), detached.end(),
+              [](const Branch& a, const Branch& b) { return a.stop < b.stop; });
+    return detached;
 }
 
 }  // namespace
 
 RegionGraph find_regions(const Field& field, const Lattice& lattice, const Vec3& origin,
                          const std::vector<Moments>& moments, const std::int32_t* path,
-                         const std::vector<std::int32_t>& port_cells, bool may_cut, Outline& outline) {
+                         const std::vector<std::int32_t>& port_cells, bool may_detach, Outline& outline) {
     const Index step = outline.cells / tuning::kTileSamples | 1;
     std::vector<std::int32_t> cells;
     for (Index place = 0; place < outline.cells; place += step) cells.push_back(path[place]);
     const float blocks = static_cast<float>(step) / static_cast<float>(1 << lattice.ndim);
     const RegionGraph samples = rows_of(cells, blocks, field, lattice, origin, moments);
 
-    std::vector<Branch> cuts;
-    if (may_cut)
-        cuts = best_cuts(find_branches(path, outline.cells, lattice.cell_step, 2 * step), samples, step);
-    RegionGraph regions = cut_off(cuts, samples, step);
-    for (const Contact& cut : regions.contacts) outline.cuts[outline.cut_count++] = {cuts[cut.a], cut.b};
+    std::vector<Branch> detached;
+    if (may_detach)
+        detached =
+            best_to_detach(find_branches(path, outline.cells, lattice.cell_step, 2 * step), samples, step);
+    RegionGraph regions = detach(detached, samples, step);
+    for (const Contact& link : regions.contacts)
+        outline.detached_links[outline.detached_count++] = {detached[link.a], link.b};
 
     const std::vector<std::int32_t> places = places_on_path(path, outline.cells, port_cells);
     const RegionGraph ends = rows_of(port_cells, 1, field, lattice, origin, moments);
@@ -97,7 +100,7 @@ RegionGraph find_regions(const Field& field, const Lattice& lattice, const Vec3&
         for (int i = 0; i < outline.port_counts[face]; ++i, end += 2) {
             Port& port = outline.ports[face][i];
             port.places = {places[end], places[end + 1]};
-            while (port.region < cuts.size() && !cuts[port.region].holds(places[end])) ++port.region;
+            while (port.region < detached.size() && !detached[port.region].holds(places[end])) ++port.region;
             port.unlikeness = kByValue.compare(ends[end], regions[port.region], regions.width).value;
         }
     }

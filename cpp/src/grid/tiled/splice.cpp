@@ -1,6 +1,6 @@
-// Region merging gives a spanning tree of all the tiles' regions. Two of one tile join by leaving their cut
-// unmade, and two of different tiles by a link, which takes an edge out of each cycle and joins their ends.
-// Links and cuts only change which cell follows which at a few places, so the curve is a list of pieces.
+// Region merging gives a spanning tree of all the tiles' regions. Two of one tile join by restoring their
+// detached link, and two of different tiles by a new link, which takes an edge out of each cycle and joins
+// their ends. Links only change which cell follows which at a few places, so the curve is a list of pieces.
 #include "grid/tiled/splice.hpp"
 
 #include <cstdlib>
@@ -64,13 +64,13 @@ Mates join_regions(const std::vector<Outline>& tiles, RegionGraph graph, const s
     for (Index tile = 0; tile < static_cast<Index>(tiles.size()); ++tile) {
         const Outline& outline = tiles[tile];
         mate(mates, {tile, outline.cells - 1, true}, {tile, outline.cells % 2, false});
-        for (int cut = 0; cut < outline.cut_count; ++cut) {
-            const auto [start, stop] = outline.cuts[cut].branch;
+        for (int link = 0; link < outline.detached_count; ++link) {
+            const auto [start, stop] = outline.detached_links[link].branch;
             const End before{tile, start - 1, true}, first{tile, start, false};
             const End last{tile, stop - 1, true}, after{tile, stop, false};
             mate(mates, before, after);
             mate(mates, last, first);
-            offer(kMostRegions * tile + cut, kMostRegions * tile + outline.cuts[cut].parent,
+            offer(kMostRegions * tile + link, kMostRegions * tile + outline.detached_links[link].parent,
                   {before, first, last, after});
         }
         for (int axis = 0; axis < ndim; ++axis) {

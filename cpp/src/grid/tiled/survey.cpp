@@ -11,9 +11,7 @@ WholeScale::WholeScale(const Survey& survey, Runner& runner, const GridView* til
     for (Index channel = 0; channel < field_.channels(); ++channel) {
         const std::uint64_t base = field_.base(channel);
         const Channel ends(survey.extremes, channel, base);
-        const GridView& drawn = survey.samples[channel];
-        std::vector<double> sample(drawn.shape[0] * drawn.shape[1]);
-        sample.resize(Channel(drawn, 0, base).read(0, static_cast<Index>(sample.size()), sample.data()));
+        std::vector<double> sample = to_numbers(survey.samples[channel], survey.extremes.scalar, base);
 
         const Answers& known = survey.answers[channel];
         const Channel part = tile != nullptr ? Channel(*tile, channel, base) : ends;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "grid/field.hpp"
+#include "grid/tiled/sample.hpp"
 
 namespace ddsfc::detail::tiled {
 
@@ -13,8 +14,8 @@ struct Answers {
 
 /// What a Scaling asks of each of the grid's channels.
 struct Survey {
-    GridView extremes;              ///< As statistics.hpp describes them.
-    std::vector<GridView> samples;  ///< Of one channel each, in the values' own type.
+    GridView extremes;           ///< As statistics.hpp describes them.
+    std::vector<Words> samples;  ///< By channel.
     std::vector<Answers> answers;
     Scale scale;
     bool is_literal;

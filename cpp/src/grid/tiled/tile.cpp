@@ -40,7 +40,7 @@ std::array<Index, 2> port_edge(const Lattice& lattice, const Vec3& block, int fa
 }  // namespace
 
 RegionGraph build_tile(const GridView& tile, const std::vector<Index>& origin, const Whole& whole,
-                       const CurveOptions& options, bool may_cut, std::int32_t* path, Outline& outline) {
+                       const CurveOptions& options, bool may_detach, std::int32_t* path, Outline& outline) {
     SpanningTree* const grow = row_of(choose_method(tile, options)).as<SpanningTree>();
     if (grow == nullptr) refuse("a tile needs a method that links blocks");
     Lattice lattice(tile.shape);
@@ -77,7 +77,7 @@ RegionGraph build_tile(const GridView& tile, const std::vector<Index>& origin, c
     for (const auto& [block, face] : reserved)
         codes[block] = CycleTable::get().without_link(codes[block], face);
     walk_merged_cycle(std::move(codes), lattice, start, path, runner.rest());
-    return find_regions(field, lattice, corner, whole.moments, path, port_cells, may_cut, outline);
+    return find_regions(field, lattice, corner, whole.moments, path, port_cells, may_detach, outline);
 }
 
 }  // namespace ddsfc::detail::tiled

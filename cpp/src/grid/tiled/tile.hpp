@@ -15,9 +15,9 @@ struct Whole {
 
 /// Writes the cycle of a tile of fewer than 2^31 cells, whose first cell is at `origin` in the whole.
 /// Every side must be at least 2, and even unless it ends with the whole's. If all are odd, the first cell
-/// written is the last corner, and the cycle is the rest. Unless `may_cut`, the tile is one region. Returns
-/// its regions, and fills the zeroed `outline`.
+/// written is the last corner, and the cycle is the rest. Unless `may_detach`, the tile is one region.
+/// Returns its regions, and fills the zeroed `outline`.
 RegionGraph build_tile(const GridView& tile, const std::vector<Index>& origin, const Whole& whole,
-                       const CurveOptions& options, bool may_cut, std::int32_t* path, Outline& outline);
+                       const CurveOptions& options, bool may_detach, std::int32_t* path, Outline& outline);
 
 }  // namespace ddsfc::detail::tiled
