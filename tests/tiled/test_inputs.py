@@ -9,8 +9,8 @@ import pytest
 
 import ddsfc
 from ddsfc._base.boxes import BoxView
-from ddsfc.tiled._layout import Layout
 from ddsfc.tiled._parts import Parts
+from ddsfc.tiled._tiling import Tiling
 from grid_checks import blobs
 from tiled_checks import KINDS, array_of_kind, order_of
 
@@ -106,9 +106,9 @@ def test_a_store_may_be_a_url_or_a_zarr_store(build, tmp_path):
     ],
 )
 def test_tiles_are_even_or_span_the_grid(shape, tile, expected):
-    layout = Layout.of(shape, tile)
-    assert layout.tile == expected
-    assert Layout.of(shape, expected) == layout
+    tiling = Tiling.of(shape, tile)
+    assert tiling.tile == expected
+    assert Tiling.of(shape, expected) == tiling
 
 
 @pytest.mark.parametrize(

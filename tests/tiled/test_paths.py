@@ -6,7 +6,7 @@ import pytest
 import ddsfc
 from ddsfc import _core
 from ddsfc.tiled import _steps, _store, _tasks
-from ddsfc.tiled._layout import Layout
+from ddsfc.tiled._tiling import Tiling
 from grid_checks import DATA_DRIVEN, blobs
 from tiled_checks import assert_unbroken, order_of
 
@@ -119,14 +119,14 @@ def test_a_64_bit_order_holds_the_same_cells(build, monkeypatch):
 
 
 def test_any_part_of_a_tiles_steps_decodes_to_its_cells_far_into_a_grid_of_4096_cubed():
-    layout, sides = Layout.of((4096,) * 3, 256), (256,) * 3
-    tile, small = len(layout) - 2, ddsfc.curve(blobs((3, 3, 5)))
+    tiling, sides = Tiling.of((4096,) * 3, 256), (256,) * 3
+    tile, small = len(tiling) - 2, ddsfc.curve(blobs((3, 3, 5)))
     path = np.ravel_multi_index(small.coords().T, sides).astype(np.int32)
-    corner = [part.start for part in layout.box(tile)]
-    expected = np.ravel_multi_index((small.coords() + corner).T, layout.shape)
+    corner = [part.start for part in tiling.box(tile)]
+    expected = np.ravel_multi_index((small.coords() + corner).T, tiling.shape)
     assert expected.min() > 2**35
-    assert np.array_equal(layout.to_tile(tile, expected), path)
-    steps, start = _core.encode_steps(path, [1, 256, 256**2]), layout.to_grid(tile, int(path[0]))
+    assert np.array_equal(tiling.to_tile(tile, expected), path)
+    steps, start = _core.encode_steps(path, [1, 256, 256**2]), tiling.to_grid(tile, int(path[0]))
     for first in range(len(path)):
         for count in range(len(path) - first + 1):
             out = np.empty(count, np.int64)
@@ -138,8 +138,8 @@ def test_any_part_of_a_tiles_steps_decodes_to_its_cells_far_into_a_grid_of_4096_
 
 def statistics(data, tile):
     """The lowest and highest value, and the deviation."""
-    layout = Layout.of(data.shape, tile)
-    parts = [_core.summarize_tile(data[layout.box(i)][..., None], None, None) for i in range(len(layout))]
+    tiling = Tiling.of(data.shape, tile)
+    parts = [_core.summarize_tile(data[tiling.box(i)][..., None], None, None) for i in range(len(tiling))]
     extremes, moments = zip(*parts, strict=True)
     extremes, moments = _core.combine_tiles(np.concatenate(extremes), np.stack(moments))
     low, high = extremes.ravel().tolist()

@@ -215,10 +215,10 @@ class Layers(Sequence[Layer]):
         if self._table is not None:
             return BoxView.of(self._table.reshape(-1, channels, self.length))
         members = [self[first : first + channels] for first in range(0, len(self), channels)]
-        return BoxView.stack([BoxView.of(_Rows(member)) for member in members])
+        return BoxView.stack([BoxView.of(_LayerTable(member)) for member in members])
 
 
-class _Rows:
+class _LayerTable:
     """Layers as a 2D array that takes slices, for a `BoxView`."""
 
     def __init__(self, layers: Layers) -> None:

@@ -23,11 +23,11 @@ from . import _tasks
 from ._curve import TiledCurve, checking_tasks, open_store
 from ._engine import Engine, require_extra, task
 from ._input import Input
-from ._layout import Layout
 from ._pieces import Piece, offsets_of, overlaps
 from ._store import Record, Store, read_attributes
 from ._survey import Surveyor
-from ._tasks import Options
+from ._tasks import TileOptions
+from ._tiling import Tiling
 from ._zarr import Location
 
 _SUMMARIZED, _BUILT, _WRITTEN = 0.15, 0.8, 0.99  # The share done after each pass.
@@ -94,7 +94,7 @@ def curve(
     checked = curve_options(
         len(shape), method, alpha, block_size, seed=seed, spacing=sizes, scale=scale, choices=TILED_CHOICES
     )
-    options = Options(
+    options = TileOptions(
         _core.check(np.broadcast_to(np.uint8(0), (*shape, channels)), None, checked),
         float(alpha),
         None if block_size is None else np.broadcast_to(block_size, len(shape)).tolist(),
@@ -103,21 +103,21 @@ def curve(
         None if sizes is None else np.broadcast_to(np.asarray(sizes, float), len(shape)).tolist(),
         scale,
     )
-    layout = Layout.of(tuple(shape), tile)
+    tiling = Tiling.of(tuple(shape), tile)
     engine = Engine(client, threads, progress)
     if engine.is_local:
-        needed = layout.most_cells * (channels * stand_in.itemsize + 4)
-        require_memory(needed, f"a tile of {layout.tile}", "choose a smaller tile")
-    grid, location = Input(given.values, channel_axis, mask, given.geometry, layout), Location.of(store)
-    settings = {"shape": shape, "channels": channels, "dtype": stand_in.dtype.name, "tile": list(layout.tile)}
+        needed = tiling.most_cells * (channels * stand_in.itemsize + 4)
+        require_memory(needed, f"a tile of {tiling.tile}", "choose a smaller tile")
+    grid, location = Input(given.values, channel_axis, mask, given.geometry, tiling), Location.of(store)
+    settings = {"shape": shape, "channels": channels, "dtype": stand_in.dtype.name, "tile": list(tiling.tile)}
     settings |= dataclasses.asdict(options)
     _reconcile(location, settings, is_spacing_given=spacing is not None)
 
-    Store(location, layout, channels, layout.cells).claim(settings)
+    Store(location, tiling, channels, tiling.cells).claim(settings)
     engine.report(0.0)
     surveyor = Surveyor(engine, grid, core_scale(scale), options.method, _SUMMARIZED)
     summaries = surveyor.summaries
-    target = Store(location, layout, channels, sum(summary.length for summary in summaries))
+    target = Store(location, tiling, channels, sum(summary.length for summary in summaries))
     if target.length == 0:
         raise ValueError("the mask leaves out every cell")
     digest = hashlib.sha256(b"".join(summary.reading.digest for summary in summaries)).hexdigest()
@@ -175,7 +175,7 @@ def _build_tiles(
     engine: Engine,
     grid: Input,
     store: Store,
-    options: Options,
+    options: TileOptions,
     surveyor: Surveyor,
     attributes: dict[str, Any],
 ) -> None:
@@ -207,12 +207,12 @@ def _without_masked(
 
 def _write_order(engine: Engine, store: Store, alpha: float) -> list[tuple[int, int]]:
     """Splice the tiles and store the order. Returns (tile, length) for each run of pieces in one tile."""
-    layout, records = store.layout, store.all_records()
-    if len(layout.axes) < 2:
-        pieces = [Piece(tile, 0, size, False) for tile, size in enumerate(layout.sizes().tolist())]
+    tiling, records = store.tiling, store.all_records()
+    if len(tiling.axes) < 2:
+        pieces = [Piece(tile, 0, size, False) for tile, size in enumerate(tiling.sizes().tolist())]
     else:
         outlines = [record.outline for record in records]
-        pieces = [Piece(*row) for row in _core.splice_tiles(outlines, layout.squeezed(layout.counts), alpha)]
+        pieces = [Piece(*row) for row in _core.splice_tiles(outlines, tiling.squeezed(tiling.counts), alpha)]
     if store.is_masked:
         pieces = _without_masked(engine, store, records, pieces)
     offsets = offsets_of([piece.length for piece in pieces])

@@ -24,8 +24,8 @@ from .._model.curve import Curve, Indices, index_dtype
 from .._model.domain import Domain
 from .._model.layers import Layer, Layers
 from ._curve import TiledCurve
-from ._layout import sides_of
 from ._spill import chunked_layer, spill
+from ._tiling import sides_of
 
 _MOST_GATHERED = 2**25  # The values in one task, unless a single member's tile has more.
 _TILES_KEPT = 6  # Finding the positions of a tile's cells takes its whole order, so the last few are kept.
@@ -108,7 +108,7 @@ class _TiledCourse(Course):
         """An array whose grid comes last, in groups of so few members that a task can hold their tiles."""
         if not (leading := array.shape[: -self.ndim]):
             return [array]
-        size = max(_MOST_GATHERED // (math.prod(leading[1:]) * self.curve._layout.most_cells), 1)
+        size = max(_MOST_GATHERED // (math.prod(leading[1:]) * self.curve._tiling.most_cells), 1)
         return [array.part(slice(first, first + size)) for first in range(0, len(array), size)]
 
     def labels_between(self, bounds: Indices, dtype: DTypeLike) -> Any:
@@ -121,7 +121,7 @@ class _Ranks:
     """The position of each cell on a tiled curve, as an array that takes boxes, for a `BoxView`."""
 
     def __init__(self, curve: TiledCurve) -> None:
-        self.shape, self.dtype, self._sides = curve.shape, curve._order.dtype, curve._layout.chunks
+        self.shape, self.dtype, self._sides = curve.shape, curve._order.dtype, curve._tiling.chunks
         self._tile = functools.lru_cache(_TILES_KEPT)(lambda tile: curve.rank.blocks[tile].compute())
 
     def __getitem__(self, box: Box) -> NDArray[Any]:

@@ -19,11 +19,11 @@ from .._base.errors import ReadError
 from .._model.domain import Domain, grid_domain
 from .._model.given import take_lazily
 from ._engine import require_extra, task
-from ._layout import Layout, sides_of
 from ._order import Order
 from ._parts import Parts, conformed, reading_task
 from ._pieces import offsets_of, overlaps
 from ._store import read_attributes, stretches
+from ._tiling import Tiling, sides_of
 from ._zarr import Location, is_zarr_store
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class TiledCurve:
     ) -> None:
         self._domain = domain
         self._order = order
-        self._layout = order.layout
+        self._tiling = order.tiling
         self._method = method
         self._tiles = tiles
         self._offsets = offsets
@@ -61,18 +61,18 @@ class TiledCurve:
     def order(self) -> Array:
         """Flat C-order cell indices in visiting order: int32 below 2**31 cells, else int64."""
         ranges = [(a, min(a + self._order.chunk, len(self))) for a in range(0, len(self), self._order.chunk)]
-        blocks = [task(Order.read, self._order, start, stop) for start, stop in ranges]
-        return _assemble("order", blocks, [[stop - start for start, stop in ranges]], self._order.dtype)
+        tasks = [task(Order.read, self._order, start, stop) for start, stop in ranges]
+        return _assemble("order", tasks, [[stop - start for start, stop in ranges]], self._order.dtype)
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The grid's shape, without channels."""
-        return self._layout.shape
+        return self._tiling.shape
 
     @property
     def tile(self) -> tuple[int, ...]:
         """The sides of a tile."""
-        return self._layout.tile
+        return self._tiling.tile
 
     @property
     def method(self) -> str:
@@ -82,8 +82,8 @@ class TiledCurve:
     @cached_property
     def rank(self) -> Array:
         """Each cell's place on the curve, shaped like the grid and chunked by tile; -1 outside a mask."""
-        blocks = [task(Order.rank, self._order, tile, ranges) for tile, ranges in enumerate(self._ranges())]
-        return _assemble("rank", blocks, self._layout.chunks, self._order.dtype)
+        tasks = [task(Order.rank, self._order, tile, ranges) for tile, ranges in enumerate(self._ranges())]
+        return _assemble("rank", tasks, self._tiling.chunks, self._order.dtype)
 
     def __len__(self) -> int:
         return self._order.length
@@ -132,15 +132,15 @@ class TiledCurve:
 
         All other axes come first in the result.
         """
-        blocks, lengths, dtype = self._stretches(array, first_axis)
+        tasks, lengths, dtype = self._stretches(array, first_axis)
         others = [*array.shape[:first_axis], *array.shape[first_axis + len(self.shape) :]]
-        return _assemble("linearize", blocks, [*([side] for side in others), lengths], dtype)
+        return _assemble("linearize", tasks, [*([side] for side in others), lengths], dtype)
 
     def _stretches(self, array: BoxView, first_axis: int) -> tuple[list[Any], list[int], np.dtype[Any]]:
         """The delayed stretches of the result of `_linearize`, their lengths and their dtype."""
-        source = Parts(array, dict(enumerate(self._layout.chunks, start=first_axis)))
-        ranges = stretches(len(self), self._order.chunk, self._layout)
-        blocks = []
+        source = Parts(array, dict(enumerate(self._tiling.chunks, start=first_axis)))
+        ranges = stretches(len(self), self._order.chunk, self._tiling)
+        tasks = []
         for start, stop in ranges:
             by_tile: dict[int, list[tuple[int, int]]] = {}
             for number, first, last in overlaps(self._offsets, start, stop):
@@ -149,8 +149,8 @@ class TiledCurve:
                 reading_task(_gather, self._order, first_axis, tile, own, parts=[source.part(tile)])
                 for tile, own in by_tile.items()
             ]
-            blocks.append(task(_concatenate, source.dtype, inputs=parts))
-        return blocks, [stop - start for start, stop in ranges], source.dtype
+            tasks.append(task(_concatenate, source.dtype, inputs=parts))
+        return tasks, [stop - start for start, stop in ranges], source.dtype
 
     def restore(self, values: Any, *, fill: float | None = None) -> Array:
         """The inverse of `linearize`: (..., len(self)) becomes (..., *shape), chunked by tile.
@@ -168,22 +168,22 @@ class TiledCurve:
         if array.shape[-1:] != (len(self),):
             raise ValueError(f"the last axis of shape {array.shape} is not the curve's length {len(self)}")
         pieces = Parts(array, {len(array.shape) - 1: np.diff(self._offsets).tolist()})
-        parts: list[list[Any]] = [[] for _ in range(len(self._layout))]
+        parts: list[list[Any]] = [[] for _ in range(len(self._tiling))]
         for number, tile in enumerate(self._tiles):
             parts[tile].append(reading_task(_unmasked, parts=[pieces.part(number)]))
         empty = np.zeros(array.shape[:-1], pieces.dtype)
-        if len(self) < self._layout.cells and (fill is not None or empty.dtype.kind in "fc"):
+        if len(self) < self._tiling.cells and (fill is not None or empty.dtype.kind in "fc"):
             empty[...] = np.nan if fill is None else fill
-        blocks = [
+        tasks = [
             task(_scatter, self._order, empty, tile, ranges, inputs=parts[tile])
             for tile, ranges in enumerate(self._ranges())
         ]
-        chunks = [*([side] for side in array.shape[:-1]), *self._layout.chunks]
-        return _assemble("restore", blocks, chunks, pieces.dtype)
+        chunks = [*([side] for side in array.shape[:-1]), *self._tiling.chunks]
+        return _assemble("restore", tasks, chunks, pieces.dtype)
 
     def _ranges(self) -> list[list[tuple[int, int]]]:
         """For each tile, where its pieces start and stop on the curve."""
-        ranges: list[list[tuple[int, int]]] = [[] for _ in range(len(self._layout))]
+        ranges: list[list[tuple[int, int]]] = [[] for _ in range(len(self._tiling))]
         for tile, bounds in zip(self._tiles, itertools.pairwise(self._offsets), strict=True):
             ranges[tile].append(bounds)
         return ranges
@@ -228,10 +228,10 @@ def open_store(store: Any) -> TiledCurve:
         shape = tuple(attributes["shape"])
         if len(shape) not in (2, 3) or not all(type(side) is int and side > 0 for side in shape):
             raise ValueError(f"its shape is {shape}")
-        layout = Layout.of(shape, attributes["tile"])
-        length = layout.cells if attributes["format_version"] == 1 else attributes["length"]
-        order = Order(location, layout, length)
-        tiles, lengths = _checked_pieces(location.array("pieces")[:], layout, length)
+        tiling = Tiling.of(shape, attributes["tile"])
+        length = tiling.cells if attributes["format_version"] == 1 else attributes["length"]
+        order = Order(location, tiling, length)
+        tiles, lengths = _checked_pieces(location.array("pieces")[:], tiling, length)
         entries = {"spacing": attributes.get("spacing"), **attributes.get("geometry", {})}
         domain = grid_domain({k: np.array(v) for k, v in entries.items() if v is not None}, len(shape))
         return TiledCurve(order, str(attributes["method"]), tiles, offsets_of(lengths), domain)
@@ -241,18 +241,18 @@ def open_store(store: Any) -> TiledCurve:
         raise ReadError(f"{location.name}: the store is damaged: {error}") from error
 
 
-def _checked_pieces(pieces: NDArray[Any], layout: Layout, length: int) -> tuple[list[int], list[int]]:
+def _checked_pieces(pieces: NDArray[Any], tiling: Tiling, length: int) -> tuple[list[int], list[int]]:
     if pieces.ndim != 2 or pieces.shape[1] != 2 or pieces.dtype.kind != "i" or pieces.min() < 0:
         raise ValueError("its pieces are missing or are not rows of a tile and a length")
     tiles, lengths = pieces.T
-    fit = tiles.max() < len(layout) and (np.bincount(tiles, lengths, len(layout)) <= layout.sizes()).all()
+    fit = tiles.max() < len(tiling) and (np.bincount(tiles, lengths, len(tiling)) <= tiling.sizes()).all()
     if not fit or lengths.sum() != length or lengths.min() == 0:
         raise ValueError("its pieces do not add up to its tiles")
     return tiles.tolist(), lengths.tolist()
 
 
 def _assemble(
-    label: str, blocks: Sequence[Any], chunks: Sequence[Sequence[int]], dtype: np.dtype[Any]
+    label: str, tasks: Sequence[Any], chunks: Sequence[Sequence[int]], dtype: np.dtype[Any]
 ) -> Array:
     """The Dask array of these delayed chunks, which are in C order."""
     from dask.array.core import Array
@@ -260,8 +260,10 @@ def _assemble(
 
     name = f"ddsfc-{label}-{uuid.uuid4().hex}"
     places = itertools.product(*(range(len(sides)) for sides in chunks))
-    layer: dict[Any, Any] = {(name, *place): block.key for place, block in zip(places, blocks, strict=True)}
-    graph = HighLevelGraph.from_collections(name, layer, dependencies=blocks)
+    layer: dict[Any, Any] = {
+        (name, *place): delayed.key for place, delayed in zip(places, tasks, strict=True)
+    }
+    graph = HighLevelGraph.from_collections(name, layer, dependencies=tasks)
     return Array(graph, name, tuple(map(tuple, chunks)), meta=np.empty((0,) * len(chunks), dtype))  # type: ignore[no-untyped-call]
 
 
@@ -273,8 +275,8 @@ def _gather(
     order: Order, first_axis: int, tile: int, ranges: Sequence[tuple[int, int]], values: NDArray[Any]
 ) -> dict[int, NDArray[Any]]:
     """A tile's values on some of its pieces, by where they start on the curve."""
-    before, after = values.shape[:first_axis], values.shape[first_axis + len(order.layout.shape) :]
-    cells = values.reshape(*before, math.prod(sides_of(order.layout.box(tile))), *after)
+    before, after = values.shape[:first_axis], values.shape[first_axis + len(order.tiling.shape) :]
+    cells = values.reshape(*before, math.prod(sides_of(order.tiling.box(tile))), *after)
     return {
         start: np.moveaxis(cells.take(own, axis=first_axis), first_axis, -1)
         for start, own in order.read_in_tile(tile, ranges)
@@ -300,7 +302,7 @@ def _unmasked(values: NDArray[Any]) -> NDArray[Any]:
 def _scatter(
     order: Order, empty: NDArray[Any], tile: int, ranges: Sequence[tuple[int, int]], *parts: NDArray[Any]
 ) -> NDArray[Any]:
-    sides, leading = sides_of(order.layout.box(tile)), empty.shape
+    sides, leading = sides_of(order.tiling.box(tile)), empty.shape
     rows = np.full((*leading, math.prod(sides)), empty[..., np.newaxis])
     for (_, cells), part in zip(order.read_in_tile(tile, ranges), parts, strict=True):
         rows[..., cells] = conformed(part, empty.dtype)

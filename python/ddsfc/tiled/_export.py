@@ -1,4 +1,4 @@
-"""Writing a lazy result block by block, for the commands. It appears whole or not at all."""
+"""Writing a lazy result chunk by chunk, for the commands. It appears whole or not at all."""
 
 from __future__ import annotations
 
@@ -41,13 +41,16 @@ def write_values(curve: TiledCurve, values: Any, path: str, progress: Progress) 
 
 
 def _write_zarr(path: str, array: Any, chunks: Sequence[int], engine: Engine) -> None:
-    """No two blocks of `array` may share one of the `chunks`."""
+    """Write a Dask array in Zarr chunks of these sides. No two of its own chunks may meet in one of those."""
     check_new_zarr(path)
     temporary = Path(path).absolute().with_name(f".{secrets.token_hex(6)}-{Path(path).name[-48:]}")
     try:
         location = Location.of(temporary)
         location.create("", array.shape, chunks, array.dtype)
-        engine.run([task(_write_box, location, box, inputs=[block]) for box, block in _blocks(array)], (0, 1))
+        engine.run(
+            [task(_write_box, location, box, inputs=[delayed]) for box, delayed in _delayed_chunks(array)],
+            (0, 1),
+        )
         temporary.rename(path)
     finally:
         shutil.rmtree(temporary, ignore_errors=True)
@@ -66,13 +69,13 @@ def _write_npy(path: str, array: Any, engine: Engine) -> None:
             offset = file.tell()
         row_bytes = array.shape[-1] * array.itemsize
         tasks = [
-            task(_write_rows, temporary, offset + box[-1].start * array.itemsize, row_bytes, inputs=[block])
-            for box, block in _blocks(array)
+            task(_write_rows, temporary, offset + box[-1].start * array.itemsize, row_bytes, inputs=[delayed])
+            for box, delayed in _delayed_chunks(array)
         ]
         engine.run(tasks, (0, 1))
 
 
-def _blocks(array: Any) -> list[tuple[Box, Any]]:
+def _delayed_chunks(array: Any) -> list[tuple[Box, Any]]:
     from dask.array.core import slices_from_chunks
 
     boxes = slices_from_chunks(array.chunks)  # type: ignore[no-untyped-call]

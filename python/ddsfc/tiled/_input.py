@@ -16,9 +16,9 @@ from .._base import arguments
 from .._base.boxes import BoxView
 from .._model.given import beside_lazily
 from ..io import LazyArray
-from ._layout import Layout
 from ._parts import Parts, reading_task
 from ._readers import SAME_INPUT
+from ._tiling import Tiling
 
 
 class Tile(NamedTuple):
@@ -68,17 +68,17 @@ class Input:
     """The caller's array and mask, from which tasks get their tiles."""
 
     def __init__(
-        self, array: BoxView, channel_axis: int | None, mask: Any, like: Any, layout: Layout
+        self, array: BoxView, channel_axis: int | None, mask: Any, like: Any, tiling: Tiling
     ) -> None:
         """`like` is the array's Geometry, to which a mask that has one is aligned."""
-        self.layout = layout
+        self.tiling = tiling
         grid_axes = [axis for axis in range(array.ndim) if axis != channel_axis]
-        self._sources = [Parts(array, dict(zip(grid_axes, layout.chunks, strict=True)))]
+        self._sources = [Parts(array, dict(zip(grid_axes, tiling.chunks, strict=True)))]
         if mask is not None:
             cells = beside_lazily(mask, like, "the mask")
-            if cells.shape != layout.shape:
-                raise ValueError(f"the mask's shape {cells.shape} is not the grid's shape {layout.shape}")
-            self._sources.append(Parts(cells, dict(enumerate(layout.chunks))))
+            if cells.shape != tiling.shape:
+                raise ValueError(f"the mask's shape {cells.shape} is not the grid's shape {tiling.shape}")
+            self._sources.append(Parts(cells, dict(enumerate(tiling.chunks))))
             arguments.kept_cells(np.zeros((1, 1)), np.zeros(1, self._sources[1].dtype))
         # A file's missing cells are read as NaN.
         self._assemble = _Assemble(channel_axis, nan_drops=isinstance(mask, LazyArray))

@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 
 from .._base.errors import ReadError
 from ._input import mask_digest
-from ._layout import Layout, sides_of, strides_of
+from ._tiling import Tiling, sides_of, strides_of
 from ._zarr import Location
 
 
 class Order:
-    def __init__(self, location: Location, layout: Layout, length: int) -> None:
+    def __init__(self, location: Location, tiling: Tiling, length: int) -> None:
         self.length = length
-        self.layout = layout
+        self.tiling = tiling
         self._name = location.name
         self._array = location.array("order")
         self.dtype: np.dtype[Any] = self._array.dtype.newbyteorder("=")
@@ -35,7 +35,7 @@ class Order:
             cells: NDArray[Any] = self._array[start:stop].astype(self.dtype, copy=False)
         except (ValueError, TypeError, RuntimeError) as error:
             raise ReadError(f"{damage} cannot be read ({error})") from error
-        if cells.min() < 0 or cells.max() >= self.layout.cells:
+        if cells.min() < 0 or cells.max() >= self.tiling.cells:
             raise ReadError(f"{damage} is missing or leaves the grid")
         return cells
 
@@ -47,14 +47,14 @@ class Order:
             own = list(group)  # Decoding their chunk is most of the work, so they are read together.
             first, cells = own[0][0], self.read(own[0][0], own[-1][1])
             for start, stop in own:
-                within = self.layout.to_tile(tile, cells[start - first : stop - first])
-                if within.min() < 0 or within.max() >= math.prod(sides_of(self.layout.box(tile))):
+                within = self.tiling.to_tile(tile, cells[start - first : stop - first])
+                if within.min() < 0 or within.max() >= math.prod(sides_of(self.tiling.box(tile))):
                     raise self._damage(tile, "has cells of another")
                 yield start, within
 
     def rank(self, tile: int, ranges: Sequence[tuple[int, int]]) -> NDArray[Any]:
         """The places on the curve of a tile's cells, given where its pieces start and stop; else -1."""
-        sides = sides_of(self.layout.box(tile))
+        sides = sides_of(self.tiling.box(tile))
         places = np.full(math.prod(sides), -1, self.dtype)
         for start, cells in self.read_in_tile(tile, ranges):
             places[cells] = np.arange(start, start + len(cells), dtype=self.dtype)
@@ -64,13 +64,13 @@ class Order:
 
     def check(self, tile: int, ranges: Sequence[tuple[int, int]], kept_digest: bytes) -> None:
         """Raise ReadError unless the pieces hold each kept cell of the tile once, without needless jumps."""
-        sides = sides_of(self.layout.box(tile))
+        sides = sides_of(self.tiling.box(tile))
         seen, count = np.zeros(math.prod(sides), bool), 0
         for _, cells in self.read_in_tile(tile, ranges):
             seen[cells], count = True, count + len(cells)
             steps = np.abs(np.diff(cells))
             is_step = functools.reduce(np.logical_or, (steps == stride for stride in strides_of(sides)))
-            if self.length == self.layout.cells and not is_step.all():
+            if self.length == self.tiling.cells and not is_step.all():
                 raise self._damage(tile, "jumps")
         if np.count_nonzero(seen) != count or mask_digest(seen) != kept_digest:
             raise self._damage(tile, "does not visit each cell once")

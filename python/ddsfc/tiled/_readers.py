@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from .._base.arrays import is_instance
 from .._base.boxes import Box, dask_originals
 from ..io import LazyArray
-from ._layout import sides_of
+from ._tiling import sides_of
 from ._zarr import is_there, with_absolute_path
 
 SAME_INPUT = "every worker must see the same input, by an absolute path on a shared file system or at a URL"

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from ._layout import Layout, sides_of, strides_of
+from ._tiling import Tiling, sides_of, strides_of
 
 Bytes = NDArray[np.uint8]
 
@@ -24,46 +24,46 @@ def encoded_size(cells: int) -> int:
     return _anchor_bytes(cells) + cells // 2
 
 
-def encode(layout: Layout, tile: int, path: NDArray[Any]) -> Bytes:
+def encode(tiling: Tiling, tile: int, path: NDArray[Any]) -> Bytes:
     """As many bytes as the largest tile needs."""
-    steps = _core.encode_steps(path, _moves(sides_of(layout.box(tile)), layout.axes))
+    steps = _core.encode_steps(path, _moves(sides_of(tiling.box(tile)), tiling.axes))
     anchors = path[::_ANCHOR_SPACING].astype("<i4").view(np.uint8)
-    padding = np.zeros(encoded_size(layout.most_cells) - len(anchors) - len(steps), np.uint8)
+    padding = np.zeros(encoded_size(tiling.most_cells) - len(anchors) - len(steps), np.uint8)
     return np.concatenate([anchors, steps, padding])
 
 
-def decode(layout: Layout, tile: int, encoded: Bytes, first: int, out: NDArray[Any]) -> None:
+def decode(tiling: Tiling, tile: int, encoded: Bytes, first: int, out: NDArray[Any]) -> None:
     """Fill `out` with the path's cells from place `first` on, as flat indices of the grid."""
-    anchor_bytes = _anchor_bytes(math.prod(sides_of(layout.box(tile))))
+    anchor_bytes = _anchor_bytes(math.prod(sides_of(tiling.box(tile))))
     anchor, skipped = divmod(first, _ANCHOR_SPACING)
-    start = layout.to_grid(tile, int(encoded[:anchor_bytes].view("<i4")[anchor]))
+    start = tiling.to_grid(tile, int(encoded[:anchor_bytes].view("<i4")[anchor]))
     steps = encoded[anchor_bytes + anchor * _ANCHOR_SPACING // 2 :]
-    _core.decode_steps(steps, _moves(layout.shape, layout.axes), start, skipped, out)
+    _core.decode_steps(steps, _moves(tiling.shape, tiling.axes), start, skipped, out)
 
 
 def mask_size(cells: int) -> int:
     return -(-cells // 8)
 
 
-def with_mask(layout: Layout, encoded: Bytes, path: NDArray[Any], kept: NDArray[np.bool_] | None) -> Bytes:
-    flags = np.zeros(layout.most_cells, bool)
+def with_mask(tiling: Tiling, encoded: Bytes, path: NDArray[Any], kept: NDArray[np.bool_] | None) -> Bytes:
+    flags = np.zeros(tiling.most_cells, bool)
     flags[: len(path)] = True if kept is None else kept.reshape(-1)[path]
     return np.concatenate([encoded, np.packbits(flags)])
 
 
-def mask_of(layout: Layout, encoded: Bytes) -> NDArray[np.bool_]:
-    return np.unpackbits(encoded[encoded_size(layout.most_cells) :]).view(bool)
+def mask_of(tiling: Tiling, encoded: Bytes) -> NDArray[np.bool_]:
+    return np.unpackbits(encoded[encoded_size(tiling.most_cells) :]).view(bool)
 
 
-def decode_kept(layout: Layout, tile: int, encoded: Bytes, first: int, out: NDArray[Any]) -> None:
+def decode_kept(tiling: Tiling, tile: int, encoded: Bytes, first: int, out: NDArray[Any]) -> None:
     """`decode`, where only the kept cells count as places."""
-    kept = mask_of(layout, encoded)[: math.prod(sides_of(layout.box(tile)))]
+    kept = mask_of(tiling, encoded)[: math.prod(sides_of(tiling.box(tile)))]
     for place in range(0, len(kept), _ANCHOR_SPACING):
         flags = kept[place : place + _ANCHOR_SPACING]
         count = np.count_nonzero(flags)
         if first < count and len(out):
             cells = np.empty(len(flags), out.dtype)
-            decode(layout, tile, encoded, place, cells)
+            decode(tiling, tile, encoded, place, cells)
             wanted = cells[flags][first : first + len(out)]
             out[: len(wanted)] = wanted
             out = out[len(wanted) :]

@@ -20,8 +20,8 @@ from .. import _core
 from .._base import __version__
 from .._base.errors import ReadError
 from .._model.curve import index_dtype
-from ._layout import Layout
 from ._steps import Bytes, encoded_size, mask_size
+from ._tiling import Tiling
 from ._zarr import Location
 
 FORMAT_VERSION = 2
@@ -38,7 +38,7 @@ Answers = list[tuple[list[tuple[float, float, int]], list[int]]]
 
 
 class Statistics(NamedTuple):
-    """Of the grid, as statistics.hpp and survey.hpp in cpp/src/grid/tiled describe them."""
+    """The statistics of the whole grid, as statistics.hpp and survey.hpp in cpp/src/grid/tiled describe them."""
 
     moments: NDArray[np.float64]
     answers: Answers
@@ -51,9 +51,9 @@ class Record(NamedTuple):
     outline: NDArray[np.uint32]
 
 
-def stretches(length: int, chunk: int, layout: Layout) -> list[tuple[int, int]]:
-    """The curve cut into one task's worth each: whole chunks, and about as many cells as a tile."""
-    step = chunk * max(1, layout.most_cells // chunk)
+def stretches(length: int, chunk: int, tiling: Tiling) -> list[tuple[int, int]]:
+    """The curve in stretches of one task each, which hold whole chunks and about as many cells as a tile."""
+    step = chunk * max(1, tiling.most_cells // chunk)
     return [(start, min(start + step, length)) for start in range(0, length, step)]
 
 
@@ -88,17 +88,19 @@ def read_attributes(location: Location) -> dict[str, Any] | None:
 class Store:
     """A store being written. Tasks take a copy and open the arrays that they need."""
 
-    def __init__(self, location: Location, layout: Layout, channels: int, length: int) -> None:
+    def __init__(self, location: Location, tiling: Tiling, channels: int, length: int) -> None:
         """`length` counts the cells that the mask keeps."""
         self._record_length = 3 + _core.outline_length(channels)
         self.location = location
-        self.layout = layout
+        self.tiling = tiling
         self.length = length
-        self.is_masked = length < layout.cells
-        self.chunk = min(max(layout.most_cells, _CHUNK_CELLS[0]), _CHUNK_CELLS[1], length)  # Of the order.
+        self.is_masked = length < tiling.cells
+        # The order's chunks.
+        self.chunk = min(max(tiling.most_cells, _CHUNK_CELLS[0]), _CHUNK_CELLS[1], length)
 
     def claim(self, settings: Mapping[str, Any], digest: str | None = None) -> dict[str, Any]:
-        """Its attributes, after creating it or checking that it was made from these settings and input.
+        """The store's attributes, after creating it or checking that it was made from these settings and
+        input.
 
         A store from before a setting existed lacks it, and is not held to it.
         """
@@ -122,13 +124,13 @@ class Store:
         return found
 
     def begin(self, statistics: Statistics, attributes: Mapping[str, Any]) -> None:
-        layout, create = self.layout, self.location.create
+        tiling, create = self.tiling, self.location.create
         self.tidy()
         work = self.location.group("r+").create_group("work")
-        create("order", [self.length], [self.chunk], index_dtype(layout.cells), _compressor())
-        size = encoded_size(layout.most_cells) + self.is_masked * mask_size(layout.most_cells)
-        create("work/paths", [len(layout) * size], [size], np.uint8)
-        create("work/records", [len(layout) * self._record_length], [self._record_length], np.uint32)
+        create("order", [self.length], [self.chunk], index_dtype(tiling.cells), _compressor())
+        size = encoded_size(tiling.most_cells) + self.is_masked * mask_size(tiling.most_cells)
+        create("work/paths", [len(tiling) * size], [size], np.uint8)
+        create("work/records", [len(tiling) * self._record_length], [self._record_length], np.uint32)
         create("work/written", [len(self.stretches())], [1], np.int64)
         masked = {"format_version": FORMAT_VERSION, "length": self.length} if self.is_masked else {}
         self._update(**attributes, **masked)
@@ -137,7 +139,7 @@ class Store:
         )
 
     def statistics(self) -> Statistics | None:
-        """Those that the run began with, or None if there is no working data to go on from."""
+        """The statistics that the run began with, or None if there is no working data to go on from."""
         group = self.location.group("r")
         found = dict(group["work"].attrs) if "work" in group else {}
         if found.get("version") != _WORK_VERSION:
@@ -145,7 +147,7 @@ class Store:
         return Statistics(np.array(found["moments"]), found["answers"])
 
     def stretches(self) -> list[tuple[int, int]]:
-        return stretches(self.length, self.chunk, self.layout)
+        return stretches(self.length, self.chunk, self.tiling)
 
     def write_tile(self, tile: int, path: Bytes, outline: NDArray[np.uint32]) -> None:
         self._write_chunk("work/paths", tile, path)
@@ -155,16 +157,16 @@ class Store:
         self._write_chunk("work/records", tile, row)
 
     def records(self) -> dict[int, Record]:
-        """Of the finished tiles. The core trusts an outline, so a damaged one counts as not written."""
+        """The finished tiles' records. The core trusts an outline, so a damaged one counts as not written."""
         rows = self._marks("work/records").items()
         return {tile: Record(int(row[2]), row[3:]) for tile, row in rows if row[1] == _checksum_of(row[2:])}
 
     def all_records(self) -> list[Record]:
-        """By tile, once every tile has been built."""
+        """The record of each tile, once every tile has been built."""
         records = self.records()
-        if len(records) < len(self.layout):
+        if len(records) < len(self.tiling):
             raise OSError(self._not_shared())
-        return [records[tile] for tile in range(len(self.layout))]
+        return [records[tile] for tile in range(len(self.tiling))]
 
     def read_path(self, tile: int, checksum: int) -> Bytes:
         with suppress(ValueError, TypeError, FileNotFoundError):  # A chunk that was cut short, or is gone.
@@ -188,7 +190,7 @@ class Store:
         return set(self._marks("work/written"))
 
     def finish(self, pieces: Sequence[tuple[int, int]]) -> None:
-        """Each piece is given as its tile and its length."""
+        """Mark the store as finished. Each piece of the curve is given as its tile and its length."""
         if len(self.written()) < len(self.stretches()):
             raise OSError(self._not_shared())
         self.location.create("pieces", [len(pieces), 2], [len(pieces), 2], np.int64)[:] = np.array(pieces)

@@ -46,10 +46,10 @@ class Surveyor:
 
     def __init__(self, engine: Engine, grid: Input, scale: _core.Scale, method: str, share: float) -> None:
         self._engine, self._grid, self._scale, self._method, self._share = engine, grid, scale, method, share
-        layout = grid.layout
-        self._sampler = _core.Sampler(layout.shape, layout.tile, layout.counts, scale)
+        tiling = grid.tiling
+        self._sampler = _core.Sampler(tiling.shape, tiling.tile, tiling.counts, scale)
         tasks = [
-            grid.task(tile, _summarize_tile, self._sampler.cells_of(tile)) for tile in range(len(layout))
+            grid.task(tile, _summarize_tile, self._sampler.cells_of(tile)) for tile in range(len(tiling))
         ]
         self.summaries: list[TileSummary] = engine.run(tasks, (0, share))
         grid.check_workers([summary.reading for summary in self.summaries])

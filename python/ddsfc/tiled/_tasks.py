@@ -14,21 +14,21 @@ from .. import _core
 from .._base.methods import curve_options
 from .._model.curve import index_dtype
 from ._input import Tile
-from ._layout import sides_of
 from ._pieces import Piece, offsets_of
 from ._readers import SAME_INPUT
 from ._steps import decode, decode_kept, encode, mask_of, with_mask
 from ._store import Store
 from ._survey import Survey
+from ._tiling import sides_of
 
-# A cut costs another reading of the tile, in writing the order and in every `linearize`. It pays only while
-# a tile's share of a feature can be short.
-_MOST_CELLS_TO_CUT = 2**22
+# A detached link costs another reading of the tile, in writing the order and in every `linearize`. It pays
+# only while a tile's share of a feature can be short.
+_MOST_CELLS_TO_DETACH = 2**22
 _PATHS_HELD = 8
 
 
 @dataclass(frozen=True)
-class Options:
+class TileOptions:
     method: str
     alpha: float
     block_size: list[int] | None
@@ -40,7 +40,7 @@ class Options:
 
 def build_tile(
     store: Store,
-    options: Options,
+    options: TileOptions,
     survey: Survey,
     moments: NDArray[Any],
     tile: int,
@@ -52,33 +52,33 @@ def build_tile(
         raise ValueError(
             f"the array's values changed during the run: tile {tile} differs when read again; {SAME_INPUT}"
         )
-    layout, (values, kept) = store.layout, cells
-    box, squeezed = layout.box(tile), layout.squeezed
-    if len(layout.axes) < 2:  # A line has only one path.
+    tiling, (values, kept) = store.tiling, cells
+    box, squeezed = tiling.box(tile), tiling.squeezed
+    if len(tiling.axes) < 2:  # A line has only one path.
         path, outline = np.arange(values[..., 0].size, dtype=np.int32), np.zeros(1, np.uint32)
     else:
-        sides, ndim = squeezed(sides_of(box)), len(layout.axes)
+        sides, ndim = squeezed(sides_of(box)), len(tiling.axes)
         block_size = options.block_size and squeezed(options.block_size)
         spacing = options.spacing and squeezed(options.spacing)
         path, outline = _core.build_tile(
             values.reshape(*sides, -1),
             kept,
             [part.start for part in squeezed(box)],
-            squeezed(layout.shape),
+            squeezed(tiling.shape),
             survey,
             moments,
             curve_options(
                 ndim, options.method, options.alpha, block_size, seed=options.seed, spacing=spacing
             ),
-            layout.most_cells <= _MOST_CELLS_TO_CUT,
+            tiling.most_cells <= _MOST_CELLS_TO_DETACH,
         )
-    encoded = encode(layout, tile, path)
-    store.write_tile(tile, with_mask(layout, encoded, path, kept) if store.is_masked else encoded, outline)
+    encoded = encode(tiling, tile, path)
+    store.write_tile(tile, with_mask(tiling, encoded, path, kept) if store.is_masked else encoded, outline)
 
 
 def kept_pieces(store: Store, checksum: int, pieces: Sequence[Piece]) -> list[Piece]:
     """Pieces of one tile, with only the cells counted that the mask keeps."""
-    kept = mask_of(store.layout, store.read_path(pieces[0].tile, checksum))
+    kept = mask_of(store.tiling, store.read_path(pieces[0].tile, checksum))
     return [
         piece._replace(
             first=int(np.count_nonzero(kept[: piece.first])),
@@ -92,16 +92,16 @@ def write_stretch(
     store: Store, number: int, chunks: Mapping[int, Sequence[Piece]], checksums: Mapping[int, int]
 ) -> None:
     """Store some chunks of the order, given the pieces that make up each and their tiles' checksums."""
-    layout = store.layout
+    tiling = store.tiling
     read_path = functools.lru_cache(_PATHS_HELD)(lambda tile: store.read_path(tile, checksums[tile]))
-    cells = np.empty(store.chunk, index_dtype(layout.cells))
+    cells = np.empty(store.chunk, index_dtype(tiling.cells))
     fill = decode_kept if store.is_masked else decode
     for chunk, pieces in chunks.items():
         offsets = offsets_of([piece.length for piece in pieces])
         for piece, offset in sorted(zip(pieces, offsets, strict=False)):
             out = cells[offset : offset + piece.length]
             fill(
-                layout, piece.tile, read_path(piece.tile), piece.first, out[::-1] if piece.backwards else out
+                tiling, piece.tile, read_path(piece.tile), piece.first, out[::-1] if piece.backwards else out
             )
         cells[offsets[-1] :] = -1
         store.write_order(chunk, cells)

@@ -1,4 +1,4 @@
-"""How a grid is cut into tiles."""
+"""How a grid is divided into tiles."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def strides_of(shape: Sequence[int]) -> list[int]:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Tiling:
     """Tiles are numbered in C order. All but the last along an axis have even sides, so they hold whole
     blocks. A last layer of one cell has no cycle of its own and belongs to the tile before it."""
 
@@ -39,8 +39,8 @@ class Layout:
     tile: tuple[int, ...]
 
     @classmethod
-    def of(cls, shape: tuple[int, ...], tile: int | Sequence[int] | None) -> Layout:
-        """The layout for a caller's `tile` argument."""
+    def of(cls, shape: tuple[int, ...], tile: int | Sequence[int] | None) -> Tiling:
+        """The tiling for a caller's `tile` argument."""
         if tile is None:
             sides = [_default_side(shape)] * len(shape)
         elif isinstance(tile, numbers.Number):
@@ -52,12 +52,14 @@ class Layout:
         if min(sides) < 1:
             raise ValueError(f"tile must be at least 1 cell along each axis, got {tile!r}")
         even = (side + side % 2 for side in sides)
-        layout = cls(shape, tuple(n if side >= n - 1 else side for side, n in zip(even, shape, strict=True)))
-        if len(layout) > _MOST_TILES:
-            raise ValueError(f"tile {layout.tile} cuts {shape} into {len(layout):,} tiles; take a larger one")
-        if layout.most_cells >= 2**31:
-            raise ValueError(f"tile {layout.tile} is too large: a tile must have fewer than 2**31 cells")
-        return layout
+        tiling = cls(shape, tuple(n if side >= n - 1 else side for side, n in zip(even, shape, strict=True)))
+        if len(tiling) > _MOST_TILES:
+            raise ValueError(
+                f"tile {tiling.tile} divides {shape} into {len(tiling):,} tiles; take a larger one"
+            )
+        if tiling.most_cells >= 2**31:
+            raise ValueError(f"tile {tiling.tile} is too large: a tile must have fewer than 2**31 cells")
+        return tiling
 
     @cached_property
     def counts(self) -> tuple[int, ...]:
