@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "layers.hpp"
 
 PYBIND11_MODULE(_core, module) {
     module.doc() = "The compiled core of ddsfc. Private: use the ddsfc package.";
@@ -6,6 +7,7 @@ PYBIND11_MODULE(_core, module) {
     ddsfc::bindings::register_scale(module);
     ddsfc::bindings::register_grid(module);
     ddsfc::bindings::register_measures(module);
+    ddsfc::bindings::register_layers(module);
     ddsfc::bindings::register_segments(module);
     ddsfc::bindings::register_graph(module);
     ddsfc::bindings::register_features(module);

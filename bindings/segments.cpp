@@ -10,6 +10,7 @@
 
 #include "arrays.hpp"
 #include "layers.hpp"
+#include "segments/humps.hpp"
 #include "segments/stretches.hpp"
 
 namespace ddsfc::bindings {
@@ -88,12 +89,30 @@ std::vector<double> overlaps(const HeldCurve& curve, const Array<std::uint32_t>&
                [&](auto& execution) { return best_overlaps(curve.view, marks.data(), execution); });
 }
 
+using detail::segments::NestedFeatures;
+
+NestedFeatures nested_features(const HeldCurve& curve, const Array<std::uint8_t>& heights, Index least) {
+    const std::uint8_t* levels = along(curve, heights);
+    return with_runner(0, Py_None,
+                       [&](auto& runner) { return NestedFeatures(curve.view, levels, least, runner); });
+}
+
+std::vector<double> qualities(const NestedFeatures& features, const HeldCurve& curve,
+                              const std::vector<std::uint8_t>& column_heights, Index width) {
+    return with_runner(0, Py_None, [&](auto& runner) {
+        return features.qualities(curve.view, column_heights, width, runner);
+    });
+}
+
 }  // namespace
 
 void register_segments(py::module_& module) {
     py::class_<HeldCurve>(module, "CurveView")
         .def(py::init<py::array, std::vector<Index>, std::vector<Index>, std::optional<Array<Index>>>());
-    register_layers(module);
+    py::class_<NestedFeatures>(module, "NestedFeatures")
+        .def(py::init(&nested_features))
+        .def("qualities", &qualities)
+        .def_property_readonly("nbytes", &NestedFeatures::bytes);
     module.def("cut_layers", &cut);
     module.def("connected_parts", &parts);
     module.def("mark_features", &mark);

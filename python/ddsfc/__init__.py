@@ -27,6 +27,7 @@ _NAMES = {
     "._measures.autocorrelation": ["autocorrelation"],
     "._measures.differences": ["Differences", "differences"],
     "._measures.evaluate": ["Evaluation", "evaluate"],
+    "._measures.features": ["Features", "features"],
     "._measures.segments": ["Segments", "segments"],
     "._model.curve": ["Curve"],
     "._model.data": ["Grid", "Points"],
@@ -50,6 +51,7 @@ if _typing.TYPE_CHECKING:  # Type checkers and editors cannot follow `__getattr_
     from ._measures.autocorrelation import autocorrelation
     from ._measures.differences import Differences, differences
     from ._measures.evaluate import Evaluation, evaluate
+    from ._measures.features import Features, features
     from ._measures.segments import Segments, segments
     from ._model.curve import Curve
     from ._model.data import Grid, Points
@@ -76,6 +78,7 @@ __all__ = [
     "Curve",
     "Differences",
     "Evaluation",
+    "Features",
     "Grid",
     "Points",
     "ReadError",
@@ -90,6 +93,7 @@ __all__ = [
     "differences",
     "ensemble_curve",
     "evaluate",
+    "features",
     "graph_curve",
     "hamiltonian_path",
     "load",

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypedDict, type_check_only
 
 from numpy.typing import NDArray
 
@@ -37,6 +37,7 @@ class CurveOptions:
         spacing: Sequence[float],
         periodic: Sequence[int],
         scale: Scale,
+        levels: int,
         /,
     ) -> None: ...
 
@@ -176,6 +177,12 @@ def count_brushes(read: _Read, length: int, numbers: int, most_held: int, /) -> 
 def connected_parts(curve: CurveView, inside: NDArray[Any], /) -> NDArray[Any]: ...
 def mark_features(curve: CurveView, heights: NDArray[Any], most: int, least: int, /) -> NDArray[Any]: ...
 def best_overlaps(curve: CurveView, marks: NDArray[Any], /) -> list[float]: ...
+
+class NestedFeatures:
+    nbytes: int
+    def __init__(self, curve: CurveView, heights: NDArray[Any], least: int, /) -> None: ...
+    def qualities(self, curve: CurveView, column_heights: list[int], width: int, /) -> list[float]: ...
+
 def summarize(values: NDArray[Any], edges: NDArray[Any], factor: float, /) -> NDArray[Any]: ...
 def sum_signal(
     values: NDArray[Any], factor: float, centre: float, owned: int, max_lag: int, /
@@ -202,3 +209,73 @@ def graph_curve(
     /,
 ) -> NDArray[Any]: ...
 def near_neighbours(positions: NDArray[Any], threads: int, progress: _Progress, /) -> NDArray[Any]: ...
+
+# cpp/include/ddsfc/features.hpp describes the rest. A grid's values have a last axis of one channel, and a
+# graph's have the shape (n, 1).
+class FeatureOptions:
+    """`common` brings the spacing, the periodic axes and the scale: make it with `curve_options`."""
+    def __init__(
+        self,
+        common: CurveOptions,
+        level: float | None = None,
+        prominence: float | None = None,
+        min_size: int | None = None,
+    ) -> None: ...
+
+@type_check_only
+class FeatureTable(TypedDict):
+    """`labels` has the field's shape. The last three have shape (features, axes), and the rest (features,)."""
+
+    labels: NDArray[np.int32]
+    sign: NDArray[np.int8]
+    peak: NDArray[np.float64]
+    peak_item: NDArray[np.int64]
+    prominence: NDArray[np.float64]
+    size: NDArray[np.int64]
+    centroid: NDArray[np.float64]
+    low: NDArray[np.float64]
+    high: NDArray[np.float64]
+
+@type_check_only
+class LabelStatistics(TypedDict):
+    """Row i describes the values of label i + 1."""
+
+    count: NDArray[np.int64]
+    mean: NDArray[np.float64]
+    least: NDArray[np.float64]
+    greatest: NDArray[np.float64]
+    deviation: NDArray[np.float64]
+
+@type_check_only
+class IslandTree(TypedDict):
+    """`islands` has the field's shape, and the other arrays a row for each island."""
+
+    islands: NDArray[np.int32]
+    parent: NDArray[np.int32]
+    sign: NDArray[np.int8]
+    level: NDArray[np.float64]
+    size: NDArray[np.int64]
+    pointed: NDArray[np.int32]
+    is_segmentation: bool
+
+def features(
+    values: NDArray[Any], mask: NDArray[np.bool_] | None, options: FeatureOptions, threads: int,
+    progress: Callable[[float], object] | None, /,
+) -> FeatureTable: ...
+def graph_features(
+    values: NDArray[Any], edges: NDArray[Any], positions: NDArray[Any] | None, mask: NDArray[np.bool_] | None,
+    options: FeatureOptions, threads: int, progress: Callable[[float], object] | None, /,
+) -> FeatureTable: ...
+def island_tree(
+    values: NDArray[Any], mask: NDArray[np.bool_] | None, options: FeatureOptions, is_segmentation: bool | None,
+    threads: int, progress: Callable[[float], object] | None, /,
+) -> IslandTree: ...
+def graph_island_tree(
+    values: NDArray[Any], edges: NDArray[Any], mask: NDArray[np.bool_] | None, options: FeatureOptions,
+    is_segmentation: bool | None, threads: int, progress: Callable[[float], object] | None, /,
+) -> IslandTree: ...
+def label_statistics(
+    values: NDArray[Any], mask: NDArray[np.bool_] | None, labels: NDArray[np.int32], count: int, threads: int,
+    progress: Callable[[float], object] | None, /,
+) -> LabelStatistics:
+    """Pass a graph's values with shape (1, n, 1)."""

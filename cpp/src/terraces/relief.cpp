@@ -92,8 +92,9 @@ std::vector<Index> Relief::sample_items() const {
         if (!has_missing() || at(item) != kMissing) sample.push_back(item);
     };
     const auto is_full = [&] { return static_cast<Index>(sample.size()) >= kProfileSample; };
-    for (Index draw = 0; items > kProfileSample && draw < Channel::kMostDraws * kProfileSample; ++draw) {
-        keep_known(Channel::drawn_cell(draw, items));
+    const Sampling sampling{items, kProfileSample};
+    for (Index draw = 0; draw < sampling.draws(); ++draw) {
+        keep_known(sampling.drawn_cell(draw));
         if (is_full()) return sample;
     }
     if (static_cast<Index>(sample.size()) >= kProfileSample / 16) return sample;

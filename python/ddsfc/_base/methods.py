@@ -56,7 +56,7 @@ def curve_options(
         [] if start is None else integers(start, "start"),
         None if seed is None else int(seed),
         [] if spacing is None else _sizes(spacing, ndim),
-        [] if periodic is None else _axes(periodic, ndim),
+        [] if periodic is None else axis_numbers(periodic, ndim),
         core_scale(scale),
         int(levels),
     )
@@ -70,7 +70,7 @@ def _sizes(spacing: float | Sequence[float], ndim: int) -> list[float]:
     return [float(size) for size in np.broadcast_to(sizes, ndim)]
 
 
-def _axes(periodic: Any, ndim: int) -> list[int]:
+def axis_numbers(periodic: Any, ndim: int) -> list[int]:
     """The sorted numbers of the periodic axes, from one number, several, or True or False for each axis."""
     is_several = isinstance(periodic, Iterable) and not isinstance(periodic, str)
     given = list(periodic) if is_several else [periodic]

@@ -65,8 +65,8 @@ def graph_curve(
     if table.ndim not in (1, 2) or table.size == 0:
         raise ValueError(f"values must have shape (n,) or (n, k) with n and k at least 1, got {table.shape}")
     count = len(table)
-    points = None if positions is None else _checked_positions(positions, count)
-    pairs = None if edges is None else _checked_edges(edges, count)
+    points = None if positions is None else checked_positions(positions, count)
+    pairs = None if edges is None else checked_edges(edges, count)
     classes = None if labels is None else label_classes(labels, (count,))
     options = curve_options(1, method, alpha, scale=scale, choices=GRAPH_CHOICES, levels=levels)
     thread_count = arguments.thread_count(threads)
@@ -88,14 +88,14 @@ def graph_curve(
     return Curve(order, (count,), name, Domain(positions=points, edges=pairs.reshape(-1, 2)))
 
 
-def _checked_positions(positions: ArrayLike, count: int) -> NDArray[Any]:
+def checked_positions(positions: ArrayLike, count: int) -> NDArray[Any]:
     points = real_values(positions, "positions")
     if points.ndim not in (1, 2) or len(points) != count or points.size == 0:
         raise ValueError(f"positions must have a row for each of the {count} nodes, got shape {points.shape}")
     return points.reshape(count, -1)
 
 
-def _checked_edges(edges: Any, count: int) -> NDArray[np.int64]:
+def checked_edges(edges: Any, count: int) -> NDArray[np.int64]:
     if hasattr(edges, "tocoo"):
         if edges.shape != (count, count):
             raise ValueError(f"the matrix of edges has shape {edges.shape}, and there are {count} nodes")

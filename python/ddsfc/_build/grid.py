@@ -18,6 +18,7 @@ from .._base.methods import METHODS, curve_options
 from .._model.curve import Curve, index_dtype
 from .._model.domain import Domain
 from .._model.given import beside, take
+from .._model.places import periodic_axes
 
 _WALK_BYTES = 4  # The working memory for each block while an unbroken curve is written out.
 
@@ -32,7 +33,7 @@ def curve(
     mask: ArrayLike | None = None,
     labels: ArrayLike | None = None,
     spacing: float | Sequence[float] | None = None,
-    periodic: int | Sequence[int] | None = None,
+    periodic: int | str | Sequence[int | str] | None = None,
     scale: str = "auto",
     start: Sequence[int] | None = None,
     seed: int | None = None,
@@ -61,7 +62,7 @@ def curve(
             in rising order, even where it is not connected. For "nested" and "terraces".
         spacing: The size of a cell along each axis of the grid, for "regions", "nested" and "terraces".
             Only ratios matter. The other methods ignore it.
-        periodic: The axis or axes of the grid that wrap around, such as longitude. For "nested" and
+        periodic: The axis or axes of the grid that wrap around, by number or by name, such as "lon". For "nested" and
             "terraces".
         scale: How differences between values count: "linear", "log", "rank", or "auto", which is linear but
             not thrown by hot cells, fill values or tails of many decades. It warns of a likely fill value.
@@ -102,7 +103,7 @@ def curve(
         start,
         seed,
         spacing=spacing,
-        periodic=periodic,
+        periodic=None if periodic is None else periodic_axes(periodic, given.grid, len(shape)),
         scale=scale,
         levels=levels,
     )

@@ -12,6 +12,7 @@ from .._model.course import course_of
 from .._model.curve import Curve
 from .._model.data import Grid
 from .._model.given import beside, take_lazily
+from .._model.places import periodic_axes
 from .follow import Follow, followed
 from .members import as_members
 
@@ -47,6 +48,9 @@ def ensemble_curve(
     checked = as_members(given.values, 1)
     for name in {"mask", "labels"} & set(curve_options):
         curve_options[name] = beside(curve_options[name], given.geometry, f"the {name}")
+    if curve_options.get("periodic") is not None:
+        ndim = checked.ndim - 1 - (given.channel_axis is not None)
+        curve_options["periodic"] = periodic_axes(curve_options["periodic"], given.grid, ndim)
     names = (given.grid and given.grid.members) or ()
     chosen = followed(checked, follow, given.channel_axis, names=names, mask=curve_options.get("mask"))
     if chosen.values.ndim - (chosen.channel_axis is not None) not in (2, 3):

@@ -12,8 +12,9 @@ from .._model.data import Grid
 from .._model.layers import Layer, Layers
 from .autocorrelation import Form, check_options, correlate
 from .brushes import count_brushes
-from .chart import ChartMeasures, FeatureMarks
+from .chart import ChartMeasures
 from .locality import measure_locality
+from .matching import FoundFeatures
 
 _DEFAULT_LAG, _DEFAULT_LAG_IN_3D = 64, 500  # As in the paper's evaluation.
 _UNMEASURED = ChartMeasures()
@@ -75,6 +76,11 @@ class Evaluation:
         """The radius in space of a column's cells, over the side of a cube of as many. Lower is better."""
         return self._measure("spread")
 
+    @property
+    def peaks(self) -> float:
+        """How well the humps of a chart match the data's features one to one, from 0 to 1. Higher is better."""
+        return self._measure("peaks")
+
     def _measure(self, name: str) -> float:
         later: ChartMeasures = vars(self).get("_later", _UNMEASURED)  # An older pickle has none.
         return later[name]
@@ -104,7 +110,7 @@ def evaluate(
 
     A TiledCurve takes any array that `ddsfc.tiled.curve` does, and is measured in bounded memory.
 
-    `chart`, `overlap` and `spread` are computed when they are first read, from a copy of the values that the
+    `chart`, `overlap`, `spread` and `peaks` are computed when they are first read, from a copy of the values that the
     result holds until then.
 
     Returns:
@@ -142,8 +148,8 @@ def evaluate(
     )
 
 
-def share_features(evaluation: Evaluation, features: FeatureMarks) -> None:
-    """Evaluations of the same data on the same cells find its features only once if they share one dict."""
+def share_features(evaluation: Evaluation, features: FoundFeatures) -> None:
+    """Evaluations of the same data on the same cells find its features only once if they get one `features`."""
     vars(evaluation)["_later"].features = features
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
@@ -18,7 +17,7 @@ from .._model.channels import layer_names
 from .._model.course import AnyCurve, Course, course_of
 from .._model.curve import Indices
 from .._model.data import Grid
-from .._model.world import cell_volume, world_positions
+from .._model.places import Table, placed_grid, position_columns, size_columns
 from .cuts import ranked_cuts
 
 
@@ -75,14 +74,9 @@ class Segments:
             ['segment', 'start', 'stop', 'size', 'volume', 'x', 'y', 'mean']
         """
         bounds, sizes = self._bounds.copy(), np.diff(self._bounds)
-        columns = {"segment": np.arange(len(self)), "start": bounds[:-1], "stop": bounds[1:], "size": sizes}
-        centroids = _centroids(self._course, bounds)
-        if self._grid is not None:
-            columns["volume"] = sizes * cell_volume(self._grid)
-            centroids = world_positions(self._grid, centroids.T).T
-        axes = "xyz" if len(centroids) <= 3 else [f"x{axis}" for axis in range(len(centroids))]
-        means = {name: values.copy() for name, values in self._means.items()}
-        return columns | dict(zip(axes, centroids, strict=False)) | means
+        columns: Table = {"segment": np.arange(len(self)), "start": bounds[:-1], "stop": bounds[1:]}
+        columns |= size_columns(self._grid, sizes) | position_columns(self._grid, _centroids(self._course, bounds).T)
+        return columns | {name: values.copy() for name, values in self._means.items()}
 
 
 def segments(
@@ -157,16 +151,7 @@ def _grid_of(course: Course, given: Grid | None, spacing: Sequence[float] | None
         if spacing is not None:
             raise ValueError(f"spacing does not apply to {course.item}s")
         return None
-    shape = course.shape
-    geometry = (given and given.geometry) or course.geometry
-    if spacing is None and given is not None and (given.geometry or set(given.spacing) != {1}):
-        spacing = given.spacing
-    if spacing is None:
-        spacing = geometry.spacing if geometry else course.domain.spacing or (1.0,) * len(shape)
-    sizes = tuple(np.ravel(np.asarray(spacing, float)).tolist())
-    if len(sizes) != len(shape) or not all(0 < size < math.inf for size in sizes):
-        raise ValueError(f"spacing must be {len(shape)} positive numbers, got {spacing!r}")
-    return Grid(np.broadcast_to(np.uint8(0), shape), sizes, geometry=geometry)
+    return placed_grid(course.shape, given, spacing, course.geometry, course.domain.spacing)
 
 
 def _sums(read: Callable[[slice], Floats], rows: int, bounds: Indices) -> Floats:

@@ -12,8 +12,8 @@ from dataclasses import replace
 from .._base.arguments import part_of
 from .._base.methods import CHOICES, METHODS
 from .._build.choice import Choice, choose_curve, input_kind
-from .._measures.chart import FeatureMarks
 from .._measures.evaluate import Evaluation, evaluate, share_features
+from .._measures.matching import FoundFeatures
 from .._model.course import course_of
 from .._model.curve import Curve, domain_of
 from .._model.data import Grid, Points
@@ -32,7 +32,7 @@ EXAMPLES = """\
 _TREE = "tree"
 _COLUMNS = {
     "value": ".3f", "radial": ".3f", "distance": ".2f", "step": ".2f", "brushes": "d", "jumps": "d",
-    "seconds": ".3f", "chart": ".3f", "overlap": ".3f", "spread": ".3f",
+    "seconds": ".3f", "chart": ".3f", "overlap": ".3f", "spread": ".3f", "peaks": ".3f",
 }  # fmt: skip
 _KEY = """\
 value     mean autocorrelation of the values, over lags 1 to {max_lag}{form}: higher is better
@@ -43,7 +43,8 @@ brushes   intervals needed to select the top 5% of the cells: lower is better
 jumps     steps between cells that share no face, or nodes that share no edge
 chart     share of the variance that a chart of 1,000 columns keeps: higher is better
 overlap   of a feature with its best single stretch: higher is better
-spread    radius in space of a column, over the side of a cube of as many cells: lower is better"""
+spread    radius in space of a column, over the side of a cube of as many cells: lower is better
+peaks     how well the chart's humps match the features, one to one: higher is better"""
 
 Row = dict[str, float]
 
@@ -86,7 +87,7 @@ def run(args: argparse.Namespace) -> None:
         data, channel_axis = job.values, None
         graph = None if source.edges is None else Domain(positions=source.positions, edges=source.edges)
 
-    evaluations, rows, features = {}, {}, FeatureMarks()
+    evaluations, rows, features = {}, {}, FoundFeatures()
     with progress_bar("compare") as progress:
         for i, (name, choice) in enumerate(choices.items()):
             options = {key: value for key, value in job.options.items() if _takes(choice, key)}

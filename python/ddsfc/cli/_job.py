@@ -17,6 +17,7 @@ from .._build.tree import Tree, tree_curve
 from .._ensemble.follow import followed
 from .._model.curve import Curve
 from .._model.data import Grid, Points, spatial_axes, spatial_shape
+from .._model.places import periodic_axes
 from .._model.tree_curve import TreeCurve
 from ._inputs import read_beside
 from ._options import GRID_FLAGS, given_flags, refuse_flags
@@ -85,7 +86,9 @@ def grid_options(grid: Grid, args: argparse.Namespace) -> dict[str, Any]:
     if args.labels is not None:
         options["labels"] = _read_labels(args.labels, grid)
     if args.periodic is not None:
-        options["periodic"] = [_spatial_axis(word, grid) for word in args.periodic.replace(",", " ").split()]
+        words = args.periodic.replace(",", " ").split()
+        axes = [int(word) if word.removeprefix("-").isdecimal() else word for word in words]
+        options["periodic"] = periodic_axes(axes, grid, len(grid.spacing))
     return options
 
 
@@ -115,14 +118,3 @@ def _read_cells(path: str, role: str, grid: Grid) -> NDArray[Any]:
         verb = "have" if role.endswith("s") else "has"
         raise ValueError(f"{role} {path} {verb} shape {values.shape}, and the grid has shape {shape}")
     return (np.where(np.isnan(values), 0, values) if values.dtype.kind == "f" else values).reshape(*shape, -1)
-
-
-def _spatial_axis(word: str, grid: Grid) -> int:
-    """The number of the axis that a word means: the file's name for it, its letter, or its number."""
-    names = [grid.axis_names[axis] for axis in spatial_axes(grid)]
-    for spellings in (names, list("zyx"[-len(names) :])):
-        if word in spellings:
-            return spellings.index(word)
-    if word.removeprefix("-").isdecimal():
-        return int(word)
-    raise ValueError(f"--periodic {word!r} is neither a number nor one of the axes {listing(names)}")

@@ -1,0 +1,128 @@
+"""Any input of `ddsfc.features` as one field to search, the fields to measure, and the space they lie in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._base.arguments import channels_last
+from .._base.arrays import real_array
+from .._base.boxes import BoxView, real_view
+from .._base.errors import listing
+from .._build.graph import checked_edges, checked_positions
+from .._ensemble.follow import followed
+from .._ensemble.members import as_members
+from .._model.channels import component_names, layer_index
+from .._model.data import Grid, Points
+from .._model.given import as_points, beside, columns, take_lazily
+from .._model.places import periodic_axes, placed_grid
+from .differences import spread
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Fields on one grid or one graph."""
+
+    searched: NDArray[Any]
+    """The field in which to find features, of shape (y, x), (z, y, x) or (n,)."""
+    measured: dict[str, BoxView]
+    """The members, channels or attributes by name, each of that shape."""
+    mask: Any = None
+    grid: Grid | None = None
+    """On a grid, a Grid of zeros with the cells' size and place."""
+    spacing: Sequence[float] | None = None
+    periodic: list[int] = field(default_factory=list)
+    edges: NDArray[np.int64] | None = None
+    """Off a grid, the pairs of nodes that touch."""
+    positions: NDArray[Any] | None = None
+
+
+def fields_of(
+    data: Any, follow: object, mask: Any, spacing: Any, periodic: Any, edges: Any, positions: Any, threads: int
+) -> Fields:
+    """The fields that the arguments of `ddsfc.features` describe."""
+    points = as_points(data)
+    if points is None and edges is None and positions is None:
+        return _on_grid(data, follow, mask, spacing, periodic)
+    if spacing is not None or periodic is not None:
+        raise ValueError("spacing and periodic apply to a grid, and this is a graph, a mesh or particles")
+    if points is None:
+        values = real_array(columns(data), "data")
+        if values.ndim not in (1, 2) or values.size == 0:
+            raise ValueError(f"the values of n nodes must have shape (n,) or (n, k), got {values.shape}")
+        searched, measured = _of_attributes({"value": values}, (), follow)
+    else:
+        edges = points.edges if edges is None else edges
+        positions = points.positions if positions is None else positions
+        searched, measured = _of_attributes(points.attributes, _steps_of(points), follow)
+    places = None if positions is None else checked_positions(positions, len(searched))
+    if edges is None and places is not None:
+        edges = _core.near_neighbours(places, threads, None).reshape(-1, 2)
+    return Fields(searched, measured, mask, edges=checked_edges(edges, len(searched)), positions=places)
+
+
+def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) -> Fields:
+    given = take_lazily(data)
+    view, grid = real_view(given.values, "data"), given.grid
+    is_list = isinstance(data, list | tuple) and view.ndim > 2
+    has_members = grid.members is not None if grid else is_list or view.ndim > 3
+    if given.channel_axis is not None:
+        if has_members:
+            raise ValueError("the members have channels; choose one, or take their magnitude")
+        view = view.moved(given.channel_axis, 0)
+        names = component_names(grid and grid.name, len(view))
+        searched, measured = _one_of({name: view.part(i) for i, name in enumerate(names)}, follow, "channels")
+    elif has_members:
+        searched, measured = _of_members(as_members(view, 1), (grid and grid.members) or (), follow)
+    else:
+        searched, measured = _one_of({(grid and grid.name) or "value": view}, follow, "fields")
+    shape = channels_last(searched, None).shape[:-1]
+    placed = placed_grid(shape, grid, spacing)
+    return Fields(
+        searched,
+        measured,
+        beside(mask, given.geometry, "the mask"),
+        placed,
+        given.spacing if spacing is None else placed.spacing,
+        periodic_axes(periodic, grid, len(shape)),
+    )
+
+
+def _steps_of(points: Points) -> Sequence[str]:
+    return (points.mesh and points.mesh.steps) or ()
+
+
+def _of_attributes(
+    attributes: dict[str, NDArray[Any]], steps: Sequence[str], follow: object
+) -> tuple[NDArray[Any], dict[str, BoxView]]:
+    """A lone attribute with a column for each time step is an ensemble. A vector has a field for each column."""
+    measured = {}
+    for name, given in attributes.items():
+        values = real_array(given, f"the attribute {name!r}")
+        if len(attributes) == 1 and values.shape[1:] == (len(steps),):
+            return _of_members(BoxView.of(values.T), steps, follow)
+        table = values.reshape(len(values), -1).T
+        names = [name] if len(table) == 1 else component_names(name, len(table))
+        measured |= dict(zip(names, map(BoxView.of, table), strict=True))
+    return _one_of(measured, follow, "attributes")
+
+
+def _of_members(members: BoxView, names: Sequence[str], follow: object) -> tuple[NDArray[Any], dict[str, BoxView]]:
+    distinct = names if len(set(names)) == len(members) else [str(number) for number in range(len(members))]
+    measured = {name: members.part(number) for number, name in enumerate(distinct)}
+    if follow in ("all", "correlation") and follow not in names:
+        raise ValueError(f'features lie in one field, so follow must be "median", "spread" or a member, not {follow!r}')
+    if follow == "spread" and follow not in names:
+        return spread(members), measured
+    return followed(members, follow, names=names).values, measured
+
+
+def _one_of(fields: dict[str, BoxView], follow: object, kind: str) -> tuple[NDArray[Any], dict[str, BoxView]]:
+    if follow is None and len(fields) != 1:
+        raise ValueError(f"features lie in one field; choose one of the {kind} with follow: {listing(fields) or 'none'}")
+    return list(fields.values())[0 if follow is None else layer_index(list(fields), follow)].read("data"), fields
