@@ -3,10 +3,9 @@ import { decodeScene } from "./core/decode.js";
 import { element } from "./core/dom.js";
 import { initialState, LASTING, lasting } from "./core/state.js";
 import { Store } from "./core/store.js";
-import { lightBrushes } from "./full/selection.js";
 import { layOut } from "./layout.js";
 import { pageFile } from "./save/page.js";
-import { setBrushes } from "./select/brushes.js";
+import { lightBrushes, setBrushes } from "./select/brushes.js";
 import { showActiveBrush } from "./slice/controls.js";
 
 /** @import { BlobSource } from "./core/decode.js" */
@@ -19,7 +18,7 @@ import { showActiveBrush } from "./slice/controls.js";
  * @property {Header} header
  * @property {BlobSource} blob
  * @property {Partial<State>} state
- * @property {Ask | null} ask Reaches the Python that has a reduced grid in full.
+ * @property {Ask | null} ask Reaches the Python that has the input. Null in a saved page.
  * @property {boolean} embedded Whether the viewer is part of a page that scrolls.
  * @property {() => Promise<Document>} page The viewer as a page of its own.
  * @property {(state: Partial<State>) => void} onState Called when a change to the lasting state is complete.
@@ -36,10 +35,9 @@ export function mount(host, input) {
   );
   host.attachShadow({ mode: "open" }).append(element("style", {}, input.style), root);
 
-  const started = decodeScene(input.header, input.blob)
+  const started = decodeScene(input.header, input.blob, input.ask)
     .then((scene) => {
       const store = new Store(initialState(scene, input.state));
-      if (scene.full) scene.full.ask = input.ask;
       lightBrushes(scene, store);
       if (!input.state.slice && scene.ndim === 3) showActiveBrush(scene, store);
       const page = async () => pageFile(await input.page(), input.header, lasting(store.state));
@@ -67,7 +65,7 @@ export function mount(host, input) {
   };
 }
 
-/** Brushes are reported at once, and the rest when it rests. @param {Store} store @param {Input["onState"]} onState */
+/** Report the lasting state: the brushes at once, and other changes after a pause. @param {Store} store @param {Input["onState"]} onState */
 function reportState(store, onState) {
   let timer = 0;
   let known = JSON.stringify(lasting(store.state));

@@ -1,7 +1,7 @@
-// Puts the panels together, with what belongs to none of them: the heading, the theme and the common keys.
+// Puts the panels together, and adds what they share: the heading, the banner, the theme and the common keys.
 import { chartPanel } from "./chart/panel.js";
 import { actionList, element, iconButton, menu } from "./core/dom.js";
-import { fullNote } from "./full/selection.js";
+import { formatCount } from "./core/numbers.js";
 import { download } from "./save/download.js";
 import { figureExports } from "./save/figures.js";
 import { removeBrush, travel } from "./select/brushes.js";
@@ -29,7 +29,7 @@ export function layOut(root, scene, store, embedded, page) {
   const main = element("main", {}, chart.node, side);
   root.replaceChildren(
     header(scene, store, [chart, ...spatial], page),
-    ...scene.notes.map((note) => element("p", { class: "note", role: "note" }, note, fullNote(scene))),
+    ...scene.notes.map((note) => element("p", { class: "note", role: "note" }, note, exactnessNote(scene))),
     main,
     footer(),
   );
@@ -37,18 +37,27 @@ export function layOut(root, scene, store, embedded, page) {
     main.classList.toggle("maximized", store.state.maximized !== "");
     side.hidden = spatial.every(({ node }) => node.hidden);
   });
-  // Where there is something to scroll, the plain wheel is left to it.
+  // Where the page can scroll, the wheel scrolls it, and only zooms with Ctrl.
   const observer = new ResizeObserver(() =>
     root.classList.toggle("scrolls", embedded || root.scrollHeight > root.clientHeight + 1),
   );
   for (const node of [root, main]) observer.observe(node);
   store.signal.addEventListener("abort", () => observer.disconnect());
-  root.tabIndex = -1; // A click anywhere gives it the keys.
+  root.tabIndex = -1; // A click anywhere gives the viewer the keyboard focus.
   root.addEventListener("keydown", (event) => pressKey(scene, store, event));
-  // A button that hides itself, such as Clear, would take the keys away with it.
+  // A button that hides itself, such as Clear, would take the keyboard focus with it.
   root.addEventListener("click", () => {
     if (!root.querySelector(":focus")?.getClientRects().length) root.focus({ preventScroll: true });
   });
+}
+
+/** The end of a reduced view's banner, which says what is exact and what is not. @param {Scene} scene */
+function exactnessNote({ full, ask, space: { noun } }) {
+  if (ask) return ` Zoom in for single ${noun}s. The upper chart and selections are exact.`;
+  return (
+    ` This saved page charts all ${noun}s in steps of ${formatCount(full.stepWidth)}. Its table ` +
+    "and saved selections are approximate. For exact ones, serve it: ddsfc view without -o, or View.serve()."
+  );
 }
 
 /** @param {Scene} scene @param {Store} store @param {Panel[]} panels @param {() => Promise<Blob>} page */

@@ -23,7 +23,7 @@ export class HeatMap {
   /** @type {{key: string, picture: HTMLCanvasElement, limits: Pair, colors: number[]} | null} */
   #painted = null;
 
-  /** The colours and their limits, once it is drawn. */
+  /** The colour map and its limits, or null before the heat map is first drawn. */
   get scale() {
     return this.#painted;
   }
@@ -32,7 +32,7 @@ export class HeatMap {
   draw(pen, scene, state, columns, area) {
     const { left, top, width, height } = area;
     const theme = themeOf(state);
-    const key = JSON.stringify([columns.bins, area, state.change, state.colorMap, state.limits]);
+    const key = JSON.stringify([columns.edges, columns.x, area, state.change, state.colorMap, state.limits]);
     if (this.#painted?.key !== key) this.#painted = { key, ...paint(scene, state, columns, area) };
     pen.image(this.#painted.picture, area);
 
@@ -79,7 +79,7 @@ function paint(scene, state, columns, area) {
   const colors = scene.colorMaps[state.change ? DIVERGING : state.colorMap];
   const image = new ImageData(Math.ceil(area.width), count);
   for (let x = 0; x < image.width; x++) {
-    const column = lastAtMost(columns.bins.x, area.left + x + 0.5);
+    const column = lastAtMost(columns.x, area.left + x + 0.5);
     for (const [y, row] of rows.entries()) {
       const entry = 3 * Math.round(level(row[column], limits));
       if (entry >= 0)

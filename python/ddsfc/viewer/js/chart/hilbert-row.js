@@ -2,7 +2,7 @@
 import { BRUSH_COLORS, themeOf } from "../core/colors.js";
 import { clamp, lastAtMost } from "../core/numbers.js";
 import { box } from "../core/pen.js";
-import { brushFinder, cellsOf, strideFor } from "../select/brushes.js";
+import { cellsOf, holder, strideFor } from "../select/brushes.js";
 import { Overlap } from "./overlap.js";
 import { Row } from "./row.js";
 
@@ -59,7 +59,7 @@ export class HilbertRow extends Row {
   /** @override @param {Pen} pen @param {boolean} above */
   drawSelection(pen, above) {
     const { top, height } = this.store.state.mode === "heat" ? this.chart.strips[0].area : this.chart.plot;
-    const { x } = this.chart.columns.bins;
+    const { x } = this.chart.columns;
     const brushes = this.store.state.lit;
     if (this.#dragged && above) {
       const [left, right] = this.#dragged;
@@ -83,7 +83,7 @@ export class HilbertRow extends Row {
 
   /** The share of each column's cells that a brush holds. @param {Lit} brush */
   #shares(brush) {
-    const { edges } = this.chart.columns.bins;
+    const { edges } = this.chart.columns;
     const overlap = this.#overlap;
     if (!overlap) return [];
     const known = this.#known.get(brush);
@@ -97,17 +97,19 @@ export class HilbertRow extends Row {
     return shares;
   }
 
-  /** Bounds need the cells' values: of those in view if they are few, else of the brush's. @param {Lit} brush @param {number[]} edges */
+  /**
+   * How many cells of each column a brush holds that is not a whole stretch. It tests every cell in view if
+   * those are few, and else a sample of the brush's cells.
+   * @param {Lit} brush @param {number[]} edges
+   */
   #sampledCounts(brush, edges) {
     const { order, rank } = this.curve;
     const inView = order.subarray(edges[0], edges[edges.length - 1]);
     const few = inView.length <= MOST_SAMPLED;
     const stride = few || brush.cells ? 1 : strideFor(brush.stop - brush.start, MOST_SAMPLED);
-    const finder = brushFinder(this.scene, [brush]);
+    const holds = holder(this.scene, brush);
     const counts = edges.slice(1).fill(0);
-    for (const cell of few
-      ? inView.filter((cell) => finder(cell) >= 0)
-      : cellsOf(this.scene, brush, stride)) {
+    for (const cell of few ? inView.filter(holds) : cellsOf(this.scene, brush, stride)) {
       const column = lastAtMost(edges, rank[cell]);
       if (rank[cell] >= edges[0] && column < counts.length) counts[column] += stride;
     }

@@ -13,13 +13,13 @@ const LONE = { reach: 12, height: 0.15 }; // In columns on each side, and as a s
 
 /** @param {Pen} pen @param {Columns} columns @param {Mark} mark @param {ToY} toY */
 export function drawMark(pen, columns, mark, toY) {
-  const { x, edges } = columns.bins;
+  const { x, edges } = columns;
   const { color, strength = 1 } = mark;
   const pixelsACell = (x[x.length - 1] - x[0]) / (edges[edges.length - 1] - edges[0]);
   const lower = columns.summary(mark.layer);
   const upper = mark.upper ? columns.summary(mark.upper) : lower;
   if (mark.range) {
-    // A lone peak needs its ink to be seen. A forest of them would hide the bulk.
+    // A lone peak needs a strong colour to be seen, but many peaks in that colour would hide the middle band.
     const heights = lower.low
       .map((low, column) => toY(low) - toY(upper.high[column]))
       .filter((height) => height > 0);
@@ -27,7 +27,7 @@ export function drawMark(pen, columns, mark, toY) {
       heights.reduce((sum, height) => sum + height, 0) / lower.low.length / (toY(-Infinity) - toY(Infinity));
     const alpha = (mark.range * strength) / (1 + 1.5 * covered);
     pen.path(bars(x, { low: lower.low, high: upper.high }, toY), { fill: color, alpha });
-    if (columns.curve.full) {
+    if (columns.curve.full.reduced) {
       const peaks = [...lonePeaks(x, upper, upper.high, toY), ...lonePeaks(x, lower, lower.low, toY)];
       pen.path(peaks, { stroke: color, alpha: 0.8 * strength, width: 1.5 });
     }

@@ -3,7 +3,6 @@
 import { clamp, interpolate, ticks } from "../core/numbers.js";
 
 /** @import { Knots, Pair } from "../core/types.js" */
-/** @typedef {{edges: number[], x: number[]}} Bins Whole positions, about a pixel apart, and their pixels. */
 
 const FEWEST_IN_VIEW = 8;
 const LEAST_WEIGHT = 0.04; // Of the mean, so that no stretch of a nonlinear axis vanishes.
@@ -92,8 +91,8 @@ export class PositionAxis {
     if (x < 0 || x > this.width) this.pan(x - this.width / 2);
   }
 
-  /** @returns {Bins} They reach one cell past each end, so that lines run to the frame. */
-  bins() {
+  /** Whole positions about a pixel apart. They reach one cell past each end, so that lines run to the frame. */
+  columnEdges() {
     const [start, stop] = this.positions;
     const edges = [Math.max(0, Math.floor(start) - 1)];
     /** @param {number} edge */
@@ -102,7 +101,7 @@ export class PositionAxis {
     for (let column = 1; column < this.width; column++) add(Math.round(this.toPosition(this.left + column)));
     add(Math.ceil(stop));
     add(Math.min(this.length, Math.ceil(stop) + 1));
-    return { edges, x: edges.map((edge) => this.toX(edge)) };
+    return edges;
   }
 
   /** Round positions to label, at least `gap` pixels apart. @param {number} gap */

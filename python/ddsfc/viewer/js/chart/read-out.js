@@ -1,4 +1,4 @@
-// Which of the many cells in a column the pointer means, and what is told of it.
+// Finds which of the many cells in a column the pointer means, and makes the tooltip for it.
 import { element, swatch } from "../core/dom.js";
 import { formatIn, givenIndex } from "../core/layers.js";
 import { formatCount, lastAtMost } from "../core/numbers.js";
@@ -30,7 +30,7 @@ export function stepUnder(scene, chart, { y }) {
  */
 export function spotUnder(scene, chart, at, selecting) {
   const { plot, columns } = chart;
-  const { x, edges } = columns.bins;
+  const { x, edges } = columns;
   if (at.x < plot.left || at.x > plot.left + plot.width || at.y < plot.top || at.y > plot.top + plot.height)
     return null;
   const column = Math.min(lastAtMost(x, at.x), x.length - 2);
@@ -67,7 +67,8 @@ export function spotUnder(scene, chart, at, selecting) {
 }
 
 /**
- * Of too many marks, those in the spatial views come first, and the rest are summed up.
+ * The rows of a tooltip. If there are too many marks, those shown in the spatial views come first, and a
+ * footnote sums up the rest.
  * @param {Scene} scene @param {State} state @param {Spot} spot @param {number} step
  * @returns {Omit<Tip, "heading">}
  */
@@ -77,7 +78,7 @@ export function readOut(
   { cell, stretch, ends: endsOf = ({ values }) => [values[cell], values[cell]] },
   step,
 ) {
-  /** From the first one's least value to the last one's greatest. @param {Layer[]} layers */
+  /** The text of the range from the first layer's least value to the last layer's greatest. @param {Layer[]} layers */
   function span(layers) {
     const [first, last] = [layers[0], layers[layers.length - 1]];
     const [low, high] = [formatIn(scene, first, endsOf(first)[0]), formatIn(scene, last, endsOf(last)[1])];

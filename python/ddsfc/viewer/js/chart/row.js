@@ -2,11 +2,10 @@
 import { themeOf } from "../core/colors.js";
 import { button, element } from "../core/dom.js";
 import { listen } from "../core/gestures.js";
-import { describeSpot, positionOf } from "../core/layers.js";
+import { describeSpot, positionOf, spotToKeep } from "../core/layers.js";
 import { formatCount } from "../core/numbers.js";
 import { box, canvasPen } from "../core/pen.js";
 import { oncePerFrame, Stage } from "../core/stage.js";
-import { FullColumns } from "../full/columns.js";
 import { clickCell } from "../select/features.js";
 import { Chart } from "./chart.js";
 import { Columns } from "./columns.js";
@@ -30,19 +29,17 @@ export class Row {
   #backdrop;
   #markers;
 
-  /** @param {Scene} scene @param {Store} store @param {number} index Of its curve. @param {string} label @param {string} [hint] */
+  /** @param {Scene} scene @param {Store} store @param {number} index The index of its curve in the scene. @param {string} label @param {string} [hint] */
   constructor(scene, store, index, label, hint = "") {
     const curve = scene.curves[index];
     this.scene = scene;
     this.store = store;
     this.curve = curve;
     this.#index = index;
-    const columns = curve.full
-      ? new FullColumns(curve, curve.full, (failure) => {
-          if (failure) store.set({ message: failure });
-          this.redraw();
-        })
-      : new Columns(curve);
+    const columns = new Columns(scene, curve, (failure) => {
+      if (failure) store.set({ message: failure });
+      this.redraw();
+    });
     this.chart = new Chart(scene, store.state, columns);
     this.axis = this.chart.axis;
     this.stage = new Stage(label, this.redraw, store.signal);
@@ -106,14 +103,14 @@ export class Row {
     const spot = this.#spotAt(at, kind !== "mark");
     const step = spot ? stepUnder(this.scene, this.chart, at) : -1;
     if (step >= 0) this.store.set({ layer: step });
-    return clickCell(this.scene, this.store, spot?.cell ?? -1, kind, this.curve.full && spot);
+    return clickCell(this.scene, this.store, spot?.cell ?? -1, kind, spotToKeep(this.curve, spot));
   }
 
   /** @param {Point | null} at */
   hover(at) {
     const { scene, store, stage } = this;
     const spot = at && this.#spotAt(at, false);
-    store.set({ hovered: spot?.cell ?? -1, hoveredSpot: this.curve.full && spot });
+    store.set({ hovered: spot?.cell ?? -1, hoveredSpot: spotToKeep(this.curve, spot) });
     if (!at || !spot) return stage.hideTip();
     const heading = describeSpot(scene, spot);
     stage.showTip(at, { heading, ...readOut(scene, store.state, spot, stepUnder(scene, this.chart, at)) });
@@ -125,7 +122,7 @@ export class Row {
    */
   drawSelection(_pen, _above, _saved) {}
 
-  /** All that a saved figure shows. @param {Pen} pen */
+  /** Draw the chart and its selection for a saved figure. @param {Pen} pen */
   drawFigure(pen) {
     this.chart.layOut(this.stage);
     this.#withinAxis(pen, () => this.drawSelection(pen, false, true));
@@ -169,7 +166,7 @@ export class Row {
     const [first, last] = [axis.placeAt(axis.left), axis.placeAt(axis.left + axis.width - 1e-6)];
     const range = `${formatCount(first)} to ${formatCount(last)} of ${formatCount(curve.length)}`;
     this.#range.textContent = axis.zoomed ? [range, chart.columns.remark].filter(Boolean).join(", ") : "";
-    if (curve.full) stage.node.ariaBusy = String(chart.columns.busy);
+    if (curve.full.reduced) stage.node.ariaBusy = String(chart.columns.busy);
     this.#reset.hidden = !axis.zoomed;
     this.#drawMarkers();
   }

@@ -1,9 +1,11 @@
-// Unpacks what _encode.py packed.
+// Decodes the header and the compressed blobs of _encode.py into the scene that the views use.
 import { FullCurve } from "../full/curve.js";
 import { Grid } from "./grid.js";
 import { Particles } from "./particles.js";
 
-/** @import { Curve, Header, Layer, Numbers, PackedArray, PackedCurve, PackedFull, PackedLayer, Scene } from "./types.js" */
+/** @import { Curve, Header, Layer, Numbers, PackedArray, PackedCurve, PackedLayer, PackedReduction, Scene } from "./types.js" */
+/** @import { Ask } from "../full/ask.js" */
+/** @import { Reduction } from "../full/curve.js" */
 /** @typedef {(index: number) => ArrayBufferView<ArrayBuffer>} BlobSource */
 
 /** @type {Record<string, {new (length: number): Numbers}>} */
@@ -19,34 +21,38 @@ const ARRAY_TYPES = {
 };
 const MISSING_CODE = 0xffff;
 
-/** @param {Header} header @param {BlobSource} blob @returns {Promise<Scene>} */
-export async function decodeScene(header, blob) {
+/** @param {Header} header @param {BlobSource} blob @param {Ask | null} ask @returns {Promise<Scene>} */
+export async function decodeScene(header, blob, ask) {
   const layers = await decodeLayers(header.layers, blob);
   const bands = await decodeLayers(header.boxplot?.bands ?? [], blob);
-  const full = header.full && (await decodeFull(header.full, [...layers, ...bands], blob));
+  const reduction =
+    header.reduction && (await decodeReduction(header.reduction, [...layers, ...bands], blob));
   const curves = [];
   for (const [index, curve] of header.curves.entries())
-    curves.push(await decodeCurve(curve, index === 0 ? full : null, layers[0].values.length, blob));
+    curves.push(await decodeCurve(curve, index === 0 ? reduction : null, layers[0].values.length, blob));
   const given = layers.slice(0, header.givenCount);
   const space = await decodeSpace(header, blob);
-  return { ...header, layers, given, bands, curves, space, full, length: curves[0].length };
+  const { full, length } = curves[0];
+  return { ...header, layers, given, bands, curves, space, full, length, ask: header.exact ? null : ask };
 }
 
-/** @param {PackedFull} packed @param {Layer[]} layers @param {BlobSource} blob */
-async function decodeFull(packed, layers, blob) {
-  const bins = [];
-  for (const own of packed.bins) {
-    const parts = [own.low, own.high, own.mean, own.count];
+/** @param {PackedReduction} packed @param {Layer[]} layers @param {BlobSource} blob @returns {Promise<Reduction>} */
+async function decodeReduction(packed, layers, blob) {
+  const overview = new Map();
+  for (const [index, steps] of packed.overview.entries()) {
+    const parts = [steps.low, steps.high, steps.mean, steps.count];
     const [low, high, mean, count] = await Promise.all(parts.map((part) => unpack(part, blob)));
-    bins.push({ low, high, mean, count });
+    overview.set(layers[index], { low, high, mean, count });
   }
-  return new FullCurve(
-    packed,
-    await unpack(packed.gaps, blob),
-    await unpack(packed.offsets, blob),
-    layers,
-    bins,
-  );
+  const gaps = await unpack(packed.gaps, blob);
+  const { stepWidth } = packed;
+  const longest = stepWidth * overview.get(layers[0]).count.length;
+  const positions = new (longest > 2 ** 32 ? Float64Array : Uint32Array)(gaps.length);
+  for (let rank = 0, position = 0; rank < gaps.length; rank++) {
+    position += gaps[rank];
+    positions[rank] = position;
+  }
+  return { positions, offsets: await unpack(packed.offsets, blob), stepWidth, overview };
 }
 
 /** @param {Header} header @param {BlobSource} blob */
@@ -74,7 +80,7 @@ async function decodeLayers(packed, blob) {
 }
 
 /**
- * Its values are computed when they are first needed, as most never are.
+ * A layer of differences. Its values are computed when they are first needed, as most such layers never are.
  * @param {Omit<Layer, "values">} about @param {Numbers} first @param {Numbers} second @returns {Layer}
  */
 function differenceLayer(about, first, second) {
@@ -91,15 +97,20 @@ function differenceLayer(about, first, second) {
   };
 }
 
-/** @param {PackedCurve} packed @param {FullCurve | null} full @param {number} cells @param {BlobSource} blob @returns {Promise<Curve>} */
-async function decodeCurve(packed, full, cells, blob) {
+/** @param {PackedCurve} packed @param {Reduction | null} reduction @param {number} cells @param {BlobSource} blob @returns {Promise<Curve>} */
+async function decodeCurve(packed, reduction, cells, blob) {
   const codes = await unpack(packed.order.codes, blob);
   const jumps = await unpack(packed.order.jumps, blob);
   const order = followSteps(codes, Int32Array.from(packed.order.steps), jumps);
-  return { ...packed, order, rank: invert(order, cells), full, length: (full ?? order).length };
+  return {
+    ...packed,
+    order,
+    rank: invert(order, cells),
+    full: new FullCurve(order, packed.length, reduction),
+  };
 }
 
-/** @param {Numbers} codes @param {Int32Array} steps @param {Numbers} jumps */
+/** The order that `Packer.order` has coded as moves from cell to cell. @param {Numbers} codes @param {Int32Array} steps @param {Numbers} jumps */
 function followSteps(codes, steps, jumps) {
   const order = new Int32Array(codes.length);
   for (let position = 0, cell = 0, jump = 0; position < order.length; position++) {
@@ -110,7 +121,7 @@ function followSteps(codes, steps, jumps) {
   return order;
 }
 
-/** @param {Int32Array} order @param {number} cells */
+/** Each cell's index in `order`, or -1. @param {Int32Array} order @param {number} cells */
 function invert(order, cells) {
   const rank = new Int32Array(cells).fill(-1);
   for (let position = 0; position < order.length; position++) rank[order[position]] = position;
@@ -127,14 +138,14 @@ async function unpack(packed, blob) {
   return packed.rounding ? fromCodes(values, packed.rounding) : values;
 }
 
-/** @param {Uint8Array} planes @param {Uint8Array} bytes @param {number} size */
+/** A blob holds all first bytes, then all second bytes, and so on. This undoes that. @param {Uint8Array} planes @param {Uint8Array} bytes @param {number} size */
 function interleave(planes, bytes, size) {
   for (let plane = 0, from = 0; plane < size; plane++) {
     for (let to = plane; to < bytes.length; to += size) bytes[to] = planes[from++];
   }
 }
 
-/** @param {Numbers} codes @param {NonNullable<PackedArray["rounding"]>} rounding */
+/** The rounded values that 16-bit codes stand for. @param {Numbers} codes @param {NonNullable<PackedArray["rounding"]>} rounding */
 function fromCodes(codes, { first, step, dtype }) {
   const values = new ARRAY_TYPES[dtype](codes.length);
   for (let i = 0; i < codes.length; i++) {

@@ -10,10 +10,10 @@ const FLAT = { arrayAxis: -1, flipped: false, stride: 1, spacing: 1, widths: nul
 
 export class Grid {
   noun = "cell";
-  /** @type {{counts: Float64Array, volumes: Float64Array}[] | null} By slice. Null if all cells weigh alike. */
+  /** @type {{counts: Float64Array, volumes: Float64Array}[] | null} For each axis, the cells and the width that each slice stands for. Null if all bins are alike. */
   #weights = null;
   #maps;
-  #blockSteps;
+  #binSteps;
 
   /** @param {GridHeader} header @param {Numbers[]} maps */
   constructor(header, maps) {
@@ -24,7 +24,7 @@ export class Grid {
     this.axes = [0, 1, 2].map((axis) => header.axes[axis] ?? FLAT);
     const { axes } = this;
     const full = vector((axis) => header.shape[axes[axis].arrayAxis] ?? 1);
-    /** Before any reduction. */
+    /** The grid's sides before any reduction. */
     this.fullSides = full;
     /** The number of slices along each axis. */
     this.slices = vector((axis) => Math.ceil(full[axis] / axes[axis].stride));
@@ -34,7 +34,7 @@ export class Grid {
     this.size = vector((axis) => this.slices[axis] * this.cellSize[axis]);
     /** @type {Vector} */
     this.steps = [1, this.slices[0], this.slices[0] * this.slices[1]];
-    this.#blockSteps = this.flatSteps(vector((axis) => axes[axis].stride));
+    this.#binSteps = this.flatSteps(vector((axis) => axes[axis].stride));
     if (axes.every(({ stride, widths }) => stride === 1 && !widths)) return;
     this.#weights = axes.map(({ stride, widths }, axis) => {
       const counts = Float64Array.from({ length: this.slices[axis] }, (_, slice) =>
@@ -49,7 +49,7 @@ export class Grid {
     return Math.floor(cell / this.steps[axis]) % this.slices[axis];
   }
 
-  /** @param {number} cell @param {number} offset Of a cell of the full grid, within this one's block. */
+  /** The place of a cell's centre. @param {number} cell @param {number} offset Picks a cell of the full grid within the bin. */
   center(cell, offset = 0) {
     return vector(
       (axis) =>
@@ -69,9 +69,9 @@ export class Grid {
     );
   }
 
-  /** How many of the full grid's slices a cell lies past the first of its block. @param {number} offset @param {number} axis */
+  /** How many of the full grid's slices a cell lies past the first of its bin. @param {number} offset @param {number} axis */
   depthOf(offset, axis) {
-    return Math.floor(offset / this.#blockSteps[axis]) % this.axes[axis].stride;
+    return Math.floor(offset / this.#binSteps[axis]) % this.axes[axis].stride;
   }
 
   /** The full grid's index at a place along an axis. It may lie outside. @param {number} axis @param {number} place */
@@ -84,18 +84,18 @@ export class Grid {
     return Math.min(this.#arrayIndex(axis, index) + depth, this.fullSides[axis] - 1);
   }
 
-  /** The reverse. @param {number} axis @param {number} fullIndex */
+  /** The page's slice that holds a slice of the full grid. @param {number} axis @param {number} fullIndex */
   sliceAt(axis, fullIndex) {
     const { stride, flipped } = this.axes[axis];
-    const block = Math.floor(fullIndex / stride);
-    return { axis, index: flipped ? this.slices[axis] - 1 - block : block, depth: fullIndex % stride };
+    const bin = Math.floor(fullIndex / stride);
+    return { axis, index: flipped ? this.slices[axis] - 1 - bin : bin, depth: fullIndex % stride };
   }
 
-  /** The block of a cell of the full grid, and its offset in that. @param {Vector} indices */
-  blockOf(indices) {
+  /** The bin of a cell of the full grid, and its offset in that bin. @param {Vector} indices */
+  binOf(indices) {
     const slices = indices.map((index, axis) => this.sliceAt(axis, index));
-    const [blocks, depths] = [vector((axis) => slices[axis].index), vector((axis) => slices[axis].depth)];
-    return { cell: dot(blocks, this.steps), offset: dot(depths, this.#blockSteps) };
+    const [bins, depths] = [vector((axis) => slices[axis].index), vector((axis) => slices[axis].depth)];
+    return { cell: dot(bins, this.steps), offset: dot(depths, this.#binSteps) };
   }
 
   /** The cell at a place, or -1. @param {Vector} place */
@@ -127,7 +127,7 @@ export class Grid {
       : `${AXIS_NAMES[axis]} ${this.fullIndex({ axis, index, depth })}`;
   }
 
-  /** Which cell it is, and where in the world. @param {number} cell @param {number} offset Within its block. */
+  /** The lines of a read-out that give a cell's index and its world coordinates. @param {number} cell @param {number} offset Within its bin. */
   describe(cell, offset = 0) {
     const onGlobe = this.header.maps.map(({ signs, sides }, map) => {
       const index = sides.reduceRight((sum, side, axis) => sum * side + (this.sliceOf(cell, axis) % side), 0);
@@ -174,7 +174,7 @@ export class Grid {
     return [count, volume * (this.volume?.ofCell ?? 0)];
   }
 
-  /** Before any reduction. */
+  /** The number of cells before any reduction. */
   get fullCount() {
     return this.header.shape.reduce((product, side) => product * side);
   }

@@ -18,13 +18,13 @@ export function differenceIndex(scene, member) {
   return scene.givenCount + 1 + member;
 }
 
-/** The given layer behind a layer; for the spread, the first shown. @param {Scene} scene @param {number} index */
+/** The given layer from which a layer is derived. For the spread it is the layer shown first. @param {Scene} scene @param {number} index */
 export function givenIndex(scene, index) {
   if (index === spreadIndex(scene)) return scene.firstLayer;
   return index > scene.givenCount ? index - differenceIndex(scene, 0) : Math.max(index, 0);
 }
 
-/** The state's key for the view that shows what is compared. @param {State} state */
+/** The key of the state that holds the layer of the second 2D view if there is one, or else of the first. @param {State} state */
 export function comparingKey(state) {
   return state.otherLayer >= 0 ? "otherLayer" : "layer";
 }
@@ -50,15 +50,25 @@ export function formatIn({ unit }, layer, value) {
   return unit && !Number.isNaN(value) ? `${text} ${unit}` : text;
 }
 
-/** A cell's position, or -1; if `spot` is in its block, the spot's. @param {Curve} curve @param {number} cell @param {Spot | null} [spot] */
+/**
+ * A cell's position on a curve, or -1. If `spot` lies in the cell's bin, the position is that of the spot.
+ * @param {Curve} curve @param {number} cell @param {Spot | null} [spot]
+ */
 export function positionOf({ rank, full }, cell, spot = null) {
-  if (!full) return rank[cell] ?? -1;
-  return spot?.cell === cell ? spot.position : (full.positions[rank[cell]] ?? -1);
+  return full.reduced && spot?.cell === cell ? spot.position : full.positionOf(rank[cell] ?? -1);
 }
 
-/** Which cell of its block a cell is; or `spot`, if that is in the block. @param {Scene} scene @param {number} cell @param {Spot | null} [spot] */
+/**
+ * Which cell of its bin one of the page's cells is. If `spot` lies in that bin, the offset is that of the spot.
+ * @param {Scene} scene @param {number} cell @param {Spot | null} [spot]
+ */
 export function offsetOf({ full }, cell, spot = null) {
-  return (spot?.cell === cell ? spot.offset : undefined) ?? full?.offsets[cell] ?? 0;
+  return (spot?.cell === cell ? spot.offset : undefined) ?? full.offsetOf(cell);
+}
+
+/** The spot to keep in the state: null where its cell alone tells the position. @param {Curve} curve @param {Spot | null} spot */
+export function spotToKeep({ full }, spot) {
+  return full.reduced ? spot : null;
 }
 
 /** The lines that head a read-out. @param {Scene} scene @param {Spot} spot */

@@ -8,7 +8,7 @@ import { rasterizeTriangles } from "./triangles.js";
 /** @import { Numbers, Pair, ParticleHeader, Plane, Vector, Window } from "./types.js" */
 
 const MOST_SLABS = 128;
-const DISC_SHARE = 0.85; // Of the radius, which leaves a gap between neighbours.
+const DISC_SHARE = 0.85; // A disc has this share of the radius, which leaves a gap between neighbours.
 const LEAST_PIXEL_RADIUS = 0.75;
 const NUDGE = 0.03; // In pixels.
 const GOLDEN_ANGLE = 2.39996;
@@ -64,20 +64,26 @@ export class Particles {
     );
   }
 
-  /** Which particle it is, and where. @param {number} cell */
-  describe(cell) {
-    const place = this.coordinates.map((_, axis) => describeAlong(this, axis, this.center(cell)));
-    return [`${this.noun} ${this.indices[cell * this.stride]}`, place.join(", ")];
+  /**
+   * The lines of a read-out that give a particle's row and its coordinates.
+   * @param {number} cell @param {number} offset Picks a particle of the bin, which is known to lie only near the one shown.
+   */
+  describe(cell, offset = 0) {
+    const place = this.coordinates.map((_, axis) => describeAlong(this, axis, this.center(cell))).join(", ");
+    return [
+      `${this.noun} ${this.indices[cell * this.stride + offset]}`,
+      offset > 0 ? `near ${place}` : place,
+    ];
   }
 
-  /** How many particles of the input some stand for, and no volume. @param {Int32Array} cells @returns {Pair} */
+  /** How many particles of the input some of the page's stand for, and a volume of 0. @param {Int32Array} cells @returns {Pair} */
   weigh(cells) {
     const last = this.positions.length / 3 - 1;
     const lacking = cells.includes(last) ? (last + 1) * this.stride - this.fullCount : 0;
     return [cells.length * this.stride - lacking, 0];
   }
 
-  /** Before any reduction. */
+  /** The number of particles before any reduction. */
   get fullCount() {
     return this.indices.length;
   }
@@ -120,7 +126,7 @@ export class Particles {
     const nearest = new Float32Array(width * height).fill(radius * radius);
     for (let cell = 0; cell < positions.length / 3; cell++) {
       if (this.sliceOf(cell, normal) !== index) continue;
-      // Each is nudged its own way, so that particles in one place share their disc as slices of a pie.
+      // Each disc is nudged in its own direction, so that particles in one place share their disc as slices of a pie.
       const angle = GOLDEN_ANGLE * cell;
       const u = (positions[3 * cell + across] - start[0]) / step[0] - 0.5 + NUDGE * Math.cos(angle);
       const v = (positions[3 * cell + down] - start[1]) / step[1] - 0.5 + NUDGE * Math.sin(angle);

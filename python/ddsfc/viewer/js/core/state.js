@@ -7,7 +7,7 @@ import { ALL_COLORS, spreadIndex } from "./layers.js";
 /**
  * @typedef {object} State
  * @property {Brush[]} brushes
- * @property {Lit[]} lit The brushes as the page's cells have them. In a reduced grid they differ.
+ * @property {Lit[]} lit The same brushes in terms of the page's cells, which the spatial views light up.
  * @property {number} active The id of the brush last touched, or -1.
  * @property {number} clicked The id of the brush that the next click replaces, or -1.
  * @property {boolean} brushing Whether a brush is being dragged.
@@ -15,8 +15,8 @@ import { ALL_COLORS, spreadIndex } from "./layers.js";
  * @property {Brush[][]} future The brushes that were undone.
  * @property {number} picked A cell, or -1.
  * @property {number} hovered A cell, or -1.
- * @property {Spot | null} pickedSpot Where on the full curve, if the picked cell only stands for that.
- * @property {Spot | null} hoveredSpot Likewise.
+ * @property {Spot | null} pickedSpot In a reduced page, the exact place that the picked cell stands for.
+ * @property {Spot | null} hoveredSpot The same for the hovered cell.
  * @property {number} layer Shown in the 3D view and the first 2D view.
  * @property {number} otherLayer Shown in the second 2D view of 2D data, or -1.
  * @property {boolean} playing
@@ -31,7 +31,7 @@ import { ALL_COLORS, spreadIndex } from "./layers.js";
  * @property {boolean} hilbert Whether the chart along Hilbert's curve is shown.
  * @property {boolean} change Whether the heat map shows each step less the mean over time.
  * @property {Pair[]} inView The positions at the ends of each chart.
- * @property {{axis: number, index: number, depth?: number}} slice `depth` is the full grid's slice within its blocks.
+ * @property {{axis: number, index: number, depth?: number}} slice `depth` picks one of the full grid's slices within the bins.
  * @property {{zoom: number, center: Pair, yUp: boolean}} sliceCamera `center` is in shares of the sides.
  * @property {boolean} showCurve
  * @property {Camera} camera
@@ -42,7 +42,7 @@ import { ALL_COLORS, spreadIndex } from "./layers.js";
  * @property {string} message
  */
 
-/** What survives a reload, goes into a saved page, and is known to Python. */
+/** The keys of the state that survive a reload, go into a saved page, and are known to Python. */
 export const LASTING = /** @type {const} */ ([
   "brushes",
   "active",
@@ -135,7 +135,7 @@ export function initialState(scene, saved) {
   };
 }
 
-/** The farthest outlier, else the spread, else the next layer. @param {Scene} scene */
+/** The layer that the second 2D view starts on: the farthest outlier, else the spread, else the next layer. @param {Scene} scene */
 function layerToCompare(scene) {
   const { boxplot, ensemble, givenCount, firstLayer, role } = scene;
   if (boxplot && boxplot.outliers.length > 0 && !ensemble?.narrow) return rankedOutliers(scene)[0];
@@ -143,7 +143,7 @@ function layerToCompare(scene) {
   return role === "colors" ? 0 : (firstLayer + 1) % givenCount;
 }
 
-/** The outlier with most cells beyond the fences comes first. @param {Scene} scene */
+/** The outliers, starting with the one that has most cells beyond the fences. @param {Scene} scene */
 export function rankedOutliers({ boxplot }) {
   return boxplot
     ? [...boxplot.outliers].sort((a, b) => boxplot.shareOutside[b] - boxplot.shareOutside[a])

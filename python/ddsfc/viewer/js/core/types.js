@@ -1,4 +1,4 @@
-// The shapes of what Python sends (see _encode.py) and of the decoded scene. Types only: never loaded.
+// The shapes of what Python sends (see _encode.py) and of the decoded scene. It holds types only, so pages leave it out.
 
 /** @typedef {Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array
  *   | Float32Array | Float64Array} Numbers */
@@ -23,20 +23,19 @@
  * @property {Pair} [difference] In place of values: those of one layer less those of another.
  */
 /**
- * @typedef {object} Knots A position axis that is linear between them.
+ * @typedef {object} Knots The corners of a piecewise linear position axis.
  * @property {number[]} positions From 0 to the curve's length.
  * @property {number[]} shares Of the axis, from 0 to 1.
  * @property {boolean[]} [shrunk] Which of the pieces are background.
  */
-/** @typedef {{name: string, order: PackedOrder, variation: number[], background: Knots | null}} PackedCurve */
+/** @typedef {{name: string, length: number, order: PackedOrder, variation: number[], background: Knots | null}} PackedCurve */
 
 /**
- * @typedef {object} PackedFull The curve through all cells of a reduced grid. See full/curve.js.
- * @property {number} length
- * @property {PackedArray} gaps
- * @property {PackedArray} offsets
- * @property {number} binWidth
- * @property {Record<"low" | "high" | "mean" | "count", PackedArray>[]} bins For each layer, and each band.
+ * @typedef {object} PackedReduction What a reduced page is told of the cells that it lacks. See full/curve.js.
+ * @property {PackedArray} gaps The distance along the curve from each cell shown back to the one before it.
+ * @property {PackedArray} offsets For each of the page's cells, which cell of its bin it is.
+ * @property {number} stepWidth The number of cells in a step of the overview.
+ * @property {Record<"low" | "high" | "mean" | "count", PackedArray>[]} overview For each layer, and each band.
  */
 
 /**
@@ -58,7 +57,7 @@
  * @property {number[] | null} widths Where cells differ in size: what each slice adds to a volume.
  */
 /**
- * @typedef {object} LabelFile What surrounds the bytes of a label volume.
+ * @typedef {object} LabelFile The bytes before and after the cells in a file of labels.
  * @property {string} format
  * @property {string} ending
  * @property {string} head In Base64, like `tail`.
@@ -96,7 +95,7 @@
  * @property {number[]} regions For each member, a cell in its largest region of difference, or -1.
  */
 /**
- * @typedef {object} Features Nested segments. The first are the smallest, which part the curve in order.
+ * @typedef {object} Features Nested segments. The smallest come first, and cover the curve in order.
  * @property {number[]} starts
  * @property {number[]} stops
  * @property {number[]} larger The segment that each grows into, or -1.
@@ -121,9 +120,10 @@
  * @property {string[]} meanNames The table's columns for the first layers' means.
  * @property {Ensemble | null} ensemble
  * @property {{outliers: number[], depth: number[], shareOutside: number[], bands: PackedLayer[]} | null} boxplot
- * @property {PackedCurve[]} curves The data's own, then Hilbert's.
+ * @property {PackedCurve[]} curves The data's own curve through all cells, then Hilbert's through those shown.
  * @property {Features} features
- * @property {PackedFull | null} full With it, features, brushes and the first curve's axis count its positions.
+ * @property {PackedReduction | null} reduction
+ * @property {boolean} exact Whether the page has all cells, and their values are not rounded.
  * @property {GridHeader | ParticleHeader} space
  * @property {Record<string, number[]>} colorMaps Each has 256 times (r, g, b).
  */
@@ -132,31 +132,33 @@
 /**
  * @typedef {object} Curve
  * @property {string} name
- * @property {Int32Array} order The page's cells along it.
- * @property {Int32Array} rank The index of each cell in `order`, or -1. Without `full`, that is its position.
- * @property {import("../full/curve.js").FullCurve | null} full
+ * @property {Int32Array} order The page's cells along the curve.
+ * @property {Int32Array} rank The index of each cell in `order`, or -1. Unless the page is reduced, that is its position.
+ * @property {import("../full/curve.js").FullCurve} full Converts between ranks and positions.
  * @property {number} length The number of its positions.
  * @property {number[]} variation How much the data varies in each of some equal stretches.
  * @property {Knots | null} background The axis on which background is shrunk, if there is much of it.
  */
 /**
- * @typedef {Omit<Header, "layers" | "curves" | "space" | "full"> & {
+ * @typedef {Omit<Header, "layers" | "curves" | "space"> & {
+ *   ask: import("../full/ask.js").Ask | null,
  *   layers: Layer[], given: Layer[], bands: Layer[], curves: Curve[], length: number, full: Curve["full"],
  *   space: import("./grid.js").Grid | import("./particles.js").Particles}} Scene
- *   `bands` are the boxplot's: central lower and upper, then whiskers lower and upper.
+ *   `bands` are the boxplot's: central lower and upper, then whiskers lower and upper. `ask` is null in a
+ *   saved page, and in an exact page, which has nothing to ask.
  */
 
 /** @typedef {{layer: number, low: number | null, high: number | null}} Bounds Both ends are included. */
 /** @typedef {{id: number, start: number, stop: number, bounds?: Bounds | null}} Brush `id` picks the colour. */
-/** @typedef {Brush & {cells?: Map<number, number>}} Lit A brush whose ends are ranks. With `cells`, it holds
- *   just those, and knows for each the offset of a cell that it holds in that block. */
+/** @typedef {Brush & {cells?: Map<number, number>}} Lit A brush whose ends are ranks among the page's cells.
+ *   With `cells`, it holds just those, and each maps to the offset of a cell in its bin that the brush holds. */
 /**
- * @typedef {object} Spot What the pointer means.
- * @property {number} cell The page's cell, which in a reduced grid stands for a block.
+ * @typedef {object} Spot The cell or the column under the pointer.
+ * @property {number} cell The page's cell, which in a reduced page stands for a bin.
  * @property {number} position
- * @property {number} [offset] Which cell of the block, if not the one shown.
- * @property {Pair} [stretch] If it means a whole column. `cell` is then only nearby.
- * @property {(layer: Layer) => Pair} [ends] Its least and greatest value, if not the cell's.
+ * @property {number} [offset] Which cell of the bin is meant, if not the one shown.
+ * @property {Pair} [stretch] The ends of the column, if all of it is meant. `cell` is then only nearby.
+ * @property {(layer: Layer) => Pair} [ends] The least and greatest value to read out, in place of the cell's.
  */
 /** @typedef {{across: number, down: number, normal: number}} Plane The axes of a slice. */
 /**

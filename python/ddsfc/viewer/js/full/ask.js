@@ -1,4 +1,4 @@
-// Putting questions about the full grid to Python, which answers them in _full/answers.py.
+// Asks Python for what a reduced or rounded page lacks. The other side is _full/answers.py.
 
 /** @typedef {(question: object) => Promise<Blob>} Ask */
 /**
@@ -8,7 +8,7 @@
  * @property {(event: string, listener: (message: any, buffers: DataView<ArrayBuffer>[]) => void) => void} off
  */
 
-/** @type {Ask} */
+/** Ask the server that the page came from. @type {Ask} */
 export async function askServer(question) {
   const response = await fetch(location.pathname, { method: "POST", body: JSON.stringify(question) }).catch(
     () => {
@@ -20,7 +20,7 @@ export async function askServer(question) {
   return response.blob();
 }
 
-/** Every view of a widget hears every reply, so the ids are random. @param {Messenger} model @returns {Ask} */
+/** Ask a notebook's kernel. Every view of a widget hears every reply, so the ids are random. @param {Messenger} model @returns {Ask} */
 export function askKernel(model) {
   return (question) =>
     new Promise((resolve, reject) => {
@@ -38,7 +38,7 @@ export function askKernel(model) {
 }
 
 /**
- * A function that runs tasks one at a time, and of those that had to wait only the last.
+ * Make a function that runs tasks one at a time. Of the tasks that have to wait, it runs only the newest.
  * @returns {(task: () => Promise<void>) => void}
  */
 export function latestOnly() {
@@ -54,4 +54,49 @@ export function latestOnly() {
     waiting = task;
     if (!running) run();
   };
+}
+
+/** Keeps Python's answer to the newest question of one view. @template Answer */
+export class LatestAnswer {
+  /** @type {Answer | null} The last answer, which may be to an older question. Null after a failure. */
+  answer = null;
+  #wanted = "";
+  #answered = "";
+  #inTurn = latestOnly();
+  #subject;
+  #notify;
+
+  /**
+   * @param {string} subject The view's name, for error messages.
+   * @param {(failure: string) => void} notify Called after each question, with "" or an error message.
+   */
+  constructor(subject, notify) {
+    this.#subject = subject;
+    this.#notify = notify;
+  }
+
+  /** Whether an answer is on its way. */
+  get busy() {
+    return this.#wanted !== "" && this.#wanted !== this.#answered;
+  }
+
+  /** Call `read`, unless the question is the same as the last one. @param {unknown} question @param {() => Promise<Answer>} read */
+  want(question, read) {
+    const key = JSON.stringify(question);
+    if (key === this.#wanted) return;
+    this.#wanted = key;
+    this.#inTurn(async () => {
+      let failure = "";
+      this.answer = await read().catch((error) => {
+        failure = `${this.#subject} has no more detail: ${error.message}.`;
+        return null;
+      });
+      this.#answered = key;
+      this.#notify(failure);
+    });
+  }
+
+  wantNothing() {
+    this.#wanted = "";
+  }
 }

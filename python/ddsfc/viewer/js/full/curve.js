@@ -1,76 +1,60 @@
-// What a reduced page knows of the curve through all cells: where the cells shown lie on it, and a summary.
+// The curve through all cells, on which every position of a chart or a brush is counted. A reduced page holds
+// only one cell of each bin, so it is told where those cells lie on the curve, and gets an overview of all
+// cells in equal steps. In any other page the bins and the steps have one cell each.
+import { Pyramid } from "../chart/pyramid.js";
 
 /** @import { Layer, Numbers } from "../core/types.js" */
-/** @import { Ask } from "./ask.js" */
-/** @typedef {{low: Numbers, high: Numbers, mean: Numbers, count: Numbers}} Bins Of `binWidth` cells each. */
+/**
+ * @typedef {object} Reduction What a reduced page knows of the cells that it lacks.
+ * @property {Numbers} positions The position of each cell shown, by its rank among those.
+ * @property {Numbers} offsets For each of the page's cells, which cell of its bin it is.
+ * @property {number} stepWidth The number of cells in a step of the overview.
+ * @property {Map<Layer, import("../chart/pyramid.js").Steps>} overview
+ */
 
 export class FullCurve {
-  /** @type {Ask | null} Null in a saved page. */
-  ask = null;
-  #layers;
-  #bins;
+  #order;
+  #reduction;
 
-  /**
-   * @param {{length: number, binWidth: number}} header
-   * @param {Numbers} gaps From each cell shown back to the one before it.
-   * @param {Numbers} offsets For each of the page's cells, which cell of its block it is.
-   * @param {Layer[]} layers With the bands last. @param {Bins[]} bins One for each.
-   */
-  constructor({ length, binWidth }, gaps, offsets, layers, bins) {
+  /** @param {Int32Array} order The page's cells along the curve. @param {number} length @param {Reduction | null} reduction */
+  constructor(order, length, reduction) {
+    this.#order = order;
+    this.#reduction = reduction;
     this.length = length;
-    this.binWidth = binWidth;
-    this.offsets = offsets;
-    /** Of the cells shown, by their rank. */
-    this.positions = new (length > 2 ** 32 ? Float64Array : Uint32Array)(gaps.length);
-    for (let rank = 0, position = 0; rank < gaps.length; rank++) {
-      position += gaps[rank];
-      this.positions[rank] = position;
-    }
-    this.#layers = layers;
-    this.#bins = bins;
+    /** Whether the page lacks some of the curve's cells. */
+    this.reduced = reduction !== null;
+    this.stepWidth = reduction?.stepWidth ?? 1;
   }
 
-  /** As Python numbers it. @param {Layer} layer */
-  numberOf(layer) {
-    return this.#layers.indexOf(layer);
+  /** The position of the cell shown that has a given rank. A rank of -1 gives -1. @param {number} rank */
+  positionOf(rank) {
+    return this.#reduction?.positions[rank] ?? rank;
+  }
+
+  /** Which cell of its bin one of the page's cells is. @param {number} cell */
+  offsetOf(cell) {
+    return this.#reduction?.offsets[cell] ?? 0;
   }
 
   /** How many of the cells shown lie before a position. @param {number} position */
   shownBefore(position) {
     let low = 0;
-    for (let high = this.positions.length; low < high; ) {
+    for (let high = this.#order.length; low < high; ) {
       const middle = (low + high) >> 1;
-      if (this.positions[middle] < position) low = middle + 1;
+      if (this.positionOf(middle) < position) low = middle + 1;
       else high = middle;
     }
     return low;
   }
 
-  /** The bins' edge that is nearest a position, or that `round` picks. @param {number} position */
+  /** The edge of a step that is nearest to a position, or the one that `round` picks. @param {number} position */
   snapped(position, round = Math.round) {
     if (position >= this.length) return this.length;
-    return Math.min(Math.max(round(position / this.binWidth), 0) * this.binWidth, this.length);
+    return Math.min(Math.max(round(position / this.stepWidth), 0) * this.stepWidth, this.length);
   }
 
-  /**
-   * As `Pyramid.summarize`. It is exact between edges of bins, and else that of all the bins that it touches.
-   * @param {Layer} layer @param {number[]} edges
-   */
-  summarize(layer, edges) {
-    const bins = this.#bins[this.numberOf(layer)];
-    const [low, high, mean] = [0, 1, 2].map(() => new Float64Array(edges.length - 1));
-    for (let column = 0; column < low.length; column++) {
-      let [least, most, sum, count] = [Infinity, -Infinity, 0, 0];
-      const stop = Math.ceil(edges[column + 1] / this.binWidth);
-      for (let bin = Math.floor(edges[column] / this.binWidth); bin < stop; bin++) {
-        if (bins.count[bin] === 0) continue;
-        least = Math.min(least, bins.low[bin]);
-        most = Math.max(most, bins.high[bin]);
-        sum += bins.mean[bin] * bins.count[bin];
-        count += bins.count[bin];
-      }
-      [low[column], high[column], mean[column]] = [least, most, sum / count];
-    }
-    return { low, high, mean };
+  /** Build the structure that summarizes any run of whole steps of a layer. @param {Layer} layer */
+  pyramidOf(layer) {
+    return new Pyramid(this.#reduction?.overview.get(layer) ?? layer.values, this.#order, this.stepWidth);
   }
 }

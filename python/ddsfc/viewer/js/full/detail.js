@@ -1,15 +1,17 @@
-// The columns of a zoomed chart that are finer than the page's summary, read from the full grid.
+// Python's answer for the columns of a zoomed chart that are finer than the steps of the page's overview.
 
 /** @import { Layer, Pair } from "../core/types.js" */
 /** @import { Ask } from "./ask.js" */
 /** @import { FullCurve } from "./curve.js" */
-/** @typedef {"low" | "high" | "mean" | "lower" | "upper"} Figure The last two are the ends of the middle. */
+/** @typedef {"low" | "high" | "mean" | "lower" | "upper"} Figure The last two are the ends of the middle band. */
 
+// The answer has an entry for each column in each row. Two rows give the bin and the offset of the column's
+// first cell, and then each layer has a row for each of these figures.
 const FIGURES = ["low", "high", "mean", "lower", "upper"];
 const ROWS_OF_CELLS = 2;
 
 export class Detail {
-  /** @type {Map<number, number>} The chart's columns that were read, and their places in a row. */
+  /** @type {Map<number, number>} For each column of the chart that was read, its index in a row. */
   #places;
   #layers;
   #rows;
@@ -22,25 +24,35 @@ export class Detail {
     this.#rows = rows;
   }
 
-  /** Read the columns that are not whole bins. @param {FullCurve} full @param {Ask} ask @param {number[]} edges @param {Layer[]} layers */
-  static async read(full, ask, edges, layers) {
+  /**
+   * Ask for the columns that are single cells, or that are not made of whole steps.
+   * @param {FullCurve} full @param {Ask} ask @param {number[]} edges
+   * @param {number[]} numbers The layers to read, as indices into `layers`.
+   * @param {Layer[]} layers All layers, and then the boxplot's bands, as Python numbers them.
+   */
+  static async read(full, ask, edges, numbers, layers) {
     const columns = [...edges.keys()].slice(0, -1).filter((column) => {
       const [start, stop] = [edges[column], edges[column + 1]];
       return stop - start === 1 || full.snapped(start) !== start || full.snapped(stop) !== stop;
     });
-    /** @type {number[][]} */
+    /** @type {number[][]} The edges of each run of neighbouring columns. */
     const runs = [];
     for (const [place, column] of columns.entries()) {
       if (columns[place - 1] !== column - 1) runs.push([edges[column]]);
       runs[runs.length - 1].push(edges[column + 1]);
     }
     if (runs.length === 0) return new Detail(edges, [], [], new Float64Array(0));
-    const answer = await ask({ ask: "columns", runs, layers: layers.map((layer) => full.numberOf(layer)) });
-    return new Detail(edges, columns, layers, new Float64Array(await answer.arrayBuffer()));
+    const answer = await ask({ ask: "columns", runs, layers: numbers });
+    const read = numbers.map((number) => layers[number]);
+    return new Detail(edges, columns, read, new Float64Array(await answer.arrayBuffer()));
   }
 
-  /** Put in what was read. @param {Float64Array} figures One a column. @param {Layer} layer @param {Figure} figure @param {number} [missing] */
-  correct(figures, layer, figure, missing = Number.NaN) {
+  /**
+   * Overwrite the figures of the columns that were read.
+   * @param {Float64Array} figures One for each column of the chart. @param {Layer} layer @param {Figure} figure
+   * @param {number} [missing] What a column without any value gets.
+   */
+  fillIn(figures, layer, figure, missing = Number.NaN) {
     const index = this.#layers.indexOf(layer);
     if (index < 0) return;
     const first = (ROWS_OF_CELLS + index * FIGURES.length + FIGURES.indexOf(figure)) * this.#places.size;
@@ -50,7 +62,7 @@ export class Detail {
     }
   }
 
-  /** The block of a column's first cell, and its offset in it. @param {number} column @returns {Pair | null} */
+  /** The bin of a column's first cell and its offset in that bin, if the column was read. @param {number} column @returns {Pair | null} */
   firstCell(column) {
     const place = this.#places.get(column);
     return place === undefined ? null : [this.#rows[place], this.#rows[this.#places.size + place]];

@@ -1,25 +1,25 @@
 // The files that hold the selection: label volumes, a mask or indices, and the table.
 import { fromBase64 } from "../core/decode.js";
 import { Grid } from "../core/grid.js";
-import { approximate } from "../full/selection.js";
 import { cellsOf } from "../select/brushes.js";
 import { measure } from "../select/measure.js";
 import { download } from "./download.js";
 import { npyFile } from "./npy.js";
 
 /** @import { Particles } from "../core/particles.js" */
-/** @import { State } from "../core/state.js" */
 /** @import { Store } from "../core/store.js" */
 /** @import { Brush, LabelFile, Scene } from "../core/types.js" */
 
 /** @param {Scene} scene @param {Store} store */
 export function selectionExports(scene, store) {
-  const { space, full } = scene;
+  const { space, full, ask } = scene;
   const labels = () => labelsOf(scene, store.state.lit);
-  /** @param {string} name @param {string} file @param {string} detail @param {() => Blob | Promise<Blob>} make @param {string} [advice] */
+  /**
+   * An entry of the menu. Python makes the file if the page can ask, and otherwise `make` does.
+   * @param {string} name @param {string} file @param {string} detail @param {() => Blob | Promise<Blob>} make @param {string} [advice]
+   */
   function item(name, file, detail, make, advice) {
-    if (!full) return { name, detail, act: () => download(store, file, make, advice) };
-    const { ask } = full;
+    if (!ask && !full.reduced) return { name, detail, act: () => download(store, file, make, advice) };
     if (!ask) {
       const marked = file.replace(".", "-approximate.");
       return { name, detail: `Approximate. ${detail}`, act: () => download(store, marked, make, advice) };
@@ -31,7 +31,7 @@ export function selectionExports(scene, store) {
     return { name, detail, act: () => download(store, file, exactly, advice) };
   }
   const table = item("Table as CSV", "brushes.csv", "A row for each brush", () =>
-    csvFile(scene, store.state),
+    csvFile(scene, store.state.brushes),
   );
   if (!(space instanceof Grid)) {
     return [
@@ -99,14 +99,14 @@ function gzipped(blob) {
   return new Response(blob.stream().pipeThrough(new CompressionStream("gzip"))).blob();
 }
 
-/** With the particles that are not shown. @param {Particles} particles @param {Uint8Array} labels */
+/** The sorted rows of the labelled particles, with all the others in their bins. @param {Particles} particles @param {Uint8Array} labels */
 function indexFile({ indices, stride }, labels) {
   const chosen = Int32Array.from(indices).filter((_, position) => labels[Math.floor(position / stride)] > 0);
   return npyFile("<i4", [chosen.length], [chosen.sort()]);
 }
 
-/** The columns are those of `View.table`. @param {Scene} scene @param {State} state */
-function csvFile(scene, { brushes, lit }) {
+/** The table as CSV, with the columns of `View.table`. @param {Scene} scene @param {Brush[]} brushes */
+function csvFile(scene, brushes) {
   const { volume, noun } = scene.space;
   const head = [
     "brush",
@@ -119,19 +119,16 @@ function csvFile(scene, { brushes, lit }) {
     ...(volume ? [volume.name] : []),
     ...scene.meanNames,
   ];
-  const shown = measure(scene, lit);
-  const rows = (scene.full ? approximate(scene, brushes, shown) : shown).rows.map(
-    ({ brush: { id, start, stop, bounds }, ...row }) => [
-      ...[id + 1, start, stop, bounds ? scene.layers[bounds.layer].name : ""],
-      ...[
-        bounds?.low ?? Number.NaN,
-        bounds?.high ?? Number.NaN,
-        row.cells,
-        ...(volume ? [row.volume] : []),
-        ...row.means,
-      ],
+  const rows = measure(scene, brushes).rows.map(({ brush: { id, start, stop, bounds }, ...row }) => [
+    ...[id + 1, start, stop, bounds ? scene.layers[bounds.layer].name : ""],
+    ...[
+      bounds?.low ?? Number.NaN,
+      bounds?.high ?? Number.NaN,
+      row.cells,
+      ...(volume ? [row.volume] : []),
+      ...row.means,
     ],
-  );
+  ]);
   return new Blob(
     [head, ...rows].map((row) => `${row.map(csvCell).join(",")}\n`),
     { type: "text/csv" },

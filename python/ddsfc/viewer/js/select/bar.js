@@ -1,8 +1,7 @@
-// What lies below the charts: the table of brushes, how much is selected, and what can be done with it.
+// The bar below the charts: the table of brushes, the number of selected cells, and the buttons for brushes.
 import { actionList, button, element } from "../core/dom.js";
 import { positionOf } from "../core/layers.js";
 import { formatCount, formatShare } from "../core/numbers.js";
-import { watchFullMeasures } from "../full/selection.js";
 import { selectionExports } from "../save/selection.js";
 import { freeId, putBrush, setBrushes, travel } from "./brushes.js";
 import { grow, shrink } from "./features.js";
@@ -41,7 +40,7 @@ export function brushBar(scene, store, zoomTo) {
 
   let summary = "";
   const say = () => status.replaceChildren(store.state.message || summary);
-  (scene.full ? watchFullMeasures : watchMeasures)(scene, store, (measures) => {
+  watchMeasures(scene, store, (measures) => {
     const { selected, exact, rows } = measures;
     const share = formatShare(selected / space.fullCount);
     const count = `${exact ? "" : "About "}${formatCount(selected)} ${space.noun}${selected === 1 ? "" : "s"}`;
@@ -57,7 +56,7 @@ export function brushBar(scene, store, zoomTo) {
     undo.hidden = past.length === 0;
   });
   store.on(["brushing"], () => {
-    room.style.height = store.state.brushing ? `${room.offsetHeight}px` : ""; // The chart holds still.
+    room.style.height = store.state.brushing ? `${room.offsetHeight}px` : ""; // A growing table would move the chart.
   });
   const actions = element("div", { class: "actions" }, status, undo, add, ...withBrush);
   return element("div", { class: "brushes" }, room, actions);

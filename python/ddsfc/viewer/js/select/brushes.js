@@ -1,21 +1,21 @@
-// Adding, changing and removing brushes, and which cells they hold.
+// Adds, changes and removes brushes, and tells which cells they hold.
 import { BRUSH_COLORS } from "../core/colors.js";
 
 /** @import { State } from "../core/state.js" */
 /** @import { Store } from "../core/store.js" */
-/** @import { Bounds, Brush, Layer, Lit, Numbers, Scene } from "../core/types.js" */
-/** @typedef {{layers: Layer[], curves: {rank: Numbers}[]}} Cells Those of a scene, or of a patch. */
+/** @import { Bounds, Brush, Layer, Lit, Numbers, Pair, Scene } from "../core/types.js" */
+/** @typedef {{layers: Layer[], curves: {rank: Numbers}[]}} Cells The cells of a scene, or of a box. */
 
 const MOST_UNDONE = 100;
 
-/** The id for a new brush, or -1 after saying that there is none. @param {Store} store */
+/** The id for a new brush. If all are in use, it shows a message and returns -1. @param {Store} store */
 export function freeId(store) {
   const id = BRUSH_COLORS.findIndex((_, free) => store.state.brushes.every((brush) => brush.id !== free));
   if (id < 0) store.set({ message: `All ${BRUSH_COLORS.length} brushes are in use. Remove one first.` });
   return id;
 }
 
-/** @param {State} state */
+/** The brush that was last touched, if any. @param {State} state */
 export function activeBrush({ brushes, active }) {
   return brushes.find(({ id }) => id === active);
 }
@@ -49,7 +49,7 @@ export function removeBrush(store, id) {
   );
 }
 
-/** Bounds with one end moved, which pushes the other ahead of it. @param {Bounds} bounds @param {"low" | "high"} end @param {number | null} value */
+/** Bounds with one end moved. If it passes the other end, it takes that along. @param {Bounds} bounds @param {"low" | "high"} end @param {number | null} value */
 export function withEnd(bounds, end, value) {
   const moved = { ...bounds, [end]: value };
   const crossed = (moved.low ?? -Infinity) > (moved.high ?? Infinity);
@@ -61,7 +61,7 @@ export function beginDrag(store) {
   store.set({ brushing: true, ...remembered(store.state) });
 }
 
-/** @param {State} state */
+/** The undo history with the present brushes added. @param {State} state */
 function remembered({ past, brushes }) {
   return { past: [...past.slice(-MOST_UNDONE), brushes], future: [] };
 }
@@ -77,49 +77,72 @@ export function travel(store, from) {
   store.set({ brushes, active, clicked: -1, message: "", ...history });
 }
 
-/** A test of whether a cell's value is within a brush's bounds. @param {Cells} scene @param {Lit} brush @returns {(cell: number) => boolean} */
-export function withinBounds({ layers }, { bounds, cells }) {
-  if (cells) return (cell) => cells.has(cell);
-  if (!bounds) return () => true;
-  const { values } = layers[bounds.layer];
-  const [low, high] = [bounds.low ?? -Infinity, bounds.high ?? Infinity];
-  return (cell) => values[cell] >= low && values[cell] <= high;
+/** Keep the state's `lit` in step with its brushes. @param {Scene} scene @param {Store} store */
+export function lightBrushes(scene, store) {
+  store.watch(["brushes"], () =>
+    store.set({ lit: store.state.brushes.map((brush) => litStretch(scene, brush)) }),
+  );
+}
+
+/** A brush with its ends as ranks among the page's cells. @param {Scene} scene @param {Brush} brush @returns {Lit} */
+export function litStretch({ full }, brush) {
+  return { ...brush, start: full.shownBefore(brush.start), stop: full.shownBefore(brush.stop) };
 }
 
 /**
- * A function that gives the id of the first brush that holds a cell, or -1.
+ * A brush that holds exactly the listed cells of the page.
+ * @param {Scene} scene @param {number} id @param {Pair[]} listed Each cell, and an offset in its bin. @returns {Lit}
+ */
+export function litCells({ curves: [{ rank }] }, id, listed) {
+  const cells = new Map(listed.filter(([cell]) => rank[cell] >= 0));
+  const ranks = Int32Array.from(cells.keys(), (cell) => rank[cell]).sort();
+  return { id, start: ranks[0] ?? 0, stop: (ranks.at(-1) ?? -1) + 1, cells };
+}
+
+/**
+ * Make the test of whether a brush holds a cell. This is the page's one definition of what a brush selects.
+ * A brush with neither bounds nor a list of cells holds its whole stretch, which the views use as a shortcut.
+ * @param {Cells} scene @param {Lit} brush @returns {(cell: number) => boolean}
+ */
+export function holder({ layers, curves: [{ rank }] }, { start, stop, bounds, cells }) {
+  if (cells) return (cell) => rank[cell] >= start && rank[cell] < stop && cells.has(cell);
+  if (!bounds) return (cell) => rank[cell] >= start && rank[cell] < stop;
+  const { values } = layers[bounds.layer];
+  const [low, high] = [bounds.low ?? -Infinity, bounds.high ?? Infinity];
+  return (cell) => values[cell] >= low && values[cell] <= high && rank[cell] >= start && rank[cell] < stop;
+}
+
+/**
+ * Make a function that gives the id of the first brush that holds a cell, or -1.
  * @param {Cells} scene @param {Lit[]} brushes @returns {(cell: number) => number}
  */
 export function brushFinder(scene, brushes) {
-  const { rank } = scene.curves[0];
-  const tests = brushes.map((brush) => withinBounds(scene, brush));
+  const holders = brushes.map((brush) => holder(scene, brush));
   return (cell) => {
-    for (let index = 0; index < brushes.length; index++) {
-      const { start, stop, id } = brushes[index];
-      if (rank[cell] >= start && rank[cell] < stop && tests[index](cell)) return id;
-    }
+    for (let index = 0; index < holders.length; index++) if (holders[index](cell)) return brushes[index].id;
     return -1;
   };
 }
 
 /**
- * The cells that a brush holds among every `stride`-th position of a part of its stretch.
- * @param {Scene} scene @param {Lit} brush If it lists its cells, they are all taken.
+ * The cells that a brush holds among every `stride`-th rank from `start` to `stop`.
+ * @param {Scene} scene @param {Lit} brush If it lists its cells, they are all returned.
  */
 export function cellsOf(scene, brush, stride = 1, start = brush.start, stop = brush.stop) {
   const { order } = scene.curves[0];
   if (brush.cells) return Int32Array.from(brush.cells.keys());
   if (stride === 1 && !brush.bounds) return order.subarray(start, stop);
-  const within = withinBounds(scene, brush);
+  const holds = holder(scene, brush);
   const cells = new Int32Array(Math.ceil((stop - start) / stride));
   let count = 0;
-  for (let position = start; position < stop; position += stride) {
-    if (within(order[position])) cells[count++] = order[position];
-  }
+  for (let rank = start; rank < stop; rank += stride) if (holds(order[rank])) cells[count++] = order[rank];
   return cells.subarray(0, count);
 }
 
-/** An odd stride, which no block of cells shares, that takes at most about `most` of `count`. @param {number} count @param {number} most */
+/**
+ * A stride that takes at most about `most` of `count` cells. It is odd, so that it does not fall in step with
+ * the curve's blocks of 4 or 8 cells. @param {number} count @param {number} most
+ */
 export function strideFor(count, most) {
   return count <= most ? 1 : Math.ceil(count / most) | 1;
 }

@@ -19,7 +19,7 @@ function segmentsAround({ features: { starts, stops, larger, clicked } }, positi
   return { nested, start: starts[clicked[smallest]], stop: stops[clicked[smallest]] };
 }
 
-/** The first of some cells whose feature most of them share, or -1. @param {Scene} scene @param {number[]} cells */
+/** Of some cells, the first that lies in the feature which holds most of them, or -1. @param {Scene} scene @param {number[]} cells */
 export function mostTypical(scene, cells) {
   const starts = cells.map((cell) => segmentsAround(scene, positionOf(scene.curves[0], cell)).start);
   const votes = starts.map((start) => starts.filter((other) => other === start).length);
@@ -29,8 +29,8 @@ export function mostTypical(scene, cells) {
 /**
  * Mark a cell, and select its feature in place of the one that was clicked before.
  * @param {Scene} scene @param {Store} store @param {number} cell Or -1. @param {Click} kind
- * @param {Spot | null} [spot] Where on the full curve, if the cell only stands for that.
- * @returns {() => void} What takes it back.
+ * @param {Spot | null} [spot] In a reduced page, the exact place that the cell stands for.
+ * @returns {() => void} A function that undoes the click.
  */
 export function clickCell(scene, store, cell, kind, spot = null) {
   const { brushes, active, clicked, past, future, picked, pickedSpot, slice } = store.state;

@@ -1,16 +1,21 @@
-// The brushes' cells, volume and means. A sample answers at once, and the exact figures follow in pieces,
-// so that a drag never waits for millions of cells.
-import { brushFinder, cellsOf, strideFor } from "./brushes.js";
+// Measures the brushes: their number of cells, their volume and each layer's mean.
+//
+// A sample answers at once, so that a drag never waits for millions of cells. When the drag ends, the final
+// figures follow. They come from Python if the page is reduced or rounded and can ask. Otherwise they come
+// from all the page's cells, a piece at a time, and in a reduced page they stay approximate.
+import { latestOnly } from "../full/ask.js";
+import { brushFinder, cellsOf, litCells, litStretch, strideFor } from "./brushes.js";
 
 /** @import { Store } from "../core/store.js" */
-/** @import { Brush, Numbers, Scene } from "../core/types.js" */
+/** @import { Brush, Numbers, Pair, Scene } from "../core/types.js" */
+/** @import { Ask } from "../full/ask.js" */
 /** @typedef {{brush: Brush, cells: number, volume: number, means: number[]}} Row */
 /**
  * @typedef {object} Measures
- * @property {Row[]} rows
- * @property {number} selected It counts no cell twice.
- * @property {boolean} exact
- * @property {boolean} settled Whether no better ones will follow.
+ * @property {Row[]} rows One for each brush.
+ * @property {number} selected The number of cells in any brush. No cell counts twice.
+ * @property {boolean} exact False for an estimate from a sample, or from the cells that a reduced page shows.
+ * @property {boolean} settled Whether these are the final figures.
  */
 
 const READS_AT_ONCE = 1 << 17;
@@ -20,38 +25,67 @@ const READS_AT_ONCE = 1 << 17;
  * @param {Scene} scene @param {Store} store @param {(measures: Measures) => void} report
  */
 export function watchMeasures(scene, store, report) {
-  let timer = 0;
-  /** @type {Brush[] | null} The brushes whose exact measures were last reported. */
-  let known = null;
-  store.signal.addEventListener("abort", () => clearTimeout(timer));
-  store.watch(["lit", "brushing"], () => {
-    const { lit: brushes, brushing } = store.state;
-    if (brushes === known) return;
-    clearTimeout(timer);
-    const first = estimate(scene, brushes);
-    known = first.exact ? brushes : null;
+  const inTurn = latestOnly();
+  /** @type {Brush[] | null} The brushes whose final figures have been reported, or are on their way. */
+  let handled = null;
+  store.watch(["brushes", "brushing"], () => {
+    const { brushes, brushing } = store.state;
+    if (brushes === handled) return;
+    const shown = brushes.map((brush) => litStretch(scene, brush));
+    const count = shown.reduce((sum, { start, stop }) => sum + stop - start, 0);
+    const first = measure(scene, brushes, strideFor(count, cellsAtOnce(scene)));
+    if (scene.ask && brushes.length > 0) first.exact = first.settled = false;
+    handled = brushing && !first.settled ? null : brushes;
     report(first);
-    if (first.exact || brushing) return;
-    const work = inPieces(scene, brushes, 1);
-    const advance = () => {
-      const { done, value } = work.next();
-      if (!done) timer = setTimeout(advance);
-      else {
-        known = brushes;
-        report(value);
-      }
-    };
-    timer = setTimeout(advance);
+    if (!brushing && !first.settled) inTurn(() => reportFinal(scene, store, brushes, report));
   });
 }
 
-/** From as many cells as can be read at once. @param {Scene} scene @param {Brush[]} brushes */
-export function estimate(scene, brushes) {
-  const positions = brushes.reduce((sum, { start, stop }) => sum + stop - start, 0);
-  return measure(scene, brushes, strideFor(positions, positionsAtOnce(scene)));
+/**
+ * Report the final figures, unless the brushes change before they are known.
+ * @param {Scene} scene @param {Store} store @param {Brush[]} brushes @param {(measures: Measures) => void} report
+ */
+async function reportFinal(scene, store, brushes, report) {
+  const isCurrent = () => brushes === store.state.brushes && !store.signal.aborted;
+  if (scene.ask) {
+    const answer = await askPython(scene, scene.ask, brushes).catch((error) => {
+      if (isCurrent()) store.set({ message: `The figures are estimates: ${error.message}.` });
+    });
+    if (answer && isCurrent()) {
+      report(answer.measures);
+      return store.set({ lit: answer.lit });
+    }
+  }
+  const work = inPieces(scene, brushes, 1);
+  while (isCurrent()) {
+    const { done, value } = work.next();
+    if (done) return report(value);
+    await new Promise((resume) => setTimeout(resume));
+  }
 }
 
-/** @param {Scene} scene @param {Brush[]} brushes @param {number} [stride] */
+/**
+ * The exact measures. For a brush of few cells, Python also lists the bins that hold them, which are then lit.
+ * @param {Scene} scene @param {Ask} ask @param {Brush[]} brushes
+ */
+async function askPython(scene, ask, brushes) {
+  /** @type {{rows: {cells: number, volume: number, means: (number | null)[], bins: Pair[] | null}[], selected: number}} */
+  const answer = JSON.parse(await (await ask({ ask: "measures", brushes })).text());
+  const rows = answer.rows.map(({ cells, volume, means }, index) => ({
+    brush: brushes[index],
+    cells,
+    volume,
+    means: means.map((mean) => mean ?? Number.NaN),
+  }));
+  return {
+    measures: { rows, selected: answer.selected, exact: true, settled: true },
+    lit: answer.rows.map(({ bins }, index) =>
+      bins ? litCells(scene, brushes[index].id, bins) : litStretch(scene, brushes[index]),
+    ),
+  };
+}
+
+/** Measure brushes in one go, from every `stride`-th of the page's cells. @param {Scene} scene @param {Brush[]} brushes */
 export function measure(scene, brushes, stride = 1) {
   const work = inPieces(scene, brushes, stride);
   for (;;) {
@@ -60,49 +94,57 @@ export function measure(scene, brushes, stride = 1) {
   }
 }
 
-/** @param {Scene} scene */
-function positionsAtOnce(scene) {
+/** How many cells can be measured without holding up a frame. @param {Scene} scene */
+function cellsAtOnce(scene) {
   return Math.ceil(READS_AT_ONCE / (scene.meanNames.length + 2));
 }
 
-/** @param {Scene} scene @param {Brush[]} brushes @param {number} stride @returns {Generator<void, Measures>} */
+/**
+ * Measure brushes from every `stride`-th of the page's cells, and pause after each piece of the work.
+ * @param {Scene} scene @param {Brush[]} brushes @param {number} stride @returns {Generator<void, Measures>}
+ */
 function* inPieces(scene, brushes, stride) {
+  const { space } = scene;
   const layers = scene.layers.slice(0, scene.meanNames.length);
-  const piece = stride * positionsAtOnce(scene);
+  const piece = stride * cellsAtOnce(scene);
   const rows = [];
   let selected = 0;
   for (const [index, brush] of brushes.entries()) {
-    const before = brushes
+    const overlapping = brushes
       .slice(0, index)
-      .filter(({ start, stop }) => start < brush.stop && stop > brush.start);
-    const earlier = brushFinder(scene, before);
-    const length = brush.stop - brush.start;
-    const scale = length / Math.ceil(length / stride);
+      .filter(({ start, stop }) => start < brush.stop && stop > brush.start)
+      .map((other) => litStretch(scene, other));
+    const earlierBrushOf = brushFinder(scene, overlapping);
+    const lit = litStretch(scene, brush);
     const totals = layers.map(() => ({ sum: 0, count: 0 }));
-    let [count, volume] = [0, 0];
-    for (let start = brush.start; start < brush.stop; start += piece) {
-      const cells = cellsOf(scene, brush, stride, start, Math.min(start + piece, brush.stop));
-      const weight = scene.space.weigh(cells);
-      count += scale * weight[0];
-      volume += scale * weight[1];
-      selected +=
-        scale *
-        (before.length > 0 ? scene.space.weigh(cells.filter((cell) => earlier(cell) < 0)) : weight)[0];
-      for (const [layer, { values }] of layers.entries()) add(values, cells, totals[layer]);
+    let [count, shared, volume] = [0, 0, 0];
+    for (let start = lit.start; start < lit.stop; start += piece) {
+      const cells = cellsOf(scene, lit, stride, start, Math.min(start + piece, lit.stop));
+      const weight = space.weigh(cells);
+      count += weight[0];
+      volume += weight[1];
+      if (overlapping.length > 0) shared += space.weigh(cells.filter((cell) => earlierBrushOf(cell) >= 0))[0];
+      for (const [layer, { values }] of layers.entries()) addValues(values, cells, totals[layer]);
       yield;
     }
+    // A brush without bounds holds as many cells as it is long. With bounds, the sample is scaled up.
+    const length = lit.stop - lit.start;
+    const cells = brush.bounds
+      ? Math.round(count && (count * length) / Math.ceil(length / stride))
+      : brush.stop - brush.start;
+    selected += cells - Math.round(shared && (shared * cells) / count);
     rows.push({
       brush,
-      cells: Math.round(count),
-      volume,
+      cells,
+      volume: count > 0 ? volume * (cells / count) : cells * (space.volume?.ofCell ?? 0),
       means: totals.map(({ sum, count }) => sum / count),
     });
   }
-  return { rows, selected: Math.round(selected), exact: stride === 1, settled: stride === 1 };
+  return { rows, selected, exact: stride === 1 && !scene.full.reduced, settled: stride === 1 };
 }
 
-/** @param {Numbers} values @param {Int32Array} cells @param {{sum: number, count: number}} total */
-function add(values, cells, total) {
+/** Add the values that are not missing to a total. @param {Numbers} values @param {Int32Array} cells @param {{sum: number, count: number}} total */
+function addValues(values, cells, total) {
   let { sum, count } = total;
   for (let i = 0; i < cells.length; i++) {
     const value = values[cells[i]];

@@ -1,9 +1,9 @@
 // Choosing the slice, by hand and by following the marked cell and the active brush.
 import { choice, element } from "../core/dom.js";
-import { Grid } from "../core/grid.js";
 import { offsetOf } from "../core/layers.js";
 import { AXIS_NAMES } from "../core/numbers.js";
-import { brushFinder, cellsOf, strideFor } from "../select/brushes.js";
+import { gridWithSingleCells } from "../full/box.js";
+import { cellsOf, holder, strideFor } from "../select/brushes.js";
 
 /** @import { Store } from "../core/store.js" */
 /** @import { Scene } from "../core/types.js" */
@@ -13,7 +13,7 @@ const SAMPLES_A_BRUSH = 1 << 14;
 /** @param {Scene} scene @param {Store} store */
 export function sliceControls(scene, store) {
   const { space } = scene;
-  const grid = fullGridOf(scene);
+  const grid = gridWithSingleCells(scene);
   /** The slider runs the way that the grid is shown. @param {number} axis @param {number} index */
   const turned = (axis, index) => (grid?.axes[axis].flipped ? grid.fullSides[axis] - 1 - index : index);
   const index = element("input", { type: "range", min: 0, "aria-label": "Slice index" });
@@ -51,7 +51,8 @@ export function sliceControls(scene, store) {
 }
 
 /**
- * Go to the slice that holds most of the active brush, unless this one holds a fair part or its marked cell.
+ * Go to the slice that holds most of the active brush, unless the present slice holds a quarter as much,
+ * or the brush's marked cell.
  * @param {Scene} scene @param {Store} store
  */
 export function showActiveBrush(scene, store) {
@@ -60,9 +61,7 @@ export function showActiveBrush(scene, store) {
   const brush = store.state.lit.find(({ id }) => id === store.state.active);
   if (
     !brush ||
-    (picked >= 0 &&
-      space.sliceOf(picked, slice.axis) === slice.index &&
-      brushFinder(scene, [brush])(picked) >= 0)
+    (picked >= 0 && space.sliceOf(picked, slice.axis) === slice.index && holder(scene, brush)(picked))
   )
     return;
   const stride = strideFor(brush.stop - brush.start, SAMPLES_A_BRUSH);
@@ -81,16 +80,11 @@ export function showActiveBrush(scene, store) {
   if (!stays && through.length > 0) store.set({ slice: through[0] });
 }
 
-/** The grid, if each of its slices can be had in full. @param {Scene} scene */
-function fullGridOf({ space, full }) {
-  return full?.ask && space instanceof Grid ? space : null;
-}
-
-/** @param {Scene} scene @param {number} axis @param {number} cell @param {number} offset */
+/** The slice along an axis that holds a cell. @param {Scene} scene @param {number} axis @param {number} cell @param {number} offset */
 function sliceThrough(scene, axis, cell, offset) {
   return {
     axis,
     index: scene.space.sliceOf(cell, axis),
-    depth: fullGridOf(scene)?.depthOf(offset, axis) ?? 0,
+    depth: gridWithSingleCells(scene)?.depthOf(offset, axis) ?? 0,
   };
 }

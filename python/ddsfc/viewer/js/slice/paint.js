@@ -1,7 +1,7 @@
 // Colours the pixels of a slice from the cell on each. The work depends on the pixels, not on the data.
 import { BRUSH_RGB, level } from "../core/colors.js";
 import { ALL_COLORS, colorLimits, colorMapOf } from "../core/layers.js";
-import { UNREAD } from "../full/patch.js";
+import { UNREAD } from "../full/box.js";
 import { brushFinder } from "../select/brushes.js";
 
 /** @import { State } from "../core/state.js" */

@@ -1,18 +1,18 @@
 // The picture of a 2D view: zoom, pan, read-out, clicks, and the curve on top when cells are large.
 import { listen } from "../core/gestures.js";
 import { Grid } from "../core/grid.js";
-import { ALL_COLORS, describeSpot, formatIn, offsetOf, positionOf } from "../core/layers.js";
+import { ALL_COLORS, describeSpot, formatIn, offsetOf, positionOf, spotToKeep } from "../core/layers.js";
 import { clamp } from "../core/numbers.js";
 import { canvasPen } from "../core/pen.js";
 import { drawRing, oncePerFrame, Stage, strokeOutlined } from "../core/stage.js";
-import { PatchReader, UNREAD } from "../full/patch.js";
+import { BoxReader, UNREAD } from "../full/box.js";
 import { clickCell } from "../select/features.js";
 import { drawFrame, RULERS } from "./frame.js";
 import { paintSlice } from "./paint.js";
 
 /** @import { Store } from "../core/store.js" */
 /** @import { Pair, Plane, Point, Scene, Spot, Window } from "../core/types.js" */
-/** @import { Patch } from "../full/patch.js" */
+/** @import { CellBox } from "../full/box.js" */
 
 const PADDING = 10;
 const PIXELS_FOR_CURVE = 9;
@@ -27,7 +27,7 @@ export function planeOf(normal) {
 export class SlicePicture {
   /** @type {{cells: Int32Array, image: ImageData, ratio: number} | null} Null when out of date. */
   #raster = null;
-  /** @type {{patch: Patch, cells: Int32Array} | null} The full grid's cells, where they are shown. */
+  /** @type {{box: CellBox, cells: Int32Array} | null} The box that Python has sent, and its cell on each pixel. */
   #detail = null;
   #repaint = oncePerFrame(() => this.#paint());
   #redrawMarkers = oncePerFrame(() => this.#drawMarkers());
@@ -37,14 +37,14 @@ export class SlicePicture {
   #picture;
   #path;
   #markers;
-  #patches;
+  #boxes;
 
   /** @param {Scene} scene @param {Store} store @param {"layer" | "otherLayer"} layerKey @param {string} label */
   constructor(scene, store, layerKey, label) {
     this.#scene = scene;
     this.#store = store;
     this.#layerKey = layerKey;
-    this.#patches = new PatchReader(scene, (failure) => {
+    this.#boxes = new BoxReader(scene, (failure) => {
       if (failure) store.set({ message: failure });
       this.#repaint();
     });
@@ -64,7 +64,7 @@ export class SlicePicture {
       reset: () => store.set({ sliceCamera: { ...store.state.sliceCamera, zoom: 1, center: [0.5, 0.5] } }),
       click: (at, kind) => {
         const { spot } = this.#under(at);
-        return clickCell(scene, store, spot?.cell ?? -1, kind, scene.full && spot);
+        return clickCell(scene, store, spot?.cell ?? -1, kind, spotToKeep(scene.curves[0], spot));
       },
       step: () => {
         const [across, down] = [this.#plane.across, this.#plane.down].map(
@@ -96,7 +96,7 @@ export class SlicePicture {
     return [size[this.#plane.across], size[this.#plane.down]];
   }
 
-  /** @param {number} ratio Its pixels to a CSS pixel. @returns {Window} */
+  /** @param {number} ratio The window's pixels for each CSS pixel. @returns {Window} */
   #window(ratio = 1) {
     const { zoom, center, yUp } = this.#store.state.sliceCamera;
     const { width, height } = this.stage;
@@ -166,13 +166,13 @@ export class SlicePicture {
     );
   }
 
-  /** A cell on the curve, and the layers in which `index` has its values. @param {Point} at */
+  /** The spot under a point, or null off the curve. Its values are at `index` in `layers`. @param {Point} at */
   #under({ x, y }) {
     const { cells, image, ratio } = this.#rasterize();
     const pixel = Math.floor(y * ratio) * image.width + Math.floor(x * ratio);
     if (this.#detail && this.#detail.cells[pixel] !== UNREAD) {
-      const { patch, cells } = this.#detail;
-      return { spot: patch.spot(cells[pixel]), layers: patch.layers, index: cells[pixel] };
+      const { box, cells } = this.#detail;
+      return { spot: box.spot(cells[pixel]), layers: box.layers, index: cells[pixel] };
     }
     const { curves, layers } = this.#scene;
     const [cell, position] = [cells[pixel], positionOf(curves[0], cells[pixel])];
@@ -183,7 +183,10 @@ export class SlicePicture {
   #hover(at) {
     const scene = this.#scene;
     const under = at && this.#under(at);
-    this.#store.set({ hovered: under?.spot?.cell ?? -1, hoveredSpot: scene.full && (under?.spot ?? null) });
+    this.#store.set({
+      hovered: under?.spot?.cell ?? -1,
+      hoveredSpot: spotToKeep(scene.curves[0], under?.spot ?? null),
+    });
     if (!at || !under?.spot) return this.stage.hideTip();
     const shown = this.#layers.map((index) => under.layers[index]);
     this.stage.showTip(at, {
@@ -195,13 +198,13 @@ export class SlicePicture {
   /** Bring the cells on the pixels up to date, and with them the curve and the markers. */
   #rasterize() {
     const { state } = this.#store;
-    const patch = this.#patches.patchFor(state, this.#layers, this.#plane, this.#window());
-    if (this.#raster && patch === (this.#detail?.patch ?? null)) return this.#raster;
+    const box = this.#boxes.boxFor(state, this.#layers, this.#plane, this.#window());
+    if (this.#raster && box === (this.#detail?.box ?? null)) return this.#raster;
     const ratio = Math.min(devicePixelRatio, 2);
     const window = this.#window(ratio);
     const cells = this.#scene.space.rasterize(this.#plane, state.slice.index, window);
     this.#raster = { cells, image: new ImageData(window.width, window.height), ratio };
-    this.#detail = patch && { patch, cells: patch.rasterize(this.#plane, window) };
+    this.#detail = box && { box, cells: box.rasterize(this.#plane, window) };
     this.#drawCurve(cells);
     this.#drawMarkers();
     return this.#raster;
@@ -213,16 +216,16 @@ export class SlicePicture {
     const { state } = this.#store;
     paintSlice(image, cells, this.#scene, state, state[this.#layerKey]);
     if (this.#detail) {
-      const { layers, positions } = this.#detail.patch;
-      const patch = { layers, curves: [{ rank: positions }], colorMaps: this.#scene.colorMaps };
-      paintSlice(image, this.#detail.cells, patch, { ...state, lit: state.brushes }, state[this.#layerKey]);
+      const { layers, positions } = this.#detail.box;
+      const box = { layers, curves: [{ rank: positions }], colorMaps: this.#scene.colorMaps };
+      paintSlice(image, this.#detail.cells, box, { ...state, lit: state.brushes }, state[this.#layerKey]);
     }
-    this.stage.node.ariaBusy = String(this.#patches.busy);
+    this.stage.node.ariaBusy = String(this.#boxes.busy);
     Object.assign(this.#picture, { width: image.width, height: image.height });
     this.#picture.getContext("2d")?.putImageData(image, 0, 0);
   }
 
-  /** Where single cells are shown, which one of a block is meant. @param {number} cell @param {Spot | null} spot */
+  /** Which cell of a bin to mark. It is the first, unless single cells are shown. @param {number} cell @param {Spot | null} spot */
   #offsetOf(cell, spot) {
     return this.#detail ? offsetOf(this.#scene, cell, spot) : 0;
   }
@@ -252,13 +255,13 @@ export class SlicePicture {
     if (!this.#store.state.showCurve || !zoomed || this.#cellPixels < PIXELS_FOR_CURVE) return;
     const project = this.#projector();
     if (this.#detail)
-      this.#detail.patch.trace(context, this.#plane, ({ cell, offset }) => project(cell, offset));
+      this.#detail.box.trace(context, this.#plane, ({ cell, offset }) => project(cell, offset));
     else this.#trace(context, cells);
     Object.assign(context, { lineCap: "round", globalAlpha: 1 });
     strokeOutlined(context, 1.5);
   }
 
-  /** Steps within the slice are lines; a dot marks where the curve leaves it. @param {CanvasRenderingContext2D} context @param {Int32Array} cells */
+  /** Draw the curve: a line for each step within the slice, and a dot where it leaves the slice. @param {CanvasRenderingContext2D} context @param {Int32Array} cells */
   #trace(context, cells) {
     const { order, rank } = this.#scene.curves[0];
     const locate = this.#locator();

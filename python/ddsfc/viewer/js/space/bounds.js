@@ -1,13 +1,15 @@
-// The texture that tells the shaders which cells a brush's bounds leave out. The shaders' own values have
-// 8 bits and are of one layer only, so the test is made here, exactly, and a few planes in each frame.
+// The texture that tells the shaders which cells a brush leaves out of its stretch, by its bounds or its list.
+// The shaders' own values have 8 bits and are of one layer only, so the test is made here, exactly, for a few
+// planes in each frame.
+import { holder } from "../select/brushes.js";
 import { BEYOND_UNIT } from "./gl.js";
 
-/** @import { Lit, Numbers, Scene, Vector } from "../core/types.js" */
+/** @import { Lit, Scene, Vector } from "../core/types.js" */
 
 const CELLS_A_FRAME = 1 << 19;
 
 export class BoundsTexture {
-  /** @type {Uint8Array | null} A bit for each brush. Null until the first has bounds. */
+  /** @type {Uint8Array | null} For each cell, a bit for each brush. Null until a brush needs one. */
   #bits = null;
   /** @type {Map<number, {key: string | Map<number, number>, planesLeft: number}>} By the brush's id. */
   #progress = new Map();
@@ -23,15 +25,16 @@ export class BoundsTexture {
     this.#sides = sides;
   }
 
-  /** Bring a part up to date, and tell whether all now is. @param {Lit[]} brushes */
+  /** Update about `cells` cells of the texture, and tell whether all of it is now up to date. @param {Lit[]} brushes */
   update(brushes, cells = CELLS_A_FRAME) {
     const [width, height, depth] = this.#sides;
-    const stale = brushes.flatMap(({ id, bounds, cells: listed }) => {
+    const stale = brushes.flatMap((brush) => {
+      const { id, bounds, cells: listed } = brush;
       if (!bounds && !listed) return [];
       const [key, known] = [listed ?? JSON.stringify(bounds), this.#progress.get(id)];
       const progress = known?.key === key ? known : { key, planesLeft: depth };
       this.#progress.set(id, progress);
-      return progress.planesLeft > 0 ? [{ id, bounds, listed, progress }] : [];
+      return progress.planesLeft > 0 ? [{ brush, progress }] : [];
     });
     if (stale.length === 0) return true;
 
@@ -44,12 +47,13 @@ export class BoundsTexture {
     const planes = Math.min(depth - first, Math.ceil(cells / (width * height)));
     const [start, stop] = [first * width * height, (first + planes) * width * height];
     const bits = this.#bits.subarray(start, stop);
-    for (const { id, bounds, listed, progress } of stale) {
-      if (listed) markUnlisted(bits, 1 << id, listed, start);
-      else if (bounds) {
-        const values = this.#scene.layers[bounds.layer].values.subarray(start, stop);
-        markBeyond(bits, 1 << id, values, bounds.low ?? -Infinity, bounds.high ?? Infinity);
-      }
+    for (const { brush, progress } of stale) {
+      // The shaders test the stretch themselves, so that moving a brush with bounds changes no texture.
+      const holds = holder(
+        this.#scene,
+        brush.cells ? brush : { ...brush, start: 0, stop: this.#bits.length },
+      );
+      markLeftOut(bits, 1 << brush.id, holds, start);
       progress.planesLeft -= planes;
     }
     gl.texSubImage3D(gl.TEXTURE_3D, 0, 0, 0, first, width, height, planes, gl.RED, gl.UNSIGNED_BYTE, bits);
@@ -58,16 +62,11 @@ export class BoundsTexture {
   }
 }
 
-/** @param {Uint8Array} bits @param {number} bit @param {Map<number, number>} listed @param {number} start The cell of the first. */
-function markUnlisted(bits, bit, listed, start) {
-  for (let i = 0; i < bits.length; i++) bits[i] |= bit;
-  for (const cell of listed.keys())
-    if (cell >= start && cell < start + bits.length) bits[cell - start] &= ~bit;
-}
-
-/** @param {Uint8Array} bits @param {number} bit @param {Numbers} values @param {number} low @param {number} high */
-function markBeyond(bits, bit, values, low, high) {
-  for (let i = 0; i < values.length; i++) {
-    bits[i] = values[i] >= low && values[i] <= high ? bits[i] & ~bit : bits[i] | bit;
-  }
+/**
+ * Set a bit for the cells that a brush does not hold, and clear it for the others.
+ * @param {Uint8Array} bits @param {number} bit @param {(cell: number) => boolean} holds
+ * @param {number} start The cell to which `bits[0]` belongs.
+ */
+function markLeftOut(bits, bit, holds, start) {
+  for (let i = 0; i < bits.length; i++) bits[i] = holds(start + i) ? bits[i] & ~bit : bits[i] | bit;
 }

@@ -1,20 +1,19 @@
-// The single cells of a slice that is zoomed in, read from the full grid.
+// The single cells that a zoomed 2D view of a reduced grid shows. Python reads them as one box of the grid.
 import { Grid } from "../core/grid.js";
 import { clamp, vector } from "../core/numbers.js";
-import { latestOnly } from "./ask.js";
+import { LatestAnswer } from "./ask.js";
 
 /** @import { State } from "../core/state.js" */
 /** @import { Pair, Plane, Point, Scene, Spot, Vector, Window } from "../core/types.js" */
-/** @import { Ask } from "./ask.js" */
 
-/** In place of a pixel's cell: it has one, which the patch lacks. */
+/** Marks a pixel that shows a cell of the grid which lies outside the box that was read. */
 export const UNREAD = -2;
 
 const LEAST_PIXELS_A_CELL = 2;
-const MOST_VALUES = 1 << 23; // As in _full/answers.py.
+const MOST_VALUES = 1 << 23; // The same limit as in _full/answers.py.
 
 /** A box of the full grid that is one cell thick. Its cells are numbered in array order. */
-export class Patch {
+export class CellBox {
   #grid;
   #box;
   #steps;
@@ -31,7 +30,7 @@ export class Patch {
     this.#box = box;
     this.#steps = grid.flatSteps(vector((axis) => box[axis][1] - box[axis][0]));
     this.positions = row(0);
-    /** The scene's, with the patch's values. Those that were not read have none. */
+    /** The scene's layers with the values of this box. A layer that was not read is empty. */
     this.layers = scene.layers.map(({ name, scale, range }, layer) => ({
       name,
       scale,
@@ -40,7 +39,7 @@ export class Patch {
     }));
   }
 
-  /** Whether it lies in a slice, and has some layers. @param {number} normal @param {number} index @param {number[]} layers */
+  /** Whether the box lies in the given slice, and has the given layers. @param {number} normal @param {number} index @param {number[]} layers */
   serves(normal, index, layers) {
     const [start, stop] = this.#box[normal];
     return (
@@ -48,7 +47,7 @@ export class Patch {
     );
   }
 
-  /** The cell on each pixel, -1 or UNREAD. @param {Plane} plane @param {Window} window */
+  /** The box's cell on each pixel, -1 outside the grid, or UNREAD. @param {Plane} plane @param {Window} window */
   rasterize({ across, down }, { width, height, start, step }) {
     /** @param {number} axis @param {number} side @param {number} length */
     const offsets = (axis, side, length) =>
@@ -67,14 +66,14 @@ export class Patch {
     return cells;
   }
 
-  /** Null off the curve. @param {number} cell @returns {Spot | null} */
+  /** Where one of the box's cells lies in the page and on the curve, or null if it is off the curve. @param {number} cell @returns {Spot | null} */
   spot(cell) {
     const position = this.positions[cell];
-    return position >= 0 ? { ...this.#grid.blockOf(this.#indices(cell)), position } : null;
+    return position >= 0 ? { ...this.#grid.binOf(this.#indices(cell)), position } : null;
   }
 
   /**
-   * Steps within the patch are lines; a dot marks where the curve leaves it.
+   * Draw the curve: a line for each step within the box, and a dot where the curve leaves the box.
    * @param {CanvasRenderingContext2D} context @param {Plane} plane @param {(spot: Spot) => Point} project
    */
   trace(context, { across, down }, project) {
@@ -101,7 +100,7 @@ export class Patch {
     }
   }
 
-  /** @param {number} cell @returns {Vector} */
+  /** A cell's indices in the full grid, along the page's x, y and z. @param {number} cell @returns {Vector} */
   #indices(cell) {
     return vector((axis) => {
       const [start, stop] = this.#box[axis];
@@ -110,32 +109,32 @@ export class Patch {
   }
 }
 
-/** Reads the patch that a 2D view needs. */
-export class PatchReader {
-  /** @type {Patch | null} */
-  #last = null;
-  #keys = { wanted: "", answered: "" };
-  #inTurn = latestOnly();
+/** Asks Python for the box that a 2D view needs. */
+export class BoxReader {
+  /** @type {LatestAnswer<CellBox>} */
+  #asked;
   #scene;
-  #answered;
 
-  /** @param {Scene} scene @param {(failure: string) => void} answered */
+  /** @param {Scene} scene @param {(failure: string) => void} answered Called with "" or an error message. */
   constructor(scene, answered) {
     this.#scene = scene;
-    this.#answered = answered;
+    this.#asked = new LatestAnswer("The 2D view", answered);
   }
 
+  /** Whether a box is on its way. */
   get busy() {
-    return this.#keys.wanted !== "" && this.#keys.wanted !== this.#keys.answered;
+    return this.#asked.busy;
   }
 
   /**
-   * The best that there is for now. Null if its cells would be too small to see, or none can be had.
+   * Ask for the box in view, and return the last one read if it lies in the same slice. Otherwise return
+   * null, as also when the cells would be too small to see, or the page has them all or cannot ask.
    * @param {State} state @param {number[]} shown The layers. @param {Plane} plane @param {Window} window In CSS pixels.
    */
-  patchFor({ slice, brushes }, shown, { across, down, normal }, { width, height, start, step }) {
-    const { space: grid, full } = this.#scene;
-    if (!full?.ask || !(grid instanceof Grid)) return null;
+  boxFor({ slice, brushes }, shown, { across, down, normal }, { width, height, start, step }) {
+    const grid = gridWithSingleCells(this.#scene);
+    const { ask } = this.#scene;
+    if (!grid || !ask) return null;
     const bounded = brushes.flatMap(({ bounds }) => bounds?.layer ?? []);
     const layers = [...new Set([...shown, ...bounded])].sort((a, b) => a - b);
     const index = grid.fullIndex(slice);
@@ -151,31 +150,22 @@ export class PatchReader {
     const values = box.reduce((count, [first, stop]) => count * (stop - first), layers.length + 1);
     const pixels = Math.min(...[across, down].map((axis) => grid.fullCellSize[axis])) / step[0];
     if (pixels < LEAST_PIXELS_A_CELL || values > MOST_VALUES) {
-      this.#keys.wanted = "";
+      this.#asked.wantNothing();
       return null;
     }
-    this.#want(full.ask, grid, box, layers);
-    return this.#last?.serves(normal, index, layers) ? this.#last : null;
-  }
-
-  /** @param {Ask} ask @param {Grid} grid @param {Pair[]} box @param {number[]} layers */
-  #want(ask, grid, box, layers) {
-    const key = JSON.stringify([box, layers]);
-    if (key === this.#keys.wanted) return;
-    this.#keys.wanted = key;
-    /** @type {Pair[]} */
-    const inArrayOrder = [];
-    for (const [axis, { arrayAxis }] of grid.header.axes.entries()) inArrayOrder[arrayAxis] = box[axis];
-    this.#inTurn(async () => {
-      let failure = "";
-      try {
-        const answer = await ask({ ask: "patch", box: inArrayOrder, layers });
-        this.#last = new Patch(this.#scene, grid, box, layers, new Float64Array(await answer.arrayBuffer()));
-      } catch (error) {
-        failure = `The 2D view has no more detail: ${error instanceof Error ? error.message : error}.`;
-      }
-      this.#keys.answered = key;
-      this.#answered(failure);
+    this.#asked.want([box, layers], async () => {
+      /** @type {Pair[]} */
+      const inArrayOrder = [];
+      for (const [axis, { arrayAxis }] of grid.header.axes.entries()) inArrayOrder[arrayAxis] = box[axis];
+      const answer = await ask({ ask: "box", box: inArrayOrder, layers });
+      return new CellBox(this.#scene, grid, box, layers, new Float64Array(await answer.arrayBuffer()));
     });
+    const { answer } = this.#asked;
+    return answer?.serves(normal, index, layers) ? answer : null;
   }
+}
+
+/** The scene's grid, if it is reduced and Python can be asked for its single cells. @param {Scene} scene */
+export function gridWithSingleCells({ space, full, ask }) {
+  return full.reduced && ask && space instanceof Grid ? space : null;
 }
