@@ -1,15 +1,14 @@
-"""Brushes, their bounds and their table."""
+"""Brushes and their bounds, and the checks on those that a caller sets."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.arguments import integers
 from ._pack import Json
@@ -19,6 +18,8 @@ MOST_BRUSHES = 7  # One for each colour in js/core/colors.js.
 
 
 class Bounds(NamedTuple):
+    """The values of one layer that a brush keeps. Both ends are included, and None leaves an end open."""
+
     low: float | None
     high: float | None
     layer: int
@@ -28,14 +29,10 @@ class Bounds(NamedTuple):
         return -math.inf if self.low is None else self.low, math.inf if self.high is None else self.high
 
 
-class Measured(NamedTuple):
-    weights: dict[str, Any]
-    """The table's columns of a brush's count, and of its volume if there is one."""
-    means: list[float]
-
-
 @dataclass(frozen=True)
 class Brush:
+    """A stretch of the curve, perhaps with bounds. `id` picks its colour, and its number is `id + 1`."""
+
     id: int
     start: int
     stop: int
@@ -51,7 +48,7 @@ class Brush:
 
 
 def with_stretches(brushes: list[Brush], ranges: Iterable[Sequence[int]], length: int) -> list[Brush]:
-    """New brushes. One whose stretch stays keeps its bounds."""
+    """A brush for each of `ranges` on a curve of `length`. One that is among `brushes` keeps its bounds."""
     pairs = [integers(ends, "a brush") for ends in ranges]
     if len(pairs) > MOST_BRUSHES:
         raise ValueError(f"there can be at most {MOST_BRUSHES} brushes, got {len(pairs)}")
@@ -67,7 +64,7 @@ def with_stretches(brushes: list[Brush], ranges: Iterable[Sequence[int]], length
 
 
 def with_bounds(brushes: list[Brush], bounds: Iterable[Any], names: list[str], first: int) -> list[Brush]:
-    """`first` is the layer of bounds that name none."""
+    """The brushes with a caller's bounds. Bounds that name no layer apply to the layer `first`."""
     given = list(bounds)
     if len(given) != len(brushes):
         raise ValueError(f"bounds needs an entry for each of the {len(brushes)} brushes, got {len(given)}")
@@ -91,31 +88,3 @@ def _bounds(given: Any, names: list[str], first: int) -> Bounds | None:
     if math.isinf(low) and math.isinf(high):
         return None
     return Bounds(None if math.isinf(low) else low, None if math.isinf(high) else high, layer)
-
-
-def within(values: NDArray[Any], bounds: Bounds) -> NDArray[np.bool_]:
-    """In 64 bits, as the page compares them."""
-    floats, (low, high) = values.astype(np.float64), bounds.ends
-    return (floats >= low) & (floats <= high)
-
-
-def table_of(
-    brushes: list[Brush], header: Json, measure: Callable[[Brush, int], Measured]
-) -> dict[str, NDArray[Any]]:
-    """The columns that js/save/selection.js writes. `measure` takes the number of layers that have means."""
-    bounds = [brush.bounds or Bounds(None, None, -1) for brush in brushes]
-    names = ["" if each.layer < 0 else header["layers"][each.layer]["name"] for each in bounds]
-    rows = [measure(brush, len(header["meanNames"])) for brush in brushes]
-    table: dict[str, NDArray[Any]] = {
-        "brush": np.array([brush.id + 1 for brush in brushes], np.int64),
-        "start": np.array([brush.start for brush in brushes], np.int64),
-        "stop": np.array([brush.stop for brush in brushes], np.int64),
-        "bounded": np.array(names, str),
-        "low": np.array([each.low for each in bounds], np.float64),
-        "high": np.array([each.high for each in bounds], np.float64),
-    }
-    for name, zero in measure(Brush(0, 0, 0), 0).weights.items():
-        table[name] = np.array([row.weights[name] for row in rows], type(zero))
-    for layer, name in enumerate(header["meanNames"]):
-        table[name] = np.array([row.means[layer] for row in rows], np.float64)
-    return table

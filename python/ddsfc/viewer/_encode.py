@@ -1,11 +1,10 @@
-"""A scene as the header and blobs that the page takes. js/core/types.js describes the header."""
+"""Encodes a scene as the header and the blobs that the page takes. js/core/types.js describes the header."""
 
 from __future__ import annotations
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,77 +12,41 @@ from numpy.typing import NDArray
 from .._base.arrays import Floats
 from .._measures.background import shrunk_axis
 from .._model.curve import Indices
-from ._brushes import Brush, Measured, within
+from .._model.layers import Layer
 from ._features import find_features
-from ._full.encode import envelope_row, full_background, full_features, full_header, whole_ranges
-from ._full.grid import FullGrid
-from ._layers import Layers, mean_names, pack_layers
-from ._pack import Json, Packer, difference_of, unpacked
+from ._full.curve import FullCurve
+from ._full.encode import features_among_all, pack_reduction
+from ._layers import PackedLayers, mean_names, pack_layers
+from ._pack import Json, Packer
 from ._scene import ENSEMBLES, Scene
-from ._spaces import GridSpace, Space
 
-_VARIATION_BINS = 2048
-_MOST_ROWS = 16  # Of an ensemble's members, this many decide what is background and what a feature.
+_VARIATION_STRETCHES = 2048
+_MOST_JUDGED = 16  # At most this many of an ensemble's members decide what is background and what a feature.
 _COLOR_MAPS = {"Viridis": "viridis", "Grey": "gray", "Magma": "magma", "Blue to red": "coolwarm"}
 
 
-@dataclass(frozen=True)
-class Payload:
+class Payload(NamedTuple):
+    """The data of a page: a JSON header, and the compressed arrays to which it refers by their index."""
+
     header: Json
     blobs: list[bytes]
-    order: Indices
-    """The page's cells along the curve."""
-    cell_count: int
-    space: Space
-
-    @property
-    def names(self) -> list[str]:
-        return [layer["name"] for layer in self.header["layers"]]
-
-    def values(self, layer: int) -> NDArray[Any]:
-        """A layer's values as the page has them."""
-        about = self.header["layers"][layer]
-        if "values" in about:
-            return unpacked(about["values"], self.blobs)
-        return difference_of(*(self.values(index) for index in about["difference"]))
-
-    def labels(self, brushes: list[Brush]) -> NDArray[np.uint8]:
-        """Like `measure`, from the page's own values, so that both agree."""
-        labels = np.zeros(self.cell_count, np.uint8)
-        for brush in reversed(brushes):
-            labels[self._cells(brush)] = brush.id + 1
-        return self.space.to_input(labels)
-
-    def measure(self, brush: Brush, layers: int) -> Measured:
-        cells = self._cells(brush)
-        return Measured(
-            self.space.weigh(cells), [_mean(self.values(layer)[cells]) for layer in range(layers)]
-        )
-
-    def _cells(self, brush: Brush) -> Indices:
-        cells, bounds = self.order[brush.start : brush.stop], brush.bounds
-        return cells if bounds is None else cells[within(self.values(bounds.layer)[cells], bounds)]
 
 
-def _mean(values: NDArray[Any]) -> float:
-    present = values[~np.isnan(values)]
-    return float(present.mean(dtype=np.float64)) if len(present) else math.nan
-
-
-def encode(scene: Scene, full: FullGrid | None, title: str, y_up: bool) -> Payload:
-    """With `full`, the positions on the data's own curve are those of the full one."""
-    box, space = scene.boxplot, scene.space
-    order = space.page_order(scene.curve.order)
+def encode(scene: Scene, title: str, y_up: bool) -> Payload:
+    """The data of a scene's page. `y_up` says whether the 2D view has the page's first row at the bottom."""
+    full, ranking, space = scene.full, scene.ranking, scene.full.space
+    order, hilbert = space.page_order(scene.curve.order), space.page_order(scene.hilbert_order)
     with ThreadPoolExecutor() as pool:
         packer = Packer(pool)
-        layers = pack_layers(packer, scene, order, whole_ranges(full) if full else [])
-        telling = [layers.given[index] for index in _telling(scene)]
-        rows, hilbert = [values[order] for values in telling], space.page_order(scene.hilbert_order)
-        hilbert_name = "Hilbert curve" + " through the cells shown" * bool(full)
+        layers = pack_layers(packer, scene, order)
+        judged = [layers.given[index] for index in _judged(scene)]
+        rows = [values[order] for values in judged]
+        hilbert_name = "Hilbert curve" + f" through the {space.noun}s shown" * bool(full.reduction)
         curves = [
-            _curve(packer, scene, layers, scene.curve_name, order, rows),
-            _curve(packer, scene, layers, hilbert_name, hilbert, [values[hilbert] for values in telling]),
+            _curve(packer, scene, layers, order, rows, full) | {"name": scene.curve_name},
+            _curve(packer, scene, layers, hilbert, [row[hilbert] for row in judged]) | {"name": hilbert_name},
         ]
+        averaged = [layer["name"] for layer in layers.packed if "values" in layer]
         header = {
             "title": title,
             "summary": " · ".join([scene.summary, *layers.remarks]),
@@ -99,70 +62,70 @@ def encode(scene: Scene, full: FullGrid | None, title: str, y_up: bool) -> Paylo
             "minorLayers": scene.minor_layers,
             "times": scene.times,
             "layers": layers.packed,
-            "meanNames": mean_names(
-                [layer["name"] for layer in layers.packed if "values" in layer], scene.unit
-            ),
+            "meanNames": mean_names(averaged, scene.unit),
             "ensemble": layers.ensemble,
-            "boxplot": box
+            "boxplot": ranking
             and {
-                "outliers": box.outliers.tolist(),
-                "depth": box.depth.tolist(),
-                "shareOutside": box.share_outside.tolist(),
+                "outliers": ranking.outliers.tolist(),
+                "depth": ranking.depth.tolist(),
+                "shareOutside": ranking.share_outside.tolist(),
                 "bands": layers.bands,
             },
             "curves": curves,
-            "features": _features(scene, rows),
-            "full": None,
+            "features": features_among_all(full, _features(scene, rows), _judged(scene)),
+            "reduction": full.reduction
+            and full.overview
+            and pack_reduction(packer, full.reduction, full.overview),
+            "exact": not (full.reduction or packer.has_rounded),
             "space": space.header(packer),
             "colorMaps": _color_maps(),
         }
-        if full:
-            header |= _in_full(packer, scene, full, header)
-        return Payload(header, packer.blobs(), order, len(layers.given[0]), space)
+        return Payload(header, packer.blobs())
 
 
-def _in_full(packer: Packer, scene: Scene, full: FullGrid, header: Json) -> Json:
-    """The entries of the header that change where the full curve is known."""
-    own, hilbert = header["curves"]
-    spread = envelope_row(full, len(scene.layers)) if header["ensemble"] else None
-    variation = _variation(spread, [envelope_row(full, index) for index in _telling(scene)])
-    background = own["background"] and full_background(full, own["background"])
-    return {
-        "curves": [own | {"variation": variation.round(4).tolist(), "background": background}, hilbert],
-        "features": full_features(full, header["features"], _telling(scene)),
-        "full": full_header(packer, full),
-    }
-
-
-def _telling(scene: Scene) -> range:
-    """The layers in which to look for background and features. Attributes have no common scale."""
+def _judged(scene: Scene) -> range:
+    """The layers in which to look for background and features. Attributes share no scale, so one is taken."""
     if scene.role == "attributes":
         return range(scene.first_layer, scene.first_layer + 1)
-    return range(0, len(scene.layers), -(-len(scene.layers) // _MOST_ROWS))
+    return range(0, len(scene.layers), -(-len(scene.layers) // _MOST_JUDGED))
 
 
 def _features(scene: Scene, rows: list[NDArray[Any]]) -> Json:
-    items = scene.curve if isinstance(scene.space, GridSpace) else None
+    """The features among the items shown, from the judged layers along the curve."""
+    items = scene.curve if scene.full.course.on_grid else None
     if scene.derived is not None:
         return find_features(scene.curve.linearize(np.moveaxis(scene.derived, -1, 0)), items, 1)
     return find_features(np.stack(rows), items, 1 if scene.role in ENSEMBLES else len(rows))
 
 
 def _curve(
-    packer: Packer, scene: Scene, layers: Layers, name: str, order: Indices, rows: list[NDArray[Any]]
+    packer: Packer,
+    scene: Scene,
+    layers: PackedLayers,
+    order: Indices,
+    rows: list[NDArray[Any]],
+    full: FullCurve | None = None,
 ) -> Json:
-    shape = scene.space.to_page(scene.layers[0]).shape
+    """A `PackedCurve` without its name. `rows` are the judged layers at the page's cells in `order`.
+
+    With `full`, its positions are those of that curve, and otherwise they count the cells shown.
+    """
+    shape = scene.full.space.to_page(scene.layers[0]).shape
     steps = {sign * math.prod(shape[axis + 1 :]) for axis in range(len(shape)) for sign in (-1, 1)}
-    axis = shrunk_axis(rows)
+    axis, length = shrunk_axis(map(Layer.of, rows)), len(full or order)
+    knots = axis.positions[1:-1] if axis else []
+    spread = None if layers.spread is None else layers.spread[order]
+    if full and full.reduction and full.overview:
+        knots = full.reduction.positions[knots]
+        rows = [full.overview.extremes(index) for index in _judged(scene)]
+        spread = None if spread is None else full.overview.extremes(len(scene.layers))
     return {
-        "name": name,
+        "length": length,
         "order": packer.order(order, sorted(steps)),
-        "variation": _variation(None if layers.spread is None else layers.spread[order], rows)
-        .round(4)
-        .tolist(),
+        "variation": _variation(spread, rows).round(4).tolist(),
         "background": axis
         and {
-            "positions": axis.positions.tolist(),
+            "positions": [0, *map(int, knots), length],
             "shares": axis.shares.tolist(),
             "shrunk": axis.background.tolist(),
         },
@@ -171,22 +134,24 @@ def _curve(
 
 def _variation(spread: NDArray[Any] | None, rows: list[NDArray[Any]]) -> Floats:
     """The weights of the nonlinear axis: for equal stretches, the members' spread or the values' range."""
-    bins = max(1, min(_VARIATION_BINS, len(rows[0]) // 4))
-    starts = np.arange(bins) * len(rows[0]) // bins
+    count = max(1, min(_VARIATION_STRETCHES, len(rows[0]) // 4))
+    starts = np.arange(count) * len(rows[0]) // count
     if spread is not None:
         return _scaled(np.fmax.reduceat(spread, starts))
-    total = np.zeros(bins)
+    total = np.zeros(count)
     for along in rows:
         total += _scaled(np.fmax.reduceat(along, starts) / 2 - np.fmin.reduceat(along, starts) / 2)
     return total
 
 
 def _scaled(weights: NDArray[Any]) -> Floats:
+    """The weights as shares of the greatest, with 0 for those that are missing."""
     present = np.nan_to_num(weights.astype(np.float64))
     return present / float(present.max() or 1)
 
 
 def _color_maps() -> dict[str, list[int]]:
+    """Each colour map by its label, as 256 times red, green and blue."""
     from matplotlib import colormaps
 
     levels = np.linspace(0, 1, 256)

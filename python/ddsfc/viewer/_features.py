@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from .._base.arrays import Floats, as_floats
 from .._measures.cuts import ranked_cuts
 from .._model.curve import Curve
+from .._model.layers import Layers
 from ._pack import Json
 
 Stretch = tuple[int, int]
@@ -35,7 +36,7 @@ _FAR = 4.0  # Missing values are unlike all others, which lie within 1 of 0.
 def find_features(layers: NDArray[Any], items: Curve | None, channels: int) -> Json:
     """The `Features` of js/core/types.js, from a row of values along the curve for each layer."""
     length = layers.shape[1]
-    cuts, costs = ranked_cuts(layers, items, _MOST_CUTS, channels=channels)
+    cuts, costs = ranked_cuts(Layers.of(layers), items, _MOST_CUTS, channels=channels)
     smallest, features, parents = _tree(length, cuts.tolist(), costs.tolist())
     larger: dict[Stretch, Stretch] = {}
     for stretch, feature in zip(smallest, features, strict=True):

@@ -1,40 +1,42 @@
-"""The many forms of gridded input, brought to one: named layers of one shape."""
+"""Brings the many forms of gridded input to one: named layers of one shape."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.arguments import channels_last, integer
-from .._base.arrays import real_array
-from .._ensemble.members import as_members
-from .._model.course import AnyCurve, course_of
+from .._base.boxes import BoxView, real_view
+from .._model.course import Course
 from .._model.data import Grid, spatial_shape
-from .._model.given import take
-from ._full.stored import stored
+from .._model.given import columns, take_lazily
 from ._scene import Role, component_names
 
 
 @dataclass(frozen=True)
 class Fields:
-    names: list[str]
-    layers: list[NDArray[Any]]
-    """Views of the input, or beside a large curve the unread input.
+    """The layers of an image, a volume or an ensemble, with their names."""
 
-    The members of an ensemble of vectors have one more axis, the first."""
+    names: list[str]
+    layers: list[BoxView]
+    """Each has the grid's shape. In an ensemble of vectors, each has a first axis of components too."""
     role: Role
     value_name: str
-    shape: tuple[int, ...]
+    has_vectors: bool = False
     source: Grid = field(default_factory=lambda: Grid(np.zeros((1, 1))))
-    """For its geometry and its unit."""
+    """A Grid without values, which has the input's geometry and unit."""
     spacing: tuple[float, ...] | None = None
-    """For the curve to honour."""
+    """The cell sizes that a computed curve should honour."""
     times: tuple[str, ...] = ()
+    """Short labels of the time steps, if the layers are such."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.layers[0].shape[self.has_vectors :]
 
 
 def grid_fields(
@@ -43,44 +45,44 @@ def grid_fields(
     times: bool | Sequence[Any] | None,
     channel_axis: int | None,
     spacing: Sequence[float] | None,
-    curve: AnyCurve | None,
+    course: Course | None,
 ) -> Fields:
+    """The layers in the arguments of `ddsfc.view`, aligned to the grid of its curve if one was given."""
     if members is None and times is not None and times is not False:
         members = getattr(data, "members", None) or True
-    declared = None if members is None else members is not False
-    course = None if curve is None else course_of(curve)
-    if course and course.is_large and (unread := stored(data, declared, course)):
-        fields = grid_fields(unread.stand_in, members, times, channel_axis, spacing, curve)
-        if fields.shape != course.shape:  # It will be refused.
-            return fields
-        channel_axis = (
-            getattr(unread.stand_in, "channel_axis", None) if channel_axis is None else channel_axis
-        )
-        return replace(fields, layers=unread.layers(course.ndim, channel_axis or 0))
-    like = None if course is None else course.geometry
-    if isinstance(data, Grid):  # Its axes may be declared anew.
-        given = take(data, like=like)
+    # The data is kept where the curve is: in memory, unless the curve is a tiled one too long for that.
+    opened = _loaded if course is None or course.connected_items else real_view
+    if isinstance(data, Mapping) and not hasattr(data, "shape"):
+        fields, grid, sizes = _attributes(data, opened, bool(members), channel_axis), None, None
     else:
-        given = take(data, channel_axis, members=declared, like=like)
-    grid = given.grid
-    name = None
-    if grid is not None:
-        members = grid.members or members if members is None or members is True else members
-        channel_axis = grid.channel_axis if channel_axis is None else channel_axis
-        name, data = grid.name, grid.data
-    if isinstance(data, Mapping):
-        fields = _attributes(data, bool(members), channel_axis)
-    else:
-        values = _arrays(data)
+        like, declared = course and course.geometry, None if members is None else members is not False
+        if isinstance(data, Grid):  # The arguments may declare its axes anew.
+            given = take_lazily(data, like=like)
+        else:
+            given = take_lazily(data, channel_axis, members=declared, like=like)
+        values, grid, sizes = opened(given.values, "data"), given.grid, given.spacing
+        if grid is not None:
+            members = grid.members or members if members is None or members is True else members
+            channel_axis = grid.channel_axis if channel_axis is None else channel_axis
         if members is None:
-            members = _has_members(values, channel_axis, None if curve is None else curve.shape)
+            is_list = grid is None and isinstance(data, list | tuple) and values.ndim > 2
+            members = is_list or values.ndim - (channel_axis is not None) > (course.ndim if course else 3)
+        name = grid.name if grid else None
         if members is False:
-            fields = _channels(np.asanyarray(values), channel_axis, name)
+            fields = _channels(values, channel_axis, name)
         else:
             fields = _members(values, members, channel_axis, name)
     source = _source(grid, fields.shape, spacing)
-    honoured = source.spacing if spacing is not None or given.spacing else None
+    honoured = source.spacing if spacing is not None or sizes else None
     return _with_times(replace(fields, source=source, spacing=honoured), times, grid)
+
+
+def _loaded(data: object, name: str) -> BoxView:
+    """The data in memory. Arrays that are there already are not copied, even if they come in a list."""
+    view = real_view(data, name)
+    view.require_room(name)
+    parts = [BoxView.of(part.read(name)) for part in view.unstacked(view.ndim - 1)]
+    return parts[0] if parts[0].ndim == view.ndim else BoxView.stack(parts)
 
 
 def _source(grid: Grid | None, shape: tuple[int, ...], spacing: Sequence[float] | None) -> Grid:
@@ -94,6 +96,7 @@ def _source(grid: Grid | None, shape: tuple[int, ...], spacing: Sequence[float] 
 
 
 def _with_times(fields: Fields, times: bool | Sequence[Any] | None, grid: Grid | None) -> Fields:
+    """The members as time steps, if the caller or the file says that they are."""
     known = grid.times if grid else None
     if times is False or (times is None and known is None) or fields.role != "members":
         return fields
@@ -111,7 +114,7 @@ def _with_times(fields: Fields, times: bool | Sequence[Any] | None, grid: Grid |
 
 
 def _time_labels(times: Any, unit: str | None) -> tuple[str, ...]:
-    """A unit such as "hours since 1900-01-01" is cut to its first word."""
+    """A short label for each time. Of a unit such as "hours since 1900-01-01", it keeps the first word."""
     values = np.asarray(times)
     if values.dtype.kind == "M":
         return tuple(np.datetime_as_string(values, "auto").tolist())
@@ -120,57 +123,57 @@ def _time_labels(times: Any, unit: str | None) -> tuple[str, ...]:
     return tuple(f"{time:.8g} {unit.split()[0]}" if unit else f"{time:.8g}" for time in values)
 
 
-def _arrays(data: Any) -> NDArray[Any] | list[NDArray[Any]]:
-    if isinstance(data, list | tuple) and data and all(np.ndim(item) >= 2 for item in data):
-        return as_members(data, 1)
-    return real_array(data, "data")
-
-
-def _has_members(values: Any, channel_axis: int | None, curve_shape: tuple[int, ...] | None) -> bool:
-    if isinstance(values, list):
-        return True
-    return bool(values.ndim - (channel_axis is not None) > (len(curve_shape) if curve_shape else 3))
-
-
-def _attributes(data: Mapping[Any, Any], members: bool, channel_axis: int | None) -> Fields:
+def _attributes(
+    data: Mapping[Any, Any], opened: Callable[[object, str], BoxView], members: bool, channel_axis: int | None
+) -> Fields:
+    """The layers of a mapping from names to arrays."""
     names = [str(name) for name in data]
-    layers = [real_array(values, repr(name)) for name, values in data.items()]
+    layers = [opened(columns(values), repr(name)) for name, values in data.items()]
     if not layers:
         raise ValueError("data is an empty mapping")
     if channel_axis is not None:
         raise ValueError(f"channel_axis={channel_axis} does not apply to a mapping of arrays")
     for name, layer in zip(names, layers, strict=True):
-        if channels_last(layer, None).shape[:-1] != layers[0].shape:
+        if _checked(layer, None).shape != layers[0].shape:
             raise ValueError(f"{name!r} has shape {layer.shape}, and {names[0]!r} has {layers[0].shape}")
     value_name = names[0] if len(names) == 1 else "value"
-    return Fields(names, layers, "members" if members else "attributes", value_name, layers[0].shape)
+    return Fields(names, layers, "members" if members else "attributes", value_name)
 
 
-def _channels(array: NDArray[Any], channel_axis: int | None, name: str | None) -> Fields:
-    layers = list(np.moveaxis(channels_last(array, channel_axis), -1, 0))
-    shape = layers[0].shape
-    if len(layers) in (3, 4) and array.dtype == np.uint8 and "," not in (name or ""):
-        colors = ["red", "green", "blue", "alpha"][: len(layers)]
-        return Fields(colors, layers, "colors", name or "value", shape)
+def _channels(values: BoxView, channel_axis: int | None, name: str | None) -> Fields:
+    """The layers of one grid. Three or four channels of bytes are colours, unless `name` lists others."""
+    values = _checked(values, channel_axis)
+    layers = [values] if channel_axis is None else [values.part(index) for index in range(len(values))]
+    if len(layers) in (3, 4) and values.dtype == np.uint8 and "," not in (name or ""):
+        return Fields(["red", "green", "blue", "alpha"][: len(layers)], layers, "colors", name or "value")
     names = [name or "value"] if len(layers) == 1 else component_names(name, len(layers))
-    return Fields(names, layers, "channels", name or "value", shape)
+    return Fields(names, layers, "channels", name or "value")
 
 
 def _members(
-    values: Any, members: bool | Sequence[str], channel_axis: int | None, name: str | None
+    values: BoxView, members: bool | Sequence[str], channel_axis: int | None, name: str | None
 ) -> Fields:
-    layers = list(as_members(values, 1))
+    """The layers of an ensemble, whose members lie along axis 0."""
     if isinstance(members, str) or not isinstance(members, bool | Sequence | np.ndarray):
         raise TypeError(f"members must be True, False or the members' names, got {members!r}")
-    names = [str(label) for label in (range(len(layers)) if isinstance(members, bool) else members)]
-    if len(names) != len(layers):
-        raise ValueError(f"members has {len(names)} names, and the data has {len(layers)} members")
-    if channel_axis is None:
-        return Fields(names, layers, "members", name or "value", channels_last(layers[0], None).shape[:-1])
-    if integer(channel_axis, "channel_axis") == 0:
+    if values.ndim < 2 or values.size == 0:
+        raise ValueError(f"members must be arrays of cells along axis 0, not of shape {values.shape}")
+    names = [str(label) for label in (range(len(values)) if isinstance(members, bool) else members)]
+    if len(names) != len(values):
+        raise ValueError(f"members has {len(names)} names, and the data has {len(values)} members")
+    if channel_axis is not None and integer(channel_axis, "channel_axis") == 0:
         raise ValueError("channel_axis cannot be 0: that axis holds the members")
-    layers = [np.moveaxis(channels_last(layer, channel_axis - (channel_axis > 0)), -1, 0) for layer in layers]
-    return Fields(names, layers, "members", f"magnitude of {name or 'the channels'}", layers[0].shape[1:])
+    inner_axis = channel_axis and channel_axis - (channel_axis > 0)
+    layers = [_checked(values.part(index), inner_axis) for index in range(len(values))]
+    if channel_axis is None:
+        return Fields(names, layers, "members", name or "value")
+    return Fields(names, layers, "members", f"magnitude of {name or 'the channels'}", has_vectors=True)
+
+
+def _checked(grid: BoxView, channel_axis: int | None) -> BoxView:
+    """The grid with its channels first, if it has any. Raises ValueError unless it is 2D or 3D."""
+    channels_last(grid.zeros(), channel_axis)
+    return grid if channel_axis is None else grid.moved(channel_axis, 0)
 
 
 def _checked_spacing(spacing: Sequence[float] | None, ndim: int) -> tuple[float, ...]:

@@ -1,4 +1,4 @@
-"""A scene's layers as the page takes them: flat, with their ranges, and with an ensemble's derived ones."""
+"""Packs a scene's layers for the page, with the ranges of their axes and an ensemble's derived layers."""
 
 from __future__ import annotations
 
@@ -6,26 +6,31 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._ensemble.boxplot import envelope
 from .._measures.differences import largest_difference, spread
 from .._measures.limits import axis_limits
+from .._model.layers import Layer, Layers
 from ._pack import Json, Packer, as_browser_values, rounding_step, value_range
-from ._scene import ENSEMBLES, Scene
+from ._scene import Scene
 
 EXACT_BYTES = 16 << 20  # Past this many bytes of values, those wider than 16 bits are rounded.
 _NARROW = 0.025  # A spread below this share of the range is a few pixels of a chart.
 _SAMPLES = 1 << 14
-_WITHIN_REACH = 0.998
+_WITHIN_REACH = 0.998  # The scales of the spread and of the differences hold this share of their values.
 
 Range = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Layers:
+class PackedLayers:
+    """The layers' entries in the header, and the flat values of the page's cells behind some of them."""
+
     given: list[NDArray[Any]]
     spread: NDArray[Any] | None
     packed: list[Json]
@@ -33,17 +38,20 @@ class Layers:
     bands: list[Json]
     ensemble: Json | None
     remarks: list[str]
+    """What the page says beside its title about rounded and extreme values."""
 
 
-def pack_layers(packer: Packer, scene: Scene, order: NDArray[Any], ranges: list[Range]) -> Layers:
-    """`order` has the page's cells on the curve. `ranges` are the layers' own, if they have more cells."""
-    box = scene.boxplot
-    turned = [
-        scene.space.to_page(values)
-        for values in (*scene.layers, *((*box.central, *box.whiskers) if box else ()))
-    ]
-    arrays = [as_browser_values(values) for values in turned]
-    given, bands = arrays[: len(scene.layers)], arrays[len(scene.layers) :]
+def pack_layers(packer: Packer, scene: Scene, order: NDArray[Any]) -> PackedLayers:
+    """Pack the given and the derived layers. `order` lists the page's cells along the curve."""
+    full, overview = scene.full, scene.full.overview
+    turned = [full.space.to_page(values) for values in scene.layers]
+    given = [as_browser_values(values) for values in turned]
+    members = Layers([Layer.of(values) for values in given])
+    edges = (members.computed(partial(envelope, chosen=band), 0, members.length) for band in full.bands)
+    bands = [as_browser_values(edge) for pair in edges for edge in pair]
+    arrays = given + bands
+    # The axes of a reduced page must also reach the values of the cells that it lacks.
+    ranges = [value_range(overview.extremes(index)) for index in range(len(given))] if overview else []
     rounder = _Rounder(packer, sum(values.nbytes for values in arrays) > EXACT_BYTES)
     if scene.role in ("attributes", "channels"):
         scales = [
@@ -52,26 +60,26 @@ def pack_layers(packer: Packer, scene: Scene, order: NDArray[Any], ranges: list[
         ]
         packed = [layer for scale in scales for layer in scale]
     else:
-        packed = rounder.scale("value", [*scene.names, *["band"] * len(bands)], arrays, ranges[: len(given)])
+        packed = rounder.scale("value", [*scene.names, *["band"] * len(bands)], arrays, ranges)
     packed, packed_bands, remarks = packed[: len(given)], packed[len(given) :], rounder.remarks()
-    if scene.role not in ENSEMBLES or len(given) < 2:
-        return Layers(given, None, packed, [], None, remarks)
+    if full.median is None:
+        return PackedLayers(given, None, packed, [], None, remarks)
 
     deviation = as_browser_values(spread(given))
     packed += [
         layer | {"range": (0, _reach(deviation) or 1)}
         for layer in rounder.scale("spread", ["spread"], [deviation])
     ]
-    differences, regions = _differences(scene, given, order, turned[0].shape)
+    differences, regions = _differences(scene.names, given, full.median, order, turned[0].shape)
     low, high = packed[0]["range"]
     typical = deviation[order[:: -(-len(order) // _SAMPLES)]]
     narrow = bool(np.count_nonzero(typical > _NARROW * (high - low)) < 0.05 * np.count_nonzero(typical > 0))
-    ensemble = {"median": scene.median, "narrow": narrow, "regions": regions}
-    return Layers(given, deviation, packed + differences, packed_bands, ensemble, remarks)
+    ensemble = {"median": full.median, "narrow": narrow, "regions": regions}
+    return PackedLayers(given, deviation, packed + differences, packed_bands, ensemble, remarks)
 
 
 def mean_names(names: list[str], unit: str) -> list[str]:
-    """The table's columns for layers' means, which must differ where the layers' names do not."""
+    """The names of the table's columns of means. Layers of the same name get "#2", "#3" and so on."""
     seen, columns = Counter[str](), []
     for name in names:
         seen[name] += 1
@@ -81,10 +89,12 @@ def mean_names(names: list[str], unit: str) -> list[str]:
 
 
 def _differences(
-    scene: Scene, members: list[NDArray[Any]], order: NDArray[Any], shape: tuple[int, ...]
+    names: list[str], members: list[NDArray[Any]], reference: int, order: NDArray[Any], shape: tuple[int, ...]
 ) -> tuple[list[Json], list[int]]:
-    """Each member's layer of differences, which the page computes, and a cell in its largest region."""
-    median = members[scene.median].astype(np.result_type(members[scene.median], np.float32))
+    """For each member, the entry of its difference from the member `reference`, which the page computes
+    itself, and a cell in the largest region of that difference, or -1.
+    """
+    median = members[reference].astype(np.result_type(members[reference], np.float32))
     if len(order) < len(median):
         median[np.bincount(order, minlength=len(median)) == 0] = np.nan
     reach, regions = 0.0, []
@@ -96,14 +106,14 @@ def _differences(
         regions.append(-1 if cell is None else int(cell))
     about = {"scale": "difference", "range": _drawable((-reach, reach))}
     layers = [
-        {"name": f"{name} \N{MINUS SIGN} median", "difference": (index, scene.median), **about}
-        for index, name in enumerate(scene.names)
+        {"name": f"{name} \N{MINUS SIGN} median", "difference": (index, reference), **about}
+        for index, name in enumerate(names)
     ]
     return layers, regions
 
 
 class _Rounder:
-    """Packs layers, and rounds them if all together are large."""
+    """Packs layers, and rounds their values to 16 bits if they are `large` in all."""
 
     def __init__(self, packer: Packer, large: bool) -> None:
         self._packer, self._large = packer, large
@@ -113,7 +123,7 @@ class _Rounder:
     def scale(
         self, scale: str, names: list[str], arrays: list[NDArray[Any]], ranges: Sequence[Range] = ()
     ) -> list[Json]:
-        """Layers that share their range. The first may have `ranges` of their own, beyond their values."""
+        """Pack layers that share one axis. It must also reach the `ranges` of the first layers."""
         judged = [*map(_reaching, arrays, ranges), *arrays[len(ranges) :]]
         whole, (low, high) = (
             value_range(np.ravel([*map(ends, judged)])) for ends in (value_range, axis_limits)
@@ -146,16 +156,18 @@ class _Rounder:
 
 
 def _reaching(values: NDArray[Any], ends: Range) -> NDArray[Any]:
+    """The values with the two ends of a range added."""
     return values if math.isnan(ends[0]) else np.append(values, np.array(ends).astype(values.dtype))
 
 
 def _reach(differences: NDArray[Any]) -> float:
-    """Differences have long tails, so their scale ends where it holds nearly all that are not 0."""
+    """The end of the scale for differences. They have long tails, so it holds nearly all that are not 0."""
     sizes = np.abs(differences[(differences < 0) | (differences > 0)])
     return float(np.quantile(sizes[:: len(sizes) // _SAMPLES | 1], _WITHIN_REACH)) if len(sizes) else 0.0
 
 
 def _drawable(ends: Range) -> Range:
+    """A range that an axis can show: one without width is widened, and a missing one is 0 to 1."""
     low, high = ends
     if math.isnan(high):
         return 0, 1

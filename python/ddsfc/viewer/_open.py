@@ -1,4 +1,4 @@
-"""`ddsfc.view`: from any kind of data to its `View`."""
+"""`ddsfc.view`, which checks its arguments and makes the `View` of any kind of data."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from .._base.arguments import integer
-from .._model.course import AnyCurve, course_of
+from .._model.course import AnyCurve, Course, course_of
 from .._model.data import Grid
 from .._model.given import as_points
 from .._model.tree_curve import TreeCurve
@@ -19,7 +19,7 @@ from ._spaces import GridSpace
 from ._view import View
 
 MAX_CELLS = 1 << 24
-_MOST_CELLS = 1 << 27  # Beyond it a browser's arrays and strings give out.
+_MOST_CELLS = 1 << 27  # A larger page would exceed a browser's limits on arrays and strings.
 
 
 def view(
@@ -38,13 +38,14 @@ def view(
     max_cells: int = MAX_CELLS,
     **curve_options: Any,
 ) -> View:
-    """Linked views of an image, a volume, an ensemble, particles or a mesh along a curve.
+    """Make linked views of an image, a volume, an ensemble, particles or a mesh along a curve.
 
     Args:
         data: An array; a list of arrays (an ensemble); a mapping from names to arrays (attributes); a `Grid`
             or `Points` from `ddsfc.read`; another library's image, mesh or table; or the `TreeCurve` of a
             grid or an adaptive mesh, to show its leaves' values.
-        curve: A curve of this data. By default one is computed.
+        curve: A curve of this data. By default one is computed through all cells. Beside a tiled curve of
+            over 256³ cells, data on disk stays there.
         members: True, or their names, if axis 0 holds the members of an ensemble. By default it does in a
             list, and in an array with more axes than `curve` has, or than three.
         times: True, or their times, if the members are time steps, which have a heat map and no outliers.
@@ -61,6 +62,23 @@ def view(
             many values in all, or a sixteenth as many particles.
         **curve_options: Passed to `ddsfc.curve`, or for particles and meshes to `ddsfc.tree_curve`, or
             with `method="nested"` to `ddsfc.graph_curve`.
+
+    Returns:
+        A `View`, which a notebook shows, and which can be saved as a page or served. It refers to the arrays
+        in `data`, so they must not change while it is in use.
+
+    Raises:
+        MemoryError: If the curve through all cells does not fit. Pass one from `ddsfc.tiled.curve` instead.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> members = np.random.default_rng(0).random((5, 12, 16))
+        >>> view = ddsfc.view(members, members=True)
+        >>> view
+        <ddsfc.View of 16 × 12 cells · 5 members · no outliers>
+        >>> view.brushes = [(0, 40)]
+        >>> view.selection.shape, int(view.selection.sum())
+        ((12, 16), 40)
     """
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"data must be values, not the path {str(data)!r}; open it with ddsfc.read")
@@ -69,42 +87,37 @@ def view(
         data = _leaf_values(data)
     _check_arguments(curve, origin, max_cells, curve_options)
 
-    shown: AnyCurve
-    full = None
     if points := as_points(data):
         unused = {"members": members, "times": times, "channel_axis": channel_axis, "spacing": spacing}
         for name, value in unused.items():
             if value is not None:
                 raise ValueError(f"{name}={value!r} does not apply to particles")
-        scene, shown = particle_scene(points, curve, follow, max_cells, curve_options)
+        scene = particle_scene(points, curve, follow, max_cells, curve_options)
     else:
-        cells = None if curve is None else _grid_curve(curve)
-        fields = grid_fields(data, members, times, channel_axis, spacing, cells)
+        course = None if curve is None else _course_of_cells(curve)
+        fields = grid_fields(data, members, times, channel_axis, spacing, course)
         rule = {"factor": factor, "outlier_share": outlier_share}
-        scene, full = grid_scene(fields, cells, follow, max_cells, rule, curve_options)
-        shown = full.curve.course.curve if full else scene.curve
-    if (
-        scene.boxplot is None
-        and scene.role != "steps"
-        and (factor != 1.5 or outlier_share not in (0, "auto"))
-    ):
+        scene = grid_scene(fields, course, follow, max_cells, rule, curve_options)
+    has_rule = factor != 1.5 or outlier_share not in (0, "auto")
+    if has_rule and scene.ranking is None and scene.role != "steps":
         raise ValueError(f"there is no boxplot for the outlier rule: {scene.summary}, not 3 or more members")
-    space = scene.space
+    space = scene.full.space
     rows_rise = not isinstance(space, GridSpace) or space.display.axes[-2] not in space.display.flipped
     y_up = origin is None or (origin == "lower") == rows_rise
-    return View(encode(scene, full, str(title), y_up), full, shown)
+    return View(encode(scene, str(title), y_up), scene.full)
 
 
-def _grid_curve(curve: AnyCurve) -> Any:
-    """The order of the single cells. A large one stays on disk."""
+def _course_of_cells(curve: AnyCurve) -> Course:
+    """The curve through the single cells, also for a tree. It is loaded, unless it is too long for that."""
     course = course_of(curve)
     if not course.on_grid:
         raise TypeError(f"{curve!r} orders {course.item}s: pass their Points as data, and it as curve")
-    return curve if course.is_large else course.items
+    return course_of(course.connected_items or curve)
 
 
 def _leaf_values(curve: TreeCurve) -> Grid:
-    values = _grid_curve(curve).restore(curve.reconstruct().T)
+    """The means of a tree's leaves on its finest grid."""
+    values = _course_of_cells(curve).items.restore(curve.reconstruct().T)
     channel_axis = 0 if curve.values.ndim == 2 else None
     return Grid(values, (1.0,) * len(curve.shape), channel_axis, "leaf mean (reconstructed)")
 

@@ -1,4 +1,4 @@
-"""Arrays as compressed blobs, each with a description from which js/core/decode.js restores it."""
+"""Converts values to the page's types, and packs them as compressed blobs that js/core/decode.js restores."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 Json = dict[str, Any]
 
 _MISSING_CODE = 0xFFFF
-_LEVEL = 3  # Higher levels take several times as long for a few percent.
+_LEVEL = 3  # Higher levels of zlib take several times as long for a few percent.
 
 
 def as_browser_values(values: NDArray[Any]) -> NDArray[Any]:
@@ -27,12 +27,18 @@ def as_browser_values(values: NDArray[Any]) -> NDArray[Any]:
     return floats
 
 
+def magnitude(values: NDArray[Any], axis: int) -> NDArray[Any]:
+    """The length of each vector along `axis`, or NaN where a component is masked."""
+    floats = values.astype(np.result_type(values.dtype, np.float32), copy=False)
+    lengths: NDArray[Any] = np.hypot.reduce(np.ma.filled(floats, np.nan), axis=axis, initial=0)
+    return lengths
+
+
 def difference_of(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
-    """As js/core/decode.js computes it."""
+    """`first - second`, in the same type and with the same rounding as in js/core/decode.js."""
+    dtype = np.float64 if first.dtype == np.float64 else np.float32
     with np.errstate(over="ignore"):
-        return np.asarray(
-            first.astype(np.float64) - second, np.float64 if first.dtype == np.float64 else np.float32
-        )
+        return np.asarray(first.astype(np.float64) - second, dtype)
 
 
 def value_range(values: NDArray[Any]) -> tuple[float, float]:
@@ -41,7 +47,7 @@ def value_range(values: NDArray[Any]) -> tuple[float, float]:
 
 
 def rounding_step(low: float, high: float, whole: bool) -> float:
-    """The least of 1, 2, 5, 10, ... times a power of ten with which 16 bits cover a range."""
+    """The least step of 1, 2 or 5 times a power of ten with which 16 bits cover a range of values."""
     rough = high / (_MISSING_CODE - 3) - low / (_MISSING_CODE - 3)
     rough = max(rough, 1 if whole else 1e-300, 1e-15 * max(abs(low), abs(high)))
     exponent = math.floor(math.log10(rough))
@@ -54,16 +60,19 @@ class Packer:
     def __init__(self, pool: Executor) -> None:
         self._pool = pool
         self._blobs: list[Future[bytes]] = []
+        self.has_rounded = False
 
     def blobs(self) -> list[bytes]:
         return [blob.result() for blob in self._blobs]
 
     def exact(self, values: NDArray[Any]) -> Json:
+        """Add the values as they are, and return their `PackedArray`."""
         self._blobs.append(self._pool.submit(_compress, values))
         return {"blob": len(self._blobs) - 1, "dtype": values.dtype.name}
 
     def rounded(self, values: NDArray[Any], low: float, step: float) -> Json:
-        """As 16-bit multiples of `step`, counted from the last one at or below `low`."""
+        """Add the values as 16-bit multiples of `step`, counted from the last one at or below `low`."""
+        self.has_rounded = True
         first = math.floor(low / step)
         codes = np.rint(np.divide(values, step, dtype=np.float64)) - first
         codes[np.isnan(codes)] = _MISSING_CODE
@@ -73,7 +82,10 @@ class Packer:
         }
 
     def order(self, order: NDArray[Any], steps: list[int]) -> Json:
-        """A byte for each move: its index in `steps`, or else their count, with the move in `jumps`."""
+        """Add an order as a byte for each move from cell to cell, and return its `PackedOrder`.
+
+        The byte is the move's index in `steps`. Any other move gets `len(steps)`, and is listed in "jumps".
+        """
         moves = np.diff(order.astype(np.int32, copy=False), prepend=np.int32(0))
         codes = np.full(len(moves), len(steps), np.uint8)
         for code, step in enumerate(steps):
@@ -82,17 +94,6 @@ class Packer:
 
 
 def _compress(values: NDArray[Any]) -> bytes:
-    """All first bytes, then all second bytes, and so on: the high ones change slowly and shrink well."""
+    """Deflate all first bytes, then all second bytes, and so on. High bytes change slowly, and shrink well."""
     little = np.ascontiguousarray(values, values.dtype.newbyteorder("<")).reshape(-1)
     return zlib.compress(little.view(np.uint8).reshape(-1, values.itemsize).T.tobytes(), _LEVEL)
-
-
-def unpacked(packed: Json, blobs: list[bytes]) -> NDArray[Any]:
-    """The values that the page gets."""
-    dtype = np.dtype(packed["dtype"]).newbyteorder("<")
-    planes = np.frombuffer(zlib.decompress(blobs[packed["blob"]]), np.uint8).reshape(dtype.itemsize, -1)
-    values = planes.T.copy().view(dtype).ravel()
-    if not (rounding := packed.get("rounding")):
-        return values
-    multiples = (values.astype(np.float64) + rounding["first"]) * rounding["step"]
-    return np.where(values == _MISSING_CODE, np.nan, multiples).astype(rounding["dtype"])

@@ -31,7 +31,7 @@ Loading…<noscript> This page needs JavaScript.</noscript></p>
 def page_parts(header: Json, blobs: list[bytes], state: Json, asks: bool = False) -> Iterator[bytes]:
     """The page, piece by piece. Its policy lets it run its own script only, and load nothing.
 
-    If it `asks`, it may put questions to the server that it came from.
+    With `asks`, the page may put questions to the server that it came from.
     """
     script = _linked("page.js") + "entry.start(style);\n"
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
@@ -52,10 +52,11 @@ def widget_module() -> str:
 
 
 def _linked(entry: str) -> str:
-    """A module's text that imports js/`entry` as `entry`, and has the style sheet as `style`."""
+    """The text of a module in which `entry` is the module js/`entry`, and `style` is the style sheet."""
     style = "".join(_sources("css").values())
     modules = _sources("js")
     linker = modules.pop("link.js")
+    del modules["core/types.js"]  # It holds only comments for the type checker.
     return (
         f"{linker}\nconst style = {_script_safe_json(style)};\n"
         f'const entry = await link({_script_safe_json(modules)}, "{entry}");\n'

@@ -9,36 +9,40 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._base.arrays import real_array
-from .._build.graph import graph_curve
-from .._build.tree import Tree, tree_curve
+from .._base.boxes import BoxView
+from .._build.choice import choose_curve, input_kind, point_curve
 from .._ensemble.follow import followed
 from .._model.course import AnyCurve, course_of
 from .._model.curve import Curve
 from .._model.data import Points
-from ._scene import VALUES_A_CELL, Scene, component_names, counted, layer_index, magnitude
+from ._full.curve import FullCurve, Reduction
+from ._pack import magnitude
+from ._scene import VALUES_A_CELL, Scene, component_names, counted, layer_index
 from ._spaces import ParticleSpace
 
 _CELLS_A_PARTICLE = 16  # A particle costs the page far more than a cell of a grid does.
-_HILBERT_BITS = 16  # For each axis.
 _IDENTIFIERS = ("id", "ids", "index", "particleids")
 _VELOCITY = re.compile(r"(v|vel|velocity|velocities)[ _:.\[-]?[xyz012]\]?", re.IGNORECASE)
 
-Layers = list[tuple[str, NDArray[Any]]]
+NamedArrays = list[tuple[str, NDArray[Any]]]
 
 
 @dataclass(frozen=True)
 class _Content:
     """The layers to show, and what the curve follows."""
 
-    layers: Layers
+    layers: NamedArrays
     first: int
     followed: NDArray[Any]
     following: str
+    """The name of what is followed, for the chart's caption."""
     minor: tuple[int, ...]
+    """The layers that the charts leave out at first."""
     series: str | None = None
     """The attribute whose time steps the layers are."""
-    median: int = 0
+    median: int | None = None
     curve_options: dict[str, Any] = field(default_factory=dict)
 
 
@@ -48,8 +52,8 @@ def particle_scene(
     follow: str | int | None,
     max_cells: int,
     curve_options: dict[str, Any],
-) -> tuple[Scene, AnyCurve]:
-    """The scene, and its curve."""
+) -> Scene:
+    """The scene along the given curve, or else along one that is computed through all particles."""
     positions = real_array(points.positions, "positions")
     if positions.ndim != 2 or positions.shape[1] not in (2, 3) or len(positions) == 0:
         raise ValueError(f"positions must have shape (n, 2) or (n, 3), got {positions.shape}")
@@ -57,7 +61,9 @@ def particle_scene(
     names, arrays = [name for name, _ in content.layers], [values for _, values in content.layers]
     source = "" if curve is not None else f", following {content.following}"
     if curve is None:
-        curve = _curve(points, content.followed, content.curve_options | curve_options)
+        options = content.curve_options | curve_options
+        choice = choose_curve(input_kind(points), "ddsfc.view", options.pop("method", None), options)
+        curve = point_curve(choice, points, content.followed, **options)
     series = content.series
     course = course_of(curve)
     if course.on_grid:
@@ -71,42 +77,31 @@ def particle_scene(
     shown = indices[::stride]
     surface = points.mesh.surface() if points.mesh else None
     noun = "particle" if points.mesh is None else "cell" if surface and surface.owners is not None else "node"
-    space = ParticleSpace(np.asarray(positions[shown], np.float64), indices, stride, noun, surface)
-    reduced = (
-        f"Reduced resolution: {len(shown):,} of {len(indices):,} {noun}s are shown, one of each {stride} "
-        "along the curve. Saved indices include those between them."
-    )
+    space = ParticleSpace(np.asarray(positions[shown], np.float64), course.items, stride, noun, surface)
+    reduction = Reduction(np.arange(0, len(indices), stride), np.zeros_like(shown)) if stride > 1 else None
+    given = [course.layers_in_place(BoxView.of(values)) for values in arrays]
+    note = f"Reduced resolution: the spatial views show one {noun} of each {stride} along the curve."
     method = curve.method if course.item == "node" else "quadtree" if space.ndim == 2 else "octree"
     kind = "time step" if series else "attribute"
-    scene = Scene(
+    return Scene(
         summary=f"{counted(len(indices), noun)} · {counted(len(names), kind)}",
-        notes=[reduced] if stride > 1 else [],
+        notes=[note] if reduction else [],
         value_name=series or (names[0] if len(names) == 1 else "value"),
         role="steps" if series else "attributes",
         names=names,
         layers=[values[shown] for values in arrays],
         first_layer=content.first,
-        median=content.median,
         times=tuple(name.removeprefix("t = ") for name in names) if series else (),
         curve_name=f"Data-driven curve ({method}){source}",
         curve=Curve(np.arange(len(shown)), shown.shape, curve.method),
-        hilbert_order=hilbert_order(space.positions),
-        space=space,
+        hilbert_order=_core.hilbert_order(space.positions),
+        full=FullCurve(course, space, given, reduction, content.median),
         minor_layers=content.minor,
     )
-    return scene, curve
-
-
-def _curve(points: Points, values: NDArray[Any], given: dict[str, Any]) -> AnyCurve:
-    options = dict(given)
-    method, scale = options.pop("method", "auto"), options.pop("scale", "auto")
-    if method == "nested" or (method == "auto" and "labels" in options):
-        return graph_curve(values, points.edges, positions=points.positions, scale=scale, **options)
-    return tree_curve(Tree.from_points(points.positions, values, scale=scale), method=method, **options)
 
 
 def _series(points: Points, follow: object) -> _Content | None:
-    """An attribute that has time steps: the one that is followed, or else the first."""
+    """The time steps of the attribute that is followed, or else of the first that has any. None if none has."""
     steps = (points.mesh and points.mesh.steps) or ()
     names = [name for name, values in points.attributes.items() if np.shape(values)[1:] == (len(steps),)]
     named = isinstance(follow, str) and follow in points.attributes
@@ -125,6 +120,7 @@ def _series(points: Points, follow: object) -> _Content | None:
 
 
 def _attributes(points: Points, positions: NDArray[Any], follow: object) -> _Content:
+    """All attributes, of which the curve follows one."""
     layers = _layers(points, positions)
     minor = tuple(index for index, layer in enumerate(layers) if _tells_little(*layer))
     first = next((index for index in range(len(layers)) if index not in minor), 0)
@@ -133,8 +129,11 @@ def _attributes(points: Points, positions: NDArray[Any], follow: object) -> _Con
     return _Content(layers, first, layers[first][1], layers[first][0], minor)
 
 
-def _layers(points: Points, positions: NDArray[Any]) -> Layers:
-    """A vector gives its magnitude, under its own name, and its components. No attribute: the coordinates."""
+def _layers(points: Points, positions: NDArray[Any]) -> NamedArrays:
+    """The attributes as layers, or the coordinates if there is no attribute.
+
+    A vector gives its magnitude, under its own name, and then its components.
+    """
     layers = []
     for name, given in points.attributes.items():
         values = real_array(given, f"the attribute {name!r}")
@@ -151,8 +150,8 @@ def _layers(points: Points, positions: NDArray[Any]) -> Layers:
     return layers + _speed(dict(layers), positions.shape[1]) or list(zip("xyz", positions.T, strict=False))
 
 
-def _speed(layers: dict[str, NDArray[Any]], ndim: int) -> Layers:
-    """Where a table has the velocity's components as columns. A vector has its magnitude already."""
+def _speed(layers: dict[str, NDArray[Any]], ndim: int) -> NamedArrays:
+    """The layer "speed", if the velocity's components are separate columns and their magnitude is not one."""
     columns = [name for name in layers if _VELOCITY.fullmatch(name)]
     if len(columns) not in (ndim, 3):
         columns = [name for name in layers if name.lower() in ("u", "v", "w")]
@@ -165,25 +164,5 @@ def _speed(layers: dict[str, NDArray[Any]], ndim: int) -> Layers:
 
 
 def _tells_little(name: str, values: NDArray[Any]) -> bool:
+    """Whether an attribute is an identifier or a constant."""
     return name.lower() in _IDENTIFIERS or not np.any(values != values[0])
-
-
-def hilbert_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
-    """The rows along Hilbert's curve through their bounding box, by Skilling's transform (2004)."""
-    offsets = points - points.min(axis=0)
-    cells = np.minimum(offsets / (offsets.max() or 1) * 2**_HILBERT_BITS, 2**_HILBERT_BITS - 1)
-    axes = list(np.ascontiguousarray(cells.T, np.uint16))
-    for bit in range(_HILBERT_BITS - 1, 0, -1):  # Undo the turn and the mirroring of each nested block.
-        lower = np.uint16((1 << bit) - 1)
-        for axis in axes:
-            mirrored = (axis >> bit & 1) * lower
-            exchanged = (axes[0] ^ axis) & (lower ^ mirrored)
-            axes[0] ^= mirrored ^ exchanged
-            axis ^= exchanged
-    key = np.zeros(len(points), np.uint64)
-    parity = np.zeros(len(points), np.uint16)
-    for bit in range(_HILBERT_BITS - 1, -1, -1):  # The interleaved bits are the Gray code of the position.
-        for axis in axes:
-            parity ^= axis >> bit & 1
-            key = key << np.uint64(1) | parity
-    return np.argsort(key, kind="stable")

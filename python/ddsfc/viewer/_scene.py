@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import listing
-from .._ensemble.boxplot import Boxplot
+from .._ensemble.boxplot import Ranking
 from .._model.curve import Curve, Indices
-from ._spaces import Space
+from ._full.curve import FullCurve
 
 Role = Literal["members", "steps", "attributes", "channels", "colors"]
 
@@ -21,31 +21,37 @@ VALUES_A_CELL = 4  # A page holds at most this many values for each cell that `m
 
 @dataclass(frozen=True)
 class Scene:
+    """What a page shows, before it is encoded."""
+
     summary: str
+    """The line beside the title."""
     notes: list[str]
+    """The banners below the title."""
     value_name: str
     role: Role
     names: list[str]
     layers: list[NDArray[Any]]
-    """Each has a value for each cell shown, and the shape of `curve`."""
+    """The values of the cells shown. Each array has the shape of `curve`."""
     first_layer: int
     curve_name: str
     curve: Curve
+    """The cells shown, in the order in which the curve through all cells visits them."""
     hilbert_order: Indices
-    space: Space
+    full: FullCurve
+    """The input along the curve through all cells, and where those cells lie."""
     unit: str = ""
-    median: int = 0
-    """The member from which the others' differences are taken."""
-    boxplot: Boxplot | None = None
+    ranking: Ranking | None = None
+    """The members' depths and outliers, if there is a boxplot."""
     times: tuple[str, ...] = ()
     """Short labels of time steps."""
     derived: NDArray[Any] | None = None
-    """What the curve follows, with its channels last, if that is no layer: the features lie in it."""
+    """What the curve follows, with its channels last, if that is no layer. Features are then found in it."""
     minor_layers: tuple[int, ...] = ()
-    """Left out of the charts at first."""
+    """The layers that the charts leave out at first."""
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun, such as "1 member" or "1,200 members"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
@@ -55,13 +61,6 @@ def component_names(name: str | None, count: int) -> list[str]:
     if name and len(listed) == count:
         return listed
     return [f"{name or 'channel'} {index}" for index in range(count)]
-
-
-def magnitude(values: NDArray[Any], axis: int) -> NDArray[Any]:
-    """The length of each vector, NaN where a component is masked."""
-    floats = values.astype(np.result_type(values.dtype, np.float32), copy=False)
-    lengths: NDArray[Any] = np.hypot.reduce(np.ma.filled(floats, np.nan), axis=axis, initial=0)
-    return lengths
 
 
 def layer_index(names: list[str], wanted: object, argument: str = "follow") -> int:

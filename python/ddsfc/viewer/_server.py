@@ -1,4 +1,4 @@
-"""Serving one page and its questions to this machine alone, at an address that cannot be guessed."""
+"""Serves one page, and answers its questions, to this machine alone and at an address that no one can guess."""
 
 from __future__ import annotations
 
@@ -23,10 +23,10 @@ _LONGEST_QUESTION = 1 << 20
 
 
 class PageServer(socketserver.ThreadingTCPServer):
-    """It holds the page in memory. A POST to the page's address is a question, and names no file."""
+    """Serves a page from memory. A POST to the page's address is a question. No request can name a file."""
 
     daemon_threads = True
-    allow_reuse_address = sys.platform != "win32"  # There it would let another program share the port.
+    allow_reuse_address = sys.platform != "win32"  # On Windows it lets another program share the port.
 
     def __init__(self, page: bytes, port: int, answers: Answers | None = None) -> None:
         if not 0 <= integer(port, "port") <= 65535:
@@ -99,7 +99,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.send_header("X-Content-Type-Options", "nosniff")
         self.end_headers()
         body.seek(0)
-        shutil.copyfileobj(body, self.wfile, 1 << 20)  # The timeout counts for each write.
+        shutil.copyfileobj(body, self.wfile, 1 << 20)  # The timeout applies to each write.
 
     def log_message(self, format: str, *args: Any) -> None:
         pass

@@ -1,7 +1,8 @@
-"""Where the cells shown are, and how the page's cells stand for those of the input.
+"""Where the cells shown lie in space, and how the page's cells stand for the items of the input.
 
-The page numbers a grid's cells as they are shown: turned, mirrored and perhaps thinned. It numbers particles
-along the curve.
+Each of the page's cells stands for a bin of items. In a grid, that is a box of cells, and the page numbers the
+bins as they are shown: perhaps transposed and mirrored. Among particles, a bin is a stretch of the curve, and
+the page numbers the bins along it. Unless the page is reduced, each bin holds one item.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import base64
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from numpy.typing import NDArray
 
 from .._base.arguments import integer, integers
 from .._base.arrays import Floats
-from .._model.curve import Indices
+from .._model.curve import Curve, Indices
 from .._model.data import Grid, maps_of, spatial_shape
 from .._model.geometry import Axis
 from .._model.mesh import Surface
@@ -33,10 +34,10 @@ _LABEL_FORMATS = {"NRRD": ".nrrd", "NIfTI": ".nii", "VTI": ".vti"}
 
 @dataclass(frozen=True)
 class GridSpace:
-    """A grid, of which every `strides`-th cell is shown. All in array order."""
+    """A grid in bins of `strides` cells along each axis. Shapes and indices are in array order."""
 
     grid: Grid
-    """Only its shape and its geometry count."""
+    """Only its shape and its geometry are used."""
     strides: tuple[int, ...]
 
     noun = "cell"
@@ -51,6 +52,7 @@ class GridSpace:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The number of bins along each axis."""
         return tuple(-(-side // stride) for side, stride in zip(self.full_shape, self.strides, strict=True))
 
     @cached_property
@@ -61,29 +63,32 @@ class GridSpace:
     def volumes(self) -> CellVolumes | None:
         return cell_volumes(self.grid)
 
-    def sample(self, values: NDArray[Any]) -> NDArray[Any]:
-        """The shown cells of an array whose last axes are the grid."""
-        index: Any = (..., *(slice(None, None, stride) for stride in self.strides))
-        sampled: NDArray[Any] = values[index]
+    def sample(self, values: Any) -> NDArray[Any]:
+        """The first cell of each bin, from an array or a `BoxView` whose last axes are the grid."""
+        sampled: NDArray[Any] = values[(..., *(slice(None, None, stride) for stride in self.strides))]
         return sampled
 
     def to_page(self, shown: NDArray[Any]) -> NDArray[Any]:
+        """An array with a value for each bin, mirrored and transposed as the page shows it."""
         return np.flip(shown, self.display.flipped).transpose(self.display.axes)
 
-    def page_order(self, order: Indices) -> Indices:
+    def page_order(self, bins: Indices) -> Indices:
+        """The page's numbers for many bins, which are given as flat indices."""
         if not self.display.flipped and sorted(self.display.axes) == list(self.display.axes):
-            return order
-        return self._from_page(np.arange(math.prod(self.shape), dtype=np.int32)).ravel()[order]
+            return bins
+        numbers = np.arange(math.prod(self.shape), dtype=np.int32).reshape(self._turned(self.shape))
+        return np.flip(numbers.transpose(np.argsort(self.display.axes)), self.display.flipped).ravel()[bins]
 
-    def page_cells(self, blocks: Indices) -> Indices:
-        """`page_order` for a few."""
-        at = list(np.unravel_index(blocks, self.shape))
+    def locate(self, cells: Indices) -> Indices:
+        """Two rows for flat cells of the full grid: the page's numbers for their bins, and their offsets."""
+        at = list(np.unravel_index(self.bins_of(cells), self.shape))
         for axis in self.display.flipped:
             at[axis] = self.shape[axis] - 1 - at[axis]
-        return np.asarray(np.ravel_multi_index(tuple(self._turned(at)), self._turned(self.shape)))
+        numbers = np.ravel_multi_index(tuple(self._turned(at)), self._turned(self.shape))
+        return np.stack([numbers, self.offsets_of(cells)])
 
-    def indices_of(self, cells: Indices) -> list[Indices]:
-        """Flat cells of the full grid, as their indices along each axis. It outruns np.unravel_index."""
+    def _indices_of(self, cells: Indices) -> list[Indices]:
+        """Flat cells of the full grid, as their indices along each axis. This is faster than NumPy's."""
         indices = []
         for side in self.full_shape[:0:-1]:
             higher = cells // side
@@ -91,73 +96,47 @@ class GridSpace:
             cells = higher
         return [cells, *indices[::-1]]
 
-    def blocks_of(self, cells: Indices) -> Indices:
-        """For flat cells of the full grid, the flat blocks that hold them."""
-        blocks = np.zeros_like(cells)
-        for at, side, stride in zip(self.indices_of(cells), self.shape, self.strides, strict=True):
-            blocks *= side
-            blocks += at // stride
-        return blocks
+    def bins_of(self, cells: Indices) -> Indices:
+        """For flat cells of the full grid, the flat indices of the bins that hold them."""
+        bins = np.zeros_like(cells)
+        for at, side, stride in zip(self._indices_of(cells), self.shape, self.strides, strict=True):
+            bins *= side
+            bins += at // stride
+        return bins
 
     def offsets_of(self, cells: Indices) -> Indices:
-        """For flat cells of the full grid, their flat indices within their blocks."""
+        """For flat cells of the full grid, their flat indices within their bins."""
         offsets = np.zeros_like(cells)
-        for at, stride in zip(self.indices_of(cells), self.strides, strict=True):
+        for at, stride in zip(self._indices_of(cells), self.strides, strict=True):
             offsets *= stride
             offsets += at % stride
         return offsets
 
-    def index_of(self, cell: Any) -> list[int]:
-        """A caller's index into the full grid."""
-        index = integers(cell, "cell")
-        if len(index) != self.ndim or not all(
-            0 <= i < n for i, n in zip(index, self.full_shape, strict=True)
-        ):
-            raise ValueError(f"cell must be an index into the grid {self.full_shape}, got {cell!r}")
-        return list(index)
-
-    def page_cell(self, cell: Any) -> int:
-        """The shown cell that stands for a cell of the input."""
-        shown = [i // stride for i, stride in zip(self.index_of(cell), self.strides, strict=True)]
-        return int(self.page_cells(np.array(np.ravel_multi_index(shown, self.shape))))
-
-    def to_input(self, values: NDArray[Any]) -> NDArray[Any]:
-        """The page's values on the whole grid. A cell that is not shown goes with the one before it."""
-        whole = self._from_page(values)
-        for axis, (side, stride) in enumerate(zip(self.full_shape, self.strides, strict=True)):
-            if stride > 1:
-                whole = whole.take(np.arange(side) // stride, axis=axis)
-        return np.ascontiguousarray(whole)
-
-    def weigh(self, cells: Indices) -> dict[str, Any]:
-        """How many cells of the input some cells of the page stand for, and their volume, by column."""
-        chosen = np.zeros(math.prod(self.shape), np.bool_)
-        chosen[cells] = True
-        shown = self._from_page(chosen)
-
-        def total(widths: Sequence[Floats | None]) -> float:
-            along = [self._summed(axis, each) for axis, each in enumerate(widths)]
-            return float(reduce(lambda rest, each: np.einsum("...i,i", rest, each), along[::-1], shown))
-
-        columns: dict[str, Any] = {"cells": round(total([None] * self.ndim))}
-        if self.volumes:
-            columns[self.volumes.name] = self.volumes.factor * total(self.volumes.widths)
-        return columns
+    def index_of(self, cell: Any) -> tuple[int, ...]:
+        """A caller's index into the full grid, checked."""
+        index, shape = tuple(integers(cell, "cell")), self.full_shape
+        if len(index) != self.ndim or not all(0 <= i < n for i, n in zip(index, shape, strict=True)):
+            raise ValueError(f"cell must be an index into the grid {shape}, got {cell!r}")
+        return index
 
     def header(self, packer: Packer) -> Json:
+        """The `GridHeader` of js/core/types.js."""
         sizes, volumes = cell_sizes(self.grid) or (1.0,) * self.ndim, self.volumes
         axes, shown = [], []
         for axis in self.display.axes[::-1]:
             direction = -1 if axis in self.display.flipped else 1
-            widths = volumes.widths[axis] if volumes else None
-            shown.append((axis, (self.strides[axis] * np.arange(self.shape[axis]))[::direction], direction))
+            firsts = self.strides[axis] * np.arange(self.shape[axis])
+            widths = volumes.uneven_widths.get(axis) if volumes else None
+            shown.append((axis, firsts[::direction], direction))
             axes.append(
                 {
                     "arrayAxis": axis,
                     "flipped": direction < 0,
                     "stride": self.strides[axis],
                     "spacing": sizes[axis] * self.strides[axis],
-                    "widths": None if widths is None else self._summed(axis, widths)[::direction].tolist(),
+                    "widths": None
+                    if widths is None
+                    else np.add.reduceat(widths, firsts)[::direction].tolist(),
                 }
             )
         return {
@@ -171,7 +150,7 @@ class GridSpace:
         }
 
     def _map(self, packer: Packer, axis: Axis) -> Json:
-        """A curvilinear grid's latitude or longitude, which is alike in all levels."""
+        """Pack a curvilinear grid's latitude or longitude, which is the same at all heights."""
         plane = np.asarray(axis.values, np.float32).reshape((1,) * (self.ndim - 2) + self.full_shape[-2:])
         turned = self.to_page(self.sample(plane))
         return {
@@ -181,7 +160,7 @@ class GridSpace:
         }
 
     def _label_file(self, format: str, ending: str) -> Json:
-        """The page fills in the bytes, so that it knows nothing of the formats."""
+        """The bytes around the cells in a file of labels. The page adds the cells, and needs no writer."""
         layout = file_layout(self.grid, ending, np.dtype(np.uint8), "labels")
         whole = ending == ".nii"
         return {
@@ -194,18 +173,8 @@ class GridSpace:
         }
 
     def _turned(self, along_axes: Sequence[Any]) -> list[Any]:
+        """Something for each array axis, in the order of the page's axes."""
         return [along_axes[axis] for axis in self.display.axes]
-
-    def _from_page(self, values: NDArray[Any]) -> NDArray[Any]:
-        turned = values.reshape(self._turned(self.shape))
-        return np.flip(turned.transpose(np.argsort(self.display.axes)), self.display.flipped)
-
-    def _summed(self, axis: int, widths: Floats | None) -> Floats:
-        """For each shown slice, the width of the slices that it stands for."""
-        side = self.full_shape[axis]
-        return np.add.reduceat(
-            np.ones(side) if widths is None else widths, range(0, side, self.strides[axis])
-        )
 
 
 @dataclass(frozen=True)
@@ -213,12 +182,14 @@ class ParticleSpace:
     """Particles or a mesh's nodes along the curve, of which every `stride`-th is shown."""
 
     positions: Floats
-    """Of those shown."""
-    indices: Indices
-    """Every particle's row in the input."""
+    """The coordinates of the particles shown, of shape (shown, 2) or (shown, 3)."""
+    items: Curve
+    """The rows of all particles in the input, along the curve."""
     stride: int
     noun: str
     surface: Surface | None
+
+    volumes = None
 
     @property
     def ndim(self) -> int:
@@ -230,24 +201,19 @@ class ParticleSpace:
     def page_order(self, order: Indices) -> Indices:
         return order
 
-    def page_cell(self, cell: Any) -> int:
-        if not 0 <= integer(cell, "cell") < len(self.indices):
-            raise ValueError(f"cell must be the row of one of {len(self.indices)} {self.noun}s, got {cell}")
-        return int(np.argmax(self.indices == cell)) // self.stride
+    def locate(self, rows: Indices) -> Indices:
+        """Two rows for rows of the input: the page's numbers for their bins, and their offsets in those."""
+        return np.stack(np.divmod(self.items.rank[rows], self.stride))
 
-    def to_input(self, values: NDArray[Any]) -> NDArray[Any]:
-        """A value for each row of the input. A particle not shown goes with the one before it."""
-        whole = np.empty(len(self.indices), values.dtype)
-        whole[self.indices] = values.repeat(self.stride)[: len(whole)]
-        return whole
-
-    def weigh(self, cells: Indices) -> dict[str, Any]:
-        return {f"{self.noun}s": int(np.minimum(self.stride, len(self.indices) - self.stride * cells).sum())}
+    def index_of(self, cell: Any) -> int:
+        """A caller's row of a particle, checked."""
+        if not 0 <= integer(cell, "cell") < len(self.items):
+            raise ValueError(f"cell must be the row of one of {len(self.items)} {self.noun}s, got {cell}")
+        return int(cell)
 
     def header(self, packer: Packer) -> Json:
-        outline = (
-            self.positions if self.surface is None else np.vstack([self.positions, self.surface.vertices])
-        )
+        """The `ParticleHeader` of js/core/types.js."""
+        outline = np.vstack([self.positions, self.surface.vertices]) if self.surface else self.positions
         corner, sides = outline.min(axis=0), np.ptp(outline, axis=0)
         scale = float(sides.max()) or 1.0
         # Neighbours on the curve are neighbours in space, so a typical step is about a particle's width.
@@ -256,10 +222,9 @@ class ParticleSpace:
         missing = (0, 3 - self.ndim)
 
         def placed(points: NDArray[Any]) -> Json:
-            """A radius clear of the box."""
-            return packer.exact(
-                (np.pad((points - corner) / scale, ((0, 0), missing)) + radius).astype(np.float32)
-            )
+            """Pack points as places in the page's box, which leaves a margin of one radius around them."""
+            places = np.pad((points - corner) / scale, ((0, 0), missing)) + radius
+            return packer.exact(places.astype(np.float32))
 
         return {
             "kind": "particles",
@@ -271,18 +236,18 @@ class ParticleSpace:
                 for axis, start in enumerate(corner)
             ],
             "radius": radius,
-            "indices": packer.exact(self.indices.astype(np.int32)),
+            "indices": packer.exact(self.items.order.astype(np.int32)),
             "stride": self.stride,
             "surface": self.surface
             and {"vertices": placed(self.surface.vertices), **self._corners(packer, self.surface)},
         }
 
     def _corners(self, packer: Packer, surface: Surface) -> Json:
-        cells = self.to_input(np.arange(len(self.positions), dtype=np.int32))
+        """For each corner of a mesh's triangles, its vertex and the page's cell that colours it."""
         rows = surface.triangles if surface.owners is None else surface.owners.repeat(3)
         return {
             "corners": packer.exact(surface.triangles.astype(np.int32)),
-            "cells": packer.exact(cells[rows]),
+            "cells": packer.exact(self.locate(rows)[0].astype(np.int32)),
         }
 
 

@@ -1,4 +1,4 @@
-"""The result of `ddsfc.view`."""
+"""`View`, the result of `ddsfc.view`."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import html
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from importlib.util import find_spec
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,15 +13,14 @@ from numpy.typing import NDArray
 
 from .._base.arguments import integer
 from .._base.atomic import StrPath, atomic_path
-from .._model.course import AnyCurve
-from ..io import check_grid_path, refuse_overwriting, write_grid, write_table
-from ._brushes import Brush, table_of, with_bounds, with_stretches
+from ._brushes import Brush, with_bounds, with_stretches
 from ._encode import Payload
 from ._features import Stretch, feature_at
 from ._full.answers import Answers
-from ._full.grid import FullGrid
+from ._full.curve import FullCurve
+from ._full.selection import Selection
 from ._pack import Json
-from ._spaces import GridSpace
+from ._page import page_parts
 
 if TYPE_CHECKING:
     from ._widget import ViewWidget
@@ -31,175 +29,203 @@ _NEEDS_EXTRA = 'needs anywidget: run `pip install ".[jupyter]"` in a clone of dd
 
 
 class View:
-    """Linked views of data along a curve. Get one from `ddsfc.view`. A notebook shows it as it is."""
+    """Linked views of data along a curve. Get one from `ddsfc.view`. A notebook shows it as it is.
+
+    Its positions count all items of `curve`, and its answers are exact, even if its page holds fewer cells or
+    rounded values. They are read from the input, which must not change while the view is in use.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> view = ddsfc.view(np.arange(16).reshape(4, 4), method="scanline")
+        >>> view.brushes, view.bounds = [(4, 12)], [(10, None)]
+        >>> np.argwhere(view.selection).tolist()
+        [[2, 2], [2, 3]]
+    """
 
     __module__ = "ddsfc"
 
-    def __init__(self, payload: Payload, full: FullGrid | None, curve: AnyCurve) -> None:
-        self._payload, self._space, self._full, self._curve = payload, payload.space, full, curve
-        self._state: Json = {"brushes": []}  # The lasting part of js/core/state.js, as far as it is known.
+    def __init__(self, payload: Payload, full: FullCurve) -> None:
+        self._payload, self._header, self._full = payload, payload.header, full
+        self._names = [layer["name"] for layer in self._header["layers"]]
+        self._answers = None if self._header["exact"] else Answers(full, self._header)
+        self._state: Json = {"brushes": []}  # What is known here of the lasting state in js/core/state.js.
 
     def __repr__(self) -> str:
-        return f"<ddsfc.View of {self._payload.header['summary']}>"
+        return f"<ddsfc.View of {self._header['summary']}>"
 
     @property
     def curve(self) -> Any:
-        """The curve in the upper chart: a `Curve` or a `TiledCurve`, or the particles' `TreeCurve`."""
-        return self._curve
+        """The upper chart's curve through all items: a `Curve`, a `TiledCurve` or the particles' `TreeCurve`."""
+        return self._full.course.curve
 
     @property
     def brushes(self) -> list[Stretch]:
-        """Each brush as (start, stop) along the curve, without `stop`.
+        """Each brush as (start, stop): it holds the positions of `curve` from `start` up to `stop` - 1.
 
         They follow the notebook widget. Setting them changes the widget, and any page saved or served later.
+        There can be seven, and one whose stretch stays the same keeps its bounds.
         """
         return [(brush.start, brush.stop) for brush in self._brushes]
 
     @brushes.setter
     def brushes(self, ranges: Iterable[Sequence[int]]) -> None:
-        self._put(
-            with_stretches(
-                self._brushes, ranges, len(self._full.curve if self._full else self._payload.order)
-            )
-        )
+        self._set_brushes(with_stretches(self._brushes, ranges, len(self._full)))
 
     @property
     def bounds(self) -> list[tuple[float | None, float | None, str] | None]:
         """For each brush, None or (low, high, layer): it holds only the cells with low <= value <= high.
 
-        An end that is None is open. When they are set, the layer is a name or an index, or can be left out
-        for the one shown first. An ensemble also has the layer "spread".
+        An end that is None is open. When bounds are set, the layer is a name or an index, or can be left out
+        for the layer shown first. An ensemble also has the layer "spread".
         """
-        names = self._payload.names
-        return [(*b.bounds[:2], names[b.bounds.layer]) if b.bounds else None for b in self._brushes]
+        return [(*b.bounds[:2], self._names[b.bounds.layer]) if b.bounds else None for b in self._brushes]
 
     @bounds.setter
     def bounds(self, bounds: Iterable[Sequence[Any] | None]) -> None:
-        self._put(with_bounds(self._brushes, bounds, self._payload.names, self._payload.header["firstLayer"]))
+        self._set_brushes(with_bounds(self._brushes, bounds, self._names, self._header["firstLayer"]))
 
     @property
     def labels(self) -> NDArray[np.uint8]:
-        """For each cell or particle of the input, the number of the first brush that holds it, or 0."""
-        return (self._full or self._payload).labels(self._brushes)
+        """The number of the first brush that holds each item, or 0: shaped like the grid, or (particles,)."""
+        return self._selection.labels()
 
     @property
     def selection(self) -> NDArray[Any]:
         """What the brushes hold: a boolean mask shaped like the grid, or the particles' sorted indices."""
-        return self.labels > 0 if isinstance(self._space, GridSpace) else np.flatnonzero(self.labels)
+        return self.labels > 0 if self._full.course.on_grid else np.flatnonzero(self.labels)
 
     def table(self) -> dict[str, NDArray[Any]]:
-        """Columns with a row for each brush: its stretch, bounds, cells and volume, and each layer's mean."""
-        return self._table(self._brushes)
+        """Measure the brushes. A cell in two brushes counts in both.
+
+        Returns:
+            The table's columns by name, each of shape (brushes,): "brush" (its number), "start", "stop",
+            "bounded" (the layer of its bounds), "low", "high", its count of "cells", "particles" or "nodes",
+            a grid's volume or area, and "mean NAME" for each layer, over the values that are not missing.
+
+        Example:
+            >>> import ddsfc, numpy as np
+            >>> view = ddsfc.view(np.arange(16).reshape(4, 4), method="scanline", spacing=(2, 3))
+            >>> view.brushes = [(0, 4), (4, 6)]
+            >>> [view.table()[name].tolist() for name in ("cells", "area", "mean value")]
+            [[4, 2], [24.0, 12.0], [1.5, 4.5]]
+        """
+        return self._selection.table()
 
     def feature_at(self, cell: int | Sequence[int], grow: int = 0) -> Stretch:
-        """The (start, stop) that a click on a cell selects, grown `grow` times, or shrunk if that is below 0.
+        """Find the stretch that a click on a cell selects.
 
-        `cell` is an index into the grid, in array order, or a particle's row.
+        Args:
+            cell: An index into the grid, in array order, or the row of a particle.
+            grow: How many times to grow the stretch, as the key G does. A negative number shrinks it.
+
+        Returns:
+            (start, stop) along `curve`, as `brushes` takes it.
+
+        Example:
+            >>> import ddsfc, numpy as np
+            >>> image = np.zeros((16, 16))
+            >>> image[4:8, 4:10] = 1
+            >>> view = ddsfc.view(image)
+            >>> view.brushes = [view.feature_at((5, 5))]
+            >>> int(view.selection.sum())
+            24
         """
-        if self._full:
-            position = self._full.curve.position_of(cell)
-        else:
-            found = self._payload.order == self._space.page_cell(cell)
-            position = int(found.argmax()) if found.any() else -1
-        if position < 0:
-            raise ValueError(f"the cell {cell} is not on the curve")
-        return feature_at(self._payload.header["features"], position, integer(grow, "grow"))
+        return feature_at(self._header["features"], self._full.position_of(cell), integer(grow, "grow"))
 
     def save_selection(self, path: StrPath) -> None:
-        """Write what the page's "Save selection" does.
+        """Write what the brushes hold to a file, as the page's "Save selection" does.
 
-        The ending chooses: .csv for `table()`, .npy for `selection`, and .nrrd, .nii, .nii.gz or .vti for a
-        grid's `labels`, lying on their source.
+        Args:
+            path: Its ending chooses the content: .csv for `table()`, .npy for `selection`, and .nrrd, .nii,
+                .nii.gz or .vti for a grid's `labels`, with the geometry of the input.
+
+        Example:
+            >>> import ddsfc, numpy as np
+            >>> view = ddsfc.view(np.eye(3), method="scanline")
+            >>> view.brushes = [(0, 2), (7, 9)]
+            >>> view.save_selection("labels.nrrd")
+            >>> ddsfc.read("labels.nrrd").data.tolist()
+            [[1, 1, 0], [0, 0, 0], [0, 2, 2]]
         """
-        self._save(self._brushes, path)
+        self._selection.save(path)
 
     @cached_property
     def widget(self) -> ViewWidget:
         """The anywidget, to place in a layout or to `observe(handler, "brushes")`."""
         if find_spec("anywidget") is None:
             raise ImportError(f"the notebook widget {_NEEDS_EXTRA}")
-        from ._page import page_parts
         from ._widget import ViewWidget
 
         def follow(change: Any) -> None:
             if change.name == "_state":
-                self._show(change.new)
+                self._set_state(change.new)
             elif change.new != self._traits()[change.name]:
                 setattr(self, change.name, change.new)
 
-        header = self._payload.header
-        empty_page = b"".join(page_parts({"title": header["title"]}, [], {})).decode()
-        widget = ViewWidget(
-            _scene={"header": header, "blobs": self._payload.blobs, "page": empty_page}, **self._traits()
-        )
+        empty_page = b"".join(page_parts({"title": self._header["title"]}, [], {})).decode()
+        widget = ViewWidget(_scene=self._payload._asdict() | {"page": empty_page}, **self._traits())
         widget.observe(follow, list(self._traits()))
-        if answers := self._answers:
-            widget.answer_with(answers)
+        if self._answers:
+            widget.answer_with(self._answers)
         return widget
 
     def save(self, path: StrPath) -> None:
-        """Write one HTML file that holds the code, the data and the widget's state, and works offline."""
+        """Write one HTML file that holds the code, the data and the widget's state, and works offline.
+
+        A saved page cannot ask Python. If it is reduced or its values are rounded, it says so.
+
+        Args:
+            path: The file to write. It is replaced only once the new one is complete.
+
+        Example:
+            >>> import ddsfc
+            >>> ddsfc.view(ddsfc.datasets.spheres(16), title="Spheres").save("spheres.html")
+        """
         with atomic_path(path) as temporary, temporary.open("wb") as file:
-            file.writelines(self._page())
+            file.writelines(page_parts(*self._payload, self._state))
 
     def serve(self, port: int = 0, *, open_browser: bool = True) -> None:
-        """Serve the page to this machine alone until Ctrl-C, and print its address. Port 0: any free one."""
+        """Serve the page to this machine alone, and print its address. It returns after Ctrl-C.
+
+        Args:
+            port: The port to listen on at 127.0.0.1, or 0 for any free one.
+            open_browser: Whether to open the address in the default browser.
+
+        Example:
+            >>> import ddsfc, numpy as np
+            >>> view = ddsfc.view(np.eye(8))
+            >>> view.serve(8000, open_browser=False)  # doctest: +SKIP
+            Serving the view at http://127.0.0.1:8000/... (Ctrl-C stops it)
+        """
         from ._server import serve
 
-        serve(b"".join(self._page(asks=self._full is not None)), self._answers, port, open_browser)
+        page = page_parts(*self._payload, self._state, asks=self._answers is not None)
+        serve(b"".join(page), self._answers, port, open_browser)
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
+        """What a notebook shows: the widget or, without anywidget, the page in a frame."""
         if find_spec("anywidget") is not None:
             data, metadata = self.widget._repr_mimebundle_(**options) or ({}, {})
             return {**data, "text/plain": repr(self)}, metadata
-        page = html.escape(b"".join(self._page()).decode())
+        page = html.escape(b"".join(page_parts(*self._payload, self._state)).decode())
         frame = f'<iframe srcdoc="{page}" style="width: 100%; height: 720px; border: 0"></iframe>'
         advice = html.escape(f"Reading the selection from Python {_NEEDS_EXTRA}.")
         return {"text/html": f"{frame}<p>{advice}</p>", "text/plain": repr(self)}
-
-    def _table(self, brushes: list[Brush]) -> dict[str, NDArray[Any]]:
-        return table_of(brushes, self._payload.header, (self._full or self._payload).measure)
-
-    def _save(self, brushes: list[Brush], path: StrPath) -> None:
-        ending = Path(path).suffix.lower()
-        if ending == ".csv":
-            write_table(path, self._table(brushes))
-        elif self._full:
-            grid = self._full.curve.space.grid
-            check_grid_path(path)
-            refuse_overwriting([path], grid.sources)
-            with self._full.to_write(brushes, numbered=ending != ".npy") as cells:
-                write_grid(path, cells, grid, name="labels")
-        elif isinstance(self._space, GridSpace):
-            labels = self._payload.labels(brushes)
-            write_grid(path, labels > 0 if ending == ".npy" else labels, self._space.grid, name="labels")
-        elif ending == ".npy":
-            with atomic_path(path) as temporary, temporary.open("wb") as file:
-                np.save(file, np.flatnonzero(self._payload.labels(brushes)))
-        else:
-            raise ValueError(f"cannot write {path}: for {self._space.noun}s the ending must be .csv or .npy")
-
-    @property
-    def _answers(self) -> Answers | None:
-        means = len(self._payload.header["meanNames"])
-        return Answers(self._full, means, self._save) if self._full else None
-
-    def _page(self, asks: bool = False) -> Iterable[bytes]:
-        from ._page import page_parts
-
-        return page_parts(self._payload.header, self._payload.blobs, self._state, asks)
 
     @property
     def _brushes(self) -> list[Brush]:
         return [Brush.from_json(brush) for brush in self._state["brushes"]]
 
-    def _put(self, brushes: list[Brush]) -> None:
-        self._show(
-            self._state
-            | {"brushes": [brush.to_json() for brush in brushes], "active": brushes[-1].id if brushes else -1}
-        )
+    @property
+    def _selection(self) -> Selection:
+        return Selection(self._full, self._header, self._brushes)
 
-    def _show(self, state: Json) -> None:
+    def _set_brushes(self, brushes: list[Brush]) -> None:
+        active = brushes[-1].id if brushes else -1
+        self._set_state(self._state | {"brushes": [brush.to_json() for brush in brushes], "active": active})
+
+    def _set_state(self, state: Json) -> None:
+        """Keep the page's state, and pass it on to the widget if that has been made."""
         self._state = state
         if "widget" in vars(self):
             with self.widget.hold_trait_notifications():
@@ -207,8 +233,5 @@ class View:
                     setattr(self.widget, name, value)
 
     def _traits(self) -> Json:
-        return {
-            "_state": self._state,
-            "brushes": [list(ends) for ends in self.brushes],
-            "bounds": self.bounds,
-        }
+        """The values that the widget's traits must have."""
+        return {"_state": self._state, "brushes": list(map(list, self.brushes)), "bounds": self.bounds}

@@ -14,16 +14,18 @@ _LONGEST_ANSWER = 64 << 20  # Bytes. A kernel's messages are held in memory seve
 
 
 class ViewWidget(anywidget.AnyWidget):
+    """The notebook's side of a `View`. js/widget.js renders it, and keeps `_state` in step."""
+
     _esm = widget_module()
     _scene = traitlets.Dict().tag(sync=True)
     _state = traitlets.Dict().tag(sync=True)
     brushes = traitlets.List(traitlets.List(traitlets.Int())).tag(sync=True)
     """[start, stop] of each brush. `observe(handler, "brushes")` calls back when one changes."""
     bounds: traitlets.List[object] = traitlets.List()
-    """As `View.bounds`, and to be observed likewise."""
+    """The same as `View.bounds`. It can be observed like `brushes`."""
 
     def answer_with(self, answers: Answers) -> None:
-        """A message has an `id` and a `question`. The reply has that `id`, and a buffer or an `error`."""
+        """Answer the page's messages, which have an `id` and a `question`, with a buffer or an `error`."""
 
         def reply(_widget: object, message: dict[str, Any], _buffers: object) -> None:
             try:

@@ -29,11 +29,12 @@ _EARTH_RADIUS_KM = 6371.0
 
 @dataclass(frozen=True)
 class CellVolumes:
-    """A cell's volume or area is `factor` times its width along each array axis that has widths."""
+    """A cell's volume or area is `factor` times its `uneven_widths`. `name` heads the table's column."""
 
     name: str
     factor: float
-    widths: list[Floats | None]
+    uneven_widths: dict[int, Floats]
+    """For each array axis along which the cells differ in size, the width of each slice."""
 
 
 def coordinate(name: str, unit: str | None, origin: float, steps: Floats, **more: Any) -> Json:
@@ -50,7 +51,10 @@ def coordinate(name: str, unit: str | None, origin: float, steps: Floats, **more
 
 
 def grid_coordinates(grid: Grid, shown: list[tuple[int, NDArray[Any], int]]) -> list[Json] | None:
-    """`shown` has, for the page's x, y and z, the array axis, the indices along it and their direction."""
+    """The world coordinates along the page's x, y and z, or None if the grid has none.
+
+    For each of these axes, `shown` has its array axis, the indices shown along it, and their direction.
+    """
     if not is_placed(grid):
         return None
     first = np.zeros(len(shown))
@@ -74,13 +78,13 @@ def grid_coordinates(grid: Grid, shown: list[tuple[int, NDArray[Any], int]]) -> 
 
 
 def cell_volumes(grid: Grid) -> CellVolumes | None:
-    """None where the axes' units do not multiply to an area or a volume."""
+    """The cells' volumes or areas, or None where the axes' units do not multiply to such a measure."""
     shape, sizes = spatial_shape(grid), cell_sizes(grid)
     kind, power = ("area", "²") if len(shape) == 2 else ("volume", "³")
     if sizes is None:
         return None
     if not is_placed(grid):
-        return CellVolumes(kind, math.prod(sizes), [None] * len(shape))
+        return CellVolumes(kind, math.prod(sizes), {})
     lines = [
         _line(grid, np.zeros(len(shape)), axis, np.arange(max(side, 2))) for axis, side in enumerate(shape)
     ]
@@ -89,14 +93,12 @@ def cell_volumes(grid: Grid) -> CellVolumes | None:
     values = [line[:, world] for line, world in zip(lines, worlds, strict=True)]
     if sorted(compass(unit) for unit in units) == ["SN", "WE"]:
         spans = [_on_sphere(along, compass(unit) == "SN") for along, unit in zip(values, units, strict=True)]
-        return CellVolumes(
-            "area (km²)", _EARTH_RADIUS_KM**2, [span[:n] for span, n in zip(spans, shape, strict=True)]
-        )
+        on_globe = {axis: span[: shape[axis]] for axis, span in enumerate(spans)}
+        return CellVolumes("area (km²)", _EARTH_RADIUS_KM**2, on_globe)
     if any(map(is_degrees, units)):
         return None
-    widths = [None if _is_even(along) else np.abs(np.gradient(along)) for along in values]
-    means = [size for size, uneven in zip(sizes, widths, strict=True) if uneven is not None]
-    factor = cell_volume(grid) / math.prod(means)
+    widths = {axis: np.abs(np.gradient(along)) for axis, along in enumerate(values) if not _is_even(along)}
+    factor = cell_volume(grid) / math.prod(sizes[axis] for axis in widths)
     return CellVolumes(f"{kind} ({units[0]}{power})" if units[0] else kind, factor, widths)
 
 
@@ -117,7 +119,7 @@ def _world_axes_along(grid: Grid) -> tuple[int, ...]:
 
 
 def _on_sphere(degrees: Floats, is_latitude: bool) -> Floats:
-    """Factors whose product is a cell's area on the unit sphere."""
+    """The widths along one axis. A cell's two widths multiply to its area on the unit sphere."""
     half = np.abs(np.gradient(degrees)) / 2
     if not is_latitude:
         return np.radians(2 * half)

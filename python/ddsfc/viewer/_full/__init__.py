@@ -1,1 +1,5 @@
-"""The full grid behind a reduced view: which cells the page gets, and the exact answers that it lacks."""
+"""The input along the curve through all of its items, from which Python gives exact answers.
+
+A page may hold less: rounded values, or only one cell of each bin of a large grid. This package also chooses
+those cells, and answers the page's questions about the others.
+"""

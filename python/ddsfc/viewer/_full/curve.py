@@ -1,141 +1,171 @@
-"""The layers along the curve through all cells, read a stretch at a time."""
+"""A view's layers along the curve through all items, with the input's own values.
+
+This serves grids, particles and meshes alike, whether the page holds all of their items or not, and whether
+the values lie in memory or on disk. They are read a short stretch at a time, so memory stays bounded.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._ensemble.depth import complete_cells
+from ..._base.arrays import Floats
+from ..._base.boxes import Box
+from ..._ensemble.boxplot import envelope
 from ..._measures.differences import spread
 from ..._model.course import Course
-from ..._model.curve import Curve, Indices, index_dtype
-from .._pack import as_browser_values, difference_of
-from .._scene import magnitude
-from .._spaces import GridSpace
-
-Reader = Callable[[slice], NDArray[Any]]
+from ..._model.curve import Indices
+from ..._model.layers import Columns, Edges, Layer, Layers, Places
+from .._pack import as_browser_values, difference_of, magnitude
+from .._spaces import Space
 
 _CELLS_AT_ONCE, _VALUES_AT_ONCE = 1 << 18, 1 << 22
+_FEWEST_STEPS = 1 << 10
+_MOST_STEPS = 1 << 20  # For all layers together.
+_SHOWN_IN_A_STEP = 16  # With so many of the page's cells to a step, the overview adds little to its size.
+
+
+class Reduction(NamedTuple):
+    """Which items a reduced page holds: one of each bin."""
+
+    positions: Indices
+    """Their positions on the curve, in ascending order."""
+    offsets: Indices
+    """For each of the page's cells, which item of its bin it is."""
+
+
+class Overview(NamedTuple):
+    """Exact statistics of the whole curve in equal steps, from which a reduced page draws its chart."""
+
+    width: int
+    """The number of items in a step. The last step may be shorter."""
+    steps: Columns
+    """Each of its arrays has the shape (layers, steps)."""
+
+    def extremes(self, layer: int) -> Floats:
+        """The least and the greatest value of each step in turn: a short stand-in for the layer."""
+        return np.stack([self.steps.low[layer], self.steps.high[layer]], axis=1).ravel()
+
+    def may_hold(self, stretch: slice, layer: int, low: float, high: float) -> bool:
+        """False if no value of a layer in this stretch can lie between `low` and `high`."""
+        touched = np.s_[layer, stretch.start // self.width : -(-stretch.stop // self.width)]
+        return bool(((self.steps.low[touched] <= high) & (self.steps.high[touched] >= low)).any())
 
 
 @dataclass(frozen=True)
 class FullCurve:
-    """Layers are numbered as in the page: those given, an ensemble's spread and differences, then bands."""
+    """The layers along the whole curve.
+
+    They are numbered as in the page: first the given layers, then an ensemble's spread, each member's
+    difference from the median, and the lower and upper edges of the boxplot's two bands.
+    """
 
     course: Course
-    space: GridSpace
-    arrays: list[Any]
-    """The given layers, which may lie on disk."""
-    readers: list[Reader]
-    """Of the same along the curve."""
-    median: int | None
-    """Of an ensemble that has a spread and differences."""
-    envelopes: Sequence[NDArray[np.intp]]
-    """The members of a boxplot's central band, and those of its whiskers."""
-    positions: Indices
-    """Of the cells shown, ascending."""
-    cells: Indices
-    """The cell that stands for each block, as a flat index into the full grid."""
+    space: Space
+    given: list[Layers]
+    """For each given layer its one row of values or, if they are vectors, a row for each component."""
+    reduction: Reduction | None
+    median: int | None = None
+    """The member from which an ensemble's differences are taken. None if there are no derived layers."""
+    bands: Sequence[NDArray[np.intp]] = ()
+    """The members that make up a boxplot's central band, and those that make up its whiskers."""
+    has_vectors: bool = False
 
     def __len__(self) -> int:
         return self.course.length
 
     @property
     def layer_count(self) -> int:
-        given = len(self.readers)
-        return given if self.median is None else 2 * given + 1 + 2 * len(self.envelopes)
+        return len(self.given) if self.median is None else 2 * len(self.given) + 1 + 2 * len(self.bands)
 
-    def parts(self, start: int, stop: int) -> Iterator[Part]:
-        """A stretch in parts of bounded size. Each reads only what it is asked for."""
-        size = max(1, min(_CELLS_AT_ONCE, _VALUES_AT_ONCE // len(self.readers)))
+    @cached_property
+    def overview(self) -> Overview | None:
+        """The overview of all layers. A page that holds every item needs none."""
+        if self.reduction is None:
+            return None
+        steps = min(len(self.reduction.positions) // _SHOWN_IN_A_STEP, _MOST_STEPS // self.layer_count)
+        width = -(-len(self) // max(steps, _FEWEST_STEPS))
+        edges = np.append(np.arange(0, len(self), width, dtype=np.int64), len(self))
+        return Overview(width, self.columns(edges, range(self.layer_count)))
+
+    def parts(self, start: int, stop: int) -> Iterator[tuple[slice, LayerValues]]:
+        """A stretch in parts that are short enough to hold all layers of, each with its unread values."""
+        size = self._part_size
         for first in range(start - start % size, stop, size):
-            yield Part(self, max(first, start), min(first + size, stop))
+            part = slice(max(first, start), min(first + size, stop))
+            yield part, LayerValues(self, part)
 
-    def position_of(self, cell: Any) -> int:
-        """Of a caller's index into the grid; -1 if it is not on the curve."""
-        index = tuple(self.space.index_of(cell))
-        if self.course.is_large:
-            return int(self.course.curve.rank[index])
-        flat = int(np.ravel_multi_index(index, self.space.full_shape))
-        for part in self.parts(0, len(self)):
-            if (found := part.cells() == flat).any():
-                return part.start + int(found.argmax())
-        return -1
+    def position_of(self, item: Any) -> int:
+        """The position of a cell, given by its index into the grid, or of a particle, given by its row."""
+        position = int(self.course.ranks[self.space.index_of(item)])
+        if position < 0:
+            raise ValueError(f"the cell {item} is not on the curve")
+        return position
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def columns(self, edges: Edges, layers: Sequence[int]) -> Columns:
+        """The exact statistics between each two edges, in arrays of the shape (layers, columns)."""
+        count, total = np.zeros((2, len(layers), len(edges) - 1))
+        low, high = np.full((2, *count.shape), np.nan)
+        for part, values in self.parts(int(edges[0]), int(edges[-1])):
+            first, last = np.searchsorted(edges, [part.start, part.stop - 1], "right")
+            inner = np.clip(edges[first - 1 : last + 1], part.start, part.stop) - part.start
+            found = Layers([Layer.of(values[layer]) for layer in layers]).columns(inner)
+            own = np.s_[:, first - 1 : last]
+            low[own], high[own] = np.fmin(low[own], found.low), np.fmax(high[own], found.high)
+            count[own] += found.count
+            total[own] += np.where(found.count > 0, found.mean * found.count, 0)
+        return Columns(count, low, high, total / count)
+
+    def middle_band(self, edges: Edges, layer: int) -> Floats:
+        """The lower and the upper end of a layer's middle 80% between each two edges, as two rows."""
+        return np.array(Layer(partial(self._values_at, layer), len(self)).middle_band(edges))
+
+    def box(self, box: Box, layers: Sequence[int]) -> Floats:
+        """A row with the positions of a box's cells, -1 off the curve, and a row of values for each layer."""
+        positions = self.course.ranks[box].ravel()
+        rows = [self._values_at(layer, np.maximum(positions, 0)) for layer in layers]
+        return np.array([positions, *rows], np.float64)
+
+    @property
+    def _part_size(self) -> int:
+        return max(1, min(_CELLS_AT_ONCE, _VALUES_AT_ONCE // len(self.given)))
+
+    def _values_at(self, layer: int, positions: Any) -> NDArray[Any]:
+        """A layer's values at an array of positions, in its shape."""
+        parts = np.array_split(positions.ravel(), -(-positions.size // self._part_size))
+        return np.concatenate([LayerValues(self, part)[layer] for part in parts]).reshape(positions.shape)
 
 
-class Values:
-    """Any layer at some cells, flat and with NaN where it is missing. `read` gives the given layers."""
+class LayerValues(dict[int, NDArray[Any]]):
+    """The values at some positions by the number of their layer, with NaN where they are missing.
 
-    def __init__(self, curve: FullCurve, read: Callable[[int], NDArray[Any]]) -> None:
-        self._curve, self._read = curve, read
-        self._known: dict[int, NDArray[Any]] = {}
+    Each layer is read or derived when it is first looked up, so that derived layers share their members.
+    """
 
-    def values(self, layer: int) -> NDArray[Any]:
-        if layer not in self._known:
-            self._known[layer] = as_browser_values(self._computed(layer))
-        return self._known[layer]
+    def __init__(self, full: FullCurve, places: Places) -> None:
+        self._full, self._places = full, places
+
+    def __missing__(self, layer: int) -> NDArray[Any]:
+        self[layer] = as_browser_values(self._computed(layer))
+        return self[layer]
 
     def _computed(self, layer: int) -> NDArray[Any]:
-        curve, given = self._curve, len(self._curve.readers)
-        if layer < given or curve.median is None:
-            return self._read(layer)
-        if given < layer <= 2 * given:
-            return difference_of(self.values(layer - given - 1), self.values(curve.median))
-        members = np.stack([self.values(member) for member in range(given)])
-        if layer == given:
+        full, places, count = self._full, self._places, len(self._full.given)
+        if layer < count or full.median is None:
+            given = full.given[layer]
+            rows = given.stretch(places) if isinstance(places, slice) else given.at(places)
+            return magnitude(rows, 0) if full.has_vectors else rows
+        if count < layer <= 2 * count:
+            return difference_of(self[layer - count - 1], self[full.median])
+        members = np.stack([self[member] for member in range(count)])
+        if layer == count:
             return spread(members)
-        band, is_upper = divmod(layer - 2 * given - 1, 2)
-        edge: NDArray[Any] = (np.max if is_upper else np.min)(members[curve.envelopes[band]], axis=0)
-        complete = complete_cells(members)
-        return edge if complete is None else np.where(complete, edge, np.nan)
-
-
-class Part(Values):
-    """A short stretch."""
-
-    def __init__(self, curve: FullCurve, start: int, stop: int) -> None:
-        super().__init__(curve, lambda layer: curve.readers[layer](slice(start, stop)))
-        self.start, self.stop = start, stop
-
-    def cells(self) -> Indices:
-        """As flat indices into the full grid."""
-        return self._curve.course.order[self.start : self.stop]
-
-
-def reader_of(layer: Any, course: Course) -> Reader:
-    """Along a large curve Dask gathers the layer once, into a temporary file. Else nothing is copied."""
-    rows = course.layers(layer) if course.is_large else None
-    has_channels = len(layer.shape) > course.ndim
-
-    def read(stretch: slice) -> NDArray[Any]:
-        values = _gathered(layer, course, stretch) if rows is None else rows[:, stretch]
-        return magnitude(values, 0) if has_channels else values.reshape(-1)
-
-    return read
-
-
-def _gathered(layer: NDArray[Any], course: Course, stretch: slice) -> NDArray[Any]:
-    """A masked array's data and mask are taken apart, as only plain arrays are read where they lie."""
-    cells = Curve(course.order[stretch], course.shape, "")
-    values = cells.linearize(np.ma.getdata(layer))
-    if np.ma.getmask(layer) is np.ma.nomask:
-        return values
-    return np.ma.MaskedArray(values, cells.linearize(np.ma.getmaskarray(layer)))
-
-
-def shown_along(course: Course, space: GridSpace, cells: Indices) -> tuple[Curve, Indices]:
-    """The curve through the blocks in the order in which the full one visits `cells`, and where it does."""
-    blocks, positions, standing = [], [], cells.ravel()
-    for start in range(0, course.length, _CELLS_AT_ONCE):
-        visited = course.order[start : start + _CELLS_AT_ONCE]
-        own = space.blocks_of(visited)
-        shown = np.flatnonzero(standing.take(own) == visited)
-        blocks.append(own[shown])
-        positions.append((start + shown).astype(index_dtype(course.length)))
-    if not any(map(len, blocks)):
-        raise ValueError(f"no cell of the curve is left in a grid reduced to {space.shape}; raise max_cells")
-    return Curve(np.concatenate(blocks), space.shape, course.curve.method), np.concatenate(positions)
+        band, side = divmod(layer - 2 * count - 1, 2)
+        edge: NDArray[Any] = envelope(members, full.bands[band])[side]
+        return edge

@@ -1,4 +1,4 @@
-"""What a reduced page is told of the full curve, in which all its positions count."""
+"""What a reduced page is told of the items that it lacks, and its features as positions among all items."""
 
 from __future__ import annotations
 
@@ -9,80 +9,64 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.arrays import Floats
-from .._pack import Json, Packer, value_range
-from .columns import COUNT, HIGH, LOW, means_of
-from .curve import FullCurve
-from .grid import FullGrid
+from .._pack import Json, Packer
+from .curve import FullCurve, Overview, Reduction
 
-_WIDEST_SEARCHED = 1 << 16
+_WIDEST_SEARCHED = 1 << 16  # A cut stays at an item shown if the one shown before it is farther away.
 
 
-def full_header(packer: Packer, full: FullGrid) -> Json:
-    """The `PackedFull` of js/core/types.js."""
-    curve, summary = full.curve, full.summary
-    space, gaps = curve.space, np.diff(curve.positions, prepend=0)
-    offsets = space.to_page(space.offsets_of(curve.cells))
+def pack_reduction(packer: Packer, reduction: Reduction, overview: Overview) -> Json:
+    """The `PackedReduction` of js/core/types.js."""
     return {
-        "length": len(curve),
-        "gaps": packer.exact(_compact(gaps)),
-        "offsets": packer.exact(_compact(offsets.ravel())),
-        "binWidth": summary.width,
-        "bins": [_bins(packer, figures) for figures in summary.figures],
+        "gaps": packer.exact(_in_smallest_type(np.diff(reduction.positions, prepend=0))),
+        "offsets": packer.exact(_in_smallest_type(reduction.offsets)),
+        "stepWidth": overview.width,
+        "overview": [_pack_steps(packer, *figures) for figures in zip(*overview.steps, strict=True)],
     }
 
 
-def _compact(whole: NDArray[Any]) -> NDArray[Any]:
-    """Numbers from 0 up, in the least of JavaScript's types."""
+def _in_smallest_type(whole: NDArray[Any]) -> NDArray[Any]:
+    """Whole numbers from 0 up, in the smallest of JavaScript's types that holds them."""
     dtype = np.min_scalar_type(int(whole.max()))
     return whole.astype(dtype if dtype.itemsize <= 4 else np.float64)
 
 
-def _bins(packer: Packer, figures: Floats) -> Json:
-    ends = figures[[LOW, HIGH]]
+def _pack_steps(packer: Packer, count: Floats, low: Floats, high: Floats, mean: Floats) -> Json:
+    """One layer of the overview. It takes 32 bits a value if those keep the extremes exactly."""
     with np.errstate(over="ignore"):
-        dtype = np.float32 if np.array_equal(ends.astype(np.float32), ends, equal_nan=True) else np.float64
-    arrays = {"low": ends[0], "high": ends[1], "mean": means_of(figures)}
+        is_short = np.array_equal(np.array([low, high], np.float32), [low, high], equal_nan=True)
+    arrays, dtype = {"low": low, "high": high, "mean": mean}, np.float32 if is_short else np.float64
     packed = {name: packer.exact(values.astype(dtype)) for name, values in arrays.items()}
-    return packed | {"count": packer.exact(_compact(figures[COUNT]))}
+    return packed | {"count": packer.exact(_in_smallest_type(count))}
 
 
-def whole_ranges(full: FullGrid) -> list[tuple[float, float]]:
-    """Each layer's least and greatest value, or two NaNs."""
-    return [value_range(envelope_row(full, layer)) for layer in range(full.curve.layer_count)]
+def features_among_all(full: FullCurve, features: Json, layers: Sequence[int]) -> Json:
+    """Turn the ends of features from ranks among the items shown into positions on the whole curve.
 
-
-def envelope_row(full: FullGrid, layer: int) -> Floats:
-    """A short row whose equal stretches have the least and the greatest values of the layer's."""
-    return full.summary.figures[layer, [LOW, HIGH]].T.ravel()
-
-
-def full_background(full: FullGrid, knots: Json) -> Json:
-    inner = full.curve.positions[knots["positions"][1:-1]].tolist()
-    return knots | {"positions": [0, *inner, len(full.curve)]}
-
-
-def full_features(full: FullGrid, features: Json, layers: Sequence[int]) -> Json:
-    """Each cut lies between two cells shown, and goes to the cell between them where `layers` change."""
-    curve, cuts = full.curve, features["starts"][1 : len(features["clicked"])]
-    halves = [envelope_row(full, layer) / 2 for layer in layers]
-    units = np.array([[np.fmax.reduce(row) - np.fmin.reduce(row)] for row in halves])
-    moved = {cut: _change(curve, cut, layers, np.where(units > 0, units, 1)) for cut in cuts}
-    moved |= {0: 0, len(curve.positions): len(curve)}
+    Each cut lies between two items shown, and moves to the position between them where `layers` change.
+    """
+    if full.reduction is None or full.overview is None:
+        return features
+    positions, cuts = full.reduction.positions, features["starts"][1 : len(features["clicked"])]
+    halves = [full.overview.extremes(layer) / 2 for layer in layers]  # Halved, so that no range overflows.
+    ranges = np.array([[np.fmax.reduce(row) - np.fmin.reduce(row)] for row in halves])
+    units = np.where(ranges > 0, ranges, 1)
+    moved = {cut: _change(full, int(positions[cut - 1]), int(positions[cut]), layers, units) for cut in cuts}
+    moved |= {0: 0, len(positions): len(full)}
     return features | {ends: [moved[end] for end in features[ends]] for ends in ("starts", "stops")}
 
 
-def _change(curve: FullCurve, cut: int, layers: Sequence[int], units: Floats) -> int:
-    """The position that best parts the values like the one shown before a cut from those like the next."""
-    before, after = curve.positions[cut - 1 : cut + 1].tolist()
+def _change(full: FullCurve, before: int, after: int, layers: Sequence[int], units: Floats) -> int:
+    """The position that best divides the values like the one at `before` from those like the one at `after`."""
     if not 1 < after - before <= _WIDEST_SEARCHED:
-        return int(after)
-    parts = [[part.values(layer) for layer in layers] for part in curve.parts(before, after + 1)]
-    values = np.concatenate(parts, axis=1).astype(np.float64) / 2
+        return after
+    parts = [[values[layer] for layer in layers] for _, values in full.parts(before, after + 1)]
+    halves = np.concatenate(parts, axis=1).astype(np.float64) / 2
 
-    def unlike(end: Floats) -> Floats:
-        """A missing value is as far from any other as can be."""
-        differences = np.nan_to_num((values - end) / units) + (np.isnan(values) != np.isnan(end))
+    def distance_to(end: Floats) -> Floats:
+        """Each position's squared distance. A missing value is as far from a number as the layer's range."""
+        differences = np.nan_to_num((halves - end) / units) + (np.isnan(halves) != np.isnan(end))
         squares: Floats = np.square(differences).sum(axis=0)
         return squares
 
-    return int(before + 1 + np.cumsum(unlike(values[:, :1]) - unlike(values[:, -1:]))[:-1].argmin())
+    return int(before + 1 + np.cumsum(distance_to(halves[:, :1]) - distance_to(halves[:, -1:]))[:-1].argmin())
