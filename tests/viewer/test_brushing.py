@@ -167,13 +167,16 @@ def test_brushed_particles_are_saved_as_indices(show, ndim, max_cells):
     view = ddsfc.view(points, max_cells=max_cells)
     stride = 1 if max_cells > 1600 else 3
     driver = show(view)
-    driver.drag(*(driver.on_chart((place + 0.5) * stride / 300, STACKED_LEFT) for place in (20, 59)))
+    driver.drag(
+        *(driver.on_chart((place + 0.5) / 300, STACKED_LEFT) for place in (20 * stride, 60 * stride - 1))
+    )
+    assert driver.brushes() == [(20 * stride, 60 * stride)]
     expected = np.sort(view.curve.point_order[20 * stride : 60 * stride])
     np.testing.assert_array_equal(driver.saved_selection(), expected)
     view.brushes = driver.brushes()
     np.testing.assert_array_equal(view.selection, expected)
     assert all(is_orange(driver.pixels(label)).sum() > 50 for label in (SLICE, SPACE)[: ndim - 1])
-    text = driver.read_out(driver.on_chart(70.5 * stride / 300, STACKED_LEFT))
+    text = driver.read_out(driver.on_chart((70 * stride + 0.5) / 300, STACKED_LEFT))
     index, x = re.search(r"particle (\d+) x ([\d.e-]+)", text).groups()
     assert int(index) == view.curve.point_order[70 * stride]
     assert float(x) == pytest.approx(points.positions[int(index), 0], abs=1e-3)

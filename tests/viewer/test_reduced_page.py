@@ -34,7 +34,7 @@ def test_a_served_page_finds_27_cells_with_one_brush_and_reads_out_single_cells(
     np.testing.assert_array_equal(driver.saved_selection(), volume == 200)
     assert driver.control("Slice index").input_value() in "567"
 
-    # No cell of this stretch is among those shown, and yet its blocks light up.
+    # No cell of this stretch is among those shown, and yet its bins light up.
     along, coords = view.curve.linearize(volume), view.curve.coords()
     start = next(p for p in range(20_000, volume.size) if (coords[p : p + 8] % 4).any(axis=1).all())
     driver.type("Brush 1, lowest value", "")
@@ -67,6 +67,31 @@ def test_a_saved_page_has_an_exact_chart_and_calls_its_selection_approximate(sho
     assert driver.settle().page.locator(".range").first.inner_text().endswith("in steps of 32 cells")
     peak = f"Positions 992 to 1,023 value {along[992:1024].min()} to {along[992:1024].max()}"
     assert driver.read_out(driver.at_height(0.5, 0.9)) == peak
+
+
+def test_a_served_page_of_thinned_particles_selects_and_reads_out_single_ones(driver, without_webgl, serve):
+    rng = np.random.default_rng(0)
+    mass = rng.random(3000)
+    view = ddsfc.view(ddsfc.Points(rng.random((3000, 2)), {"mass": mass}), max_cells=16 * 430)
+    view.brushes, rows = [(1002, 1007)], view.curve.point_order  # The page has positions 1001 and 1008.
+    without_webgl()
+    assert driver.open(serve(view).address).status().startswith("5 particles")
+    np.testing.assert_array_equal(driver.saved_selection(), np.sort(rows[1002:1007]))
+    assert is_orange(driver.pixels(SLICE)).any()
+    driver.press("Zoom to brush 1")
+    text = driver.settle().read_out(driver.on_chart(0.5))
+    assert text.startswith(f"Position 1,004 · particle {rows[1004]} near x")
+    assert float(text.split()[-1]) == pytest.approx(mass[rows[1004]], rel=1e-4)
+
+
+def test_a_served_page_with_rounded_values_gets_its_figures_from_python(driver, serve, monkeypatch):
+    monkeypatch.setattr("ddsfc.viewer._layers.EXACT_BYTES", 0)
+    image = np.linspace(0, 1, 400).reshape(20, 20)
+    image[8:12] = 0.5 + np.linspace(-1e-9, 1e-9, 80).reshape(4, 20)  # The page has all of these as 0.5.
+    view = ddsfc.view(image)
+    view.brushes, view.bounds = [(0, 400)], [(0.5, 0.55)]
+    assert driver.open(serve(view).address).status().startswith("40 cells")
+    np.testing.assert_array_equal(driver.saved_selection(), (image >= 0.5) & (image <= 0.55))
 
 
 def test_a_served_oblique_scan_is_measured_and_saved_as_in_python_until_the_server_stops(

@@ -1,9 +1,14 @@
 """The structures that keep a zoom's and a brush's work small, against brute force, in the browser."""
 
-from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 import pytest
+
+import ddsfc.viewer
+from ddsfc._model.layers import Layer
+
+JS = Path(ddsfc.viewer.__file__).with_name("js")
 
 
 @pytest.fixture
@@ -11,9 +16,10 @@ def run(driver):
     """Call a JavaScript function with one of the viewer's modules and an argument."""
 
     def run(module, function, argument):
-        source = (files("ddsfc.viewer") / "js" / "chart" / module).read_text("utf-8")
-        load = "await import(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })))"
-        return driver.page.evaluate(f"async ([source, x]) => ({function})({load}, x)", [source, argument])
+        sources = {path.relative_to(JS).as_posix(): path.read_text("utf-8") for path in JS.rglob("*.js")}
+        linker = "await import(URL.createObjectURL(new Blob([all['link.js']], { type: 'text/javascript' })))"
+        load = f"await ({linker}).link(all, 'chart/{module}')"
+        return driver.page.evaluate(f"async ([all, x]) => ({function})({load}, x)", [sources, argument])
 
     return run
 
@@ -33,6 +39,19 @@ def test_pyramid_gives_the_extremes_and_the_mean_of_any_stretch(run):
             np.testing.assert_array_equal(found, best(best.reduceat(values[order], edges[:-1]), none))
         parts = np.split(np.ma.masked_invalid(values[order].astype(float)), edges[1:-1])
         np.testing.assert_allclose(mean, [part.mean() if part.count() else np.nan for part in parts])
+
+
+def test_the_page_finds_the_same_middle_band_as_python(run):
+    function = """({ middleBand }, [values, edges]) => edges.slice(1).map((stop, column) => {
+        const cells = Int32Array.from(values.keys()).subarray(edges[column], stop);
+        return middleBand(Float64Array.from(values), cells) ?? [NaN, NaN];
+    })"""
+    rng = np.random.default_rng(0)
+    edges = np.cumsum([0, *range(1, 42), 70, 99, 100, 101, 199, 200, 1234])
+    values = np.where(rng.random(edges[-1]) < 0.2, np.nan, rng.normal(size=edges[-1]))
+    values[1:3] = np.nan
+    found = run("columns.js", function, [values.tolist(), edges.tolist()])
+    np.testing.assert_array_equal(np.transpose(found), Layer.of(values).middle_band(edges))
 
 
 def test_the_cells_that_a_zoom_reads_do_not_grow_with_the_curve(run):

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc.viewer._particles import hilbert_order
 
 RNG = np.random.default_rng(0)
 MEMBERS = RNG.random((5, 6, 8)) + np.array([0, 4, 2, 1, 3])[:, None, None]
@@ -75,19 +74,28 @@ def test_masked_cells_are_never_selected():
     np.testing.assert_array_equal(view.selection, mask)
 
 
-def test_only_the_cells_shown_of_a_huge_ensemble_are_read():
-    view = ddsfc.view(np.broadcast_to(np.float32(1), (12, 3000, 3000, 3000)), max_cells=4096)
-    assert 512 < len(view.curve) <= 4 * 4096 / (12 + 4)
-    assert "approximate" in view._payload.header["notes"][0]
+def test_a_huge_ensemble_without_a_curve_is_refused_before_it_is_read():
+    with pytest.raises(MemoryError, match=r"ddsfc\.tiled\.curve"):
+        ddsfc.view(np.broadcast_to(np.float32(1), (12, 30_000, 30_000, 30_000)), max_cells=4096)
 
 
-@pytest.mark.parametrize("shape", [(16, 16), (8, 8, 8)])
-def test_points_on_a_lattice_get_a_hilbert_curve(shape):
-    points = RNG.permutation(np.argwhere(np.ones(shape))).astype(float)
-    along = points[hilbert_order(points)]
-    assert (np.abs(np.diff(along, axis=0)).sum(axis=1) == 1).all()
-    for side in (2, 4):
-        assert np.ptp(along.reshape(-1, side ** len(shape), len(shape)), axis=1).max() == side - 1
+def test_python_answers_from_the_inputs_values_where_the_pages_are_rounded(monkeypatch):
+    monkeypatch.setattr("ddsfc.viewer._layers.EXACT_BYTES", 0)
+    image = np.linspace(0, 1, 400).reshape(20, 20)
+    image[8:12] = 0.5 + np.linspace(-1e-9, 1e-9, 80).reshape(4, 20)
+    view = ddsfc.view(image)
+    assert "rounded" in repr(view)
+    view.brushes, view.bounds = [(0, 400)], [(0.5, 0.6)]
+    held = (image >= 0.5) & (image <= 0.6)
+    np.testing.assert_array_equal(view.selection, held)
+    assert view.table()["mean value"][0] == pytest.approx(image[held].mean(), abs=1e-14)
+
+
+def test_a_view_still_answers_after_its_file_is_closed(tmp_path):
+    with pytest.importorskip("h5py").File(tmp_path / "members.h5", "w") as file:
+        view = ddsfc.view(file.create_dataset("members", data=MEMBERS), members=True)
+    view.brushes = [(0, 48)]
+    assert view.table()["mean 3"][0] == pytest.approx(MEMBERS[3].mean())
 
 
 @pytest.mark.parametrize(

@@ -73,10 +73,8 @@ def encode(scene: Scene, title: str, y_up: bool) -> Payload:
             },
             "curves": curves,
             "features": features_among_all(full, _features(scene, rows), _judged(scene)),
-            "reduction": full.reduction
-            and full.overview
-            and pack_reduction(packer, full.reduction, full.overview),
-            "exact": not (full.reduction or packer.has_rounded),
+            "reduction": pack_reduction(packer, full),
+            "exact": not (full.reduction or packer.rounding_steps),
             "space": space.header(packer),
             "colorMaps": _color_maps(),
         }
@@ -113,7 +111,7 @@ def _curve(
     shape = scene.full.space.to_page(scene.layers[0]).shape
     steps = {sign * math.prod(shape[axis + 1 :]) for axis in range(len(shape)) for sign in (-1, 1)}
     axis, length = shrunk_axis(map(Layer.of, rows)), len(full or order)
-    knots = axis.positions[1:-1] if axis else []
+    knots = axis.positions[1:-1] if axis else np.empty(0, np.int64)
     spread = None if layers.spread is None else layers.spread[order]
     if full and full.reduction and full.overview:
         knots = full.reduction.positions[knots]
@@ -125,7 +123,7 @@ def _curve(
         "variation": _variation(spread, rows).round(4).tolist(),
         "background": axis
         and {
-            "positions": [0, *map(int, knots), length],
+            "positions": [0, *knots.tolist(), length],
             "shares": axis.shares.tolist(),
             "shrunk": axis.background.tolist(),
         },

@@ -24,13 +24,13 @@ from ._pack import Json
 Stretch = tuple[int, int]
 
 _MOST_CUTS = 4095
-_FLOOR = 0.003  # Of the dearest merge. It counts as every segment's noise, so that specks do not stand out.
+_FLOOR = 0.003  # This share of the costliest merge is every segment's noise, so specks do not stand out.
 _LEAST_GROWTH = 1.3  # A step that cannot be seen would look like a key that does nothing.
-_MINORITY = 0.1  # A smaller part of a segment has no claim to be that segment, if it is clearly unlike it.
-_CLEARLY = 0.03  # Of the floor.
+_MINORITY = 0.1  # A click on a smaller share of a segment does not select it, if the two clearly differ.
+_CLEARLY = 0.03  # Two parts clearly differ if merging them costs more than this share of the floor.
 _CAREFUL_STEPS, _MOST_TAKEN = 3, 6  # Neighbours are weighed this often, which bounds the work on noise.
 _SAMPLES = 32
-_FAR = 4.0  # Missing values are unlike all others, which lie within 1 of 0.
+_FAR = 4.0  # The mean of missing values. It is unlike all other means, which are scaled to lie within 1 of 0.
 
 
 def find_features(layers: NDArray[Any], items: Curve | None, channels: int) -> Json:
@@ -104,7 +104,7 @@ def _tree(
 
 
 class _Growth:
-    """What a stretch that is made of the smallest segments grows into."""
+    """Finds the stretch into which a run of the smallest segments grows."""
 
     def __init__(self, layers: NDArray[Any], channels: int, cuts: list[int], features: list[Stretch]) -> None:
         self._length, self._features = layers.shape[1], features
@@ -113,7 +113,10 @@ class _Growth:
         self._means = _Means(layers, self._levels[0][:-1], channels)
 
     def grown(self, stretch: Stretch, most_taken: int) -> Stretch:
-        """It takes in its likest neighbours. Failing that, its ends move out to ever fewer of the cuts."""
+        """The next larger stretch, made by adding up to `most_taken` times the more similar neighbour.
+
+        If that is too little growth, the ends move out to the nearest cuts of an ever coarser division.
+        """
         start, stop = stretch
         enough = min(_LEAST_GROWTH * (stop - start), self._length)
         for _ in range(most_taken):

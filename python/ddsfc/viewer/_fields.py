@@ -55,7 +55,8 @@ def grid_fields(
     if isinstance(data, Mapping) and not hasattr(data, "shape"):
         fields, grid, sizes = _attributes(data, opened, bool(members), channel_axis), None, None
     else:
-        like, declared = course and course.geometry, None if members is None else members is not False
+        like = course.geometry if course else None
+        declared = None if members is None else members is not False
         if isinstance(data, Grid):  # The arguments may declare its axes anew.
             given = take_lazily(data, like=like)
         else:

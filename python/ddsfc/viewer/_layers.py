@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +14,7 @@ from .._ensemble.boxplot import envelope
 from .._measures.differences import largest_difference, spread
 from .._measures.limits import axis_limits
 from .._model.layers import Layer, Layers
-from ._pack import Json, Packer, as_browser_values, rounding_step, value_range
+from ._pack import Json, Packer, as_browser_values, value_range
 from ._scene import Scene
 
 EXACT_BYTES = 16 << 20  # Past this many bytes of values, those wider than 16 bits are rounded.
@@ -27,8 +25,7 @@ _WITHIN_REACH = 0.998  # The scales of the spread and of the differences hold th
 Range = tuple[float, float]
 
 
-@dataclass(frozen=True)
-class PackedLayers:
+class PackedLayers(NamedTuple):
     """The layers' entries in the header, and the flat values of the page's cells behind some of them."""
 
     given: list[NDArray[Any]]
@@ -49,27 +46,25 @@ def pack_layers(packer: Packer, scene: Scene, order: NDArray[Any]) -> PackedLaye
     members = Layers([Layer.of(values) for values in given])
     edges = (members.computed(partial(envelope, chosen=band), 0, members.length) for band in full.bands)
     bands = [as_browser_values(edge) for pair in edges for edge in pair]
-    arrays = given + bands
-    # The axes of a reduced page must also reach the values of the cells that it lacks.
-    ranges = [value_range(overview.extremes(index)) for index in range(len(given))] if overview else []
-    rounder = _Rounder(packer, sum(values.nbytes for values in arrays) > EXACT_BYTES)
+    arrays, names = given + bands, scene.names + ["band"] * len(bands)
+    is_large = sum(values.nbytes for values in arrays) > EXACT_BYTES
+    judged = list(arrays)
+    if overview:  # The axes of a reduced page must also reach the values of the cells that it lacks.
+        for index, values in enumerate(given):
+            ends = np.array(value_range(overview.extremes(index))).astype(values.dtype)
+            judged[index] = np.append(values, ends)
     if scene.role in ("attributes", "channels"):
-        scales = [
-            rounder.scale(f"layer {index}", [name], [values], ranges[index : index + 1])
-            for index, (name, values) in enumerate(zip(scene.names, given, strict=True))
-        ]
-        packed = [layer for scale in scales for layer in scale]
+        scales = [_Scale.of(f"layer {index}", [values]) for index, values in enumerate(judged)]
     else:
-        packed = rounder.scale("value", [*scene.names, *["band"] * len(bands)], arrays, ranges)
-    packed, packed_bands, remarks = packed[: len(given)], packed[len(given) :], rounder.remarks()
+        scales = [_Scale.of("value", judged)] * len(arrays)
+    packed = [scales[i].pack(packer, names[i], values, is_large) for i, values in enumerate(arrays)]
+    packed, packed_bands, remarks = packed[: len(given)], packed[len(given) :], _remarks(packer, scales)
     if full.median is None:
         return PackedLayers(given, None, packed, [], None, remarks)
 
     deviation = as_browser_values(spread(given))
-    packed += [
-        layer | {"range": (0, _reach(deviation) or 1)}
-        for layer in rounder.scale("spread", ["spread"], [deviation])
-    ]
+    entry = _Scale.of("spread", [deviation]).pack(packer, "spread", deviation, is_large)
+    packed.append(entry | {"range": (0, _reach(deviation) or 1)})
     differences, regions = _differences(scene.names, given, full.median, order, turned[0].shape)
     low, high = packed[0]["range"]
     typical = deviation[order[:: -(-len(order) // _SAMPLES)]]
@@ -112,52 +107,37 @@ def _differences(
     return layers, regions
 
 
-class _Rounder:
-    """Packs layers, and rounds their values to 16 bits if they are `large` in all."""
+class _Scale(NamedTuple):
+    """The value axis and the colour limits that some layers share."""
 
-    def __init__(self, packer: Packer, large: bool) -> None:
-        self._packer, self._large = packer, large
-        self._steps: set[float] = set()
-        self._clipped = False
+    name: str
+    whole: Range
+    """The range of all of their values."""
+    limits: Range
+    """The range of the axis, which leaves out a few extreme values."""
 
-    def scale(
-        self, scale: str, names: list[str], arrays: list[NDArray[Any]], ranges: Sequence[Range] = ()
-    ) -> list[Json]:
-        """Pack layers that share one axis. It must also reach the `ranges` of the first layers."""
-        judged = [*map(_reaching, arrays, ranges), *arrays[len(ranges) :]]
-        whole, (low, high) = (
-            value_range(np.ravel([*map(ends, judged)])) for ends in (value_range, axis_limits)
-        )
-        self._clipped |= whole[0] < low or whole[1] > high
+    @classmethod
+    def of(cls, name: str, arrays: list[NDArray[Any]]) -> _Scale:
+        whole, limits = (value_range(np.ravel([*map(ends, arrays)])) for ends in (value_range, axis_limits))
+        return cls(name, whole, limits)
+
+    def pack(self, packer: Packer, name: str, values: NDArray[Any], is_large: bool) -> Json:
+        """A `PackedLayer` on this scale. In a large page, values of over 16 bits are rounded."""
         # 16 bits of a range that extreme values have stretched would leave nothing of the others.
-        rounded = self._large and low < high and (low, high) == whole
-        return [
-            {
-                "name": name,
-                "scale": scale,
-                "range": _drawable((low, high)),
-                "values": self._packed(values, whole if rounded else None),
-            }
-            for name, values in zip(names, arrays, strict=True)
-        ]
-
-    def remarks(self) -> list[str]:
-        precision = f"multiples of {min(self._steps):g}" if len(self._steps) == 1 else "16 bits"
-        rounded = [f"values rounded to {precision}"] if self._steps else []
-        return rounded + ["extreme values lie beyond the axes"] * self._clipped
-
-    def _packed(self, values: NDArray[Any], rounded_within: Range | None) -> Json:
-        if rounded_within is None or values.itemsize <= 2:
-            return self._packer.exact(values)
-        low, high = rounded_within
-        step = rounding_step(low, high, whole=values.dtype.kind != "f")
-        self._steps.add(step)
-        return self._packer.rounded(values, low, step)
+        low, high = self.whole
+        rounds = is_large and values.itemsize > 2 and low < high and self.limits == self.whole
+        packed = packer.rounded(values, low, high) if rounds else packer.exact(values)
+        return {"name": name, "scale": self.name, "range": _drawable(self.limits), "values": packed}
 
 
-def _reaching(values: NDArray[Any], ends: Range) -> NDArray[Any]:
-    """The values with the two ends of a range added."""
-    return values if math.isnan(ends[0]) else np.append(values, np.array(ends).astype(values.dtype))
+def _remarks(packer: Packer, scales: list[_Scale]) -> list[str]:
+    """What the page must say about the layers that have been packed on these scales."""
+    steps = packer.rounding_steps
+    precision = f"multiples of {min(steps):g}" if len(steps) == 1 else "16 bits"
+    remarks = [f"values rounded to {precision}"] if steps else []
+    if any(whole[0] < limits[0] or whole[1] > limits[1] for _, whole, limits in scales):
+        remarks.append("extreme values lie beyond the axes")
+    return remarks
 
 
 def _reach(differences: NDArray[Any]) -> float:

@@ -74,11 +74,10 @@ def view(
         >>> import ddsfc, numpy as np
         >>> members = np.random.default_rng(0).random((5, 12, 16))
         >>> view = ddsfc.view(members, members=True)
-        >>> view
-        <ddsfc.View of 16 × 12 cells · 5 members · no outliers>
         >>> view.brushes = [(0, 40)]
         >>> view.selection.shape, int(view.selection.sum())
         ((12, 16), 40)
+        >>> view.save("members.html")
     """
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"data must be values, not the path {str(data)!r}; open it with ddsfc.read")

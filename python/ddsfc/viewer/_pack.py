@@ -17,14 +17,13 @@ _LEVEL = 3  # Higher levels of zlib take several times as long for a few percent
 
 
 def as_browser_values(values: NDArray[Any]) -> NDArray[Any]:
-    """Flat values in a type that JavaScript has, with NaN for masked and infinite ones."""
+    """Flat values in a type that JavaScript has, with NaN for masked and infinite ones. Perhaps no copy."""
     dtype = values.dtype
     if dtype.kind != "f" and dtype.itemsize <= 4 and not np.ma.is_masked(values):
         return np.asarray(values, np.uint8 if dtype.kind == "b" else dtype.newbyteorder("=")).ravel()
     wide = dtype.itemsize > 4 or (dtype.kind != "f" and dtype.itemsize == 4)
-    floats = np.array(values, np.float64 if wide else np.float32, order="C").ravel()
-    floats[np.isinf(floats) | np.ma.getmaskarray(values).ravel()] = np.nan
-    return floats
+    floats = np.ma.filled(values.astype(np.float64 if wide else np.float32, copy=False), np.nan).ravel()
+    return np.where(infinite, np.nan, floats) if (infinite := np.isinf(floats)).any() else floats
 
 
 def magnitude(values: NDArray[Any], axis: int) -> NDArray[Any]:
@@ -46,21 +45,14 @@ def value_range(values: NDArray[Any]) -> tuple[float, float]:
     return float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
 
 
-def rounding_step(low: float, high: float, whole: bool) -> float:
-    """The least step of 1, 2 or 5 times a power of ten with which 16 bits cover a range of values."""
-    rough = high / (_MISSING_CODE - 3) - low / (_MISSING_CODE - 3)
-    rough = max(rough, 1 if whole else 1e-300, 1e-15 * max(abs(low), abs(high)))
-    exponent = math.floor(math.log10(rough))
-    return next(step for factor in (1, 2, 5, 10) if (step := float(f"{factor}e{exponent}")) >= rough)
-
-
 class Packer:
     """Collects blobs, and compresses them in a pool of threads."""
 
     def __init__(self, pool: Executor) -> None:
         self._pool = pool
         self._blobs: list[Future[bytes]] = []
-        self.has_rounded = False
+        self.rounding_steps: set[float] = set()
+        """The steps to which values have been rounded so far."""
 
     def blobs(self) -> list[bytes]:
         return [blob.result() for blob in self._blobs]
@@ -70,16 +62,22 @@ class Packer:
         self._blobs.append(self._pool.submit(_compress, values))
         return {"blob": len(self._blobs) - 1, "dtype": values.dtype.name}
 
-    def rounded(self, values: NDArray[Any], low: float, step: float) -> Json:
-        """Add the values as 16-bit multiples of `step`, counted from the last one at or below `low`."""
-        self.has_rounded = True
+    def rounded(self, values: NDArray[Any], low: float, high: float) -> Json:
+        """Add values from `low` to `high` as 16-bit multiples of a step, and return their `PackedArray`.
+
+        The step is the least that serves among 1, 2 and 5 times the powers of ten.
+        """
+        rough = high / (_MISSING_CODE - 3) - low / (_MISSING_CODE - 3)
+        rough = max(rough, 1e-300 if values.dtype.kind == "f" else 1, 1e-15 * max(abs(low), abs(high)))
+        exponent = math.floor(math.log10(rough))
+        step = min(s for s in (float(f"{factor}e{exponent}") for factor in (1, 2, 5, 10)) if s >= rough)
+        self.rounding_steps.add(step)
         first = math.floor(low / step)
         codes = np.rint(np.divide(values, step, dtype=np.float64)) - first
         codes[np.isnan(codes)] = _MISSING_CODE
         dtype = "float32" if abs(first) < 2**20 and 1e-30 < step < 1e30 else "float64"
-        return self.exact(codes.astype(np.uint16)) | {
-            "rounding": {"first": first, "step": step, "dtype": dtype}
-        }
+        rounding = {"first": first, "step": step, "dtype": dtype}
+        return self.exact(codes.astype(np.uint16)) | {"rounding": rounding}
 
     def order(self, order: NDArray[Any], steps: list[int]) -> Json:
         """Add an order as a byte for each move from cell to cell, and return its `PackedOrder`.
@@ -94,6 +92,6 @@ class Packer:
 
 
 def _compress(values: NDArray[Any]) -> bytes:
-    """Deflate all first bytes, then all second bytes, and so on. High bytes change slowly, and shrink well."""
+    """Deflate all first bytes, then all second bytes, and so on: high bytes vary little and shrink well."""
     little = np.ascontiguousarray(values, values.dtype.newbyteorder("<")).reshape(-1)
     return zlib.compress(little.view(np.uint8).reshape(-1, values.itemsize).T.tobytes(), _LEVEL)

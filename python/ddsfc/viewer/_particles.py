@@ -101,7 +101,7 @@ def particle_scene(
 
 
 def _series(points: Points, follow: object) -> _Content | None:
-    """The time steps of the attribute that is followed, or else of the first that has any. None if none has."""
+    """The time steps of the attribute that is followed, or else of the first with any. None without any."""
     steps = (points.mesh and points.mesh.steps) or ()
     names = [name for name, values in points.attributes.items() if np.shape(values)[1:] == (len(steps),)]
     named = isinstance(follow, str) and follow in points.attributes

@@ -1,4 +1,4 @@
-"""Serves one page, and answers its questions, to this machine alone and at an address that no one can guess."""
+"""Serves one page and answers its questions, to this machine alone, at an address that cannot be guessed."""
 
 from __future__ import annotations
 

@@ -1,8 +1,8 @@
 """Where the cells shown lie in space, and how the page's cells stand for the items of the input.
 
-Each of the page's cells stands for a bin of items. In a grid, that is a box of cells, and the page numbers the
-bins as they are shown: perhaps transposed and mirrored. Among particles, a bin is a stretch of the curve, and
-the page numbers the bins along it. Unless the page is reduced, each bin holds one item.
+Each of the page's cells stands for a bin of items. In a grid, that is a box of cells, and the page numbers
+the bins as they are shown: perhaps transposed and mirrored. Among particles, a bin is a stretch of the curve,
+and the page numbers the bins along it. Unless the page is reduced, each bin holds one item.
 """
 
 from __future__ import annotations
@@ -126,7 +126,8 @@ class GridSpace:
         for axis in self.display.axes[::-1]:
             direction = -1 if axis in self.display.flipped else 1
             firsts = self.strides[axis] * np.arange(self.shape[axis])
-            widths = volumes.uneven_widths.get(axis) if volumes else None
+            uneven = volumes.uneven_widths.get(axis) if volumes else None
+            widths = None if uneven is None else np.add.reduceat(uneven, firsts)[::direction].tolist()
             shown.append((axis, firsts[::direction], direction))
             axes.append(
                 {
@@ -134,9 +135,7 @@ class GridSpace:
                     "flipped": direction < 0,
                     "stride": self.strides[axis],
                     "spacing": sizes[axis] * self.strides[axis],
-                    "widths": None
-                    if widths is None
-                    else np.add.reduceat(widths, firsts)[::direction].tolist(),
+                    "widths": widths,
                 }
             )
         return {

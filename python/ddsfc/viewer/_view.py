@@ -55,7 +55,7 @@ class View:
 
     @property
     def curve(self) -> Any:
-        """The upper chart's curve through all items: a `Curve`, a `TiledCurve` or the particles' `TreeCurve`."""
+        """The upper chart's curve through all items: a `Curve`, a `TiledCurve` or a `TreeCurve`."""
         return self._full.course.curve
 
     @property

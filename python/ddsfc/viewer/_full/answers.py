@@ -76,7 +76,8 @@ class Answers:
             raise ValueError(f"runs must have from 2 to {_MOST_EDGES} positions in all")
         answers = []
         for edges in (np.array(run, np.int64) for run in runs):
-            found, rows = full.columns(edges, layers), [full.space.locate(full.course.cells.at(edges[:-1]))]
+            found, firsts = full.columns(edges, layers), full.course.cells.at(edges[:-1])
+            rows = [full.space.locate(firsts).astype(np.float64)]
             for row, layer in enumerate(layers):
                 rows += [found.low[row], found.high[row], found.mean[row], full.middle_band(edges, layer)]
             answers.append(np.vstack(rows))
@@ -93,7 +94,7 @@ class Answers:
         return self.full.box(tuple(slice(*ends) for ends in box), layers)
 
     def _measures(self, selection: Selection, brush: Brush) -> Json:
-        """A brush's figures. If it has few items, "bins" lists the bins that hold any, each with an offset."""
+        """A brush's figures. For few items, "bins" lists the bins that hold any, each with an offset."""
         items, volume, means = selection.measure(brush)
         bins = None
         if items <= _MOST_LISTED and (brush.bounds or self.full.reduction):

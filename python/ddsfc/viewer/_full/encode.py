@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from ..._base.arrays import Floats
 from .._pack import Json, Packer
-from .curve import FullCurve, Overview, Reduction
+from .curve import FullCurve
 
 _WIDEST_SEARCHED = 1 << 16  # A cut stays at an item shown if the one shown before it is farther away.
 
 
-def pack_reduction(packer: Packer, reduction: Reduction, overview: Overview) -> Json:
-    """The `PackedReduction` of js/core/types.js."""
+def pack_reduction(packer: Packer, full: FullCurve) -> Json | None:
+    """The `PackedReduction` of js/core/types.js, or None if the page holds every item."""
+    if (reduction := full.reduction) is None or (overview := full.overview) is None:
+        return None
     return {
         "gaps": packer.exact(_in_smallest_type(np.diff(reduction.positions, prepend=0))),
         "offsets": packer.exact(_in_smallest_type(reduction.offsets)),
@@ -57,7 +59,7 @@ def features_among_all(full: FullCurve, features: Json, layers: Sequence[int]) -
 
 
 def _change(full: FullCurve, before: int, after: int, layers: Sequence[int], units: Floats) -> int:
-    """The position that best divides the values like the one at `before` from those like the one at `after`."""
+    """The position that best divides values like the one at `before` from values like that at `after`."""
     if not 1 < after - before <= _WIDEST_SEARCHED:
         return after
     parts = [[values[layer] for layer in layers] for _, values in full.parts(before, after + 1)]

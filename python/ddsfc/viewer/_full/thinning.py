@@ -19,7 +19,7 @@ from ..._base.arrays import stretches
 from ..._base.boxes import Box, BoxView
 from ..._model.course import Course
 from ..._model.curve import Curve, Indices, index_dtype
-from .._pack import magnitude
+from .._pack import as_browser_values, magnitude
 from .._spaces import GridSpace
 from .curve import Reduction
 
@@ -128,10 +128,7 @@ def _scalars(values: NDArray[Any], ndim: int) -> NDArray[Any]:
 def _read_box(array: BoxView, cells: Box) -> NDArray[Any]:
     """One value for each cell of a box, with NaN for masked and infinite ones."""
     box = _scalars(array[(..., *cells)], len(cells))
-    if not np.ma.is_masked(box) and not (box.dtype.kind == "f" and np.isinf(box).any()):
-        return np.asarray(box)
-    floats = np.ma.filled(box.astype(np.result_type(box.dtype, np.float32)), np.nan)
-    return np.where(np.isinf(floats), np.nan, floats)
+    return as_browser_values(box).reshape(box.shape)
 
 
 def _of_bins(best: np.ufunc, box: NDArray[Any], strides: tuple[int, ...]) -> NDArray[Any]:
@@ -165,7 +162,7 @@ def _excess(high: Any, low: Any) -> NDArray[Any]:
 def _cells_with(
     values: NDArray[Any], goal: NDArray[Any], bins: NDArray[np.intp], strides: tuple[int, ...]
 ) -> NDArray[np.intp]:
-    """In each of some bins, a cell whose value is that bin's `goal`. Bins and cells are columns of indices."""
+    """In each of some bins, a cell that has the bin's `goal` as its value. Both are columns of indices."""
     offsets = np.indices(strides).reshape(len(strides), 1, math.prod(strides))
     corners = bins * np.array(strides)[:, None]
     inside = np.minimum(corners[..., None] + offsets, np.array(values.shape)[:, None, None] - 1)
