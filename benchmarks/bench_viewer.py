@@ -66,6 +66,18 @@ def script_time(driver: Driver, session: CDPSession, step: Callable[[int], None]
     return (spent() - before) / STEPS
 
 
+def check_selection(view: ddsfc.View, saved: Any, low: float, name: str) -> None:
+    """The page must select what Python does, apart from values that its rounding moves across the bound."""
+    layer = next(layer for layer in view._payload.header["layers"] if layer["name"] == name)
+    step = layer["values"].get("rounding", {}).get("step", 0)
+    selected = np.zeros(view.labels.shape, np.bool_)
+    selected[saved] = True
+    view.bounds = [(low + step, None, name)]
+    assert selected[view.selection].all()
+    view.bounds = [(low - step, None, name)]
+    assert view.labels[selected].all()
+
+
 def measure(browser: Browser, data: Any, path: Path) -> str:
     start = time.perf_counter()
     view = ddsfc.view(data)
@@ -104,8 +116,7 @@ def measure(browser: Browser, data: Any, path: Path) -> str:
     view.brushes = driver.brushes()
     with driver.saved("Table").open(encoding="utf-8") as file:
         (row,) = csv.DictReader(file)
-    view.bounds = [(float(row["low"]), None, row["bounded"])]
-    assert np.array_equal(driver.saved_selection(), view.selection)
+    check_selection(view, driver.saved_selection(), float(row["low"]), row["bounded"])
     page.mouse.move(*on_chart(0.5))
     zoom = script_time(driver, session, lambda _: page.mouse.wheel(0, -40))
     assert page.get_by_role("note").count() == 0, "the resolution was reduced"

@@ -216,11 +216,11 @@ def test_a_mesh_is_a_surface_that_is_clicked_like_a_volume(command, tmp_path):
     y, x = np.indices((20, 20)).reshape(2, -1)
     corners = np.arange(400).reshape(20, 20)[:-1, :-1].reshape(-1, 1, 1)
     triangles = (corners + np.array([[0, 1, 21], [0, 21, 20]])).reshape(-1, 3)
-    patch = np.hypot(x - 9.5, y - 9.5) < 5
+    disc = np.hypot(x - 9.5, y - 9.5) < 5
     arrays = {
         "pointset": np.c_[x, y, np.sin(x / 3)].astype("f4"),
         "triangle": triangles.astype("i4"),
-        "shape": patch.astype("f4"),
+        "shape": disc.astype("f4"),
     }
     darrays = [nibabel.gifti.GiftiDataArray(values, intent) for intent, values in arrays.items()]
     nibabel.GiftiImage(darrays=darrays).to_filename(tmp_path / "sheet.gii")
@@ -229,7 +229,7 @@ def test_a_mesh_is_a_surface_that_is_clicked_like_a_volume(command, tmp_path):
     middle = picture[len(picture) // 2, picture.shape[1] // 2 + np.arange(-12, 12)]
     assert (middle[:, 0] > 100).all(), "no gaps between the nodes"
     driver.page.mouse.click(*driver.point(SPACE))
-    np.testing.assert_array_equal(driver.saved_selection(), np.flatnonzero(patch))
+    np.testing.assert_array_equal(driver.saved_selection(), np.flatnonzero(disc))
     assert all(is_orange(driver.pixels(label)).sum() > 200 for label in (SPACE, SLICE))
 
 

@@ -18,6 +18,8 @@ const SAMPLES_A_COLUMN = 100;
 const TAIL = 0.1; // The share of a column's cells that lies below its middle band, and also above it.
 const ROUNDING = 1e-4; // As a share of a layer's range. The page's cells may be rounded, unlike its overview.
 
+const present = new Float64Array(SAMPLES_A_COLUMN); // Room to sort one sample, which all columns share.
+
 export class Columns {
   /** The positions between the columns. It stays the same array for as long as they do not change. */
   edges = [0];
@@ -179,10 +181,8 @@ export class Columns {
  * @param {Layer["values"]} values @param {Int32Array} cells @returns {Pair | null}
  */
 export function middleBand(values, cells) {
-  const sample = sampleOf(cells);
-  const present = new Float64Array(sample.length);
   let count = 0;
-  for (const cell of sample) if (!Number.isNaN(values[cell])) present[count++] = values[cell];
+  for (const cell of sampleOf(cells)) if (!Number.isNaN(values[cell])) present[count++] = values[cell];
   const sorted = present.subarray(0, count).sort();
   const outer = Math.floor(TAIL * count);
   return count > 0 ? [sorted[outer], sorted[count - 1 - outer]] : null;

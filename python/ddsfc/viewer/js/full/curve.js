@@ -38,10 +38,12 @@ export class FullCurve {
 
   /** How many of the cells shown lie before a position. @param {number} position */
   shownBefore(position) {
+    const positions = this.#reduction?.positions;
+    if (!positions) return position;
     let low = 0;
-    for (let high = this.#order.length; low < high; ) {
+    for (let high = positions.length; low < high; ) {
       const middle = (low + high) >> 1;
-      if (this.positionOf(middle) < position) low = middle + 1;
+      if (positions[middle] < position) low = middle + 1;
       else high = middle;
     }
     return low;
