@@ -91,6 +91,13 @@ def test_python_answers_from_the_inputs_values_where_the_pages_are_rounded(monke
     assert view.table()["mean value"][0] == pytest.approx(image[held].mean(), abs=1e-14)
 
 
+def test_an_xarray_dataset_is_a_grid_with_coordinates_and_no_plain_mapping():
+    axes = {"y": 2.0 * np.arange(6), "x": np.arange(8.0)}
+    view = ddsfc.view(pytest.importorskip("xarray").Dataset({"p": (("y", "x"), MEMBERS[0])}, axes))
+    view.brushes = [(0, 5)]
+    assert view.table()["area"].tolist() == [10]
+
+
 def test_a_view_still_answers_after_its_file_is_closed(tmp_path):
     with pytest.importorskip("h5py").File(tmp_path / "members.h5", "w") as file:
         view = ddsfc.view(file.create_dataset("members", data=MEMBERS), members=True)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import channels_last, integer
+from .._base.arrays import is_instance
 from .._base.boxes import BoxView, real_view
 from .._model.course import Course
 from .._model.data import Grid, spatial_shape
@@ -52,7 +53,7 @@ def grid_fields(
         members = getattr(data, "members", None) or True
     # The data is kept where the curve is: in memory, unless the curve is a tiled one too long for that.
     opened = _loaded if course is None or course.connected_items else real_view
-    if isinstance(data, Mapping) and not hasattr(data, "shape"):
+    if isinstance(data, Mapping) and not is_instance(data, "xarray", "Dataset"):
         fields, grid, sizes = _attributes(data, opened, bool(members), channel_axis), None, None
     else:
         like = course.geometry if course else None
