@@ -38,7 +38,7 @@ def plane(along: str, ndim: int) -> tuple[int, int]:
     return across, up
 
 
-class Frame:
+class GridFrame:
     """A grid's axes as the viewer shows them. Pictures are drawn in cells, and only labelled in the world."""
 
     def __init__(self, grid: Grid) -> None:
@@ -48,7 +48,7 @@ class Frame:
         """The array axis that serves as the picture's x, y and z."""
 
     @classmethod
-    def of(cls, shape: tuple[int, ...], like: Grid | Geometry | None) -> Frame:
+    def of(cls, shape: tuple[int, ...], like: Grid | Geometry | None) -> GridFrame:
         if isinstance(like, Grid):
             if spatial_shape(like) != shape:
                 raise ValueError(f"the cells have shape {shape}, and the grid has {spatial_shape(like)}")

@@ -15,7 +15,7 @@ from .._model.channels import grid_last
 from .._model.course import AnyCurve, Course, course_of
 from .._model.curve import Curve
 from .._model.data import Grid
-from ._frame import Frame
+from ._frame import GridFrame
 from ._space import draw_dots, some_dots, thinned
 from ._style import POSITION_LABEL, axes_or_new, box_in_3d, brightness, draw_edged, draw_in_3d, order_colours
 
@@ -70,7 +70,7 @@ def path(
     order = order_colours(ax, course.length, POSITION_LABEL if colorbar else None)
     order = order if step == 1 else order_colours(ax, len(curve), None)
     if course.on_grid:
-        frame = Frame.of(course.shape, given.grid or course.geometry)
+        frame = GridFrame.of(course.shape, given.grid or course.geometry)
         (_draw_in_image if course.ndim == 2 else _draw_in_volume)(ax, mean, curve, frame, order, step)
         frame.dress(ax, frame.axes, cell)
     else:
@@ -88,7 +88,7 @@ def _mean(layers: BoxView, ndim: int, step: int) -> NDArray[Any]:
 
 
 def _draw_in_image(
-    ax: Axes, mean: NDArray[Any] | None, curve: Curve, frame: Frame, order: Any, step: int
+    ax: Axes, mean: NDArray[Any] | None, curve: Curve, frame: GridFrame, order: Any, step: int
 ) -> None:
     side, cells, row = max(curve.shape), thinned(curve.shape), METHODS.get(curve.method)
     grey = None if mean is None else brightness(as_floats(mean[cells])[np.newaxis])
@@ -108,7 +108,7 @@ def _draw_in_image(
 
 
 def _draw_in_volume(
-    ax: Any, mean: NDArray[Any] | None, curve: Curve, frame: Frame, order: Any, step: int
+    ax: Any, mean: NDArray[Any] | None, curve: Curve, frame: GridFrame, order: Any, step: int
 ) -> None:
     run = -(-len(curve) // _MOST_POINTS_IN_3D)
     starts = np.arange(0, len(curve), run)

@@ -14,7 +14,7 @@ from .._base.boxes import Box, BoxView, real_view
 from .._measures.segments import Segments, course_under, labels_of
 from .._model.data import Grid
 from .._model.given import as_points, beside_lazily, take_lazily
-from ._frame import Frame, plane
+from ._frame import GridFrame, plane
 from ._limits import colour_limits
 from ._segment_colours import BACKGROUND, segment_colours
 from ._style import axes_or_new, value_label
@@ -152,13 +152,13 @@ def _positions(like: object) -> NDArray[Any] | None:
     return None if points is None else points.positions
 
 
-def _frame(shape: tuple[int, ...], like: object) -> Frame:
+def _frame(shape: tuple[int, ...], like: object) -> GridFrame:
     if len(shape) not in (2, 3):
         raise ValueError(f"shape {shape} is no image or volume; for particles or a mesh, pass like=points")
     grid = None if like is None else take_lazily(like).grid
     if like is not None and grid is None:
         raise TypeError(f"like must be a Grid, Points or another library's image, got {type(like).__name__}")
-    return Frame.of(shape, grid)
+    return GridFrame.of(shape, grid)
 
 
 def _far_first(positions: NDArray[Any], along: str, shape: tuple[int, ...]) -> NDArray[np.intp]:
@@ -189,7 +189,7 @@ def _slices(volume: BoxView, depth: int) -> Iterator[tuple[Box, NDArray[Any]]]:
             yield box[:depth] + box[depth + 1 :], layer
 
 
-def _ring(ax: Axes, mask: BoxView, frame: Frame, axes: tuple[int, ...]) -> None:
+def _ring(ax: Axes, mask: BoxView, frame: GridFrame, axes: tuple[int, ...]) -> None:
     """Outline a mask, or in a volume the rays that meet it."""
     if mask.shape != frame.shape:
         raise ValueError(f"region has shape {mask.shape}, and the data has {frame.shape}")

@@ -13,7 +13,7 @@ from .._model.layers import Layers
 from .._model.tree_curve import TreeCurve, cell_counts
 from ._chart import begin_chart, draw_signal, limit_values
 from ._columns import MOST_SINGLE_CELLS
-from ._frame import Frame
+from ._frame import GridFrame
 from ._style import (
     LEAF_LABEL,
     PALETTE,
@@ -57,7 +57,7 @@ def tree_path(curve: TreeCurve, *, colorbar: bool = True, ax: Axes | None = None
     low, high = curve.bounds()
     if course.on_grid:
         order = order_colours(ax, len(curve), LEAF_LABEL if colorbar else None)
-        frame = Frame.of(curve.shape, course.geometry)
+        frame = GridFrame.of(curve.shape, course.geometry)
         axes = list(frame.axes)  # The cells' centres lie on whole numbers, as in `imshow`.
         draw(ax, curve, low[:, axes] - 0.5, high[:, axes] - 0.5, order.to_rgba(np.arange(len(curve))))
         frame.dress(ax, frame.axes)

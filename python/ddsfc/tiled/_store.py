@@ -38,7 +38,7 @@ Answers = list[tuple[list[tuple[float, float, int]], list[int]]]
 
 
 class Statistics(NamedTuple):
-    """The statistics of the whole grid, as statistics.hpp and survey.hpp in cpp/src/grid/tiled describe them."""
+    """The statistics of the whole grid; see statistics.hpp and survey.hpp in cpp/src/grid/tiled."""
 
     moments: NDArray[np.float64]
     answers: Answers

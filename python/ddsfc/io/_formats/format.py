@@ -12,7 +12,7 @@ from ..._model.data import Points
 from .._files.source import Source, Stored
 
 
-class Series(NamedTuple):
+class SeriesReader(NamedTuple):
     """For files whose headers, and not their names, put them in order."""
 
     load: Callable[[Sequence[Path], Source], Stored | Points]

@@ -23,7 +23,7 @@ from ..._files.options import spell
 from ..._files.source import Source
 from ..._files.views import float_for, native
 from ..._selecting.particles import assemble
-from ..format import Format, Library, Series
+from ..format import Format, Library, SeriesReader
 from .choose import chosen_places
 from .topology import on_mesh, polygons, require_nodes
 
@@ -140,4 +140,6 @@ def _load_pair(paths: Sequence[Path], source: Source) -> Points:
 
 
 _SIGNATURE = rb"\s*(<[?!][^>]*>\s*)*<GIFTI"
-FORMAT = Format("GIFTI", load, " ".join(_ENDINGS), _SIGNATURE, series=Series(_load_pair, lambda _: True))
+FORMAT = Format(
+    "GIFTI", load, " ".join(_ENDINGS), _SIGNATURE, series=SeriesReader(_load_pair, lambda _: True)
+)
