@@ -1,6 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, TypedDict, type_check_only
 
+import numpy as np
 from numpy.typing import NDArray
 
 def take(grids: NDArray[Any], order: NDArray[Any]) -> NDArray[Any]: ...
@@ -224,7 +225,7 @@ class FeatureOptions:
 
 @type_check_only
 class FeatureTable(TypedDict):
-    """`labels` has the field's shape. The last three have shape (features, axes), and the rest (features,)."""
+    """`labels` has the field's shape. The last three are (features, axes), and the rest (features,)."""
 
     labels: NDArray[np.int32]
     sign: NDArray[np.int8]
@@ -259,23 +260,49 @@ class IslandTree(TypedDict):
     is_segmentation: bool
 
 def features(
-    values: NDArray[Any], mask: NDArray[np.bool_] | None, options: FeatureOptions, threads: int,
-    progress: Callable[[float], object] | None, /,
+    values: NDArray[Any],
+    mask: NDArray[np.bool_] | None,
+    options: FeatureOptions,
+    threads: int,
+    progress: Callable[[float], object] | None,
+    /,
 ) -> FeatureTable: ...
 def graph_features(
-    values: NDArray[Any], edges: NDArray[Any], positions: NDArray[Any] | None, mask: NDArray[np.bool_] | None,
-    options: FeatureOptions, threads: int, progress: Callable[[float], object] | None, /,
+    values: NDArray[Any],
+    edges: NDArray[Any],
+    positions: NDArray[Any] | None,
+    mask: NDArray[np.bool_] | None,
+    options: FeatureOptions,
+    threads: int,
+    progress: Callable[[float], object] | None,
+    /,
 ) -> FeatureTable: ...
 def island_tree(
-    values: NDArray[Any], mask: NDArray[np.bool_] | None, options: FeatureOptions, is_segmentation: bool | None,
-    threads: int, progress: Callable[[float], object] | None, /,
+    values: NDArray[Any],
+    mask: NDArray[np.bool_] | None,
+    options: FeatureOptions,
+    is_segmentation: bool | None,
+    threads: int,
+    progress: Callable[[float], object] | None,
+    /,
 ) -> IslandTree: ...
 def graph_island_tree(
-    values: NDArray[Any], edges: NDArray[Any], mask: NDArray[np.bool_] | None, options: FeatureOptions,
-    is_segmentation: bool | None, threads: int, progress: Callable[[float], object] | None, /,
+    values: NDArray[Any],
+    edges: NDArray[Any],
+    mask: NDArray[np.bool_] | None,
+    options: FeatureOptions,
+    is_segmentation: bool | None,
+    threads: int,
+    progress: Callable[[float], object] | None,
+    /,
 ) -> IslandTree: ...
 def label_statistics(
-    values: NDArray[Any], mask: NDArray[np.bool_] | None, labels: NDArray[np.int32], count: int, threads: int,
-    progress: Callable[[float], object] | None, /,
+    values: NDArray[Any],
+    mask: NDArray[np.bool_] | None,
+    labels: NDArray[np.int32],
+    count: int,
+    threads: int,
+    progress: Callable[[float], object] | None,
+    /,
 ) -> LabelStatistics:
     """Pass a graph's values with shape (1, n, 1)."""

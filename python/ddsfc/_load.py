@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from ._base.atomic import StrPath
 from ._base.errors import ReadError
-from ._model.archive import entry, read_archive
 from ._model.curve import Curve, stored_curve
+from ._model.files.archive import entry, read_archive
 from ._model.tree_curve import TreeCurve, stored_tree_curve
 
 if TYPE_CHECKING:

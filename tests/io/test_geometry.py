@@ -9,7 +9,7 @@ from nibabel import orientations
 
 import ddsfc
 from ddsfc._model import world
-from ddsfc._model.geometry_file import geometry_entries, geometry_in
+from ddsfc._model.files.geometry import geometry_entries, geometry_in
 from ddsfc.cli import main
 
 AFFINE = np.array([[0.5, 0, 0, -10], [0, 1, 0, 20], [0, 0, 2, 30], [0, 0, 0, 1]])

@@ -1,5 +1,6 @@
 #include "terraces/relief.hpp"
 
+#include "common/scale/sampling.hpp"
 #include "terraces/smoothing.hpp"
 #include "terraces/tuning.hpp"
 

@@ -62,8 +62,8 @@ def curve(
             in rising order, even where it is not connected. For "nested" and "terraces".
         spacing: The size of a cell along each axis of the grid, for "regions", "nested" and "terraces".
             Only ratios matter. The other methods ignore it.
-        periodic: The axis or axes of the grid that wrap around, by number or by name, such as "lon". For "nested" and
-            "terraces".
+        periodic: The axis or axes of the grid that wrap around, by number or by name, such as "lon". For
+            "nested" and "terraces".
         scale: How differences between values count: "linear", "log", "rank", or "auto", which is linear but
             not thrown by hot cells, fill values or tails of many decades. It warns of a likely fill value.
             Under "auto", "mst" and "context" stay linear, as published.

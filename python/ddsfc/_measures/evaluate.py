@@ -78,7 +78,10 @@ class Evaluation:
 
     @property
     def peaks(self) -> float:
-        """How well the humps of a chart match the data's features one to one, from 0 to 1. Higher is better."""
+        """How well the humps of a chart match the data's features one to one, from 0 to 1.
+
+        Higher is better.
+        """
         return self._measure("peaks")
 
     def _measure(self, name: str) -> float:
@@ -110,8 +113,8 @@ def evaluate(
 
     A TiledCurve takes any array that `ddsfc.tiled.curve` does, and is measured in bounded memory.
 
-    `chart`, `overlap`, `spread` and `peaks` are computed when they are first read, from a copy of the values that the
-    result holds until then.
+    `chart`, `overlap`, `spread` and `peaks` are computed when they are first read, from a copy of the values
+    that the result holds until then.
 
     Returns:
         An `Evaluation`, whose attributes are the measures.
@@ -149,7 +152,7 @@ def evaluate(
 
 
 def share_features(evaluation: Evaluation, features: FoundFeatures) -> None:
-    """Evaluations of the same data on the same cells find its features only once if they get one `features`."""
+    """Evaluations of the same data on the same cells find its features once if they share `features`."""
     vars(evaluation)["_later"].features = features
 
 

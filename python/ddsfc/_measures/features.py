@@ -50,16 +50,19 @@ class Features:
 
     def __repr__(self) -> str:
         hills = int(np.count_nonzero(self._table["sign"] > 0))
-        counts = [f"{n} {name}{'s' * (n != 1)}" for n, name in ((hills, "hill"), (len(self) - hills, "hollow"))]
+        counts = [
+            f"{n} {name}{'s' * (n != 1)}" for n, name in ((hills, "hill"), (len(self) - hills, "hollow"))
+        ]
         return f"<ddsfc.Features: {' and '.join(counts)} in {self._labels.shape}>"
 
     def table(self) -> Table:
         """Columns of shape (len(self),), with a row for each feature, as `pandas.DataFrame` takes them.
 
-        They are `feature`, the label; `sign`, 1 for a hill and -1 for a hollow; `peak`, the extreme value, with
-        its flat index `peak_index` and its place `peak_x`, `peak_y`, `peak_z`; `prominence`; `size`, in cells;
-        `volume`; the centroid's `x`, `y`, `z`; the bounding box's `x_min`, `x_max` and so on; and `mean`, `min`,
-        `max` and `std`, which get the suffix `_NAME` for each of several members or attributes.
+        They are `feature`, the label; `sign`, 1 for a hill and -1 for a hollow; `peak`, the extreme value,
+        with its flat index `peak_index` and its place `peak_x`, `peak_y`, `peak_z`; `prominence`; `size`, in
+        cells; `volume`; the centroid's `x`, `y`, `z`; the bounding box's `x_min`, `x_max` and so on; and
+        `mean`, `min`, `max` and `std`, which get the suffix `_NAME` for each of several members or
+        attributes.
 
         Example:
             >>> import ddsfc
@@ -100,7 +103,8 @@ def features(
             the median, and else those below it.
         prominence: How far a peak must rise above the saddle to a higher one, in the data's unit. The default
             is a tenth of the data's range, or more where noise could reach that. With `level` it is 0.
-        min_size: The fewest cells of a feature. The default is 8 in a volume and 4 elsewhere, or 1 with `level`.
+        min_size: The fewest cells of a feature. The default is 8 in a volume and 4 elsewhere, or 1 with
+            `level`.
         follow: Which of several fields to search. Of members it is "median" (the default), "spread" for their
             standard deviation, or one's name or index. Of attributes or channels it is one's name or index.
             All of them are measured.
@@ -170,7 +174,9 @@ def feature_table(fields: Fields, found: _core.FeatureTable, threads: int) -> Ta
         values = member.read(name or "data")
         values = values.reshape(1, -1, 1) if values.ndim == 1 else values[..., np.newaxis]
         kept = arguments.kept_cells(values, None)
-        statistics: Any = _core.label_statistics(arguments.core_values(values), kept, labels, count, threads, None)
+        statistics: Any = _core.label_statistics(
+            arguments.core_values(values), kept, labels, count, threads, None
+        )
         suffix = f"_{name}" if len(fields.measured) > 1 else ""
         table |= {column + suffix: statistics[key] for column, key in _STATISTICS.items()}
     return table

@@ -43,7 +43,14 @@ class Fields:
 
 
 def fields_of(
-    data: Any, follow: object, mask: Any, spacing: Any, periodic: Any, edges: Any, positions: Any, threads: int
+    data: Any,
+    follow: object,
+    mask: Any,
+    spacing: Any,
+    periodic: Any,
+    edges: Any,
+    positions: Any,
+    threads: int,
 ) -> Fields:
     """The fields that the arguments of `ddsfc.features` describe."""
     points = as_points(data)
@@ -100,7 +107,10 @@ def _steps_of(points: Points) -> Sequence[str]:
 def _of_attributes(
     attributes: dict[str, NDArray[Any]], steps: Sequence[str], follow: object
 ) -> tuple[NDArray[Any], dict[str, BoxView]]:
-    """A lone attribute with a column for each time step is an ensemble. A vector has a field for each column."""
+    """A lone attribute with a column for each time step is an ensemble.
+
+    A vector has a field for each column.
+    """
     measured = {}
     for name, given in attributes.items():
         values = real_array(given, f"the attribute {name!r}")
@@ -112,11 +122,15 @@ def _of_attributes(
     return _one_of(measured, follow, "attributes")
 
 
-def _of_members(members: BoxView, names: Sequence[str], follow: object) -> tuple[NDArray[Any], dict[str, BoxView]]:
+def _of_members(
+    members: BoxView, names: Sequence[str], follow: object
+) -> tuple[NDArray[Any], dict[str, BoxView]]:
     distinct = names if len(set(names)) == len(members) else [str(number) for number in range(len(members))]
     measured = {name: members.part(number) for number, name in enumerate(distinct)}
     if follow in ("all", "correlation") and follow not in names:
-        raise ValueError(f'features lie in one field, so follow must be "median", "spread" or a member, not {follow!r}')
+        raise ValueError(
+            f'features lie in one field, so follow must be "median", "spread" or a member, not {follow!r}'
+        )
     if follow == "spread" and follow not in names:
         return spread(members), measured
     return followed(members, follow, names=names).values, measured
@@ -124,5 +138,9 @@ def _of_members(members: BoxView, names: Sequence[str], follow: object) -> tuple
 
 def _one_of(fields: dict[str, BoxView], follow: object, kind: str) -> tuple[NDArray[Any], dict[str, BoxView]]:
     if follow is None and len(fields) != 1:
-        raise ValueError(f"features lie in one field; choose one of the {kind} with follow: {listing(fields) or 'none'}")
-    return list(fields.values())[0 if follow is None else layer_index(list(fields), follow)].read("data"), fields
+        raise ValueError(
+            f"features lie in one field; choose one of the {kind} with follow: {listing(fields) or 'none'}"
+        )
+    return list(fields.values())[0 if follow is None else layer_index(list(fields), follow)].read(
+        "data"
+    ), fields

@@ -25,7 +25,8 @@ _Found = TypeVar("_Found")
 _QUANTILES = (0.001, 0.5, 0.9999)
 _OVERLAP_LEVELS = np.array([0.2, 0.35, 0.5, 0.65, 0.8])
 _FEATURES_A_LEVEL = 5
-_LEAST_SHARE, _LEAST_SIZE = 1 / 2000, 16  # A feature of `overlap` has at least this share and number of cells.
+# A feature of `overlap` has at least this share and number of cells.
+_LEAST_SHARE, _LEAST_SIZE = 1 / 2000, 16
 # These levels are uneven, so that they do not fall on those of any method.
 _PEAK_LEVELS = 0.1 + 0.8 * (np.arange(12) + np.random.default_rng(0).random(12)) / 12
 _LEAST_COLUMNS = 2  # A feature of `peaks` has at least as many cells as so many columns.
@@ -52,7 +53,9 @@ class FoundFeatures:
 class _Field:
     """One layer along the curve's sample, with the neighbours of its items."""
 
-    def __init__(self, view: _core.CurveView, values: NDArray[Any], number: int, found: FoundFeatures) -> None:
+    def __init__(
+        self, view: _core.CurveView, values: NDArray[Any], number: int, found: FoundFeatures
+    ) -> None:
         self.view, self.layer, self._number, self._found = view, Layer.of(values), number, found
         data = np.ma.getdata(values)
         self._values = data.view(np.uint8) if data.dtype == bool else data
@@ -87,7 +90,7 @@ class _Field:
 
 
 def overlap(course: Course, layers: Sequence[Layer], found: FoundFeatures) -> float:
-    """The mean, over the largest features, of their intersection over union with their best single stretch."""
+    """The mean intersection over union of the largest features with their best single stretch."""
     overlaps = []
     for field in _fields(course, layers, found):
 
@@ -121,12 +124,14 @@ def peaks(
 
             if len(own):
                 features: _core.NestedFeatures = field.once(beyond, find)
-                qualities += features.qualities(field.view, beyond(means[:, None], own).sum(axis=1).tolist(), width)
+                qualities += features.qualities(
+                    field.view, beyond(means[:, None], own).sum(axis=1).tolist(), width
+                )
     return float(np.mean(qualities)) if qualities else math.nan
 
 
 def _fields(course: Course, layers: Sequence[Layer], found: FoundFeatures) -> Iterator[_Field]:
-    """The layers that are searched for features: a few of those that vary, if it is known which items touch."""
+    """The layers to search for features: a few of those that vary, if it is known which items touch."""
     sample = course.sample
     if (view := core_view(sample.items) if len(sample.items) else None) is None:
         return

@@ -75,7 +75,9 @@ class Segments:
         """
         bounds, sizes = self._bounds.copy(), np.diff(self._bounds)
         columns: Table = {"segment": np.arange(len(self)), "start": bounds[:-1], "stop": bounds[1:]}
-        columns |= size_columns(self._grid, sizes) | position_columns(self._grid, _centroids(self._course, bounds).T)
+        columns |= size_columns(self._grid, sizes) | position_columns(
+            self._grid, _centroids(self._course, bounds).T
+        )
         return columns | {name: values.copy() for name, values in self._means.items()}
 
 

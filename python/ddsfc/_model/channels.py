@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._base.arguments import integer
 from .._base.boxes import BoxView, real_view
+from .._base.errors import listing
 from .data import Grid
 from .geometry import Geometry
 from .given import columns, take
@@ -65,3 +66,20 @@ def layer_names(grid: Grid | None, members: int, channels: int) -> list[str]:
     elif members == 1:
         return [str(channel) for channel in range(channels)]
     return names if channels == 1 else [f"{name}_{channel}" for name in names for channel in range(channels)]
+
+
+def component_names(name: str | None, count: int) -> list[str]:
+    """Names for the channels of a field, which may list them itself, as "u,v,w" does."""
+    listed = (name or "").split(",")
+    if name and len(listed) == count:
+        return listed
+    return [f"{name or 'channel'} {index}" for index in range(count)]
+
+
+def layer_index(names: list[str], wanted: object, argument: str = "follow") -> int:
+    """The index of the layer that `wanted` names or numbers."""
+    if isinstance(wanted, str) and wanted in names:
+        return names.index(wanted)
+    if isinstance(wanted, int | np.integer) and -len(names) <= wanted < len(names):
+        return int(wanted) % len(names)
+    raise ValueError(f"{argument}={wanted!r} is neither the name nor the index of one of {listing(names)}")

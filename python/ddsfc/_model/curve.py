@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base.arguments import integers, whole_numbers
 from .._base.atomic import StrPath
-from .archive import Entries, entry, write_archive
 from .channels import field_of
-from .compact import compact_entries, compact_order
 from .domain import Domain, graph_domain, grid_domain
+from .files.archive import Entries, entry, write_archive
+from .files.compact import compact_entries, compact_order
 
 Indices = NDArray[np.signedinteger[Any]]
 

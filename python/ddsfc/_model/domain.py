@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .archive import Entries, entry
+from .files.archive import Entries, entry
+from .files.geometry import geometry_entries, geometry_in
 from .geometry import Geometry
-from .geometry_file import geometry_entries, geometry_in
 
 
 @dataclass(frozen=True, eq=False)

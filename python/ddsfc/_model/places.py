@@ -28,7 +28,8 @@ def placed_grid(
 ) -> Grid:
     """A Grid of zeros with the size and place of the cells.
 
-    The first that is known holds: `spacing`, what the data's own Grid says, `geometry`, and `default_spacing`.
+    The first that is known holds: `spacing`, what the data's own Grid says, `geometry`, and
+    `default_spacing`.
     """
     geometry = (given and given.geometry) or geometry
     if spacing is None and given is not None and (given.geometry or set(given.spacing) != {1}):
@@ -53,7 +54,9 @@ def periodic_axes(periodic: Any, grid: Grid | None, ndim: int) -> list[int]:
         if not isinstance(axis, str):
             return axis
         if axis not in (*names, *letters):
-            raise ValueError(f"periodic axis {axis!r} is neither a number nor one of the axes {listing(names)}")
+            raise ValueError(
+                f"periodic axis {axis!r} is neither a number nor one of the axes {listing(names)}"
+            )
         return (names if axis in names else letters).index(axis)
 
     is_several = isinstance(periodic, Iterable) and not isinstance(periodic, str)
@@ -88,4 +91,6 @@ def box_columns(grid: Grid | None, low: NDArray[Any], high: NDArray[Any]) -> Tab
         for axis, world in enumerate(nearest_axes(geometry_of(grid).array_steps, np.eye(3)[: len(ends)])):
             own = ends["xyz"[world]]
             own[:, crosses[:, axis]] = own[::-1, crosses[:, axis]]
-    return {f"{axis}_{end}": both[side] for axis, both in ends.items() for side, end in enumerate(("min", "max"))}
+    return {
+        f"{axis}_{end}": both[side] for axis, both in ends.items() for side, end in enumerate(("min", "max"))
+    }

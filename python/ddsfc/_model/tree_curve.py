@@ -15,12 +15,12 @@ from .._base.arguments import Progress
 from .._base.arrays import Floats, real_values
 from .._base.atomic import StrPath
 from .._base.memory import require_memory
-from .archive import Entries, entry, write_archive
 from .channels import field_of
 from .curve import Curve, Indices, index_dtype
 from .domain import Domain
+from .files.archive import Entries, entry, write_archive
+from .files.geometry import geometry_entries, geometry_in
 from .geometry import Geometry
-from .geometry_file import geometry_entries, geometry_in
 from .given import columns
 
 _SOURCES = ("grid", "points", "leaves")

@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import Progress, part_of
-from .._base.errors import listing
 from .._build.choice import Choice
 from .._build.grid import curve
 from .._build.tree import Tree, tree_curve
 from .._ensemble.follow import followed
 from .._model.curve import Curve
-from .._model.data import Grid, Points, spatial_axes, spatial_shape
+from .._model.data import Grid, Points, spatial_shape
 from .._model.places import periodic_axes
 from .._model.tree_curve import TreeCurve
 from ._inputs import read_beside

@@ -17,7 +17,7 @@ from .._base.errors import ReadError
 from .._base.memory import require_memory
 from .._base.methods import METHODS, TILED_CHOICES, curve_options
 from .._base.scale import core_scale
-from .._model.geometry_file import geometry_entries
+from .._model.files.geometry import geometry_entries
 from .._model.given import take_lazily
 from . import _tasks
 from ._curve import TiledCurve, checking_tasks, open_store

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..geometry import TO_LPS, Axis, Geometry
 from .archive import Entries, entry
-from .geometry import TO_LPS, Axis, Geometry
 
 _WORDS = ("axes", "placed", "space", "unit")
 

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.atomic import StrPath, atomic_path
-from .._base.errors import ReadError
-from .._base.memory import require_memory
+from ..._base.atomic import StrPath, atomic_path
+from ..._base.errors import ReadError
+from ..._base.memory import require_memory
 
 # By kind. The last two begin at 2, so that a release without them asks for an upgrade, and sees no damage.
 FORMAT_VERSIONS = {"grid": 1, "tree": 1, "graph": 2, "compact": 2}

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _core
-from .._base.memory import require_memory
+from ... import _core
+from ..._base.memory import require_memory
 from .archive import Entries, entry
 
 _MOST_CELLS = 2**31 - 1

@@ -1,0 +1,1 @@
+"""The curve file: its archive, its compact order, and the entries for a geometry."""
