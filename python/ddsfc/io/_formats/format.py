@@ -34,7 +34,7 @@ class Format:
     claims: Callable[[Path], bool] | None = None  # Whether a file of its kin is in fact one of its own.
     companions: Callable[[Path], list[Path]] | None = None  # The files from which a header takes its data.
     marks: tuple[str, ...] = ()  # A folder with one of these files is a single file of this format.
-    series: Series | None = None
+    series: SeriesReader | None = None
 
 
 class Library:
