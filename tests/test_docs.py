@@ -150,7 +150,9 @@ def test_the_first_job_finds_its_disk_and_prints_what_the_page_says(tmp_path, mo
     exec("".join(blocks(page, "python")), names)
     plt.close("all")
     disk = np.hypot(names["x"] - 30, names["y"] - 32) < 8
-    assert np.array_equal(names["found"].labels == names["brightest"], disk)
+    assert len(names["found"]) == 3
+    assert (names["found"].labels[disk] == 1).all()
+    assert names["table"]["size"][0] == disk.sum()
     assert f"This prints `{capsys.readouterr().out.strip()}`" in text_of(page)
     shown = {path.name for path, _ in relative_links(page) if path.suffix == ".png"}
     assert {path.name for path in tmp_path.glob("*.png")} == shown

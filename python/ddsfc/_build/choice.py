@@ -58,9 +58,13 @@ _GRAPH = Choice("graph", "nested")
 RULES = (
     # A grid is ordered cell by cell, unless the user asks for its quadtree or octree.
     Rule(("field",), Choice("tree"), option="multiscale"),
+    # Someone who asks for features wants the curve on which each of them is one hump.
+    Rule(("field",), Choice("grid", "terraces"), methods=(None,), option="features"),
     Rule(("field",), Choice("grid")),
     Rule(("ensemble",), Choice("tree", follow="median"), option="multiscale"),
     Rule(("ensemble",), Choice("grid", follow="median")),
+    Rule(_POINTS, Choice("graph", "terraces"), methods=(None,), option="features"),
+    Rule(_POINTS, Choice("graph", "terraces"), methods=("terraces",)),
     # "nested" is the one method for graphs. It follows a mesh's edges, or joins particles to near neighbours.
     Rule(_POINTS, _GRAPH, methods=("nested",)),
     # Only the curve of a graph can keep each label in one stretch.
@@ -127,7 +131,7 @@ def point_curve(
     """
     if choice.kind == "graph":
         return graph_curve(
-            values, points.edges, positions=points.positions, scale=scale, progress=progress, **options
+            values, points.edges, positions=points.positions, method=choice.method, scale=scale, progress=progress, **options
         )
     check_progress(progress)
     building, ordering = (progress and part_of(progress, half, 2) for half in (0, 1))

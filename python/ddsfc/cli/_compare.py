@@ -138,6 +138,8 @@ def _choices(source: Grid | Points, args: argparse.Namespace) -> dict[str, Choic
 
 def _takes(choice: Choice, option: str) -> bool:
     """Whether a curve gets an option. Those that it has no use for are left out, and not refused."""
+    if option == "levels":
+        return choice.method == "terraces"
     if choice.kind != "grid":
         return option != "labels" or choice.kind == "graph"
     if choice.method == "auto":

@@ -1,28 +1,31 @@
-"""`ddsfc curve`: from a file to a stored curve, a picture, the cells' ranks and segments."""
+"""`ddsfc curve`: from a file to a stored curve, a picture, the cells' ranks, features and segments."""
 
 from __future__ import annotations
 
 import argparse
-from dataclasses import replace
+import itertools
 
 from .._base.arguments import Progress, part_of
 from .._build.choice import Choice, choose_curve, input_kind
+from .._measures.features import Features
 from .._measures.segments import Segments, segments
 from .._model.course import course_of
 from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
 from ..io import write_table
-from ._fields import add_segment_arguments, check_field_path, segment_paths, write_field
+from ._features import add_feature_arguments, check_feature_flags, job_features
+from ._fields import add_segment_arguments, check_field_path, part_paths, write_field
 from ._inputs import add_inputs, read_input
 from ._job import GridJob, grid_job
 from ._options import add_curve_arguments, add_tiled_arguments, given_flags, positive_integer, refuse_flags
 from ._outputs import PICTURE_ENDINGS, check_ending, check_writable, has_ending, note, title_of
-from ._points import PointJob, all_attributes, point_job
+from ._points import PointJob, point_job, with_all_attributes
 from ._progress import progress_bar
 
 EXAMPLES = """\
   ddsfc curve volume.nrrd -o curve.npz --plot curve.png
+  ddsfc curve volume.nrrd --features --plot features.png
   ddsfc curve runs/*.vti --field pressure --follow all -o runs.npz
   ddsfc curve scan.nii.gz --multiscale --tolerance 0.05 --rank rank.nii.gz
   ddsfc curve scan.nii.gz --method nested --segments 12
@@ -51,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="for particles: the most in a leaf (default: 1)",
     )
+    add_feature_arguments(parser)
     add_segment_arguments(parser)
     add_tiled_arguments(parser)
     add_inputs(parser)
@@ -58,6 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     check_ending("--plot", args.plot, PICTURE_ENDINGS)
+    check_feature_flags(args)
     if args.tiled:
         from ._tiled import run_tiled_curve
 
@@ -75,37 +80,50 @@ def run(args: argparse.Namespace) -> None:
     job = _job(source, choice, args)
     if args.rank is not None:
         check_field_path("--rank", args.rank, source)
-    paths = segment_paths(args, source)
-    outputs = [path for path in (args.output, args.rank, args.plot, *paths) if path is not None]
+    asked = {part: paths for part in ("segment", "feature") if (paths := part_paths(args, source, part))}
+    outputs = [*filter(None, [args.output, args.rank, args.plot]), *itertools.chain(*asked.values())]
     check_writable(args, outputs)
     if not outputs:
-        note("Nothing is kept without -o FILE.npz, --plot FILE, --rank FILE or --segments N.")
+        note("Nothing is kept without -o FILE.npz, --plot FILE, --rank FILE, --features or --segments N.")
 
+    found: dict[str, Segments | Features] = {}
     with progress_bar("curve") as progress:
-        curve = job.build(choice, part_of(progress, 0, 2) if paths else progress)
-        found = _segments(job, curve, args, part_of(progress, 1, 2)) if paths else None
+        stages = (part_of(progress, stage, 1 + len(asked)) for stage in itertools.count())
+        if "feature" in asked:
+            found["feature"] = job_features(job, args, next(stages))
+        curve = job.build(choice, next(stages))
+        if "segment" in asked:
+            found["segment"] = _segments(job, curve, args, next(stages))
     course = course_of(curve)
     if args.output:
         curve.save(args.output, compact=args.compact)
     if args.rank:
         write_field(args.rank, course.items.rank, source, "rank")
-    if found is not None:
-        write_table(paths[0], found.table())
-        write_field(paths[1], found.labels, source, "segment")
+    for part, (table, labels) in asked.items():
+        write_table(table, found[part].table())
+        write_field(labels, found[part].labels, source, part)
     if args.plot:
-        _plot(job, curve, args)
-    print(f"{course.summary}; wrote {', '.join(outputs) or 'nothing'}")
+        if not found and curve.method == "terraces":
+            found["feature"] = job_features(job, args, None)
+        _plot(job, curve, next(iter(found.values()), None), args)
+    count = len(found["feature"]) if args.features else None
+    counted = "" if count is None else f"; {count:,} feature{'s' * (count != 1)}"
+    print(f"{course.summary}{counted}; wrote {', '.join(outputs) or 'nothing'}")
 
 
 def _job(source: Grid | Points, choice: Choice, args: argparse.Namespace) -> GridJob | PointJob:
     """The job for the input, after refusing the flags that the chosen curve cannot honour."""
+    if choice.method != "terraces":
+        refuse_flags(args, ("levels",), "any method but terraces")
     if isinstance(source, Grid):
         refuse_flags(args, ("leaf_size",), "a grid")
         return grid_job(source, args, choice)
     if choice.kind == "graph":
-        refuse_flags(args, ("leaf_size",), "--method nested")
+        refuse_flags(args, ("leaf_size",), f"--method {choice.method}")
     else:
-        refuse_flags(args, ("follow", "labels", "rank"), "the tree of particles; use --method nested")
+        refuse_flags(
+            args, ("follow", "labels", "rank"), "the tree of particles; use --method nested"
+        )
         if source.edges is not None:
             note("The mesh is ordered as loose points; --method nested follows its edges.")
     return point_job(source, args)
@@ -125,20 +143,22 @@ def _segments(
     return segments(members, curve, args.segments, channel_axis=-1, follow=follow, progress=progress)
 
 
-def _plot(job: GridJob | PointJob, curve: Curve | TreeCurve, args: argparse.Namespace) -> None:
+def _plot(
+    job: GridJob | PointJob,
+    curve: Curve | TreeCurve,
+    parts: Segments | Features | None,
+    args: argparse.Namespace,
+) -> None:
+    """Write the picture that suits the input. Without `parts`, it finds segments of its own to colour."""
     from . import _figures
 
     title = title_of(args.inputs)
     if isinstance(job, PointJob):
-        # The picture shows the followed attribute first, and the file's other attributes below it.
-        component = f" {args.component}" if args.component else ""
-        first = {name + component: values for name, values in job.points.attributes.items()}
-        points = replace(job.points, attributes=first | all_attributes(job.points, args))
-        figure = _figures.particle_figure(title, points, curve)
+        figure = _figures.particle_figure(title, with_all_attributes(job.points, args), curve, parts)
     elif isinstance(curve, TreeCurve):
-        figure = _figures.tree_figure(title, job, curve)
+        figure = _figures.tree_figure(title, job, curve, parts)
     elif args.follow == "correlation" and job.grid.channel_axis is None:
         figure = _figures.carpet_figure(title, job, curve)
     else:
-        figure = _figures.grid_figure(title, job, curve)
+        figure = _figures.grid_figure(title, job, curve, parts)
     _figures.save_figure(figure, args.plot)

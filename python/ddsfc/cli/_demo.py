@@ -19,6 +19,7 @@ from .._base.methods import METHODS
 from .._build.tree import Tree, tree_curve
 from .._ensemble.curve import ensemble_curve
 from .._measures.evaluate import evaluate
+from .._measures.features import features
 from .._model.data import Grid
 from .._model.geometry import Axis, from_spacing
 from ..viewer import View, view
@@ -46,16 +47,18 @@ def run(args: argparse.Namespace) -> None:
             written.append(folder / f"{name}.html")
             page.save(written[1])
         print(f"wrote {', '.join(map(str, written))}", flush=True)
-    print("Open a page in a browser, and drag over the upper chart to find that stretch in space.")
+    print("Open a page in a browser, and click a hump of the upper chart to find it in space.")
 
 
 def _examples() -> Iterator[tuple[str, Figure, View | None]]:
     """A file name, a picture and perhaps a page for each example."""
-    mri, disks = _job_of(_mri_slice()), _job_of(datasets.disks())
+    mri, disks, spheres = map(_job_of, (_mri_slice(), datasets.disks(), datasets.spheres(48)))
+    for name, job in (("spheres", spheres), ("disks", disks)):
+        title, curve = f"Five {name} are five humps", job.curve("terraces")
+        yield name, grid_figure(title, job, curve, features(job.grid)), view(job.grid, curve, title=title)
+
     for name, title, job, method in [
         ("mri", "An MRI slice from matplotlib's sample data", mri, "auto"),
-        ("disks", "Five disks", disks, "auto"),
-        ("spheres", "Five spheres", _job_of(datasets.spheres(48)), "auto"),
         ("vessels", "Thin vessels, each one stretch of the nested curve", _job_of(_vessels()), "nested"),
     ]:
         curve = job.curve(method)

@@ -1,4 +1,4 @@
-"""What `ddsfc curve` writes beside the curve: the ranks, and the segments' table and labels."""
+"""What `ddsfc curve` writes beside the curve: ranks, and the tables and labels of segments or features."""
 
 from __future__ import annotations
 
@@ -37,26 +37,32 @@ def add_segment_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def segment_paths(args: argparse.Namespace, source: Grid | Points) -> list[str]:
-    """The checked paths of the segments' table and of their labels, or an empty list without --segments."""
-    if args.segments is None:
-        refuse_flags(args, ("segment_table", "segment_labels"), "a curve without --segments N")
+def part_paths(args: argparse.Namespace, source: Grid | Points, part: str) -> list[str]:
+    """The checked paths of a table and of its labels, or an empty list if they were not asked for.
+
+    `part` is "segment" or "feature", which names the flags and the files.
+    """
+    if not getattr(args, f"{part}s"):
+        request = "--segments N" if part == "segment" else f"--{part}s"
+        refuse_flags(args, (f"{part}_table", f"{part}_labels"), f"a curve without {request}")
         return []
     plain = Path(Path(args.inputs[0]).absolute().name.removesuffix(".gz"))
-    stem = f"{Path(args.output or plain).with_suffix('')}-segments"
+    stem = f"{Path(args.output or plain).with_suffix('')}-{part}s"
     if args.tiled:
         ending = ".zarr"
     elif isinstance(source, Grid):
         ending = _LABEL_ENDINGS.get(plain.suffix.lower(), ".nrrd")
+        ending = ".tif" if part == "feature" and plain.suffix.lower() in (".tif", ".tiff") else ending
     else:
         endings = source.mesh.original.endings if source.mesh and source.mesh.original else [".npy"]
         ending = plain.suffix.lower() if plain.suffix.lower() in endings else endings[0]
-    table, labels = args.segment_table or f"{stem}.csv", args.segment_labels or stem + ending
-    check_ending("--segment-table", table, [".csv", ".tsv"])
+    table = getattr(args, f"{part}_table") or f"{stem}.csv"
+    labels = getattr(args, f"{part}_labels") or stem + ending
+    check_ending(f"--{part}-table", table, [".csv", ".tsv"])
     if args.tiled:
-        check_ending("--segment-labels, with --tiled,", labels, [".zarr"])
+        check_ending(f"--{part}-labels, with --tiled,", labels, [".zarr"])
     else:
-        check_field_path("--segment-labels", labels, source)
+        check_field_path(f"--{part}-labels", labels, source)
     return [table, labels]
 
 

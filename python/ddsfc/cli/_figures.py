@@ -23,6 +23,7 @@ from .._ensemble.boxplot import MIN_MEMBERS
 from .._ensemble.outliers import distances
 from .._measures.differences import Differences, largest_region
 from .._measures.evaluate import Evaluation
+from .._measures.features import Features
 from .._measures.limits import axis_limits
 from .._measures.segments import Segments, segments
 from .._model.course import AnyCurve, course_of
@@ -30,7 +31,7 @@ from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
 from ..io import LazyArray
-from ..plot import PALETTE, draw_ribbon, literal, segment_key
+from ..plot import PALETTE, draw_features, draw_ribbon, feature_key, literal, segment_key
 from ._job import GridJob
 from ._outputs import layer_names
 
@@ -38,6 +39,8 @@ _MOST_CHARTS = 12
 _SEGMENTS = 8
 _DPI, _PNG_EFFORT = 130, 3
 _PROPER_NAMES = {"hilbert": "Hilbert", "morton": "Morton"}
+
+Parts = Segments | Features
 
 
 def save_figure(figure: Figure, path: StrPath) -> None:
@@ -52,16 +55,18 @@ def save_figure(figure: Figure, path: StrPath) -> None:
         figure.savefig(temporary, format=kind, dpi=_DPI, **options)
 
 
-def grid_figure(title: str, job: GridJob, curve: Curve) -> Figure:
-    """The values along a curve above the same along Hilbert's, beside the curves or a volume's segments.
+def grid_figure(title: str, job: GridJob, curve: Curve, parts: Parts | None = None) -> Figure:
+    """The values along a curve above the same along Hilbert's, beside the segments or features in space.
 
+    Without `parts`, a volume gets segments of its own, and an image the paths of the curves.
     Below these, an ensemble gets its spread and its members' differences from the median.
     """
     # The segments come first, so that Hilbert's curve can reuse the memory that finding them has freed.
-    parts = None if len(curve.shape) == 2 else _segments_of(job.followed, curve, job.channel_axis)
+    if parts is None and len(curve.shape) == 3:
+        parts = _segments_of(job.followed, curve, job.channel_axis)
     grid, curves = job.grid, [curve] if curve.method == "hilbert" else [curve, job.curve("hilbert")]
     compared = grid.members is not None and len(grid.members) > 1 and grid.channel_axis is None
-    top = len(curves) if len(curve.shape) == 2 else 2
+    top = len(curves) if parts is None else 2
     rows = top + (0 if not compared else 2 if grid.times is None else 1)
     figure = _new_figure(title, 15, 3.7 * rows if rows <= 2 else 3.3 * rows)
     cells = figure.add_gridspec(rows, 2, width_ratios=(2.3 if len(curve.shape) == 2 else 1.45, 1))
@@ -72,7 +77,7 @@ def grid_figure(title: str, job: GridJob, curve: Curve) -> Figure:
         if parts is None:
             plot.path(job.followed_grid, along, ax=figure.add_subplot(cells[row, 1]))
     if parts is not None:
-        _draw_segments(figure, cells[:top, 1], parts, grid, curve)
+        _draw_parts(figure, cells[:top, 1], parts, job.followed_grid, curve)
     if compared:
         below = [
             (figure.add_subplot(cells[row, 0], sharex=charts[0]), figure.add_subplot(cells[row, 1]))
@@ -91,7 +96,7 @@ def tiled_figure(title: str, array: LazyArray, curve: AnyCurve, parts: Segments 
     chart = figure.add_subplot(cells[0])
     plot.linearized(array, curve, channel_axis=array.channel_axis, segments=parts, ax=chart)
     chart.set_title(f"Along {_name_of(curve)}", loc="left")
-    _draw_segments(figure, cells[1], parts, array.grid, curve)
+    _draw_parts(figure, cells[1], parts, array.grid, curve)
     return figure
 
 
@@ -109,7 +114,7 @@ def carpet_figure(title: str, job: GridJob, curve: Curve) -> Figure:
     return figure
 
 
-def tree_figure(title: str, job: GridJob, curve: TreeCurve) -> Figure:
+def tree_figure(title: str, job: GridJob, curve: TreeCurve, parts: Parts | None = None) -> Figure:
     """The multiscale and the reconstructed linearization above Hilbert's, beside the tree or its segments."""
     figure = _new_figure(title, 15, 7.4)
     cells = figure.add_gridspec(3, 2, width_ratios=(1.4, 1))
@@ -120,17 +125,18 @@ def tree_figure(title: str, job: GridJob, curve: TreeCurve) -> Figure:
     reconstructed.set_title(
         "Reconstructed: each leaf as long as it has cells; smoother than the data", loc="left"
     )
-    parts = None if len(curve.shape) == 2 else _segments_of(job.followed, curve, job.channel_axis)
+    if parts is None and len(curve.shape) == 3:
+        parts = _segments_of(job.followed, curve, job.channel_axis)
     _draw_values(hilbert, job.followed_grid, job.curve("hilbert"), parts)
     if parts is None:
         plot.tree_path(curve, ax=figure.add_subplot(cells[:, 1]))
     else:
-        draw_ribbon(reconstructed, parts, curve)
-        _draw_segments(figure, cells[:, 1], parts, job.grid, curve)
+        _draw_ribbon(reconstructed, parts, curve)
+        _draw_parts(figure, cells[:, 1], parts, job.followed_grid, curve)
     return figure
 
 
-def particle_figure(title: str, points: Points, curve: AnyCurve) -> Figure:
+def particle_figure(title: str, points: Points, curve: AnyCurve, parts: Parts | None = None) -> Figure:
     """For particles or a mesh: a chart for each of the first attributes, beside the first one's segments."""
     attributes = dict(list(points.attributes.items())[:_MOST_CHARTS]) or {"position": points.positions}
     if len(attributes) < len(points.attributes):
@@ -139,18 +145,19 @@ def particle_figure(title: str, points: Points, curve: AnyCurve) -> Figure:
     cells = figure.add_gridspec(len(attributes), 2, width_ratios=(1.45, 1))
     first = figure.add_subplot(cells[0, 0])
     charts = [first, *(figure.add_subplot(cells[row, 0], sharex=first) for row in range(1, len(attributes)))]
-    parts = _segments_of(next(iter(attributes.values())), curve)
+    if parts is None:
+        parts = _segments_of(next(iter(attributes.values())), curve)
     for chart, (name, values) in zip(charts, attributes.items(), strict=True):
         if values.size > len(PALETTE) * len(values):  # Too many lines to tell apart, as of time steps.
             plot.heat_map(values.reshape(len(values), -1).T, curve, ax=chart).set_ylabel(
                 f"{literal(name)}, by {'step' if points.mesh and points.mesh.steps else 'column'}"
             )
-            draw_ribbon(chart, parts, curve)
+            _draw_ribbon(chart, parts, curve)
         else:
-            plot.attributes(curve, {name: values}, segments=parts, ax=[chart])
+            plot.attributes(curve, {name: values}, **_keyword(parts), ax=[chart])
     for chart in charts:
         chart.label_outer()
-    _draw_segments(figure, cells[:, 1], parts, points, curve)
+    _draw_parts(figure, cells[:, 1], parts, points, curve)
     return figure
 
 
@@ -183,11 +190,13 @@ def _segments_of(values: NDArray[Any], curve: AnyCurve, channel_axis: int | None
     return segments(values, curve, min(_SEGMENTS, len(items)), channel_axis=channel_axis)
 
 
-def _draw_values(ax: Axes, grid: Grid, curve: Curve, parts: Segments | None) -> None:
+def _draw_values(ax: Axes, grid: Grid, curve: Curve, parts: Parts | None) -> None:
     """Draw the values along the curve: as lines, as an ensemble's boxplot, or as a heat map of time steps."""
     count = 0 if grid.members is None or grid.channel_axis is not None else len(grid.members)
     if count < MIN_MEMBERS:
-        plot.linearized(grid, curve, segments=parts, ax=ax).set_title(f"Along {_name_of(curve)}", loc="left")
+        plot.linearized(grid, curve, **_keyword(parts), ax=ax).set_title(
+            f"Along {_name_of(curve)}", loc="left"
+        )
         layers = grid.data.size // int(np.prod(curve.shape))
         if 1 < layers <= len(PALETTE):
             names = map(literal, layer_names(grid, layers))
@@ -210,19 +219,46 @@ def _draw_values(ax: Axes, grid: Grid, curve: Curve, parts: Segments | None) -> 
             f"{count} time steps along {_name_of(curve)}", loc="left", pad=10
         )
     if parts is not None:
+        _draw_ribbon(ax, parts, curve)
+
+
+def _keyword(parts: Parts | None) -> dict[str, Any]:
+    """The argument by which a chart takes these segments or features."""
+    return {"features" if isinstance(parts, Features) else "segments": parts}
+
+
+def _draw_ribbon(ax: Axes, parts: Parts, curve: AnyCurve) -> None:
+    if isinstance(parts, Features):
+        draw_features(ax, parts, course_of(curve))
+    else:
         draw_ribbon(ax, parts, curve)
 
 
-def _draw_segments(
-    figure: Figure, cell: SubplotSpec, parts: Segments, like: Grid | Points, curve: AnyCurve
+def _draw_parts(
+    figure: Figure, cell: SubplotSpec, parts: Parts, like: Grid | Points, curve: AnyCurve
 ) -> None:
-    """Draw the segments in space as seen along each axis, and a key to their colours."""
+    """Draw the segments or features in space as seen along each axis, and a key to their colours.
+
+    On a grid, the first view outlines the features on the followed field.
+    """
     course = course_of(curve)
     sides = "zyx" if course.ndim == 3 else "z"
     cells = cell.subgridspec(2, 2) if course.ndim == 3 else cell.subgridspec(2, 1, height_ratios=(2.2, 1))
-    for place, along in enumerate(sides):
-        plot.segments(parts, like, along=along, ax=figure.add_subplot(cells[place]))
-    segment_key(figure.add_subplot(cells[len(sides)]), parts, course.item)
+    *views, key = (figure.add_subplot(cells[place]) for place in range(len(sides) + 1))
+    if isinstance(parts, Segments):
+        for ax, along in zip(views, sides, strict=True):
+            plot.segments(parts, like, along=along, ax=ax)
+        segment_key(key, parts, course.item)
+        return
+    if isinstance(like, Points):
+        for ax, along in zip(views, sides, strict=True):
+            plot.features(parts, like, along=along, ax=ax)
+    else:
+        field = like if like.channel_axis is None else like.data.mean(axis=like.channel_axis)
+        plot.features(parts, field, ax=views[0]).set_title("On a slice" * (course.ndim == 3))
+        for ax, along in zip(views[1:], sides, strict=False):
+            plot.features(parts, along=along, ax=ax).set_title(f"Seen along {along}")
+    feature_key(key, parts, course.item)
 
 
 def _draw_differences(rows: Sequence[tuple[Axes, Axes]], grid: Grid, curve: Curve) -> None:

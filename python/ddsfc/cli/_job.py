@@ -78,8 +78,10 @@ def grid_options(grid: Grid, args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for the grid's curve that the flags give, with the mask and the labels read."""
     if args.tolerance is not None and not args.multiscale:
         raise ValueError("--tolerance needs --multiscale")
-    refuse_flags(args, (*GRID_FLAGS, "labels") if args.multiscale else (), "--multiscale")
-    options = given_flags(args, "alpha", "block_size", "scale", "seed", "start", "threads", "tolerance")
+    refuse_flags(args, (*GRID_FLAGS, "labels", "levels") if args.multiscale else (), "--multiscale")
+    options = given_flags(
+        args, "alpha", "block_size", "levels", "scale", "seed", "start", "threads", "tolerance"
+    )
     if args.mask is not None:
         options["mask"] = read_mask(args.mask, grid)
     if args.labels is not None:

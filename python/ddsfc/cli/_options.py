@@ -50,6 +50,12 @@ def add_curve_arguments(group: argparse._ArgumentGroup, default_method: str | No
         metavar="N",
         help="for mst: the side of its position blocks in cells, or Z,Y,X (default: a quarter of each side)",
     )
+    add(
+        "--levels",
+        type=positive_integer,
+        metavar="N",
+        help="for terraces: about how many lead from the least value to the greatest (default: 16)",
+    )
     add("--mask", metavar="FILE", help="a grid of the same shape; the curve leaves out its zeros and NaNs")
     add("--start", type=_integers, metavar="[Z,]Y,X", help="the first cell")
     add("--seed", type=int, metavar="N", help="in 3D, choose each block's cycle at random, as the paper does")
@@ -70,9 +76,9 @@ def add_curve_arguments(group: argparse._ArgumentGroup, default_method: str | No
     add(
         "--labels",
         metavar="FILE",
-        help="for nested: a grid of whole numbers, or a mesh's field; each label becomes one stretch",
+        help="for nested and terraces: a grid of whole numbers, or a mesh's field; each becomes one stretch",
     )
-    add("--periodic", metavar="AXES", help="for nested: the axes that wrap, as in x, lon or 0,1")
+    add("--periodic", metavar="AXES", help="for nested and terraces: the axes that wrap, as in x, lon or 0,1")
     add(
         "--scale",
         choices=SCALES,

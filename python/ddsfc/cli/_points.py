@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +63,7 @@ def point_job(points: Points, args: argparse.Namespace) -> PointJob:
 def point_options(points: Points, args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for the points' curve that the flags give, with the labels read."""
     refuse_flags(args, (*GRID_FLAGS, "tolerance"), "particles" if points.edges is None else "a mesh")
-    options = given_flags(args, "alpha", "leaf_size", "scale", "threads")
+    options = given_flags(args, "alpha", "leaf_size", "levels", "scale", "threads")
     if args.labels is not None:
         options["labels"] = _read_labels(args, len(points.positions))
     return options
@@ -77,6 +77,13 @@ def all_attributes(points: Points, args: argparse.Namespace) -> dict[str, NDArra
     whole = read_again(args, field=None, component=None) if args.field else points
     is_same = isinstance(whole, Points) and np.array_equal(whole.positions, points.positions, equal_nan=True)
     return dict(whole.attributes) if isinstance(whole, Points) and is_same else {}
+
+
+def with_all_attributes(points: Points, args: argparse.Namespace) -> Points:
+    """The points with the followed attribute first, and after it the file's other attributes."""
+    component = f" {args.component}" if args.component else ""
+    first = {name + component: values for name, values in points.attributes.items()}
+    return replace(points, attributes=first | all_attributes(points, args))
 
 
 def _read_labels(args: argparse.Namespace, count: int) -> NDArray[Any]:

@@ -14,14 +14,24 @@ from .._model.course import course_of
 from .._model.data import Grid, spatial_shape
 from .._model.geometry import Geometry
 from ..io import LazyArray, open_lazy, write_table
-from ._fields import segment_paths
+from ._fields import part_paths
 from ._inputs import open_input, print_notes
 from ._job import read_mask
 from ._options import given_flags, refuse_flags
 from ._outputs import check_ending, check_writable, has_ending, note, title_of
 from ._progress import logged_progress
 
-_NOT_FOR_TILES = ("labels", "periodic", "start", "follow", "multiscale", "tolerance", "leaf_size")
+_NOT_FOR_TILES = (
+    "labels",
+    "periodic",
+    "start",
+    "follow",
+    "multiscale",
+    "tolerance",
+    "leaf_size",
+    "levels",
+    "features",
+)
 
 
 def run_tiled_curve(args: argparse.Namespace) -> None:
@@ -40,7 +50,7 @@ def run_tiled_curve(args: argparse.Namespace) -> None:
             f"{args.inputs[0]} holds {len(array)} members, and --tiled follows one grid; "
             "take one with --index 0=N, or follow them all as channels with --channel-axis 0"
         )
-    table, labels = segment_paths(args, array.grid) or (None, None)
+    table, labels = part_paths(args, array.grid, "segment") or (None, None)
     check_writable(args, [args.plot, table], stores=[args.output, args.rank, labels])
     for path in filter(None, [args.rank, labels]):  # The curve's own store may exist: the run then resumes.
         tiled.check_new_zarr(path)

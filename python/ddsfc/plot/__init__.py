@@ -4,11 +4,14 @@ matplotlib is imported only when something is drawn.
 """
 
 from ._boxplot import boxplot
+from ._features import draw_features as draw_features  # For the layers above; not public.
+from ._features import feature_key as feature_key
+from ._features import features
 from ._heat_map import carpet, heat_map
 from ._lines import attributes, linearized
 from ._measures import autocorrelations
 from ._path import path
-from ._segment_colours import draw_ribbon as draw_ribbon  # For the layers above; not public.
+from ._segment_colours import draw_ribbon as draw_ribbon
 from ._segment_colours import segment_key as segment_key
 from ._space import image, segments
 from ._style import PALETTE as PALETTE
@@ -20,6 +23,7 @@ __all__ = [
     "autocorrelations",
     "boxplot",
     "carpet",
+    "features",
     "heat_map",
     "image",
     "linearized",

@@ -31,16 +31,22 @@ def draw_values(ax: Axes, points: Points, values: Floats, along: str) -> Any:
     return _draw_triangles(ax, corners, along, array=values[items].ravel())
 
 
-def draw_colours(ax: Axes, points: Points, colours: Floats, in_front: NDArray[np.bool_], along: str) -> None:
-    """Draw each point in its (red, green, blue). Dots that are `in_front` cover the others."""
+def draw_colours(
+    ax: Axes, points: Points, colours: Floats, in_front: NDArray[np.bool_], along: str
+) -> NDArray[np.intp]:
+    """Draw each point in its (red, green, blue), and return their indices in the order of drawing.
+
+    Dots that are `in_front` cover the others.
+    """
     if (surface := _surface(points, in_front.shape)) is None:
         shown = _far_first(points.positions, some_dots(len(colours)), along)
         shown = shown[np.argsort(in_front[shown], kind="stable")]
         draw_dots(ax, points.positions[shown], along, c=colours[shown])
-        return
+        return shown
     corners, items = _triangles(surface, along)
     shaded = colours[items] * _brightness(corners, along)[:, None, None]
     _draw_triangles(ax, corners, along, facecolors=shaded.reshape(-1, 3))
+    return items.ravel()
 
 
 def draw_dots(ax: Axes, positions: NDArray[Any], along: str = "z", **style: Any) -> Any:

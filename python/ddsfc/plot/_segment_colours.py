@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.arrays import Floats, stretches
 from .._measures.segments import Segments, course_under, labels_of, means_of
@@ -18,10 +20,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 BACKGROUND = (0.72, 0.72, 0.72)
-_COLOURS = (VERMILION, BLUE, GREEN, ORANGE, PINK, SKY, PURPLE, "#C9C227")
+PART_COLOURS = (VERMILION, BLUE, GREEN, ORANGE, PINK, SKY, PURPLE, "#C9C227")
 _LIKE_THE_LARGEST = 0.1  # A mean is like the largest segment's within this share of the greatest difference.
 _SPECK = 8  # Fewer cells may be a hot spot, beside which all else would look alike.
-_SAMPLES = 64
+_SAMPLES = 64  # A column takes its colour from so many of its cells.
+
+LabelsAt = Callable[[NDArray[Any]], NDArray[Any]]
+"""Gives the label at each of some positions along a curve."""
 
 
 def segment_colours(segments: Segments) -> Floats:
@@ -44,7 +49,7 @@ def segment_colours(segments: Segments) -> Floats:
         quiet[:] = False
     quiet |= ~known & known.any()
     ranks = np.argsort(np.argsort(-apart, kind="stable"))
-    return np.where(quiet[:, None], BACKGROUND, to_rgba_array(_COLOURS)[ranks % len(_COLOURS), :3])
+    return np.where(quiet[:, None], BACKGROUND, to_rgba_array(PART_COLOURS)[ranks % len(PART_COLOURS), :3])
 
 
 def segment_key(ax: Axes, segments: Segments, item: str) -> None:
@@ -72,26 +77,41 @@ def labels_along(segments: Segments, course: Course) -> Layer | None:
 
 def draw_ribbon(ax: Axes, segments: Segments, curve: AnyCurve) -> None:
     """A ribbon on top of a chart, in the colour of each column's commonest segment, background aside."""
-    from matplotlib.collections import PolyCollection
-
     colours, course = segment_colours(segments), course_of(curve)
     labels = labels_along(segments, course)
+    is_main = np.append((colours != BACKGROUND).any(axis=1), False)  # The last is for -1, outside a mask.
+
+    def segment_at(places: NDArray[Any]) -> NDArray[Any]:
+        return np.searchsorted(segments.bounds, places, "right") - 1 if labels is None else labels.at(places)
+
+    paint_ribbon(ax, course.length, segment_at, colours, is_main)
+
+
+def commonest_labels(edges: Edges, labels_at: LabelsAt, is_main: NDArray[np.bool_]) -> NDArray[Any]:
+    """The commonest label in each column, of those for which `is_main` holds, or -1 if there is none."""
+    found = labels_at(edges[:-1, None] + np.diff(edges)[:, None] * np.arange(_SAMPLES) // _SAMPLES)
+    votes = (found[:, :, None] == found[:, None, :]).sum(axis=2) * is_main[found]
+    return np.where(votes.any(axis=1), found[np.arange(len(found)), votes.argmax(axis=1)], np.intp(-1))
+
+
+def paint_ribbon(
+    ax: Axes, length: int, labels_at: LabelsAt, colours: Floats, is_main: NDArray[np.bool_]
+) -> None:
+    """A ribbon on top of a chart, in the colour of each column's commonest main label."""
+    from matplotlib.collections import PolyCollection
+
     ribbon = PolyCollection(
         [], transform=ax.get_xaxis_transform(), linewidths=0, antialiaseds=False, zorder=2.6
     )
     ax.add_collection(ribbon, autolim=False)
     low, high = (1.0, 1.025) if ax.images else (0.965, 1.0)  # A heat map has no room to spare.
     ribbon.set(clip_on=not ax.images, in_layout=False)
-    is_main = np.append((colours != BACKGROUND).any(axis=1), False)  # The last is for -1, outside a mask.
 
     def redraw(edges: Edges) -> None:
-        places = edges[:-1, None] + np.diff(edges)[:, None] * np.arange(_SAMPLES) // _SAMPLES
-        found = np.searchsorted(segments.bounds, places, "right") - 1 if labels is None else labels.at(places)
-        votes = (found[:, :, None] == found[:, None, :]).sum(axis=2) * is_main[found]
-        winners, shown = found[np.arange(len(found)), votes.argmax(axis=1)], votes.any(axis=1)
-        x = np.stack([edges[:-1], edges[1:]], axis=1)[shown].repeat(2, axis=1) - 0.5
+        winners = commonest_labels(edges, labels_at, is_main)
+        x = np.stack([edges[:-1], edges[1:]], axis=1)[winners >= 0].repeat(2, axis=1) - 0.5
         ribbon.set_verts(list(np.stack(np.broadcast_arrays(x, [low, high, high, low]), axis=2)))
-        ribbon.set_facecolor(list(map(tuple, colours[winners[shown]])))
+        ribbon.set_facecolor(list(map(tuple, colours[winners[winners >= 0]])))
 
-    follow_zoom(ax, course.length, redraw, most=1000)
+    follow_zoom(ax, length, redraw, most=1000)
     ax.margins(y=0.08)

@@ -28,7 +28,7 @@ PURPLE = "#5B2A86"
 # A new method takes a spare colour, so that the others keep theirs.
 METHOD_COLOURS = {
     "regions": BLUE, "mst": GREEN, "context": PINK, "hilbert": VERMILION, "morton": ORANGE,
-    "scanline": GREY, "tree": BLACK,
+    "scanline": GREY, "tree": BLACK, "terraces": "#8C510A",
 }  # fmt: skip
 METHOD_COLOURS |= zip([name for name in METHODS if name not in METHOD_COLOURS], cycle((PURPLE, SKY)))
 
