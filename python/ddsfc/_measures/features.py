@@ -163,6 +163,7 @@ def feature_table(fields: Fields, found: _core.FeatureTable, threads: int) -> Ta
     labels, count, grid = found["labels"], len(found["size"]), fields.grid
     table: Table = {"feature": np.arange(1, count + 1), "sign": found["sign"], "peak": found["peak"]}
     table["peak_index"] = found["peak_item"]
+    peaks: NDArray[Any]
     if grid is not None:
         peaks = np.stack(np.unravel_index(found["peak_item"], labels.shape), axis=1)
     else:

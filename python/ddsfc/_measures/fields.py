@@ -82,7 +82,7 @@ def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) 
         if has_members:
             raise ValueError("the members have channels; choose one, or take their magnitude")
         view = view.moved(given.channel_axis, 0)
-        names = component_names(grid and grid.name, len(view))
+        names = component_names(grid.name if grid else None, len(view))
         searched, measured = _one_of({name: view.part(i) for i, name in enumerate(names)}, follow, "channels")
     elif has_members:
         searched, measured = _of_members(as_members(view, 1), (grid and grid.members) or (), follow)
@@ -111,7 +111,7 @@ def _of_attributes(
 
     A vector has a field for each column.
     """
-    measured = {}
+    measured: dict[str, BoxView] = {}
     for name, given in attributes.items():
         values = real_array(given, f"the attribute {name!r}")
         if len(attributes) == 1 and values.shape[1:] == (len(steps),):

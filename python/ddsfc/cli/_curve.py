@@ -43,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--rank",
         metavar="FILE",
-        help="each cell's place on the curve, with the input's geometry: .nrrd, .nii, .nii.gz, .vti or .npy; "
-        "for a mesh, its own format",
+        help="each cell's place on the curve, with the input's geometry: .nrrd, .nii, .nii.gz, .vti, .tif, .nc "
+        "or .npy; for a mesh, its own format",
     )
     group = parser.add_argument_group("the curve")
     add_curve_arguments(group, default_method="auto")
@@ -121,9 +121,7 @@ def _job(source: Grid | Points, choice: Choice, args: argparse.Namespace) -> Gri
     if choice.kind == "graph":
         refuse_flags(args, ("leaf_size",), f"--method {choice.method}")
     else:
-        refuse_flags(
-            args, ("follow", "labels", "rank"), "the tree of particles; use --method nested"
-        )
+        refuse_flags(args, ("follow", "labels", "rank"), "the tree of particles; use --method nested")
         if source.edges is not None:
             note("The mesh is ordered as loose points; --method nested follows its edges.")
     return point_job(source, args)

@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _examples() -> Iterator[tuple[str, Figure, View | None]]:
     """A file name, a picture and perhaps a page for each example."""
-    mri, disks, spheres = map(_job_of, (_mri_slice(), datasets.disks(), datasets.spheres(48)))
+    mri, disks, spheres = _job_of(_mri_slice()), _job_of(datasets.disks()), _job_of(datasets.spheres(48))
     for name, job in (("spheres", spheres), ("disks", disks)):
         title, curve = f"Five {name} are five humps", job.curve("terraces")
         yield name, grid_figure(title, job, curve, features(job.grid)), view(job.grid, curve, title=title)

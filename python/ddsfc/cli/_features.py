@@ -54,7 +54,8 @@ def check_feature_flags(args: argparse.Namespace) -> None:
 
 def job_features(job: GridJob | PointJob, args: argparse.Namespace, progress: Progress | None) -> Features:
     """The features of the field that the curve follows, measured in all members or attributes."""
-    options = given_flags(args, *FEATURE_FLAGS, "scale", "threads") | {"progress": progress}
+    options = given_flags(args, *FEATURE_FLAGS, "scale", "threads")
+    options["progress"] = progress
     # A curve can follow all members at once, but features lie in one: the median.
     follow = None if args.follow in ("all", "correlation") else args.follow
     if isinstance(job, GridJob):

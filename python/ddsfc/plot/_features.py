@@ -196,7 +196,7 @@ def _fullest_slice(features: Features, depth: int) -> tuple[Any, ...]:
     """The index of the slice across `depth`, through a peak, that meets the most numbered features."""
     labels, peaks = features.labels, features.table()["peak_index"][:MOST_NUMBERED]
     numbers = np.unravel_index(peaks, labels.shape)[depth] if len(peaks) else [labels.shape[depth] // 2]
-    slices = [(*[slice(None)] * depth, int(number)) for number in numbers]
+    slices: list[Any] = [(*[slice(None)] * depth, int(number)) for number in numbers]
     return max(slices, key=lambda cells: np.count_nonzero(np.unique(labels[cells]) <= MOST_NUMBERED))
 
 

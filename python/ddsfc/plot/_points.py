@@ -116,7 +116,11 @@ def _draw_triangles(ax: Axes, corners: Floats, along: str, **colouring: Any) -> 
 
     across, up = plane(along, corners.shape[2])
     flat = corners[..., [across, up]].reshape(-1, 2)
-    mesh = TriMesh(Triangulation(*flat.T, np.arange(len(flat)).reshape(-1, 3)), rasterized=True, **colouring)
+    mesh = TriMesh(
+        Triangulation(flat[:, 0], flat[:, 1], np.arange(len(flat)).reshape(-1, 3)),
+        rasterized=True,
+        **colouring,
+    )
     ax.add_collection(mesh, autolim=False)
     ax.update_datalim([flat.min(axis=0), flat.max(axis=0)])
     ax.autoscale_view()
