@@ -112,6 +112,7 @@ void register_tree(py::module_& module) {
     module.def("leaf_means", &leaf_means);
     module.def("particle_means", &particle_means);
     module.def("hilbert_order", &hilbert_order);
+    register_mesh(module);
 }
 
 }  // namespace ddsfc::bindings

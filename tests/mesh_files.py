@@ -69,3 +69,28 @@ def save_ply(path, text=False, order="<", faces=FACES):
     elements = [plyfile.PlyElement.describe(vertices, "vertex"), plyfile.PlyElement.describe(table, "face")]
     plyfile.PlyData(elements, text, order).write(path)
     return path
+
+
+def save_polygons(path, vertices, faces):
+    """Any flat mesh as PLY or UGRID, with the fields `heat` on its vertices and `stress` on its faces."""
+    heat, stress = np.arange(len(vertices)) / 2, np.arange(len(faces)) / 4
+    if path.suffix == ".ply":
+        head = f"ply\nformat ascii 1.0\nelement vertex {len(vertices)}\n"
+        head += "".join(f"property double {name}\n" for name in ("x", "y", "heat"))
+        head += f"element face {len(faces)}\nproperty list uchar int vertex_indices\nproperty double stress\n"
+        rows = [
+            *np.column_stack([vertices, heat]),
+            *([len(f), *f, s] for f, s in zip(faces, stress, strict=True)),
+        ]
+        path.write_text(head + "end_header\n" + "".join(" ".join(map(str, row)) + "\n" for row in rows))
+        return path
+    with pytest.importorskip("netCDF4").Dataset(path, "w") as root:
+        for name, size in (("node", len(vertices)), ("face", len(faces)), ("corner", len(faces[0]))):
+            root.createDimension(name, size)
+        links = {"node_coordinates": "x y", "face_node_connectivity": "faces", "face_dimension": "face"}
+        root.createVariable("m", "i4").setncatts({"cf_role": "mesh_topology", **links})
+        root.createVariable("faces", "i4", ("face", "corner"))[:] = faces
+        root.createVariable("stress", "f8", ("face",))[:] = stress
+        for name, values in zip(("x", "y", "heat"), (*vertices.T, heat), strict=True):
+            root.createVariable(name, "f8", ("node",))[:] = values
+    return path

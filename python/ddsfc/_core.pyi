@@ -306,3 +306,25 @@ def label_statistics(
     /,
 ) -> LabelStatistics:
     """Pass a graph's values with shape (1, n, 1)."""
+
+def cell_sizes(
+    vertices: NDArray[Any],
+    offsets: NDArray[Any],
+    corners: NDArray[Any],
+    cells: NDArray[Any],
+    cell_count: int,
+    ndim: int,
+    on_sphere: bool,
+    /,
+) -> NDArray[Any]: ...
+def weld(
+    vertices: NDArray[Any], edges: NDArray[Any], /
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]: ...
+def find_contacts(
+    vertices: NDArray[Any],
+    tolerance: NDArray[Any],
+    offsets: NDArray[Any],
+    corners: NDArray[Any],
+    cells: NDArray[Any],
+    /,
+) -> NDArray[Any]: ...

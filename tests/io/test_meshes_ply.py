@@ -36,3 +36,23 @@ def test_a_ply_file_may_be_padded_but_hold_no_more_than_it_declares(
     path.write_bytes(pack(content.replace(right, wrong)))
     with pytest.raises(ddsfc.ReadError, match=r"holds more than the [56] of 'vertex' and [01] of 'face'"):
         ddsfc.read(path)
+
+
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize("text", [False, True])
+def test_a_ply_comment_may_say_anything_in_any_language(tmp_path, text, packed):
+    path = save_ply(tmp_path / "m.ply", text, faces=FACES[:2])
+    comments = "comment créé par 扫描\ncomment up to end_header\n".encode() + b"obj_info \xe9\n"
+    content = path.read_bytes().replace(b"element", comments + b"element", 1)
+    path = path.with_suffix(".ply.gz" if packed else ".ply")
+    path.write_bytes(gzip.compress(content) if packed else content)
+    points = ddsfc.read(path)
+    assert (points.attributes["heat"].tolist(), len(points.edges)) == (DEPTH.tolist(), 5)
+
+
+@pytest.mark.parametrize("between", [b"\n\n", b"\r\n \t\r\n", b"\r", b"\ncomment a remark\n"])
+def test_empty_lines_and_comments_are_no_rows_of_a_ply_file(tmp_path, between):
+    path = save_ply(tmp_path / "m.ply", text=True)
+    path.write_bytes(path.read_bytes().replace(b"\n", between))
+    points = ddsfc.read(path)
+    assert (points.attributes["heat"].tolist(), points.edges.tolist()) == (DEPTH.tolist(), EDGES)

@@ -74,3 +74,35 @@ def test_ugrid_volumes_are_joined_like_the_same_cells_in_vtk(tmp_path, kind):
             root.createVariable(name, "f4", ("node",))[:] = column
     np.testing.assert_array_equal(ddsfc.read(tmp_path / "m.nc", field="heat").edges, expected.edges)
     assert ddsfc.read(tmp_path / "m.nc", field="stress").edges.tolist() == sharing_a_side(dataset)
+
+
+@pytest.mark.parametrize("listed", ["a b lon lat", "lat lon a b"])
+def test_of_two_coordinate_systems_the_projected_one_is_read_unless_the_other_is_named(tmp_path, listed):
+    path = save_ugrid(tmp_path / "m.nc", n=("node", DEPTH), f=("face", [1.0, 2, 3]))
+    with pytest.importorskip("netCDF4").Dataset(path, "a") as root:
+        for name, values in (("lon", CORNERS[:, 0] + 5), ("lat", CORNERS[:, 1] + 50)):
+            root.createVariable(name, "f8", ("node",))[:] = values
+            root.createVariable(f"face_{name}", "f8", ("face",))[:] = values[:3]
+        root["m"].setncatts({"node_coordinates": listed, "face_coordinates": "face_lon face_lat"})
+    assert ddsfc.read(path, field="n").positions.tolist() == CORNERS.tolist()
+    np.testing.assert_allclose(ddsfc.read(path, field="f").positions, CENTRES)
+    named = ddsfc.read(path, field="n", positions="lon,lat")
+    assert named.positions.tolist() == np.add(CORNERS, [5, 50]).tolist()
+
+
+def test_plain_values_lie_on_the_part_of_the_given_mesh_that_has_as_many(tmp_path):
+    def read(**sizes):
+        with pytest.importorskip("netCDF4").Dataset(tmp_path / "values.nc", "w") as root:
+            for name, size in sizes.items():
+                root.createDimension(name, size)
+            root.createVariable("v", "f8", tuple(sizes))[:] = 1
+        return ddsfc.read(tmp_path / "values.nc", mesh=save_ugrid(tmp_path / "m.nc"))
+
+    np.testing.assert_allclose(read(ncol=3).positions, CENTRES)
+    series = read(time=3, ncol=6)
+    assert (series.attributes["v"].shape, series.mesh.steps) == ((6, 3), ("0", "1", "2"))
+    assert "Ignored mesh=" in read(y=4, x=5).notes[0]
+    with pytest.raises(ddsfc.ReadError, match=r"none of its variables fits .* 6 nodes, 3 faces, 8 edges"):
+        read(time=4, ncol=5)
+    with pytest.raises(ddsfc.ReadError, match="could lie on the nodes of m or the faces of m"):
+        read(a=3, b=6)

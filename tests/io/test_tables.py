@@ -387,3 +387,12 @@ def test_a_point_that_may_mark_thousands_gets_a_warning(tmp_path, rows):
     with pytest.warns(UserWarning, match="decimals or thousands"):
         assert read(tmp_path, "x;y\n" + rows).positions[0, 0] == 1.25
     assert read(tmp_path, "x;y\n" + rows, decimal=",").positions[0, 0] == 1250
+
+
+@pytest.mark.parametrize("field", ["MEAN_CH1", "Mean intensity", "Mean"])
+def test_a_field_may_be_named_by_any_row_of_a_header(tmp_path, field):
+    head = "L,POSITION_X,POSITION_Y,MEAN_CH1\nL,X,Y,Mean intensity\nL,X,Y,Mean\n,(um),(um),(counts)\n"
+    (tmp_path / "t.csv").write_text(head + "ID0,1,2,30\nID1,4,5,60\n")
+    for positions in (None, "POSITION_X,POSITION_Y", "X,Y"):
+        points = ddsfc.read(tmp_path / "t.csv", field=field, positions=positions)
+        assert (points.positions.tolist(), points.attributes[field].tolist()) == ([[1, 2], [4, 5]], [30, 60])

@@ -119,6 +119,8 @@ class Points:
         edges: Pairs of particles that a mesh joins, `(m, 2)`, or None where the file has no mesh.
         mesh: The rest of a mesh, for drawing it and writing it again.
         sources: The paths from which they were read.
+        kept: Where the reader left out rows, such as those without a position, a boolean for each row of the
+            file: `np.flatnonzero(kept)` are the particles' row numbers. Otherwise None.
 
     Example:
         >>> import ddsfc, numpy as np
@@ -134,6 +136,7 @@ class Points:
     edges: NDArray[Any] | None = None
     mesh: Mesh | None = None
     sources: tuple[Path, ...] = ()
+    kept: NDArray[np.bool_] | None = None
 
     if not TYPE_CHECKING:
 
@@ -147,6 +150,22 @@ class Points:
         count, ndim = self.positions.shape
         edges = "" if self.edges is None else f" with {len(self.edges)} edges"
         return f"<ddsfc.Points: {count} in {ndim}D{edges}, attributes {list(self.attributes)}>"
+
+
+def in_file_rows(points: Points, values: NDArray[Any], fill: float | None = None) -> NDArray[Any]:
+    """Values of shape `(n, ...)` for the points, as values for all rows of the file that they came from.
+
+    The rows that the reader left out get `fill`. By default that is False, -1 or NaN, by the type of the
+    values, and unsigned integers are widened to hold the -1.
+    """
+    if points.kept is None:
+        return values
+    if fill is None:
+        fill = {"b": False, "f": np.nan}.get(values.dtype.kind, -1)
+    dtype = np.int64 if values.dtype.kind == "u" and fill < 0 else values.dtype
+    rows = np.full((len(points.kept), *values.shape[1:]), fill, dtype)
+    rows[points.kept] = values
+    return rows
 
 
 def spatial_shape(grid: Grid) -> tuple[int, ...]:

@@ -92,7 +92,9 @@ def _linearize_points(course: Course, points: Points) -> tuple[NDArray[Any], lis
     """A row for each component of each attribute. Points without attributes give their coordinates."""
     order = course.items.order
     if len(points.positions) != len(order):
-        raise ValueError(f"it holds {len(points.positions)} {course.item}s, and the curve has {len(order)}")
+        skipped = "" if points.kept is None else f" in its {len(points.kept)} rows"
+        count = f"{len(points.positions)} {course.item}s{skipped}"
+        raise ValueError(f"it holds {count}, and the curve has {len(order)}")
     attributes = points.attributes or dict(zip("xyz", points.positions.T, strict=False))
     tables = {name: values[order].reshape(len(order), -1).T for name, values in attributes.items()}
     names = [row for name, table in tables.items() for row in numbered(name, len(table))]
@@ -103,6 +105,8 @@ def _linearize_points(course: Course, points: Points) -> tuple[NDArray[Any], lis
 def _places(course: Course, source: Grid | Points, world: bool) -> Columns:
     """The first columns of a table, which say where each value lies."""
     places = course.places()
+    if isinstance(source, Points) and source.kept is not None:  # Their numbers are the file's own rows.
+        places = [(name, np.flatnonzero(source.kept)[numbers]) for name, numbers in places]
     if isinstance(source, Points) and source.attributes:
         return [*places, *zip("xyz", source.positions[course.items.order].T, strict=False)]
     if isinstance(source, Grid) and world:

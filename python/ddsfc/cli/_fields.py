@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._model.data import Grid, Points
+from .._model.data import Grid, Points, in_file_rows
 from ..io import check_grid_path, check_mesh_path, write_grid, write_mesh
 from ._options import positive_integer, refuse_flags
 from ._outputs import check_ending, has_ending, note, write_npy
@@ -71,10 +71,13 @@ def check_field_path(flag: str, path: str, source: Grid | Points) -> None:
 
 
 def write_field(path: str, values: NDArray[Any], source: Grid | Points, name: str) -> None:
-    """Write a value for each cell or point: as a grid with the source's geometry, in its mesh, or as .npy."""
+    """Write a value for each cell or point: as a grid with the source's geometry, in its mesh, or as .npy.
+
+    The file has a value for each row of the source's file, with -1 for those that the reader left out.
+    """
     if isinstance(source, Grid):
         write_grid(path, values, source, name=name)
     elif has_ending(path, ".npy"):
-        write_npy(path, values)
+        write_npy(path, in_file_rows(source, values))
     elif (written := write_mesh(path, source, {name: values})) != [name]:
         note(f"The mesh has a field {name} already, so the new one is {written[0]}.")

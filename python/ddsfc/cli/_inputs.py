@@ -46,8 +46,8 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
     add(
         "--axes",
         metavar="LETTERS",
-        help="what each axis is, slowest first: m (members), z, y, x, c (channels), as in myx; "
-        "with several files, one more letter in front says what the files are",
+        help="what each axis is, slowest first: m (members), t (time steps), z, y, x, c (channels), "
+        "as in myx; with several files, one more letter in front says what the files are",
     )
     add("--channel-axis", type=int, metavar="N", help="the axis of one file's array that holds channels")
     add(

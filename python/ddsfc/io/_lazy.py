@@ -28,6 +28,7 @@ from ._open import opened
 from ._read import read_paths
 from ._selecting.arrange import grid_around, require_numbers, with_spacing
 from ._selecting.axes import plan
+from ._stack import with_named_time
 
 _NETCDF_LOCK = threading.RLock()  # Its C library is not thread-safe, even across files.
 
@@ -81,7 +82,7 @@ class LazyArray:
             grid = (
                 replace(loaded, data=zeros)
                 if isinstance(loaded, Grid)
-                else with_spacing(grid, options.spacing)
+                else with_named_time(with_spacing(grid, options.spacing), options)
             )
         self.grid = replace(grid, sources=(path,))  # What `read` would give, with zeros for its data.
 

@@ -24,7 +24,8 @@ from ._in_time import join_in_time
 from ._open import opened, reading
 from ._selecting.arrange import finish_points, to_grid, with_spacing
 from ._selecting.axes import SeveralMembers, long_axes
-from ._stack import stack
+from ._selecting.unplaced import without_unplaced
+from ._stack import stack, with_named_time
 
 
 def read(
@@ -53,8 +54,8 @@ def read(
         field: The variable to read where there are several. Several names become channels, and
             the matches of a pattern such as "run*/T" become members.
         component: Reduce channels or a vector to one: its number, "x", "y", "z" or "magnitude".
-        axes: What each axis is, slowest first: m (members), z, y, x or c (channels), as in "myx".
-            With several files, one more letter in front says what the files are.
+        axes: What each axis is, slowest first: m (members), t (time steps), z, y, x or c (channels), as
+            in "myx". With several files, one more letter in front says what the files are.
         index: Take one index along an axis, which is given by name or number: `{"time": 0}`.
         spacing: The cell size in array order, in place of the file's.
         shape: A raw file's shape in array order, `(z, y, x)`.
@@ -112,7 +113,8 @@ def read_ensemble(
             or time, or else on the first.
         field: The variable to read where there are several. Several names become channels.
         component: Reduce channels or a vector to one: its number, "x", "y", "z" or "magnitude".
-        axes: What each axis is, slowest first: m (members), z, y, x or c (channels), as in "yxm".
+        axes: What each axis is, slowest first: m (members), t (time steps), z, y, x or c (channels), as
+            in "yxm".
         index: Take one index along an axis, which is given by name or number: `{"level": 0}`.
         spacing: The cell size in array order, in place of the files'.
         shape: The shape of each raw file in array order, `(z, y, x)`.
@@ -166,6 +168,7 @@ def read_paths(
     if isinstance(result, Grid):
         with explained(given[0]):
             result = with_spacing(aligned(result, like, given[0].name, warn=False), options.spacing)
+        result = with_named_time(result, options)
     if not AS_FLAGS.get():
         warn_if_elsewhere(result.notes)
     return replace(result, sources=tuple(path.absolute() for path in (*given, options.mesh) if path))
@@ -205,7 +208,7 @@ def _finished(content: Stored | Points, source: Source, members: bool | None) ->
             "it holds particles, and only grids make an ensemble or a stack; read one file, "
             f"or take tables of numbers for images with {spell('axes', 'myx')}"
         )
-    return finish_points(content, source)
+    return finish_points(without_unplaced(content, source), source)
 
 
 def _read_many(
@@ -231,7 +234,7 @@ def _read_series(
     files: Collection, where: Path, options: Options, members: bool | None
 ) -> Grid | Points | None:
     """Read files whose headers give their order, as DICOM's do. None if each file is a member of its own."""
-    if not (files.format and files.format.series) or options.axes in ("myx", "myxc"):
+    if not (files.format and files.format.series) or options.roles in ("myx", "myxc"):
         return None
     with reading(where, files.format, options) as source:
         if members and not files.format.series.has_time_steps(files.paths):
@@ -268,13 +271,13 @@ def _read_stack(files: Collection, where: Path, options: Options, members: bool 
 
 def _split_axes(first: Path, options: Options) -> tuple[str | None, Options]:
     """The letter of `axes` that stands for the files, if one does, and the options for reading each file."""
-    letters = options.axes
-    if not letters or letters[0] not in "mzc":
+    letters, role = options.axes or "", options.roles[:1]
+    if role not in ("m", "z", "c"):
         return None, options
-    if letters[0] != "m":
+    if role != "m":
         if is_collection(first):
             return None, options
         with opened(first, options) as (content, _):
             if isinstance(content, Points) or long_axes(content, options) != len(letters) - 1:
                 return None, options
-    return letters[0], replace(options, axes=letters[1:])
+    return role, replace(options, axes=letters[1:])

@@ -10,9 +10,10 @@ import numpy as np
 
 from .._base.errors import ReadError
 from .._model.align import ELSEWHERE, aligned
-from .._model.data import Grid
+from .._model.data import Grid, geometry_of
 from .._model.geometry import Axis, Geometry
 from ._files.binary import require_room
+from ._files.options import Options
 from ._selecting.times import joined_times
 
 _PARTS = {"m": "members", "z": "slices", "c": "channels"}
@@ -87,6 +88,15 @@ def with_member_axis(grid: Grid, axis: Axis | None) -> Grid:
         return grid
     along = {role: one for role, one in grid.geometry.along.items() if role != "m"}
     return replace(grid, geometry=replace(grid.geometry, along=along | ({"m": axis} if axis else {})))
+
+
+def with_named_time(grid: Grid, options: Options) -> Grid:
+    """The grid with its members as time steps, if the option `axes` has named their axis t."""
+    if "t" not in (options.axes or "") or grid.members is None:
+        return grid
+    geometry = grid.geometry or geometry_of(grid)
+    axis = replace(geometry.along.get("m", Axis()), is_time=True)
+    return with_member_axis(replace(grid, geometry=geometry), axis)
 
 
 def _as_members(grid: Grid, moments: list[Axis | None]) -> Grid:

@@ -1,4 +1,4 @@
-"""Wording what goes wrong while a file is read."""
+"""Wording what goes wrong while a file is read or written."""
 
 from __future__ import annotations
 
@@ -8,16 +8,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ..._base.atomic import StrPath
 from ..._base.errors import ReadError
 
 
-def require_extra(name: str, library: str, extra: str) -> None:
+def require_extra(name: str, library: str, extra: str, action: str = "reading") -> None:
     try:
         importlib.import_module(library)
     except ImportError as error:
         package = library.removesuffix("modules")  # That of vtkmodules is vtk.
         raise ValueError(
-            f"reading {name} needs the extra '{extra}' ({error}); "
+            f"{action} {name} needs the extra '{extra}' ({error}); "
             f'run pip install ".[{extra}]" in the clone of ddsfc, or pip install {package}'
         ) from error
 
@@ -39,6 +40,18 @@ def explained(path: Path, format_name: str | None = None) -> Iterator[None]:
                 f"not a readable {format_name} file: its reader stopped with {type(error).__name__}: {cause}"
             )
         raise ReadError(f"{path}: {cause}") from error
+
+
+@contextmanager
+def writing(path: StrPath, temporary: Path) -> Iterator[None]:
+    """Name the file where a library fails to write it and gives no error number, as VTK and NetCDF do."""
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        if isinstance(error, ReadError) or (getattr(error, "errno", None) or 0) > 0:
+            raise
+        cause = " ".join(str(error).replace(str(temporary), str(path)).split())
+        raise OSError(f"cannot write {path}: {cause}; the disk may be full") from error
 
 
 def _is_ours(error: Exception) -> bool:

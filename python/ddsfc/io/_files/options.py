@@ -44,6 +44,11 @@ class Options:
     decimal: str | None = None
     mesh: Path | None = None
 
+    @property
+    def roles(self) -> str:
+        """The letters of `axes` with m for t, since time steps are arranged as members are."""
+        return (self.axes or "").replace("t", "m")
+
 
 def checked(**keywords: Any) -> Options:
     """The options, or ValueError or TypeError quoting the one that is wrong."""
@@ -79,8 +84,9 @@ def _component(value: int | str) -> int | str:
 
 
 def _axes(value: str) -> str:
-    letters = value.lower().replace("t", "m").replace(",", "")
-    _require({"x", "y"} <= set(letters) <= set("mzyxc") and len(set(letters)) == len(letters))
+    letters = value.lower().replace(",", "")
+    roles = set(letters.replace("t", "m"))
+    _require({"x", "y"} <= roles <= set("mzyxc") and len(roles) == len(letters))
     return letters
 
 
@@ -131,7 +137,10 @@ def _decimal(value: str) -> str:
 _CHECKS: dict[str, tuple[Any, str]] = {
     "field": (_field, "a name or several names"),
     "component": (_component, "a number from 0, x, y, z or magnitude"),
-    "axes": (_axes, "distinct letters of m (members), z, y, x and c (channels), with y and x among them"),
+    "axes": (
+        _axes,
+        "distinct letters of m (members) or t (time), z, y, x and c (channels), with y and x among them",
+    ),
     "index": (_index, "a mapping from an axis's name or number to a place on it"),
     "spacing": (_spacing, "2 or 3 positive numbers"),
     "shape": (_shape, "2 to 5 positive whole numbers"),

@@ -50,7 +50,9 @@ def _is_text(head: bytes) -> bool:
 
 
 def identify(path: Path, options: Options) -> Format:
-    return _inner(path, _outer(path, options))
+    """The file's format. With the option `mesh`, a plain NetCDF file holds values on a UGRID mesh."""
+    format = _inner(path, _outer(path, options))
+    return formats()["UGRID"] if options.mesh and format.name == "NetCDF" else format
 
 
 def _inner(path: Path, outer: Format) -> Format:

@@ -101,8 +101,9 @@ def _indexed(stored: Stored, options: Options) -> dict[int, int]:
 
 
 def _named_roles(stored: Stored, free: list[int], letters: str) -> dict[int, str]:
+    roles = letters.replace("t", "m")
     long = [axis for axis in free if stored.data.shape[axis] > 1]
-    for spelled in (letters, letters + "c" * _implies_channels(stored, letters)):
+    for spelled in (roles, roles + "c" * _implies_channels(stored, letters)):
         for axes in (free, long):
             if len(axes) == len(spelled):
                 return dict(zip(axes, spelled, strict=True))
@@ -191,7 +192,7 @@ def _member_mismatch(stored: Stored, roles: dict[int, str], options: Options) ->
                 f"take one, as with {_index_example(stored, axis)}"
             )
     if options.axes:
-        return f"{spell('axes', options.axes)} names no member axis (m), which an ensemble needs"
+        return f"{spell('axes', options.axes)} names no member axis (m or t), which an ensemble needs"
     return f"its shape {_shape_text(stored)} has no axis to spare for members; give several files"
 
 

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ...._base.memory import require_memory
 from ...._model.data import Points
+from ...._model.geometry import Axis
 from ...._model.mesh import Fields, Original
 from ..._files.binary import decompressing, unpacked_size
 from ..._files.explain import explained
@@ -23,6 +24,7 @@ from ..._files.options import spell
 from ..._files.source import Source
 from ..._files.views import float_for, native
 from ..._selecting.particles import assemble
+from ..arrays import conventions
 from ..format import Format, Library, SeriesReader
 from .choose import chosen_places
 from .topology import on_mesh, polygons, require_nodes
@@ -55,7 +57,8 @@ def load(source: Source) -> Points:
         return points
     files = tuple(path.absolute() for path in (source.path, other) if path)
     original = Original(partial(_write, files[0]), _ENDINGS, files, frozenset(fields))
-    return on_mesh(points, polygons(np.full(len(triangles), 3), triangles.ravel()), None, original, steps)
+    blocks = polygons(np.full(len(triangles), 3), triangles.ravel())
+    return on_mesh(points, blocks, vertices, source, original, steps=steps)
 
 
 def _image(path: Path) -> Any:
@@ -85,7 +88,7 @@ def _structure(image: Any) -> str | None:
     return next((name for name in names if name and name != "Invalid"), None)
 
 
-def _fields(image: Any, count: int, source: Source) -> tuple[Fields, tuple[str, ...] | None]:
+def _fields(image: Any, count: int, source: Source) -> tuple[Fields, Axis | None]:
     """The arrays of values by name, and the time steps. Arrays without names of their own are a series."""
     numbers = _first(image, _VERTEX_NUMBERS)  # Where only some vertices have values.
     series: dict[str, list[NDArray[Any]]] = defaultdict(list)
@@ -101,7 +104,14 @@ def _fields(image: Any, count: int, source: Source) -> tuple[Fields, tuple[str, 
     for name, arrays in series.items():
         whole = np.column_stack(arrays if place is None or len(arrays) < length else [arrays[place]])
         fields[name] = whole[:, 0] if whole.shape[1] == 1 else whole
-    return fields, tuple(map(str, range(length))) if length > 1 and place is None else None
+    return fields, _times(image, length) if length > 1 and place is None else None
+
+
+def _times(image: Any, count: int) -> Axis:
+    """The times of a series. Its `TimeStep` has no unit, and programs write seconds or milliseconds."""
+    stated = (step for one in (image, *image.darrays) for step in conventions.numbers(one.meta, "TimeStep"))
+    step = next((step for step in stated if 0 < step < np.inf), 1)
+    return Axis("time", None, step * np.arange(count), is_time=True)
 
 
 def _on_all_vertices(values: NDArray[Any], numbers: NDArray[Any] | None, count: int) -> NDArray[Any]:

@@ -1,8 +1,9 @@
-"""From the cells of any mesh to its edges, its cells' neighbours and its surface."""
+"""From the cells of any mesh to its edges, its cells' neighbours, their sizes and its surface."""
 
 from __future__ import annotations
 
 import itertools
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,16 +12,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .... import _core
 from ...._base.memory import require_memory
 from ...._model.data import Points
-from ...._model.mesh import Mesh, Original, Surface
+from ...._model.geometry import Axis
+from ...._model.mesh import Mesh, Original, Sizes, Surface, with_steps
+from ..._files.source import Source
 
 Numbers = NDArray[np.int64]
 Places = Sequence[Sequence[int]]  # Lists of places in a cell's own row of nodes.
+Parts = Sequence[
+    tuple[Numbers, Numbers]
+]  # For sides of each size: their cells, and a row of corners for each.
 
 _BYTES_PER_NODE_OF_A_CELL = 100  # The peak, reached while the faces of hexahedra are matched.
 _MOST_NEIGHBOURS_AT_A_SIDE = 16  # All pairs of the thousand lines that meet at a hub would be too many.
 _NONE = np.iinfo(np.int64).max
+_NO_SIDES = np.empty(0, np.int64), np.empty((0, 2), np.int64)
 
 
 class Shape(NamedTuple):
@@ -85,25 +93,103 @@ def require_nodes(nodes: NDArray[Any], count: int, what: str = "its cells") -> N
 def on_mesh(
     points: Points,
     blocks: Sequence[Block],
-    vertices: NDArray[Any] | None = None,
-    original: Original | None = None,
-    steps: tuple[str, ...] | None = None,
+    vertices: NDArray[Any],
+    source: Source,
+    original: Original | None,
+    *,
+    drawn: NDArray[Any] | None = None,
+    steps: Axis | None = None,
+    on_sphere: bool = False,
 ) -> Points:
-    """The points with their mesh's edges. They are its vertices or, with `vertices`, its cells' centres.
+    """The points with their mesh's edges. They are its vertices or, with `drawn`, its cells' centres.
 
-    With an empty array for the vertices, the mesh has no surface to draw.
+    `vertices` are the mesh's own coordinates, in which it is joined and measured, and `on_sphere` says that
+    they are unit vectors. `drawn` are the vertices in the coordinates of the points' positions, which an
+    option may have chosen. If that array is empty, the mesh has no surface to draw.
     """
-    if not any(block.shape.ndim for block in blocks):
+    if not any(block.shape.ndim and len(block.cells) for block in blocks):
         return points
     require_memory(_BYTES_PER_NODE_OF_A_CELL * sum(block.nodes.size for block in blocks), "joining its cells")
-    on_cells = vertices is not None
-    if on_cells:
-        dimensions = {block.shape.ndim for block in blocks}
-        pairs = [pair for ndim in dimensions for pair in _neighbours(blocks, ndim)]
-    else:
-        pairs = [b.nodes[:, np.array(b.shape.links)].reshape(-1, 2) for b in blocks if b.shape.links]
-    surface = partial(_surface, blocks, points.positions if vertices is None else vertices, on_cells)
-    return replace(points, edges=_distinct(pairs, len(points.positions)), mesh=Mesh(surface, original, steps))
+    count, on_cells = len(points.positions), drawn is not None
+    welded, pairs, contacts = _joined(blocks, vertices, on_cells, source)
+    stated = _distinct(pairs, count)
+    edges = _distinct([stated, *contacts], count) if any(map(len, contacts)) else stated
+    if added := len(edges) - len(stated):
+        source.notes.append(f"Joined {added:,} more pairs of cells that meet at hanging nodes.")
+    is_solid = any(block.shape.ndim == 3 for block in blocks)
+    mesh = Mesh(
+        partial(
+            _surface, welded if on_cells else blocks, points.positions if drawn is None else drawn, on_cells
+        ),
+        original,
+        sizes=None
+        if on_sphere and is_solid
+        else partial(_sizes, blocks, vertices, count, on_cells, on_sphere),
+        on_sphere=on_sphere and not source.options.positions,
+        checksum=zlib.crc32(np.array([zlib.crc32(np.ascontiguousarray(b.nodes).data) for b in blocks]).data),
+    )
+    return replace(points, edges=edges, mesh=with_steps(mesh, steps) if steps else mesh)
+
+
+def _joined(
+    blocks: Sequence[Block], vertices: NDArray[Any], on_cells: bool, source: Source
+) -> tuple[Sequence[Block], list[Numbers], list[Numbers]]:
+    """The cells with one vertex at each place, and two lists of pairs of neighbouring cells or vertices.
+
+    The first pairs share a side or an edge. The others are where sides lie on each other without matching.
+    """
+    links = np.concatenate(
+        [b.nodes[:, np.array(b.shape.links, int).reshape(-1, 2)].reshape(-1, 2) for b in blocks]
+    )
+    first, components, tolerance = _core.weld(vertices, links)
+    copies = np.flatnonzero(first != np.arange(len(first)))
+    if len(copies):
+        source.notes.append(f"Joined the mesh at {len(copies):,} vertices that lie where others do.")
+        blocks = [block._replace(nodes=first[block.nodes]) for block in blocks]
+    pairs = [] if on_cells else [links, np.column_stack([copies, first[copies]])]
+    del links
+    if not (on_cells or components.any()):  # A hanging node is joined through its own cells' edges.
+        return blocks, pairs, []
+    touching = []
+    dimensions = {block.shape.ndim for block in blocks if len(block.cells)}
+    for ndim in dimensions if on_cells else [max(dimensions)]:
+        sides = [part for block in blocks for part in _parts(block, _sides(block.shape, ndim))]
+        if not sides:
+            continue
+        keys = _keys([corners for _, corners in sides], ndim)
+        pairs += _neighbours(sides, keys) if on_cells else []
+        if ndim > 1:
+            contacts = _core.find_contacts(vertices, tolerance, *_facets(_unshared(sides, keys))).reshape(
+                -1, 4
+            )
+            cells, corners = contacts[:, :2], contacts[:, 2:]
+            touching.append(cells if on_cells else corners[np.not_equal(*components[corners].T)])
+    return blocks, pairs, touching
+
+
+def _facets(parts: Parts) -> tuple[Numbers, Numbers, Numbers]:
+    """The sides as the core takes them: the bounds of each among the corners, all corners, and the cells."""
+    sizes = np.concatenate([[0], *(np.full(len(cells), corners.shape[1]) for cells, corners in parts)])
+    all_corners = np.concatenate([corners.ravel() for _, corners in parts])
+    return np.cumsum(sizes), all_corners, np.concatenate([cells for cells, _ in parts])
+
+
+def _sizes(
+    blocks: Sequence[Block], vertices: NDArray[Any], count: int, on_cells: bool, on_sphere: bool
+) -> Sizes:
+    """The size of each of `count` cells or, unless `on_cells`, the share of them that each vertex has."""
+    ndim = max(block.shape.ndim for block in blocks if len(block.cells))
+    blocks = [block for block in blocks if block.shape.ndim == ndim]
+    offsets, corners, cells = _facets(
+        [part for b in blocks for part in _parts(b, b.shape.outlines)] or [_NO_SIDES]
+    )
+    owners = np.concatenate([np.repeat(block.cells, block.nodes.shape[1]) for block in blocks])
+    cell_count = count if on_cells else int(owners.max()) + 1
+    sizes = _core.cell_sizes(vertices, offsets, corners, cells, cell_count, ndim, on_sphere)
+    if not on_cells:
+        nodes = np.concatenate([block.nodes.ravel() for block in blocks])
+        sizes = np.bincount(nodes, sizes[owners] / np.bincount(owners)[owners], count)
+    return Sizes(sizes, ndim, on_sphere)
 
 
 def _distinct(pairs: Sequence[Numbers], count: int) -> Numbers:
@@ -158,12 +244,15 @@ def _keys(sides: Sequence[Numbers], ndim: int) -> Numbers:
     return np.where(collapsed, -1, keys)
 
 
-def _neighbours(blocks: Sequence[Block], ndim: int) -> Iterator[Numbers]:
-    """Pairs of cells that share a face (for `ndim` 3), an edge (2) or a corner (1)."""
-    parts = [part for block in blocks for part in _parts(block, _sides(block.shape, ndim))]
-    if not parts:
-        return
-    keys = _keys([corners for _, corners in parts], ndim)
+def _unshared(sides: Parts, keys: Numbers) -> Parts:
+    """The sides whose key occurs only once. More keys may follow those of `sides`."""
+    _, inverse, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    alone = np.split((counts[inverse] == 1) & (keys >= 0), np.cumsum([len(cells) for cells, _ in sides]))
+    return [(cells[bare], corners[bare]) for (cells, corners), bare in zip(sides, alone, strict=False)]
+
+
+def _neighbours(parts: Parts, keys: Numbers) -> Iterator[Numbers]:
+    """Pairs of cells that have a side with the same key."""
     order = np.argsort(keys, kind="stable")[np.count_nonzero(keys < 0) :]
     keys, cells = keys[order], np.concatenate([cells for cells, _ in parts])[order]
     for apart in range(1, _MOST_NEIGHBOURS_AT_A_SIDE + 1):
@@ -178,10 +267,7 @@ def _surface(blocks: Sequence[Block], vertices: NDArray[Any], on_cells: bool) ->
     flat = [part for b in blocks if b.shape.ndim == 2 for part in _parts(b, b.shape.outlines)]
     faces = [part for b in blocks if b.shape.ndim == 3 for part in _parts(b, b.shape.outlines)]
     if faces:
-        keys = _keys([corners for _, corners in faces + flat], 3)
-        _, inverse, counts = np.unique(keys, return_inverse=True, return_counts=True)
-        alone = np.split((counts[inverse] == 1) & (keys >= 0), np.cumsum([len(cells) for cells, _ in faces]))
-        flat += [(cells[bare], corners[bare]) for (cells, corners), bare in zip(faces, alone, strict=False)]
+        flat += _unshared(faces, _keys([corners for _, corners in faces + flat], 3))
     fans = [(cells, rows[:, [0, i, i + 1]]) for cells, rows in flat for i in range(1, rows.shape[1] - 1)]
     if not fans or not len(vertices):
         return None

@@ -20,6 +20,7 @@ _AXES = (
     rf"{_LONGITUDE}|projection_x_coordinate|(.*_)?(x|lon)",
     rf"{_LATITUDE}|projection_y_coordinate|(.*_)?(y|lat)",
 )
+_ANGLES = rf"{_LONGITUDE}|{_LATITUDE}|(.*_)?(lon|lat)"
 _SOLIDS = {  # By their number of nodes: the tetrahedron, pyramid, wedge and hexahedron.
     4: "012 013 123 023",
     5: "0123 014 124 234 304",
@@ -84,9 +85,19 @@ class Part:
         pairs = zip(self.coordinates("node"), (_LONGITUDE, _LATITUDE), strict=False)
         return [_is(variable, pattern) for variable, pattern in pairs] == [True, True]
 
+    def listed(self, location: str | None = None) -> list[Any]:
+        """All variables that the mesh lists as the coordinates of this part, or of another `location`."""
+        return _named(self.root, self.mesh, f"{location or self.location}_coordinates")
+
     def coordinates(self, location: str | None = None) -> list[Any]:
-        """The variables of x, y and perhaps z. A network lists its branches and offsets among them."""
-        found = _named(self.root, self.mesh, f"{location or self.location}_coordinates")
+        """The variables of x, y and perhaps z. A network lists its branches and offsets among them.
+
+        Where longitudes and latitudes are listed beside projected coordinates, the projected ones are taken.
+        """
+        found = self.listed(location)
+        projected = [v for v in found if not _is(v, _ANGLES)]
+        if len(found) - len(projected) == 2 and all(any(_is(v, axis) for v in projected) for axis in _AXES):
+            found = projected
         plane = [v for pattern in _AXES for v in found if _is(v, pattern)]
         if len(plane) != 2:
             return found[:3]
@@ -106,8 +117,11 @@ class Part:
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
     def centres(self, blocks: list[Block], vertices: NDArray[Any]) -> NDArray[Any]:
-        """Of the cells, as the file gives them or else amid their corners."""
-        if len(self.coordinates()) == len(self.coordinates("node")):
+        """The cells' centres, as the file gives them in the nodes' system, or else amid their corners."""
+        own, of_nodes = (
+            [_is(v, _ANGLES) for v in self.coordinates(part)] for part in (self.location, "node")
+        )
+        if own == of_nodes:
             return self.places(self.location)
         centres = centres_of(blocks, vertices, self.count)
         return centres / np.linalg.norm(centres, axis=1, keepdims=True) if self.is_spherical else centres

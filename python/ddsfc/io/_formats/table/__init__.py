@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+import numpy as np
+
 from ...._model.data import Points
 from ..._files.source import Source, Stored
 from ..._selecting.particles import WIDEST_UNNAMED_TABLE
@@ -9,10 +13,10 @@ from ..format import Format
 from .atoms import is_lammps, is_xyz, load_lammps, load_xyz
 from .cells import parse_table
 from .columns import column_names, is_unnamed, to_points
-from .dialect import detect
+from .dialect import detect, with_wanted_names
 from .esri import is_esri, load_esri
 from .image import to_image
-from .rows import row_numbers
+from .rows import among_empty_rows, row_numbers
 from .text import read_lines
 
 
@@ -24,17 +28,23 @@ def load(source: Source) -> Stored | Points:
         return load_lammps(lines, source)
     if not options.axes and is_xyz(lines):
         return load_xyz(lines, source)
-    dialect = detect(lines, options.positions)
+    dialect = with_wanted_names(detect(lines, options.positions), lines, options.field)
     is_wide = is_unnamed(dialect) and max(dialect.width, len(dialect.names or ())) > WIDEST_UNNAMED_TABLE
     as_image = bool(options.axes) or (is_wide and not (options.positions or options.field))
     rows = row_numbers(lines, dialect, source, keep_gaps=as_image)
     table = parse_table(lines, rows, dialect, source, as_image)
     above = lines[dialect.start - 1] if dialect.start > 0 else ""
     titled = dialect.names is None and above.endswith(dialect.separator)
+    filled = None if as_image else among_empty_rows(rows, lines, dialect)
     del lines  # This makes room in memory for the particles' copies of the columns.
     if as_image:
         return to_image(table, column_names(table, dialect), titled, source)
-    return to_points(table, dialect, source)
+    points = to_points(table, dialect, source)
+    if filled is None or filled.all():
+        return points
+    source.notes.append(f"Skipped {np.count_nonzero(~filled)} empty rows, which keep their row numbers.")
+    filled[filled.copy()] = True if points.kept is None else points.kept
+    return replace(points, kept=filled)
 
 
 _ENDINGS = ("csv", "tsv", "tab", "txt", "xyz", "extxyz", "lammpstrj", "asc")

@@ -16,6 +16,7 @@ from ..._files.options import spell
 from ..._files.source import Source
 from ..._selecting.names import position_columns, without_unit
 from ..._selecting.particles import WIDEST_UNNAMED_TABLE, assemble, named_positions, unnamed_positions
+from ..._selecting.unplaced import without_unplaced
 from .cells import Table
 from .dialect import Dialect
 
@@ -77,15 +78,9 @@ def to_points(
         places = {name: place for name, place in places.items() if name not in skipped}
     columns = {name: partial(table.column, place, name) for name, place in places.items()}
     points = assemble(columns, positions, source)
-    placed = np.isfinite(points.positions).all(axis=1)
-    if placed.all():
-        return points
-    if not placed.any():
+    if not np.isfinite(points.positions).all(axis=1).any():
         raise ValueError(f"no row has all of {', '.join(positions)}")
-    count, first = np.count_nonzero(~placed), table.lines[placed.argmin()] + 1
-    source.warn(f"Skipped {count} of {len(placed)} rows for lack of a position, the first at line {first}.")
-    attributes = {name: values[placed] for name, values in points.attributes.items()}
-    return Points(points.positions[placed], attributes)
+    return without_unplaced(points, source, table.lines)
 
 
 def _counts_rows(table: Table, place: int) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ..._selecting.names import lookup, position_columns
+from ..._selecting.names import components, lookup, position_columns
 from ..._selecting.particles import WIDEST_UNNAMED_TABLE
 from .numbers import is_missing, is_number
 from .text import Lines
@@ -25,6 +25,7 @@ _PROSE = {"and", "are", "the", "of", "vs", "versus", "against", "from", "with"} 
 _SAMPLE = 200  # The most lines that are looked at, and the most cells in each.
 _SAMPLE_LETTERS = 1 << 15
 _LONGEST_PREAMBLE = 2000
+_MOST_HEADER_ROWS = 6
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,25 @@ def detect(lines: Lines, positions: Sequence[str] | None) -> Dialect:
             return Dialect(separator, width, names, number + 1)
     start = _first_row(lines, plain)
     return _without_positions(lines, [*(n for n in content if n < start), start], replace(plain, start=start))
+
+
+def with_wanted_names(dialect: Dialect, lines: Lines, field: str | None) -> Dialect:
+    """The layout with the names that `field` uses, where another row of a header of several has them.
+
+    TrackMate, for one, writes a row each of keys, names, short names and units.
+    """
+    if dialect.names is None or field is None:
+        return dialect
+    names = list(dialect.names)
+    near = range(max(dialect.start - _MOST_HEADER_ROWS, 0), dialect.start + _MOST_HEADER_ROWS - 1)
+    rows = [header_names(lines[number], dialect.separator) for number in near]
+    rows = [row for row in rows if len(row) == len(names) and not any(map(is_number, row))]
+    for wanted in (field, *field.split(",")):
+        for row in rows:
+            if not (lookup(wanted, names) or components(wanted, names)):
+                found = lookup(wanted, row) or components(wanted, row)
+                names = [other if other in found else own for own, other in zip(names, row, strict=True)]
+    return replace(dialect, names=names)
 
 
 def _layout(lines: Lines, counts: Callable[[str], bool]) -> tuple[list[int], str, int]:

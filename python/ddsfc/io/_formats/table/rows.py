@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._files.source import Source
 from .dialect import Dialect, is_content, is_gaps, is_marked_row, split, trimmed
@@ -54,6 +55,13 @@ def row_numbers(lines: Lines, dialect: Dialect, source: Source, keep_gaps: bool)
         count -= 1
     _note_skipped(numbers[count:], "below the table", lines, source)
     return numbers[:count]
+
+
+def among_empty_rows(rows: Numbers, lines: Lines, dialect: Dialect) -> NDArray[np.bool_]:
+    """For each row as pandas counts them, whether it is among `rows`, or else has only separators."""
+    others = np.setdiff1d(np.arange(dialect.start, rows[-1]), rows, assume_unique=True)
+    empty = np.array([number for number in others if is_gaps(lines[number], dialect)], np.int64)
+    return np.insert(np.ones(len(rows), bool), np.searchsorted(rows, empty), False)
 
 
 def _is_words(cells: list[str]) -> bool:

@@ -35,7 +35,7 @@ def load(source: Source) -> Stored | Points:
         root = file["VTKHDF"]
         if (kind := text_of(root.attrs.get("Type", ""))) in _REFINED:
             raise ValueError(f"it holds a VTKHDF {kind}, which ddsfc does not read; resample it to an image")
-        times = root["Steps/Values"][: int(root["Steps"].attrs["NSteps"])].tolist() if "Steps" in root else []
+        times = _times(root)
         in_pieces = len(root.get("NumberOfPoints", ())) > max(len(times), 1)
         require_memory(2 * _checked_size(root) // max(len(times), 1), "the data that it declares")
     if source.options.field:  # As a path, like the fields of any other HDF5 file.
@@ -47,6 +47,19 @@ def load(source: Source) -> Stored | Points:
         return from_dataset(joined(parts), source, partial(_whole, path, place), in_pieces or len(parts) > 1)
 
     return over_time(times, step, source) if times else step(0, source)
+
+
+def _times(root: Any) -> list[float]:
+    """The times of the file's steps, or none. In a multiblock file, each block has its own list of them."""
+    groups = [
+        group["Steps"]
+        for group in (root, *root.values())
+        if isinstance(group, h5py.Group) and "Steps" in group
+    ]
+    lists = {tuple(steps["Values"][: int(steps.attrs["NSteps"])].tolist()) for steps in groups}
+    if len(lists) > 1:
+        raise ValueError("its blocks have different time steps, which ddsfc does not join; save them apart")
+    return list(lists.pop()) if lists else []
 
 
 def _checked_size(group: Any) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from ...._model.mesh import Fields, Original
 from ..._files.source import Source
 from ..._selecting.particles import assemble, named_positions
 from ..meshes.choose import apart_from, lies_on_cells
-from ..meshes.topology import Block, Shape, on_mesh
+from ..meshes.topology import Block, on_mesh
 from ..meshes.write import require_unchanged
 from .cells import blocks_of
 from .library import Arrays, arrays_of, endings_for, failing_on_errors, filters, support, to_numpy, write_file
@@ -49,9 +50,8 @@ def to_points(dataset: Any, source: Source, again: Callable[[], Any] | None, in_
         fields, of_cells = {name: values[owners] for name, values in of_cells.items()} | fields, {}
         hidden |= hidden_cells[owners]
     is_mesh = any(block.shape.ndim for block in blocks)
-    # Discontinuous elements have points of their own, too.
-    apart = is_mesh and (in_pieces or sum(b.nodes.size for b in blocks) == count)
-    same = _first_at_each_place(vertices, hidden) if apart else np.arange(count)
+    # A piece's cells may use a hidden copy of a point that another piece shows.
+    same = _first_at_each_place(vertices, hidden) if is_mesh and in_pieces else np.arange(count)
     blocks = _shown(blocks, hidden_cells, hidden[same])
     of_cells = apart_from(fields, of_cells)
     centred = lies_on_cells(fields, of_cells, source)
@@ -63,21 +63,25 @@ def to_points(dataset: Any, source: Source, again: Callable[[], Any] | None, in_
         blocks = [block._replace(cells=rows[block.cells], nodes=same[block.nodes]) for block in blocks]
     else:
         places, shown = vertices, ~hidden
-        blocks = _on_shown_points(blocks, same, shown) if apart or hidden.any() else blocks
+        if hidden.any():
+            rows = np.cumsum(shown) - 1
+            rows, vertices = np.where(shown, rows, rows[same]), vertices[shown]
+            blocks = [block._replace(nodes=rows[block.nodes]) for block in blocks]
     if not shown.all():
         what = "cells" if centred else "points"
         source.notes.append(f"Left out {np.count_nonzero(~shown)} {what} that are hidden, empty or copies.")
     columns = {name: partial(values.compress, shown, axis=0) for name, values in fields.items()}
     if source.options.positions:
         points = assemble(columns, named_positions(source.options.positions, list(columns)), source)
-        vertices = vertices[:0]
+        drawn = vertices[:0]
     else:
         axes = _axes(places[shown], source)
         points = assemble({**columns, "": places[shown][:, axes].copy}, [""], source)
-        vertices = vertices[:, axes]
+        drawn = vertices[:, axes]
     files, endings = (source.path.absolute(),), endings_for(dataset)
-    original = again and Original(partial(_write, again, source.path, centred, shown), endings, files, names)
-    return on_mesh(points, blocks, vertices if centred else None, original)
+    original = again and Original(partial(_write, again, source.path, centred), endings, files, names)
+    points = replace(points, kept=None if shown.all() else shown)
+    return on_mesh(points, blocks, vertices, source, original, drawn=drawn if centred else None)
 
 
 def _checked(data: Any, count: int, what: str) -> Arrays:
@@ -89,6 +93,8 @@ def _checked(data: Any, count: int, what: str) -> Arrays:
 
 
 def _axes(places: NDArray[Any], source: Source) -> Flags:
+    """Which of x, y and z to keep: two, if all places lie in a plane across the third."""
+    places = places[np.isfinite(places).all(axis=1)]
     varies = (places != places[:1]).any(axis=0)
     if varies.sum() != 2:
         return np.ones(3, bool)
@@ -115,15 +121,6 @@ def _shown(blocks: list[Block], hidden_cells: Flags, hidden_points: Flags) -> li
     return [Block(b.shape, b.cells[~hidden[b.cells]], b.nodes[~hidden[b.cells]]) for b in blocks]
 
 
-def _on_shown_points(blocks: list[Block], same: NDArray[np.int64], shown: Flags) -> list[Block]:
-    """The cells with their points renumbered among the shown ones, and a line between coincident points."""
-    rows = np.cumsum(shown) - 1
-    rows = np.where(shown, rows, rows[same])
-    twins = np.flatnonzero(shown & (same != np.arange(len(same))))
-    seams = [Block(Shape.line(2), twins, np.column_stack([twins, same[twins]]))] if len(twins) else []
-    return [block._replace(nodes=rows[block.nodes]) for block in blocks + seams]
-
-
 def _cell_centres(dataset: Any) -> NDArray[Any]:
     centres = vtkCommonCore.vtkDoubleArray()
     centres.SetNumberOfComponents(3)
@@ -133,17 +130,13 @@ def _cell_centres(dataset: Any) -> NDArray[Any]:
     return to_numpy(centres)
 
 
-def _write(
-    again: Callable[[], Any], original: Path, centred: bool, shown: Flags, path: Path, fields: Fields
-) -> None:
+def _write(again: Callable[[], Any], original: Path, centred: bool, path: Path, fields: Fields) -> None:
     dataset = again()
     data = dataset.GetCellData() if centred else dataset.GetPointData()
     count = dataset.GetNumberOfCells() if centred else dataset.GetNumberOfPoints()
-    require_unchanged(original, count, {"": shown})
+    require_unchanged(original, count, fields)
     for name, values in fields.items():
-        spread = np.full(len(shown), np.nan if values.dtype.kind == "f" else -1, values.dtype)
-        spread[shown] = values
-        array = support.numpy_to_vtk(spread, deep=True)
+        array = support.numpy_to_vtk(values, deep=True)
         array.SetName(name)
         data.AddArray(array)
     write_file(path, dataset)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ...._base.errors import listing
 from ...._model.data import Points
 from ...._model.geometry import Axis
+from ...._model.mesh import with_steps
 from ..._files.binary import require_room
 from ..._files.options import spell
 from ..._files.source import Source, Stored
@@ -36,19 +37,20 @@ def over_time(times: Sequence[float], step: Step, source: Source) -> Stored | Po
         one = step(place, source)
         moment = Axis("time", None, np.array([times[place]]), is_time=True)
         return replace(one, moment=moment) if isinstance(one, Stored) else one
-    first, labels = step(0, source), tuple(f"{time:.12g}" for time in times)
+    first, axis = step(0, source), Axis("time", None, np.array(times), is_time=True)
     if isinstance(first, Points):
-        series = _series(first, labels, step, source) if first.mesh else None
+        series = _series(first, axis, step, source) if first.mesh else None
         if series is None:
             note_first_step(len(times), "time steps", source)
         return series or first
+    labels = tuple(f"{time:.12g}" for time in times)
     return replace(
         first,
         data=_Grids(first, labels, step, source),
         roles=f"m{first.roles}",
         axis_names=("time", *(first.axis_names or first.roles or ())),
-        labels={0: labels} | {axis + 1: names for axis, names in first.labels.items()},
-        along={0: Axis("time", None, np.array(times), is_time=True)},
+        labels={0: labels} | {number + 1: names for number, names in first.labels.items()},
+        along={0: axis},
         moment=None,
     )
 
@@ -89,10 +91,12 @@ class _Grids:
         return one
 
 
-def _series(first: Points, labels: tuple[str, ...], step: Step, source: Source) -> Points | None:
+def _series(first: Points, times: Axis, step: Step, source: Source) -> Points | None:
     """The first step's mesh with the values of all steps, or None where the mesh or its fields change."""
     assert first.mesh is not None
     assert first.edges is not None
+    mesh = with_steps(first.mesh, times)
+    labels = mesh.steps or ()
     scalars = {name: [v] for name, v in finish_points(first, source).attributes.items() if v.ndim == 1}
     if not scalars:
         return None
@@ -104,9 +108,13 @@ def _series(first: Points, labels: tuple[str, ...], step: Step, source: Source) 
         if not isinstance(one, Points) or one.edges is None or len(one.positions) != len(first.positions):
             return None
         attributes = finish_points(one, quiet).attributes
-        if not (np.array_equal(one.edges, first.edges) and set(scalars) <= set(attributes)):
+        # The edges of a moving mesh change where its parts come to touch, and its cells do not.
+        has_same_cells = one.mesh is not None and one.mesh.checksum == mesh.checksum
+        if not (
+            (has_same_cells or np.array_equal(one.edges, first.edges)) and set(scalars) <= set(attributes)
+        ):
             return None
-        moves |= not np.array_equal(one.positions, first.positions)
+        moves |= not np.array_equal(one.positions, first.positions, equal_nan=True)
         for name, columns in scalars.items():
             columns.append(attributes[name])
     source.options = replace(source.options, component=None)  # The component was taken from each step.
@@ -117,4 +125,4 @@ def _series(first: Points, labels: tuple[str, ...], step: Step, source: Source) 
     if vectors := [name for name in first.attributes if name not in scalars]:
         source.notes.append(f"Left out the vectors, which need {spell('component')}: {listing(vectors)}.")
     attributes = {name: np.column_stack(columns) for name, columns in scalars.items()}
-    return replace(first, attributes=attributes, mesh=replace(first.mesh, steps=labels))
+    return replace(first, attributes=attributes, mesh=mesh)
