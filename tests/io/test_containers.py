@@ -181,3 +181,24 @@ def test_a_librarys_failure_is_not_blamed_on_the_file(tmp_path, volume, monkeypa
     with pytest.raises(ddsfc.ReadError, match="TypeError") as caught:
         ddsfc.read(store)
     assert "damage" not in str(caught.value).replace(str(store), "")
+
+
+@pytest.mark.parametrize("named", [str, lambda name: {"name": name}])
+def test_ome_zarr_0_6_stays_in_the_images_own_coordinate_system(tmp_path, volume, named):
+    def scale(sizes, source, target):
+        return {"type": "scale", "scale": sizes, "input": named(source), "output": named(target)}
+
+    units = {"atlas": "millimeter", "own": "micrometer", "stage": "meter"}
+    systems = [
+        {"name": name, "axes": [{"name": a, "unit": unit} for a in "zyx"]} for name, unit in units.items()
+    ]
+    pyramid = {
+        "coordinateSystems": systems,
+        "datasets": [{"path": "0", "coordinateTransformations": [scale([2, 0.5, 0.5], "0", "own")]}],
+        "coordinateTransformations": [scale([3, 1, 1], "own", "atlas"), scale([7, 1, 1], "stage", "own")],
+    }
+    group = pytest.importorskip("zarr").open_group(str(tmp_path / "a.zarr"), mode="w")
+    group["0"], group.attrs["ome"] = volume, {"version": "0.6", "multiscales": [pyramid]}
+    grid = ddsfc.read(tmp_path / "a.zarr")
+    assert (grid.spacing, grid.units["z"]) == ((2, 0.5, 0.5), "micrometer")
+    assert "atlas" in grid.notes[0]

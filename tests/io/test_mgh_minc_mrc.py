@@ -107,3 +107,30 @@ def test_imods_bytes_are_unsigned(tmp_path, volume):
     content[152:156] = b"IMOD"
     (tmp_path / "a.mrc").write_bytes(content)
     np.testing.assert_array_equal(ddsfc.read(tmp_path / "a.mrc").data, volume.astype("u1"))
+
+
+@pytest.mark.parametrize(("intent", "shape"), [(1, (3, 4, 5, 6)), (3, (4, 5, 6, 3))])
+def test_mgh_may_have_an_intent_and_a_warps_frames_are_channels(tmp_path, intent, shape):
+    values, path = np.arange(360, dtype="f4").reshape(3, 4, 5, 6), tmp_path / "a.mgh"
+    nibabel.save(nibabel.MGHImage(values.T, np.eye(4)), path)
+    path.write_bytes(bytes([0, 0, intent, 1]) + path.read_bytes()[4:])
+    data = ddsfc.read(path).data
+    assert (data.shape, data.max()) == (shape, 359)
+
+
+@pytest.mark.parametrize(
+    ("version", "low", "high", "kind", "note"),
+    [
+        (0, 10, 249, "u1", "unsigned"),
+        (20140, 10, 249, "u1", "unsigned"),
+        (0, -7, 10, "i1", ""),
+        (0, 0, 0, "i1", "older"),
+    ],
+)
+def test_mrc_bytes_are_unsigned_where_the_headers_range_says_so(tmp_path, version, low, high, kind, note):
+    stored = np.resize(np.array([10, 249], "u1"), (2, 3, 4))
+    with mrcfile.new(tmp_path / "a.mrc", stored.view("i1")) as file:
+        file.header.nversion, file.header.dmin, file.header.dmax = version, low, high
+    grid = ddsfc.read(tmp_path / "a.mrc")
+    assert grid.data.tolist() == stored.view(kind).tolist()
+    assert [note in one for one in grid.notes] == [True] * bool(note)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...._base.errors import listing
 from ...._model.geometry import Axis, Geometry
 from ..._files.source import Source, Stored
 from ..._selecting.variable import Variable
@@ -68,15 +69,15 @@ def _open(
 ) -> Stored:
     data, _ = arrays[path].open()
     ndim = len(data.shape)
-    systems = pyramid.get("coordinateSystems") or [pyramid]
-    listed = systems[0].get("axes") or "tczyx"[-ndim:]
+    steps, system = _placement(pyramid, level, source)
+    listed = system.get("axes") or "tczyx"[-ndim:]
     axes = [{"name": axis} if isinstance(axis, str) else axis for axis in listed]
     if len(axes) != ndim:
         raise ValueError(f"its OME metadata names {len(axes)} axes for an array of shape {data.shape}")
     names = [str(axis["name"]) for axis in axes]
     roles = "".join(_ROLES.get(str(axis.get("type"))) or axis_role(str(axis["name"]), {}) for axis in axes)
     matrix = np.eye(ndim + 1)
-    for step in (*level.get("coordinateTransformations", ()), *pyramid.get("coordinateTransformations", ())):
+    for step in steps:
         matrix = _matrix(step, ndim, group, arrays, source) @ matrix
     along = {}
     for number, (axis, side) in enumerate(zip(axes, data.shape, strict=True)):
@@ -92,6 +93,27 @@ def _open(
         stored.geometry = replace(geometry, unit=along[space[0]].unit)
         stored.along = {number: axis for number, axis in along.items() if number not in space}
     return stored
+
+
+def _placement(pyramid: Attributes, level: Attributes, source: Source) -> tuple[list[Attributes], Attributes]:
+    """The transformations that place a level, and the coordinate system into which they lead.
+
+    Up to version 0.5, the pyramid's transformations follow the level's. From 0.6 on, each has an `output`:
+    the level's leads into the image's own system, and the pyramid's lead to others, such as an atlas.
+    """
+
+    def output(step: Attributes) -> Any:
+        named = step.get("output")
+        return named.get("name") if isinstance(named, dict) else named
+
+    own, shared = (list(one.get("coordinateTransformations") or ()) for one in (level, pyramid))
+    systems = pyramid.get("coordinateSystems") or [pyramid]
+    system = next((one for one in systems if own and one.get("name") == output(own[-1])), systems[0])
+    if others := [str(output(step)) for step in shared if "output" in step]:
+        source.note_once(
+            f"Kept the image's own coordinates, without the transformations to {listing(others)}."
+        )
+    return own + [step for step in shared if "output" not in step], system
 
 
 def _matrix(step: Attributes, ndim: int, group: str, arrays: Arrays, source: Source) -> NDArray[np.float64]:

@@ -14,13 +14,14 @@ mghformat = Library("nibabel.freesurfer.mghformat")
 
 _HEADER_BYTES = 284
 _STATED_BYTES = 90  # The rest of the header is padding.
+_WARP_INTENTS = (3, 4)  # A warp and its inverse, whose frames are the components of a vector.
 
 
 def load(source: Source) -> Stored:
     path = source.path
     with binary.decompressing(path) as stream:
         block = stream.read(_HEADER_BYTES)
-        if len(block) < _HEADER_BYTES or not block.startswith(b"\0\0\0\1"):
+        if len(block) < _HEADER_BYTES or (block[0], block[3]) != (0, 1):
             raise ValueError("cut short, or not MGH: it does not start with the header of version 1")
         header = mghformat.MGHHeader(block[:_STATED_BYTES], check=False)
         if int(header["type"]) not in mghformat.data_type_codes.value_set():
@@ -33,10 +34,12 @@ def load(source: Source) -> Stored:
             stream.seek(data.nbytes, 1)
             footer = stream.read(4)
     (repetition_time,) = struct.unpack_from(">f", footer.ljust(4, b"\0"))
+    # FreeSurfer keeps the file's intent in the two bytes before the version.
+    roles = "czyx" if int.from_bytes(block[1:3], "big") in _WARP_INTENTS else "mzyx"
     time = time_steps(shape[0], float(f"{repetition_time:.7g}"), "ms")
-    along = {0: time} if repetition_time > 0 and shape[0] > 1 else {}
+    along = {0: time} if repetition_time > 0 and shape[0] > 1 and roles[0] == "m" else {}
     geometry = from_ras(header.get_affine(), [by_digits(size) for size in header["delta"]])
-    return Stored(data, "mzyx", replace(geometry, unit="mm"), along=along)
+    return Stored(data, roles, replace(geometry, unit="mm"), along=along)
 
 
 FORMAT = Format("MGH", load, ".mgh .mgz .mgh.gz", y_up=True)

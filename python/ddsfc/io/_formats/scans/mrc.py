@@ -35,7 +35,7 @@ def load(source: Source) -> Stored:
         roles, geometry = "m" + roles[1:], replace(geometry, ndim=2)
     if header["nsymbt"] < 0:
         raise ValueError(f"its extended header has the impossible length {header['nsymbt']}")
-    data = array_at(source.path, shape, _dtype(header, block), _HEADER_BYTES + int(header["nsymbt"]))
+    data = array_at(source.path, shape, _dtype(header, block, source), _HEADER_BYTES + int(header["nsymbt"]))
     return Stored(data, roles, geometry)
 
 
@@ -50,16 +50,31 @@ def _header(block: bytes) -> Any:
     raise ValueError("not an MRC file: it does not start with an MRC header")
 
 
-def _dtype(header: Any, block: bytes) -> np.dtype[Any]:
+def _dtype(header: Any, block: bytes, source: Source) -> np.dtype[Any]:
     mode = int(header["mode"])
+    # IMOD has a flag for signed bytes.
     stamp, flags = np.frombuffer(block, header.dtype["mode"], 2, _IMOD_STAMP_AT)
-    if mode == 0 and stamp == _IMOD_STAMP and not flags & 1:  # IMOD's bytes are signed only if it says so.
-        return np.dtype(np.uint8)
+    if mode == 0:
+        is_signed = bool(flags & 1) if stamp == _IMOD_STAMP else _has_signed_bytes(header, source)
+        return np.dtype(np.int8 if is_signed else np.uint8)
     try:
         dtype: np.dtype[Any] = mrcfile.utils.dtype_from_mode(mode)
     except ValueError:
         raise ValueError(f"its MRC mode {mode} is none that mrcfile reads") from None
     return dtype.newbyteorder(header.dtype["mode"].byteorder)
+
+
+def _has_signed_bytes(header: Any, source: Source) -> bool:
+    """MRC2014 made bytes signed. Many programs before it wrote unsigned ones, as the stated range shows."""
+    low, high = float(header["dmin"]), float(header["dmax"])
+    if 0 <= low <= high and 127 < high < 256:
+        source.notes.append(f"Took its bytes as unsigned, since its header has values up to {high:g}.")
+        return False
+    if header["nversion"] // 10 != 2014 and not -128 <= low < high <= 127:
+        source.notes.append(
+            "Took its bytes as signed. It is older than MRC2014, and its header does not say."
+        )
+    return True
 
 
 def _geometry(header: Any, roles: str) -> Geometry:

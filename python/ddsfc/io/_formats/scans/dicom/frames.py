@@ -30,6 +30,17 @@ _SECONDS = {  # In one unit of each tag that tells a frame's time.
     "TemporalPositionTimeOffset": 1, "NominalCardiacTriggerDelayTime": 1e-3, "TriggerTime": 1e-3,
     "FrameReferenceTime": 1e-3,
 }  # fmt: skip
+# What tells apart the images of one position that differ in contrast, as the echoes of an MR scan do.
+_CONTRASTS = (
+    "EchoNumbers", "EchoTime", "EffectiveEchoTime", "InversionTime", "FlipAngle", "DiffusionBValue",
+    "DiffusionGradientOrientation", "KVP",
+)  # fmt: skip
+_CONTRAST_WORDS = ("ComplexImageComponent", "FrameType", "ImageType")  # Magnitude or phase, water or fat.
+# Nuclear medicine keeps several acquisitions in one file, with a number for each frame in these tags.
+_ACQUISITIONS = {
+    "EnergyWindowVector": "energy window", "DetectorVector": "detector", "RotationVector": "rotation",
+    "RRIntervalVector": "R-R interval",
+}  # fmt: skip
 
 
 class Series(NamedTuple):
@@ -57,6 +68,7 @@ class Frame:
     clocks: tuple[float | None, ...]  # Its time in seconds by each of several clocks, the best first.
     step: float | None  # The number of its time step.
     rank: tuple[float, ...]  # What else orders the frames at one position. The instance number is last.
+    contrast: tuple[tuple[Any, ...], ...]  # The values of `_CONTRASTS` and of `_CONTRAST_WORDS`.
     scaling: Scaling
     tiles: int = 1  # Along each side of its mosaic.
     notes: tuple[str, ...] = ()
@@ -66,20 +78,28 @@ def frames_of(path: Path) -> list[Frame]:
     """Empty for a file that is not meant to hold an image."""
     with opened(path, with_pixels=False) as dataset:
         kind = dataset.get("SOPClassUID") or dataset.file_meta.get("MediaStorageSOPClassUID", "")
-        if _NO_IMAGE.match(str(kind)):
+        # Vendors have classes of their own for objects without an image, as Philips has for its settings.
+        is_private = kind and not str(kind).startswith("1.2.840.10008.")
+        is_other = is_private or (kind and "Image" not in pydicom.uid.UID(kind).name)
+        if _NO_IMAGE.match(str(kind)) or (is_other and "Rows" not in dataset):
             return []
         count, own = frame_count(dataset, path), dataset.get("PerFrameFunctionalGroupsSequence") or []
         if own and len(own) < count:
             raise ValueError(f"cut short or damaged: it describes {len(own)} of its {count} frames")
         shared = [one for item in dataset.get("SharedFunctionalGroupsSequence") or [] for one in groups(item)]
-        common = Tags(*shared, dataset, *(dataset.get("DetectorInformationSequence") or [])[:1])
+        detectors = dataset.get("DetectorInformationSequence") or []
+        common = Tags(*shared, dataset, *detectors[:1])
         if count > 1 and _is_tiled(common):
             raise ValueError("it is a whole-slide image in tiles, which ddsfc does not join; use wsidicom")
         depths, times, steps = _depths(common, count), _cine_times(common, count), _time_steps(common, count)
-        frames = []
+        acquisitions, frames = _acquisitions(common, count), []
         for place in range(count):
             tags = common.within(*groups(own[place])) if own else common
-            frame = _frame(path, place, tags, times[place], steps[place])
+            if 1 < (detector := acquisitions[place].get("detector", 1)) <= len(detectors):
+                tags = Tags(*shared, dataset, detectors[detector - 1])
+            frame = _of_acquisition(
+                _frame(path, place, tags, times[place], steps[place]), acquisitions[place]
+            )
             if not (own and Tags(*groups(own[place])).get("ImagePositionPatient")):
                 frame = _moved(frame, depths[place])
             frames.append(frame)
@@ -119,8 +139,30 @@ def _frame(path: Path, place: int, tags: Tags, time: float | None, step: float |
         (time, *(value and value * unit for value, unit in readings), _acquired(tags)),
         tags.number("TemporalPositionIndex") or tags.number("TemporalPositionIdentifier") or step,
         (*(() if indices is None else indices.tolist()), tags.number("InstanceNumber") or 0),
+        _contrast(tags),
         scaling,
+        notes=("Its frames are projections from several angles.",) if tags.get("AngularViewVector") else (),
     )
+
+
+def _contrast(tags: Tags) -> tuple[tuple[Any, ...], ...]:
+    numbers = (tags.numbers(keyword) for keyword in _CONTRASTS)
+    words = tuple(map(tags.text, _CONTRAST_WORDS))
+    return (*(() if values is None else tuple(values.round(3).tolist()) for values in numbers), words)
+
+
+def _acquisitions(tags: Tags, count: int) -> list[dict[str, int]]:
+    """For each frame, the number of its detector, energy window and so on, where the file has several."""
+    vectors = {name: tags.numbers(keyword, count) for keyword, name in _ACQUISITIONS.items()}
+    varying = {name: numbers for name, numbers in vectors.items() if numbers is not None and np.ptp(numbers)}
+    return [{name: int(numbers[place]) for name, numbers in varying.items()} for place in range(count)]
+
+
+def _of_acquisition(frame: Frame, acquisition: dict[str, int]) -> Frame:
+    """The frame in a stack of its acquisition's own, which the series' description names."""
+    words = [f"{name} {number}" for name, number in acquisition.items()]
+    series = frame.series._replace(description=" ".join([frame.series.description, *words]).strip())
+    return replace(frame, series=series, stack=(*frame.stack, *words))
 
 
 def _moved(frame: Frame, depth: float) -> Frame:
@@ -191,8 +233,9 @@ def _depths(tags: Tags, count: int) -> list[float]:
         if (offsets := tags.numbers(keyword, count)) is not None:
             return list((offsets - offsets[0]).tolist())
     step = tags.number("SpacingBetweenSlices") or tags.number("SliceThickness") or 1
-    if (slices := tags.numbers("SliceVector", count)) is not None:
-        return list(((slices - 1) * step).tolist())
+    for keyword in ("SliceVector", "AngularViewVector"):  # A tomography's projections are stacked as slices.
+        if (slices := tags.numbers(keyword, count)) is not None:
+            return list(((slices - 1) * step).tolist())
     in_time = _cine_times(tags, count)[0] is not None or _time_steps(tags, count)[0] is not None
     return [0 if in_time else place * abs(step) for place in range(count)]
 

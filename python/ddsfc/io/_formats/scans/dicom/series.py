@@ -102,7 +102,8 @@ def _without_copies(frames: list[Frame], source: Source) -> list[Frame]:
     """Leave out copied files, which repeat another file's pixels, position, time and number."""
 
     def header(frame: Frame) -> Hashable:
-        return None if frame.position is None else tuple(frame.position), frame.clocks, frame.step, frame.rank
+        position = None if frame.position is None else tuple(frame.position)
+        return position, frame.clocks, frame.step, frame.rank, frame.contrast
 
     files = {file[0]: tuple(map(header, file)) for file in _grouped(frames, lambda frame: frame.path)}
     counts, keys = Counter(files.values()), {}
@@ -132,7 +133,23 @@ def _by_position(frames: list[Frame]) -> list[list[Frame]]:
     order = np.argsort(heights, kind="stable")
     starts = np.flatnonzero(np.diff(heights[order]) > _ONE_POSITION * min(frames[0].spacing or [1e-2])) + 1
     places = ([frames[number] for number in sorted(part)] for part in np.split(order, starts))
-    return [sorted(place, key=lambda frame: (frame.step or 0, frame.rank)) for place in places]
+    return [sorted(place, key=_order_at_a_position) for place in places]
+
+
+def _order_at_a_position(frame: Frame) -> tuple[Any, ...]:
+    return frame.step or 0, frame.rank, [clock or 0 for clock in frame.clocks], frame.contrast
+
+
+def _matched(places: list[list[Frame]], source: Source) -> list[list[Frame]]:
+    """The frames with their contrasts in the same order at each position, so that no member mixes echoes."""
+    wanted = [frame.contrast for frame in places[0]]
+    if any(Counter(frame.contrast for frame in place) != Counter(wanted) for place in places):
+        if len(set(wanted)) > 1:
+            source.warn("The positions differ in their echoes or image types, which the members may mix.")
+        return places
+    rows = np.argsort(sorted(range(len(wanted)), key=wanted.__getitem__))
+    by_contrast = (sorted(place, key=lambda frame: frame.contrast) for place in places)
+    return [[place[row] for row in rows] for place in by_contrast]
 
 
 def _time(places: list[list[Frame]]) -> tuple[list[list[Frame]], Axis | None]:
@@ -175,7 +192,7 @@ def _arrange(frames: list[Frame], source: Source) -> tuple[list[Volume], Axis | 
             f"Took the {len(places)} frames as slices, though they have no positions; "
             f"{spell('axes', 'myx')} takes them as members."
         )
-    return [list(volume) for volume in zip(*places, strict=True)], time
+    return [list(volume) for volume in zip(*_matched(places, source), strict=True)], time
 
 
 def _overlap(files: list[list[list[Frame]]]) -> bool:
