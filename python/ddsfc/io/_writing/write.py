@@ -14,11 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 from ..._base.atomic import StrPath, atomic_path
 from ..._model.data import Grid, spatial_shape
 from ..._model.given import take
+from .._files.explain import require_extra, writing
 from .._files.paths import ending
 from .export import file_layout
+from .labelled import write_netcdf, write_tiff
 from .overwrite import refuse_overwriting
 
-_GRID_ENDINGS = (".npy", ".nrrd", ".nii", ".nii.gz", ".vti")
+_GRID_ENDINGS = (".npy", ".nrrd", ".nii", ".nii.gz", ".vti", ".nc", ".tif", ".tiff")
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")  # The last four are the full-width forms.
 _ROWS_AT_ONCE = 1 << 14
 
@@ -27,21 +29,24 @@ def check_grid_path(path: StrPath) -> None:
     """Raise ValueError unless `write_grid` knows the path's ending. Call it before long work."""
     if ending(Path(path)) not in _GRID_ENDINGS:
         raise ValueError(f"cannot write {path}: the ending must be one of {', '.join(_GRID_ENDINGS)}")
+    if ending(Path(path)) == ".nc":
+        require_extra("NetCDF", "netCDF4", "netcdf", "writing")
 
 
 def write_grid(path: StrPath, array: ArrayLike, like: Grid, *, name: str = "values") -> None:
     """Write one value for each cell of a grid to a file that has the grid's spacing, origin and directions.
 
-    ParaView or 3D Slicer then shows the values on top of the data that they came from. The file appears
-    whole or not at all.
+    ParaView, 3D Slicer, Fiji or xarray then has the values on top of the data that they came from. The file
+    appears whole or not at all.
 
     Args:
-        path: The file to write. Its ending chooses the format: .nrrd, .nii, .nii.gz, .vti, or .npy, which
+        path: The file to write. Its ending chooses the format: .nrrd, .nii, .nii.gz, .vti; .nc, which is
+            CF NetCDF with the grid's coordinates; .tif or .tiff, which keep only the spacing; or .npy, which
             keeps no geometry.
         array: Booleans, integers or floats of shape `(y, x)` or `(z, y, x)`, such as `curve.rank`. That is
             the shape of `like` without its members and channels.
         like: The `Grid` whose geometry is written, or an image of xarray, nibabel, SimpleITK or VTK.
-        name: The array's name in a .vti file.
+        name: The array's name in a .vti or .nc file.
 
     Raises:
         ValueError: The ending is unknown, the shapes differ, or `like` was read from `path`.
@@ -68,6 +73,12 @@ def write_grid(path: StrPath, array: ArrayLike, like: Grid, *, name: str = "valu
         raise ValueError(f"the array's shape {values.shape} is not the grid's, {spatial_shape(grid)}")
     refuse_overwriting([path], grid.sources)
     end = ending(Path(path))
+    if end in (".nc", ".tif", ".tiff"):
+        with atomic_path(path) as temporary, writing(path, temporary):
+            write_netcdf(temporary, values, grid, name) if end == ".nc" else write_tiff(
+                temporary, values, grid
+            )
+        return
     with atomic_path(path) as temporary, temporary.open("wb") as file:
         if end == ".npy":
             np.save(file, values, allow_pickle=False)
