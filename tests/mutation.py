@@ -17,6 +17,7 @@ import warnings
 from pathlib import Path
 
 import ddsfc
+import ddsfc._base.memory
 
 MOST_SECONDS = 60  # For one read, which may have to import a large library on a busy machine.
 MEMORY = 256 << 20  # What the readers are told is free, so that a spoilt size cannot fill the machine.
