@@ -30,6 +30,7 @@ FLAGS = {
     "rank": "--rank rank.npy",
     "plot": "--plot curve.png",
     "segments": "--segments 3",
+    "features": "--features",
 }
 
 # The input, who asks, the method that is named and another option; then the kind of curve and its method.
@@ -37,6 +38,9 @@ CASES = [
     ("field", "ddsfc curve", None, None, "grid", "auto"),
     ("field", "ddsfc curve", None, "rank", "grid", "auto"),
     ("field", "ddsfc curve", "nested", None, "grid", "nested"),
+    ("field", "ddsfc curve", None, "features", "grid", "terraces"),
+    ("particles", "ddsfc curve", None, "features", "graph", "terraces"),
+    ("mesh", "ddsfc curve", "terraces", None, "graph", "terraces"),
     ("field", "ddsfc curve", "mst", "multiscale", "tree", "mst"),
     ("field", "ddsfc compare", "mst", None, "grid", "mst"),
     ("field", "ddsfc view", None, None, "grid", "auto"),

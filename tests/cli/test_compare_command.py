@@ -8,7 +8,7 @@ import ddsfc
 from ddsfc._base.methods import METHODS
 
 MEASURES = ("value", "radial", "distance", "step", "brushes", "jumps")
-LATER = ("chart", "overlap", "spread")
+LATER = ("chart", "overlap", "spread", "peaks")
 
 
 def test_the_table_and_the_picture_have_every_method(cli, image):
@@ -31,7 +31,8 @@ def test_json_holds_the_measures_with_each_method_given_the_flags_it_takes(cli, 
         curve = ddsfc.curve(volume, method=method, **options[method])
         expected = ddsfc.evaluate(volume, curve, max_lag=9, form="paper")
         assert row.pop("seconds") >= 0
-        assert row == {name: getattr(expected, name) for name in (*MEASURES, *LATER)}
+        numbers = {name: getattr(expected, name) for name in (*MEASURES, *LATER)}
+        assert row == {name: None if np.isnan(number) else number for name, number in numbers.items()}
 
 
 def test_multiscale_adds_the_tree_curve_measured_on_the_original_data(cli, image):

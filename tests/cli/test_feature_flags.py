@@ -128,3 +128,14 @@ def test_channels_get_an_error_that_names_the_flag(cli, disks):
     np.save("colour.npy", np.dstack([disks] * 3))
     assert "--component" in cli.error("curve", "colour.npy", "--features")
     assert "5 features" in cli("curve", "colour.npy", "--features", "--component", "magnitude").out
+
+
+@pytest.mark.usefixtures("points")
+def test_the_peak_counts_the_rows_of_a_file_that_has_one_without_a_position(cli):
+    rows = pd.read_csv("particles.csv")
+    rows.loc[0, "x"] = np.nan
+    rows.to_csv("gap.csv", index=False)
+    cli("curve", "gap.csv", "--field", "density", "--features")
+    table = pd.read_csv("gap-features.csv")
+    np.testing.assert_allclose(rows["density"][table["peak_index"]], table["peak"])
+    np.testing.assert_array_equal(np.load("gap-features.npy")[table["peak_index"]], table["feature"])

@@ -15,7 +15,7 @@ from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
 from ..io import write_table
 from ._features import add_feature_arguments, check_feature_flags, job_features
-from ._fields import add_segment_arguments, check_field_path, part_paths, write_field
+from ._fields import add_segment_arguments, check_field_path, part_paths, with_file_rows, write_field
 from ._inputs import add_inputs, read_input
 from ._job import GridJob, grid_job
 from ._options import add_curve_arguments, add_tiled_arguments, given_flags, positive_integer, refuse_flags
@@ -43,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--rank",
         metavar="FILE",
-        help="each cell's place on the curve, with the input's geometry: .nrrd, .nii, .nii.gz, .vti, .tif, .nc "
-        "or .npy; for a mesh, its own format",
+        help="each cell's place on the curve, with the input's geometry: .nrrd, .nii, .nii.gz, .vti, .tif, "
+        ".nc or .npy; for a mesh, its own format",
     )
     group = parser.add_argument_group("the curve")
     add_curve_arguments(group, default_method="auto")
@@ -100,7 +100,7 @@ def run(args: argparse.Namespace) -> None:
     if args.rank:
         write_field(args.rank, course.items.rank, source, "rank")
     for part, (table, labels) in asked.items():
-        write_table(table, found[part].table())
+        write_table(table, with_file_rows(found[part].table(), source))
         write_field(labels, found[part].labels, source, part)
     if args.plot:
         if not found and curve.method == "terraces":

@@ -6,9 +6,11 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .._model.data import Grid, Points, in_file_rows
+from .._model.places import Table
 from ..io import check_grid_path, check_mesh_path, write_grid, write_mesh
 from ._options import positive_integer, refuse_flags
 from ._outputs import check_ending, has_ending, note, write_npy
@@ -74,6 +76,13 @@ def check_field_path(flag: str, path: str, source: Grid | Points) -> None:
         check_ending(f"{flag}, for particles,", path, [".npy"])
     elif not has_ending(path, ".npy"):
         check_mesh_path(path, source)
+
+
+def with_file_rows(table: Table, source: Grid | Points) -> Table:
+    """The table with its `peak_index` counting the file's rows, as the labels that are written with it do."""
+    if isinstance(source, Grid) or source.kept is None or "peak_index" not in table:
+        return table
+    return table | {"peak_index": np.flatnonzero(source.kept)[table["peak_index"]]}
 
 
 def write_field(path: str, values: NDArray[Any], source: Grid | Points, name: str) -> None:
