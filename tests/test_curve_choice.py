@@ -110,7 +110,7 @@ def built_directly(data, option, kind, method):
     if kind == "tree":
         return values, ddsfc.tree_curve(ddsfc.Tree.from_points(POSITIONS, values), method=method)
     labels = FIELDS["part"] if option == "labels" else None
-    return values, ddsfc.graph_curve(values, data.edges, positions=POSITIONS, labels=labels)
+    return values, ddsfc.graph_curve(values, data.edges, positions=POSITIONS, labels=labels, method=method)
 
 
 @each_case
