@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from .._ensemble.follow import followed
 from .._ensemble.members import as_members
 from .._model.channels import component_names, layer_index
 from .._model.data import Grid, Points
-from .._model.given import as_points, beside, columns, take_lazily
+from .._model.given import Given, as_points, beside, columns, take_lazily
 from .._model.places import periodic_axes, placed_grid
 from .differences import spread
 
@@ -56,21 +56,54 @@ def fields_of(
     points = as_points(data)
     if points is None and edges is None and positions is None:
         return _on_grid(data, follow, mask, spacing, periodic)
-    if spacing is not None or periodic is not None:
-        raise ValueError("spacing and periodic apply to a grid, and this is a graph, a mesh or particles")
     if points is None:
         values = real_array(columns(data), "data")
         if values.ndim not in (1, 2) or values.size == 0:
             raise ValueError(f"the values of n nodes must have shape (n,) or (n, k), got {values.shape}")
         searched, measured = _of_attributes({"value": values}, (), follow)
     else:
+        searched, measured = _of_attributes(points.attributes, _steps_of(points), follow)
+    return placed_on_graph(
+        Fields(searched, measured, mask), points, spacing, periodic, edges, positions, threads
+    )
+
+
+def placed_on_graph(
+    fields: Fields,
+    points: Points | None,
+    spacing: Any,
+    periodic: Any,
+    edges: Any,
+    positions: Any,
+    threads: int,
+) -> Fields:
+    """The fields with checked edges and positions: the caller's, or else those of `points`.
+
+    Particles without edges are joined to their near neighbours.
+    """
+    if spacing is not None or periodic is not None:
+        raise ValueError("spacing and periodic apply to a grid, and this is a graph, a mesh or particles")
+    if points is not None:
         edges = points.edges if edges is None else edges
         positions = points.positions if positions is None else positions
-        searched, measured = _of_attributes(points.attributes, _steps_of(points), follow)
-    places = None if positions is None else checked_positions(positions, len(searched))
+    nodes = len(fields.searched)
+    places = None if positions is None else checked_positions(positions, nodes)
     if edges is None and places is not None:
         edges = _core.near_neighbours(places, threads, None).reshape(-1, 2)
-    return Fields(searched, measured, mask, edges=checked_edges(edges, len(searched)), positions=places)
+    return replace(fields, edges=checked_edges(edges, nodes), positions=places)
+
+
+def placed_on_grid(fields: Fields, given: Given[BoxView], spacing: Any, periodic: Any) -> Fields:
+    """The fields with their cells' size and place, their periodic axes, and the mask aligned to them."""
+    shape = channels_last(fields.searched, None).shape[:-1]
+    placed = placed_grid(shape, given.grid, spacing)
+    return replace(
+        fields,
+        mask=beside(fields.mask, given.geometry, "the mask"),
+        grid=placed,
+        spacing=given.spacing if spacing is None else placed.spacing,
+        periodic=periodic_axes(periodic, given.grid, len(shape)),
+    )
 
 
 def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) -> Fields:
@@ -88,16 +121,7 @@ def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) 
         searched, measured = _of_members(as_members(view, 1), (grid and grid.members) or (), follow)
     else:
         searched, measured = _one_of({(grid and grid.name) or "value": view}, follow, "fields")
-    shape = channels_last(searched, None).shape[:-1]
-    placed = placed_grid(shape, grid, spacing)
-    return Fields(
-        searched,
-        measured,
-        beside(mask, given.geometry, "the mask"),
-        placed,
-        given.spacing if spacing is None else placed.spacing,
-        periodic_axes(periodic, grid, len(shape)),
-    )
+    return placed_on_grid(Fields(searched, measured, mask), given, spacing, periodic)
 
 
 def _steps_of(points: Points) -> Sequence[str]:

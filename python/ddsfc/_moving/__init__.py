@@ -1,0 +1,1 @@
+"""Series of time steps, and the features that move through them."""
