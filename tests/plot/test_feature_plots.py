@@ -6,7 +6,7 @@ from matplotlib.collections import LineCollection
 
 import ddsfc
 from ddsfc import plot
-from ddsfc.plot._features import MOST_NUMBERED, feature_colours
+from ddsfc.plot._parts.features import MOST_NUMBERED, feature_colours
 from plot_checks import colour_at
 
 

@@ -14,7 +14,7 @@ from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
 from ..io import write_table
-from ._features import add_feature_arguments, check_feature_flags, job_features
+from ._features import add_feature_arguments, add_track_arguments, check_feature_flags, job_features
 from ._fields import add_segment_arguments, check_field_path, part_paths, with_file_rows, write_field
 from ._inputs import add_inputs, read_input
 from ._job import GridJob, grid_job
@@ -27,6 +27,7 @@ EXAMPLES = """\
   ddsfc curve volume.nrrd -o curve.npz --plot curve.png
   ddsfc curve volume.nrrd --features --plot features.png
   ddsfc curve runs/*.vti --field pressure --follow all -o runs.npz
+  ddsfc curve runs/*.vti --field pressure --moving --plot map.png --tracks tracks.csv
   ddsfc curve scan.nii.gz --multiscale --tolerance 0.05 --rank rank.nii.gz
   ddsfc curve scan.nii.gz --method nested --segments 12
   ddsfc curve bold.nii.gz --follow correlation --mask brain.nii.gz --plot carpet.png
@@ -55,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for particles: the most in a leaf (default: 1)",
     )
     add_feature_arguments(parser)
+    add_track_arguments(parser)
     add_segment_arguments(parser)
     add_tiled_arguments(parser)
     add_inputs(parser)
@@ -63,6 +65,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_ending("--plot", args.plot, PICTURE_ENDINGS)
     check_feature_flags(args)
+    if args.moving:
+        from ._moving import run_moving
+
+        run_moving(args)
+        return
     if args.tiled:
         from ._tiled import run_tiled_curve
 

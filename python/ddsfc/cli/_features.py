@@ -1,4 +1,4 @@
-"""`ddsfc curve --features`: its flags, and the search that they ask for."""
+"""The flags for features and their tracks, and the search that `ddsfc curve --features` asks for."""
 
 from __future__ import annotations
 
@@ -47,9 +47,23 @@ def add_feature_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_track_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("moving features").add_argument
+    add(
+        "--moving",
+        action="store_true",
+        help="give each time step its own curve; --plot then draws the series as one map, with its tracks",
+    )
+    add("--tracks", metavar="FILE.csv", help="a row for each feature and step, with its track and velocity")
+    add("--events", metavar="FILE.csv", help="the tracks' merges and splits")
+    add("--track-labels", metavar="FILE.npy", help="each cell's track at each step, or 0")
+
+
 def check_feature_flags(args: argparse.Namespace) -> None:
-    if not args.features:
-        refuse_flags(args, FEATURE_FLAGS, "a curve without --features")
+    """Refuse the flags of features and of tracks where those were not asked for."""
+    if not args.moving:
+        refuse_flags(args, ("tracks", "events", "track_labels"), "a curve without --moving")
+        refuse_flags(args, () if args.features else FEATURE_FLAGS, "a curve without --features or --moving")
 
 
 def job_features(job: GridJob | PointJob, args: argparse.Namespace, progress: Progress | None) -> Features:

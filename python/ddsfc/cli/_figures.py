@@ -30,8 +30,10 @@ from .._model.course import AnyCurve, course_of
 from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
+from .._moving.curve import MovingCurve
+from .._moving.tracks import Tracks
 from ..io import LazyArray
-from ..plot import PALETTE, draw_features, draw_ribbon, feature_key, literal, segment_key
+from ..plot import MOST_NUMBERED, PALETTE, draw_features, draw_ribbon, feature_key, literal, segment_key
 from ._job import GridJob
 from ._outputs import layer_names
 
@@ -76,6 +78,9 @@ def grid_figure(title: str, job: GridJob, curve: Curve, parts: Parts | None = No
         _draw_values(chart, grid, along, parts)
         if parts is None:
             plot.path(job.followed_grid, along, ax=figure.add_subplot(cells[row, 1]))
+    # Heat maps share a scale.
+    for image in (images := [image for chart in charts for image in chart.images]):
+        image.set_clim(images[0].get_clim())
     if parts is not None:
         _draw_parts(figure, cells[:top, 1], parts, job.followed_grid, curve)
     if compared:
@@ -114,6 +119,18 @@ def carpet_figure(title: str, job: GridJob, curve: Curve) -> Figure:
     return figure
 
 
+def moving_figure(title: str, source: Grid | Points, curve: MovingCurve, found: Tracks) -> Figure:
+    """The map of a series along its moving curve, beside the paths of the main tracks."""
+    figure = _new_figure(title, 15, 7.4)
+    cells = figure.add_gridspec(1, 2, width_ratios=(2, 1))
+    chart = plot.heat_map(source, curve, tracks=found, ax=figure.add_subplot(cells[0]))
+    main = f"the main {MOST_NUMBERED} of " * (len(found) > MOST_NUMBERED)
+    outlined = f"{main}{len(found):,} track{'s' * (len(found) != 1)} outlined"
+    chart.set_title(f"Each step along its own curve, with {outlined}", loc="left")
+    plot.tracks(found, ax=figure.add_subplot(cells[1]))
+    return figure
+
+
 def tree_figure(title: str, job: GridJob, curve: TreeCurve, parts: Parts | None = None) -> Figure:
     """The multiscale and the reconstructed linearization above Hilbert's, beside the tree or its segments."""
     figure = _new_figure(title, 15, 7.4)
@@ -148,10 +165,12 @@ def particle_figure(title: str, points: Points, curve: AnyCurve, parts: Parts | 
     if parts is None:
         parts = _segments_of(next(iter(attributes.values())), curve)
     for chart, (name, values) in zip(charts, attributes.items(), strict=True):
-        if values.size > len(PALETTE) * len(values):  # Too many lines to tell apart, as of time steps.
-            plot.heat_map(values.reshape(len(values), -1).T, curve, ax=chart).set_ylabel(
-                f"{literal(name)}, by {'step' if points.mesh and points.mesh.steps else 'column'}"
-            )
+        if points.mesh and points.mesh.times and values.shape[1:] == (len(points.mesh.steps or ()),):
+            plot.heat_map(replace(points, attributes={name: values}), curve, ax=chart)
+            _draw_ribbon(chart, parts, curve)
+        elif values.size > len(PALETTE) * len(values):  # Too many lines to tell apart.
+            plot.heat_map(values.reshape(len(values), -1).T, curve, ax=chart)
+            chart.set_ylabel(f"{literal(name)}, by column")
             _draw_ribbon(chart, parts, curve)
         else:
             plot.attributes(curve, {name: values}, **_keyword(parts), ax=[chart])

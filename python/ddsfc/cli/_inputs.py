@@ -12,7 +12,7 @@ from typing import Any
 from .._model.align import ELSEWHERE
 from .._model.data import Grid, Points
 from .._model.geometry import Geometry
-from ..io import LazyArray, Options, checked, expanded, open_lazy, read_paths
+from ..io import LazyArray, Options, checked, expanded, open_lazy, open_series, read_paths
 from ._options import given_flags
 
 
@@ -81,6 +81,13 @@ def read_input(
     """
     members = True if ensemble and args.channel_axis is None else None
     data = read_paths(args.inputs, checked(**_keywords(args)), members=members, like=like)
+    print_notes(data.notes)
+    return data
+
+
+def read_series(args: argparse.Namespace) -> Grid | Points:
+    """Open the inputs as time steps, which stay on disk if they are large, and print the reader's notes."""
+    data = open_series(args.inputs, checked(**_keywords(args)))
     print_notes(data.notes)
     return data
 

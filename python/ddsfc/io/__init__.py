@@ -15,6 +15,7 @@ from ._formats.meshes.write import write_mesh as write_mesh
 from ._lazy import LazyArray as LazyArray
 from ._lazy import open_lazy as open_lazy
 from ._read import read_paths as read_paths
+from ._series import open_series as open_series
 from ._writing.export import file_layout as file_layout
 from ._writing.overwrite import refuse_overwriting as refuse_overwriting
 from ._writing.write import check_grid_path as check_grid_path

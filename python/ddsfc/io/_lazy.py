@@ -42,14 +42,18 @@ def open_lazy(path: StrPath, **keywords: Any) -> LazyArray:
     return LazyArray(as_path(path).absolute(), checked(**keywords))
 
 
+class HoldsPoints(ReadError):
+    """The file holds particles or a mesh, which cannot be sliced."""
+
+
 class LazyArray:
     """An open file's array, which any thread can index by integers and slices.
 
     It is pickled as its path, so each of Dask's workers opens the file for itself.
     """
 
-    def __init__(self, path: Path, options: Options) -> None:
-        self._path, self._options = path, options
+    def __init__(self, path: Path, options: Options, members: bool | None = None) -> None:
+        self._path, self._options, self._members = path, options, members
         with explained(path):
             self._format = None if is_collection(path) else identify(path, options).name
         loaded = None
@@ -62,9 +66,9 @@ class LazyArray:
                 content, source = resources.enter_context(opened(path, options))
                 notes = source.notes
             if isinstance(content, Points):
-                raise ReadError(f"{path}: it holds particles, not a grid")
+                raise HoldsPoints(f"{path}: it holds particles, not a grid")
             require_numbers(content.data.dtype)
-            layout = plan(content, options)
+            layout = plan(content, options, members=members)
             self.close = weakref.finalize(self, _close, resources.pop_all(), self._lock)
         roles, axes = layout.roles, range(len(content.data.shape))
         chosen = BoxView.of(content.data).part(tuple(layout.fixed.get(axis, slice(None)) for axis in axes))
@@ -92,7 +96,7 @@ class LazyArray:
         return BoxView.of(self if mapped is None else mapped)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return LazyArray, (self._path, self._options)
+        return LazyArray, (self._path, self._options, self._members)
 
     def __dask_tokenize__(self) -> tuple[Any, ...]:
         changed = self._path.stat().st_mtime_ns if self._path.exists() else None

@@ -164,7 +164,7 @@ def read_paths(
     if len(given) == 1:
         result = _read_one(given[0], options, members)
     else:
-        result = _read_many(_expand(given, options), given[0].parent, options, members, listed=True)
+        result = _read_many(expand(given, options), given[0].parent, options, members, listed=True)
     if isinstance(result, Grid):
         with explained(given[0]):
             result = with_spacing(aligned(result, like, given[0].name, warn=False), options.spacing)
@@ -174,7 +174,7 @@ def read_paths(
     return replace(result, sources=tuple(path.absolute() for path in (*given, options.mesh) if path))
 
 
-def _expand(given: list[Path], options: Options) -> Collection:
+def expand(given: list[Path], options: Options) -> Collection:
     """The files that several paths name. A pattern stands for its matches, and a folder for one member."""
     paths: list[Path] = []
     for path in given:
@@ -192,7 +192,7 @@ def _read_one(path: Path, options: Options, members: bool | None) -> Grid | Poin
         return _finished(content, source, members)
 
 
-def _read_grid(path: Path, options: Options, members: bool) -> Grid:
+def read_grid(path: Path, options: Options, members: bool) -> Grid:
     """One file of several. With `members` given, particles are refused."""
     grid = _read_one(path, options, members)
     assert isinstance(grid, Grid)
@@ -224,7 +224,7 @@ def _read_many(
         except ReadError as error:
             if isinstance(error.__cause__, SeveralMembers) and members is not False:
                 with explained(where):
-                    result = join_in_time(files.paths, partial(_read_grid, options=options, members=True))
+                    result = join_in_time(files.paths, partial(read_grid, options=options, members=True))
             if result is None:
                 raise
     return replace(result, notes=(*files.notes, *result.notes))
@@ -244,11 +244,11 @@ def _read_series(
 
 def _read_stack(files: Collection, where: Path, options: Options, members: bool | None, listed: bool) -> Grid:
     """One grid from one file for each member, slice or channel."""
-    role, each = _split_axes(files.paths[0], options)
+    role, each = split_axes(files.paths[0], options)
     if (members and role not in (None, "m")) or (members is False and role == "m"):
         raise ReadError(f"{where}: {spell('axes', options.axes)} does not make its files the members")
 
-    part = partial(_read_grid, options=each, members=False)
+    part = partial(read_grid, options=each, members=False)
 
     first, names, notes = part(files.paths[0]), member_names(files.paths), []
     if role is None:
@@ -269,7 +269,7 @@ def _read_stack(files: Collection, where: Path, options: Options, members: bool 
     return replace(grid, members=names if role == "m" else None, notes=(*notes, *grid.notes))
 
 
-def _split_axes(first: Path, options: Options) -> tuple[str | None, Options]:
+def split_axes(first: Path, options: Options) -> tuple[str | None, Options]:
     """The letter of `axes` that stands for the files, if one does, and the options for reading each file."""
     letters, role = options.axes or "", options.roles[:1]
     if role not in ("m", "z", "c"):

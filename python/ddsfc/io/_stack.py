@@ -78,7 +78,7 @@ def stack(first: Grid, paths: Sequence[Path], read: Callable[[Path], Grid], role
     if first.channel_axis is not None:
         joined = replace(joined, channel_axis=data.ndim - 1)
     if role == "m":
-        return _as_members(joined, moments)
+        return as_members(joined, moments)
     geometry = _slices_geometry(first.geometry, grid.geometry, len(paths))
     return replace(joined, spacing=geometry.spacing if geometry else (), geometry=geometry)
 
@@ -99,7 +99,7 @@ def with_named_time(grid: Grid, options: Options) -> Grid:
     return with_member_axis(replace(grid, geometry=geometry), axis)
 
 
-def _as_members(grid: Grid, moments: list[Axis | None]) -> Grid:
+def as_members(grid: Grid, moments: list[Axis | None]) -> Grid:
     """Mark the members as time steps if the files' times rise. The members of an ensemble share one time."""
     axis = joined_times(moments)
     if axis is None or axis.values is None or len(set(axis.values)) < len(moments):

@@ -16,7 +16,7 @@ from .._model.layers import Edges, Layer
 from ._chart import RANGE_OPACITY, begin_chart, include, limit_values, new_band, polygons
 from ._columns import follow_zoom, is_crowded, middles
 from ._members import along
-from ._style import BLACK, axes_or_new, value_label
+from ._style import BLACK, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +65,7 @@ def boxplot(
         )
     )
     ax = axes_or_new(ax, size=(9, 3.4))
-    begin_chart(ax, signals, shrink, ylabel=value_label(found.grid))
+    begin_chart(ax, signals, shrink, ylabel=found.value_label)
 
     def new_line(values: Layer, **style: Any) -> tuple[Any, Layer]:
         return ax.plot([], [], **style)[0], values

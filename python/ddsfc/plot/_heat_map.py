@@ -11,14 +11,18 @@ from numpy.typing import ArrayLike, NDArray
 from .._base.arrays import Floats, as_floats, stretches
 from .._ensemble.series import standardized
 from .._model.course import AnyCurve, course_of
-from .._model.data import Grid
+from .._model.data import Grid, Points
 from .._model.given import beside_lazily
 from .._model.layers import Edges, Layer, Layers
+from .._moving.curve import MovingCurve
+from .._moving.tracks import Tracks, has_paths, shape_of, tracks_along
 from ._chart import begin_chart
 from ._columns import follow_zoom
 from ._limits import colour_limits
 from ._members import Along, along
-from ._style import PALETTE, POSITION_LABEL, axes_or_new, labelled, value_label
+from ._parts.tracks import draw_bands
+from ._parts.tracks import tracks as draw_paths
+from ._style import PALETTE, POSITION_LABEL, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,14 +30,15 @@ if TYPE_CHECKING:
 
 _INCHES_A_NAME = 0.16
 _COLUMNS_A_PIXEL = 0.6  # No column may fall between two pixels, even after a layout has narrowed the Axes.
+_GAP = 1.6  # Times that lie so many usual steps apart have a gap between them.
 _CARPET_ROWS = 500
 _VALUES_AT_ONCE = 1 << 20
 _MOST_NAMED_LABELS = 24
 
 
 def heat_map(
-    members: ArrayLike | Sequence[ArrayLike] | Grid,
-    curve: AnyCurve | None = None,
+    members: ArrayLike | Sequence[ArrayLike] | Grid | Points,
+    curve: AnyCurve | MovingCurve | None = None,
     *,
     names: Sequence[str] | None = None,
     times: ArrayLike | None = None,
@@ -42,14 +47,20 @@ def heat_map(
     centred: bool = False,
     shrink: bool = True,
     ax: Axes | None = None,
+    tracks: Tracks | bool = True,
 ) -> Axes:
     """One row of colours for each member, or time step, along `curve`, which 1D members do not need.
 
-    Rows are labelled with `names`, or placed at ascending `times`. Where many cells share a column, it shows
-    their mean, anew at every zoom. With `centred`, as for differences, 0 is in the middle of the colours.
+    Rows are labelled with `names`, or placed at ascending `times`, with gaps left blank. Where many cells
+    share a column, it shows their mean, anew at every zoom. With `centred`, as for differences, 0 is in the
+    middle of the colours.
 
-    `members` is an array of shape (members, *curve.shape), a list of arrays, or a Grid with members. `cmap`
-    is a matplotlib colour map, and `shrink` is as in `linearized`.
+    `members` is an array of shape (members, *curve.shape), a list of arrays, a Grid with members, or a
+    mesh with steps. `cmap` is a matplotlib colour map, and `shrink` is as in `linearized`.
+
+    Along a `MovingCurve`, each feature is a band. The main `tracks` are outlined and numbered, and a new
+    figure shows their paths beside the map. True finds them with the defaults of `ddsfc.tracks`, and False
+    leaves them out.
 
     Returns:
         The Axes: `ax`, or else those of a new figure.
@@ -67,14 +78,21 @@ def heat_map(
     found = along(members, curve, names)
     signals, length = found.signals, found.signals.length
     times = _own_times(found) if times is None and names is None else times
-    rows = _row_edges(times, len(signals))
+    spans = _row_spans(times, len(signals))
+    rows, shown = _row_edges(spans)
+    followed = _tracks_to_draw(members, curve, tracks)
+    if ax is None and followed is not None and has_paths(followed):
+        import matplotlib.pyplot as plt
+
+        ax, space = plt.subplots(1, 2, figsize=(13, 5.5), width_ratios=(2, 1), layout="constrained")[1]
+        draw_paths(followed, ax=space)
     axes = ax = axes_or_new(ax, size=(9, 3.6))
-    begin_chart(ax, signals, shrink, ylabel="member" if times is None else _time_label(found))
+    begin_chart(ax, signals, shrink, ylabel="member" if times is None else found.time_label)
     image = PcolorImage(ax, cmap=cmap, extent=(-0.5, length - 0.5, rows[0], rows[-1]))
     ax.set(xlim=(-0.5, length - 0.5), ylim=(rows[-1], rows[0]) if times is None else (rows[0], rows[-1]))
 
     def redraw(edges: Edges) -> None:
-        image.set_data(_as_if_linear(axes, edges - 0.5), rows, signals.columns(edges).mean)
+        image.set_data(_as_if_linear(axes, edges - 0.5), rows, _with_gaps(signals.columns(edges).mean, shown))
 
     follow_zoom(ax, length, redraw, most=max(1, int(_COLUMNS_A_PIXEL * ax.bbox.width)))
     ax.add_image(image)
@@ -84,10 +102,12 @@ def heat_map(
         shade.set(zorder=2, alpha=0.3, facecolor="0.6")
     limits = colour_limits(as_floats(np.ma.asarray(image.get_array())), centred)
     image.set_clim(limits.low, limits.high)
+    if followed is not None and isinstance(curve, MovingCurve):
+        draw_bands(ax, followed, curve, spans)
     if times is None:
         _name_rows(ax, found.names)
     if colorbar:
-        ax.figure.colorbar(image, ax=ax, pad=0.02, extend=limits.extend, label=value_label(found.grid))
+        ax.figure.colorbar(image, ax=ax, pad=0.02, extend=limits.extend, label=found.value_label)
     return ax
 
 
@@ -120,7 +140,7 @@ def carpet(
 
     found = along(members, curve)
     times = _own_times(found) if times is None else times
-    steps, length = _row_edges(times, len(found.signals)), found.signals.length
+    (steps, shown), length = _row_edges(_row_spans(times, len(found.signals))), found.signals.length
     edges = np.unique(np.linspace(0, length, _CARPET_ROWS + 1).astype(np.int64))
     if labels is not None:
         classes, starts = _runs(_classes(labels, curve, length))
@@ -129,11 +149,11 @@ def carpet(
     reach = float(np.quantile(np.abs(np.nan_to_num(means)), 0.99)) or 1.0
     ax = axes_or_new(ax, size=(9, 5))
     extent = (steps[0], steps[-1], length - 0.5, -0.5)
-    image = PcolorImage(ax, steps, edges - 0.5, means, cmap="gray", extent=extent)
+    image = PcolorImage(ax, steps, edges - 0.5, _with_gaps(means.T, shown).T, cmap="gray", extent=extent)
     image.set(clim=(-reach, reach), clip_path=ax.patch)
     ax.add_image(image)
     ax.set(xlim=extent[:2], ylim=extent[2:], ylabel=POSITION_LABEL)
-    ax.set_xlabel("time step" if times is None else _time_label(found))
+    ax.set_xlabel("time step" if times is None else found.time_label)
     if labels is not None:
         _mark_labels(ax, classes, np.append(starts, length) - 0.5)
     if colorbar:
@@ -211,16 +231,43 @@ def _own_times(found: Along) -> NDArray[Any] | None:
     return times if times is not None and times.dtype.kind in "iuf" and (np.diff(times) > 0).all() else None
 
 
-def _time_label(found: Along) -> str:
-    if found.grid is None or found.times is None:
-        return "time"
-    name = found.grid.axis_names[0]
-    return labelled(name if name in found.grid.coordinates else "time step", found.grid.units.get(name))
+def _tracks_to_draw(members: object, curve: object, tracks: Tracks | bool) -> Tracks | None:
+    if isinstance(tracks, bool):
+        return tracks_along(curve, members) if tracks and isinstance(curve, MovingCurve) else None
+    if not isinstance(tracks, Tracks):
+        raise TypeError(
+            f"tracks must be True, False or a result of ddsfc.tracks, got {type(tracks).__name__}"
+        )
+    if not isinstance(curve, MovingCurve):
+        raise ValueError("tracks are bands only along a moving curve; make one with ddsfc.moving_curve")
+    if shape_of(tracks) != (len(curve), *curve.shape):
+        raise ValueError(
+            f"the tracks have shape {shape_of(tracks)}, and the curve has {(len(curve), *curve.shape)}"
+        )
+    return tracks
 
 
-def _row_edges(times: ArrayLike | None, count: int) -> Floats:
+def _row_spans(times: ArrayLike | None, count: int) -> Floats:
+    """The lower and the upper edge of each row. A row reaches halfway to the next, but not into a gap."""
     middles = np.arange(count, dtype=np.float64) if times is None else np.asarray(times, np.float64)
     if middles.shape != (count,) or not np.isfinite(middles).all() or (np.diff(middles) <= 0).any():
         raise ValueError(f"times must be {count} ascending numbers, got {times!r}")
-    halves = np.diff(middles) / 2 if count > 1 else np.array([0.5])
-    return np.concatenate([middles[:1] - halves[0], middles[:-1] + halves, middles[-1:] + halves[-1]])
+    steps = np.diff(middles)
+    usual = np.quantile(steps, 0.5, method="lower") if count > 1 else 1.0
+    lower, upper = middles - usual / 2, middles + usual / 2
+    joined = np.flatnonzero(steps < _GAP * usual)
+    upper[joined] = lower[joined + 1] = middles[joined] + steps[joined] / 2
+    return np.stack([lower, upper], axis=1)
+
+
+def _row_edges(spans: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """The edges of all rows and gaps, and between which of them each row lies."""
+    edges = np.unique(spans)
+    return edges, np.searchsorted(edges, spans[:, 0])
+
+
+def _with_gaps(rows: Floats, shown: NDArray[np.intp]) -> Floats:
+    """The rows at their places `shown`, with rows of NaN between."""
+    filled = np.full((shown[-1] + 1, rows.shape[1]), np.nan)
+    filled[shown] = rows
+    return filled

@@ -17,8 +17,8 @@ from .._model.given import as_points
 from .._model.layers import Layer, Layers
 from .._model.tree_curve import TreeCurve
 from ._chart import begin_chart, draw_signal, draw_stretches, limit_values
-from ._features import draw_features
-from ._segment_colours import draw_ribbon, labels_along, segment_colours
+from ._parts.features import draw_features
+from ._parts.segments import draw_ribbon, labels_along, segment_colours
 from ._style import LEAF_LABEL, METHOD_COLOURS, PALETTE, axes_or_new, literal, value_label
 
 if TYPE_CHECKING:

@@ -16,8 +16,8 @@ from .._model.data import Grid
 from .._model.given import as_points, beside_lazily, take_lazily
 from ._frame import GridFrame, plane
 from ._limits import colour_limits
+from ._parts.segments import BACKGROUND, segment_colours
 from ._points import draw_colours, draw_values
-from ._segment_colours import BACKGROUND, segment_colours
 from ._style import axes_or_new, value_label
 
 if TYPE_CHECKING:

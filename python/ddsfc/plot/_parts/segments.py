@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Floats, stretches
-from .._measures.segments import Segments, course_under, labels_of, means_of
-from .._model.channels import grid_last
-from .._model.course import AnyCurve, Course, course_of
-from .._model.layers import Edges, Layer
-from ._columns import follow_zoom
-from ._style import BLUE, GREEN, ORANGE, PINK, PURPLE, SKY, VERMILION
+from ..._base.arrays import Floats, stretches
+from ..._measures.segments import Segments, course_under, labels_of, means_of
+from ..._model.channels import grid_last
+from ..._model.course import AnyCurve, Course, course_of
+from ..._model.layers import Edges, Layer
+from .._columns import follow_zoom
+from .._style import BLUE, GREEN, ORANGE, PINK, PURPLE, SKY, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

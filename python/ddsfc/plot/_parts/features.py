@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Floats, as_floats
-from .._base.boxes import real_view
-from .._measures.features import Features, grid_under
-from .._model.channels import grid_last
-from .._model.course import Course
-from .._model.given import as_points, take_lazily
-from .._model.layers import Edges, Layer
-from ._chart import new_band, polygons
-from ._columns import follow_zoom
-from ._frame import GridFrame, plane
-from ._limits import colour_limits
-from ._points import draw_colours
-from ._segment_colours import BACKGROUND, PART_COLOURS, commonest_labels, paint_ribbon
-from ._space import thinned
-from ._style import axes_or_new
+from ..._base.arrays import Floats, as_floats
+from ..._base.boxes import real_view
+from ..._measures.features import Features, grid_under
+from ..._model.channels import grid_last
+from ..._model.course import Course
+from ..._model.given import as_points, take_lazily
+from ..._model.layers import Edges, Layer
+from .._chart import new_band, polygons
+from .._columns import follow_zoom
+from .._frame import GridFrame, plane
+from .._limits import colour_limits
+from .._points import draw_colours
+from .._space import thinned
+from .._style import axes_or_new
+from .segments import BACKGROUND, PART_COLOURS, commonest_labels, paint_ribbon
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

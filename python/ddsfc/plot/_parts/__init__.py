@@ -1,0 +1,1 @@
+"""Segments, features and tracks, each in one colour that charts and pictures of space agree on."""

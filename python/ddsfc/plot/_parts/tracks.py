@@ -1,0 +1,116 @@
+"""The main tracks of a series, in one colour each: as bands on the map of a moving curve, and as paths."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.arrays import Floats
+from ..._moving.curve import MovingCurve
+from ..._moving.tracks import Tracks, grid_under, labels_at, paths_of
+from .._frame import GridFrame, plane
+from .._style import axes_or_new
+from .features import MOST_NUMBERED, label_colours, write_numbers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def tracks(tracks: Tracks, *, along: str = "z", ax: Axes | None = None) -> Axes:
+    """The paths of the twelve main tracks' centroids, in the colours that `heat_map` gives them.
+
+    A path has a dot for each step, and its number at its end. The other tracks are thin and grey.
+
+    Args:
+        tracks: The result of `ddsfc.tracks`, for a grid or for nodes with positions.
+        along: The axis along which a volume is seen: "x", "y" or "z".
+        ax: Where to draw.
+
+    Returns:
+        The Axes: `ax`, or else those of a new figure.
+
+    Example:
+        >>> import ddsfc, numpy as np
+        >>> steps = [np.roll(ddsfc.datasets.disks(count=2), step, axis=1) for step in range(4)]
+        >>> ax = ddsfc.plot.tracks(ddsfc.tracks(steps))
+    """
+    from matplotlib.collections import LineCollection
+
+    if not isinstance(tracks, Tracks):
+        raise TypeError(f"tracks must be a result of ddsfc.tracks, got {type(tracks).__name__}")
+    grid, (centroids, low, high) = grid_under(tracks), paths_of(tracks)
+    if centroids.shape[1] not in (2, 3):
+        raise ValueError(f"paths need positions in 2D or 3D, and these tracks have {centroids.shape[1]}")
+    axes: tuple[int, ...] = plane(along, centroids.shape[1])
+    ax = axes_or_new(ax, size=(5.5, 5))
+    if grid is None:
+        ax.update_datalim([low[list(axes)], high[list(axes)]])
+        ax.set(xlabel="xyz"[axes[0]], ylabel="xyz"[axes[1]], aspect=1)
+    else:
+        frame = GridFrame(grid)
+        frame.dress(ax, axes := tuple(frame.axes[place] for place in axes))
+    numbers, colours, places = tracks.table()["track"], label_colours(len(tracks)), centroids[:, list(axes)]
+    # A step of over half the space goes round a periodic axis, and a line would cross the whole picture.
+    is_step = (np.diff(numbers) == 0) & (np.abs(np.diff(centroids, axis=0)) <= (high - low) / 2).all(axis=1)
+    lines, is_main = np.stack([places[:-1], places[1:]], axis=1), numbers <= MOST_NUMBERED
+    ax.add_collection(LineCollection(list(lines[is_step & ~is_main[1:]]), colors="0.8", linewidths=0.6))
+    shown = is_step & is_main[1:]
+    ax.add_collection(LineCollection(list(lines[shown]), colors=colours[numbers[1:][shown]], linewidths=1.8))
+    ax.scatter(*places[is_main].T, s=9, c=colours[numbers[is_main]], linewidths=0, zorder=2.5)
+    write_numbers(ax, dict(zip(numbers[is_main].tolist(), places[is_main], strict=True)), colours)
+    ax.set_title("Paths, numbered at their ends", loc="left")
+    return ax
+
+
+def draw_bands(ax: Axes, found: Tracks, curve: MovingCurve, rows: Floats) -> None:
+    """Outline and number the main tracks on a map. `rows` has the lower and the upper edge of each step."""
+    from matplotlib.collections import LineCollection
+    from matplotlib.patheffects import withStroke
+
+    colours, numbers = label_colours(len(found)), {}
+    for track, (steps, spans) in _spans(found, curve).items():
+        edges = rows[steps]
+        # A band is drawn in pieces, within which each row touches the next. Dots lead from piece to piece.
+        touches = (
+            (edges[1:, 0] == edges[:-1, 1]) & (spans[1:, 0] < spans[:-1, 1]) & (spans[:-1, 0] < spans[1:, 1])
+        )
+        breaks = np.flatnonzero(~touches)
+        outlines = [
+            _outline(spans[piece], edges[piece]) for piece in np.split(np.arange(len(steps)), breaks + 1)
+        ]
+        middles = np.stack([spans.mean(axis=1), edges.mean(axis=1)], axis=1)
+        leaps = [middles[row : row + 2] for row in breaks]
+        for lines, width, dashes in ((outlines, 1.4, "solid"), (leaps, 1.0, "dotted")):
+            halo: list[Any] = [withStroke(linewidth=width + 1.4, foreground="white")]
+            style: dict[str, Any] = {"linewidths": width, "linestyles": dashes, "path_effects": halo}
+            ax.add_collection(
+                LineCollection(lines, colors=[colours[track]], zorder=2.5, **style), autolim=False
+            )
+        numbers[track] = middles[len(middles) // 2]
+    write_numbers(ax, numbers, colours)
+
+
+def _spans(found: Tracks, curve: MovingCurve) -> dict[int, tuple[NDArray[np.intp], Floats]]:
+    """For each main track, the steps that have it, and at each of them its two ends on that step's curve."""
+    rows: dict[int, list[tuple[float, ...]]] = {}
+    for step, own in enumerate(curve):
+        labels = own.linearize(labels_at(found, step))
+        places = np.flatnonzero((labels > 0) & (labels <= MOST_NUMBERED))
+        for track in np.unique(labels[places]).tolist():
+            rows.setdefault(track, []).append((step, *_densest(places[labels[places] == track])))
+    return {track: (np.array(own)[:, 0].astype(np.intp), np.array(own)[:, 1:]) for track, own in rows.items()}
+
+
+def _densest(places: NDArray[np.intp]) -> tuple[float, float]:
+    """The edges of the stretch in which the rising `places` most outnumber all other positions."""
+    surplus = 2 * np.arange(len(places)) - places
+    last = int((surplus - np.minimum.accumulate(surplus)).argmax())
+    return places[surplus[: last + 1].argmin()] - 0.5, places[last] + 0.5
+
+
+def _outline(spans: Floats, edges: Floats) -> Floats:
+    """The closed line round rows that reach from `spans[:, 0]` to `spans[:, 1]`, between their `edges`."""
+    left, right = (np.stack([spans[:, side].repeat(2), edges.ravel()], axis=1) for side in (0, 1))
+    return np.vstack([left, right[::-1], left[:1]])
