@@ -47,11 +47,11 @@ def tree(shape, make=field, **options):
     return ddsfc.tree_curve(ddsfc.Tree.from_grid(make(shape), 0.15), **options).to_grid().order
 
 
-def graph(with_positions):
+def graph(with_positions, **options):
     cells = np.arange(150 * 301).reshape(150, 301)
     edges = np.concatenate([np.stack([a[:-1], a[1:]], axis=-1).reshape(-1, 2) for a in (cells, cells.T)])
     positions = np.indices(cells.shape).reshape(2, -1).T if with_positions else None
-    return ddsfc.graph_curve(with_gaps(cells.shape).ravel(), edges, positions=positions).order
+    return ddsfc.graph_curve(with_gaps(cells.shape).ravel(), edges, positions=positions, **options).order
 
 
 def particles(ndim):
@@ -82,6 +82,8 @@ def cases():
         found[f"nested {name}"] = partial(grid, shape, method="nested")
         options = {"mask": field(shape, 1) > 1000, "labels": field(shape, 3) // 2000, "periodic": 1}
         found[f"nested {name} options"] = partial(grid, shape, channels, channel_axis=0, **options)
+        found[f"terraces {name}"] = partial(grid, shape, method="terraces")
+        found[f"terraces {name} options"] = partial(grid, shape, with_gaps, method="terraces", **options)
         found[f"tree {name}"] = partial(tree, shape)
         found[f"tree {name} gaps"] = partial(tree, shape, with_gaps, regroup=False, method="mst")
         found[f"tiled {name}"] = partial(tiled, shape)
@@ -89,6 +91,7 @@ def cases():
         entry = (0,) * len(shape)
         found[f"hamiltonian {shape}"] = lambda s=shape, e=entry: ddsfc.hamiltonian_path(field(s), e).order
     found |= {"graph": partial(graph, True), "graph by hops": partial(graph, False)}
+    found["terraces graph"] = partial(graph, True, method="terraces")
     return found | {f"particles {ndim}d": partial(particles, ndim) for ndim in (2, 3)}
 
 

@@ -16,6 +16,7 @@ OPTIONS = {
     "spacing": (4, 1, 1),
     "periodic": 2,
     "labels": VOLUME > 3,
+    "levels": 2,
 }
 
 

@@ -7,6 +7,7 @@
 #include "graph/neighbours.hpp"
 #include "grid/fixed.hpp"
 #include "grid/methods.hpp"
+#include "terraces/blocks.hpp"
 #include "terraces/layout.hpp"
 #include "terraces/tuning.hpp"
 
@@ -27,31 +28,33 @@ double signal_range(const Profile& profile) {
     return std::max(profile.bulk.high - profile.bulk.low - tails, 0.0);
 }
 
-/// The islands among which the terraces are chosen. Sets `rules.least_height`.
-IslandMap find_candidates(const Terrain& terrain, Scale scale, SelectionRules& rules, Runner& runner) {
-    std::optional<Relief> relief(std::in_place, terrain, scale, runner.part(0.1));
-    relief->reduce_noise(kCurveNoise * signal_range(relief->profile()), runner.part(0.1));
-    const Profile& profile = relief->profile();
-    const double range =
-        profile.bulk.radius() > 0 ? 2 * profile.bulk.radius() : 2 * relief->ordinary().radius();
-    const Levels levels =
-        choose_levels(profile, relief->ordinary(), range / (kCandidateLevels * rules.levels));
-    const double noise_height = (relief->noise_reduction() > 1 ? 5 : 2) * profile.noise;
-    rules.least_height = static_cast<int>(std::max(noise_height / levels.step, 2.0));
-    Buffer<Height> heights = quantize(*relief, levels, runner.part(0.1));
-    relief.reset();
-    return {terrain, std::move(heights), levels, static_cast<Index>(kLeastTerraceIsland * rules.column),
-            runner.rest()};
+/// The step between the levels of the islands among which the terraces are chosen.
+double candidate_step(const Relief& relief, int levels) {
+    const Range& bulk = relief.profile().bulk;
+    return 2 * (bulk.radius() > 0 ? bulk : relief.ordinary()).radius() / (kCandidateLevels * levels);
 }
 
-/// Writes the curve, and returns its length.
+/// Writes the curve, and returns its length. The relief is used up, so that a smoothed copy is freed early.
 template <class Order>
-Index write_along(const BaseOrder<Order>& base, const Terrain& terrain, Scale scale, int levels, Order* order,
-                  Runner& runner) {
+Index write_along(const BaseOrder<Order>& base, std::unique_ptr<Relief> relief, int levels_asked,
+                  Order* order, Runner& runner) {
+    const Terrain& terrain = relief->terrain();
     const Index length = kept_items(terrain);
     if (length == 0) return 0;
-    SelectionRules rules{Weights::column_of(length), levels, 0};
-    IslandMap map = find_candidates(terrain, scale, rules, runner.part(0.65));
+
+    relief->reduce_noise(kCurveNoise * signal_range(relief->profile()), runner.part(0.1));
+    const Levels levels =
+        choose_levels(relief->profile(), relief->ordinary(), candidate_step(*relief, levels_asked));
+    const double least_hill = relief->profile().noise *
+                              (relief->noise_reduction() > 1 ? kSmoothedHillDeviations : kRawHillDeviations);
+    const SelectionRules rules{
+        static_cast<double>(length), Weights::column_of(length),
+        (terrain.lattice.ndim == 2 ? kPrice2 : kPrice3) * 16 * 16 / (levels_asked * levels_asked),
+        std::max(static_cast<int>(least_hill / levels.step), 2)};
+    Buffer<Height> heights = quantize(*relief, levels, runner.part(0.1));
+    relief.reset();
+    IslandMap map(terrain, std::move(heights), levels, static_cast<Index>(kLeastTerraceIsland * rules.column),
+                  runner.part(0.4));
     const std::size_t islands = map.islands().size();
 
     const auto write = [&](auto* ids) {
@@ -60,9 +63,10 @@ Index write_along(const BaseOrder<Order>& base, const Terrain& terrain, Scale sc
         map.write(numbers, ids, runner.part(0.05));
         const Index span =
             std::max(static_cast<Index>(rules.column / kSpansAColumn), base.items / kMostSpans + 1);
-        const TerraceTree tree =
-            select_terraces(map.islands(), count_pieces(base, ids, islands, span, runner.part(0.12)), rules);
-        const std::vector<Index> places = lay_out(tree, mean_spans(tree), rules.column);
+        const PieceList pieces = count_pieces(base, ids, islands, span, runner.part(0.12));
+        const TerraceTree tree = select_terraces(map.islands(), pieces, rules, runner.part(0.02));
+        const std::vector<Point3> centres = span_centres(base, span, runner.part(0.01));
+        const std::vector<Index> places = lay_out(tree, centres, rules.column, runner.part(0.03));
         place_items(base, ids, tree.terrace_of, tree.pieces, places, order, runner.rest());
     };
     if (islands <= std::numeric_limits<std::uint16_t>::max()) {
@@ -73,14 +77,56 @@ Index write_along(const BaseOrder<Order>& base, const Terrain& terrain, Scale sc
     return length;
 }
 
+template <class Order>
+Index write_along_hilbert(std::unique_ptr<Relief> relief, int levels, Order* order, Runner& runner) {
+    const Terrain& terrain = relief->terrain();
+    const auto read = hilbert_reader<Order>(terrain.lattice, runner);
+    const auto position = [&](Index rank) {
+        Order item = 0;
+        read(rank, 1, &item);
+        const Vec3 cell = terrain.box().cell_at(item);
+        Point3 point{};
+        for (int axis = 0; axis < 3; ++axis)
+            point[axis] = static_cast<float>(cell[axis]) * terrain.lattice.spacing[axis];
+        return point;
+    };
+    return write_along<Order>({terrain.items(), read, position}, std::move(relief), levels, order, runner);
+}
+
+/// Labels, masks and missing values have borders that need not follow the blocks.
+bool suits_blocks(const Relief& relief, int levels) {
+    return relief.terrain().labels == nullptr && !relief.has_missing() &&
+           Weights::column_of(relief.terrain().items()) >= kLeastBlockColumn &&
+           relief.profile().noise > kBlockNoise * candidate_step(relief, levels);
+}
+
+void write_by_blocks(const Relief& relief, int levels, OrderPointer order, Runner& runner) {
+    const Terrain& cells = relief.terrain();
+    const auto& [x, y, z] = cells.lattice.blocks;
+    const std::vector<double> spacing(cells.lattice.spacing.rbegin(), cells.lattice.spacing.rend());
+    std::vector<int> periodic;
+    for (int axis = 0; axis < 3; ++axis) {
+        if (cells.periodic[axis]) periodic.push_back(2 - axis);
+    }
+    const Buffer<float> means = block_means(relief, runner.part(0.2));
+    const Terrain blocks(grid_view(means.data(), {z, y, x}), spacing, periodic, nullptr);
+    Buffer<Index> block_order(blocks.items());
+    auto coarse = std::make_unique<Relief>(blocks, Scale::linear, runner.part(0.05));
+    write_along_hilbert(std::move(coarse), levels, block_order.data(), runner.part(0.55));
+    write_cells_of_blocks(cells.lattice, block_order.data(), order, runner.rest());
+}
+
 }  // namespace
 
 Index write_terraces(const GridView& grid, const CurveOptions& options, OrderPointer order, Runner& runner) {
     const Terrain terrain(grid, options.spacing, options.periodic, options.labels);
+    auto relief = std::make_unique<Relief>(terrain, options.scale, runner.part(0.08));
+    if (suits_blocks(*relief, options.levels)) {
+        write_by_blocks(*relief, options.levels, order, runner.rest());
+        return terrain.items();
+    }
     const auto write = [&](auto* out) {
-        using Order = std::decay_t<decltype(*out)>;
-        const BaseOrder<Order> hilbert{terrain.items(), hilbert_reader<Order>(terrain.lattice, runner)};
-        return write_along(hilbert, terrain, options.scale, options.levels, out, runner);
+        return write_along_hilbert(std::move(relief), options.levels, out, runner.rest());
     };
     return std::visit(write, order);
 }
@@ -91,8 +137,15 @@ std::vector<Index> terraces_of_graph(const Terrain& terrain, const TableView& po
     const auto read = [&](Index first, Index count, Index* out) {
         std::copy_n(&tree.order()[first], count, out);
     };
+    const auto position = [&](Index rank) {
+        Point3 point{};
+        for (Index axis = 0; axis < std::min<Index>(positions.columns, 3); ++axis)
+            point[axis] = static_cast<float>(tree.at(rank)[axis]);
+        return point;
+    };
+    auto relief = std::make_unique<Relief>(terrain, options.scale, runner.part(0.1));
     std::vector<Index> order(terrain.items());
-    write_along<Index>({terrain.items(), read}, terrain, options.scale, options.levels, order.data(),
+    write_along<Index>({terrain.items(), read, position}, std::move(relief), options.levels, order.data(),
                        runner.rest());
     return order;
 }

@@ -38,7 +38,7 @@ Terrain checked_terrain(const GraphView& graph, const FeatureOptions& options, R
     return {graph.values, graph.edges, graph.mask, nullptr, runner};
 }
 
-/// Writes labels in the order of the peaks, and returns the peaks with their signs.
+/// Writes labels in the order of the peaks, and returns the peaks' signs.
 std::vector<std::int8_t> write_labels(const IslandMap& map, const std::vector<Peak>& peaks,
                                       std::int32_t* labels, Runner& runner) {
     map.write(peak_numbers(map.islands(), peaks), labels, runner);

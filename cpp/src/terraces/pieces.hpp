@@ -8,6 +8,7 @@
 #include <functional>
 
 #include "terraces/islands.hpp"
+#include "terraces/tour.hpp"
 
 namespace ddsfc::detail {
 
@@ -17,6 +18,8 @@ struct BaseOrder {
     Index items;
     /// Writes the `count` items from rank `first` on. Several threads call it at once.
     std::function<void(Index first, Index count, Order* out)> read;
+    /// The position in space of the item of a rank.
+    std::function<Point3(Index rank)> position;
 };
 
 struct IslandPiece {
@@ -88,6 +91,23 @@ PieceList count_pieces(const BaseOrder<Order>& base, const Id* ids, std::size_t 
     PieceList list{span_length, {}};
     for (const auto& pieces : by_task) list.pieces.insert(list.pieces.end(), pieces.begin(), pieces.end());
     return list;
+}
+
+/// About the middle in space of each span.
+template <class Order>
+std::vector<Point3> span_centres(const BaseOrder<Order>& base, Index span_length, Runner& runner) {
+    constexpr Index kSamples = 4;
+    std::vector<Point3> centres((base.items + span_length - 1) / span_length);
+    runner.for_ranges(static_cast<Index>(centres.size()), 1024, [&](Index begin, Index end) {
+        for (Index span = begin; span < end; ++span) {
+            const Index first = span * span_length, count = std::min(span_length, base.items - first);
+            for (Index sample = 0; sample < kSamples; ++sample) {
+                const Point3 point = base.position(first + count * (2 * sample + 1) / (2 * kSamples));
+                for (int axis = 0; axis < 3; ++axis) centres[span][axis] += point[axis] / kSamples;
+            }
+        }
+    });
+    return centres;
 }
 
 /// Writes the curve. `list` holds the pieces of the terraces, `places` where each begins on the curve or else

@@ -139,14 +139,17 @@ void Relief::measure_grid_noise() {
         const std::size_t stride = 1 + sample.size() / kNoiseSample;
         for (std::size_t i = 0; i < sample.size(); i += stride) {
             if (terrain_.box().cell_at(sample[i])[axis] + 5 > lattice.cells[axis]) continue;
-            float sum = 0;
+            float sum = 0, before = 0;
+            int changes = 0;
             bool is_known = true;
             for (int k = 0; k < 5; ++k) {
                 const float value = at(sample[i] + k * lattice.cell_step[axis]);
                 is_known = is_known && value != kMissing && !is_outlier(value);
                 sum += kWeights[k] * value;
+                changes += std::exchange(before, value) != value && k > 0 ? 1 : 0;
             }
-            if (is_known) residuals.push_back(std::abs(sum) / kNorm);
+            // A single step between two plateaus is an edge, and no noise.
+            if (is_known) residuals.push_back(changes > 1 ? std::abs(sum) / kNorm : 0);
         }
         if (residuals.size() < kLeastNoiseSample) continue;
         const auto [robust, with_tails] = deviations_of(residuals);

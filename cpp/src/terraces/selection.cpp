@@ -9,12 +9,69 @@ namespace {
 
 using namespace tuning;
 
-/// An island's own items within one window of the base order, which is a column long.
-struct Share {
+/// An island's own items within one window, which is a stretch of the base order a few columns long.
+struct WindowCount {
     std::int32_t window;
     float count;
 };
 
+/// A terrace that is being tried, to which islands are added. It is known by its items in each window.
+class TrialTerrace {
+public:
+    TrialTerrace(Index windows, double window_length) : windows_(windows), length_(window_length) {}
+
+    void add(const std::vector<WindowCount>& counts, double depth) {
+        for (const auto& [number, count] : counts) {
+            Window& window = windows_[number];
+            if (window.count == 0) used_.push_back(number);
+            const Window before = window;
+            window = {before.count + count, before.depths + count * depth, std::sqrt(before.count + count)};
+            items_ += count;
+            depths_ += count * depth;
+            roots_ += window.root - before.root;
+            counts_squared_ += window.count * window.count - before.count * before.count;
+            products_ += window.count * window.depths - before.count * before.depths;
+            depths_squared_ += window.depths * window.depths - before.depths * before.depths;
+        }
+    }
+
+    void clear() {
+        for (const std::int32_t number : used_) windows_[number] = {};
+        used_.clear();
+        items_ = depths_ = roots_ = counts_squared_ = products_ = depths_squared_ = 0;
+    }
+
+    double items() const { return items_; }
+    double mean_depth() const { return depths_ / items_; }
+
+    /// The sum over the items of how much wider than a compact one their columns are. A sheet that fills a
+    /// share of a window makes columns whose radius grows with the inverse root of that share.
+    double scatter() const { return roots_ * std::sqrt(length_); }
+
+    /// The standard deviation of the columns' means, in levels. Each column mixes the windows that it passes,
+    /// and values vary evenly within a level.
+    double roughness() const {
+        const double mean = mean_depth();
+        const double squares =
+            depths_squared_ - 2 * mean * products_ + (mean * mean + 1.0 / 12) * counts_squared_;
+        return std::sqrt(std::max(squares, 0.0) / (length_ * items_));
+    }
+
+private:
+    struct Window {
+        double count = 0, depths = 0, root = 0;
+    };
+
+    std::vector<Window> windows_;
+    std::vector<std::int32_t> used_;
+    double length_;
+    /// Sums over the windows.
+    double items_ = 0, depths_ = 0, roots_ = 0, counts_squared_ = 0, products_ = 0, depths_squared_ = 0;
+};
+
+/// Splits the tree into branches, each of which follows the largest children to a leaf, and finds the
+/// cheapest terraces for each branch by dynamic programming. Errors are in levels at which the chart is
+/// wholly wrong.
 class Selector {
 public:
     Selector(const Islands& islands, const PieceList& list, const SelectionRules& rules)
@@ -22,149 +79,153 @@ public:
           rules_(rules),
           sizes_(sizes_of(islands)),
           heirs_(islands.size(), -1),
-          shares_(islands.size()),
+          counts_(islands.size()),
           is_kept_(islands.size()) {
-        for (IslandId id = count(); id-- > 0;) {
-            if (islands[id].is_root()) continue;
+        for (IslandId id = count(); id-- > 0 && !islands[id].is_root();) {
             IslandId& heir = heirs_[islands[id].parent];
             if (heir < 0 || sizes_[id] >= sizes_[heir]) heir = id;
         }
-        const Index spans =
-            std::max<Index>(std::llround(1 * rules.column / static_cast<double>(list.span_length)), 1);
-        window_ = static_cast<double>(spans * list.span_length);
+        const Index spans = 1 + static_cast<Index>(kWindow * rules.column) / list.span_length;
+        window_length_ = static_cast<double>(spans * list.span_length);
+        windows_ = list.pieces.back().span / spans + 1;
         for (const IslandPiece& piece : list.pieces) {
-            std::vector<Share>& shares = shares_[piece.island];
+            if (islands[piece.island].is_root()) continue;
+            std::vector<WindowCount>& counts = counts_[piece.island];
             const auto window = static_cast<std::int32_t>(piece.span / spans);
-            if (shares.empty() || shares.back().window != window) shares.push_back({window, 0});
-            shares.back().count += static_cast<float>(piece.count);
+            if (counts.empty() || counts.back().window != window) counts.push_back({window, 0});
+            counts.back().count += static_cast<float>(piece.count);
         }
-        filled_.resize(list.pieces.back().span / spans + 1);
-        roots_.resize(filled_.size());
         weigh_levels();
     }
 
-    std::vector<std::uint8_t> select() {
+    /// Whether each island is kept.
+    std::vector<std::uint8_t> select(Runner& runner) {
         std::vector<int> tops(count());
+        std::vector<IslandId> firsts;
         for (IslandId id = count(); id-- > 0;) {
-            tops[id] = std::max(tops[id], depth(id));
-            tops[islands_[id].parent] = std::max(tops[islands_[id].parent], tops[id]);
-        }
-        for (IslandId id = 0; id < count(); ++id) {
             const IslandId parent = islands_[id].parent;
+            tops[id] = std::max(tops[id], depth(id));
+            tops[parent] = std::max(tops[parent], tops[id]);
             if (islands_[id].is_root()) {
                 is_kept_[id] = 1;
             } else if ((islands_[parent].is_root() || heirs_[parent] != id) &&
                        tops[id] - depth(parent) >= rules_.least_height) {
-                select_on_branch(id);
+                firsts.push_back(id);
             }
         }
+        const auto select_one = [&](Index k, TrialTerrace& trial) { select_on_branch(firsts[k], trial); };
+        for_each_with<TrialTerrace>(runner, static_cast<Index>(firsts.size()), select_one, windows_,
+                                    window_length_);
         return std::move(is_kept_);
     }
 
 private:
+    using Branch = std::vector<IslandId>;
+
     IslandId count() const { return static_cast<IslandId>(islands_.size()); }
     int depth(IslandId id) const { return depth_of(islands_[id].height); }
 
-    double visibility(IslandId id) const {
-        return std::min(static_cast<double>(sizes_[id]) / (vis_ * rules_.column), 1.0);
-    }
+    /// An island that is the same over a whole step of the levels asked for is an object with a sharp edge.
+    bool must_stay(IslandId id) const { return depth(id) - depth(islands_[id].parent) > kCandidateLevels; }
 
-    /// Each level counts the same, and its islands share that weight.
+    /// Every level counts the same, and the islands that it has share its weight.
     void weigh_levels() {
-        int deepest = 0;
-        for (IslandId id = 0; id < count(); ++id) deepest = std::max(deepest, depth(id));
+        const int deepest = depth(count() - 1);
         std::vector<double> crowds(2 * deepest + 1);
         const auto for_each_level = [&](IslandId id, const auto& visit) {
+            const double visibility =
+                std::min(static_cast<double>(sizes_[id]) / (kPlainSize * rules_.column), 1.0);
             for (int level = depth(islands_[id].parent) + 1; level <= depth(id); ++level)
-                visit(crowds[deepest + (islands_[id].height > 0 ? level : -level)]);
+                visit(crowds[deepest + (islands_[id].height > 0 ? level : -level)], visibility);
         };
         for (IslandId id = 0; id < count(); ++id)
-            for_each_level(id, [&](double& crowd) { crowd += visibility(id); });
+            for_each_level(id, [](double& crowd, double visibility) { crowd += visibility; });
         weights_.resize(count());
-        for (IslandId id = 0; id < count(); ++id)
-            for_each_level(id, [&](double crowd) { weights_[id] += visibility(id) / std::max(crowd, 1.0); });
-        const double all = std::accumulate(weights_.begin(), weights_.end(), 0.0);
-        for (double& weight : weights_) weight /= all > 0 ? all : 1;
+        crowds_.resize(count());
+        for (IslandId id = 0; id < count(); ++id) {
+            for_each_level(id, [&](double crowd, double visibility) {
+                crowds_[id] = std::max(crowd, 1.0);
+                weights_[id] += visibility / crowds_[id];
+            });
+        }
+        price_ = rules_.price * std::max(std::accumulate(weights_.begin(), weights_.end(), 0.0), 1.0) /
+                 rules_.items;
     }
 
     /// The share of a feature that a chart gets wrong if it shows one of two nested islands for the other.
-    double error(IslandId outer, IslandId inner) const {
+    /// Where they overlap by less than half, nobody would take them for the same.
+    double mismatch(IslandId outer, IslandId inner) const {
         const double overlap = static_cast<double>(sizes_[inner]) / static_cast<double>(sizes_[outer]);
         return overlap > 0.5 ? 1 - overlap : 1;
     }
 
-    void select_on_branch(IslandId first) {
-        std::vector<IslandId> branch;
+    /// The cost of one terrace for the islands of a branch from `outer` up to, but without, `inner`.
+    double cost_of(const TrialTerrace& terrace, const Branch& branch, std::size_t outer,
+                   std::size_t inner) const {
+        double cost = price_ * (terrace.scatter() + kTerraceJumps * rules_.column);
+        // A level within the roughness of a long terrace breaks it into false humps.
+        const double columns = terrace.items() / rules_.column / crowds_[branch[outer]];
+        cost += kRoughDeviations * terrace.roughness() * columns / (columns + kRoughColumns);
+        // Below the terrace's mean the chart shows the outer island, and above it the inner one.
+        for (std::size_t k = outer + 1; k < inner; ++k) {
+            const double above = inner < branch.size() ? mismatch(branch[k], branch[inner]) : 1;
+            const bool is_below = depth(branch[k]) <= terrace.mean_depth();
+            cost += weights_[branch[k]] * (is_below ? mismatch(branch[outer], branch[k]) : above);
+        }
+        return cost;
+    }
+
+    void select_on_branch(IslandId first, TrialTerrace& terrace) {
+        Branch branch;
         for (IslandId id = first; id >= 0; id = heirs_[id]) branch.push_back(id);
         const std::size_t length = branch.size();
-        const double price = price_ * 256 / (rules_.levels * rules_.levels) / kColumns;
-        // The least cost of the branch from an island inward, if that is kept, and the next that is kept.
-        std::vector<double> costs(length + 1);
-        std::vector<std::size_t> nexts(length + 1, length);
-        for (std::size_t outer = length + 1; outer-- > 0;) {
-            if (outer == length) continue;
-            costs[outer] = kInfinity;
-            double scatter = 0, items = 0, depths = 0;
-            std::size_t inner = outer + 1;
-            for (; inner <= length; ++inner) {
-                const IslandId added = branch[inner - 1];
-                for (const Share& share : shares_[added]) {
-                    const float root = std::sqrt(filled_[share.window] += share.count);
-                    scatter += root - std::exchange(roots_[share.window], root);
-                }
-                items += static_cast<double>(islands_[added].own);
-                depths += static_cast<double>(islands_[added].own) * (depth(added) + 0.5);
-                double cost = costs[inner] + price * (scatter * std::sqrt(window_) / rules_.column + jump_);
-                for (std::size_t k = outer + 1; k < inner; ++k) {
-                    const bool is_shown = depth(branch[k]) * items <= depths;
-                    cost += weights_[branch[k]] * (is_shown         ? error(branch[outer], branch[k])
-                                                   : inner < length ? error(branch[k], branch[inner])
-                                                                    : 1);
-                }
+        // The least cost of the branch from an island inward, if that is kept, and the next that is kept
+        // then.
+        std::vector<double> costs(length + 1, kInfinity);
+        std::vector<std::size_t> nexts(length);
+        costs[length] = 0;
+        for (std::size_t outer = length; outer-- > 0;) {
+            terrace.clear();
+            for (std::size_t inner = outer + 1; inner <= std::min(length, outer + kMostMerged); ++inner) {
+                terrace.add(counts_[branch[inner - 1]], depth(branch[inner - 1]) + 0.5);
+                const double cost = costs[inner] + cost_of(terrace, branch, outer, inner);
                 if (cost < costs[outer]) {
                     costs[outer] = cost;
                     nexts[outer] = inner;
                 }
-                if (inner < length && depth(branch[inner]) - depth(added) > kCandidateLevels) break;
-            }
-            for (std::size_t k = outer; k < std::min(inner, length); ++k) {
-                for (const Share& share : shares_[branch[k]])
-                    filled_[share.window] = roots_[share.window] = 0;
+                if (inner < length && must_stay(branch[inner])) break;
             }
         }
-        // The outer islands may be left to the terrace that the branch rises from.
+        // The outermost islands may be left to the terrace that the branch rises from.
         std::size_t start = 0;
-        double least = costs[0];
-        for (std::size_t k = 1; k < length; ++k) {
-            if (depth(branch[k - 1]) - depth(islands_[branch[k - 1]].parent) > kCandidateLevels) break;
-            double cost = costs[k];
-            for (std::size_t j = 0; j < k; ++j)
-                cost += weights_[branch[j]] * error(branch[j], branch[k]) +
-                        price * static_cast<double>(islands_[branch[j]].own) / rules_.column;
-            if (cost < least) {
-                least = cost;
-                start = k;
+        for (std::size_t k = 1; k < std::min(length, kMostMerged) && !must_stay(branch[k - 1]); ++k) {
+            for (std::size_t j = 0; j < k; ++j) {
+                costs[k] += weights_[branch[j]] * mismatch(branch[j], branch[k]) +
+                            price_ * static_cast<double>(islands_[branch[j]].own);
             }
+            if (costs[k] < costs[start]) start = k;
         }
         for (std::size_t k = start; k < length; k = nexts[k]) is_kept_[branch[k]] = 1;
     }
 
-    double price_ = 0.07, jump_ = 3, vis_ = 2;
     const Islands& islands_;
     const SelectionRules& rules_;
     std::vector<Index> sizes_;
     std::vector<IslandId> heirs_;  ///< Each island's largest child, or -1.
-    std::vector<std::vector<Share>> shares_;
-    std::vector<double> weights_;
-    double window_ = 1;
-    std::vector<float> filled_, roots_;
+    std::vector<std::vector<WindowCount>> counts_;
+    Index windows_ = 0;
+    double window_length_ = 1;
+    std::vector<double> weights_;  ///< The error of not showing an island at all.
+    std::vector<double> crowds_;   ///< How many islands an island's level has.
+    double price_ = 0;             ///< The error that one unit of TrialTerrace::scatter is worth.
     std::vector<std::uint8_t> is_kept_;
 };
 
 }  // namespace
 
-TerraceTree select_terraces(const Islands& islands, const PieceList& list, const SelectionRules& rules) {
-    const std::vector<std::uint8_t> is_kept = Selector(islands, list, rules).select();
+TerraceTree select_terraces(const Islands& islands, const PieceList& list, const SelectionRules& rules,
+                            Runner& runner) {
+    const std::vector<std::uint8_t> is_kept = Selector(islands, list, rules).select(runner);
     TerraceTree tree{{}, std::vector<IslandId>(islands.size()), {list.span_length, {}}};
     for (std::size_t id = 0; id < islands.size(); ++id) {
         if (is_kept[id] != 0) {

@@ -16,11 +16,13 @@ struct TerraceTree {
 };
 
 struct SelectionRules {
+    double items;      ///< The length of the curve.
     double column;     ///< The items under one pixel of a chart.
-    int levels;        ///< About this many terraces are worth keeping over the field's range.
+    double price;      ///< The share of the chart's truth that columns wider by their own width are worth.
     int least_height;  ///< A hill or hollow that spans fewer levels is noise.
 };
 
-TerraceTree select_terraces(const Islands& islands, const PieceList& list, const SelectionRules& rules);
+TerraceTree select_terraces(const Islands& islands, const PieceList& list, const SelectionRules& rules,
+                            Runner& runner);
 
 }  // namespace ddsfc::detail

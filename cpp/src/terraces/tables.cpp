@@ -80,9 +80,13 @@ struct Extent {
     }
 };
 
-Extent extent_of(const LabelRun& run, double sign) {
-    Extent extent{run.count, run.first, sign * run.numbers[0], {}, run.cell, run.cell};
-    for (Index i = 1; i < run.count; ++i) {
+/// The extent of a run, whose peak is left out unless it exceeds `peak`.
+Extent extent_of(const LabelRun& run, double sign, double peak) {
+    Extent extent{run.count, run.first, -kInfinity, {}, run.cell, run.cell};
+    // Few runs raise the peak, so they are first only compared with it.
+    int beyond = 0;
+    for (Index i = 0; i < run.count; ++i) beyond |= sign * run.numbers[i] > peak ? 1 : 0;
+    for (Index i = 0; beyond != 0 && i < run.count; ++i) {
         if (sign * run.numbers[i] <= extent.peak) continue;
         extent.peak = sign * run.numbers[i];
         extent.peak_item = run.first + i;
@@ -180,7 +184,7 @@ struct ValueMoments {
 FeatureTable measure_features(const Terrain& terrain, const TableView& positions, const std::int32_t* labels,
                               std::vector<std::int8_t> signs, Runner& runner) {
     const auto add_run = [&](Extent& extent, const LabelRun& run) {
-        extent.add(extent_of(run, signs[run.feature]));
+        vectorized([&] { extent.add(extent_of(run, signs[run.feature], extent.peak)); });
     };
     std::vector<Extent> extents =
         summarize<Extent>(terrain, labels, static_cast<Index>(signs.size()), runner.part(0.7), add_run);

@@ -45,6 +45,7 @@ Terrain::Terrain(const TableView& values, const EdgeView& edges, const std::uint
 void Terrain::read_numbers(const Vec3& cell, Index count, double* numbers) const {
     with_type(grid.scalar, [&](auto type) {
         const auto* row = static_cast<const decltype(type)*>(grid.data) + dot(cell, steps_);
+        if (steps_[0] == 1) return vectorized([&] { std::copy_n(row, count, numbers); });
         for (Index i = 0; i < count; ++i) numbers[i] = static_cast<double>(row[i * steps_[0]]);
     });
 }

@@ -32,6 +32,8 @@ constexpr float kBorderDeviations = 4;
 
 // Levels.
 
+/// In clean data the first level lies this share of a step from the ground, so that an object is whole.
+constexpr double kMarginSteps = 0.3;
 /// Noise exceeds the first level too seldom to form large islands. White noise percolates from half a
 /// deviation on.
 constexpr double kMarginDeviations = 2.5;
@@ -43,14 +45,48 @@ constexpr double kMostHeights = 4096;
 // The curve.
 
 /// A smaller island cannot be seen in a chart.
-constexpr double kLeastTerraceIsland = 0.25;
+constexpr double kLeastTerraceIsland = 0.5;
 /// The curve tolerates noise of this share of the signal's range, since a blur moves the shores of islands.
 constexpr double kCurveNoise = 1.0 / 20;
 /// Islands are found at this many times the levels asked for, and the terraces are chosen among them.
 constexpr int kCandidateLevels = 4;
+/// A hill must span two of those levels, and this much noise. Smoothed noise forms larger islands.
+constexpr double kRawHillDeviations = 2, kSmoothedHillDeviations = 5;
+/// Blocks stand in for the cells of a noisy grid whose columns have at least this many cells, which is over
+/// 500 blocks. The noise must reach this share of a step between candidate levels.
+constexpr double kLeastBlockColumn = 4096, kBlockNoise = 0.5;
 /// The spans of the base order for each column, and the most spans of a sparsely masked grid.
 constexpr double kSpansAColumn = 16;
 constexpr Index kMostSpans = 1 << 17;
+
+// Choosing terraces.
+
+/// SelectionRules::price at 16 levels. It falls with the square of the levels, as the gain of one more does.
+/// The short cycles through an image's terraces make each of them cheaper than a volume's.
+constexpr double kPrice2 = 0.012, kPrice3 = 0.04;
+/// The window within which a terrace's thinness is judged. Its columns reach beyond one column of the base.
+constexpr double kWindow = 6;
+/// An island of this size is plain to see, and a smaller one counts for less.
+constexpr double kPlainSize = 2;
+/// What the jumps into a terrace and out of it add to the widths of the columns.
+constexpr double kTerraceJumps = 3;
+/// The means of a long terrace's columns span this many deviations, and those of this many columns half that.
+constexpr double kRoughDeviations = 3, kRoughColumns = 12;
+/// The most islands in one terrace, which bounds the work.
+constexpr std::size_t kMostMerged = 48;
+
+// Laying them out.
+
+/// The steps of a terrace's path that may be rejoined: so many for each column, and at most so many in all.
+constexpr double kBreaksAColumn = 4, kMostBreaks = 150;
+constexpr int kTourPasses = 3;
+/// A valley between two hills must hold a whole column, wherever the columns begin.
+constexpr double kValley = 2;
+/// This share of the rest of a terrace spaces its children evenly. The other lets them lie where its path
+/// passes them, which spares two jumps.
+constexpr double kEvenShare = 0.3;
+/// The places along a path that are tried for the one nearest to a point.
+constexpr std::size_t kNearestTries = 512;
 
 // Features.
 
@@ -61,7 +97,7 @@ constexpr double kProminenceDeviations = 2;
 /// Noise is smoothed once the prominence that it demands is this many times the one that is wanted.
 constexpr double kFeatureNoise = 1.5;
 /// The levels over the signal's range, and the least number of them within a prominence that is asked for.
-constexpr double kFeatureLevels = 64, kLevelsAProminence = 8;
+constexpr double kFeatureLevels = 40, kLevelsAProminence = 8;
 /// The widest blur gives an object a skirt up to about this share of its height, which is cut off again.
 constexpr double kBlurSkirt = 0.2;
 /// The tree for pointing at keeps islands of one item, but one more is needed for each this many items, so
