@@ -24,9 +24,9 @@ def island_tree(data, mask=None, is_segmentation=None, **chosen):
 
 
 def landscape(shape, seed, width=4):
-    """A smooth random field with a deviation of 1."""
+    """A smooth random field with a median of 0 and a deviation of 1."""
     field = ndimage.gaussian_filter(np.random.default_rng(seed).standard_normal(shape), width, mode="wrap")
-    return field / field.std()
+    return (field - np.median(field)) / field.std()
 
 
 def plateaus(shape, seed):

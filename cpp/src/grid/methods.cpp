@@ -13,7 +13,7 @@ const std::vector<MethodRow>& methods() {
         {Method::nested, "nested", "makes each feature one stretch, and jumps to do so",
          {"alpha", "labels", "periodic", "spacing", "scale"}, kJumps, 10, 1, &write_nested},
         {Method::terraces, "terraces", "shows each hill of one field as one hump, and jumps to do so",
-         {"labels", "periodic", "spacing", "scale", "levels"}, kJumps, 5, 0, &write_terraces},
+         {"labels", "periodic", "spacing", "scale", "levels"}, kJumps, 3, 0, &write_terraces},
         {Method::mst, "mst", "the minimum spanning tree of Zhou, Johnson and Weiskopf 2021",
          {"alpha", "block_size", "start", "seed", "scale"}, kUnbroken, 40, 0, &grow_mst, kLiteral},
         {Method::context, "context", "mst with no position term, after Dafner, Cohen-Or and Matias 2000",

@@ -34,25 +34,24 @@ double candidate_step(const Relief& relief, int levels) {
     return 2 * (bulk.radius() > 0 ? bulk : relief.ordinary()).radius() / (kCandidateLevels * levels);
 }
 
-/// Writes the curve, and returns its length. The relief is used up, so that a smoothed copy is freed early.
+/// Writes the curve, and returns its length. The relief is used up.
 template <class Order>
-Index write_along(const BaseOrder<Order>& base, std::unique_ptr<Relief> relief, int levels_asked,
-                  Order* order, Runner& runner) {
-    const Terrain& terrain = relief->terrain();
+Index write_along(const BaseOrder<Order>& base, Relief& relief, int levels_asked, Order* order,
+                  Runner& runner) {
+    const Terrain& terrain = relief.terrain();
     const Index length = kept_items(terrain);
     if (length == 0) return 0;
 
-    relief->reduce_noise(kCurveNoise * signal_range(relief->profile()), runner.part(0.1));
+    relief.reduce_noise(kCurveNoise * signal_range(relief.profile()), runner.part(0.1));
     const Levels levels =
-        choose_levels(relief->profile(), relief->ordinary(), candidate_step(*relief, levels_asked));
-    const double least_hill = relief->profile().noise *
-                              (relief->noise_reduction() > 1 ? kSmoothedHillDeviations : kRawHillDeviations);
+        choose_levels(relief.profile(), relief.ordinary(), candidate_step(relief, levels_asked));
+    const double least_hill = relief.profile().noise *
+                              (relief.noise_reduction() > 1 ? kSmoothedHillDeviations : kRawHillDeviations);
     const SelectionRules rules{
         static_cast<double>(length), Weights::column_of(length),
         (terrain.lattice.ndim == 2 ? kPrice2 : kPrice3) * 16 * 16 / (levels_asked * levels_asked),
         std::max(static_cast<int>(least_hill / levels.step), 2)};
-    Buffer<Height> heights = quantize(*relief, levels, runner.part(0.1));
-    relief.reset();
+    Buffer<Height> heights = quantize(relief, levels, runner.part(0.1));
     IslandMap map(terrain, std::move(heights), levels, static_cast<Index>(kLeastTerraceIsland * rules.column),
                   runner.part(0.4));
     const std::size_t islands = map.islands().size();
@@ -78,8 +77,8 @@ Index write_along(const BaseOrder<Order>& base, std::unique_ptr<Relief> relief, 
 }
 
 template <class Order>
-Index write_along_hilbert(std::unique_ptr<Relief> relief, int levels, Order* order, Runner& runner) {
-    const Terrain& terrain = relief->terrain();
+Index write_along_hilbert(Relief& relief, int levels, Order* order, Runner& runner) {
+    const Terrain& terrain = relief.terrain();
     const auto read = hilbert_reader<Order>(terrain.lattice, runner);
     const auto position = [&](Index rank) {
         Order item = 0;
@@ -90,7 +89,7 @@ Index write_along_hilbert(std::unique_ptr<Relief> relief, int levels, Order* ord
             point[axis] = static_cast<float>(cell[axis]) * terrain.lattice.spacing[axis];
         return point;
     };
-    return write_along<Order>({terrain.items(), read, position}, std::move(relief), levels, order, runner);
+    return write_along<Order>({terrain.items(), read, position}, relief, levels, order, runner);
 }
 
 /// Labels, masks and missing values have borders that need not follow the blocks.
@@ -111,8 +110,8 @@ void write_by_blocks(const Relief& relief, int levels, OrderPointer order, Runne
     const Buffer<float> means = block_means(relief, runner.part(0.2));
     const Terrain blocks(grid_view(means.data(), {z, y, x}), spacing, periodic, nullptr);
     Buffer<Index> block_order(blocks.items());
-    auto coarse = std::make_unique<Relief>(blocks, Scale::linear, runner.part(0.05));
-    write_along_hilbert(std::move(coarse), levels, block_order.data(), runner.part(0.55));
+    Relief coarse(blocks, Scale::linear, runner.part(0.05));
+    write_along_hilbert(coarse, levels, block_order.data(), runner.part(0.55));
     write_cells_of_blocks(cells.lattice, block_order.data(), order, runner.rest());
 }
 
@@ -120,13 +119,13 @@ void write_by_blocks(const Relief& relief, int levels, OrderPointer order, Runne
 
 Index write_terraces(const GridView& grid, const CurveOptions& options, OrderPointer order, Runner& runner) {
     const Terrain terrain(grid, options.spacing, options.periodic, options.labels);
-    auto relief = std::make_unique<Relief>(terrain, options.scale, runner.part(0.08));
-    if (suits_blocks(*relief, options.levels)) {
-        write_by_blocks(*relief, options.levels, order, runner.rest());
+    Relief relief(terrain, options.scale, runner.part(0.08));
+    if (suits_blocks(relief, options.levels)) {
+        write_by_blocks(relief, options.levels, order, runner.rest());
         return terrain.items();
     }
     const auto write = [&](auto* out) {
-        return write_along_hilbert(std::move(relief), options.levels, out, runner.rest());
+        return write_along_hilbert(relief, options.levels, out, runner.rest());
     };
     return std::visit(write, order);
 }
@@ -143,9 +142,9 @@ std::vector<Index> terraces_of_graph(const Terrain& terrain, const TableView& po
             point[axis] = static_cast<float>(tree.at(rank)[axis]);
         return point;
     };
-    auto relief = std::make_unique<Relief>(terrain, options.scale, runner.part(0.1));
+    Relief relief(terrain, options.scale, runner.part(0.1));
     std::vector<Index> order(terrain.items());
-    write_along<Index>({terrain.items(), read, position}, std::move(relief), options.levels, order.data(),
+    write_along<Index>({terrain.items(), read, position}, relief, options.levels, order.data(),
                        runner.rest());
     return order;
 }

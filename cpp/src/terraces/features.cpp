@@ -89,7 +89,7 @@ FeatureTable find_features(const Terrain& terrain, const TableView& positions, c
         const IslandMap map(terrain, std::move(heights), {}, options.min_size.value_or(1), runner.part(0.45));
         for (std::size_t id = 0; id < map.islands().size(); ++id) {
             if (!map.islands()[id].is_root())
-                peaks.push_back({static_cast<IslandId>(id), *options.level, 0, true});
+                peaks.push_back({static_cast<IslandId>(id), *options.level, 0, false});
         }
         signs = write_labels(map, peaks, labels, runner.part(0.1));
     } else {
@@ -103,7 +103,7 @@ FeatureTable find_features(const Terrain& terrain, const TableView& positions, c
     for (std::size_t row = 0; row < peaks.size(); ++row) {
         // The greatest value overstates a noisy peak, and one that has a hot cell on it.
         const bool is_true =
-            peaks[row].is_outlier || (relief.noise_reduction() == 1 && relief.is_ordinary(table.peak[row]));
+            !peaks[row].has_summit || (relief.noise_reduction() == 1 && relief.is_ordinary(table.peak[row]));
         table.prominence.push_back(
             std::abs((is_true ? table.peak[row] : peaks[row].summit) - peaks[row].base));
     }
@@ -125,7 +125,7 @@ void add_island(IslandTree& tree, std::int32_t parent, int sign, double level, I
 
 /// With each value as a label and every item at one height, the islands are the connected parts of the
 /// values.
-IslandTree tree_of_segmentation(Terrain& terrain, const Relief& relief, std::int32_t* out, Runner& runner) {
+IslandTree tree_of_segmentation(Terrain& terrain, Relief& relief, std::int32_t* out, Runner& runner) {
     const Range range = relief.range();
     if (range.high - range.low > std::numeric_limits<std::int32_t>::max())
         refuse("the labels of a segmentation must span less than 2^31, got " + quote(range.low) + " to " +

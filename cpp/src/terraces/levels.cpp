@@ -13,9 +13,9 @@ constexpr Index kRun = 1024;
 
 /// Has `grade(cell, count, values, heights)` fill in short runs along x, and marks the items without a value.
 template <class Grade>
-Buffer<Height> grade_items(const Relief& relief, Runner& runner, const Grade& grade) {
+Buffer<Height> grade_items(Relief& relief, Runner& runner, const Grade& grade) {
     const Terrain& terrain = relief.terrain();
-    Buffer<Height> heights(terrain.items());
+    Buffer<Height> heights = relief.take_storage();
     const Chunks tasks = terrain.row_tasks();
     runner.for_each(tasks.size(), [&](Index task, int) {
         const Box box = tasks[task];
@@ -50,7 +50,7 @@ Levels choose_levels(const Profile& profile, const Range& ordinary, double step)
     return levels;
 }
 
-Buffer<Height> quantize(const Relief& relief, const Levels& levels, Runner& runner) {
+Buffer<Height> quantize(Relief& relief, const Levels& levels, Runner& runner) {
     return grade_items(relief, runner, [&](const Vec3&, Index count, const float* values, Height* out) {
         vectorized([&] {
             const auto ground = static_cast<float>(levels.ground),
@@ -68,7 +68,7 @@ Buffer<Height> quantize(const Relief& relief, const Levels& levels, Runner& runn
     });
 }
 
-Buffer<Height> threshold(const Relief& relief, double level, Runner& runner) {
+Buffer<Height> threshold(Relief& relief, double level, Runner& runner) {
     const Terrain& terrain = relief.terrain();
     // A value that prints as the level must not count as beyond it.
     if (terrain.grid.scalar == Scalar::float32 && std::abs(level) <= std::numeric_limits<float>::max())

@@ -34,11 +34,11 @@ struct Levels {
 /// range demands more.
 Levels choose_levels(const Profile& profile, const Range& ordinary, double step);
 
-/// The height of each item.
-Buffer<Height> quantize(const Relief& relief, const Levels& levels, Runner& runner);
+/// The height of each item. A smoothed relief gives up its memory for them, and cannot be read afterwards.
+Buffer<Height> quantize(Relief& relief, const Levels& levels, Runner& runner);
 
 /// Heights of 1 for the items above `level`, in the data's units, if that is at or over the median, and else
 /// of -1 for those below it. All other items with a value have height 0.
-Buffer<Height> threshold(const Relief& relief, double level, Runner& runner);
+Buffer<Height> threshold(Relief& relief, double level, Runner& runner);
 
 }  // namespace ddsfc::detail

@@ -22,7 +22,10 @@ PeakFinder::PeakFinder(Relief& relief, std::optional<double> prominence, Index l
 Levels PeakFinder::prepare(Relief& relief, Runner& runner) {
     const Profile& profile = relief.profile();
     const double reach = greatest_deviate(relief.terrain().items()), range = 2 * relief.ordinary().radius();
-    const double signal = std::max(range - 2 * reach * profile.noise, 0.0);
+    // Noise with heavy tails takes up more of the range. This power makes that right for exponential noise.
+    const double tails =
+        std::clamp(profile.noise_with_tails / std::max(profile.noise, 1e-12), 1.0, kHeaviestTails);
+    const double signal = std::max(range - 2 * reach * profile.noise * tails * tails * tails, 0.0);
     double wanted = kProminence * signal;
     if (prominence_) {
         const double half_range = relief.ordinary_numbers().radius();
@@ -100,7 +103,7 @@ std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
                levels_.level(depth_of(islands[extent].height)) - levels_.ground < foot &&
                summits[extent] >= 0 && sizes[summits[extent]] >= min_size)
             extent = summits[extent];
-        found.push_back({extent, value_at(own.base), value_at(sign * own.top), own.top > levels_.count});
+        found.push_back({extent, value_at(own.base), value_at(sign * own.top), own.top <= levels_.count});
     }
     return found;
 }

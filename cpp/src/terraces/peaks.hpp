@@ -12,7 +12,7 @@ struct Peak {
     double base;  ///< The value at the saddle to a higher peak, or else that of the ground.
     /// The value at the top as the islands show it, for where the data's own would mislead.
     double summit;
-    bool is_outlier;  ///< Whether the top consists of outliers, so that `summit` tells nothing.
+    bool has_summit;  ///< Not so where the top consists of outliers, or where there is only one level.
 };
 
 /// The fewest items of a feature, unless the caller says.

@@ -67,13 +67,13 @@ Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner)
                residuals.size() >= kLeastNoiseSample) {
         const auto [robust, with_tails] = deviations_of(residuals);
         profile_.noise = robust;
-        noise_with_tails_ = with_tails;
+        profile_.noise_with_tails = with_tails;
     }
 }
 
 void Relief::read(const Vec3& cell, Index count, float* out) const {
-    if (smoothed_.data() == nullptr) return field_.read(0, cell, count, out);
-    const std::uint16_t* packed = smoothed_.data() + terrain_.lattice.cell_index(cell);
+    if (smoothed_ == nullptr) return field_.read(0, cell, count, out);
+    const std::uint16_t* packed = smoothed_ + terrain_.lattice.cell_index(cell);
     vectorized([&] {
         for (Index i = 0; i < count; ++i) out[i] = unpack(packed[i]);
     });
@@ -155,7 +155,7 @@ void Relief::measure_grid_noise() {
         const auto [robust, with_tails] = deviations_of(residuals);
         if (robust >= least) continue;
         profile_.noise = least = robust;
-        noise_with_tails_ = with_tails;
+        profile_.noise_with_tails = with_tails;
     }
 }
 
@@ -171,14 +171,18 @@ double Relief::unscaled(double scaled) const {
 
 void Relief::reduce_noise(double tolerated, Runner& runner) {
     if (profile_.noise <= kLeastNoiseReduction * tolerated) return;
-    const double noise = std::clamp(noise_with_tails_, profile_.noise, 2 * profile_.noise);
+    const double noise = std::clamp(profile_.noise_with_tails, profile_.noise, 2 * profile_.noise);
     const double wanted = profile_.noise / std::max(tolerated, 1e-9);
-    Buffer<std::uint16_t> smoothed(terrain_.items());
-    noise_reduction_ =
-        (terrain_.graph ? smooth_graph : smooth_grid)(*this, wanted, noise, smoothed.data(), runner);
-    smoothed_ = std::move(smoothed);
-    profile_.noise = noise / noise_reduction_;
+    storage_ = Buffer<std::int16_t>(terrain_.items());
+    auto* const smoothed = reinterpret_cast<std::uint16_t*>(storage_.data());
+    noise_reduction_ = (terrain_.graph ? smooth_graph : smooth_grid)(*this, wanted, noise, smoothed, runner);
+    smoothed_ = smoothed;
+    profile_.noise = profile_.noise_with_tails = noise / noise_reduction_;
     measure_values();  // Smoothing moves the median of skewed noise toward its mean.
+}
+
+Buffer<std::int16_t> Relief::take_storage() {
+    return smoothed_ == nullptr ? Buffer<std::int16_t>(terrain_.items()) : std::move(storage_);
 }
 
 bool Relief::looks_like_labels() const {

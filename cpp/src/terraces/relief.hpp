@@ -14,6 +14,8 @@ struct Profile {
     Range bulk{0, 0};
     /// The standard deviation of the noise, by an estimate that edges do not raise.
     double noise = 0;
+    /// The same by its mean square, which is what smoothing averages. Heavy tails and edges raise it.
+    double noise_with_tails = 0;
 };
 
 class Relief {
@@ -49,6 +51,10 @@ public:
     /// features. `read` and `profile` then give the smoothed field. Call it at most once.
     void reduce_noise(double tolerated, Runner& runner);
 
+    /// Room for two bytes an item. If the relief is smoothed this is its own, and an item can then be read
+    /// only until it is overwritten.
+    Buffer<std::int16_t> take_storage();
+
     /// The factor by which smoothing has lowered the noise, which is 1 without smoothing.
     double noise_reduction() const { return noise_reduction_; }
 
@@ -73,9 +79,10 @@ private:
     Range ordinary_{0, 0};
     std::array<float, 2> outlier_limits_{};
     Profile profile_;
-    double noise_with_tails_ = 0;  ///< The noise by its mean square, which is what smoothing averages.
     double noise_reduction_ = 1;
-    Buffer<std::uint16_t> smoothed_;  ///< Empty, or each item's value as `pack` in smoothing.hpp gives it.
+    /// Null, or each item's smoothed value as `pack` in smoothing.hpp gives it. They lie in `storage_`.
+    std::uint16_t* smoothed_ = nullptr;
+    Buffer<std::int16_t> storage_;
 };
 
 /// About the greatest of `count` draws from a standard normal distribution, erring on the high side.

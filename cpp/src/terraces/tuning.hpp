@@ -33,7 +33,7 @@ constexpr float kBorderDeviations = 4;
 // Levels.
 
 /// In clean data the first level lies this share of a step from the ground, so that an object is whole.
-constexpr double kMarginSteps = 0.3;
+constexpr double kMarginSteps = 0.25;
 /// Noise exceeds the first level too seldom to form large islands. White noise percolates from half a
 /// deviation on.
 constexpr double kMarginDeviations = 2.5;
@@ -94,12 +94,14 @@ constexpr std::size_t kNearestTries = 512;
 constexpr double kProminence = 0.1;
 /// It is also at least the greatest deviation that the noise is likely to reach, and this many more.
 constexpr double kProminenceDeviations = 2;
+/// A greater ratio of Profile's two estimates of the noise comes from edges, and not from tails.
+constexpr double kHeaviestTails = 1.25;
 /// Noise is smoothed once the prominence that it demands is this many times the one that is wanted.
 constexpr double kFeatureNoise = 1.5;
 /// The levels over the signal's range, and the least number of them within a prominence that is asked for.
-constexpr double kFeatureLevels = 40, kLevelsAProminence = 8;
+constexpr double kFeatureLevels = 32, kLevelsAProminence = 8;
 /// The widest blur gives an object a skirt up to about this share of its height, which is cut off again.
-constexpr double kBlurSkirt = 0.2;
+constexpr double kBlurSkirt = 0.12;
 /// The tree for pointing at keeps islands of one item, but one more is needed for each this many items, so
 /// that the specks of a large scan do not swell it.
 constexpr Index kItemsALeastIsland = 1 << 17;
