@@ -17,7 +17,7 @@ using namespace tuning;
 /// The cost is summed in this many lanes, so that it vectorizes and has the same bits at any vector width.
 constexpr std::size_t kLanes = 8;
 
-struct Island {
+struct LargeIsland {
     std::vector<RegionId> regions;
     float size;
     float weight;
@@ -49,7 +49,7 @@ public:
     }
 
     /// The largest islands above a level, which must be lower than the one before.
-    std::vector<Island> islands(float level, float above, float least_size) {
+    std::vector<LargeIsland> islands(float level, float above, float least_size) {
         for (const Contact& contact : graph_.contacts) {
             const float saddle = std::min(height(contact.a), height(contact.b));
             if (saddle > level && saddle <= above) parents_[find(contact.a)] = find(contact.b);
@@ -65,7 +65,7 @@ public:
         std::stable_sort(roots.begin(), roots.end(),
                          [&](RegionId a, RegionId b) { return sizes[a] > sizes[b]; });
         roots.resize(std::min(roots.size(), kIslandsALevel));
-        std::vector<Island> found;
+        std::vector<LargeIsland> found;
         found.reserve(roots.size());
         for (const RegionId root : roots) found.push_back({{}, sizes[root], sign_ > 0 ? 1 : kHollowWeight});
         for (RegionId region = 0; region < sizes.size(); ++region) {
@@ -88,13 +88,13 @@ private:
 };
 
 /// A hollow of more than half the cells is the background, and is left out.
-std::vector<Island> find_islands(const RegionGraph& graph, const Weights& weights, Runner& runner) {
+std::vector<LargeIsland> find_islands(const RegionGraph& graph, const Weights& weights, Runner& runner) {
     if (!weights.has_islands()) return {};
     float cells = 0;
     for (RegionId region = 0; region < graph.size(); ++region) cells += graph[region][kSize];
     const float least = kLeastIsland * weights.column;
     const int levels = kLevels / weights.channels;
-    std::vector<std::vector<Island>> found(std::size_t{2} * weights.channels);
+    std::vector<std::vector<LargeIsland>> found(std::size_t{2} * weights.channels);
     runner.for_each(static_cast<Index>(found.size()), [&](Index task, int) {
         const bool is_hollow = task % 2 == 1;
         Flood flood(graph, static_cast<int>(task / 2), is_hollow ? -1 : 1);
@@ -103,12 +103,12 @@ std::vector<Island> find_islands(const RegionGraph& graph, const Weights& weight
         for (int i = 0; i < levels && top - bottom > kLeastRange; ++i) {
             const float level =
                 top - (top - bottom) * (static_cast<float>(i) + 0.5F) / static_cast<float>(levels);
-            for (Island& island : flood.islands(level, std::exchange(above, level), least)) {
+            for (LargeIsland& island : flood.islands(level, std::exchange(above, level), least)) {
                 if (!is_hollow || island.size <= cells / 2) found[task].push_back(std::move(island));
             }
         }
     });
-    std::vector<Island> all;
+    std::vector<LargeIsland> all;
     for (auto& some : found) std::move(some.begin(), some.end(), std::back_inserter(all));
     return all;
 }
@@ -116,13 +116,13 @@ std::vector<Island> find_islands(const RegionGraph& graph, const Weights& weight
 /// A region's row goes on with the share of it that lies in each island.
 class IslandCost {
 public:
-    IslandCost(const std::vector<Island>& islands, const Weights& weights, int width)
+    IslandCost(const std::vector<LargeIsland>& islands, const Weights& weights, int width)
         : weights_(weights),
           width_(width),
           value_weight_(weights.has_islands() ? kLargeValueWeight : kValueAloneWeight) {
         float total = 0;
-        for (const Island& island : islands) total += island.weight;
-        for (const Island& island : islands) {
+        for (const LargeIsland& island : islands) total += island.weight;
+        for (const LargeIsland& island : islands) {
             sizes_.push_back(island.size);
             rates_.push_back(kIslandWeight * weights.value * weights.column * island.weight / total /
                              island.size);
@@ -187,7 +187,7 @@ Weights::Weights(Index cells, int channel_count, int extra_axes, double alpha)
 
 std::vector<Contact> merge_by_islands(const RegionGraph& graph, const Weights& weights, Runner& runner) {
     if (graph.contacts.empty()) return {};
-    const std::vector<Island> islands = find_islands(graph, weights, runner.part(0.2));
+    const std::vector<LargeIsland> islands = find_islands(graph, weights, runner.part(0.2));
     const IslandCost cost(islands, weights, graph.width);
     RegionGraph wide(graph.width - kFeatures + cost.columns());
     wide.rows.resize(std::size_t{graph.size()} * wide.width);

@@ -3,7 +3,9 @@
 // Ward's cost joins like with like, so the rims of two hills join each other before either joins its peak,
 // and neither hill is a region. But what a person selects is an *island*: a connected part above some level,
 // or below it. So the large islands of several levels are found, and a join costs the share of each that it
-// cuts off. Joins that cut none go by position, which keeps the curve local wherever that is free.
+// cuts off. Joins that cut none go by position, which keeps the curve local wherever that is free. Only the
+// largest islands of each channel count here, as sets of regions; terraces/islands.hpp has a field's whole
+// tree.
 #pragma once
 
 #include "common/runner.hpp"

@@ -43,14 +43,15 @@ Index write_along(const BaseOrder<Order>& base, Relief& relief, int levels_asked
     if (length == 0) return 0;
 
     relief.reduce_noise(kCurveNoise * signal_range(relief.profile()), runner.part(0.1));
-    const Levels levels =
-        choose_levels(relief.profile(), relief.ordinary(), candidate_step(relief, levels_asked));
-    const double least_hill = relief.profile().noise *
-                              (relief.noise_reduction() > 1 ? kSmoothedHillDeviations : kRawHillDeviations);
-    const SelectionRules rules{
-        static_cast<double>(length), Weights::column_of(length),
-        (terrain.lattice.ndim == 2 ? kPrice2 : kPrice3) * 16 * 16 / (levels_asked * levels_asked),
-        std::max(static_cast<int>(least_hill / levels.step), 2)};
+    const Profile& profile = relief.profile();
+    const bool is_smoothed = relief.noise_reduction() > 1;
+    const TerraceTerms& terms = terrain.lattice.ndim == 2 ? kImageTerms : kVolumeTerms;
+    const Levels levels = choose_levels(profile, relief.ordinary(), candidate_step(relief, levels_asked),
+                                        is_smoothed ? kMarginDeviations : terms.margin);
+    const double least_hill = profile.noise * (is_smoothed ? kSmoothedHillDeviations : kRawHillDeviations);
+    const SelectionRules rules{static_cast<double>(length), Weights::column_of(length),
+                               terms.price * 16 * 16 / (levels_asked * levels_asked),
+                               std::max(static_cast<int>(least_hill / levels.step), 2), terms.keeps_feet};
     Buffer<Height> heights = quantize(relief, levels, runner.part(0.1));
     IslandMap map(terrain, std::move(heights), levels, static_cast<Index>(kLeastTerraceIsland * rules.column),
                   runner.part(0.4));

@@ -108,7 +108,7 @@ public:
                    std::vector<IslandId>& outcomes);
 
 private:
-    struct Link {
+    struct IslandLink {
         IslandId same;  ///< The union-find's parent, which is never a later island.
         IslandId parent;
         std::int32_t depth;
@@ -119,7 +119,7 @@ private:
         return id;
     }
 
-    std::vector<Link> links_;
+    std::vector<IslandLink> links_;
     Islands islands_;  ///< Their parents are out of date.
 };
 

@@ -40,12 +40,12 @@ Buffer<Height> grade_items(Relief& relief, Runner& runner, const Grade& grade) {
 
 }  // namespace
 
-Levels choose_levels(const Profile& profile, const Range& ordinary, double step) {
+Levels choose_levels(const Profile& profile, const Range& ordinary, double step, double margin) {
     Levels levels;
     levels.ground = profile.median;
     const double reach = std::max(ordinary.high - levels.ground, levels.ground - ordinary.low);
     levels.step = std::max({step, kStepDeviations * profile.noise, reach / kMostHeights, 1e-6});
-    levels.margin = std::max(kMarginSteps * levels.step, kMarginDeviations * profile.noise);
+    levels.margin = std::max(kMarginSteps * levels.step, margin * profile.noise);
     levels.count = 1 + static_cast<int>(std::max(reach - levels.margin, 0.0) / levels.step);
     return levels;
 }

@@ -31,8 +31,8 @@ struct Levels {
 };
 
 /// Levels around the median that cover the range `ordinary`. They are `step` apart, unless the noise or the
-/// range demands more.
-Levels choose_levels(const Profile& profile, const Range& ordinary, double step);
+/// range demands more, and the first lies at least `margin` deviations of the noise from the median.
+Levels choose_levels(const Profile& profile, const Range& ordinary, double step, double margin);
 
 /// The height of each item. A smoothed relief gives up its memory for them, and cannot be read afterwards.
 Buffer<Height> quantize(Relief& relief, const Levels& levels, Runner& runner);

@@ -38,7 +38,7 @@ Levels PeakFinder::prepare(Relief& relief, Runner& runner) {
     if (prominence_) judged.noise = std::min(profile.noise, wanted / 4);  // The caller may ask for noise.
     const double step =
         std::min(range / kFeatureLevels, prominence_ ? wanted / kLevelsAProminence : kInfinity);
-    return choose_levels(judged, relief.ordinary(), step);
+    return choose_levels(judged, relief.ordinary(), step, kMarginDeviations);
 }
 
 double PeakFinder::level_of(const Island& island) const {
@@ -57,7 +57,7 @@ std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
     const Islands& islands = map_.islands();
     const auto count = static_cast<IslandId>(islands.size());
     const std::vector<Index> sizes = sizes_of(islands);
-    struct Branch {
+    struct PeakCensus {
         int top = 0;            ///< The greatest depth in it.
         int prominent = 0;      ///< How many of its children hold a prominent peak.
         IslandId highest = -1;  ///< The one of them with the highest.
@@ -65,9 +65,9 @@ std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
         bool is_prominent = false;
         int base = 0;  ///< The height at which its highest peak meets a higher one.
     };
-    std::vector<Branch> branches(count);
+    std::vector<PeakCensus> branches(count);
     for (IslandId id = count; id-- > 0 && !islands[id].is_root();) {
-        Branch &own = branches[id], &outer = branches[islands[id].parent];
+        PeakCensus &own = branches[id], &outer = branches[islands[id].parent];
         own.top = std::max<int>(own.top, islands[id].top);
         own.has_fork = own.has_fork || own.prominent > 1;
         const int top = islands[id].height > 0 ? own.top : -own.top;
@@ -90,10 +90,10 @@ std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
     }
     std::vector<Peak> found;
     for (IslandId id = 0; id < count; ++id) {
-        Branch& own = branches[id];
+        PeakCensus& own = branches[id];
         if (!own.is_prominent) continue;
         const Island& parent = islands[islands[id].parent];
-        const Branch& outer = branches[islands[id].parent];
+        const PeakCensus& outer = branches[islands[id].parent];
         own.base = !parent.is_root() && outer.highest == id ? outer.base : parent.height;
         if (own.has_fork || (!parent.is_root() && !outer.has_fork)) continue;
         const int sign = islands[id].height > 0 ? 1 : -1;

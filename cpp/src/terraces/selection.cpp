@@ -22,9 +22,9 @@ public:
 
     void add(const std::vector<WindowCount>& counts, double depth) {
         for (const auto& [number, count] : counts) {
-            Window& window = windows_[number];
+            WindowSums& window = windows_[number];
             if (window.count == 0) used_.push_back(number);
-            const Window before = window;
+            const WindowSums before = window;
             window = {before.count + count, before.depths + count * depth, std::sqrt(before.count + count)};
             items_ += count;
             depths_ += count * depth;
@@ -58,11 +58,11 @@ public:
     }
 
 private:
-    struct Window {
+    struct WindowSums {
         double count = 0, depths = 0, root = 0;
     };
 
-    std::vector<Window> windows_;
+    std::vector<WindowSums> windows_;
     std::vector<std::int32_t> used_;
     double length_;
     /// Sums over the windows.
@@ -126,7 +126,10 @@ private:
     int depth(IslandId id) const { return depth_of(islands_[id].height); }
 
     /// An island that is the same over a whole step of the levels asked for is an object with a sharp edge.
-    bool must_stay(IslandId id) const { return depth(id) - depth(islands_[id].parent) > kCandidateLevels; }
+    bool must_stay(IslandId id) const {
+        const int below = depth(islands_[id].parent);
+        return depth(id) - below > kCandidateLevels || (below == 0 && rules_.keeps_feet);
+    }
 
     /// Every level counts the same, and the islands that it has share its weight.
     void weigh_levels() {

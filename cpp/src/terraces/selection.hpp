@@ -20,6 +20,7 @@ struct SelectionRules {
     double column;     ///< The items under one pixel of a chart.
     double price;      ///< The share of the chart's truth that columns wider by their own width are worth.
     int least_height;  ///< A hill or hollow that spans fewer levels is noise.
+    bool keeps_feet;   ///< Whether every island that rises from the ground itself is kept.
 };
 
 TerraceTree select_terraces(const Islands& islands, const PieceList& list, const SelectionRules& rules,

@@ -61,9 +61,18 @@ constexpr Index kMostSpans = 1 << 17;
 
 // Choosing terraces.
 
-/// SelectionRules::price at 16 levels. It falls with the square of the levels, as the gain of one more does.
-/// The short cycles through an image's terraces make each of them cheaper than a volume's.
-constexpr double kPrice2 = 0.012, kPrice3 = 0.04;
+/// What differs between images and all else.
+struct TerraceTerms {
+    /// SelectionRules::price at 16 levels. It falls with the square of the levels, as the gain of one more
+    /// does.
+    double price;
+    /// From the ground to the first level, in the noise of a field that is not smoothed.
+    double margin;
+    bool keeps_feet;  ///< As in SelectionRules.
+};
+/// The short cycles through an image's terraces make each of them cheaper than a volume's. Its noise
+/// percolates later too, so its hills can be followed down to the ground.
+constexpr TerraceTerms kImageTerms{0.018, 1, true}, kVolumeTerms{0.04, kMarginDeviations, false};
 /// The window within which a terrace's thinness is judged. Its columns reach beyond one column of the base.
 constexpr double kWindow = 6;
 /// An island of this size is plain to see, and a smaller one counts for less.
