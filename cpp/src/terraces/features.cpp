@@ -61,11 +61,10 @@ void sort_features(FeatureTable& table, double least, std::int32_t* labels, Inde
     std::vector<std::int32_t> numbers(table.size.size() + 1);
     for (std::size_t k = 0; k < rows.size(); ++k) numbers[rows[k] + 1] = static_cast<std::int32_t>(k + 1);
     runner.for_ranges(items, Index{1} << 18, [&](Index first, Index last) {
-        for (Index end = 0; first < last; first = end) {
-            end = end_of_run(labels, first, last);
-            if (numbers[labels[first]] != labels[first])
-                std::fill(labels + first, labels + end, numbers[labels[first]]);
-        }
+        vectorized([&, lookup = numbers.data()] {
+            std::transform(labels + first, labels + last, labels + first,
+                           [lookup](std::int32_t label) { return lookup[label]; });
+        });
     });
     const auto reorder = [&](auto& column, Index width) {
         const auto before = std::exchange(column, {});

@@ -60,15 +60,8 @@ Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner)
     ordinary_ = {scaling_(scaling_.range().low), scaling_(scaling_.range().high)};
     // A scaling leaves a wide gap before its outliers, so any margin above rounding errors will do.
     outlier_limits_ = {static_cast<float>(ordinary_.low - 0.01), static_cast<float>(ordinary_.high + 0.01)};
-    measure_values();
-    if (!terrain.graph) {
-        measure_grid_noise();
-    } else if (std::vector<float> residuals = graph_residuals(*this, runner.rest());
-               residuals.size() >= kLeastNoiseSample) {
-        const auto [robust, with_tails] = deviations_of(residuals);
-        profile_.noise = robust;
-        profile_.noise_with_tails = with_tails;
-    }
+    measure_values(runner.part(0.1));
+    measure_noise(runner.rest());
 }
 
 void Relief::read(const Vec3& cell, Index count, float* out) const {
@@ -115,42 +108,56 @@ std::vector<Index> Relief::sample_items() const {
     return sample;
 }
 
-void Relief::measure_values() {
-    std::vector<float> values;
-    for (const Index item : sample_items()) {
-        if (const float value = at(item); !is_outlier(value)) values.push_back(value);
-    }
+void Relief::measure_values(Runner& runner) {
+    const std::vector<Index> sample = sample_items();
+    std::vector<float> values(sample.size());
+    runner.for_ranges(static_cast<Index>(sample.size()), 4096, [&](Index first, Index last) {
+        for (Index i = first; i < last; ++i) values[i] = at(sample[i]);
+    });
+    values.erase(std::remove_if(values.begin(), values.end(), [&](float value) { return is_outlier(value); }),
+                 values.end());
     if (values.empty()) return;
     const double rare = kLeastTerraceIsland / kColumns;
     profile_.median = quantile(values, 0.5);
     profile_.bulk = {quantile(values, rare), quantile(values, 1 - rare)};
 }
 
-/// Fourth differences along an axis cancel any cubic trend, and leave the noise. The quietest axis counts,
-/// since thick slices make structure look like noise.
-void Relief::measure_grid_noise() {
+/// Fourth differences along an axis cancel any cubic trend, and leave the noise.
+std::vector<float> Relief::grid_residuals(const std::vector<Index>& sample, int axis) const {
     constexpr std::array<float, 5> kWeights{1, -4, 6, -4, 1};
     constexpr float kNorm = 8.3666F;  // The root of the sum of their squares.
     const Lattice& lattice = terrain_.lattice;
-    const std::vector<Index> sample = sample_items();
-    double least = kInfinity;
-    for (int axis = 0; axis < lattice.ndim; ++axis) {
-        std::vector<float> residuals;
-        const std::size_t stride = 1 + sample.size() / kNoiseSample;
-        for (std::size_t i = 0; i < sample.size(); i += stride) {
-            if (terrain_.box().cell_at(sample[i])[axis] + 5 > lattice.cells[axis]) continue;
-            float sum = 0, before = 0;
-            int changes = 0;
-            bool is_known = true;
-            for (int k = 0; k < 5; ++k) {
-                const float value = at(sample[i] + k * lattice.cell_step[axis]);
-                is_known = is_known && value != kMissing && !is_outlier(value);
-                sum += kWeights[k] * value;
-                changes += std::exchange(before, value) != value && k > 0 ? 1 : 0;
-            }
-            // A single step between two plateaus is an edge, and no noise.
-            if (is_known) residuals.push_back(changes > 1 ? std::abs(sum) / kNorm : 0);
+    std::vector<float> residuals;
+    for (std::size_t i = 0; i < sample.size(); i += 1 + sample.size() / kNoiseSample) {
+        if (terrain_.box().cell_at(sample[i])[axis] + 5 > lattice.cells[axis]) continue;
+        float sum = 0, before = 0;
+        int changes = 0;
+        bool is_known = true;
+        for (int k = 0; k < 5; ++k) {
+            const float value = at(sample[i] + k * lattice.cell_step[axis]);
+            is_known = is_known && value != kMissing && !is_outlier(value);
+            sum += kWeights[k] * value;
+            changes += std::exchange(before, value) != value && k > 0 ? 1 : 0;
         }
+        // A single step between two plateaus is an edge, and no noise.
+        if (is_known) residuals.push_back(changes > 1 ? std::abs(sum) / kNorm : 0);
+    }
+    return residuals;
+}
+
+/// Of a grid's axes the quietest counts, since thick slices make structure look like noise.
+void Relief::measure_noise(Runner& runner) {
+    std::array<std::vector<float>, 3> by_axis;
+    if (terrain_.graph) {
+        by_axis[0] = graph_residuals(*this, runner);
+    } else {
+        const std::vector<Index> sample = sample_items();
+        runner.for_each(terrain_.lattice.ndim, [&](Index axis, int) {
+            by_axis[axis] = grid_residuals(sample, static_cast<int>(axis));
+        });
+    }
+    double least = kInfinity;
+    for (std::vector<float>& residuals : by_axis) {
         if (residuals.size() < kLeastNoiseSample) continue;
         const auto [robust, with_tails] = deviations_of(residuals);
         if (robust >= least) continue;
@@ -175,10 +182,11 @@ void Relief::reduce_noise(double tolerated, Runner& runner) {
     const double wanted = profile_.noise / std::max(tolerated, 1e-9);
     storage_ = Buffer<std::int16_t>(terrain_.items());
     auto* const smoothed = reinterpret_cast<std::uint16_t*>(storage_.data());
-    noise_reduction_ = (terrain_.graph ? smooth_graph : smooth_grid)(*this, wanted, noise, smoothed, runner);
+    noise_reduction_ =
+        (terrain_.graph ? smooth_graph : smooth_grid)(*this, wanted, noise, smoothed, runner.part(0.95));
     smoothed_ = smoothed;
     profile_.noise = profile_.noise_with_tails = noise / noise_reduction_;
-    measure_values();  // Smoothing moves the median of skewed noise toward its mean.
+    measure_values(runner.rest());  // Smoothing moves the median of skewed noise toward its mean.
 }
 
 Buffer<std::int16_t> Relief::take_storage() {

@@ -68,8 +68,9 @@ public:
 private:
     float at(Index item) const;
     std::vector<Index> sample_items() const;
-    void measure_values();
-    void measure_grid_noise();
+    void measure_values(Runner& runner);
+    std::vector<float> grid_residuals(const std::vector<Index>& sample, int axis) const;
+    void measure_noise(Runner& runner);
 
     const Terrain& terrain_;
     Field field_;

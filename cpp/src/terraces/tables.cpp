@@ -14,6 +14,20 @@ struct LabelRun {
     const double* numbers;
 };
 
+/// Where the labels that equal `row[x]` end.
+Index end_of_run(const std::int32_t* row, Index x, Index length) {
+    constexpr Index kBurst = 16;
+    const std::int32_t label = row[x];
+    for (; x + kBurst <= length; x += kBurst) {
+        std::int32_t differences = 0;
+        DDSFC_KEEP_LOOP
+        for (Index i = 0; i < kBurst; ++i) differences |= row[x + i] ^ label;
+        if (differences != 0) break;
+    }
+    while (x < length && row[x] == label) ++x;
+    return x;
+}
+
 /// Returns a Summary for each feature. `add(summary, run)` takes a run in, and `Summary::add` a later
 /// summary. The tasks' summaries are added in a fixed order, so sums do not depend on the threads.
 template <class Summary, class Add>
@@ -214,21 +228,20 @@ LabelStatistics label_statistics(const GridView& layer, const std::int32_t* labe
         refuse("the number of features must be from 0 to 2^31 - 1, got " + std::to_string(features));
     Runner runner(execution);
     const auto add_run = [&](ValueMoments& moments, const LabelRun& run) {
-        const auto for_each_number = [&](const auto& visit) {
-            for (Index i = 0; i < run.count; ++i) {
-                if (is_number(run.numbers[i]) && (layer.mask == nullptr || layer.mask[run.first + i] != 0))
-                    visit(run.numbers[i]);
-            }
-        };
+        // Differences from one of the run's own values cancel little, and need only one pass.
         ValueMoments own;
-        for_each_number([&](double number) {
-            ++own.count;
-            own.mean += number;
-            own.range.add(number);
-        });
+        double origin = 0, sum = 0;
+        for (Index i = 0; i < run.count; ++i) {
+            const double number = run.numbers[i];
+            if (!is_number(number) || (layer.mask != nullptr && layer.mask[run.first + i] == 0)) continue;
+            if (own.count++ == 0) origin = number;
+            sum += number - origin;
+            own.squares += (number - origin) * (number - origin);
+            own.range.add(Range{number, number});
+        }
         if (own.count == 0) return;
-        own.mean = std::clamp(own.mean / own.count, own.range.low, own.range.high);
-        for_each_number([&](double number) { own.squares += (number - own.mean) * (number - own.mean); });
+        own.mean = origin + sum / own.count;
+        own.squares = std::max(own.squares - sum * (sum / own.count), 0.0);
         moments.add(own);
     };
     LabelStatistics statistics;

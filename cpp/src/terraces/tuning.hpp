@@ -72,7 +72,7 @@ struct TerraceTerms {
 };
 /// The short cycles through an image's terraces make each of them cheaper than a volume's. Its noise
 /// percolates later too, so its hills can be followed down to the ground.
-constexpr TerraceTerms kImageTerms{0.018, 1, true}, kVolumeTerms{0.04, kMarginDeviations, false};
+constexpr TerraceTerms kImageTerms{0.02, 1, true}, kVolumeTerms{0.04, kMarginDeviations, false};
 /// The window within which a terrace's thinness is judged. Its columns reach beyond one column of the base.
 constexpr double kWindow = 6;
 /// An island of this size is plain to see, and a smaller one counts for less.
