@@ -78,7 +78,7 @@ constexpr double kWindow = 6;
 /// An island of this size is plain to see, and a smaller one counts for less.
 constexpr double kPlainSize = 2;
 /// What the jumps into a terrace and out of it add to the widths of the columns.
-constexpr double kTerraceJumps = 3;
+constexpr double kTerraceJumps = 8;
 /// The means of a long terrace's columns span this many deviations, and those of this many columns half that.
 constexpr double kRoughDeviations = 3, kRoughColumns = 12;
 /// The most islands in one terrace, which bounds the work.
@@ -93,7 +93,7 @@ constexpr int kTourPasses = 3;
 constexpr double kValley = 2;
 /// This share of the rest of a terrace spaces its children evenly. The other lets them lie where its path
 /// passes them, which spares two jumps.
-constexpr double kEvenShare = 0.3;
+constexpr double kEvenShare = 0.15;
 /// The places along a path that are tried for the one nearest to a point.
 constexpr std::size_t kNearestTries = 512;
 
