@@ -53,7 +53,7 @@ struct FeatureTable {
     std::vector<double> peak;       ///< The greatest value of a hill, or the least of a hollow.
     std::vector<Index> peak_item;   ///< The first item that has it.
     /// How far the peak lies beyond the saddle to a higher one, or else beyond the median or `level`. Saddles
-    /// are known to about a hundredth of the data's range. In smoothed data it is that of the smoothed peak.
+    /// are known to about a sixtieth of the data's range. In smoothed data it is that of the smoothed peak.
     std::vector<double> prominence;
     std::vector<Index> size;  ///< In items.
 

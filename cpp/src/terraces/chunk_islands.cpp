@@ -143,8 +143,9 @@ void ChunkIslands::join_across(int axis) {
 
     // Of equal contacts side by side the first is kept, so no two can each be skipped for the other.
     const auto leads = [shared](Index i, Index apart) {
-        return !covers(shared[i - apart], shared[i]) &
-               (!covers(shared[i + apart], shared[i]) | (shared[i + apart] == shared[i]));
+        const bool rises = !covers(shared[i - apart], shared[i]),
+                   falls = !covers(shared[i + apart], shared[i]);
+        return rises & (falls | (shared[i + apart] == shared[i]));
     };
     if (!labels_.empty()) {
         for (Index i = step; i < size; ++i)

@@ -87,7 +87,7 @@ IslandMap::IslandMap(const Terrain& terrain, Buffer<Height> heights, const Level
       items_(std::move(heights)) {
     IslandForest forest;
     if (terrain.graph) {
-        join_graph(terrain, forest, runner.part(0.9));
+        join_graph(terrain, *terrain.graph, forest, runner.part(0.9));
     } else {
         join_grid(terrain, least, levels.count, forest, runner.part(0.95));
     }
@@ -96,7 +96,8 @@ IslandMap::IslandMap(const Terrain& terrain, Buffer<Height> heights, const Level
 }
 
 /// Every node begins as an island of its own. The roots come first, and the nodes follow in their order.
-void IslandMap::join_graph(const Terrain& terrain, IslandForest& forest, Runner& runner) {
+void IslandMap::join_graph(const Terrain& terrain, const Adjacency& graph, IslandForest& forest,
+                           Runner& runner) {
     const Index nodes = terrain.items();
     const auto label = [&](Index node) { return terrain.labels == nullptr ? 0 : terrain.labels[node]; };
     std::unordered_map<Index, IslandId> grounds;
@@ -114,8 +115,7 @@ void IslandMap::join_graph(const Terrain& terrain, IslandForest& forest, Runner&
     for (Index node = 0; node < nodes; ++node) {
         if (node % kGraphChunk == 0) runner.report(node, nodes);
         if (depth_of(items_[node]) == 0) continue;
-        for (const std::int32_t* other = terrain.graph->begin(node); other < terrain.graph->end(node);
-             ++other) {
+        for (const std::int32_t* other = graph.begin(node); other < graph.end(node); ++other) {
             if (*other < node && depth_of(items_[*other]) > 0 &&
                 shared_height(items_[node], items_[*other]) != 0 && label(node) == label(*other))
                 forest.connect(first + static_cast<IslandId>(node), first + *other);

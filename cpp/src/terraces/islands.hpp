@@ -41,7 +41,8 @@ struct Island {
 /// One number for a root's label and height, by which roots sort in the order of a curve.
 constexpr Index root_key(std::int32_t label, Height height) { return Index{label} * 65536 + height; }
 
-/// Islands in rising order of depth, so that parents come before their children.
+/// Islands in rising order of depth, so that the roots, of which there is always one, come first, and
+/// parents come before their children.
 using Islands = std::vector<Island>;
 
 /// The items of each island, with those of its descendants.
@@ -157,7 +158,7 @@ public:
 private:
     const std::uint16_t* locals() const { return reinterpret_cast<const std::uint16_t*>(items_.data()); }
 
-    void join_graph(const Terrain& terrain, IslandForest& forest, Runner& runner);
+    void join_graph(const Terrain& terrain, const Adjacency& graph, IslandForest& forest, Runner& runner);
     void join_grid(const Terrain& terrain, Index least, int deepest, IslandForest& forest, Runner& runner);
 
     Box whole_;

@@ -61,7 +61,7 @@ Buffer<Height> quantize(Relief& relief, const Levels& levels, Runner& runner) {
             for (Index i = 0; i < count; ++i) {
                 const float offset = values[i] - ground;
                 const float steps = std::min(std::max(std::abs(offset) * slope + start, 0.0F), most);
-                const float depth = (values[i] < low) | (values[i] > high) ? most + 1 : steps;
+                const float depth = ((values[i] < low) | (values[i] > high)) ? most + 1 : steps;
                 out[i] = static_cast<Height>(static_cast<std::int32_t>(std::copysign(depth, offset)));
             }
         });

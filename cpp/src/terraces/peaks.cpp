@@ -66,7 +66,7 @@ std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
         int base = 0;  ///< The height at which its highest peak meets a higher one.
     };
     std::vector<PeakCensus> branches(count);
-    for (IslandId id = count; id-- > 0 && !islands[id].is_root();) {
+    for (IslandId id = count - 1; !islands[id].is_root(); --id) {
         PeakCensus &own = branches[id], &outer = branches[islands[id].parent];
         own.top = std::max<int>(own.top, islands[id].top);
         own.has_fork = own.has_fork || own.prominent > 1;

@@ -171,8 +171,11 @@ double Relief::unscaled(double scaled) const {
     if (scaled <= ordinary_.low) return low + offset_;
     if (scaling_.is_linear())
         return low * (1 - std::min(scaled, 1.0)) + high * std::min(scaled, 1.0) + offset_;
-    for (double middle = low / 2 + high / 2; low < middle && middle < high; middle = low / 2 + high / 2)
+    while (true) {
+        const double middle = low / 2 + high / 2;
+        if (middle <= low || middle >= high) break;
         (scaling_(middle) < scaled ? low : high) = middle;
+    }
     return high + offset_;
 }
 

@@ -81,7 +81,7 @@ public:
           heirs_(islands.size(), -1),
           counts_(islands.size()),
           is_kept_(islands.size()) {
-        for (IslandId id = count(); id-- > 0 && !islands[id].is_root();) {
+        for (IslandId id = count() - 1; !islands[id].is_root(); --id) {
             IslandId& heir = heirs_[islands[id].parent];
             if (heir < 0 || sizes_[id] >= sizes_[heir]) heir = id;
         }

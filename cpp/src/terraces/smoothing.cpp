@@ -93,7 +93,7 @@ public:
                     const float excess =
                         kBorderDeviations * noise_left_ * std::max(std::sqrt(inverse) - 1, 0.0F);
                     const float value = ground + mean - std::min(std::max(mean, -excess), excess);
-                    row[x] = pack((own[x] >= low) & (own[x] <= high) ? value : own[x]);
+                    row[x] = pack(((own[x] >= low) & (own[x] <= high)) ? value : own[x]);
                 }
             });
         });

@@ -72,7 +72,7 @@ struct TerraceTerms {
 };
 /// The short cycles through an image's terraces make each of them cheaper than a volume's. Its noise
 /// percolates later too, so its hills can be followed down to the ground.
-constexpr TerraceTerms kImageTerms{0.02, 1, true}, kVolumeTerms{0.04, kMarginDeviations, false};
+constexpr TerraceTerms kImageTerms{0.02, 0.5, true}, kVolumeTerms{0.04, kMarginDeviations, false};
 /// The window within which a terrace's thinness is judged. Its columns reach beyond one column of the base.
 constexpr double kWindow = 6;
 /// An island of this size is plain to see, and a smaller one counts for less.
@@ -102,7 +102,7 @@ constexpr std::size_t kNearestTries = 512;
 /// The default prominence as a share of the signal's range.
 constexpr double kProminence = 0.1;
 /// It is also at least the greatest deviation that the noise is likely to reach, and this many more.
-constexpr double kProminenceDeviations = 2;
+constexpr double kProminenceDeviations = 2.5;
 /// A greater ratio of Profile's two estimates of the noise comes from edges, and not from tails.
 constexpr double kHeaviestTails = 1.25;
 /// Noise is smoothed once the prominence that it demands is this many times the one that is wanted.
