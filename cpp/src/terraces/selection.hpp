@@ -16,11 +16,14 @@ struct TerraceTree {
 };
 
 struct SelectionRules {
+    double items;      ///< The length of the curve.
     double column;     ///< The items under one pixel of a chart.
-    int levels;        ///< About this many terraces are worth keeping over the field's range.
+    double price;      ///< The share of the chart's truth that columns wider by their own width are worth.
     int least_height;  ///< A hill or hollow that spans fewer levels is noise.
+    bool keeps_feet;   ///< Whether every island that rises from the ground itself is kept.
 };
 
-TerraceTree select_terraces(const Islands& islands, const PieceList& list, const SelectionRules& rules);
+TerraceTree select_terraces(const Islands& islands, const PieceList& list, const SelectionRules& rules,
+                            Runner& runner);
 
 }  // namespace ddsfc::detail
