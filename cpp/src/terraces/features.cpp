@@ -38,7 +38,7 @@ Terrain checked_terrain(const GraphView& graph, const FeatureOptions& options, R
     return {graph.values, graph.edges, graph.mask, nullptr, runner};
 }
 
-/// Writes labels in the order of the peaks, and returns the peaks with their signs.
+/// Writes labels in the order of the peaks, and returns the peaks' signs.
 std::vector<std::int8_t> write_labels(const IslandMap& map, const std::vector<Peak>& peaks,
                                       std::int32_t* labels, Runner& runner) {
     map.write(peak_numbers(map.islands(), peaks), labels, runner);
@@ -61,11 +61,10 @@ void sort_features(FeatureTable& table, double least, std::int32_t* labels, Inde
     std::vector<std::int32_t> numbers(table.size.size() + 1);
     for (std::size_t k = 0; k < rows.size(); ++k) numbers[rows[k] + 1] = static_cast<std::int32_t>(k + 1);
     runner.for_ranges(items, Index{1} << 18, [&](Index first, Index last) {
-        for (Index end = 0; first < last; first = end) {
-            end = end_of_run(labels, first, last);
-            if (numbers[labels[first]] != labels[first])
-                std::fill(labels + first, labels + end, numbers[labels[first]]);
-        }
+        vectorized([&, lookup = numbers.data()] {
+            std::transform(labels + first, labels + last, labels + first,
+                           [lookup](std::int32_t label) { return lookup[label]; });
+        });
     });
     const auto reorder = [&](auto& column, Index width) {
         const auto before = std::exchange(column, {});
@@ -89,7 +88,7 @@ FeatureTable find_features(const Terrain& terrain, const TableView& positions, c
         const IslandMap map(terrain, std::move(heights), {}, options.min_size.value_or(1), runner.part(0.45));
         for (std::size_t id = 0; id < map.islands().size(); ++id) {
             if (!map.islands()[id].is_root())
-                peaks.push_back({static_cast<IslandId>(id), *options.level, 0, true});
+                peaks.push_back({static_cast<IslandId>(id), *options.level, 0, false});
         }
         signs = write_labels(map, peaks, labels, runner.part(0.1));
     } else {
@@ -103,7 +102,7 @@ FeatureTable find_features(const Terrain& terrain, const TableView& positions, c
     for (std::size_t row = 0; row < peaks.size(); ++row) {
         // The greatest value overstates a noisy peak, and one that has a hot cell on it.
         const bool is_true =
-            peaks[row].is_outlier || (relief.noise_reduction() == 1 && relief.is_ordinary(table.peak[row]));
+            !peaks[row].has_summit || (relief.noise_reduction() == 1 && relief.is_ordinary(table.peak[row]));
         table.prominence.push_back(
             std::abs((is_true ? table.peak[row] : peaks[row].summit) - peaks[row].base));
     }
@@ -125,7 +124,7 @@ void add_island(IslandTree& tree, std::int32_t parent, int sign, double level, I
 
 /// With each value as a label and every item at one height, the islands are the connected parts of the
 /// values.
-IslandTree tree_of_segmentation(Terrain& terrain, const Relief& relief, std::int32_t* out, Runner& runner) {
+IslandTree tree_of_segmentation(Terrain& terrain, Relief& relief, std::int32_t* out, Runner& runner) {
     const Range range = relief.range();
     if (range.high - range.low > std::numeric_limits<std::int32_t>::max())
         refuse("the labels of a segmentation must span less than 2^31, got " + quote(range.low) + " to " +

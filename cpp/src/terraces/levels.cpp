@@ -13,9 +13,9 @@ constexpr Index kRun = 1024;
 
 /// Has `grade(cell, count, values, heights)` fill in short runs along x, and marks the items without a value.
 template <class Grade>
-Buffer<Height> grade_items(const Relief& relief, Runner& runner, const Grade& grade) {
+Buffer<Height> grade_items(Relief& relief, Runner& runner, const Grade& grade) {
     const Terrain& terrain = relief.terrain();
-    Buffer<Height> heights(terrain.items());
+    Buffer<Height> heights = relief.take_storage();
     const Chunks tasks = terrain.row_tasks();
     runner.for_each(tasks.size(), [&](Index task, int) {
         const Box box = tasks[task];
@@ -40,17 +40,17 @@ Buffer<Height> grade_items(const Relief& relief, Runner& runner, const Grade& gr
 
 }  // namespace
 
-Levels choose_levels(const Profile& profile, const Range& ordinary, double step) {
+Levels choose_levels(const Profile& profile, const Range& ordinary, double step, double margin) {
     Levels levels;
     levels.ground = profile.median;
     const double reach = std::max(ordinary.high - levels.ground, levels.ground - ordinary.low);
     levels.step = std::max({step, kStepDeviations * profile.noise, reach / kMostHeights, 1e-6});
-    levels.margin = std::max(levels.step / 2, kMarginDeviations * profile.noise);
+    levels.margin = std::max(kMarginSteps * levels.step, margin * profile.noise);
     levels.count = 1 + static_cast<int>(std::max(reach - levels.margin, 0.0) / levels.step);
     return levels;
 }
 
-Buffer<Height> quantize(const Relief& relief, const Levels& levels, Runner& runner) {
+Buffer<Height> quantize(Relief& relief, const Levels& levels, Runner& runner) {
     return grade_items(relief, runner, [&](const Vec3&, Index count, const float* values, Height* out) {
         vectorized([&] {
             const auto ground = static_cast<float>(levels.ground),
@@ -61,14 +61,14 @@ Buffer<Height> quantize(const Relief& relief, const Levels& levels, Runner& runn
             for (Index i = 0; i < count; ++i) {
                 const float offset = values[i] - ground;
                 const float steps = std::min(std::max(std::abs(offset) * slope + start, 0.0F), most);
-                const float depth = (values[i] < low) | (values[i] > high) ? most + 1 : steps;
+                const float depth = ((values[i] < low) | (values[i] > high)) ? most + 1 : steps;
                 out[i] = static_cast<Height>(static_cast<std::int32_t>(std::copysign(depth, offset)));
             }
         });
     });
 }
 
-Buffer<Height> threshold(const Relief& relief, double level, Runner& runner) {
+Buffer<Height> threshold(Relief& relief, double level, Runner& runner) {
     const Terrain& terrain = relief.terrain();
     // A value that prints as the level must not count as beyond it.
     if (terrain.grid.scalar == Scalar::float32 && std::abs(level) <= std::numeric_limits<float>::max())
