@@ -63,3 +63,16 @@ def test_an_undefined_measure_is_null_in_json(cli):
 )
 def test_a_bad_request_names_its_cause(cli, image, points, arguments, cause):
     assert cause in cli.error("compare", *arguments.split())
+
+
+def test_terraces_are_left_out_for_channels_unless_they_are_asked_for(cli, image):
+    np.save("colour.npy", np.dstack([image, image**2, 1 - image]))
+    assert "terraces" in json.loads(cli("compare", "image.npy", "--json").out)["methods"]
+    assert "terraces" not in json.loads(cli("compare", "colour.npy", "--json").out)["methods"]
+    assert "one field" in cli.error("compare", "colour.npy", "--methods", "terraces")
+
+
+@pytest.mark.usefixtures("points")
+def test_the_terraces_of_particles_are_compared_with_their_tree(cli):
+    flags = ["--field", "density", "--methods", "hilbert,terraces", "--levels", 8, "--json"]
+    assert list(json.loads(cli("compare", "particles.csv", *flags).out)["methods"]) == ["terraces", "hilbert"]

@@ -82,6 +82,8 @@ def run(args: argparse.Namespace) -> None:
     if isinstance(source, Grid):
         job = grid_job(source, args, next(iter(choices.values())))
         data, channel_axis, graph = source.data, source.channel_axis, None
+        if args.methods is None and job.channel_axis is not None:
+            del choices["terraces"]  # They follow one field.
     else:
         job = point_job(source, args)
         data, channel_axis = job.values, None
@@ -124,13 +126,13 @@ def _choices(source: Grid | Points, args: argparse.Namespace) -> dict[str, Choic
     """The curves to compare, by the names of their rows."""
     if isinstance(source, Grid):
         names = [*(args.methods or METHODS), *([_TREE] if args.multiscale else [])]
-    elif source.edges is None and "nested" not in (args.methods or ()):
+    elif source.edges is None and not {"nested", "terraces"} & set(args.methods or ()):
         raise ValueError(
             f"{args.inputs[0]} holds particles, and the methods to compare need a grid; "
             "--methods nested,regions compares the curve of their near neighbours with their tree's"
         )
-    else:  # "nested" comes first, since the near neighbours that it finds are the particles' edges.
-        names = sorted(args.methods or ["nested", _TREE], key=lambda name: name != "nested")
+    else:  # A graph's curve comes first, since the near neighbours that it finds are the particles' edges.
+        names = sorted(args.methods or ["nested", _TREE], key=lambda name: name not in ("nested", "terraces"))
     kind = input_kind(source)
     tree = choose_curve(kind, "ddsfc compare", None, ["multiscale"])
     return {name: tree if name == _TREE else choose_curve(kind, "ddsfc compare", name) for name in names}
