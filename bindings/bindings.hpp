@@ -15,6 +15,7 @@ void register_grid(py::module_& module);
 void register_gather(py::module_& module);
 void register_measures(py::module_& module);
 void register_mesh(py::module_& module);
+void register_moving(py::module_& module);
 void register_segments(py::module_& module);
 void register_tiled(py::module_& module);
 void register_scale(py::module_& module);

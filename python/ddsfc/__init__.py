@@ -32,6 +32,7 @@ _NAMES = {
     "._model.curve": ["Curve"],
     "._model.data": ["Grid", "Points"],
     "._model.tree_curve": ["TreeCurve"],
+    "._moving.curve": ["MovingCurve", "moving_curve"],
     ".io": ["read", "read_ensemble", "write_grid"],
     ".viewer": ["View", "view"],
 }
@@ -56,6 +57,7 @@ if _typing.TYPE_CHECKING:  # Type checkers and editors cannot follow `__getattr_
     from ._model.curve import Curve
     from ._model.data import Grid, Points
     from ._model.tree_curve import TreeCurve
+    from ._moving.curve import MovingCurve, moving_curve
     from .io import read, read_ensemble, write_grid
     from .viewer import View, view
 else:
@@ -80,6 +82,7 @@ __all__ = [
     "Evaluation",
     "Features",
     "Grid",
+    "MovingCurve",
     "Points",
     "ReadError",
     "Segments",
@@ -97,6 +100,7 @@ __all__ = [
     "graph_curve",
     "hamiltonian_path",
     "load",
+    "moving_curve",
     "plot",
     "pyramid",
     "read",

@@ -277,6 +277,18 @@ def graph_features(
     progress: Callable[[float], object] | None,
     /,
 ) -> FeatureTable: ...
+def moving_curve(
+    steps: int,
+    read: Callable[[int], NDArray[Any]],
+    write: Callable[[int, NDArray[np.int32]], object],
+    mask: NDArray[np.bool_] | None,
+    edges: NDArray[Any] | None,
+    positions: NDArray[Any] | None,
+    options: CurveOptions,
+    threads: int,
+    progress: Callable[[float], object] | None,
+    /,
+) -> None: ...
 def island_tree(
     values: NDArray[Any],
     mask: NDArray[np.bool_] | None,

@@ -11,12 +11,13 @@ from ._base.errors import ReadError
 from ._model.curve import Curve, stored_curve
 from ._model.files.archive import entry, read_archive
 from ._model.tree_curve import TreeCurve, stored_tree_curve
+from ._moving.curve import MovingCurve, stored_moving_curve
 
 if TYPE_CHECKING:
     from .tiled import TiledCurve
 
 
-def load(path: StrPath) -> Curve | TreeCurve | TiledCurve:
+def load(path: StrPath) -> Curve | TreeCurve | TiledCurve | MovingCurve:
     """Open a stored curve of any kind.
 
     Args:
@@ -24,7 +25,8 @@ def load(path: StrPath) -> Curve | TreeCurve | TiledCurve:
             is opened without reading its order.
 
     Returns:
-        The `Curve`, `TreeCurve` or `TiledCurve` that was stored.
+        The `Curve`, `TreeCurve`, `TiledCurve` or `MovingCurve` that was stored. A moving curve keeps its file
+        open, and reads a step's order when it is asked for.
 
     Raises:
         ReadError: The file is missing, damaged, or from a newer release.
@@ -47,6 +49,8 @@ def load(path: StrPath) -> Curve | TreeCurve | TiledCurve:
             return stored_curve(entries, kind)
         if kind == "tree":
             return stored_tree_curve(entries)
+        if kind == "moving":
+            return stored_moving_curve(path, entries)
         raise ValueError(f"its kind is {kind!r}")
     except ValueError as error:
         raise ReadError(f"{path}: the curve file is damaged: {error}") from error

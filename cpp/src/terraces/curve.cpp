@@ -16,11 +16,6 @@ namespace {
 
 using namespace tuning;
 
-Index kept_items(const Terrain& terrain) {
-    const std::uint8_t* const mask = terrain.grid.mask;
-    return terrain.items() - (mask == nullptr ? 0 : std::count(mask, mask + terrain.items(), 0));
-}
-
 /// The range that the field would have without its noise, leaving out what is too rare to be seen.
 double signal_range(const Profile& profile) {
     const double tails =
@@ -36,61 +31,20 @@ double candidate_step(const Relief& relief, int levels) {
 
 /// Writes the curve, and returns its length. The relief is used up.
 template <class Order>
-Index write_along(const BaseOrder<Order>& base, Relief& relief, int levels_asked, Order* order,
-                  Runner& runner) {
-    const Terrain& terrain = relief.terrain();
-    const Index length = kept_items(terrain);
+Index write_along(const BaseOrder<Order>& base, Relief& relief, int levels, Order* order, Runner& runner) {
+    const Index length = kept_items(relief.terrain());
     if (length == 0) return 0;
-
-    relief.reduce_noise(kCurveNoise * signal_range(relief.profile()), runner.part(0.1));
-    const Profile& profile = relief.profile();
-    const bool is_smoothed = relief.noise_reduction() > 1;
-    const TerraceTerms& terms = terrain.lattice.ndim == 2 ? kImageTerms : kVolumeTerms;
-    const Levels levels = choose_levels(profile, relief.ordinary(), candidate_step(relief, levels_asked),
-                                        is_smoothed ? kMarginDeviations : terms.margin);
-    const double least_hill = profile.noise * (is_smoothed ? kSmoothedHillDeviations : kRawHillDeviations);
-    const SelectionRules rules{static_cast<double>(length), Weights::column_of(length),
-                               terms.price * 16 * 16 / (levels_asked * levels_asked),
-                               std::max(static_cast<int>(least_hill / levels.step), 2), terms.keeps_feet};
-    Buffer<Height> heights = quantize(relief, levels, runner.part(0.1));
-    IslandMap map(terrain, std::move(heights), levels, static_cast<Index>(kLeastTerraceIsland * rules.column),
-                  runner.part(0.4));
-    const std::size_t islands = map.islands().size();
-
-    const auto write = [&](auto* ids) {
-        std::vector<std::decay_t<decltype(*ids)>> numbers(islands);
-        std::iota(numbers.begin(), numbers.end(), 0);
-        map.write(numbers, ids, runner.part(0.05));
-        const Index span =
-            std::max(static_cast<Index>(rules.column / kSpansAColumn), base.items / kMostSpans + 1);
-        const PieceList pieces = count_pieces(base, ids, islands, span, runner.part(0.12));
-        const TerraceTree tree = select_terraces(map.islands(), pieces, rules, runner.part(0.02));
-        const std::vector<Point3> centres = span_centres(base, span, runner.part(0.01));
-        const std::vector<Index> places = lay_out(tree, centres, rules.column, runner.part(0.03));
-        place_items(base, ids, tree.terrace_of, tree.pieces, places, order, runner.rest());
-    };
-    if (islands <= std::numeric_limits<std::uint16_t>::max()) {
-        write(map.storage());
-    } else {
-        write(Buffer<IslandId>(base.items).data());
-    }
+    const Terraces<Order> terraces(base, relief, levels, 1, runner.part(0.8));
+    const std::vector<Point3> centres =
+        span_centres(base, terraces.tree().pieces.span_length, runner.part(0.01));
+    terraces.write(centres, {}, order, runner.rest());
     return length;
 }
 
 template <class Order>
 Index write_along_hilbert(Relief& relief, int levels, Order* order, Runner& runner) {
-    const Terrain& terrain = relief.terrain();
-    const auto read = hilbert_reader<Order>(terrain.lattice, runner);
-    const auto position = [&](Index rank) {
-        Order item = 0;
-        read(rank, 1, &item);
-        const Vec3 cell = terrain.box().cell_at(item);
-        Point3 point{};
-        for (int axis = 0; axis < 3; ++axis)
-            point[axis] = static_cast<float>(cell[axis]) * terrain.lattice.spacing[axis];
-        return point;
-    };
-    return write_along<Order>({terrain.items(), read, position}, relief, levels, order, runner);
+    const BaseOrder<Order> base = hilbert_base<Order>(relief.terrain(), runner);
+    return write_along(base, relief, levels, order, runner);
 }
 
 /// Labels, masks and missing values have borders that need not follow the blocks.
@@ -118,6 +72,106 @@ void write_by_blocks(const Relief& relief, int levels, OrderPointer order, Runne
 
 }  // namespace
 
+Index kept_items(const Terrain& terrain) {
+    const std::uint8_t* const mask = terrain.grid.mask;
+    return terrain.items() - (mask == nullptr ? 0 : std::count(mask, mask + terrain.items(), 0));
+}
+
+double tolerated_noise(const Profile& profile) { return kCurveNoise * signal_range(profile); }
+
+template <class Order>
+BaseOrder<Order> hilbert_base(const Terrain& terrain, Runner& runner) {
+    const auto read = hilbert_reader<Order>(terrain.lattice, runner);
+    const auto position = [read, &terrain](Index rank) {
+        Order item = 0;
+        read(rank, 1, &item);
+        const Vec3 cell = terrain.box().cell_at(item);
+        Point3 point{};
+        for (int axis = 0; axis < 3; ++axis)
+            point[axis] = static_cast<float>(cell[axis]) * terrain.lattice.spacing[axis];
+        return point;
+    };
+    return {terrain.items(), read, position};
+}
+
+template <class Order>
+BaseOrder<Order> kd_tree_base(const KdTree& tree, Index axes) {
+    const auto read = [&tree](Index first, Index count, Order* out) {
+        std::copy_n(&tree.order()[first], count, out);
+    };
+    const auto position = [&tree, axes](Index rank) {
+        Point3 point{};
+        for (Index axis = 0; axis < std::min<Index>(axes, 3); ++axis)
+            point[axis] = static_cast<float>(tree.at(rank)[axis]);
+        return point;
+    };
+    return {static_cast<Index>(tree.order().size()), read, position};
+}
+
+template <class Order>
+Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, double price_factor, Runner& runner)
+    : base_(base) {
+    const Terrain& terrain = relief.terrain();
+    const Index length = kept_items(terrain);
+    column_ = Weights::column_of(length);
+
+    relief.reduce_noise(tolerated_noise(relief.profile()), runner.part(0.12));
+    const Profile& profile = relief.profile();
+    const bool is_smoothed = relief.noise_reduction() > 1;
+    const TerraceTerms& terms = terrain.lattice.ndim == 2 ? kImageTerms : kVolumeTerms;
+    const Levels levels = choose_levels(profile, relief.ordinary(), candidate_step(relief, levels_asked),
+                                        is_smoothed ? kMarginDeviations : terms.margin);
+    const double least_hill = profile.noise * (is_smoothed ? kSmoothedHillDeviations : kRawHillDeviations);
+    const SelectionRules rules{static_cast<double>(length), column_,
+                               price_factor * terms.price * 16 * 16 / (levels_asked * levels_asked),
+                               std::max(static_cast<int>(least_hill / levels.step), 2), terms.keeps_feet};
+    Buffer<Height> heights = quantize(relief, levels, runner.part(0.12));
+    IslandMap& map = map_.emplace(terrain, std::move(heights), levels,
+                                  static_cast<Index>(kLeastTerraceIsland * column_), runner.part(0.5));
+    const std::size_t islands = map.islands().size();
+    if (islands <= std::numeric_limits<std::uint16_t>::max()) {
+        ids_ = map.storage();
+    } else {
+        wide_ids_ = Buffer<IslandId>(base.items);
+        ids_ = wide_ids_.data();
+    }
+
+    const auto number_and_count = [&](auto* ids) {
+        std::vector<std::decay_t<decltype(*ids)>> numbers(islands);
+        std::iota(numbers.begin(), numbers.end(), 0);
+        map.write(numbers, ids, runner.part(0.06));
+        const Index span = std::max(static_cast<Index>(column_ / kSpansAColumn), base.items / kMostSpans + 1);
+        return count_pieces(base, ids, islands, span, runner.part(0.16));
+    };
+    const PieceList pieces = std::visit(number_and_count, ids_);
+    tree_ = select_terraces(map.islands(), pieces, rules, runner.rest());
+}
+
+template <class Order>
+std::vector<IslandId> Terraces<Order>::terraces_of(const std::vector<Order>& items) const {
+    std::vector<IslandId> terraces(items.size());
+    const auto look_up = [&](const auto* ids) {
+        for (std::size_t k = 0; k < items.size(); ++k) terraces[k] = tree_.terrace_of[ids[items[k]]];
+    };
+    std::visit(look_up, ids_);
+    return terraces;
+}
+
+template <class Order>
+void Terraces<Order>::write(const std::vector<Point3>& centres, const std::vector<double>& wished_starts,
+                            Order* order, Runner& runner) const {
+    const std::vector<Index> places = lay_out(tree_, centres, column_, runner.part(0.15), wished_starts);
+    const auto place = [&](const auto* ids) {
+        place_items(base_, ids, tree_.terrace_of, tree_.pieces, places, order, runner.rest());
+    };
+    std::visit(place, ids_);
+}
+
+// The moving curve numbers its items in 32 bits.
+template BaseOrder<std::int32_t> hilbert_base(const Terrain&, Runner&);
+template BaseOrder<std::int32_t> kd_tree_base(const KdTree&, Index);
+template class Terraces<std::int32_t>;
+
 Index write_terraces(const GridView& grid, const CurveOptions& options, OrderPointer order, Runner& runner) {
     const Terrain terrain(grid, options.spacing, options.periodic, options.labels);
     Relief relief(terrain, options.scale, runner.part(0.08));
@@ -134,18 +188,9 @@ Index write_terraces(const GridView& grid, const CurveOptions& options, OrderPoi
 std::vector<Index> terraces_of_graph(const Terrain& terrain, const TableView& positions,
                                      const GraphCurveOptions& options, Runner& runner) {
     const KdTree tree(positions, runner.part(0.4));
-    const auto read = [&](Index first, Index count, Index* out) {
-        std::copy_n(&tree.order()[first], count, out);
-    };
-    const auto position = [&](Index rank) {
-        Point3 point{};
-        for (Index axis = 0; axis < std::min<Index>(positions.columns, 3); ++axis)
-            point[axis] = static_cast<float>(tree.at(rank)[axis]);
-        return point;
-    };
     Relief relief(terrain, options.scale, runner.part(0.1));
     std::vector<Index> order(terrain.items());
-    write_along<Index>({terrain.items(), read, position}, relief, options.levels, order.data(),
+    write_along(kd_tree_base<Index>(tree, positions.columns), relief, options.levels, order.data(),
                        runner.rest());
     return order;
 }

@@ -1,9 +1,54 @@
-// The method `terraces` for a graph. That for a grid is declared with the table of methods.
+// The method `terraces` in its two halves: finding a field's terraces, and writing them along a curve. The
+// entry point for a grid is declared with the table of methods.
 #pragma once
 
-#include "terraces/terrain.hpp"
+#include <variant>
+
+#include "terraces/selection.hpp"
 
 namespace ddsfc::detail {
+
+class KdTree;
+
+/// The items that the terrain's mask keeps.
+Index kept_items(const Terrain& terrain);
+
+/// The noise that a curve of a field with this profile can bear without smoothing.
+double tolerated_noise(const Profile& profile);
+
+/// Hilbert's curve through a grid, and the order of a k-d tree whose points have `axes` coordinates. Each
+/// refers to its first argument. Order is std::int32_t or std::int64_t.
+template <class Order>
+BaseOrder<Order> hilbert_base(const Terrain& terrain, Runner& runner);
+template <class Order>
+BaseOrder<Order> kd_tree_base(const KdTree& tree, Index axes);
+
+/// The terraces of one field, found but not yet laid out. They take two bytes an item.
+template <class Order>
+class Terraces {
+public:
+    /// The relief is used up, and the mask must keep some item. Only `base` must outlive the terraces.
+    /// `price_factor` multiplies the usual SelectionRules::price.
+    Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, double price_factor, Runner& runner);
+
+    const TerraceTree& tree() const { return tree_; }
+
+    /// The terrace of each of some items.
+    std::vector<IslandId> terraces_of(const std::vector<Order>& items) const;
+
+    /// Writes the curve. `centres` and `wished_starts` are as for lay_out.
+    void write(const std::vector<Point3>& centres, const std::vector<double>& wished_starts, Order* order,
+               Runner& runner) const;
+
+private:
+    const BaseOrder<Order>& base_;
+    double column_;
+    std::optional<IslandMap> map_;
+    Buffer<IslandId> wide_ids_;
+    /// Each item's island: in the map's storage, or in `wide_ids_` if two bytes cannot number the islands.
+    std::variant<std::uint16_t*, IslandId*> ids_;
+    TerraceTree tree_;
+};
 
 /// The nodes in visiting order. The arguments must be valid, and `positions` has a row for each node.
 std::vector<Index> terraces_of_graph(const Terrain& terrain, const TableView& positions,

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "terraces/gaps.hpp"
 #include "terraces/tuning.hpp"
 
 namespace ddsfc::detail {
@@ -56,14 +57,16 @@ public:
         }
     }
 
-    std::vector<Index> places(Runner& runner) {
+    std::vector<Index> places(const std::vector<double>& wished_starts, Runner& runner) {
         runner.for_each(count(), [&](Index id, int) { shorten_path(static_cast<IslandId>(id)); });
         start_roots();
+        const bool is_free = wished_starts.empty();
+        if (!is_free) lead_paths_past_children(wished_starts);
         for (IslandId id = 0; id < count(); ++id) {
             if (islands_[id].height == kLeftOut) continue;
-            if (!islands_[id].is_root()) begin_at_door(id);
-            std::vector<Slot> slots = wished_slots(id);
-            space_out(id, slots);
+            if (is_free && !islands_[id].is_root()) begin_at_door(id);
+            std::vector<Slot> slots = is_free ? wished_slots(id) : slots_at(id, static_cast<double>(starts_[id]), wished_starts);
+            if (is_free) space_out(id, slots);
             deal(id, slots);
         }
         return std::move(places_);
@@ -130,6 +133,40 @@ private:
         return slots;
     }
 
+    /// The slots that make the children begin at `starts` on the curve, if their parent begins at `start`.
+    std::vector<Slot> slots_at(IslandId id, double start, const std::vector<double>& starts) const {
+        std::vector<Slot> slots;
+        for (const IslandId child : children_[id]) slots.push_back({child, starts[child]});
+        std::stable_sort(slots.begin(), slots.end(),
+                         [](const Slot& a, const Slot& b) { return a.after < b.after; });
+        for (Slot& slot : slots)
+            slot.after -= std::exchange(start, start + static_cast<double>(sizes_[slot.child]));
+        return slots;
+    }
+
+    /// Where the children's places are given, each terrace's path is reordered to pass them there.
+    void lead_paths_past_children(const std::vector<double>& starts) {
+        // Where the curve is in space when it enters and leaves each island.
+        std::vector<Stop> stops(count());
+        for (IslandId id = count(); id-- > 0;) {
+            std::vector<Index>& path = paths_[id];
+            if (!path.empty()) stops[id] = {centre(path.front()), centre(path.back()), 0};
+            if (children_[id].empty()) continue;
+            std::vector<Stop> inner;
+            for (const Slot& slot : slots_at(id, starts[id], starts))
+                inner.push_back({stops[slot.child].entry, stops[slot.child].exit, slot.after});
+            std::vector<PathPiece> pieces;
+            pieces.reserve(path.size());
+            for (const Index piece : path) pieces.push_back({centre(piece), pieces_[piece].count, piece});
+            path = fill_gaps(pieces, inner);
+            const bool begins_with_child = path.empty() || inner.front().after < 1,
+                       ends_with_child =
+                           path.empty() || inner.back().after + 1 > static_cast<double>(islands_[id].own);
+            stops[id].entry = begins_with_child ? inner.front().entry : centre(path.front());
+            stops[id].exit = ends_with_child ? inner.back().exit : centre(path.back());
+        }
+    }
+
     /// Moves the children as little as it takes to leave valleys between them. Those of large ones are wider.
     void space_out(IslandId id, std::vector<Slot>& slots) const {
         if (slots.size() < 2) return;
@@ -193,8 +230,8 @@ private:
 }  // namespace
 
 std::vector<Index> lay_out(const TerraceTree& tree, const std::vector<Point3>& centres, double column,
-                           Runner& runner) {
-    return TreeLayout(tree, centres, column).places(runner);
+                           Runner& runner, const std::vector<double>& wished_starts) {
+    return TreeLayout(tree, centres, column).places(wished_starts, runner);
 }
 
 }  // namespace ddsfc::detail

@@ -45,6 +45,12 @@ std::array<double, 2> deviations_of(std::vector<float>& magnitudes) {
 
 }  // namespace
 
+Profile profile_of(std::vector<float>& values) {
+    if (values.empty()) return {};
+    const double rare = kLeastTerraceIsland / kColumns;
+    return {quantile(values, 0.5), {quantile(values, rare), quantile(values, 1 - rare)}};
+}
+
 double greatest_deviate(Index count) {
     constexpr double kLogOf2 = 0.6931;
     return std::sqrt(2 * kLogOf2 * (highest_bit(std::max<Index>(count, 1)) + 0.5));
@@ -56,10 +62,35 @@ Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner)
       range_(range_of(field_, terrain.grid.scalar)),
       offset_(offset_of(field_, terrain.grid.scalar)),
       scaling_(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2)) {
+    adopt_scaling();
+    measure_profile(runner);
+}
+
+Relief::Relief(const Terrain& terrain, const CommonScale& scale, const std::optional<Profile>& profile,
+               Runner& runner)
+    : terrain_(terrain),
+      field_(terrain.grid, terrain.lattice, runner.part(0.6)),
+      range_(scale.range),
+      offset_(0),
+      scaling_(scale.scaling),
+      profile_(profile.value_or(Profile{})),
+      has_own_profile_(!profile) {
+    const std::array<double, 2> ends{range_.low, range_.high};
+    const GridView pair = grid_view(ends.data(), {1, 2});
+    const Lattice lattice(pair.shape);
+    field_.scale_as(Field(pair, lattice, runner.part(0)), {});
+    adopt_scaling();
+    if (has_own_profile_) measure_profile(runner);
+}
+
+void Relief::adopt_scaling() {
     field_.set_scaling(0, scaling_);
     ordinary_ = {scaling_(scaling_.range().low), scaling_(scaling_.range().high)};
     // A scaling leaves a wide gap before its outliers, so any margin above rounding errors will do.
     outlier_limits_ = {static_cast<float>(ordinary_.low - 0.01), static_cast<float>(ordinary_.high + 0.01)};
+}
+
+void Relief::measure_profile(Runner& runner) {
     measure_values(runner.part(0.1));
     measure_noise(runner.rest());
 }
@@ -117,9 +148,9 @@ void Relief::measure_values(Runner& runner) {
     values.erase(std::remove_if(values.begin(), values.end(), [&](float value) { return is_outlier(value); }),
                  values.end());
     if (values.empty()) return;
-    const double rare = kLeastTerraceIsland / kColumns;
-    profile_.median = quantile(values, 0.5);
-    profile_.bulk = {quantile(values, rare), quantile(values, 1 - rare)};
+    const Profile measured = profile_of(values);
+    profile_.median = measured.median;
+    profile_.bulk = measured.bulk;
 }
 
 /// Fourth differences along an axis cancel any cubic trend, and leave the noise.
@@ -189,7 +220,8 @@ void Relief::reduce_noise(double tolerated, Runner& runner) {
         (terrain_.graph ? smooth_graph : smooth_grid)(*this, wanted, noise, smoothed, runner.part(0.95));
     smoothed_ = smoothed;
     profile_.noise = profile_.noise_with_tails = noise / noise_reduction_;
-    measure_values(runner.rest());  // Smoothing moves the median of skewed noise toward its mean.
+    // Smoothing moves the median of skewed noise toward its mean.
+    if (has_own_profile_) measure_values(runner.rest());
 }
 
 Buffer<std::int16_t> Relief::take_storage() {

@@ -18,10 +18,20 @@ struct Profile {
     double noise_with_tails = 0;
 };
 
+/// One scale for several fields, such as the steps of a series. `range` is that of all their numbers.
+struct CommonScale {
+    Range range;
+    Scaling scaling;
+};
+
 class Relief {
 public:
     /// The terrain must outlive the relief.
     Relief(const Terrain& terrain, Scale scale, Runner& runner);
+
+    /// The relief of one of several fields. With the `profile` of them all, the field's own is not measured.
+    Relief(const Terrain& terrain, const CommonScale& scale, const std::optional<Profile>& profile,
+           Runner& runner);
 
     const Terrain& terrain() const { return terrain_; }
     const Profile& profile() const { return profile_; }
@@ -68,6 +78,8 @@ public:
 private:
     float at(Index item) const;
     std::vector<Index> sample_items() const;
+    void adopt_scaling();
+    void measure_profile(Runner& runner);
     void measure_values(Runner& runner);
     std::vector<float> grid_residuals(const std::vector<Index>& sample, int axis) const;
     void measure_noise(Runner& runner);
@@ -80,11 +92,15 @@ private:
     Range ordinary_{0, 0};
     std::array<float, 2> outlier_limits_{};
     Profile profile_;
+    bool has_own_profile_ = true;
     double noise_reduction_ = 1;
     /// Null, or each item's smoothed value as `pack` in smoothing.hpp gives it. They lie in `storage_`.
     std::uint16_t* smoothed_ = nullptr;
     Buffer<std::int16_t> storage_;
 };
+
+/// The median and the bulk of some scaled values, which are reordered. The noise is left at 0.
+Profile profile_of(std::vector<float>& values);
 
 /// About the greatest of `count` draws from a standard normal distribution, erring on the high side.
 double greatest_deviate(Index count);

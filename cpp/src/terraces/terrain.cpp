@@ -28,10 +28,15 @@ Adjacency::Adjacency(Index nodes, const EdgeView& edges, Runner& runner) : first
 
 Terrain::Terrain(GridView values, const std::vector<double>& spacing, const std::vector<int>& periodic_axes,
                  const std::int32_t* item_labels)
-    : grid(std::move(values)), lattice(grid.shape), labels(item_labels) {
-    check_one_channel(grid.channels);
+    : lattice(values.shape), labels(item_labels) {
+    set_values(std::move(values));
     lattice.set_spacing(spacing);
     periodic = wrapping_axes(lattice, grid.shape.size(), periodic_axes);
+}
+
+void Terrain::set_values(GridView values) {
+    check_one_channel(values.channels);
+    grid = std::move(values);
     steps_ = lattice.arrange(strides_of(grid), 0);
 }
 

@@ -32,6 +32,9 @@ struct Terrain {
     Terrain(const TableView& values, const EdgeView& edges, const std::uint8_t* mask,
             const std::int32_t* item_labels, Runner& runner);
 
+    /// Replaces the values and the mask with others of the same shape, such as those of the next time step.
+    void set_values(GridView values);
+
     Index items() const { return volume(lattice.cells); }
     Box box() const { return {{}, lattice.cells}; }
 

@@ -75,7 +75,7 @@ class Curve:
             raise ValueError(
                 f"order must be 1D, got shape {cells.shape}; flatten coordinates with np.ravel_multi_index"
             )
-        _check_order(cells, sides, "the order")
+        check_order(cells, sides, "the order")
         return cls(cells, sides, "given", Domain(edges=np.empty((0, 2))) if len(sides) == 1 else Domain())
 
     @property
@@ -203,14 +203,18 @@ def _is_plain(array: NDArray[Any]) -> bool:
 
 def stored_curve(entries: Entries, kind: str) -> Curve:
     """The curve in a file's entries, or ValueError saying what is wrong with them."""
-    is_graph = kind == "graph"
+    shape, domain = stored_space(entries, is_graph=kind == "graph")
+    order = compact_order(entries, shape) if kind == "compact" else entry(entries, "order", "iu", 1)
+    check_order(order, shape, "its order")
+    return Curve(order, shape, str(entry(entries, "method", "U", 0)), domain)
+
+
+def stored_space(entries: Entries, *, is_graph: bool) -> tuple[tuple[int, ...], Domain]:
+    """The shape and the domain in a file's entries, or ValueError saying what is wrong with them."""
     shape = tuple(entry(entries, "shape", "iu", 1).tolist())
     if len(shape) not in ((1,) if is_graph else (2, 3)) or min(shape) < 1 or math.prod(shape) >= 2**63:
         raise ValueError(f"its shape is {shape}")
-    order = compact_order(entries, shape) if kind == "compact" else entry(entries, "order", "iu", 1)
-    _check_order(order, shape, "its order")
-    domain = graph_domain(entries, shape[0]) if is_graph else grid_domain(entries, len(shape))
-    return Curve(order, shape, str(entry(entries, "method", "U", 0)), domain)
+    return shape, graph_domain(entries, shape[0]) if is_graph else grid_domain(entries, len(shape))
 
 
 def domain_of(curve: Curve) -> Domain:
@@ -226,7 +230,7 @@ def core_view(curve: Curve) -> _core.CurveView | None:
     return _core.CurveView(curve.order, curve.shape, domain.periodic, domain.edges)
 
 
-def _check_order(order: Indices, shape: tuple[int, ...], name: str) -> None:
+def check_order(order: Indices, shape: tuple[int, ...], name: str) -> None:
     """Raise a ValueError that begins with `name` unless the order is a curve through a grid or a graph."""
     cells = math.prod(shape)
     if len(order) == 0 or int(order.min()) < 0 or int(order.max()) >= cells:

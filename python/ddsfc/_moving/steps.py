@@ -15,7 +15,7 @@ from .._base.boxes import BoxView, real_view
 from .._base.errors import listing
 from .._measures.fields import Fields, placed_on_graph, placed_on_grid
 from .._model.data import Points, axes_of
-from .._model.geometry import Axis
+from .._model.geometry import Axis, Geometry
 from .._model.given import Given, as_points, columns, take_lazily
 
 
@@ -62,12 +62,14 @@ def steps_of(
     edges: Any = None,
     positions: Any = None,
     threads: int = 0,
+    like: Geometry | None = None,
 ) -> Steps:
     """The series that the arguments of `ddsfc.tracks` or `ddsfc.moving_curve` describe.
 
     `steps` is an array of any library with time on axis 0, a Grid with members, Points whose one attribute
     has a column for each step, or a sequence with an array or a Grid for each step. A sequence is indexed
-    only when a step is needed, so it may read a file for each index.
+    only when a step is needed, so it may read a file for each index. Grids are aligned to `like`, if it
+    is given.
     """
     if isinstance(steps, str | os.PathLike):
         raise TypeError(f"steps must be data, got the path {str(steps)!r}; read it with ddsfc.read_ensemble")
@@ -76,9 +78,9 @@ def steps_of(
     if points is not None:
         series = _of_points(points)
     elif isinstance(steps, Sequence):
-        series = _of_sequence(steps)
+        series = _of_sequence(steps, like)
     else:
-        series = _of_array(steps, is_graph)
+        series = _of_array(steps, is_graph, like)
 
     first, grid = series.first, series.first.grid
     _check_step(first, series.count, is_graph)
@@ -107,8 +109,8 @@ class _Series:
     times: Axis | None
 
 
-def _of_array(steps: Any, is_graph: bool) -> _Series:
-    given = Given(BoxView.of(columns(steps)), None) if is_graph else take_lazily(steps, members=True)
+def _of_array(steps: Any, is_graph: bool, like: Geometry | None = None) -> _Series:
+    given = Given(BoxView.of(columns(steps)), None) if is_graph else take_lazily(steps, members=True, like=like)
     values = real_view(given.values, "steps")
     if not values.shape or not len(values):
         raise ValueError(f"steps must hold at least one step along axis 0, got shape {values.shape}")
@@ -128,13 +130,13 @@ def _of_points(points: Points) -> _Series:
     return replace(series, times=getattr(points.mesh, "times", None))
 
 
-def _of_sequence(steps: Sequence[Any]) -> _Series:
+def _of_sequence(steps: Sequence[Any], like: Geometry | None) -> _Series:
     if not steps:
         raise ValueError("steps must hold at least one step, and it is empty")
-    first = take_lazily(steps[0], members=False)
+    first = take_lazily(steps[0], members=False, like=like)
 
     def given(step: int) -> Given[BoxView]:
-        one = take_lazily(steps[step], members=False, like=first.geometry, name=f"step {step}")
+        one = take_lazily(steps[step], members=False, like=like or first.geometry, name=f"step {step}")
         if one.values.shape != first.values.shape:
             raise ValueError(
                 f"step {step} has shape {one.values.shape}, and step 0 has shape {first.values.shape}"

@@ -5,8 +5,8 @@ from __future__ import annotations
 import tokenize
 import zipfile
 import zlib
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +17,14 @@ from ..._base.atomic import StrPath, atomic_path
 from ..._base.errors import ReadError
 from ..._base.memory import require_memory
 
-# By kind. The last two begin at 2, so that a release without them asks for an upgrade, and sees no damage.
-FORMAT_VERSIONS = {"grid": 1, "tree": 1, "graph": 2, "compact": 2}
+# By kind. The last three begin at 2, so that a release without them asks for an upgrade, and sees no damage.
+FORMAT_VERSIONS = {"grid": 1, "tree": 1, "graph": 2, "compact": 2, "moving": 2}
+# The entries of a moving curve's steps begin with this. They may exceed memory, and are read one at a time.
+STEP_PREFIX = "orders/"
 
 Entries = Mapping[str, NDArray[Any]]
 
-_DAMAGE = (
+DAMAGE = (
     zipfile.BadZipFile, zlib.error, tokenize.TokenError, EOFError, OSError, ValueError, RuntimeError,
     SyntaxError, MemoryError,
 )  # fmt: skip
@@ -36,8 +38,24 @@ def write_archive(
         (np.savez_compressed if deflate else np.savez)(file, **arrays)
 
 
+@contextmanager
+def archive_writer(
+    path: StrPath, kind: str, entries: Mapping[str, ArrayLike]
+) -> Iterator[Callable[[str, ArrayLike], None]]:
+    """Begin a file with `entries`, and yield a function that adds one more by name and value."""
+    with atomic_path(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
+
+        def write(name: str, value: ArrayLike) -> None:
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                np.lib.format.write_array(file, np.asarray(value), allow_pickle=False)
+
+        for name, value in {"format_version": FORMAT_VERSIONS[kind], "kind": kind, **entries}.items():
+            write(name, value)
+        yield write
+
+
 def read_archive(path: StrPath) -> Entries:
-    """Every entry of a curve file of a version that this release knows."""
+    """Every entry of a curve file of a version that this release knows, but for a moving curve's orders."""
     try:
         file = Path(path).open("rb")  # noqa: SIM115 - closed below; its errors are worded apart
     except OSError as error:
@@ -46,14 +64,15 @@ def read_archive(path: StrPath) -> Entries:
         size = 0
         if file.read(2) != b"PK":
             raise ReadError(f"{path}: not a ddsfc curve file, which is an .npz archive")
-        with suppress(*_DAMAGE), zipfile.ZipFile(file) as listing:  # Damage is worded below.
-            size = sum(member.file_size for member in listing.infolist())
+        with suppress(*DAMAGE), zipfile.ZipFile(file) as listing:  # Damage is worded below.
+            size = sum(m.file_size for m in listing.infolist() if not m.filename.startswith(STEP_PREFIX))
         require_memory(size, f"loading {path}")
         file.seek(0)
         try:
             with np.load(file, allow_pickle=False) as archive:
-                entries = {name: np.asarray(archive[name]) for name in archive.files}
-        except _DAMAGE as error:
+                names = [name for name in archive.files if not name.startswith(STEP_PREFIX)]
+                entries = {name: np.asarray(archive[name]) for name in names}
+        except DAMAGE as error:
             raise ReadError(f"{path}: the curve file is damaged or cut short ({error})") from error
     if "format_version" not in entries:
         raise ReadError(f"{path}: not a ddsfc curve file: it has no format_version entry")
