@@ -18,6 +18,7 @@ void register_mesh(py::module_& module);
 void register_segments(py::module_& module);
 void register_tiled(py::module_& module);
 void register_scale(py::module_& module);
+void register_tracks(py::module_& module);
 void register_tree(py::module_& module);
 
 /// Execution for a call that releases the GIL: it answers Ctrl-C, issues warnings and calls `progress` unless

@@ -11,6 +11,7 @@ PYBIND11_MODULE(_core, module) {
     ddsfc::bindings::register_segments(module);
     ddsfc::bindings::register_graph(module);
     ddsfc::bindings::register_features(module);
+    ddsfc::bindings::register_tracks(module);
     ddsfc::bindings::register_tree(module);
     ddsfc::bindings::register_tiled(module);
 }

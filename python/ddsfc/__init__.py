@@ -32,6 +32,7 @@ _NAMES = {
     "._model.curve": ["Curve"],
     "._model.data": ["Grid", "Points"],
     "._model.tree_curve": ["TreeCurve"],
+    "._moving.tracks": ["Tracks", "tracks"],
     ".io": ["read", "read_ensemble", "write_grid"],
     ".viewer": ["View", "view"],
 }
@@ -56,6 +57,7 @@ if _typing.TYPE_CHECKING:  # Type checkers and editors cannot follow `__getattr_
     from ._model.curve import Curve
     from ._model.data import Grid, Points
     from ._model.tree_curve import TreeCurve
+    from ._moving.tracks import Tracks, tracks
     from .io import read, read_ensemble, write_grid
     from .viewer import View, view
 else:
@@ -83,6 +85,7 @@ __all__ = [
     "Points",
     "ReadError",
     "Segments",
+    "Tracks",
     "Tree",
     "TreeCurve",
     "View",
@@ -103,6 +106,7 @@ __all__ = [
     "read_ensemble",
     "segments",
     "tiled",
+    "tracks",
     "tree_curve",
     "view",
     "write_grid",

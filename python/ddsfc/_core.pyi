@@ -328,3 +328,30 @@ def find_contacts(
     cells: NDArray[Any],
     /,
 ) -> NDArray[Any]: ...
+
+@type_check_only
+class TrackTable(TypedDict):
+    """`track` and `velocity` have a row for each feature of each step, in the order of the steps.
+
+    A row of `events` holds the step, 1 for a merge or 0 for a split, the parent and the child. `runs` has for
+    each step the track of each run of items, and the item before which the run ends.
+    """
+
+    track: NDArray[np.int32]
+    velocity: NDArray[np.float64]
+    events: NDArray[np.int64]
+    runs: list[tuple[NDArray[np.int32], NDArray[np.uint32]]]
+
+class SeriesSurvey:
+    def __init__(self, options: FeatureOptions, /) -> None: ...
+    def add(self, values: NDArray[Any], mask: NDArray[np.bool_] | None, threads: int, /) -> None: ...
+    def options(self) -> FeatureOptions: ...
+
+class Tracker:
+    def __init__(self, shape: Sequence[int], options: FeatureOptions, /) -> None: ...
+    @staticmethod
+    def on_graph(nodes: int, positions: NDArray[Any] | None, options: FeatureOptions, /) -> Tracker: ...
+    def add(
+        self, values: NDArray[Any], mask: NDArray[np.bool_] | None, found: FeatureTable, time: float, /
+    ) -> None: ...
+    def finish(self, threads: int, progress: Callable[[float], object] | None, /) -> TrackTable: ...

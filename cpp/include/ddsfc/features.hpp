@@ -29,6 +29,16 @@ struct GraphView {
     const std::uint8_t* mask = nullptr;
 };
 
+/// What the steps of a series share, so that a feature does not come and go with the rest of its step.
+/// `SeriesSurvey` in tracks.hpp measures it. Both numbers are in the data's units.
+struct Baseline {
+    /// It takes the place of the median, but is kept within the middle third of the field's own values, so
+    /// that a background which drifts does not become one great feature.
+    double ground = 0;
+    /// Half the range that the default prominence is a share of, unless the field's own range is greater.
+    double half_range = 0;
+};
+
 struct FeatureOptions {
     /// If given, the features are the connected parts beyond exactly this value: above it if it is at or over
     /// the median, and else below it. Nothing is smoothed. Otherwise a feature is the largest island that
@@ -45,6 +55,7 @@ struct FeatureOptions {
     std::vector<int> periodic;
     Scale scale = Scale::automatic;
     Execution execution;
+    std::optional<Baseline> baseline = std::nullopt;
 };
 
 /// Row i describes the feature with label i + 1. The most prominent comes first.

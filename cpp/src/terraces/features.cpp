@@ -21,8 +21,14 @@ void check_options(const FeatureOptions& options, const std::int32_t* out) {
         refuse("prominence must be finite and at least 0, got " + quote(*options.prominence));
     if (options.min_size && *options.min_size < 1)
         refuse("min_size must be at least 1, got " + std::to_string(*options.min_size));
+    if (options.baseline && !(is_number(options.baseline->ground) && is_number(options.baseline->half_range)))
+        refuse("the baseline's ground and range must be finite");
     check_scale(options.scale);
     if (out == nullptr) refuse("the pointer for the result is null");
+}
+
+std::optional<double> ground_of(const FeatureOptions& options) {
+    return options.baseline ? std::optional(options.baseline->ground) : std::nullopt;
 }
 
 Terrain checked_terrain(const GridView& grid, const FeatureOptions& options) {
@@ -80,11 +86,11 @@ void sort_features(FeatureTable& table, double least, std::int32_t* labels, Inde
 FeatureTable find_features(const Terrain& terrain, const TableView& positions, const FeatureOptions& options,
                            std::int32_t* labels, Runner& runner) {
     check_options(options, labels);
-    Relief relief(terrain, options.scale, runner.part(0.05));
+    Relief relief(terrain, options.scale, runner.part(0.05), ground_of(options));
     std::vector<Peak> peaks;
     std::vector<std::int8_t> signs;
     if (options.level) {
-        Buffer<Height> heights = threshold(relief, *options.level, runner.part(0.2));
+        Buffer<Height> heights = threshold(relief, *options.level, ground_of(options), runner.part(0.2));
         const IslandMap map(terrain, std::move(heights), {}, options.min_size.value_or(1), runner.part(0.45));
         for (std::size_t id = 0; id < map.islands().size(); ++id) {
             if (!map.islands()[id].is_root())
@@ -93,7 +99,7 @@ FeatureTable find_features(const Terrain& terrain, const TableView& positions, c
         signs = write_labels(map, peaks, labels, runner.part(0.1));
     } else {
         const Index min_size = options.min_size.value_or(default_min_size(terrain));
-        const PeakFinder finder(relief, options.prominence, std::min(min_size, default_min_size(terrain)),
+        const PeakFinder finder(relief, options, std::min(min_size, default_min_size(terrain)),
                                 runner.part(0.65));
         peaks = finder.peaks(min_size);
         signs = write_labels(finder.map(), peaks, labels, runner.part(0.1));
@@ -167,7 +173,7 @@ IslandTree tree_of_field(Relief& relief, const FeatureOptions& options, std::int
     const Terrain& terrain = relief.terrain();
     const Index min_size = options.min_size.value_or(
         std::min(1 + terrain.items() / tuning::kItemsALeastIsland, default_min_size(terrain)));
-    const PeakFinder finder(relief, options.prominence, min_size, runner.part(0.9));
+    const PeakFinder finder(relief, options, min_size, runner.part(0.9));
     const Islands& islands = finder.map().islands();
     const std::vector<Index> sizes = sizes_of(islands);
     IslandTree tree = bare_tree(finder.level_of(Island{}));
@@ -195,7 +201,7 @@ IslandTree find_tree(Terrain terrain, const FeatureOptions& options, std::int32_
                      std::optional<bool> is_segmentation, Runner& runner) {
     check_options(options, out);
     if (options.level) refuse("a tree of islands holds every level, so it takes no level");
-    Relief relief(terrain, options.scale, runner.part(0.05));
+    Relief relief(terrain, options.scale, runner.part(0.05), ground_of(options));
     IslandTree tree = (is_segmentation ? *is_segmentation : relief.looks_like_labels())
                           ? tree_of_segmentation(terrain, relief, out, runner.rest())
                           : tree_of_field(relief, options, out, runner.rest());

@@ -68,7 +68,7 @@ Buffer<Height> quantize(Relief& relief, const Levels& levels, Runner& runner) {
     });
 }
 
-Buffer<Height> threshold(Relief& relief, double level, Runner& runner) {
+Buffer<Height> threshold(Relief& relief, double level, std::optional<double> ground, Runner& runner) {
     const Terrain& terrain = relief.terrain();
     // A value that prints as the level must not count as beyond it.
     if (terrain.grid.scalar == Scalar::float32 && std::abs(level) <= std::numeric_limits<float>::max())
@@ -86,7 +86,7 @@ Buffer<Height> threshold(Relief& relief, double level, Runner& runner) {
         lead += own_lead;
     };
     Buffer<Height> heights = grade_items(relief, runner.part(0.8), compare);
-    const Height unwanted = lead > 0 ? 1 : -1;
+    const Height unwanted = (ground ? *ground > level : lead > 0) ? 1 : -1;
     runner.rest().for_ranges(terrain.items(), Index{1} << 18, [&](Index first, Index last) {
         std::transform(&heights[first], heights.data() + last, &heights[first],
                        [unwanted](Height height) { return height == unwanted ? Height{0} : height; });

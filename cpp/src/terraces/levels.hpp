@@ -38,7 +38,7 @@ Levels choose_levels(const Profile& profile, const Range& ordinary, double step,
 Buffer<Height> quantize(Relief& relief, const Levels& levels, Runner& runner);
 
 /// Heights of 1 for the items above `level`, in the data's units, if that is at or over the median, and else
-/// of -1 for those below it. All other items with a value have height 0.
-Buffer<Height> threshold(Relief& relief, double level, Runner& runner);
+/// of -1 for those below it. All other items with a value have height 0. A `ground` replaces the median.
+Buffer<Height> threshold(Relief& relief, double level, std::optional<double> ground, Runner& runner);
 
 }  // namespace ddsfc::detail

@@ -10,8 +10,11 @@ using namespace tuning;
 
 Index default_min_size(const Terrain& terrain) { return terrain.lattice.ndim == 3 ? 8 : 4; }
 
-PeakFinder::PeakFinder(Relief& relief, std::optional<double> prominence, Index least, Runner& runner)
-    : relief_(relief), prominence_(prominence), levels_(prepare(relief, runner.part(0.2))), map_([&] {
+PeakFinder::PeakFinder(Relief& relief, const FeatureOptions& options, Index least, Runner& runner)
+    : relief_(relief),
+      prominence_(options.prominence),
+      levels_(prepare(relief, options.baseline.value_or(Baseline{}).half_range, runner.part(0.2))),
+      map_([&] {
           Buffer<Height> heights = quantize(relief, levels_, runner.part(0.1));
           return IslandMap(relief.terrain(), std::move(heights), levels_, least, runner.rest());
       }()) {
@@ -19,18 +22,19 @@ PeakFinder::PeakFinder(Relief& relief, std::optional<double> prominence, Index l
         values_.push_back(relief.unscaled(levels_.middle(height)));
 }
 
-Levels PeakFinder::prepare(Relief& relief, Runner& runner) {
+Levels PeakFinder::prepare(Relief& relief, double half_span, Runner& runner) {
     const Profile& profile = relief.profile();
-    const double reach = greatest_deviate(relief.terrain().items()), range = 2 * relief.ordinary().radius();
+    const double reach = greatest_deviate(relief.terrain().items());
+    const double half_range = relief.ordinary_numbers().radius();
+    // A quiet step of a series is judged by the series' range. Beyond the limit nothing stands out anyway.
+    const double widening = prominence_ || half_range == 0 ? 1 : std::clamp(half_span / half_range, 1.0, 1e6);
+    const double range = 2 * relief.ordinary().radius() * widening;
     // Noise with heavy tails takes up more of the range. This power makes that right for exponential noise.
     const double tails =
         std::clamp(profile.noise_with_tails / std::max(profile.noise, 1e-12), 1.0, kHeaviestTails);
     const double signal = std::max(range - 2 * reach * profile.noise * tails * tails * tails, 0.0);
     double wanted = kProminence * signal;
-    if (prominence_) {
-        const double half_range = relief.ordinary_numbers().radius();
-        wanted = half_range > 0 ? range * std::min(*prominence_ / 2 / half_range, 1.0) : 0;
-    }
+    if (prominence_) wanted = half_range > 0 ? range * std::min(*prominence_ / 2 / half_range, 1.0) : 0;
     relief.reduce_noise(kFeatureNoise * wanted / (reach + kProminenceDeviations), runner);
     noise_prominence_ = (reach + kProminenceDeviations) * profile.noise;
     scaled_prominence_ = std::max(wanted, noise_prominence_);

@@ -21,9 +21,9 @@ Index default_min_size(const Terrain& terrain);
 /// The islands of a field at levels that are fine enough to judge the prominence of its peaks.
 class PeakFinder {
 public:
-    /// Smooths the relief if it is noisy. `prominence` is in the data's units; without it, one is chosen.
+    /// Smooths the relief if it is noisy. Of the options it uses `prominence` and `baseline`.
     /// Islands of fewer than `least` items are left out of the tree.
-    PeakFinder(Relief& relief, std::optional<double> prominence, Index least, Runner& runner);
+    PeakFinder(Relief& relief, const FeatureOptions& options, Index least, Runner& runner);
 
     const IslandMap& map() const { return map_; }
 
@@ -37,7 +37,8 @@ public:
     std::vector<IslandId> pointed_islands(Index min_size) const;
 
 private:
-    Levels prepare(Relief& relief, Runner& runner);
+    /// `half_span` is half the range of the whole series, or 0 for a field on its own.
+    Levels prepare(Relief& relief, double half_span, Runner& runner);
     double value_at(int height) const { return values_[levels_.count + 1 + height]; }
     bool stands_out(int top, int saddle, double share) const;
 

@@ -50,12 +50,13 @@ double greatest_deviate(Index count) {
     return std::sqrt(2 * kLogOf2 * (highest_bit(std::max<Index>(count, 1)) + 0.5));
 }
 
-Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner)
+Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground)
     : terrain_(terrain),
       field_(terrain.grid, terrain.lattice, runner.part(0.6)),
       range_(range_of(field_, terrain.grid.scalar)),
       offset_(offset_of(field_, terrain.grid.scalar)),
-      scaling_(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2)) {
+      scaling_(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2)),
+      ground_(ground) {
     field_.set_scaling(0, scaling_);
     ordinary_ = {scaling_(scaling_.range().low), scaling_(scaling_.range().high)};
     // A scaling leaves a wide gap before its outliers, so any margin above rounding errors will do.
@@ -118,7 +119,13 @@ void Relief::measure_values(Runner& runner) {
                  values.end());
     if (values.empty()) return;
     const double rare = kLeastTerraceIsland / kColumns;
-    profile_.median = quantile(values, 0.5);
+    if (ground_) {
+        const Range& numbers = ordinary_numbers();
+        const double scaled = scaling_(std::clamp(*ground_ - offset_, numbers.low, numbers.high));
+        profile_.median = std::min(std::max(quantile(values, 1.0 / 3), scaled), quantile(values, 2.0 / 3));
+    } else {
+        profile_.median = quantile(values, 0.5);
+    }
     profile_.bulk = {quantile(values, rare), quantile(values, 1 - rare)};
 }
 

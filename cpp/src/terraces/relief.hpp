@@ -20,8 +20,8 @@ struct Profile {
 
 class Relief {
 public:
-    /// The terrain must outlive the relief.
-    Relief(const Terrain& terrain, Scale scale, Runner& runner);
+    /// The terrain must outlive the relief. `ground` is as in Baseline, and replaces the profile's median.
+    Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground = {});
 
     const Terrain& terrain() const { return terrain_; }
     const Profile& profile() const { return profile_; }
@@ -77,6 +77,7 @@ private:
     Range range_;  ///< As Field reads the numbers: less `offset_`, which is 0 but for huge integers.
     double offset_;
     Scaling scaling_;
+    std::optional<double> ground_;
     Range ordinary_{0, 0};
     std::array<float, 2> outlier_limits_{};
     Profile profile_;

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -160,27 +160,44 @@ def find_features(
 
 def feature_table(fields: Fields, found: _core.FeatureTable, threads: int) -> Table:
     """The columns of `Features.table`."""
-    labels, count, grid = found["labels"], len(found["size"]), fields.grid
-    table: Table = {"feature": np.arange(1, count + 1), "sign": found["sign"], "peak": found["peak"]}
-    table["peak_index"] = found["peak_item"]
+    numbers: Table = {"feature": np.arange(1, len(found["size"]) + 1)}
+    return numbers | place_columns(fields, found) | value_columns(fields, found, threads)
+
+
+def place_columns(fields: Fields, found: Mapping[str, Any]) -> Table:
+    """The columns of `Features.table` from `sign` to the bounding box, for rows of the core's table."""
+    grid = fields.grid
+    table: Table = {"sign": found["sign"], "peak": found["peak"], "peak_index": found["peak_item"]}
     peaks: NDArray[Any]
     if grid is not None:
-        peaks = np.stack(np.unravel_index(found["peak_item"], labels.shape), axis=1)
+        peaks = np.stack(np.unravel_index(found["peak_item"], fields.searched.shape), axis=1)
+    elif fields.positions is not None:
+        peaks = fields.positions[found["peak_item"]]
     else:
-        peaks = np.empty((count, 0)) if fields.positions is None else fields.positions[found["peak_item"]]
+        peaks = np.empty((len(found["size"]), 0))
     table |= position_columns(grid, peaks, "peak_")
     table |= {"prominence": found["prominence"]} | size_columns(grid, found["size"])
-    table |= position_columns(grid, found["centroid"]) | box_columns(grid, found["low"], found["high"])
+    return table | position_columns(grid, found["centroid"]) | box_columns(grid, found["low"], found["high"])
+
+
+def value_columns(fields: Fields, found: _core.FeatureTable, threads: int) -> Table:
+    """The columns of `Features.table` with the statistics of each measured field."""
+    table: Table = {}
     for name, member in fields.measured.items():
-        values = member.read(name or "data")
-        values = values.reshape(1, -1, 1) if values.ndim == 1 else values[..., np.newaxis]
-        kept = arguments.kept_cells(values, None)
+        values, kept = core_layer(member.read(name or "data"), None)
         statistics: Any = _core.label_statistics(
-            arguments.core_values(values), kept, labels, count, threads, None
+            values, kept, found["labels"], len(found["size"]), threads, None
         )
         suffix = f"_{name}" if len(fields.measured) > 1 else ""
         table |= {column + suffix: statistics[key] for column, key in _STATISTICS.items()}
     return table
+
+
+def core_layer(values: NDArray[Any], mask: Any) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
+    """A field and its kept cells as the core takes a grid of one channel. A graph's values become one row."""
+    column = values[..., np.newaxis]
+    readable = arguments.core_values(column)
+    return readable[np.newaxis] if values.ndim == 1 else readable, arguments.kept_cells(column, mask)
 
 
 def grid_under(found: Features) -> Grid | None:

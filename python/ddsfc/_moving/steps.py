@@ -125,7 +125,7 @@ def _of_points(points: Points) -> _Series:
     series = _of_array(values.reshape(len(values), -1).T, is_graph=True)
     if points.mesh is not None and series.count != len(points.mesh.steps or [0]):
         raise ValueError(f"the attribute {name!r} has shape {values.shape}, and not a column for each step")
-    return replace(series, times=getattr(points.mesh, "times", None))
+    return replace(series, times=points.mesh.times if points.mesh else None)
 
 
 def _of_sequence(steps: Sequence[Any]) -> _Series:
