@@ -56,12 +56,13 @@ double greatest_deviate(Index count) {
     return std::sqrt(2 * kLogOf2 * (highest_bit(std::max<Index>(count, 1)) + 0.5));
 }
 
-Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner)
+Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground)
     : terrain_(terrain),
       field_(terrain.grid, terrain.lattice, runner.part(0.6)),
       range_(range_of(field_, terrain.grid.scalar)),
       offset_(offset_of(field_, terrain.grid.scalar)),
-      scaling_(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2)) {
+      scaling_(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2)),
+      ground_(ground) {
     adopt_scaling();
     measure_profile(runner);
 }
@@ -151,6 +152,10 @@ void Relief::measure_values(Runner& runner) {
     const Profile measured = profile_of(values);
     profile_.median = measured.median;
     profile_.bulk = measured.bulk;
+    if (!ground_) return;
+    const Range& numbers = ordinary_numbers();
+    const double scaled = scaling_(std::clamp(*ground_ - offset_, numbers.low, numbers.high));
+    profile_.median = std::min(std::max(quantile(values, 1.0 / 3), scaled), quantile(values, 2.0 / 3));
 }
 
 /// Fourth differences along an axis cancel any cubic trend, and leave the noise.
