@@ -48,29 +48,41 @@ class Rule(NamedTuple):
     methods: tuple[str | None, ...] = ()
     """The method that the user named must be one of these. None stands for naming no method."""
     option: str | None = None
-    """The user must have given this keyword or flag."""
+    """The user must have given this keyword or flag. "channels" stands for following several values."""
 
 
 _POINTS: tuple[Input, ...] = ("particles", "mesh")
 _AUTO = (None, "auto")
 _GRAPH = Choice("graph", "nested")
+_VIEWERS: tuple[Caller, ...] = ("ddsfc view", "ddsfc.view")
+_GRIDS: tuple[Input, ...] = ("field", "ensemble")
 
 RULES = (
     # A grid is ordered cell by cell, unless the user asks for its quadtree or octree.
     Rule(("field",), Choice("tree"), option="multiscale"),
     # Someone who asks for features wants the curve on which each of them is one hump.
     Rule(("field",), Choice("grid", "terraces"), methods=(None,), option="features"),
-    Rule(("field",), Choice("grid")),
     Rule(("ensemble",), Choice("tree", follow="median"), option="multiscale"),
+    # The viewer needs no unbroken curve, so it takes the one with the truest chart: terraces for one field,
+    # and for an ensemble the nested curve of all members. Options that tune an unbroken curve still get one.
+    *(
+        Rule(_GRIDS, Choice("grid"), _VIEWERS, (None,), option)
+        for option in ("alpha", "block_size", "seed", "start")
+    ),
+    Rule(("ensemble",), Choice("grid", "nested", "all"), _VIEWERS, (None,), "channels"),
+    Rule(("field",), Choice("grid"), option="channels"),
+    Rule(_GRIDS, Choice("grid", "terraces"), _VIEWERS, (None,)),
+    Rule(("field",), Choice("grid")),
     Rule(("ensemble",), Choice("grid", follow="median")),
     Rule(_POINTS, Choice("graph", "terraces"), methods=(None,), option="features"),
-    Rule(_POINTS, Choice("graph", "terraces"), methods=("terraces",)),
-    # "nested" is the one method for graphs. It follows a mesh's edges, or joins particles to near neighbours.
-    Rule(_POINTS, _GRAPH, methods=("nested",)),
+    # The methods for graphs follow a mesh's edges, or join particles to near neighbours.
+    Rule(_POINTS, _GRAPH, methods=("nested", "terraces")),
     # Only the curve of a graph can keep each label in one stretch.
     Rule(_POINTS, _GRAPH, methods=_AUTO, option="labels"),
     # A tree of a mesh's points would not know which of them touch, so a brush would select scattered cells.
-    Rule(("mesh",), _GRAPH, callers=("ddsfc view",), methods=(None,)),
+    Rule(("mesh",), _GRAPH, ("ddsfc view",), (None,), "channels"),
+    Rule(("particles",), Choice("tree"), ("ddsfc view",), (None,), "leaf_size"),
+    Rule(_POINTS, Choice("graph", "terraces"), ("ddsfc view",), (None,)),
     # `ddsfc curve` takes --follow and --rank only for the curve of a graph, and released calls with either
     # write that curve. So --rank, although it names an output, is meant to change the curve of a mesh.
     Rule(("mesh",), _GRAPH, callers=("ddsfc curve",), methods=_AUTO, option="follow"),
@@ -130,9 +142,8 @@ def point_curve(
         **options: Passed to `graph_curve` or to `tree_curve`. A tree also takes `leaf_size`.
     """
     if choice.kind == "graph":
-        return graph_curve(
-            values, points.edges, positions=points.positions, method=choice.method, scale=scale, progress=progress, **options
-        )
+        options |= {"method": choice.method, "scale": scale, "progress": progress}
+        return graph_curve(values, points.edges, positions=points.positions, **options)
     check_progress(progress)
     building, ordering = (progress and part_of(progress, half, 2) for half in (0, 1))
     leaf_size = options.pop("leaf_size", 1)

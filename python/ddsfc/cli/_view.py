@@ -61,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("the curve")
     group.add_argument("--curve", metavar="FILE", help="a stored or tiled curve, instead of computing one")
-    add_curve_arguments(group, default_method="auto, and nested for a mesh")
+    add_curve_arguments(group, default_method="terraces for one field, and nested for an ensemble")
     add_inputs(parser)
 
 
@@ -104,13 +104,15 @@ def _input_and_stored_curve(args: argparse.Namespace) -> tuple[Any, AnyCurve]:
 
 def _curve_options(source: Grid | Points, args: argparse.Namespace, progress: Progress) -> dict[str, Any]:
     """The keywords with which `ddsfc.view` computes the chosen curve. It must be handed a grid's tree."""
-    choice = choose_curve(input_kind(source), "ddsfc view", args.method, given_flags(args, *vars(args)))
-    options = {"method": choice.method, "progress": progress}
+    named = [*given_flags(args, *vars(args))]
+    if isinstance(source, Points) and source.mesh and source.mesh.steps:
+        named.append("channels")
+    choice = choose_curve(input_kind(source), "ddsfc view", args.method, named)
     if isinstance(source, Points):
-        return options | point_options(source, args)
+        return {"method": choice.method, "progress": progress} | point_options(source, args)
     if choice.kind == "tree":
         return {"curve": grid_job(source, args, choice).build(choice, progress)}
-    return options | grid_options(source, args) | {"follow": args.follow or choice.follow}
+    return {"method": args.method, "progress": progress} | grid_options(source, args)
 
 
 def _follows_a_member(args: argparse.Namespace) -> bool:

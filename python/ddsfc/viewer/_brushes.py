@@ -15,6 +15,7 @@ from .._model.channels import layer_index
 from ._pack import Json
 
 MOST_BRUSHES = 7  # One for each colour in js/core/colors.js.
+CORRELATION = -1  # Stands for a layer: each cell's correlation over time with the clicked cell.
 
 
 class Bounds(NamedTuple):
@@ -29,27 +30,49 @@ class Bounds(NamedTuple):
         return -math.inf if self.low is None else self.low, math.inf if self.high is None else self.high
 
 
+class Feature(NamedTuple):
+    """An island in the tree of a layer. `rank` tells which of the cells shown along the curve was clicked."""
+
+    layer: int
+    rank: int
+    island: int
+
+
+class FeatureStretch(tuple[int, int]):
+    """The (start, stop) around a feature. A brush that is made from it holds only the feature's items."""
+
+    feature: Feature
+
+
 @dataclass(frozen=True)
 class Brush:
-    """A stretch of the curve, perhaps with bounds. `id` picks its colour, and its number is `id + 1`."""
+    """A stretch of the curve, of which bounds or a feature may keep only a part.
+
+    `id` picks its colour, and its number is `id + 1`.
+    """
 
     id: int
     start: int
     stop: int
     bounds: Bounds | None = None
+    feature: Feature | None = None
 
     @classmethod
     def from_json(cls, brush: Json) -> Brush:
-        bounds = brush.get("bounds")
-        return cls(brush["id"], brush["start"], brush["stop"], bounds and Bounds(**bounds))
+        bounds, feature = brush.get("bounds"), brush.get("feature")
+        ends = brush["start"], brush["stop"]
+        return cls(brush["id"], *ends, bounds and Bounds(**bounds), feature and Feature(**feature))
 
     def to_json(self) -> Json:
-        return vars(self) | {"bounds": self.bounds and self.bounds._asdict()}
+        brush = vars(self) | {"bounds": self.bounds and self.bounds._asdict()}
+        feature = brush.pop("feature")
+        return brush | {"feature": feature._asdict()} if feature else brush
 
 
 def with_stretches(brushes: list[Brush], ranges: Iterable[Sequence[int]], length: int) -> list[Brush]:
-    """A brush for each of `ranges` on a curve of `length`. One that is among `brushes` keeps its bounds."""
-    pairs = [integers(ends, "a brush") for ends in ranges]
+    """A brush for each of `ranges` on a curve of `length`. One among `brushes` stays as it is."""
+    given = list(ranges)
+    pairs = [integers(ends, "a brush") for ends in given]
     if len(pairs) > MOST_BRUSHES:
         raise ValueError(f"there can be at most {MOST_BRUSHES} brushes, got {len(pairs)}")
     old, new = list(brushes), []
@@ -59,7 +82,8 @@ def with_stretches(brushes: list[Brush], ranges: Iterable[Sequence[int]], length
         same = next((brush for brush in old if [brush.start, brush.stop] == list(ends)), None)
         if same:
             old.remove(same)
-        new.append(Brush(index, ends[0], ends[1], same.bounds if same else None))
+        feature = getattr(given[index], "feature", same and same.feature)
+        new.append(Brush(index, ends[0], ends[1], same.bounds if same else None, feature))
     return new
 
 

@@ -13,15 +13,14 @@ from .._base.arrays import Floats
 from .._measures.background import shrunk_axis
 from .._model.curve import Indices
 from .._model.layers import Layer
-from ._features import find_features
 from ._full.curve import FullCurve
-from ._full.encode import features_among_all, pack_reduction
+from ._full.encode import pack_reduction
 from ._layers import PackedLayers, mean_names, pack_layers
 from ._pack import Json, Packer
-from ._scene import ENSEMBLES, Scene
+from ._scene import Scene
 
 _VARIATION_STRETCHES = 2048
-_MOST_JUDGED = 16  # At most this many of an ensemble's members decide what is background and what a feature.
+_MOST_JUDGED = 16  # At most this many of an ensemble's members decide what is background.
 _COLOR_MAPS = {"Viridis": "viridis", "Grey": "gray", "Magma": "magma", "Blue to red": "coolwarm"}
 
 
@@ -72,7 +71,8 @@ def encode(scene: Scene, title: str, y_up: bool) -> Payload:
                 "bands": layers.bands,
             },
             "curves": curves,
-            "features": features_among_all(full, _features(scene, rows), _judged(scene)),
+            "correlates": scene.correlates,
+            "periodic": full.course.domain.periodic,
             "reduction": pack_reduction(packer, full),
             "exact": not (full.reduction or packer.rounding_steps),
             "space": space.header(packer),
@@ -82,18 +82,10 @@ def encode(scene: Scene, title: str, y_up: bool) -> Payload:
 
 
 def _judged(scene: Scene) -> range:
-    """The layers in which to look for background and features. Attributes share no scale, so one is taken."""
+    """The layers in which to look for background. Attributes share no scale, so one is taken."""
     if scene.role == "attributes":
         return range(scene.first_layer, scene.first_layer + 1)
     return range(0, len(scene.layers), -(-len(scene.layers) // _MOST_JUDGED))
-
-
-def _features(scene: Scene, rows: list[NDArray[Any]]) -> Json:
-    """The features among the items shown, from the judged layers along the curve."""
-    items = scene.curve if scene.full.course.on_grid else None
-    if scene.derived is not None:
-        return find_features(scene.curve.linearize(np.moveaxis(scene.derived, -1, 0)), items, 1)
-    return find_features(np.stack(rows), items, 1 if scene.role in ENSEMBLES else len(rows))
 
 
 def _curve(

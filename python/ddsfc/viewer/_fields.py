@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,6 +15,7 @@ from .._model.channels import component_names
 from .._model.course import Course
 from .._model.data import Grid, spatial_shape
 from .._model.given import columns, take_lazily
+from .._model.places import placed_grid
 from ._scene import Role
 
 
@@ -90,11 +90,10 @@ def _loaded(data: object, name: str) -> BoxView:
 
 def _source(grid: Grid | None, shape: tuple[int, ...], spacing: Sequence[float] | None) -> Grid:
     """A Grid that holds no values, and lies where the data does."""
-    nothing = np.broadcast_to(np.uint8(0), shape)
     if grid is None or spatial_shape(grid) != shape:
-        return Grid(nothing, _checked_spacing(spacing, len(shape)))
-    if spacing is not None and (sizes := _checked_spacing(spacing, len(shape))) != grid.spacing:
-        return Grid(nothing, sizes, sources=grid.sources)
+        return placed_grid(shape, None, spacing)
+    if spacing is not None and (placed := placed_grid(shape, None, spacing)).spacing != grid.spacing:
+        return replace(placed, sources=grid.sources)
     return replace(grid, data=np.broadcast_to(np.uint8(0), grid.data.shape))
 
 
@@ -177,10 +176,3 @@ def _checked(grid: BoxView, channel_axis: int | None) -> BoxView:
     """The grid with its channels first, if it has any. Raises ValueError unless it is 2D or 3D."""
     channels_last(grid.zeros(), channel_axis)
     return grid if channel_axis is None else grid.moved(channel_axis, 0)
-
-
-def _checked_spacing(spacing: Sequence[float] | None, ndim: int) -> tuple[float, ...]:
-    sizes = (1.0,) * ndim if spacing is None else tuple(float(size) for size in np.ravel(spacing))
-    if len(sizes) != ndim or not all(0 < size < math.inf for size in sizes):
-        raise ValueError(f"spacing must be {ndim} positive numbers, got {spacing!r}")
-    return sizes

@@ -11,18 +11,18 @@ from numpy.typing import NDArray
 
 from .._base.boxes import BoxView
 from .._base.memory import require_memory
-from .._base.methods import METHODS
+from .._build.choice import choose_curve
 from .._build.grid import curve as grid_curve
 from .._ensemble.boxplot import MIN_MEMBERS, Ranking, rank_members
 from .._ensemble.follow import KEYWORDS, Followed, followed
 from .._model.channels import layer_index
-from .._model.course import Course, course_of
+from .._model.course import AnyCurve, Course, course_of
 from .._model.curve import Curve, index_dtype
 from .._model.given import beside
 from ._fields import Fields
 from ._full.curve import FullCurve
 from ._full.thinning import shown_along, thinned
-from ._scene import ENSEMBLES, VALUES_A_CELL, Scene, counted
+from ._scene import ENSEMBLES, VALUES_A_CELL, Scene, counted, curve_name
 from ._spaces import GridSpace
 
 _LONGEST_VOLUME_SIDE = 2048  # The largest 3D texture of common graphics drivers.
@@ -34,17 +34,19 @@ _USE_TILES = "pass a curve from ddsfc.tiled.curve, or from `ddsfc curve --tiled`
 
 def grid_scene(
     fields: Fields,
-    course: Course | None,
     follow: str | int | None,
     max_cells: int,
     outlier_rule: dict[str, Any],
     curve_options: dict[str, Any],
+    given: AnyCurve | None,
 ) -> Scene:
     """The scene along the given curve, or else along one that is computed through all cells."""
     count, is_ensemble = len(fields.layers), fields.role in ENSEMBLES
     if not is_ensemble:
         follow = ("all" if count > 1 else 0) if follow in (None, "all") else layer_index(fields.names, follow)
+    course = None if given is None else course_of(given)
     if course is None:
+        follow, curve_options = _chosen_curve(fields, follow, curve_options)
         _require_room_for_curve(fields, follow)
     elif course.shape != fields.shape:
         raise ValueError(f"the curve's grid is {course.shape}, and the data's is {fields.shape}")
@@ -58,8 +60,6 @@ def grid_scene(
     if course is None:
         course, chosen = _computed_curve(fields, follow, median, curve_options)
         source = _describe_followed(fields, chosen, follow)
-        if chosen.is_correlation and cells is not None:
-            chosen = replace(chosen, values=chosen.values[np.unravel_index(cells, fields.shape)])
     else:  # `follow` still picks the layer to show first, and what a click selects in.
         layers = [space.sample(layer) for layer in fields.layers] if fields.has_vectors else shown
         chosen, source = _followed(fields, layers, follow, median), ""
@@ -76,7 +76,6 @@ def grid_scene(
         [ranking.central, ranking.ordinary] if ranking else [],
         fields.has_vectors,
     )
-    fixed = curve.method in METHODS and not METHODS[curve.method].is_data_driven
     note = f"the spatial views show one cell of each {_sides(space.strides)}, and keep small features."
     return Scene(
         summary=_summary(fields, ranking),
@@ -87,14 +86,24 @@ def grid_scene(
         layers=shown,
         unit=fields.source.unit or "",
         times=fields.times,
-        derived=chosen.values if chosen.is_correlation else None,
+        correlates=chosen.is_correlation,
         first_layer=median if chosen.member is None else chosen.member,
         ranking=ranking,
-        curve_name=f"{'Fixed' if fixed else 'Data-driven'} curve ({curve.method}){source}",
+        curve_name=curve_name(curve.method, source),
         curve=curve,
         hilbert_order=_hilbert_order(curve),
         full=full,
     )
+
+
+def _chosen_curve(fields: Fields, follow: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """What the curve follows and the keywords that build it, with the defaults of `choose_curve`."""
+    is_ensemble = fields.role in ENSEMBLES and len(fields.layers) > 1
+    is_keyword = follow in ("all", "correlation", "spread") or (is_ensemble and follow is None)
+    named = [name for name, value in options.items() if value is not None]
+    named += ["channels"] * (is_keyword or fields.has_vectors)
+    choice = choose_curve("ensemble" if is_ensemble else "field", "ddsfc.view", options.get("method"), named)
+    return choice.follow if follow is None else follow, options | {"method": choice.method}
 
 
 def _require_room_for_curve(fields: Fields, follow: object) -> None:
@@ -135,16 +144,16 @@ def _fitting_space(fields: Fields, most_cells: int) -> GridSpace:
 
 
 def _describe_followed(fields: Fields, chosen: Followed, follow: object) -> str:
-    """The end of the chart's caption, which says what a computed curve follows."""
+    """What a computed curve follows, for the chart's caption."""
     if len(fields.layers) == 1:
         return ""
     if chosen.member is None and follow != "all":
-        return f", following the {follow}"
+        return f"the {follow}"
     if chosen.member is None:
-        return f", following all {_NOUNS.get(fields.role, 'channel')}s"
+        return f"all {_NOUNS.get(fields.role, 'channel')}s"
     if chosen.is_median:
-        return ", following the median"
-    return f", following {_NOUNS.get(fields.role, '')}".rstrip() + f" {fields.names[chosen.member]}"
+        return "the median"
+    return f"{_NOUNS.get(fields.role, '')} {fields.names[chosen.member]}".lstrip()
 
 
 def _hilbert_order(curve: Curve) -> NDArray[Any]:

@@ -4,17 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
+import numpy as np
+
 from .._base.arguments import integer
+from .._build.graph import graph_curve
+from .._build.grid import curve as grid_curve
 from .._model.course import AnyCurve, Course, course_of
-from .._model.data import Grid
+from .._model.curve import Curve
+from .._model.data import Grid, Points
 from .._model.given import as_points
 from .._model.tree_curve import TreeCurve
-from ._encode import encode
+from ._encode import Payload, encode
 from ._fields import grid_fields
+from ._full.curve import FullCurve
 from ._grids import grid_scene
 from ._particles import particle_scene
+from ._scene import Scene, curve_name
 from ._spaces import GridSpace
 from ._view import View
 
@@ -44,7 +53,8 @@ def view(
         data: An array; a list of arrays (an ensemble); a mapping from names to arrays (attributes); a `Grid`
             or `Points` from `ddsfc.read`; another library's image, mesh or table; or the `TreeCurve` of a
             grid or an adaptive mesh, to show its leaves' values.
-        curve: A curve of this data. By default one is computed through all cells. Beside a tiled curve of
+        curve: A curve of this data. By default one is computed through all cells: terraces for one field,
+            and the nested curve of all members for an ensemble. Beside a tiled curve of
             over 256³ cells, data on disk stays there.
         members: True, or their names, if axis 0 holds the members of an ensemble. By default it does in a
             list, and in an array with more axes than `curve` has, or than three.
@@ -52,7 +62,7 @@ def view(
             By default they are where the file says so.
         channel_axis: The axis of `data` that holds channels. An ensemble shows their magnitude.
         follow: What a computed curve follows, and what is shown first: the name or index of a member or
-            an attribute, or "all". By default the median member, all channels, or the particles' first
+            an attribute, or "all". By default all members, all channels, or the particles' first
             attribute that varies and is no identifier.
         factor, outlier_share: The boxplot's outlier rule, as in `ddsfc.boxplot`.
         spacing: The cell size along each axis, in array order.
@@ -61,7 +71,7 @@ def view(
         max_cells: The page holds fewer cells than the data, and says so, past this many cells, four times as
             many values in all, or a sixteenth as many particles.
         **curve_options: Passed to `ddsfc.curve`, or for particles and meshes to `ddsfc.tree_curve`, or
-            with `method="nested"` to `ddsfc.graph_curve`.
+            with the method "nested" or "terraces" to `ddsfc.graph_curve`.
 
     Returns:
         A `View`, which a notebook shows, and which can be saved as a page or served. It refers to the arrays
@@ -79,6 +89,8 @@ def view(
         ((12, 16), 40)
         >>> view.save("members.html")
     """
+    if data is None:
+        raise TypeError("data must be an image, a volume, an ensemble, particles or a mesh, got None")
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"data must be values, not the path {str(data)!r}; open it with ddsfc.read")
     if isinstance(data, TreeCurve):
@@ -91,19 +103,44 @@ def view(
         for name, value in unused.items():
             if value is not None:
                 raise ValueError(f"{name}={value!r} does not apply to particles")
-        scene = particle_scene(points, curve, follow, max_cells, curve_options)
+        along = partial(particle_scene, points, follow, max_cells, curve_options)
+        scene = along(curve)
     else:
         course = None if curve is None else _course_of_cells(curve)
         fields = grid_fields(data, members, times, channel_axis, spacing, course)
         rule = {"factor": factor, "outlier_share": outlier_share}
-        scene = grid_scene(fields, course, follow, max_cells, rule, curve_options)
+        along = partial(grid_scene, fields, follow, max_cells, rule, curve_options)
+        scene = along(course and course.curve)
     has_rule = factor != 1.5 or outlier_share not in (0, "auto")
     if has_rule and scene.ranking is None and scene.role != "steps":
         raise ValueError(f"there is no boxplot for the outlier rule: {scene.summary}, not 3 or more members")
     space = scene.full.space
     rows_rise = not isinstance(space, GridSpace) or space.display.axes[-2] not in space.display.flipped
     y_up = origin is None or (origin == "lower") == rows_rise
-    return View(encode(scene, str(title), y_up), scene.full)
+    first = encode(scene, str(title), y_up)
+
+    def ordered_by(layer: int) -> tuple[Scene, Payload]:
+        if layer < 0:
+            return scene, first
+        name = curve_name("terraces", first.header["layers"][layer]["name"])
+        other = replace(along(_terraces_of(scene.full, layer, points)), curve_name=name)
+        return other, encode(other, str(title), y_up)
+
+    return View(ordered_by)
+
+
+def _terraces_of(full: FullCurve, layer: int, points: Points | None) -> Curve:
+    """The terraces of one of a page's layers, through the same items as the page's curve."""
+    items, domain = full.course.items, full.course.domain
+    values = items.restore(np.concatenate([values[layer] for _, values in full.parts(0, len(full))]))
+    if points:
+        return graph_curve(values, points.edges, positions=points.positions, method="terraces")
+    mask = items.rank >= 0 if len(items) < values.size else None
+    terraces = grid_curve(
+        values, method="terraces", mask=mask, spacing=domain.spacing or None, periodic=domain.periodic
+    )
+    located: Curve = course_of(terraces).located(domain.geometry)
+    return located
 
 
 def _course_of_cells(curve: AnyCurve) -> Course:

@@ -20,7 +20,7 @@ from .._model.curve import Curve
 from .._model.data import Points
 from ._full.curve import FullCurve, Reduction
 from ._pack import magnitude
-from ._scene import VALUES_A_CELL, Scene, counted
+from ._scene import VALUES_A_CELL, Scene, counted, curve_name
 from ._spaces import ParticleSpace
 
 _CELLS_A_PARTICLE = 16  # A particle costs the page far more than a cell of a grid does.
@@ -49,10 +49,10 @@ class _Content:
 
 def particle_scene(
     points: Points,
-    curve: AnyCurve | None,
     follow: str | int | None,
     max_cells: int,
     curve_options: dict[str, Any],
+    curve: AnyCurve | None,
 ) -> Scene:
     """The scene along the given curve, or else along one that is computed through all particles."""
     positions = real_array(points.positions, "positions")
@@ -60,7 +60,7 @@ def particle_scene(
         raise ValueError(f"positions must have shape (n, 2) or (n, 3), got {positions.shape}")
     content = _series(points, follow) or _attributes(points, positions, follow)
     names, arrays = [name for name, _ in content.layers], [values for _, values in content.layers]
-    source = "" if curve is not None else f", following {content.following}"
+    source = "" if curve is not None else content.following
     if curve is None:
         options = content.curve_options | curve_options
         choice = choose_curve(input_kind(points), "ddsfc.view", options.pop("method", None), options)
@@ -93,10 +93,11 @@ def particle_scene(
         layers=[values[shown] for values in arrays],
         first_layer=content.first,
         times=tuple(name.removeprefix("t = ") for name in names) if series else (),
-        curve_name=f"Data-driven curve ({method}){source}",
+        curve_name=curve_name(method, source),
         curve=Curve(np.arange(len(shown)), shown.shape, curve.method),
         hilbert_order=_core.hilbert_order(space.positions),
         full=FullCurve(course, space, given, reduction, content.median),
+        edges=points.edges,
         minor_layers=content.minor,
     )
 

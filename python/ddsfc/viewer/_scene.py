@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from numpy.typing import NDArray
 
+from .._base.methods import METHODS
 from .._ensemble.boxplot import Ranking
 from .._model.curve import Curve, Indices
 from ._full.curve import FullCurve
@@ -42,10 +43,22 @@ class Scene:
     """The members' depths and outliers, if there is a boxplot."""
     times: tuple[str, ...] = ()
     """Short labels of time steps."""
-    derived: NDArray[Any] | None = None
-    """What the curve follows, with its channels last, if that is no layer. Features are then found in it."""
+    correlates: bool = False
+    """Whether a click in a member selects the cells that correlate with the clicked one."""
+    edges: NDArray[Any] | None = None
+    """The pairs of a mesh's rows that touch."""
     minor_layers: tuple[int, ...] = ()
     """The layers that the charts leave out at first."""
+
+
+def curve_name(method: str, following: str) -> str:
+    """The chart's caption: what kind of curve it shows, and what that follows, if it is known."""
+    if method == "given":
+        return "Your own order"
+    if method in METHODS and not METHODS[method].is_data_driven:
+        return f"Fixed curve ({method})"
+    name = "One hump for each feature (terraces)" if method == "terraces" else f"Data-driven curve ({method})"
+    return f"{name}, following {following}" if following else name
 
 
 def counted(count: int, noun: str) -> str:

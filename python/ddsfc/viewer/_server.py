@@ -10,13 +10,14 @@ import socketserver
 import sys
 import threading
 import webbrowser
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from typing import Any, BinaryIO
 
 from .._base.arguments import integer
-from ._full.answers import FAILURES, Answers
+from ._full.answers import FAILURES, Answer
 
 _LOOPBACK = "127.0.0.1"
 _LONGEST_QUESTION = 1 << 20
@@ -28,7 +29,7 @@ class PageServer(socketserver.ThreadingTCPServer):
     daemon_threads = True
     allow_reuse_address = sys.platform != "win32"  # On Windows it lets another program share the port.
 
-    def __init__(self, page: bytes, port: int, answers: Answers | None = None) -> None:
+    def __init__(self, page: Callable[[], bytes], port: int, answers: Answer) -> None:
         if not 0 <= integer(port, "port") <= 65535:
             raise ValueError(f"port must be from 0 to 65535, got {port}")
         self.page, self.answers = page, answers
@@ -53,12 +54,12 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self) -> None:
         if self._is_for_the_page():
-            self._send(HTTPStatus.OK, "text/html; charset=utf-8", io.BytesIO(self.server.page))
+            self._send(HTTPStatus.OK, "text/html; charset=utf-8", io.BytesIO(self.server.page()))
         else:
             self.send_error(HTTPStatus.NOT_FOUND)
 
     def do_POST(self) -> None:
-        if not self._is_for_the_page() or self.server.answers is None:
+        if not self._is_for_the_page():
             self.send_error(HTTPStatus.NOT_FOUND)
             return
         with ExitStack() as resources:
@@ -105,7 +106,7 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
 
-def serve(page: bytes, answers: Answers | None, port: int, open_browser: bool) -> None:
+def serve(page: Callable[[], bytes], answers: Answer, port: int, open_browser: bool) -> None:
     """Print the address, and serve until Ctrl-C."""
     with PageServer(page, port, answers) as server, suppress(KeyboardInterrupt):
         print(f"Serving the view at {server.address} (Ctrl-C stops it)", flush=True)

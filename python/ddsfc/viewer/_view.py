@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -13,14 +14,15 @@ from numpy.typing import NDArray
 
 from .._base.arguments import integer
 from .._base.atomic import StrPath, atomic_path
+from .._model.channels import layer_index
 from ._brushes import Brush, with_bounds, with_stretches
 from ._encode import Payload
-from ._features import Stretch, feature_at
 from ._full.answers import Answers
-from ._full.curve import FullCurve
 from ._full.selection import Selection
+from ._islands import Islands
 from ._pack import Json
 from ._page import page_parts
+from ._scene import Scene
 
 if TYPE_CHECKING:
     from ._widget import ViewWidget
@@ -44,11 +46,10 @@ class View:
 
     __module__ = "ddsfc"
 
-    def __init__(self, payload: Payload, full: FullCurve) -> None:
-        self._payload, self._header, self._full = payload, payload.header, full
-        self._names = [layer["name"] for layer in self._header["layers"]]
-        self._answers = None if self._header["exact"] else Answers(full, self._header)
-        self._state: Json = {"brushes": []}  # What is known here of the lasting state in js/core/state.js.
+    def __init__(self, ordered_by: Callable[[int], tuple[Scene, Payload]]) -> None:
+        """`ordered_by` makes the page along the curve of a layer, or along the first curve for -1."""
+        self._ordered_by = ordered_by
+        self._reorder(-1)
 
     def __repr__(self) -> str:
         return f"<ddsfc.View of {self._header['summary']}>"
@@ -59,11 +60,12 @@ class View:
         return self._full.course.curve
 
     @property
-    def brushes(self) -> list[Stretch]:
+    def brushes(self) -> list[tuple[int, int]]:
         """Each brush as (start, stop): it holds the positions of `curve` from `start` up to `stop` - 1.
 
+        The brush of a clicked feature holds only that feature's items in its stretch.
         They follow the notebook widget. Setting them changes the widget, and any page saved or served later.
-        There can be seven, and one whose stretch stays the same keeps its bounds.
+        There can be seven, and one whose stretch stays the same keeps its bounds and its feature.
         """
         return [(brush.start, brush.stop) for brush in self._brushes]
 
@@ -111,15 +113,34 @@ class View:
         """
         return self._selection.table()
 
-    def feature_at(self, cell: int | Sequence[int], grow: int = 0) -> Stretch:
-        """Find the stretch that a click on a cell selects.
+    def select(self, cell: int | Sequence[int], *, layer: str | int | None = None, grow: int = 0) -> None:
+        """Select the connected feature at a cell, as a click does. It replaces all brushes.
 
         Args:
             cell: An index into the grid, in array order, or the row of a particle.
-            grow: How many times to grow the stretch, as the key G does. A negative number shrinks it.
+            layer: The name or the index of the layer to click in, by default the one shown first. An ensemble
+                also has "spread", and each member's difference from the median under its name in the page.
+            grow: How many times to grow the feature, as the key G does. A negative number shrinks it.
+
+        Example:
+            >>> import ddsfc, numpy as np
+            >>> image = np.zeros((16, 16))
+            >>> image[4:8, 4:10] = image[12:, :3] = 1
+            >>> view = ddsfc.view(image, method="hilbert")
+            >>> view.select((5, 5))
+            >>> int(view.selection.sum())
+            24
+        """
+        self._set_brushes(with_stretches([], [self.feature_at(cell, grow, layer=layer)], len(self._full)))
+
+    def feature_at(
+        self, cell: int | Sequence[int], grow: int = 0, *, layer: str | int | None = None
+    ) -> tuple[int, int]:
+        """Find the feature that `select` would take with the same arguments, and leave the brushes alone.
 
         Returns:
-            (start, stop) along `curve`, as `brushes` takes it.
+            (start, stop) of the shortest stretch of `curve` around the feature. The pair remembers the
+            feature, so in `brushes` it selects no other items of that stretch.
 
         Example:
             >>> import ddsfc, numpy as np
@@ -130,7 +151,9 @@ class View:
             >>> int(view.selection.sum())
             24
         """
-        return feature_at(self._header["features"], self._full.position_of(cell), integer(grow, "grow"))
+        index = self._header["firstLayer"] if layer is None else layer_index(self._names, layer, "layer")
+        feature = self._islands.feature(self._full.position_of(cell), index, integer(grow, "grow"))
+        return self._selection.stretch_around(feature)
 
     def save_selection(self, path: StrPath) -> None:
         """Write what the brushes hold to a file, as the page's "Save selection" does.
@@ -162,11 +185,9 @@ class View:
             elif change.new != self._traits()[change.name]:
                 setattr(self, change.name, change.new)
 
-        empty_page = b"".join(page_parts({"title": self._header["title"]}, [], {})).decode()
-        widget = ViewWidget(_scene=self._payload._asdict() | {"page": empty_page}, **self._traits())
+        widget = ViewWidget(_scene=self._with_islands(asks=True)._asdict(), **self._traits())
         widget.observe(follow, list(self._traits()))
-        if self._answers:
-            widget.answer_with(self._answers)
+        widget.answer_with(self._answers)
         return widget
 
     def save(self, path: StrPath) -> None:
@@ -182,7 +203,7 @@ class View:
             >>> ddsfc.view(ddsfc.datasets.spheres(16), title="Spheres").save("spheres.html")
         """
         with atomic_path(path) as temporary, temporary.open("wb") as file:
-            file.writelines(page_parts(*self._payload, self._state))
+            file.writelines(page_parts(*self._with_islands(), self._state))
 
     def serve(self, port: int = 0, *, open_browser: bool = True) -> None:
         """Serve the page to this machine alone, and print its address. It returns after Ctrl-C.
@@ -199,15 +220,14 @@ class View:
         """
         from ._server import serve
 
-        page = page_parts(*self._payload, self._state, asks=self._answers is not None)
-        serve(b"".join(page), self._answers, port, open_browser)
+        serve(lambda: self._page(asks=True), self._answers, port, open_browser)
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         """What a notebook shows: the widget or, without anywidget, the page in a frame."""
         if find_spec("anywidget") is not None:
             data, metadata = self.widget._repr_mimebundle_(**options) or ({}, {})
             return {**data, "text/plain": repr(self)}, metadata
-        page = html.escape(b"".join(page_parts(*self._payload, self._state)).decode())
+        page = html.escape(self._page().decode())
         frame = f'<iframe srcdoc="{page}" style="width: 100%; height: 720px; border: 0"></iframe>'
         advice = html.escape(f"Reading the selection from Python {_NEEDS_EXTRA}.")
         return {"text/html": f"{frame}<p>{advice}</p>", "text/plain": repr(self)}
@@ -218,7 +238,35 @@ class View:
 
     @property
     def _selection(self) -> Selection:
-        return Selection(self._full, self._header, self._brushes)
+        return Selection(self._full, self._header, self._brushes, self._islands)
+
+    def _answers(self, question: Any) -> Any:
+        """Answer a question of the page, along the curve that the view has now."""
+        return Answers(self._full, self._header, self._islands, self._page, self._reorder)(question)
+
+    def _reorder(self, layer: int) -> None:
+        """Show the curve of a layer, or the first curve for -1. Brushes belong to a curve, so they go."""
+        scene, self._payload = self._ordered_by(layer)
+        self._header, self._full, self._islands = self._payload.header, scene.full, Islands(scene)
+        self._header |= {"orderedBy": layer, "canReorder": scene.full.course.connected_items is not None}
+        self._names = [layer["name"] for layer in self._header["layers"]]
+        self._state: Json  # What is known here of the lasting state in js/core/state.js.
+        self._set_state({"brushes": []} | ({"layer": layer} if layer >= 0 else {}))
+        if "widget" in vars(self):
+            self.widget._scene = self._with_islands(asks=True)._asdict()
+
+    def _with_islands(self, asks: bool = False) -> Payload:
+        """The page's data with each layer's tree of islands. A page that can ask gets only the first."""
+        header, blobs = self._payload
+        layers = [header["firstLayer"]] if asks else range(len(self._names))
+        layers = [layer for layer in layers if not header["correlates"] or layer >= header["givenCount"]]
+        with ThreadPoolExecutor(2) as pool:  # One thread compresses while the other finds islands.
+            trees = list(pool.map(self._islands.packed, layers))
+        numbers = {str(layer): len(blobs) + number for number, layer in enumerate(layers)}
+        return Payload(header | {"islands": numbers}, blobs + trees)
+
+    def _page(self, asks: bool = False) -> bytes:
+        return b"".join(page_parts(*self._with_islands(asks), self._state, asks))
 
     def _set_brushes(self, brushes: list[Brush]) -> None:
         active = brushes[-1].id if brushes else -1

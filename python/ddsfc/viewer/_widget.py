@@ -7,7 +7,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from ._full.answers import FAILURES, Answers
+from ._full.answers import FAILURES, Answer
 from ._page import widget_module
 
 _LONGEST_ANSWER = 64 << 20  # Bytes. A kernel's messages are held in memory several times over.
@@ -24,7 +24,7 @@ class ViewWidget(anywidget.AnyWidget):
     bounds: traitlets.List[object] = traitlets.List()
     """The same as `View.bounds`. It can be observed like `brushes`."""
 
-    def answer_with(self, answers: Answers) -> None:
+    def answer_with(self, answers: Answer) -> None:
         """Answer the page's messages, which have an `id` and a `question`, with a buffer or an `error`."""
 
         def reply(_widget: object, message: dict[str, Any], _buffers: object) -> None:

@@ -1,6 +1,6 @@
-"""Answers the questions of a reduced or rounded page, which come through the server or the widget.
+"""Answers the questions of a page, which come through the server or the widget.
 
-A question is a JSON object whose "ask" names its kind. js/full/ and js/select/measure.js put the questions.
+A question is a JSON object whose "ask" names its kind. js/full/ and js/select/ put the questions.
 One that makes no sense raises ValueError.
 """
 
@@ -12,8 +12,8 @@ import json
 import math
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -21,13 +21,17 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._base.arrays import Floats
-from .._brushes import MOST_BRUSHES, Bounds, Brush
+from .._brushes import CORRELATION, MOST_BRUSHES, Bounds, Brush, Feature
+from .._islands import Islands
 from .._pack import Json
 from .curve import FullCurve
 from .selection import Selection
 
 FAILURES = (ValueError, OSError, MemoryError)
 """The errors that answering may raise. Their messages are meant for the page."""
+
+Answer = Callable[[Any], AbstractContextManager[BinaryIO]]
+"""Takes a question, and gives the answer as an open file."""
 
 _MOST_EDGES, _MOST_VALUES = 1 << 15, 1 << 23
 _MOST_LISTED = 1 << 16  # A brush that holds more items is shown well enough by the page's own cells.
@@ -40,11 +44,30 @@ class Answers:
 
     full: FullCurve
     header: Json
+    islands: Islands
+    saved_page: Callable[[], bytes]
+    reorder: Callable[[int], None]
+    """Gives the view the curve of a layer, or its first curve for -1. These answers are then out of date."""
 
     @contextmanager
     def __call__(self, question: Any) -> Iterator[BinaryIO]:
         asked = question.get("ask") if isinstance(question, dict) else None
-        if asked == "columns":
+        if asked and question.get("orderedBy", self.header["orderedBy"]) != self.header["orderedBy"]:
+            raise ValueError("the curve has been changed elsewhere; reload the page")
+        if asked == "islands":
+            yield io.BytesIO(self.islands.packed(*self._clicked(question)))
+        elif asked == "stretch":
+            stretch = self._selection({"brushes": []}).stretch_around(self._feature(question))
+            yield io.BytesIO(json.dumps(stretch).encode())
+        elif asked == "page":
+            yield io.BytesIO(self.saved_page())
+        elif asked == "order":
+            layer, last = question.get("layer"), len(self.header["layers"]) - 1
+            if type(layer) is not int or not -1 <= layer <= last or not self.header["canReorder"]:
+                raise ValueError(f"ordering needs a curve in memory, and a layer from -1 to {last}")
+            self.reorder(layer)
+            yield io.BytesIO()
+        elif asked == "columns":
             yield io.BytesIO(self._columns(question).astype("<f8").tobytes())
         elif asked == "box":
             yield io.BytesIO(self._box(question).astype("<f8").tobytes())
@@ -61,7 +84,10 @@ class Answers:
                 with path.open("rb") as file:
                     yield file
         else:
-            raise ValueError('a question is an object whose "ask" is "columns", "box", "measures" or "file"')
+            raise ValueError(
+                'a question is an object whose "ask" is "columns", "box", "measures", "file", "islands", '
+                '"stretch", "page" or "order"'
+            )
 
     def _columns(self, question: Json) -> Floats:
         """The figures of a chart's columns, whose edges come in "runs" of neighbouring columns.
@@ -114,14 +140,30 @@ class Answers:
         if not isinstance(given, list) or len(given) > MOST_BRUSHES:
             raise ValueError(f"brushes must be a list of at most {MOST_BRUSHES}")
         brushes = [self._brush(brush if isinstance(brush, dict) else {}) for brush in given]
-        return Selection(self.full, self.header, brushes)
+        return Selection(self.full, self.header, brushes, self.islands)
 
     def _brush(self, given: Json) -> Brush:
         if not _ascends([given.get("id")], MOST_BRUSHES - 1):
             raise ValueError(f"a brush needs an id from 0 to {MOST_BRUSHES - 1}")
         if not _ascends([given.get("start"), given.get("stop")], len(self.full)):
             raise ValueError(f"a brush needs whole numbers with 0 <= start < stop <= {len(self.full)}")
-        return Brush(given["id"], given["start"], given["stop"], self._bounds(given.get("bounds")))
+        feature = None if given.get("feature") is None else self._feature(given["feature"])
+        return Brush(given["id"], given["start"], given["stop"], self._bounds(given.get("bounds")), feature)
+
+    def _clicked(self, given: Any) -> tuple[int, int]:
+        """The layer that was clicked, and the rank of the clicked cell among those shown."""
+        layer, rank = (given.get("layer"), given.get("rank")) if isinstance(given, dict) else (None, None)
+        layers = range(CORRELATION if self.header["correlates"] else 0, len(self.header["layers"]))
+        ranks = range(self.header["curves"][1]["length"])
+        if type(layer) is not int or type(rank) is not int or layer not in layers or rank not in ranks:
+            raise ValueError(f"a feature needs a layer below {layers.stop} and a rank below {ranks.stop}")
+        return layer, rank
+
+    def _feature(self, given: Any) -> Feature:
+        clicked = self._clicked(given)
+        if not _ascends([given.get("island")], last := len(self.islands.tree(*clicked).size) - 1):
+            raise ValueError(f"a feature needs an island from 0 to {last}")
+        return Feature(*clicked, given["island"])
 
     def _bounds(self, given: Any) -> Bounds | None:
         if given is None:

@@ -18,7 +18,8 @@ from ..._base.boxes import fits
 from ..._base.memory import require_memory
 from ..._model.curve import Indices
 from ...io import check_grid_path, refuse_overwriting, write_grid, write_table
-from .._brushes import Bounds, Brush
+from .._brushes import Bounds, Brush, Feature, FeatureStretch
+from .._islands import Islands
 from .._pack import Json
 from .._spaces import GridSpace
 from .curve import FullCurve, LayerValues
@@ -43,6 +44,7 @@ class Selection:
     full: FullCurve
     header: Json
     brushes: list[Brush]
+    islands: Islands
 
     def holds(self, brush: Brush, part: slice, values: LayerValues) -> NDArray[np.bool_]:
         """Which items in a part of the curve a brush holds. This is the one definition of what it selects."""
@@ -54,7 +56,19 @@ class Selection:
         elif overview is None or overview.may_hold(part, bounds.layer, *bounds.ends):
             floats = values[bounds.layer][own].astype(np.float64)  # The page, too, compares in 64 bits.
             held[own] = (floats >= bounds.ends[0]) & (floats <= bounds.ends[1])
+        if brush.feature and held.any():
+            held &= self.islands.holds(brush.feature, part, values)
         return held
+
+    def stretch_around(self, feature: Feature) -> FeatureStretch:
+        """The shortest stretch that has all items of a feature."""
+        parts = self._parts(Brush(0, 0, len(self.full), feature=feature))
+        ends = [part.start + np.flatnonzero(held)[[0, -1]] for part, _, held in parts]
+        if not ends:
+            raise ValueError("the feature has no cell on the curve")
+        stretch = FeatureStretch((int(ends[0][0]), int(ends[-1][1]) + 1))
+        stretch.feature = feature
+        return stretch
 
     def items(self, brush: Brush) -> Iterator[Indices]:
         """The flat indices of a brush's items in the input, a part of the curve at a time."""
@@ -71,7 +85,7 @@ class Selection:
         total = 0
         for index, brush in enumerate(self.brushes):
             earlier = [b for b in self.brushes[:index] if b.start < brush.stop and brush.start < b.stop]
-            if not earlier and brush.bounds is None:
+            if not (earlier or brush.bounds or brush.feature):
                 total += brush.stop - brush.start
                 continue
             for part, values, held in self._parts(brush):
@@ -86,7 +100,7 @@ class Selection:
         volumes, overview = full.space.volumes, full.overview
         widths = volumes.uneven_widths if volumes else {}
         items, weight, (sums, counts), unread = 0, 0.0, np.zeros((2, layers)), [brush]
-        if overview and brush.bounds is None and not widths:
+        if overview and not (brush.bounds or brush.feature or widths):
             # The overview already has the figures of the whole steps, so only the two ends are read.
             first = min(-(-brush.start // overview.width) * overview.width, brush.stop)
             last = max(brush.stop // overview.width * overview.width, first)

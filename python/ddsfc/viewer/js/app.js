@@ -20,7 +20,7 @@ import { showActiveBrush } from "./slice/controls.js";
  * @property {Partial<State>} state
  * @property {Ask | null} ask Reaches the Python that has the input. Null in a saved page.
  * @property {boolean} embedded Whether the viewer is part of a page that scrolls.
- * @property {() => Promise<Document>} page The viewer as a page of its own.
+ * @property {() => void} reopen Called when Python has changed the curve.
  * @property {(state: Partial<State>) => void} onState Called when a change to the lasting state is complete.
  */
 
@@ -36,14 +36,16 @@ export function mount(host, input) {
   host.attachShadow({ mode: "open" }).append(element("style", {}, input.style), root);
 
   const started = decodeScene(input.header, input.blob, input.ask)
-    .then((scene) => {
+    .then(async (scene) => {
+      if (!scene.correlates) await scene.islands.load(scene, { layer: scene.firstLayer, rank: 0 });
+      await scene.islands.loadFor(scene, input.state.brushes ?? []);
       const store = new Store(initialState(scene, input.state));
       lightBrushes(scene, store);
       if (!input.state.slice && scene.ndim === 3) showActiveBrush(scene, store);
-      const page = async () => pageFile(await input.page(), input.header, lasting(store.state));
-      layOut(root, scene, store, input.embedded, page);
+      const page = () => pageFile(scene.python, lasting(store.state));
+      layOut(root, scene, store, input.embedded, page, input.reopen);
       reportState(store, input.onState);
-      return store;
+      return { scene, store };
     })
     .catch((error) => {
       root.replaceChildren(
@@ -53,14 +55,18 @@ export function mount(host, input) {
     })
     .finally(() => root.setAttribute("aria-busy", "false"));
 
+  /** @type {Brush[]} The brushes that were set last, whose islands may still be on their way. */
+  let wanted = [];
   return {
     /** @param {Brush[]} brushes */
     async setBrushes(brushes) {
-      const store = await started;
-      if (store) setBrushes(store, brushes);
+      wanted = brushes;
+      const viewer = await started;
+      await viewer?.scene.islands.loadFor(viewer.scene, brushes);
+      if (viewer && wanted === brushes) setBrushes(viewer.store, brushes);
     },
     async close() {
-      (await started)?.close();
+      (await started)?.store.close();
     },
   };
 }

@@ -15,11 +15,11 @@ import { SpacePanel } from "./space/panel.js";
 
 /**
  * @param {HTMLElement} root @param {Scene} scene @param {Store} store @param {boolean} embedded
- * @param {() => Promise<Blob>} page
+ * @param {() => Promise<Blob>} page @param {() => void} reopen
  */
-export function layOut(root, scene, store, embedded, page) {
+export function layOut(root, scene, store, embedded, page, reopen) {
   followTheme(root, store);
-  const chart = chartPanel(scene, store);
+  const chart = chartPanel(scene, store, reopen);
   const spatial = [
     ...(scene.ndim === 3 ? [new SpacePanel(scene, store)] : []),
     slicePanel(scene, store, "layer", "2D view"),

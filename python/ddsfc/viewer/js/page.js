@@ -18,7 +18,7 @@ export function start(style) {
     ask: asks ? askServer : null,
     embedded: window !== window.top,
     blob: (index) => fromBase64(holders[index].textContent ?? ""),
-    page: async () => document,
+    reopen: () => location.reload(),
     onState: (changed) => inSession((storage) => storage.setItem(key, JSON.stringify(changed))),
   });
 }

@@ -12,39 +12,37 @@ import { askKernel } from "./full/ask.js";
 
 /** @param {string} style @param {{model: Model & import("./full/ask.js").Messenger, el: HTMLElement}} context */
 export function render(style, { model, el }) {
-  const host = el.appendChild(element("div"));
-  host.style.height = "720px";
-  host.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take the viewer's keys as commands.
-  const { header, blobs, page } = model.get("_scene");
-  const viewer = mount(host, {
-    style,
-    header,
-    state: model.get("_state"),
-    ask: askKernel(model),
-    embedded: true,
-    blob: (index) => blobs[index],
-    page: () => withBlobs(page, blobs),
-    onState(state) {
-      model.set("_state", state);
-      model.save_changes();
-    },
-  });
+  let viewer = open();
+  function open() {
+    const host = element("div");
+    el.replaceChildren(host);
+    host.style.height = "720px";
+    host.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take the viewer's keys as commands.
+    const { header, blobs } = model.get("_scene");
+    return mount(host, {
+      style,
+      header,
+      state: model.get("_state"),
+      ask: askKernel(model),
+      embedded: true,
+      blob: (index) => blobs[index],
+      reopen() {}, // Python sends a new scene.
+      onState(state) {
+        model.set("_state", state);
+        model.save_changes();
+      },
+    });
+  }
+  function reopen() {
+    viewer.close();
+    viewer = open();
+  }
   const follow = () => viewer.setBrushes(model.get("_state").brushes);
   model.on("change:_state", follow);
+  model.on("change:_scene", reopen);
   return () => {
     model.off("change:_state", follow);
+    model.off("change:_scene", reopen);
     viewer.close();
   };
-}
-
-/** The page that Python would save. @param {string} text The page without its data. @param {DataView<ArrayBuffer>[]} blobs */
-async function withBlobs(text, blobs) {
-  const page = new DOMParser().parseFromString(text, "text/html");
-  for (const blob of blobs) {
-    const reader = new FileReader();
-    await new Promise((done) => Object.assign(reader, { onloadend: done }).readAsDataURL(new Blob([blob])));
-    const base64 = String(reader.result).split(",")[1] ?? "";
-    page.body.append(element("script", { type: "text/plain", class: "blob" }, base64));
-  }
-  return page;
 }

@@ -1,7 +1,9 @@
 // The chart along the data's own curve, on which brushes are drawn, moved, resized and bounded.
+import { BRUSH_COLORS } from "../core/colors.js";
 import { clamp } from "../core/numbers.js";
-import { beginDrag, freeId, putBrush, removeBrush, withEnd } from "../select/brushes.js";
+import { beginDrag, freeId, litStretch, putBrush, removeBrush, withEnd } from "../select/brushes.js";
 import { boundedStrip, drawCloser, drawShape, partAt, shapeOf } from "./brush-shapes.js";
+import { markColumns, sampledCounts } from "./marked-cells.js";
 import { Row } from "./row.js";
 
 /** @import { Click, Drag } from "../core/gestures.js" */
@@ -18,7 +20,12 @@ const CURSORS = {
   high: "ns-resize",
 };
 
+const RUG_HEIGHT = 4;
+
 export class BrushRow extends Row {
+  /** @type {WeakMap<Brush, {edges: number[], shares: number[]}>} */
+  #known = new WeakMap();
+
   /** @override @param {Point} from @returns {Drag | null} */
   drag(from) {
     const { store } = this;
@@ -55,9 +62,29 @@ export class BrushRow extends Row {
   /** @override @param {Pen} pen @param {boolean} above @param {boolean} saved */
   drawSelection(pen, above, saved) {
     for (const shape of this.#frontToBack().reverse()) {
+      if (shape.scattered) this.#markCells(pen, shape.brush, above);
       drawShape(pen, shape, !saved && shape.brush.id === this.store.state.active, above);
       if (above && !saved) drawCloser(pen, shape);
     }
+  }
+
+  /** Mark the columns that hold a feature's cells. @param {Pen} pen @param {Brush} brush @param {boolean} above */
+  #markCells(pen, brush, above) {
+    const { scene, chart } = this;
+    const { edges, x } = chart.columns;
+    let known = this.#known.get(brush);
+    if (known?.edges !== edges) {
+      const ranks = edges.map((edge) => scene.full.shownBefore(edge));
+      const counts = sampledCounts(scene, this.curve, litStretch(scene, brush), ranks);
+      known = {
+        edges,
+        shares: counts.map((count, column) => count && count / (ranks[column + 1] - ranks[column])),
+      };
+      this.#known.set(brush, known);
+    }
+    const area = this.store.state.mode === "heat" ? chart.strips[0].area : chart.plot;
+    const rug = above ? { top: area.top - 2, height: RUG_HEIGHT } : null;
+    markColumns(pen, x, known.shares, BRUSH_COLORS[brush.id], area, rug);
   }
 
   /** The brush that a drag makes at each point, or null. @param {Point} from @returns {((at: Point) => Brush) | null} */
@@ -67,11 +94,12 @@ export class BrushRow extends Row {
     if (hit?.strip && (hit.part === "low" || hit.part === "high"))
       return this.#bounding(hit.brush, hit.strip, hit.part);
     if (hit?.part === "body" || hit?.part === "close") {
+      if (litStretch(this.scene, hit.brush).within) return null;
       const { start, stop } = hit.brush;
       const grabbed = axis.toPosition(from.x);
       return ({ x }) => {
         const shift = clamp(Math.round(axis.toPosition(x) - grabbed), -start, axis.length - stop);
-        return { ...hit.brush, start: start + shift, stop: stop + shift };
+        return { ...hit.brush, feature: undefined, start: start + shift, stop: stop + shift };
       };
     }
     const brush = hit?.brush ?? { id: freeId(this.store) };
@@ -80,6 +108,7 @@ export class BrushRow extends Row {
     if (hit) anchor = hit.part === "start" ? hit.brush.stop - 1 : hit.brush.start;
     return ({ x }) => ({
       ...brush,
+      feature: undefined,
       start: Math.min(anchor, axis.placeAt(x)),
       stop: Math.max(anchor, axis.placeAt(x)) + 1,
     });

@@ -2,6 +2,7 @@
 import { BRUSH_COLORS } from "../core/colors.js";
 import { clamp } from "../core/numbers.js";
 import { box } from "../core/pen.js";
+import { litStretch } from "../select/brushes.js";
 
 /** @import { Pen } from "../core/pen.js" */
 /** @import { Brush, Point, Scene } from "../core/types.js" */
@@ -10,6 +11,7 @@ import { box } from "../core/pen.js";
 /**
  * @typedef {object} Shape All in pixels.
  * @property {Brush} brush
+ * @property {boolean} scattered Whether it is a feature that is not one stretch. It then has no edges to drag.
  * @property {number} left
  * @property {number} right
  * @property {number} tabLeft
@@ -30,8 +32,11 @@ export function shapeOf(scene, chart, brush) {
   const left = Math.round(Math.max(from, first - 3 * GRIP));
   const right = Math.max(Math.round(Math.min(to, last + 3 * GRIP)), left + 2);
   const [shownLeft, shownRight] = [Math.max(left, first), Math.min(right, last)];
-  const width = Math.max(shownRight - shownLeft, TAB.leastWidth);
-  const tabLeft = clamp((shownLeft + shownRight - width) / 2, first, last - width);
+  const scattered = Boolean(litStretch(scene, brush).within);
+  const width = Math.max(scattered ? 0 : shownRight - shownLeft, TAB.leastWidth);
+  const clicked = scene.full.positionOf(brush.feature?.rank ?? 0);
+  const middle = scattered ? axis.toX(clicked) : (shownLeft + shownRight) / 2;
+  const tabLeft = clamp(middle - width / 2, first, last - width);
   const bounded = boundedStrip(scene, chart, brush);
   const spans = chart.strips.map((strip) => {
     const { low = null, high = null } = (strip === bounded && brush.bounds) || {};
@@ -42,7 +47,7 @@ export function shapeOf(scene, chart, brush) {
       high: high === null ? top : strip.toY(high),
     };
   });
-  return { brush, left, right, tabLeft, tabRight: tabLeft + width, spans };
+  return { brush, scattered, left, right, tabLeft, tabRight: tabLeft + width, spans };
 }
 
 /** The strip that shows a brush's bounds: its layer's, or else one on the same scale. @param {Scene} scene @param {Chart} chart @param {Brush} brush */
@@ -55,15 +60,16 @@ export function boundedStrip({ layers }, { strips }, { bounds }) {
 }
 
 /** @param {Pen} pen @param {Shape} shape @param {boolean} active @param {boolean} above */
-export function drawShape(pen, { brush, left, right, tabLeft, tabRight, spans }, active, above) {
+export function drawShape(pen, { brush, scattered, left, right, tabLeft, tabRight, spans }, active, above) {
   const color = BRUSH_COLORS[brush.id];
   // A tint would falsify a heat map.
-  for (const { low, high } of spans.filter(({ strip }) => strip.layer >= 0))
+  for (const { low, high } of spans.filter(({ strip }) => strip.layer >= 0 && !scattered))
     pen.rect(box(left, high, right - left, low - high), color, above ? 0.1 : 0.16);
   if (!above) return;
   const edge = active ? 2 : 1;
   const [top, { area }] = [TAB.top + TAB.height, spans[spans.length - 1].strip];
-  for (const x of [left, right - edge]) pen.rect(box(x, top, edge, area.top + area.height - top), color);
+  for (const x of scattered ? [] : [left, right - edge])
+    pen.rect(box(x, top, edge, area.top + area.height - top), color);
   for (const { strip, low, high } of spans) {
     for (const y of strip.layer < 0 ? [] : [low, high]) {
       if (y > strip.area.top && y < strip.area.top + strip.area.height)
@@ -86,12 +92,12 @@ function inkOn({ id }) {
 }
 
 /** @param {Shape} shape @param {Point} at @returns {{part: Part, strip?: PlacedStrip} | null} */
-export function partAt({ left, right, tabLeft, tabRight, spans }, { x, y }) {
+export function partAt({ scattered, left, right, tabLeft, tabRight, spans }, { x, y }) {
   if (y < TAB.top + TAB.height)
     return x < tabLeft || x > tabRight ? null : { part: x > tabRight - 17 ? "close" : "body" };
   const inner = Math.min(GRIP, (right - left) / 3);
   const onHandle = Math.abs(x - (tabLeft + tabRight) / 2) <= HANDLE_WIDTH / 2;
-  if (onHandle || (x >= left + inner && x <= right - inner)) {
+  if (onHandle || (!scattered && x >= left + inner && x <= right - inner)) {
     const edges = spans.flatMap(({ strip, low, high }) =>
       strip.layer < 0
         ? []
@@ -103,6 +109,6 @@ export function partAt({ left, right, tabLeft, tabRight, spans }, { x, y }) {
     const [nearest] = edges.sort((a, b) => a.away - b.away);
     if (nearest?.away <= GRIP) return nearest;
   }
-  if (x < left - GRIP || x > right + GRIP) return null;
+  if (scattered || x < left - GRIP || x > right + GRIP) return null;
   return { part: x < left + inner ? "start" : x > right - inner ? "stop" : "body" };
 }

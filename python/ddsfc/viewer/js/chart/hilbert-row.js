@@ -1,8 +1,9 @@
 // The chart along Hilbert's curve, which marks wherever the brushed cells fall on it.
 import { BRUSH_COLORS, themeOf } from "../core/colors.js";
-import { clamp, lastAtMost } from "../core/numbers.js";
+import { clamp } from "../core/numbers.js";
 import { box } from "../core/pen.js";
-import { cellsOf, holder, strideFor } from "../select/brushes.js";
+import { isPartial } from "../select/brushes.js";
+import { markColumns, sampledCounts } from "./marked-cells.js";
 import { Overlap } from "./overlap.js";
 import { Row } from "./row.js";
 
@@ -11,8 +12,6 @@ import { Row } from "./row.js";
 /** @import { Store } from "../core/store.js" */
 /** @import { Lit, Pair, Point, Scene } from "../core/types.js" */
 
-const MOST_SAMPLED = 1 << 15;
-const SHADES = 4;
 const RUG_HEIGHT = 12;
 const LEAST_DRAG = 4;
 
@@ -67,17 +66,8 @@ export class HilbertRow extends Row {
     }
     const rug = Math.max(2, Math.floor(RUG_HEIGHT / brushes.length));
     for (const [index, brush] of brushes.entries()) {
-      const color = BRUSH_COLORS[brush.id];
-      const shades = this.#shares(brush).map((share) => Math.ceil(Math.min(share, 1) * SHADES) / SHADES);
-      for (let start = 0, stop = 1; start < shades.length; stop++) {
-        if (shades[stop] === shades[start]) continue;
-        const [shade, left] = [shades[start], Math.round(x[start])];
-        const width = Math.max(1, Math.round(x[stop]) - left);
-        if (shade > 0)
-          pen.rect(box(left, top, width, height), color, above ? 0.03 + 0.12 * shade : 0.07 + 0.2 * shade);
-        if (shade > 0 && above) pen.rect(box(left, top - 2 - (index + 1) * rug, width, rug), color);
-        start = stop;
-      }
+      const mark = above ? { top: top - 2 - (index + 1) * rug, height: rug } : null;
+      markColumns(pen, x, this.#shares(brush), BRUSH_COLORS[brush.id], { top, height }, mark);
     }
   }
 
@@ -88,31 +78,11 @@ export class HilbertRow extends Row {
     if (!overlap) return [];
     const known = this.#known.get(brush);
     if (known?.edges === edges) return known.shares;
-    const counts =
-      brush.bounds || brush.cells
-        ? this.#sampledCounts(brush, edges)
-        : edges.slice(1).map((edge, column) => overlap.count(edges[column], edge, brush.start, brush.stop));
+    const counts = isPartial(brush)
+      ? sampledCounts(this.scene, this.curve, brush, edges)
+      : edges.slice(1).map((edge, column) => overlap.count(edges[column], edge, brush.start, brush.stop));
     const shares = counts.map((count, column) => count / (edges[column + 1] - edges[column]));
     this.#known.set(brush, { edges, shares });
     return shares;
-  }
-
-  /**
-   * How many cells of each column a brush holds that is not a whole stretch. It tests every cell in view if
-   * those are few, and else a sample of the brush's cells.
-   * @param {Lit} brush @param {number[]} edges
-   */
-  #sampledCounts(brush, edges) {
-    const { order, rank } = this.curve;
-    const inView = order.subarray(edges[0], edges[edges.length - 1]);
-    const few = inView.length <= MOST_SAMPLED;
-    const stride = few || brush.cells ? 1 : strideFor(brush.stop - brush.start, MOST_SAMPLED);
-    const holds = holder(this.scene, brush);
-    const counts = edges.slice(1).fill(0);
-    for (const cell of few ? inView.filter(holds) : cellsOf(this.scene, brush, stride)) {
-      const column = lastAtMost(edges, rank[cell]);
-      if (rank[cell] >= edges[0] && column < counts.length) counts[column] += stride;
-    }
-    return counts;
   }
 }

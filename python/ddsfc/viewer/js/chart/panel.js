@@ -1,6 +1,6 @@
 // The panel of charts: its controls, its legend, both curves' charts and the brushes.
 import { themeOf } from "../core/colors.js";
-import { choice, element, panel, toggle } from "../core/dom.js";
+import { choice, element, menu, panel, toggle } from "../core/dom.js";
 import { comparingKey, differenceIndex, givenIndex, spreadIndex } from "../core/layers.js";
 import { box, fitted } from "../core/pen.js";
 import { modesOf, rankedOutliers } from "../core/state.js";
@@ -26,8 +26,8 @@ const MODE_NAMES = {
 };
 const HEADING_HEIGHT = 22;
 
-/** @param {Scene} scene @param {Store} store @returns {Panel} */
-export function chartPanel(scene, store) {
+/** @param {Scene} scene @param {Store} store @param {() => void} reopen @returns {Panel} */
+export function chartPanel(scene, store, reopen) {
   const own = new BrushRow(scene, store, 0, "Chart along the curve");
   const hilbert = new HilbertRow(scene, store);
   const modes = modesOf(scene);
@@ -46,6 +46,7 @@ export function chartPanel(scene, store) {
   const controls = [
     modes.length > 1 && chooser.node,
     element("span", { class: "spacer" }),
+    ...orderMenu(scene, store, reopen),
     toggle(store, "fit", "Fit values", "Fit the value axis to the stretch in view"),
     toggle(store, "hilbert", "Hilbert", "Show the same data along Hilbert's curve"),
   ];
@@ -69,6 +70,22 @@ export function chartPanel(scene, store) {
     vector: true,
     figure: () => figure(scene, store.state, store.state.hilbert ? [own, hilbert] : [own]),
   };
+}
+
+/** The menu that has Python order the cells by another layer, if it can. @param {Scene} scene @param {Store} store @param {() => void} reopen */
+function orderMenu({ python, canReorder, layers, orderedBy }, store, reopen) {
+  if (!python || !canReorder || layers.length < 2) return [];
+  const names = ["as opened", ...layers.map(({ name }) => `by ${name}`)];
+  const node = menu("Order of the curve", names, orderedBy + 1, async (index) => {
+    node.disabled = true;
+    store.set({ message: `Ordering ${names[index]}…` });
+    await python({ ask: "order", layer: index - 1 }).then(reopen, (error) => {
+      store.set({ message: `The order stays: ${error.message}.` });
+      Object.assign(node, { disabled: false, selectedIndex: orderedBy + 1 });
+    });
+  });
+  node.style.maxWidth = "9em";
+  return [element("label", {}, "Order", node)];
 }
 
 /** The spatial view follows the chart to the spread or a difference, and back. @param {Scene} scene @param {State} state @param {Mode} mode */

@@ -21,6 +21,12 @@ export function stepUnder(scene, chart, { y }) {
   return layer < 0 ? stepAt(scene, area, y) : -1;
 }
 
+/** The index of the layer that a click means: that of the peak under the pointer, or else the strip's. @param {Scene} scene @param {Chart} chart @param {Point} at @param {Spot | null} spot */
+export function layerUnder({ layers }, chart, { y }, spot) {
+  const index = spot?.layer ? layers.indexOf(spot.layer) : -1;
+  return index >= 0 ? index : Math.max(chart.stripAt(y).layer, 0);
+}
+
 /**
  * Above or below the bulk of a column, the pointer means the extreme cell that drew the range there. Within
  * the bulk it means a cell of about its height.
@@ -62,7 +68,10 @@ export function spotUnder(scene, chart, at, selecting) {
   }
   const atTip = best && Math.abs(strip.toY(best.extreme) - at.y) <= TIP_PIXELS;
   if (best && (!selecting || atTip || (sign > 0 && best.extreme >= value)))
-    return columns.spot(best.column, columns.cellWith(best.layer, best.column, best.extreme));
+    return {
+      ...columns.spot(best.column, columns.cellWith(best.layer, best.column, best.extreme)),
+      layer: best.layer,
+    };
   return near(columns.summary(layer).mean[column]);
 }
 

@@ -10,7 +10,7 @@ import { clickCell } from "../select/features.js";
 import { Chart } from "./chart.js";
 import { Columns } from "./columns.js";
 import { weightedKnots } from "./position-axis.js";
-import { readOut, spotUnder, stepUnder } from "./read-out.js";
+import { layerUnder, readOut, spotUnder, stepUnder } from "./read-out.js";
 
 /** @import { Click, Drag } from "../core/gestures.js" */
 /** @import { Pen } from "../core/pen.js" */
@@ -103,7 +103,8 @@ export class Row {
     const spot = this.#spotAt(at, kind !== "mark");
     const step = spot ? stepUnder(this.scene, this.chart, at) : -1;
     if (step >= 0) this.store.set({ layer: step });
-    return clickCell(this.scene, this.store, spot?.cell ?? -1, kind, spotToKeep(this.curve, spot));
+    const layer = step >= 0 ? step : layerUnder(this.scene, this.chart, at, spot);
+    return clickCell(this.scene, this.store, spot?.cell ?? -1, layer, kind, spotToKeep(this.curve, spot));
   }
 
   /** @param {Point | null} at */

@@ -1,5 +1,6 @@
 // Decodes the header and the compressed blobs of _encode.py into the scene that the views use.
 import { FullCurve } from "../full/curve.js";
+import { Islands } from "../select/islands.js";
 import { Grid } from "./grid.js";
 import { Particles } from "./particles.js";
 
@@ -33,7 +34,11 @@ export async function decodeScene(header, blob, ask) {
   const given = layers.slice(0, header.givenCount);
   const space = await decodeSpace(header, blob);
   const { full, length } = curves[0];
-  return { ...header, layers, given, bands, curves, space, full, length, ask: header.exact ? null : ask };
+  const islands = new Islands(header.islands, blob);
+  /** Python refuses the questions of a page whose curve it has since replaced. @type {Ask | null} */
+  const python = ask && ((question) => ask({ ...question, orderedBy: header.orderedBy }));
+  const decoded = { layers, given, bands, curves, space, full, length, islands };
+  return { ...header, ...decoded, python, ask: header.exact ? null : python };
 }
 
 /** @param {PackedReduction} packed @param {Layer[]} layers @param {BlobSource} blob @returns {Promise<Reduction>} */

@@ -49,6 +49,16 @@ export class Grid {
     return Math.floor(cell / this.steps[axis]) % this.slices[axis];
   }
 
+  /** The cells that share a face with a cell. @param {number} cell @param {number[]} periodic The array's axes that wrap. */
+  neighbors(cell, periodic) {
+    return this.header.axes.flatMap(({ arrayAxis }, axis) => {
+      const [slice, count] = [this.sliceOf(cell, axis), this.slices[axis]];
+      return [slice - 1, slice + 1]
+        .filter((other) => periodic.includes(arrayAxis) || (other >= 0 && other < count))
+        .map((other) => cell + (((other + count) % count) - slice) * this.steps[axis]);
+    });
+  }
+
   /** The place of a cell's centre. @param {number} cell @param {number} offset Picks a cell of the full grid within the bin. */
   center(cell, offset = 0) {
     return vector(

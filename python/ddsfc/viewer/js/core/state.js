@@ -10,6 +10,7 @@ import { ALL_COLORS, spreadIndex } from "./layers.js";
  * @property {Lit[]} lit The same brushes in terms of the page's cells, which the spatial views light up.
  * @property {number} active The id of the brush last touched, or -1.
  * @property {number} clicked The id of the brush that the next click replaces, or -1.
+ * @property {object | null} finding The click whose feature is on its way.
  * @property {boolean} brushing Whether a brush is being dragged.
  * @property {Brush[][]} past The brushes before each change.
  * @property {Brush[][]} future The brushes that were undone.
@@ -101,6 +102,7 @@ export function initialState(scene, saved) {
     lit: [],
     active: saved.brushes?.at(-1)?.id ?? -1,
     clicked: -1,
+    finding: null,
     brushing: false,
     past: [],
     future: [],

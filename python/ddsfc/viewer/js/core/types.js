@@ -95,13 +95,6 @@
  * @property {number[]} regions For each member, a cell in its largest region of difference, or -1.
  */
 /**
- * @typedef {object} Features Nested segments. The smallest come first, and cover the curve in order.
- * @property {number[]} starts
- * @property {number[]} stops
- * @property {number[]} larger The segment that each grows into, or -1.
- * @property {number[]} clicked For each of the smallest, the segment that a click on it selects.
- */
-/**
  * @typedef {object} Header
  * @property {string} title
  * @property {string} summary
@@ -121,7 +114,11 @@
  * @property {Ensemble | null} ensemble
  * @property {{outliers: number[], depth: number[], shareOutside: number[], bands: PackedLayer[]} | null} boxplot
  * @property {PackedCurve[]} curves The data's own curve through all cells, then Hilbert's through those shown.
- * @property {Features} features
+ * @property {Record<string, number>} islands The blob of a layer's tree of islands, by the layer's index.
+ * @property {boolean} correlates Whether a click in a member selects the cells that correlate with the clicked one.
+ * @property {number[]} periodic The array's axes that wrap around.
+ * @property {number} orderedBy The layer that was chosen for the curve, or -1 for the curve shown first.
+ * @property {boolean} canReorder Whether Python can make the curve of another layer.
  * @property {PackedReduction | null} reduction
  * @property {boolean} exact Whether the page has all cells, and their values are not rounded.
  * @property {GridHeader | ParticleHeader} space
@@ -140,23 +137,28 @@
  * @property {Knots | null} background The axis on which background is shrunk, if there is much of it.
  */
 /**
- * @typedef {Omit<Header, "layers" | "curves" | "space"> & {
+ * @typedef {Omit<Header, "layers" | "curves" | "space" | "islands"> & {
+ *   python: import("../full/ask.js").Ask | null, islands: import("../select/islands.js").Islands,
  *   ask: import("../full/ask.js").Ask | null,
  *   layers: Layer[], given: Layer[], bands: Layer[], curves: Curve[], length: number, full: Curve["full"],
  *   space: import("./grid.js").Grid | import("./particles.js").Particles}} Scene
- *   `bands` are the boxplot's: central lower and upper, then whiskers lower and upper. `ask` is null in a
- *   saved page, and in an exact page, which has nothing to ask.
+ *   `bands` are the boxplot's: central lower and upper, then whiskers lower and upper. `python` is null in a
+ *   saved page. `ask` is the same, but null also in an exact page, which needs no values from Python.
  */
 
 /** @typedef {{layer: number, low: number | null, high: number | null}} Bounds Both ends are included. */
-/** @typedef {{id: number, start: number, stop: number, bounds?: Bounds | null}} Brush `id` picks the colour. */
-/** @typedef {Brush & {cells?: Map<number, number>}} Lit A brush whose ends are ranks among the page's cells.
+/** @typedef {{layer: number, rank: number, island: number}} Feature An island in a layer's tree, and the rank of the clicked cell. */
+/** @typedef {{id: number, start: number, stop: number, bounds?: Bounds | null, feature?: Feature}} Brush `id` picks the colour. */
+/** @typedef {Brush & {cells?: Map<number, number>, within?: (cell: number) => boolean, size?: number}} Lit
+ *   A brush whose ends are ranks among the page's cells. A feature that is not one stretch has `within`, which
+ *   tells its cells, and their number in `size`.
  *   With `cells`, it holds just those, and each maps to the offset of a cell in its bin that the brush holds. */
 /**
  * @typedef {object} Spot The cell or the column under the pointer.
  * @property {number} cell The page's cell, which in a reduced page stands for a bin.
  * @property {number} position
  * @property {number} [offset] Which cell of the bin is meant, if not the one shown.
+ * @property {Layer} [layer] In a chart, the layer whose peak the pointer means.
  * @property {Pair} [stretch] The ends of the column, if all of it is meant. `cell` is then only nearby.
  * @property {(layer: Layer) => Pair} [ends] The least and greatest value to read out, in place of the cell's.
  */

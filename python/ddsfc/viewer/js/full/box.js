@@ -4,7 +4,7 @@ import { clamp, vector } from "../core/numbers.js";
 import { LatestAnswer } from "./ask.js";
 
 /** @import { State } from "../core/state.js" */
-/** @import { Pair, Plane, Point, Scene, Spot, Vector, Window } from "../core/types.js" */
+/** @import { Brush, Lit, Pair, Plane, Point, Scene, Spot, Vector, Window } from "../core/types.js" */
 
 /** Marks a pixel that shows a cell of the grid which lies outside the box that was read. */
 export const UNREAD = -2;
@@ -64,6 +64,16 @@ export class CellBox {
         cells[y * width + x] = row < 0 || columns[x] < 0 ? Math.min(row, columns[x]) : row + columns[x];
     }
     return cells;
+  }
+
+  /** The brushes in terms of the box's cells. A feature is drawn in whole bins. @param {Scene} scene @param {Brush[]} brushes @returns {Lit[]} */
+  lit({ islands }, brushes) {
+    return brushes.map((brush) => {
+      const holds = brush.feature && islands.holder(brush.feature);
+      return holds
+        ? { ...brush, within: (cell) => holds(this.#grid.binOf(this.#indices(cell)).cell) }
+        : brush;
+    });
   }
 
   /** Where one of the box's cells lies in the page and on the curve, or null if it is off the curve. @param {number} cell @returns {Spot | null} */

@@ -32,8 +32,8 @@ export function brushBar(scene, store, zoomTo) {
   });
   const undo = button("Undo", "Undo (Ctrl+Z). With Shift, redo.", () => travel(store, "past"));
   const withBrush = [
-    button("Grow", "Grow the brush to the next segment (G)", () => grow(scene, store)),
-    button("Shrink", "Shrink the brush to the next segment (S)", () => shrink(scene, store)),
+    button("Grow", "Grow the brush (G)", () => grow(scene, store)),
+    button("Shrink", "Shrink the brush (S)", () => shrink(scene, store)),
     button("Clear", "Remove all brushes", () => setBrushes(store, [])),
     actionList("Save selection", selectionExports(scene, store)),
   ];
@@ -49,6 +49,7 @@ export function brushBar(scene, store, zoomTo) {
     say();
   });
   store.on(["message"], say);
+  store.on(["finding"], () => room.setAttribute("aria-busy", String(store.state.finding !== null)));
   store.watch(["brushes", "past"], () => {
     const { brushes, past } = store.state;
     hint.hidden = brushes.length > 0;

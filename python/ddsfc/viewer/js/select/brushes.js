@@ -32,12 +32,11 @@ export function setBrushes(store, brushes, more = {}) {
 }
 
 /** Add a brush, or replace the one with its id. @param {Store} store @param {Brush} brush @param {Partial<State>} [more] */
-export function putBrush(store, { id, start, stop, bounds }, more = {}) {
+export function putBrush(store, { id, start, stop, bounds, feature }, more = {}) {
   const others = store.state.brushes.filter((other) => other.id !== id);
   const bounded = bounds && (bounds.low !== null || bounds.high !== null);
-  const brushes = [...others, { id, start, stop, bounds: bounded ? bounds : null }].sort(
-    (a, b) => a.id - b.id,
-  );
+  const brush = { id, start, stop, bounds: bounded ? bounds : null, ...(feature && { feature }) };
+  const brushes = [...others, brush].sort((a, b) => a.id - b.id);
   setBrushes(store, brushes, { active: id, ...more });
 }
 
@@ -85,8 +84,16 @@ export function lightBrushes(scene, store) {
 }
 
 /** A brush with its ends as ranks among the page's cells. @param {Scene} scene @param {Brush} brush @returns {Lit} */
-export function litStretch({ full }, brush) {
-  return { ...brush, start: full.shownBefore(brush.start), stop: full.shownBefore(brush.stop) };
+export function litStretch({ full, islands }, brush) {
+  const lit = { ...brush, start: full.shownBefore(brush.start), stop: full.shownBefore(brush.stop) };
+  const { feature } = brush;
+  const size = feature && islands.get(feature)?.size[feature.island];
+  return feature && size !== lit.stop - lit.start ? { ...lit, within: islands.holder(feature), size } : lit;
+}
+
+/** Whether a brush may leave out some cells of its stretch. @param {Lit} brush */
+export function isPartial({ bounds, cells, within }) {
+  return Boolean(bounds || cells || within);
 }
 
 /**
@@ -101,15 +108,17 @@ export function litCells({ curves: [{ rank }] }, id, listed) {
 
 /**
  * Make the test of whether a brush holds a cell. This is the page's one definition of what a brush selects.
- * A brush with neither bounds nor a list of cells holds its whole stretch, which the views use as a shortcut.
+ * A brush that is not partial holds its whole stretch, which the views use as a shortcut.
  * @param {Cells} scene @param {Lit} brush @returns {(cell: number) => boolean}
  */
-export function holder({ layers, curves: [{ rank }] }, { start, stop, bounds, cells }) {
+export function holder({ layers, curves: [{ rank }] }, { start, stop, bounds, cells, within }) {
   if (cells) return (cell) => rank[cell] >= start && rank[cell] < stop && cells.has(cell);
-  if (!bounds) return (cell) => rank[cell] >= start && rank[cell] < stop;
+  /** @param {number} cell */
+  const inStretch = (cell) => rank[cell] >= start && rank[cell] < stop && (!within || within(cell));
+  if (!bounds) return inStretch;
   const { values } = layers[bounds.layer];
   const [low, high] = [bounds.low ?? -Infinity, bounds.high ?? Infinity];
-  return (cell) => values[cell] >= low && values[cell] <= high && rank[cell] >= start && rank[cell] < stop;
+  return (cell) => values[cell] >= low && values[cell] <= high && inStretch(cell);
 }
 
 /**
@@ -131,7 +140,7 @@ export function brushFinder(scene, brushes) {
 export function cellsOf(scene, brush, stride = 1, start = brush.start, stop = brush.stop) {
   const { order } = scene.curves[0];
   if (brush.cells) return Int32Array.from(brush.cells.keys());
-  if (stride === 1 && !brush.bounds) return order.subarray(start, stop);
+  if (stride === 1 && !isPartial(brush)) return order.subarray(start, stop);
   const holds = holder(scene, brush);
   const cells = new Int32Array(Math.ceil((stop - start) / stride));
   let count = 0;

@@ -1,86 +1,133 @@
-// Selecting a feature by a click, and growing and shrinking a brush through the segments.
-import { positionOf } from "../core/layers.js";
-import { lastAtMost } from "../core/numbers.js";
+// Selecting a feature by a click, and growing and shrinking a brush.
+import { ALL_COLORS, positionOf } from "../core/layers.js";
 import { activeBrush, freeId, putBrush } from "./brushes.js";
+import { CORRELATION, LEAST_STEP, nextIsland } from "./islands.js";
 
 /** @import { Click } from "../core/gestures.js" */
 /** @import { Store } from "../core/store.js" */
-/** @import { Pair, Scene, Spot } from "../core/types.js" */
+/** @import { Brush, Feature, Pair, Scene, Spot } from "../core/types.js" */
+/** @import { Tree } from "./islands.js" */
 
-/**
- * The segments that hold a position, from the smallest outward, and the one that a click selects.
- * @param {Scene} scene @param {number} position
- */
-function segmentsAround({ features: { starts, stops, larger, clicked } }, position) {
-  const smallest = lastAtMost(starts.slice(0, clicked.length), position);
-  /** @type {Pair[]} */
-  const nested = [];
-  for (let index = smallest; index >= 0; index = larger[index]) nested.push([starts[index], stops[index]]);
-  return { nested, start: starts[clicked[smallest]], stop: stops[clicked[smallest]] };
-}
-
-/** Of some cells, the first that lies in the feature which holds most of them, or -1. @param {Scene} scene @param {number[]} cells */
-export function mostTypical(scene, cells) {
-  const starts = cells.map((cell) => segmentsAround(scene, positionOf(scene.curves[0], cell)).start);
-  const votes = starts.map((start) => starts.filter((other) => other === start).length);
-  return cells[votes.indexOf(Math.max(...votes))] ?? -1;
-}
+const COLOR_SAMPLES = 1024;
 
 /**
  * Mark a cell, and select its feature in place of the one that was clicked before.
- * @param {Scene} scene @param {Store} store @param {number} cell Or -1. @param {Click} kind
- * @param {Spot | null} [spot] In a reduced page, the exact place that the cell stands for.
+ * @param {Scene} scene @param {Store} store @param {number} cell Or -1. @param {number} layer The one clicked.
+ * @param {Click} kind @param {Spot | null} [spot] In a reduced page, the exact place that the cell stands for.
  * @returns {() => void} A function that undoes the click.
  */
-export function clickCell(scene, store, cell, kind, spot = null) {
+export function clickCell(scene, store, cell, layer, kind, spot = null) {
   const { brushes, active, clicked, past, future, picked, pickedSpot, slice } = store.state;
   const position = positionOf(scene.curves[0], cell, spot);
+  const rank = scene.curves[0].rank[cell] ?? -1;
   const clears = position < 0 || position === positionOf(scene.curves[0], picked, pickedSpot);
-  if (position < 0 || kind === "mark") store.set({ picked: clears ? -1 : cell, pickedSpot: spot });
+  if (rank < 0 || kind === "mark") store.set({ picked: clears ? -1 : cell, pickedSpot: spot });
   else {
-    const { start, stop } = segmentsAround(scene, position);
-    const same = brushes.find((brush) => brush.start === start && brush.stop === stop);
-    const id = same?.id ?? (kind === "select" && clicked >= 0 ? clicked : freeId(store));
-    const more = { picked: cell, pickedSpot: spot, clicked: same && id !== clicked ? -1 : id };
-    if (id >= 0) putBrush(store, same ?? { id, start, stop }, more);
+    const click = { layer: searchedLayer(scene, cell, layer), rank };
+    withFeature(
+      scene,
+      store,
+      click,
+      ({ pointed, innermost }) => pointed[innermost[cell]],
+      (found) => {
+        const same = brushes.find((brush) => isSameFeature(brush, found));
+        const id = same?.id ?? (kind === "select" && clicked >= 0 ? clicked : freeId(store));
+        const more = { picked: cell, pickedSpot: spot, clicked: same && id !== clicked ? -1 : id };
+        if (id >= 0) putBrush(store, { ...same, id, ...found }, more);
+      },
+    );
   }
-  return () => store.set({ brushes, active, clicked, past, future, picked, pickedSpot, slice });
+  return () =>
+    store.set({ brushes, active, clicked, past, future, picked, pickedSpot, slice, finding: null });
 }
 
-/** Make the active brush the smallest segment around it. @param {Scene} scene @param {Store} store */
-export function grow(scene, store) {
-  resize(scene, store, "The brush holds the whole curve.", (own, nested) =>
-    nested.find((other) => exceeds(other, own)),
-  );
-}
-
-/** Make the active brush the largest segment inside it. @param {Scene} scene @param {Store} store */
-export function shrink(scene, store) {
-  resize(scene, store, "No smaller segment lies here.", (own, nested) =>
-    nested.reverse().find((other) => exceeds(own, other)),
-  );
-}
-
-/** @param {Pair} outer @param {Pair} inner */
-function exceeds(outer, inner) {
-  return outer[0] <= inner[0] && outer[1] >= inner[1] && outer[1] - outer[0] > inner[1] - inner[0];
+/** @param {Brush} brush @param {Omit<Brush, "id">} other */
+function isSameFeature({ start, stop, feature }, other) {
+  const isSameIsland = feature?.layer === other.feature?.layer && feature?.island === other.feature?.island;
+  return isSameIsland && start === other.start && stop === other.stop;
 }
 
 /**
- * @param {Scene} scene @param {Store} store @param {string} message Shown if there is no such segment.
- * @param {(own: Pair, nested: Pair[]) => Pair | undefined} choose From those around the marked cell, if the
- *   brush holds it, or else around the brush's middle.
+ * The layer whose islands a click selects. Of a picture's colours, it is that in which the cell stands out most.
+ * @param {Scene} scene @param {number} cell @param {number} layer
  */
-function resize(scene, store, message, choose) {
+function searchedLayer({ given, correlates, curves: [{ order }] }, cell, layer) {
+  if (layer !== ALL_COLORS) return correlates && layer < given.length ? CORRELATION : layer;
+  const sample = Array.from(
+    { length: COLOR_SAMPLES },
+    (_, i) => order[Math.floor((i / COLOR_SAMPLES) * order.length)],
+  );
+  const distances = given.slice(0, 3).map(({ values }) => {
+    const median = Float64Array.from(sample, (other) => values[other]).sort()[COLOR_SAMPLES / 2];
+    return Math.abs(values[cell] - median) || 0;
+  });
+  return distances.indexOf(Math.max(...distances));
+}
+
+/**
+ * Find a feature and the stretch around it. That happens at once if the page has all it needs. Otherwise the
+ * result comes later, and is dropped if the brushes have changed or another feature is wanted by then.
+ * @param {Scene} scene @param {Store} store @param {Omit<Feature, "island">} click
+ * @param {(tree: Tree) => number} choose Picks the island. @param {(found: Omit<Brush, "id">) => void} use
+ */
+async function withFeature(scene, store, { layer, rank }, choose, use) {
+  const { brushes } = store.state;
+  const finding = { layer, rank };
+  store.set({ finding });
+  try {
+    const tree = scene.islands.get(finding) ?? (await scene.islands.load(scene, finding));
+    const feature = { layer, rank, island: choose(tree) };
+    const [start, stop] =
+      scene.full.reduced && scene.ask
+        ? JSON.parse(await (await scene.ask({ ask: "stretch", ...feature })).text())
+        : stretchAround(scene, feature);
+    if (store.state.finding === finding && store.state.brushes === brushes) use({ start, stop, feature });
+  } catch (error) {
+    store.set({ message: `Nothing was selected: ${error instanceof Error ? error.message : error}.` });
+  }
+  if (store.state.finding === finding) store.set({ finding: null });
+}
+
+/** The shortest stretch that has all of a feature's cells in the page. @param {Scene} scene @param {Feature} feature @returns {Pair} */
+function stretchAround({ islands, full, curves: [{ order }] }, feature) {
+  const holds = islands.holder(feature);
+  let [first, last] = [0, order.length - 1];
+  while (first < last && !holds(order[first])) first++;
+  while (last > first && !holds(order[last])) last--;
+  const stop = last + 1 < order.length ? full.positionOf(last + 1) : full.length;
+  return [first === 0 ? 0 : full.positionOf(first), stop];
+}
+
+/** Make the active brush visibly larger. @param {Scene} scene @param {Store} store */
+export function grow(scene, store) {
+  resize(scene, store, true, "The brush holds the whole curve.");
+}
+
+/** Make the active brush visibly smaller. @param {Scene} scene @param {Store} store */
+export function shrink(scene, store) {
+  resize(scene, store, false, "Nothing smaller lies here.");
+}
+
+/**
+ * A feature steps through its tree of islands. A brush that was drawn moves both of its ends.
+ * @param {Scene} scene @param {Store} store @param {boolean} outward @param {string} message Shown if there is no step.
+ */
+function resize(scene, store, outward, message) {
   const brush = activeBrush(store.state);
   if (!brush) return;
-  const { start, stop } = brush;
-  const picked = positionOf(scene.curves[0], store.state.picked, store.state.pickedSpot);
-  const { nested } = segmentsAround(
-    scene,
-    picked >= start && picked < stop ? picked : Math.floor((start + stop) / 2),
-  );
-  const chosen = choose([start, stop], nested);
-  if (chosen) putBrush(store, { ...brush, start: chosen[0], stop: chosen[1] });
-  else store.set({ message });
+  const { start, stop, feature } = brush;
+  /** @param {Omit<Brush, "id">} to */
+  const step = (to) =>
+    isSameFeature(brush, to) ? store.set({ message }) : putBrush(store, { ...brush, ...to });
+  if (feature) {
+    const cell = scene.curves[0].order[feature.rank];
+    withFeature(scene, store, feature, (tree) => nextIsland(tree, cell, feature.island, outward), step);
+    return;
+  }
+  const length = stop - start;
+  const wanted = outward
+    ? Math.min(Math.ceil(length * LEAST_STEP), scene.length)
+    : Math.floor(length / LEAST_STEP) || 1;
+  const first = Math.min(Math.max(start + Math.trunc((length - wanted) / 2), 0), scene.length - wanted);
+  step({ start: first, stop: first + wanted });
 }

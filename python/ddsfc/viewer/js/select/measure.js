@@ -4,7 +4,7 @@
 // figures follow. They come from Python if the page is reduced or rounded and can ask. Otherwise they come
 // from all the page's cells, a piece at a time, and in a reduced page they stay approximate.
 import { latestOnly } from "../full/ask.js";
-import { brushFinder, cellsOf, litCells, litStretch, strideFor } from "./brushes.js";
+import { brushFinder, cellsOf, isPartial, litCells, litStretch, strideFor } from "./brushes.js";
 
 /** @import { Store } from "../core/store.js" */
 /** @import { Brush, Numbers, Pair, Scene } from "../core/types.js" */
@@ -127,9 +127,9 @@ function* inPieces(scene, brushes, stride) {
       for (const [layer, { values }] of layers.entries()) addValues(values, cells, totals[layer]);
       yield;
     }
-    // A brush without bounds holds as many cells as it is long. With bounds, the sample is scaled up.
+    // A whole stretch holds as many cells as it is long. For any other brush, the sample is scaled up.
     const length = lit.stop - lit.start;
-    const cells = brush.bounds
+    const cells = isPartial(lit)
       ? Math.round(count && (count * length) / Math.ceil(length / stride))
       : brush.stop - brush.start;
     selected += cells - Math.round(shared && (shared * cells) / count);

@@ -118,11 +118,11 @@ function editableRow(scene, store, id, zoomTo, figures) {
   const place = (value) => clamp(Math.round(value), 0, scene.length - 1);
   const first = field("first position", (brush, value) => {
     const start = place(value ?? brush.start);
-    return { ...brush, start, stop: Math.max(brush.stop, start + 1) };
+    return { ...brush, feature: undefined, start, stop: Math.max(brush.stop, start + 1) };
   });
   const last = field("last position", (brush, value) => {
     const stop = place(value ?? brush.stop - 1) + 1;
-    return { ...brush, start: Math.min(brush.start, stop - 1), stop };
+    return { ...brush, feature: undefined, start: Math.min(brush.start, stop - 1), stop };
   });
   const [low, high] = /** @type {const} */ (["low", "high"]).map((end) =>
     field(`${end}est value`, (brush, value) => {

@@ -64,7 +64,7 @@ export function showActiveBrush(scene, store) {
     (picked >= 0 && space.sliceOf(picked, slice.axis) === slice.index && holder(scene, brush)(picked))
   )
     return;
-  const stride = strideFor(brush.stop - brush.start, SAMPLES_A_BRUSH);
+  const stride = strideFor(brush.size ?? brush.stop - brush.start, SAMPLES_A_BRUSH);
   let cells = cellsOf(scene, brush, stride);
   // Bounds may leave a few cells of millions, which only a whole pass finds. A drag does not wait for it.
   if (cells.length === 0 && stride > 1 && !store.state.brushing) cells = cellsOf(scene, brush);

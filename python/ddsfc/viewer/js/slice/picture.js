@@ -64,7 +64,14 @@ export class SlicePicture {
       reset: () => store.set({ sliceCamera: { ...store.state.sliceCamera, zoom: 1, center: [0.5, 0.5] } }),
       click: (at, kind) => {
         const { spot } = this.#under(at);
-        return clickCell(scene, store, spot?.cell ?? -1, kind, spotToKeep(scene.curves[0], spot));
+        return clickCell(
+          scene,
+          store,
+          spot?.cell ?? -1,
+          store.state[layerKey],
+          kind,
+          spotToKeep(scene.curves[0], spot),
+        );
       },
       step: () => {
         const [across, down] = [this.#plane.across, this.#plane.down].map(
@@ -217,8 +224,9 @@ export class SlicePicture {
     paintSlice(image, cells, this.#scene, state, state[this.#layerKey]);
     if (this.#detail) {
       const { layers, positions } = this.#detail.box;
+      const lit = this.#detail.box.lit(this.#scene, state.brushes);
       const box = { layers, curves: [{ rank: positions }], colorMaps: this.#scene.colorMaps };
-      paintSlice(image, this.#detail.cells, box, { ...state, lit: state.brushes }, state[this.#layerKey]);
+      paintSlice(image, this.#detail.cells, box, { ...state, lit }, state[this.#layerKey]);
     }
     this.stage.node.ariaBusy = String(this.#boxes.busy);
     Object.assign(this.#picture, { width: image.width, height: image.height });

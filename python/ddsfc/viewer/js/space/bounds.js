@@ -1,7 +1,7 @@
-// The texture that tells the shaders which cells a brush leaves out of its stretch, by its bounds or its list.
+// The texture that tells the shaders which cells a brush leaves out of its stretch, by its bounds, feature or list.
 // The shaders' own values have 8 bits and are of one layer only, so the test is made here, exactly, for a few
 // planes in each frame.
-import { holder } from "../select/brushes.js";
+import { holder, isPartial } from "../select/brushes.js";
 import { BEYOND_UNIT } from "./gl.js";
 
 /** @import { Lit, Scene, Vector } from "../core/types.js" */
@@ -29,9 +29,9 @@ export class BoundsTexture {
   update(brushes, cells = CELLS_A_FRAME) {
     const [width, height, depth] = this.#sides;
     const stale = brushes.flatMap((brush) => {
-      const { id, bounds, cells: listed } = brush;
-      if (!bounds && !listed) return [];
-      const [key, known] = [listed ?? JSON.stringify(bounds), this.#progress.get(id)];
+      const { id, bounds, feature, cells: listed } = brush;
+      if (!isPartial(brush)) return [];
+      const [key, known] = [listed ?? JSON.stringify([bounds, feature]), this.#progress.get(id)];
       const progress = known?.key === key ? known : { key, planesLeft: depth };
       this.#progress.set(id, progress);
       return progress.planesLeft > 0 ? [{ brush, progress }] : [];

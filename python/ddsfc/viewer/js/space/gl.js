@@ -1,5 +1,6 @@
 // What the WebGL2 renderers share: the camera, the colour map, the brushes, and a texture of the values.
 import { BRUSH_RGB, level } from "../core/colors.js";
+import { isPartial } from "../select/brushes.js";
 
 /** @import { Pose } from "./camera.js" */
 /** @import { Lit, Layer, Pair, Point, Vector } from "../core/types.js" */
@@ -11,7 +12,7 @@ import { BRUSH_RGB, level } from "../core/colors.js";
  * @property {Program} program
  * @property {(shown: Shown) => Settings} settings Their values at first.
  * @property {(shown: Shown, settings: Settings) => void} draw
- * @property {(aim: Aim, shown: Shown, settings: Settings) => number[]} cellsAt What a pixel shows.
+ * @property {(aim: Aim, shown: Shown, settings: Settings) => number} cellAt The cell that a pixel shows, or -1.
  */
 
 export const BEYOND_UNIT = 2;
@@ -26,7 +27,7 @@ uniform sampler2D colorMap;
 uniform highp sampler3D values;
 uniform highp sampler3D beyond; // A bit for each brush whose bounds leave the cell out.
 uniform int brushCount;
-uniform ivec3 brushes[${BRUSH_RGB.length}]; // Start, stop, and its bit if it has bounds.
+uniform ivec3 brushes[${BRUSH_RGB.length}]; // Start, stop, and its bit if it is partial.
 uniform vec3 brushColor[${BRUSH_RGB.length}];
 
 int brushAt(int rank, ivec3 texel) {
@@ -126,10 +127,10 @@ export class Program {
     gl.uniform1i(this.uniform("brushCount"), brushes.length);
     if (brushes.length === 0) return;
     const colors = brushes.flatMap(({ id }) => BRUSH_RGB[id].map((channel) => channel / 255));
-    const ranges = brushes.flatMap(({ id, start, stop, bounds, cells }) => [
-      start,
-      stop,
-      bounds || cells ? 1 << id : 0,
+    const ranges = brushes.flatMap((brush) => [
+      brush.start,
+      brush.stop,
+      isPartial(brush) ? 1 << brush.id : 0,
     ]);
     gl.uniform3fv(this.uniform("brushColor"), colors);
     gl.uniform3iv(this.uniform("brushes"), ranges);

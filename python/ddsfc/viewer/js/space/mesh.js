@@ -98,7 +98,7 @@ export class Mesh {
   }
 
   /** @param {Aim} aim */
-  cellsAt({ pose, picture, at }) {
+  cellAt({ pose, picture, at }) {
     const { vertices } = this.#surface;
     const [cell] = rasterizeTriangles(this.#surface, { width: 1, height: 1 }, (vertex) => {
       const { x, y, depth } = project(pose, picture, [
@@ -108,6 +108,6 @@ export class Mesh {
       ]);
       return [x - at.x + 0.5, y - at.y + 0.5, depth > 0 ? -1 / depth : Number.NaN];
     });
-    return cell < 0 ? [] : [cell];
+    return cell;
   }
 }

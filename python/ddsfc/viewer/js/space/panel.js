@@ -7,7 +7,7 @@ import { AXIS_NAMES } from "../core/numbers.js";
 import { oncePerFrame, Stage } from "../core/stage.js";
 import { firstCamera } from "../core/state.js";
 import { brushFinder } from "../select/brushes.js";
-import { clickCell, mostTypical } from "../select/features.js";
+import { clickCell } from "../select/features.js";
 import { spatialFigure } from "../slice/color-bar.js";
 import { BoundsTexture } from "./bounds.js";
 import { orbited, panned, poseOf, zoomed } from "./camera.js";
@@ -95,7 +95,7 @@ export class SpacePanel {
       zoom: (factor) => store.set({ camera: zoomed(state.camera, Math.sqrt(factor)) }),
       nudge: (right, down) => store.set({ camera: orbited(state.camera, 20 * right, 20 * down) }),
       reset: () => store.set({ camera: firstCamera(state.camera.upAxis) }),
-      click: (at, kind) => clickCell(scene, store, this.#cellAt(at), kind),
+      click: (at, kind) => clickCell(scene, store, this.#cellAt(at), state.layer, kind),
     });
   }
 
@@ -129,7 +129,7 @@ export class SpacePanel {
   /** @param {Point} at */
   #cellAt(at) {
     const aim = { pose: this.#pose, picture: this.#stage, at };
-    return mostTypical(this.#scene, this.#renderer?.cellsAt(aim, this.#shown, this.#values) ?? []);
+    return this.#renderer?.cellAt(aim, this.#shown, this.#values) ?? -1;
   }
 
   #redraw() {

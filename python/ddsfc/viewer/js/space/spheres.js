@@ -84,7 +84,7 @@ export class Spheres {
   }
 
   /** @param {Aim} aim @param {Shown} shown @param {Settings} settings */
-  cellsAt({ pose, picture, at }, { brushOf }, settings) {
+  cellAt({ pose, picture, at }, { brushOf }, settings) {
     const radius = this.#radius(settings);
     let [found, nearest] = [-1, Infinity];
     for (let cell = 0; cell < this.#particles.positions.length / 3; cell++) {
@@ -93,7 +93,7 @@ export class Spheres {
       const reach = Math.max(LEAST_REACH, radius * scale * (brushOf && brushOf(cell) < 0 ? 0.25 : 1));
       if ((x - at.x) ** 2 + (y - at.y) ** 2 <= reach ** 2) [found, nearest] = [cell, depth];
     }
-    return found < 0 ? [] : [found];
+    return found;
   }
 
   /** @param {Settings} settings */

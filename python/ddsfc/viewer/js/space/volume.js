@@ -140,11 +140,11 @@ export class Volume {
   }
 
   /**
-   * The cell that adds most to a pixel, and those like it just behind it: a curve often gives a part of an
-   * object's skin to its surroundings.
+   * The top of the slope on which the cell that adds most to a pixel lies, or -1. That cell itself is often on
+   * a faint skin, which several objects share.
    * @param {Aim} aim @param {Shown} shown @param {Settings} settings
    */
-  cellsAt({ pose, picture, at }, shown, settings) {
+  cellAt({ pose, picture, at }, shown, settings) {
     const grid = this.#grid;
     const ray = rayThrough(pose, picture, at);
     const stride = Math.min(...grid.cellSize) / 2;
@@ -161,12 +161,13 @@ export class Volume {
       if (light * alpha * height > most) [hit, most] = [t, light * alpha * height];
       light *= 1 - alpha;
     }
-    if (hit < 0) return [];
-    const behind = Array.from({ length: STEPS_BEHIND }, (_, step) => cellAt(hit + step * stride));
-    const height = heightOf(shown, behind[0]);
-    return behind.filter(
-      (cell) => this.#rank[cell] >= 0 && Math.abs(heightOf(shown, cell) - height) <= height / 4,
-    );
+    let top = hit < 0 ? -1 : cellAt(hit);
+    for (let step = 1; top >= 0 && step < STEPS_BEHIND; step++) {
+      const cell = cellAt(hit + step * stride);
+      if (!(this.#rank[cell] >= 0) || heightOf(shown, cell) < heightOf(shown, top)) break;
+      top = cell;
+    }
+    return top;
   }
 }
 

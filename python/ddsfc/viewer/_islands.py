@@ -1,0 +1,217 @@
+"""What a click selects: an island of the clicked layer, from the core's tree of islands.
+
+Each layer's tree is found among the cells shown when it is first needed, and does not depend on the curve.
+js/select/islands.js reads the same trees, and steps through them in the same way.
+"""
+
+from __future__ import annotations
+
+import zlib
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._base.arguments import thread_count
+from .._base.methods import curve_options
+from .._measures.differences import spread
+from ._brushes import CORRELATION, Feature
+from ._pack import as_browser_values, difference_of
+from ._scene import Scene
+from ._spaces import GridSpace
+
+_LEAST_STEP = 1.3  # A smaller change of size would look like a key that does nothing.
+_CORRELATIONS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 2)  # No cell but the clicked one reaches the last.
+_CLICKED_CORRELATION = 0.5
+
+
+class IslandTree(NamedTuple):
+    """Nested islands. Parents come before their children, and island 0 holds every cell on the curve."""
+
+    innermost: NDArray[Any]
+    """For each cell shown, the smallest island that holds it."""
+    parent: NDArray[Any]
+    size: NDArray[Any]
+    pointed: NDArray[Any]
+    """The island that a click on one of an island's own cells selects: itself or an ancestor."""
+    limits: NDArray[Any]
+    """The least and the greatest value that each island can hold, of shape (islands, 2). NaN if unknown."""
+
+    def cells(self, island: int) -> NDArray[np.bool_]:
+        """Which of the cells shown an island holds."""
+        inside: NDArray[np.bool_] = _nearest(self.parent, np.arange(len(self.size)) == island) == island
+        return inside[self.innermost]
+
+    def clicked(self, cell: int, grow: int) -> int:
+        """The island that a click on a cell selects, after `grow` presses of G, or of S if it is negative."""
+        chain = [int(self.innermost.flat[cell])]
+        island = int(self.pointed[chain[0]])
+        while chain[-1] > 0:
+            chain.append(int(self.parent[chain[-1]]))
+        while len(children := np.flatnonzero(self.parent == chain[0])):
+            chain.insert(0, int(children[self.size[children].argmax()]))
+        for _ in range(min(abs(grow), len(chain))):
+            size = self.size[island]
+            larger = (other for other in chain if self.size[other] >= _LEAST_STEP * size)
+            smaller = (other for other in chain[::-1] if self.size[other] * _LEAST_STEP <= size)
+            island = next(larger, 0) if grow > 0 else next(smaller, island)
+        return island
+
+
+class Islands:
+    """The trees of islands of a scene's layers, which are numbered as in the page."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene, self._space = scene, scene.full.space
+        self._tree = lru_cache(4)(self._find)
+        self._outline = lru_cache(7)(self._inside_and_border)
+
+    def feature(self, position: int, layer: int, grow: int) -> Feature:
+        """What a click in a layer selects at a position of the curve."""
+        scene = self._scene
+        cell = int(self._bins(slice(position, position + 1))[0])
+        ranks = np.flatnonzero(scene.curve.order == cell)
+        if len(ranks) == 0:
+            raise ValueError("the cell that stands for this one is not on the curve; raise max_cells")
+        layer = CORRELATION if scene.correlates and layer < len(scene.layers) else layer
+        return Feature(layer, int(ranks[0]), self.tree(layer, int(ranks[0])).clicked(cell, grow))
+
+    def tree(self, layer: int, rank: int) -> IslandTree:
+        """A layer's tree. Only that of the correlation depends on the rank of the clicked cell."""
+        return self._tree(layer, rank if layer == CORRELATION else 0)
+
+    def holds(self, feature: Feature, part: slice, values: Any) -> NDArray[np.bool_]:
+        """Which items in a part of the curve lie in a feature. `values` are their `LayerValues`.
+
+        In a reduced view, the bins on both sides of the feature's border are divided by its level.
+        """
+        (inside, border), bins = self._outline(feature), self._bins(part)
+        held = inside.take(bins)
+        if border is not None and (unsure := border.take(bins)).any():
+            low, high = self.tree(feature.layer, feature.rank).limits[feature.island]
+            held[unsure] = (values[feature.layer][unsure] >= low) & (values[feature.layer][unsure] <= high)
+        return held
+
+    def packed(self, layer: int, rank: int = 0) -> bytes:
+        """A tree as js/select/islands.js reads it: deflated little-endian whole numbers.
+
+        The count of islands, their parents, their sizes and their `pointed` have 32 bits each. The innermost
+        island of each of the page's cells follows, in the fewest of 8, 16 or 32 bits.
+        """
+        tree = self.tree(layer, rank)
+        table = np.concatenate([[len(tree.size)], tree.parent, tree.size, tree.pointed]).astype("<i4")
+        cells = self._space.to_page(tree.innermost).astype(tree.innermost.dtype.newbyteorder("<"), copy=False)
+        return zlib.compress(table.tobytes() + cells.tobytes(), 4)
+
+    @cached_property
+    def edges(self) -> NDArray[Any]:
+        """The pairs of particles or nodes shown that touch."""
+        space, edges = self._space, self._scene.edges
+        assert not isinstance(space, GridSpace)
+        if edges is None:
+            return _core.near_neighbours(space.positions, thread_count(None), None).reshape(-1, 2)
+        return space.locate(np.ravel(edges))[0].reshape(-1, 2)
+
+    @cached_property
+    def _on_curve(self) -> NDArray[np.bool_] | None:
+        """Which of the cells shown lie on the curve, or None if all do."""
+        curve = self._scene.curve
+        return curve.rank >= 0 if len(curve) < self._scene.layers[0].size else None
+
+    def _bins(self, part: slice) -> NDArray[Any]:
+        """For each item in a part of the curve, the flat index of the cell shown that stands for it."""
+        space, full = self._space, self._scene.full
+        if not isinstance(space, GridSpace):
+            return np.arange(part.start, part.stop) // space.stride
+        cells = full.course.cells.stretch(part)
+        return space.bins_of(cells) if full.reduction else cells
+
+    def _inside_and_border(self, feature: Feature) -> tuple[NDArray[np.bool_], NDArray[np.bool_] | None]:
+        """The bins that a feature holds, and those that it may hold in part, if there can be any."""
+        tree = self.tree(feature.layer, feature.rank)
+        inside = tree.cells(feature.island)
+        if self._scene.full.reduction is None or np.isnan(tree.limits[feature.island, 0]):
+            return inside, None
+        near = np.stack([inside, ~inside])
+        for axis in range(1, near.ndim):
+            rows = np.moveaxis(near, axis, 0)
+            rows[1:] |= rows[:-1]
+            rows[:-1] |= rows[1:]
+        return inside, near[0] & near[1]
+
+    def _find(self, layer: int, rank: int) -> IslandTree:
+        layers, median = self._scene.layers, self._scene.full.median or 0
+        if layer == CORRELATION:
+            return self._correlated(int(self._scene.curve.order[rank]))
+        if layer < len(layers):
+            values = layers[layer]
+        elif layer == len(layers):
+            values = spread([as_browser_values(member) for member in layers])
+        else:
+            values = difference_of(*(as_browser_values(layers[i]) for i in (layer - len(layers) - 1, median)))
+        found = self._core_tree(as_browser_values(values), None if layer < len(layers) else False)
+        return _thinned(found, len(self._scene.curve))
+
+    def _core_tree(self, values: NDArray[Any], is_segmentation: bool | None) -> _core.IslandTree:
+        space, domain, threads = self._space, self._scene.full.course.domain, thread_count(None)
+        column = values.reshape(*self._scene.curve.shape, 1)
+        if not isinstance(space, GridSpace):
+            options = _core.FeatureOptions(curve_options(1, "terraces", 0))
+            return _core.graph_island_tree(column, self.edges, None, options, is_segmentation, threads, None)
+        sizes = np.multiply(domain.spacing or 1.0, space.strides).tolist()
+        common = curve_options(space.ndim, "terraces", 0, spacing=sizes, periodic=domain.periodic)
+        options = _core.FeatureOptions(common)
+        return _core.island_tree(column, self._on_curve, options, is_segmentation, threads, None)
+
+    @np.errstate(invalid="ignore", divide="ignore", over="ignore")
+    def _correlated(self, cell: int) -> IslandTree:
+        """The connected cells around one cell whose series correlate with its own, at ever higher levels."""
+        layers = [as_browser_values(layer) for layer in self._scene.layers]
+        mean = sum(layer.astype(np.float64) for layer in layers) / np.float64(len(layers))
+        products, squares = np.zeros((2, len(layers[0])))
+        for centred in (layer - mean for layer in layers):
+            products += centred * centred[cell]
+            squares += centred * centred
+        correlation = products / np.sqrt(squares * squares[cell])
+        correlation[cell] = np.inf
+        innermost, sizes = np.zeros(self._scene.curve.shape, np.uint8), [len(self._scene.curve)]
+        for level in _CORRELATIONS:
+            parts = self._core_tree((correlation >= level).view(np.uint8), True)["islands"]
+            innermost += (inside := parts == parts.flat[cell])
+            sizes.append(int(np.count_nonzero(inside)))
+        numbers = np.arange(len(sizes))
+        pointed = np.minimum(numbers, 1 + _CORRELATIONS.index(_CLICKED_CORRELATION))
+        return IslandTree(innermost, numbers - 1, np.array(sizes), pointed, np.full((len(sizes), 2), np.nan))
+
+
+def _thinned(found: _core.IslandTree, cells: int) -> IslandTree:
+    """The core's tree with only the islands that a click or a key can reach, which keeps a page small.
+
+    Those are the features, and one more island whenever the size halves. Two islands are added below the
+    root: the background, which lies near the median, and the cells without a value.
+    """
+    parent, size, pointed, level = found["parent"], found["size"], found["pointed"], found["level"]
+    numbers, octave = np.arange(len(size)), np.frexp(size)[1]
+    kept = (parent <= 0) | (octave != octave[parent]) | found["is_segmentation"]
+    kept[pointed[pointed != numbers]] = True
+    count = int(np.count_nonzero(kept))
+    renumbered = (np.cumsum(kept) - 1)[_nearest(parent, kept)]
+    own = np.array([count, *renumbered[1:].tolist(), count + 1], np.min_scalar_type(count + 1))
+    ends = [np.where(found["sign"] == side, side * np.inf, level) for side in (-1, 1)]
+    return IslandTree(
+        own[found["islands"]],
+        np.r_[-1, renumbered[parent[kept][1:]], 0, 0],
+        np.r_[cells, size[kept][1:], size[0] - size[parent == 0].sum(), cells - size[0]],
+        np.r_[renumbered[pointed[kept]], count, count + 1],
+        np.pad(np.column_stack(ends)[kept][1:], ((1, 2), (0, 0)), constant_values=np.nan),
+    )
+
+
+def _nearest(parent: NDArray[Any], chosen: NDArray[np.bool_]) -> NDArray[Any]:
+    """For each island, itself if it is chosen, or else its nearest ancestor that is, or else the root."""
+    above = np.where(chosen, np.arange(len(parent)), np.maximum(parent, 0))
+    while not np.array_equal(above, higher := above[above]):
+        above = higher
+    return above

@@ -1,0 +1,151 @@
+// The trees of islands in which a click selects. _islands.py finds each layer's tree, and describes its bytes.
+// A saved page holds them all. Any other holds the first, and asks Python for the rest.
+import { Grid } from "../core/grid.js";
+
+/** @import { BlobSource } from "../core/decode.js" */
+/** @import { Brush, Feature, Numbers, Scene } from "../core/types.js" */
+/**
+ * @typedef {object} Tree Nested islands. Parents come first, and island 0 holds every cell on the curve.
+ * @property {Numbers} innermost For each of the page's cells, the smallest island that holds it.
+ * @property {Int32Array} parent
+ * @property {Int32Array} size
+ * @property {Int32Array} pointed The island that a click on one of an island's own cells selects.
+ */
+
+/** Stands for a layer: each cell's correlation over time with the clicked cell. */
+export const CORRELATION = -1;
+// These three are the same as in _islands.py.
+export const LEAST_STEP = 1.3;
+const CORRELATIONS = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 2];
+const CLICKED_CORRELATION = 0.5;
+
+export class Islands {
+  /** @type {Map<string, Tree>} */
+  #trees = new Map();
+  /** @type {WeakMap<Feature, (cell: number) => boolean>} */
+  #tests = new WeakMap();
+  #blobs;
+  #blob;
+
+  /** @param {Record<string, number>} blobs The blob of each layer's tree, if the page has it. @param {BlobSource} blob */
+  constructor(blobs, blob) {
+    this.#blobs = blobs;
+    this.#blob = blob;
+  }
+
+  /** The tree for a click, if it has been loaded. @param {Omit<Feature, "island">} click */
+  get(click) {
+    return this.#trees.get(keyOf(click));
+  }
+
+  /** @param {Scene} scene @param {Omit<Feature, "island">} click @returns {Promise<Tree>} */
+  async load(scene, { layer, rank }) {
+    const key = keyOf({ layer, rank });
+    let tree = this.#trees.get(key);
+    if (!tree && key in this.#blobs) tree = await unpackTree(new Blob([this.#blob(this.#blobs[key])]));
+    if (!tree && scene.python) tree = await unpackTree(await scene.python({ ask: "islands", layer, rank }));
+    tree ??= correlatedTree(scene, scene.curves[0].order[rank]);
+    this.#trees.set(key, tree);
+    return tree;
+  }
+
+  /** Load the trees that some brushes need. @param {Scene} scene @param {Brush[]} brushes */
+  async loadFor(scene, brushes) {
+    for (const { feature } of brushes) if (feature) await this.load(scene, feature);
+  }
+
+  /** The test of whether a feature holds a cell. Its tree must have been loaded. @param {Feature} feature */
+  holder(feature) {
+    let test = this.#tests.get(feature);
+    if (test) return test;
+    const { parent, innermost } = /** @type {Tree} */ (this.get(feature));
+    const inside = new Uint8Array(parent.length);
+    inside[feature.island] = 1;
+    for (let island = feature.island + 1; island < parent.length; island++)
+      inside[island] = inside[parent[island]];
+    test = (cell) => inside[innermost[cell]] === 1;
+    this.#tests.set(feature, test);
+    return test;
+  }
+}
+
+/** @param {Omit<Feature, "island">} click */
+function keyOf({ layer, rank }) {
+  return layer === CORRELATION ? `correlation ${rank}` : String(layer);
+}
+
+/**
+ * The island that is visibly larger or smaller than a given one, or that one again if there is none. The steps
+ * lead outward from the clicked cell, and inward to it and then on to the largest part.
+ * @param {Tree} tree @param {number} cell @param {number} island @param {boolean} outward
+ */
+export function nextIsland({ innermost, parent, size }, cell, island, outward) {
+  const chain = largestParts(parent, size, innermost[cell]).reverse();
+  for (let other = innermost[cell]; other >= 0; other = parent[other]) chain.push(other);
+  if (outward) return chain.find((other) => size[other] >= LEAST_STEP * size[island]) ?? 0;
+  return chain.reverse().find((other) => size[other] * LEAST_STEP <= size[island]) ?? island;
+}
+
+/** An island's largest child, that one's largest child, and so on. @param {Int32Array} parent @param {Int32Array} size @param {number} island */
+function largestParts(parent, size, island) {
+  const largest = new Int32Array(parent.length);
+  for (let child = 1; child < parent.length; child++) {
+    const known = largest[parent[child]];
+    if (known === 0 || size[child] > size[known]) largest[parent[child]] = child;
+  }
+  const parts = [];
+  for (let part = largest[island]; part > 0; part = largest[part]) parts.push(part);
+  return parts;
+}
+
+/** @param {Blob} packed @returns {Promise<Tree>} */
+async function unpackTree(packed) {
+  const bytes = await new Response(
+    packed.stream().pipeThrough(new DecompressionStream("deflate")),
+  ).arrayBuffer();
+  const [count] = new Int32Array(bytes, 0, 1);
+  const [parent, size, pointed] = [0, 1, 2].map((row) => new Int32Array(bytes, 4 + 4 * row * count, count));
+  const Type = count <= 1 << 8 ? Uint8Array : count <= 1 << 16 ? Uint16Array : Uint32Array;
+  return { parent, size, pointed, innermost: new Type(bytes, 4 + 12 * count) };
+}
+
+/**
+ * The connected cells around one cell whose series correlate with its own, at ever higher levels. This tree
+ * differs for each cell, so a saved page cannot hold it, and floods outward from the cell.
+ * @param {Scene} scene @param {number} seed @returns {Tree}
+ */
+function correlatedTree({ given, space, periodic, curves: [{ order, rank }] }, seed) {
+  if (!(space instanceof Grid)) throw new Error("only a grid's cells are selected by correlation");
+  /** @param {number} cell */
+  function centred(cell) {
+    const mean = given.reduce((sum, { values }) => sum + values[cell], 0) / given.length;
+    return given.map(({ values }) => values[cell] - mean);
+  }
+  /** @param {number[]} first @param {number[]} second */
+  const product = (first, second) => first.reduce((sum, value, step) => sum + value * second[step], 0);
+  const own = centred(seed);
+  const innermost = new Uint8Array(rank.length);
+  const seen = new Uint8Array(rank.length);
+  /** @type {number[][]} The cells that wait to join each island. */
+  const waiting = [[], ...CORRELATIONS.map(() => [])];
+  const size = new Int32Array(waiting.length).fill(order.length);
+  waiting[CORRELATIONS.length].push(seed);
+  seen[seed] = 1;
+  for (let island = CORRELATIONS.length, count = 0; island > 0; island--) {
+    for (const cell of waiting[island]) {
+      innermost[cell] = island;
+      for (const other of space.neighbors(cell, periodic)) {
+        if (seen[other] || rank[other] < 0) continue;
+        seen[other] = 1;
+        const series = centred(other);
+        const correlation = product(series, own) / Math.sqrt(product(series, series) * product(own, own));
+        waiting[Math.min(island, CORRELATIONS.filter((level) => correlation >= level).length)].push(other);
+      }
+    }
+    count += waiting[island].length;
+    size[island] = count;
+  }
+  const clicked = 1 + CORRELATIONS.indexOf(CLICKED_CORRELATION);
+  const pointed = size.map((_, island) => Math.min(island, clicked));
+  return { innermost, size, pointed, parent: size.map((_, island) => island - 1) };
+}
