@@ -27,6 +27,8 @@ FLAGS = {
     "multiscale": "--multiscale",
     "labels": "--labels part",
     "follow": "--field wind --follow all",
+    "channels": "",  # An ensemble has them unless one member is followed.
+    "leaf_size": "--leaf-size 1",
     "rank": "--rank rank.npy",
     "plot": "--plot curve.png",
     "segments": "--segments 3",
@@ -43,17 +45,23 @@ CASES = [
     ("mesh", "ddsfc curve", "terraces", None, "graph", "terraces"),
     ("field", "ddsfc curve", "mst", "multiscale", "tree", "mst"),
     ("field", "ddsfc compare", "mst", None, "grid", "mst"),
-    ("field", "ddsfc view", None, None, "grid", "auto"),
+    ("field", "ddsfc view", None, None, "grid", "terraces"),
+    ("field", "ddsfc view", "auto", None, "grid", "auto"),
     ("field", "ddsfc view", None, "multiscale", "tree", "auto"),
-    ("field", "ddsfc.view", None, None, "grid", "auto"),
+    ("field", "ddsfc.view", None, None, "grid", "terraces"),
     ("ensemble", "ddsfc curve", None, None, "grid", "auto"),
     ("ensemble", "ddsfc curve", None, "multiscale", "tree", "auto"),
-    ("ensemble", "ddsfc view", None, None, "grid", "auto"),
+    ("ensemble", "ddsfc view", None, "channels", "grid", "nested"),
+    ("ensemble", "ddsfc.view", None, "channels", "grid", "nested"),
     ("ensemble", "ddsfc.view", "mst", None, "grid", "mst"),
     ("particles", "ddsfc curve", None, None, "tree", "auto"),
     ("particles", "ddsfc curve", "nested", None, "graph", "nested"),
     ("particles", "ddsfc curve", None, "labels", "graph", "nested"),
-    ("particles", "ddsfc view", None, None, "tree", "auto"),
+    ("particles", "ddsfc view", None, None, "graph", "terraces"),
+    ("particles", "ddsfc view", None, "leaf_size", "tree", "auto"),
+    ("particles", "ddsfc curve", "terraces", None, "graph", "terraces"),
+    ("mesh", "ddsfc compare", "terraces", None, "graph", "terraces"),
+    ("mesh", "ddsfc.view", "terraces", None, "graph", "terraces"),
     ("particles", "ddsfc view", None, "labels", "graph", "nested"),
     ("particles", "ddsfc.view", None, None, "tree", "auto"),
     ("particles", "ddsfc.view", "nested", None, "graph", "nested"),
@@ -68,12 +76,21 @@ CASES = [
     ("mesh", "ddsfc curve", None, "segments", "tree", "auto"),
     ("mesh", "ddsfc compare", "auto", None, "tree", "auto"),
     ("mesh", "ddsfc compare", "nested", None, "graph", "nested"),
-    ("mesh", "ddsfc view", None, None, "graph", "nested"),
+    ("mesh", "ddsfc view", None, None, "graph", "terraces"),
     ("mesh", "ddsfc view", "auto", None, "tree", "auto"),
     ("mesh", "ddsfc view", "auto", "labels", "graph", "nested"),
     ("mesh", "ddsfc view", "mst", None, "tree", "mst"),
     ("mesh", "ddsfc.view", None, None, "tree", "auto"),
     ("mesh", "ddsfc.view", "nested", None, "graph", "nested"),
+]
+# These need other data than the files above, and a test of their own builds them.
+MORE_CASES = [
+    *(
+        ("field", "ddsfc.view", None, name, "grid", "auto")
+        for name in ("alpha", "block_size", "seed", "start")
+    ),
+    ("field", "ddsfc.view", None, "channels", "grid", "auto"),
+    ("mesh", "ddsfc view", None, "channels", "graph", "nested"),
 ]
 each_case = pytest.mark.parametrize(("source", "caller", "named", "option", "kind", "method"), CASES)
 
@@ -103,6 +120,8 @@ def built_directly(data, option, kind, method):
     """The values that the curve should follow, and that curve from the public builders."""
     if isinstance(data, ddsfc.Grid):
         values = MEMBERS[2 if data.members else 0]
+        if option == "channels":
+            return MEMBERS, ddsfc.ensemble_curve(MEMBERS, follow="all", method=method)
         if kind == "grid":
             return values, ddsfc.curve(values, method=method)
         return values, ddsfc.tree_curve(ddsfc.Tree.from_grid(values), method=method)
@@ -137,7 +156,9 @@ def test_each_caller_builds_the_curve_of_its_row(
         curve = served[0].curve
     else:
         keywords = {"method": named} if named else {}
-        curve = ddsfc.view(data, **keywords, **({"labels": FIELDS["part"]} if option else {})).curve
+        curve = ddsfc.view(
+            data, **keywords, **({"labels": FIELDS["part"]} if option == "labels" else {})
+        ).curve
     np.testing.assert_array_equal(course_of(curve).items.order, course_of(expected).items.order)
     if isinstance(data, ddsfc.Points) or caller == "ddsfc curve":  # A view keeps a grid's tree as its cells.
         assert (type(curve), curve.method) == (type(expected), expected.method)
@@ -151,7 +172,13 @@ def test_a_column_of_a_mesh_s_field_is_followed_by_its_number(tmp_path, monkeypa
     np.testing.assert_array_equal(ddsfc.load("curve.npz").order, expected.order)
 
 
-@each_case
+@pytest.mark.parametrize("options", [{"alpha": 0.5}, {"start": (0, 2)}, {"channel_axis": 0}])
+def test_a_view_keeps_the_unbroken_curve_for_channels_and_for_options_that_tune_it(options):
+    data = MEMBERS if "channel_axis" in options else MEMBERS[0]
+    np.testing.assert_array_equal(ddsfc.view(data, **options).curve.order, ddsfc.curve(data, **options).order)
+
+
+@pytest.mark.parametrize(("source", "caller", "named", "option", "kind", "method"), CASES + MORE_CASES)
 def test_the_table_names_that_curve(source, caller, named, option, kind, method):
     assert choice.choose_curve(source, caller, named, [option])[:2] == (kind, method)
 
@@ -161,5 +188,5 @@ def test_each_rule_decides_one_of_the_cases(monkeypatch, number):
     marked = list(choice.RULES)
     marked[number] = marked[number]._replace(choice=choice.Choice("marked"))
     monkeypatch.setattr(choice, "RULES", marked)
-    kinds = {choice.choose_curve(*case[:3], [case[3]]).kind for case in CASES}
+    kinds = {choice.choose_curve(*case[:3], [case[3]]).kind for case in CASES + MORE_CASES}
     assert "marked" in kinds

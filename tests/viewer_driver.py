@@ -134,6 +134,7 @@ class Driver:
 
     def brushes(self) -> list[tuple[int, int]]:
         """(start, stop) of each brush, from the table below the charts."""
+        self.page.locator(".table[aria-busy=true]").wait_for(state="detached")
         ends = [int(field.input_value()) for field in self.page.locator(".positions:visible input").all()]
         return [(first, last + 1) for first, last in zip(ends[::2], ends[1::2], strict=True)]
 
@@ -146,6 +147,7 @@ class Driver:
         self.type(f"Brush {number}, last position", stop - 1)
 
     def status(self) -> str:
+        self.page.locator(".table[aria-busy=true]").wait_for(state="detached")
         self.page.locator("table[aria-busy=true]").wait_for(state="detached")
         return self.page.get_by_role("status").inner_text()
 

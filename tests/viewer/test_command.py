@@ -37,7 +37,7 @@ def words(arguments):
 
 @pytest.fixture
 def server():
-    with _server.PageServer(b"the page", 0) as server:
+    with _server.PageServer(lambda: b"the page", 0, None) as server:
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
         server.shutdown()
@@ -55,15 +55,18 @@ def get(server, path, **headers):
 @pytest.mark.parametrize(
     ("arguments", "title", "curve", "layers"),
     [
-        ("runs/*.npy", "runs", "following the median", 5),
+        ("runs/*.npy", "runs", "(nested), following all members", 5),
+        ("runs/*.npy --follow median", "runs", "(terraces), following the median", 5),
+        ("runs/*.npy --method auto", "runs", "(regions), following the median", 5),
         ("runs/*.npy --follow r4 --method mst", "runs", "(mst), following member r4", 5),
         ("runs/*.npy --follow all --title Mine", "Mine", "following all members", 5),
         ("runs/*.npy --multiscale --tolerance 0.5", "runs", "(tree)", 5),
         ("runs/*.npy --steps --follow correlation", "runs", "following the correlation", 5),
-        ("runs/r0.npy --periodic x --scale rank", "r0.npy", "(nested)", 1),
+        ("runs/r0.npy --periodic x --scale rank", "r0.npy", "(terraces)", 1),
         ("drops.csv --method nested", "drops.csv", "(nested), following mass", 2),
         ("runs/r0.npy --curve curve.npz", "r0.npy", "(morton)", 1),
-        ("drops.csv --field heat", "drops.csv", "(octree), following heat", 2),
+        ("drops.csv --field heat", "drops.csv", "(terraces), following heat", 2),
+        ("drops.csv --field heat --method auto", "drops.csv", "(octree), following heat", 2),
     ],
 )
 def test_flags_reach_the_page(files, arguments, title, curve, layers):
@@ -108,11 +111,11 @@ def test_the_server_is_on_loopback_and_gives_only_the_page_and_only_for_the_toke
 
 
 def test_each_server_has_its_own_token_and_a_busy_port_is_named(server):
-    with _server.PageServer(b"", 0) as other:
+    with _server.PageServer(bytes, 0, None) as other:
         assert other.path != server.path
         assert len(other.path) > 32
     with pytest.raises(OSError, match=f"port {server.server_address[1]}"):
-        _server.PageServer(b"", server.server_address[1])
+        _server.PageServer(bytes, server.server_address[1], None)
 
 
 def test_serving_prints_the_address_and_opens_it(monkeypatch, capsys):

@@ -5,23 +5,29 @@ import pytest
 
 import ddsfc
 from ddsfc.viewer import _view
-from viewer_driver import SLICE, SPACE, is_orange
+from viewer_driver import COMPARE, SLICE, SPACE, is_orange
 
 HOST = """async ([module, scene, first]) => {
-  const blobs = scene.blobs.map((bytes) => new DataView(Uint8Array.of(0, ...bytes).buffer, 1));
-  const traits = { _scene: { ...scene, blobs }, _state: first };
-  const [listeners, hearers] = [new Set(), new Set()];
+  const viewOf = (bytes) => new DataView(Uint8Array.of(0, ...bytes).buffer, 1);
+  const withViews = (sent) => ({ ...sent, blobs: sent.blobs.map(viewOf) });
+  const traits = { _scene: withViews(scene), _state: first };
+  const [listeners, hearers, reopeners] = [new Set(), new Set(), new Set()];
+  const events = { "change:_state": listeners, "msg:custom": hearers, "change:_scene": reopeners };
   window.sent = [];
   window.receive = (value) => {
     traits._state = value;
     for (const listener of listeners) listener();
   };
+  window.receiveScene = ([sent, state]) => {
+    Object.assign(traits, { _scene: withViews(sent), _state: state });
+    for (const listener of [...reopeners]) listener();
+  };
   const model = {
     get: (name) => traits[name],
     set: (_, value) => receive(value),
     save_changes: () => sent.push(traits._state),
-    on: (event, listener) => (event === "msg:custom" ? hearers : listeners).add(listener),
-    off: (event, listener) => (event === "msg:custom" ? hearers : listeners).delete(listener),
+    on: (event, listener) => events[event].add(listener),
+    off: (event, listener) => events[event].delete(listener),
     async send(message) {
       const [reply, buffers] = await toKernel(message);
       const views = buffers.map((bytes) => new DataView(Uint8Array.from(bytes).buffer));
@@ -36,10 +42,45 @@ HOST = """async ([module, scene, first]) => {
 }"""
 
 
-def render(driver, view):
+def scene_and_state(view):
     traits = view.widget.get_state()
-    scene = traits["_scene"] | {"blobs": [list(blob) for blob in traits["_scene"]["blobs"]]}
-    driver.page.evaluate(HOST, [traits["_esm"], scene, traits["_state"]])
+    return [
+        traits["_scene"] | {"blobs": [list(blob) for blob in traits["_scene"]["blobs"]]},
+        traits["_state"],
+    ]
+
+
+def render(driver, view):
+    """Show the widget, and return the function that passes its questions to Python."""
+    replies = []
+    view.widget.send = lambda reply, buffers=(): replies.append([reply, [*map(list, buffers)]])
+
+    def to_kernel(message):
+        view.widget._handle_custom_msg(message, [])
+        return replies.pop()
+
+    driver.page.expose_function("toKernel", to_kernel)
+    driver.page.evaluate(HOST, [view.widget.get_state()["_esm"], *scene_and_state(view)])
+    return to_kernel
+
+
+def test_the_widget_selects_in_any_layer_and_orders_by_another(driver):
+    pytest.importorskip("anywidget")
+    first, second = np.zeros((2, 20, 20))
+    first[2:5, 2:5] = second[7:13, 7:13] = 1
+    view = ddsfc.view({"first": first, "second": second})
+    render(driver, view)
+    driver.settle().page.mouse.click(*driver.point(COMPARE))
+    assert driver.settle().status().startswith("36 cells")
+    view.widget.set_state({"_state": driver.page.evaluate("sent.at(-1)")})
+    np.testing.assert_array_equal(view.selection, second > 0)
+
+    driver.control("Order of the curve").select_option("by second")
+    driver.next_frame()
+    driver.page.evaluate("(sent) => receiveScene(sent)", scene_and_state(view))
+    assert "following second" in driver.settle().page.locator("h3").first.inner_text()
+    np.testing.assert_array_equal(view.curve.order, ddsfc.curve(second, method="terraces").order)
+    assert view.brushes == driver.brushes() == []
 
 
 def test_the_state_passes_both_ways_between_the_widget_and_python(driver, tmp_path):
@@ -86,21 +127,12 @@ def test_the_state_passes_both_ways_between_the_widget_and_python(driver, tmp_pa
     assert driver.open(saved.as_uri()).status().startswith("14 cells")
 
 
-def test_the_widget_of_a_reduced_view_gets_exact_figures_from_the_kernel(driver, monkeypatch):
+def test_the_widget_of_a_reduced_view_gets_exact_figures_from_the_kernel(driver):
     pytest.importorskip("anywidget")
     image = np.random.default_rng(0).random((40, 40))
-    view, replies = ddsfc.view(image, max_cells=100), []
+    view = ddsfc.view(image, max_cells=100)
     view.brushes, view.bounds = [(0, image.size)], [(0.99, None)]
-    monkeypatch.setattr(
-        view.widget, "send", lambda reply, buffers=(): replies.append([reply, [*map(list, buffers)]])
-    )
-
-    def to_kernel(message):
-        view.widget._handle_custom_msg(message, [])
-        return replies.pop()
-
-    driver.page.expose_function("toKernel", to_kernel)
-    render(driver, view)
+    to_kernel = render(driver, view)
     assert driver.settle().status().startswith(f"{(image >= 0.99).sum()} cells")
     np.testing.assert_array_equal(driver.saved_selection(), image >= 0.99)
     assert '"ask"' in to_kernel({"id": 1, "question": {}})[0]["error"]

@@ -88,7 +88,7 @@ def post(server, question, path=None, **headers):
 def test_a_feature_between_the_cells_shown_survives_and_is_selected_cell_by_cell(dtype, level):
     volume = volume_with(level, dtype)
     view = ddsfc.view(volume, max_cells=BINS)
-    np.testing.assert_array_equal(view.curve.order, ddsfc.curve(volume).order)
+    np.testing.assert_array_equal(view.curve.order, ddsfc.curve(volume, method="terraces").order)
     shown, places = volume[::4, ::4, ::4].copy(), view.curve.rank[::4, ::4, ::4].copy()
     shown[1, 2, 3], places[1, 2, 3] = level, view.curve.rank[5, 9, 13]
     np.testing.assert_array_equal(values_shown(view, 0), shown.ravel())
@@ -281,7 +281,7 @@ def test_the_server_reads_any_columns_and_only_for_the_pages_address(serve):
 
     assert post(server, b"", server.path[:-1])[0] == 404
     assert post(server, b"", Host="elsewhere.invalid")[0] == 404
-    assert post(serve(ddsfc.view(np.eye(4))), b"")[0] == 404
+    assert post(serve(ddsfc.view(np.eye(4))), b"")[0] == 400
 
 
 def test_a_bad_question_is_answered_with_its_fault(serve):

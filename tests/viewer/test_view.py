@@ -46,7 +46,9 @@ def test_an_ensembles_curve_is_that_of_ensemble_curve(follow, same):
 def test_an_ensemble_of_vectors_follows_their_channels():
     vectors = RNG.normal(size=(5, 6, 8, 2))
     view = ddsfc.view(vectors, members=True, channel_axis=3)
-    np.testing.assert_array_equal(view.curve.order, ddsfc.ensemble_curve(vectors, channel_axis=3).order)
+    np.testing.assert_array_equal(
+        view.curve.order, ddsfc.ensemble_curve(vectors, channel_axis=3, follow="all", method="nested").order
+    )
 
 
 def test_a_tree_curve_orders_its_grid_and_can_show_its_own_values():
@@ -178,6 +180,8 @@ def test_features_nest_and_a_click_takes_the_one_that_stands_out():
     assert (np.diff(nested, axis=0) * [-1, 1] >= 0).all()
     assert nested[-1].tolist() == [0, image.size]
     view.brushes = [view.feature_at((20, 20))]
+    np.testing.assert_array_equal(view.selection, image > 10)
+    view.select((20, 20), grow=-1)
     np.testing.assert_array_equal(view.selection, image > 30)
     with pytest.raises(ValueError, match=r"\(64, 64\)"):
         view.feature_at((64, 0))
@@ -196,9 +200,9 @@ def test_particles_with_velocity_columns_have_a_speed():
     np.testing.assert_array_equal(view.selection, np.flatnonzero(np.linalg.norm(velocity, axis=1) >= 1.5))
 
 
-def test_a_curve_of_countless_equal_features_has_a_bounded_number_of_segments():
+def test_a_curve_of_countless_equal_features_adds_little_to_a_page():
     view = ddsfc.view(
         np.tile(np.r_[np.linspace(40, 60, 30), 0, 100], 4096).reshape(512, 256), method="scanline"
     )
-    assert len(view._payload.header["features"]["starts"]) < 8 * 4096
+    assert len(view._with_islands().blobs[-1]) < 8 * 4096
     assert view.feature_at((3, 3), grow=60) == (0, 512 * 256)

@@ -23,6 +23,7 @@ from ._scene import Scene
 from ._spaces import GridSpace
 
 _LEAST_STEP = 1.3  # A smaller change of size would look like a key that does nothing.
+_SPECK, _MOST_SPECKS = 3, 64  # Of the islands with so few cells, only the most extreme are kept.
 _CORRELATIONS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 2)  # No cell but the clicked one reaches the last.
 _CLICKED_CORRELATION = 0.5
 
@@ -94,16 +95,50 @@ class Islands:
             held[unsure] = (values[feature.layer][unsure] >= low) & (values[feature.layer][unsure] <= high)
         return held
 
-    def packed(self, layer: int, rank: int = 0) -> bytes:
+    def packed(self, layer: int, rank: int = 0, *, briefly: bool = False) -> bytes:
         """A tree as js/select/islands.js reads it: deflated little-endian whole numbers.
 
-        The count of islands, their parents, their sizes and their `pointed` have 32 bits each. The innermost
-        island of each of the page's cells follows, in the fewest of 8, 16 or 32 bits.
+        The count of islands, whether there are seeds, and for each island the distances back to its parent
+        and to its `pointed` have 32 bits each. So have the sizes, after which comes the innermost island of
+        each of the page's cells, in the fewest of 8, 16 or 32 bits. With `briefly`, seeds replace the last
+        two wherever the page can work them out from the layer's values.
         """
         tree = self.tree(layer, rank)
-        table = np.concatenate([[len(tree.size)], tree.parent, tree.size, tree.pointed]).astype("<i4")
+        seeds, numbers = self._seeds(tree, layer) if briefly else None, np.arange(len(tree.size))
+        head = np.r_[len(numbers), seeds is not None, numbers - tree.parent, numbers - tree.pointed]
+        if seeds is not None:
+            return zlib.compress(np.r_[head, seeds].astype("<i4").tobytes())
         cells = self._space.to_page(tree.innermost).astype(tree.innermost.dtype.newbyteorder("<"), copy=False)
-        return zlib.compress(table.tobytes() + cells.tobytes(), 4)
+        return zlib.compress(np.r_[head, tree.size].astype("<i4").tobytes() + cells.tobytes(), 4)
+
+    def _seeds(self, tree: IslandTree, layer: int) -> NDArray[Any] | None:
+        """For each island, the page's number for its lowest cell or, inverted, for a hollow's highest.
+
+        A flood from there through all values beyond that cell's gives the island. Where that does not hold,
+        as in labels or in data that the core has smoothed, the result is None.
+        """
+        count, signs = len(tree.size), np.isinf(tree.limits) @ np.array([-1, 1], np.int8)
+        if not isinstance(self._space, GridSpace) or not signs[1:-2].all():
+            return None
+        islands = np.ascontiguousarray(self._space.to_page(tree.innermost))
+        values = self._space.to_page(self._values(layer).reshape(tree.innermost.shape)).ravel()
+        cells = np.flatnonzero((islands > 0) & (islands < count - 2))
+        own, levels, seeds = islands.take(cells), np.full(count, np.inf), np.full(count, -1)
+        heights = values[cells].astype(np.float64) * signs[own]
+        np.minimum.at(levels, own, heights)
+        lowest = heights == levels[own]
+        seeds[own[lowest]] = cells[lowest]
+        is_nested = ((levels >= levels[tree.parent]) | (tree.parent <= 0)).all() and (seeds[1:-2] >= 0).all()
+        if not is_nested or np.count_nonzero(np.isnan(values[islands.ravel() == count - 1])) < tree.size[-1]:
+            return None
+        for axis in range(islands.ndim):  # No flood may leak into a neighbour outside its island.
+            rows, numbers = (np.moveaxis(each.reshape(islands.shape), axis, 0) for each in (islands, values))
+            for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:])):
+                outside = (rows[here] < count - 2) & ((rows[there] < rows[here]) | (rows[there] == count - 2))
+                own = rows[here][outside]
+                if (numbers[there][outside].astype(np.float64) * signs[own] >= levels[own]).any():
+                    return None
+        return np.where(signs < 0, ~seeds, seeds)
 
     @cached_property
     def edges(self) -> NDArray[Any]:
@@ -141,17 +176,19 @@ class Islands:
             rows[:-1] |= rows[1:]
         return inside, near[0] & near[1]
 
-    def _find(self, layer: int, rank: int) -> IslandTree:
+    def _values(self, layer: int) -> NDArray[Any]:
+        """A layer's flat values at the cells shown."""
         layers, median = self._scene.layers, self._scene.full.median or 0
+        if layer < len(layers):
+            return as_browser_values(layers[layer])
+        if layer == len(layers):
+            return as_browser_values(spread([self._values(member) for member in range(layer)]))
+        return as_browser_values(difference_of(self._values(layer - len(layers) - 1), self._values(median)))
+
+    def _find(self, layer: int, rank: int) -> IslandTree:
         if layer == CORRELATION:
             return self._correlated(int(self._scene.curve.order[rank]))
-        if layer < len(layers):
-            values = layers[layer]
-        elif layer == len(layers):
-            values = spread([as_browser_values(member) for member in layers])
-        else:
-            values = difference_of(*(as_browser_values(layers[i]) for i in (layer - len(layers) - 1, median)))
-        found = self._core_tree(as_browser_values(values), None if layer < len(layers) else False)
+        found = self._core_tree(self._values(layer), None if layer < len(self._scene.layers) else False)
         return _thinned(found, len(self._scene.curve))
 
     def _core_tree(self, values: NDArray[Any], is_segmentation: bool | None) -> _core.IslandTree:
@@ -196,6 +233,8 @@ def _thinned(found: _core.IslandTree, cells: int) -> IslandTree:
     numbers, octave = np.arange(len(size)), np.frexp(size)[1]
     kept = (parent <= 0) | (octave != octave[parent]) | found["is_segmentation"]
     kept[pointed[pointed != numbers]] = True
+    specks = np.flatnonzero(kept & (size <= _SPECK) & (found["sign"] != 0))
+    kept[specks[np.argsort(np.abs(level[specks] - level[0]), kind="stable")[:-_MOST_SPECKS]]] = False
     count = int(np.count_nonzero(kept))
     renumbered = (np.cumsum(kept) - 1)[_nearest(parent, kept)]
     own = np.array([count, *renumbered[1:].tolist(), count + 1], np.min_scalar_type(count + 1))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
+from functools import cached_property, partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -247,8 +247,9 @@ class View:
     def _reorder(self, layer: int) -> None:
         """Show the curve of a layer, or the first curve for -1. Brushes belong to a curve, so they go."""
         scene, self._payload = self._ordered_by(layer)
-        self._header, self._full, self._islands = self._payload.header, scene.full, Islands(scene)
-        self._header |= {"orderedBy": layer, "canReorder": scene.full.course.connected_items is not None}
+        self._full, self._islands = scene.full, Islands(scene)
+        can_reorder = scene.full.course.connected_items is not None
+        self._header = self._payload.header | {"orderedBy": layer, "canReorder": can_reorder}
         self._names = [layer["name"] for layer in self._header["layers"]]
         self._state: Json  # What is known here of the lasting state in js/core/state.js.
         self._set_state({"brushes": []} | ({"layer": layer} if layer >= 0 else {}))
@@ -257,11 +258,11 @@ class View:
 
     def _with_islands(self, asks: bool = False) -> Payload:
         """The page's data with each layer's tree of islands. A page that can ask gets only the first."""
-        header, blobs = self._payload
+        header, blobs = self._header, self._payload.blobs
         layers = [header["firstLayer"]] if asks else range(len(self._names))
         layers = [layer for layer in layers if not header["correlates"] or layer >= header["givenCount"]]
         with ThreadPoolExecutor(2) as pool:  # One thread compresses while the other finds islands.
-            trees = list(pool.map(self._islands.packed, layers))
+            trees = list(pool.map(partial(self._islands.packed, briefly=not asks), layers))
         numbers = {str(layer): len(blobs) + number for number, layer in enumerate(layers)}
         return Payload(header | {"islands": numbers}, blobs + trees)
 

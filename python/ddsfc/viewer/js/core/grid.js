@@ -49,14 +49,23 @@ export class Grid {
     return Math.floor(cell / this.steps[axis]) % this.slices[axis];
   }
 
-  /** The cells that share a face with a cell. @param {number} cell @param {number[]} periodic The array's axes that wrap. */
-  neighbors(cell, periodic) {
-    return this.header.axes.flatMap(({ arrayAxis }, axis) => {
-      const [slice, count] = [this.sliceOf(cell, axis), this.slices[axis]];
-      return [slice - 1, slice + 1]
-        .filter((other) => periodic.includes(arrayAxis) || (other >= 0 && other < count))
-        .map((other) => cell + (((other + count) % count) - slice) * this.steps[axis]);
-    });
+  /**
+   * Make a function that visits the cells which share a face with a cell.
+   * @param {number[]} periodic The array's axes that wrap.
+   * @returns {(cell: number, visit: (neighbor: number) => void) => void}
+   */
+  neighborVisitor(periodic) {
+    const { steps, slices } = this;
+    const wraps = this.axes.map(({ arrayAxis }) => periodic.includes(arrayAxis));
+    return (cell, visit) => {
+      for (let axis = 0; axis < 3; axis++) {
+        const step = steps[axis];
+        const last = slices[axis] - 1;
+        const slice = ((cell / step) | 0) % slices[axis];
+        if (slice > 0 || wraps[axis]) visit(slice > 0 ? cell - step : cell + last * step);
+        if (slice < last || wraps[axis]) visit(slice < last ? cell + step : cell - last * step);
+      }
+    };
   }
 
   /** The place of a cell's centre. @param {number} cell @param {number} offset Picks a cell of the full grid within the bin. */

@@ -87,8 +87,9 @@ export function lightBrushes(scene, store) {
 export function litStretch({ full, islands }, brush) {
   const lit = { ...brush, start: full.shownBefore(brush.start), stop: full.shownBefore(brush.stop) };
   const { feature } = brush;
-  const size = feature && islands.get(feature)?.size[feature.island];
-  return feature && size !== lit.stop - lit.start ? { ...lit, within: islands.holder(feature), size } : lit;
+  if (!feature) return lit;
+  const [within, size] = [islands.holder(feature), islands.get(feature)?.size[feature.island]];
+  return size === lit.stop - lit.start ? lit : { ...lit, within, size };
 }
 
 /** Whether a brush may leave out some cells of its stretch. @param {Lit} brush */

@@ -42,8 +42,10 @@ export class Islands {
   async load(scene, { layer, rank }) {
     const key = keyOf({ layer, rank });
     let tree = this.#trees.get(key);
-    if (!tree && key in this.#blobs) tree = await unpackTree(new Blob([this.#blob(this.#blobs[key])]));
-    if (!tree && scene.python) tree = await unpackTree(await scene.python({ ask: "islands", layer, rank }));
+    if (!tree && key in this.#blobs)
+      tree = await unpackTree(new Blob([this.#blob(this.#blobs[key])]), scene, layer);
+    if (!tree && scene.python)
+      tree = await unpackTree(await scene.python({ ask: "islands", layer, rank }), scene, layer);
     tree ??= correlatedTree(scene, scene.curves[0].order[rank]);
     this.#trees.set(key, tree);
     return tree;
@@ -98,15 +100,67 @@ function largestParts(parent, size, island) {
   return parts;
 }
 
-/** @param {Blob} packed @returns {Promise<Tree>} */
-async function unpackTree(packed) {
+/** @param {Blob} packed @param {Scene} scene @param {number} layer @returns {Promise<Tree>} */
+async function unpackTree(packed, scene, layer) {
   const bytes = await new Response(
     packed.stream().pipeThrough(new DecompressionStream("deflate")),
   ).arrayBuffer();
-  const [count] = new Int32Array(bytes, 0, 1);
-  const [parent, size, pointed] = [0, 1, 2].map((row) => new Int32Array(bytes, 4 + 4 * row * count, count));
+  const [count, hasSeeds] = new Int32Array(bytes, 0, 2);
+  const [toParent, toPointed, last] = [0, 1, 2].map(
+    (row) => new Int32Array(bytes, 8 + 4 * row * count, count),
+  );
+  const [parent, pointed] = [toParent, toPointed].map((row) => row.map((back, island) => island - back));
   const Type = count <= 1 << 8 ? Uint8Array : count <= 1 << 16 ? Uint16Array : Uint32Array;
-  return { parent, size, pointed, innermost: new Type(bytes, 4 + 12 * count) };
+  if (!hasSeeds) return { parent, pointed, size: last, innermost: new Type(bytes, 8 + 12 * count) };
+  const size = new Int32Array(count).fill(scene.curves[0].order.length);
+  /** @type {Numbers | undefined} */
+  let innermost;
+  return {
+    parent,
+    size,
+    pointed,
+    get innermost() {
+      innermost ??= flood(scene, layer, parent, size, last, new Type(scene.curves[0].rank.length));
+      return innermost;
+    },
+  };
+}
+
+/**
+ * Find each cell's innermost island by flooding every island from its seed, within its parent. This also
+ * fills in the sizes.
+ * @param {Scene} scene @param {number} layer @param {Int32Array} parent @param {Int32Array} size
+ * @param {Int32Array} seeds Each island's lowest cell or, with its bits inverted, a hollow's highest.
+ * @param {Numbers} innermost Zeros, which are filled in and returned.
+ */
+function flood({ layers, space, periodic, curves: [{ rank }] }, layer, parent, size, seeds, innermost) {
+  const { values } = layers[layer];
+  const count = parent.length;
+  const [background, missing] = [count - 2, count - 1];
+  const visitNeighbors = /** @type {Grid} */ (space).neighborVisitor(periodic);
+  const queue = new Int32Array(rank.length);
+  let [island, outer, sign, level, length] = [0, 0, 0, 0, 0];
+  /** @param {number} cell */
+  function take(cell) {
+    if (innermost[cell] !== outer || !(sign * values[cell] >= level) || rank[cell] < 0) return;
+    innermost[cell] = island;
+    queue[length++] = cell;
+  }
+  for (island = 1; island < background; island++) {
+    sign = seeds[island] < 0 ? -1 : 1;
+    queue[0] = sign < 0 ? ~seeds[island] : seeds[island];
+    [outer, level, length] = [parent[island], sign * values[queue[0]], 1];
+    innermost[queue[0]] = island;
+    for (let next = 0; next < length; next++) visitNeighbors(queue[next], take);
+    size[island] = length;
+  }
+  size[background] = size[missing] = 0;
+  for (let cell = 0; cell < rank.length; cell++) {
+    if (innermost[cell] > 0 || rank[cell] < 0) continue;
+    innermost[cell] = Number.isNaN(values[cell]) ? missing : background;
+    size[innermost[cell]]++;
+  }
+  return innermost;
 }
 
 /**
@@ -124,6 +178,7 @@ function correlatedTree({ given, space, periodic, curves: [{ order, rank }] }, s
   /** @param {number[]} first @param {number[]} second */
   const product = (first, second) => first.reduce((sum, value, step) => sum + value * second[step], 0);
   const own = centred(seed);
+  const visitNeighbors = space.neighborVisitor(periodic);
   const innermost = new Uint8Array(rank.length);
   const seen = new Uint8Array(rank.length);
   /** @type {number[][]} The cells that wait to join each island. */
@@ -134,13 +189,13 @@ function correlatedTree({ given, space, periodic, curves: [{ order, rank }] }, s
   for (let island = CORRELATIONS.length, count = 0; island > 0; island--) {
     for (const cell of waiting[island]) {
       innermost[cell] = island;
-      for (const other of space.neighbors(cell, periodic)) {
-        if (seen[other] || rank[other] < 0) continue;
+      visitNeighbors(cell, (other) => {
+        if (seen[other] || rank[other] < 0) return;
         seen[other] = 1;
         const series = centred(other);
         const correlation = product(series, own) / Math.sqrt(product(series, series) * product(own, own));
         waiting[Math.min(island, CORRELATIONS.filter((level) => correlation >= level).length)].push(other);
-      }
+      });
     }
     count += waiting[island].length;
     size[island] = count;
