@@ -30,7 +30,7 @@ EXAMPLES = """\
   ddsfc view bold.nii.gz --follow correlation
   ddsfc view particles.csv --field density -o page.html"""
 
-_CURVE_FLAGS = ("method", "labels", "scale", "multiscale", "tolerance", *GRID_FLAGS)
+_CURVE_FLAGS = ("method", "labels", "levels", "scale", "multiscale", "tolerance", *GRID_FLAGS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
