@@ -28,7 +28,6 @@ FLAGS = {
     "labels": "--labels part",
     "follow": "--field wind --follow all",
     "channels": "",  # An ensemble has them unless one member is followed.
-    "leaf_size": "--leaf-size 1",
     "rank": "--rank rank.npy",
     "plot": "--plot curve.png",
     "segments": "--segments 3",
@@ -58,7 +57,6 @@ CASES = [
     ("particles", "ddsfc curve", "nested", None, "graph", "nested"),
     ("particles", "ddsfc curve", None, "labels", "graph", "nested"),
     ("particles", "ddsfc view", None, None, "graph", "terraces"),
-    ("particles", "ddsfc view", None, "leaf_size", "tree", "auto"),
     ("particles", "ddsfc curve", "terraces", None, "graph", "terraces"),
     ("mesh", "ddsfc compare", "terraces", None, "graph", "terraces"),
     ("mesh", "ddsfc.view", "terraces", None, "graph", "terraces"),

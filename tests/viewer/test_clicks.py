@@ -1,5 +1,6 @@
 """A click selects the connected feature under the pointer, alike in Python and in every kind of page."""
 
+import itertools
 import json
 import re
 
@@ -69,7 +70,7 @@ def test_growing_and_shrinking_take_visible_steps_through_connected_sets(seed):
     steps = [selected(view, peak, grow=grow) for grow in range(-12, 13)]
     assert steps[-1].all()
     assert len({step.sum() for step in steps}) > 4
-    for inner, outer in zip(steps, steps[1:], strict=False):
+    for inner, outer in itertools.pairwise(steps):
         assert ndimage.label(inner)[1] == 1
         assert (outer >= inner).all()
         assert outer.sum() == inner.sum() or outer.sum() >= 1.3 * inner.sum() or outer.all()
@@ -117,7 +118,7 @@ def test_the_caption_names_the_curve_and_none_is_refused_plainly():
     ],
 )
 def test_a_senseless_question_about_features_is_refused(question):
-    with pytest.raises(ValueError, match="layer|island|reload"), ddsfc.view(HILLS)._answers(question):
+    with pytest.raises(ValueError, match=r"layer|island|reload"), ddsfc.view(HILLS)._answers(question):
         pass
 
 

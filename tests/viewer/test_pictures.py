@@ -218,7 +218,12 @@ def test_coincident_particles_share_their_disc_in_halves(show):
 def test_a_value_between_two_missing_ones_is_seen(show):
     image = np.full((1, 200), np.nan)
     image[0, 100] = 1
-    assert is_signal(show(ddsfc.view(image)).pixels(CHART)[30:-50, LEFT + 2 :]).any(axis=0).sum() >= 3
+    assert (
+        is_signal(show(ddsfc.view(image, method="scanline")).pixels(CHART)[30:-50, LEFT + 2 :])
+        .any(axis=0)
+        .sum()
+        >= 3
+    )
 
 
 @pytest.mark.parametrize("colour", [(200, 30, 90), (200, 30, 90, 255)])

@@ -53,7 +53,7 @@ def test_a_served_page_finds_27_cells_with_one_brush_and_reads_out_single_cells(
 
 
 def test_a_saved_page_has_an_exact_chart_and_calls_its_selection_approximate(show, volume, tmp_path):
-    view = ddsfc.view(volume, max_cells=8**3)
+    view = ddsfc.view(volume, method="regions", max_cells=8**3)
     view.brushes, view.bounds = [(0, volume.size), (1000, 1010)], [(100, None), None]
     driver, along = show(view, webgl=False), view.curve.linearize(volume)
     assert "approximate. For exact ones, serve it" in driver.page.get_by_role("note").inner_text()

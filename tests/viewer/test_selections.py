@@ -47,7 +47,7 @@ def test_the_slice_goes_to_the_one_cell_that_bounds_leave_of_a_long_brush(show):
 
 
 def test_a_double_click_selects_nothing_and_ctrl_click_adds_a_feature(show):
-    driver = show(ddsfc.view(np.arange(4).repeat(25).reshape(10, 10), method="scanline"))
+    driver = show(ddsfc.view(np.repeat([2, 0, 3, 4], 25).reshape(10, 10), method="scanline"))
     driver.page.mouse.dblclick(*driver.on_chart(0.1))
     assert driver.brushes() == []
     for share in (0.1, 0.9):

@@ -81,7 +81,6 @@ RULES = (
     Rule(_POINTS, _GRAPH, methods=_AUTO, option="labels"),
     # A tree of a mesh's points would not know which of them touch, so a brush would select scattered cells.
     Rule(("mesh",), _GRAPH, ("ddsfc view",), (None,), "channels"),
-    Rule(("particles",), Choice("tree"), ("ddsfc view",), (None,), "leaf_size"),
     Rule(_POINTS, Choice("graph", "terraces"), ("ddsfc view",), (None,)),
     # `ddsfc curve` takes --follow and --rank only for the curve of a graph, and released calls with either
     # write that curve. So --rank, although it names an output, is meant to change the curve of a mesh.

@@ -99,6 +99,11 @@ def grid_scene(
 def _chosen_curve(fields: Fields, follow: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """What the curve follows and the keywords that build it, with the defaults of `choose_curve`."""
     is_ensemble = fields.role in ENSEMBLES and len(fields.layers) > 1
+    if is_ensemble and follow is None:
+        try:
+            _require_room_for_curve(fields, "all")
+        except MemoryError:
+            follow = "median"
     is_keyword = follow in ("all", "correlation", "spread") or (is_ensemble and follow is None)
     named = [name for name, value in options.items() if value is not None]
     named += ["channels"] * (is_keyword or fields.has_vectors)

@@ -7,8 +7,9 @@ js/select/islands.js reads the same trees, and steps through them in the same wa
 from __future__ import annotations
 
 import zlib
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ from .. import _core
 from .._base.arguments import thread_count
 from .._base.methods import curve_options
 from .._measures.differences import spread
-from ._brushes import CORRELATION, Feature
+from ._brushes import CORRELATION, MOST_BRUSHES, Feature
 from ._pack import as_browser_values, difference_of
 from ._scene import Scene
 from ._spaces import GridSpace
@@ -26,6 +27,9 @@ _LEAST_STEP = 1.3  # A smaller change of size would look like a key that does no
 _SPECK, _MOST_SPECKS = 3, 64  # Of the islands with so few cells, only the most extreme are kept.
 _CORRELATIONS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 2)  # No cell but the clicked one reaches the last.
 _CLICKED_CORRELATION = 0.5
+
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
 
 
 class IslandTree(NamedTuple):
@@ -66,8 +70,8 @@ class Islands:
 
     def __init__(self, scene: Scene) -> None:
         self._scene, self._space = scene, scene.full.space
-        self._tree = lru_cache(4)(self._find)
-        self._outline = lru_cache(7)(self._inside_and_border)
+        self._trees: dict[tuple[int, int], IslandTree] = {}
+        self._outlines: dict[Feature, tuple[NDArray[np.bool_], NDArray[np.bool_] | None]] = {}
 
     def feature(self, position: int, layer: int, grow: int) -> Feature:
         """What a click in a layer selects at a position of the curve."""
@@ -81,14 +85,16 @@ class Islands:
 
     def tree(self, layer: int, rank: int) -> IslandTree:
         """A layer's tree. Only that of the correlation depends on the rank of the clicked cell."""
-        return self._tree(layer, rank if layer == CORRELATION else 0)
+        return _recent(
+            self._trees, (layer, rank if layer == CORRELATION else 0), lambda key: self._find(*key)
+        )
 
     def holds(self, feature: Feature, part: slice, values: Any) -> NDArray[np.bool_]:
         """Which items in a part of the curve lie in a feature. `values` are their `LayerValues`.
 
         In a reduced view, the bins on both sides of the feature's border are divided by its level.
         """
-        (inside, border), bins = self._outline(feature), self._bins(part)
+        (inside, border), bins = _recent(self._outlines, feature, self._inside_and_border), self._bins(part)
         held = inside.take(bins)
         if border is not None and (unsure := border.take(bins)).any():
             low, high = self.tree(feature.layer, feature.rank).limits[feature.island]
@@ -221,6 +227,15 @@ class Islands:
         numbers = np.arange(len(sizes))
         pointed = np.minimum(numbers, 1 + _CORRELATIONS.index(_CLICKED_CORRELATION))
         return IslandTree(innermost, numbers - 1, np.array(sizes), pointed, np.full((len(sizes), 2), np.nan))
+
+
+def _recent(known: dict[_Key, _Value], key: _Key, make: Callable[[_Key], _Value]) -> _Value:
+    """A cache with room for all brushes. Unlike `lru_cache` on a method, it does not keep a view alive."""
+    if (value := known.get(key)) is None:
+        if len(known) > MOST_BRUSHES:
+            known.clear()
+        value = known[key] = make(key)
+    return value
 
 
 def _thinned(found: _core.IslandTree, cells: int) -> IslandTree:

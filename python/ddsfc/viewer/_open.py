@@ -118,6 +118,7 @@ def view(
     rows_rise = not isinstance(space, GridSpace) or space.display.axes[-2] not in space.display.flipped
     y_up = origin is None or (origin == "lower") == rows_rise
     first = encode(scene, str(title), y_up)
+    scene = replace(scene, hilbert_order=np.empty(0, np.int32))  # Only the page needs it, and it is large.
 
     def ordered_by(layer: int) -> tuple[Scene, Payload]:
         if layer < 0:

@@ -2,8 +2,8 @@
 import { BRUSH_COLORS } from "../core/colors.js";
 import { clamp } from "../core/numbers.js";
 import { beginDrag, freeId, litStretch, putBrush, removeBrush, withEnd } from "../select/brushes.js";
+import { markColumns, sampledCounts } from "../select/marked-cells.js";
 import { boundedStrip, drawCloser, drawShape, partAt, shapeOf } from "./brush-shapes.js";
-import { markColumns, sampledCounts } from "./marked-cells.js";
 import { Row } from "./row.js";
 
 /** @import { Click, Drag } from "../core/gestures.js" */

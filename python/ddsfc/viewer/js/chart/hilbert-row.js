@@ -3,7 +3,7 @@ import { BRUSH_COLORS, themeOf } from "../core/colors.js";
 import { clamp } from "../core/numbers.js";
 import { box } from "../core/pen.js";
 import { isPartial } from "../select/brushes.js";
-import { markColumns, sampledCounts } from "./marked-cells.js";
+import { markColumns, sampledCounts } from "../select/marked-cells.js";
 import { Overlap } from "./overlap.js";
 import { Row } from "./row.js";
 

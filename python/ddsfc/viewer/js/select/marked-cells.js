@@ -1,7 +1,7 @@
 // Marks the columns of a chart that hold cells of a brush which is not one stretch of that chart's curve.
 import { lastAtMost } from "../core/numbers.js";
 import { box } from "../core/pen.js";
-import { cellsOf, holder, strideFor } from "../select/brushes.js";
+import { cellsOf, holder, strideFor } from "./brushes.js";
 
 /** @import { Pen } from "../core/pen.js" */
 /** @import { Curve, Lit, Scene } from "../core/types.js" */
