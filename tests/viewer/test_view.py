@@ -181,7 +181,7 @@ def test_features_nest_and_a_click_takes_the_one_that_stands_out():
     assert nested[-1].tolist() == [0, image.size]
     view.brushes = [view.feature_at((20, 20))]
     np.testing.assert_array_equal(view.selection, ddsfc.features(image).labels == 1)
-    view = ddsfc.view(20 * np.round(image / 20))  # Without noise nothing is smoothed, and edges are exact.
+    view = ddsfc.view(np.round(image / 20) / 3)  # Without noise nothing is smoothed, and edges are exact.
     view.select((20, 20))
     np.testing.assert_array_equal(view.selection, image > 10)
     view.select((20, 20), grow=-1)

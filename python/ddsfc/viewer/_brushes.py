@@ -64,9 +64,9 @@ class Brush:
         return cls(brush["id"], *ends, bounds and Bounds(**bounds), feature and Feature(**feature))
 
     def to_json(self) -> Json:
-        brush = vars(self) | {"bounds": self.bounds and self.bounds._asdict()}
-        feature = brush.pop("feature")
-        return brush | {"feature": feature._asdict()} if feature else brush
+        brush: Json = {"id": self.id, "start": self.start, "stop": self.stop}
+        brush["bounds"] = self.bounds and self.bounds._asdict()
+        return brush | ({"feature": self.feature._asdict()} if self.feature else {})
 
 
 def with_stretches(brushes: list[Brush], ranges: Iterable[Sequence[int]], length: int) -> list[Brush]:
@@ -82,7 +82,7 @@ def with_stretches(brushes: list[Brush], ranges: Iterable[Sequence[int]], length
         same = next((brush for brush in old if [brush.start, brush.stop] == list(ends)), None)
         if same:
             old.remove(same)
-        feature = getattr(given[index], "feature", same and same.feature)
+        feature = getattr(given[index], "feature", same.feature if same else None)
         new.append(Brush(index, ends[0], ends[1], same.bounds if same else None, feature))
     return new
 

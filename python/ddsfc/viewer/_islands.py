@@ -46,8 +46,9 @@ class IslandTree(NamedTuple):
 
     def cells(self, island: int) -> NDArray[np.bool_]:
         """Which of the cells shown an island holds."""
-        inside: NDArray[np.bool_] = _nearest(self.parent, np.arange(len(self.size)) == island) == island
-        return inside[self.innermost]
+        is_inside = _nearest(self.parent, np.arange(len(self.size)) == island) == island
+        cells: NDArray[np.bool_] = is_inside[self.innermost]
+        return cells
 
     def clicked(self, cell: int, grow: int) -> int:
         """The island that a click on a cell selects, after `grow` presses of G, or of S if it is negative."""
@@ -153,7 +154,7 @@ class Islands:
         assert not isinstance(space, GridSpace)
         if edges is None:
             return _core.near_neighbours(space.positions, thread_count(None), None).reshape(-1, 2)
-        return space.locate(np.ravel(edges))[0].reshape(-1, 2)
+        return np.reshape(space.locate(np.ravel(edges))[0], (-1, 2))
 
     @cached_property
     def _on_curve(self) -> NDArray[np.bool_] | None:

@@ -110,7 +110,7 @@ def view(
         fields = grid_fields(data, members, times, channel_axis, spacing, course)
         rule = {"factor": factor, "outlier_share": outlier_share}
         along = partial(grid_scene, fields, follow, max_cells, rule, curve_options)
-        scene = along(course and course.curve)
+        scene = along(course.curve if course else None)
     has_rule = factor != 1.5 or outlier_share not in (0, "auto")
     if has_rule and scene.ranking is None and scene.role != "steps":
         raise ValueError(f"there is no boxplot for the outlier rule: {scene.summary}, not 3 or more members")

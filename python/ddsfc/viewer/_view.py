@@ -259,7 +259,7 @@ class View:
     def _with_islands(self, asks: bool = False) -> Payload:
         """The page's data with each layer's tree of islands. A page that can ask gets only the first."""
         header, blobs = self._header, self._payload.blobs
-        layers = [header["firstLayer"]] if asks else range(len(self._names))
+        layers = [header["firstLayer"]] if asks else list(range(len(self._names)))
         layers = [layer for layer in layers if not header["correlates"] or layer >= header["givenCount"]]
         with ThreadPoolExecutor(2) as pool:  # One thread compresses while the other finds islands.
             trees = list(pool.map(partial(self._islands.packed, briefly=not asks), layers))
