@@ -62,12 +62,12 @@ constexpr double kPatchShare = 1.0 / 12;
 
 // Tiles.
 
-/// A tile's regions are judged from about this many of its cells. With a quarter as many, cuts miss the
-/// borders of thin features.
+/// A tile's regions are judged from about this many of its cells. With a quarter as many, the detached
+/// links miss the borders of thin features.
 constexpr Index kTileSamples = Index{1} << 15;
-/// A tile is not cut between regions that cost less than this to join, which is a fraction of one block that
-/// is one deviation off: each cut means reading the tile again.
-constexpr float kLeastCutCost = 0.1F;
+/// No link of a tile is detached between regions that cost less than this to join, which is a fraction of one
+/// block that is one deviation off: each detached link means reading the tile again.
+constexpr float kLeastDetachingCost = 0.1F;
 
 // Nested orders. Sizes are in columns, lengths in sides of a column, and values in standard deviations.
 

@@ -64,7 +64,7 @@ RegionGraph detach(std::vector<Branch>& branches, const RegionGraph& samples, In
 std::vector<Branch> best_to_detach(std::vector<Branch> branches, const RegionGraph& samples, Index step) {
     RegionGraph graph = detach(branches, samples, step);
     Merger merger(kByValue);
-    merger.merge(graph, tuning::kLeastCutCost);
+    merger.merge(graph, tuning::kLeastDetachingCost);
     const std::vector<Contact>& joins = merger.merge(graph);
     std::vector<Branch> detached;
     for (auto join = joins.rbegin(); join != joins.rend() && detached.size() < kMostDetachedLinks; ++join)
