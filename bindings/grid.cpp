@@ -1,4 +1,6 @@
 // Curves over whole grids, and the table of methods.
+#include "arrays.hpp"
+#include "common/labels.hpp"
 #include "grid/arguments.hpp"
 #include "grid/methods.hpp"
 #include "grid_view.hpp"
@@ -61,6 +63,15 @@ void define_curve(py::module_& module) {
                py::arg("order").noconvert(), py::arg("threads"), py::arg("progress"), py::arg("labels"));
 }
 
+py::array classes_of(const py::array& labels, const Mask& kept) {
+    if ((labels.flags() & py::array::c_style) == 0 || (kept && kept->size() != labels.size()))
+        detail::refuse("the labels must be contiguous, and as many as the mask's flags");
+    const auto* const flags = kept ? reinterpret_cast<const std::uint8_t*>(kept->data()) : nullptr;
+    return to_array(detail::with_type(scalar_of(labels.dtype()), [&](auto type) {
+        return detail::label_classes(static_cast<const decltype(type)*>(labels.data()), labels.size(), flags);
+    }));
+}
+
 }  // namespace
 
 void register_grid(py::module_& module) {
@@ -82,6 +93,7 @@ void register_grid(py::module_& module) {
         .def_readonly("periodic", &CurveOptions::periodic);
     module.def("check", &check, py::arg("values"), py::arg("mask"), py::arg("options"),
                py::arg("labels") = py::none());
+    module.def("label_classes", &classes_of);
     define_curve<std::int32_t>(module);
     define_curve<std::int64_t>(module);
 }

@@ -1,13 +1,16 @@
-// What is derived from the layers along a curve: standardized series, principal components and spread.
+// What is derived from the layers along a curve, or from an ensemble's members: standardized series,
+// principal components, spread, depth and outliers.
 #include "layers.hpp"
 
 #include "arrays.hpp"
+#include "ensemble/members.hpp"
 #include "grid_view.hpp"
 #include "layers/components.hpp"
 #include "layers/series.hpp"
 
 namespace ddsfc::bindings {
 
+using namespace detail::ensemble;
 using namespace detail::layers;
 using detail::refuse;
 
@@ -69,6 +72,33 @@ HeldTransform fit_correlation(const HeldLayers& layers, Index channels, const Ma
     return {with_runner(0, Py_None, fit), source.count, false};
 }
 
+/// The members of which `tables` yields arrays of shape (member, cell). It must outlive them.
+Members members_of(Index count, const py::iterable& tables) {
+    if (count < 2) refuse("there must be at least two members");
+    return {count, [count, &tables](const Members::Visit& visit) {
+                for (const py::handle table : tables) {
+                    const py::array values(py::reinterpret_borrow<py::object>(table));
+                    if (values.ndim() != 2 || values.shape(0) != count)
+                        refuse("a table must have a row for each member");
+                    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+                    const GridView view = view_of(values);
+                    const py::gil_scoped_release released;
+                    visit({view.data, view.scalar, view.strides[0], view.channel_stride}, view.channels);
+                }
+            }};
+}
+
+py::tuple arrays_of(Tally tally) {
+    return py::make_tuple(to_array(std::move(tally.outside)), to_array(std::move(tally.examined)));
+}
+
+py::tuple fences(Index count, const py::iterable& tables, const std::vector<Index>& central, double factor) {
+    const Members members = members_of(count, tables);
+    if (!detail::are_all_below(central.data(), static_cast<Index>(central.size()), count))
+        refuse("the central members must be among the members");
+    return arrays_of(tally_fences(members, central, factor));
+}
+
 }  // namespace
 
 void register_layers(py::module_& module) {
@@ -78,6 +108,15 @@ void register_layers(py::module_& module) {
     module.def("standardized",
                [](Index layers) { return HeldTransform{standardized(layers, 1), layers, false}; });
     module.def("correlation", &fit_correlation);
+    module.def("tally_pair_bands", [](Index count, const py::iterable& tables) {
+        return arrays_of(tally_pair_bands(members_of(count, tables)));
+    });
+    module.def("tally_fences", &fences);
+    module.def("distances_from_median", [](Index count, const py::iterable& tables) {
+        return to_array(distances_from_median(members_of(count, tables)));
+    });
+    module.def("least_outlying_distance", &least_outlying_distance);
+    module.def("deviation", [](Index members) { return HeldTransform{deviation(members), members, true}; });
     module.def("spread", [](Index layers, Index channels) {
         return HeldTransform{spread(layers, channels), layers, true};
     });

@@ -1,11 +1,11 @@
-// The sums behind the measures, over one stretch of a curve, and the brush measure of a whole one.
+// The measures of a curve, whose values and places Python gives to the core stretch by stretch.
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
 #include "arrays.hpp"
 #include "grid_view.hpp"
 #include "measures/brushes.hpp"
-#include "measures/sums.hpp"
+#include "measures/whole.hpp"
 
 namespace ddsfc::bindings {
 namespace {
@@ -16,10 +16,10 @@ using detail::refuse;
 template <class T>
 using Exactly = py::array_t<T, py::array::c_style>;
 
-Signal signal_of(const py::array& values, double factor, double centre) {
+Signal signal_of(const py::array& values) {
     if (values.ndim() != 1 || (values.flags() & py::array::c_style) == 0)
         refuse("a signal must be contiguous");
-    return {values.data(), view_of(values).scalar, values.size(), factor, centre};
+    return {values.data(), view_of(values).scalar, values.size()};
 }
 
 /// Flat indices into `shape`, or without one a row of coordinates for each axis.
@@ -41,47 +41,124 @@ Path path_of(const py::array& places, const std::vector<Index>& shape, const std
     return {Cells{static_cast<const std::int64_t*>(places.data()), shape, periodic}, places.size()};
 }
 
-/// A row for each stretch: the count, the least, the greatest and the total.
-py::array summaries(const py::array& values, const Exactly<Index>& given_edges, double factor) {
-    const Signal signal = signal_of(values, factor, 0);
-    const std::vector<Index> edges(given_edges.data(), given_edges.data() + given_edges.size());
-    if (edges.empty() || edges[0] != 0 || edges.back() != signal.length ||
-        !std::is_sorted(edges.begin(), edges.end()))
-        refuse("the edges must rise from 0 to the signal's length");
+/// A function that gives any slice as a contiguous array, the length, and the most places to ask for at once.
+using Stream = std::tuple<py::function, Index, Index>;
+/// The stream of a curve's places, and the `shape` and `periodic` of `path_of`.
+using PathStream = std::tuple<Stream, std::vector<Index>, std::vector<Index>>;
+
+/// Makes signals and paths of streams, and keeps the stretch alive that the core is reading. What it makes
+/// may be read without the GIL, for as long as the reader and the streams live.
+class Reader {
+public:
+    Long<Signal> signal(const Stream& stream) { return whole<Signal>(stream, &signal_of); }
+
+    Long<Path> path(const PathStream& given) {
+        return whole<Path>(std::get<0>(given), [&given](const py::array& places) {
+            return path_of(places, std::get<1>(given), std::get<2>(given));
+        });
+    }
+
+private:
+    template <class Stretch, class Convert>
+    Long<Stretch> whole(const Stream& stream, Convert convert) {
+        if (std::get<2>(stream) < 1) refuse("a stretch must hold at least one place");
+        return {std::get<1>(stream), std::get<2>(stream), [this, &stream, convert](Index begin, Index end) {
+                    const py::gil_scoped_acquire gil;
+                    latest_ = py::none();
+                    const py::array values(
+                        std::get<0>(stream)(py::slice(py::int_(begin), py::int_(end), py::none())));
+                    latest_ = values;
+                    Stretch stretch = convert(values);
+                    if (stretch.length != end - begin)
+                        refuse("a stretch has another length than was asked for");
+                    return stretch;
+                }};
+    }
+
+    py::object latest_;
+};
+
+/// The count, the least, the greatest and the mean.
+using Four = std::array<double, 4>;
+
+Statistics statistics_of(const Four& numbers) { return {numbers[0], numbers[1], numbers[2], numbers[3]}; }
+Form form_of(const std::string& name) { return name == "paper" ? Form::paper : Form::standard; }
+
+std::vector<Index> edges_of(const Converted<Index>& given, Index length) {
+    std::vector<Index> edges(given.data(), given.data() + given.size());
+    if (edges.empty() || edges[0] < 0 || edges.back() > length || !std::is_sorted(edges.begin(), edges.end()))
+        refuse("the edges must rise, and lie on the curve");
+    return edges;
+}
+
+void check_width(Index width, Index length) {
+    if (width < 1 || width > length) refuse("a chart must have at least one column");
+}
+
+/// The four statistics, each as a row with an entry for each column.
+py::object columns(const Stream& stream, const Converted<Index>& given_edges) {
+    Reader reader;
+    const Long<Signal> signal = reader.signal(stream);
+    const std::vector<Index> edges = edges_of(given_edges, signal.length);
     std::vector<double> rows;
-    for (const Summary& found :
-         with_runner(0, Py_None, [&](auto& runner) { return summarize(signal, edges, runner); }))
-        rows.insert(rows.end(),
-                    {static_cast<double>(found.count), found.range.low, found.range.high, found.total});
-    return to_array(std::move(rows)).reshape({static_cast<Index>(edges.size()) - 1, Index{4}});
+    for (const auto& [count, low, high, mean] :
+         with_runner(0, Py_None, [&](auto& runner) { return column_statistics(signal, edges, runner); }))
+        rows.insert(rows.end(), {count, low, high, mean});
+    return to_array(std::move(rows))
+        .reshape({given_edges.size() - 1, py::ssize_t{4}})
+        .attr("T")
+        .attr("copy")();
 }
 
-py::tuple signal_sums(const py::array& values, double factor, double centre, Index owned, Index max_lag) {
-    const Signal signal = signal_of(values, factor, centre);
-    if (owned < 1 || owned > signal.length || max_lag < 0) refuse("the stretch does not hold what it owns");
-    SignalSums found =
-        with_runner(0, Py_None, [&](auto& runner) { return sum_signal(signal, owned, max_lag, runner); });
-    return py::make_tuple(to_array(std::move(found.products)), found.steps, found.step_count);
+py::tuple coherence(const Stream& stream, const Four& whole, Index max_lag, const std::string& form) {
+    Reader reader;
+    const Long<Signal> signal = reader.signal(stream);
+    if (max_lag < 0) refuse("max_lag must not be negative");
+    Coherence found = with_runner(0, Py_None, [&](auto& runner) {
+        return measure_coherence(signal, statistics_of(whole), max_lag, form_of(form), runner);
+    });
+    return py::make_tuple(to_array(std::move(found.autocorrelation)), found.step);
 }
 
-py::tuple path_sums(const py::array& places, const std::vector<Index>& shape,
-                    const std::vector<Index>& periodic, Index owned, const std::vector<Index>& lags,
-                    double centre) {
-    const Path path = path_of(places, shape, periodic);
-    if (owned < 1 || owned > path.length) refuse("the stretch does not hold what it owns");
-    if (lags.empty() || lags[0] < 1 || !std::is_sorted(lags.begin(), lags.end()))
-        refuse("lags must rise from 1");
-    PathSums found =
-        with_runner(0, Py_None, [&](auto& runner) { return sum_path(path, owned, lags, centre, runner); });
-    return py::make_tuple(to_array(std::move(found.products)), found.total, found.range.low, found.range.high,
-                          to_array(std::move(found.distances)), found.jumps);
+py::tuple locality(const PathStream& stream, Index max_lag, const std::string& form) {
+    Reader reader;
+    const Long<Path> path = reader.path(stream);
+    if (max_lag < 0 || max_lag >= path.length) refuse("max_lag must be below the curve's length");
+    Locality found = with_runner(
+        0, Py_None, [&](auto& runner) { return measure_locality(path, max_lag, form_of(form), runner); });
+    return py::make_tuple(to_array(std::move(found.radial)), found.distance, found.jumps);
 }
 
-template <class Source>
-py::array moments(const Source& source, Index width) {
-    if (width < 1) refuse("a column must have a width");
-    return to_array(
-        with_runner(0, Py_None, [&](auto& runner) { return column_moments(source, width, runner); }));
+double chart(const std::vector<std::pair<Stream, Four>>& layers, Index width) {
+    Reader reader;
+    std::vector<Long<Signal>> signals;
+    std::vector<Statistics> wholes;
+    for (const auto& [stream, whole] : layers) {
+        signals.push_back(reader.signal(stream));
+        wholes.push_back(statistics_of(whole));
+        check_width(width, signals.back().length);
+    }
+    return with_runner(0, Py_None,
+                       [&](auto& runner) { return variance_kept(signals, wholes, width, runner); });
+}
+
+double column_radius(const PathStream& stream, Index width) {
+    Reader reader;
+    const Long<Path> path = reader.path(stream);
+    check_width(width, path.length);
+    return with_runner(0, Py_None, [&](auto& runner) { return mean_column_radius(path, width, runner); });
+}
+
+py::array centroids(const PathStream& stream, const Converted<Index>& given_bounds) {
+    Reader reader;
+    const Long<Path> path = reader.path(stream);
+    const std::vector<Index> bounds = edges_of(given_bounds, path.length);
+    if (path.length < 1 || bounds[0] != 0 || bounds.back() != path.length)
+        refuse("the segments must cover the curve");
+    py::array found = to_array(
+        with_runner(1, Py_None, [&](auto& runner) { return segment_centroids(path, bounds, runner); }));
+    const Index segments = given_bounds.size() - 1;
+    return found.reshape({segments, Index{found.size()} / segments});
 }
 
 /// The signal of which `read` gives any slice as a contiguous array. `read` must outlive it.
@@ -113,17 +190,14 @@ StreamedSignal streamed(const py::function& read, Index length, Index numbers, I
 }  // namespace
 
 void register_measures(py::module_& module) {
-    module.def("summarize", &summaries);
-    module.def("sum_signal", &signal_sums);
-    module.def("sum_path", &path_sums);
+    module.def("column_statistics", &columns);
+    module.def("measure_coherence", &coherence);
+    module.def("measure_locality", &locality);
+    module.def("variance_kept", &chart);
+    module.def("mean_column_radius", &column_radius);
+    module.def("segment_centroids", &centroids);
     module.def("count_brushes", [](const py::function& read, Index length, Index numbers, Index most_held) {
         return count_brushes(streamed(read, length, numbers, most_held));
-    });
-    module.def("signal_moments", [](const py::array& values, double factor, double centre, Index width) {
-        return moments(signal_of(values, factor, centre), width);
-    });
-    module.def("path_moments", [](const py::array& places, const std::vector<Index>& shape, Index width) {
-        return moments(path_of(places, shape, {}), width);
     });
 }
 

@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "display.hpp"
 #include "layers.hpp"
 
 PYBIND11_MODULE(_core, module) {
@@ -8,6 +9,7 @@ PYBIND11_MODULE(_core, module) {
     ddsfc::bindings::register_grid(module);
     ddsfc::bindings::register_measures(module);
     ddsfc::bindings::register_layers(module);
+    ddsfc::bindings::register_display(module);
     ddsfc::bindings::register_segments(module);
     ddsfc::bindings::register_graph(module);
     ddsfc::bindings::register_features(module);

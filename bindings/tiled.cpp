@@ -4,9 +4,11 @@
 #include "arrays.hpp"
 #include "grid/arguments.hpp"
 #include "grid/methods.hpp"
+#include "grid/tiled/path_coder.hpp"
 #include "grid/tiled/splice.hpp"
 #include "grid/tiled/tile.hpp"
 #include "grid_view.hpp"
+#include "sides.hpp"
 
 namespace ddsfc::bindings {
 namespace {
@@ -206,6 +208,48 @@ void decode(const Steps& steps, const Strides& strides, Index start, Index first
     write(static_cast<std::int32_t*>(out.mutable_data()));
 }
 
+TileInGrid place_tile(const std::vector<Index>& origin, const std::vector<Index>& sides,
+                      const std::vector<Index>& shape) {
+    check_shape(shape, Index{1} << 50);
+    check_shape(sides, std::numeric_limits<std::int32_t>::max());
+    return {{to_vec3(origin, 0), to_vec3(sides, 1)}, to_vec3(shape, 1)};
+}
+
+template <class Order>
+Array<std::int32_t> to_tile(const TileInGrid& place, const Array<Order>& cells) {
+    Array<std::int32_t> within(cells.size());
+    run(1, Py_None,
+        [&, out = within.mutable_data()](auto&) { place.to_tile(cells.data(), cells.size(), out); });
+    return within;
+}
+
+py::array encode_path(const PathCoder& coder, const Array<std::int32_t>& path, const Mask& kept) {
+    if (path.size() != coder.cells() || (kept && kept->size() != coder.cells()))
+        refuse("the path and the mask must have the tile's size");
+    const auto* const flags = kept ? reinterpret_cast<const std::uint8_t*>(kept->data()) : nullptr;
+    return to_array(run(1, Py_None, [&](auto&) { return coder.encode(path.data(), flags); }));
+}
+
+const std::uint8_t* bytes_of(const PathCoder& coder, const Steps& encoded) {
+    if (encoded.size() != coder.bytes()) refuse("the encoded path has another size than the tile's");
+    return encoded.data();
+}
+
+void decode_path(const PathCoder& coder, const Steps& encoded, Index first, py::array& out) {
+    if (out.ndim() != 1 || out.itemsize() < 4) refuse("the cells must be a row of int32 or int64");
+    const auto write = [&, bytes = bytes_of(coder, encoded)](auto* cells) {
+        const py::gil_scoped_release released;
+        coder.decode(bytes, first, out.size(), cells, out.strides(0) / Index{sizeof *cells});
+    };
+    if (out.itemsize() == 8) return write(static_cast<std::int64_t*>(out.mutable_data()));
+    write(static_cast<std::int32_t*>(out.mutable_data()));
+}
+
+Index count_kept(const PathCoder& coder, const Steps& encoded, Index begin, Index end) {
+    if (begin < 0 || begin > end || end > coder.cells()) refuse("the stretch is not on the tile's path");
+    return coder.count_kept(bytes_of(coder, encoded), begin, end);
+}
+
 }  // namespace
 
 void register_tiled(py::module_& module) {
@@ -221,6 +265,16 @@ void register_tiled(py::module_& module) {
     module.def("outline_length", &outline_length);
     module.def("build_tile", &build);
     module.def("splice_tiles", &splice_tiles);
+    py::class_<TileInGrid>(module, "TileInGrid")
+        .def(py::init(&place_tile))
+        .def("to_tile", &to_tile<std::int32_t>)
+        .def("to_tile", &to_tile<std::int64_t>);
+    py::class_<PathCoder>(module, "PathCoder")
+        .def(py::init<const TileInGrid&, Index, bool, Index>())
+        .def_property_readonly("nbytes", &PathCoder::bytes)
+        .def("encode", &encode_path)
+        .def("decode", &decode_path)
+        .def("count_kept", &count_kept);
     module.def("encode_steps", &encode);
     module.def("decode_steps", &decode);
 }

@@ -1,4 +1,4 @@
-// Hamiltonian paths, trees and their curves, and Hilbert's curve through points.
+// Hamiltonian paths, pyramids, trees and their curves, and Hilbert's curve through points.
 #include "ddsfc/tree.hpp"
 
 #include "arrays.hpp"
@@ -6,6 +6,7 @@
 #include "grid/hilbert_points.hpp"
 #include "grid/methods.hpp"
 #include "grid_view.hpp"
+#include "tree/build/pyramid.hpp"
 
 namespace ddsfc::bindings {
 namespace {
@@ -91,6 +92,17 @@ py::array hilbert_order(const Converted<double>& points) {
         with_runner(0, Py_None, [&](auto& runner) { return detail::hilbert_order(table, runner); }));
 }
 
+py::list pyramid_of(const py::array& values) {
+    const GridView grid = view_of(values);
+    py::list levels;
+    for (auto& [shape, means] :
+         with_runner(0, Py_None, [&](auto& runner) { return detail::pyramid(grid, runner); })) {
+        shape.push_back(grid.channels);
+        levels.append(to_array(std::move(means)).reshape(shape));
+    }
+    return levels;
+}
+
 }  // namespace
 
 void register_tree(py::module_& module) {
@@ -107,6 +119,7 @@ void register_tree(py::module_& module) {
         .def("leaf_count", &Tree::leaf_count)
         .def("depth", &Tree::depth);
     module.def("hamiltonian_path", &path);
+    module.def("pyramid", &pyramid_of);
     module.def("tree_curve", &curve_of);
     module.def("to_grid", &cells_of);
     module.def("leaf_means", &leaf_means);

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import ddsfc
-from ddsfc._ensemble import depth as _depth
 from ddsfc._ensemble import members as _members
 
 
@@ -37,7 +36,7 @@ def assert_matches_brute_force(box, members, factor=1.5, outlier_share=0.0):
 
 
 @pytest.mark.parametrize("shape", [(40,), (6, 7), (3, 4, 5)])
-@pytest.mark.parametrize("count", [3, 4, 11, _depth._FEW_MEMBERS, _depth._FEW_MEMBERS + 1])
+@pytest.mark.parametrize("count", [3, 4, 11, 64, 65])  # The core sorts beyond 64 members.
 @pytest.mark.parametrize("levels", [2, 5, 10**9])
 def test_equals_brute_force_with_and_without_ties(shape, count, levels):
     members = np.random.default_rng(count).integers(levels, size=(count, *shape))
@@ -63,6 +62,16 @@ def test_fences_do_not_wrap_around_in_narrow_types(dtype):
     box = ddsfc.boxplot(members)
     assert_matches_brute_force(box, members)
     assert box.central[0].dtype == dtype
+
+
+@pytest.mark.parametrize("count", [255, 256])
+@pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.int64])
+def test_depth_is_exact_for_many_members_of_any_integers(count, dtype):
+    small = np.random.default_rng(4).integers(100, size=(count, 70))
+    members = small.astype(dtype) + (np.iinfo(dtype).max - 100)
+    below, above = (small[:, None] > small).sum(axis=1), (small[:, None] < small).sum(axis=1)
+    missed = (below * (below - 1) + above * (above - 1)).mean(axis=1) / (count * (count - 1))
+    np.testing.assert_allclose(ddsfc.boxplot(members).depth, 1 - missed, rtol=1e-12)
 
 
 def test_a_constant_background_neither_moves_the_median_nor_makes_outliers():

@@ -23,7 +23,9 @@ def test_a_small_feature_gets_most_of_the_axis(level, noise):
     assert room(axis, 50_000, 54_000) > 0.75
     assert (axis.positions[[0, -1]].tolist(), axis.shares[[0, -1]].tolist()) == ([0, LENGTH], [0, 1])
     assert (np.diff(axis.shares) > 0).all()
-    assert axis.background_in(np.array([0, 49_000, 50_000, 54_000]))[[0, 2]].tolist() == [1, 0]
+    is_background = axis.background.repeat(np.diff(axis.positions))
+    assert is_background[:49_000].all()
+    assert not is_background[50_000:54_000].any()
 
 
 def test_a_feature_of_a_single_member_keeps_its_room():

@@ -28,8 +28,7 @@ def large(monkeypatch):
     monkeypatch.setattr("ddsfc.tiled._spill._MOST_HELD", 2048)
     monkeypatch.setattr("ddsfc._base.arrays._CHUNK", 1500)
     monkeypatch.setattr("ddsfc._measures.brushes._MOST_HELD", 50)
-    for module in ("_measures.chart", "_model.layers"):
-        monkeypatch.setattr(f"ddsfc.{module}.CORE_CHUNK", 1500)
+    monkeypatch.setattr("ddsfc._model.layers.CORE_CHUNK", 1500)
     monkeypatch.setattr("ddsfc._measures.cuts._LEAST_MERGING", 8)
 
     def refuse(_course):

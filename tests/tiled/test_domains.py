@@ -23,7 +23,7 @@ def attributes(store):
 @pytest.mark.parametrize("shape", [(21, 18, 20), (31, 17), (1, 40), (9, 1, 9)])
 @pytest.mark.parametrize("share", [0.02, 0.7])
 def test_a_mask_drops_its_cells_from_the_curve_that_missing_values_give(build, monkeypatch, shape, share):
-    monkeypatch.setattr("ddsfc.tiled._steps._ANCHOR_SPACING", 64)
+    monkeypatch.setattr("ddsfc.tiled._store._ANCHOR_SPACING", 64)
     random = np.random.default_rng(0)
     data, mask = random.random(shape), random.random(shape) < share
     mask.flat[3] = True

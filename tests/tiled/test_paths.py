@@ -5,7 +5,7 @@ import pytest
 
 import ddsfc
 from ddsfc import _core
-from ddsfc.tiled import _steps, _store, _tasks
+from ddsfc.tiled import _store, _tasks
 from ddsfc.tiled._tiling import Tiling
 from grid_checks import DATA_DRIVEN, blobs
 from tiled_checks import assert_unbroken, order_of
@@ -48,7 +48,7 @@ def test_thin_last_tiles_odd_sides_and_sides_of_one_leave_the_curve_unbroken(bui
 def test_tiles_too_large_to_cut_are_joined_by_one_link_each(build, monkeypatch, tmp_path):
     import zarr
 
-    monkeypatch.setattr(_tasks, "_MOST_CELLS_TO_CUT", 0)
+    monkeypatch.setattr(_tasks, "_MOST_CELLS_TO_DETACH", 0)
     assert_unbroken(order_of(build(blobs((19, 21, 17)), tile=8)), (19, 21, 17))
     links = 3 * 3 * 2 - 1
     assert zarr.open_array(str(tmp_path / "0.zarr/pieces"), mode="r").shape[0] in (2 * links, 2 * links + 1)
@@ -58,7 +58,7 @@ def test_a_tile_of_several_stored_chunks_is_written_whole(build, monkeypatch):
     data = blobs((21, 20, 19))
     expected = order_of(build(data, tile=10))
     monkeypatch.setattr(_store, "_CHUNK_CELLS", (1, 301))
-    monkeypatch.setattr(_steps, "_ANCHOR_SPACING", 38)
+    monkeypatch.setattr(_store, "_ANCHOR_SPACING", 38)
     curve = build(data, tile=10)
     assert curve.order.chunksize == (301,)
     assert np.array_equal(order_of(curve), expected)
@@ -125,8 +125,9 @@ def test_any_part_of_a_tiles_steps_decodes_to_its_cells_far_into_a_grid_of_4096_
     corner = [part.start for part in tiling.box(tile)]
     expected = np.ravel_multi_index((small.coords() + corner).T, tiling.shape)
     assert expected.min() > 2**35
-    assert np.array_equal(tiling.to_tile(tile, expected), path)
-    steps, start = _core.encode_steps(path, [1, 256, 256**2]), tiling.to_grid(tile, int(path[0]))
+    assert np.array_equal(tiling.place(tile).to_tile(expected), path)
+    assert tiling.place(tile - 1).to_tile(expected).tolist() == [-1] * len(path)
+    steps, start = _core.encode_steps(path, [1, 256, 256**2]), int(expected[0])
     for first in range(len(path)):
         for count in range(len(path) - first + 1):
             out = np.empty(count, np.int64)

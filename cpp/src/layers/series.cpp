@@ -1,7 +1,7 @@
 #include "layers/series.hpp"
 
-#include "common/bits.hpp"
 #include "layers/components.hpp"
+#include "layers/sorting.hpp"
 
 namespace ddsfc::detail::layers {
 namespace {
@@ -57,31 +57,11 @@ Moments centre(Row* series, Index members) {
     return {known, unit, squares};
 }
 
-void order_pair(double* __restrict lower, double* __restrict higher) {
-    for (Index i = 0; i < kBatch; ++i) {
-        const double a = lower[i], b = higher[i];
-        lower[i] = a < b ? a : b;
-        higher[i] = b < a ? a : b;
-    }
-}
-
-/// Sorts the series of all places at once, with missing values last, by Batcher's merge exchange. Which pairs
-/// it compares does not depend on the values, so it vectorizes. There must be two members or more.
-void sort_series(Batch& series) {
-    for (Row& row : series) {
-        for (double& value : row) value = std::isnan(value) ? kInfinity : value;
-    }
-    const auto members = static_cast<Index>(series.size());
-    const Index top = Index{1} << highest_bit(members - 1);
-    for (Index bit = top; bit > 0; bit /= 2) {
-        for (Index reach = 2 * top; reach > bit; reach /= 2) {
-            const bool is_first = reach == 2 * top;
-            const Index distance = is_first ? bit : reach - bit;
-            for (Index k = 0; k + distance < members; ++k) {
-                if (((k & bit) == 0) == is_first) order_pair(series[k].data(), series[k + distance].data());
-            }
-        }
-    }
+/// The standard deviation of the members that have a value. It changes the series.
+Row deviation_of(Row* series, Index members) {
+    Moments moments = centre(series, members);
+    for (Index i = 0; i < kBatch; ++i) moments.deviation[i] *= moments.unit[i];
+    return moments.deviation;
 }
 
 }  // namespace
@@ -118,6 +98,16 @@ Transform correlation(const Source& source, Index channels, const std::uint8_t* 
             }};
 }
 
+Transform deviation(Index members) {
+    return {1, [=](Batch& batch) {
+                vectorized([&] {
+                    const auto known = count_known(batch);
+                    batch[0] = deviation_of(batch.data(), members);
+                    for (Index i = 0; i < kBatch; ++i) batch[0][i] = known[i] == members ? batch[0][i] : kNaN;
+                });
+            }};
+}
+
 Transform spread(Index layers, Index channels) {
     const Index members = count_members(layers, channels, 2);
     return {2 * channels, [=](Batch& batch) {
@@ -125,18 +115,10 @@ Transform spread(Index layers, Index channels) {
                 Batch results(2 * channels);
                 for (Index channel = 0; channel < channels; ++channel) {
                     Row* const series = &batch[channel * members];
-                    Batch sorted(series, series + members);
-                    Moments moments{};
                     vectorized([&] {
-                        sort_series(sorted);
-                        moments = centre(series, members);
+                        results[channel] = median_of({series, series + members});
+                        results[channels + channel] = deviation_of(series, members);
                     });
-                    for (Index i = 0; i < kBatch; ++i) {
-                        const auto known = static_cast<Index>(moments.known[i]);
-                        results[channel][i] =
-                            known > 0 ? sorted[(known - 1) / 2][i] / 2 + sorted[known / 2][i] / 2 : kNaN;
-                        results[channels + channel][i] = moments.deviation[i] * moments.unit[i];
-                    }
                 }
                 std::copy(results.begin(), results.end(), batch.begin());
             }};

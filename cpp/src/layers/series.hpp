@@ -17,6 +17,9 @@ Transform standardized(Index layers, Index channels);
 /// and only a place with no value at all gives NaN.
 Transform correlation(const Source& source, Index channels, const std::uint8_t* kept, Runner& runner);
 
+/// The standard deviation over all layers, or NaN where one is missing.
+Transform deviation(Index members);
+
 /// The median of each channel's series, then the standard deviation of each. It needs two members or more.
 Transform spread(Index layers, Index channels);
 

@@ -187,4 +187,15 @@ std::vector<double> column_moments(const Path& path, Index width, Runner& runner
     return result;
 }
 
+std::vector<std::vector<double>> coordinates_of(const Path& path, Index begin, Index count) {
+    std::vector<std::vector<double>> rows;
+    with_piece(path, count, [&](auto piece) {
+        piece.load(begin, count);
+        for (Index axis = 0; axis < piece.axes(); ++axis)
+            rows.emplace_back(piece.row(axis), piece.row(axis) + count);
+    });
+    if (std::holds_alternative<Cells>(path.places)) std::reverse(rows.begin(), rows.end());
+    return rows;
+}
+
 }  // namespace ddsfc::detail::measures

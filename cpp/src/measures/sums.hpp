@@ -73,4 +73,7 @@ PathSums sum_path(const Path& path, Index owned, const std::vector<Index>& lags,
 std::vector<double> column_moments(const Signal& signal, Index width, Runner& runner);
 std::vector<double> column_moments(const Path& path, Index width, Runner& runner);
 
+/// The coordinates of `count` places from `begin` on, as a row for each axis. A grid's axes are in C order.
+std::vector<std::vector<double>> coordinates_of(const Path& path, Index begin, Index count);
+
 }  // namespace ddsfc::detail::measures

@@ -164,13 +164,15 @@ class BoxView:
         """The view to read many times over: a small array is loaded once, and a large one stays put."""
         return BoxView.of(self.read()) if not self._in_memory and fits(self.size) else self
 
-    def boxes(self, first_axis: int = 0) -> Iterator[Box]:
+    def boxes(self, first_axis: int = 0, most_in_memory: int | None = None) -> Iterator[Box]:
         """Boxes that cover the axes from `first_axis` on, and can each be read with all of the axes before.
 
-        An array in memory is one box. Other boxes are made of whole chunks, unless a chunk is too large.
+        An array in memory is one box, unless `most_in_memory` limits the values of a read. Other boxes are
+        made of whole chunks, unless a chunk is too large.
         """
         shape = self.shape[first_axis:]
-        most = self.size if self._in_memory else max(MOST_LOADED // math.prod(self.shape[:first_axis]), 1)
+        values = (most_in_memory or self.size) if self._in_memory else MOST_LOADED
+        most = max(values // math.prod(self.shape[:first_axis]), 1)
         sides = list(map(min, shape, (self.chunks or [1] * self.ndim)[first_axis:]))
         for axis in range(len(shape)):  # Shrink a chunk that is too large, slowest axis first.
             sides[axis] = min(sides[axis], max(most // math.prod(sides[axis + 1 :]), 1))

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arguments import in_c_order
+from .. import _core
+from .arguments import core_values, in_c_order
 from .arrays import real_array
 
 
@@ -20,16 +21,4 @@ def label_classes(
         raise ValueError(
             "labels hide some cells of the curve; fill those with a label, or leave them out by mask"
         )
-    flat = in_c_order(np.asarray(given)).ravel()
-    if kept is not None:
-        flat = np.where(kept.ravel(), flat, flat[kept.argmax()]) if kept.any() else np.zeros_like(flat)
-
-    # Labels come in runs, and sorting only the first of each is far cheaper than sorting all.
-    starts = np.flatnonzero(np.concatenate(([True], flat[1:] != flat[:-1])))
-    firsts = flat[starts]
-    used = np.unique(firsts)
-    wrong = used[~np.isfinite(used) | (used != np.floor(used))] if used.dtype.kind == "f" else used[:0]
-    if wrong.size:
-        raise ValueError(f"labels must be whole numbers, got {wrong[0]}")
-    classes = np.searchsorted(used, firsts).astype(np.int32)
-    return np.repeat(classes, np.diff(starts, append=flat.size)).reshape(shape)
+    return _core.label_classes(in_c_order(core_values(given)), kept).reshape(shape)

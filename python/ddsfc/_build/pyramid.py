@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .._base import arguments
+from .._base.arrays import real_values
 from .._base.memory import require_memory
-
-_HUGE = 2.0**900
-_SHRINK = 2.0**-64  # Keeps the sums of values beyond _HUGE finite.
 
 
 def pyramid(data: ArrayLike, *, channel_axis: int | None = None) -> list[NDArray[Any]]:
@@ -39,27 +38,7 @@ def pyramid(data: ArrayLike, *, channel_axis: int | None = None) -> list[NDArray
     """
     grid = arguments.channels_last(data, channel_axis)
     require_memory(16 * grid.size, f"the pyramid of a grid of shape {grid.shape[:-1]}")
-    known = np.isfinite(np.ma.getdata(grid)) & ~np.ma.getmask(grid)
-    sums = np.where(known, np.ma.getdata(grid), 0)
-    scale = _SHRINK if max(float(sums.max()), -float(sums.min())) > _HUGE else 1.0
-    if scale != 1:
-        sums = sums * scale
-    counts: NDArray[Any] = known
-
-    levels = [grid]
-    while max(sums.shape[:-1]) > 1:
-        sums, counts = _halve(sums), _halve(counts)
-        levels.append(np.divide(sums, counts * scale, out=np.full(sums.shape, np.nan), where=counts > 0))
+    levels = [grid, *_core.pyramid(arguments.core_values(real_values(grid, "data")))]
     return [
         level[..., 0] if channel_axis is None else np.moveaxis(level, -1, channel_axis) for level in levels
     ]
-
-
-def _halve(array: NDArray[Any]) -> NDArray[Any]:
-    """Sum each pair of neighbouring cells, along every axis but the last, which holds the channels."""
-    for axis in range(array.ndim - 1):
-        rows = np.moveaxis(array, axis, 0)
-        halved = rows[::2].astype(np.float64)
-        halved[: len(rows) // 2] += rows[1::2]
-        array = np.moveaxis(halved, 0, axis)
-    return np.ascontiguousarray(array)

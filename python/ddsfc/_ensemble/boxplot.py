@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, NamedTuple
@@ -11,13 +11,14 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .._base.arguments import Progress
 from .._base.boxes import BoxView
 from .._base.memory import require_memory
 from .._model.data import Grid
 from .._model.given import take_lazily
-from .depth import band_depth, complete_cells
-from .members import Batch, as_members, batches, value_dtype
+from .depth import band_depth
+from .members import as_members, batches, tables, value_dtype
 from .outliers import standing_out
 
 Band = tuple[NDArray[Any], NDArray[Any]]
@@ -83,7 +84,7 @@ def boxplot(
     factor: float = 1.5,
     *,
     outlier_share: OutlierShare = 0.0,
-    progress: Callable[[float], object] | None = None,
+    progress: Progress | None = None,
 ) -> Boxplot:
     """Rank an ensemble's members by depth, and find its median, bands and outliers.
 
@@ -119,18 +120,16 @@ def boxplot(
         f"a boxplot of {math.prod(shape):,} cells",
         "ddsfc.plot.boxplot needs no such room along a tiled curve",
     )
-    central, whiskers = ((np.empty(shape, dtype), np.empty(shape, dtype)) for _ in range(2))
-    ranking = rank_members(
-        checked, factor, outlier_share, steps=steps, progress=progress, central_out=central
-    )
-    ordinary = ranking.ordinary
-    for batch, values in batches(checked):
-        _write(whiskers, batch, envelope(values, ordinary))
+    ranking = rank_members(checked, factor, outlier_share, steps=steps, progress=progress)
+    central, whiskers = np.empty((2, 2, *shape), dtype)
+    for box, values in batches(checked):
+        for band, chosen in ((central, ranking.central), (whiskers, ranking.ordinary)):
+            part = band[(..., *box)]
+            part[...] = envelope(values, chosen).reshape(part.shape)
     if progress is not None:
         progress(1.0)
-    return Boxplot(
-        ranking.depth, ranking.median_index, ranking.outliers, ranking.share_outside, central, whiskers
-    )
+    bands = (central[0], central[1]), (whiskers[0], whiskers[1])
+    return Boxplot(ranking.depth, ranking.median_index, ranking.outliers, ranking.share_outside, *bands)
 
 
 def rank_members(
@@ -140,12 +139,10 @@ def rank_members(
     *,
     steps: bool = False,
     progress: Progress | None = None,
-    central_out: Band | None = None,
 ) -> Ranking:
     """The part of `boxplot` that needs no array of a member's size. It takes the progress up to 0.9.
 
-    `steps` says that the members are time steps. The central band is written to `central_out`, if that is
-    given.
+    `steps` says that the members are time steps.
     """
     members = as_members(members, MIN_MEMBERS)
     _check_range("factor", factor, math.inf)
@@ -157,14 +154,7 @@ def rank_members(
     suspect = standing_out(members) if automatic and not steps else np.zeros(len(depth), np.bool_)
     # A member that is odd in one small place is hardly less deep, and would carry the band out with it.
     central = np.lexsort((-depth, suspect))[: math.ceil(len(depth) / 2)]
-    outside, cells = np.zeros(len(members), np.int64), 0
-    for batch, values in batches(members):
-        edges = envelope(values, central)
-        if central_out is not None:
-            _write(central_out, batch, edges)
-        low, high = _fences(edges, factor)
-        outside += np.count_nonzero((values < low) | (values > high), axis=1)
-        cells += int(np.count_nonzero(~np.isnan(low)))
+    outside, cells = _core.tally_fences(len(members), tables(members), central.tolist(), factor)
     report(0.9)
     share = outside / cells
     outlying = suspect & (share > 0) if automatic or steps else share > float(outlier_share)
@@ -176,10 +166,10 @@ def envelope(values: NDArray[Any], chosen: NDArray[np.intp]) -> NDArray[Any]:
 
     Both are NaN at a cell where any member is missing, chosen or not.
     """
-    complete, rows = complete_cells(values), values[chosen]
+    rows = values[chosen]
     edges = np.stack([rows.min(axis=0), rows.max(axis=0)])
-    if complete is not None:
-        edges[:, ~complete] = np.nan
+    if values.dtype.kind == "f":
+        edges[:, ~np.isfinite(values).all(axis=0)] = np.nan
     return edges
 
 
@@ -189,16 +179,3 @@ def _check_range(name: str, value: object, limit: float, wanted: str = "a number
     if not 0 <= float(value) < limit:
         bound = "finite" if limit == math.inf else f"below {limit}"
         raise ValueError(f"{name} must be at least 0 and {bound}, not {value!r}")
-
-
-def _write(band: Band, batch: Batch, edges: NDArray[Any]) -> None:
-    for whole, edge in zip(band, edges, strict=True):
-        whole[batch] = edge.reshape(whole[batch].shape)
-
-
-def _fences(central: NDArray[Any], factor: float) -> Band:
-    """The lower and the upper fence around the two edges of the central band."""
-    lower, upper = central.astype(np.float64)
-    with np.errstate(over="ignore"):  # A fence beyond the largest float is rightly infinite.
-        reach = 2 * (factor * (upper / 2 - lower / 2))
-        return lower - reach, upper + reach

@@ -5,19 +5,17 @@ The members are a `BoxView` with one member at each index of axis 0.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arguments import Progress, core_values
 from .._base.boxes import Box, BoxView, real_view
 
-Batch = tuple[int | slice, ...]
-"""An index that selects some cells of a member."""
-
 _VALUES_A_BATCH = 1 << 18  # So few stay in the processor's cache.
+_LEAST_CELLS = 64  # The core works on so many cells side by side.
 
 
 def as_members(members: object, at_least: int) -> BoxView:
@@ -37,31 +35,23 @@ def value_dtype(members: BoxView) -> np.dtype[Any]:
     return np.result_type(members.dtype, np.float32) if members.is_masked else members.dtype
 
 
-def batches(members: BoxView) -> Iterator[tuple[Batch, NDArray[Any]]]:
-    """Each batch of cells, with all members' values there as (member, cell). Masked values are NaN."""
-    dtype, count = value_dtype(members), len(members)
-    for box in members.boxes(first_axis=1):
-        part = members.part((slice(None), *box)).cached()
-        for batch in _split(part.shape[1:], max(_VALUES_A_BATCH // count, 16)):
-            yield _within(box, batch), plain(part[(slice(None), *batch)], dtype).reshape(count, -1)
+def batches(members: BoxView) -> Iterator[tuple[Box, NDArray[Any]]]:
+    """Boxes that cover a member, each with all members' values there as (member, cell), NaN if masked."""
+    dtype = value_dtype(members)
+    for box in members.boxes(first_axis=1, most_in_memory=max(_VALUES_A_BATCH, _LEAST_CELLS * len(members))):
+        yield box, plain(members[(slice(None), *box)], dtype).reshape(len(members), -1)
+
+
+def tables(members: BoxView, progress: Progress | None = None) -> Iterator[NDArray[Any]]:
+    """The values of each of the `batches`, in a type that the core reads."""
+    done = 0
+    for _, values in batches(members):
+        yield core_values(values)
+        done += values.size
+        if progress is not None:
+            progress(done / members.size)
 
 
 def plain(values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
     """The values as a contiguous array of `dtype`, with NaN for masked ones."""
     return np.ascontiguousarray(np.ma.filled(values.astype(dtype, copy=False), np.nan))
-
-
-def _within(box: Box, batch: Batch) -> Batch:
-    """A batch that is counted from the corner of a box, as a batch of the whole member."""
-    places = [range(side.start, side.stop)[part] for side, part in zip(box, batch, strict=False)]
-    return (*(at if isinstance(at, int) else slice(at.start, at.stop) for at in places), *box[len(batch) :])
-
-
-def _split(shape: tuple[int, ...], cells: int) -> Iterator[Batch]:
-    """Batches of at most `cells` cells that cover a shape."""
-    inner = math.prod(shape[1:])
-    if inner <= cells:
-        step = cells // inner
-        yield from ((slice(start, start + step),) for start in range(0, shape[0], step))
-    else:
-        yield from ((index, *rest) for index in range(shape[0]) for rest in _split(shape[1:], cells))

@@ -28,6 +28,11 @@ def standardized(series: NDArray[Any]) -> NDArray[np.float32]:
     return _core.standardized(len(series)).apply(_source(series.T), None)
 
 
+def deviation(series: NDArray[Any]) -> NDArray[Any]:
+    """The standard deviation of each column of `series`, which has the shape (member, cell)."""
+    return _core.deviation(len(series)).apply(_source(series.T), None).ravel()
+
+
 def correlation_channels(cells: NDArray[Any], kept: NDArray[np.bool_] | None) -> NDArray[Any]:
     """For `cells` of shape (cell, channel, member), a row each. Rows are close where series correlate.
 

@@ -11,7 +11,7 @@ from .. import _core
 from .._base.arguments import integer
 from .._base.arrays import Floats, real_array
 from .._base.memory import require_memory
-from .._model.layers import Layer, core_stretches
+from .._model.layers import Layer
 
 Form = Literal["standard", "paper"]
 
@@ -60,24 +60,4 @@ def check_options(max_lag: object, form: object, least_lag: int) -> None:
 
 def correlate(signal: Layer, max_lag: int, form: Form) -> tuple[Floats, float]:
     """The autocorrelation and, from the same pass, the mean absolute step in percent of the range."""
-    summary = signal.summary
-    if summary.count == 0:
-        return np.full(max_lag + 1, np.nan), np.nan
-    if summary.low == summary.high and (form == "standard" or summary.low == 0):
-        return np.ones(max_lag + 1), 0.0
-    factor, reach = summary.factor, min(max_lag, len(signal) - 1)
-    centre = summary.mean * factor if form == "standard" else 0.0
-    sums, steps, count = np.zeros(max_lag + 1), 0.0, 0
-    overlap = max(reach, 1)
-    for stretch, owned in core_stretches(len(signal), overlap):
-        products, total, more = _core.sum_signal(signal.core_stretch(stretch), factor, centre, owned, overlap)
-        sums[: reach + 1] += products[: reach + 1]
-        steps, count = steps + total, count + more
-    extent = summary.high * factor - summary.low * factor
-    return normalized(sums, form), 0.0 if extent == 0 else 100 * steps / count / extent if count else np.nan
-
-
-def normalized(products: Floats, form: Form) -> Floats:
-    """The autocorrelation, from the sums of the products at each lag."""
-    result: Floats = products / products[0]
-    return result if form == "standard" else np.cumsum(result) / np.arange(1, len(result) + 1)
+    return _core.measure_coherence(signal.stream, signal.summary, max_lag, form)

@@ -7,14 +7,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from .. import _core
-from .._base.arrays import Floats
 from .._model.course import Course
-from .._model.layers import CORE_CHUNK, Layer
-from .locality import CorePath
+from .._model.layers import Layer
+from .locality import core_path
 from .matching import FoundFeatures, overlap, peaks
 
 _NAMES = ("chart", "overlap", "spread", "peaks")
@@ -56,58 +52,19 @@ def _width(length: int) -> int:
     return max(length // _COLUMNS, _LEAST_WIDTH)
 
 
-def _column_moments(moments: Callable[[slice, int], Floats], length: int) -> tuple[Floats, Floats, Floats]:
-    """The count, the mean and the sum of squared deviations in each column of a chart, as (row, column) each.
-
-    `moments` gives them for a stretch in columns of some width. The last positions, which fill no column, are
-    left out.
-    """
-    width = _width(length)
-    end, step = length - length % width, width * max(CORE_CHUNK // width, 1)
-    found = []
-    for begin in range(0, end, step):
-        stop, parts = min(begin + step, end), []
-        for first in range(begin, stop, CORE_CHUNK):  # Only a very wide column has several parts.
-            size, columns = min(CORE_CHUNK, stop - first), (stop - begin) // width
-            parts.append(moments(slice(first, first + size), size // columns).reshape(columns, -1, 3).T)
-        found.append(_pooled(*np.stack(parts, axis=-1)))
-    count, mean, squares = np.concatenate(found, axis=-1)
-    return count, mean, squares
-
-
-def _pooled(counts: NDArray[Any], means: Floats, squares: Floats | None = None) -> Floats:
-    """The count, mean and sum of squared deviations of the union of groups that lie along the last axis."""
-    count = counts.sum(axis=-1)
-    mean = (counts * means).sum(axis=-1) / np.maximum(count, 1)
-    between = (counts * np.square(means - mean[..., None])).sum(axis=-1)
-    return np.stack([count, mean, between if squares is None else between + squares.sum(axis=-1)])
-
-
 def _chart(course: Course, layers: Sequence[Layer]) -> float:
-    layers = [layer for layer in layers if layer.summary.count]
-    if course.length < _LEAST_WIDTH or not layers:
+    """The share of the layers' variance that the means of the chart's columns keep."""
+    signals = [(layer.stream, layer.summary) for layer in layers if layer.summary.count]
+    if course.length < _LEAST_WIDTH or not signals:
         return math.nan
-    factor = min(layer.summary.factor for layer in layers)
-    between = within = 0.0
-    for layer in layers:
-
-        def moments(stretch: slice, width: int, layer: Layer = layer) -> Floats:
-            return _core.signal_moments(
-                layer.core_stretch(stretch), factor, layer.summary.low * factor, width
-            )
-
-        count, mean, squares = _column_moments(moments, course.length)
-        between, within = between + _pooled(count, mean)[2].sum(), within + squares.sum()
-    return float(between / (between + within)) if between + within else 1.0
+    return _core.variance_kept(signals, _width(course.length))
 
 
 def _spread(course: Course, _layers: Sequence[Layer]) -> float:
-    length, (_, step) = course.length, course.frame()
-    if length < _LEAST_WIDTH or step == 0:
+    """The mean radius in space of a column's items, over the side of a cube of as many."""
+    width, (corner, step) = _width(course.length), course.frame()
+    if course.length < _LEAST_WIDTH or step == 0:
         return math.nan
-    width, path = _width(length), CorePath(course)
-    squares = _column_moments(
-        lambda stretch, size: _core.path_moments(path[stretch], path.shape, size), length
-    )[2]
-    radii = np.sqrt(squares.sum(axis=0) / width)
-    return float(radii.mean() / (step * width ** (1 / course.ndim)))
+    return _core.mean_column_radius(core_path(course, corner), width) / (
+        step * math.pow(width, 1 / course.ndim)
+    )

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .._base.arguments import Progress, check_progress, integer
-from .._base.arrays import Floats, stretches
+from .._base.arrays import Floats
 from .._base.boxes import BoxView
 from .._ensemble.follow import Follow, followed_layers
 from .._model.channels import layer_names
@@ -19,6 +20,7 @@ from .._model.curve import Indices
 from .._model.data import Grid
 from .._model.places import Table, placed_grid, position_columns, size_columns
 from .cuts import ranked_cuts
+from .locality import core_path
 
 
 class Segments:
@@ -75,9 +77,8 @@ class Segments:
         """
         bounds, sizes = self._bounds.copy(), np.diff(self._bounds)
         columns: Table = {"segment": np.arange(len(self)), "start": bounds[:-1], "stop": bounds[1:]}
-        columns |= size_columns(self._grid, sizes) | position_columns(
-            self._grid, _centroids(self._course, bounds).T
-        )
+        centroids = _core.segment_centroids(core_path(self._course), bounds)
+        columns |= size_columns(self._grid, sizes) | position_columns(self._grid, centroids)
         return columns | {name: values.copy() for name, values in self._means.items()}
 
 
@@ -154,32 +155,3 @@ def _grid_of(course: Course, given: Grid | None, spacing: Sequence[float] | None
             raise ValueError(f"spacing does not apply to {course.item}s")
         return None
     return placed_grid(course.shape, given, spacing, course.geometry, course.domain.spacing)
-
-
-def _sums(read: Callable[[slice], Floats], rows: int, bounds: Indices) -> Floats:
-    """For each segment, the sums of the rows that `read` gives for a stretch."""
-    sums = np.zeros((rows, len(bounds) - 1))
-    for stretch, _ in stretches(int(bounds[-1])):
-        first, last = np.searchsorted(bounds, [stretch.start, stretch.stop - 1], "right") - 1
-        starts = np.maximum(bounds[first : last + 1] - stretch.start, 0)
-        sums[:, first : last + 1] += np.add.reduceat(read(stretch), starts, axis=1)
-    return sums
-
-
-def _centroids(course: Course, bounds: Indices) -> Floats:
-    """The segments' centroids, a row for each axis. Along a periodic axis a segment may straddle the seam."""
-    sizes = np.diff(bounds)
-    centroids = _sums(course.locate, course.ndim, bounds) / sizes
-    for axis in course.domain.periodic:
-        side = course.shape[axis]
-
-        def read(stretch: slice, axis: int = axis, side: int = side) -> Floats:
-            plain = course.locate(stretch)[axis]
-            turned = (plain + side // 2) % side
-            return np.stack([plain**2, turned, turned**2])
-
-        squares, turned, turned_squares = _sums(read, 3, bounds) / sizes
-        # Turning the seam to the far side makes such a segment narrower, by more than rounding does.
-        straddles = turned_squares - turned**2 < squares - centroids[axis] ** 2 - 1e-9 * side**2
-        centroids[axis, straddles] = (turned[straddles] - side // 2 + 0.5) % side - 0.5
-    return centroids

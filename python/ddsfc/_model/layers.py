@@ -8,8 +8,7 @@ for a `stretch`, for the values `at` some positions, or for the `columns` of a c
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, overload
 
@@ -18,7 +17,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._base.arguments import core_values
-from .._base.arrays import Floats, as_floats, stacked, stretches
+from .._base.arrays import Floats, as_floats, stacked
 from .._base.boxes import Box, BoxView, fits
 
 Places = slice | NDArray[np.integer[Any]]
@@ -33,24 +32,13 @@ _REPRESENTATIVE = 1 << 20
 _BAND_SAMPLES = 100  # The values of a column from which its middle band is found. The viewer's page agrees.
 
 
-@dataclass(frozen=True)
-class Summary:
+class Summary(NamedTuple):
     """The count, range and mean of a layer's finite values. If it has none, `low` is above `high`."""
 
-    count: int
+    count: int  # type: ignore[assignment]
     low: float
     high: float
     mean: float
-
-    @property
-    def scale(self) -> float:
-        """The greatest magnitude. Dividing by it keeps squares from overflowing or vanishing."""
-        return max(abs(self.low), abs(self.high)) or 1.0
-
-    @property
-    def factor(self) -> float:
-        """A power of two near `1 / scale`. Multiplying by it changes no digit."""
-        return math.ldexp(1.0, -max(math.frexp(self.scale)[1], -1000))
 
 
 class Columns(NamedTuple):
@@ -65,9 +53,9 @@ class Columns(NamedTuple):
     mean: Floats
 
 
-def core_stretches(length: int, overlap: int = 0) -> Iterator[tuple[slice, int]]:
-    """`stretches` of the size in which a curve is handed to the core."""
-    return stretches(length, overlap, CORE_CHUNK)
+def core_stream(read: Callable[[slice], NDArray[Any]], length: int) -> _core._Stream:
+    """`length` positions that the core reads stretch by stretch, each as a contiguous array from `read`."""
+    return read, length, CORE_CHUNK
 
 
 class Layer:
@@ -99,6 +87,11 @@ class Layer:
         is_plain = not np.ma.is_masked(values) and values.itemsize <= 8
         return np.ascontiguousarray(core_values(values) if is_plain else as_floats(values))
 
+    @property
+    def stream(self) -> _core._Stream:
+        """All values, for the core to read stretch by stretch."""
+        return core_stream(self.core_stretch, self._length)
+
     def sample(self, most: int) -> NDArray[Any]:
         """At most `most` evenly spaced values.
 
@@ -119,21 +112,7 @@ class Layer:
 
     def columns(self, edges: Edges) -> Columns:
         """The exact statistics of the values between each two edges."""
-        found = np.tile([[0], [np.inf], [-np.inf], [0]], len(edges) - 1)
-        start, length = int(edges[0]), int(edges[-1] - edges[0])
-        shrink = 2.0 ** -length.bit_length()  # Values times this are exact, and their sum cannot overflow.
-        for stretch, size in core_stretches(length):
-            begin, end = start + stretch.start, start + stretch.stop
-            first, last = np.searchsorted(edges, [begin, end - 1], "right")
-            inner = np.clip(edges[first - 1 : last + 1] - begin, 0, size).astype(np.int64)
-            parts = _core.summarize(self.core_stretch(slice(begin, end)), inner, shrink).T
-            folds = (np.add, np.minimum, np.maximum, np.add)
-            for fold, row, part in zip(folds, found[:, first - 1 : last], parts, strict=True):
-                fold(row, part, out=row)
-        found[1:, found[0] == 0] = np.nan
-        count, low, high, total = found
-        with np.errstate(over="ignore"):
-            return Columns(count, low, high, np.clip(total / count / shrink, low, high))
+        return Columns(*_core.column_statistics(self.stream, edges))
 
     def middle_band(self, edges: Edges, samples: int = _BAND_SAMPLES) -> tuple[Floats, Floats]:
         """The 10th and the 90th percentile between each two edges, or NaN where all values are missing.

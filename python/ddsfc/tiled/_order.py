@@ -47,8 +47,8 @@ class Order:
             own = list(group)  # Decoding their chunk is most of the work, so they are read together.
             first, cells = own[0][0], self.read(own[0][0], own[-1][1])
             for start, stop in own:
-                within = self.tiling.to_tile(tile, cells[start - first : stop - first])
-                if within.min() < 0 or within.max() >= math.prod(sides_of(self.tiling.box(tile))):
+                within = self.tiling.place(tile).to_tile(cells[start - first : stop - first])
+                if within.min() < 0:
                     raise self._damage(tile, "has cells of another")
                 yield start, within
 

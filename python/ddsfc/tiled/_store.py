@@ -20,7 +20,6 @@ from .. import _core
 from .._base import __version__
 from .._base.errors import ReadError
 from .._model.curve import index_dtype
-from ._steps import Bytes, encoded_size, mask_size
 from ._tiling import Tiling
 from ._zarr import Location
 
@@ -32,8 +31,9 @@ KIND = "ddsfc tiled curve"
 _WORK_VERSION = 3
 _LEFT_ALONE = "It is left alone: choose another store"
 _CHUNK_CELLS = (2**10, 2**21)
+_ANCHOR_SPACING = 2**16  # A stored path can be decoded from every so many places.
 
-
+Bytes = NDArray[np.uint8]
 Answers = list[tuple[list[tuple[float, float, int]], list[int]]]
 
 
@@ -128,7 +128,7 @@ class Store:
         self.tidy()
         work = self.location.group("r+").create_group("work")
         create("order", [self.length], [self.chunk], index_dtype(tiling.cells), _compressor())
-        size = encoded_size(tiling.most_cells) + self.is_masked * mask_size(tiling.most_cells)
+        size = self.coder(0).nbytes
         create("work/paths", [len(tiling) * size], [size], np.uint8)
         create("work/records", [len(tiling) * self._record_length], [self._record_length], np.uint32)
         create("work/written", [len(self.stretches())], [1], np.int64)
@@ -148,6 +148,12 @@ class Store:
 
     def stretches(self) -> list[tuple[int, int]]:
         return stretches(self.length, self.chunk, self.tiling)
+
+    def coder(self, tile: int) -> _core.PathCoder:
+        """What turns a tile's path into bytes and back. All tiles take the same number of bytes."""
+        return _core.PathCoder(
+            self.tiling.place(tile), self.tiling.most_cells, self.is_masked, _ANCHOR_SPACING
+        )
 
     def write_tile(self, tile: int, path: Bytes, outline: NDArray[np.uint32]) -> None:
         self._write_chunk("work/paths", tile, path)

@@ -16,7 +16,6 @@ from .._model.curve import index_dtype
 from ._input import Tile
 from ._pieces import Piece, offsets_of
 from ._readers import SAME_INPUT
-from ._steps import decode, decode_kept, encode, mask_of, with_mask
 from ._store import Store
 from ._survey import Survey
 from ._tiling import sides_of
@@ -72,19 +71,16 @@ def build_tile(
             ),
             tiling.most_cells <= _MOST_CELLS_TO_DETACH,
         )
-    encoded = encode(tiling, tile, path)
-    store.write_tile(tile, with_mask(tiling, encoded, path, kept) if store.is_masked else encoded, outline)
+    store.write_tile(tile, store.coder(tile).encode(path, kept), outline)
 
 
 def kept_pieces(store: Store, checksum: int, pieces: Sequence[Piece]) -> list[Piece]:
     """Pieces of one tile, with only the cells counted that the mask keeps."""
-    kept = mask_of(store.tiling, store.read_path(pieces[0].tile, checksum))
+    tile = pieces[0].tile
+    count_kept = functools.partial(store.coder(tile).count_kept, store.read_path(tile, checksum))
     return [
-        piece._replace(
-            first=int(np.count_nonzero(kept[: piece.first])),
-            length=int(np.count_nonzero(kept[piece.first : piece.first + piece.length])),
-        )
-        for piece in pieces
+        Piece(tile, count_kept(0, first), count_kept(first, first + length), backwards)
+        for _, first, length, backwards in pieces
     ]
 
 
@@ -92,17 +88,13 @@ def write_stretch(
     store: Store, number: int, chunks: Mapping[int, Sequence[Piece]], checksums: Mapping[int, int]
 ) -> None:
     """Store some chunks of the order, given the pieces that make up each and their tiles' checksums."""
-    tiling = store.tiling
     read_path = functools.lru_cache(_PATHS_HELD)(lambda tile: store.read_path(tile, checksums[tile]))
-    cells = np.empty(store.chunk, index_dtype(tiling.cells))
-    fill = decode_kept if store.is_masked else decode
+    cells = np.empty(store.chunk, index_dtype(store.tiling.cells))
     for chunk, pieces in chunks.items():
         offsets = offsets_of([piece.length for piece in pieces])
         for piece, offset in sorted(zip(pieces, offsets, strict=False)):
-            out = cells[offset : offset + piece.length]
-            fill(
-                tiling, piece.tile, read_path(piece.tile), piece.first, out[::-1] if piece.backwards else out
-            )
+            out = cells[offset : offset + piece.length][:: -1 if piece.backwards else 1]
+            store.coder(piece.tile).decode(read_path(piece.tile), piece.first, out)
         cells[offsets[-1] :] = -1
         store.write_order(chunk, cells)
     store.mark_written(number)

@@ -7,11 +7,12 @@ import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._base.arguments import integer, integers
 from .._base.boxes import Box
 
@@ -106,23 +107,10 @@ class Tiling:
             for i, side, sides in zip(place, self.tile, self.chunks, strict=True)
         )
 
-    def to_grid(self, tile: int, cell: int) -> int:
-        """The grid's flat index of a tile's flat index."""
+    def place(self, tile: int) -> _core.TileInGrid:
+        """Where a tile lies in the grid, with which the core converts between the flat indices of the two."""
         box = self.box(tile)
-        within = np.unravel_index(cell, sides_of(box))
-        steps = strides_of(self.shape)
-        return sum((part.start + int(i)) * step for part, i, step in zip(box, within, steps, strict=True))
-
-    def to_tile(self, tile: int, cells: NDArray[Any]) -> NDArray[Any]:
-        """The tile's flat indices of the grid's, which must lie in it."""
-        sides = sides_of(self.box(tile))
-        from_corner = cells - cells.dtype.type(self.to_grid(tile, 0))
-        within: NDArray[Any] = from_corner.copy()
-        for axis in range(1, len(sides)):  # Take out what each row, and then each plane, skips of the grid.
-            skipped = from_corner // math.prod(self.shape[axis:])
-            skipped *= (self.shape[axis] - sides[axis]) * math.prod(sides[axis + 1 :])
-            within -= skipped
-        return within
+        return _core.TileInGrid([part.start for part in box], sides_of(box), self.shape)
 
 
 def _default_side(shape: tuple[int, ...]) -> int:

@@ -1,0 +1,103 @@
+// A chart's background, the region of the largest difference, and the cells that a reduced view shows.
+#include "display.hpp"
+
+#include "arrays.hpp"
+#include "display/background.hpp"
+#include "display/difference.hpp"
+#include "display/thinning.hpp"
+#include "grid_view.hpp"
+#include "sides.hpp"
+
+namespace ddsfc::bindings {
+namespace {
+
+using namespace detail;
+using namespace detail::display;
+using Indices = std::vector<Index>;
+
+Indices shape_of(const py::array& array) { return {array.shape(), array.shape() + array.ndim()}; }
+
+/// `bands` has the shape (layer, 2, column), and `limits` an entry for each layer.
+py::object axis_of(const Converted<double>& bands, const std::vector<std::pair<double, double>>& limits,
+                   const Converted<Index>& edges) {
+    const Index columns = edges.size() - 1;
+    if (columns < 1 || shape_of(bands) != Indices{static_cast<Index>(limits.size()), 2, columns})
+        refuse("each layer must have limits, and a band with two ends in each column");
+    std::vector<MiddleBand> layers;
+    for (const auto& [least, greatest] : limits) {
+        const double *low = bands.data(layers.size()), *high = low + columns;
+        layers.push_back({{low, high}, {high, high + columns}, {least, greatest}});
+    }
+    auto axis = shrunk_axis(layers, {edges.data(), edges.data() + edges.size()});
+    if (!axis) return py::none();
+    return py::make_tuple(to_array(axis->positions), to_array(axis->shares),
+                          to_array(axis->is_background).view("bool"));
+}
+
+Differences differences_of(const Converted<double>& values) {
+    if (values.ndim() == 0 || values.size() == 0) refuse("the differences must be an array of cells");
+    return {values.data(), shape_of(values)};
+}
+
+py::array region_of(const Converted<double>& values) {
+    const Differences field = differences_of(values);
+    py::array_t<bool> region(field.shape);
+    run(1, Py_None, [&, flags = region.mutable_data()](auto&) { mark_largest_region(field, flags); });
+    return region;
+}
+
+Vec3 sides_of(const Indices& shape) {
+    check_shape(shape, std::numeric_limits<Index>::max());
+    return to_vec3(shape, 1);
+}
+
+Values values_of(const py::array& array, Index size) {
+    if ((array.flags() & py::array::c_style) == 0 || array.size() != size)
+        refuse("the values must be contiguous, and fill their box");
+    return {array.data(), scalar_of(array.dtype())};
+}
+
+py::array summary_of(const py::array& box, const Indices& bin) {
+    const Vec3 sides = sides_of(shape_of(box)), bin_sides = sides_of(bin);
+    const Vec3 counts = count_bins(sides, bin_sides);
+    Indices shape(counts.rend() - box.ndim(), counts.rend());
+    shape.insert(shape.begin(), 3);
+    py::array summary(box.dtype(), shape);
+    run(1, Py_None, [&, values = values_of(box, box.size()), out = summary.mutable_data()](auto&) {
+        summarize_bins(values, sides, bin_sides, out);
+    });
+    return summary;
+}
+
+py::tuple choose(Thinner& thinner, const Indices& corner, const std::vector<py::array>& boxes) {
+    const Box box{to_vec3(corner, 0), sides_of(shape_of(boxes.at(0)))};
+    std::vector<Values> layers;
+    layers.reserve(boxes.size());
+    for (const py::array& values : boxes) layers.push_back(values_of(values, box.cells()));
+    Thinner::Moves moves = run(1, Py_None, [&](auto&) { return thinner.choose(box, layers); });
+    return py::make_tuple(to_array(std::move(moves.bins)), to_array(std::move(moves.cells)));
+}
+
+}  // namespace
+
+void register_display(py::module_& module) {
+    module.def("shrunk_axis", &axis_of);
+    module.def("largest_region", &region_of);
+    module.def("largest_difference", [](const Converted<double>& values) {
+        return run(1, Py_None, [field = differences_of(values)](auto&) { return largest_difference(field); });
+    });
+    module.def("summarize_bins", &summary_of);
+    py::class_<Thinner>(module, "Thinner")
+        .def(py::init(
+            [](const Indices& grid, const Indices& bin) { return Thinner(sides_of(grid), sides_of(bin)); }))
+        .def("add_layer",
+             [](Thinner& thinner, const py::array& summary) {
+                 const Values values = values_of(summary, 3 * volume(thinner.bin_counts()));
+                 run(1, Py_None, [&](auto&) { thinner.add_layer(values); });
+             })
+        .def("choosers", [](const Thinner& thinner) { return to_array(thinner.choosers()); })
+        .def("choose", &choose)
+        .def("cells", [](const Thinner& thinner) { return to_array(thinner.cells()); });
+}
+
+}  // namespace ddsfc::bindings
