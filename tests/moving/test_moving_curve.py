@@ -146,7 +146,12 @@ def test_the_orders_do_not_depend_on_the_threads(shape):
 
 def test_the_orders_do_not_depend_on_the_dtype_or_layout_of_a_step():
     steps = np.round(100 * passing_hills(4))
-    mixed = [steps[0].astype("i1"), steps[1].astype("i8"), np.asfortranarray(steps[2]), steps[3].astype(">f4")]
+    mixed = [
+        steps[0].astype("i1"),
+        steps[1].astype("i8"),
+        np.asfortranarray(steps[2]),
+        steps[3].astype(">f4"),
+    ]
     moving = ddsfc.moving_curve(mixed)
     assert np.array_equal(orders(moving), orders(ddsfc.moving_curve(steps)))
     assert moving.linearize(mixed).dtype == np.float64

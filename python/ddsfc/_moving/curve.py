@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, overload
 
 import numpy as np
@@ -21,7 +22,7 @@ from .._model.curve import Curve, Indices
 from .._model.domain import Domain
 from .._model.files.archive import Entries
 from .file import SeriesHeader, order_reader, order_writer, stored_header
-from .steps import steps_of
+from .steps import Steps, steps_of
 
 # The working memory: two bytes a cell for each step of the core's window, and one step's values and orders.
 _BYTES_A_CELL = 48
@@ -98,12 +99,7 @@ class MovingCurve(Sequence[Curve]):
             >>> ddsfc.moving_curve(steps).linearize(steps).shape
             (3, 1024)
         """
-        series = steps_of(steps, edges=self._header.domain.edges, like=self._header.domain.geometry)
-        if (len(series), *series.shape) != (len(self), *self.shape):
-            raise ValueError(
-                f"the steps have shape {(len(series), *series.shape)}, "
-                f"and the curve's steps have shape {(len(self), *self.shape)}"
-            )
+        series = steps_under(self, steps)
         return self._stacked(lambda step: self[step].linearize(series.read(step)))
 
     def restore(self, values: ArrayLike, *, fill: float | None = None) -> NDArray[Any]:
@@ -173,8 +169,9 @@ def moving_curve(
 
     Args:
         steps: An array of any library, of shape (steps, y, x) or (steps, z, y, x), or (steps, n) with `edges`
-            or `positions`; a `Grid` with members; a mesh with steps; or a sequence with an array or a `Grid`
-            for each step. NaN, infinite and masked values come last on their step's curve.
+            or `positions`; a `Grid` with members; a mesh with steps; a file, a pattern or a list of files; or
+            a sequence with an array or a `Grid` for each step. NaN, infinite and masked values come last on
+            their step's curve.
         levels: From 1 to 256: about how many terraces lead from the series' least value to its greatest.
         times: The rising time of each step, of shape (steps,). The default is what the data says.
         mask: Shaped like one step, True where a cell is kept. Other cells are left out of every curve. A
@@ -238,7 +235,9 @@ def moving_curve(
     )
 
     def read(step: int) -> NDArray[Any]:
-        values = series.read(step) if masked_nodes is None else np.ma.array(series.read(step), mask=masked_nodes)
+        values = (
+            series.read(step) if masked_nodes is None else np.ma.array(series.read(step), mask=masked_nodes)
+        )
         return arguments.core_values(real_values(values, f"step {step}")[..., np.newaxis])
 
     def order_steps(write: Callable[[int, Indices], None]) -> None:
@@ -253,6 +252,27 @@ def moving_curve(
     with order_writer(store, header) as write:
         order_steps(write)
     return MovingCurve(header, order_reader(store, header))
+
+
+def steps_under(curve: MovingCurve, steps: Any) -> Steps:
+    """A series in the curve's space and at its times, or ValueError if it has another shape."""
+    domain = curve._header.domain
+    series = steps_of(
+        steps,
+        spacing=domain.spacing or None,
+        periodic=domain.periodic or None,
+        edges=domain.edges,
+        positions=domain.positions,
+        like=domain.geometry,
+    )
+    if (len(series), *series.shape) != (len(curve), *curve.shape):
+        raise ValueError(
+            f"the steps have shape {(len(series), *series.shape)}, "
+            f"and the curve's steps have shape {(len(curve), *curve.shape)}"
+        )
+    mask = curve[0].rank >= 0 if curve._header.length < math.prod(curve.shape) else None
+    space = replace(series.space, mask=mask)
+    return replace(series, space=space, times=curve.times, time_unit=curve.time_unit)
 
 
 def stored_moving_curve(path: StrPath, entries: Entries) -> MovingCurve:

@@ -32,7 +32,8 @@ class Steps:
     """The rising times of the steps, of shape (len(self),). Without known times they count from 0."""
     time_unit: str | None
     name: str | None
-    """The field's name, where the data has one."""
+    unit: str | None
+    """The field's name and its unit, where the data has them."""
 
     def __len__(self) -> int:
         return len(self.times)
@@ -67,12 +68,14 @@ def steps_of(
     """The series that the arguments of `ddsfc.tracks` or `ddsfc.moving_curve` describe.
 
     `steps` is an array of any library with time on axis 0, a Grid with members, Points whose one attribute
-    has a column for each step, or a sequence with an array or a Grid for each step. A sequence is indexed
-    only when a step is needed, so it may read a file for each index. Grids are aligned to `like`, if it
-    is given.
+    has a column for each step, the paths of files, or a sequence with an array or a Grid for each step. A
+    sequence is indexed only when a step is needed, so it may read a file for each index. Grids are aligned to
+    `like`, if it is given.
     """
-    if isinstance(steps, str | os.PathLike):
-        raise TypeError(f"steps must be data, got the path {str(steps)!r}; read it with ddsfc.read_ensemble")
+    if isinstance(steps[0] if isinstance(steps, list | tuple) and steps else steps, str | os.PathLike):
+        from ..io import checked, open_series
+
+        steps = open_series(steps, checked())
     points = as_points(steps)
     is_graph = points is not None or edges is not None or positions is not None
     if points is not None:
@@ -96,7 +99,9 @@ def steps_of(
     else:
         axis = Axis(values=np.arange(series.count))
     name = next(iter(points.attributes)) if points else grid and grid.name
-    return Steps(series.view, space, np.asarray(axis.values, float), axis.unit, name)
+    return Steps(
+        series.view, space, np.asarray(axis.values, float), axis.unit, name, grid.unit if grid else None
+    )
 
 
 @dataclass(frozen=True)
@@ -110,7 +115,9 @@ class _Series:
 
 
 def _of_array(steps: Any, is_graph: bool, like: Geometry | None = None) -> _Series:
-    given = Given(BoxView.of(columns(steps)), None) if is_graph else take_lazily(steps, members=True, like=like)
+    given = (
+        Given(BoxView.of(columns(steps)), None) if is_graph else take_lazily(steps, members=True, like=like)
+    )
     values = real_view(given.values, "steps")
     if not values.shape or not len(values):
         raise ValueError(f"steps must hold at least one step along axis 0, got shape {values.shape}")

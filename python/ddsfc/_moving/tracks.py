@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._base import arguments
 from .._base.arguments import Progress
+from .._base.arrays import Floats
 from .._base.memory import require_memory
 from .._measures.features import core_layer, feature_options, find_features, place_columns, value_columns
 from .._model.data import Grid, spatial_shape
 from .._model.places import Table, position_columns
+from .curve import MovingCurve, steps_under
 from .steps import Steps, steps_of
 
 _SURVEY_SHARE, _LINK_SHARE = 0.125, 0.125  # Shares of the progress, which add up without rounding errors.
@@ -34,9 +36,10 @@ class Tracks:
 
     __module__ = "ddsfc"
 
-    def __init__(self, linked: _core.TrackTable, table: Table, series: Steps) -> None:
+    def __init__(self, linked: _core.TrackTable, table: Table, centroids: Floats, series: Steps) -> None:
         self._runs, self._events, self._table = linked["runs"], linked["events"], table
         self._shape, self._grid = series.shape, series.space.grid
+        self._centroids, self._positions = centroids, series.space.positions
 
     @cached_property
     def labels(self) -> NDArray[np.int32]:
@@ -44,7 +47,7 @@ class Tracks:
 
         The labels are held compressed until this is first used.
         """
-        shape = (len(self._runs), *self._shape)
+        shape = shape_of(self)
         require_memory(4 * math.prod(shape), f"the labels of {len(self._runs):,} steps")
         labels = np.empty(shape, np.int32)
         for step in range(len(labels)):
@@ -120,8 +123,9 @@ def tracks(
 
     Args:
         steps: Real values of shape (steps, y, x) or (steps, z, y, x), in NumPy, xarray, Zarr, Dask or NetCDF;
-            a `Grid` with members; a list of arrays or Grids; `Points` whose one attribute has a column for
-            each step; or, with `edges` or `positions`, values of shape (steps, nodes).
+            a `Grid` with members; a list of arrays or Grids; a file, a pattern or a list of files; `Points`
+            whose one attribute has a column for each step; or, with `edges` or `positions`, values of shape
+            (steps, nodes).
         level, prominence, min_size, mask: As for `ddsfc.features`. They hold for all steps.
         times: A rising number or NumPy date for each step. Dates become seconds since the first. The default
             is the data's own times, or else the steps' numbers.
@@ -173,7 +177,37 @@ def follow_features(
         statistics.append(value_columns(fields, found, threads))
         report(_SURVEY_SHARE + (1 - _SURVEY_SHARE - _LINK_SHARE) * (step + 1) / len(series))
     linked = tracker.finish(threads, lambda share: report(1 - _LINK_SHARE * (1 - share)))
-    return Tracks(linked, _track_table(series, linked, places, statistics), series)
+    centroids = np.concatenate([step["centroid"] for step in places])[
+        np.argsort(linked["track"], kind="stable")
+    ]
+    return Tracks(linked, _track_table(series, linked, places, statistics), centroids, series)
+
+
+def tracks_along(curve: MovingCurve, steps: Any) -> Tracks:
+    """`tracks` with its defaults, for a series in the space of a moving curve."""
+    series = steps_under(curve, steps)
+    options = feature_options(series.space, None, None, None, "auto")
+    return follow_features(series, options, arguments.thread_count(None), None)
+
+
+def shape_of(found: Tracks) -> tuple[int, ...]:
+    """The shape of `found.labels`, which are not made."""
+    return (len(found._runs), *found._shape)
+
+
+def has_paths(found: Tracks) -> bool:
+    """Whether the tracks lie in a plane or in space, where they can be drawn."""
+    return found._centroids.shape[1] in (2, 3)
+
+
+def paths_of(found: Tracks) -> tuple[Floats, Floats, Floats]:
+    """The centroid of each row of the table, and the low and the high corner of the space.
+
+    On a grid all three are indices in array order, and otherwise coordinates.
+    """
+    if found._positions is None:
+        return found._centroids, np.zeros(len(found._shape)), np.array(found._shape, float)
+    return found._centroids, found._positions.min(axis=0), found._positions.max(axis=0)
 
 
 def labels_at(found: Tracks, step: int) -> NDArray[np.int32]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._base.arrays import Floats
 from ..._moving.curve import MovingCurve
-from ..._moving.tracks import Tracks, grid_under, labels_at, paths_of
+from ..._moving.tracks import Tracks, grid_under, has_paths, labels_at, paths_of
 from .._frame import GridFrame, plane
 from .._style import axes_or_new
 from .features import MOST_NUMBERED, label_colours, write_numbers
@@ -40,9 +40,9 @@ def tracks(tracks: Tracks, *, along: str = "z", ax: Axes | None = None) -> Axes:
 
     if not isinstance(tracks, Tracks):
         raise TypeError(f"tracks must be a result of ddsfc.tracks, got {type(tracks).__name__}")
+    if not has_paths(tracks):
+        raise ValueError("paths need a grid, or positions in 2D or 3D")
     grid, (centroids, low, high) = grid_under(tracks), paths_of(tracks)
-    if centroids.shape[1] not in (2, 3):
-        raise ValueError(f"paths need positions in 2D or 3D, and these tracks have {centroids.shape[1]}")
     axes: tuple[int, ...] = plane(along, centroids.shape[1])
     ax = axes_or_new(ax, size=(5.5, 5))
     if grid is None:
