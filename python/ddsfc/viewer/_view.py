@@ -249,8 +249,8 @@ class View:
         scene, self._payload = self._ordered_by(layer)
         self._full, self._islands = scene.full, Islands(scene)
         can_reorder = scene.full.course.connected_items is not None
-        self._header = self._payload.header | {"orderedBy": layer, "canReorder": can_reorder}
-        self._names = [layer["name"] for layer in self._header["layers"]]
+        self._header: Json = self._payload.header | {"orderedBy": layer, "canReorder": can_reorder}
+        self._names = [each["name"] for each in self._header["layers"]]
         self._state: Json  # What is known here of the lasting state in js/core/state.js.
         self._set_state({"brushes": []} | ({"layer": layer} if layer >= 0 else {}))
         if "widget" in vars(self):
