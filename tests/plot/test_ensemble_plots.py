@@ -68,7 +68,7 @@ def test_a_grids_time_steps_are_placed_at_their_times_and_are_never_outliers():
     ax = ddsfc.plot.boxplot(series, CURVE)
     assert (legend_of(ax), ax.get_ylabel()) == (["median: c", "central 50%", "whiskers"], "t (K)")
     ax = ddsfc.plot.heat_map(series, CURVE)
-    assert (ax.get_ylabel(), ax.get_ylim()) == ("time (h)", (-0.5, 15))
+    assert (ax.get_ylabel(), ax.get_ylim()) == ("time (h)", (-0.5, 11.5))
 
 
 def test_heat_map_has_a_row_for_each_member():
@@ -80,8 +80,11 @@ def test_heat_map_has_a_row_for_each_member():
 
 def test_heat_map_places_rows_at_their_times():
     ax = ddsfc.plot.heat_map(MEMBERS, CURVE, times=[0, 1, 2, 3, 11], colorbar=False)
-    assert (ax.get_ylabel(), ax.get_ylim()) == ("time", (-0.5, 15))
-    assert colour_at(ax, 20, 7.5)[0] > 200 > colour_at(ax, 20, 6.5)[0]
+    assert (ax.get_ylabel(), ax.get_ylim()) == ("time", (-0.5, 11.5))
+    assert colour_at(ax, 20, 11)[0] > 200 > colour_at(ax, 20, 3)[0]
+    assert colour_at(ax, 20, 4)[:3] == colour_at(ax, 20, 10)[:3] == [255, 255, 255]  # The gap is blank.
+    months = ddsfc.plot.heat_map(MEMBERS, CURVE, times=[0, 31, 59, 90, 120])
+    assert not np.ma.is_masked(months.images[0].get_array())
 
 
 def test_heat_map_shows_means_and_reaches_single_cells():
