@@ -1,7 +1,8 @@
-// The sizes of a mesh's cells, and the places where they touch.
+// The sizes of a mesh's cells, the places where they touch, and statistics that are weighted by size.
 #include "mesh/mesh.hpp"
 
 #include "arrays.hpp"
+#include "measures/weighted.hpp"
 
 namespace ddsfc::bindings {
 namespace {
@@ -64,10 +65,24 @@ py::array contacts_of(const Converted<double>& array, const Converted<double>& t
     }));
 }
 
+void add_weighted(py::array_t<double, py::array::c_style>& statistics, const Converted<double>& layers,
+                  const Numbers& labels, const Converted<double>& weights) {
+    const TableView table = table_of(layers);
+    if (statistics.ndim() != 3 || statistics.shape(0) != table.rows ||
+        statistics.shape(2) != detail::measures::kStatistics || labels.size() != table.columns ||
+        weights.size() != table.columns) {
+        detail::refuse("the statistics, layers, labels and weights do not fit each other");
+    }
+    detail::measures::add_weighted(table, labels.data(), weights.data(), statistics.shape(1),
+                                   statistics.mutable_data());
+}
+
 }  // namespace
 
 void register_mesh(py::module_& module) {
     module.def("cell_sizes", &sizes_of);
+    module.def("add_weighted", &add_weighted, py::arg("statistics").noconvert(), py::arg("layers"),
+               py::arg("labels"), py::arg("weights"));
     module.def("weld", &welding_of);
     module.def("find_contacts", &contacts_of);
 }

@@ -317,6 +317,9 @@ def cell_sizes(
     on_sphere: bool,
     /,
 ) -> NDArray[Any]: ...
+def add_weighted(
+    statistics: NDArray[Any], layers: NDArray[Any], labels: NDArray[Any], weights: NDArray[Any]
+) -> None: ...
 def weld(
     vertices: NDArray[Any], edges: NDArray[Any], /
 ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]: ...

@@ -43,7 +43,9 @@ struct GraphCurveOptions {
 std::vector<Index> graph_curve(const TableView& values, const EdgeView& edges,
                                const GraphCurveOptions& options = {});
 
-/// Edges from each point to its nearest few, each once, as two node numbers an edge.
+/// Edges from each point to its nearest few, each once, as two node numbers an edge. Copies of a position
+/// count as one point, and scan lines, slices and tiny clumps are joined to those beside them. In more than
+/// 6 dimensions, the search is approximate.
 std::vector<Index> near_neighbours(const TableView& positions, const Execution& execution = {});
 
 }  // namespace ddsfc

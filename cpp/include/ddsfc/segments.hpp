@@ -43,7 +43,8 @@ struct Cuts {
 ///
 /// Neighbours along the curve are merged by Ward's cost, the cheapest first, where they also touch. Segments
 /// are thus connected on an unbroken curve, and on a nested curve over a connected domain. Stretches that
-/// never come to touch are joined last, except that those under a thousandth of the curve join freely.
+/// never come to touch are joined last, except that one under a thousandth of the curve joins at the
+/// cost that it would have against a background of the median.
 ///
 /// A curve with an empty `shape` needs no order: any neighbours along it may merge.
 Cuts cut_curve(const CurveView& curve, const float* values, Index channels, Index most,

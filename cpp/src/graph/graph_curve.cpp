@@ -2,9 +2,11 @@
 // of a k-d tree, so time and memory do not depend on how the caller numbers them.
 #include <numeric>
 
+#include "common/strays.hpp"
 #include "ddsfc/graph.hpp"
 #include "graph/arguments.hpp"
 #include "graph/cell_features.hpp"
+#include "graph/cloud.hpp"
 #include "graph/hops.hpp"
 #include "graph/neighbours.hpp"
 #include "graph/nesting.hpp"
@@ -166,7 +168,8 @@ std::vector<Index> graph_curve(const TableView& values, const EdgeView& edges,
     } else if (options.method != Method::nested && options.method != Method::automatic) {
         refuse("a graph's method must be nested or terraces");
     }
-    TableView positions = options.positions;
+    const WithoutStrays given(has_positions ? options.positions : TableView{});
+    TableView positions = given.positions();
 
     Runner runner(options.execution);
     std::vector<double> hops;
@@ -192,10 +195,8 @@ std::vector<Index> near_neighbours(const TableView& positions, const Execution& 
     check_node_count(positions.rows);
     check_positions(positions, positions.rows);
     Runner runner(execution);
-    const KdTree tree(positions, runner.part(0.25));
     std::vector<Index> edges;
-    for (const auto& [a, b] : tree.near_pairs(tuning::kNearPoints, runner.rest()))
-        edges.insert(edges.end(), {a, b});
+    for (const auto& [a, b] : cloud_edges(positions, runner.rest())) edges.insert(edges.end(), {a, b});
     runner.finish();
     return edges;
 }

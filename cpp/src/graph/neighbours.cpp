@@ -1,12 +1,17 @@
 #include "graph/neighbours.hpp"
 
 #include <numeric>
+#include <queue>
+#include <tuple>
 
 namespace ddsfc::detail {
 namespace {
 
 constexpr Index kLeafSize = 16;
 constexpr Index kTaskPoints = Index{1} << 13;
+constexpr Index kMostExactAxes = 6;
+/// A search that need not be exact looks at this many leaves.
+constexpr Index kMostLeaves = 64;
 
 /// The largest power of two below the run's length, from its beginning.
 Index middle_of(Index begin, Index end) {
@@ -88,25 +93,57 @@ public:
     Search(const KdTree& tree, Index count) : tree_(tree), distances_(count) {}
 
     void run(Index place, RegionId* nearest) {
-        place_ = place;
-        nearest_ = nearest;
-        std::fill(distances_.begin(), distances_.end(), std::numeric_limits<double>::infinity());
+        start(place, nearest);
         descend(0, static_cast<Index>(tree_.order_.size()));
     }
 
+    /// Looks at no more than kMostLeaves leaves, the nearest first (Beis and Lowe 1997), and only at the
+    /// places that `accepts` takes.
+    template <class Accepts>
+    void run_limited(Index place, RegionId* nearest, const Accepts& accepts) {
+        start(place, nearest);
+        using Run = std::tuple<double, Index, Index>;  // A squared distance that no point of it is within.
+        std::priority_queue<Run, std::vector<Run>, std::greater<>> open;
+        open.emplace(0, 0, static_cast<Index>(tree_.order_.size()));
+        for (Index leaves = 0; leaves < kMostLeaves && !open.empty(); ++leaves) {
+            auto [bound, begin, end] = open.top();
+            open.pop();
+            if (bound >= distances_.back()) return;
+            while (end - begin > kLeafSize) {
+                const Index middle = middle_of(begin, end);
+                const auto [position, axis] = tree_.cuts_[middle / kLeafSize];
+                const double beyond = tree_.at(place)[axis] - position;
+                const bool second_first = beyond == 0 ? place >= middle : beyond > 0;
+                open.emplace(std::max(bound, beyond * beyond), second_first ? begin : middle,
+                             second_first ? middle : end);
+                (second_first ? begin : end) = middle;
+            }
+            scan(begin, end, accepts);
+        }
+    }
+
 private:
+    void start(Index place, RegionId* nearest) {
+        place_ = place;
+        nearest_ = nearest;
+        std::fill(distances_.begin(), distances_.end(), std::numeric_limits<double>::infinity());
+    }
+
+    template <class Accepts>
+    void scan(Index begin, Index end, const Accepts& accepts) {
+        const double* point = tree_.at(place_);
+        for (Index other = begin; other < end; ++other) {
+            double squares = 0;
+            for (Index k = 0; k < tree_.axes_; ++k) {
+                squares += (point[k] - tree_.at(other)[k]) * (point[k] - tree_.at(other)[k]);
+            }
+            if (squares < distances_.back() && other != place_ && accepts(other)) insert(other, squares);
+        }
+    }
+
     void descend(Index begin, Index end) {  // NOLINT(misc-no-recursion): at most 28 deep.
         const double* point = tree_.at(place_);
-        if (end - begin <= kLeafSize) {
-            for (Index other = begin; other < end; ++other) {
-                double squares = 0;
-                for (Index k = 0; k < tree_.axes_; ++k) {
-                    squares += (point[k] - tree_.at(other)[k]) * (point[k] - tree_.at(other)[k]);
-                }
-                if (squares < distances_.back() && other != place_) insert(other, squares);
-            }
-            return;
-        }
+        if (end - begin <= kLeafSize) return scan(begin, end, [](Index) { return true; });
         const Index middle = middle_of(begin, end);
         const auto [position, axis] = tree_.cuts_[middle / kLeafSize];
         const double beyond = point[axis] - position;
@@ -132,16 +169,34 @@ private:
     Index place_ = 0;
 };
 
-std::vector<std::array<RegionId, 2>> KdTree::near_pairs(int wanted, Runner& runner) const {
+std::vector<RegionId> KdTree::nearest(int wanted, Runner& runner) const {
     const auto points = static_cast<Index>(order_.size());
     const Index count = std::min<Index>(wanted, points - 1);
-    std::vector<std::array<RegionId, 2>> pairs;
-    if (count < 1) return pairs;
+    if (count < 1) return {};
     std::vector<RegionId> nearest(points * count);
     runner.for_ranges(points, std::max<Index>(kTaskPoints / axes_ / axes_, 1), [&](Index begin, Index end) {
         Search search(*this, count);
-        for (Index place = begin; place < end; ++place) search.run(place, &nearest[place * count]);
+        for (Index place = begin; place < end; ++place) {
+            if (axes_ <= kMostExactAxes) {
+                search.run(place, &nearest[place * count]);
+            } else {
+                search.run_limited(place, &nearest[place * count], [](Index) { return true; });
+            }
+        }
     });
+    return nearest;
+}
+
+Index KdTree::nearest_where(Index place, const std::function<bool(Index)>& accepts) const {
+    RegionId found = kNoRegion;
+    Search(*this, 1).run_limited(place, &found, accepts);
+    return found == kNoRegion ? -1 : Index{found};
+}
+
+std::vector<std::array<RegionId, 2>> KdTree::pairs_of(const std::vector<RegionId>& nearest) const {
+    const auto points = static_cast<Index>(order_.size());
+    const Index count = static_cast<Index>(nearest.size()) / points;
+    std::vector<std::array<RegionId, 2>> pairs;
     for (Index i = 0; i < points * count; ++i) {
         const Index place = i / count;
         const RegionId* theirs = &nearest[nearest[i] * count];

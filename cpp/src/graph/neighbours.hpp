@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 
 #include "common/runner.hpp"
 #include "ddsfc/tree.hpp"
@@ -21,8 +22,19 @@ public:
     /// The point at a place in that order, moved and scaled alike with all others to lie within [-1, 1].
     const double* at(Index place) const { return &points_[place * axes_]; }
 
-    /// Each pair once of which one is among the `count` nearest to the other. The lower number comes first.
-    std::vector<std::array<RegionId, 2>> near_pairs(int count, Runner& runner) const;
+    /// For each place, the places of its `count` nearest points, or of all others, the nearest first. In more
+    /// than 6 dimensions an exact search would look at most points, so it ends after the likeliest thousand.
+    std::vector<RegionId> nearest(int count, Runner& runner) const;
+
+    /// The place of the nearest point that `accepts` takes among the likeliest thousand, or -1.
+    Index nearest_where(Index place, const std::function<bool(Index)>& accepts) const;
+
+    /// Each pair of points once of which one is among the other's `nearest`. The lower number comes first.
+    std::vector<std::array<RegionId, 2>> pairs_of(const std::vector<RegionId>& nearest) const;
+
+    std::vector<std::array<RegionId, 2>> near_pairs(int count, Runner& runner) const {
+        return pairs_of(nearest(count, runner));
+    }
 
 private:
     class Search;

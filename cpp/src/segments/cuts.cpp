@@ -14,8 +14,47 @@ namespace {
 constexpr Index kFragmentsACurve = 1000;
 constexpr Index kReportEvery = 4096;
 
-/// By segment, whether it begins or follows a small fragment: a stretch that no merging makes touch another.
-std::vector<bool> find_fragment_ends(const Chain& chain, Touching& touching, Runner& runner) {
+constexpr Index kSampledPlaces = 1024;
+constexpr double kNoFragment = -1;
+
+/// Each channel's median, from the segments at evenly spaced places.
+std::vector<double> median_values(const Chain& chain) {
+    std::vector<double> medians, sample;
+    for (Index channel = 0; channel < chain.channels; ++channel) {
+        sample.clear();
+        for (Index place = 0; place < chain.bounds.back();
+             place += (chain.bounds.back() / kSampledPlaces) | 1) {
+            const Index next =
+                std::upper_bound(chain.bounds.begin(), chain.bounds.end(), place) - chain.bounds.begin();
+            sample.push_back(chain.means[(next - 1) * chain.channels + channel]);
+        }
+        const auto middle = sample.begin() + static_cast<Index>(sample.size() / 2);
+        std::nth_element(sample.begin(), middle, sample.end());
+        medians.push_back(*middle);
+    }
+    return medians;
+}
+
+/// Ward's cost of merging the segments from `first` up to `last`, as one, into a wide background.
+double cost_against(const std::vector<double>& background, const Chain& chain, Index first, Index last) {
+    const std::vector<Index>& bounds = chain.bounds;
+    double squares = 0;
+    for (Index channel = 0; channel < chain.channels; ++channel) {
+        double sum = 0;
+        for (Index i = first; i < last; ++i) {
+            sum += (chain.means[i * chain.channels + channel] - background[channel]) *
+                   static_cast<double>(bounds[i + 1] - bounds[i]);
+        }
+        squares += sum * sum;
+    }
+    return squares / static_cast<double>(bounds[last] - bounds[first]);
+}
+
+/// By segment, the least cost of merging it with the one before if either is the end of a small fragment, and
+/// else kNoFragment. A fragment is a stretch that no merging makes touch another. Its cost is that against
+/// the median, so two distant objects that stand out stay apart as long as they would with background
+/// between.
+std::vector<double> fragment_costs(const Chain& chain, Touching& touching, Runner& runner) {
     const std::vector<Index>& bounds = chain.bounds;
     std::vector<Index> firsts;  // The first segment of each stretch that is connected so far.
     for (Index i = 0; i < chain.size(); ++i) {
@@ -27,19 +66,22 @@ std::vector<bool> find_fragment_ends(const Chain& chain, Touching& touching, Run
         }
     }
     firsts.push_back(chain.size());
-    std::vector<bool> loose_ends(bounds.size());
+    std::vector<double> costs(bounds.size(), kNoFragment);
+    const std::vector<double> background = median_values(chain);
     for (std::size_t i = 1; i < firsts.size(); ++i) {
         if ((bounds[firsts[i]] - bounds[firsts[i - 1]]) * kFragmentsACurve < bounds.back()) {
-            loose_ends[firsts[i - 1]] = loose_ends[firsts[i]] = true;
+            const double cost = cost_against(background, chain, firsts[i - 1], firsts[i]);
+            for (const Index end : {firsts[i - 1], firsts[i]}) costs[end] = std::max(costs[end], cost);
         }
     }
-    return loose_ends;
+    return costs;
 }
 
 class ChainMerger {
 public:
-    ChainMerger(Chain chain, std::vector<bool> loose_ends, Touching& touching)
-        : chain_(std::move(chain)), touching_(touching), may_merge_(std::move(loose_ends)) {
+    ChainMerger(Chain chain, std::vector<double> least_costs, Touching& touching)
+        : chain_(std::move(chain)), touching_(touching), least_costs_(std::move(least_costs)) {
+        for (const double cost : least_costs_) may_merge_.push_back(cost != kNoFragment);
         for (Index i = 0; i <= chain_.size(); ++i) links_.push_back({i - 1, i + 1, 0});
         for (Index i = 1; i < chain_.size(); ++i) offer(i);
     }
@@ -83,11 +125,13 @@ private:
             may_merge_[later] = touching_.touch(chain_.bounds[earlier], cut, cut + size(later));
         const double cost =
             ward_cost(chain_.mean(earlier), size(earlier), chain_.mean(later), size(later), chain_.channels);
-        queue_.push({!may_merge_[later], cost, later, ++links_[later].version});
+        queue_.push(
+            {!may_merge_[later], std::max(cost, least_costs_[later]), later, ++links_[later].version});
     }
 
     Chain chain_;
     Touching& touching_;
+    std::vector<double> least_costs_;
     std::vector<bool> may_merge_;
     std::vector<Link> links_;
     std::priority_queue<Offer> queue_;
@@ -98,8 +142,8 @@ private:
 Cuts cut_chain(Chain chain, Index most, Touching& touching, Runner& runner) {
     const Index merges = chain.size() - 1;
     most = std::clamp<Index>(most, 0, merges);
-    std::vector<bool> loose_ends = find_fragment_ends(chain, touching, runner.part(0.25));
-    ChainMerger merger(std::move(chain), std::move(loose_ends), touching);
+    std::vector<double> least_costs = fragment_costs(chain, touching, runner.part(0.25));
+    ChainMerger merger(std::move(chain), std::move(least_costs), touching);
 
     Cuts cuts{std::vector<Index>(most), std::vector<double>(most)};
     for (Index left = merges - 1; left >= 0; --left) {

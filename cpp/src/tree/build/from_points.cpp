@@ -2,6 +2,7 @@
 // it.
 #include <utility>
 
+#include "common/strays.hpp"
 #include "tree/nodes.hpp"
 
 namespace ddsfc {
@@ -109,7 +110,15 @@ Tree Tree::from_points(const TableView& positions, const TableView& values, Inde
     if (leaf_size < 1) refuse("leaf_size must be at least 1, got " + std::to_string(leaf_size));
     Runner runner(execution);
 
-    const std::vector<Range> bounds = bounds_of(positions);
+    std::vector<Range> bounds = bounds_of(positions);
+    const WithoutStrays tamed(positions);
+    const TableView inside = tamed.positions();
+    if (!tamed.strays().empty()) {
+        bounds = bounds_of(inside);
+        runner.warn("the tree holds " + std::to_string(tamed.strays().size()) +
+                    " of the positions at its border, as they lie far from all others; the first is row " +
+                    std::to_string(tamed.strays()[0]));
+    }
     double radius = 0;
     for (const Range& range : bounds) radius = std::max(radius, range.radius());
     if (radius == 0) radius = 0.5;
@@ -119,7 +128,7 @@ Tree Tree::from_points(const TableView& positions, const TableView& values, Inde
         items[row].row = static_cast<std::uint32_t>(row);
         for (Index column = 0; column < positions.columns; ++column) {
             const double share =
-                (positions.data[row * positions.columns + column] / 2 - bounds[column].low / 2) / radius;
+                (inside.data[row * positions.columns + column] / 2 - bounds[column].low / 2) / radius;
             const auto cell = static_cast<Index>(share * static_cast<double>(side));
             items[row].cell[column] = static_cast<std::int32_t>(std::min(cell, side - 1));
         }
