@@ -8,7 +8,7 @@ import ddsfc
 from ddsfc._base.methods import METHODS
 
 MEASURES = ("value", "radial", "distance", "step", "brushes", "jumps")
-LATER = ("chart", "overlap", "spread")
+LATER = ("chart", "overlap", "spread", "peaks")
 
 
 def test_the_table_and_the_picture_have_every_method(cli, image):
@@ -31,7 +31,8 @@ def test_json_holds_the_measures_with_each_method_given_the_flags_it_takes(cli, 
         curve = ddsfc.curve(volume, method=method, **options[method])
         expected = ddsfc.evaluate(volume, curve, max_lag=9, form="paper")
         assert row.pop("seconds") >= 0
-        assert row == {name: getattr(expected, name) for name in (*MEASURES, *LATER)}
+        numbers = {name: getattr(expected, name) for name in (*MEASURES, *LATER)}
+        assert row == {name: None if np.isnan(number) else number for name, number in numbers.items()}
 
 
 def test_multiscale_adds_the_tree_curve_measured_on_the_original_data(cli, image):
@@ -62,3 +63,16 @@ def test_an_undefined_measure_is_null_in_json(cli):
 )
 def test_a_bad_request_names_its_cause(cli, image, points, arguments, cause):
     assert cause in cli.error("compare", *arguments.split())
+
+
+def test_terraces_are_left_out_for_channels_unless_they_are_asked_for(cli, image):
+    np.save("colour.npy", np.dstack([image, image**2, 1 - image]))
+    assert "terraces" in json.loads(cli("compare", "image.npy", "--json").out)["methods"]
+    assert "terraces" not in json.loads(cli("compare", "colour.npy", "--json").out)["methods"]
+    assert "one field" in cli.error("compare", "colour.npy", "--methods", "terraces")
+
+
+@pytest.mark.usefixtures("points")
+def test_the_terraces_of_particles_are_compared_with_their_tree(cli):
+    flags = ["--field", "density", "--methods", "hilbert,terraces", "--levels", 8, "--json"]
+    assert list(json.loads(cli("compare", "particles.csv", *flags).out)["methods"]) == ["terraces", "hilbert"]

@@ -14,8 +14,8 @@ from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
 from ..io import write_table
-from ._features import add_feature_arguments, check_feature_flags, job_features
-from ._fields import add_segment_arguments, check_field_path, part_paths, write_field
+from ._features import add_feature_arguments, add_track_arguments, check_feature_flags, job_features
+from ._fields import add_segment_arguments, check_field_path, part_paths, with_file_rows, write_field
 from ._inputs import add_inputs, read_input
 from ._job import GridJob, grid_job
 from ._options import add_curve_arguments, add_tiled_arguments, given_flags, positive_integer, refuse_flags
@@ -27,6 +27,7 @@ EXAMPLES = """\
   ddsfc curve volume.nrrd -o curve.npz --plot curve.png
   ddsfc curve volume.nrrd --features --plot features.png
   ddsfc curve runs/*.vti --field pressure --follow all -o runs.npz
+  ddsfc curve runs/*.vti --field pressure --moving --plot map.png --tracks tracks.csv
   ddsfc curve scan.nii.gz --multiscale --tolerance 0.05 --rank rank.nii.gz
   ddsfc curve scan.nii.gz --method nested --segments 12
   ddsfc curve bold.nii.gz --follow correlation --mask brain.nii.gz --plot carpet.png
@@ -43,8 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--rank",
         metavar="FILE",
-        help="each cell's place on the curve, with the input's geometry: .nrrd, .nii, .nii.gz, .vti, .tif, .nc "
-        "or .npy; for a mesh, its own format",
+        help="each cell's place on the curve, with the input's geometry: .nrrd, .nii, .nii.gz, .vti, .tif, "
+        ".nc or .npy; for a mesh, its own format",
     )
     group = parser.add_argument_group("the curve")
     add_curve_arguments(group, default_method="auto")
@@ -55,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for particles: the most in a leaf (default: 1)",
     )
     add_feature_arguments(parser)
+    add_track_arguments(parser)
     add_segment_arguments(parser)
     add_tiled_arguments(parser)
     add_inputs(parser)
@@ -63,6 +65,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     check_ending("--plot", args.plot, PICTURE_ENDINGS)
     check_feature_flags(args)
+    if args.moving:
+        from ._moving import run_moving
+
+        run_moving(args)
+        return
     if args.tiled:
         from ._tiled import run_tiled_curve
 
@@ -100,7 +107,7 @@ def run(args: argparse.Namespace) -> None:
     if args.rank:
         write_field(args.rank, course.items.rank, source, "rank")
     for part, (table, labels) in asked.items():
-        write_table(table, found[part].table())
+        write_table(table, with_file_rows(found[part].table(), source))
         write_field(labels, found[part].labels, source, part)
     if args.plot:
         if not found and curve.method == "terraces":
