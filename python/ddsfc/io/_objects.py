@@ -40,7 +40,7 @@ _TIME_UNITS = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | Points | None:
     """The Grid or Points for an object, or None if its type is unknown. `values_of` has a Grid's values."""
-    data = _only_variable(data)
+    data = only_variable(data)
     if isinstance(data, LazyArray):
         return data.grid
     if is_instance(data, "xarray", "DataArray"):
@@ -64,14 +64,14 @@ def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | P
 
 def values_of(data: Any, grid: Grid) -> BoxView:
     """The values of an object that `adapt` described as `grid`, which holds zeros if they may be on disk."""
-    data = _only_variable(data)
+    data = only_variable(data)
     if isinstance(data, LazyArray):
         return data.view()
     may_be_on_disk = is_instance(data, "xarray", "DataArray") or is_instance(data, "netCDF4", "Variable")
     return BoxView.of(data if may_be_on_disk else grid.data)
 
 
-def _only_variable(data: Any) -> Any:
+def only_variable(data: Any) -> Any:
     """An xarray Dataset stands for its one variable."""
     if not is_instance(data, "xarray", "Dataset"):
         return data

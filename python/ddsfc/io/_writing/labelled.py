@@ -56,13 +56,13 @@ def write_netcdf(path: Path, values: NDArray[Any], grid: Grid, name: str) -> Non
                     names[-1:],
                     axis="Z" if axis.down else letter,
                     positive=positive,
-                    **_described(axis),
+                    **coordinate_attributes(axis),
                 )
-        listed = [add(str(one.name), np.asarray(one.values), names[-2:], **_described(one)) for one in maps]
+        listed = [add(str(one.name), np.asarray(one.values), names[-2:], **coordinate_attributes(one)) for one in maps]
         add(name, values, names, coordinates=" ".join(listed))
 
 
-def _described(axis: Axis) -> dict[str, str | None]:
+def coordinate_attributes(axis: Axis) -> dict[str, str | None]:
     """The attributes of a coordinate variable."""
     standard_name = _STANDARD_NAMES.get(compass(axis.unit))
     return {"units": axis.unit, "standard_name": standard_name, "calendar": axis.calendar}
