@@ -32,7 +32,7 @@ _NAMES = {
     "._model.curve": ["Curve"],
     "._model.data": ["Grid", "Points"],
     "._model.tree_curve": ["TreeCurve"],
-    ".io": ["read", "read_ensemble", "write_grid"],
+    ".io": ["read", "read_ensemble", "to_xarray", "write_grid"],
     ".viewer": ["View", "view"],
 }
 _SUBPACKAGES = ("datasets", "io", "plot", "tiled", "viewer")
@@ -56,7 +56,7 @@ if _typing.TYPE_CHECKING:  # Type checkers and editors cannot follow `__getattr_
     from ._model.curve import Curve
     from ._model.data import Grid, Points
     from ._model.tree_curve import TreeCurve
-    from .io import read, read_ensemble, write_grid
+    from .io import read, read_ensemble, to_xarray, write_grid
     from .viewer import View, view
 else:
 
@@ -103,6 +103,7 @@ __all__ = [
     "read_ensemble",
     "segments",
     "tiled",
+    "to_xarray",
     "tree_curve",
     "view",
     "write_grid",

@@ -79,3 +79,13 @@ def test_components_do_not_depend_on_the_matrix_library_s_threads():
         limits = {f"{library}_NUM_THREADS": threads for library in ("OMP", "OPENBLAS", "MKL")}
         digests.add(subprocess.check_output([sys.executable, "-c", program], env=os.environ | limits))
     assert len(digests) == 1
+
+
+def test_a_few_bright_steps_do_not_wash_out_a_carpet():
+    figures, random = pytest.importorskip("matplotlib.figure"), np.random.default_rng(0)
+    steps = 1000 + 10 * random.normal(size=(80, 1, 4)).repeat(4, axis=2) + random.normal(0, 10, (80, 16, 16))
+    steps[:3] *= np.array([1.4, 1.15, 1.05])[:, None, None]
+    image = ddsfc.plot.carpet(steps, ddsfc.ensemble_curve(steps), ax=figures.Figure().add_subplot()).images[0]
+    assert np.ptp(np.percentile(np.asarray(image.get_array())[:, 3:], [1, 99])) > 0.7 * np.ptp(
+        image.get_clim()
+    )

@@ -130,9 +130,7 @@ def point_curve(
         **options: Passed to `graph_curve` or to `tree_curve`. A tree also takes `leaf_size`.
     """
     if choice.kind == "graph":
-        return graph_curve(
-            values, points.edges, positions=points.positions, method=choice.method, scale=scale, progress=progress, **options
-        )
+        return graph_curve(values, points, method=choice.method, scale=scale, progress=progress, **options)
     check_progress(progress)
     building, ordering = (progress and part_of(progress, half, 2) for half in (0, 1))
     leaf_size = options.pop("leaf_size", 1)

@@ -15,7 +15,9 @@ from .._base.labels import label_classes
 from .._base.memory import require_memory
 from .._base.methods import GRAPH_CHOICES, curve_options
 from .._model.curve import Curve
+from .._model.data import Points
 from .._model.domain import Domain
+from .._model.given import particles
 
 # Peak working memory in bytes, rounded up from what benchmarks/bench_nested.py measures.
 _BYTES_A_NODE = 150
@@ -25,7 +27,7 @@ _NEAR_EDGES = 5  # The edges that joining near neighbours makes for each node.
 
 
 def graph_curve(
-    values: ArrayLike,
+    values: ArrayLike | Points | str,
     edges: Any = None,
     *,
     positions: ArrayLike | None = None,
@@ -40,10 +42,11 @@ def graph_curve(
     """Make a curve through the n nodes of a mesh, a cloud of particles or any other graph. It may jump.
 
     Args:
-        values: Shape (n,), or (n, k) for k channels. NaN, infinite and masked values are missing.
+        values: Shape (n,), or (n, k) for k channels. NaN, infinite and masked values are missing. It may
+            also be `Points` with one attribute, which bring their edges and positions.
         edges: Pairs of node numbers of shape (m, 2), or a SciPy sparse matrix. Their order and direction,
             loops and repeats do not matter. Without them, each node is joined to its nearest few by
-            `positions`.
+            `positions`. It may also be `Points`, and `values` may then name one of their attributes.
         positions: The nodes' coordinates, of shape (n, d). Without them, hops along the edges stand in.
         labels: An integer for each node. Each label is one stretch, in rising order.
         method: "nested" joins like neighbours, and makes every region that forms on the way one stretch.
@@ -57,10 +60,16 @@ def graph_curve(
     Example:
         >>> import ddsfc
         >>> water = ddsfc.datasets.particles(500)
-        >>> curve = ddsfc.graph_curve(water.attributes["speed"], positions=water.positions, method="terraces")
+        >>> curve = ddsfc.graph_curve("speed", water, method="terraces")
         >>> curve.order.shape
         (500,)
     """
+    if edges is None and isinstance(values, Points):
+        values, edges = particles(values, None)[1], values
+    mesh = None
+    if isinstance(edges, Points):
+        positions, mesh = edges.positions if positions is None else positions, edges.mesh
+        values, edges = particles(edges, values)[1], edges.edges
     table = real_values(values, "values")
     if table.ndim not in (1, 2) or table.size == 0:
         raise ValueError(f"values must have shape (n,) or (n, k) with n and k at least 1, got {table.shape}")
@@ -85,7 +94,7 @@ def graph_curve(
         table.reshape(count, -1), pairs, points, classes, options, thread_count, progress
     )
     name = "nested" if method == "auto" else method
-    return Curve(order, (count,), name, Domain(positions=points, edges=pairs.reshape(-1, 2)))
+    return Curve(order, (count,), name, Domain(positions=points, edges=pairs.reshape(-1, 2), mesh=mesh))
 
 
 def checked_positions(positions: ArrayLike, count: int) -> NDArray[Any]:

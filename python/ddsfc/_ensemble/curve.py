@@ -7,18 +7,19 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._build.graph import graph_curve
 from .._build.grid import curve
 from .._model.course import course_of
 from .._model.curve import Curve
-from .._model.data import Grid
-from .._model.given import beside, take_lazily
+from .._model.data import Grid, Points
+from .._model.given import beside, particles, series_of, take_lazily
 from .._model.places import periodic_axes
 from .follow import Follow, followed
 from .members import as_members
 
 
 def ensemble_curve(
-    members: ArrayLike | Sequence[ArrayLike | Grid] | Grid,
+    members: ArrayLike | Sequence[ArrayLike | Grid] | Grid | Points,
     *,
     follow: Follow = "median",
     channel_axis: int | None = None,
@@ -27,13 +28,14 @@ def ensemble_curve(
     """One curve for all members of an ensemble, or all steps of a time series.
 
     Args:
-        members: Images or volumes of one shape: an array with members on axis 0, a list, or a Grid.
+        members: Images or volumes of one shape: an array with members on axis 0, a list, or a Grid. It
+            may also be `Points`, such as a mesh, whose one attribute has a column for each member.
         follow: "median" for the deepest member as in `ddsfc.boxplot` (the first, if there are only two),
             a member's index, or "all" for every member as a channel. "correlation" does that after each
             cell's series has lost its own mean and deviation, so that cells which rise and fall together
             are neighbours. "spread" follows each cell's median and deviation over the members.
         channel_axis: The axis that holds each member's channels, counting the member axis as 0.
-        **curve_options: Passed to `ddsfc.curve`.
+        **curve_options: Passed to `ddsfc.curve`, or for `Points` to `ddsfc.graph_curve`.
 
     Returns:
         A `Curve` with the shape of one member, without its channels.
@@ -44,6 +46,14 @@ def ensemble_curve(
         >>> ddsfc.ensemble_curve(members, follow="all").linearize(members).shape
         (5, 256)
     """
+    if isinstance(members, Points):
+        values = particles(members, None)[1]
+        if values.ndim != 2 or channel_axis is not None:
+            raise ValueError(
+                f"Points need a column for each member, and no channel_axis; got shape {values.shape}"
+            )
+        chosen = followed(values.T, follow, names=series_of(members, values))
+        return graph_curve(chosen.values, members, **(chosen.curve_options | curve_options))
     given = take_lazily(members, channel_axis, members=True)
     checked = as_members(given.values, 1)
     for name in {"mask", "labels"} & set(curve_options):

@@ -16,7 +16,7 @@ from .._base.memory import require_memory
 from .._base.methods import curve_options
 from .._model.data import Grid
 from .._model.places import Table, box_columns, position_columns, size_columns
-from .fields import Fields, fields_of
+from .fields import Fields, fields_of, weighted_columns
 
 _BYTES_AN_ITEM, _BYTES_AN_EDGE = 16, 40  # The peak memory, with the labels.
 _STATISTICS = {"mean": "mean", "min": "least", "max": "greatest", "std": "deviation"}
@@ -62,7 +62,7 @@ class Features:
         with its flat index `peak_index` and its place `peak_x`, `peak_y`, `peak_z`; `prominence`; `size`, in
         cells; `volume`; the centroid's `x`, `y`, `z`; the bounding box's `x_min`, `x_max` and so on; and
         `mean`, `min`, `max` and `std`, which get the suffix `_NAME` for each of several members or
-        attributes.
+        attributes. Cells count by their own size, as in `Segments.table`.
 
         Example:
             >>> import ddsfc
@@ -126,7 +126,8 @@ def features(
     fields = fields_of(data, follow, mask, spacing, periodic, edges, positions, thread_count)
     options = feature_options(fields, level, prominence, min_size, scale)
     found = find_features(fields, options, thread_count, progress)
-    return Features(found["labels"], feature_table(fields, found, thread_count), fields.grid)
+    table = feature_table(fields, found, thread_count) | weighted_columns(fields, found)
+    return Features(found["labels"], fields.sizes.revised(table) if fields.sizes else table, fields.grid)
 
 
 def feature_options(

@@ -20,7 +20,9 @@ from .._ensemble.members import as_members
 from .._model.channels import component_names, layer_index
 from .._model.data import Grid, Points
 from .._model.given import Given, as_points, beside, columns, take_lazily
-from .._model.places import periodic_axes, placed_grid
+from .._model.layers import Layers
+from .._model.places import Table, periodic_axes, placed_grid
+from .._model.sizes import CellSizes, Parts, grid_sizes, mesh_sizes
 from .differences import spread
 
 
@@ -40,6 +42,8 @@ class Fields:
     edges: NDArray[np.int64] | None = None
     """Off a grid, the pairs of nodes that touch."""
     positions: NDArray[Any] | None = None
+    sizes: CellSizes | None = None
+    """The cells' sizes, unless they are all alike."""
 
 
 def fields_of(
@@ -90,7 +94,8 @@ def placed_on_graph(
     places = None if positions is None else checked_positions(positions, nodes)
     if edges is None and places is not None:
         edges = _core.near_neighbours(places, threads, None).reshape(-1, 2)
-    return replace(fields, edges=checked_edges(edges, nodes), positions=places)
+    sizes = mesh_sizes(points.mesh, places) if points else None
+    return replace(fields, edges=checked_edges(edges, nodes), positions=places, sizes=sizes)
 
 
 def placed_on_grid(fields: Fields, given: Given[BoxView], spacing: Any, periodic: Any) -> Fields:
@@ -101,9 +106,25 @@ def placed_on_grid(fields: Fields, given: Given[BoxView], spacing: Any, periodic
         fields,
         mask=beside(fields.mask, given.geometry, "the mask"),
         grid=placed,
+        sizes=grid_sizes(placed),
         spacing=given.spacing if spacing is None else placed.spacing,
         periodic=periodic_axes(periodic, given.grid, len(shape)),
     )
+
+
+def weighted_columns(fields: Fields, found: _core.FeatureTable) -> Table:
+    """The columns of a table of features that depend on each cell's own size; none if all cells are alike."""
+    if fields.sizes is None:
+        return {}
+    labels, sizes = found["labels"].ravel(), fields.sizes
+    cells = np.flatnonzero(labels)
+    parts = Parts(len(found["size"]), len(cells), lambda some: (cells[some], labels[cells[some]] - 1))
+    table = sizes.columns(parts, fields.periodic) | sizes.map_columns(parts, found["peak_item"])
+    for name, member in fields.measured.items():
+        statistics = sizes.statistics(parts, Layers.of(member.read(name or "data").reshape(1, -1)[:, cells]))
+        suffix = f"_{name}" if len(fields.measured) > 1 else ""
+        table |= {f"mean{suffix}": statistics.mean[0], f"std{suffix}": statistics.std[0]}
+    return table
 
 
 def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) -> Fields:

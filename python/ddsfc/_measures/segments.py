@@ -16,8 +16,10 @@ from .._ensemble.follow import Follow, followed_layers
 from .._model.channels import layer_names
 from .._model.course import AnyCurve, Course, course_of
 from .._model.curve import Indices
-from .._model.data import Grid
+from .._model.data import Grid, Points
+from .._model.given import particles, series_of
 from .._model.places import Table, placed_grid, position_columns, size_columns
+from .._model.sizes import CellSizes, Parts, grid_sizes, mesh_sizes
 from .cuts import ranked_cuts
 
 
@@ -33,8 +35,16 @@ class Segments:
 
     __module__ = "ddsfc"
 
-    def __init__(self, course: Course, bounds: Indices, means: dict[str, Floats], grid: Grid | None) -> None:
+    def __init__(
+        self,
+        course: Course,
+        bounds: Indices,
+        means: dict[str, Floats],
+        grid: Grid | None,
+        sizes: CellSizes | None,
+    ) -> None:
         self._course, self._bounds, self._means, self._grid = course, bounds, means, grid
+        self._sizes = sizes
         bounds.flags.writeable = False
 
     @property
@@ -64,8 +74,9 @@ class Segments:
     def table(self) -> dict[str, NDArray[Any]]:
         """Columns with a row for each segment, as `pandas.DataFrame` takes them.
 
-        They are `segment`, `start`, `stop` and `size`; on a grid the `volume`, which in 2D is an area; the
+        They are `segment`, `start`, `stop` and `size`; on a grid or a mesh the `volume`, which in 2D is an area; the
         centroid's `x`, `y` and `z` in the world; and `mean`, or `mean_NAME` for each member and channel.
+        Each cell counts by its own size. On the globe, areas are in km², x is longitude and y latitude.
 
         Example:
             >>> import ddsfc
@@ -75,6 +86,11 @@ class Segments:
         """
         bounds, sizes = self._bounds.copy(), np.diff(self._bounds)
         columns: Table = {"segment": np.arange(len(self)), "start": bounds[:-1], "stop": bounds[1:]}
+        if self._sizes is not None:
+            columns |= {"size": sizes} | self._sizes.columns(
+                _parts(self._course, bounds), self._course.domain.periodic
+            )
+            return columns | {name: values.copy() for name, values in self._means.items()}
         columns |= size_columns(self._grid, sizes) | position_columns(
             self._grid, _centroids(self._course, bounds).T
         )
@@ -82,7 +98,7 @@ class Segments:
 
 
 def segments(
-    data: ArrayLike | Grid | None,
+    data: ArrayLike | Grid | Points | None,
     curve: AnyCurve,
     count: int,
     *,
@@ -98,7 +114,8 @@ def segments(
     of the means.
 
     Args:
-        data: As for `ddsfc.evaluate`. Members share one scale, and each channel has its own.
+        data: As for `ddsfc.evaluate`, or `Points` with one attribute. Members share one scale, and each
+            channel has its own.
         curve: Any curve. A tree's is cut along its `to_grid()`, or along its `point_order`.
         count: From 1 to the number of cells, nodes or particles on the curve.
         channel_axis: The axis of `data` that holds channels.
@@ -120,16 +137,27 @@ def segments(
     check_progress(progress)
     if not 1 <= integer(count, "count") <= course.length:
         raise ValueError(f"count must be from 1 to the curve's {course.length:,} {course.item}s, got {count}")
+    mesh, positions, members = course.domain.mesh, course.domain.positions, None
+    if isinstance(data, Points):
+        values = particles(data, None)[1]
+        mesh, positions, members = data.mesh, data.positions, series_of(data, values)
+        # The steps of a series become members, as (member, node, channel).
+        data, channel_axis = (
+            (values.T[..., None], -1) if members and course.item == "node" else (values, channel_axis)
+        )
     given = course.take(data, channel_axis)
+    members = members or (given.grid and given.grid.members)
     grid = _grid_of(course, given.grid, spacing)
     layers = course.layers(given.values, given.channel_axis)
     channels = course.count_channels(given.values, given.channel_axis)
-    followed, scales = followed_layers(layers, channels, follow, (given.grid and given.grid.members) or ())
+    followed, scales = followed_layers(layers, channels, follow, members or ())
     cuts, _ = ranked_cuts(followed, course.connected_items, int(count) - 1, progress, channels=scales)
     bounds = np.concatenate([[0], np.sort(cuts), [course.length]])
     names = [f"mean_{name}" for name in layer_names(given.grid, len(layers) // channels, channels)]
-    means = dict(zip(names if len(names) > 1 else ["mean"], layers.columns(bounds).mean, strict=True))
-    return Segments(course, bounds, means, grid)
+    sizes = mesh_sizes(mesh, positions) if grid is None else grid_sizes(grid)
+    found = layers.columns(bounds) if sizes is None else sizes.statistics(_parts(course, bounds), layers)
+    means = dict(zip(names if len(names) > 1 else ["mean"], found.mean, strict=True))
+    return Segments(course, bounds, means, grid, sizes)
 
 
 def means_of(found: Segments) -> Floats:
@@ -145,6 +173,16 @@ def labels_of(found: Segments) -> BoxView:
 def course_under(found: Segments) -> Course:
     """The course of the curve that was cut."""
     return found._course
+
+
+def _parts(course: Course, bounds: Indices) -> Parts:
+    """The cells along the curve, with the segment of each."""
+
+    def read(stretch: slice) -> tuple[Indices, Indices]:
+        counts = np.diff(np.clip(bounds, stretch.start, stretch.stop))
+        return course.cells.stretch(stretch), np.arange(len(counts)).repeat(counts)
+
+    return Parts(len(bounds) - 1, course.length, read)
 
 
 def _grid_of(course: Course, given: Grid | None, spacing: Sequence[float] | None) -> Grid | None:

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from .files.archive import Entries, entry
 from .files.geometry import geometry_entries, geometry_in
 from .geometry import Geometry
+from .mesh import Mesh
 
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """A grid has the first three fields, and a graph the last two. Arrays are copied, and read-only."""
+    """A grid has the first three fields, and a graph the others. Arrays are copied, and read-only."""
 
     periodic: tuple[int, ...] = ()
     """The axes that wrap, counted from 0."""
@@ -27,6 +28,8 @@ class Domain:
     """A row for each node."""
     edges: NDArray[Any] | None = None
     """(m, 2) node numbers."""
+    mesh: Mesh | None = None
+    """The mesh that the nodes came from, which knows their sizes. A curve's file does not hold it."""
 
     def __post_init__(self) -> None:
         for name, dtype in (("positions", np.float64), ("edges", np.int64)):
@@ -34,6 +37,10 @@ class Domain:
                 array = np.array(getattr(self, name), dtype, order="C")
                 array.flags.writeable = False
                 object.__setattr__(self, name, array)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle lacks the mesh too, which may refer to an open file."""
+        return vars(self) | {"mesh": None}
 
     def entries(self) -> dict[str, ArrayLike]:
         """Only what is set, so that a plain grid's file has no more than it needs."""

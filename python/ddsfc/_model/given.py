@@ -103,6 +103,12 @@ def particles(positions: Any, values: Any) -> tuple[Any, Any]:
     return points.positions, points.attributes[values]
 
 
+def series_of(points: Points, values: NDArray[Any]) -> tuple[str, ...]:
+    """The names of a mesh's time steps or members, if `values` has a column for each; else an empty tuple."""
+    steps = (points.mesh and points.mesh.steps) or ()
+    return steps if values.shape[1:] == (len(steps),) else ()
+
+
 def columns(data: Any) -> Any:
     """A pandas frame or series of nullable or mixed number types as floats with NaN.
 

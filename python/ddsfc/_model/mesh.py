@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -61,6 +61,7 @@ class Mesh:
     # The positions are unit vectors made from longitudes and latitudes: x points to 0°E, and z to the north.
     on_sphere: bool = False
     checksum: int = 0  # Of the cells' vertex numbers. It stays the same while a mesh only moves.
+    units: Mapping[str, str] = field(default_factory=dict)  # Of those fields for which the file gives one.
 
 
 def with_steps(mesh: Mesh, steps: Axis) -> Mesh:

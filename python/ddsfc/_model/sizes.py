@@ -27,6 +27,7 @@ EARTH_RADIUS_KM = 6371.0
 _EVEN = 1e-3  # Steps that differ by less than this share are taken as rounding errors of one step.
 _LONGEST_STEP = 3  # A step on a curvilinear grid that is so many times the next one leads to a fill value.
 _VALUES_AT_ONCE = 1 << 20
+_Z_COLUMNS = ("z", "peak_z", "z_min", "z_max")
 _LEAST_WEIGHT = 1e-300  # A part whose cells all have no size still gets a centroid and a mean.
 
 
@@ -98,6 +99,11 @@ class CellSizes:
         west, east = self._as_given(found.low[narrower]), self._as_given(found.high[narrower])
         return dict(peak_x=x, peak_y=y, x_min=west, x_max=east, y_min=found.low[0], y_max=found.high[0])
 
+    def revised(self, table: Table) -> Table:
+        """A table without the z of unit vectors, which a mesh on the globe has for its positions."""
+        is_map = self.grid is None and self.globe is not None
+        return {name: one for name, one in table.items() if not (is_map and name in _Z_COLUMNS)}
+
     def _middles(self, parts: Parts, axis: int, is_periodic: bool) -> tuple[Statistics, Floats]:
         """The statistics of the distance along one axis, and the fractional index of each part's mean."""
         steps, side = self.steps[axis], self.shape[axis]
@@ -128,7 +134,9 @@ class CellSizes:
         for stretch, size in stretches(parts.length, chunk=max(_VALUES_AT_ONCE // layers, 4096)):
             cells, labels = parts.read(stretch)
             index = np.unravel_index(cells, self.shape)
-            weights = functools.reduce(np.multiply, (self._at(one, index) for one in self.factors), np.ones(size))
+            weights = functools.reduce(
+                np.multiply, (self._at(one, index) for one in self.factors), np.ones(size)
+            )
             _core.add_weighted(sums, read(stretch, index), labels, np.fmax(weights, _LEAST_WEIGHT))
         weight, mean, squares, low, high = np.moveaxis(np.where(sums[..., :1] > 0, sums, np.nan), -1, 0)
         return Statistics(weight, mean, np.sqrt(squares / weight), low, high)
@@ -144,7 +152,10 @@ def grid_sizes(grid: Grid) -> CellSizes | None:
     ndim, axes = len(shape), [geometry.along.get(letter, Axis()) for letter in geometry.axes]
     lines = [axis.unwrapped() for axis in axes]
     stated = {n: line for n, line in enumerate(lines) if line is not None and len(line) == shape[n] > 1}
-    steps = {n: abs(np.diff(stated[n])) if n in stated else np.full(max(shape[n] - 1, 1), grid.spacing[n]) for n in range(ndim)}
+    steps = {
+        n: abs(np.diff(stated[n])) if n in stated else np.full(max(shape[n] - 1, 1), grid.spacing[n])
+        for n in range(ndim)
+    }
     uneven = [n for n in stated if np.ptp(steps[n]) > _EVEN * steps[n].max()]
     maps = {_compass(one): as_floats(np.asarray(one.values)) for one in maps_of(grid)}
     directions = {_compass(axes[n]): n for n in stated}
@@ -178,7 +189,9 @@ def mesh_sizes(mesh: Mesh | None, positions: NDArray[Any] | None) -> CellSizes |
     sizes, shape = mesh.sizes() if mesh.sizes else None, (len(positions),)
     factors = [sizes.values * EARTH_RADIUS_KM ** (sizes.ndim * sizes.on_sphere)] if sizes else []
     if sizes and sizes.values.shape != shape:
-        raise ValueError(f"the mesh has {len(sizes.values):,} cells or nodes, and there are {shape[0]:,} positions")
+        raise ValueError(
+            f"the mesh has {len(sizes.values):,} cells or nodes, and there are {shape[0]:,} positions"
+        )
     if not mesh.on_sphere:
         return CellSizes(shape, factors, positions=positions)
     longitude, latitude = degrees_of(positions).T
@@ -216,7 +229,10 @@ def _edges(centres: Floats) -> Floats:
 
 def _curvilinear_areas(longitude: Floats, latitude: Floats) -> Floats:
     """Each cell's area on the unit sphere: that of the parallelogram of its steps along the two axes."""
-    centres, sides = np.stack(unit_vectors(longitude, np.where(abs(latitude) <= 90, latitude, np.nan)), axis=-1), []
+    centres, sides = (
+        np.stack(unit_vectors(longitude, np.where(abs(latitude) <= 90, latitude, np.nan)), axis=-1),
+        [],
+    )
     for axis in (0, 1):
         steps = np.diff(centres, axis=axis, prepend=np.nan, append=np.nan)
         both = np.stack([np.delete(steps, end, axis) for end in (0, -1)])

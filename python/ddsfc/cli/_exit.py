@@ -3,18 +3,40 @@
 from __future__ import annotations
 
 import os
+import re
 import signal
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import Any, TextIO
 
 _SELF_EXPLANATORY = (OSError, ValueError, TypeError, MemoryError, ImportError)
+# All control characters but the tab, the newline, and the carriage return with which a progress bar begins.
+_CONTROLS = re.compile(r"(?!^\r)[\x00-\x08\x0b-\x1f\x7f-\x9f\udc80-\udc9f]")
+
+
+class _Escaping:
+    """A text stream that spells out control characters, so that no name in a file can command a terminal."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        return self._stream.write(_CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
 
 
 def exit_status(command: Callable[[], None]) -> int:
     """Run the command and return its exit status. Each error and warning is printed as one line."""
+    with redirect_stdout(_Escaping(sys.stdout)), redirect_stderr(_Escaping(sys.stderr)):
+        return _status_of(command)
+
+
+def _status_of(command: Callable[[], None]) -> int:
     try:
         with _termination_unwinds(), warnings.catch_warnings():
             warnings.showwarning = _show_warning

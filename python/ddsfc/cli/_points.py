@@ -16,6 +16,7 @@ from .._build.choice import Choice, point_curve
 from .._ensemble.follow import followed
 from .._model.curve import Curve
 from .._model.data import Points
+from .._model.given import series_of
 from .._model.tree_curve import TreeCurve
 from ._inputs import read_again, read_beside
 from ._options import GRID_FLAGS, given_flags, refuse_flags
@@ -50,8 +51,7 @@ def point_job(points: Points, args: argparse.Namespace) -> PointJob:
             f"{args.inputs[0]}: choose what to follow with --field: {listing(points.attributes)}"
         )
     values = next(iter(points.attributes.values()), np.zeros(len(points.positions)))
-    steps = (points.mesh and points.mesh.steps) or ()
-    steps = steps if values.shape[1:] == (len(steps),) else ()
+    steps = series_of(points, values)
     if args.follow is None:
         return PointJob(points, values, bool(steps), values, None, options)
     if values.ndim == 1:

@@ -2,6 +2,7 @@
 
 from .._model.data import Grid, Points
 from ._read import read, read_ensemble
+from ._writing.to_xarray import to_xarray
 from ._writing.write import write_grid
 
 # isort: split
@@ -21,4 +22,4 @@ from ._writing.overwrite import refuse_overwriting as refuse_overwriting
 from ._writing.write import check_grid_path as check_grid_path
 from ._writing.write import write_table as write_table
 
-__all__ = ["Grid", "Points", "read", "read_ensemble", "write_grid"]
+__all__ = ["Grid", "Points", "read", "read_ensemble", "to_xarray", "write_grid"]

@@ -20,8 +20,8 @@ from .._base.arrays import is_instance
 from .._base.boxes import BoxView
 from .._base.errors import listing
 from .._base.warn import warn_caller
-from .._model.data import Grid, Points
-from .._model.geometry import Geometry
+from .._model.data import Grid, Points, spatial_axes
+from .._model.geometry import Axis, Geometry
 from .._model.given import columns, is_frame
 from ._files.options import Options, spell
 from ._files.source import Source, Stored
@@ -46,6 +46,7 @@ def adapt(data: Any, members: bool | None, channel_axis: int | None) -> Grid | P
     if is_instance(data, "xarray", "DataArray"):
         found = [_xarray_coordinate(data, name) for name in data.dims]
         grid = _named(BoxView.of(data).zeros(), list(map(str, data.dims)), found, members, channel_axis)
+        grid = replace(grid, geometry=grid.geometry and replace(grid.geometry, maps=_xarray_maps(data, grid)))
         return replace(grid, name=data.name and str(data.name), unit=word(data.attrs, "units") or None)
     if is_instance(data, "netCDF4", "Variable"):
         found = [_netcdf_coordinate(data.group(), name) for name in data.dimensions]
@@ -132,6 +133,16 @@ def _xarray_coordinate(array: Any, name: object) -> Coordinate:
     unit = next((unit for unit, count in counts.items() if not (count % 1).any()), "seconds")
     since = f" since {str(values[0]).replace('T', ' ')[:19]}" if is_date else ""
     return counts[unit], {"units": unit + since, "axis": "T", "calendar": getattr(values[0], "calendar", "")}
+
+
+def _xarray_maps(array: Any, grid: Grid) -> tuple[Axis, ...]:
+    """A curvilinear grid's longitudes and latitudes, which lie along its last two spatial dimensions."""
+    plane = [array.dims[axis] for axis in spatial_axes(grid)[-2:]]
+    return tuple(
+        axis_of(str(name), np.asarray(one.transpose(*plane)), one.attrs)
+        for name, one in array.coords.items()
+        if set(one.dims) == set(plane) and axis_role(str(name), one.attrs) in ("x", "y")
+    )
 
 
 def _netcdf_coordinate(group: Any, name: str) -> Coordinate:

@@ -32,6 +32,7 @@ _INCHES_A_NAME = 0.16
 _COLUMNS_A_PIXEL = 0.6  # No column may fall between two pixels, even after a layout has narrowed the Axes.
 _GAP = 1.6  # Times that lie so many usual steps apart have a gap between them.
 _CARPET_ROWS = 500
+_DISTURBED = 2.5  # A step that is so many times as strong as three quarters of the steps is disturbed.
 _VALUES_AT_ONCE = 1 << 20
 _MOST_NAMED_LABELS = 24
 
@@ -146,7 +147,7 @@ def carpet(
         classes, starts = _runs(_classes(labels, curve, length))
         edges = np.union1d(edges, starts)
     means = _standardized_means(found.signals, edges)
-    reach = float(np.quantile(np.abs(np.nan_to_num(means)), 0.99)) or 1.0
+    reach = _usual_reach(means)
     ax = axes_or_new(ax, size=(9, 5))
     extent = (steps[0], steps[-1], length - 0.5, -0.5)
     image = PcolorImage(ax, steps, edges - 0.5, _with_gaps(means.T, shown).T, cmap="gray", extent=extent)
@@ -159,6 +160,14 @@ def carpet(
     if colorbar:
         ax.figure.colorbar(image, ax=ax, pad=0.02, extend="both", label="standard deviations")
     return ax
+
+
+def _usual_reach(means: Floats) -> float:
+    """The end of a carpet's colours. Steps that stand out as a whole, as a scan's first do, do not count."""
+    magnitudes = np.abs(np.nan_to_num(means))
+    strengths = magnitudes.mean(axis=0)
+    usual = magnitudes[:, strengths <= _DISTURBED * np.quantile(strengths, 0.75)]
+    return float(np.quantile(usual, 0.99)) or 1.0
 
 
 def _standardized_means(signals: Layers, edges: Edges) -> Floats:

@@ -1,4 +1,4 @@
-"""Particles as dots, and a mesh as its surface, seen along one axis."""
+"""Particles as dots, and a mesh as its surface, seen along one axis. A mesh on the globe becomes a map."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._base.arrays import Floats
 from .._model.data import Points
 from .._model.mesh import Surface
+from .._model.sizes import degrees_of
 from ._frame import plane
 
 if TYPE_CHECKING:
@@ -22,13 +23,23 @@ _LEAST_ON_SURFACE = 0.5
 _DARKEST = 0.55  # The brightness of a triangle that is seen edge-on.
 
 
+def seen_places(points: Points, along: str) -> NDArray[Any]:
+    """Where each point is drawn, as (n, 2)."""
+    if _is_map(points, along):
+        return degrees_of(points.positions)
+    return points.positions[:, plane(along, points.positions.shape[1])]
+
+
 def draw_values(ax: Axes, points: Points, values: Floats, along: str) -> Any:
     """Draw a value for each point, and return the artist, which takes a colour map and its limits."""
     if (surface := _surface(points, values.shape)) is None:
         shown = _far_first(points.positions, some_dots(len(values)), along)
-        return draw_dots(ax, points.positions[shown], along, c=values[shown])
-    corners, items = _triangles(surface, along)
-    return _draw_triangles(ax, corners, along, array=values[items].ravel())
+        drawn = _draw_some(ax, points, shown, along, c=values[shown])
+    else:
+        corners, items = _triangles(surface, along, _is_map(points, along))
+        drawn = _draw_triangles(ax, corners, along, array=values[items].ravel())
+    _dress_map(ax, points, along)
+    return drawn
 
 
 def draw_colours(
@@ -41,12 +52,13 @@ def draw_colours(
     if (surface := _surface(points, in_front.shape)) is None:
         shown = _far_first(points.positions, some_dots(len(colours)), along)
         shown = shown[np.argsort(in_front[shown], kind="stable")]
-        draw_dots(ax, points.positions[shown], along, c=colours[shown])
-        return shown
-    corners, items = _triangles(surface, along)
-    shaded = colours[items] * _brightness(corners, along)[:, None, None]
-    _draw_triangles(ax, corners, along, facecolors=shaded.reshape(-1, 3))
-    return items.ravel()
+        _draw_some(ax, points, shown, along, c=colours[shown])
+    else:
+        corners, shown = _triangles(surface, along, _is_map(points, along))
+        shaded = colours[shown] * _brightness(corners, along)[:, None, None]
+        _draw_triangles(ax, corners, along, facecolors=shaded.reshape(-1, 3))
+    _dress_map(ax, points, along)
+    return shown.ravel()
 
 
 def draw_dots(ax: Axes, positions: NDArray[Any], along: str = "z", **style: Any) -> Any:
@@ -71,6 +83,34 @@ def _dress(ax: Axes, across: int, up: int) -> None:
     ax.locator_params(nbins=5)
 
 
+def _is_map(points: Points, along: str) -> bool:
+    """Whether the points are drawn by longitude and latitude. Along x or y, the globe is seen from outside."""
+    return along == "z" and points.mesh is not None and points.mesh.on_sphere
+
+
+def _draw_some(ax: Axes, points: Points, shown: NDArray[np.intp], along: str, **style: Any) -> Any:
+    places = points.positions[shown]
+    return draw_dots(ax, degrees_of(places) if _is_map(points, along) else places, along, **style)
+
+
+def _dress_map(ax: Axes, points: Points, along: str) -> None:
+    if _is_map(points, along):
+        xlim, ylim = np.clip(ax.dataLim.intervalx, -180, 180), ax.dataLim.intervaly
+        ax.set(xlabel="longitude (°E)", ylabel="latitude (°N)", xlim=xlim, ylim=ylim)
+
+
+def _on_map(corners: Floats, items: NDArray[np.intp]) -> tuple[Floats, NDArray[np.intp]]:
+    """Triangles of the unit sphere in degrees. One that crosses the date line is drawn at both of its ends."""
+    degrees, middles = degrees_of(corners), degrees_of(corners.mean(axis=1, keepdims=True))[..., 0]
+    offsets = (degrees[..., 0] - middles + 180) % 360 - 180
+    degrees[..., 0] = middles + np.where(
+        abs(degrees[..., 1]) < 90 - 1e-6, offsets, 0
+    )  # A pole has no longitude.
+    crosses = (abs(degrees[..., 0]) > 180).any(axis=1)
+    copies = degrees[crosses] - np.sign(middles[crosses])[..., None] * [360, 0]
+    return np.concatenate([degrees, copies]), np.concatenate([items, items[crosses]])
+
+
 def _far_first(positions: NDArray[Any], rows: NDArray[np.intp], along: str) -> NDArray[np.intp]:
     """These rows of `positions`, from the farthest to the nearest for someone who looks `along` an axis."""
     depth = 3 - sum(plane(along, positions.shape[1]))
@@ -91,12 +131,12 @@ def _surface(points: Points, shape: tuple[int, ...]) -> Surface | None:
     return surface if len(shown) >= _LEAST_ON_SURFACE * count else None
 
 
-def _triangles(surface: Surface, along: str) -> tuple[Floats, NDArray[np.intp]]:
+def _triangles(surface: Surface, along: str, is_map: bool) -> tuple[Floats, NDArray[np.intp]]:
     """The triangles from far to near: their corners as (triangle, corner, axis), and each corner's item."""
     corners = np.asarray(surface.vertices, np.float64)[surface.triangles]
     order = _far_first(corners.mean(axis=1), np.arange(len(corners)), along)
     items = surface.triangles if surface.owners is None else surface.owners[:, None].repeat(3, axis=1)
-    return corners[order], items[order]
+    return _on_map(corners, items) if is_map else (corners[order], items[order])
 
 
 def _brightness(corners: Floats, along: str) -> Floats:

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from .._base.arrays import Floats, as_floats, stretches
 from .._base.boxes import Box, BoxView, real_view
 from .._measures.segments import Segments, course_under, labels_of
-from .._model.data import Grid
+from .._model.data import Grid, Points
 from .._model.given import as_points, beside_lazily, take_lazily
 from ._frame import GridFrame, plane
 from ._limits import colour_limits
 from ._parts.segments import BACKGROUND, segment_colours
 from ._points import draw_colours, draw_values
-from ._style import axes_or_new, value_label
+from ._style import axes_or_new, labelled, value_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +48,8 @@ def image(
     difference, the colours part at 0 and a ray shows the value farthest from it. A line is drawn round
     `region`, a mask of a grid's cells. A large Zarr, HDF5, Dask or xarray array is read part by part.
 
-    `data` has the shape (y, x) or (z, y, x), or (n,) if `like` has n points.
+    `data` has the shape (y, x) or (z, y, x), or (n,) if `like` has n points. A mesh on the globe is drawn
+    by longitude and latitude, unless it is seen along x or y.
 
     Returns:
         The Axes: `ax`, or else those of a new figure.
@@ -76,10 +77,16 @@ def image(
     limits = colour_limits(picture, centred)
     drawn.set(cmap=cmap or ("RdBu_r" if centred else "viridis"), clim=(limits.low, limits.high))
     if colorbar:
-        ax.figure.colorbar(
-            drawn, ax=ax, shrink=0.8, pad=0.03, extend=limits.extend, label=value_label(given.grid)
-        )
+        label = value_label(given.grid) if points is None else _attribute_label(points, data)
+        ax.figure.colorbar(drawn, ax=ax, shrink=0.8, pad=0.03, extend=limits.extend, label=label)
     return ax
+
+
+def _attribute_label(points: Points, data: Any) -> str:
+    """The name and unit of the attribute that `data` is, or is a column of."""
+    names = (name for name, values in points.attributes.items() if np.shares_memory(values, data))
+    name = next(names, "value")
+    return labelled(name, points.mesh.units.get(name) if points.mesh else None)
 
 
 def segments(segments: Segments, like: object = None, *, along: str = "z", ax: Axes | None = None) -> Axes:

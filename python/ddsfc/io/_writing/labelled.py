@@ -58,7 +58,10 @@ def write_netcdf(path: Path, values: NDArray[Any], grid: Grid, name: str) -> Non
                     positive=positive,
                     **coordinate_attributes(axis),
                 )
-        listed = [add(str(one.name), np.asarray(one.values), names[-2:], **coordinate_attributes(one)) for one in maps]
+        listed = [
+            add(str(one.name), np.asarray(one.values), names[-2:], **coordinate_attributes(one))
+            for one in maps
+        ]
         add(name, values, names, coordinates=" ".join(listed))
 
 

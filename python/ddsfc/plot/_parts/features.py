@@ -18,7 +18,7 @@ from .._chart import new_band, polygons
 from .._columns import follow_zoom
 from .._frame import GridFrame, plane
 from .._limits import colour_limits
-from .._points import draw_colours
+from .._points import draw_colours, seen_places
 from .._space import thinned
 from .._style import axes_or_new
 from .segments import BACKGROUND, PART_COLOURS, commonest_labels, paint_ribbon
@@ -61,7 +61,7 @@ def features(features: Features, data: object = None, *, along: str = "z", ax: A
             raise TypeError("these features are of particles or a mesh, so data must be their Points")
         ax = axes_or_new(ax, size=(5.5, 5))
         drawn = draw_colours(ax, points, colours[labels], labels > 0, along)
-        places = points.positions[drawn][:, plane(along, points.positions.shape[1])]
+        places = seen_places(points, along)[drawn]
         write_numbers(ax, _visible_middles(places, labels[drawn], len(labels)), colours)
         return ax
     frame = GridFrame(grid)

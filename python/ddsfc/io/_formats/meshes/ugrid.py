@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -86,7 +87,7 @@ def load(source: Source) -> Stored | Points:
     if any(block.shape.ndim == 3 for block in blocks):  # On the unit sphere, its layers would coincide.
         vertices = part.places("node", flat=True)
     cells_drawn = None if on_nodes else drawn
-    return on_mesh(
+    points = on_mesh(
         points,
         blocks,
         vertices,
@@ -96,6 +97,8 @@ def load(source: Source) -> Stored | Points:
         steps=steps,
         on_sphere=part.is_spherical,
     )
+    units = {name: word(root.variables[name].__dict__, "units") for name in names}
+    return replace(points, mesh=points.mesh and replace(points.mesh, units=units))
 
 
 def _homes(root: Any, parts: list[Part]) -> dict[str, Part]:
