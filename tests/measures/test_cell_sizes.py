@@ -41,10 +41,10 @@ def rotated(centre):
 
 
 def write_globe(path, field):
-    """A UGRID mesh of quadrilaterals. `field` gives (steps, faces) for the faces' longitudes and latitudes."""
+    """A UGRID mesh of quadrilaterals. `field` gives (steps, faces) for their longitudes and latitudes."""
     lon, lat = (a.ravel() for a in np.meshgrid(np.arange(0.0, 360, 3), np.arange(-90.0, 91, 3)))
     row, column = np.mgrid[:60, :120].reshape(2, -1, 1)
-    faces = 120 * (row + [0, 0, 1, 1]) + (column + [0, 1, 1, 0]) % 120
+    faces = 120 * np.add(row, [0, 0, 1, 1]) + np.add(column, [0, 1, 1, 0]) % 120
     values = field(lon[faces[:, 0]] + 1.5, lat[faces[:, 0]] + 1.5)
     with netcdf4.Dataset(path, "w") as root:
 

@@ -74,9 +74,10 @@ class Segments:
     def table(self) -> dict[str, NDArray[Any]]:
         """Columns with a row for each segment, as `pandas.DataFrame` takes them.
 
-        They are `segment`, `start`, `stop` and `size`; on a grid or a mesh the `volume`, which in 2D is an area; the
-        centroid's `x`, `y` and `z` in the world; and `mean`, or `mean_NAME` for each member and channel.
-        Each cell counts by its own size. On the globe, areas are in km², x is longitude and y latitude.
+        They are `segment`, `start`, `stop` and `size`; on a grid or a mesh the `volume`, which in 2D is
+        an area; the centroid's `x`, `y` and `z` in the world; and `mean`, or `mean_NAME` for each member and
+        channel. Each cell counts by its own size. On the globe, areas are in km², x is the longitude and y
+        the latitude.
 
         Example:
             >>> import ddsfc

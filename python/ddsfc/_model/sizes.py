@@ -97,7 +97,8 @@ class CellSizes:
         narrower = 1 + np.argmin((found.high - found.low)[1:], axis=0), np.arange(parts.count)
         x, y = (self._at(degrees, np.unravel_index(peaks, self.shape)) for degrees in self.globe)
         west, east = self._as_given(found.low[narrower]), self._as_given(found.high[narrower])
-        return dict(peak_x=x, peak_y=y, x_min=west, x_max=east, y_min=found.low[0], y_max=found.high[0])
+        box = {"x_min": west, "x_max": east, "y_min": found.low[0], "y_max": found.high[0]}
+        return {"peak_x": x, "peak_y": y} | box
 
     def revised(self, table: Table) -> Table:
         """A table without the z of unit vectors, which a mesh on the globe has for its positions."""
@@ -205,7 +206,7 @@ def unit_vectors(longitude: Floats, latitude: Floats) -> tuple[Floats, Floats, F
 
 
 def degrees_of(vectors: NDArray[Any]) -> Floats:
-    """The (longitude, latitude) in degrees of each (x, y, z) along the last axis, which may have any length."""
+    """The (longitude, latitude) in degrees of each (x, y, z) along the last axis, whatever its norm."""
     x, y, z = np.moveaxis(np.asarray(vectors, float), -1, 0)
     return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
 

@@ -84,7 +84,7 @@ def _dress(ax: Axes, across: int, up: int) -> None:
 
 
 def _is_map(points: Points, along: str) -> bool:
-    """Whether the points are drawn by longitude and latitude. Along x or y, the globe is seen from outside."""
+    """Whether the points are drawn by longitude and latitude. Along x or y, they are seen as a ball."""
     return along == "z" and points.mesh is not None and points.mesh.on_sphere
 
 
@@ -100,7 +100,7 @@ def _dress_map(ax: Axes, points: Points, along: str) -> None:
 
 
 def _on_map(corners: Floats, items: NDArray[np.intp]) -> tuple[Floats, NDArray[np.intp]]:
-    """Triangles of the unit sphere in degrees. One that crosses the date line is drawn at both of its ends."""
+    """Triangles of the unit sphere in degrees. One that crosses the date line is drawn on both sides."""
     degrees, middles = degrees_of(corners), degrees_of(corners.mean(axis=1, keepdims=True))[..., 0]
     offsets = (degrees[..., 0] - middles + 180) % 360 - 180
     degrees[..., 0] = middles + np.where(
