@@ -101,9 +101,12 @@ class CellSizes:
         return {"peak_x": x, "peak_y": y} | box
 
     def revised(self, table: Table) -> Table:
-        """A table without the z of unit vectors, which a mesh on the globe has for its positions."""
+        """A table with `volume` after `size`, and without the z of a mesh whose positions are unit vectors."""
+        names = [name for name in table if name != "volume"]
+        if "volume" in table:
+            names.insert(names.index("size") + 1, "volume")
         is_map = self.grid is None and self.globe is not None
-        return {name: one for name, one in table.items() if not (is_map and name in _Z_COLUMNS)}
+        return {name: table[name] for name in names if not (is_map and name in _Z_COLUMNS)}
 
     def _middles(self, parts: Parts, axis: int, is_periodic: bool) -> tuple[Statistics, Floats]:
         """The statistics of the distance along one axis, and the fractional index of each part's mean."""
