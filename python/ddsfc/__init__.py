@@ -33,6 +33,7 @@ _NAMES = {
     "._model.data": ["Grid", "Points"],
     "._model.tree_curve": ["TreeCurve"],
     "._moving.curve": ["MovingCurve", "moving_curve"],
+    "._moving.tracks": ["Tracks", "tracks"],
     ".io": ["read", "read_ensemble", "to_xarray", "write_grid"],
     ".viewer": ["View", "view"],
 }
@@ -58,6 +59,7 @@ if _typing.TYPE_CHECKING:  # Type checkers and editors cannot follow `__getattr_
     from ._model.data import Grid, Points
     from ._model.tree_curve import TreeCurve
     from ._moving.curve import MovingCurve, moving_curve
+    from ._moving.tracks import Tracks, tracks
     from .io import read, read_ensemble, to_xarray, write_grid
     from .viewer import View, view
 else:
@@ -86,6 +88,7 @@ __all__ = [
     "Points",
     "ReadError",
     "Segments",
+    "Tracks",
     "Tree",
     "TreeCurve",
     "View",
@@ -108,6 +111,7 @@ __all__ = [
     "segments",
     "tiled",
     "to_xarray",
+    "tracks",
     "tree_curve",
     "view",
     "write_grid",

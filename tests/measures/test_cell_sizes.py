@@ -175,3 +175,16 @@ def test_a_mesh_on_the_globe_is_drawn_as_a_map_with_its_unit(tmp_path):
     assert np.ptp(corners, axis=1).max() < 3.01
     wet = corners.reshape(-1, 2)[ax.collections[0].get_array() > 0]
     assert (vectors(*wet.T) @ vectors(180, 30)).min() > np.cos(CAP + 0.05)
+
+
+@pytest.mark.parametrize("kind", ["curvilinear", "mesh"])
+def test_a_track_crosses_the_date_line_in_degrees(kind, tmp_path):
+    centres = [(168 + 6 * step, 20 + 3 * step) for step in range(5)]
+    if kind == "mesh":
+        steps = write_globe(tmp_path / "a.nc", lambda *at: np.array([cap(*at, one) for one in centres]))
+    else:
+        steps = [rotated(one) for one in centres]
+    table = ddsfc.tracks(steps, level=0.5, periodic=None if kind == "mesh" else 1).table()
+    for step, centre in enumerate(centres):
+        assert_is_cap({name: column[[step]] for name, column in table.items()}, centre)
+    assert [table["velocity_x"].mean(), table["velocity_y"].mean()] == pytest.approx([6, 3], rel=0.15)

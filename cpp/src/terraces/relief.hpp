@@ -26,8 +26,8 @@ struct CommonScale {
 
 class Relief {
 public:
-    /// The terrain must outlive the relief.
-    Relief(const Terrain& terrain, Scale scale, Runner& runner);
+    /// The terrain must outlive the relief. `ground` is as in Baseline, and replaces the profile's median.
+    Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground = {});
 
     /// The relief of one of several fields. With the `profile` of them all, the field's own is not measured.
     Relief(const Terrain& terrain, const CommonScale& scale, const std::optional<Profile>& profile,
@@ -89,6 +89,7 @@ private:
     Range range_;  ///< As Field reads the numbers: less `offset_`, which is 0 but for huge integers.
     double offset_;
     Scaling scaling_;
+    std::optional<double> ground_;
     Range ordinary_{0, 0};
     std::array<float, 2> outlier_limits_{};
     Profile profile_;

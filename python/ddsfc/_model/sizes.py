@@ -27,7 +27,7 @@ EARTH_RADIUS_KM = 6371.0
 _EVEN = 1e-3  # Steps that differ by less than this share are taken as rounding errors of one step.
 _LONGEST_STEP = 3  # A step on a curvilinear grid that is so many times the next one leads to a fill value.
 _VALUES_AT_ONCE = 1 << 20
-_Z_COLUMNS = ("z", "peak_z", "z_min", "z_max")
+_Z_COLUMNS = ("z", "peak_z", "z_min", "z_max", "velocity_z")
 _LEAST_WEIGHT = 1e-300  # A part whose cells all have no size still gets a centroid and a mean.
 
 
@@ -99,6 +99,26 @@ class CellSizes:
         west, east = self._as_given(found.low[narrower]), self._as_given(found.high[narrower])
         box = {"x_min": west, "x_max": east, "y_min": found.low[0], "y_max": found.high[0]}
         return {"peak_x": x, "peak_y": y} | box
+
+    def map_velocities(self, centroids: Floats, velocities: Floats) -> Table:
+        """Velocities in a curvilinear grid's indices, or in a mesh's positions, as degrees east and north.
+
+        The result is empty where that of `map_columns` is.
+        """
+        if self.globe is None or self.globe[0].shape != self.globe[1].shape:
+            return {}
+        if self.grid is not None:
+            vectors = np.stack(unit_vectors(*self.globe), axis=-1)
+            row, column = (
+                np.clip(np.rint(centroids[:, -2:]), 0, np.subtract(self.shape[-2:], 2)).astype(int).T
+            )
+            centroids = vectors[row, column]
+            down, right = vectors[row + 1, column] - centroids, vectors[row, column + 1] - centroids
+            velocities = velocities[:, -2, None] * down + velocities[:, -1, None] * right
+        (x, y, z), (dx, dy, dz) = centroids.T, velocities.T
+        squares = np.where(x * x + y * y > 0, x * x + y * y, np.nan)  # At a pole there is no east.
+        north = (dz * squares - z * (x * dx + y * dy)) / (np.sqrt(squares) * (squares + z * z))
+        return {"velocity_x": np.degrees((x * dy - y * dx) / squares), "velocity_y": np.degrees(north)}
 
     def revised(self, table: Table) -> Table:
         """A table with `volume` after `size`, and without the z of a mesh whose positions are unit vectors."""
