@@ -34,7 +34,7 @@ _NAMES = {
     "._model.tree_curve": ["TreeCurve"],
     "._moving.curve": ["MovingCurve", "moving_curve"],
     "._moving.tracks": ["Tracks", "tracks"],
-    ".io": ["read", "read_ensemble", "write_grid"],
+    ".io": ["read", "read_ensemble", "to_xarray", "write_grid"],
     ".viewer": ["View", "view"],
 }
 _SUBPACKAGES = ("datasets", "io", "plot", "tiled", "viewer")
@@ -60,7 +60,7 @@ if _typing.TYPE_CHECKING:  # Type checkers and editors cannot follow `__getattr_
     from ._model.tree_curve import TreeCurve
     from ._moving.curve import MovingCurve, moving_curve
     from ._moving.tracks import Tracks, tracks
-    from .io import read, read_ensemble, write_grid
+    from .io import read, read_ensemble, to_xarray, write_grid
     from .viewer import View, view
 else:
 
@@ -110,6 +110,7 @@ __all__ = [
     "read_ensemble",
     "segments",
     "tiled",
+    "to_xarray",
     "tracks",
     "tree_curve",
     "view",

@@ -142,7 +142,7 @@ def point_curve(
     """
     if choice.kind == "graph":
         options |= {"method": choice.method, "scale": scale, "progress": progress}
-        return graph_curve(values, points.edges, positions=points.positions, **options)
+        return graph_curve(values, points, **options)
     check_progress(progress)
     building, ordering = (progress and part_of(progress, half, 2) for half in (0, 1))
     leaf_size = options.pop("leaf_size", 1)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.arguments import integer
 from .._base.arrays import is_instance
@@ -101,6 +102,12 @@ def particles(positions: Any, values: Any) -> tuple[Any, Any]:
     if values not in points.attributes:
         raise ValueError(f"values must name one of {listing(points.attributes)}; got {values!r}")
     return points.positions, points.attributes[values]
+
+
+def series_of(points: Points, values: NDArray[Any]) -> tuple[str, ...]:
+    """The names of a mesh's time steps or members, if `values` has a column for each; else an empty tuple."""
+    steps = (points.mesh and points.mesh.steps) or ()
+    return steps if values.shape[1:] == (len(steps),) else ()
 
 
 def columns(data: Any) -> Any:

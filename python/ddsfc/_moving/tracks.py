@@ -16,6 +16,7 @@ from .._base.arguments import Progress
 from .._base.arrays import Floats
 from .._base.memory import require_memory
 from .._measures.features import core_layer, feature_options, find_features, place_columns, value_columns
+from .._measures.fields import weighted_columns
 from .._model.data import Grid, spatial_shape
 from .._model.places import Table, position_columns
 from .curve import MovingCurve, steps_under
@@ -174,7 +175,7 @@ def follow_features(
         found = find_features(fields, options, threads, None)
         tracker.add(*core_layer(fields.searched, space.mask), found, time)
         places.append({name: column for name, column in found.items() if name != "labels"})
-        statistics.append(value_columns(fields, found, threads))
+        statistics.append(value_columns(fields, found, threads) | weighted_columns(fields, found))
         report(_SURVEY_SHARE + (1 - _SURVEY_SHARE - _LINK_SHARE) * (step + 1) / len(series))
     linked = tracker.finish(threads, lambda share: report(1 - _LINK_SHARE * (1 - share)))
     centroids = np.concatenate([step["centroid"] for step in places])[
@@ -231,6 +232,8 @@ def _track_table(
     table["feature"] = np.concatenate([np.arange(1, count + 1) for count in counts])
     table |= place_columns(series.space, rows) | _concatenated(statistics)
     table |= _velocity_columns(series.space.grid, rows["centroid"], linked["velocity"])
+    if (sizes := series.space.sizes) is not None:
+        table = sizes.revised(table | sizes.map_velocities(rows["centroid"], linked["velocity"]))
     order = np.argsort(table["track"], kind="stable")
     return {name: column[order] for name, column in table.items()}
 
