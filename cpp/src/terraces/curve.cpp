@@ -9,7 +9,7 @@
 #include "grid/methods.hpp"
 #include "terraces/blocks.hpp"
 #include "terraces/layout.hpp"
-#include "terraces/tuning.hpp"
+#include "moving/tuning.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -119,15 +119,16 @@ Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int leve
     const Profile& profile = relief.profile();
     const bool is_smoothed = relief.noise_reduction() > 1;
     const TerraceTerms& terms = terrain.lattice.ndim == 2 ? kImageTerms : kVolumeTerms;
-    const Levels levels = choose_levels(profile, relief.ordinary(), candidate_step(relief, levels_asked),
+    Levels levels = choose_levels(profile, relief.ordinary(), candidate_step(relief, levels_asked),
                                         is_smoothed ? kMarginDeviations : terms.margin);
+    levels.margin = std::max(levels.margin, KNOB("MARGIN", 0) * candidate_step(relief, levels_asked));
     const double least_hill = profile.noise * (is_smoothed ? kSmoothedHillDeviations : kRawHillDeviations);
     const SelectionRules rules{static_cast<double>(length), column_,
                                price_factor * terms.price * 16 * 16 / (levels_asked * levels_asked),
-                               std::max(static_cast<int>(least_hill / levels.step), 2), terms.keeps_feet};
+                               std::max(static_cast<int>(least_hill / levels.step), int(KNOB("HILL", 2))), KNOB("FEET", 1) > 0 && terms.keeps_feet};
     Buffer<Height> heights = quantize(relief, levels, runner.part(0.12));
     IslandMap& map = map_.emplace(terrain, std::move(heights), levels,
-                                  static_cast<Index>(kLeastTerraceIsland * column_), runner.part(0.5));
+                                  static_cast<Index>(KNOB("LEAST", 0.5) * column_), runner.part(0.5));
     const std::size_t islands = map.islands().size();
     if (islands <= std::numeric_limits<std::uint16_t>::max()) {
         ids_ = map.storage();

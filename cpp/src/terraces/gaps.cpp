@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "common/values.hpp"
-#include "terraces/tuning.hpp"
+#include "moving/tuning.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -28,7 +28,7 @@ public:
             while (items > 0 && run.begin <= last + step && last + step < run.end) {
                 last += step;
                 items -= path_[last].items;
-                numbers.push_back(path_[last].number);
+                numbers.push_back(last);
             }
             point = path_[last].centre;
             runs_.erase(runs_.begin() + static_cast<std::ptrdiff_t>(index));
@@ -96,7 +96,17 @@ std::vector<Index> fill_gaps(const std::vector<PathPiece>& path, const std::vect
     }
     std::vector<Index> numbers;
     numbers.reserve(path.size());
-    for (const std::vector<Index>& flank : flanks) numbers.insert(numbers.end(), flank.begin(), flank.end());
+    for (std::size_t gap = 0; gap <= stops.size(); ++gap) {
+        std::vector<Index> places = gap > 0 ? std::move(flanks[2 * gap - 1]) : std::vector<Index>{};
+        if (gap < stops.size()) places.insert(places.end(), flanks[2 * gap].begin(), flanks[2 * gap].end());
+        if (places.empty()) continue;
+        std::vector<Point3> points{gap > 0 ? stops[gap - 1].exit : path[places.front()].centre};
+        for (const Index place : places) points.push_back(path[place].centre);
+        points.push_back(gap < stops.size() ? stops[gap].entry : points.back());
+        const Index breaks = std::min<Index>(KNOB("B0", 4) + places.size() / KNOB("B1", 8), KNOB("B2", 40));
+        const std::vector<Index> way = short_path(points, breaks);
+        for (std::size_t k = 1; k + 1 < way.size(); ++k) numbers.push_back(path[places[way[k] - 1]].number);
+    }
     return numbers;
 }
 

@@ -18,7 +18,8 @@ struct FragmentEnd {
 
 using Ends = std::vector<FragmentEnd>;
 
-Ends fragments_of(const std::vector<Point3>& points, Index breaks) {
+/// The first and the last point of an open path are fragments of their own.
+Ends fragments_of(const std::vector<Point3>& points, Index breaks, bool is_open) {
     const auto count = static_cast<Index>(points.size());
     std::vector<std::pair<float, Index>> steps;
     for (Index i = 1; i < count; ++i) steps.emplace_back(-squared_distance(points[i - 1], points[i]), i);
@@ -26,7 +27,9 @@ Ends fragments_of(const std::vector<Point3>& points, Index breaks) {
     std::nth_element(steps.begin(), steps.begin() + breaks, steps.end());
     std::vector<Index> firsts{0, count};
     for (Index i = 0; i < breaks; ++i) firsts.push_back(steps[i].second);
+    if (is_open) firsts.insert(firsts.end(), {1, count - 1});
     std::sort(firsts.begin(), firsts.end());
+    firsts.erase(std::unique(firsts.begin(), firsts.end()), firsts.end());
     Ends ends;
     for (std::size_t i = 1; i < firsts.size(); ++i) {
         for (const Index number : {firsts[i - 1], firsts[i] - 1}) ends.push_back({points[number], number});
@@ -40,13 +43,14 @@ constexpr float kGain = 0.999F;
 /// Improves a cycle by moves that each shorten it. Each kind of move returns whether it found any.
 class CycleShortener {
 public:
-    explicit CycleShortener(Ends& ends) : ends_(ends) {}
+    /// An open path keeps its last fragment, and the jump from there to the first.
+    CycleShortener(Ends& ends, bool is_open) : ends_(ends), movable_(ends.size() - (is_open ? 2 : 0)) {}
 
     /// Replaces two jumps with two others, by reversing what lies between them.
     bool reverse_stretches() {
         bool has_changed = false;
-        for (std::size_t i = 1; i < ends_.size(); i += 2) {
-            for (std::size_t j = i + 2; j < ends_.size(); j += 2) {
+        for (std::size_t i = 1; i < movable_; i += 2) {
+            for (std::size_t j = i + 2; j < movable_; j += 2) {
                 if (squared(i, j) >= squared(i, i + 1) && squared(i + 1, j + 1) >= squared(j, j + 1))
                     continue;
                 if (length(i, j) + length(i + 1, j + 1) >= kGain * (length(i, i + 1) + length(j, j + 1)))
@@ -61,11 +65,11 @@ public:
     /// Moves single fragments, either way round, into the jump that they lengthen least.
     bool move_fragments() {
         bool has_changed = false;
-        for (std::size_t i = 2; i < ends_.size(); i += 2) {
+        for (std::size_t i = 2; i < movable_; i += 2) {
             float least = kGain * (length(i - 1, i) + length(i + 1, i + 2)) - length(i - 1, i + 2);
             std::size_t best = 0;
             bool turns = false;
-            for (std::size_t j = 1; j < ends_.size(); j += 2) {
+            for (std::size_t j = 1; j < movable_; j += 2) {
                 if (j == i - 1 || j == i + 1) continue;
                 const float ahead = length(j, i) + length(i + 1, j + 1),
                             back = length(j, i + 1) + length(i, j + 1);
@@ -96,14 +100,13 @@ private:
     Ends::iterator at(std::size_t place) { return ends_.begin() + static_cast<std::ptrdiff_t>(place); }
 
     Ends& ends_;
+    std::size_t movable_;  ///< The moves concern the ends before this place.
 };
 
-}  // namespace
-
-std::vector<Index> short_cycle(const std::vector<Point3>& points, Index breaks) {
+std::vector<Index> shortened(const std::vector<Point3>& points, Index breaks, bool is_open) {
     if (points.empty()) return {};
-    Ends ends = fragments_of(points, breaks);
-    CycleShortener shortener(ends);
+    Ends ends = fragments_of(points, breaks, is_open);
+    CycleShortener shortener(ends, is_open);
     for (int pass = 0; pass < tuning::kTourPasses; ++pass) {
         const bool has_reversed = shortener.reverse_stretches();
         if (!shortener.move_fragments() && !has_reversed) break;
@@ -114,6 +117,16 @@ std::vector<Index> short_cycle(const std::vector<Point3>& points, Index breaks) 
         for (Index number = first; number != last + step; number += step) cycle.push_back(number);
     }
     return cycle;
+}
+
+}  // namespace
+
+std::vector<Index> short_cycle(const std::vector<Point3>& points, Index breaks) {
+    return shortened(points, breaks, false);
+}
+
+std::vector<Index> short_path(const std::vector<Point3>& points, Index breaks) {
+    return shortened(points, breaks, true);
 }
 
 }  // namespace ddsfc::detail

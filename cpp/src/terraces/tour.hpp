@@ -22,4 +22,7 @@ inline float squared_distance(const Point3& a, const Point3& b) {
 /// The numbers of the points, in the order of a cycle that differs from their own in at most `breaks` steps.
 std::vector<Index> short_cycle(const std::vector<Point3>& points, Index breaks);
 
+/// The same for a path that keeps its first point and its last.
+std::vector<Index> short_path(const std::vector<Point3>& points, Index breaks);
+
 }  // namespace ddsfc::detail
