@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import os
+import struct
 import tokenize
 import zipfile
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,9 +24,10 @@ FORMAT_VERSIONS = {"grid": 1, "tree": 1, "graph": 2, "compact": 2}
 
 Entries = Mapping[str, NDArray[Any]]
 
+_END_RECORD = struct.Struct("<10xH10x")  # The last record of a zip file, of which only the count is read.
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, tokenize.TokenError, EOFError, OSError, ValueError, RuntimeError,
-    SyntaxError, MemoryError,
+    SyntaxError, MemoryError, TypeError,
 )  # fmt: skip
 
 
@@ -43,16 +46,14 @@ def read_archive(path: StrPath) -> Entries:
     except OSError as error:
         raise ReadError(f"{path}: {error.strerror}") from error
     with file:
-        size = 0
         if file.read(2) != b"PK":
             raise ReadError(f"{path}: not a ddsfc curve file, which is an .npz archive")
+        size = 0
         with suppress(*_DAMAGE), zipfile.ZipFile(file) as listing:  # Damage is worded below.
             size = sum(member.file_size for member in listing.infolist())
         require_memory(size, f"loading {path}")
-        file.seek(0)
         try:
-            with np.load(file, allow_pickle=False) as archive:
-                entries = {name: np.asarray(archive[name]) for name in archive.files}
+            entries = _read_entries(file)
         except _DAMAGE as error:
             raise ReadError(f"{path}: the curve file is damaged or cut short ({error})") from error
     if "format_version" not in entries:
@@ -65,6 +66,24 @@ def read_archive(path: StrPath) -> Entries:
         raise ReadError(
             f"{path}: format version {version} is newer than this ddsfc reads ({newest}); upgrade ddsfc"
         )
+    return entries
+
+
+def _read_entries(file: BinaryIO) -> Entries:
+    """The arrays of an archive, with two checks that `numpy.load` lacks, as each would miss a flipped bit."""
+    entries = {}
+    with zipfile.ZipFile(file) as archive:
+        # A wrong length in the directory hides the entries after it. The archive's last record counts them.
+        file.seek(-_END_RECORD.size - len(archive.comment), os.SEEK_END)
+        if _END_RECORD.unpack(file.read(_END_RECORD.size)) != (len(archive.infolist()),):
+            raise ValueError("its directory does not list all of its entries")
+        for member in archive.infolist():
+            with archive.open(member) as stream:
+                if not member.filename.endswith(".npy"):  # Such as a note that someone has added.
+                    continue
+                entries[member.filename.removesuffix(".npy")] = np.lib.format.read_array(stream)
+                if stream.read(1):  # An entry's checksum is tested only when its end is read.
+                    raise ValueError(f"{member.filename} is longer than its array")
     return entries
 
 
