@@ -21,7 +21,7 @@ from .._model.files.geometry import geometry_entries
 from .._model.given import take_lazily
 from . import _tasks
 from ._curve import TiledCurve, checking_tasks, open_store
-from ._engine import Engine, require_extra, task
+from ._engine import Engine, naming_full_disk, require_extra, task
 from ._input import Input
 from ._pieces import Piece, offsets_of, overlaps
 from ._store import Record, Store, read_attributes
@@ -77,7 +77,7 @@ def curve(
         ValueError, TypeError: An argument is wrong, or the store was made from other input or options.
         FileExistsError: Something else is at `store`. It is never overwritten.
         ReadError: The store is finished, but damaged.
-        OSError: The workers see other input, or another store, than this process.
+        OSError: The disk is full; or the workers see other input, or another store, than this process.
         ImportError: The extra `dask` is not installed.
 
     Example:
@@ -113,23 +113,26 @@ def curve(
     settings |= dataclasses.asdict(options)
     _reconcile(location, settings, is_spacing_given=spacing is not None)
 
-    Store(location, tiling, channels, tiling.cells).claim(settings)
-    engine.report(0.0)
-    surveyor = Surveyor(engine, grid, core_scale(scale), options.method, _SUMMARIZED)
-    summaries = surveyor.summaries
-    target = Store(location, tiling, channels, sum(summary.length for summary in summaries))
-    if target.length == 0:
-        raise ValueError("the mask leaves out every cell")
-    digest = hashlib.sha256(b"".join(summary.reading.digest for summary in summaries)).hexdigest()
-    if target.claim(settings, digest)["finished"]:
-        found = _checked(engine, store, [summary.mask_digest for summary in summaries])
-    else:
-        place = {name: np.asarray(value).tolist() for name, value in geometry_entries(given.geometry).items()}
-        attributes = {**settings, "input": digest, **({"geometry": place} if place else {})}
-        _build_tiles(engine, grid, target, options, surveyor, attributes)
-        target.finish(_write_order(engine, target, options.alpha))
-        found = open_store(store)
-    target.tidy()
+    with naming_full_disk(location.name):
+        Store(location, tiling, channels, tiling.cells).claim(settings)
+        engine.report(0.0)
+        surveyor = Surveyor(engine, grid, core_scale(scale), options.method, _SUMMARIZED)
+        summaries = surveyor.summaries
+        target = Store(location, tiling, channels, sum(summary.length for summary in summaries))
+        if target.length == 0:
+            raise ValueError("the mask leaves out every cell")
+        digest = hashlib.sha256(b"".join(summary.reading.digest for summary in summaries)).hexdigest()
+        if target.claim(settings, digest)["finished"]:
+            found = _checked(engine, store, [summary.mask_digest for summary in summaries])
+        else:
+            place = {
+                name: np.asarray(value).tolist() for name, value in geometry_entries(given.geometry).items()
+            }
+            attributes = {**settings, "input": digest, **({"geometry": place} if place else {})}
+            _build_tiles(engine, grid, target, options, surveyor, attributes)
+            target.finish(_write_order(engine, target, options.alpha))
+            found = open_store(store)
+        target.tidy()
     engine.report(1.0)
     return found
 

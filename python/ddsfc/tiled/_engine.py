@@ -2,13 +2,39 @@
 
 from __future__ import annotations
 
+import errno
 import importlib
+import os
+import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
 from .._base.arguments import Progress, check_progress, thread_count
+
+
+def _forget_dask_pools() -> None:
+    """Drop Dask's shared pools in a forked child, where they would wait for the parent's threads."""
+    if (threaded := sys.modules.get("dask.threaded")) is not None:
+        vars(threaded).update(default_pool=None, pools_lock=threading.Lock())
+        threaded.pools.clear()
+
+
+if hasattr(os, "register_at_fork"):  # Windows does not fork.
+    os.register_at_fork(after_in_child=_forget_dask_pools)
+
+
+@contextmanager
+def naming_full_disk(name: str) -> Iterator[None]:
+    """A context that says what was being written if room runs out, as the system's error names no file."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise OSError(f"cannot write {name}: {error.strerror}") from error
 
 
 def require_extra(*others: str) -> None:

@@ -15,7 +15,7 @@ from .._base.arguments import Progress
 from .._base.atomic import atomic_path
 from .._base.boxes import Box
 from ._curve import TiledCurve
-from ._engine import Engine, task
+from ._engine import Engine, naming_full_disk, task
 from ._zarr import Location
 
 
@@ -46,11 +46,10 @@ def _write_zarr(path: str, array: Any, chunks: Sequence[int], engine: Engine) ->
     temporary = Path(path).absolute().with_name(f".{secrets.token_hex(6)}-{Path(path).name[-48:]}")
     try:
         location = Location.of(temporary)
-        location.create("", array.shape, chunks, array.dtype)
-        engine.run(
-            [task(_write_box, location, box, inputs=[delayed]) for box, delayed in _delayed_chunks(array)],
-            (0, 1),
-        )
+        tasks = [task(_write_box, location, box, inputs=[delayed]) for box, delayed in _delayed_chunks(array)]
+        with naming_full_disk(path):
+            location.create("", array.shape, chunks, array.dtype)
+            engine.run(tasks, (0, 1))
         temporary.rename(path)
     finally:
         shutil.rmtree(temporary, ignore_errors=True)

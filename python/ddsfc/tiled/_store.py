@@ -252,6 +252,8 @@ class Store:
             temporary.replace(folder / name / str(number))
         except FileNotFoundError as error:
             raise OSError(self._not_shared()) from error
+        finally:
+            temporary.unlink(missing_ok=True)
 
     def _update(self, **changes: Any) -> None:
         attributes = self.location.group("r+").attrs

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -75,7 +76,8 @@ def _folder_of(store: Any) -> Path | None:
     import fsspec
 
     if isinstance(store, str):
-        return Path(fsspec.core.strip_protocol(store)) if store.startswith(("file://", "local://")) else None
+        is_file = store.startswith(("file://", "local://"))
+        return Path(fsspec.core.strip_protocol(unquote(store))) if is_file else None
     if getattr(store, "read_only", False) or getattr(store, "mode", "w") == "r":
         return None
     kind = type(store).__name__
