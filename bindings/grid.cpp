@@ -72,6 +72,14 @@ py::array classes_of(const py::array& labels, const Mask& kept) {
     }));
 }
 
+Index count_parts(const Indices& shape, const Mask& kept, const Labels& labels) {
+    const detail::Box32 grid = detail::grid_box(shape);
+    if ((kept && kept->size() != grid.cells()) || (labels && labels->size() != grid.cells()))
+        detail::refuse("the mask and the labels must have the grid's size");
+    return detail::most_parts(grid, kept ? reinterpret_cast<const std::uint8_t*>(kept->data()) : nullptr,
+                              labels ? labels->data() : nullptr);
+}
+
 }  // namespace
 
 void register_grid(py::module_& module) {
@@ -94,6 +102,7 @@ void register_grid(py::module_& module) {
     module.def("check", &check, py::arg("values"), py::arg("mask"), py::arg("options"),
                py::arg("labels") = py::none());
     module.def("label_classes", &classes_of);
+    module.def("most_parts", &count_parts);
     define_curve<std::int32_t>(module);
     define_curve<std::int64_t>(module);
 }

@@ -149,15 +149,19 @@ double column_radius(const PathStream& stream, Index width) {
     return with_runner(0, Py_None, [&](auto& runner) { return mean_column_radius(path, width, runner); });
 }
 
-py::array centroids(const PathStream& stream, const Converted<Index>& given_bounds) {
+py::array centroids(const PathStream& stream, const Converted<Index>& given_bounds,
+                    const Converted<Index>& labels, Index segments) {
     Reader reader;
     const Long<Path> path = reader.path(stream);
     const std::vector<Index> bounds = edges_of(given_bounds, path.length);
     if (path.length < 1 || bounds[0] != 0 || bounds.back() != path.length)
         refuse("the segments must cover the curve");
-    py::array found = to_array(
-        with_runner(1, Py_None, [&](auto& runner) { return segment_centroids(path, bounds, runner); }));
-    const Index segments = given_bounds.size() - 1;
+    const Index* const first = labels.data();
+    if (labels.size() != given_bounds.size() - 1 || segments < 1 ||
+        *std::max_element(first, first + labels.size()) >= segments)
+        refuse("each stretch must have the label of a segment, or a negative one");
+    py::array found = to_array(with_runner(
+        1, Py_None, [&](auto& runner) { return segment_centroids(path, bounds, first, segments, runner); }));
     return found.reshape({segments, Index{found.size()} / segments});
 }
 

@@ -45,11 +45,12 @@ struct HeldCurve {
 
 /// The places and the costs of the cuts. Without a curve, any neighbours may merge.
 py::tuple cut(const HeldCurve* curve, const HeldLayers& layers, Index channels, bool by_components,
-              Index most, Index stretch_length, Index kept_cuts, const py::object& progress) {
+              Index most, Index stretch_length, Index kept_cuts, bool skips_missing,
+              const py::object& progress) {
     const CurveView view = curve ? curve->view : CurveView{{}, layers.source().length, {}};
     Cuts cuts = with_runner(0, progress, [&](detail::Runner& runner) {
         Cuts found = detail::segments::cut_layers(view, layers.source(), channels, by_components, most,
-                                                  {stretch_length, kept_cuts}, runner);
+                                                  {stretch_length, kept_cuts, skips_missing}, runner);
         runner.finish();
         return found;
     });

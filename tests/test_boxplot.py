@@ -12,18 +12,21 @@ from ddsfc._ensemble import members as _members
 def brute_force(members, factor=1.5, outlier_share=0.0):
     """The definition: every pair's band, cell by cell."""
     rows = np.asarray(members, float).reshape(len(members), -1)
-    complete = np.isfinite(rows).all(axis=0)
-    kept = rows[:, complete]
-    pairs = list(itertools.combinations(kept, 2))
-    inside = sum(((np.minimum(a, b) <= kept) & (kept <= np.maximum(a, b))).sum(axis=1) for a, b in pairs)
-    by_depth = sorted(range(len(rows)), key=lambda member: -inside[member])
-    half = kept[by_depth[: math.ceil(len(rows) / 2)]]
-    low, high = half.min(axis=0), half.max(axis=0)
-    share = ((kept < low - factor * (high - low)) | (kept > high + factor * (high - low))).mean(axis=1)
-    regular = kept[share <= outlier_share]
-    bands = np.full((4, rows.shape[1]), np.nan)
-    bands[:, complete] = low, high, regular.min(axis=0), regular.max(axis=0)
-    return inside / (len(pairs) * kept.shape[1]), by_depth[0], share, bands.reshape(4, *np.shape(members[0]))
+    rows = np.where(np.isfinite(rows), rows, np.nan)
+    inside = examined = 0
+    for a, b in itertools.combinations(rows, 2):
+        inside += ((np.minimum(a, b) <= rows) & (rows <= np.maximum(a, b))).sum(axis=1)
+        examined += np.isfinite(rows + a + b).sum(axis=1)
+    depth = inside / examined
+    by_depth = sorted(range(len(rows)), key=lambda member: -depth[member])
+    half = rows[by_depth[: math.ceil(len(rows) / 2)]]
+    low, high = np.fmin.reduce(half), np.fmax.reduce(half)
+    judged = np.isfinite(rows) & (np.isfinite(half).sum(axis=0) >= max(len(half) / 2, 2))
+    outside = (rows < low - factor * (high - low)) | (rows > high + factor * (high - low))
+    share = (outside & judged).sum(axis=1) / judged.sum(axis=1)
+    regular = rows[share <= outlier_share]
+    bands = np.array([low, high, np.fmin.reduce(regular), np.fmax.reduce(regular)])
+    return depth, by_depth[0], share, bands.reshape(4, *np.shape(members[0]))
 
 
 def assert_matches_brute_force(box, members, factor=1.5, outlier_share=0.0):
@@ -43,7 +46,7 @@ def test_equals_brute_force_with_and_without_ties(shape, count, levels):
     assert_matches_brute_force(ddsfc.boxplot(members, 0.25), members, 0.25)
 
 
-@pytest.mark.parametrize("count", [9, 120])
+@pytest.mark.parametrize("count", [9, 66])
 def test_pieces_layout_and_missing_cells_do_not_change_the_result(monkeypatch, count):
     monkeypatch.setattr(_members, "_VALUES_A_BATCH", 1)
     members = np.random.default_rng(1).normal(size=(count, 3, 5, 21)).round(1)
@@ -53,6 +56,26 @@ def test_pieces_layout_and_missing_cells_do_not_change_the_result(monkeypatch, c
     masked.data[masked.mask] = 7
     for form in (members, list(members), np.asfortranarray(members), members.astype(">f8"), masked):
         assert_matches_brute_force(ddsfc.boxplot(form, outlier_share=0.02), members, outlier_share=0.02)
+
+
+@pytest.mark.parametrize("count", [5, 20, 70])
+@pytest.mark.parametrize("share", [0.05, 0.5])
+def test_each_cell_is_judged_by_the_members_that_it_has(count, share):
+    random = np.random.default_rng(count)
+    members = random.normal(size=(count, 300)).round(1)
+    members[random.random(members.shape) < share] = np.nan
+    members[:, :7] = np.nan
+    assert_matches_brute_force(ddsfc.boxplot(members, outlier_share=0.05), members, outlier_share=0.05)
+
+
+def test_an_empty_or_nearly_empty_member_is_neither_the_median_nor_an_outlier():
+    members = np.random.default_rng(0).normal(size=(9, 200))
+    members[0], members[1, 1:] = np.nan, np.nan
+    members[1, 0] = np.median(members[2:, 0])
+    box = ddsfc.boxplot(members, outlier_share="auto")
+    assert (box.depth[0], box.depth.argmax(), box.outliers.size) == (0, 1, 0)
+    assert box.median_index == 2 + box.depth[2:].argmax()
+    assert np.isfinite(box.central).all()
 
 
 @pytest.mark.parametrize("dtype", [bool, np.uint8, np.int8, np.uint64, np.float16])
@@ -122,8 +145,7 @@ def test_progress_rises_to_one():
         (np.zeros((4, 0)), {}, ValueError, "array of cells"),
         (np.zeros((4, 3), complex), {}, TypeError, "complex128"),
         (np.full((4, 3), np.nan), {}, ValueError, "no cell has a finite value"),
-        (np.array([[1, 2], [3, np.nan], [np.nan, np.inf]]), {}, ValueError, "member 2 has none"),
-        (np.array([[1, 2], [3, np.nan], [np.nan, 4]]), {}, ValueError, "in every member$"),
+        (np.array([[1, np.nan], [np.nan, 4], [np.nan, np.inf]]), {}, ValueError, "in two or more members$"),
         (np.zeros((4, 3)), {"factor": -1}, ValueError, "factor .* -1"),
         (np.zeros((4, 3)), {"factor": np.nan}, ValueError, "factor .* nan"),
         (np.zeros((4, 3)), {"factor": "2"}, TypeError, "factor .* '2'"),

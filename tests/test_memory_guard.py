@@ -5,8 +5,11 @@ import os
 import struct
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+import ddsfc
+from ddsfc import _core
 from ddsfc._base import memory
 
 MB = 10**6
@@ -79,3 +82,21 @@ def test_windows_is_asked_for_what_it_can_still_commit(system, monkeypatch):
     kernel = SimpleNamespace(kernel32=SimpleNamespace(GlobalMemoryStatusEx=fill_in))
     monkeypatch.setattr(ctypes, "windll", kernel, raising=False)
     assert memory.available_memory() == 300 * MB
+
+
+@pytest.mark.parametrize("option", ["labels", "mask"])
+def test_scattered_parts_count_toward_the_memory_of_a_nested_curve(monkeypatch, option):
+    monkeypatch.setattr(memory, "_ALWAYS_FITS", 0)
+    monkeypatch.setattr(memory, "available_memory", lambda: MB)
+    indices, data = np.indices((32, 32, 32)), np.zeros((32, 32, 32), np.uint8)
+    assert ddsfc.curve(data, **{option: indices[0] < 20}).method == "nested"
+    with pytest.raises(MemoryError, match=r"make up to (32,768|16,384) separate parts"):
+        ddsfc.curve(data, **{option: indices.sum(axis=0) % 2})
+
+
+@pytest.mark.parametrize("shape", [(40, 50), (9, 10, 11)])
+def test_the_bound_on_the_parts_is_never_below_their_number(shape):
+    ndimage, random = pytest.importorskip("scipy.ndimage"), np.random.default_rng(0)
+    kept, labels = random.random(shape) < 0.7, random.integers(4, size=shape, dtype=np.int32)
+    parts = sum(ndimage.label(kept & (labels == label))[1] for label in range(4))
+    assert parts <= _core.most_parts(shape, kept, labels) < 1.5 * parts

@@ -58,6 +58,16 @@ def test_units_and_missing_cells_change_nothing(scale):
     assert outliers(members * scale) == [4]
 
 
+@pytest.mark.parametrize("empty", [0, 26])
+def test_an_outlier_is_found_though_every_member_lacks_a_tenth_of_its_cells(empty):
+    members = noisy(50)
+    members[np.random.default_rng(1).random(members.shape) < 0.1] = np.nan
+    members[50 - empty :] = np.nan
+    assert outliers(members) == []
+    members[7, 5:11, 5:11] += 0.5
+    assert outliers(members) == [7]
+
+
 def test_equal_members_have_no_outlier_until_one_differs():
     members = np.ones((3, 6), np.uint8)
     assert outliers(members) == []

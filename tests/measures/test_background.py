@@ -42,6 +42,14 @@ def test_stray_hot_and_missing_cells_are_background():
     assert room(shrunk_axis([Layer.of(row)]), 50_000, 54_000) > 0.75
 
 
+@pytest.mark.parametrize("land", [0.2, 0.45, 0.8])
+def test_missing_land_takes_a_sliver_of_the_axis_however_much_the_rest_varies(land):
+    row, coast = np.linspace(0, 1, LENGTH), int(land * LENGTH)
+    row[:coast] = np.nan
+    assert room(shrunk_axis([Layer.of(row)]), 0, coast) < 0.05
+    assert shrunk_axis([Layer.of(row), Layer.of(np.linspace(0, 1, LENGTH))]) is None
+
+
 @pytest.mark.parametrize(
     "row",
     [

@@ -97,3 +97,10 @@ def test_an_error_in_reading_a_layer_reaches_the_caller():
 
     with pytest.raises(OSError, match="the disk is gone"):
         ranked_cuts(InStretches([Layer(read, 2000)]), None, 3)
+
+
+def test_a_curve_in_stretches_passes_over_missing_values_as_a_whole_one_does():
+    values = np.repeat([0.0, 4, 1, 9], 3000)
+    values[:10] = values[2500:3100] = values[6500:8800] = values[::7] = np.nan
+    for layers in (Layers.of(values[None]), InStretches([Layer.of(values)])):
+        assert sorted(ranked_cuts(layers, None, 3, skips_missing=True)[0]) == [3100, 6000, 9000]

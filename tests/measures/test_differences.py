@@ -23,9 +23,9 @@ def test_equal_members_have_no_spread_and_no_region():
     assert largest_difference(found.of(1)) is None
 
 
-def test_missing_cells_have_no_spread():
-    members = np.ma.masked_equal([[1, 2, 9, 4], [3, 2, 5, 4]], 9)
-    np.testing.assert_array_equal(ddsfc.differences(members).spread, [1, 0, np.nan, 0])
+def test_the_spread_is_that_of_the_members_that_a_cell_has():
+    members = np.ma.masked_equal([[1, 2, 9, 9, 9], [3, 2, 5, 9, 2], [9, 2, 9, 9, 8], [9] * 5], 9)
+    np.testing.assert_allclose(ddsfc.differences(members).spread, [1, 0, 0, np.nan, 3], rtol=1e-15)
 
 
 @pytest.mark.parametrize("shape", [(5000,), (90, 120), (400, 300), (50, 44, 48)])

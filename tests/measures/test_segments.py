@@ -105,12 +105,46 @@ def test_small_fragments_of_a_mask_do_not_use_up_the_segments():
     np.testing.assert_array_equal(found.labels, np.where(mask, data, -1))
 
 
-def test_missing_cells_make_a_segment_and_are_left_out_of_means():
+def test_missing_cells_are_in_no_segment():
     data = np.ma.masked_array(np.repeat([1.0, 1, 1, 2], 16).reshape(8, 8), False)
-    data[2, :], data[3, :4], data[3, 4:] = np.nan, np.inf, np.ma.masked
+    data[2, :], data[3, :4], data[3, 4:], data[-1, 4:] = np.nan, np.inf, np.ma.masked, np.nan
     curve = ddsfc.curve(data.data, method="scanline")
-    np.testing.assert_array_equal(ddsfc.segments(data, curve, 4).table()["mean"], [1, np.nan, 1, 2])
-    assert ddsfc.segments(data, curve, 1).table()["mean"] == pytest.approx([4 / 3])
+    found = ddsfc.segments(data, curve, 2)
+    table = found.table()
+    np.testing.assert_array_equal(found.labels, np.ma.masked_invalid(data).filled(0) - 1)
+    assert (table["mean"].tolist(), table["size"].tolist(), table["stop"].tolist()) == (
+        [1, 2],
+        [32, 12],
+        [48, 64],
+    )
+    assert table["volume"].tolist() == [32, 12]
+    for axis, indices in zip("yx", np.indices(data.shape), strict=True):
+        assert table[axis] == pytest.approx([indices[found.labels == label].mean() for label in (0, 1)])
+    assert ddsfc.segments(data, curve, 1).table()["mean"] == pytest.approx([56 / 44])
+    assert (ddsfc.segments(data, curve, 44).table()["size"] == 1).all()
+    with pytest.raises(ValueError, match="count is 45, but only 44 of the curve's cells have a value"):
+        ddsfc.segments(data, curve, 45)
+
+
+@pytest.mark.parametrize("side", [40, 1200], ids=["one queue", "in spans"])
+def test_land_moves_no_cut_between_the_values(side):
+    random = np.random.default_rng(0)
+    curve = ddsfc.curve(np.zeros((side, side)), method="hilbert")
+    levels = np.repeat([0.0, 3, 1, 5], len(curve) // 4)
+    values = levels + random.normal(0, 0.01, len(curve))
+    values[: side * 5] = values[side * side // 3 : side * side // 2] = values[::13] = np.nan
+    table = ddsfc.segments(curve.restore(values), curve, 4).table()
+    assert table["size"].tolist() == np.isfinite(values).reshape(4, -1).sum(axis=1).tolist()
+    assert table["mean"] == pytest.approx([0, 3, 1, 5], abs=0.01)
+
+
+def test_clouds_in_single_members_take_no_segment():
+    random = np.random.default_rng(0)
+    truth = np.repeat([0, 1, 2], 300).reshape(30, 30)
+    members = truth + random.normal(0, 0.01, (6, 30, 30))
+    members[0, 2:6], members[1, 22:27], members[2, 12:15] = np.nan, np.nan, np.nan
+    found = ddsfc.segments(members, ddsfc.curve(truth, method="scanline"), 3)
+    np.testing.assert_array_equal(found.labels, truth)
 
 
 @pytest.mark.parametrize(("factor", "offset"), [(1e300, 0), (1e-300, 0), (1, 1e12)])

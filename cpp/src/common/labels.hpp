@@ -33,4 +33,22 @@ std::vector<std::int32_t> label_classes(const T* labels, Index count, const std:
     return classes;
 }
 
+/// An upper bound on the connected parts of equal label among a grid's kept cells: the number of such cells
+/// that have no neighbour of their part before them along any axis. `kept` and `labels` may be null.
+inline Index most_parts(const Box32& grid, const std::uint8_t* kept, const std::int32_t* labels) {
+    if (kept == nullptr && labels == nullptr) return 1;
+    const Vec3 steps{1, grid.sides[0], Index{grid.sides[0]} * grid.sides[1]};
+    const auto label = [&](Index cell) {
+        return kept != nullptr && kept[cell] == 0 ? -1 : labels != nullptr ? labels[cell] : 0;
+    };
+    Index parts = 0, index = 0;
+    for_each_cell(grid, [&](const Cell& cell) {
+        const std::int32_t own = label(index);
+        const auto continues = [&](int axis) { return cell[axis] > 0 && label(index - steps[axis]) == own; };
+        parts += Index{own >= 0 && !continues(0) && !continues(1) && !continues(2)};
+        ++index;
+    });
+    return parts;
+}
+
 }  // namespace ddsfc::detail

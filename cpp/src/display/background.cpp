@@ -19,6 +19,10 @@ constexpr double kShortestRun = 1.0 / 400;
 constexpr double kLeastBackground = 0.55;
 /// The share of the axis that the background keeps.
 constexpr double kRoom = 0.15;
+/// What it keeps if all of it is missing, as land is on a map of the sea. Such columns show nothing at all.
+constexpr double kMissingRoom = 0.03;
+/// Missing columns are shrunk from this share on, even where there is too little other background.
+constexpr double kLeastMissing = 0.1;
 
 using Flags = std::vector<std::uint8_t>;
 
@@ -67,8 +71,26 @@ double share_set(const Flags& flags) {
     return static_cast<double>(std::count(flags.begin(), flags.end(), 1)) / static_cast<double>(flags.size());
 }
 
-/// The axis on which the columns of background together take `kRoom`.
-ShrunkAxis axis_for(const Flags& is_background, const std::vector<Index>& edges) {
+Flags without_short_runs(Flags flags) {
+    for_each_run(flags, [&](Index begin, Index end) {
+        if (static_cast<double>(end - begin) < kShortestRun * static_cast<double>(flags.size()))
+            std::fill(flags.begin() + begin, flags.begin() + end, 0);
+    });
+    return flags;
+}
+
+Flags missing_in_all(const std::vector<MiddleBand>& layers, std::size_t columns) {
+    Flags missing(columns, 1);
+    for (const MiddleBand& layer : layers) {
+        for (std::size_t column = 0; column < columns; ++column) {
+            if (!std::isnan(layer.low[column])) missing[column] = 0;
+        }
+    }
+    return missing;
+}
+
+/// The axis on which the columns of background together take the share `room`.
+ShrunkAxis axis_for(const Flags& is_background, double room, const std::vector<Index>& edges) {
     ShrunkAxis axis{{0}, {0}, {}};
     std::array<double, 2> totals{};
     for_each_run(is_background, [&](Index begin, Index end) {
@@ -77,7 +99,7 @@ ShrunkAxis axis_for(const Flags& is_background, const std::vector<Index>& edges)
         totals[is_background[begin]] += static_cast<double>(edges[end] - edges[begin]);
     });
     for (std::size_t i = 0; i < axis.is_background.size(); ++i) {
-        const double rate = axis.is_background[i] != 0 ? kRoom / totals[1] : (1 - kRoom) / totals[0];
+        const double rate = axis.is_background[i] != 0 ? room / totals[1] : (1 - room) / totals[0];
         const auto cells = static_cast<double>(axis.positions[i + 1] - axis.positions[i]);
         axis.shares.push_back(axis.shares.back() + cells * rate);
     }
@@ -100,13 +122,14 @@ std::optional<ShrunkAxis> shrunk_axis(const std::vector<MiddleBand>& layers,
                              *std::max_element(heights.begin() + begin, heights.begin() + end) < kTallestBlip;
         if (is_blip) std::fill(flat.begin() + begin, flat.begin() + end, 1);
     });
-    if (share_set(flat) == 1 || share_set(flat) < kLeastBackground) return std::nullopt;
-    for_each_run(flat, [&](Index begin, Index end) {
-        if (static_cast<double>(end - begin) < kShortestRun * columns)
-            std::fill(flat.begin() + begin, flat.begin() + end, 0);
-    });
-    if (share_set(flat) < kLeastBackground / 2) return std::nullopt;
-    return axis_for(flat, edges);
+    const Flags quiet = without_short_runs(flat);
+    const Flags missing = without_short_runs(missing_in_all(layers, heights.size()));
+    if (share_set(flat) < 1 && share_set(flat) >= kLeastBackground &&
+        share_set(quiet) >= kLeastBackground / 2)
+        return axis_for(quiet, kRoom - (kRoom - kMissingRoom) * share_set(missing) / share_set(quiet), edges);
+    if (share_set(missing) < 1 && share_set(missing) >= kLeastMissing)
+        return axis_for(missing, kMissingRoom, edges);
+    return std::nullopt;
 }
 
 }  // namespace ddsfc::detail::display

@@ -24,7 +24,8 @@ struct ShrunkAxis {
     std::vector<std::uint8_t> is_background;
 };
 
-/// The axis for layers whose columns lie between `edges`, or nothing unless background fills most of it.
+/// The axis for layers whose columns lie between `edges`, or nothing unless background fills most of it, or
+/// missing values a good part.
 std::optional<ShrunkAxis> shrunk_axis(const std::vector<MiddleBand>& layers, const std::vector<Index>& edges);
 
 }  // namespace ddsfc::detail::display

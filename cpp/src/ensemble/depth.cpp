@@ -1,9 +1,9 @@
 // Modified band depth (López-Pintado and Romo 2009), with exact ties.
 //
 // A member lies outside the band of a pair where both are strictly below it, or both strictly above. So at
-// one cell it misses C(below, 2) + C(above, 2) of the C(n, 2) bands. The pairs are counted as integers, and
-// values are compared in their own type: equally deep members get equal depths, whatever the order of the
-// cells.
+// one cell it misses C(below, 2) + C(above, 2) of the C(n, 2) bands of the n members that have a value. The
+// pairs are counted as integers, and values are compared in their own type: equally deep members get equal
+// depths, whatever the order of the cells.
 #include "ensemble/members.hpp"
 #include "layers/sorting.hpp"
 
@@ -38,7 +38,7 @@ void compare_row(const T* __restrict row, const T* __restrict values, Alike<T>* 
 }
 
 // Both ways of counting add twice the missed bands to `outside`. They take a batch whose missing values are
-// NaN, and at each cell the number of members that count there, which is 0 for a cell that is left out.
+// NaN, and at each cell the number of members that have a value, which is 0 past the last cell.
 
 template <class T>
 void count_by_comparing(const SeriesOf<T>& series, const Counts& counted, std::vector<Index>& outside) {
@@ -102,7 +102,7 @@ template <class T>
 void tally_batch(SeriesOf<T>& series, Index cells, Tally& tally) {
     const auto members = static_cast<Index>(series.size());
     Counts counted = layers::count_known(series);
-    for (Index i = 0; i < kBatch; ++i) counted[i] = i < cells && counted[i] == members ? counted[i] : 0;
+    for (Index i = 0; i < kBatch; ++i) counted[i] = i < cells ? counted[i] : 0;
     std::array<Index, kBatch> pairs{};
     for (Index i = 0; i < kBatch; ++i) pairs[i] = static_cast<Index>(ordered_pairs(counted[i]));
     for (Index member = 0; member < members; ++member) {

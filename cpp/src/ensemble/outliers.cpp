@@ -28,30 +28,26 @@ void for_each_batch(const Members& members, const Action& action) {
     members.read([&](const layers::Table& table, Index cells) {
         for (Index first = 0; first < cells; first += kBatch) {
             layers::read_batch(table, first, std::min(kBatch, cells - first), batch);
-            vectorized([&] {
-                const auto known = layers::count_known(batch);
-                for (Row& row : batch) {
-                    for (Index i = 0; i < kBatch; ++i) row[i] = known[i] == members.count ? row[i] : kNaN;
-                }
-                action(batch);
-            });
+            vectorized([&] { action(batch); });
         }
     });
 }
 
-/// The lower and the upper fence at each cell. One beyond the largest double is rightly infinite.
+/// The lower and the upper fence at each cell, or NaN. One beyond the largest double is rightly infinite.
 std::pair<Row, Row> fences_of(const Batch& batch, const std::vector<Index>& central, double factor) {
-    Row low, high;
+    Row low, high, known{};
     low.fill(kInfinity);
     high.fill(-kInfinity);
     for (const Index member : central) {
         for (Index i = 0; i < kBatch; ++i) {
+            known[i] += std::isnan(batch[member][i]) ? 0 : 1;
             low[i] = std::min(low[i], batch[member][i]);
             high[i] = std::max(high[i], batch[member][i]);
         }
     }
+    const double least = std::max(static_cast<double>(central.size()) / 2, 2.0);
     for (Index i = 0; i < kBatch; ++i) {
-        const double reach = low[i] <= high[i] ? 2 * (factor * (high[i] / 2 - low[i] / 2)) : kNaN;
+        const double reach = known[i] >= least ? 2 * (factor * (high[i] / 2 - low[i] / 2)) : kNaN;
         low[i] -= reach;
         high[i] += reach;
     }

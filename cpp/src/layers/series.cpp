@@ -99,13 +99,7 @@ Transform correlation(const Source& source, Index channels, const std::uint8_t* 
 }
 
 Transform deviation(Index members) {
-    return {1, [=](Batch& batch) {
-                vectorized([&] {
-                    const auto known = count_known(batch);
-                    batch[0] = deviation_of(batch.data(), members);
-                    for (Index i = 0; i < kBatch; ++i) batch[0][i] = known[i] == members ? batch[0][i] : kNaN;
-                });
-            }};
+    return {1, [=](Batch& batch) { vectorized([&] { batch[0] = deviation_of(batch.data(), members); }); }};
 }
 
 Transform spread(Index layers, Index channels) {

@@ -17,7 +17,7 @@ Transform standardized(Index layers, Index channels);
 /// and only a place with no value at all gives NaN.
 Transform correlation(const Source& source, Index channels, const std::uint8_t* kept, Runner& runner);
 
-/// The standard deviation over all layers, or NaN where one is missing.
+/// The standard deviation over the layers that have a value, or NaN where none has.
 Transform deviation(Index members);
 
 /// The median of each channel's series, then the standard deviation of each. It needs two members or more.

@@ -48,21 +48,22 @@ std::vector<double> periods_of(const Path& path) {
 }  // namespace
 
 std::vector<double> segment_centroids(const Long<Path>& path, const std::vector<Index>& bounds,
-                                      Runner& runner) {
+                                      const Index* labels, Index segments, Runner& runner) {
     const std::vector<double> periods = periods_of(path.read(0, 1));
     const std::size_t axes = periods.size();
-    std::vector<AxisSums> sums((bounds.size() - 1) * axes);
-    std::size_t segment = 0;
+    std::vector<AxisSums> sums(segments * axes);
+    std::size_t run = 0;
     for (Index begin = 0; begin < path.length; begin += path.most_held) {
         runner.report(begin, path.length);
         const Path stretch = path.read(begin, std::min(begin + path.most_held, path.length));
         for (Index done = 0; done < stretch.length;) {
-            while (bounds[segment + 1] <= begin + done) ++segment;
-            const Index count =
-                std::min({kPieceSize, stretch.length - done, bounds[segment + 1] - begin - done});
-            const auto coordinates = coordinates_of(stretch, done, count);
-            for (std::size_t axis = 0; axis < axes; ++axis)
-                sums[segment * axes + axis].add(coordinates[axis].data(), count, periods[axis]);
+            while (bounds[run + 1] <= begin + done) ++run;
+            const Index count = std::min({kPieceSize, stretch.length - done, bounds[run + 1] - begin - done});
+            if (labels[run] >= 0) {
+                const auto coordinates = coordinates_of(stretch, done, count);
+                for (std::size_t axis = 0; axis < axes; ++axis)
+                    sums[labels[run] * axes + axis].add(coordinates[axis].data(), count, periods[axis]);
+            }
             done += count;
         }
     }

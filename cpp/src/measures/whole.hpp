@@ -56,9 +56,10 @@ double variance_kept(const std::vector<Long<Signal>>& signals, const std::vector
 /// The root mean square distance of a column's places from their centroid, on average over the columns.
 double mean_column_radius(const Long<Path>& path, Index width, Runner& runner);
 
-/// The centroid of the places between each two of `bounds`, which rise from 0, as a row for each segment.
-/// Along a periodic axis a segment may straddle the seam.
+/// The centroids of `segments` segments, as a row for each; NaN for one without places. The places from
+/// `bounds[i]` to `bounds[i + 1]` belong to the segment `labels[i]`, or to none if that is negative. The
+/// bounds rise from 0. Along a periodic axis a segment may straddle the seam.
 std::vector<double> segment_centroids(const Long<Path>& path, const std::vector<Index>& bounds,
-                                      Runner& runner);
+                                      const Index* labels, Index segments, Runner& runner);
 
 }  // namespace ddsfc::detail::measures

@@ -12,6 +12,9 @@ namespace ddsfc::detail::segments {
 struct Stretches {
     Index length;  ///< Of each but the last.
     Index kept_cuts;
+    /// Whether missing values weigh nothing, where `cut_curve` counts them as far from every number. A place
+    /// without any value then goes with the place before it, and a channel's gap continues its last value.
+    bool skips_missing = false;
 };
 
 /// Gives the values of the places from `begin` to `end`, as `cut_curve` takes them. They last until the next

@@ -17,6 +17,7 @@ Touching::Touching(const CurveView& curve) : length_(curve.length) {
 
 bool Touching::touch(Index begin, Index cut, Index end) {
     if (!neighbours_) return true;
+    if (starts_ != nullptr) begin = starts_[begin], cut = starts_[cut], end = starts_[end];
     if (neighbours_->adjacent(neighbours_->item_at(cut - 1), neighbours_->item_at(cut))) return true;
     if (end - begin == 2) return false;
     if (!has_places_) find_places();
@@ -46,8 +47,16 @@ bool Touching::search(Stretch before, Stretch after) const {
 }
 
 void Touching::mark_steps(Index first, Index count, std::uint8_t* touches) const {
-    if (neighbours_) return neighbours_->mark_steps(first, count, touches);
-    std::fill_n(touches, count, 1);
+    if (!neighbours_) {
+        std::fill_n(touches, count, 1);
+    } else if (starts_ == nullptr) {
+        neighbours_->mark_steps(first, count, touches);
+    } else {
+        const Index* const starts = starts_ + first;
+        std::vector<std::uint8_t> steps(starts[count] - starts[0]);
+        neighbours_->mark_steps(starts[0], static_cast<Index>(steps.size()), steps.data());
+        for (Index i = 0; i < count; ++i) touches[i] = steps[starts[i] - starts[0]];
+    }
 }
 
 void Touching::find_places() {

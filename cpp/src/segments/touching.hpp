@@ -15,6 +15,10 @@ class Touching {
 public:
     explicit Touching(const CurveView& curve);
 
+    /// From now on, callers count in groups of consecutive places. Group i holds the places from `starts[i]`
+    /// to `starts[i + 1]`. The vector must outlive this object and its copies.
+    void count_in_groups(const std::vector<Index>& starts) { starts_ = starts.data(); }
+
     /// For the stretches [begin, cut) and [cut, end).
     bool touch(Index begin, Index cut, Index end);
 
@@ -43,6 +47,7 @@ private:
     };
 
     Index length_;
+    const Index* starts_ = nullptr;
     std::shared_ptr<const Neighbours> neighbours_;  ///< Without them, everything touches.
     std::shared_ptr<Ranks> places_ = std::make_shared<Ranks>();
     bool has_places_ = false;

@@ -21,6 +21,8 @@ from .._model.given import beside, take
 from .._model.places import periodic_axes
 
 _WALK_BYTES = 4  # The working memory for each block while an unbroken curve is written out.
+# The working memory for each separate part of a mask or of a label, and for each channel of such a part.
+_PART_BYTES = {"nested": (260, 20), "terraces": (45, 0)}
 
 
 def curve(
@@ -115,11 +117,7 @@ def curve(
         None if labels is None else label_classes(beside(labels, given.geometry, "the labels"), shape, kept)
     )
     chosen = METHODS[_core.check(stand_in, kept, options, classes)]
-    require_memory(
-        _estimated_bytes(values, chosen),
-        f"the {chosen.name} curve of a grid of shape {shape}",
-        "for volumes beyond memory use ddsfc.tiled.curve, or `ddsfc curve --tiled`",
-    )
+    require_room_for_curve(values, chosen, kept, classes)
 
     readable = arguments.core_values(values) if chosen.is_data_driven else stand_in
     order = np.empty(math.prod(shape), index_dtype(math.prod(shape)))
@@ -129,6 +127,24 @@ def curve(
     return Curve(
         order, shape, chosen.name, Domain(tuple(options.periodic), tuple(options.spacing), given.geometry)
     )
+
+
+def require_room_for_curve(
+    values: NDArray[Any],
+    method: _core.Method,
+    kept: NDArray[np.bool_] | None = None,
+    classes: NDArray[np.int32] | None = None,
+) -> None:
+    """Raise MemoryError unless the curve of channels-last values fits, with this mask and these labels."""
+    *shape, channels = values.shape
+    needed = _estimated_bytes(values, method)
+    advice = "for volumes beyond memory use ddsfc.tiled.curve, or `ddsfc curve --tiled`"
+    what = f"the {method.name} curve of a grid of shape {tuple(shape)}"
+    if method.name in _PART_BYTES and (kept is not None or classes is not None):
+        parts, (own, per_channel) = _core.most_parts(shape, kept, classes), _PART_BYTES[method.name]
+        needed += parts * (own + channels * per_channel)
+        what += f", whose mask or labels make up to {parts:,} separate parts,"
+    require_memory(needed, what, advice)
 
 
 def _estimated_bytes(values: NDArray[Any], method: _core.Method) -> int:

@@ -29,7 +29,10 @@ MIN_MEMBERS = 3
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Boxplot:
-    """The result of `ddsfc.boxplot`. Bands are shaped like a member, and NaN where any member is missing.
+    """The result of `ddsfc.boxplot`.
+
+    Bands are shaped like a member. At each cell they span those of their members that have a value there, and
+    are NaN where none has.
 
     Example:
         >>> import ddsfc
@@ -41,13 +44,13 @@ class Boxplot:
     __module__ = "ddsfc"
 
     depth: NDArray[np.float64]
-    """Each member's modified band depth: the higher, the more central."""
+    """Each member's modified band depth: the higher, the more central. It is 0 for an empty member."""
     median_index: int
-    """The deepest member; the first of them, if several are equally deep."""
+    """The deepest member, or the first of several. Members with far fewer values are passed over."""
     outliers: NDArray[np.intp]
     """The indices of the outlying members, in ascending order."""
     share_outside: NDArray[np.float64]
-    """Each member's share of cells beyond the fences."""
+    """Each member's share of its cells that lie beyond the fences."""
     central: Band
     """The (lower, upper) envelope of the deeper half of the members."""
     whiskers: Band
@@ -88,9 +91,9 @@ def boxplot(
 ) -> Boxplot:
     """Rank an ensemble's members by depth, and find its median, bands and outliers.
 
-    Cells that are NaN, infinite or masked in any member are left out. The time steps of a Grid are never
-    outliers. A large Zarr, HDF5, Dask or xarray array is read part by part, so that only the bands, of four
-    members' size, must fit in memory.
+    NaN, infinite and masked values are missing. At each cell, the members that have a value are compared.
+    The time steps of a Grid are never outliers. A large Zarr, HDF5, Dask or xarray array is read part by
+    part, so that only the bands, of four members' size, must fit in memory.
 
     Args:
         members: Three or more curves, images or volumes: an array with members on axis 0, or a list.
@@ -150,13 +153,13 @@ def rank_members(
     if not automatic:
         _check_range("outlier_share", outlier_share, 1, 'a number or "auto"')
     report = progress or (lambda share: None)
-    depth = band_depth(members, lambda share: report(0.6 * share))
-    suspect = standing_out(members) if automatic and not steps else np.zeros(len(depth), np.bool_)
+    depth, ranked = band_depth(members, lambda share: report(0.6 * share))
+    suspect = standing_out(members, depth > 0) if automatic and not steps else np.zeros(len(depth), np.bool_)
     # A member that is odd in one small place is hardly less deep, and would carry the band out with it.
-    central = np.lexsort((-depth, suspect))[: math.ceil(len(depth) / 2)]
+    central = ranked[np.argsort(suspect[ranked], kind="stable")][: math.ceil(np.count_nonzero(depth) / 2)]
     outside, cells = _core.tally_fences(len(members), tables(members), central.tolist(), factor)
     report(0.9)
-    share = outside / cells
+    share = outside / np.maximum(cells, 1)
     outlying = suspect & (share > 0) if automatic or steps else share > float(outlier_share)
     return Ranking(depth, central, np.flatnonzero(outlying), share)
 
@@ -164,13 +167,12 @@ def rank_members(
 def envelope(values: NDArray[Any], chosen: NDArray[np.intp]) -> NDArray[Any]:
     """The least and the greatest of the chosen members, as two rows, from unmasked (member, cell) values.
 
-    Both are NaN at a cell where any member is missing, chosen or not.
+    Missing values are left out. Both are NaN at a cell where none of the chosen members has a value.
     """
     rows = values[chosen]
-    edges = np.stack([rows.min(axis=0), rows.max(axis=0)])
-    if values.dtype.kind == "f":
-        edges[:, ~np.isfinite(values).all(axis=0)] = np.nan
-    return edges
+    if rows.dtype.kind == "f":
+        rows[np.isinf(rows)] = np.nan
+    return np.stack([np.fmin.reduce(rows), np.fmax.reduce(rows)])
 
 
 def _check_range(name: str, value: object, limit: float, wanted: str = "a number") -> None:

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from .._build.grid import curve
+from .. import _core
+from .._base import methods
+from .._base.arguments import channels_last
+from .._base.boxes import BoxView
+from .._build.grid import curve, require_room_for_curve
 from .._model.course import course_of
 from .._model.curve import Curve
 from .._model.data import Grid
 from .._model.given import beside, take_lazily
 from .._model.places import periodic_axes
-from .follow import Follow, followed
+from .follow import Follow, channel_axis_in_member, followed
 from .members import as_members
 
 
@@ -31,7 +37,8 @@ def ensemble_curve(
         follow: "median" for the deepest member as in `ddsfc.boxplot` (the first, if there are only two),
             a member's index, or "all" for every member as a channel. "correlation" does that after each
             cell's series has lost its own mean and deviation, so that cells which rise and fall together
-            are neighbours. "spread" follows each cell's median and deviation over the members.
+            are neighbours. "spread" follows each cell's median and deviation over the members. Where the
+            median member has a gap, the median of the other members stands in.
         channel_axis: The axis that holds each member's channels, counting the member axis as 0.
         **curve_options: Passed to `ddsfc.curve`.
 
@@ -52,10 +59,28 @@ def ensemble_curve(
         ndim = checked.ndim - 1 - (given.channel_axis is not None)
         curve_options["periodic"] = periodic_axes(curve_options["periodic"], given.grid, ndim)
     names = (given.grid and given.grid.members) or ()
+    _check_before_reading(checked, given.channel_axis, follow, curve_options)
     chosen = followed(checked, follow, given.channel_axis, names=names, mask=curve_options.get("mask"))
-    if chosen.values.ndim - (chosen.channel_axis is not None) not in (2, 3):
-        raise ValueError(f"each member must be a 2D or 3D grid, not of shape {checked.shape[1:]}")
     defaults: dict[str, Any] = {"spacing": given.spacing, **chosen.curve_options}
     made = curve(chosen.values, channel_axis=chosen.channel_axis, **(defaults | curve_options))
     located: Curve = course_of(made).located(given.geometry)
     return located
+
+
+def _check_before_reading(
+    members: BoxView, channel_axis: int | None, follow: Follow, options: dict[str, Any]
+) -> None:
+    """Refuse a curve that cannot be made, before minutes go into finding what it follows.
+
+    `ddsfc.curve` checks again, and also counts the options that only add to the memory.
+    """
+    inspect.signature(curve).bind(members, **options)
+    axis, member = channel_axis_in_member(channel_axis, members.ndim - 1), members.zeros()[0]
+    if member.ndim - (axis is not None) not in (2, 3):
+        raise ValueError(f"each member must be a 2D or 3D grid, not of shape {member.shape}")
+    *shape, channels = channels_last(member, axis).shape
+    followed_values = np.broadcast_to(
+        np.uint8(0), (*shape, channels * len(members) if follow == "all" else 1)
+    )
+    checked = methods.curve_options(len(shape), options.get("method", "auto"), options.get("alpha", 0.1))
+    require_room_for_curve(followed_values, methods.METHODS[_core.check(followed_values, None, checked)])

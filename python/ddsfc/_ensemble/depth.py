@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base.arguments import Progress
@@ -11,11 +12,15 @@ from .._base.boxes import BoxView
 from .members import tables
 
 
-def band_depth(members: BoxView, progress: Progress | None = None) -> Floats:
-    """Each member's modified band depth, averaged over the cells that no member is missing."""
+def band_depth(members: BoxView, progress: Progress | None = None) -> tuple[Floats, NDArray[np.intp]]:
+    """Each member's modified band depth, and the members from the most central to the least.
+
+    The depth is the share of the bands that hold the member, among those of all pairs of members at each of
+    its cells. It is 0 for a member that shares no cell with another. A member that meets fewer than half as
+    many bands as the most complete one may be deep by chance, and so ranks behind all that meet more.
+    """
     outside, examined = _core.tally_pair_bands(len(members), tables(members, progress))
     if not examined.any():
-        present = np.any([np.isfinite(values).any(axis=1) for values in tables(members)], axis=0)
-        blame = "" if present.all() else f": member {present.argmin()} has none at all"
-        raise ValueError(f"no cell has a finite value in every member{blame}")
-    return 1 - outside / examined
+        raise ValueError("no cell has a finite value in two or more members")
+    depth = np.where(examined > 0, 1 - outside / np.maximum(examined, 1), 0)
+    return depth, np.lexsort((-depth, examined < examined.max() / 2))

@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import integer, kept_cells
+from .._base.arrays import is_known
 from .._base.boxes import BoxView
 from .._base.errors import listing
 from .._model.layers import Layers
 from .boxplot import MIN_MEMBERS
 from .depth import band_depth
+from .members import batches, plain, value_dtype
 from .series import channels_along, correlation_channels, spread_channels
 
 Follow = Literal["median", "all", "correlation", "spread"] | int
@@ -58,16 +60,17 @@ def followed(
     `mask` is the curve's: nothing is computed for the cells that it leaves out.
     """
     members = BoxView.of(given)
-    axis = _channel_axis_in_member(channel_axis, members.ndim - 1)
+    axis = channel_axis_in_member(channel_axis, members.ndim - 1)
     choice = _choice("median" if follow is None else follow, names, len(members))
     if choice == "all":
         return Followed(_as_channels(members, axis), -1)
     if isinstance(choice, str) and choice in _FROM_SERIES:
         return Followed(_from_series(members, axis, choice, mask), -1, is_correlation=choice == "correlation")
-    index, is_median = _member(members, choice, median)
+    index, is_median = followed_member(members, choice, median)
+    values = _gaps_filled(members, index) if is_median else members[index]
     if axis is None:
-        return Followed(members[index], None, index, is_median)
-    return Followed(np.moveaxis(members[index], axis, -1), -1, index, is_median)
+        return Followed(values, None, index, is_median)
+    return Followed(np.moveaxis(values, axis, -1), -1, index, is_median)
 
 
 def followed_layers(
@@ -85,15 +88,33 @@ def followed_layers(
         _require_series(count, choice)
         made = channels_along(layers, channels, _FROM_SERIES[choice])
         return made, 1 if choice == "correlation" else len(made)
-    first = channels * _member(layers.as_members(channels), choice)[0]
+    first = channels * followed_member(layers.as_members(channels), choice)[0]
     return layers[first : first + channels], channels
 
 
-def _member(members: BoxView, choice: str | int, median: int | None = None) -> tuple[int, bool]:
+def followed_member(members: BoxView, choice: str | int, median: int | None = None) -> tuple[int, bool]:
     """The index of the member to follow, and whether it is the median. Two members have no median."""
     if choice == "median" and len(members) >= MIN_MEMBERS:
-        return int(band_depth(members).argmax()) if median is None else median, True
+        return int(band_depth(members)[1][0]) if median is None else median, True
     return choice if isinstance(choice, int) else 0, False
+
+
+def _gaps_filled(members: BoxView, index: int) -> NDArray[Any]:
+    """A member whose gaps hold the median of the members that have a value there.
+
+    A curve would otherwise take one member's clouds for features, or leave out its masked cells for all.
+    """
+    member = members[index]
+    if (member.dtype.kind != "f" and not np.ma.is_masked(member)) or is_known(member).all():
+        return member
+    filled, has_changed = np.array(plain(member, value_dtype(members))), False
+    for box, values in batches(members):
+        known = np.isfinite(values)
+        if (gaps := ~known[index] & known.any(axis=0)).any():
+            medians = spread_channels(values[:, gaps].T[:, None], None)[:, 0]
+            filled[box][gaps.reshape(filled[box].shape)], has_changed = medians, True
+    hidden = np.ma.getmaskarray(member) & np.isnan(filled)
+    return member if not has_changed else np.ma.MaskedArray(filled, hidden) if hidden.any() else filled
 
 
 def _choice(follow: object, names: Sequence[str], count: int) -> str | int:
@@ -120,7 +141,7 @@ def _choice(follow: object, names: Sequence[str], count: int) -> str | int:
     return int(follow) % count
 
 
-def _channel_axis_in_member(channel_axis: int | None, member_ndim: int) -> int | None:
+def channel_axis_in_member(channel_axis: int | None, member_ndim: int) -> int | None:
     if channel_axis is None:
         return None
     axis = integer(channel_axis, "channel_axis")

@@ -16,10 +16,10 @@ def distances(members: BoxView) -> Floats:
     return _core.distances_from_median(len(members), tables(members))
 
 
-def standing_out(members: BoxView) -> NDArray[np.bool_]:
+def standing_out(members: BoxView, judged: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The few members whose distance is unusual, and clearly greater than that of all the rest.
 
-    This is the rule behind `outlier_share="auto"`.
+    This is the rule behind `outlier_share="auto"`. Only the `judged` members say what is usual.
     """
     distance = distances(members)
-    return distance >= _core.least_outlying_distance(distance.tolist())
+    return distance >= _core.least_outlying_distance(distance[judged].tolist())

@@ -13,7 +13,7 @@ from .. import _core
 from .._base.arguments import integer
 from .._base.arrays import as_floats
 from .._base.boxes import BoxView
-from .._ensemble.follow import followed
+from .._ensemble.follow import followed_member
 from .._ensemble.members import as_members, batches, value_dtype
 from .._ensemble.series import deviation
 from .._model.data import Grid
@@ -37,13 +37,13 @@ class Differences:
 
     @cached_property
     def spread(self) -> NDArray[Any]:
-        """The members' standard deviation at each cell; NaN where any member is missing."""
+        """At each cell, the standard deviation of the members that have a value; NaN where none has."""
         return spread(self._members)
 
     @cached_property
     def median_index(self) -> int:
         """The index of the deepest member, as in `ddsfc.boxplot`, or 0 if there are only two."""
-        return followed(self._members, median=self._median).member or 0
+        return followed_member(self._members, "median", self._median)[0]
 
     def of(self, member: int) -> NDArray[Any]:
         """The member with this index minus the median member, as floats; NaN where either is missing.

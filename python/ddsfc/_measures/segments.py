@@ -11,16 +11,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base.arguments import Progress, check_progress, integer
-from .._base.arrays import Floats
+from .._base.arrays import Floats, is_known, stretches
 from .._base.boxes import BoxView
 from .._ensemble.follow import Follow, followed_layers
 from .._model.channels import layer_names
 from .._model.course import AnyCurve, Course, course_of
 from .._model.curve import Indices
 from .._model.data import Grid
+from .._model.layers import Layers
 from .._model.places import Table, placed_grid, position_columns, size_columns
 from .cuts import ranked_cuts
 from .locality import core_path
+
+_VALUES_AT_ONCE = 1 << 21
 
 
 class Segments:
@@ -35,9 +38,16 @@ class Segments:
 
     __module__ = "ddsfc"
 
-    def __init__(self, course: Course, bounds: Indices, means: dict[str, Floats], grid: Grid | None) -> None:
+    def __init__(
+        self, course: Course, bounds: Indices, gaps: Indices, means: dict[str, Floats], grid: Grid | None
+    ) -> None:
+        """`gaps` has the start and the stop of each stretch without values, in turn."""
         self._course, self._bounds, self._means, self._grid = course, bounds, means, grid
         bounds.flags.writeable = False
+        # The curve in runs, each of which lies in one segment and has its label, or is a gap and has -1.
+        self._runs = np.union1d(bounds, gaps)
+        in_gap = np.searchsorted(gaps, self._runs[:-1], "right") % 2 == 1
+        self._run_labels = np.where(in_gap, -1, np.searchsorted(bounds, self._runs[:-1], "right") - 1)
 
     @property
     def bounds(self) -> Indices:
@@ -46,16 +56,17 @@ class Segments:
 
     @cached_property
     def labels(self) -> NDArray[np.int32]:
-        """The segment of each cell, node or particle, counted from 0; -1 outside a mask. Read-only.
+        """The segment of each cell, node or particle, counted from 0. Read-only.
 
-        For a TiledCurve it is a Dask array.
+        It is -1 outside a mask, and where the data has no value. For a TiledCurve it is a Dask array.
         """
-        labels: NDArray[np.int32] = self._course.labels_between(self._bounds, np.int32)
+        labels: NDArray[np.int32] = self._course.labels_between(self._runs, self._run_labels.astype(np.int32))
         return labels
 
     @cached_property
     def _narrow_labels(self) -> BoxView:
-        return BoxView.of(self._course.labels_between(self._bounds, np.min_scalar_type(-len(self))))
+        narrow = self._run_labels.astype(np.min_scalar_type(-len(self)))
+        return BoxView.of(self._course.labels_between(self._runs, narrow))
 
     def __len__(self) -> int:
         return len(self._bounds) - 1
@@ -68,6 +79,7 @@ class Segments:
 
         They are `segment`, `start`, `stop` and `size`; on a grid the `volume`, which in 2D is an area; the
         centroid's `x`, `y` and `z` in the world; and `mean`, or `mean_NAME` for each member and channel.
+        From `size` on, they count only the cells that have a value.
 
         Example:
             >>> import ddsfc
@@ -75,9 +87,10 @@ class Segments:
             >>> list(ddsfc.segments(image, ddsfc.curve(image), 3).table())
             ['segment', 'start', 'stop', 'size', 'volume', 'x', 'y', 'mean']
         """
-        bounds, sizes = self._bounds.copy(), np.diff(self._bounds)
+        bounds, labels = self._bounds.copy(), self._run_labels
+        sizes = np.bincount(labels + 1, np.diff(self._runs), len(self) + 1)[1:].astype(np.int64)
         columns: Table = {"segment": np.arange(len(self)), "start": bounds[:-1], "stop": bounds[1:]}
-        centroids = _core.segment_centroids(core_path(self._course), bounds)
+        centroids = _core.segment_centroids(core_path(self._course), self._runs, labels, len(self))
         columns |= size_columns(self._grid, sizes) | position_columns(self._grid, centroids)
         return columns | {name: values.copy() for name, values in self._means.items()}
 
@@ -95,13 +108,13 @@ def segments(
     """Cut a curve into the `count` stretches within which `data` varies least.
 
     Neighbours along the curve are merged by Ward's cost, where they also touch in space. A larger `count`
-    thus only adds cuts. Missing values are equal to each other and far from every number, and are left out
-    of the means.
+    thus only adds cuts. Missing values are passed over. A cell without a value in any member or channel is in
+    no segment, though it lies between the `bounds` of one.
 
     Args:
         data: As for `ddsfc.evaluate`. Members share one scale, and each channel has its own.
         curve: Any curve. A tree's is cut along its `to_grid()`, or along its `point_order`.
-        count: From 1 to the number of cells, nodes or particles on the curve.
+        count: From 1 to the number of cells, nodes or particles on the curve that have a value.
         channel_axis: The axis of `data` that holds channels.
         follow: What to cut an ensemble by, as in `ddsfc.ensemble_curve`.
         spacing: The cell size along each axis, for the table. By default that of `data`, or of the curve.
@@ -126,11 +139,16 @@ def segments(
     layers = course.layers(given.values, given.channel_axis)
     channels = course.count_channels(given.values, given.channel_axis)
     followed, scales = followed_layers(layers, channels, follow, (given.grid and given.grid.members) or ())
-    cuts, _ = ranked_cuts(followed, course.connected_items, int(count) - 1, progress, channels=scales)
+    has_gaps = any(layer.summary.count < len(layer) for layer in followed)
+    items, most = course.connected_items, int(count) - 1
+    cuts, _ = ranked_cuts(followed, items, most, progress, channels=scales, skips_missing=has_gaps)
+    if len(cuts) < most:
+        known = sum(np.diff([0, *_gaps(followed), course.length])[::2])
+        raise ValueError(f"count is {count}, but only {known:,} of the curve's {course.item}s have a value")
     bounds = np.concatenate([[0], np.sort(cuts), [course.length]])
     names = [f"mean_{name}" for name in layer_names(given.grid, len(layers) // channels, channels)]
     means = dict(zip(names if len(names) > 1 else ["mean"], layers.columns(bounds).mean, strict=True))
-    return Segments(course, bounds, means, grid)
+    return Segments(course, bounds, _gaps(layers) if has_gaps else bounds[:0], means, grid)
 
 
 def means_of(found: Segments) -> Floats:
@@ -146,6 +164,16 @@ def labels_of(found: Segments) -> BoxView:
 def course_under(found: Segments) -> Course:
     """The course of the curve that was cut."""
     return found._course
+
+
+def _gaps(layers: Layers) -> Indices:
+    """The start and the stop of each stretch in which no layer has a value, in turn."""
+    edges, was_known = [], True
+    for stretch, _ in stretches(layers.length, chunk=max(_VALUES_AT_ONCE // len(layers), 1)):
+        known = is_known(layers.stretch(stretch)).any(axis=0)
+        edges.append(stretch.start + np.flatnonzero(np.diff(known, prepend=was_known)))
+        was_known = known[-1]
+    return np.concatenate([*edges, np.full(int(not was_known), layers.length)])
 
 
 def _grid_of(course: Course, given: Grid | None, spacing: Sequence[float] | None) -> Grid | None:

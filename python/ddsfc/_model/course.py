@@ -14,7 +14,7 @@ from functools import cached_property, partial, singledispatch
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from .._base.arrays import Floats
 from .._base.boxes import BoxView
@@ -185,14 +185,14 @@ class Course:
             coords[axis], rest = rest - higher * shape[axis], higher
         return coords
 
-    def labels_between(self, bounds: Indices, dtype: DTypeLike) -> Any:
-        """For each item, the number of the stretch between two `bounds` that holds it; -1 outside a mask.
+    def labels_between(self, bounds: Indices, labels: NDArray[Any]) -> Any:
+        """For each item, `labels[i]` if it lies from `bounds[i]` up to `bounds[i + 1]`; -1 outside a mask.
 
         The result is an array of the kind that the curve's `rank` is: NumPy's, or for a tiled curve Dask's.
         """
-        labels = self.items.restore(np.arange(len(bounds) - 1, dtype=dtype).repeat(np.diff(bounds)), fill=-1)
-        labels.flags.writeable = False
-        return labels
+        restored = self.items.restore(labels.repeat(np.diff(bounds)), fill=-1)
+        restored.flags.writeable = False
+        return restored
 
     def frame(self) -> tuple[Floats, float]:
         """The low corner of the space, of shape (ndim, 1), and the usual distance between neighbours."""

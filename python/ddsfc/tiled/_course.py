@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from .._base.arrays import stretches
 from .._base.boxes import Box, BoxView, fits
@@ -111,10 +111,9 @@ class _TiledCourse(Course):
         size = max(_MOST_GATHERED // (math.prod(leading[1:]) * self.curve._tiling.most_cells), 1)
         return [array.part(slice(first, first + size)) for first in range(0, len(array), size)]
 
-    def labels_between(self, bounds: Indices, dtype: DTypeLike) -> Any:
-        return self.curve.rank.map_blocks(
-            _labels, bounds=bounds, kind=dtype, meta=np.empty((0,) * self.ndim, dtype)
-        )
+    def labels_between(self, bounds: Indices, labels: NDArray[Any]) -> Any:
+        meta = np.empty((0,) * self.ndim, labels.dtype)
+        return self.curve.rank.map_blocks(_labels, bounds=bounds, labels=labels, meta=meta)
 
 
 class _Ranks:
@@ -142,12 +141,12 @@ def _overlaps(part: slice, sides: Sequence[int]) -> list[tuple[int, slice, slice
     return found
 
 
-def _labels(rank: NDArray[Any], bounds: Indices, kind: DTypeLike) -> NDArray[Any]:
-    """The stretch between two `bounds` in which each rank lies. Outside a mask, rank and label are -1."""
-    labels = np.empty(rank.shape, kind)
-    for own, places in zip(labels, rank, strict=True):  # Slice by slice, as the search gives 64-bit numbers.
-        own[...] = np.searchsorted(bounds, places, "right") - 1
-    return labels
+def _labels(rank: NDArray[Any], bounds: Indices, labels: NDArray[Any]) -> NDArray[Any]:
+    """The label of the stretch between two `bounds` in which each rank lies. Outside a mask, both are -1."""
+    found, by_bound = np.empty(rank.shape, labels.dtype), np.insert(labels, 0, -1)
+    for own, places in zip(found, rank, strict=True):  # Slice by slice, as the search gives 64-bit numbers.
+        own[...] = by_bound[np.searchsorted(bounds, places, "right")]
+    return found
 
 
 course_of.register(TiledCurve, _TiledCourse)
