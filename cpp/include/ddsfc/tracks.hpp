@@ -56,10 +56,12 @@ struct TrackTable {
     /// The tracks count from 1, by the sum of their features' prominences, and the greatest sum comes first.
     std::vector<std::int32_t> track;
 
-    /// The coordinates in a row of `velocity`: a grid's axes in C order, or the columns of the positions.
+    /// The coordinates in a row of `centre` and `velocity`: a grid's axes in C order, or the columns of the positions.
     Index axes = 0;
-    /// In indices or positions per unit of time, from the step before to the step after. It is that of a
-    /// centroid which weighs the feature's top most, and NaN for a track of one step.
+    /// A centroid that weighs the feature's top most, and so stays steady when its rim moves. In indices or
+    /// positions.
+    std::vector<double> centre;
+    /// That of the centre per unit of time, from the step before to the step after. NaN for a single step.
     std::vector<double> velocity;
 
     std::vector<TrackEvent> events;  ///< In the order of their steps.

@@ -92,6 +92,8 @@ private:
                                             : track_of(last_, from));
             if (from < 0) importance_.push_back(0);
             importance_[table_.track.back()] += next.snapshot->blobs[to].prominence;
+            for (int axis = 0; axis < space_.axes(); ++axis)
+                table_.centre.push_back(space_.in_caller_units(next.snapshot->blobs[to].centre, axis));
             travels_.push_back({next.links.shift[to], next.links.motions[to].interval});
             if (from < 0) continue;
             Travel& before = travels_[last_.first_row + from];

@@ -37,7 +37,7 @@ class Parts(NamedTuple):
     count: int  # type: ignore[assignment]
     length: int
     read: Callable[[slice], tuple[NDArray[Any], NDArray[Any]]]
-    """For a stretch of those cells: their flat indices, and their parts, counted from 0."""
+    """For a stretch of those cells: their flat indices, and their parts, counted from 0, or -1 for none."""
 
 
 class Statistics(NamedTuple):

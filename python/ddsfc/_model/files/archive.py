@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import os
+import struct
 import tokenize
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,9 +26,10 @@ STEP_PREFIX = "orders/"
 
 Entries = Mapping[str, NDArray[Any]]
 
+_END_RECORD = struct.Struct("<10xH10x")  # The last record of a zip file, of which only the count is read.
 DAMAGE = (
     zipfile.BadZipFile, zlib.error, tokenize.TokenError, EOFError, OSError, ValueError, RuntimeError,
-    SyntaxError, MemoryError,
+    SyntaxError, MemoryError, TypeError,
 )  # fmt: skip
 
 
@@ -61,17 +64,14 @@ def read_archive(path: StrPath) -> Entries:
     except OSError as error:
         raise ReadError(f"{path}: {error.strerror}") from error
     with file:
-        size = 0
         if file.read(2) != b"PK":
             raise ReadError(f"{path}: not a ddsfc curve file, which is an .npz archive")
+        size = 0
         with suppress(*DAMAGE), zipfile.ZipFile(file) as listing:  # Damage is worded below.
             size = sum(m.file_size for m in listing.infolist() if not m.filename.startswith(STEP_PREFIX))
         require_memory(size, f"loading {path}")
-        file.seek(0)
         try:
-            with np.load(file, allow_pickle=False) as archive:
-                names = [name for name in archive.files if not name.startswith(STEP_PREFIX)]
-                entries = {name: np.asarray(archive[name]) for name in names}
+            entries = _read_entries(file)
         except DAMAGE as error:
             raise ReadError(f"{path}: the curve file is damaged or cut short ({error})") from error
     if "format_version" not in entries:
@@ -84,6 +84,25 @@ def read_archive(path: StrPath) -> Entries:
         raise ReadError(
             f"{path}: format version {version} is newer than this ddsfc reads ({newest}); upgrade ddsfc"
         )
+    return entries
+
+
+def _read_entries(file: BinaryIO) -> Entries:
+    """The arrays of an archive, with two checks that `numpy.load` lacks, as each would miss a flipped bit."""
+    entries = {}
+    with zipfile.ZipFile(file) as archive:
+        # A wrong length in the directory hides the entries after it. The archive's last record counts them.
+        file.seek(-_END_RECORD.size - len(archive.comment), os.SEEK_END)
+        if _END_RECORD.unpack(file.read(_END_RECORD.size)) != (min(len(archive.infolist()), 0xFFFF),):
+            raise ValueError("its directory does not list all of its entries")
+        for member in archive.infolist():
+            with archive.open(member) as stream:
+                # A step's order is read when it is needed, and someone may have added a note.
+                if member.filename.startswith(STEP_PREFIX) or not member.filename.endswith(".npy"):
+                    continue
+                entries[member.filename.removesuffix(".npy")] = np.lib.format.read_array(stream)
+                if stream.read(1):  # An entry's checksum is tested only when its end is read.
+                    raise ValueError(f"{member.filename} is longer than its array")
     return entries
 
 
