@@ -1,18 +1,39 @@
 #include "terraces/tables.hpp"
 
+#include <cstring>
+
 #include "common/values.hpp"
 
 namespace ddsfc {
 namespace detail {
 namespace {
 
+/// A run's values are summed in this many independent lanes, which lets the compiler use vectors.
+constexpr Index kLanes = 8;
+using Lanes = std::array<double, kLanes>;
+
 /// Consecutive items along x that have one label, and their values.
 struct LabelRun {
     Index feature;  ///< The label less 1.
     Vec3 cell;
     Index first, count;
-    const double* numbers;
+    double* numbers;  ///< A copy, with room to read kLanes more than `count`.
 };
+
+/// Calls `visit(lane, number)` for each value of a run. The last lanes are filled up with its first value.
+template <class Visit>
+void for_each_in_lanes(const LabelRun& run, const Visit& visit) {
+    constexpr Lanes kPlaces{0, 1, 2, 3, 4, 5, 6, 7};
+    const double first = run.numbers[0];
+    for (Index i = 0; i < run.count; i += kLanes) {
+        const auto left = static_cast<double>(run.count - i);
+        DDSFC_KEEP_LOOP
+        for (Index lane = 0; lane < kLanes; ++lane) {
+            const double number = run.numbers[i + lane];
+            visit(lane, kPlaces[lane] < left ? number : first);
+        }
+    }
+}
 
 /// Where the labels that equal `row[x]` end.
 Index end_of_run(const std::int32_t* row, Index x, Index length) {
@@ -41,8 +62,9 @@ std::vector<Summary> summarize(const Terrain& terrain, const std::int32_t* label
         slots.resize(features, -1);
         auto& found = by_task[task];
         const Box box = tasks[task];
-        std::vector<double> numbers(box.sides[0]);
-        for_each_row(box, [&](const Vec3& cell) {
+        std::vector<double> numbers(box.sides[0] + kLanes);
+        const auto add_row = [&](const Vec3& cell) {
+            bool is_read = false;
             const Index first = terrain.lattice.cell_index(cell), length = box.sides[0];
             const std::int32_t* const row = labels + first;
             for (Index x = 0, end = 0; x < length; x = end) {
@@ -57,11 +79,12 @@ std::vector<Summary> summarize(const Terrain& terrain, const std::int32_t* label
                     found.emplace_back(label - 1, Summary{});
                 }
                 const Vec3 start{cell[0] + x, cell[1], cell[2]};
-                terrain.read_numbers(start, end - x, numbers.data());
+                if (!std::exchange(is_read, true)) terrain.read_numbers(start, length - x, &numbers[x]);
                 add(found[slots[label - 1]].second,
-                    LabelRun{label - 1, start, first + x, end - x, numbers.data()});
+                    LabelRun{label - 1, start, first + x, end - x, &numbers[x]});
             }
-        });
+        };
+        vectorized([&] { for_each_row(box, add_row); });
         for (const auto& entry : found) slots[entry.first] = -1;
     });
     std::vector<Summary> summaries(features);
@@ -97,13 +120,15 @@ struct Extent {
 /// The extent of a run, whose peak is left out unless it exceeds `peak`.
 Extent extent_of(const LabelRun& run, double sign, double peak) {
     Extent extent{run.count, run.first, -kInfinity, {}, run.cell, run.cell};
-    // Few runs raise the peak, so they are first only compared with it.
-    int beyond = 0;
-    for (Index i = 0; i < run.count; ++i) beyond |= sign * run.numbers[i] > peak ? 1 : 0;
-    for (Index i = 0; beyond != 0 && i < run.count; ++i) {
-        if (sign * run.numbers[i] <= extent.peak) continue;
-        extent.peak = sign * run.numbers[i];
-        extent.peak_item = run.first + i;
+    Lanes highs;
+    highs.fill(peak);
+    for_each_in_lanes(run,
+                      [&](Index lane, double number) { highs[lane] = std::max(highs[lane], sign * number); });
+    double highest = peak;
+    for (const double high : highs) highest = std::max(highest, high);
+    if (highest > peak) {
+        extent.peak = highest;
+        extent.peak_item += std::find(run.numbers, run.numbers + run.count, sign * highest) - run.numbers;
     }
     extent.high[0] += run.count - 1;
     for (int axis = 0; axis < 3; ++axis)
@@ -193,12 +218,36 @@ struct ValueMoments {
     }
 };
 
+/// The moments of a run in which no value is missing. Otherwise their mean is no finite number.
+ValueMoments moments_of(const LabelRun& run) {
+    // Differences from one of the run's own values cancel little, and need only one pass.
+    const double origin = run.numbers[0];
+    Lanes sums{}, squares{}, lows, highs;
+    lows.fill(origin);
+    highs.fill(origin);
+    for_each_in_lanes(run, [&](Index lane, double number) {
+        sums[lane] += number - origin;
+        squares[lane] += (number - origin) * (number - origin);
+        lows[lane] = std::min(lows[lane], number);
+        highs[lane] = std::max(highs[lane], number);
+    });
+    for (Index lane = 1; lane < kLanes; ++lane) {
+        sums[0] += sums[lane];
+        squares[0] += squares[lane];
+        lows[0] = std::min(lows[0], lows[lane]);
+        highs[0] = std::max(highs[0], highs[lane]);
+    }
+    const auto count = static_cast<double>(run.count);
+    const double shift = sums[0] / count;
+    return {count, origin + shift, std::max(squares[0] - sums[0] * shift, 0.0), {lows[0], highs[0]}};
+}
+
 }  // namespace
 
 FeatureTable measure_features(const Terrain& terrain, const TableView& positions, const std::int32_t* labels,
                               std::vector<std::int8_t> signs, Runner& runner) {
     const auto add_run = [&](Extent& extent, const LabelRun& run) {
-        vectorized([&] { extent.add(extent_of(run, signs[run.feature], extent.peak)); });
+        extent.add(extent_of(run, signs[run.feature], extent.peak));
     };
     std::vector<Extent> extents =
         summarize<Extent>(terrain, labels, static_cast<Index>(signs.size()), runner.part(0.7), add_run);
@@ -228,21 +277,18 @@ LabelStatistics label_statistics(const GridView& layer, const std::int32_t* labe
         refuse("the number of features must be from 0 to 2^31 - 1, got " + std::to_string(features));
     Runner runner(execution);
     const auto add_run = [&](ValueMoments& moments, const LabelRun& run) {
-        // Differences from one of the run's own values cancel little, and need only one pass.
-        ValueMoments own;
-        double origin = 0, sum = 0;
-        for (Index i = 0; i < run.count; ++i) {
-            const double number = run.numbers[i];
-            if (!is_number(number) || (layer.mask != nullptr && layer.mask[run.first + i] == 0)) continue;
-            if (own.count++ == 0) origin = number;
-            sum += number - origin;
-            own.squares += (number - origin) * (number - origin);
-            own.range.add(Range{number, number});
+        if (layer.mask == nullptr || std::memchr(layer.mask + run.first, 0, run.count) == nullptr) {
+            const ValueMoments whole = moments_of(run);
+            if (is_number(whole.mean)) return moments.add(whole);
         }
-        if (own.count == 0) return;
-        own.mean = origin + sum / own.count;
-        own.squares = std::max(own.squares - sum * (sum / own.count), 0.0);
-        moments.add(own);
+        // The values that are not missing are moved to the front of the run.
+        LabelRun known = run;
+        known.count = 0;
+        for (Index i = 0; i < run.count; ++i) {
+            if (is_number(run.numbers[i]) && (layer.mask == nullptr || layer.mask[run.first + i] != 0))
+                known.numbers[known.count++] = run.numbers[i];
+        }
+        if (known.count > 0) moments.add(moments_of(known));
     };
     LabelStatistics statistics;
     for (const ValueMoments& moments :
