@@ -77,6 +77,77 @@ def test_white_noise_has_no_feature(shape, kind):
         assert not features(getattr(np.random.default_rng(seed), kind)(shape))["labels"].any()
 
 
+LARGE_SHAPES = [(161, 163, 165), (2050, 2051)]
+"""Grids that are just large enough for features to be found on their blocks, of which some are thin."""
+
+
+def large_hills(shape, noise):
+    """Hills and hollows in noise, and their centres and signs. The last lies in the grid's far corner."""
+    field = noise * np.random.default_rng(0).standard_normal(shape, np.float32)
+    radius = 20
+    bump = np.maximum(1 - ((np.indices([2 * radius + 1] * len(shape)) - radius) ** 2).sum(0) / radius**2, 0)
+    centres = np.array([[at] * len(shape) for at in (20, 61, 102)] + [np.subtract(shape, 1)])
+    heights = np.array([1, -0.9, 0.6, -0.8])
+    for centre, height in zip(centres, heights, strict=True):
+        part = field[tuple(slice(at - radius, at + radius + 1) for at in centre)]
+        part += height * bump[tuple(map(slice, part.shape))]
+    return field, centres, np.sign(heights)
+
+
+def follows_blocks(labels):
+    return np.array_equal(labels[:-1:2], labels[1::2])
+
+
+@pytest.mark.parametrize("shape", LARGE_SHAPES)
+@pytest.mark.parametrize("noise", [0.1, 0.2])
+def test_features_that_are_found_on_blocks_are_exact_in_number_and_connected(shape, noise):
+    data, centres, signs = large_hills(shape, noise)
+    found = features(data, threads=3)
+    labels = found["labels"]
+    assert follows_blocks(labels)
+    rows = labels[tuple(centres.T)] - 1
+    assert sorted(rows) == list(range(len(found["sign"])))
+    assert np.array_equal(found["sign"][rows], signs)
+    for row, box in enumerate(ndimage.find_objects(labels)):
+        assert ndimage.label(labels[box] == row + 1)[1] == 1
+    for name, column in features(data, threads=1).items():
+        assert np.array_equal(column, found[name]), name
+
+
+@pytest.mark.parametrize("shape", LARGE_SHAPES)
+def test_sizes_count_cells_and_prominences_are_in_the_units_of_the_data_on_blocks_too(shape):
+    data = 500 + 40 * large_hills(shape, 0.1)[0]
+    found = features(data)
+    assert follows_blocks(found["labels"])
+    assert np.allclose(found["prominence"], [40, 36, 32, 24], atol=4)
+    asked = features(data, prominence=12)
+    assert follows_blocks(asked["labels"])
+    assert np.allclose(asked["size"], features((data - 500) / 40, prominence=0.3)["size"], rtol=0.01)
+    smallest = int(found["size"].min())
+    assert [len(features(data, min_size=smallest + more)["size"]) for more in (0, 1)] == [4, 3]
+    tree = island_tree(data)
+    assert tree["size"][0] == data.size
+    corner = tree["pointed"][tree["islands"].flat[-1]]
+    assert np.array_equal(members(tree, corner), found["labels"] == found["labels"].flat[-1])
+    assert tree["size"][corner] == smallest
+
+
+@pytest.mark.parametrize(("noise", "side"), [(0.1, 2), (0.1, 3), (0.15, 3), (0.2, 4)])
+def test_a_small_object_in_a_large_noisy_grid_is_found_as_if_there_were_no_blocks(noise, side):
+    data = large_hills(LARGE_SHAPES[0], noise)[0]
+    data[(slice(131, 131 + side),) * 3] += 1
+    found = features(data)
+    assert len(found["size"]) == 5
+    assert found["labels"][132, 132, 132] > 0
+    assert np.array_equal(found["labels"], features(data, np.ones(data.shape, bool))["labels"])
+
+
+@pytest.mark.parametrize("shape", LARGE_SHAPES)
+@pytest.mark.parametrize("kind", ["standard_normal", "random"])
+def test_a_large_grid_of_white_noise_has_no_feature(shape, kind):
+    assert not features(getattr(np.random.default_rng(0), kind)(shape, np.float32))["labels"].any()
+
+
 def test_touching_hills_are_two_features_unless_more_prominence_is_asked_for():
     y, x = np.indices((80, 120))
     data = sum(height * np.exp(-((x - at) ** 2 + (y - 40) ** 2) / 128) for at, height in ((45, 1), (72, 0.8)))

@@ -1,34 +1,118 @@
 #include "terraces/blocks.hpp"
 
+#include <atomic>
 #include <numeric>
 
 namespace ddsfc::detail {
+namespace {
+
+/// Writes the means of `length` blocks, given `Rows` rows of their cells one after the other. Returns whether
+/// any cell differs from its block's mean by more than `tolerance`.
+template <int Rows>
+bool average_rows(const float* __restrict cells, Index length, const Range& ordinary, float tolerance,
+                  float* __restrict means) {
+    const auto low = static_cast<float>(ordinary.low), high = static_cast<float>(ordinary.high);
+    const auto drawn_in = [=](float value) { return std::min(std::max(value, low), high); };
+    int exceeds = 0;
+    for (Index x = 0; x < length; ++x) {
+        float mean = 0, least = cells[2 * x], greatest = least;
+        for (Index row = 0; row < Rows; ++row) {
+            const float a = cells[2 * (row * length + x)], b = cells[2 * (row * length + x) + 1];
+            mean += 0.5F / Rows * (drawn_in(a) + drawn_in(b));
+            least = std::min(least, std::min(a, b));
+            greatest = std::max(greatest, std::max(a, b));
+        }
+        means[x] = mean;
+        exceeds |= std::max(greatest - mean, mean - least) > tolerance ? 1 : 0;
+    }
+    return exceeds != 0;
+}
+
+/// Writes the mean of each block. It gives up, and returns false, once a cell differs from its block's mean
+/// by more than `tolerance`.
+bool average_blocks(const Relief& relief, float tolerance, float* means, Runner& runner) {
+    const Lattice& lattice = relief.terrain().lattice;
+    const Chunks tasks = Chunks::rows(lattice.blocks, Index{1} << 14);
+    std::atomic<bool> has_failed{false};
+    runner.for_each(tasks.size(), [&](Index task, int) {
+        if (has_failed) return;
+        const Index length = tasks[task].sides[0];
+        std::vector<float> values(4 * 2 * length);
+        for_each_row(tasks[task], [&](const Vec3& block) {
+            Box cells = lattice.cells_of({block, {length, 1, 1}});
+            for (int axis = 1; axis < lattice.ndim; ++axis) {
+                cells.origin[axis] = cells.end(axis) - 2;
+                cells.sides[axis] = 2;
+            }
+            float* row = values.data();
+            for_each_row(cells, [&](const Vec3& cell) {
+                relief.read(cell, cells.sides[0], row);
+                row += 2 * length;
+                if (cells.sides[0] % 2 == 1) relief.read({cells.end(0) - 2, cell[1], cell[2]}, 2, row - 2);
+            });
+            float* const out = means + lattice.block_index(block);
+            const auto average = [&](auto rows) {
+                vectorized([&] {
+                    if (average_rows<rows()>(values.data(), length, relief.ordinary(), tolerance, out))
+                        has_failed = true;
+                });
+            };
+            if (lattice.ndim == 3) return average(std::integral_constant<int, 4>{});
+            if (lattice.ndim == 2) return average(std::integral_constant<int, 2>{});
+            average(std::integral_constant<int, 1>{});
+        });
+    });
+    return !has_failed;
+}
+
+Terrain terrain_of_blocks(const Terrain& cells, const float* means) {
+    const auto& [x, y, z] = cells.lattice.blocks;
+    std::vector<double> spacing(cells.lattice.spacing.rbegin(), cells.lattice.spacing.rend());
+    std::vector<int> periodic;
+    for (int axis = 0; axis < 3; ++axis) {
+        if (cells.periodic[axis] && cells.lattice.blocks[axis] > 1) periodic.push_back(2 - axis);
+    }
+    Terrain blocks(grid_view(means, {z, y, x}), spacing, periodic, nullptr);
+    for (float& side : blocks.lattice.spacing) side *= 2;
+    return blocks;
+}
+
+}  // namespace
 
 Buffer<float> block_means(const Relief& relief, Runner& runner) {
-    const Lattice& lattice = relief.terrain().lattice;
-    const auto low = static_cast<float>(relief.ordinary().low),
-               high = static_cast<float>(relief.ordinary().high);
-    Buffer<float> means(volume(lattice.blocks));
-    const Chunks tasks = Chunks::rows(lattice.blocks, Index{1} << 14);
+    Buffer<float> means(volume(relief.terrain().lattice.blocks));
+    average_blocks(relief, std::numeric_limits<float>::infinity(), means.data(), runner);
+    return means;
+}
+
+BlockField::BlockField(const Terrain& cells, Buffer<float> block_values, Runner& runner)
+    : means(std::move(block_values)),
+      terrain(terrain_of_blocks(cells, means.data())),
+      relief(terrain, Scale::linear, runner) {}
+
+std::unique_ptr<BlockField> block_field_within(const Relief& relief, double tolerance, Runner& runner) {
+    Buffer<float> means(volume(relief.terrain().lattice.blocks));
+    if (!average_blocks(relief, static_cast<float>(tolerance), means.data(), runner.part(0.8)))
+        return nullptr;
+    return std::make_unique<BlockField>(relief.terrain(), std::move(means), runner.rest());
+}
+
+void copy_to_cells(const Lattice& lattice, const std::int32_t* by_block, std::int32_t* by_cell,
+                   Runner& runner) {
+    const Chunks tasks = Chunks::rows(lattice.cells, Index{1} << 16);
     runner.for_each(tasks.size(), [&](Index task, int) {
-        const Index length = tasks[task].sides[0];
-        std::vector<float> values(2 * length);
-        for_each_row(tasks[task], [&](const Vec3& block) {
-            const Box cells = lattice.cells_of({block, {length, 1, 1}});
-            const float share = 0.5F / static_cast<float>(cells.sides[1] * cells.sides[2]);
-            float* const out = &means[lattice.block_index(block)];
-            std::fill_n(out, length, 0.0F);
-            for_each_row(cells, [&](const Vec3& cell) {
-                relief.read(cell, cells.sides[0], values.data());
-                values.back() = values[cells.sides[0] - 1];  // The cell of a thin block counts twice.
-                vectorized([=, row = values.data()] {
-                    const auto at = [&](Index x) { return std::min(std::max(row[x], low), high); };
-                    for (Index x = 0; x < length; ++x) out[x] += share * (at(2 * x) + at(2 * x + 1));
-                });
+        // A task that begins within a row does so at an even cell, since its length is even.
+        const Box box = tasks[task];
+        vectorized([&, length = box.sides[0]] {
+            for_each_row(box, [&](const Vec3& cell) {
+                const std::int32_t* const numbers =
+                    by_block + lattice.block_index({cell[0] / 2, cell[1] / 2, cell[2] / 2});
+                std::int32_t* const row = by_cell + lattice.cell_index(cell);
+                for (Index x = 0; x < length / 2; ++x) row[2 * x] = row[2 * x + 1] = numbers[x];
+                row[length - 1] = numbers[(length - 1) / 2];
             });
         });
     });
-    return means;
 }
 
 void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, OrderPointer order, Runner& runner) {

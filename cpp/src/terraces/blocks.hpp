@@ -1,8 +1,11 @@
-// Ordering the blocks of a large, noisy grid in place of its cells.
+// Working on the blocks of a large, noisy grid in place of its cells.
 //
 // Noise that reaches from one level to the next makes a speck of nearly every cell. Where a column holds
 // thousands of cells, the means of blocks show the same chart with less noise, for a fraction of the work.
+// They show the same features too, provided that the cells of each block differ by no more than noise does.
 #pragma once
+
+#include <memory>
 
 #include "grid/methods.hpp"
 #include "terraces/relief.hpp"
@@ -10,8 +13,26 @@
 namespace ddsfc::detail {
 
 /// The mean scaled value of each block, with outliers drawn in to the ordinary range. No value may be
-/// missing.
+/// missing. A thin block takes in the layer of cells before it, so that all means are equally noisy.
 Buffer<float> block_means(const Relief& relief, Runner& runner);
+
+/// The block means of a grid as a field of their own. Its data's units are the grid's scaled values, and its
+/// spacing is measured in the grid's cells, so that a blur reaches no farther than it would on the cells.
+struct BlockField {
+    BlockField(const Terrain& cells, Buffer<float> block_values, Runner& runner);
+
+    Buffer<float> means;
+    Terrain terrain;
+    Relief relief;
+};
+
+/// The field of a grid's block means, or null if any cell differs from its block's mean by more than
+/// `tolerance`, in scaled values. No value may be missing.
+std::unique_ptr<BlockField> block_field_within(const Relief& relief, double tolerance, Runner& runner);
+
+/// Gives each cell the number that `by_block` has for its block.
+void copy_to_cells(const Lattice& lattice, const std::int32_t* by_block, std::int32_t* by_cell,
+                   Runner& runner);
 
 /// Writes the cells of all blocks, given the blocks in visiting order.
 void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, OrderPointer order, Runner& runner);

@@ -38,13 +38,11 @@ Terrain checked_terrain(const GraphView& graph, const FeatureOptions& options, R
     return {graph.values, graph.edges, graph.mask, nullptr, runner};
 }
 
-/// Writes labels in the order of the peaks, and returns the peaks' signs.
-std::vector<std::int8_t> write_labels(const IslandMap& map, const std::vector<Peak>& peaks,
-                                      std::int32_t* labels, Runner& runner) {
-    map.write(peak_numbers(map.islands(), peaks), labels, runner);
+/// 1 for each peak that is a hill, and -1 for each hollow.
+std::vector<std::int8_t> signs_of(const Islands& islands, const std::vector<Peak>& peaks) {
     std::vector<std::int8_t> signs;
     signs.reserve(peaks.size());
-    for (const Peak& peak : peaks) signs.push_back(map.islands()[peak.island].height > 0 ? 1 : -1);
+    for (const Peak& peak : peaks) signs.push_back(islands[peak.island].height > 0 ? 1 : -1);
     return signs;
 }
 
@@ -58,6 +56,7 @@ void sort_features(FeatureTable& table, double least, std::int32_t* labels, Inde
         return std::tuple(table.prominence[a], table.size[a], table.peak_item[b]) >
                std::tuple(table.prominence[b], table.size[b], table.peak_item[a]);
     });
+    if (rows.size() == table.size.size() && std::is_sorted(rows.begin(), rows.end())) return;
     std::vector<std::int32_t> numbers(table.size.size() + 1);
     for (std::size_t k = 0; k < rows.size(); ++k) numbers[rows[k] + 1] = static_cast<std::int32_t>(k + 1);
     runner.for_ranges(items, Index{1} << 18, [&](Index first, Index last) {
@@ -83,6 +82,7 @@ FeatureTable find_features(const Terrain& terrain, const TableView& positions, c
     Relief relief(terrain, options.scale, runner.part(0.05));
     std::vector<Peak> peaks;
     std::vector<std::int8_t> signs;
+    bool is_smoothed = false;
     if (options.level) {
         Buffer<Height> heights = threshold(relief, *options.level, runner.part(0.2));
         const IslandMap map(terrain, std::move(heights), {}, options.min_size.value_or(1), runner.part(0.45));
@@ -90,19 +90,28 @@ FeatureTable find_features(const Terrain& terrain, const TableView& positions, c
             if (!map.islands()[id].is_root())
                 peaks.push_back({static_cast<IslandId>(id), *options.level, 0, false});
         }
-        signs = write_labels(map, peaks, labels, runner.part(0.1));
+        signs = signs_of(map.islands(), peaks);
+        map.write(peak_numbers(map.islands(), peaks), labels, runner.part(0.1));
     } else {
         const Index min_size = options.min_size.value_or(default_min_size(terrain));
         const PeakFinder finder(relief, options.prominence, std::min(min_size, default_min_size(terrain)),
                                 runner.part(0.65));
         peaks = finder.peaks(min_size);
-        signs = write_labels(finder.map(), peaks, labels, runner.part(0.1));
+        is_smoothed = finder.is_smoothed();
+        // This is usually the final order of a smoothed field's features, which spares renumbering the
+        // labels.
+        const auto rank = [&](const Peak& peak) {
+            return std::pair(std::abs(peak.summit - peak.base), finder.sizes()[peak.island]);
+        };
+        std::stable_sort(peaks.begin(), peaks.end(),
+                         [&](const Peak& a, const Peak& b) { return rank(a) > rank(b); });
+        signs = signs_of(finder.islands(), peaks);
+        finder.write(peak_numbers(finder.islands(), peaks), labels, runner.part(0.1));
     }
     FeatureTable table = measure_features(terrain, positions, labels, std::move(signs), runner.part(0.1));
     for (std::size_t row = 0; row < peaks.size(); ++row) {
         // The greatest value overstates a noisy peak, and one that has a hot cell on it.
-        const bool is_true =
-            !peaks[row].has_summit || (relief.noise_reduction() == 1 && relief.is_ordinary(table.peak[row]));
+        const bool is_true = !peaks[row].has_summit || (!is_smoothed && relief.is_ordinary(table.peak[row]));
         table.prominence.push_back(
             std::abs((is_true ? table.peak[row] : peaks[row].summit) - peaks[row].base));
     }
@@ -168,8 +177,8 @@ IslandTree tree_of_field(Relief& relief, const FeatureOptions& options, std::int
     const Index min_size = options.min_size.value_or(
         std::min(1 + terrain.items() / tuning::kItemsALeastIsland, default_min_size(terrain)));
     const PeakFinder finder(relief, options.prominence, min_size, runner.part(0.9));
-    const Islands& islands = finder.map().islands();
-    const std::vector<Index> sizes = sizes_of(islands);
+    const Islands& islands = finder.islands();
+    const std::vector<Index>& sizes = finder.sizes();
     IslandTree tree = bare_tree(finder.level_of(Island{}));
     std::vector<std::int32_t> numbers(islands.size(), -1);
     for (std::size_t id = 0; id < islands.size(); ++id) {
@@ -187,7 +196,7 @@ IslandTree tree_of_field(Relief& relief, const FeatureOptions& options, std::int
     for (std::size_t id = 0; id < islands.size(); ++id) {
         if (numbers[id] > 0) tree.pointed[numbers[id]] = numbers[pointed[id]];
     }
-    finder.map().write(numbers, out, runner.rest());
+    finder.write(numbers, out, runner.rest());
     return tree;
 }
 

@@ -8,30 +8,109 @@ namespace ddsfc::detail {
 
 using namespace tuning;
 
+namespace {
+
+/// The prominence that makes a feature, in scaled values. `asked` is the caller's, if any, and `half_range`
+/// is half the relief's ordinary range in the same units.
+double wanted_prominence(const Relief& relief, std::optional<double> asked, double half_range) {
+    const Profile& profile = relief.profile();
+    const double reach = greatest_deviate(relief.terrain().items()), range = 2 * relief.ordinary().radius();
+    if (asked) return half_range > 0 ? range * std::min(*asked / 2 / half_range, 1.0) : 0;
+    // Noise with heavy tails takes up more of the range. This power makes that right for exponential noise.
+    const double tails =
+        std::clamp(profile.noise_with_tails / std::max(profile.noise, 1e-12), 1.0, kHeaviestTails);
+    return kProminence * std::max(range - 2 * reach * profile.noise * tails * tails * tails, 0.0);
+}
+
+/// The deviation of the noise in which peaks of a `wanted` prominence can still be told, in scaled values.
+double tolerated_noise(const Relief& relief, double wanted) {
+    return kFeatureNoise * wanted / (greatest_deviate(relief.terrain().items()) + kProminenceDeviations);
+}
+
+/// The block means of a large grid that needs smoothing, if they hide nothing but noise, and else null. Masks
+/// and missing values have borders that need not follow the blocks.
+std::unique_ptr<BlockField> blocks_for(const Relief& relief, std::optional<double> prominence,
+                                       Runner& runner) {
+    const Terrain& terrain = relief.terrain();
+    if (terrain.graph || relief.has_missing() || terrain.items() < kLeastBlockedCells) return nullptr;
+    const double noise = relief.profile().noise,
+                 wanted = wanted_prominence(relief, prominence, relief.ordinary_numbers().radius());
+    if (noise <= kLeastNoiseReduction * tolerated_noise(relief, wanted)) return nullptr;
+    return block_field_within(relief, (greatest_deviate(terrain.items()) + kBlockSlopeDeviations) * noise,
+                              runner);
+}
+
+}  // namespace
+
 Index default_min_size(const Terrain& terrain) { return terrain.lattice.ndim == 3 ? 8 : 4; }
 
 PeakFinder::PeakFinder(Relief& relief, std::optional<double> prominence, Index least, Runner& runner)
-    : relief_(relief), prominence_(prominence), levels_(prepare(relief, runner.part(0.2))), map_([&] {
-          Buffer<Height> heights = quantize(relief, levels_, runner.part(0.1));
-          return IslandMap(relief.terrain(), std::move(heights), levels_, least, runner.rest());
-      }()) {
+    : original_(relief), prominence_(prominence), blocks_(blocks_for(relief, prominence, runner.part(0.05))) {
+    if (blocks_) {
+        const Index cells_a_block = Index{1} << relief.terrain().lattice.ndim;
+        find_islands(blocks_->relief, (least - 1) / cells_a_block + 1, runner.part(0.15));
+        const std::vector<Peak> found = peaks(least);
+        const auto is_large = [&](const Peak& peak) {
+            return sizes_[peak.island] >= kLeastFeatureBlocks * cells_a_block;
+        };
+        if (std::all_of(found.begin(), found.end(), is_large)) return;
+        blocks_.reset();
+    }
+    find_islands(relief, least, runner.rest());
+}
+
+void PeakFinder::find_islands(Relief& relief, Index least, Runner& runner) {
+    levels_ = prepare(relief, runner.part(0.2));
+    noise_reduction_ = relief.noise_reduction();
+    Buffer<Height> heights = quantize(relief, levels_, runner.part(0.1));
+    map_ =
+        std::make_unique<IslandMap>(relief.terrain(), std::move(heights), levels_, least, runner.part(0.68));
+    sizes_ = count_items(runner.rest());
+    values_.clear();
     for (int height = -levels_.count - 1; height <= levels_.count + 1; ++height)
-        values_.push_back(relief.unscaled(levels_.middle(height)));
+        values_.push_back(unscaled(levels_.middle(height)));
+}
+
+/// Converts a scaled value of the field that holds the islands to the data's units.
+double PeakFinder::unscaled(double scaled) const {
+    return original_.unscaled(blocks_ ? blocks_->relief.unscaled(scaled) : scaled);
+}
+
+std::vector<Index> PeakFinder::count_items(Runner& runner) const {
+    if (!blocks_) return sizes_of(islands());
+    const Lattice& lattice = original_.terrain().lattice;
+    const Index full = Index{1} << lattice.ndim;
+    Islands counted = islands();
+    for (Island& island : counted) island.own *= full;
+    if (lattice.blocks != lattice.full) {
+        // The thin blocks at the end of an odd side have fewer cells.
+        std::vector<IslandId> ids(counted.size());
+        std::iota(ids.begin(), ids.end(), 0);
+        Buffer<IslandId> by_block(volume(lattice.blocks));
+        map_->write(ids, by_block.data(), runner);
+        for_each_row(Box{{}, lattice.blocks}, [&](Vec3 block) {
+            if (block[1] < lattice.full[1] && block[2] < lattice.full[2]) block[0] = lattice.full[0];
+            for (; block[0] < lattice.blocks[0]; ++block[0])
+                counted[by_block[lattice.block_index(block)]].own -=
+                    full - lattice.cells_of({block, {1, 1, 1}}).cells();
+        });
+    }
+    return sizes_of(counted);
+}
+
+void PeakFinder::write(const std::vector<std::int32_t>& by_island, std::int32_t* out, Runner& runner) const {
+    if (!blocks_) return map_->write(by_island, out, runner);
+    Buffer<std::int32_t> by_block(blocks_->terrain.items());
+    map_->write(by_island, by_block.data(), runner.part(0.2));
+    copy_to_cells(original_.terrain().lattice, by_block.data(), out, runner.rest());
 }
 
 Levels PeakFinder::prepare(Relief& relief, Runner& runner) {
     const Profile& profile = relief.profile();
     const double reach = greatest_deviate(relief.terrain().items()), range = 2 * relief.ordinary().radius();
-    // Noise with heavy tails takes up more of the range. This power makes that right for exponential noise.
-    const double tails =
-        std::clamp(profile.noise_with_tails / std::max(profile.noise, 1e-12), 1.0, kHeaviestTails);
-    const double signal = std::max(range - 2 * reach * profile.noise * tails * tails * tails, 0.0);
-    double wanted = kProminence * signal;
-    if (prominence_) {
-        const double half_range = relief.ordinary_numbers().radius();
-        wanted = half_range > 0 ? range * std::min(*prominence_ / 2 / half_range, 1.0) : 0;
-    }
-    relief.reduce_noise(kFeatureNoise * wanted / (reach + kProminenceDeviations), runner);
+    const Range numbers = blocks_ ? Range{unscaled(0), unscaled(1)} : relief.ordinary_numbers();
+    const double wanted = wanted_prominence(relief, prominence_, numbers.radius());
+    relief.reduce_noise(tolerated_noise(relief, wanted), runner);
     noise_prominence_ = (reach + kProminenceDeviations) * profile.noise;
     scaled_prominence_ = std::max(wanted, noise_prominence_);
     Profile judged = profile;
@@ -42,7 +121,7 @@ Levels PeakFinder::prepare(Relief& relief, Runner& runner) {
 }
 
 double PeakFinder::level_of(const Island& island) const {
-    return relief_.unscaled(island.is_root() ? levels_.ground : levels_.level(island.height));
+    return unscaled(island.is_root() ? levels_.ground : levels_.level(island.height));
 }
 
 /// Both heights lie on the same side of the ground, or the saddle on it.
@@ -54,9 +133,9 @@ bool PeakFinder::stands_out(int top, int saddle, double share) const {
 }
 
 std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
-    const Islands& islands = map_.islands();
+    const Islands& islands = map_->islands();
     const auto count = static_cast<IslandId>(islands.size());
-    const std::vector<Index> sizes = sizes_of(islands);
+    const std::vector<Index>& sizes = sizes_;
     struct PeakCensus {
         int top = 0;            ///< The greatest depth in it.
         int prominent = 0;      ///< How many of its children hold a prominent peak.
@@ -82,7 +161,7 @@ std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
     }
 
     // A blur spreads an object, so the lowest part of a blurred one is left out of its extent.
-    const double skirt = kBlurSkirt * std::min((relief_.noise_reduction() - 1) / 3, 1.0);
+    const double skirt = kBlurSkirt * std::min((noise_reduction_ - 1) / 3, 1.0);
     std::vector<IslandId> summits(count, -1);  // The child of each island that holds its top.
     for (IslandId id = 0; id < count; ++id) {
         IslandId& summit = summits[islands[id].parent];
@@ -109,7 +188,7 @@ std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
 }
 
 std::vector<IslandId> PeakFinder::pointed_islands(Index min_size) const {
-    const Islands& islands = map_.islands();
+    const Islands& islands = map_->islands();
     std::vector<IslandId> pointed(islands.size());
     std::iota(pointed.begin(), pointed.end(), 0);
     for (const double share : {kMinorProminence, 1.0}) {

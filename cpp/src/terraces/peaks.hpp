@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ddsfc/features.hpp"
+#include "terraces/blocks.hpp"
 #include "terraces/islands.hpp"
 
 namespace ddsfc::detail {
@@ -19,13 +20,26 @@ struct Peak {
 Index default_min_size(const Terrain& terrain);
 
 /// The islands of a field at levels that are fine enough to judge the prominence of its peaks.
+///
+/// The islands of a large grid that needs smoothing consist of whole blocks, unless the blocks would hide
+/// more than noise, or a feature is too small for them to outline it. Sizes count the grid's cells either
+/// way.
 class PeakFinder {
 public:
     /// Smooths the relief if it is noisy. `prominence` is in the data's units; without it, one is chosen.
     /// Islands of fewer than `least` items are left out of the tree.
     PeakFinder(Relief& relief, std::optional<double> prominence, Index least, Runner& runner);
 
-    const IslandMap& map() const { return map_; }
+    const Islands& islands() const { return map_->islands(); }
+
+    /// The number of items in each island, with those of its descendants.
+    const std::vector<Index>& sizes() const { return sizes_; }
+
+    /// Writes `by_island` of each item's innermost island.
+    void write(const std::vector<std::int32_t>& by_island, std::int32_t* out, Runner& runner) const;
+
+    /// Whether the islands are those of blurred values or of block means, and not of the data's own values.
+    bool is_smoothed() const { return blocks_ != nullptr || noise_reduction_ > 1; }
 
     /// The value that the items of an island lie beyond, in the data's units.
     double level_of(const Island& island) const;
@@ -37,16 +51,22 @@ public:
     std::vector<IslandId> pointed_islands(Index min_size) const;
 
 private:
+    void find_islands(Relief& relief, Index least, Runner& runner);
     Levels prepare(Relief& relief, Runner& runner);
+    std::vector<Index> count_items(Runner& runner) const;
+    double unscaled(double scaled) const;
     double value_at(int height) const { return values_[levels_.count + 1 + height]; }
     bool stands_out(int top, int saddle, double share) const;
 
-    const Relief& relief_;
+    const Relief& original_;  ///< That of the caller's items.
     std::optional<double> prominence_;
-    double scaled_prominence_ = 0;  ///< The default, in scaled values.
-    double noise_prominence_ = 0;   ///< What noise alone may reach, in scaled values.
+    std::unique_ptr<BlockField> blocks_;  ///< Null unless blocks stand in for the cells.
+    double noise_reduction_ = 1;          ///< That of the blur alone.
+    double scaled_prominence_ = 0;        ///< The default, in scaled values.
+    double noise_prominence_ = 0;         ///< What noise alone may reach, in scaled values.
     Levels levels_;
-    IslandMap map_;
+    std::unique_ptr<IslandMap> map_;
+    std::vector<Index> sizes_;
     std::vector<double> values_;  ///< The typical value of each height, in the data's units.
 };
 

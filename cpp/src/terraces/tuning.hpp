@@ -111,6 +111,14 @@ constexpr double kFeatureNoise = 1.5;
 constexpr double kFeatureLevels = 32, kLevelsAProminence = 8;
 /// The widest blur gives an object a skirt up to about this share of its height, which is cut off again.
 constexpr double kBlurSkirt = 0.12;
+/// Features are looked for on the block means of a noisy grid from this many cells on, where the time counts.
+constexpr Index kLeastBlockedCells = 1 << 22;
+/// No cell may then differ from its block's mean by more than the greatest deviation that the noise is likely
+/// to reach, and this many more for the slope of the field. Anything sharper is a detail that needs the
+/// cells.
+constexpr double kBlockSlopeDeviations = 1;
+/// Blocks would inflate a feature of fewer blocks than this, so the search is then repeated on the cells.
+constexpr Index kLeastFeatureBlocks = 64;
 /// The tree for pointing at keeps islands of one item, but one more is needed for each this many items, so
 /// that the specks of a large scan do not swell it.
 constexpr Index kItemsALeastIsland = 1 << 17;
