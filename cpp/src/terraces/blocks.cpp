@@ -132,22 +132,30 @@ void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, OrderPoi
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
 
     // A full block is passed in the order of a Gray code, whose steps all cross a face.
-    std::array<Index, 8> offsets{};
-    for (int k = 0; k < 8; ++k) {
-        const int code = k ^ (k >> 1);
-        offsets[k] = dot({code & 1, code >> 1 & 1, code >> 2}, lattice.cell_step);
-    }
     const auto write = [&](auto* all) {
         using Order = std::decay_t<decltype(*all)>;
-        runner.rest().for_ranges(count, kTask, [&, full = 1 << lattice.ndim](Index first, Index last) {
+        std::array<Order, 8> offsets{};
+        for (int k = 0; k < 8; ++k) {
+            const int code = k ^ (k >> 1);
+            offsets[k] = static_cast<Order>(dot({code & 1, code >> 1 & 1, code >> 2}, lattice.cell_step));
+        }
+        runner.rest().for_ranges(count, kTask, [&](Index first, Index last) {
+            // These copies cannot change when the order is written, so they stay in registers.
+            const Lattice own = lattice;
+            const std::array<Order, 8> steps = offsets;
+            const int full = 1 << own.ndim;
             Order* out = all + starts[first / kTask];
             for (Index rank = first; rank < last; ++rank) {
-                const Box box = cells_of(rank);
-                if (box.cells() == full) {
-                    const Index origin = lattice.cell_index(box.origin);
-                    for (int k = 0; k < full; ++k) *out++ = static_cast<Order>(origin + offsets[k]);
+                const Vec3 block = own.block_at(blocks[rank]);
+                if (block[0] < own.full[0] && block[1] < own.full[1] && block[2] < own.full[2]) {
+                    const auto origin =
+                        static_cast<Order>(own.cell_index({2 * block[0], 2 * block[1], 2 * block[2]}));
+                    const auto put = [&](int cells) {
+                        for (int k = 0; k < cells; ++k) *out++ = origin + steps[k];
+                    };
+                    full == 8 ? put(8) : put(full);  // A constant count lets the compiler use vectors.
                 } else {
-                    for_each_cell(box, [&](const Vec3& cell) {
+                    for_each_cell(cells_of(rank), [&](const Vec3& cell) {
                         *out++ = static_cast<Order>(lattice.cell_index(cell));
                     });
                 }

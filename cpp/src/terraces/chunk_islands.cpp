@@ -177,6 +177,8 @@ void ChunkIslands::mark_open_faces() {
 
 void list_contacts(const Terrain& terrain, const std::uint16_t* items, int axis, const ChunkFace& near,
                    const ChunkFace& far, std::vector<std::array<IslandId, 2>>& contacts) {
+    // Roots come first, and are joined without contacts, so a chunk that has nothing else needs none.
+    if (near.islands.back().is_root() || far.islands.back().is_root()) return;
     const Lattice& lattice = terrain.lattice;
     const int across = axis == 0 ? 1 : 0, down = axis == 2 ? 1 : 2;
     const std::uint16_t *near_ids = items + lattice.cell_index(near.layer.origin),
