@@ -37,7 +37,7 @@ bool average_blocks(const Relief& relief, float tolerance, float* means, Runner&
     runner.for_each(tasks.size(), [&](Index task, int) {
         if (has_failed) return;
         const Index length = tasks[task].sides[0];
-        std::vector<float> values(4 * 2 * length);
+        std::vector<float> values(length << lattice.ndim);
         for_each_row(tasks[task], [&](const Vec3& block) {
             Box cells = lattice.cells_of({block, {length, 1, 1}});
             for (int axis = 1; axis < lattice.ndim; ++axis) {
