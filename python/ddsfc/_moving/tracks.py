@@ -37,10 +37,10 @@ class Tracks:
 
     __module__ = "ddsfc"
 
-    def __init__(self, linked: _core.TrackTable, table: Table, centroids: Floats, series: Steps) -> None:
+    def __init__(self, linked: _core.TrackTable, table: Table, centres: Floats, series: Steps) -> None:
         self._runs, self._events, self._table = linked["runs"], linked["events"], table
         self._shape, self._grid = series.shape, series.space.grid
-        self._centroids, self._positions = centroids, series.space.positions
+        self._centres, self._positions, self._sizes = centres, series.space.positions, series.space.sizes
 
     @cached_property
     def labels(self) -> NDArray[np.int32]:
@@ -178,10 +178,8 @@ def follow_features(
         statistics.append(value_columns(fields, found, threads) | weighted_columns(fields, found))
         report(_SURVEY_SHARE + (1 - _SURVEY_SHARE - _LINK_SHARE) * (step + 1) / len(series))
     linked = tracker.finish(threads, lambda share: report(1 - _LINK_SHARE * (1 - share)))
-    centroids = np.concatenate([step["centroid"] for step in places])[
-        np.argsort(linked["track"], kind="stable")
-    ]
-    return Tracks(linked, _track_table(series, linked, places, statistics), centroids, series)
+    centres = linked["centre"][np.argsort(linked["track"], kind="stable")]
+    return Tracks(linked, _track_table(series, linked, places, statistics), centres, series)
 
 
 def tracks_along(curve: MovingCurve, steps: Any) -> Tracks:
@@ -198,17 +196,22 @@ def shape_of(found: Tracks) -> tuple[int, ...]:
 
 def has_paths(found: Tracks) -> bool:
     """Whether the tracks lie in a plane or in space, where they can be drawn."""
-    return found._centroids.shape[1] in (2, 3)
+    return found._centres.shape[1] in (2, 3)
+
+
+def is_on_sphere(found: Tracks) -> bool:
+    """Whether the tracks lie on a mesh whose positions are unit vectors from the centre of the globe."""
+    return found._grid is None and found._sizes is not None and found._sizes.globe is not None
 
 
 def paths_of(found: Tracks) -> tuple[Floats, Floats, Floats]:
-    """The centroid of each row of the table, and the low and the high corner of the space.
+    """The centre of the feature's top in each row of the table, and the low and the high corner of the space.
 
     On a grid all three are indices in array order, and otherwise coordinates.
     """
     if found._positions is None:
-        return found._centroids, np.zeros(len(found._shape)), np.array(found._shape, float)
-    return found._centroids, found._positions.min(axis=0), found._positions.max(axis=0)
+        return found._centres, np.zeros(len(found._shape)), np.array(found._shape, float)
+    return found._centres, found._positions.min(axis=0), found._positions.max(axis=0)
 
 
 def labels_at(found: Tracks, step: int) -> NDArray[np.int32]:

@@ -104,7 +104,7 @@ def heat_map(
     limits = colour_limits(as_floats(np.ma.asarray(image.get_array())), centred)
     image.set_clim(limits.low, limits.high)
     if followed is not None and isinstance(curve, MovingCurve):
-        draw_bands(ax, followed, curve, spans)
+        draw_bands(ax, followed, curve, signals, spans)
     if times is None:
         _name_rows(ax, found.names)
     if colorbar:
