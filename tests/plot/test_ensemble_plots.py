@@ -42,11 +42,11 @@ def test_by_default_noise_makes_no_outliers_and_many_are_named_while_there_is_ro
 
 def test_the_boxplot_keeps_peaks_has_gaps_and_reaches_single_cells():
     members = spiked()
-    members[0, 50_000:60_000] = np.nan
+    members[:, 50_000:60_000] = members[0, 70_000:80_000] = np.nan  # Only the first is a gap in all.
     ax = ddsfc.plot.boxplot(members)
     central, whole = ax.collections[:2]
     assert len(central.get_paths()) == 2
-    assert whole.get_paths()[0].vertices[:, 1].max() == 52
+    assert whole.get_paths()[-1].vertices[:, 1].max() == 52
     ax.set_xlim(123_450, 123_460)
     assert [123_456.5, 51] in central.get_paths()[0].vertices.tolist()
 

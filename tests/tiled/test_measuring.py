@@ -71,7 +71,8 @@ def test_segments_are_those_in_memory_but_for_a_few_cells(build, data):
     own, plain = (ddsfc.segments(data, each, 6) for each in (curve, in_memory(curve)))
     assert np.abs(own.bounds - plain.bounds).max() <= 0.01 * len(curve)
     labels, table = own.labels.compute(), own.table()
-    assert np.array_equal(np.bincount(labels.ravel()), table["size"])
+    assert np.array_equal(labels == -1, np.isnan(data).reshape(-1, *DATA.shape).all(axis=0))
+    assert np.array_equal(np.bincount(labels[labels >= 0]), table["size"])
     assert np.allclose([np.nonzero(labels == i)[2].mean() for i in range(6)], table["x"])
 
 

@@ -134,10 +134,8 @@ def test_an_ensembles_bands_spread_and_differences_are_those_of_all_cells():
     box = ddsfc.boxplot(along[:, positions], outlier_share="auto")
     assert header["boxplot"]["outliers"] == box.outliers.tolist() == [4]
     inside = [not ((row < box.central[0]) | (row > box.central[1])).any() for row in along[:, positions]]
-    bands = [
-        best(rows, axis=0) + 0 * along[2] for rows in (along[inside], along[:4]) for best in (np.min, np.max)
-    ]
-    assert_summarizes(view, [*along, along.std(axis=0), *(along - along[box.median_index]), *bands])
+    bands = [best.reduce(rows) for rows in (along[inside], along[:4]) for best in (np.fmin, np.fmax)]
+    assert_summarizes(view, [*along, np.nanstd(along, axis=0), *(along - along[box.median_index]), *bands])
     view.brushes, view.bounds = [(0, len(view.curve))], [(100, None, "spread")]
     np.testing.assert_array_equal(view.selection, members[4] == 900)
 
