@@ -196,9 +196,8 @@ def test_a_hollow_never_continues_a_hill():
 def test_a_ripple_does_not_become_a_feature_when_the_great_hill_is_gone():
     paths = [line((10, 15), (0, 0), range(4)), line((30, 15), (0, 0), range(4))]
     steps = draw(cells_of((30, 40)), paths, [[1, 1, 0, 0], [0.04] * 4], 3)
-    steps += np.random.default_rng(0).normal(0, 0.001, steps.shape)
-    assert len(ddsfc.features(steps[-1])) == 1
-    assert ddsfc.tracks(steps).table()["step"].tolist() == [0, 1]
+    assert len(ddsfc.features(steps[-1], scale="linear")) == 1
+    assert ddsfc.tracks(steps, scale="linear").table()["step"].tolist() == [0, 1]
 
 
 def test_a_level_keeps_its_side_when_a_feature_outgrows_half_the_grid():

@@ -31,6 +31,14 @@ std::optional<double> ground_of(const FeatureOptions& options) {
     return options.baseline ? std::optional(options.baseline->ground) : std::nullopt;
 }
 
+/// A level needs no profile. A step of a series has its ground from the series, and so needs a rougher one.
+Index profile_sample(const Terrain& terrain, const FeatureOptions& options) {
+    constexpr Index kLeastSample = 1024, kItemsADraw = 64;
+    if (options.level) return 0;
+    if (!options.baseline) return tuning::kProfileSample;
+    return std::clamp(terrain.items() / kItemsADraw, kLeastSample, tuning::kProfileSample);
+}
+
 Terrain checked_terrain(const GridView& grid, const FeatureOptions& options) {
     check_grid(grid);
     check_axes(grid, options.spacing, options.periodic);
@@ -86,7 +94,8 @@ void sort_features(FeatureTable& table, double least, std::int32_t* labels, Inde
 FeatureTable find_features(const Terrain& terrain, const TableView& positions, const FeatureOptions& options,
                            std::int32_t* labels, Runner& runner) {
     check_options(options, labels);
-    Relief relief(terrain, options.scale, runner.part(0.05), ground_of(options));
+    Relief relief(terrain, options.scale, runner.part(0.05), ground_of(options),
+                  profile_sample(terrain, options));
     std::vector<Peak> peaks;
     std::vector<std::int8_t> signs;
     if (options.level) {

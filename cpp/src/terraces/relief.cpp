@@ -50,17 +50,20 @@ double greatest_deviate(Index count) {
     return std::sqrt(2 * kLogOf2 * (highest_bit(std::max<Index>(count, 1)) + 0.5));
 }
 
-Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground)
+Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground,
+               std::optional<Index> sample_size)
     : terrain_(terrain),
       field_(terrain.grid, terrain.lattice, runner.part(0.6)),
       range_(range_of(field_, terrain.grid.scalar)),
       offset_(offset_of(field_, terrain.grid.scalar)),
       scaling_(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2)),
-      ground_(ground) {
+      ground_(ground),
+      sample_size_(sample_size.value_or(kProfileSample)) {
     field_.set_scaling(0, scaling_);
     ordinary_ = {scaling_(scaling_.range().low), scaling_(scaling_.range().high)};
     // A scaling leaves a wide gap before its outliers, so any margin above rounding errors will do.
     outlier_limits_ = {static_cast<float>(ordinary_.low - 0.01), static_cast<float>(ordinary_.high + 0.01)};
+    if (sample_size_ == 0) return;
     measure_values(runner.part(0.1));
     measure_noise(runner.rest());
 }
@@ -86,13 +89,13 @@ std::vector<Index> Relief::sample_items() const {
     const auto keep_known = [&](Index item) {
         if (!has_missing() || at(item) != kMissing) sample.push_back(item);
     };
-    const auto is_full = [&] { return static_cast<Index>(sample.size()) >= kProfileSample; };
-    const Sampling sampling{items, kProfileSample};
+    const auto is_full = [&] { return static_cast<Index>(sample.size()) >= sample_size_; };
+    const Sampling sampling{items, sample_size_};
     for (Index draw = 0; draw < sampling.draws(); ++draw) {
         keep_known(sampling.drawn_cell(draw));
         if (is_full()) return sample;
     }
-    if (static_cast<Index>(sample.size()) >= kProfileSample / 16) return sample;
+    if (static_cast<Index>(sample.size()) >= sample_size_ / 16) return sample;
     // The items with a value are too few to be hit by chance, so they are all listed.
     sample.clear();
     std::vector<float> row;

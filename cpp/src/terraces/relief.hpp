@@ -21,7 +21,9 @@ struct Profile {
 class Relief {
 public:
     /// The terrain must outlive the relief. `ground` is as in Baseline, and replaces the profile's median.
-    Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground = {});
+    /// The profile is taken from `sample_size` items, by default kProfileSample. With 0 it stays empty.
+    Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground = {},
+           std::optional<Index> sample_size = {});
 
     const Terrain& terrain() const { return terrain_; }
     const Profile& profile() const { return profile_; }
@@ -78,6 +80,7 @@ private:
     double offset_;
     Scaling scaling_;
     std::optional<double> ground_;
+    Index sample_size_;
     Range ordinary_{0, 0};
     std::array<float, 2> outlier_limits_{};
     Profile profile_;

@@ -134,7 +134,7 @@ void SeriesSurvey::add(const GridView& step, const Execution& execution) {
     Runner runner(execution);
     const Scaling scaling = scalings_of(step, options_.scale, runner.part(0.9)).front();
     std::vector<double> sample = Channel(step, 0).sample(tuning::kSurveySample, runner.rest());
-    const auto is_fill = [&](double number) { return !is_number(scaling(number)); };
+    const auto is_fill = [&](double number) { return scaling.has_fill() && !is_number(scaling(number)); };
     sample.erase(std::remove_if(sample.begin(), sample.end(), is_fill), sample.end());
     if (!sample.empty()) {
         medians_.push_back(median_of(std::move(sample)));
