@@ -56,6 +56,7 @@ def fields_of(
     points = as_points(data)
     if points is None and edges is None and positions is None:
         return _on_grid(data, follow, mask, spacing, periodic)
+    _refuse_grid_options(spacing, periodic)
     if points is None:
         values = real_array(columns(data), "data")
         if values.ndim not in (1, 2) or values.size == 0:
@@ -81,8 +82,7 @@ def placed_on_graph(
 
     Particles without edges are joined to their near neighbours.
     """
-    if spacing is not None or periodic is not None:
-        raise ValueError("spacing and periodic apply to a grid, and this is a graph, a mesh or particles")
+    _refuse_grid_options(spacing, periodic)
     if points is not None:
         edges = points.edges if edges is None else edges
         positions = points.positions if positions is None else positions
@@ -104,6 +104,11 @@ def placed_on_grid(fields: Fields, given: Given[BoxView], spacing: Any, periodic
         spacing=given.spacing if spacing is None else placed.spacing,
         periodic=periodic_axes(periodic, given.grid, len(shape)),
     )
+
+
+def _refuse_grid_options(spacing: Any, periodic: Any) -> None:
+    if spacing is not None or periodic is not None:
+        raise ValueError("spacing and periodic apply to a grid, and this is a graph, a mesh or particles")
 
 
 def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) -> Fields:
