@@ -179,7 +179,8 @@ def follow_features(
 def labels_at(found: Tracks, step: int) -> NDArray[np.int32]:
     """`found.labels[step]`, made without the other steps."""
     labels, ends = found._runs[step]
-    return np.repeat(labels, np.diff(ends.astype(np.intp), prepend=0)).reshape(found._shape)
+    lengths = np.diff(ends, prepend=0).astype(np.intp)
+    return np.repeat(labels, lengths).reshape(found._shape)
 
 
 def grid_under(found: Tracks) -> Grid | None:
