@@ -67,12 +67,6 @@ Index count_items(const HeldCurve& curve) {
     return std::accumulate(shape.begin(), shape.end(), Index{1}, std::multiplies<>());
 }
 
-py::array parts(const HeldCurve& curve, const Array<std::uint8_t>& inside) {
-    const std::uint8_t* flags = along(curve, inside);
-    return to_array(
-        run(1, Py_None, [&](auto& execution) { return connected_parts(curve.view, flags, execution); }));
-}
-
 py::array mark(const HeldCurve& curve, const Array<std::uint8_t>& heights, Index most, Index least) {
     const std::uint8_t* levels = along(curve, heights);
     const Index items = count_items(curve);
@@ -115,7 +109,6 @@ void register_segments(py::module_& module) {
         .def("qualities", &qualities)
         .def_property_readonly("nbytes", &NestedFeatures::bytes);
     module.def("cut_layers", &cut);
-    module.def("connected_parts", &parts);
     module.def("mark_features", &mark);
     module.def("best_overlaps", &overlaps);
 }

@@ -143,3 +143,14 @@ def test_channels_get_an_error_that_says_what_to_do(field):
     with pytest.raises(ValueError, match="choose one of the channels with follow"):
         ddsfc.features(grid)
     assert ddsfc.features(grid, follow=1).table()["sign"].tolist() == [-1, 1, -1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_asking_for_more_prominence_never_brings_out_the_noise(seed):
+    rng = np.random.default_rng(seed)
+    land = ndimage.gaussian_filter(rng.normal(size=(64, 64, 64)), 8)
+    land /= land.std()
+    noisy = land + rng.normal(0, 0.15, land.shape)
+    for prominence in (0.6, 0.8, 1.0, 1.2, 1.6):
+        clean = len(ddsfc.features(land, prominence=prominence / 2))
+        assert len(ddsfc.features(noisy, prominence=prominence)) <= clean

@@ -29,7 +29,8 @@ class Terraces {
 public:
     /// The relief is used up, and the mask must keep some item. Only `base` must outlive the terraces.
     /// `price_factor` multiplies the usual SelectionRules::price.
-    Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, double price_factor, Runner& runner);
+    Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, double price_factor,
+             Runner& runner);
 
     const TerraceTree& tree() const { return tree_; }
 

@@ -23,8 +23,11 @@ double wanted_prominence(const Relief& relief, std::optional<double> asked, doub
 }
 
 /// The deviation of the noise in which peaks of a `wanted` prominence can still be told, in scaled values.
-double tolerated_noise(const Relief& relief, double wanted) {
-    return kFeatureNoise * wanted / (greatest_deviate(relief.terrain().items()) + kProminenceDeviations);
+/// The default prominence rises with the noise that is left. One that `is_asked` cannot, so it tolerates
+/// less.
+double tolerated_noise(const Relief& relief, double wanted, bool is_asked) {
+    return (is_asked ? 1 / kLeastNoiseReduction : kFeatureNoise) * wanted /
+           (greatest_deviate(relief.terrain().items()) + kProminenceDeviations);
 }
 
 /// The block means of a large grid that needs smoothing, if they hide nothing but noise, and else null. Masks
@@ -36,7 +39,8 @@ std::unique_ptr<BlockField> blocks_for(const Relief& relief, std::optional<doubl
     const double noise = relief.profile().noise,
                  wanted = wanted_prominence(relief, prominence, relief.ordinary_numbers().radius(),
                                             2 * relief.ordinary().radius());
-    if (noise <= kLeastNoiseReduction * tolerated_noise(relief, wanted)) return nullptr;
+    if (noise <= kLeastNoiseReduction * tolerated_noise(relief, wanted, prominence.has_value()))
+        return nullptr;
     return block_field_within(relief, (greatest_deviate(terrain.items()) + kBlockSlopeDeviations) * noise,
                               runner);
 }
@@ -120,7 +124,7 @@ Levels PeakFinder::prepare(Relief& relief, Runner& runner) {
         prominence_ || half_range == 0 ? 1 : std::clamp(half_span_ / half_range, 1.0, 1e6);
     const double range = 2 * relief.ordinary().radius() * widening;
     const double wanted = wanted_prominence(relief, prominence_, half_range, range);
-    relief.reduce_noise(tolerated_noise(relief, wanted), runner);
+    relief.reduce_noise(tolerated_noise(relief, wanted, prominence_.has_value()), runner);
     noise_prominence_ = (reach + kProminenceDeviations) * profile.noise;
     scaled_prominence_ = std::max(wanted, noise_prominence_);
     Profile judged = profile;

@@ -56,15 +56,17 @@ double greatest_deviate(Index count) {
     return std::sqrt(2 * kLogOf2 * (highest_bit(std::max<Index>(count, 1)) + 0.5));
 }
 
-Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground)
+Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground,
+               std::optional<Index> sample_size)
     : terrain_(terrain),
       field_(terrain.grid, terrain.lattice, runner.part(0.6)),
       range_(range_of(field_, terrain.grid.scalar)),
       offset_(offset_of(field_, terrain.grid.scalar)),
       scaling_(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2)),
-      ground_(ground) {
+      ground_(ground),
+      sample_size_(sample_size.value_or(kProfileSample)) {
     adopt_scaling();
-    measure_profile(runner);
+    if (sample_size_ > 0) measure_profile(runner);
 }
 
 Relief::Relief(const Terrain& terrain, const CommonScale& scale, const std::optional<Profile>& profile,
@@ -74,6 +76,7 @@ Relief::Relief(const Terrain& terrain, const CommonScale& scale, const std::opti
       range_(scale.range),
       offset_(0),
       scaling_(scale.scaling),
+      sample_size_(kProfileSample),
       profile_(profile.value_or(Profile{})),
       has_own_profile_(!profile) {
     const std::array<double, 2> ends{range_.low, range_.high};
@@ -117,13 +120,13 @@ std::vector<Index> Relief::sample_items() const {
     const auto keep_known = [&](Index item) {
         if (!has_missing() || at(item) != kMissing) sample.push_back(item);
     };
-    const auto is_full = [&] { return static_cast<Index>(sample.size()) >= kProfileSample; };
-    const Sampling sampling{items, kProfileSample};
+    const auto is_full = [&] { return static_cast<Index>(sample.size()) >= sample_size_; };
+    const Sampling sampling{items, sample_size_};
     for (Index draw = 0; draw < sampling.draws(); ++draw) {
         keep_known(sampling.drawn_cell(draw));
         if (is_full()) return sample;
     }
-    if (static_cast<Index>(sample.size()) >= kProfileSample / 16) return sample;
+    if (static_cast<Index>(sample.size()) >= sample_size_ / 16) return sample;
     // The items with a value are too few to be hit by chance, so they are all listed.
     sample.clear();
     std::vector<float> row;

@@ -27,7 +27,9 @@ struct CommonScale {
 class Relief {
 public:
     /// The terrain must outlive the relief. `ground` is as in Baseline, and replaces the profile's median.
-    Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground = {});
+    /// The profile is taken from `sample_size` items, by default kProfileSample. With 0 it stays empty.
+    Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground = {},
+           std::optional<Index> sample_size = {});
 
     /// The relief of one of several fields. With the `profile` of them all, the field's own is not measured.
     Relief(const Terrain& terrain, const CommonScale& scale, const std::optional<Profile>& profile,
@@ -90,6 +92,7 @@ private:
     double offset_;
     Scaling scaling_;
     std::optional<double> ground_;
+    Index sample_size_;
     Range ordinary_{0, 0};
     std::array<float, 2> outlier_limits_{};
     Profile profile_;

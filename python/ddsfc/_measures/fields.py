@@ -60,6 +60,7 @@ def fields_of(
     points = as_points(data)
     if points is None and edges is None and positions is None:
         return _on_grid(data, follow, mask, spacing, periodic)
+    _refuse_grid_options(spacing, periodic)
     if points is None:
         values = real_array(columns(data), "data")
         if values.ndim not in (1, 2) or values.size == 0:
@@ -85,8 +86,7 @@ def placed_on_graph(
 
     Particles without edges are joined to their near neighbours.
     """
-    if spacing is not None or periodic is not None:
-        raise ValueError("spacing and periodic apply to a grid, and this is a graph, a mesh or particles")
+    _refuse_grid_options(spacing, periodic)
     if points is not None:
         edges = points.edges if edges is None else edges
         positions = points.positions if positions is None else positions
@@ -125,6 +125,11 @@ def weighted_columns(fields: Fields, found: _core.FeatureTable) -> Table:
         suffix = f"_{name}" if len(fields.measured) > 1 else ""
         table |= {f"mean{suffix}": statistics.mean[0], f"std{suffix}": statistics.std[0]}
     return table
+
+
+def _refuse_grid_options(spacing: Any, periodic: Any) -> None:
+    if spacing is not None or periodic is not None:
+        raise ValueError("spacing and periodic apply to a grid, and this is a graph, a mesh or particles")
 
 
 def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) -> Fields:

@@ -97,8 +97,7 @@ class Segments:
             >>> list(ddsfc.segments(image, ddsfc.curve(image), 3).table())
             ['segment', 'start', 'stop', 'size', 'volume', 'x', 'y', 'mean']
         """
-        bounds, labels = self._bounds.copy(), self._run_labels
-        sizes = np.bincount(labels + 1, np.diff(self._runs), len(self) + 1)[1:].astype(np.int64)
+        bounds, labels, sizes = self._bounds.copy(), self._run_labels, sizes_of(self)
         columns: Table = {"segment": np.arange(len(self)), "start": bounds[:-1], "stop": bounds[1:]}
         if self._sizes is None:
             centroids = _core.segment_centroids(core_path(self._course), self._runs, labels, len(self))
@@ -176,6 +175,11 @@ def segments(
     found = layers.columns(bounds) if sizes is None else sizes.statistics(parts, layers)
     means = dict(zip(names if len(names) > 1 else ["mean"], found.mean, strict=True))
     return Segments(course, bounds, _gaps(layers) if has_gaps else bounds[:0], means, grid, sizes)
+
+
+def sizes_of(found: Segments) -> NDArray[np.int64]:
+    """The number of items with a value in each segment."""
+    return np.bincount(found._run_labels + 1, np.diff(found._runs), len(found) + 1)[1:].astype(np.int64)
 
 
 def means_of(found: Segments) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.arrays import Floats, stretches
-from ..._measures.segments import Segments, course_under, labels_of, means_of
+from ..._measures.segments import Segments, course_under, labels_of, means_of, sizes_of
 from ..._model.channels import grid_last
 from ..._model.course import AnyCurve, Course, course_of
 from ..._model.layers import Edges, Layer
@@ -40,7 +40,7 @@ def segment_colours(segments: Segments) -> Floats:
 
     if not isinstance(segments, Segments):
         raise TypeError(f"segments must be a result of ddsfc.segments, got {type(segments).__name__}")
-    sizes, means = np.diff(segments.bounds), means_of(segments) / 2
+    sizes, means = sizes_of(segments), means_of(segments) / 2
     known = ~np.isnan(means).all(axis=1)
     apart = np.nan_to_num(np.abs(means - means[(sizes * known).argmax()])).max(axis=1)
     quiet = known & (apart <= _LIKE_THE_LARGEST * apart[sizes >= min(_SPECK, sizes.max())].max())
@@ -57,7 +57,7 @@ def segment_key(ax: Axes, segments: Segments, item: str) -> None:
     from matplotlib.patches import Patch
 
     entries = []
-    for i, (colour, size) in enumerate(zip(segment_colours(segments), np.diff(segments.bounds), strict=True)):
+    for i, (colour, size) in enumerate(zip(segment_colours(segments), sizes_of(segments), strict=True)):
         means = means_of(segments)[i]
         mean = f", mean {means[0]:.4g}" if len(means) == 1 else ""
         mean = ", no values" if np.isnan(means).all() else mean
