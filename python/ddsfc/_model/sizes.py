@@ -121,7 +121,7 @@ class CellSizes:
         return {"velocity_x": np.degrees((x * dy - y * dx) / squares), "velocity_y": np.degrees(north)}
 
     def revised(self, table: Table) -> Table:
-        """A table with `volume` after `size`, and without the z of a mesh whose positions are unit vectors."""
+        """A table with `volume` after `size`, and without the z of a mesh that lies on the unit sphere."""
         names = [name for name in table if name != "volume"]
         if "volume" in table:
             names.insert(names.index("size") + 1, "volume")
