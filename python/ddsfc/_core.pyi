@@ -187,6 +187,7 @@ def cut_layers(
     most: int,
     stretch_length: int,
     kept_cuts: int,
+    skips_missing: bool,
     progress: _Progress,
     /,
 ) -> _Arrays: ...
@@ -214,7 +215,9 @@ def measure_coherence(
 def measure_locality(path: _Path, max_lag: int, form: str, /) -> tuple[_Floats, float, int]: ...
 def variance_kept(signals: Sequence[tuple[_Stream, _Statistics]], width: int, /) -> float: ...
 def mean_column_radius(path: _Path, width: int, /) -> float: ...
-def segment_centroids(path: _Path, bounds: NDArray[Any], /) -> _Floats: ...
+def segment_centroids(
+    path: _Path, bounds: NDArray[Any], labels: NDArray[Any], segments: int, /
+) -> _Floats: ...
 
 # cpp/src/ensemble/members.hpp describes these. Each table has the shape (member, cell).
 _Tables = Iterable[NDArray[Any]]
@@ -241,6 +244,9 @@ class Thinner:
     def cells(self) -> NDArray[np.int64]: ...
 
 def pyramid(values: NDArray[Any], /) -> list[_Floats]: ...
+def most_parts(
+    shape: Sequence[int], kept: NDArray[np.bool_] | None, labels: NDArray[np.int32] | None, /
+) -> int: ...
 def label_classes(labels: NDArray[Any], kept: NDArray[np.bool_] | None, /) -> NDArray[np.int32]: ...
 def graph_curve(
     values: NDArray[Any],
@@ -396,6 +402,7 @@ class TrackTable(TypedDict):
     """
 
     track: NDArray[np.int32]
+    centre: NDArray[np.float64]
     velocity: NDArray[np.float64]
     events: NDArray[np.int64]
     runs: list[tuple[NDArray[np.int32], NDArray[np.uint32]]]

@@ -17,8 +17,8 @@ enum Statistic : Index {
 
 /// Adds items to `statistics`, which has the shape (layers, count, kStatistics).
 ///
-/// `layers` has a row for each layer and a column for each item. Each item has a label below `count`, and a
-/// weight. Values that are not finite, and weights that are not positive, are left out.
+/// `layers` has a row for each layer and a column for each item. Each item has a label below `count`, or -1
+/// for none, and a weight. Values that are not finite, and weights that are not positive, are left out.
 void add_weighted(const TableView& layers, const Index* labels, const double* weights, Index count,
                   double* statistics);
 

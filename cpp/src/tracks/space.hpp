@@ -66,7 +66,7 @@ public:
     Index moved(Index item, const Point& shift) const;
     /// The shortest displacement between two places, which may cross a seam.
     Point offset(const Point& from, const Point& to) const;
-    /// A displacement in the caller's terms: indices, or the unit of the positions.
+    /// A place or a displacement in the caller's terms: indices, or the unit of the positions.
     double in_caller_units(const Point& shift, int axis) const {
         return shift[axis] / item_size_[axis] * unit_;
     }

@@ -37,7 +37,7 @@ class Parts(NamedTuple):
     count: int  # type: ignore[assignment]
     length: int
     read: Callable[[slice], tuple[NDArray[Any], NDArray[Any]]]
-    """For a stretch of those cells: their flat indices, and their parts, counted from 0."""
+    """For a stretch of those cells: their flat indices, and their parts, counted from 0, or -1 for none."""
 
 
 class Statistics(NamedTuple):
@@ -121,7 +121,7 @@ class CellSizes:
         return {"velocity_x": np.degrees((x * dy - y * dx) / squares), "velocity_y": np.degrees(north)}
 
     def revised(self, table: Table) -> Table:
-        """A table with `volume` after `size`, and without the z of a mesh that lies on the unit sphere."""
+        """A table with `volume` after `size`, and without the z of a mesh of unit vectors."""
         names = [name for name in table if name != "volume"]
         if "volume" in table:
             names.insert(names.index("size") + 1, "volume")
