@@ -11,7 +11,7 @@ namespace ddsfc::detail {
 /// Positions in which each stray has moved to the nearest place in the bounding box of the other points.
 ///
 /// Strays lie beyond a wide gap in the distances from the median position. A thousandth of the points, or one
-/// in a hundred or more, may lie beyond a gap of 16 times the distance, and a tenth beyond one of 10,000
+/// of 100 or more, may lie beyond a gap of 16 times the distance, and a tenth beyond one of 10,000
 /// times.
 class WithoutStrays {
 public:

@@ -158,7 +158,7 @@ def segments(
             (values.T[..., None], -1) if members and course.item == "node" else (values, channel_axis)
         )
     given = course.take(data, channel_axis)
-    members = members or (given.grid and given.grid.members)
+    members = given.grid.members if given.grid else members
     grid = _grid_of(course, given.grid, spacing)
     layers = course.layers(given.values, given.channel_axis)
     channels = course.count_channels(given.values, given.channel_axis)

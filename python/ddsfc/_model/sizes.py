@@ -154,7 +154,7 @@ class CellSizes:
         return self._statistics(parts, len(arrays), lambda _, at: np.stack([self._at(a, at) for a in arrays]))
 
     def _statistics(self, parts: Parts, layers: int, read: Callable[[slice, Any], Floats]) -> Statistics:
-        sums = np.zeros((layers, parts.count, len(Statistics._fields)))
+        sums = np.zeros((layers, parts.count, 5))  # The five numbers of measures/weighted.hpp.
         for stretch, size in stretches(parts.length, chunk=max(_VALUES_AT_ONCE // layers, 4096)):
             cells, labels = parts.read(stretch)
             index = np.unravel_index(cells, self.shape)

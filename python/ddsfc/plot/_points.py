@@ -58,7 +58,9 @@ def draw_colours(
         shaded = colours[shown] * _brightness(corners, along)[:, None, None]
         _draw_triangles(ax, corners, along, facecolors=shaded.reshape(-1, 3))
     _dress_map(ax, points, along)
-    return shown.ravel()
+    drawn = shown.ravel()
+    # Nothing is hidden on a map, so what is in front counts as drawn last.
+    return drawn[np.argsort(in_front[drawn], kind="stable")] if _is_map(points, along) else drawn
 
 
 def draw_dots(ax: Axes, positions: NDArray[Any], along: str = "z", **style: Any) -> Any:
