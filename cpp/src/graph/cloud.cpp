@@ -144,7 +144,8 @@ std::vector<RegionId> clumps_of(const std::vector<RegionId>& parts) {
         if (sizes[point] <= kLargestClump) in_clumps += sizes[point];
     }
     // A handful of groups are separate objects, and no cloud.
-    if (2 * in_clumps <= parts.size() || firsts.size() <= 4 * tuning::kNearPoints) firsts.clear();
+    if (2 * in_clumps <= parts.size() || firsts.size() <= std::size_t{4} * tuning::kNearPoints)
+        firsts.clear();
     return firsts;
 }
 
