@@ -197,7 +197,7 @@ def _parts(course: Course, runs: Indices, labels: Indices, count: int) -> Parts:
     """The cells along the curve, each with the label of the run between two of `runs` that it lies in."""
 
     def read(stretch: slice) -> tuple[Indices, Indices]:
-        counts = np.diff(np.clip(runs, stretch.start, stretch.stop))
+        counts = np.diff(np.clip(runs, stretch.start, stretch.stop)).astype(np.int64)
         return course.cells.stretch(stretch), labels.repeat(counts)
 
     return Parts(count, course.length, read)
