@@ -157,7 +157,7 @@ def segments(
             (values.T[..., None], -1) if members and course.item == "node" else (values, channel_axis)
         )
     given = course.take(data, channel_axis)
-    members = members or (given.grid and given.grid.members)
+    members = given.grid.members if given.grid else members
     grid = _grid_of(course, given.grid, spacing)
     layers = course.layers(given.values, given.channel_axis)
     channels = course.count_channels(given.values, given.channel_axis)
@@ -201,7 +201,7 @@ def _parts(course: Course, runs: Indices, labels: Indices, count: int) -> Parts:
     """The cells along the curve, each with the label of the run between two of `runs` that it lies in."""
 
     def read(stretch: slice) -> tuple[Indices, Indices]:
-        counts = np.diff(np.clip(runs, stretch.start, stretch.stop))
+        counts = np.diff(np.clip(runs, stretch.start, stretch.stop)).astype(np.int64)
         return course.cells.stretch(stretch), labels.repeat(counts)
 
     return Parts(count, course.length, read)
