@@ -23,7 +23,10 @@ class DriftingHills(Sequence[Array]):
     def __init__(self, count: int, shape: tuple[int, ...], noise: float = 0) -> None:
         rng = np.random.default_rng(0)
         self.count_of_steps, self.shape, self.noise = count, shape, noise
-        self.phases, self.speeds = 7 * rng.random((len(shape), 20, 1)), rng.normal(0, 0.03, (len(shape), 20, 1))
+        self.phases, self.speeds = (
+            7 * rng.random((len(shape), 20, 1)),
+            rng.normal(0, 0.03, (len(shape), 20, 1)),
+        )
         self.heights = rng.uniform(0.3, 1, 20)
 
     def __len__(self) -> int:

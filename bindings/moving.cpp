@@ -7,8 +7,8 @@
 namespace ddsfc::bindings {
 namespace {
 
-/// `read(step)` returns an array with a last axis of one channel, and `write(step, order)` gets a new array. With
-/// `edges` the steps are a graph's. `common` brings the options that Python converts as for any curve.
+/// `read(step)` returns an array with a last axis of one channel, and `write(step, order)` gets a new array.
+/// With `edges` the steps are a graph's. `common` brings the options that Python converts as for any curve.
 void order_series(Index steps, const py::function& read, const py::function& write, const Mask& mask,
                   const std::optional<Converted<Index>>& edges,
                   const std::optional<Converted<double>>& positions, const CurveOptions& common, int threads,

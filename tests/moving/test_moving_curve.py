@@ -113,8 +113,8 @@ def test_a_feature_that_outruns_its_width_keeps_its_place():
 
 def test_features_that_will_merge_draw_together_beforehand():
     """A curve that only looks back would leave them apart, and one would jump when they touch."""
-    left = [disk((30, 33 + 2 * t), 7) for t in range(6)]
-    right = [disk((30, 63 - 2 * t), 6) for t in range(6)]
+    left = [disk((30, 23 + 2 * t), 14) for t in range(6)]
+    right = [disk((30, 68 - 2 * t), 12) for t in range(6)]
     steps = [a | b for a, b in zip(left, right, strict=True)]
     assert [ndimage.label(step)[1] for step in steps] == [2, 2, 2, 2, 2, 1]
     moving = ddsfc.moving_curve(steps)
@@ -124,7 +124,7 @@ def test_features_that_will_merge_draw_together_beforehand():
 
 
 def test_features_in_one_corner_of_space_spread_over_the_axis():
-    steps = [sum(hill((8 + 12 * k, 8 + t), width=2, shape=(128, 128)) for k in range(4)) for t in range(4)]
+    steps = [sum(disk((8 + 12 * k, 8 + t), 4, (128, 128)) for k in range(4)) for t in range(4)]
     tops = np.flatnonzero(ddsfc.moving_curve(steps).linearize(steps)[-1] > 0.5)
     assert np.ptp(tops) > 128 * 128 / 2
 
@@ -146,7 +146,12 @@ def test_the_orders_do_not_depend_on_the_threads(shape):
 
 def test_the_orders_do_not_depend_on_the_dtype_or_layout_of_a_step():
     steps = np.round(100 * passing_hills(4))
-    mixed = [steps[0].astype("i1"), steps[1].astype("i8"), np.asfortranarray(steps[2]), steps[3].astype(">f4")]
+    mixed = [
+        steps[0].astype("i1"),
+        steps[1].astype("i8"),
+        np.asfortranarray(steps[2]),
+        steps[3].astype(">f4"),
+    ]
     moving = ddsfc.moving_curve(mixed)
     assert np.array_equal(orders(moving), orders(ddsfc.moving_curve(steps)))
     assert moving.linearize(mixed).dtype == np.float64

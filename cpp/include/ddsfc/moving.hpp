@@ -8,8 +8,8 @@
 //     };
 //     ddsfc::moving_curve(frames.size(), read, {}, write);
 //
-// Drawn one row a step, the values along these curves show each feature as a band. Every step is ordered as by
-// Method::terraces, with the levels of the whole series. The memory that is needed does not grow with the
+// Drawn one row a step, the values along these curves show each feature as a band. Every step is ordered as
+// by Method::terraces, with the levels of the whole series. The memory that is needed does not grow with the
 // number of steps. Bad arguments throw std::invalid_argument, and whatever a callback throws passes through.
 #pragma once
 
@@ -25,7 +25,8 @@ namespace ddsfc {
 struct MovingOptions {
     /// From 1 to 256: about how many terraces lead from the least value of the series to the greatest.
     int levels = 16;
-    /// Optional, one byte for each cell in C order, or for each node. Items with 0 are left out of all curves.
+    /// Optional, one byte for each cell in C order, or for each node. Items with 0 are left out of all
+    /// curves.
     const std::uint8_t* mask = nullptr;
     /// For a grid: the size of a cell along each axis. Only ratios matter. Empty means equal.
     std::vector<double> spacing;
@@ -45,8 +46,8 @@ struct MovingOptions {
 using GridStepReader = std::function<GridView(Index step)>;
 using GraphStepReader = std::function<TableView(Index step)>;
 
-/// Receives the flat indices of the `length` kept items in visiting order, which are valid during the call. It
-/// is called on the calling thread, once for each step, from first to last.
+/// Receives the flat indices of the `length` kept items in visiting order, which are valid during the call.
+/// It is called on the calling thread, once for each step, from first to last.
 using OrderWriter = std::function<void(Index step, const std::int32_t* order, Index length)>;
 
 /// Orders each of the `steps` steps of a grid, of which there must be at least one.

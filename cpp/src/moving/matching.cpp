@@ -87,7 +87,7 @@ void match_by_distance(const StepTree& earlier, const StepTree& later, std::vect
     };
     struct Nearest {
         IslandId island = -1;
-        double distance = KNOB("REACH", 3);
+        double distance = kFarthestMatch;
         int levels = 0;
     };
     std::vector<Nearest> successors(earlier.count()), predecessors(later.count());
@@ -109,7 +109,7 @@ void match_by_distance(const StepTree& earlier, const StepTree& later, std::vect
     for (IslandId a = 0; a < earlier.count(); ++a) {
         const Nearest& next = successors[a];
         if (next.island >= 0 && predecessors[next.island].island == a)
-            matches.push_back({a, next.island, KNOB("FAR", 0.5) * next.levels});
+            matches.push_back({a, next.island, static_cast<double>(next.levels)});
     }
 }
 

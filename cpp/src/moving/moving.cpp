@@ -2,7 +2,6 @@
 #include "ddsfc/moving.hpp"
 
 #include <deque>
-#include <sstream>
 
 #include "graph/arguments.hpp"
 #include "graph/hops.hpp"
@@ -25,7 +24,7 @@ using Item = std::int32_t;
 /// Items that the mask keeps, evenly spaced along the base order.
 std::vector<Item> sample_of(const BaseOrder<Item>& base, const Terrain& terrain, Runner& runner) {
     constexpr Index kRun = 1 << 12;
-    const Index stride = 1 + (kept_items(terrain) - 1) / static_cast<Index>(KNOB("SAMPLE", kOverlapSample));
+    const Index stride = 1 + (kept_items(terrain) - 1) / kOverlapSample;
     std::vector<Item> sample, run;
     Index passed = 0;
     for (Index first = 0; first < base.items; first += kRun) {
@@ -51,7 +50,8 @@ public:
 
     /// Appends a step, and places its islands by those of the step before.
     void add(Relief& relief, int levels, Runner& runner) {
-        const Terraces<Item>& terraces = terraces_.emplace_back(base_, relief, levels, KNOB("PRICE", 1), runner.part(0.95));
+        const Terraces<Item>& terraces =
+            terraces_.emplace_back(base_, relief, levels, kSeriesFaintIslands, runner.part(0.95));
         if (centres_.empty())
             centres_ = span_centres(base_, terraces.tree().pieces.span_length, runner.rest());
         StepTree& tree = trees_.emplace_back(terraces.tree(), centres_);
@@ -59,16 +59,15 @@ public:
         const StepTree* const earlier = at(size() - 2);
         if (earlier != nullptr) tree.matches = match_islands(*earlier, latest_sampled_, tree, sampled);
         latest_sampled_ = std::move(sampled);
-        place(size() - 1, 1, 0);
+        place(size() - 1, 1, 1);
     }
 
-    /// Places all steps again, backward and then forward.
+    /// Places all steps again. A backward sweep brings features together that will merge, and a forward sweep
+    /// those that will have split. Two more sweeps then share each unavoidable move between both sides.
     void sweep() {
-        std::istringstream in(std::getenv("SWEEP") ? std::getenv("SWEEP") : "b 0.01 1 f 1 0.5");
-        char way; double a, b;
-        while (in >> way >> a >> b) {
-            if (way == 'b') for (Index k = size() - 1; k-- > 0;) place(k, a, b);
-            else for (Index k = 0; k < size(); ++k) place(k, a, b);
+        for (const double trailing : {kTrailingWeight, 1.0}) {
+            for (Index k = size() - 1; k-- > 0;) place(k, trailing, 1);
+            for (Index k = 0; k < size(); ++k) place(k, 1, trailing);
         }
     }
 
@@ -112,14 +111,13 @@ void order_steps(Index steps, const GridStepReader& read, Terrain& terrain, cons
     const double share = 0.9 / static_cast<double>(steps);
     StepWindow window(base, sample, length);
     Buffer<Item> order(length);
-    const Index W = KNOB("WINDOW", 12), A = KNOB("AHEAD", 6);
     for (Index added = 0, written = 0; written < steps;) {
-        for (; added < steps && window.size() < W; ++added) {
+        for (; added < steps && window.size() < kWindowSteps; ++added) {
             Relief relief = series.relief(added, runner.part(0.05 * share));
             window.add(relief, options.levels, runner.part(0.7 * share));
         }
         window.sweep();
-        for (; window.size() > (added < steps ? A : 0); ++written) {
+        for (; window.size() > (added < steps ? kStepsAhead : 0); ++written) {
             window.write_first(order.data(), runner.part(0.25 * share));
             write(written, order.data(), length);
         }

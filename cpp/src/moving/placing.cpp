@@ -49,7 +49,8 @@ private:
         double half = 0;
         for (const Pull& pull : pulls_) half += pull.weight / 2;
         std::size_t index = 0;
-        for (; index + 1 < pulls_.size() && pulls_[index].weight < half; ++index) half -= pulls_[index].weight;
+        for (; index + 1 < pulls_.size() && pulls_[index].weight < half; ++index)
+            half -= pulls_[index].weight;
         return {index, half};
     }
 
@@ -72,13 +73,14 @@ public:
     void pull(IslandId id, const StepTree& other, IslandId partner, double weight) {
         const double size = step_.sizes[id], other_size = other.sizes[partner], start = other.starts[partner];
         const double distance = step_.starts.empty() ? 0 : std::abs(step_.middle(id) - other.middle(partner));
-        // The overlap of two stretches falls with the distance over their length. One that is already lost is
-        // not worth pushing others aside.
-        const double strength = weight * std::pow(std::min(size, other_size), KNOB("GAMMA", 0.25)) /
-                                (std::max(size, other_size) + KNOB("LOST", 1) * distance + KNOB("SOFT", 0) * column_);
+        // The overlap of two stretches falls with their distance over their length. A match that is already
+        // far away is not worth pushing others aside, and a large feature counts a little more than a small
+        // one.
+        const double strength = weight * std::sqrt(std::sqrt(std::min(size, other_size))) /
+                                (std::max(size, other_size) + distance);
         pulls_[id].add({start, strength});
         pulls_[id].add({start + other_size - size, strength});
-        pulls_[id].add({start + (other_size - size) / 2, KNOB("CENTRE", 0.3) * strength});
+        pulls_[id].add({start + (other_size - size) / 2, kCentringWeight * strength});
     }
 
     std::vector<double> starts() {
@@ -88,7 +90,8 @@ public:
         for (IslandId id = 0; id < step_.count(); ++id) {
             if (step_.islands[id].is_root()) continue;
             const IslandId parent = step_.islands[id].parent;
-            starts[id] = offsets_[id] + std::clamp(pooled_[id], starts[parent], starts[parent] + slacks_[parent]);
+            starts[id] =
+                offsets_[id] + std::clamp(pooled_[id], starts[parent], starts[parent] + slacks_[parent]);
         }
         return starts;
     }
@@ -111,8 +114,9 @@ private:
     }
 
     void sort_by_wish(std::vector<IslandId>& ids) const {
-        std::sort(ids.begin(), ids.end(),
-                  [&](IslandId a, IslandId b) { return std::pair(wishes_[a], a) < std::pair(wishes_[b], b); });
+        std::sort(ids.begin(), ids.end(), [&](IslandId a, IslandId b) {
+            return std::pair(wishes_[a], a) < std::pair(wishes_[b], b);
+        });
     }
 
     /// Finds wishes for the children that nothing pulls, from the largest on. Each takes the middle of a gap
@@ -132,7 +136,7 @@ private:
             for (std::size_t gap = 0; gap <= seated.size(); ++gap) {
                 const double low = gap == 0 ? edge(parent, -1) : edge(seated[gap - 1], 1),
                              high = gap == seated.size() ? edge(parent, 1) : edge(seated[gap], -1);
-                const double room = are_all_new ? 1 : std::pow(std::max(high - low, 0.0) + column_, KNOB("ROOM", 1));
+                const double room = are_all_new ? 1 : std::max(high - low, 0.0) + column_;
                 const double merit = room / (detour(id, seated, gap) + step_.radii[id] + 1e-30);
                 if (merit <= best_merit) continue;
                 best_merit = merit;
@@ -142,7 +146,7 @@ private:
             seated.insert(seated.begin() + static_cast<std::ptrdiff_t>(best_gap), id);
         }
         if (are_all_new) spread_evenly(parent, seated);
-        for (const IslandId id : newcomers) pulls_[id].add({edge(id, -1), 1e-4 / step_.sizes[id]});
+        for (const IslandId id : newcomers) pulls_[id].add({edge(id, -1), kNewcomerWeight / step_.sizes[id]});
     }
 
     /// The wished start of an island for a `side` of -1, and its wished end for 1.
@@ -155,7 +159,8 @@ private:
         };
         if (row.empty()) return 0;
         if (gap == 0 || gap == row.size()) return distance(id, gap == 0 ? row.front() : row.back());
-        return std::max(distance(row[gap - 1], id) + distance(id, row[gap]) - distance(row[gap - 1], row[gap]), 0.0F);
+        return std::max(
+            distance(row[gap - 1], id) + distance(id, row[gap]) - distance(row[gap - 1], row[gap]), 0.0F);
     }
 
     /// Sets the wishes of all children of an island, which share its terrace by the roots of their sizes.
@@ -164,8 +169,8 @@ private:
         for (const IslandId id : row) roots += std::sqrt(step_.sizes[id]);
         double place = edge(parent, -1);
         for (const IslandId id : row) {
-            const double width =
-                step_.sizes[id] + static_cast<double>(step_.islands[parent].own) * std::sqrt(step_.sizes[id]) / roots;
+            const double width = step_.sizes[id] + static_cast<double>(step_.islands[parent].own) *
+                                                       std::sqrt(step_.sizes[id]) / roots;
             wishes_[id] = place + width / 2;
             place += width;
         }
@@ -182,7 +187,7 @@ private:
         sort_by_wish(children);
         const auto own = static_cast<double>(step_.islands[parent].own),
                    valleys = static_cast<double>(children.size() - 1);
-        const double valley = std::min(KNOB("VALLEY", 2) * column_ + KNOB("EVEN", 0) * own / (valleys + 1), KNOB("VSHARE", 1) * own / std::max(valleys, 1.0));
+        const double valley = std::min(kValley * column_, kMostValleyShare * own / std::max(valleys, 1.0));
         slacks_[parent] = std::max(own - valley * valleys, 0.0);
 
         struct Pool {
@@ -196,7 +201,8 @@ private:
             offsets_[children[k]] = offset;
             Pool pool{{}, 0, k};
             pool.pulls.add(std::exchange(pulls_[children[k]], {}), -offset);
-            for (pool.best = pool.pulls.best(); !pools.empty() && pools.back().best > pool.best; pools.pop_back()) {
+            for (pool.best = pool.pulls.best(); !pools.empty() && pools.back().best > pool.best;
+                 pools.pop_back()) {
                 pool.pulls.add(pools.back().pulls, 0);
                 pool.best = pool.pulls.best();
                 pool.first = pools.back().first;
@@ -226,11 +232,11 @@ private:
 
 void place_islands(StepTree& step, const Neighbour& earlier, const Neighbour& later, double column) {
     Placer placer(step, column);
-    if (earlier.tree != nullptr && earlier.weight > 0) {
+    if (earlier.tree != nullptr) {
         for (const Match& match : step.matches)
             placer.pull(match.later, *earlier.tree, match.earlier, earlier.weight * match.weight);
     }
-    if (later.tree != nullptr && later.weight > 0) {
+    if (later.tree != nullptr) {
         for (const Match& match : later.tree->matches)
             placer.pull(match.earlier, *later.tree, match.later, later.weight * match.weight);
     }

@@ -1,8 +1,8 @@
 // Where the islands of one step lie on its curve, so that each stays near its matches in the steps beside it.
 //
 // Every match pulls an island toward the stretch that its partner has. Siblings are ordered by the medians of
-// the pulls on them and on their descendants. For that order, the places that minimize the weighted sum of the
-// distances are found exactly: it is an isotonic regression in the L1 norm on each terrace, nested as the
+// the pulls on them and on their descendants. For that order, the places that minimize the weighted sum of
+// the distances are found exactly: it is an isotonic regression in the L1 norm on each terrace, nested as the
 // islands are.
 #pragma once
 

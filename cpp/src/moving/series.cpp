@@ -25,7 +25,8 @@ const Terrain& Series::load(Index step) {
     check_grid(values);
     const std::string name = "step " + std::to_string(step);
     if (values.shape != terrain_.grid.shape) refuse(name + " has another shape than step 0");
-    if (values.mask != nullptr) refuse(name + " has a mask of its own; give one for all steps in the options");
+    if (values.mask != nullptr)
+        refuse(name + " has a mask of its own; give one for all steps in the options");
     values.mask = terrain_.grid.mask;
     terrain_.set_values(std::move(values));
     return terrain_;
@@ -43,7 +44,8 @@ void Series::survey(const std::vector<std::int32_t>& sample, Scale scale, Runner
         if (own.empty()) continue;
         range.add(own.low);
         range.add(own.high);
-        // Successive steps draw from items that lie far apart in the sample.
+        // A large prime makes successive steps draw from items that lie far apart in the sample.
+        constexpr Index kLargePrime = 1000003;
         draw_numbers(channel, sample, step * kLargePrime % stride, stride, numbers);
     }
     if (range.empty()) range = {0, 0};

@@ -24,7 +24,7 @@ struct StepTree {
     std::vector<double> sizes;  ///< The items of each island, with those of its descendants.
     std::vector<std::vector<IslandId>> children;
     std::vector<Point3> centroids;
-    std::vector<float> radii;     ///< The root mean square distance of an island's items from its centroid.
+    std::vector<float> radii;    ///< The root mean square distance of an island's items from its centroid.
     std::vector<Match> matches;  ///< With the step before.
     std::vector<double> starts;  ///< Where each island begins on the curve. Empty until they are placed.
 };

@@ -9,7 +9,7 @@
 #include "grid/methods.hpp"
 #include "terraces/blocks.hpp"
 #include "terraces/layout.hpp"
-#include "moving/tuning.hpp"
+#include "terraces/tuning.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -34,7 +34,7 @@ template <class Order>
 Index write_along(const BaseOrder<Order>& base, Relief& relief, int levels, Order* order, Runner& runner) {
     const Index length = kept_items(relief.terrain());
     if (length == 0) return 0;
-    const Terraces<Order> terraces(base, relief, levels, 1, runner.part(0.8));
+    const Terraces<Order> terraces(base, relief, levels, {}, runner.part(0.8));
     const std::vector<Point3> centres =
         span_centres(base, terraces.tree().pieces.span_length, runner.part(0.01));
     terraces.write(centres, {}, order, runner.rest());
@@ -109,7 +109,8 @@ BaseOrder<Order> kd_tree_base(const KdTree& tree, Index axes) {
 }
 
 template <class Order>
-Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, double price_factor, Runner& runner)
+Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked,
+                          const FaintIslands& faint, Runner& runner)
     : base_(base) {
     const Terrain& terrain = relief.terrain();
     const Index length = kept_items(terrain);
@@ -120,15 +121,16 @@ Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int leve
     const bool is_smoothed = relief.noise_reduction() > 1;
     const TerraceTerms& terms = terrain.lattice.ndim == 2 ? kImageTerms : kVolumeTerms;
     Levels levels = choose_levels(profile, relief.ordinary(), candidate_step(relief, levels_asked),
-                                        is_smoothed ? kMarginDeviations : terms.margin);
-    levels.margin = std::max(levels.margin, KNOB("MARGIN", 0) * candidate_step(relief, levels_asked));
+                                  is_smoothed ? kMarginDeviations : terms.margin);
+    levels.margin = std::max(levels.margin, faint.first_level * candidate_step(relief, levels_asked));
     const double least_hill = profile.noise * (is_smoothed ? kSmoothedHillDeviations : kRawHillDeviations);
     const SelectionRules rules{static_cast<double>(length), column_,
-                               price_factor * terms.price * 16 * 16 / (levels_asked * levels_asked),
-                               std::max(static_cast<int>(least_hill / levels.step), int(KNOB("HILL", 2))), KNOB("FEET", 1) > 0 && terms.keeps_feet};
+                               terms.price * 16 * 16 / (levels_asked * levels_asked),
+                               std::max(static_cast<int>(least_hill / levels.step), faint.least_height),
+                               faint.may_keep_feet && terms.keeps_feet};
     Buffer<Height> heights = quantize(relief, levels, runner.part(0.12));
     IslandMap& map = map_.emplace(terrain, std::move(heights), levels,
-                                  static_cast<Index>(KNOB("LEAST", 0.5) * column_), runner.part(0.5));
+                                  static_cast<Index>(kLeastTerraceIsland * column_), runner.part(0.5));
     const std::size_t islands = map.islands().size();
     if (islands <= std::numeric_limits<std::uint16_t>::max()) {
         ids_ = map.storage();
@@ -192,7 +194,7 @@ std::vector<Index> terraces_of_graph(const Terrain& terrain, const TableView& po
     Relief relief(terrain, options.scale, runner.part(0.1));
     std::vector<Index> order(terrain.items());
     write_along(kd_tree_base<Index>(tree, positions.columns), relief, options.levels, order.data(),
-                       runner.rest());
+                runner.rest());
     return order;
 }
 

@@ -23,13 +23,21 @@ BaseOrder<Order> hilbert_base(const Terrain& terrain, Runner& runner);
 template <class Order>
 BaseOrder<Order> kd_tree_base(const KdTree& tree, Index axes);
 
+/// Which faint islands get a terrace. Heights are in steps between candidate levels. The defaults are those
+/// of a single field.
+struct FaintIslands {
+    double first_level = 0;     ///< The least distance from the ground to the first level.
+    int least_height = 2;       ///< A hill or hollow that spans fewer levels is left to its parent.
+    bool may_keep_feet = true;  ///< Whether SelectionRules::keeps_feet may be set.
+};
+
 /// The terraces of one field, found but not yet laid out. They take two bytes an item.
 template <class Order>
 class Terraces {
 public:
     /// The relief is used up, and the mask must keep some item. Only `base` must outlive the terraces.
-    /// `price_factor` multiplies the usual SelectionRules::price.
-    Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, double price_factor, Runner& runner);
+    Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, const FaintIslands& faint,
+             Runner& runner);
 
     const TerraceTree& tree() const { return tree_; }
 

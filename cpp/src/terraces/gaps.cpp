@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "common/values.hpp"
-#include "moving/tuning.hpp"
+#include "terraces/tuning.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -16,10 +16,11 @@ public:
         if (!path.empty()) runs_.push_back({0, static_cast<Index>(path.size())});
     }
 
-    /// Takes pieces with about so many items, and returns their numbers. It follows the path from the free
-    /// piece nearest to a point, and goes on at the nearest free piece whenever it meets a taken one.
+    /// Takes pieces with about so many items, and returns their places in the path. It follows the path from
+    /// the free piece nearest to a point, and goes on at the nearest free piece whenever it meets a taken
+    /// one.
     std::vector<Index> take(Point3 point, double items) {
-        std::vector<Index> numbers;
+        std::vector<Index> taken;
         while (items > 0 && !runs_.empty()) {
             const auto [index, first] = nearest(point);
             const Run run = runs_[index];
@@ -28,16 +29,17 @@ public:
             while (items > 0 && run.begin <= last + step && last + step < run.end) {
                 last += step;
                 items -= path_[last].items;
-                numbers.push_back(last);
+                taken.push_back(last);
             }
             point = path_[last].centre;
             runs_.erase(runs_.begin() + static_cast<std::ptrdiff_t>(index));
-            for (const Run& rest : {Run{run.begin, std::min(first, last)}, Run{std::max(first, last) + 1, run.end}}) {
+            for (const Run& rest :
+                 {Run{run.begin, std::min(first, last)}, Run{std::max(first, last) + 1, run.end}}) {
                 if (rest.begin < rest.end) runs_.push_back(rest);
             }
         }
         excess_ = -items;
-        return numbers;
+        return taken;
     }
 
     /// The items that the latest `take` took beyond those asked for, since pieces stay whole.
@@ -94,6 +96,8 @@ std::vector<Index> fill_gaps(const std::vector<PathPiece>& path, const std::vect
         flanks[flank] = free.take(flank % 2 == 0 ? stop.entry : stop.exit, lengths[flank] - free.excess());
         if (flank % 2 == 0) std::reverse(flanks[flank].begin(), flanks[flank].end());
     }
+
+    // The two flanks of each gap are joined to a short way from the stop before it to the stop after it.
     std::vector<Index> numbers;
     numbers.reserve(path.size());
     for (std::size_t gap = 0; gap <= stops.size(); ++gap) {
@@ -103,7 +107,9 @@ std::vector<Index> fill_gaps(const std::vector<PathPiece>& path, const std::vect
         std::vector<Point3> points{gap > 0 ? stops[gap - 1].exit : path[places.front()].centre};
         for (const Index place : places) points.push_back(path[place].centre);
         points.push_back(gap < stops.size() ? stops[gap].entry : points.back());
-        const Index breaks = std::min<Index>(KNOB("B0", 4) + places.size() / KNOB("B1", 8), KNOB("B2", 40));
+        const Index breaks =
+            std::min(tuning::kLeastGapBreaks + static_cast<Index>(places.size()) / tuning::kPiecesAGapBreak,
+                     tuning::kMostGapBreaks);
         const std::vector<Index> way = short_path(points, breaks);
         for (std::size_t k = 1; k + 1 < way.size(); ++k) numbers.push_back(path[places[way[k] - 1]].number);
     }

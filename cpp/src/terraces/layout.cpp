@@ -65,7 +65,8 @@ public:
         for (IslandId id = 0; id < count(); ++id) {
             if (islands_[id].height == kLeftOut) continue;
             if (is_free && !islands_[id].is_root()) begin_at_door(id);
-            std::vector<Slot> slots = is_free ? wished_slots(id) : slots_at(id, static_cast<double>(starts_[id]), wished_starts);
+            std::vector<Slot> slots =
+                is_free ? wished_slots(id) : slots_at(id, static_cast<double>(starts_[id]), wished_starts);
             if (is_free) space_out(id, slots);
             deal(id, slots);
         }

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "moving/tuning.hpp"
+#include "terraces/tuning.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -128,7 +128,7 @@ private:
     /// An island that is the same over a whole step of the levels asked for is an object with a sharp edge.
     bool must_stay(IslandId id) const {
         const int below = depth(islands_[id].parent);
-        return depth(id) - below > KNOB("STAY", 4) || (below == 0 && rules_.keeps_feet);
+        return depth(id) - below > kCandidateLevels || (below == 0 && rules_.keeps_feet);
     }
 
     /// Every level counts the same, and the islands that it has share its weight.
@@ -165,7 +165,7 @@ private:
     /// The cost of one terrace for the islands of a branch from `outer` up to, but without, `inner`.
     double cost_of(const TrialTerrace& terrace, const Branch& branch, std::size_t outer,
                    std::size_t inner) const {
-        double cost = price_ * (terrace.scatter() + KNOB("JUMPS", 8) * rules_.column);
+        double cost = price_ * (terrace.scatter() + kTerraceJumps * rules_.column);
         // A level within the roughness of a long terrace breaks it into false humps.
         const double columns = terrace.items() / rules_.column / crowds_[branch[outer]];
         cost += kRoughDeviations * terrace.roughness() * columns / (columns + kRoughColumns);

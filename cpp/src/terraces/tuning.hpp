@@ -96,6 +96,9 @@ constexpr double kValley = 2;
 constexpr double kEvenShare = 0.15;
 /// The places along a path that are tried for the one nearest to a point.
 constexpr std::size_t kNearestTries = 512;
+/// The steps that may be rejoined in one gap between two children whose places are fixed: a few, and one more
+/// for so many pieces. The work grows with their square.
+constexpr Index kLeastGapBreaks = 4, kPiecesAGapBreak = 8, kMostGapBreaks = 40;
 
 // Features.
 

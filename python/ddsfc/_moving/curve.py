@@ -238,7 +238,9 @@ def moving_curve(
     )
 
     def read(step: int) -> NDArray[Any]:
-        values = series.read(step) if masked_nodes is None else np.ma.array(series.read(step), mask=masked_nodes)
+        values = (
+            series.read(step) if masked_nodes is None else np.ma.array(series.read(step), mask=masked_nodes)
+        )
         return arguments.core_values(real_values(values, f"step {step}")[..., np.newaxis])
 
     def order_steps(write: Callable[[int, Indices], None]) -> None:

@@ -110,7 +110,9 @@ class _Series:
 
 
 def _of_array(steps: Any, is_graph: bool, like: Geometry | None = None) -> _Series:
-    given = Given(BoxView.of(columns(steps)), None) if is_graph else take_lazily(steps, members=True, like=like)
+    given = (
+        Given(BoxView.of(columns(steps)), None) if is_graph else take_lazily(steps, members=True, like=like)
+    )
     values = real_view(given.values, "steps")
     if not values.shape or not len(values):
         raise ValueError(f"steps must hold at least one step along axis 0, got shape {values.shape}")
