@@ -18,7 +18,10 @@ from real_data import Array
 
 
 class DriftingHills(Sequence[Array]):
-    """Twenty hills that drift through a grid, and merge and split. A step is made when it is asked for."""
+    """Twenty hills that drift through a grid, and merge and split. A step is made when it is asked for.
+
+    The steps repeat after 100, so that a long series is no harder than a short one.
+    """
 
     def __init__(self, count: int, shape: tuple[int, ...], noise: float = 0) -> None:
         rng = np.random.default_rng(0)
@@ -35,7 +38,7 @@ class DriftingHills(Sequence[Array]):
     def __getitem__(self, step: Any) -> Any:
         if step >= len(self):
             raise IndexError(step)
-        centres = 0.5 + 0.45 * np.sin(self.phases + step * self.speeds)
+        centres = 0.5 + 0.45 * np.sin(self.phases + step % 100 * self.speeds)
         *others, along_x = (
             np.exp(-(((np.linspace(0, 1, side) - centre) / 0.05) ** 2))
             for side, centre in zip(self.shape, centres, strict=True)
@@ -79,7 +82,7 @@ def measure_stored(count: int, side: int) -> tuple[float, int]:
 def main() -> None:
     quick = argument_parser(__doc__).parse_args().quick
     table("A step beside its terraces alone", "grid", "steps", "moving", "terraces", "multiple")
-    cases = [((256, 256), 60, 0), ((1024, 1024), 20, 0), ((128, 128, 128), 12, 0), ((192, 192, 192), 6, 0.03)]
+    cases = [((256, 256), 60, 0), ((1024, 1024), 20, 0), ((128, 128, 128), 12, 0), ((192, 192, 192), 12, 0.03)]
     for shape, count, noise in [((64, 64), 10, 0)] if quick else cases:
         compare_with_terraces(shape, count, noise, 1 if quick else 3)
 

@@ -11,9 +11,9 @@ from ._base.errors import ReadError
 from ._model.curve import Curve, stored_curve
 from ._model.files.archive import entry, read_archive
 from ._model.tree_curve import TreeCurve, stored_tree_curve
-from ._moving.curve import MovingCurve, stored_moving_curve
 
 if TYPE_CHECKING:
+    from ._moving.curve import MovingCurve
     from .tiled import TiledCurve
 
 
@@ -50,6 +50,8 @@ def load(path: StrPath) -> Curve | TreeCurve | TiledCurve | MovingCurve:
         if kind == "tree":
             return stored_tree_curve(entries)
         if kind == "moving":
+            from ._moving.curve import stored_moving_curve
+
             return stored_moving_curve(path, entries)
         raise ValueError(f"its kind is {kind!r}")
     except ValueError as error:

@@ -211,6 +211,22 @@ def test_a_log_scale_shows_a_faint_feature_beside_a_strong_one():
     assert not any(map(is_one_stretch, ddsfc.moving_curve(steps, scale="linear"), faint))
 
 
+@pytest.mark.parametrize("has_missing", [False, True])
+def test_a_large_noisy_series_is_ordered_by_blocks_unless_a_value_is_missing(has_missing):
+    steps = np.random.default_rng(0).integers(0, 40, (2, 2048, 2048), np.uint8).astype("f4")
+    features = np.zeros(steps.shape, bool)
+    features[0, 200:600, 200:600] = features[1, 400:800, 400:800] = True
+    steps[features] += 200
+    if has_missing:
+        steps[1, 5, 5] = np.nan
+    moving = ddsfc.moving_curve(steps)
+    assert all(curve.rank.min() == 0 for curve in moving)
+    assert overlaps(moving, features).min() > 0.95
+    block_starts = moving[1].rank[::2, ::2]
+    assert (np.abs(moving[1].rank[1::2, 1::2] - block_starts) < 4).all() != has_missing
+    assert (moving[1].rank[5, 5] == 2048**2 - 1) == has_missing
+
+
 def test_more_levels_make_the_rows_smoother():
     steps = passing_hills(3)
     few, many = (ddsfc.moving_curve(steps, levels=levels).linearize(steps) for levels in (2, 32))
@@ -235,7 +251,7 @@ def test_steps_are_read_in_two_passes_while_progress_rises():
     steps, shares = LoggedSteps(passing_hills(30)), []
     ddsfc.moving_curve(steps, progress=shares.append)
     assert steps.asked[-30:] == list(range(30))
-    assert 2 * 30 <= len(steps.asked) <= 2 * 30 + 6
+    assert 2 * 30 <= len(steps.asked) <= 2 * 30 + 7
     assert shares == sorted(shares)
     assert shares[-1] == 1
 

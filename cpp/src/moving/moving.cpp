@@ -12,6 +12,7 @@
 #include "moving/placing.hpp"
 #include "moving/series.hpp"
 #include "moving/tuning.hpp"
+#include "terraces/blocks.hpp"
 #include "terraces/curve.hpp"
 
 namespace ddsfc {
@@ -100,27 +101,62 @@ private:
     std::vector<IslandId> latest_sampled_;  ///< The terrace of each item of the sample in the latest step.
 };
 
-void order_steps(Index steps, const GridStepReader& read, Terrain& terrain, const BaseOrder<Item>& base,
-                 const MovingOptions& options, const OrderWriter& write, Runner& runner) {
-    const Index length = kept_items(terrain);
-    if (length == 0) refuse("the mask keeps nothing");
-    const std::vector<Item> sample = sample_of(base, terrain, runner.part(0));
-    Series series(steps, read, terrain);
-    series.survey(sample, options.scale, runner.part(0.1));
-
-    const double share = 0.9 / static_cast<double>(steps);
+/// Orders the steps of a surveyed series.
+void order_steps(Series& series, const BaseOrder<Item>& base, const std::vector<Item>& sample, int levels,
+                 const OrderWriter& write, Runner& runner) {
+    const Index steps = series.steps(), length = kept_items(series.terrain());
+    const double share = 1 / static_cast<double>(steps);
     StepWindow window(base, sample, length);
     Buffer<Item> order(length);
     for (Index added = 0, written = 0; written < steps;) {
         for (; added < steps && window.size() < kWindowSteps; ++added) {
             Relief relief = series.relief(added, runner.part(0.05 * share));
-            window.add(relief, options.levels, runner.part(0.7 * share));
+            window.add(relief, levels, runner.part(0.7 * share));
         }
         window.sweep();
         for (; window.size() > (added < steps ? kStepsAhead : 0); ++written) {
             window.write_first(order.data(), runner.part(0.25 * share));
             write(written, order.data(), length);
         }
+    }
+}
+
+/// Orders the blocks of a large, noisy grid in place of its cells, as the terraces of one step would.
+void order_blocks(Series& series, int levels, const OrderWriter& write, int threads, Runner& runner) {
+    const Terrain& cells = series.terrain();
+    Runner within_step({threads, {}});
+    Buffer<float> means;
+    Terrain blocks = terrain_of_blocks(cells, nullptr);
+    const auto read_means = [&](Index step) {
+        const Relief relief = series.relief(step, within_step.part(0));
+        means = block_means(relief, within_step.part(0));
+        return grid_view(means.data(), blocks.grid.shape);
+    };
+    const BaseOrder<Item> base = hilbert_base<Item>(blocks, runner.part(0));
+    const std::vector<Item> sample = sample_of(base, blocks, runner.part(0));
+    Series coarse(series.steps(), read_means, blocks);
+    coarse.survey(sample, Scale::linear, runner.part(0.2));
+
+    Buffer<Item> order(cells.items());
+    const auto write_cells = [&](Index step, const Item* block_order, Index length) {
+        const std::vector<Index> numbers(block_order, block_order + length);
+        write_cells_of_blocks(cells.lattice, numbers.data(), order.data(), within_step.part(0));
+        write(step, order.data(), cells.items());
+    };
+    order_steps(coarse, base, sample, levels, write_cells, runner.rest());
+}
+
+void order_series(Index steps, const GridStepReader& read, Terrain& terrain, const BaseOrder<Item>& base,
+                  const MovingOptions& options, const OrderWriter& write, Runner& runner) {
+    if (kept_items(terrain) == 0) refuse("the mask keeps nothing");
+    const std::vector<Item> sample = sample_of(base, terrain, runner.part(0));
+    Series series(steps, read, terrain);
+    series.survey(sample, options.scale, runner.part(0.1));
+    if (!terrain.graph && !series.has_missing() &&
+        suits_blocks(series.relief(0, runner.part(0)), options.levels)) {
+        order_blocks(series, options.levels, write, options.execution.threads, runner.rest());
+    } else {
+        order_steps(series, base, sample, options.levels, write, runner.rest());
     }
 }
 
@@ -145,7 +181,7 @@ void moving_curve(Index steps, const GridStepReader& read, const MovingOptions& 
     Runner runner(options.execution);
     Terrain terrain(first, options.spacing, options.periodic, nullptr);
     const BaseOrder<Item> base = hilbert_base<Item>(terrain, runner.part(0));
-    order_steps(steps, read, terrain, base, options, write, runner.rest());
+    order_series(steps, read, terrain, base, options, write, runner.rest());
     runner.finish();
 }
 
@@ -168,8 +204,8 @@ void moving_graph_curve(Index steps, const GraphStepReader& read, const EdgeView
         const TableView values = read(step);
         return grid_view(values.data, {1, values.rows}, values.columns);
     };
-    order_steps(steps, read_as_row, terrain, kd_tree_base<Item>(tree, places.columns), options, write,
-                runner.rest());
+    order_series(steps, read_as_row, terrain, kd_tree_base<Item>(tree, places.columns), options, write,
+                 runner.rest());
     runner.finish();
 }
 

@@ -39,14 +39,19 @@ void Series::survey(const std::vector<std::int32_t>& sample, Scale scale, Runner
     std::vector<double> numbers;
     for (Index step = 0; step < steps_; ++step) {
         Runner& part = runner.part(0.8 / static_cast<double>(steps_));
-        const Channel channel(load(step).grid, 0);
-        const Range own = channel.range(part);
-        if (own.empty()) continue;
-        range.add(own.low);
-        range.add(own.high);
+        const GridView& grid = load(step).grid;
+        const Field field(grid, terrain_.lattice, part);
+        has_missing_ = has_missing_ || field.has_missing();
+        with_type(grid.scalar, [&](auto type) {
+            std::array<decltype(type), 2> ends{};
+            field.write_extremes(ends.data());
+            for (const auto end : ends) {
+                if (is_number(end)) range.add(static_cast<double>(end));
+            }
+        });
         // A large prime makes successive steps draw from items that lie far apart in the sample.
         constexpr Index kLargePrime = 1000003;
-        draw_numbers(channel, sample, step * kLargePrime % stride, stride, numbers);
+        draw_numbers(Channel(grid, 0), sample, step * kLargePrime % stride, stride, numbers);
     }
     if (range.empty()) range = {0, 0};
     if (numbers.empty()) numbers.push_back(range.low);

@@ -13,10 +13,14 @@ public:
         : steps_(steps), read_(std::move(read)), terrain_(terrain) {}
 
     Index steps() const { return steps_; }
+    const Terrain& terrain() const { return terrain_; }
 
     /// Reads every step for the scale and the ground, and a few again for the noise. `sample` lists items
     /// that the mask keeps, spread evenly in space.
     void survey(const std::vector<std::int32_t>& sample, Scale scale, Runner& runner);
+
+    /// Whether the survey met a masked, NaN or infinite value in any step.
+    bool has_missing() const { return has_missing_; }
 
     /// Reads a step of a surveyed series. The relief is valid until the next step is read.
     Relief relief(Index step, Runner& runner) { return {load(step), *scale_, profile_, runner}; }
@@ -31,6 +35,7 @@ private:
     Terrain& terrain_;
     std::optional<CommonScale> scale_;
     Profile profile_;
+    bool has_missing_ = false;
 };
 
 }  // namespace ddsfc::detail

@@ -31,6 +31,16 @@ Buffer<float> block_means(const Relief& relief, Runner& runner) {
     return means;
 }
 
+Terrain terrain_of_blocks(const Terrain& cells, const float* means) {
+    const auto& [x, y, z] = cells.lattice.blocks;
+    const std::vector<double> spacing(cells.lattice.spacing.rbegin(), cells.lattice.spacing.rend());
+    std::vector<int> periodic;
+    for (int axis = 0; axis < 3; ++axis) {
+        if (cells.periodic[axis]) periodic.push_back(2 - axis);
+    }
+    return {grid_view(means, {z, y, x}), spacing, periodic, nullptr};
+}
+
 void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, OrderPointer order, Runner& runner) {
     constexpr Index kTask = Index{1} << 14;
     const Index count = volume(lattice.blocks);

@@ -13,6 +13,9 @@ namespace ddsfc::detail {
 /// missing.
 Buffer<float> block_means(const Relief& relief, Runner& runner);
 
+/// The grid of blocks, with the spacing and the periodic axes of the cells. It refers to `means`.
+Terrain terrain_of_blocks(const Terrain& cells, const float* means);
+
 /// Writes the cells of all blocks, given the blocks in visiting order.
 void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, OrderPointer order, Runner& runner);
 

@@ -47,23 +47,10 @@ Index write_along_hilbert(Relief& relief, int levels, Order* order, Runner& runn
     return write_along(base, relief, levels, order, runner);
 }
 
-/// Labels, masks and missing values have borders that need not follow the blocks.
-bool suits_blocks(const Relief& relief, int levels) {
-    return relief.terrain().labels == nullptr && !relief.has_missing() &&
-           Weights::column_of(relief.terrain().items()) >= kLeastBlockColumn &&
-           relief.profile().noise > kBlockNoise * candidate_step(relief, levels);
-}
-
 void write_by_blocks(const Relief& relief, int levels, OrderPointer order, Runner& runner) {
     const Terrain& cells = relief.terrain();
-    const auto& [x, y, z] = cells.lattice.blocks;
-    const std::vector<double> spacing(cells.lattice.spacing.rbegin(), cells.lattice.spacing.rend());
-    std::vector<int> periodic;
-    for (int axis = 0; axis < 3; ++axis) {
-        if (cells.periodic[axis]) periodic.push_back(2 - axis);
-    }
     const Buffer<float> means = block_means(relief, runner.part(0.2));
-    const Terrain blocks(grid_view(means.data(), {z, y, x}), spacing, periodic, nullptr);
+    const Terrain blocks = terrain_of_blocks(cells, means.data());
     Buffer<Index> block_order(blocks.items());
     Relief coarse(blocks, Scale::linear, runner.part(0.05));
     write_along_hilbert(coarse, levels, block_order.data(), runner.part(0.55));
@@ -75,6 +62,13 @@ void write_by_blocks(const Relief& relief, int levels, OrderPointer order, Runne
 Index kept_items(const Terrain& terrain) {
     const std::uint8_t* const mask = terrain.grid.mask;
     return terrain.items() - (mask == nullptr ? 0 : std::count(mask, mask + terrain.items(), 0));
+}
+
+/// Labels, masks and missing values have borders that need not follow the blocks.
+bool suits_blocks(const Relief& relief, int levels) {
+    return relief.terrain().labels == nullptr && !relief.has_missing() &&
+           Weights::column_of(relief.terrain().items()) >= kLeastBlockColumn &&
+           relief.profile().noise > kBlockNoise * candidate_step(relief, levels);
 }
 
 double tolerated_noise(const Profile& profile) { return kCurveNoise * signal_range(profile); }

@@ -16,6 +16,9 @@ Index kept_items(const Terrain& terrain);
 /// The noise that a curve of a field with this profile can bear without smoothing.
 double tolerated_noise(const Profile& profile);
 
+/// Whether a grid is large and noisy enough for its blocks to be ordered in place of its cells.
+bool suits_blocks(const Relief& relief, int levels);
+
 /// Hilbert's curve through a grid, and the order of a k-d tree whose points have `axes` coordinates. Each
 /// refers to its first argument. Order is std::int32_t or std::int64_t.
 template <class Order>

@@ -24,7 +24,7 @@ from .file import SeriesHeader, order_reader, order_writer, stored_header
 from .steps import steps_of
 
 # The working memory: two bytes a cell for each step of the core's window, and one step's values and orders.
-_BYTES_A_CELL = 48
+_BYTES_A_CELL = 56
 _BYTES_AN_ORDERED_CELL = 4
 
 
@@ -169,7 +169,7 @@ def moving_curve(
     """Give each time step its own curve, in which a feature is one hump and stays where it was.
 
     Every step is ordered as by the method "terraces", with the levels of the whole series. Steps are read one
-    at a time, in two passes, so the series need not fit in memory.
+    at a time, in two passes or a few more, so the series need not fit in memory.
 
     Args:
         steps: An array of any library, of shape (steps, y, x) or (steps, z, y, x), or (steps, n) with `edges`
