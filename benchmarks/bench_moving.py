@@ -82,7 +82,12 @@ def measure_stored(count: int, side: int) -> tuple[float, int]:
 def main() -> None:
     quick = argument_parser(__doc__).parse_args().quick
     table("A step beside its terraces alone", "grid", "steps", "moving", "terraces", "multiple")
-    cases = [((256, 256), 60, 0), ((1024, 1024), 20, 0), ((128, 128, 128), 12, 0), ((192, 192, 192), 12, 0.03)]
+    cases = [
+        ((256, 256), 60, 0),
+        ((1024, 1024), 20, 0),
+        ((128, 128, 128), 12, 0),
+        ((192, 192, 192), 12, 0.03),
+    ]
     for shape, count, noise in [((64, 64), 10, 0)] if quick else cases:
         compare_with_terraces(shape, count, noise, 1 if quick else 3)
 

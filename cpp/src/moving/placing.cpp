@@ -100,7 +100,7 @@ private:
     /// Gives every island some pull, and a wish: about where its middle would best lie.
     void find_wishes() {
         std::vector<Pulls> on_middle(step_.count());
-        for (IslandId id = step_.count(); id-- > 0 && !step_.islands[id].is_root();) {
+        for (IslandId id = step_.count() - 1; !step_.islands[id].is_root(); --id) {
             on_middle[id].add(pulls_[id], step_.sizes[id] / 2);
             if (on_middle[id].empty()) continue;
             wishes_[id] = on_middle[id].best();

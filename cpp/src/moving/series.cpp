@@ -56,8 +56,9 @@ void Series::survey(const std::vector<std::int32_t>& sample, Scale scale, Runner
     if (range.empty()) range = {0, 0};
     if (numbers.empty()) numbers.push_back(range.low);
     Runner& part = runner.part(0.05);
-    const Scaling& scaling =
-        scale_.emplace(CommonScale{range, Scaling(numbers, census(part), range, scale, part, false)}).scaling;
+    const CommonScale& common =
+        scale_.emplace(CommonScale{range, Scaling(numbers, census(part), range, scale, part, false)});
+    const Scaling& scaling = common.scaling;
 
     const auto is_extreme = [&](double number) {
         return number < scaling.range().low || number > scaling.range().high;
@@ -66,7 +67,7 @@ void Series::survey(const std::vector<std::int32_t>& sample, Scale scale, Runner
     scaling.apply(numbers.data(), static_cast<Index>(numbers.size()));
     std::vector<float> values(numbers.begin(), numbers.end());
     profile_ = profile_of(values);
-    measure_noise(runner.rest());
+    measure_noise(common, runner.rest());
 }
 
 /// A scaling asks its census only if the sample hints at hot cells or a fill value. Each question then reads
@@ -92,12 +93,12 @@ Census Series::census(Runner& runner) {
 }
 
 /// The noise of the series is the median of that of a few evenly spaced steps, without the constant ones.
-void Series::measure_noise(Runner& runner) {
+void Series::measure_noise(const CommonScale& scale, Runner& runner) {
     const Index probes = std::min(steps_, kNoiseSteps);
     std::vector<std::pair<Profile, Index>> measured;
     for (Index probe = 0; probe < probes; ++probe) {
         const Index step = (2 * probe + 1) * steps_ / (2 * probes);
-        const Relief own(load(step), *scale_, std::nullopt, runner.part(0.5 / static_cast<double>(probes)));
+        const Relief own(load(step), scale, std::nullopt, runner.part(0.5 / static_cast<double>(probes)));
         if (own.profile().bulk.radius() > 0) measured.emplace_back(own.profile(), step);
     }
     if (measured.empty()) return;
@@ -110,7 +111,7 @@ void Series::measure_noise(Runner& runner) {
     // Smoothing moves the median of skewed noise toward its mean, and the ground must move with it.
     const double tolerated = tolerated_noise(profile_);
     if (profile_.noise <= tolerated) return;
-    Relief smoothed(load(step), *scale_, std::nullopt, runner.part(0.1));
+    Relief smoothed(load(step), scale, std::nullopt, runner.part(0.1));
     smoothed.reduce_noise(tolerated, runner.rest());
     profile_.median += smoothed.profile().median - typical.median;
 }

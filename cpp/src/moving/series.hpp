@@ -28,7 +28,7 @@ public:
 private:
     const Terrain& load(Index step);
     Census census(Runner& runner);
-    void measure_noise(Runner& runner);
+    void measure_noise(const CommonScale& scale, Runner& runner);
 
     Index steps_;
     GridStepReader read_;

@@ -18,7 +18,7 @@ StepTree::StepTree(const TerraceTree& tree, const std::vector<Point3>& centres)
             sums[piece.island][3] += piece.count * coordinate * coordinate;
         }
     }
-    for (IslandId id = count(); id-- > 0 && !islands[id].is_root();) {
+    for (IslandId id = count() - 1; !islands[id].is_root(); --id) {
         double variance = sums[id][3] / sizes[id];
         for (int axis = 0; axis < 3; ++axis) {
             const double mean = sums[id][axis] / sizes[id];
