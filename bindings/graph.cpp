@@ -3,7 +3,7 @@
 
 #include <pybind11/stl.h>
 
-#include "arrays.hpp"
+#include "support/arrays.hpp"
 
 namespace ddsfc::bindings {
 namespace {

@@ -1,6 +1,5 @@
-#include "bindings.hpp"
-#include "display.hpp"
-#include "layers.hpp"
+#include "support/bindings.hpp"
+#include "support/layers.hpp"
 
 PYBIND11_MODULE(_core, module) {
     module.doc() = "The compiled core of ddsfc. Private: use the ddsfc package.";

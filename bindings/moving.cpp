@@ -1,14 +1,14 @@
 // The moving curve, which asks Python for each step and hands it each order.
 #include "ddsfc/moving.hpp"
 
-#include "arrays.hpp"
-#include "grid_view.hpp"
+#include "support/arrays.hpp"
+#include "support/grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {
 
-/// `read(step)` returns an array with a last axis of one channel, and `write(step, order)` gets a new array. With
-/// `edges` the steps are a graph's. `common` brings the options that Python converts as for any curve.
+/// `read(step)` returns an array with a last axis of one channel, and `write(step, order)` gets a new array.
+/// With `edges` the steps are a graph's. `common` brings the options that Python converts as for any curve.
 void order_series(Index steps, const py::function& read, const py::function& write, const Mask& mask,
                   const std::optional<Converted<Index>>& edges,
                   const std::optional<Converted<double>>& positions, const CurveOptions& common, int threads,

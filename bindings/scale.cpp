@@ -1,7 +1,7 @@
 // The core's judgement of extreme values, for the axes of plots.
 #include "common/scale/scaling.hpp"
 #include "grid/field.hpp"
-#include "grid_view.hpp"
+#include "support/grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {

@@ -1,11 +1,11 @@
 // Hamiltonian paths, pyramids, trees and their curves, and Hilbert's curve through points.
 #include "ddsfc/tree.hpp"
 
-#include "arrays.hpp"
 #include "ddsfc/hamiltonian.hpp"
 #include "grid/hilbert_points.hpp"
 #include "grid/methods.hpp"
-#include "grid_view.hpp"
+#include "support/arrays.hpp"
+#include "support/grid_view.hpp"
 #include "tree/build/pyramid.hpp"
 
 namespace ddsfc::bindings {

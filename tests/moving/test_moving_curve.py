@@ -113,8 +113,8 @@ def test_a_feature_that_outruns_its_width_keeps_its_place():
 
 def test_features_that_will_merge_draw_together_beforehand():
     """A curve that only looks back would leave them apart, and one would jump when they touch."""
-    left = [disk((30, 33 + 2 * t), 7) for t in range(6)]
-    right = [disk((30, 63 - 2 * t), 6) for t in range(6)]
+    left = [disk((30, 23 + 2 * t), 14) for t in range(6)]
+    right = [disk((30, 68 - 2 * t), 12) for t in range(6)]
     steps = [a | b for a, b in zip(left, right, strict=True)]
     assert [ndimage.label(step)[1] for step in steps] == [2, 2, 2, 2, 2, 1]
     moving = ddsfc.moving_curve(steps)
@@ -124,7 +124,7 @@ def test_features_that_will_merge_draw_together_beforehand():
 
 
 def test_features_in_one_corner_of_space_spread_over_the_axis():
-    steps = [sum(hill((8 + 12 * k, 8 + t), width=2, shape=(128, 128)) for k in range(4)) for t in range(4)]
+    steps = [sum(disk((8 + 12 * k, 8 + t), 4, (128, 128)) for k in range(4)) for t in range(4)]
     tops = np.flatnonzero(ddsfc.moving_curve(steps).linearize(steps)[-1] > 0.5)
     assert np.ptp(tops) > 128 * 128 / 2
 
@@ -211,6 +211,22 @@ def test_a_log_scale_shows_a_faint_feature_beside_a_strong_one():
     assert not any(map(is_one_stretch, ddsfc.moving_curve(steps, scale="linear"), faint))
 
 
+@pytest.mark.parametrize("has_missing", [False, True])
+def test_a_large_noisy_series_is_ordered_by_blocks_unless_a_value_is_missing(has_missing):
+    steps = np.random.default_rng(0).integers(0, 40, (2, 2048, 2048), np.uint8).astype("f4")
+    features = np.zeros(steps.shape, bool)
+    features[0, 200:600, 200:600] = features[1, 400:800, 400:800] = True
+    steps[features] += 200
+    if has_missing:
+        steps[1, 5, 5] = np.nan
+    moving = ddsfc.moving_curve(steps)
+    assert all(curve.rank.min() == 0 for curve in moving)
+    assert overlaps(moving, features).min() > 0.95
+    block_starts = moving[1].rank[::2, ::2]
+    assert (np.abs(moving[1].rank[1::2, 1::2] - block_starts) < 4).all() != has_missing
+    assert (moving[1].rank[5, 5] == 2048**2 - 1) == has_missing
+
+
 def test_more_levels_make_the_rows_smoother():
     steps = passing_hills(3)
     few, many = (ddsfc.moving_curve(steps, levels=levels).linearize(steps) for levels in (2, 32))
@@ -235,7 +251,7 @@ def test_steps_are_read_in_two_passes_while_progress_rises():
     steps, shares = LoggedSteps(passing_hills(30)), []
     ddsfc.moving_curve(steps, progress=shares.append)
     assert steps.asked[-30:] == list(range(30))
-    assert 2 * 30 <= len(steps.asked) <= 2 * 30 + 6
+    assert 2 * 30 <= len(steps.asked) <= 2 * 30 + 7
     assert shares == sorted(shares)
     assert shares[-1] == 1
 

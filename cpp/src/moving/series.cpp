@@ -25,7 +25,8 @@ const Terrain& Series::load(Index step) {
     check_grid(values);
     const std::string name = "step " + std::to_string(step);
     if (values.shape != terrain_.grid.shape) refuse(name + " has another shape than step 0");
-    if (values.mask != nullptr) refuse(name + " has a mask of its own; give one for all steps in the options");
+    if (values.mask != nullptr)
+        refuse(name + " has a mask of its own; give one for all steps in the options");
     values.mask = terrain_.grid.mask;
     terrain_.set_values(std::move(values));
     return terrain_;
@@ -38,19 +39,26 @@ void Series::survey(const std::vector<std::int32_t>& sample, Scale scale, Runner
     std::vector<double> numbers;
     for (Index step = 0; step < steps_; ++step) {
         Runner& part = runner.part(0.8 / static_cast<double>(steps_));
-        const Channel channel(load(step).grid, 0);
-        const Range own = channel.range(part);
-        if (own.empty()) continue;
-        range.add(own.low);
-        range.add(own.high);
-        // Successive steps draw from items that lie far apart in the sample.
-        draw_numbers(channel, sample, step * kLargePrime % stride, stride, numbers);
+        const GridView& grid = load(step).grid;
+        const Field field(grid, terrain_.lattice, part);
+        has_missing_ = has_missing_ || field.has_missing();
+        with_type(grid.scalar, [&](auto type) {
+            std::array<decltype(type), 2> ends{};
+            field.write_extremes(ends.data());
+            for (const auto end : ends) {
+                if (is_number(end)) range.add(static_cast<double>(end));
+            }
+        });
+        // A large prime makes successive steps draw from items that lie far apart in the sample.
+        constexpr Index kLargePrime = 1000003;
+        draw_numbers(Channel(grid, 0), sample, step * kLargePrime % stride, stride, numbers);
     }
     if (range.empty()) range = {0, 0};
     if (numbers.empty()) numbers.push_back(range.low);
     Runner& part = runner.part(0.05);
-    const Scaling& scaling =
-        scale_.emplace(CommonScale{range, Scaling(numbers, census(part), range, scale, part, false)}).scaling;
+    const CommonScale& common =
+        scale_.emplace(CommonScale{range, Scaling(numbers, census(part), range, scale, part, false)});
+    const Scaling& scaling = common.scaling;
 
     const auto is_extreme = [&](double number) {
         return number < scaling.range().low || number > scaling.range().high;
@@ -59,7 +67,7 @@ void Series::survey(const std::vector<std::int32_t>& sample, Scale scale, Runner
     scaling.apply(numbers.data(), static_cast<Index>(numbers.size()));
     std::vector<float> values(numbers.begin(), numbers.end());
     profile_ = profile_of(values);
-    measure_noise(runner.rest());
+    measure_noise(common, runner.rest());
 }
 
 /// A scaling asks its census only if the sample hints at hot cells or a fill value. Each question then reads
@@ -85,12 +93,12 @@ Census Series::census(Runner& runner) {
 }
 
 /// The noise of the series is the median of that of a few evenly spaced steps, without the constant ones.
-void Series::measure_noise(Runner& runner) {
+void Series::measure_noise(const CommonScale& scale, Runner& runner) {
     const Index probes = std::min(steps_, kNoiseSteps);
     std::vector<std::pair<Profile, Index>> measured;
     for (Index probe = 0; probe < probes; ++probe) {
         const Index step = (2 * probe + 1) * steps_ / (2 * probes);
-        const Relief own(load(step), *scale_, std::nullopt, runner.part(0.5 / static_cast<double>(probes)));
+        const Relief own(load(step), scale, std::nullopt, runner.part(0.5 / static_cast<double>(probes)));
         if (own.profile().bulk.radius() > 0) measured.emplace_back(own.profile(), step);
     }
     if (measured.empty()) return;
@@ -103,7 +111,7 @@ void Series::measure_noise(Runner& runner) {
     // Smoothing moves the median of skewed noise toward its mean, and the ground must move with it.
     const double tolerated = tolerated_noise(profile_);
     if (profile_.noise <= tolerated) return;
-    Relief smoothed(load(step), *scale_, std::nullopt, runner.part(0.1));
+    Relief smoothed(load(step), scale, std::nullopt, runner.part(0.1));
     smoothed.reduce_noise(tolerated, runner.rest());
     profile_.median += smoothed.profile().median - typical.median;
 }

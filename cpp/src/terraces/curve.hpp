@@ -16,6 +16,9 @@ Index kept_items(const Terrain& terrain);
 /// The noise that a curve of a field with this profile can bear without smoothing.
 double tolerated_noise(const Profile& profile);
 
+/// Whether a grid is large and noisy enough for its blocks to be ordered in place of its cells.
+bool suits_blocks(const Relief& relief, int levels);
+
 /// Hilbert's curve through a grid, and the order of a k-d tree whose points have `axes` coordinates. Each
 /// refers to its first argument. Order is std::int32_t or std::int64_t.
 template <class Order>
@@ -23,13 +26,20 @@ BaseOrder<Order> hilbert_base(const Terrain& terrain, Runner& runner);
 template <class Order>
 BaseOrder<Order> kd_tree_base(const KdTree& tree, Index axes);
 
+/// Which faint islands get a terrace. Heights are in steps between candidate levels. The defaults are those
+/// of a single field.
+struct FaintIslands {
+    double first_level = 0;     ///< The least distance from the ground to the first level.
+    int least_height = 2;       ///< A hill or hollow that spans fewer levels is left to its parent.
+    bool may_keep_feet = true;  ///< Whether SelectionRules::keeps_feet may be set.
+};
+
 /// The terraces of one field, found but not yet laid out. They take two bytes an item.
 template <class Order>
 class Terraces {
 public:
     /// The relief is used up, and the mask must keep some item. Only `base` must outlive the terraces.
-    /// `price_factor` multiplies the usual SelectionRules::price.
-    Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, double price_factor,
+    Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, const FaintIslands& faint,
              Runner& runner);
 
     const TerraceTree& tree() const { return tree_; }

@@ -3,7 +3,8 @@
 //
 // If the terrace's path were simply cut at those places, the curve would jump to each child and back, often
 // across the whole field. So each child gets the parts of the path that lie nearest to it: one that leads up
-// to it, and one that leads away. The curve then jumps at most once for each gap, in the gap's middle.
+// to it, and one that leads away. The parts in each gap are then joined to a short way between its two
+// children.
 #pragma once
 
 #include <cstdint>

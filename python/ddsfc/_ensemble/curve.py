@@ -56,8 +56,9 @@ def ensemble_curve(
     if isinstance(members, Points):
         values = particles(members, None)[1]
         if values.ndim != 2 or channel_axis is not None:
-            raise ValueError(
-                f"Points need a column for each member, and no channel_axis; got shape {values.shape}"
+            raise TypeError(
+                f"Points need a column for each member, and no channel_axis; got shape {values.shape}. "
+                "For one value a particle, pass points.positions to ddsfc.Tree.from_points"
             )
         chosen = followed(values.T, follow, names=series_of(members, values))
         return graph_curve(chosen.values, members, **(chosen.curve_options | curve_options))

@@ -210,7 +210,9 @@ def _parts(course: Course, runs: Indices, labels: Indices, count: int) -> Parts:
 def _gaps(layers: Layers) -> Indices:
     """The start and the stop of each stretch in which no layer has a value, in turn."""
     edges, was_known = [], True
-    for stretch, _ in stretches(layers.length, chunk=max(_VALUES_AT_ONCE // len(layers), 1)):
+    for stretch, _ in stretches(
+        layers.length, chunk=min(max(_VALUES_AT_ONCE // len(layers), 1), layers.most_held)
+    ):
         known = is_known(layers.stretch(stretch)).any(axis=0)
         edges.append(stretch.start + np.flatnonzero(np.diff(known, prepend=was_known)))
         was_known = known[-1]
