@@ -8,7 +8,7 @@ import pytest
 
 import ddsfc
 
-STORED = Path(__file__).parents[1] / "stored" / "moving_v2.npz"
+STORED = Path(__file__).parents[1] / "stored" / "moving_v3.npz"
 
 
 def series(count=5, side=32):

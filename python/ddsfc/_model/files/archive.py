@@ -19,8 +19,9 @@ from ..._base.atomic import StrPath, atomic_path
 from ..._base.errors import ReadError
 from ..._base.memory import require_memory
 
-# By kind. The last three begin at 2, so that a release without them asks for an upgrade, and sees no damage.
-FORMAT_VERSIONS = {"grid": 1, "tree": 1, "graph": 2, "compact": 2, "moving": 2}
+# By kind. A new kind begins above all others, so that an older release asks for an upgrade, and sees no
+# damage.
+FORMAT_VERSIONS = {"grid": 1, "tree": 1, "graph": 2, "compact": 2, "moving": 3}
 # The entries of a moving curve's steps begin with this. They may exceed memory, and are read one at a time.
 STEP_PREFIX = "orders/"
 
