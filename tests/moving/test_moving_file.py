@@ -82,7 +82,7 @@ def test_a_failure_in_a_late_step_leaves_the_old_file_alone(tmp_path):
     [
         ({"times": [0.0, 1, 2]}, "no order for step 2"),
         ({"times": [1.0, 0]}, "times are not finite and rising"),
-        ({"format_version": 3}, "upgrade"),
+        ({"format_version": 4}, "upgrade"),
         ({"orders/1": [0, 0, 1, 2, 3]}, "step 1: the order visits a cell twice"),
         ({"orders/1": [0, 1, 2, 3, 6]}, "step 1: .* outside the grid"),
         ({"orders/0": [0, 1]}, r"step 0: .* shape \(2,\)"),
