@@ -20,7 +20,7 @@ from ._chart import begin_chart
 from ._columns import follow_zoom
 from ._limits import colour_limits
 from ._members import Along, along
-from ._parts.tracks import draw_bands
+from ._parts.tracks import draw_bands, find_bands
 from ._parts.tracks import tracks as draw_paths
 from ._style import PALETTE, POSITION_LABEL, axes_or_new
 
@@ -88,7 +88,14 @@ def heat_map(
         ax, space = plt.subplots(1, 2, figsize=(13, 5.5), width_ratios=(2, 1), layout="constrained")[1]
         draw_paths(followed, ax=space)
     axes = ax = axes_or_new(ax, size=(9, 3.6))
-    begin_chart(ax, signals, shrink, ylabel="member" if times is None else found.time_label)
+    bands = (
+        find_bands(followed, curve, signals)
+        if followed is not None and isinstance(curve, MovingCurve)
+        else None
+    )
+    # Where tracks are known, the background is what they hardly ever cover.
+    judged = [bands.coverage] if bands and bands.spans else signals
+    begin_chart(ax, judged, shrink, ylabel="member" if times is None else found.time_label)
     image = PcolorImage(ax, cmap=cmap, extent=(-0.5, length - 0.5, rows[0], rows[-1]))
     ax.set(xlim=(-0.5, length - 0.5), ylim=(rows[-1], rows[0]) if times is None else (rows[0], rows[-1]))
 
@@ -103,8 +110,8 @@ def heat_map(
         shade.set(zorder=2, alpha=0.3, facecolor="0.6")
     limits = colour_limits(as_floats(np.ma.asarray(image.get_array())), centred)
     image.set_clim(limits.low, limits.high)
-    if followed is not None and isinstance(curve, MovingCurve):
-        draw_bands(ax, followed, curve, signals, spans)
+    if bands is not None:
+        draw_bands(ax, bands, spans)
     if times is None:
         _name_rows(ax, found.names)
     if colorbar:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.arrays import Floats, as_floats
-from ..._model.layers import Layers
+from ..._model.layers import Layer, Layers
 from ..._model.sizes import degrees_of
 from ..._moving.curve import MovingCurve
 from ..._moving.tracks import Tracks, grid_under, has_paths, is_on_sphere, labels_at, paths_of
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _TOP = 0.35  # A band is outlined where it is within this share of its height from its peak.
 _GROUND_SAMPLES = 1000
+_NUMBER_INCHES = 0.25  # The distance at which two numbers are plainly apart.
 
 
 def tracks(tracks: Tracks, *, along: str = "z", ax: Axes | None = None) -> Axes:
@@ -77,14 +78,24 @@ def tracks(tracks: Tracks, *, along: str = "z", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def draw_bands(ax: Axes, found: Tracks, curve: MovingCurve, signals: Layers, rows: Floats) -> None:
+class Bands(NamedTuple):
+    """Where tracks lie on the map of a moving curve."""
+
+    spans: dict[int, tuple[NDArray[np.intp], Floats]]
+    """For each main track, its steps, and at each the two ends of its top on that step's curve.
+    """
+    coverage: Layer
+    """For each position on the curves, the number of steps in which any track lies there."""
+
+
+def draw_bands(ax: Axes, bands: Bands, rows: Floats) -> None:
     """Outline and number the main tracks on a map. `rows` has the lower and the upper edge of each step."""
     from matplotlib.collections import LineCollection
     from matplotlib.patheffects import withStroke
 
-    colours, numbers = label_colours(len(found)), {}
+    colours, numbers = label_colours(MOST_NUMBERED), {}
     halo: list[Any] = [withStroke(linewidth=2, foreground="white", alpha=0.8)]
-    for track, (steps, spans) in _spans(found, curve, signals).items():
+    for track, (steps, spans) in sorted(bands.spans.items()):
         edges = rows[steps]
         # A band is drawn in pieces, within which each row touches the next. Dots lead from piece to piece.
         overlaps = np.maximum(spans[1:, 0], spans[:-1, 0]) < np.minimum(spans[1:, 1], spans[:-1, 1])
@@ -99,30 +110,42 @@ def draw_bands(ax: Axes, found: Tracks, curve: MovingCurve, signals: Layers, row
         leaps.set(color=0.4 + 0.6 * colours[track], linewidth=1.1, zorder=2.4)
         for lines in (outlines, leaps):
             ax.add_collection(lines, autolim=False)
-        # Neighbouring bands are often equally long, so their numbers stand at different heights.
-        longest = max(pieces, key=len)
-        numbers[track] = middles[longest[len(longest) * (1 + track % 3) // 4]]
+        numbers[track] = _free_place(ax, middles[max(pieces, key=len)], list(numbers.values()))
     write_numbers(ax, numbers, colours)
 
 
-def _spans(found: Tracks, curve: MovingCurve, signals: Layers) -> dict[int, tuple[NDArray[np.intp], Floats]]:
-    """For each main track, the steps that have it, and at each the two ends of its top on that step's curve.
+def _free_place(ax: Axes, places: Floats, taken: list[Floats]) -> Floats:
+    """The middlemost of some places for a number that keeps clear of those that are `taken`."""
+    pixels = ax.transData.transform(np.vstack([places, *taken]))
+    gaps = np.abs(pixels[: len(places), None] - pixels[len(places) :]).max(axis=2)
+    room = gaps.min(axis=1, initial=_NUMBER_INCHES * ax.figure.dpi)
+    best: Floats = places[np.lexsort((np.abs(np.arange(len(places)) - len(places) // 2), -room))[0]]
+    return best
 
-    A feature's rim would make a ragged band, as it moves far whenever a neighbour comes or goes.
+
+def find_bands(found: Tracks, curve: MovingCurve, signals: Layers) -> Bands:
+    """The bands of a map whose rows are `signals`.
+
+    A band is the top of its feature. The rim would be ragged, as it moves far when a neighbour comes or goes.
     """
+    coverage = np.zeros(signals.length, np.min_scalar_type(len(curve)))
     table, rows = found.table(), defaultdict(list)
     signs = dict(zip(table["track"].tolist(), table["sign"].tolist(), strict=True))
     sample = np.ma.masked_invalid([as_floats(row.sample(_GROUND_SAMPLES)) for row in signals]).compressed()
     ground = np.median(sample) if len(sample) else 0
     for step, own in enumerate(curve):
         labels = own.linearize(labels_at(found, step))
+        coverage += labels > 0
         main = np.flatnonzero((labels > 0) & (labels <= MOST_NUMBERED))
         for track in np.unique(labels[main]).tolist():
             places = main[labels[main] == track]
             heights = np.nan_to_num(signs[track] * (as_floats(signals[step].at(places)) - ground))
             top = places[heights >= heights.max() - _TOP * abs(heights.max())]
             rows[track].append((step, *_densest(top)))
-    return {track: (np.array(own)[:, 0].astype(np.intp), np.array(own)[:, 1:]) for track, own in rows.items()}
+    spans = {
+        track: (np.array(own)[:, 0].astype(np.intp), np.array(own)[:, 1:]) for track, own in rows.items()
+    }
+    return Bands(spans, Layer.of(coverage))
 
 
 def _densest(places: NDArray[np.intp]) -> tuple[float, float]:
