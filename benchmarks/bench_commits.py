@@ -1,7 +1,7 @@
 """The times from array or file to answer on 256³, and on request those of another commit's build beside them.
 
 Each build runs in a process of its own, and they take turns. The cases use only what every release has.
-Python's start and imports are not counted, and `evaluate` leaves out `chart`, `overlap` and `spread`.
+Python's start and imports are not counted, and `evaluate` leaves out the measures of a chart.
 
 The unit is timed anew for each row, and varies with the machine's load. So of two rows, the one with more
 units can have fewer seconds.
@@ -29,6 +29,7 @@ Call = Callable[[], object]
 
 # How often each is timed, in a full run.
 CASES = {"regions": 9, "mst": 9, "evaluate": 3, "ddsfc compare": 3, "ddsfc curve": 5, "ddsfc curve --plot": 5}
+COMPARED = "regions,nested,mst,context,hilbert,morton,scanline"
 
 
 def command(*arguments: object) -> None:
@@ -45,7 +46,7 @@ def calls_on(path: Path) -> dict[str, Call]:
         "regions": partial(ddsfc.curve, data, method="regions"),
         "mst": partial(ddsfc.curve, data, method="mst"),
         "evaluate": partial(ddsfc.evaluate, data, curve),
-        "ddsfc compare": partial(command, "compare", path),
+        "ddsfc compare": partial(command, "compare", path, "--methods", COMPARED),
         "ddsfc curve": store,
         "ddsfc curve --plot": partial(store, "--plot", path.with_suffix(".png")),
     }
@@ -123,9 +124,8 @@ def main() -> None:
         for name, data in fields.items():
             np.save(path := Path(scratch, f"{name}.npy"), data)
             columns.append(measure(path, args.against and args.against.resolve(), args.quick))
-    tasks = [
-        case for case in CASES if case not in METHODS
-    ]  # The methods have their figures in bench_grid.py.
+    # The methods have their figures in bench_grid.py.
+    tasks = [case for case in CASES if case not in METHODS]
     summary(["task", *fields], ([task, *(column[task] for column in columns)] for task in tasks))
 
 

@@ -3,6 +3,7 @@
 Every method is scored. A variant is a row of CURVES, a measure a row of MEASURES, and data one of SUITES.
 """
 
+import math
 import statistics
 import time
 from collections.abc import Callable, Iterable
@@ -22,6 +23,11 @@ def tree_cells(data: Array, *, regroup: bool) -> ddsfc.Curve:
     return ddsfc.tree_curve(ddsfc.Tree.from_grid(data), regroup=regroup).to_grid()
 
 
+def mean_of_known(scores: Iterable[float]) -> float:
+    """Data without a feature of two columns has no `peaks`."""
+    return statistics.fmean(score for score in scores if not math.isnan(score))
+
+
 CURVES: dict[str, Callable[[Array], ddsfc.Curve]] = {
     **{f"`{method}`": partial(ddsfc.curve, method=method) for method in METHODS},
     **{f"`regions`, `alpha={alpha}`": partial(ddsfc.curve, alpha=alpha) for alpha in (0, 0.3, 1)},
@@ -39,6 +45,7 @@ MEASURES: dict[str, tuple[Callable[[Iterable[float]], float], str]] = {
     "chart": (statistics.fmean, ".3f"),
     "overlap": (statistics.fmean, ".3f"),
     "spread": (statistics.fmean, ".3f"),
+    "peaks": (mean_of_known, ".3f"),
 }
 
 
@@ -53,7 +60,7 @@ class Suite:
 SUITES = {
     "small": Suite(small_suite, ("value", "distance", "step", "brushes", "jumps"), tuple(CURVES)),
     "full-size": Suite(
-        full_size_suite, ("chart", "overlap", "spread", "jumps"), tuple(f"`{m}`" for m in METHODS)
+        full_size_suite, ("peaks", "chart", "overlap", "spread", "jumps"), tuple(f"`{m}`" for m in METHODS)
     ),
 }
 

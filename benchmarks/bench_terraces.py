@@ -10,21 +10,25 @@ import numpy as np
 import ddsfc
 from bench_grid import peer
 from bench_nested import check, volume
-from ddsfc import _core
-from ddsfc._base.methods import curve_options
-from harness import added_memory, argument_parser, best_times, in_fresh_process, ms, row, table
+from harness import (
+    added_memory,
+    argument_parser,
+    best_times,
+    in_fresh_process,
+    ms,
+    multiple,
+    row,
+    summary,
+    table,
+)
 from real_data import Array, real_data_folder
 
 LEVELS = 16
 
 
-def features(data: Array, threads: int) -> None:
-    """Find the features with their table, which holds the statistics of the data itself."""
-    options = _core.FeatureOptions(curve_options(data.ndim, "auto", 0.1))
-    found = _core.features(data[..., None], None, options, threads, None)
-    counts = _core.label_statistics(data[..., None], None, found["labels"], len(found["size"]), threads, None)
-    if len(found["size"]) == 0 or not np.array_equal(counts["count"], found["size"]):
-        sys.exit("the features are missing, or their sizes are wrong")
+def features(data: Array) -> None:
+    if ddsfc.features(data).table()["size"].sum() == 0:
+        sys.exit("there are no features")
 
 
 def max_tree(levels: Array) -> object:
@@ -53,7 +57,8 @@ def serial_share(call: Callable[..., object]) -> float:
     return (time.thread_time() - own) / (time.process_time() - every)
 
 
-def measure(name: str, side: int, repeats: int, with_higra: bool) -> None:
+def measure(name: str, side: int, repeats: int, with_higra: bool) -> dict[str, str]:
+    """Print a row for each task, and return the figures for the summary by their columns."""
     data = volume(name, side)
     terraces = partial(ddsfc.curve, data, method="terraces")
     ddsfc.curve(data[:4, :4], method="terraces")
@@ -64,30 +69,31 @@ def measure(name: str, side: int, repeats: int, with_higra: bool) -> None:
     levels = ((data - data.min()) * (LEVELS / float(np.ptp(data)))).round().astype(np.uint8)
     calls: dict[str, Callable[[], object]] = {
         "unit": peer(data.shape),
-        "terraces": partial(terraces, threads=1),
-        "features with their table": partial(features, data, 1),
-        "nested": partial(ddsfc.curve, data, method="nested", threads=1),
+        "`terraces`": terraces,
+        "`features` with its table": partial(features, data),
+        "`nested`": partial(ddsfc.curve, data, method="nested"),
         "cc3d's labelling": partial(label_levels, levels),
     }
-    seconds = best_times(calls, repeats, time.process_time)
+    seconds = best_times(calls, repeats)
     if with_higra:
-        seconds |= best_times({"higra's max-tree": partial(max_tree, levels)}, 1, time.process_time)
-    unit = seconds.pop("unit")
-    notes = {"terraces": (f"{working:.1f}", f"{serial_share(terraces):.0%}")}
+        seconds |= best_times({"higra's max-tree": partial(max_tree, levels)}, 1)
+    unit, notes = seconds.pop("unit"), {"`terraces`": f"{serial_share(terraces):.0%}"}
     for task, taken in seconds.items():
-        row(f"{side}³ {name}", task, ms(taken), f"{taken / unit:.1f}", *notes.get(task, ("", "")))
+        row(f"{side}³ {name}", task, ms(taken), multiple(taken, unit), notes.get(task, ""))
+    figures = {task: multiple(taken, unit) for task, taken in seconds.items()}
+    return {"data": f"{side}³, {name}"} | figures | {"terraces' working bytes a cell": f"{working:.1f}"}
 
 
 def main() -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("--no-higra", action="store_true", help="leave out the max-tree, which is slow")
     arguments = parser.parse_args()
-    header = ("data", "task", "processor time", "units of hilbertsfc", "working bytes a cell", "serial share")
-    table("Terraces and features on one thread", *header)
+    table("Terraces and features", "data", "task", "time", "units of hilbertsfc", "serial share")
     has_aneurism = not arguments.quick and real_data_folder() is not None
-    side, repeats = (64, 2) if arguments.quick else (256, 3)
-    for name in ["aneurism"] * has_aneurism + ["smooth with noise"]:
-        in_fresh_process(measure, name, side, repeats, not arguments.no_higra)
+    side, repeats = (64, 2) if arguments.quick else (256, 7)
+    names = ["aneurism"] * has_aneurism + ["smooth with noise"]
+    rows = [in_fresh_process(measure, name, side, repeats, not arguments.no_higra) for name in names]
+    summary(list(rows[0]), (list(figures.values()) for figures in rows))
 
 
 if __name__ == "__main__":
