@@ -98,7 +98,7 @@ def steps_of(
         axis = replace(series.times, values=_checked_times(series.times.values, series.count))
     else:
         axis = Axis(values=np.arange(series.count))
-    name = next(iter(points.attributes)) if points else grid and grid.name
+    name = next(iter(points.attributes)) if points else grid.name if grid else None
     return Steps(
         series.view, space, np.asarray(axis.values, float), axis.unit, name, grid.unit if grid else None
     )

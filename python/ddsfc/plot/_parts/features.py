@@ -196,8 +196,8 @@ def _fullest_slice(features: Features, depth: int) -> tuple[Any, ...]:
     """The index of the slice across `depth`, through a peak, that meets the most numbered features."""
     labels, peaks = features.labels, features.table()["peak_index"][:MOST_NUMBERED]
     numbers = np.unravel_index(peaks, labels.shape)[depth] if len(peaks) else [labels.shape[depth] // 2]
-    slices: list[Any] = [(*[slice(None)] * depth, int(number)) for number in numbers]
-    return max(slices, key=lambda cells: np.count_nonzero(np.unique(labels[cells]) <= MOST_NUMBERED))
+    slices: list[tuple[Any, ...]] = [(*[slice(None)] * depth, int(number)) for number in numbers]
+    return slices[int(np.argmax([np.count_nonzero(np.unique(labels[at]) <= MOST_NUMBERED) for at in slices]))]
 
 
 def _rays(features: Features, depth: int) -> tuple[NDArray[Any], Floats]:

@@ -43,7 +43,7 @@ def segment_colours(segments: Segments) -> Floats:
     sizes, means = sizes_of(segments), means_of(segments) / 2
     known = ~np.isnan(means).all(axis=1)
     apart = np.nan_to_num(np.abs(means - means[(sizes * known).argmax()])).max(axis=1)
-    quiet = known & (apart <= _LIKE_THE_LARGEST * apart[sizes >= min(_SPECK, sizes.max())].max())
+    quiet = known & (apart <= _LIKE_THE_LARGEST * apart[sizes >= min(_SPECK, int(sizes.max()))].max())
     lowest = np.where(known, np.nansum(means, axis=1), np.inf).argmin()
     if quiet[known].all() or sizes[quiet].sum() <= sizes[known].sum() / (3 if quiet[lowest] else 2):
         quiet[:] = False

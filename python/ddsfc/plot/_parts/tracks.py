@@ -72,7 +72,9 @@ def tracks(tracks: Tracks, *, along: str = "z", ax: Axes | None = None) -> Axes:
     ax.add_collection(LineCollection(list(lines[is_step & ~is_main[1:]]), colors="0.8", linewidths=0.6))
     shown = is_step & is_main[1:]
     ax.add_collection(LineCollection(list(lines[shown]), colors=colours[numbers[1:][shown]], linewidths=1.8))
-    ax.scatter(*places[is_main].T, s=9, c=colours[numbers[is_main]], linewidths=0, zorder=2.5)
+    ax.scatter(
+        places[is_main, 0], places[is_main, 1], s=9, c=colours[numbers[is_main]], linewidths=0, zorder=2.5
+    )
     write_numbers(ax, dict(zip(numbers[is_main].tolist(), places[is_main], strict=True)), colours)
     ax.set_title("Paths, numbered at their ends", loc="left")
     return ax
