@@ -10,6 +10,7 @@ def test_the_demo_writes_and_lists_pictures_and_pages(cli):
     assert [page.stem for page in pages] == [
         "disks",
         "ensemble",
+        "moving",
         "mri",
         "particles",
         "series",

@@ -22,8 +22,10 @@ from .._measures.evaluate import evaluate
 from .._measures.features import features
 from .._model.data import Grid
 from .._model.geometry import Axis, from_spacing
+from .._moving.curve import moving_curve
+from .._moving.tracks import tracks
 from ..viewer import View, view
-from ._figures import comparison_figure, grid_figure, particle_figure, save_figure, tree_figure
+from ._figures import comparison_figure, grid_figure, moving_figure, particle_figure, save_figure, tree_figure
 from ._job import GridJob
 
 EXAMPLES = "  ddsfc demo -o demo"
@@ -81,6 +83,10 @@ def _examples() -> Iterator[tuple[str, Figure, View | None]]:
         figure = grid_figure(title, GridJob(grid, grid.data.mean(axis=0)), curve)
         yield name, figure, view(grid, curve, title=title)
 
+    title, hills = "Hills that pass, merge and split", _moving_hills()
+    moving, found = moving_curve(hills), tracks(hills)
+    yield "moving", moving_figure(title, hills, moving, found), view(hills, moving, tracks=found, title=title)
+
     title, points = "Particles along the curve of their density", datasets.particles()
     leaves = tree_curve(Tree.from_points(points.positions, points.attributes["density"]))
     yield "particles", particle_figure(title, points, leaves), view(points, leaves, title=title)
@@ -110,6 +116,26 @@ def _moving_spot(side: int = 64) -> Grid:
     geometry = replace(from_spacing((10.0, 10.0)), unit="km", along={"m": time})
     names = tuple(f"{hour:g} h" for hour in hours.ravel())
     return Grid(20 * spot, geometry.spacing, name="wind", members=names, geometry=geometry, unit="m/s")
+
+
+def _moving_hills(side: int = 64, steps: int = 32) -> Grid:
+    """A time series of hills, of which two pass each other, two merge, and one splits in two."""
+    time, y, x = np.ix_(np.linspace(0, 1, steps), *[np.linspace(0, 1, side)] * 2)
+    closing, opening = np.maximum(0.6 - time, 0), np.maximum(time - 0.35, 0)
+    hills = [  # The height, x and y of each.
+        (1.0, 0.1 + 0.8 * time, 0.1),
+        (0.8, 0.9 - 0.8 * time, 0.32),
+        (0.9, 0.25 + 0.3 * time - 0.25 * closing, 0.58),
+        (0.6, 0.25 + 0.3 * time + 0.9 * closing, 0.58),
+        (0.7, 0.6 + 0.4 * opening, 0.86),
+        (0.5, 0.6 - 0.7 * opening, 0.86),
+    ]
+    bumps = [height * np.exp(-((x - at_x) ** 2 + (y - at_y) ** 2) / 0.004) for height, at_x, at_y in hills]
+    geometry = replace(
+        from_spacing((1.0, 1.0)), along={"m": Axis("time", "h", np.arange(steps), is_time=True)}
+    )
+    names = tuple(f"{hour} h" for hour in range(steps))
+    return Grid(np.max(bumps, axis=0), geometry.spacing, name="height", members=names, geometry=geometry)
 
 
 def _mri_slice() -> NDArray[np.uint16]:

@@ -8,17 +8,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._base.arguments import Progress
+from .._base.arguments import Progress, part_of, thread_count
 from .._base.memory import format_bytes
 from .._build.choice import choose_curve, input_kind
 from .._load import load
+from .._measures.features import feature_options
 from .._model.course import AnyCurve, course_of
 from .._model.curve import Curve
 from .._model.data import Grid, Points, spatial_shape
 from .._model.tree_curve import TreeCurve
-from ..viewer import view
+from .._moving.curve import MovingCurve, moving_curve, steps_under
+from .._moving.tracks import follow_features, tracks
+from ..viewer import View, view
+from ._features import FEATURE_FLAGS
 from ._inputs import add_inputs, open_input, read_again, read_input
 from ._job import grid_job, grid_options
+from ._moving import moving_input
 from ._options import GRID_FLAGS, add_curve_arguments, given_flags, positive_integer, refuse_flags
 from ._outputs import check_ending, check_writable, note, title_of
 from ._points import all_attributes, point_options
@@ -28,6 +33,7 @@ EXAMPLES = """\
   ddsfc view volume.nrrd
   ddsfc view runs/*.vti --field pressure --outlier-share 0.01
   ddsfc view bold.nii.gz --follow correlation
+  ddsfc view steps/*.vti --moving
   ddsfc view particles.csv --field density -o page.html"""
 
 _CURVE_FLAGS = ("method", "labels", "levels", "scale", "multiscale", "tolerance", *GRID_FLAGS)
@@ -60,8 +66,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="whether the members are time steps, with a heat map and no outliers (default: as in the file)",
     )
     group = parser.add_argument_group("the curve")
-    group.add_argument("--curve", metavar="FILE", help="a stored or tiled curve, instead of computing one")
+    group.add_argument(
+        "--curve", metavar="FILE", help="a stored, tiled or moving curve, instead of computing one"
+    )
     add_curve_arguments(group, default_method="terraces for one field, and nested for an ensemble")
+    add = parser.add_argument_group("moving features").add_argument
+    add("--moving", action="store_true", help="give each time step its own curve, and select whole tracks")
+    add("--level", type=float, metavar="V", help="track the connected parts beyond exactly this value")
+    add("--prominence", type=float, metavar="V", help="how far a tracked peak must stand out")
+    add("--min-size", type=positive_integer, metavar="N", help="a tracked feature's fewest cells")
     add_inputs(parser)
 
 
@@ -70,10 +83,54 @@ def run(args: argparse.Namespace) -> None:
     check_ending("-o", args.output, [".html", ".htm"])
     if args.output is not None:
         refuse_flags(args, ("port",), "a page that is written to a file")
-    options = given_flags(args, "factor", "follow", "max_cells", "outlier_share")
-    if args.curve:
+    stored = load(args.curve) if args.curve else None
+    if stored is not None:
         refuse_flags(args, _CURVE_FLAGS, "a stored curve")
-        source, options["curve"] = _input_and_stored_curve(args)
+    if args.moving or isinstance(stored, MovingCurve):
+        page = _moving_page(args, stored)
+    else:
+        refuse_flags(args, FEATURE_FLAGS, "a view without --moving")
+        page = _fixed_page(args, stored)
+    if args.output is None:
+        page.serve(args.port or 0, open_browser=not args.no_browser)
+    else:
+        page.save(args.output)
+        print(f"wrote {args.output} ({format_bytes(Path(args.output).stat().st_size)})")
+
+
+def _moving_page(args: argparse.Namespace, stored: AnyCurve | MovingCurve | None) -> View:
+    """The view along the stored moving curve, or else along one that is computed."""
+    if stored is not None and not isinstance(stored, MovingCurve):
+        raise ValueError(
+            f"{args.curve} holds one fixed curve; `ddsfc curve --moving -o FILE` stores a moving one"
+        )
+    refuse_flags(args, ("factor", "outlier_share"), "--moving")
+    source, options = moving_input(args)
+    levels, criteria = options.pop("levels", 16), given_flags(args, *FEATURE_FLAGS)
+    with progress_bar("view") as progress:
+        if stored is None:
+            stored = moving_curve(source, levels=levels, progress=part_of(progress, 0, 2), **options)
+            found = tracks(source, progress=part_of(progress, 1, 2), **options, **criteria)
+        else:
+            series = steps_under(stored, source)
+            chosen = feature_options(series.space, args.level, args.prominence, args.min_size, "auto")
+            found = follow_features(series, chosen, thread_count(args.threads), progress)
+    title = args.title or _title(args.inputs)
+    return view(
+        source,
+        stored,
+        tracks=found,
+        times=args.steps if args.steps is False else None,
+        title=title,
+        **given_flags(args, "max_cells"),
+    )
+
+
+def _fixed_page(args: argparse.Namespace, stored: AnyCurve | None) -> View:
+    """The view along the stored curve, or else along one that is computed."""
+    options = given_flags(args, "factor", "follow", "max_cells", "outlier_share")
+    if stored is not None:
+        source, options["curve"] = _input_beside(stored, args), stored
     else:
         source = read_input(args, ensemble=_follows_a_member(args))
     if isinstance(source, Points) and args.field and not (source.mesh and source.mesh.steps):
@@ -82,24 +139,23 @@ def run(args: argparse.Namespace) -> None:
         source = replace(source, attributes=all_attributes(source, args) | source.attributes)
     with progress_bar("view") as progress:
         options |= {} if args.curve else _curve_options(source, args, progress)
-        page = view(source, times=args.steps, title=args.title or _title(args.inputs), **options)
-    if args.output is None:
-        page.serve(args.port or 0, open_browser=not args.no_browser)
-    else:
-        page.save(args.output)
-        print(f"wrote {args.output} ({format_bytes(Path(args.output).stat().st_size)})")
+        return view(source, times=_are_steps(args), title=args.title or _title(args.inputs), **options)
 
 
-def _input_and_stored_curve(args: argparse.Namespace) -> tuple[Any, AnyCurve]:
+def _are_steps(args: argparse.Namespace) -> bool | None:
+    """Whether the members are time steps, as --steps or a t in --axes says. None leaves it to the file."""
+    return True if args.steps is None and "t" in (args.axes or "") else args.steps
+
+
+def _input_beside(curve: AnyCurve, args: argparse.Namespace) -> Any:
     """A tiled curve may be larger than memory, so its one input is opened to be read box by box."""
-    curve = load(args.curve)
     if not isinstance(curve, Curve | TreeCurve):
         note(f"Reading the data along all {len(curve):,} cells of the curve.")
         if len(args.inputs) == 1 and args.component is None:  # Only a full read can take a component.
             array = open_input(args)
             if sorted(spatial_shape(array.grid)) == sorted(curve.shape):
-                return array, curve
-    return read_input(args, ensemble=_follows_a_member(args), like=course_of(curve).geometry), curve
+                return array
+    return read_input(args, ensemble=_follows_a_member(args), like=course_of(curve).geometry)
 
 
 def _curve_options(source: Grid | Points, args: argparse.Namespace, progress: Progress) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from ._full.encode import pack_reduction
 from ._layers import PackedLayers, mean_names, pack_layers
 from ._pack import Json, Packer
 from ._scene import Scene
+from ._tracks import features_move
 
 _VARIATION_STRETCHES = 2048
 _MOST_JUDGED = 16  # At most this many of an ensemble's members decide what is background.
@@ -31,8 +33,11 @@ class Payload(NamedTuple):
     blobs: list[bytes]
 
 
-def encode(scene: Scene, title: str, y_up: bool) -> Payload:
-    """The data of a scene's page. `y_up` says whether the 2D view has the page's first row at the bottom."""
+def encode(scene: Scene, title: str, y_up: bool, moving: Callable[[Packer], Json] | None = None) -> Payload:
+    """The data of a scene's page. `y_up` says whether the 2D view has the page's first row at the bottom.
+
+    `moving` packs the map and the tracks, if the page shows a moving curve.
+    """
     full, ranking, space = scene.full, scene.ranking, scene.full.space
     order, hilbert = space.page_order(scene.curve.order), space.page_order(scene.hilbert_order)
     with ThreadPoolExecutor() as pool:
@@ -60,6 +65,9 @@ def encode(scene: Scene, title: str, y_up: bool) -> Payload:
             "firstLayer": scene.first_layer,
             "minorLayers": scene.minor_layers,
             "times": scene.times,
+            "moments": scene.moments,
+            "moving": moving and moving(packer),
+            "featuresMove": not moving and features_move(scene),
             "layers": layers.packed,
             "meanNames": mean_names(averaged, scene.unit),
             "ensemble": layers.ensemble,

@@ -16,7 +16,7 @@ from .._model.course import Course
 from .._model.data import Grid, spatial_shape
 from .._model.given import columns, take_lazily
 from .._model.places import placed_grid
-from ._scene import Role
+from ._scene import Role, moments_of, time_labels
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ class Fields:
     """The cell sizes that a computed curve should honour."""
     times: tuple[str, ...] = ()
     """Short labels of the time steps, if the layers are such."""
+    moments: tuple[float, ...] = ()
+    """The times of those steps as numbers, where they are known."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -105,24 +107,14 @@ def _with_times(fields: Fields, times: bool | Sequence[Any] | None, grid: Grid |
     if not isinstance(times, bool | None):
         if np.shape(times) != (len(fields.names),):
             raise ValueError(f"times must be True, False or {len(fields.names)} times, got {times!r}")
-        labels = _time_labels(times, None)
+        labels, moments = time_labels(times, None), moments_of(times)
     elif grid and known is not None:
-        labels = _time_labels(known, grid.units.get(grid.axis_names[0]))
+        labels, moments = time_labels(known, grid.units.get(grid.axis_names[0])), moments_of(known)
     else:
-        labels = tuple(fields.names)
+        labels, moments = tuple(fields.names), ()
     numbered = fields.names == [str(index) for index in range(len(labels))]
     names = [f"t = {label}" for label in labels] if numbered else fields.names
-    return replace(fields, role="steps", times=labels, names=names)
-
-
-def _time_labels(times: Any, unit: str | None) -> tuple[str, ...]:
-    """A short label for each time. Of a unit such as "hours since 1900-01-01", it keeps the first word."""
-    values = np.asarray(times)
-    if values.dtype.kind == "M":
-        return tuple(np.datetime_as_string(values, "auto").tolist())
-    if values.dtype.kind not in "iuf":
-        return tuple(map(str, values))
-    return tuple(f"{time:.8g} {unit.split()[0]}" if unit else f"{time:.8g}" for time in values)
+    return replace(fields, role="steps", times=labels, moments=moments, names=names)
 
 
 def _attributes(

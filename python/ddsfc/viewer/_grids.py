@@ -86,6 +86,7 @@ def grid_scene(
         layers=shown,
         unit=fields.source.unit or "",
         times=fields.times,
+        moments=fields.moments,
         correlates=chosen.is_correlation,
         first_layer=median if chosen.member is None else chosen.member,
         ranking=ranking,

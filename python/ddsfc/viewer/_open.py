@@ -18,12 +18,15 @@ from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.given import as_points
 from .._model.tree_curve import TreeCurve
+from .._moving.curve import MovingCurve
+from .._moving.tracks import Tracks
 from ._encode import Payload, encode
 from ._fields import grid_fields
 from ._full.curve import FullCurve
 from ._grids import grid_scene
+from ._moving import curve_and_tracks, moving_view
 from ._particles import particle_scene
-from ._scene import Scene, curve_name
+from ._scene import Scene, curve_name, moments_of
 from ._spaces import GridSpace
 from ._view import View
 
@@ -33,7 +36,7 @@ _MOST_CELLS = 1 << 27  # A larger page would exceed a browser's limits on arrays
 
 def view(
     data: Any,
-    curve: AnyCurve | None = None,
+    curve: AnyCurve | MovingCurve | None = None,
     *,
     members: bool | Sequence[str] | None = None,
     times: bool | Sequence[Any] | None = None,
@@ -45,6 +48,8 @@ def view(
     origin: Literal["upper", "lower"] | None = None,
     title: str = "ddsfc",
     max_cells: int = MAX_CELLS,
+    moving: bool = False,
+    tracks: Tracks | None = None,
     **curve_options: Any,
 ) -> View:
     """Make linked views of an image, a volume, an ensemble, particles or a mesh along a curve.
@@ -55,7 +60,7 @@ def view(
             grid or an adaptive mesh, to show its leaves' values.
         curve: A curve of this data. By default one is computed through all cells: terraces for one field,
             and the nested curve of all members for an ensemble. Beside a tiled curve of
-            over 256³ cells, data on disk stays there.
+            over 256³ cells, data on disk stays there. A `MovingCurve` implies `moving`.
         members: True, or their names, if axis 0 holds the members of an ensemble. By default it does in a
             list, and in an array with more axes than `curve` has, or than three.
         times: True, or their times, if the members are time steps, which have a heat map and no outliers.
@@ -70,6 +75,9 @@ def view(
         title: The page's heading.
         max_cells: The page holds fewer cells than the data, and says so, past this many cells, four times as
             many values in all, or a sixteenth as many particles.
+        moving: Whether to show each time step along its own curve, as a map in which each feature is a
+            band. A click then selects a feature's track. `curve_options` go to `ddsfc.moving_curve`.
+        tracks: The `Tracks` to show with a moving curve. By default `ddsfc.tracks` finds them.
         **curve_options: Passed to `ddsfc.curve`, or for particles and meshes to `ddsfc.tree_curve`, or
             with the method "nested" or "terraces" to `ddsfc.graph_curve`.
 
@@ -97,6 +105,23 @@ def view(
         curve = data if curve is None else curve
         data = _leaf_values(data)
     _check_arguments(curve, origin, max_cells, curve_options)
+    series = None
+    if moving or isinstance(curve, MovingCurve):
+        if curve is not None and not isinstance(curve, MovingCurve):
+            raise TypeError(f"moving=True needs a curve from ddsfc.moving_curve, or none, got {curve!r}")
+        if members is False or times is False or follow is not None or channel_axis is not None:
+            raise ValueError(
+                "a moving curve follows all time steps of one field: leave out follow, channel_axis, members=False and times=False"
+            )
+        known = {
+            "spacing": spacing,
+            "times": times if moments_of(times if np.ndim(times) else None) else None,
+        }
+        series = curve_and_tracks(data, curve, tracks, known | curve_options)
+        curve, curve_options = series[0][0], {}  # The spatial views need only one order of the cells.
+        times = True if times is None and not as_points(data) else times
+    elif tracks is not None:
+        raise ValueError("tracks are shown along a moving curve: pass moving=True")
 
     if points := as_points(data):
         unused = {"members": members, "times": times, "channel_axis": channel_axis, "spacing": spacing}
@@ -117,6 +142,8 @@ def view(
     space = scene.full.space
     rows_rise = not isinstance(space, GridSpace) or space.display.axes[-2] not in space.display.flipped
     y_up = origin is None or (origin == "lower") == rows_rise
+    if series:
+        return moving_view(scene, data, *series, str(title), y_up)
     first = encode(scene, str(title), y_up)
     scene = replace(scene, hilbert_order=np.empty(0, np.int32))  # Only the page needs it, and it is large.
 

@@ -20,7 +20,7 @@ from .._model.curve import Curve
 from .._model.data import Points
 from ._full.curve import FullCurve, Reduction
 from ._pack import magnitude
-from ._scene import VALUES_A_CELL, Scene, counted, curve_name
+from ._scene import VALUES_A_CELL, Scene, counted, curve_name, moments_of, time_labels
 from ._spaces import ParticleSpace
 
 _CELLS_A_PARTICLE = 16  # A particle costs the page far more than a cell of a grid does.
@@ -83,6 +83,7 @@ def particle_scene(
     given = [course.layers_in_place(BoxView.of(values)) for values in arrays]
     note = f"Reduced resolution: the spatial views show one {noun} of each {stride} along the curve."
     method = curve.method if course.item == "node" else "quadtree" if space.ndim == 2 else "octree"
+    times = points.mesh.times if points.mesh else None
     kind = "time step" if series else "attribute"
     return Scene(
         summary=f"{counted(len(indices), noun)} · {counted(len(names), kind)}",
@@ -93,6 +94,7 @@ def particle_scene(
         layers=[values[shown] for values in arrays],
         first_layer=content.first,
         times=tuple(name.removeprefix("t = ") for name in names) if series else (),
+        moments=moments_of(times.values) if series and times else (),
         curve_name=curve_name(method, source),
         curve=Curve(np.arange(len(shown)), shown.shape, curve.method),
         hilbert_order=_core.hilbert_order(space.positions),
@@ -117,7 +119,9 @@ def _series(points: Points, follow: object) -> _Content | None:
     first = median if chosen.member is None else chosen.member
     whole = "all time steps" if wanted == "all" else f"the {wanted}"
     following = whole if chosen.member is None else f"time step {steps[first]}"
-    layers = [(f"t = {step}", values) for step, values in zip(steps, members, strict=True)]
+    times = points.mesh.times if points.mesh else None
+    labels = time_labels(times.values, times.unit) if times and times.unit else steps
+    layers = [(f"t = {label}", values) for label, values in zip(labels, members, strict=True)]
     return _Content(layers, first, chosen.values, following, (), name, median, chosen.curve_options)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .._base.methods import METHODS
@@ -49,6 +50,29 @@ class Scene:
     """The pairs of a mesh's rows that touch."""
     minor_layers: tuple[int, ...] = ()
     """The layers that the charts leave out at first."""
+    moments: tuple[float, ...] = ()
+    """The rising times of the steps as numbers, where they are known."""
+
+
+def moments_of(times: Any) -> tuple[float, ...]:
+    """Times as numbers, with dates in seconds. The result is empty unless they are finite and rise."""
+    values = np.asarray(times)
+    if values.dtype.kind in "Mm":
+        values = (values - values[0]) / np.timedelta64(1, "s")
+    if values.dtype.kind not in "iuf":
+        return ()
+    numbers = values.astype(float)
+    return tuple(numbers.tolist()) if np.isfinite(numbers).all() and (np.diff(numbers) > 0).all() else ()
+
+
+def time_labels(times: Any, unit: str | None) -> tuple[str, ...]:
+    """A short label for each time. Of a unit such as "hours since 1900-01-01", it keeps the first word."""
+    values = np.asarray(times)
+    if values.dtype.kind == "M":
+        return tuple(np.datetime_as_string(values, "auto").tolist())
+    if values.dtype.kind not in "iuf":
+        return tuple(map(str, values))
+    return tuple(f"{time:.8g} {unit.split()[0]}" if unit else f"{time:.8g}" for time in values)
 
 
 def curve_name(method: str, following: str) -> str:

@@ -36,6 +36,10 @@ class View:
     Its positions count all items of `curve`, and its answers are exact, even if its page holds fewer cells or
     rounded values. They are read from the input, which must not change while the view is in use.
 
+    Along a moving curve, the selection is whole tracks. `select` takes the track at a cell in the step
+    `layer`. `labels` has the tracks' numbers and `selection` is a mask, both of shape (steps, *shape).
+    `table` gives their rows of `Tracks.table`, and `save_selection` writes those (.csv) or `labels` (.npy).
+
     Example:
         >>> import ddsfc, numpy as np
         >>> view = ddsfc.view(np.arange(16).reshape(4, 4), method="scanline")
@@ -56,7 +60,7 @@ class View:
 
     @property
     def curve(self) -> Any:
-        """The upper chart's curve through all items: a `Curve`, a `TiledCurve` or a `TreeCurve`."""
+        """The upper chart's curve through all items: a `Curve`, `TiledCurve`, `TreeCurve` or `MovingCurve`."""
         return self._full.course.curve
 
     @property
@@ -160,7 +164,7 @@ class View:
 
         Args:
             path: Its ending chooses the content: .csv for `table()`, .npy for `selection`, and .nrrd, .nii,
-                .nii.gz or .vti for a grid's `labels`, with the geometry of the input.
+                .nii.gz, .vti, .nc or .tif for a grid's `labels`, with the geometry of the input.
 
         Example:
             >>> import ddsfc, numpy as np

@@ -37,7 +37,8 @@ export function mount(host, input) {
 
   const started = decodeScene(input.header, input.blob, input.ask)
     .then(async (scene) => {
-      if (!scene.correlates) await scene.islands.load(scene, { layer: scene.firstLayer, rank: 0 });
+      if (!scene.correlates && !scene.tracks)
+        await scene.islands.load(scene, { layer: scene.firstLayer, rank: 0 });
       await scene.islands.loadFor(scene, input.state.brushes ?? []);
       const store = new Store(initialState(scene, input.state));
       lightBrushes(scene, store);

@@ -2,6 +2,7 @@
 import { chartPanel } from "./chart/panel.js";
 import { actionList, element, iconButton, menu } from "./core/dom.js";
 import { formatCount } from "./core/numbers.js";
+import { movingPanel } from "./moving/panel.js";
 import { download } from "./save/download.js";
 import { figureExports } from "./save/figures.js";
 import { removeBrush, travel } from "./select/brushes.js";
@@ -19,7 +20,7 @@ import { SpacePanel } from "./space/panel.js";
  */
 export function layOut(root, scene, store, embedded, page, reopen) {
   followTheme(root, store);
-  const chart = chartPanel(scene, store, reopen);
+  const chart = scene.tracks ? movingPanel(scene, store, scene.tracks) : chartPanel(scene, store, reopen);
   const spatial = [
     ...(scene.ndim === 3 ? [new SpacePanel(scene, store)] : []),
     slicePanel(scene, store, "layer", "2D view"),
@@ -31,7 +32,7 @@ export function layOut(root, scene, store, embedded, page, reopen) {
     header(scene, store, [chart, ...spatial], page),
     ...scene.notes.map((note) => element("p", { class: "note", role: "note" }, note, exactnessNote(scene))),
     main,
-    footer(),
+    footer(scene),
   );
   store.watch(["maximized"], () => {
     main.classList.toggle("maximized", store.state.maximized !== "");
@@ -52,7 +53,8 @@ export function layOut(root, scene, store, embedded, page, reopen) {
 }
 
 /** The end of a reduced view's banner, which says what is exact and what is not. @param {Scene} scene */
-function exactnessNote({ full, ask, space: { noun } }) {
+function exactnessNote({ full, ask, tracks, space: { noun } }) {
+  if (tracks) return ` The map, the table and saved tracks count all ${noun}s.`;
   if (ask) return ` Zoom in for single ${noun}s. The upper chart and selections are exact.`;
   return (
     ` This saved page charts all ${noun}s in steps of ${formatCount(full.stepWidth)}. Its table ` +
@@ -85,15 +87,16 @@ function header(scene, store, panels, page) {
   );
 }
 
-function footer() {
+/** @param {Scene} scene */
+function footer({ tracks }) {
   /** @param {Node | string} gesture @param {string} effect */
   const help = (gesture, effect) => element("span", {}, element("b", {}, gesture), ` ${effect}`);
   return element(
     "footer",
     {},
-    help("Click", "select a feature"),
-    help("G, S", "grow, shrink"),
-    help("Drag", "brush, move or orbit"),
+    help("Click", tracks ? "select a track" : "select a feature"),
+    tracks ? help("Ctrl-click", "add a track") : help("G, S", "grow, shrink"),
+    help("Drag", tracks ? "move or orbit" : "brush, move or orbit"),
     help(element("span", { class: "wheel" }, "Scroll"), "zoom"),
     help("Shift-drag", "pan"),
     help("Double-click", "reset"),

@@ -1,6 +1,6 @@
 // The lines and bands of each mode, with their names and colours.
 import { lineColors, RGB_COLORS, themeOf } from "../core/colors.js";
-import { differenceIndex, givenIndex, spreadIndex } from "../core/layers.js";
+import { differenceIndex, givenIndex, spreadIndex, stepShown } from "../core/layers.js";
 import { rankedOutliers } from "../core/state.js";
 
 /** @import { State } from "../core/state.js" */
@@ -34,7 +34,7 @@ export function allMarks(scene, state) {
     return [...boxplotMarks(scene, state), ...(scene.ensemble?.narrow ? [spreadMark(scene, state)] : [])];
   const colors = role === "colors" ? RGB_COLORS : lineColors(given.length, scene.colorMaps.Viridis);
   const compared = mode === "difference" && state.otherLayer > spreadIndex(scene);
-  const shown = givenIndex(scene, compared ? state.otherLayer : state.layer);
+  const shown = compared ? givenIndex(scene, state.otherLayer) : stepShown(scene, state);
   const marks = given.map(({ name }, index) => {
     const layer = scene.layers[mode === "difference" ? differenceIndex(scene, index) : index];
     /** @type {Mark} */

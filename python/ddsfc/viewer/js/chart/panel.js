@@ -1,7 +1,7 @@
 // The panel of charts: its controls, its legend, both curves' charts and the brushes.
 import { themeOf } from "../core/colors.js";
 import { choice, element, menu, panel, toggle } from "../core/dom.js";
-import { comparingKey, differenceIndex, givenIndex, spreadIndex } from "../core/layers.js";
+import { comparingKey, differenceIndex, givenIndex, spreadIndex, stepShown } from "../core/layers.js";
 import { box, fitted } from "../core/pen.js";
 import { modesOf, rankedOutliers } from "../core/state.js";
 import { brushBar } from "../select/bar.js";
@@ -50,6 +50,8 @@ export function chartPanel(scene, store, reopen) {
     toggle(store, "fit", "Fit values", "Fit the value axis to the stretch in view"),
     toggle(store, "hilbert", "Hilbert", "Show the same data along Hilbert's curve"),
   ];
+  const advice = "Features move here. With --moving or moving=True, each is one band and has a track.";
+  const hint = element("p", { class: "advice" }, advice);
   own.caption.append(change);
   if (hasBackground)
     own.caption.append(
@@ -59,13 +61,24 @@ export function chartPanel(scene, store, reopen) {
   store.watch(["mode", "hilbert"], () => {
     chooser.press(modes.indexOf(store.state.mode));
     change.hidden = store.state.mode !== "heat";
+    hint.hidden = change.hidden;
     hilbert.node.hidden = !store.state.hilbert;
   });
   own.node.classList.add("own");
   const bar = brushBar(scene, store, ({ start, stop }) => own.frame(start, stop));
   const time = scene.role === "steps" && player(scene, store);
   return {
-    node: panel(store, "Along the curve", controls, legend(scene, store), own.node, hilbert.node, time, bar),
+    node: panel(
+      store,
+      "Along the curve",
+      controls,
+      legend(scene, store),
+      scene.featuresMove && hint,
+      own.node,
+      hilbert.node,
+      time,
+      bar,
+    ),
     name: "Chart",
     vector: true,
     figure: () => figure(scene, store.state, store.state.hilbert ? [own, hilbert] : [own]),
@@ -93,8 +106,9 @@ function mapFor(scene, state, mode) {
   if (!scene.ensemble) return {};
   const key = comparingKey(state);
   const { median } = scene.ensemble;
-  const shown = givenIndex(scene, state[key]);
-  const member = shown === median ? (rankedOutliers(scene)[0] ?? Number(median === 0)) : shown;
+  const isSeries = scene.role === "steps";
+  const shown = isSeries ? stepShown(scene, state) : givenIndex(scene, state[key]);
+  const member = shown === median && !isSeries ? (rankedOutliers(scene)[0] ?? Number(median === 0)) : shown;
   if (mode === "spread") return { [key]: spreadIndex(scene) };
   if (mode === "difference") return { [key]: differenceIndex(scene, member) };
   return key === "layer" ? { layer: shown } : {};

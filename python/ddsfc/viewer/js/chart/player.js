@@ -1,6 +1,6 @@
 // The slider and the playback of time steps.
 import { element, iconButton } from "../core/dom.js";
-import { differenceIndex, givenIndex, spreadIndex } from "../core/layers.js";
+import { differenceIndex, spreadIndex, stepShown } from "../core/layers.js";
 
 /** @import { Store } from "../core/store.js" */
 /** @import { Scene } from "../core/types.js" */
@@ -14,17 +14,19 @@ export function player(scene, store) {
   const slider = element("input", { type: "range", min: 0, max: count - 1, "aria-label": "Time step" });
   const label = element("span", { class: "place" });
   const play = iconButton("▶", "Play", () => store.set({ playing: !store.state.playing }));
-  const current = () => givenIndex(scene, store.state.layer);
+  const current = () => stepShown(scene, store.state);
 
   /** A map of differences stays one. @param {number} step */
   function show(step) {
-    const { layer, otherLayer } = store.state;
-    /** @param {number} index @param {number} otherwise */
-    const moved = (index, otherwise) =>
-      index > spreadIndex(scene) ? differenceIndex(scene, step) : otherwise;
-    store.set({ layer: moved(layer, step), otherLayer: moved(otherLayer, otherLayer) });
+    store.set({ layer: store.state.layer > spreadIndex(scene) ? differenceIndex(scene, step) : step });
   }
   slider.addEventListener("input", () => show(slider.valueAsNumber));
+  // However the step changes, it is remembered, and a difference in the second 2D view follows it.
+  store.on(["layer"], () => {
+    const { otherLayer } = store.state;
+    const follows = otherLayer > spreadIndex(scene);
+    store.set({ step: current(), otherLayer: follows ? differenceIndex(scene, current()) : otherLayer });
+  });
   store.watch(["layer"], () => {
     slider.valueAsNumber = current();
     label.textContent = slider.ariaValueText = scene.given[current()].name;

@@ -1,8 +1,8 @@
 // Finds which of the many cells in a column the pointer means, and makes the tooltip for it.
 import { element, swatch } from "../core/dom.js";
 import { formatIn, givenIndex } from "../core/layers.js";
-import { formatCount, lastAtMost } from "../core/numbers.js";
-import { stepAt } from "./heat-map.js";
+import { formatCount, formatValue, lastAtMost } from "../core/numbers.js";
+import { stepAt } from "../core/time.js";
 import { visibleMarks } from "./strips.js";
 
 /** @import { Tip } from "../core/stage.js" */
@@ -93,7 +93,22 @@ export function readOut(
     const [low, high] = [formatIn(scene, first, endsOf(first)[0]), formatIn(scene, last, endsOf(last)[1])];
     return layers.length > 1 || (stretch && low !== high) ? `${low} to ${high}` : low;
   }
-  if (step >= 0) return { rows: [[scene.given[step].name, span([scene.given[step]])]] };
+  if (step >= 0) {
+    const layer = scene.given[step];
+    if (!state.change) return { rows: [[layer.name, span([layer])]] };
+    /** @param {Layer} other */
+    const valueIn = (other) => (stretch ? other.values[cell] : endsOf(other)[0]);
+    const present = scene.given.map(valueIn).filter(Number.isFinite);
+    const change = valueIn(layer) - present.reduce((sum, value) => sum + value, 0) / present.length;
+    const unit = scene.unit && !Number.isNaN(change) ? ` ${scene.unit}` : "";
+    const text = `${change > 0 ? "+" : ""}${formatValue(change, 4)}${unit}`;
+    return {
+      rows: [
+        [layer.name, span([layer])],
+        ["change from the mean", text],
+      ],
+    };
+  }
   const marks = visibleMarks(scene, state);
   const shown = [state.layer, state.otherLayer].flatMap((index) => [
     scene.layers[index],

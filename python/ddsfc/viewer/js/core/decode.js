@@ -1,10 +1,11 @@
 // Decodes the header and the compressed blobs of _encode.py into the scene that the views use.
 import { FullCurve } from "../full/curve.js";
+import { Tracks } from "../moving/tracks.js";
 import { Islands } from "../select/islands.js";
 import { Grid } from "./grid.js";
 import { Particles } from "./particles.js";
 
-/** @import { Curve, Header, Layer, Numbers, PackedArray, PackedCurve, PackedLayer, PackedReduction, Scene } from "./types.js" */
+/** @import { Curve, Header, Layer, Numbers, PackedArray, PackedCurve, PackedLayer, PackedMoving, PackedReduction, Scene } from "./types.js" */
 /** @import { Ask } from "../full/ask.js" */
 /** @import { Reduction } from "../full/curve.js" */
 /** @typedef {(index: number) => ArrayBufferView<ArrayBuffer>} BlobSource */
@@ -38,7 +39,21 @@ export async function decodeScene(header, blob, ask) {
   /** Python refuses the questions of a page whose curve it has since replaced. @type {Ask | null} */
   const python = ask && ((question) => ask({ ...question, orderedBy: header.orderedBy }));
   const decoded = { layers, given, bands, curves, space, full, length, islands };
-  return { ...header, ...decoded, python, ask: header.exact ? null : python };
+  const tracks = header.moving && (await decodeTracks(header.moving, layers[0].values.length, blob));
+  return { ...header, ...decoded, tracks, python, ask: header.exact || tracks ? null : python };
+}
+
+/** @param {PackedMoving} packed @param {number} cells @param {BlobSource} blob */
+async function decodeTracks(packed, cells, blob) {
+  const arrays = Object.entries(packed.arrays).map(async ([name, array]) => [
+    name,
+    await unpack(array, blob),
+  ]);
+  const courses = packed.courses.map(async ({ name, values }) => ({
+    name,
+    values: await unpack(values, blob),
+  }));
+  return new Tracks(packed, Object.fromEntries(await Promise.all(arrays)), await Promise.all(courses), cells);
 }
 
 /** @param {PackedReduction} packed @param {Layer[]} layers @param {BlobSource} blob @returns {Promise<Reduction>} */

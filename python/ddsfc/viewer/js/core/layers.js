@@ -24,6 +24,11 @@ export function givenIndex(scene, index) {
   return index > scene.givenCount ? index - differenceIndex(scene, 0) : Math.max(index, 0);
 }
 
+/** The time step shown, or while the spread is shown, the one before it. @param {Scene} scene @param {State} state */
+export function stepShown(scene, { layer, step }) {
+  return layer === spreadIndex(scene) ? step : givenIndex(scene, layer);
+}
+
 /** The key of the state that holds the layer of the second 2D view if there is one, or else of the first. @param {State} state */
 export function comparingKey(state) {
   return state.otherLayer >= 0 ? "otherLayer" : "layer";
@@ -79,5 +84,6 @@ export function describeSpot(scene, spot) {
     return [first === last ? `Position ${first}` : `Positions ${first} to ${last}`];
   }
   const [which, ...where] = scene.space.describe(cell, offsetOf(scene, cell, spot));
+  if (scene.tracks) return [which, ...where]; // A cell's position differs from step to step.
   return [`Position ${formatCount(position)} · ${which}`, ...where];
 }

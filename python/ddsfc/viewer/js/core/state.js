@@ -20,6 +20,7 @@ import { ALL_COLORS, spreadIndex } from "./layers.js";
  * @property {Spot | null} hoveredSpot The same for the hovered cell.
  * @property {number} layer Shown in the 3D view and the first 2D view.
  * @property {number} otherLayer Shown in the second 2D view of 2D data, or -1.
+ * @property {number} step The time step last shown, which is kept while `layer` is the spread.
  * @property {boolean} playing
  * @property {string} colorMap
  * @property {Record<string, Pair>} limits The colour limits that were typed, by scale.
@@ -50,6 +51,7 @@ export const LASTING = /** @type {const} */ ([
   "picked",
   "layer",
   "otherLayer",
+  "step",
   "colorMap",
   "limits",
   "mode",
@@ -111,7 +113,8 @@ export function initialState(scene, saved) {
     pickedSpot: null,
     hoveredSpot: null,
     layer: role === "colors" && ndim === 2 ? ALL_COLORS : firstLayer,
-    otherLayer: ndim === 2 && given.length > 1 ? layerToCompare(scene) : -1,
+    otherLayer: ndim === 2 && given.length > 1 && !scene.tracks ? layerToCompare(scene) : -1,
+    step: firstLayer,
     playing: false,
     colorMap: Object.keys(scene.colorMaps)[0],
     limits: {},
@@ -126,7 +129,7 @@ export function initialState(scene, saved) {
     inView: scene.curves.map(({ length }) => [0, length]),
     slice: { axis: 2, index: space.slices[2] >> 1 },
     sliceCamera: { zoom: 1, center: [0.5, 0.5], yUp: scene.yUp },
-    showCurve: true,
+    showCurve: !scene.tracks,
     camera: firstCamera(scene.upAxis),
     settings: {},
     maximized: "",

@@ -95,6 +95,18 @@
  * @property {number[]} regions For each member, a cell in its largest region of difference, or -1.
  */
 /**
+ * @typedef {object} PackedMoving See _tracks.py.
+ * @property {number[]} shape Of one step of the input.
+ * @property {number} count Of the tracks.
+ * @property {Knots | null} background The map's axis on which background is shrunk.
+ * @property {Record<"edges" | "means" | "cells" | "track" | "step" | "start" | "stop" | "csv" | "labels"
+ *   | "lengths" | "fullLabels" | "fullLengths", PackedArray>} arrays The map's columns lie between `edges`, and
+ *   have a mean and one of the page's cells at each step. Each row of the tracks' table has a `track`, a `step`,
+ *   a band from `start` to `stop`, and a line in `csv`. `labels` and `lengths` are the runs of equal labels
+ *   among the page's cells, step after step, and the full ones are the runs among the input's cells.
+ * @property {{name: string, values: PackedArray}[]} courses The table's columns that are drawn against time.
+ */
+/**
  * @typedef {object} Header
  * @property {string} title
  * @property {string} summary
@@ -109,6 +121,9 @@
  * @property {number} firstLayer
  * @property {number[]} minorLayers Left out of the charts at first.
  * @property {string[]} times Short labels of the time steps.
+ * @property {number[]} moments The rising times of the steps, or none if they are unknown.
+ * @property {PackedMoving | null} moving The map and the tracks, if each step has its own curve.
+ * @property {boolean} featuresMove Whether a fixed curve shows a series whose features move.
  * @property {PackedLayer[]} layers
  * @property {string[]} meanNames The table's columns for the first layers' means.
  * @property {Ensemble | null} ensemble
@@ -139,7 +154,7 @@
 /**
  * @typedef {Omit<Header, "layers" | "curves" | "space" | "islands"> & {
  *   python: import("../full/ask.js").Ask | null, islands: import("../select/islands.js").Islands,
- *   ask: import("../full/ask.js").Ask | null,
+ *   ask: import("../full/ask.js").Ask | null, tracks: import("../moving/tracks.js").Tracks | null,
  *   layers: Layer[], given: Layer[], bands: Layer[], curves: Curve[], length: number, full: Curve["full"],
  *   space: import("./grid.js").Grid | import("./particles.js").Particles}} Scene
  *   `bands` are the boxplot's: central lower and upper, then whiskers lower and upper. `python` is null in a
@@ -148,8 +163,9 @@
 
 /** @typedef {{layer: number, low: number | null, high: number | null}} Bounds Both ends are included. */
 /** @typedef {{layer: number, rank: number, island: number}} Feature An island in a layer's tree, and the rank of the clicked cell. */
-/** @typedef {{id: number, start: number, stop: number, bounds?: Bounds | null, feature?: Feature}} Brush `id` picks the colour. */
-/** @typedef {Brush & {cells?: Map<number, number>, within?: (cell: number) => boolean, size?: number}} Lit
+/** @typedef {{id: number, start: number, stop: number, bounds?: Bounds | null, feature?: Feature, track?: number}} Brush
+ *   `id` picks the colour. A brush with a `track` spans the whole curve, and holds that track's cells at the step shown. */
+/** @typedef {Brush & {cells?: Map<number, number>, within?: (cell: number) => boolean, size?: number, step?: number}} Lit
  *   A brush whose ends are ranks among the page's cells. A feature that is not one stretch has `within`, which
  *   tells its cells, and their number in `size`.
  *   With `cells`, it holds just those, and each maps to the offset of a cell in its bin that the brush holds. */

@@ -4,6 +4,7 @@ import { BRUSH_COLORS } from "../core/colors.js";
 /** @import { State } from "../core/state.js" */
 /** @import { Store } from "../core/store.js" */
 /** @import { Bounds, Brush, Layer, Lit, Numbers, Pair, Scene } from "../core/types.js" */
+/** @import { Tracks } from "../moving/tracks.js" */
 /** @typedef {{layers: Layer[], curves: {rank: Numbers}[]}} Cells The cells of a scene, or of a box. */
 
 const MOST_UNDONE = 100;
@@ -32,10 +33,17 @@ export function setBrushes(store, brushes, more = {}) {
 }
 
 /** Add a brush, or replace the one with its id. @param {Store} store @param {Brush} brush @param {Partial<State>} [more] */
-export function putBrush(store, { id, start, stop, bounds, feature }, more = {}) {
+export function putBrush(store, { id, start, stop, bounds, feature, track }, more = {}) {
   const others = store.state.brushes.filter((other) => other.id !== id);
   const bounded = bounds && (bounds.low !== null || bounds.high !== null);
-  const brush = { id, start, stop, bounds: bounded ? bounds : null, ...(feature && { feature }) };
+  const brush = {
+    id,
+    start,
+    stop,
+    bounds: bounded ? bounds : null,
+    ...(feature && { feature }),
+    ...(track && { track }),
+  };
   const brushes = [...others, brush].sort((a, b) => a.id - b.id);
   setBrushes(store, brushes, { active: id, ...more });
 }
@@ -78,9 +86,24 @@ export function travel(store, from) {
 
 /** Keep the state's `lit` in step with its brushes. @param {Scene} scene @param {Store} store */
 export function lightBrushes(scene, store) {
-  store.watch(["brushes"], () =>
-    store.set({ lit: store.state.brushes.map((brush) => litStretch(scene, brush)) }),
-  );
+  const { tracks } = scene;
+  store.watch(tracks ? ["brushes", "layer"] : ["brushes"], () => {
+    const { brushes, layer } = store.state;
+    store.set({
+      lit: brushes.map((brush) =>
+        tracks ? litTrack(scene, tracks, brush, layer) : litStretch(scene, brush),
+      ),
+    });
+  });
+}
+
+/**
+ * A brush that holds its track's cells at one step.
+ * @param {Scene} scene @param {Tracks} tracks @param {Brush} brush @param {number} step @returns {Lit}
+ */
+function litTrack({ curves: [{ order }] }, tracks, brush, step) {
+  const labels = tracks.labelsAt(step);
+  return { ...brush, start: 0, stop: order.length, step, within: (cell) => labels[cell] === brush.track };
 }
 
 /** A brush with its ends as ranks among the page's cells. @param {Scene} scene @param {Brush} brush @returns {Lit} */

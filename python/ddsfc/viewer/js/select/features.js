@@ -1,6 +1,6 @@
 // Selecting a feature by a click, and growing and shrinking a brush.
 import { ALL_COLORS, positionOf } from "../core/layers.js";
-import { activeBrush, freeId, putBrush } from "./brushes.js";
+import { activeBrush, freeId, putBrush, setBrushes } from "./brushes.js";
 import { CORRELATION, LEAST_STEP, nextIsland } from "./islands.js";
 
 /** @import { Click } from "../core/gestures.js" */
@@ -17,6 +17,8 @@ const COLOR_SAMPLES = 1024;
  * @returns {() => void} A function that undoes the click.
  */
 export function clickCell(scene, store, cell, layer, kind, spot = null) {
+  if (scene.tracks && kind !== "mark")
+    return clickTrack(scene, store, scene.tracks.labelsAt(layer)[cell] ?? 0, kind);
   const { brushes, active, clicked, past, future, picked, pickedSpot, slice } = store.state;
   const position = positionOf(scene.curves[0], cell, spot);
   const rank = scene.curves[0].rank[cell] ?? -1;
@@ -39,6 +41,23 @@ export function clickCell(scene, store, cell, layer, kind, spot = null) {
   }
   return () =>
     store.set({ brushes, active, clicked, past, future, picked, pickedSpot, slice, finding: null });
+}
+
+/**
+ * Select a track in place of all others, or with Ctrl beside them.
+ * @param {Scene} scene @param {Store} store @param {number} track Or 0, where there is none. @param {Click} kind
+ * @returns {() => void} A function that undoes the click.
+ */
+export function clickTrack(scene, store, track, kind) {
+  const { brushes, active, past, future, message, slice } = store.state;
+  const brush = { id: 0, start: 0, stop: scene.length, bounds: null, track };
+  if (track === 0) store.set({ message: "No tracked feature lies here." });
+  else if (kind === "select") setBrushes(store, [brush], { message: "" });
+  else if (kind === "add") {
+    const id = brushes.find((other) => other.track === track)?.id ?? freeId(store);
+    if (id >= 0) putBrush(store, { ...brush, id });
+  }
+  return () => store.set({ brushes, active, past, future, message, slice });
 }
 
 /** @param {Brush} brush @param {Omit<Brush, "id">} other */
@@ -114,7 +133,7 @@ export function shrink(scene, store) {
  */
 function resize(scene, store, outward, message) {
   const brush = activeBrush(store.state);
-  if (!brush) return;
+  if (!brush || brush.track) return;
   const { start, stop, feature } = brush;
   /** @param {Omit<Brush, "id">} to */
   const step = (to) =>

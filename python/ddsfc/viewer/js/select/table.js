@@ -1,9 +1,10 @@
 // The table of brushes: their ends and bounds, which can be typed, and their cells, volume and means.
 import { BRUSH_COLORS } from "../core/colors.js";
 import { button, element, iconButton, numberField, swatch } from "../core/dom.js";
-import { givenIndex, withUnit } from "../core/layers.js";
+import { stepShown, withUnit } from "../core/layers.js";
 import { clamp, formatCount, formatValue, formatWithin } from "../core/numbers.js";
 import { canvasPen } from "../core/pen.js";
+import { endsInGap, stepSpans } from "../core/time.js";
 import { putBrush, removeBrush, withEnd } from "./brushes.js";
 
 /** @import { Store } from "../core/store.js" */
@@ -47,7 +48,7 @@ export function brushTable(scene, store, zoomTo) {
   let measured = [];
 
   function fill() {
-    const step = givenIndex(scene, store.state.layer);
+    const step = stepShown(scene, store.state);
     for (const row of measured) {
       /** @param {number} layer */
       const mean = (layer) =>
@@ -57,7 +58,9 @@ export function brushTable(scene, store, zoomTo) {
         ...(hasVolume
           ? [row.volume < 1e4 ? formatValue(row.volume, 4) : formatCount(Math.round(row.volume))]
           : []),
-        ...(role === "steps" ? [course(scene, row, step), mean(step)] : means.map((_, layer) => mean(layer))),
+        ...(role === "steps"
+          ? [course(scene, row.means.slice(0, scene.givenCount), row.brush.id, step), mean(step)]
+          : means.map((_, layer) => mean(layer))),
       ];
       for (const [column, content] of contents.entries())
         rows[row.brush.id].figures[column].replaceChildren(content);
@@ -77,25 +80,33 @@ export function brushTable(scene, store, zoomTo) {
   };
 }
 
-/** A small chart of a brush's mean against time. @param {Scene} scene @param {Row} row @param {number} step */
-function course({ givenCount }, { brush, means }, step) {
-  const { width, height } = COURSE;
+/**
+ * A small chart against time, in a brush's colour. Its line breaks where a value is missing, and at gaps in time.
+ * @param {Scene} scene @param {number[]} values One for each step. @param {number} id @param {number} step Is marked.
+ */
+export function course(scene, values, id, step, width = COURSE.width) {
+  const { height } = COURSE;
   const canvas = element("canvas", { width: 2 * width, height: 2 * height, style: `width: ${width}px` });
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   context.scale(2, 2);
-  const present = [...means.slice(0, givenCount).entries()].filter(([, mean]) => !Number.isNaN(mean));
+  const present = [...values.entries()].filter(([, value]) => !Number.isNaN(value));
   const [low, high] = [Math.min, Math.max].map((best) =>
     present.reduce((a, [, b]) => best(a, b), present[0]?.[1]),
   );
+  const spans = stepSpans(scene);
   /** @param {number} index */
-  const toX = (index) => 1 + ((width - 2) * index) / Math.max(1, givenCount - 1);
-  const line = present.flatMap(([index, mean]) => [
-    toX(index),
-    height - 2 - ((height - 4) * (mean - low)) / (high - low || 1),
-  ]);
+  const toX = (index) => (width * (spans[index][0] + spans[index][1])) / 2;
+  /** @type {number[][]} */
+  const lines = [];
+  for (const [index, value] of present) {
+    const [x, y] = [toX(index), height - 2 - ((height - 4) * (value - low)) / (high - low || 1)];
+    const goesOn = index > 0 && !Number.isNaN(values[index - 1]) && !endsInGap(scene, index - 1);
+    if (goesOn) lines[lines.length - 1].push(x, y);
+    else lines.push([x - 1, y, x + 0.5, y]); // A step on its own is a short dash.
+  }
   const pen = canvasPen(context);
   pen.path([[toX(step), 0, toX(step), height]], { stroke: "#8892a2" });
-  pen.path([line], { stroke: BRUSH_COLORS[brush.id], width: 1.5 });
+  pen.path(lines, { stroke: BRUSH_COLORS[id], width: 1.5 });
   if (present.length > 0) canvas.title = `From ${formatValue(low)} to ${formatValue(high)}`;
   return canvas;
 }

@@ -18,7 +18,7 @@ export function slicePanel(scene, store, layerKey, title) {
   const controls = [
     scene.layers.length > 1 && layerMenu(scene, store, layerKey),
     element("span", { class: "spacer" }),
-    toggle(store, "showCurve", "Curve", "Draw the curve when zoomed in"),
+    !scene.tracks && toggle(store, "showCurve", "Curve", "Draw the curve when zoomed in"),
     button("Flip", "Flip the vertical axis", () =>
       store.set({ sliceCamera: { ...state.sliceCamera, yUp: !state.sliceCamera.yUp } }),
     ),

@@ -29,9 +29,9 @@ export class BoundsTexture {
   update(brushes, cells = CELLS_A_FRAME) {
     const [width, height, depth] = this.#sides;
     const stale = brushes.flatMap((brush) => {
-      const { id, bounds, feature, cells: listed } = brush;
+      const { id, bounds, feature, track, step, cells: listed } = brush;
       if (!isPartial(brush)) return [];
-      const [key, known] = [listed ?? JSON.stringify([bounds, feature]), this.#progress.get(id)];
+      const [key, known] = [listed ?? JSON.stringify([bounds, feature, track, step]), this.#progress.get(id)];
       const progress = known?.key === key ? known : { key, planesLeft: depth };
       this.#progress.set(id, progress);
       return progress.planesLeft > 0 ? [{ brush, progress }] : [];
