@@ -7,9 +7,9 @@
 #include "graph/neighbours.hpp"
 #include "grid/fixed.hpp"
 #include "grid/methods.hpp"
+#include "moving/tuning.hpp"
 #include "terraces/blocks.hpp"
 #include "terraces/layout.hpp"
-#include "moving/tuning.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -56,17 +56,10 @@ bool suits_blocks(const Relief& relief, int levels) {
 
 void write_by_blocks(const Relief& relief, int levels, OrderPointer order, Runner& runner) {
     const Terrain& cells = relief.terrain();
-    const auto& [x, y, z] = cells.lattice.blocks;
-    const std::vector<double> spacing(cells.lattice.spacing.rbegin(), cells.lattice.spacing.rend());
-    std::vector<int> periodic;
-    for (int axis = 0; axis < 3; ++axis) {
-        if (cells.periodic[axis]) periodic.push_back(2 - axis);
-    }
-    const Buffer<float> means = block_means(relief, runner.part(0.2));
-    const Terrain blocks(grid_view(means.data(), {z, y, x}), spacing, periodic, nullptr);
-    Buffer<Index> block_order(blocks.items());
-    Relief coarse(blocks, Scale::linear, runner.part(0.05));
-    write_along_hilbert(coarse, levels, block_order.data(), runner.part(0.55));
+    Buffer<float> means = block_means(relief, runner.part(0.2));
+    BlockField blocks(cells, std::move(means), runner.part(0.05));
+    Buffer<Index> block_order(blocks.terrain.items());
+    write_along_hilbert(blocks.relief, levels, block_order.data(), runner.part(0.55));
     write_cells_of_blocks(cells.lattice, block_order.data(), order, runner.rest());
 }
 
@@ -109,7 +102,8 @@ BaseOrder<Order> kd_tree_base(const KdTree& tree, Index axes) {
 }
 
 template <class Order>
-Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, double price_factor, Runner& runner)
+Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, double price_factor,
+                          Runner& runner)
     : base_(base) {
     const Terrain& terrain = relief.terrain();
     const Index length = kept_items(terrain);
@@ -120,12 +114,13 @@ Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int leve
     const bool is_smoothed = relief.noise_reduction() > 1;
     const TerraceTerms& terms = terrain.lattice.ndim == 2 ? kImageTerms : kVolumeTerms;
     Levels levels = choose_levels(profile, relief.ordinary(), candidate_step(relief, levels_asked),
-                                        is_smoothed ? kMarginDeviations : terms.margin);
+                                  is_smoothed ? kMarginDeviations : terms.margin);
     levels.margin = std::max(levels.margin, KNOB("MARGIN", 0) * candidate_step(relief, levels_asked));
     const double least_hill = profile.noise * (is_smoothed ? kSmoothedHillDeviations : kRawHillDeviations);
     const SelectionRules rules{static_cast<double>(length), column_,
                                price_factor * terms.price * 16 * 16 / (levels_asked * levels_asked),
-                               std::max(static_cast<int>(least_hill / levels.step), int(KNOB("HILL", 2))), KNOB("FEET", 1) > 0 && terms.keeps_feet};
+                               std::max(static_cast<int>(least_hill / levels.step), int(KNOB("HILL", 2))),
+                               KNOB("FEET", 1) > 0 && terms.keeps_feet};
     Buffer<Height> heights = quantize(relief, levels, runner.part(0.12));
     IslandMap& map = map_.emplace(terrain, std::move(heights), levels,
                                   static_cast<Index>(KNOB("LEAST", 0.5) * column_), runner.part(0.5));
@@ -192,7 +187,7 @@ std::vector<Index> terraces_of_graph(const Terrain& terrain, const TableView& po
     Relief relief(terrain, options.scale, runner.part(0.1));
     std::vector<Index> order(terrain.items());
     write_along(kd_tree_base<Index>(tree, positions.columns), relief, options.levels, order.data(),
-                       runner.rest());
+                runner.rest());
     return order;
 }
 

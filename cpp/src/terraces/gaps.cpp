@@ -32,7 +32,8 @@ public:
             }
             point = path_[last].centre;
             runs_.erase(runs_.begin() + static_cast<std::ptrdiff_t>(index));
-            for (const Run& rest : {Run{run.begin, std::min(first, last)}, Run{std::max(first, last) + 1, run.end}}) {
+            for (const Run& rest :
+                 {Run{run.begin, std::min(first, last)}, Run{std::max(first, last) + 1, run.end}}) {
                 if (rest.begin < rest.end) runs_.push_back(rest);
             }
         }

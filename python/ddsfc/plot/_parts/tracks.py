@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.arrays import Floats
+from ..._base.arrays import Floats, as_floats
+from ..._model.layers import Layers
+from ..._model.sizes import degrees_of
 from ..._moving.curve import MovingCurve
-from ..._moving.tracks import Tracks, grid_under, has_paths, labels_at, paths_of
+from ..._moving.tracks import Tracks, grid_under, has_paths, is_on_sphere, labels_at, paths_of
 from .._frame import GridFrame, plane
 from .._style import axes_or_new
 from .features import MOST_NUMBERED, label_colours, write_numbers
@@ -18,10 +22,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def tracks(tracks: Tracks, *, along: str = "z", ax: Axes | None = None) -> Axes:
-    """The paths of the twelve main tracks' centroids, in the colours that `heat_map` gives them.
+_TOP = 0.35  # A band is outlined where it is within this share of its height from its peak.
+_GROUND_SAMPLES = 1000
 
-    A path has a dot for each step, and its number at its end. The other tracks are thin and grey.
+
+def tracks(tracks: Tracks, *, along: str = "z", ax: Axes | None = None) -> Axes:
+    """The paths of the twelve main tracks, in the colours that `heat_map` gives them.
+
+    A path has a dot at the centre of the feature's top at each step, and its number at its end. The other
+    tracks are thin and grey.
 
     Args:
         tracks: The result of `ddsfc.tracks`, for a grid or for nodes with positions.
@@ -43,11 +52,15 @@ def tracks(tracks: Tracks, *, along: str = "z", ax: Axes | None = None) -> Axes:
     if not has_paths(tracks):
         raise ValueError("paths need a grid, or positions in 2D or 3D")
     grid, (centroids, low, high) = grid_under(tracks), paths_of(tracks)
+    names: Sequence[str] = "xyz"
+    if is_on_sphere(tracks) and along == "z":
+        centroids, low, high = degrees_of(centroids), np.array([-180.0, -90]), np.array([180.0, 90])
+        names = ("longitude (°E)", "latitude (°N)")
     axes: tuple[int, ...] = plane(along, centroids.shape[1])
     ax = axes_or_new(ax, size=(5.5, 5))
     if grid is None:
         ax.update_datalim([low[list(axes)], high[list(axes)]])
-        ax.set(xlabel="xyz"[axes[0]], ylabel="xyz"[axes[1]], aspect=1)
+        ax.set(xlabel=names[axes[0]], ylabel=names[axes[1]], aspect=1)
     else:
         frame = GridFrame(grid)
         frame.dress(ax, axes := tuple(frame.axes[place] for place in axes))
@@ -64,42 +77,51 @@ def tracks(tracks: Tracks, *, along: str = "z", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def draw_bands(ax: Axes, found: Tracks, curve: MovingCurve, rows: Floats) -> None:
+def draw_bands(ax: Axes, found: Tracks, curve: MovingCurve, signals: Layers, rows: Floats) -> None:
     """Outline and number the main tracks on a map. `rows` has the lower and the upper edge of each step."""
     from matplotlib.collections import LineCollection
     from matplotlib.patheffects import withStroke
 
     colours, numbers = label_colours(len(found)), {}
-    for track, (steps, spans) in _spans(found, curve).items():
+    halo: list[Any] = [withStroke(linewidth=2, foreground="white", alpha=0.8)]
+    for track, (steps, spans) in _spans(found, curve, signals).items():
         edges = rows[steps]
         # A band is drawn in pieces, within which each row touches the next. Dots lead from piece to piece.
-        touches = (
-            (edges[1:, 0] == edges[:-1, 1]) & (spans[1:, 0] < spans[:-1, 1]) & (spans[:-1, 0] < spans[1:, 1])
-        )
-        breaks = np.flatnonzero(~touches)
-        outlines = [
-            _outline(spans[piece], edges[piece]) for piece in np.split(np.arange(len(steps)), breaks + 1)
-        ]
+        overlaps = np.maximum(spans[1:, 0], spans[:-1, 0]) < np.minimum(spans[1:, 1], spans[:-1, 1])
+        breaks = np.flatnonzero(~overlaps | (edges[1:, 0] != edges[:-1, 1]))
+        pieces = np.split(np.arange(len(steps)), breaks + 1)
         middles = np.stack([spans.mean(axis=1), edges.mean(axis=1)], axis=1)
-        leaps = [middles[row : row + 2] for row in breaks]
-        for lines, width, dashes in ((outlines, 1.4, "solid"), (leaps, 1.0, "dotted")):
-            halo: list[Any] = [withStroke(linewidth=width + 1.4, foreground="white")]
-            style: dict[str, Any] = {"linewidths": width, "linestyles": dashes, "path_effects": halo}
-            ax.add_collection(
-                LineCollection(lines, colors=[colours[track]], zorder=2.5, **style), autolim=False
-            )
-        numbers[track] = middles[len(middles) // 2]
+        outlines = LineCollection(
+            [_outline(spans[piece], edges[piece]) for piece in pieces], path_effects=halo
+        )
+        outlines.set(color=colours[track], linewidth=1.1, zorder=2.5)
+        leaps = LineCollection([middles[row : row + 2] for row in breaks], linestyles="dotted")
+        leaps.set(color=0.4 + 0.6 * colours[track], linewidth=1.1, zorder=2.4)
+        for lines in (outlines, leaps):
+            ax.add_collection(lines, autolim=False)
+        # Neighbouring bands are often equally long, so their numbers stand at different heights.
+        longest = max(pieces, key=len)
+        numbers[track] = middles[longest[len(longest) * (1 + track % 3) // 4]]
     write_numbers(ax, numbers, colours)
 
 
-def _spans(found: Tracks, curve: MovingCurve) -> dict[int, tuple[NDArray[np.intp], Floats]]:
-    """For each main track, the steps that have it, and at each of them its two ends on that step's curve."""
-    rows: dict[int, list[tuple[float, ...]]] = {}
+def _spans(found: Tracks, curve: MovingCurve, signals: Layers) -> dict[int, tuple[NDArray[np.intp], Floats]]:
+    """For each main track, the steps that have it, and at each the two ends of its top on that step's curve.
+
+    A feature's rim would make a ragged band, as it moves far whenever a neighbour comes or goes.
+    """
+    table, rows = found.table(), defaultdict(list)
+    signs = dict(zip(table["track"].tolist(), table["sign"].tolist(), strict=True))
+    sample = np.ma.masked_invalid([as_floats(row.sample(_GROUND_SAMPLES)) for row in signals]).compressed()
+    ground = np.median(sample) if len(sample) else 0
     for step, own in enumerate(curve):
         labels = own.linearize(labels_at(found, step))
-        places = np.flatnonzero((labels > 0) & (labels <= MOST_NUMBERED))
-        for track in np.unique(labels[places]).tolist():
-            rows.setdefault(track, []).append((step, *_densest(places[labels[places] == track])))
+        main = np.flatnonzero((labels > 0) & (labels <= MOST_NUMBERED))
+        for track in np.unique(labels[main]).tolist():
+            places = main[labels[main] == track]
+            heights = np.nan_to_num(signs[track] * (as_floats(signals[step].at(places)) - ground))
+            top = places[heights >= heights.max() - _TOP * abs(heights.max())]
+            rows[track].append((step, *_densest(top)))
     return {track: (np.array(own)[:, 0].astype(np.intp), np.array(own)[:, 1:]) for track, own in rows.items()}
 
 
