@@ -139,12 +139,7 @@ def _fixed_page(args: argparse.Namespace, stored: AnyCurve | None) -> View:
         source = replace(source, attributes=all_attributes(source, args) | source.attributes)
     with progress_bar("view") as progress:
         options |= {} if args.curve else _curve_options(source, args, progress)
-        return view(source, times=_are_steps(args), title=args.title or _title(args.inputs), **options)
-
-
-def _are_steps(args: argparse.Namespace) -> bool | None:
-    """Whether the members are time steps, as --steps or a t in --axes says. None leaves it to the file."""
-    return True if args.steps is None and "t" in (args.axes or "") else args.steps
+        return view(source, times=args.steps, title=args.title or _title(args.inputs), **options)
 
 
 def _input_beside(curve: AnyCurve, args: argparse.Namespace) -> Any:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import part_of
+from .._base.arguments import check_progress, part_of
 from .._base.atomic import StrPath, atomic_path
 from .._base.memory import require_memory
 from .._model.channels import layer_index
@@ -22,7 +22,7 @@ from ..io import write_table
 from ._brushes import Brush
 from ._encode import Payload, encode
 from ._scene import Scene, counted
-from ._tracks import pack_moving
+from ._tracks import pack_moving, saved_labels, saved_table
 from ._view import View
 
 _ONLY_TRACKS = "a view along a moving curve selects whole tracks, with select(cell, layer=step)"
@@ -35,7 +35,8 @@ def curve_and_tracks(
     if found is not None and not isinstance(found, Tracks):
         raise TypeError(f"tracks must be a result of ddsfc.tracks, got {type(found).__name__}")
     if curve is None:
-        progress = options.pop("progress", None)
+        check_progress(options.get("progress"))
+        progress = options.pop("progress", None) or (lambda _: None)
         ordering = progress if found is not None else part_of(progress, 0, 2)
         curve = moving_curve(data, progress=ordering, **options)
         if found is None:
@@ -115,15 +116,17 @@ class MovingView(View):
         raise ValueError(_ONLY_TRACKS)
 
     def save_selection(self, path: StrPath) -> None:
-        ending, shape = Path(path).suffix.lower(), shape_of(self._tracks)
+        ending, space = Path(path).suffix.lower(), self._full.space
         if ending == ".csv":
-            write_table(path, self.table())
+            write_table(path, saved_table(space, self.table()))
         elif ending == ".npy":
             with atomic_path(path) as temporary, temporary.open("wb") as file:
-                header = {"descr": "<i4", "fortran_order": False, "shape": shape}
-                np.lib.format.write_array_header_1_0(file, header)
-                for step in range(shape[0]):
-                    file.write(self._labels_at(step).astype("<i4").tobytes())
+                shape = (len(self._curve), *self._header["moving"]["shape"])
+                np.lib.format.write_array_header_1_0(
+                    file, {"descr": "<i4", "fortran_order": False, "shape": shape}
+                )
+                for step in range(len(self._curve)):
+                    file.write(saved_labels(space, self._labels_at(step)).astype("<i4").tobytes())
         else:
             raise ValueError(f"cannot write {path}: for tracks the ending must be .csv or .npy")
 

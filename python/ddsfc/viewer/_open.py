@@ -111,7 +111,8 @@ def view(
             raise TypeError(f"moving=True needs a curve from ddsfc.moving_curve, or none, got {curve!r}")
         if members is False or times is False or follow is not None or channel_axis is not None:
             raise ValueError(
-                "a moving curve follows all time steps of one field: leave out follow, channel_axis, members=False and times=False"
+                "a moving curve follows all time steps of one field: "
+                "leave out follow, channel_axis, members=False and times=False"
             )
         known = {
             "spacing": spacing,

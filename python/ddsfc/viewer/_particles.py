@@ -78,7 +78,9 @@ def particle_scene(
     shown = indices[::stride]
     surface = points.mesh.surface() if points.mesh else None
     noun = "particle" if points.mesh is None else "cell" if surface and surface.owners is not None else "node"
-    space = ParticleSpace(np.asarray(positions[shown], np.float64), course.items, stride, noun, surface)
+    space = ParticleSpace(
+        np.asarray(positions[shown], np.float64), course.items, stride, noun, surface, points
+    )
     reduction = Reduction(np.arange(0, len(indices), stride), np.zeros_like(shown)) if stride > 1 else None
     given = [course.layers_in_place(BoxView.of(values)) for values in arrays]
     note = f"Reduced resolution: the spatial views show one {noun} of each {stride} along the curve."

@@ -72,7 +72,9 @@ def time_labels(times: Any, unit: str | None) -> tuple[str, ...]:
         return tuple(np.datetime_as_string(values, "auto").tolist())
     if values.dtype.kind not in "iuf":
         return tuple(map(str, values))
-    return tuple(f"{time:.8g} {unit.split()[0]}" if unit else f"{time:.8g}" for time in values)
+    word = (unit or "").strip().partition(" ")[0]
+    word = "s" if word == "seconds" else word  # An axis has little room.
+    return tuple(f"{time:.8g} {word}".rstrip() for time in values)
 
 
 def curve_name(method: str, following: str) -> str:

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from .._base.arguments import integer, integers
 from .._base.arrays import Floats
 from .._model.curve import Curve, Indices
-from .._model.data import Grid, maps_of, spatial_shape
+from .._model.data import Grid, Points, maps_of, spatial_shape
 from .._model.geometry import Axis
 from .._model.mesh import Surface
 from .._model.units import compass
@@ -187,6 +187,8 @@ class ParticleSpace:
     stride: int
     noun: str
     surface: Surface | None
+    source: Points
+    """The input, which knows whether its reader left out rows of the file."""
 
     volumes = None
 
@@ -203,6 +205,10 @@ class ParticleSpace:
     def locate(self, rows: Indices) -> Indices:
         """Two rows for rows of the input: the page's numbers for their bins, and their offsets in those."""
         return np.stack(np.divmod(self.items.rank[rows], self.stride))
+
+    def file_rows(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """Rows of the input as rows of its file, of which the reader may have left out some."""
+        return rows if self.source.kept is None else np.flatnonzero(self.source.kept)[rows]
 
     def index_of(self, cell: Any) -> int:
         """A caller's row of a particle, checked."""
@@ -235,7 +241,7 @@ class ParticleSpace:
                 for axis, start in enumerate(corner)
             ],
             "radius": radius,
-            "indices": packer.exact(self.items.order.astype(np.int32)),
+            "indices": packer.exact(self.file_rows(self.items.order).astype(np.int32)),
             "stride": self.stride,
             "surface": self.surface
             and {"vertices": placed(self.surface.vertices), **self._corners(packer, self.surface)},

@@ -11,8 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arrays import Floats
 from .._measures.background import shrunk_axis
+from .._model.data import in_file_rows
 from .._model.layers import Layer
+from .._model.places import Table
 from .._moving.curve import MovingCurve
 from .._moving.steps import Steps
 from .._moving.tracks import Tracks, labels_at, paths_of, tracks
@@ -24,6 +27,8 @@ from ._spaces import GridSpace, Space
 _MOST_COLUMNS, _FEWEST_COLUMNS = 8192, 1024
 _MAP_VALUES = 1 << 20  # Between those limits, the map has about this many columns in all its rows.
 _MOST_JUDGED = 16  # At most this many steps decide what is background.
+_TOP = 0.35  # A band's top lies within this share of its height from its peak, as in `ddsfc.plot`.
+_GROUND_SAMPLES = 1000  # The heights count from the median of so many values of each judged step.
 _SAMPLED_STEPS, _SAMPLED_CELLS = 32, 1 << 14  # The sample in which `features_move` looks for tracks.
 _MOST_SAMPLED_NODES = 1 << 21  # A mesh cannot be thinned, so fewer of its steps are taken.
 _MAIN_TRACKS = 3  # `features_move` judges by so many tracks.
@@ -36,13 +41,16 @@ def pack_moving(packer: Packer, space: Space, curve: MovingCurve, series: Steps,
         return as_browser_values(curve[step].linearize(series.read(step)))
 
     length, table = len(curve[0]), found.table()
-    axis = shrunk_axis(Layer.of(along(step)) for step in range(0, len(curve), -(-len(curve) // _MOST_JUDGED)))
+    judged = [along(step) for step in range(0, len(curve), -(-len(curve) // _MOST_JUDGED))]
+    axis = shrunk_axis(map(Layer.of, judged))
+    sample = np.concatenate([values[:: -(-length // _GROUND_SAMPLES)] for values in judged]).astype(float)
+    ground = np.nanmedian(sample) if np.isfinite(sample).any() else 0
     shares = np.linspace(0, 1, 1 + min(max(_MAP_VALUES // len(curve), _FEWEST_COLUMNS), _MOST_COLUMNS))
     # The columns must be fine on both of the page's axes: with the background shrunk, and without.
     places = np.r_[shares[::2] * length, np.interp(shares, axis.shares, axis.positions) if axis else []]
     edges = np.unique(np.r_[places if axis else shares * length, length].round().astype(np.int64))
 
-    means, cells, spans = [], [], np.zeros((len(table["track"]), 2))
+    means, cells, spans = [], [], np.zeros((len(table["track"]), 4))
     for step, own in enumerate(curve):
         values = along(step).astype(np.float64)
         counts = np.add.reduceat(~np.isnan(values), edges[:-1], dtype=np.int64)
@@ -50,17 +58,18 @@ def pack_moving(packer: Packer, space: Space, curve: MovingCurve, series: Steps,
             means.append(np.add.reduceat(np.nan_to_num(values), edges[:-1]) / counts)
         cells.append(space.locate(own.order[(edges[:-1] + edges[1:]) // 2])[0])
         rows = np.flatnonzero(table["step"] == step)
-        spans[rows] = _bands(own.linearize(labels_at(found, step)), table["track"][rows])
+        labels = own.linearize(labels_at(found, step))
+        spans[rows] = _bands(labels, values - ground, table["track"][rows], table["sign"][rows])
 
     def packed(values: Any) -> Json:
         return packer.exact(as_browser_values(np.asarray(values)))
 
     steps = range(len(curve))
-    full = _runs(labels_at(found, step) for step in steps)
+    full = _runs(saved_labels(space, labels_at(found, step)) for step in steps)
     shown = _runs(_on_page(space, labels_at(found, step)) for step in steps)
     places_named = [name for name in ("x", "y", "z") if name in table]
     return {
-        "shape": curve.shape,
+        "shape": saved_labels(space, labels_at(found, 0)).shape,
         "count": len(found),
         "background": axis
         and {
@@ -76,7 +85,9 @@ def pack_moving(packer: Packer, space: Space, curve: MovingCurve, series: Steps,
             "step": packed(table["step"]),
             "start": packed(spans[:, 0]),
             "stop": packed(spans[:, 1]),
-            "csv": packed(np.frombuffer(_csv(table), np.uint8)),
+            "topStart": packed(spans[:, 2]),
+            "topStop": packed(spans[:, 3]),
+            "csv": packed(np.frombuffer(_csv(saved_table(space, table)), np.uint8)),
             "fullLabels": packed(full[0]),
             "fullLengths": packed(full[1]),
             "labels": packed(shown[0]),
@@ -122,18 +133,38 @@ def features_move(scene: Scene) -> bool:
     return False
 
 
-def _bands(labels: NDArray[Any], numbers: NDArray[Any]) -> NDArray[np.float64]:
-    """(start, stop) for each track in `numbers`: the stretch of `labels` in which it most outnumbers the rest."""
+def saved_labels(space: Space, labels: NDArray[Any]) -> NDArray[Any]:
+    """One step's labels as they are saved. A mesh has one for each row of its file."""
+    return labels if isinstance(space, GridSpace) else in_file_rows(space.source, labels, 0)
+
+
+def saved_table(space: Space, table: Table) -> Table:
+    """A table of tracks as it is saved. On a mesh, its peaks count the rows of the file."""
+    return (
+        table
+        if isinstance(space, GridSpace)
+        else table | {"peak_index": space.file_rows(table["peak_index"])}
+    )
+
+
+def _bands(labels: NDArray[Any], heights: Floats, numbers: NDArray[Any], signs: NDArray[Any]) -> Floats:
+    """For each track in `numbers`, the start and the stop of its band at one step, and those of its top."""
     labelled = np.flatnonzero(labels)
     labelled = labelled[np.argsort(labels[labelled], kind="stable")]
-    firsts, lasts = (np.searchsorted(labels[labelled], numbers, side) for side in ("left", "right"))
-    bands = np.zeros((len(numbers), 2))
+    firsts, lasts = (np.searchsorted(labels[labelled], ends) for ends in (numbers, numbers + 1))
+    bands = np.zeros((len(numbers), 4))
     for row in np.flatnonzero(firsts < lasts):
         places = labelled[firsts[row] : lasts[row]]
-        surplus = 2 * np.arange(len(places)) - places
-        last = int((surplus - np.minimum.accumulate(surplus)).argmax())
-        bands[row] = places[surplus[: last + 1].argmin()], places[last] + 1
+        own = np.nan_to_num(signs[row] * heights[places])
+        bands[row] = *_densest(places), *_densest(places[own >= own.max() - _TOP * abs(own.max())])
     return bands
+
+
+def _densest(places: NDArray[np.intp]) -> tuple[int, int]:
+    """(start, stop) of the stretch in which the rising `places` most outnumber all other positions."""
+    surplus = 2 * np.arange(len(places)) - places
+    last = int((surplus - np.minimum.accumulate(surplus)).argmax())
+    return places[surplus[: last + 1].argmin()], places[last] + 1
 
 
 def _on_page(space: Space, labels: NDArray[Any]) -> NDArray[Any]:
@@ -154,7 +185,7 @@ def _runs(steps: Iterable[NDArray[Any]]) -> tuple[NDArray[np.int32], NDArray[np.
     return np.concatenate(labels), np.concatenate(lengths).astype(np.uint32)
 
 
-def _csv(table: dict[str, NDArray[Any]]) -> bytes:
+def _csv(table: Table) -> bytes:
     """The table as Python would save it, so that the page saves the same lines."""
     with tempfile.TemporaryDirectory() as folder:
         write_table(Path(folder, "tracks.csv"), table)

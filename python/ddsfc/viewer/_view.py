@@ -60,7 +60,7 @@ class View:
 
     @property
     def curve(self) -> Any:
-        """The upper chart's curve through all items: a `Curve`, `TiledCurve`, `TreeCurve` or `MovingCurve`."""
+        """The chart's curve through all items: a `Curve`, `TiledCurve`, `TreeCurve` or `MovingCurve`."""
         return self._full.course.curve
 
     @property
@@ -164,7 +164,8 @@ class View:
 
         Args:
             path: Its ending chooses the content: .csv for `table()`, .npy for `selection`, and .nrrd, .nii,
-                .nii.gz, .vti, .nc or .tif for a grid's `labels`, with the geometry of the input.
+                .nii.gz, .vti, .nc or .tif for a grid's `labels`, with the geometry of the input. Saved
+                indices count the rows of the particles' file, including any that the reader left out.
 
         Example:
             >>> import ddsfc, numpy as np

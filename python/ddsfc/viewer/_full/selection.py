@@ -154,7 +154,7 @@ class Selection:
                 write_grid(path, self._painted(zeros), space.grid, name="labels")
         elif ending == ".npy":
             with atomic_path(path) as temporary, temporary.open("wb") as file:
-                np.save(file, np.flatnonzero(self.labels()))
+                np.save(file, space.file_rows(np.flatnonzero(self.labels())))
         else:
             raise ValueError(f"cannot write {path}: for {space.noun}s the ending must be .csv or .npy")
 

@@ -21,6 +21,7 @@ export function player(scene, store) {
     store.set({ layer: store.state.layer > spreadIndex(scene) ? differenceIndex(scene, step) : step });
   }
   slider.addEventListener("input", () => show(slider.valueAsNumber));
+  store.set({ step: current() });
   // However the step changes, it is remembered, and a difference in the second 2D view follows it.
   store.on(["layer"], () => {
     const { otherLayer } = store.state;

@@ -84,7 +84,7 @@
  * @property {Vector} size Of that box.
  * @property {Coordinate[]} coordinates
  * @property {number} radius
- * @property {PackedArray} indices Every particle's row in the input, in curve order.
+ * @property {PackedArray} indices Every particle's row in the input's file, in curve order.
  * @property {number} stride Every `stride`-th of them is shown.
  * @property {{vertices: PackedArray, corners: PackedArray, cells: PackedArray} | null} surface
  */
@@ -99,10 +99,11 @@
  * @property {number[]} shape Of one step of the input.
  * @property {number} count Of the tracks.
  * @property {Knots | null} background The map's axis on which background is shrunk.
- * @property {Record<"edges" | "means" | "cells" | "track" | "step" | "start" | "stop" | "csv" | "labels"
- *   | "lengths" | "fullLabels" | "fullLengths", PackedArray>} arrays The map's columns lie between `edges`, and
+ * @property {Record<"edges" | "means" | "cells" | "track" | "step" | "start" | "stop" | "topStart" | "topStop"
+ *   | "csv" | "labels" | "lengths" | "fullLabels" | "fullLengths", PackedArray>} arrays The map's columns lie between `edges`, and
  *   have a mean and one of the page's cells at each step. Each row of the tracks' table has a `track`, a `step`,
- *   a band from `start` to `stop`, and a line in `csv`. `labels` and `lengths` are the runs of equal labels
+ *   a band from `start` to `stop`, the band's top, and a line in `csv`.
+ *   `labels` and `lengths` are the runs of equal labels
  *   among the page's cells, step after step, and the full ones are the runs among the input's cells.
  * @property {{name: string, values: PackedArray}[]} courses The table's columns that are drawn against time.
  */

@@ -170,21 +170,17 @@ export class TrackMap {
       (track) => ({
         track,
         color: selected.get(track) ?? (selected.size > 0 ? "#5b6575" : MAIN_COLORS[track - 1]),
-        ...this.#shapeOf(track),
+        ...this.#shapeOf(track, selected.has(track)),
       }),
     );
     pen.clipped(area, () => {
       for (const { track, color, outlines, leaps } of bands) {
         const isFaint = selected.size > 0 && !selected.has(track);
         if (selected.has(track)) pen.path(outlines, { fill: color, alpha: 0.55 });
-        pen.path([...outlines, ...leaps], {
-          stroke: "#fff",
-          width: isFaint ? 1 : 3,
-          alpha: isFaint ? 0.5 : 0.9,
-        });
+        pen.path(outlines, { stroke: "#fff", width: isFaint ? 1 : 3, alpha: isFaint ? 0.5 : 0.8 });
         if (isFaint) continue;
         pen.path(outlines, { stroke: color, width: 1.6 });
-        pen.path(leaps, { stroke: color, dashed: true });
+        pen.path(leaps, { stroke: color, dashed: true, alpha: 0.8 });
       }
       for (const { track, color, middle } of bands) {
         if (!middle) continue;
@@ -197,9 +193,14 @@ export class TrackMap {
     drawStepMarker(pen, this.#scene, themeOf(state), area, state.layer);
   }
 
-  /** A band in pixels: the outlines of its pieces, the leaps between them, and a place for its number. @param {number} track */
-  #shapeOf(track) {
-    const { start, stop, step } = this.#tracks.arrays;
+  /**
+   * A band in pixels: the outlines of its pieces, the leaps between them, and a place for its number.
+   * @param {number} track @param {boolean} whole Whether to take all of the feature, or its top, which is steadier.
+   */
+  #shapeOf(track, whole) {
+    const { arrays } = this.#tracks;
+    const { step } = arrays;
+    const [start, stop] = whole ? [arrays.start, arrays.stop] : [arrays.topStart, arrays.topStop];
     const area = this.#area;
     const rows = this.#tracks.rowsOf(track).map((row) => {
       const [top, bottom] = rowOf(this.#scene, area, step[row]);
@@ -222,6 +223,7 @@ export class TrackMap {
       ...[piece[0].left, piece[0].top],
     ]);
     const inView = rows.filter(({ x }) => x >= area.left && x <= area.left + area.width);
-    return { outlines, leaps, middle: inView.at(inView.length >> 1) };
+    // Neighbouring bands are often equally long, so their numbers stand at different heights.
+    return { outlines, leaps, middle: inView.at((inView.length * (1 + (track % 3))) >> 2) };
   }
 }

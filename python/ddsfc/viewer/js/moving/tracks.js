@@ -4,14 +4,20 @@
 /** @typedef {Record<keyof PackedMoving["arrays"], Numbers>} Arrays */
 
 /** The colours of the main tracks, which are outlined and numbered on the map. */
-export const MAIN_COLORS = ["#d55e00", "#0072b2", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"].concat([
-  "#7b3294",
+export const MAIN_COLORS = [
+  "#d55e00",
+  "#0072b2",
+  "#009e73",
+  "#e69f00",
+  "#cc79a7",
+  "#56b4e9",
+  "#5b2a86",
   "#c9c227",
   "#8c510a",
   "#e7298a",
   "#1b5e20",
   "#00b8b0",
-]);
+];
 
 export class Tracks {
   /** @type {Map<number, number[]>} The rows of the table that each track has, in the order of time. */

@@ -81,7 +81,7 @@ export function brushTable(scene, store, zoomTo) {
 }
 
 /**
- * A small chart against time, in a brush's colour. Its line breaks where a value is missing, and at gaps in time.
+ * A small chart against time, in a brush's colour. Its line is faint across missing values and gaps in time.
  * @param {Scene} scene @param {number[]} values One for each step. @param {number} id @param {number} step Is marked.
  */
 export function course(scene, values, id, step, width = COURSE.width) {
@@ -106,6 +106,8 @@ export function course(scene, values, id, step, width = COURSE.width) {
   }
   const pen = canvasPen(context);
   pen.path([[toX(step), 0, toX(step), height]], { stroke: "#8892a2" });
+  const bridges = lines.slice(1).map((line, index) => [...lines[index].slice(-2), line[0], line[1]]);
+  pen.path(bridges, { stroke: BRUSH_COLORS[id], alpha: 0.35 });
   pen.path(lines, { stroke: BRUSH_COLORS[id], width: 1.5 });
   if (present.length > 0) canvas.title = `From ${formatValue(low)} to ${formatValue(high)}`;
   return canvas;
