@@ -34,7 +34,7 @@ def test_a_selected_track_is_its_rows_and_labels_in_tracks(tmp_path):
     assert not view.selection.any()
     view.select((24, 28), layer=3)
     np.testing.assert_array_equal(view.selection, found.labels == 2)
-    assert view.table()["x"].round().tolist() == list(range(40, 8, -4))
+    assert view.table()["peak_x"].tolist() == list(range(40, 8, -4))
     view.save_selection(tmp_path / "labels.npy")
     np.testing.assert_array_equal(np.load(tmp_path / "labels.npy"), 2 * (found.labels == 2))
     view.save_selection(tmp_path / "track.csv")
@@ -49,7 +49,7 @@ def test_what_does_not_apply_to_a_moving_curve_is_refused(tmp_path):
     steps = hills(steps=3)
     view = ddsfc.view(steps, ddsfc.moving_curve(steps))
     for message, act in {
-        "no tracked feature": lambda: view.select((16, 47)),
+        "no tracked feature": lambda: view.select((31, 0)),
         "cannot grow": lambda: view.select((8, 8), grow=1),
         "whole tracks": lambda: setattr(view, "brushes", [(0, 5)]),
         "must be .csv or .npy": lambda: view.save_selection(tmp_path / "labels.nrrd"),
@@ -106,7 +106,8 @@ def test_a_clicked_track_moves_with_its_feature_and_saves_as_in_python(show, tmp
     driver.page.mouse.click(*on_map(driver, (position + 0.5) / steps[0].size, 5.5 / 8))
     assert driver.status() == "Track 2: 8 steps"
     assert driver.control("Time step").input_value() == "5"
-    assert driver.control("Track 2").inner_text().split()[-3:] == ["0.6", "20", "24"]
+    figures = [float(text) for text in driver.control("Track 2").inner_text().split()[-3:]]
+    assert figures == pytest.approx([0.6, 20, 24], rel=0.02)
     assert is_orange(driver.pixels(MAP)).any()
 
     lit_at_5 = np.argwhere(is_orange(driver.pixels(SLICE))).mean(axis=0)

@@ -130,7 +130,10 @@ def _moving_hills(side: int = 64, steps: int = 32) -> Grid:
         (0.7, 0.6 + 0.4 * opening, 0.86),
         (0.5, 0.6 - 0.7 * opening, 0.86),
     ]
-    bumps = [height * np.exp(-((x - at_x) ** 2 + (y - at_y) ** 2) / 0.004) for height, at_x, at_y in hills]
+    bumps = [
+        height * np.maximum(1 - ((x - at_x) ** 2 + (y - at_y) ** 2) / 0.1**2, 0)
+        for height, at_x, at_y in hills
+    ]
     geometry = replace(
         from_spacing((1.0, 1.0)), along={"m": Axis("time", "h", np.arange(steps), is_time=True)}
     )

@@ -114,10 +114,7 @@ def view(
                 "a moving curve follows all time steps of one field: "
                 "leave out follow, channel_axis, members=False and times=False"
             )
-        known = {
-            "spacing": spacing,
-            "times": times if moments_of(times if np.ndim(times) else None) else None,
-        }
+        known = {"spacing": spacing, "times": times if moments_of(times) else None}
         series = curve_and_tracks(data, curve, tracks, known | curve_options)
         curve, curve_options = series[0][0], {}  # The spatial views need only one order of the cells.
         times = True if times is None and not as_points(data) else times

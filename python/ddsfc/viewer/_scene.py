@@ -57,10 +57,10 @@ class Scene:
 def moments_of(times: Any) -> tuple[float, ...]:
     """Times as numbers, with dates in seconds. The result is empty unless they are finite and rise."""
     values = np.asarray(times)
-    if values.dtype.kind in "Mm":
-        values = (values - values[0]) / np.timedelta64(1, "s")
-    if values.dtype.kind not in "iuf":
+    if values.ndim != 1 or values.dtype.kind not in "iufMm":
         return ()
+    if values.dtype.kind in "Mm":
+        values = (values - values[:1]) / np.timedelta64(1, "s")
     numbers = values.astype(float)
     return tuple(numbers.tolist()) if np.isfinite(numbers).all() and (np.diff(numbers) > 0).all() else ()
 

@@ -19,10 +19,13 @@ import { MAIN_COLORS } from "./tracks.js";
 /** @import { Tracks } from "./tracks.js" */
 
 const REACH = 4; // A band catches a pointer that is so many pixels away.
+const NUMBER_RADIUS = 8; // A track's number catches a pointer that is so many pixels from its middle.
 
 export class TrackMap {
   #redraw = oncePerFrame(() => this.#paint(this.#canvas, (pen) => this.#drawValues(pen)));
   #redrawBands = oncePerFrame(() => this.#paint(this.#bands, (pen) => this.#drawBands(pen)));
+  /** @type {(Point & {track: number})[]} Where the tracks' numbers were last drawn, the topmost last. */
+  #numbers = [];
   #scene;
   #store;
   #tracks;
@@ -54,8 +57,13 @@ export class TrackMap {
       click: (at, kind) => {
         const under = this.#under(at);
         if (!under) return undefined;
+        const { layer } = store.state;
         store.set({ layer: under.step });
-        return clickTrack(scene, store, under.track, kind);
+        const undo = clickTrack(scene, store, under.track, kind);
+        return () => {
+          store.set({ layer });
+          undo();
+        };
       },
       hover: (at) => this.#hover(at),
       step: () => [2 * REACH, Math.max(1, this.#area.height / scene.givenCount)],
@@ -105,7 +113,8 @@ export class TrackMap {
       return null;
     const step = stepAt(this.#scene, area, y);
     const near = /** @type {[number, number]} */ ([axis.toPosition(x - REACH), axis.toPosition(x + REACH)]);
-    const track = this.#tracks.bandAt(step, axis.toPosition(x), near);
+    const number = this.#numbers.findLast((at) => Math.hypot(at.x - x, at.y - y) <= NUMBER_RADIUS);
+    const track = number?.track ?? this.#tracks.bandAt(step, axis.toPosition(x), near);
     return { step, track, column: lastAtMost(this.#tracks.edges, axis.placeAt(x)) };
   }
 
@@ -173,6 +182,9 @@ export class TrackMap {
         ...this.#shapeOf(track, selected.has(track)),
       }),
     );
+    this.#numbers = bands.flatMap(({ track, middle }) =>
+      middle ? [{ track, x: middle.x, y: middle.y }] : [],
+    );
     pen.clipped(area, () => {
       for (const { track, color, outlines, leaps } of bands) {
         const isFaint = selected.size > 0 && !selected.has(track);
@@ -215,7 +227,7 @@ export class TrackMap {
       const touches = last && row.top - last.bottom < 0.01 && row.left < last.right && last.left < row.right;
       if (touches) pieces[pieces.length - 1].push(row);
       else pieces.push([row]);
-      if (last && !touches) leaps.push([last.x, last.bottom, row.x, row.top]);
+      if (last && !touches) leaps.push([last.x, last.y, row.x, row.y]);
     }
     const outlines = pieces.map((piece) => [
       ...piece.flatMap(({ left, top, bottom }) => [left, top, left, bottom]),

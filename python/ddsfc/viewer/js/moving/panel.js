@@ -2,7 +2,7 @@
 import { player } from "../chart/player.js";
 import { BRUSH_COLORS, themeOf } from "../core/colors.js";
 import { actionList, button, element, iconButton, panel, swatch, toggle } from "../core/dom.js";
-import { formatCount, formatWithin } from "../core/numbers.js";
+import { formatCount, formatValue } from "../core/numbers.js";
 import { box, fitted } from "../core/pen.js";
 import { download } from "../save/download.js";
 import { npyFile } from "../save/npy.js";
@@ -131,16 +131,15 @@ function trackRow(scene, store, tracks, map, { id, track = 0 }) {
   const figures = tracks.courses.map(({ values }) => {
     const series = scene.given.map(() => Number.NaN);
     for (const row of own) series[stepOf[row]] = values[row];
-    const known = series.filter(Number.isFinite);
-    return { series, low: Math.min(...known), high: Math.max(...known), cell: element("td") };
+    return { series, cell: element("td") };
   });
   const heading = element("th", { scope: "row" }, zoom, remove);
   return {
     node: element("tr", { "aria-label": `Track ${track}` }, heading, ...figures.map(({ cell }) => cell)),
     /** @param {number} step */
     show(step) {
-      for (const { series, low, high, cell } of figures) {
-        const text = Number.isNaN(series[step]) ? "–" : formatWithin(series[step], [low, high], 3);
+      for (const { series, cell } of figures) {
+        const text = Number.isNaN(series[step]) ? "–" : formatValue(series[step], 5);
         cell.replaceChildren(
           course(scene, series, id, step, Math.floor(COURSES_WIDTH / figures.length)),
           text,
