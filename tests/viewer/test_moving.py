@@ -13,8 +13,8 @@ MAP = "Map of the tracks"
 def hills(speed=4, steps=8, shape=(32, 48)):
     """A high hill that moves right along row 8, and a lower one that moves left along row 24."""
     time, y, x = np.ix_(range(steps), *map(range, shape))
-    high = np.exp(-((x - 8 - speed * time) ** 2 + (y - 8) ** 2) / 12)
-    return high + 0.6 * np.exp(-((x - 40 + speed * time) ** 2 + (y - 24) ** 2) / 12)
+    high = np.maximum(1 - ((x - 8 - speed * time) ** 2 + (y - 8) ** 2) / 36, 0)
+    return high + 0.6 * np.maximum(1 - ((x - 40 + speed * time) ** 2 + (y - 24) ** 2) / 36, 0)
 
 
 def on_map(driver, across, down):

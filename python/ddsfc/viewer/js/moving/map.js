@@ -113,7 +113,7 @@ export class TrackMap {
       return null;
     const step = stepAt(this.#scene, area, y);
     const near = /** @type {[number, number]} */ ([axis.toPosition(x - REACH), axis.toPosition(x + REACH)]);
-    const number = this.#numbers.findLast((at) => Math.hypot(at.x - x, at.y - y) <= NUMBER_RADIUS);
+    const number = this.#numbers.filter((at) => Math.hypot(at.x - x, at.y - y) <= NUMBER_RADIUS).at(-1);
     const track = number?.track ?? this.#tracks.bandAt(step, axis.toPosition(x), near);
     return { step, track, column: lastAtMost(this.#tracks.edges, axis.placeAt(x)) };
   }
