@@ -1,12 +1,11 @@
 // A chart's background, the region of the largest difference, and the cells that a reduced view shows.
-#include "display.hpp"
 
-#include "arrays.hpp"
 #include "display/background.hpp"
 #include "display/difference.hpp"
 #include "display/thinning.hpp"
-#include "grid_view.hpp"
-#include "sides.hpp"
+#include "support/arrays.hpp"
+#include "support/grid_view.hpp"
+#include "support/sides.hpp"
 
 namespace ddsfc::bindings {
 namespace {

@@ -1,8 +1,8 @@
 // The features of a field, the statistics of their labels, and the tree of islands.
 #include "ddsfc/features.hpp"
 
-#include "arrays.hpp"
-#include "grid_view.hpp"
+#include "support/arrays.hpp"
+#include "support/grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {

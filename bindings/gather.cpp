@@ -5,7 +5,7 @@
 #include "common/simd.hpp"
 #include "common/transpose.hpp"
 #include "grid/lattice.hpp"
-#include "grid_view.hpp"
+#include "support/grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {

@@ -1,9 +1,9 @@
 // Curves over whole grids, and the table of methods.
-#include "arrays.hpp"
 #include "common/labels.hpp"
 #include "grid/arguments.hpp"
 #include "grid/methods.hpp"
-#include "grid_view.hpp"
+#include "support/arrays.hpp"
+#include "support/grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {

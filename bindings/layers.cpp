@@ -1,12 +1,12 @@
 // What is derived from the layers along a curve, or from an ensemble's members: standardized series,
 // principal components, spread, depth and outliers.
-#include "layers.hpp"
+#include "support/layers.hpp"
 
-#include "arrays.hpp"
 #include "ensemble/members.hpp"
-#include "grid_view.hpp"
 #include "layers/components.hpp"
 #include "layers/series.hpp"
+#include "support/arrays.hpp"
+#include "support/grid_view.hpp"
 
 namespace ddsfc::bindings {
 

@@ -1,8 +1,8 @@
 // The sizes of a mesh's cells, the places where they touch, and statistics that are weighted by size.
 #include "mesh/mesh.hpp"
 
-#include "arrays.hpp"
 #include "measures/weighted.hpp"
+#include "support/arrays.hpp"
 
 namespace ddsfc::bindings {
 namespace {

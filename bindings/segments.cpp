@@ -8,10 +8,10 @@
 #include <optional>
 #include <stdexcept>
 
-#include "arrays.hpp"
-#include "layers.hpp"
 #include "segments/humps.hpp"
 #include "segments/stretches.hpp"
+#include "support/arrays.hpp"
+#include "support/layers.hpp"
 
 namespace ddsfc::bindings {
 namespace {

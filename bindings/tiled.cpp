@@ -1,14 +1,14 @@
 // What the tasks of ddsfc.tiled call.
 #include <cstring>
 
-#include "arrays.hpp"
 #include "grid/arguments.hpp"
 #include "grid/methods.hpp"
 #include "grid/tiled/path_coder.hpp"
 #include "grid/tiled/splice.hpp"
 #include "grid/tiled/tile.hpp"
-#include "grid_view.hpp"
-#include "sides.hpp"
+#include "support/arrays.hpp"
+#include "support/grid_view.hpp"
+#include "support/sides.hpp"
 
 namespace ddsfc::bindings {
 namespace {

@@ -1,8 +1,8 @@
 // The survey of a series, and the tracker that links its features.
 #include "ddsfc/tracks.hpp"
 
-#include "arrays.hpp"
-#include "grid_view.hpp"
+#include "support/arrays.hpp"
+#include "support/grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {

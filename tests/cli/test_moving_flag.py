@@ -57,6 +57,8 @@ def test_every_output_is_that_of_python(cli, steps, on_disk, source, interval):
     rows = ddsfc.moving_curve(steps).linearize(steps)
     np.testing.assert_array_equal(ddsfc.load("c.npz").linearize(steps), rows)
     np.testing.assert_array_equal(ddsfc.moving_curve(source).linearize(source), rows)
+    cli("apply", "c.npz", source, "-o", "rows.npy")
+    np.testing.assert_array_equal(np.load("rows.npy"), rows)
     assert Path("map.png").stat().st_size > 10_000
 
 
@@ -97,5 +99,6 @@ def test_a_meshs_steps_have_their_real_times(cli, shared, figures):
     path = shared / "domains/meshes/lfric_conv_rain.nc"
     cli("curve", path, "--method", "nested", "--plot", "fixed.png")
     cli("curve", path, "--moving", "--plot", "moving.png", "--tracks", "t.csv")
-    assert sorted(set(pd.read_csv("t.csv")["time"]))[:3] == [300, 600, 900]
+    table = pd.read_csv("t.csv")
+    assert table["time"].tolist() == (300 + 300 * table["step"]).tolist() != []
     assert [figure.axes[0].get_ylim()[0] for figure in figures] == [150, 150]

@@ -2,7 +2,6 @@
 #include "ddsfc/moving.hpp"
 
 #include <deque>
-#include <sstream>
 
 #include "graph/arguments.hpp"
 #include "graph/hops.hpp"
@@ -13,6 +12,7 @@
 #include "moving/placing.hpp"
 #include "moving/series.hpp"
 #include "moving/tuning.hpp"
+#include "terraces/blocks.hpp"
 #include "terraces/curve.hpp"
 
 namespace ddsfc {
@@ -25,7 +25,7 @@ using Item = std::int32_t;
 /// Items that the mask keeps, evenly spaced along the base order.
 std::vector<Item> sample_of(const BaseOrder<Item>& base, const Terrain& terrain, Runner& runner) {
     constexpr Index kRun = 1 << 12;
-    const Index stride = 1 + (kept_items(terrain) - 1) / static_cast<Index>(KNOB("SAMPLE", kOverlapSample));
+    const Index stride = 1 + (kept_items(terrain) - 1) / kOverlapSample;
     std::vector<Item> sample, run;
     Index passed = 0;
     for (Index first = 0; first < base.items; first += kRun) {
@@ -51,7 +51,8 @@ public:
 
     /// Appends a step, and places its islands by those of the step before.
     void add(Relief& relief, int levels, Runner& runner) {
-        const Terraces<Item>& terraces = terraces_.emplace_back(base_, relief, levels, KNOB("PRICE", 1), runner.part(0.95));
+        const Terraces<Item>& terraces =
+            terraces_.emplace_back(base_, relief, levels, kSeriesFaintIslands, runner.part(0.95));
         if (centres_.empty())
             centres_ = span_centres(base_, terraces.tree().pieces.span_length, runner.rest());
         StepTree& tree = trees_.emplace_back(terraces.tree(), centres_);
@@ -59,16 +60,15 @@ public:
         const StepTree* const earlier = at(size() - 2);
         if (earlier != nullptr) tree.matches = match_islands(*earlier, latest_sampled_, tree, sampled);
         latest_sampled_ = std::move(sampled);
-        place(size() - 1, 1, 0);
+        place(size() - 1, 1, 1);
     }
 
-    /// Places all steps again, backward and then forward.
+    /// Places all steps again. A backward sweep brings features together that will merge, and a forward sweep
+    /// those that will have split. Two more sweeps then share each unavoidable move between both sides.
     void sweep() {
-        std::istringstream in(std::getenv("SWEEP") ? std::getenv("SWEEP") : "b 0.01 1 f 1 0.5");
-        char way; double a, b;
-        while (in >> way >> a >> b) {
-            if (way == 'b') for (Index k = size() - 1; k-- > 0;) place(k, a, b);
-            else for (Index k = 0; k < size(); ++k) place(k, a, b);
+        for (const double trailing : {kTrailingWeight, 1.0}) {
+            for (Index k = size() - 1; k-- > 0;) place(k, trailing, 1);
+            for (Index k = 0; k < size(); ++k) place(k, 1, trailing);
         }
     }
 
@@ -101,28 +101,62 @@ private:
     std::vector<IslandId> latest_sampled_;  ///< The terrace of each item of the sample in the latest step.
 };
 
-void order_steps(Index steps, const GridStepReader& read, Terrain& terrain, const BaseOrder<Item>& base,
-                 const MovingOptions& options, const OrderWriter& write, Runner& runner) {
-    const Index length = kept_items(terrain);
-    if (length == 0) refuse("the mask keeps nothing");
-    const std::vector<Item> sample = sample_of(base, terrain, runner.part(0));
-    Series series(steps, read, terrain);
-    series.survey(sample, options.scale, runner.part(0.1));
-
-    const double share = 0.9 / static_cast<double>(steps);
+/// Orders the steps of a surveyed series.
+void order_steps(Series& series, const BaseOrder<Item>& base, const std::vector<Item>& sample, int levels,
+                 const OrderWriter& write, Runner& runner) {
+    const Index steps = series.steps(), length = kept_items(series.terrain());
+    const double share = 1 / static_cast<double>(steps);
     StepWindow window(base, sample, length);
     Buffer<Item> order(length);
-    const Index W = KNOB("WINDOW", 12), A = KNOB("AHEAD", 6);
     for (Index added = 0, written = 0; written < steps;) {
-        for (; added < steps && window.size() < W; ++added) {
+        for (; added < steps && window.size() < kWindowSteps; ++added) {
             Relief relief = series.relief(added, runner.part(0.05 * share));
-            window.add(relief, options.levels, runner.part(0.7 * share));
+            window.add(relief, levels, runner.part(0.7 * share));
         }
         window.sweep();
-        for (; window.size() > (added < steps ? A : 0); ++written) {
+        for (; window.size() > (added < steps ? kStepsAhead : 0); ++written) {
             window.write_first(order.data(), runner.part(0.25 * share));
             write(written, order.data(), length);
         }
+    }
+}
+
+/// Orders the blocks of a large, noisy grid in place of its cells, as the terraces of one step would.
+void order_blocks(Series& series, int levels, const OrderWriter& write, int threads, Runner& runner) {
+    const Terrain& cells = series.terrain();
+    Runner within_step({threads, {}});
+    Buffer<float> means;
+    Terrain blocks = terrain_of_blocks(cells, nullptr);
+    const auto read_means = [&](Index step) {
+        const Relief relief = series.relief(step, within_step.part(0));
+        means = block_means(relief, within_step.part(0));
+        return grid_view(means.data(), blocks.grid.shape);
+    };
+    const BaseOrder<Item> base = hilbert_base<Item>(blocks, runner.part(0));
+    const std::vector<Item> sample = sample_of(base, blocks, runner.part(0));
+    Series coarse(series.steps(), read_means, blocks);
+    coarse.survey(sample, Scale::linear, runner.part(0.2));
+
+    Buffer<Item> order(cells.items());
+    const auto write_cells = [&](Index step, const Item* block_order, Index length) {
+        const std::vector<Index> numbers(block_order, block_order + length);
+        write_cells_of_blocks(cells.lattice, numbers.data(), order.data(), within_step.part(0));
+        write(step, order.data(), cells.items());
+    };
+    order_steps(coarse, base, sample, levels, write_cells, runner.rest());
+}
+
+void order_series(Index steps, const GridStepReader& read, Terrain& terrain, const BaseOrder<Item>& base,
+                  const MovingOptions& options, const OrderWriter& write, Runner& runner) {
+    if (kept_items(terrain) == 0) refuse("the mask keeps nothing");
+    const std::vector<Item> sample = sample_of(base, terrain, runner.part(0));
+    Series series(steps, read, terrain);
+    series.survey(sample, options.scale, runner.part(0.1));
+    if (!terrain.graph && !series.has_missing() &&
+        suits_blocks(series.relief(0, runner.part(0)), options.levels)) {
+        order_blocks(series, options.levels, write, options.execution.threads, runner.rest());
+    } else {
+        order_steps(series, base, sample, options.levels, write, runner.rest());
     }
 }
 
@@ -147,7 +181,7 @@ void moving_curve(Index steps, const GridStepReader& read, const MovingOptions& 
     Runner runner(options.execution);
     Terrain terrain(first, options.spacing, options.periodic, nullptr);
     const BaseOrder<Item> base = hilbert_base<Item>(terrain, runner.part(0));
-    order_steps(steps, read, terrain, base, options, write, runner.rest());
+    order_series(steps, read, terrain, base, options, write, runner.rest());
     runner.finish();
 }
 
@@ -170,8 +204,8 @@ void moving_graph_curve(Index steps, const GraphStepReader& read, const EdgeView
         const TableView values = read(step);
         return grid_view(values.data, {1, values.rows}, values.columns);
     };
-    order_steps(steps, read_as_row, terrain, kd_tree_base<Item>(tree, places.columns), options, write,
-                runner.rest());
+    order_series(steps, read_as_row, terrain, kd_tree_base<Item>(tree, places.columns), options, write,
+                 runner.rest());
     runner.finish();
 }
 

@@ -65,18 +65,6 @@ bool average_blocks(const Relief& relief, float tolerance, float* means, Runner&
     return !has_failed;
 }
 
-Terrain terrain_of_blocks(const Terrain& cells, const float* means) {
-    const auto& [x, y, z] = cells.lattice.blocks;
-    std::vector<double> spacing(cells.lattice.spacing.rbegin(), cells.lattice.spacing.rend());
-    std::vector<int> periodic;
-    for (int axis = 0; axis < 3; ++axis) {
-        if (cells.periodic[axis] && cells.lattice.blocks[axis] > 1) periodic.push_back(2 - axis);
-    }
-    Terrain blocks(grid_view(means, {z, y, x}), spacing, periodic, nullptr);
-    for (float& side : blocks.lattice.spacing) side *= 2;
-    return blocks;
-}
-
 }  // namespace
 
 Buffer<float> block_means(const Relief& relief, Runner& runner) {
@@ -113,6 +101,18 @@ void copy_to_cells(const Lattice& lattice, const std::int32_t* by_block, std::in
             });
         });
     });
+}
+
+Terrain terrain_of_blocks(const Terrain& cells, const float* means) {
+    const auto& [x, y, z] = cells.lattice.blocks;
+    std::vector<double> spacing(cells.lattice.spacing.rbegin(), cells.lattice.spacing.rend());
+    std::vector<int> periodic;
+    for (int axis = 0; axis < 3; ++axis) {
+        if (cells.periodic[axis] && cells.lattice.blocks[axis] > 1) periodic.push_back(2 - axis);
+    }
+    Terrain blocks(grid_view(means, {z, y, x}), spacing, periodic, nullptr);
+    for (float& side : blocks.lattice.spacing) side *= 2;
+    return blocks;
 }
 
 void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, OrderPointer order, Runner& runner) {

@@ -34,6 +34,9 @@ std::unique_ptr<BlockField> block_field_within(const Relief& relief, double tole
 void copy_to_cells(const Lattice& lattice, const std::int32_t* by_block, std::int32_t* by_cell,
                    Runner& runner);
 
+/// The grid of blocks, with the cells' periodic axes and a spacing measured in cells. It refers to `means`.
+Terrain terrain_of_blocks(const Terrain& cells, const float* means);
+
 /// Writes the cells of all blocks, given the blocks in visiting order.
 void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, OrderPointer order, Runner& runner);
 

@@ -7,9 +7,9 @@
 #include "graph/neighbours.hpp"
 #include "grid/fixed.hpp"
 #include "grid/methods.hpp"
-#include "moving/tuning.hpp"
 #include "terraces/blocks.hpp"
 #include "terraces/layout.hpp"
+#include "terraces/tuning.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -34,7 +34,7 @@ template <class Order>
 Index write_along(const BaseOrder<Order>& base, Relief& relief, int levels, Order* order, Runner& runner) {
     const Index length = kept_items(relief.terrain());
     if (length == 0) return 0;
-    const Terraces<Order> terraces(base, relief, levels, 1, runner.part(0.8));
+    const Terraces<Order> terraces(base, relief, levels, {}, runner.part(0.8));
     const std::vector<Point3> centres =
         span_centres(base, terraces.tree().pieces.span_length, runner.part(0.01));
     terraces.write(centres, {}, order, runner.rest());
@@ -47,19 +47,13 @@ Index write_along_hilbert(Relief& relief, int levels, Order* order, Runner& runn
     return write_along(base, relief, levels, order, runner);
 }
 
-/// Labels, masks and missing values have borders that need not follow the blocks.
-bool suits_blocks(const Relief& relief, int levels) {
-    return relief.terrain().labels == nullptr && !relief.has_missing() &&
-           Weights::column_of(relief.terrain().items()) >= kLeastBlockColumn &&
-           relief.profile().noise > kBlockNoise * candidate_step(relief, levels);
-}
-
 void write_by_blocks(const Relief& relief, int levels, OrderPointer order, Runner& runner) {
     const Terrain& cells = relief.terrain();
-    Buffer<float> means = block_means(relief, runner.part(0.2));
-    BlockField blocks(cells, std::move(means), runner.part(0.05));
-    Buffer<Index> block_order(blocks.terrain.items());
-    write_along_hilbert(blocks.relief, levels, block_order.data(), runner.part(0.55));
+    const Buffer<float> means = block_means(relief, runner.part(0.2));
+    const Terrain blocks = terrain_of_blocks(cells, means.data());
+    Buffer<Index> block_order(blocks.items());
+    Relief coarse(blocks, Scale::linear, runner.part(0.05));
+    write_along_hilbert(coarse, levels, block_order.data(), runner.part(0.55));
     write_cells_of_blocks(cells.lattice, block_order.data(), order, runner.rest());
 }
 
@@ -68,6 +62,13 @@ void write_by_blocks(const Relief& relief, int levels, OrderPointer order, Runne
 Index kept_items(const Terrain& terrain) {
     const std::uint8_t* const mask = terrain.grid.mask;
     return terrain.items() - (mask == nullptr ? 0 : std::count(mask, mask + terrain.items(), 0));
+}
+
+/// Labels, masks and missing values have borders that need not follow the blocks.
+bool suits_blocks(const Relief& relief, int levels) {
+    return relief.terrain().labels == nullptr && !relief.has_missing() &&
+           Weights::column_of(relief.terrain().items()) >= kLeastBlockColumn &&
+           relief.profile().noise > kBlockNoise * candidate_step(relief, levels);
 }
 
 double tolerated_noise(const Profile& profile) { return kCurveNoise * signal_range(profile); }
@@ -102,8 +103,8 @@ BaseOrder<Order> kd_tree_base(const KdTree& tree, Index axes) {
 }
 
 template <class Order>
-Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked, double price_factor,
-                          Runner& runner)
+Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked,
+                          const FaintIslands& faint, Runner& runner)
     : base_(base) {
     const Terrain& terrain = relief.terrain();
     const Index length = kept_items(terrain);
@@ -115,15 +116,15 @@ Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int leve
     const TerraceTerms& terms = terrain.lattice.ndim == 2 ? kImageTerms : kVolumeTerms;
     Levels levels = choose_levels(profile, relief.ordinary(), candidate_step(relief, levels_asked),
                                   is_smoothed ? kMarginDeviations : terms.margin);
-    levels.margin = std::max(levels.margin, KNOB("MARGIN", 0) * candidate_step(relief, levels_asked));
+    levels.margin = std::max(levels.margin, faint.first_level * candidate_step(relief, levels_asked));
     const double least_hill = profile.noise * (is_smoothed ? kSmoothedHillDeviations : kRawHillDeviations);
     const SelectionRules rules{static_cast<double>(length), column_,
-                               price_factor * terms.price * 16 * 16 / (levels_asked * levels_asked),
-                               std::max(static_cast<int>(least_hill / levels.step), int(KNOB("HILL", 2))),
-                               KNOB("FEET", 1) > 0 && terms.keeps_feet};
+                               terms.price * 16 * 16 / (levels_asked * levels_asked),
+                               std::max(static_cast<int>(least_hill / levels.step), faint.least_height),
+                               faint.may_keep_feet && terms.keeps_feet};
     Buffer<Height> heights = quantize(relief, levels, runner.part(0.12));
     IslandMap& map = map_.emplace(terrain, std::move(heights), levels,
-                                  static_cast<Index>(KNOB("LEAST", 0.5) * column_), runner.part(0.5));
+                                  static_cast<Index>(kLeastTerraceIsland * column_), runner.part(0.5));
     const std::size_t islands = map.islands().size();
     if (islands <= std::numeric_limits<std::uint16_t>::max()) {
         ids_ = map.storage();

@@ -17,8 +17,9 @@ from .._model.curve import Curve
 from .._model.data import Grid, Points
 from .._model.tree_curve import TreeCurve
 from .._model.world import world_axes, world_positions
+from .._moving.curve import MovingCurve
 from ..io import write_table
-from ._inputs import add_inputs, read_input
+from ._inputs import add_inputs, read_input, read_series
 from ._options import add_scheduler_argument, refuse_flags
 from ._outputs import check_ending, check_writable, has_ending, layer_names, numbered, write_npy
 
@@ -50,6 +51,9 @@ def run(args: argparse.Namespace) -> None:
     curve = load(args.curve)
     if args.world:
         check_ending("-o, with --world,", args.output, [".csv", ".tsv"])
+    if isinstance(curve, MovingCurve):
+        _apply_moving_curve(curve, args)
+        return
     if not isinstance(curve, Curve | TreeCurve):
         from ._tiled import apply_tiled_curve
 
@@ -72,6 +76,19 @@ def run(args: argparse.Namespace) -> None:
         layers = zip(names, values.reshape(-1, values.shape[-1]), strict=True)
         write_table(args.output, _with_distinct_names([*_places(course, source, args.world), *layers]))
     print(f"{listing(names)} along the curve, of shape {values.shape}; wrote {args.output}")
+
+
+def _apply_moving_curve(curve: MovingCurve, args: argparse.Namespace) -> None:
+    refuse_flags(args, ("scheduler",), f"{args.curve}, which is not a tiled curve")
+    check_ending("-o, with a moving curve,", args.output, [".npy"])
+    check_writable(args, [args.output])
+    series = read_series(args)
+    try:
+        rows = curve.linearize(series)
+    except ValueError as error:
+        raise ValueError(f"{args.inputs[0]} does not fit {args.curve}: {error}") from error
+    write_npy(args.output, rows)
+    print(f"each step along its own curve, of shape {rows.shape}; wrote {args.output}")
 
 
 def _linearize(course: Course, source: Grid | Points) -> tuple[NDArray[Any], list[str]]:

@@ -261,8 +261,9 @@ def _draw_parts(
     On a grid, the first view outlines the features on the followed field.
     """
     course = course_of(curve)
-    sides = "zyx" if course.ndim == 3 else "z"
-    cells = cell.subgridspec(2, 2) if course.ndim == 3 else cell.subgridspec(2, 1, height_ratios=(2.2, 1))
+    is_map = isinstance(like, Points) and like.mesh is not None and like.mesh.on_sphere
+    sides = "zyx" if course.ndim == 3 and not is_map else "z"
+    cells = cell.subgridspec(2, 2) if len(sides) == 3 else cell.subgridspec(2, 1, height_ratios=(2.2, 1))
     *views, key = (figure.add_subplot(cells[place]) for place in range(len(sides) + 1))
     if isinstance(parts, Segments):
         for ax, along in zip(views, sides, strict=True):
