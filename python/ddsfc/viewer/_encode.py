@@ -19,7 +19,7 @@ from ._full.encode import pack_reduction
 from ._layers import PackedLayers, mean_names, pack_layers
 from ._pack import Json, Packer
 from ._scene import Scene
-from ._tracks import features_move
+from ._series.tracks import features_move
 
 _VARIATION_STRETCHES = 2048
 _MOST_JUDGED = 16  # At most this many of an ensemble's members decide what is background.

@@ -24,9 +24,9 @@ from ._encode import Payload, encode
 from ._fields import grid_fields
 from ._full.curve import FullCurve
 from ._grids import grid_scene
-from ._moving import curve_and_tracks, moving_view
 from ._particles import particle_scene
 from ._scene import Scene, curve_name, moments_of
+from ._series.view import curve_and_tracks, moving_view
 from ._spaces import GridSpace
 from ._view import View
 

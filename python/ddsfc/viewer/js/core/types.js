@@ -95,7 +95,7 @@
  * @property {number[]} regions For each member, a cell in its largest region of difference, or -1.
  */
 /**
- * @typedef {object} PackedMoving See _tracks.py.
+ * @typedef {object} PackedMoving See _series/tracks.py.
  * @property {number[]} shape Of one step of the input.
  * @property {number} count Of the tracks.
  * @property {Knots | null} background The map's axis on which background is shrunk.

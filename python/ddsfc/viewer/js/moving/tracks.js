@@ -1,4 +1,4 @@
-// The tracks of a series along a moving curve, as _tracks.py packs them: their rows, bands and labels.
+// The tracks of a series along a moving curve, as _series/tracks.py packs them: their rows, bands and labels.
 
 /** @import { Numbers, Pair, PackedMoving } from "../core/types.js" */
 /** @typedef {Record<keyof PackedMoving["arrays"], Numbers>} Arrays */

@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Floats
-from .._measures.background import shrunk_axis
-from .._model.data import in_file_rows
-from .._model.layers import Layer
-from .._model.places import Table
-from .._moving.curve import MovingCurve
-from .._moving.steps import Steps
-from .._moving.tracks import Tracks, labels_at, paths_of, tracks
-from ..io import write_table
-from ._pack import Json, Packer, as_browser_values
-from ._scene import Scene
-from ._spaces import GridSpace, Space
+from ..._base.arrays import Floats
+from ..._measures.background import shrunk_axis
+from ..._model.data import in_file_rows
+from ..._model.layers import Layer
+from ..._model.places import Table
+from ..._moving.curve import MovingCurve
+from ..._moving.steps import Steps
+from ..._moving.tracks import Tracks, labels_at, paths_of, tracks
+from ...io import write_table
+from .._pack import Json, Packer, as_browser_values
+from .._scene import Scene
+from .._spaces import GridSpace, Space
 
 _MOST_COLUMNS, _FEWEST_COLUMNS = 8192, 1024
 _MAP_VALUES = 1 << 20  # Between those limits, the map has about this many columns in all its rows.

@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import check_progress, part_of
-from .._base.atomic import StrPath, atomic_path
-from .._base.memory import require_memory
-from .._model.channels import layer_index
-from .._moving.curve import MovingCurve, moving_curve, steps_under
-from .._moving.tracks import Tracks, labels_at, shape_of, tracks, tracks_along
-from ..io import write_table
-from ._brushes import Brush
-from ._encode import Payload, encode
-from ._scene import Scene, counted
-from ._tracks import pack_moving, saved_labels, saved_table
-from ._view import View
+from ..._base.arguments import check_progress, part_of
+from ..._base.atomic import StrPath, atomic_path
+from ..._base.memory import require_memory
+from ..._model.channels import layer_index
+from ..._moving.curve import MovingCurve, moving_curve, steps_under
+from ..._moving.tracks import Tracks, labels_at, shape_of, tracks, tracks_along
+from ...io import write_table
+from .._brushes import Brush
+from .._encode import Payload, encode
+from .._scene import Scene, counted
+from .._view import View
+from .tracks import pack_moving, saved_labels, saved_table
 
 _ONLY_TRACKS = "a view along a moving curve selects whole tracks, with select(cell, layer=step)"
 
