@@ -42,7 +42,7 @@ export function drawStepLabels(pen, scene, theme, area) {
     const [top, bottom] = rowOf(scene, area, step);
     const y = (top + bottom) / 2;
     if (y < free) continue;
-    const name = fitted(scene.times[step] ?? String(step), MARGIN.left - 28);
+    const name = fitted(scene.times[step] ?? String(step), MARGIN.left - 24);
     pen.text(name, area.left - 7, y, theme.muted, { align: "right" });
     free = y + LABEL_GAP;
   }
