@@ -1,5 +1,7 @@
 #include "graph/arguments.hpp"
 
+#include <algorithm>
+
 #include "common/values.hpp"
 
 namespace ddsfc::detail {
@@ -25,11 +27,11 @@ void check_node_count(Index nodes) {
 
 void check_positions(const TableView& positions, Index nodes) {
     check_table(positions, nodes, "positions", "nodes");
-    for (Index i = 0; i < nodes * positions.columns; ++i) {
-        if (is_number(positions.data[i])) continue;
-        refuse("positions must be finite, but node " + std::to_string(i / positions.columns) + " has " +
-               quote(positions.data[i]));
-    }
+    const double* const end = positions.data + nodes * positions.columns;
+    const double* const bad = std::find_if(positions.data, end, [](double at) { return !is_number(at); });
+    if (bad == end) return;
+    refuse("positions must be finite, but node " +
+           std::to_string((bad - positions.data) / positions.columns) + " has " + quote(*bad));
 }
 
 bool check_graph(const TableView& values, const EdgeView& edges, const TableView& positions) {

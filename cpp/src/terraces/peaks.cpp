@@ -71,13 +71,43 @@ PeakFinder::PeakFinder(Relief& relief, const FeatureOptions& options, Index leas
 void PeakFinder::find_islands(Relief& relief, Index least, Runner& runner) {
     levels_ = prepare(relief, runner.part(0.2));
     noise_reduction_ = relief.noise_reduction();
-    Buffer<Height> heights = quantize(relief, levels_, runner.part(0.1));
+    map_islands(relief, least, runner.part(0.79));
+    if (prominence_ || half_span_ > 0) return;
+    // Hot cells of every height leave no gap by which the scale could tell them from the data. While spikes
+    // too small to be islands take up most of the range, the search is repeated on what the islands reach.
+    for (double range = 2 * relief.ordinary().radius(); scaled_prominence_ > noise_prominence_;) {
+        const double share = reach_of_islands() / range;
+        if (share >= kLeastIslandReach) return;
+        range *= share;
+        scaled_prominence_ = std::max(share * scaled_prominence_, noise_prominence_);
+        const Levels finer =
+            choose_levels(relief.profile(), relief.ordinary(), range / kFeatureLevels, kMarginDeviations);
+        if (finer.step >= levels_.step) return;
+        levels_ = finer;
+        map_islands(relief, least, runner.rest());
+    }
+}
+
+void PeakFinder::map_islands(Relief& relief, Index least, Runner& runner) {
+    map_.reset();
+    Buffer<Height> heights = quantize(relief, levels_, runner.part(0.13));
     map_ =
-        std::make_unique<IslandMap>(relief.terrain(), std::move(heights), levels_, least, runner.part(0.68));
+        std::make_unique<IslandMap>(relief.terrain(), std::move(heights), levels_, least, runner.part(0.85));
     sizes_ = count_items(runner.rest());
     values_.clear();
     for (int height = -levels_.count - 1; height <= levels_.count + 1; ++height)
         values_.push_back(unscaled(levels_.middle(height)));
+}
+
+/// The span of scaled values from the deepest island to the highest, to within a level.
+double PeakFinder::reach_of_islands() const {
+    int lowest = 0, highest = 0;
+    for (const Island& island : islands()) {
+        if (island.is_root()) continue;
+        lowest = std::min<int>(lowest, island.height);
+        highest = std::max<int>(highest, island.height);
+    }
+    return levels_.middle(highest) - levels_.middle(lowest) + levels_.step;
 }
 
 /// Converts a scaled value of the field that holds the islands to the data's units.

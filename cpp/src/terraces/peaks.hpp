@@ -52,6 +52,8 @@ public:
 
 private:
     void find_islands(Relief& relief, Index least, Runner& runner);
+    void map_islands(Relief& relief, Index least, Runner& runner);
+    double reach_of_islands() const;
     Levels prepare(Relief& relief, Runner& runner);
     std::vector<Index> count_items(Runner& runner) const;
     double unscaled(double scaled) const;

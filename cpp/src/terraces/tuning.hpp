@@ -104,6 +104,8 @@ constexpr Index kLeastGapBreaks = 4, kPiecesAGapBreak = 8, kMostGapBreaks = 40;
 
 /// The default prominence as a share of the signal's range.
 constexpr double kProminence = 0.1;
+/// If islands reach less than this share of the range, the rest belongs to hot cells.
+constexpr double kLeastIslandReach = 0.25;
 /// It is also at least the greatest deviation that the noise is likely to reach, and this many more.
 constexpr double kProminenceDeviations = 2.5;
 /// A greater ratio of Profile's two estimates of the noise comes from edges, and not from tails.
