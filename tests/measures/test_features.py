@@ -154,3 +154,12 @@ def test_asking_for_more_prominence_never_brings_out_the_noise(seed):
     for prominence in (0.6, 0.8, 1.0, 1.2, 1.6):
         clean = len(ddsfc.features(land, prominence=prominence / 2))
         assert len(ddsfc.features(noisy, prominence=prominence)) <= clean
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_hot_cells_of_every_height_leave_the_hills_their_features(seed):
+    rng = np.random.default_rng(seed)
+    data = hills((200, 200), (1, 12, (50, 50)), (0.8, 12, (140, 60)), (0.6, 12, (90, 150)))
+    data.flat[rng.choice(data.size, 40, replace=False)] = np.geomspace(1, 1e4, 40)
+    labels = ddsfc.features(data).labels
+    assert len({0, labels[50, 50], labels[140, 60], labels[90, 150]}) == 4

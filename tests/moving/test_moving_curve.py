@@ -22,10 +22,10 @@ def disk(centre, radius, shape=SHAPE):
 
 
 def passing_hills(count=30):
-    """Two hills that trade sides, and a hollow that drifts."""
+    """Two hills that trade sides without touching, and a hollow that drifts."""
     return np.stack(
         [
-            hill((12, 10 + 2.5 * t)) + hill((32, 85 - 2.5 * t), 0.8) - hill((52, 20 + t), 0.7)
+            hill((9, 10 + 2.5 * t)) + hill((32, 85 - 2.5 * t), 0.8) - hill((52, 20 + t), 0.7)
             for t in range(count)
         ]
     )

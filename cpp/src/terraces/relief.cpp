@@ -62,7 +62,8 @@ Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optiona
       field_(terrain.grid, terrain.lattice, runner.part(0.6)),
       range_(range_of(field_, terrain.grid.scalar)),
       offset_(offset_of(field_, terrain.grid.scalar)),
-      scaling_(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2)),
+      scaling_(Scaling(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2))
+                   .without_skirts()),
       ground_(ground),
       sample_size_(sample_size.value_or(kProfileSample)) {
     adopt_scaling();

@@ -23,7 +23,10 @@ constexpr double kBroadBulk = 8;
 constexpr double kNoiseMargin = 4;
 /// The logarithm then takes this share of the map: enough to order the faint cells, while peaks still lead.
 constexpr double kBentWeight = 0.25;
-/// It spans at most six decades, so that it does not blow rounding errors up into features.
+/// The range is that of hills, and not of hot cells, if it is at most this many times what a hundredth of the
+/// numbers reach.
+constexpr double kHillReach = 64;
+/// The logarithm spans at most six decades, so that it does not blow rounding errors up into features.
 constexpr double kLeastKnee = 1e-6;
 
 /// The binary logarithm of a positive number, from arithmetic alone, so that every platform gives the same
@@ -120,9 +123,18 @@ void Scaling::bend_heavy_tails(const std::vector<double>& sample) {
     if (far > kBroadBulk * near) {
         if (reach > kHeavyReach * near)
             bend(median, 2 * std::max(quantile(numbers, 0.5), kLeastKnee * reach), kBentWeight);
+        bends_for_skirts_ = bent_weight_ > 0 && reach <= kHillReach * quantile(numbers, 0.99);
     } else if (reach > kHeavyReach * far) {
         bend(median, 2 * std::max(kNoiseMargin * far, kLeastKnee * reach), kBentWeight);
     }
+}
+
+Scaling Scaling::without_skirts() && {
+    if (bends_for_skirts_) {
+        bent_weight_ = 0;
+        is_linear_ = ordinary_share_ == 1 && !has_fill();
+    }
+    return std::move(*this);
 }
 
 void Scaling::bend(double centre, double knee, double weight) {

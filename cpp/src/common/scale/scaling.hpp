@@ -18,6 +18,10 @@ public:
     Scaling(std::vector<double> sample, const Census& all, const Range& range, Scale scale, Runner& runner,
             bool is_literal);
 
+    /// The same map without its logarithm, if that only orders the faint skirts of broad hills. A chart does
+    /// not show those, and as islands they would tie separate hills together.
+    Scaling without_skirts() &&;
+
     /// Whether the map is that of the range itself, which callers have faster ways to apply.
     bool is_linear() const { return is_linear_; }
     bool has_fill() const { return is_number(extremes_.fills[0]) || is_number(extremes_.fills[1]); }
@@ -52,6 +56,7 @@ private:
     double half_knee_ = 1;
     double bent_weight_ = 0;
     Range bent_range_;
+    bool bends_for_skirts_ = false;
 
     /// For Scale::rank: the distinct numbers of a sample, and the rank of each.
     std::vector<double> levels_;
