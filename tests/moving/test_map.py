@@ -69,7 +69,6 @@ def test_a_path_across_a_periodic_seam_draws_no_line_through_the_picture(steps):
 
 def test_the_mask_and_the_times_are_those_of_the_curve(steps):
     mask = np.broadcast_to(np.arange(40)[:, None] < 20, (40, 64))
-    steps = steps.round(2)  # Nothing of the second hill then reaches into the mask.
     ax = plot.heat_map(steps, ddsfc.moving_curve(steps, mask=mask, times=5.0 * np.arange(10)))
     assert (list(numbers_in(ax)), ax.get_ylabel(), ax.get_ylim()) == ([1], "time", (-2.5, 47.5))
 
@@ -92,3 +91,9 @@ def test_tracks_that_do_not_fit_are_refused(steps, moving):
         plot.heat_map(steps[:3], moving)
     with pytest.raises(TypeError, match="tracks must be"):
         plot.heat_map(steps, moving, tracks="all")
+
+
+def test_the_faint_skirts_of_gaussian_hills_do_not_tie_them_together(steps, moving):
+    np.testing.assert_array_equal(
+        moving.linearize(steps), ddsfc.moving_curve(steps, scale="linear").linearize(steps)
+    )

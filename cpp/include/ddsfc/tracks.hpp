@@ -56,7 +56,8 @@ struct TrackTable {
     /// The tracks count from 1, by the sum of their features' prominences, and the greatest sum comes first.
     std::vector<std::int32_t> track;
 
-    /// The coordinates in a row of `centre` and `velocity`: a grid's axes in C order, or the columns of the positions.
+    /// The coordinates in a row of `centre` and `velocity`: a grid's axes in C order, or the columns of the
+    /// positions.
     Index axes = 0;
     /// A centroid that weighs the feature's top most, and so stays steady when its rim moves. In indices or
     /// positions.

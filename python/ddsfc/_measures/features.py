@@ -16,7 +16,7 @@ from .._base.memory import require_memory
 from .._base.methods import curve_options
 from .._model.data import Grid
 from .._model.places import Table, box_columns, position_columns, size_columns
-from .fields import Fields, fields_of, weighted_columns
+from .fields import FeatureInput, fields_of, weighted_columns
 
 _BYTES_AN_ITEM, _BYTES_AN_EDGE = 16, 40  # The peak memory, with the labels.
 _STATISTICS = {"mean": "mean", "min": "least", "max": "greatest", "std": "deviation"}
@@ -131,7 +131,7 @@ def features(
 
 
 def feature_options(
-    fields: Fields, level: float | None, prominence: float | None, min_size: int | None, scale: str
+    fields: FeatureInput, level: float | None, prominence: float | None, min_size: int | None, scale: str
 ) -> _core.FeatureOptions:
     """The checked arguments of `features`, as the core takes them."""
     for name, value in (("level", level), ("prominence", prominence)):
@@ -146,7 +146,7 @@ def feature_options(
 
 
 def find_features(
-    fields: Fields, options: _core.FeatureOptions, threads: int, progress: Progress | None
+    fields: FeatureInput, options: _core.FeatureOptions, threads: int, progress: Progress | None
 ) -> _core.FeatureTable:
     """The core's labels and table for the searched field."""
     values, edges = fields.searched, fields.edges
@@ -159,13 +159,13 @@ def find_features(
     return _core.graph_features(readable, edges, fields.positions, kept, options, threads, progress)
 
 
-def feature_table(fields: Fields, found: _core.FeatureTable, threads: int) -> Table:
+def feature_table(fields: FeatureInput, found: _core.FeatureTable, threads: int) -> Table:
     """The columns of `Features.table`."""
     numbers: Table = {"feature": np.arange(1, len(found["size"]) + 1)}
     return numbers | place_columns(fields, found) | value_columns(fields, found, threads)
 
 
-def place_columns(fields: Fields, found: Mapping[str, Any]) -> Table:
+def place_columns(fields: FeatureInput, found: Mapping[str, Any]) -> Table:
     """The columns of `Features.table` from `sign` to the bounding box, for rows of the core's table."""
     grid = fields.grid
     table: Table = {"sign": found["sign"], "peak": found["peak"], "peak_index": found["peak_item"]}
@@ -181,7 +181,7 @@ def place_columns(fields: Fields, found: Mapping[str, Any]) -> Table:
     return table | position_columns(grid, found["centroid"]) | box_columns(grid, found["low"], found["high"])
 
 
-def value_columns(fields: Fields, found: _core.FeatureTable, threads: int) -> Table:
+def value_columns(fields: FeatureInput, found: _core.FeatureTable, threads: int) -> Table:
     """The columns of `Features.table` with the statistics of each measured field."""
     table: Table = {}
     for name, member in fields.measured.items():

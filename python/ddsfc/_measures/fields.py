@@ -22,12 +22,12 @@ from .._model.data import Grid, Points
 from .._model.given import Given, as_points, beside, columns, take_lazily
 from .._model.layers import Layers
 from .._model.places import Table, periodic_axes, placed_grid
-from .._model.sizes import CellSizes, Parts, grid_sizes, mesh_sizes
+from .._model.sizes import CellSizes, LabelledCells, grid_sizes, mesh_sizes
 from .differences import spread
 
 
 @dataclass(frozen=True)
-class Fields:
+class FeatureInput:
     """Fields on one grid or one graph."""
 
     searched: NDArray[Any]
@@ -55,7 +55,7 @@ def fields_of(
     edges: Any,
     positions: Any,
     threads: int,
-) -> Fields:
+) -> FeatureInput:
     """The fields that the arguments of `ddsfc.features` describe."""
     points = as_points(data)
     if points is None and edges is None and positions is None:
@@ -69,19 +69,19 @@ def fields_of(
     else:
         searched, measured = _of_attributes(points.attributes, _steps_of(points), follow)
     return placed_on_graph(
-        Fields(searched, measured, mask), points, spacing, periodic, edges, positions, threads
+        FeatureInput(searched, measured, mask), points, spacing, periodic, edges, positions, threads
     )
 
 
 def placed_on_graph(
-    fields: Fields,
+    fields: FeatureInput,
     points: Points | None,
     spacing: Any,
     periodic: Any,
     edges: Any,
     positions: Any,
     threads: int,
-) -> Fields:
+) -> FeatureInput:
     """The fields with checked edges and positions: the caller's, or else those of `points`.
 
     Particles without edges are joined to their near neighbours.
@@ -98,7 +98,7 @@ def placed_on_graph(
     return replace(fields, edges=checked_edges(edges, nodes), positions=places, sizes=sizes)
 
 
-def placed_on_grid(fields: Fields, given: Given[BoxView], spacing: Any, periodic: Any) -> Fields:
+def placed_on_grid(fields: FeatureInput, given: Given[BoxView], spacing: Any, periodic: Any) -> FeatureInput:
     """The fields with their cells' size and place, their periodic axes, and the mask aligned to them."""
     shape = channels_last(fields.searched, None).shape[:-1]
     placed = placed_grid(shape, given.grid, spacing)
@@ -112,13 +112,13 @@ def placed_on_grid(fields: Fields, given: Given[BoxView], spacing: Any, periodic
     )
 
 
-def weighted_columns(fields: Fields, found: _core.FeatureTable) -> Table:
+def weighted_columns(fields: FeatureInput, found: _core.FeatureTable) -> Table:
     """The columns of a table of features that depend on each cell's own size; none if all cells are alike."""
     if fields.sizes is None:
         return {}
     labels, sizes = found["labels"].ravel(), fields.sizes
     cells = np.flatnonzero(labels)
-    parts = Parts(len(found["size"]), len(cells), lambda some: (cells[some], labels[cells[some]] - 1))
+    parts = LabelledCells(len(found["size"]), len(cells), lambda some: (cells[some], labels[cells[some]] - 1))
     table = sizes.columns(parts, fields.periodic) | sizes.map_columns(parts, found["peak_item"])
     for name, member in fields.measured.items():
         statistics = sizes.statistics(parts, Layers.of(member.read(name or "data").reshape(1, -1)[:, cells]))
@@ -132,7 +132,7 @@ def _refuse_grid_options(spacing: Any, periodic: Any) -> None:
         raise ValueError("spacing and periodic apply to a grid, and this is a graph, a mesh or particles")
 
 
-def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) -> Fields:
+def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) -> FeatureInput:
     given = take_lazily(data)
     view, grid = real_view(given.values, "data"), given.grid
     is_list = isinstance(data, list | tuple) and view.ndim > 2
@@ -147,7 +147,7 @@ def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) 
         searched, measured = _of_members(as_members(view, 1), (grid and grid.members) or (), follow)
     else:
         searched, measured = _one_of({(grid and grid.name) or "value": view}, follow, "fields")
-    return placed_on_grid(Fields(searched, measured, mask), given, spacing, periodic)
+    return placed_on_grid(FeatureInput(searched, measured, mask), given, spacing, periodic)
 
 
 def _steps_of(points: Points) -> Sequence[str]:

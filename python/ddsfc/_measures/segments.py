@@ -21,7 +21,7 @@ from .._model.data import Grid, Points
 from .._model.given import particles, series_of
 from .._model.layers import Layers
 from .._model.places import Table, placed_grid, position_columns, size_columns
-from .._model.sizes import CellSizes, Parts, grid_sizes, mesh_sizes
+from .._model.sizes import CellSizes, LabelledCells, grid_sizes, mesh_sizes
 from .cuts import ranked_cuts
 from .locality import core_path
 
@@ -197,14 +197,14 @@ def course_under(found: Segments) -> Course:
     return found._course
 
 
-def _parts(course: Course, runs: Indices, labels: Indices, count: int) -> Parts:
+def _parts(course: Course, runs: Indices, labels: Indices, count: int) -> LabelledCells:
     """The cells along the curve, each with the label of the run between two of `runs` that it lies in."""
 
     def read(stretch: slice) -> tuple[Indices, Indices]:
         counts = np.diff(np.clip(runs, stretch.start, stretch.stop)).astype(np.int64)
         return course.cells.stretch(stretch), labels.repeat(counts)
 
-    return Parts(count, course.length, read)
+    return LabelledCells(count, course.length, read)
 
 
 def _gaps(layers: Layers) -> Indices:

@@ -31,7 +31,7 @@ _Z_COLUMNS = ("z", "peak_z", "z_min", "z_max", "velocity_z")
 _LEAST_WEIGHT = 1e-300  # A part whose cells all have no size still gets a centroid and a mean.
 
 
-class Parts(NamedTuple):
+class LabelledCells(NamedTuple):
     """`length` cells that belong to `count` parts, such as segments or features."""
 
     count: int  # type: ignore[assignment]
@@ -40,7 +40,7 @@ class Parts(NamedTuple):
     """For a stretch of those cells: their flat indices, and their parts, counted from 0, or -1 for none."""
 
 
-class Statistics(NamedTuple):
+class WeightedStatistics(NamedTuple):
     """Weighted statistics of the finite values, each of shape (layer, part). Without any value, NaN."""
 
     weight: Floats
@@ -65,11 +65,11 @@ class CellSizes:
     positions: NDArray[Any] | None = None
     """A row for each cell of a mesh that is not on the globe."""
 
-    def statistics(self, parts: Parts, layers: Layers) -> Statistics:
+    def statistics(self, parts: LabelledCells, layers: Layers) -> WeightedStatistics:
         """The statistics of layers that have a value for each of the parts' cells, in their order."""
         return self._statistics(parts, len(layers), lambda stretch, _: as_floats(layers.stretch(stretch)))
 
-    def columns(self, parts: Parts, periodic: tuple[int, ...] | list[int] = ()) -> Table:
+    def columns(self, parts: LabelledCells, periodic: tuple[int, ...] | list[int] = ()) -> Table:
         """The columns `volume`, `x`, `y` and `z`. On the globe, x is the longitude and y the latitude."""
         if self.positions is not None:
             found = self._of(parts, *self.positions.T)
@@ -85,7 +85,7 @@ class CellSizes:
             table |= {"x": self._as_given(longitude), "y": latitude}
         return ({"volume": np.nan_to_num(found.weight[0])} if self.factors else {}) | table
 
-    def map_columns(self, parts: Parts, peaks: NDArray[Any]) -> Table:
+    def map_columns(self, parts: LabelledCells, peaks: NDArray[Any]) -> Table:
         """The longitudes and latitudes of the cells `peaks`, and of the parts' bounding boxes.
 
         The result is empty unless the cells lie on the globe without following its meridians and parallels.
@@ -128,7 +128,9 @@ class CellSizes:
         is_map = self.grid is None and self.globe is not None
         return {name: table[name] for name in names if not (is_map and name in _Z_COLUMNS)}
 
-    def _middles(self, parts: Parts, axis: int, is_periodic: bool) -> tuple[Statistics, Floats]:
+    def _middles(
+        self, parts: LabelledCells, axis: int, is_periodic: bool
+    ) -> tuple[WeightedStatistics, Floats]:
         """The statistics of the distance along one axis, and the fractional index of each part's mean."""
         steps, side = self.steps[axis], self.shape[axis]
         along, indices = np.append(0, np.cumsum(steps))[:side], np.arange(side)
@@ -150,10 +152,12 @@ class CellSizes:
         values: Floats = np.broadcast_to(array, self.shape)[index]
         return values
 
-    def _of(self, parts: Parts, *arrays: Floats) -> Statistics:
+    def _of(self, parts: LabelledCells, *arrays: Floats) -> WeightedStatistics:
         return self._statistics(parts, len(arrays), lambda _, at: np.stack([self._at(a, at) for a in arrays]))
 
-    def _statistics(self, parts: Parts, layers: int, read: Callable[[slice, Any], Floats]) -> Statistics:
+    def _statistics(
+        self, parts: LabelledCells, layers: int, read: Callable[[slice, Any], Floats]
+    ) -> WeightedStatistics:
         sums = np.zeros((layers, parts.count, 5))  # The five numbers of measures/weighted.hpp.
         for stretch, size in stretches(parts.length, chunk=max(_VALUES_AT_ONCE // layers, 4096)):
             cells, labels = parts.read(stretch)
@@ -163,7 +167,7 @@ class CellSizes:
             )
             _core.add_weighted(sums, read(stretch, index), labels, np.fmax(weights, _LEAST_WEIGHT))
         weight, mean, squares, low, high = np.moveaxis(np.where(sums[..., :1] > 0, sums, np.nan), -1, 0)
-        return Statistics(weight, mean, np.sqrt(squares / weight), low, high)
+        return WeightedStatistics(weight, mean, np.sqrt(squares / weight), low, high)
 
 
 def grid_sizes(grid: Grid) -> CellSizes | None:

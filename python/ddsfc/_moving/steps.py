@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._base.arrays import real_array
 from .._base.boxes import BoxView, real_view
 from .._base.errors import listing
-from .._measures.fields import Fields, placed_on_graph, placed_on_grid
+from .._measures.fields import FeatureInput, placed_on_graph, placed_on_grid
 from .._model.data import Points, axes_of
 from .._model.geometry import Axis, Geometry
 from .._model.given import Given, as_points, columns, take_lazily
@@ -25,7 +25,7 @@ class Steps:
 
     view: Callable[[int], BoxView]
     """The values of a step, unread."""
-    space: Fields
+    space: FeatureInput
     """What the steps share: `grid`, `spacing`, `periodic` and `mask`, or `edges` and `positions`. Its
     `searched` field is zeros of a step's shape, which take no memory."""
     times: NDArray[np.float64]
@@ -47,7 +47,7 @@ class Steps:
         """The values of one step, as a masked array if the source gives one. No other step is read."""
         return self.view(step).read(f"step {step}")
 
-    def fields(self, step: int) -> Fields:
+    def fields(self, step: int) -> FeatureInput:
         """One step in its space, as the functions of `_measures.features` take it."""
         values = self.read(step)
         return replace(self.space, searched=values, measured={self.name or "value": BoxView.of(values)})
@@ -87,7 +87,7 @@ def steps_of(
 
     first, grid = series.first, series.first.grid
     _check_step(first, series.count, is_graph)
-    space = Fields(first.values.zeros(), {}, mask)
+    space = FeatureInput(first.values.zeros(), {}, mask)
     if is_graph:
         space = placed_on_graph(space, points, spacing, periodic, edges, positions, threads)
     else:

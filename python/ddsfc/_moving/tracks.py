@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from .. import _core
 from .._base import arguments
 from .._base.arguments import Progress
 from .._base.arrays import Floats
+from .._base.atomic import StrPath, atomic_path
 from .._base.memory import require_memory
 from .._measures.features import core_layer, feature_options, find_features, place_columns, value_columns
 from .._measures.fields import weighted_columns
@@ -219,6 +220,17 @@ def labels_at(found: Tracks, step: int) -> NDArray[np.int32]:
     labels, ends = found._runs[step]
     lengths = np.diff(ends, prepend=0).astype(np.intp)
     return np.repeat(labels, lengths).reshape(found._shape)
+
+
+def write_labels(path: StrPath, steps: int, labels_of: Callable[[int], NDArray[Any]]) -> None:
+    """Write the labels of all steps as one .npy array, holding one step at a time."""
+    with atomic_path(path) as temporary, temporary.open("wb") as file:
+        for step in range(steps):
+            labels = np.ascontiguousarray(labels_of(step), "<i4")
+            if step == 0:
+                header = {"descr": "<i4", "fortran_order": False, "shape": (steps, *labels.shape)}
+                np.lib.format.write_array_header_1_0(file, header)
+            file.write(labels.data)
 
 
 def grid_under(found: Tracks) -> Grid | None:

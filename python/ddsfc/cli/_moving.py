@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import argparse
+from functools import partial
 from typing import Any
 
-import numpy as np
+from numpy.typing import NDArray
 
 from .._base.arguments import part_of
-from .._base.atomic import atomic_path
 from .._model.data import Grid, Points, in_file_rows
 from .._moving.curve import moving_curve
-from .._moving.tracks import Tracks, labels_at, tracks
+from .._moving.tracks import Tracks, labels_at, tracks, write_labels
 from ..io import write_table
 from ._features import FEATURE_FLAGS
 from ._fields import with_file_rows
@@ -57,7 +57,7 @@ def run_moving(args: argparse.Namespace) -> None:
         if args.events:
             write_table(args.events, found.events())
         if args.track_labels:
-            _write_labels(args.track_labels, found, len(curve), source)
+            write_labels(args.track_labels, len(curve), partial(_file_labels, found, source))
         if args.plot:
             from ._figures import moving_figure, save_figure
 
@@ -82,13 +82,7 @@ def moving_input(args: argparse.Namespace) -> tuple[Grid | Points, dict[str, Any
     return source, grid_options(source, args)
 
 
-def _write_labels(path: str, found: Tracks, steps: int, source: Grid | Points) -> None:
-    """Write the labels as one array of shape (steps, *shape), holding one step at a time."""
-    with atomic_path(path) as temporary, temporary.open("wb") as file:
-        for step in range(steps):
-            labels = labels_at(found, step)
-            labels = labels if isinstance(source, Grid) else in_file_rows(source, labels, 0)
-            if step == 0:
-                header = np.lib.format.header_data_from_array_1_0(labels) | {"shape": (steps, *labels.shape)}
-                np.lib.format.write_array_header_1_0(file, header)
-            file.write(labels.data)
+def _file_labels(found: Tracks, source: Grid | Points, step: int) -> NDArray[Any]:
+    """The labels of one step, with one for each row of a mesh's file."""
+    labels = labels_at(found, step)
+    return labels if isinstance(source, Grid) else in_file_rows(source, labels, 0)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.arrays import Floats, as_floats
+from ..._base.arrays import Floats
 from ..._model.layers import Layer, Layers
 from ..._model.sizes import degrees_of
+from ..._moving.bands import bands_at, ground_of
 from ..._moving.curve import MovingCurve
 from ..._moving.tracks import Tracks, grid_under, has_paths, is_on_sphere, labels_at, paths_of
 from .._frame import GridFrame, plane
@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-_TOP = 0.35  # A band is outlined where it is within this share of its height from its peak.
-_GROUND_SAMPLES = 1000
 _NUMBER_INCHES = 0.25  # The distance at which two numbers are plainly apart.
 
 
@@ -95,7 +93,8 @@ def draw_bands(ax: Axes, bands: Bands, rows: Floats) -> None:
     from matplotlib.collections import LineCollection
     from matplotlib.patheffects import withStroke
 
-    colours, numbers = label_colours(MOST_NUMBERED), {}
+    colours = label_colours(MOST_NUMBERED)
+    numbers: dict[int, Floats] = {}
     halo: list[Any] = [withStroke(linewidth=2, foreground="white", alpha=0.8)]
     for track, (steps, spans) in sorted(bands.spans.items()):
         edges = rows[steps]
@@ -126,35 +125,20 @@ def _free_place(ax: Axes, places: Floats, taken: list[Floats]) -> Floats:
 
 
 def find_bands(found: Tracks, curve: MovingCurve, signals: Layers) -> Bands:
-    """The bands of a map whose rows are `signals`.
-
-    A band is the top of its feature. The rim would be ragged, as it moves far when a neighbour comes or goes.
-    """
-    coverage = np.zeros(signals.length, np.min_scalar_type(len(curve)))
-    table, rows = found.table(), defaultdict(list)
-    signs = dict(zip(table["track"].tolist(), table["sign"].tolist(), strict=True))
-    sample = np.ma.masked_invalid([as_floats(row.sample(_GROUND_SAMPLES)) for row in signals]).compressed()
-    ground = np.median(sample) if len(sample) else 0
+    """The bands of a map whose rows are `signals`."""
+    coverage, ground = np.zeros(signals.length, np.min_scalar_type(len(curve))), ground_of(signals)
+    table = found.table()
+    numbers, steps, signs = (
+        table[name][table["track"] <= MOST_NUMBERED] for name in ("track", "step", "sign")
+    )
+    tops = np.zeros((len(numbers), 2))
     for step, own in enumerate(curve):
-        labels = own.linearize(labels_at(found, step))
+        labels, rows = own.linearize(labels_at(found, step)), steps == step
         coverage += labels > 0
-        main = np.flatnonzero((labels > 0) & (labels <= MOST_NUMBERED))
-        for track in np.unique(labels[main]).tolist():
-            places = main[labels[main] == track]
-            heights = np.nan_to_num(signs[track] * (as_floats(signals[step].at(places)) - ground))
-            top = places[heights >= heights.max() - _TOP * abs(heights.max())]
-            rows[track].append((step, *_densest(top)))
-    spans = {
-        track: (np.array(own)[:, 0].astype(np.intp), np.array(own)[:, 1:]) for track, own in rows.items()
-    }
+        tops[rows] = bands_at(labels, signals[step], ground, numbers[rows], signs[rows])[:, 2:] - 0.5
+    shown = numbers * (tops[:, 0] < tops[:, 1])  # A mask may keep a feature off the curve.
+    spans = {track: (steps[shown == track], tops[shown == track]) for track in set(shown.tolist()) - {0}}
     return Bands(spans, Layer.of(coverage))
-
-
-def _densest(places: NDArray[np.intp]) -> tuple[float, float]:
-    """The edges of the stretch in which the rising `places` most outnumber all other positions."""
-    surplus = 2 * np.arange(len(places)) - places
-    last = int((surplus - np.minimum.accumulate(surplus)).argmax())
-    return places[surplus[: last + 1].argmin()] - 0.5, places[last] + 0.5
 
 
 def _outline(spans: Floats, edges: Floats) -> Floats:

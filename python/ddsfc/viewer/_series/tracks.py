@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.arrays import Floats
 from ..._measures.background import shrunk_axis
 from ..._model.data import in_file_rows
 from ..._model.layers import Layer
 from ..._model.places import Table
+from ..._moving.bands import bands_at, ground_of
 from ..._moving.curve import MovingCurve
 from ..._moving.steps import Steps
 from ..._moving.tracks import Tracks, labels_at, paths_of, tracks
@@ -27,8 +27,6 @@ from .._spaces import GridSpace, Space
 _MOST_COLUMNS, _FEWEST_COLUMNS = 8192, 1024
 _MAP_VALUES = 1 << 20  # Between those limits, the map has about this many columns in all its rows.
 _MOST_JUDGED = 16  # At most this many steps decide what is background.
-_TOP = 0.35  # A band's top lies within this share of its height from its peak, as in `ddsfc.plot`.
-_GROUND_SAMPLES = 1000  # The heights count from the median of so many values of each judged step.
 _SAMPLED_STEPS, _SAMPLED_CELLS = 32, 1 << 14  # The sample in which `features_move` looks for tracks.
 _MOST_SAMPLED_NODES = 1 << 21  # A mesh cannot be thinned, so fewer of its steps are taken.
 _MAIN_TRACKS = 3  # `features_move` judges by so many tracks.
@@ -43,8 +41,7 @@ def pack_moving(packer: Packer, space: Space, curve: MovingCurve, series: Steps,
     length, table = len(curve[0]), found.table()
     judged = [along(step) for step in range(0, len(curve), -(-len(curve) // _MOST_JUDGED))]
     axis = shrunk_axis(map(Layer.of, judged))
-    sample = np.concatenate([values[:: -(-length // _GROUND_SAMPLES)] for values in judged]).astype(float)
-    ground = np.nanmedian(sample) if np.isfinite(sample).any() else 0
+    ground = ground_of(map(Layer.of, judged))
     shares = np.linspace(0, 1, 1 + min(max(_MAP_VALUES // len(curve), _FEWEST_COLUMNS), _MOST_COLUMNS))
     # The columns must be fine on both of the page's axes: with the background shrunk, and without.
     places = np.r_[shares[::2] * length, np.interp(shares, axis.shares, axis.positions) if axis else []]
@@ -59,7 +56,7 @@ def pack_moving(packer: Packer, space: Space, curve: MovingCurve, series: Steps,
         cells.append(space.locate(own.order[(edges[:-1] + edges[1:]) // 2])[0])
         rows = np.flatnonzero(table["step"] == step)
         labels = own.linearize(labels_at(found, step))
-        spans[rows] = _bands(labels, values - ground, table["track"][rows], table["sign"][rows])
+        spans[rows] = bands_at(labels, Layer.of(values), ground, table["track"][rows], table["sign"][rows])
 
     def packed(values: Any) -> Json:
         return packer.exact(as_browser_values(np.asarray(values)))
@@ -145,26 +142,6 @@ def saved_table(space: Space, table: Table) -> Table:
         if isinstance(space, GridSpace)
         else table | {"peak_index": space.file_rows(table["peak_index"])}
     )
-
-
-def _bands(labels: NDArray[Any], heights: Floats, numbers: NDArray[Any], signs: NDArray[Any]) -> Floats:
-    """For each track in `numbers`, the start and the stop of its band at one step, and those of its top."""
-    labelled = np.flatnonzero(labels)
-    labelled = labelled[np.argsort(labels[labelled], kind="stable")]
-    firsts, lasts = (np.searchsorted(labels[labelled], ends) for ends in (numbers, numbers + 1))
-    bands = np.zeros((len(numbers), 4))
-    for row in np.flatnonzero(firsts < lasts):
-        places = labelled[firsts[row] : lasts[row]]
-        own = np.nan_to_num(signs[row] * heights[places])
-        bands[row] = *_densest(places), *_densest(places[own >= own.max() - _TOP * abs(own.max())])
-    return bands
-
-
-def _densest(places: NDArray[np.intp]) -> tuple[int, int]:
-    """(start, stop) of the stretch in which the rising `places` most outnumber all other positions."""
-    surplus = 2 * np.arange(len(places)) - places
-    last = int((surplus - np.minimum.accumulate(surplus)).argmax())
-    return places[surplus[: last + 1].argmin()], places[last] + 1
 
 
 def _on_page(space: Space, labels: NDArray[Any]) -> NDArray[Any]:

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.arguments import check_progress, part_of
-from ..._base.atomic import StrPath, atomic_path
+from ..._base.atomic import StrPath
 from ..._base.memory import require_memory
 from ..._model.channels import layer_index
 from ..._moving.curve import MovingCurve, moving_curve, steps_under
-from ..._moving.tracks import Tracks, labels_at, shape_of, tracks, tracks_along
+from ..._moving.tracks import Tracks, labels_at, shape_of, tracks, tracks_along, write_labels
 from ...io import write_table
 from .._brushes import Brush
 from .._encode import Payload, encode
@@ -120,13 +120,7 @@ class MovingView(View):
         if ending == ".csv":
             write_table(path, saved_table(space, self.table()))
         elif ending == ".npy":
-            with atomic_path(path) as temporary, temporary.open("wb") as file:
-                shape = (len(self._curve), *self._header["moving"]["shape"])
-                np.lib.format.write_array_header_1_0(
-                    file, {"descr": "<i4", "fortran_order": False, "shape": shape}
-                )
-                for step in range(len(self._curve)):
-                    file.write(saved_labels(space, self._labels_at(step)).astype("<i4").tobytes())
+            write_labels(path, len(self._curve), lambda step: saved_labels(space, self._labels_at(step)))
         else:
             raise ValueError(f"cannot write {path}: for tracks the ending must be .csv or .npy")
 
