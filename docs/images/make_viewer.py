@@ -44,10 +44,9 @@ def screenshot(view: ddsfc.View) -> Image.Image:
 
 
 def main() -> None:
-    view = ddsfc.view(ring_and_blobs(), title="Two clicks select the ring and a ball", method="nested")
+    view = ddsfc.view(ring_and_blobs(), title="Two clicks select the ring and a ball")
     clicked = [(0, 0.55, 0), BALLS[0][:3]]
     view.brushes = [view.feature_at([round((place + 1) / 2 * (SIDE - 1)) for place in at]) for at in clicked]
-    view.bounds = [(100, None), None]
     screenshot(view).save(Path(__file__).with_name("viewer.png"), optimize=True)
 
 

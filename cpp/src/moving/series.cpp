@@ -56,8 +56,9 @@ void Series::survey(const std::vector<std::int32_t>& sample, Scale scale, Runner
     if (range.empty()) range = {0, 0};
     if (numbers.empty()) numbers.push_back(range.low);
     Runner& part = runner.part(0.05);
-    const CommonScale& common = scale_.emplace(
+    scale_ = std::make_unique<CommonScale>(
         CommonScale{range, Scaling(numbers, census(part), range, scale, part, false).without_skirts()});
+    const CommonScale& common = *scale_;
     const Scaling& scaling = common.scaling;
 
     const auto is_extreme = [&](double number) {

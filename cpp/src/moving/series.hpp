@@ -33,7 +33,7 @@ private:
     Index steps_;
     GridStepReader read_;
     Terrain& terrain_;
-    std::optional<CommonScale> scale_;
+    std::unique_ptr<const CommonScale> scale_;  ///< Null until the survey.
     Profile profile_;
     bool has_missing_ = false;
 };

@@ -192,7 +192,7 @@ void list_contacts(const Terrain& terrain, const std::uint16_t* items, int axis,
             const Island &a = near.islands[near_ids[offset]], &b = far.islands[far_ids[offset]];
             const bool touch = a.height < kNoValue && b.height < kNoValue && a.label == b.label;
             const Height height = touch ? shared_height(a.height, b.height) : Height{0};
-            const bool is_covered = covers(heights[u], height) | covers(heights[u + 1], height);
+            const bool is_covered = covers(heights[u], height) || covers(heights[u + 1], height);
             heights[u + 1] = may_skip ? height : Height{0};
             if (!is_covered) contacts.push_back({near.first + near_ids[offset], far.first + far_ids[offset]});
         }
