@@ -100,6 +100,12 @@ def on_cluster(volume: str, store: str, tile: int) -> Figures:
         return seconds, max(client.run(peak_memory).values())
 
 
+def tiled_curve(store: str) -> ddsfc.tiled.TiledCurve:
+    curve = ddsfc.load(store)
+    assert isinstance(curve, ddsfc.tiled.TiledCurve)
+    return curve
+
+
 def linearizing(volume: str, store: str, _tile: int) -> Figures:
     values: Any = ddsfc.load(store).linearize(opened(volume))
     return figures(values.max().compute, num_workers=WORKERS)
@@ -107,7 +113,7 @@ def linearizing(volume: str, store: str, _tile: int) -> Figures:
 
 def measuring(volume: str, store: str, _tile: int) -> Figures:
     def measure_all() -> object:
-        found = ddsfc.evaluate(opened(volume), ddsfc.load(store))
+        found = ddsfc.evaluate(opened(volume), tiled_curve(store))
         return found.chart, found.overlap, found.spread
 
     return figures(measure_all)
@@ -115,7 +121,7 @@ def measuring(volume: str, store: str, _tile: int) -> Figures:
 
 def cutting_and_plotting(volume: str, store: str, _tile: int) -> Figures:
     def cut_and_plot() -> None:
-        array, curve = opened(volume), ddsfc.load(store)
+        array, curve = opened(volume), tiled_curve(store)
         parts, figure = ddsfc.segments(array, curve, 8), Figure()
         ddsfc.plot.linearized(array, curve, segments=parts, ax=figure.add_subplot(121))
         ddsfc.plot.segments(parts, ax=figure.add_subplot(122))

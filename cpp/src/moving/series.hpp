@@ -1,6 +1,8 @@
 // The steps of a series on one grid or graph, with the scale, ground and noise that they all share.
 #pragma once
 
+#include <memory>
+
 #include "ddsfc/moving.hpp"
 #include "terraces/relief.hpp"
 

@@ -72,9 +72,10 @@ public:
             weights_.resize(cells);
             int known = 0;
             for (Index i = 0; i < cells; ++i) {
-                const bool counts = (values_[i] >= low) & (values_[i] <= high);
+                const float value = values_[i];
+                const bool counts = (value >= low) & (value <= high);
                 weights_[i] = counts ? 1 : 0;
-                sums_[i] = counts ? values_[i] - ground : 0;
+                sums_[i] = counts ? value - ground : 0;
                 known += counts ? 1 : 0;
             }
             convolve(sums_, wide.sides);

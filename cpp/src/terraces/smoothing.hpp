@@ -11,6 +11,7 @@ namespace ddsfc::detail {
 /// A scaled value or kMissing in 16 bits, which are far finer than any noise that needs smoothing.
 constexpr float kPackedSteps = 32000;
 inline std::uint16_t pack(float value) {
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): the number is never negative, and lround is a slow call.
     return static_cast<std::uint16_t>(static_cast<std::int32_t>((value - kMissing) * kPackedSteps + 0.5F));
 }
 inline float unpack(std::uint16_t packed) { return static_cast<float>(packed) / kPackedSteps + kMissing; }
