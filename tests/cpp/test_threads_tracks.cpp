@@ -42,7 +42,7 @@ void a_dot_that_leaps_across_a_seam_is_one_track() {
 }
 
 void tracks_do_not_depend_on_the_threads() {
-    std::mt19937 random(1);
+    std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
     std::vector<std::vector<float>> steps(3, std::vector<float>(kSide * kSide));
     for (auto& step : steps)
         std::generate(step.begin(), step.end(), [&] { return random() % 4 == 0 ? 1.0F : 0.0F; });
@@ -56,7 +56,7 @@ void tracks_do_not_depend_on_the_threads() {
 
 void the_nearest_points_are_those_of_brute_force() {
     using namespace detail::tracking;
-    std::mt19937 random(2);
+    std::mt19937 random(2);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
     const Space space({40, 50, 60}, {}, {0, 2});
     const auto draw = [&] { return space.place_of(static_cast<Index>(random() % (40UL * 50 * 60))); };
     std::vector<Point> points(200);
