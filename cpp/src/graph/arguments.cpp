@@ -1,7 +1,5 @@
 #include "graph/arguments.hpp"
 
-#include <algorithm>
-
 #include "common/values.hpp"
 
 namespace ddsfc::detail {
@@ -27,11 +25,12 @@ void check_node_count(Index nodes) {
 
 void check_positions(const TableView& positions, Index nodes) {
     check_table(positions, nodes, "positions", "nodes");
-    const double* const end = positions.data + nodes * positions.columns;
-    const double* const bad = std::find_if(positions.data, end, [](double at) { return !is_number(at); });
-    if (bad == end) return;
-    refuse("positions must be finite, but node " +
-           std::to_string((bad - positions.data) / positions.columns) + " has " + quote(*bad));
+    for (Index i = 0; i < nodes * positions.columns; ++i) {
+        // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): check_table refuses a null pointer.
+        if (is_number(positions.data[i])) continue;
+        refuse("positions must be finite, but node " + std::to_string(i / positions.columns) + " has " +
+               quote(positions.data[i]));
+    }
 }
 
 bool check_graph(const TableView& values, const EdgeView& edges, const TableView& positions) {
