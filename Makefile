@@ -5,6 +5,7 @@ make test        run the C++ and Python tests: test-core, test-python
 make check       run those, and lint, test-address, test-threads, test-clang, test-embed, test-package
 make test-lowest run the Python tests on the oldest Python and packages that are declared; not part of check
 make test-cross  run the C++ tests for ARM64 and Windows, and build them for macOS; not part of check
+make test-browsers select a feature in Firefox, WebKitGTK and JupyterLab; not part of check
 make format      apply the formatters
 make bench       run the benchmarks; needs Python 3.12+; BENCH_FLAGS=--quick for a smoke run;
                  AGAINST=COMMIT also builds that commit, and times it in the same run
@@ -52,7 +53,7 @@ INSTALL_EDITABLE := $(PIP) --no-build-isolation -C build-dir=$(CORE_BUILD) -C bu
 
 .PHONY: help demo test check lint lint-format lint-ruff lint-js lint-mypy lint-tidy format test-core test-cpp \
 	test-address test-threads test-clang test-embed test-python test-package test-lowest bench reproduce \
-	test-cross clean always
+	test-cross test-browsers clean always
 .NOTPARALLEL:
 
 help:
@@ -74,7 +75,7 @@ $(VENV)/.ddsfc: $(VENV)/.tools $(VENV)/.sources $(EXTENSION_INPUTS)
 	$(INSTALL_EDITABLE) .
 	touch $@
 
-$(VENV)/.test $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.tools
+$(VENV)/.test $(VENV)/.dev $(VENV)/.bench $(VENV)/.browsers: $(VENV)/.%: $(VENV)/.tools
 	$(PIP) --group $*
 	touch $@
 
@@ -210,6 +211,9 @@ PLATFORMS ?= arm64 windows macos
 test-cross: $(VENV)/.tools
 	$(if $(filter macos,$(PLATFORMS)),$(PIP) "ziglang~=0.17.0")
 	for platform in $(PLATFORMS); do sh tools/cross_test.sh $$platform || exit; done
+
+test-browsers: $(VENV)/.extras $(VENV)/.browsers
+	xvfb-run --auto-servernum --server-args="-screen 0 1400x1000x24" $(BIN)/python -m pytest tools/test_browsers.py
 
 test-lowest:
 	sh tools/check_lowest.sh "$(LOWEST_PYTHON)" -n $(JOBS) --maxprocesses 4 --dist worksteal $(PYTEST_FLAGS)
