@@ -162,7 +162,7 @@ def test_one_head_looks_the_same_however_it_is_stored(command, tmp_path):
         driver = command(tmp_path / f"{code}.nii")
         driver.control("Curve").uncheck()  # It depends on how the cells are stored.
         text = driver.read_out(driver.point(SLICE, 0.62, 0.1))
-        index, rest = re.search(r"cell \[(.*)\] (.*)", text).groups()
+        index, rest = re.search(r"cell \[(.*)\] as z, y, x (.*)", text).groups()
         assert np.asarray(image.dataobj).T[tuple(map(int, index.split(",")))] == int(rest.split()[-1])
         seen.append((rest, driver.pixels(SLICE).tobytes()))
     assert len(set(seen)) == 1
@@ -191,7 +191,7 @@ def test_a_map_reads_out_degrees_and_units_and_measures_areas_on_the_globe(comma
     driver.type_brush(1, 0, 30 * 60)
     (row,) = rows_of(driver.saved("Table", tmp_path))
     assert float(row["area (km²)"]) == pytest.approx(4 * np.pi * 6371**2)
-    assert float(row["mean t (K)"]) == 250
+    assert float(row["mean t (K)"]) == pytest.approx(250)
 
 
 def test_a_curvilinear_grid_reads_out_its_latitude_and_longitude(command, tmp_path):

@@ -171,7 +171,7 @@ def test_labels_volumes_and_means_of_overlapping_brushes_agree_with_numpy(tmp_pa
     assert table["cells"].tolist() == [first.sum(), second.sum()]
     np.testing.assert_allclose(table["volume"], [(sizes * first).sum(), (sizes * second).sum()])
     np.testing.assert_allclose(
-        table["mean heat"], [volume[held].mean(dtype=float) for held in (first, second)]
+        table["mean heat"], [np.average(volume, weights=sizes * held) for held in (first, second)]
     )
     with pytest.raises(ValueError, match="ending"):
         view.save_selection(tmp_path / "labels.png")

@@ -18,7 +18,7 @@ from .._base.arrays import Floats, as_floats, stretches
 from .data import Grid, geometry_of, maps_of, spatial_shape
 from .geometry import Axis
 from .layers import Layers
-from .mesh import Mesh
+from .mesh import Mesh, Sizes
 from .places import Table, position_columns
 from .units import compass, is_degrees, metres
 from .world import cell_volume
@@ -214,16 +214,22 @@ def mesh_sizes(mesh: Mesh | None, positions: NDArray[Any] | None) -> CellSizes |
     """The sizes of a mesh's cells or nodes, in kilometres if it is on the globe. None for particles."""
     if mesh is None or positions is None or not (mesh.sizes or mesh.on_sphere):
         return None
-    sizes, shape = mesh.sizes() if mesh.sizes else None, (len(positions),)
-    factors = [sizes.values * EARTH_RADIUS_KM ** (sizes.ndim * sizes.on_sphere)] if sizes else []
-    if sizes and sizes.values.shape != shape:
-        raise ValueError(
-            f"the mesh has {len(sizes.values):,} cells or nodes, and there are {shape[0]:,} positions"
-        )
+    shape = (len(positions),)
+    factors = [mesh_factor(mesh.sizes(), len(positions))] if mesh.sizes else []
     if not mesh.on_sphere:
         return CellSizes(shape, factors, positions=positions)
     longitude, latitude = degrees_of(positions).T
     return CellSizes(shape, factors, (longitude, latitude))
+
+
+def mesh_factor(sizes: Sizes, count: int) -> Floats:
+    """The size of each of a mesh's `count` cells or nodes, in kilometres if it is on the globe."""
+    if sizes.values.shape != (count,):
+        raise ValueError(
+            f"the mesh has {len(sizes.values):,} cells or nodes, and there are {count:,} positions"
+        )
+    factor: Floats = sizes.values * EARTH_RADIUS_KM ** (sizes.ndim * sizes.on_sphere)
+    return factor
 
 
 def unit_vectors(longitude: Floats, latitude: Floats) -> tuple[Floats, Floats, Floats]:

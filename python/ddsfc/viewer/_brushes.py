@@ -56,17 +56,38 @@ class Brush:
     stop: int
     bounds: Bounds | None = None
     feature: Feature | None = None
+    name: str = ""
 
     @classmethod
     def from_json(cls, brush: Json) -> Brush:
         bounds, feature = brush.get("bounds"), brush.get("feature")
         ends = brush["start"], brush["stop"]
-        return cls(brush["id"], *ends, bounds and Bounds(**bounds), feature and Feature(**feature))
+        name = brush.get("name", "")
+        return cls(brush["id"], *ends, bounds and Bounds(**bounds), feature and Feature(**feature), name)
 
     def to_json(self) -> Json:
         brush: Json = {"id": self.id, "start": self.start, "stop": self.stop}
         brush["bounds"] = self.bounds and self.bounds._asdict()
+        brush |= {"name": self.name} if self.name else {}
         return brush | ({"feature": self.feature._asdict()} if self.feature else {})
+
+
+def front_to_back(brushes: list[Brush]) -> list[Brush]:
+    """The brushes in the order in which they claim an item, as `frontToBack` in js/select/brushes.js has it.
+
+    Each comes after the earlier ones, except those inside which it lies and which would hide it.
+    """
+    ordered: list[Brush] = []
+    for brush in brushes:
+        around = (place for place, other in enumerate(ordered) if _lies_inside(brush, other))
+        ordered.insert(next(around, len(ordered)), brush)
+    return ordered
+
+
+def _lies_inside(inner: Brush, outer: Brush) -> bool:
+    if (inner.start, inner.stop) == (outer.start, outer.stop):
+        return inner.bounds is not None and outer.bounds is None
+    return outer.start <= inner.start and inner.stop <= outer.stop
 
 
 def with_stretches(brushes: list[Brush], ranges: Iterable[Sequence[int]], length: int) -> list[Brush]:
@@ -83,7 +104,7 @@ def with_stretches(brushes: list[Brush], ranges: Iterable[Sequence[int]], length
         if same:
             old.remove(same)
         feature = getattr(given[index], "feature", same.feature if same else None)
-        new.append(Brush(index, ends[0], ends[1], same.bounds if same else None, feature))
+        new.append(replace(same or Brush(index, ends[0], ends[1]), id=index, feature=feature))
     return new
 
 

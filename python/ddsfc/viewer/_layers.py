@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections import Counter
 from functools import partial
 from typing import Any, NamedTuple
@@ -64,12 +65,12 @@ def pack_layers(packer: Packer, scene: Scene, order: NDArray[Any]) -> PackedLaye
 
     deviation = as_browser_values(spread(given))
     entry = _Scale.of("spread", [deviation]).pack(packer, "spread", deviation, is_large)
-    packed.append(entry | {"range": (0, _reach(deviation) or 1)})
-    differences, regions = _differences(scene.names, given, full.median, order, turned[0].shape)
+    packed.append(entry | {"range": (0, _reach(deviation[deviation > 0]) or 1)})
+    differences, of_members = _differences(scene.names, given, full.median, order, turned[0].shape)
     low, high = packed[0]["range"]
     typical = deviation[order[:: -(-len(order) // _SAMPLES)]]
     narrow = bool(np.count_nonzero(typical > _NARROW * (high - low)) < 0.05 * np.count_nonzero(typical > 0))
-    ensemble = {"median": full.median, "narrow": narrow, "regions": regions}
+    ensemble = {"median": full.median, "narrow": narrow, **of_members}
     return PackedLayers(given, deviation, packed + differences, packed_bands, ensemble, remarks)
 
 
@@ -85,18 +86,22 @@ def mean_names(names: list[str], unit: str) -> list[str]:
 
 def _differences(
     names: list[str], members: list[NDArray[Any]], reference: int, order: NDArray[Any], shape: tuple[int, ...]
-) -> tuple[list[Json], list[int]]:
+) -> tuple[list[Json], Json]:
     """For each member, the entry of its difference from the member `reference`, which the page computes
-    itself, and a cell in the largest region of that difference, or -1.
+    itself, and the `regions` and `distances` of `Ensemble` in js/core/types.js.
     """
     median = members[reference].astype(np.result_type(members[reference], np.float32))
     if len(order) < len(median):
         median[np.bincount(order, minlength=len(median)) == 0] = np.nan
-    reach, regions = 0.0, []
+    reach, regions, distances = 0.0, [], []
     for values in members:
         with np.errstate(over="ignore"):
             difference = as_browser_values(values - median)
-        reach = max(reach, _reach(difference))
+        sizes = np.abs(difference[(difference < 0) | (difference > 0)])
+        reach = max(reach, _reach(sizes))
+        with np.errstate(over="ignore"):
+            distance = sizes.sum(dtype=np.float64) / max(np.count_nonzero(~np.isnan(difference)), 1)
+        distances.append(min(float(distance), sys.float_info.max))
         cell = largest_difference(difference.reshape(shape))
         regions.append(-1 if cell is None else int(cell))
     about = {"scale": "difference", "range": _drawable((-reach, reach))}
@@ -104,7 +109,7 @@ def _differences(
         {"name": f"{name} \N{MINUS SIGN} median", "difference": (index, reference), **about}
         for index, name in enumerate(names)
     ]
-    return layers, regions
+    return layers, {"regions": regions, "distances": distances}
 
 
 class _Scale(NamedTuple):
@@ -140,9 +145,8 @@ def _remarks(packer: Packer, scales: list[_Scale]) -> list[str]:
     return remarks
 
 
-def _reach(differences: NDArray[Any]) -> float:
-    """The end of the scale for differences. They have long tails, so it holds nearly all that are not 0."""
-    sizes = np.abs(differences[(differences < 0) | (differences > 0)])
+def _reach(sizes: NDArray[Any]) -> float:
+    """The end of the scale for the sizes of differences above 0. They have long tails, so it omits a few."""
     return float(np.quantile(sizes[:: len(sizes) // _SAMPLES | 1], _WITHIN_REACH)) if len(sizes) else 0.0
 
 

@@ -27,7 +27,7 @@ from .._model.units import compass
 from .._model.world import Display, cell_sizes, display
 from ..io import file_layout
 from ._pack import Json, Packer
-from ._world import CellVolumes, cell_volumes, coordinate, grid_coordinates
+from ._world import CellVolumes, cell_volumes, coordinate, grid_coordinates, mesh_volumes
 
 _LABEL_FORMATS = {"NRRD": ".nrrd", "NIfTI": ".nii", "VTI": ".vti"}
 
@@ -126,8 +126,6 @@ class GridSpace:
         for axis in self.display.axes[::-1]:
             direction = -1 if axis in self.display.flipped else 1
             firsts = self.strides[axis] * np.arange(self.shape[axis])
-            uneven = volumes.uneven_widths.get(axis) if volumes else None
-            widths = None if uneven is None else np.add.reduceat(uneven, firsts)[::direction].tolist()
             shown.append((axis, firsts[::direction], direction))
             axes.append(
                 {
@@ -135,7 +133,6 @@ class GridSpace:
                     "flipped": direction < 0,
                     "stride": self.strides[axis],
                     "spacing": sizes[axis] * self.strides[axis],
-                    "widths": widths,
                 }
             )
         return {
@@ -144,19 +141,22 @@ class GridSpace:
             "axes": axes,
             "coordinates": grid_coordinates(self.grid, shown),
             "maps": [self._map(packer, one) for one in maps_of(self.grid) if compass(one.unit)],
-            "volume": volumes and {"name": volumes.name, "ofCell": volumes.factor},
+            "volume": volumes
+            and _packed(volumes, [self._varying(packer, np.nan_to_num(one)) for one in volumes.factors]),
             "labelFiles": [self._label_file(*format) for format in _LABEL_FORMATS.items()],
         }
 
     def _map(self, packer: Packer, axis: Axis) -> Json:
         """Pack a curvilinear grid's latitude or longitude, which is the same at all heights."""
-        plane = np.asarray(axis.values, np.float32).reshape((1,) * (self.ndim - 2) + self.full_shape[-2:])
-        turned = self.to_page(self.sample(plane))
         return {
             "signs": list(compass(axis.unit)),
-            "sides": turned.shape[::-1],
-            "values": packer.exact(turned),
+            **self._varying(packer, np.asarray(axis.values, np.float32)),
         }
+
+    def _varying(self, packer: Packer, values: NDArray[Any]) -> Json:
+        """The `Varying` of js/core/types.js, for an array that broadcasts to the grid."""
+        turned = self.to_page(self.sample(values.reshape((1,) * (self.ndim - values.ndim) + values.shape)))
+        return {"sides": turned.shape[::-1], "values": packer.exact(turned)}
 
     def _label_file(self, format: str, ending: str) -> Json:
         """The bytes around the cells in a file of labels. The page adds the cells, and needs no writer."""
@@ -190,7 +190,9 @@ class ParticleSpace:
     source: Points
     """The input, which knows whether its reader left out rows of the file."""
 
-    volumes = None
+    @cached_property
+    def volumes(self) -> CellVolumes | None:
+        return mesh_volumes(self.source)
 
     @property
     def ndim(self) -> int:
@@ -231,8 +233,12 @@ class ParticleSpace:
             places = np.pad((points - corner) / scale, ((0, 0), missing)) + radius
             return packer.exact(places.astype(np.float32))
 
+        volumes, shown = self.volumes, self.items.order[:: self.stride]
+        factors = volumes.factors if volumes else []
+        sizes = [{"sides": [len(shown)], "values": packer.exact(one[shown])} for one in factors]
         return {
             "kind": "particles",
+            "volume": volumes and _packed(volumes, sizes),
             "noun": self.noun,
             "positions": placed(self.positions),
             "size": (np.pad(sides / scale, missing) + 2 * radius).tolist(),
@@ -254,6 +260,11 @@ class ParticleSpace:
             "corners": packer.exact(surface.triangles.astype(np.int32)),
             "cells": packer.exact(self.locate(rows)[0].astype(np.int32)),
         }
+
+
+def _packed(volumes: CellVolumes, factors: list[Json]) -> Json:
+    """The `Volume` of js/core/types.js."""
+    return {"name": volumes.name, "heading": volumes.heading, "ofCell": volumes.each, "factors": factors}
 
 
 Space = GridSpace | ParticleSpace

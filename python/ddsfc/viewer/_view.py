@@ -92,7 +92,10 @@ class View:
 
     @property
     def labels(self) -> NDArray[np.uint8]:
-        """The number of the first brush that holds each item, or 0: shaped like the grid, or (particles,)."""
+        """The number of the brush that holds each item, or 0: shaped like the grid, or (particles,).
+
+        Of several brushes the first counts, unless a later one lies inside its stretch.
+        """
         return self._selection.labels()
 
     @property
@@ -106,7 +109,8 @@ class View:
         Returns:
             The table's columns by name, each of shape (brushes,): "brush" (its number), "start", "stop",
             "bounded" (the layer of its bounds), "low", "high", its count of "cells", "particles" or "nodes",
-            a grid's volume or area, and "mean NAME" for each layer, over the values that are not missing.
+            the volume or area of a grid or a mesh, and "mean NAME" for each layer, over the values that are
+            not missing and by the cells' sizes. If brushes were named in the page, "name" comes last.
 
         Example:
             >>> import ddsfc, numpy as np

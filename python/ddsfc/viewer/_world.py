@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Floats
-from .._model.data import Grid, geometry_of, spatial_shape
-from .._model.units import compass, is_degrees
+from .._model.data import Grid, Points, geometry_of, maps_of, spatial_shape
+from .._model.sizes import grid_sizes, mesh_factor
+from .._model.units import compass, is_degrees, metres
 from .._model.world import (
     OPPOSITE,
     cell_sizes,
@@ -24,17 +26,25 @@ from .._model.world import (
 )
 from ._pack import Json
 
-_EARTH_RADIUS_KM = 6371.0
+_MEASURES = {1: ("length", ""), 2: ("area", "²"), 3: ("volume", "³")}
 
 
 @dataclass(frozen=True)
 class CellVolumes:
-    """A cell's volume or area is `factor` times its `uneven_widths`. `name` heads the table's column."""
+    """The cells' volumes, areas or lengths."""
 
     name: str
-    factor: float
-    uneven_widths: dict[int, Floats]
-    """For each array axis along which the cells differ in size, the width of each slice."""
+    """The name of the table's column."""
+    heading: str
+    """The same in the page, where it has the unit if that is known."""
+    each: float = 1.0
+    factors: Sequence[Floats] = ()
+    """Arrays that broadcast to the cells. A cell's size is `each` times their product."""
+
+    def weights(self, cells: NDArray[Any], shape: tuple[int, ...]) -> Floats:
+        """The product of the factors for some flat cells, or 0 where it is unknown."""
+        index = np.unravel_index(cells, shape)
+        return np.nan_to_num(np.prod([np.broadcast_to(one, shape)[index] for one in self.factors], axis=0))
 
 
 def coordinate(name: str, unit: str | None, origin: float, steps: Floats, **more: Any) -> Json:
@@ -79,27 +89,30 @@ def grid_coordinates(grid: Grid, shown: list[tuple[int, NDArray[Any], int]]) -> 
 
 def cell_volumes(grid: Grid) -> CellVolumes | None:
     """The cells' volumes or areas, or None where the axes' units do not multiply to such a measure."""
-    shape, sizes = spatial_shape(grid), cell_sizes(grid)
-    kind, power = ("area", "²") if len(shape) == 2 else ("volume", "³")
-    if sizes is None:
+    ndim, spacing, uneven = len(spatial_shape(grid)), cell_sizes(grid), grid_sizes(grid)
+    kind, power = _MEASURES[ndim]
+    units = [world_axes(grid)[world][1] for world in _world_axes_along(grid)] if is_placed(grid) else [None]
+    if uneven and uneven.globe:
+        upright = [unit for axis, unit in enumerate(units) if axis in uneven.steps and not metres(unit)]
+        name = f"volume (km² {upright[0] or 'levels'})" if upright else f"{kind} (km{power})"
+        # Programs know a curvilinear grid's column by its bare name.
+        return CellVolumes(kind if maps_of(grid) and spacing else name, name, factors=uneven.factors)
+    if spacing is None or any(map(is_degrees, units)):
         return None
-    if not is_placed(grid):
-        return CellVolumes(kind, math.prod(sizes), {})
-    lines = [
-        _line(grid, np.zeros(len(shape)), axis, np.arange(max(side, 2))) for axis, side in enumerate(shape)
-    ]
-    worlds = _world_axes_along(grid)
-    units = [world_axes(grid)[world][1] for world in worlds]
-    values = [line[:, world] for line, world in zip(lines, worlds, strict=True)]
-    if sorted(compass(unit) for unit in units) == ["SN", "WE"]:
-        spans = [_on_sphere(along, compass(unit) == "SN") for along, unit in zip(values, units, strict=True)]
-        on_globe = {axis: span[: shape[axis]] for axis, span in enumerate(spans)}
-        return CellVolumes("area (km²)", _EARTH_RADIUS_KM**2, on_globe)
-    if any(map(is_degrees, units)):
+    name = f"{kind} ({units[0]}{power})" if units[0] else kind
+    if uneven:
+        return CellVolumes(name, name, factors=uneven.factors)
+    return CellVolumes(name, name, cell_volume(grid) if is_placed(grid) else math.prod(spacing))
+
+
+def mesh_volumes(points: Points) -> CellVolumes | None:
+    """The share of a mesh that each of its cells or nodes stands for, or None for particles."""
+    if points.mesh is None or points.mesh.sizes is None:
         return None
-    widths = {axis: np.abs(np.gradient(along)) for axis, along in enumerate(values) if not _is_even(along)}
-    factor = cell_volume(grid) / math.prod(sizes[axis] for axis in widths)
-    return CellVolumes(f"{kind} ({units[0]}{power})" if units[0] else kind, factor, widths)
+    sizes = points.mesh.sizes()
+    kind, power = _MEASURES[sizes.ndim]
+    name = f"{kind} (km{power})" if sizes.on_sphere else kind
+    return CellVolumes(name, name, factors=[mesh_factor(sizes, len(points.positions))])
 
 
 def _line(grid: Grid, through: Floats, axis: int, indices: NDArray[Any]) -> Floats:
@@ -116,16 +129,6 @@ def _line(grid: Grid, through: Floats, axis: int, indices: NDArray[Any]) -> Floa
 def _world_axes_along(grid: Grid) -> tuple[int, ...]:
     """For each array axis, the world axis that it follows most nearly."""
     return nearest_axes(geometry_of(grid).array_steps, np.eye(3)[: len(world_axes(grid))])
-
-
-def _on_sphere(degrees: Floats, is_latitude: bool) -> Floats:
-    """The widths along one axis. A cell's two widths multiply to its area on the unit sphere."""
-    half = np.abs(np.gradient(degrees)) / 2
-    if not is_latitude:
-        return np.radians(2 * half)
-    low, high = (np.sin(np.radians(np.clip(edge, -90, 90))) for edge in (degrees - half, degrees + half))
-    spans: Floats = high - low
-    return spans
 
 
 def _is_even(values: Floats) -> bool:

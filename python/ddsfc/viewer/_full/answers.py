@@ -148,7 +148,10 @@ class Answers:
         if not _ascends([given.get("start"), given.get("stop")], len(self.full)):
             raise ValueError(f"a brush needs whole numbers with 0 <= start < stop <= {len(self.full)}")
         feature = None if given.get("feature") is None else self._feature(given["feature"])
-        return Brush(given["id"], given["start"], given["stop"], self._bounds(given.get("bounds")), feature)
+        if not isinstance(name := given.get("name", ""), str):
+            raise ValueError("a brush's name must be text")
+        bounds = self._bounds(given.get("bounds"))
+        return Brush(given["id"], given["start"], given["stop"], bounds, feature, name)
 
     def _clicked(self, given: Any) -> tuple[int, int]:
         """The layer that was clicked, and the rank of the clicked cell among those shown."""

@@ -18,7 +18,7 @@ from ..._base.boxes import fits
 from ..._base.memory import require_memory
 from ..._model.curve import Indices
 from ...io import check_grid_path, refuse_overwriting, write_grid, write_table
-from .._brushes import Bounds, Brush, Feature, FeatureStretch
+from .._brushes import Bounds, Brush, Feature, FeatureStretch, front_to_back
 from .._islands import Islands
 from .._pack import Json
 from .._spaces import GridSpace
@@ -34,7 +34,7 @@ class Measured(NamedTuple):
     volume: float
     """The volume or area of its cells, or 0 where the input has no such measure."""
     means: list[float]
-    """The mean of each layer that has one in the table, or NaN if all of its values are missing."""
+    """The mean of each layer that has one in the table, by the cells' sizes; NaN if it has no value."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Selection:
         return (self.full.course.cells.stretch(part)[held] for part, _, held in self._parts(brush))
 
     def labels(self) -> NDArray[np.uint8]:
-        """For each item of the input, the number of the first brush that holds it, or 0."""
+        """For each item of the input, the number of the frontmost brush that holds it, or 0."""
         shape = self.full.course.shape
         require_memory(math.prod(shape), f"a label for each cell of {shape}", "save_selection writes a file")
         return self._painted(np.zeros(shape, np.uint8))
@@ -98,9 +98,9 @@ class Selection:
         """The figures of one brush, whether or not other brushes hold some of its items too."""
         full, layers = self.full, len(self.header["meanNames"])
         volumes, overview = full.space.volumes, full.overview
-        widths = volumes.uneven_widths if volumes else {}
+        uneven = volumes if volumes and volumes.factors else None
         items, weight, (sums, counts), unread = 0, 0.0, np.zeros((2, layers)), [brush]
-        if overview and not (brush.bounds or brush.feature or widths):
+        if overview and not (brush.bounds or brush.feature or uneven):
             # The overview already has the figures of the whole steps, so only the two ends are read.
             first = min(-(-brush.start // overview.width) * overview.width, brush.stop)
             last = max(brush.stop // overview.width * overview.width, first)
@@ -111,15 +111,16 @@ class Selection:
         for part, values, held in (found for rest in unread for found in self._parts(rest)):
             places = np.flatnonzero(held)  # Indices are several times faster to take than a mask.
             items += len(places)
-            if widths:
-                indices = np.unravel_index(full.course.cells.stretch(part)[places], full.course.shape)
-                weight += np.prod([along[indices[axis]] for axis, along in widths.items()], axis=0).sum()
+            if uneven:
+                weights = uneven.weights(full.course.cells.stretch(part)[places], full.course.shape)
+                weight += weights.sum()
             for layer in range(layers):
                 own = values[layer][places]
-                known = own[~np.isnan(own)] if own.dtype.kind == "f" else own
-                sums[layer] += known.sum(dtype=np.float64)
-                counts[layer] += len(known)
-        volume = volumes.factor * float(weight if widths else items) if volumes else 0.0
+                known = ~np.isnan(own) if own.dtype.kind == "f" else slice(None)
+                own = own[known]
+                sums[layer] += weights[known] @ own if uneven else own.sum(dtype=np.float64)
+                counts[layer] += weights[known].sum() if uneven else len(own)
+        volume = volumes.each * float(weight if uneven else items) if volumes else 0.0
         return Measured(items, volume, (sums / counts).tolist())
 
     def table(self) -> dict[str, NDArray[Any]]:
@@ -140,6 +141,8 @@ class Selection:
             table[space.volumes.name] = np.array([row.volume for row in rows], np.float64)
         for layer, name in enumerate(self.header["meanNames"]):
             table[name] = np.array([row.means[layer] for row in rows], np.float64)
+        if any(brush.name for brush in brushes):
+            table["name"] = np.array([brush.name for brush in brushes], str)
         return table
 
     def save(self, path: StrPath) -> None:
@@ -166,7 +169,7 @@ class Selection:
 
     def _painted(self, zeros: NDArray[Any]) -> NDArray[Any]:
         """Write each brush's number to its items. In a boolean array that is True."""
-        for brush in reversed(self.brushes):
+        for brush in reversed(front_to_back(self.brushes)):
             for items in self.items(brush):
                 zeros.reshape(-1)[items] = brush.id + 1
         return zeros

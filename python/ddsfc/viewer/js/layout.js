@@ -45,6 +45,7 @@ export function layOut(root, scene, store, embedded, page, reopen) {
   for (const node of [root, main]) observer.observe(node);
   store.signal.addEventListener("abort", () => observer.disconnect());
   root.tabIndex = -1; // A click anywhere gives the viewer the keyboard focus.
+  if (!embedded) root.focus({ preventScroll: true });
   root.addEventListener("keydown", (event) => pressKey(scene, store, event));
   // A button that hides itself, such as Clear, would take the keyboard focus with it.
   root.addEventListener("click", () => {
@@ -122,8 +123,10 @@ function followTheme(root, store) {
 
 /** @param {Scene} scene @param {Store} store @param {KeyboardEvent} event */
 function pressKey(scene, store, event) {
-  if (event.target instanceof Element && event.target.matches("select, [type=number]")) return;
   const command = event.ctrlKey || event.metaKey;
+  // A field keeps its own undo only until its text has been committed.
+  const typing = command ? "select, .edited, .foot [type=text]" : "select, [type=text]";
+  if (event.target instanceof Element && event.target.matches(typing)) return;
   /** @type {Record<string, (() => void) | undefined>} */
   const actions = command
     ? { z: () => travel(store, event.shiftKey ? "future" : "past"), y: () => travel(store, "future") }

@@ -1,9 +1,17 @@
 // The chart along the data's own curve, on which brushes are drawn, moved, resized and bounded.
 import { BRUSH_COLORS } from "../core/colors.js";
 import { clamp } from "../core/numbers.js";
-import { beginDrag, freeId, litStretch, putBrush, removeBrush, withEnd } from "../select/brushes.js";
+import {
+  beginDrag,
+  boundsOn,
+  freeId,
+  litStretch,
+  putBrush,
+  removeBrush,
+  withEnd,
+} from "../select/brushes.js";
 import { markColumns, sampledCounts } from "../select/marked-cells.js";
-import { boundedStrip, drawCloser, drawShape, partAt, shapeOf } from "./brush-shapes.js";
+import { drawCloser, drawShape, partAt, shapeOf } from "./brush-shapes.js";
 import { Row } from "./row.js";
 
 /** @import { Click, Drag } from "../core/gestures.js" */
@@ -33,8 +41,10 @@ export class BrushRow extends Row {
     if (!brushAt) return null;
     beginDrag(store);
     const { left, width } = this.axis;
+    const hit = this.#hit(from);
+    const message = hit?.strip ? boundsOn(this.scene, hit.brush, hit.strip.layer).message : "";
     return {
-      move: ({ x, y }) => putBrush(store, brushAt({ x: clamp(x, left, left + width), y })),
+      move: ({ x, y }) => putBrush(store, brushAt({ x: clamp(x, left, left + width), y }), { message }),
       end: () => store.set({ brushing: false }),
     };
   }
@@ -119,8 +129,7 @@ export class BrushRow extends Row {
    * @param {Brush} brush @param {PlacedStrip} strip @param {"low" | "high"} end @returns {(at: Point) => Brush}
    */
   #bounding(brush, strip, end) {
-    const kept = boundedStrip(this.scene, this.chart, brush) === strip ? brush.bounds : null;
-    const bounds = kept ?? { layer: strip.layer, low: null, high: null };
+    const { bounds } = boundsOn(this.scene, brush, strip.layer);
     const power = Math.floor(Math.log10(2 * (strip.toValue(0) - strip.toValue(1))));
     return ({ y }) => {
       const value = Number(`${Math.round(clamp(strip.toValue(y), ...strip.range) / 10 ** power)}e${power}`);

@@ -51,7 +51,7 @@ export function shapeOf(scene, chart, brush) {
 }
 
 /** The strip that shows a brush's bounds: its layer's, or else one on the same scale. @param {Scene} scene @param {Chart} chart @param {Brush} brush */
-export function boundedStrip({ layers }, { strips }, { bounds }) {
+function boundedStrip({ layers }, { strips }, { bounds }) {
   return (
     bounds &&
     (strips.find(({ layer }) => layer === bounds.layer) ??

@@ -1,7 +1,7 @@
 // One curve's chart: where its strips lie, and drawing them.
 import { themeOf } from "../core/colors.js";
-import { clamp } from "../core/numbers.js";
-import { box } from "../core/pen.js";
+import { clamp, formatValue } from "../core/numbers.js";
+import { box, widthOf } from "../core/pen.js";
 import { drawRamp } from "../core/ramp.js";
 import { drawPositionAxis, drawStripLabel, drawValueAxis, MARGIN } from "./axes.js";
 import { HeatMap } from "./heat-map.js";
@@ -91,6 +91,7 @@ export class Chart {
       pen.clipped(strip.area, () => {
         for (const mark of strip.marks) drawMark(pen, columns, mark, this.#scaleFor(strip, mark).toY);
       });
+      this.#noteCutOff(pen, strip);
     }
     const remark = state.nonlinear
       ? " (nonlinear axis)"
@@ -98,6 +99,18 @@ export class Chart {
         ? " (grey: background shrunk)"
         : "";
     drawPositionAxis(pen, theme, axis, plot.top + plot.height, `position along the curve${remark}`);
+  }
+
+  /** The scales of the spread and of the differences omit their largest values, and this says how large. @param {Pen} pen @param {PlacedStrip} strip */
+  #noteCutOff(pen, { layer, marks, range, area }) {
+    const [low, high] = this.#rangeInView(marks, range);
+    if (layer < this.#scene.givenCount || (low >= range[0] && high <= range[1])) return;
+    const ends = [...(low < range[0] ? [low] : []), ...(high > range[1] ? [high] : [])];
+    const text = `values reach ${ends.map((end) => formatValue(end, 3)).join(" and ")}, beyond this axis`;
+    const [right, width] = [area.left + area.width, widthOf(text) + 8];
+    const theme = themeOf(this.#state);
+    pen.rect(box(right - width, area.top, width, 16), theme.paper, 0.85);
+    pen.text(text, right - 4, area.top + 8, theme.ink, { align: "right" });
   }
 
   /** @param {Pen} pen @param {Box} area */

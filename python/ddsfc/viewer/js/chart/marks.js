@@ -32,7 +32,8 @@ export function allMarks(scene, state) {
   if (mode === "spread") return [spreadMark(scene, state)];
   if (mode === "boxplot")
     return [...boxplotMarks(scene, state), ...(scene.ensemble?.narrow ? [spreadMark(scene, state)] : [])];
-  const colors = role === "colors" ? RGB_COLORS : lineColors(given.length, scene.colorMaps.Viridis);
+  const colors =
+    role === "colors" ? RGB_COLORS : lineColors(given.length, scene.colorMaps.Viridis, state.dark);
   const compared = mode === "difference" && state.otherLayer > spreadIndex(scene);
   const shown = compared ? givenIndex(scene, state.otherLayer) : stepShown(scene, state);
   const marks = given.map(({ name }, index) => {

@@ -3,7 +3,7 @@ import { themeOf } from "../core/colors.js";
 import { choice, element, menu, panel, toggle } from "../core/dom.js";
 import { comparingKey, differenceIndex, givenIndex, spreadIndex, stepShown } from "../core/layers.js";
 import { box, fitted } from "../core/pen.js";
-import { modesOf, rankedOutliers } from "../core/state.js";
+import { modesOf, mostUnlike, rankedOutliers } from "../core/state.js";
 import { brushBar } from "../select/bar.js";
 import { BrushRow } from "./brush-row.js";
 import { HilbertRow } from "./hilbert-row.js";
@@ -108,7 +108,7 @@ function mapFor(scene, state, mode) {
   const { median } = scene.ensemble;
   const isSeries = scene.role === "steps";
   const shown = isSeries ? stepShown(scene, state) : givenIndex(scene, state[key]);
-  const member = shown === median && !isSeries ? (rankedOutliers(scene)[0] ?? Number(median === 0)) : shown;
+  const member = shown === median && !isSeries ? (rankedOutliers(scene)[0] ?? mostUnlike(scene)[0]) : shown;
   if (mode === "spread") return { [key]: spreadIndex(scene) };
   if (mode === "difference") return { [key]: differenceIndex(scene, member) };
   return key === "layer" ? { layer: shown } : {};

@@ -33,7 +33,7 @@ export function stripsOf(scene, state) {
     weight,
   });
   if (mode === "stacked" && marks.length > 0)
-    return marks.map((mark) => strip(mark.name, [mark], mark.layer));
+    return marks.map((mark) => strip(scene.shortNames[scene.layers.indexOf(mark.layer)], [mark], mark.layer));
 
   const spreads = marks.filter((mark) => mark.key === "spread");
   const spreadStrips = spreads.map((mark) => strip(withUnit(scene, "spread"), [mark], mark.layer, 0.6));
@@ -57,6 +57,16 @@ export function stripsOf(scene, state) {
   }
   if (mode !== "heat") return [main, ...spreadStrips];
   return [main, { label: "time", range: [0, scene.givenCount], marks: [], layer: -1, weight: 2.5 }];
+}
+
+/**
+ * The layer that the chart is about: of its strips' layers the `preferred` one, or else the one that the
+ * spatial views show, or else the first.
+ * @param {Scene} scene @param {State} state
+ */
+export function chartedLayer(scene, state, preferred = -1) {
+  const layers = stripsOf(scene, { ...state, spotlight: "" }).map(({ layer }) => layer);
+  return [preferred, state.layer].find((layer) => layer >= 0 && layers.includes(layer)) ?? layers[0];
 }
 
 /** Fade all marks but one, and put that on top. @param {Mark[]} marks @param {string} key */

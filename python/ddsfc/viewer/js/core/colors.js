@@ -62,12 +62,15 @@ export function sample(colorMap, share) {
 }
 
 /**
- * Distinct colours for a few lines; for more, a ramp in their order.
- * @param {number} count @param {number[]} ramp
+ * Distinct colours for a few lines; for more, a ramp in their order, without the end that is like the paper.
+ * @param {number} count @param {number[]} ramp @param {boolean} dark
  */
-export function lineColors(count, ramp) {
+export function lineColors(count, ramp, dark) {
   if (count <= LINE_COLORS.length) return LINE_COLORS.slice(0, count);
-  return Array.from({ length: count }, (_, index) => sample(ramp, 0.1 + (0.8 * index) / (count - 1)));
+  const [first, last] = dark ? [0.42, 1] : [0.1, 0.9];
+  return Array.from({ length: count }, (_, index) =>
+    sample(ramp, first + ((last - first) * index) / (count - 1)),
+  );
 }
 
 /** Where a value lies in a range, from 0 to 255; NaN stays. @param {number} value @param {Pair} range */

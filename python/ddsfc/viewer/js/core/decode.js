@@ -3,6 +3,7 @@ import { FullCurve } from "../full/curve.js";
 import { Tracks } from "../moving/tracks.js";
 import { Islands } from "../select/islands.js";
 import { Grid } from "./grid.js";
+import { withoutCommonParts } from "./layers.js";
 import { Particles } from "./particles.js";
 
 /** @import { Curve, Header, Layer, Numbers, PackedArray, PackedCurve, PackedLayer, PackedMoving, PackedReduction, Scene } from "./types.js" */
@@ -38,7 +39,8 @@ export async function decodeScene(header, blob, ask) {
   const islands = new Islands(header.islands, blob);
   /** Python refuses the questions of a page whose curve it has since replaced. @type {Ask | null} */
   const python = ask && ((question) => ask({ ...question, orderedBy: header.orderedBy }));
-  const decoded = { layers, given, bands, curves, space, full, length, islands };
+  const shortNames = withoutCommonParts(given.map(({ name }) => name));
+  const decoded = { shortNames, layers, given, bands, curves, space, full, length, islands };
   const tracks = header.moving && (await decodeTracks(header.moving, layers[0].values.length, blob));
   return { ...header, ...decoded, tracks, python, ask: header.exact || tracks ? null : python };
 }
@@ -77,15 +79,17 @@ async function decodeReduction(packed, layers, blob) {
 
 /** @param {Header} header @param {BlobSource} blob */
 async function decodeSpace({ space, ndim }, blob) {
-  if (space.kind === "grid")
-    return new Grid(space, await Promise.all(space.maps.map((map) => unpack(map.values, blob))));
+  /** @param {{values: PackedArray}[]} list */
+  const unpackAll = (list) => Promise.all(list.map(({ values }) => unpack(values, blob)));
+  const factors = await unpackAll(space.volume?.factors ?? []);
+  if (space.kind === "grid") return new Grid(space, await unpackAll(space.maps), factors);
   const [positions, indices] = [await unpack(space.positions, blob), await unpack(space.indices, blob)];
   const surface = space.surface && {
     vertices: await unpack(space.surface.vertices, blob),
     corners: await unpack(space.surface.corners, blob),
     cells: await unpack(space.surface.cells, blob),
   };
-  return new Particles(space, ndim, positions, indices, surface);
+  return new Particles(space, ndim, positions, indices, surface, factors[0] ?? null);
 }
 
 /** @param {PackedLayer[]} packed @param {BlobSource} blob */

@@ -80,16 +80,40 @@ export function iconButton(sign, name, act) {
 }
 
 /**
- * A field for a number, which may be left empty.
- * @param {string} label @param {(value: number | null) => void} commit
+ * A field for text. While it holds typing that is not yet committed, it has the class "edited".
+ * @param {string} label @param {(text: string) => string | void} commit It returns the reason if it refuses the text.
  */
-export function numberField(label, commit) {
-  const input = element("input", { type: "number", step: "any", "aria-label": label, title: label });
-  const read = () => commit(Number.isFinite(input.valueAsNumber) ? input.valueAsNumber : null);
+export function textField(label, commit) {
+  const input = element("input", { type: "text", spellcheck: "false", "aria-label": label, title: label });
+  function read() {
+    if (!input.classList.contains("edited")) return;
+    input.classList.remove("edited");
+    input.setCustomValidity(commit(input.value.trim()) || "");
+    input.reportValidity();
+  }
+  input.addEventListener("input", () => {
+    input.classList.add("edited");
+    input.setCustomValidity("");
+  });
   input.addEventListener("change", read);
   // JupyterLab cancels the Enter key's default, so that no "change" follows it.
   input.addEventListener("keydown", (event) => event.key === "Enter" && read());
   return input;
+}
+
+/**
+ * A field for a number, which may be left empty. A browser's own would drop letters and commas without a word.
+ * @param {string} label @param {(value: number | null) => string | void} commit As for `textField`.
+ * @param {() => void} show Writes the value that holds into the field.
+ */
+export function numberField(label, commit, show) {
+  return textField(label, (text) => {
+    const value = text ? Number(text.replace("−", "-")) : null;
+    const refusal =
+      value === null || Number.isFinite(value) ? commit(value) : `"${text}" is not a number such as 1200.5.`;
+    show();
+    return refusal;
+  });
 }
 
 /**

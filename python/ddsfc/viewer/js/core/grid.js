@@ -4,19 +4,21 @@ import { describeAlong, formatSigned } from "./coordinates.js";
 import { AXIS_NAMES, clamp, dot, vector } from "./numbers.js";
 
 /** @import { State } from "./state.js" */
-/** @import { GridHeader, Numbers, Pair, Plane, Vector, Window } from "./types.js" */
+/** @import { GridHeader, Numbers, Plane, Vector, Window } from "./types.js" */
 
-const FLAT = { arrayAxis: -1, flipped: false, stride: 1, spacing: 1, widths: null };
+const FLAT = { arrayAxis: -1, flipped: false, stride: 1, spacing: 1 };
 
 export class Grid {
   noun = "cell";
-  /** @type {{counts: Float64Array, volumes: Float64Array}[] | null} For each axis, the cells and the width that each slice stands for. Null if all bins are alike. */
-  #weights = null;
+  /** @type {Float64Array[] | null} For each axis, the cells that each slice stands for. Null unless the page is reduced. */
+  #counts = null;
+  #factors;
   #maps;
   #binSteps;
 
-  /** @param {GridHeader} header @param {Numbers[]} maps */
-  constructor(header, maps) {
+  /** @param {GridHeader} header @param {Numbers[]} maps @param {Numbers[]} factors Those of the header's volume. */
+  constructor(header, maps, factors) {
+    this.#factors = factors;
     this.#maps = maps;
     this.header = header;
     this.coordinates = header.coordinates;
@@ -35,13 +37,12 @@ export class Grid {
     /** @type {Vector} */
     this.steps = [1, this.slices[0], this.slices[0] * this.slices[1]];
     this.#binSteps = this.flatSteps(vector((axis) => axes[axis].stride));
-    if (axes.every(({ stride, widths }) => stride === 1 && !widths)) return;
-    this.#weights = axes.map(({ stride, widths }, axis) => {
-      const counts = Float64Array.from({ length: this.slices[axis] }, (_, slice) =>
+    if (axes.every(({ stride }) => stride === 1)) return;
+    this.#counts = axes.map(({ stride }, axis) =>
+      Float64Array.from({ length: this.slices[axis] }, (_, slice) =>
         Math.min(stride, full[axis] - this.#arrayIndex(axis, slice)),
-      );
-      return { counts, volumes: widths ? Float64Array.from(widths) : counts };
-    });
+      ),
+    );
   }
 
   /** @param {number} cell @param {number} axis */
@@ -148,10 +149,9 @@ export class Grid {
 
   /** The lines of a read-out that give a cell's index and its world coordinates. @param {number} cell @param {number} offset Within its bin. */
   describe(cell, offset = 0) {
-    const onGlobe = this.header.maps.map(({ signs, sides }, map) => {
-      const index = sides.reduceRight((sum, side, axis) => sum * side + (this.sliceOf(cell, axis) % side), 0);
-      return formatSigned({ unit: "°", signs }, this.#maps[map][index], [0, 9]);
-    });
+    const onGlobe = this.header.maps.map(({ signs, sides }, map) =>
+      formatSigned({ unit: "°", signs }, this.#reader(sides, this.#maps[map])(cell), [0, 9]),
+    );
     onGlobe.sort((a, b) => Number(/[NS]/.test(b)) - Number(/[NS]/.test(a)));
     return [...this.#describeInGrid(cell, offset), ...(onGlobe.length > 0 ? [onGlobe.join(", ")] : [])];
   }
@@ -166,7 +166,8 @@ export class Grid {
     const index = [];
     for (const axis of axes) index[this.axes[axis].arrayAxis] = indexAlong(axis);
     if (this.coordinates[1].signs?.[1] === "N") axes.splice(0, 2, 1, 0); // Latitude is said first.
-    return [`cell [${index.join(", ")}]`, axes.map((axis) => describeAlong(this, axis, place)).join(", ")];
+    const name = `cell [${index.join(", ")}] as ${index.length === 3 ? "z, y, x" : "y, x"}`;
+    return [name, axes.map((axis) => describeAlong(this, axis, place)).join(", ")];
   }
 
   /** A depth as a share of the page's slices. @param {number} axis @param {number} depth */
@@ -175,22 +176,46 @@ export class Grid {
     return (flipped ? -depth : depth) / stride;
   }
 
-  /** How many cells of the full grid some cells stand for, and their volume. @param {Int32Array} cells @returns {Pair} */
-  weigh(cells) {
-    let [count, volume] = [cells.length, cells.length];
-    if (this.#weights) {
-      const [xs, ys, zs] = this.#weights;
-      const [, row, plane] = this.steps;
-      count = volume = 0;
-      for (const cell of cells) {
-        const z = (cell / plane) | 0;
-        const y = ((cell - z * plane) / row) | 0;
-        const x = cell - z * plane - y * row;
-        count += xs.counts[x] * ys.counts[y] * zs.counts[z];
-        volume += xs.volumes[x] * ys.volumes[y] * zs.volumes[z];
-      }
-    }
-    return [count, volume * (this.volume?.ofCell ?? 0)];
+  /** How many cells of the full grid some cells stand for. @param {Int32Array} cells */
+  countOf(cells) {
+    return this.#counts ? this.#times(cells, []).reduce((a, b) => a + b, 0) : cells.length;
+  }
+
+  /** The sizes of some cells' bins in units of `volume.ofCell`, or null if the grid's cells are all alike. @param {Int32Array} cells */
+  weightsOf(cells) {
+    const readers = (this.volume?.factors ?? []).map(({ sides }, index) =>
+      this.#reader(sides, this.#factors[index]),
+    );
+    return readers.length > 0 ? this.#times(cells, readers) : null;
+  }
+
+  /** For each cell, the number of cells in its bin times some factors. @param {Int32Array} cells @param {((cell: number) => number)[]} factors */
+  #times(cells, factors) {
+    const products = new Float64Array(cells.length).fill(1);
+    const alongAxes = (this.#counts ?? []).map((counts, axis) =>
+      this.#reader(
+        vector((other) => (other === axis ? counts.length : 1)),
+        counts,
+      ),
+    );
+    for (const factor of [...alongAxes, ...factors])
+      for (let i = 0; i < cells.length; i++) products[i] *= factor(cells[i]);
+    return products;
+  }
+
+  /** Make a function that reads a cell's number from a `Varying`. @param {number[]} sides @param {Numbers} values */
+  #reader([width, height, depth = 1], values) {
+    const [, row, plane] = this.steps;
+    const [alongX, alongY, alongZ] = [
+      Number(width > 1),
+      height > 1 ? width : 0,
+      depth > 1 ? width * height : 0,
+    ];
+    return (/** @type {number} */ cell) => {
+      const z = (cell / plane) | 0;
+      const y = ((cell - z * plane) / row) | 0;
+      return values[(cell - z * plane - y * row) * alongX + y * alongY + z * alongZ];
+    };
   }
 
   /** The number of cells before any reduction. */

@@ -7,6 +7,7 @@ import { formatCount, formatWithin } from "./numbers.js";
 /** Stands for a layer's index where three layers are shown together, as red, green and blue. */
 export const ALL_COLORS = -1;
 export const DIVERGING = "Blue to red";
+const LONGEST_WHOLE_NAME = 12;
 
 /** @param {Scene} scene */
 export function spreadIndex(scene) {
@@ -42,6 +43,17 @@ export function colorLimits(state, layer) {
 /** @param {Pick<Scene, "colorMaps">} scene @param {State} state @param {Layer} layer */
 export function colorMapOf(scene, state, layer) {
   return scene.colorMaps[layer.scale === "difference" ? DIVERGING : state.colorMap];
+}
+
+/** Long names without the words at their start and end that all of them have. @param {string[]} names */
+export function withoutCommonParts(names) {
+  if (new Set(names).size < 2 || names.every((name) => name.length <= LONGEST_WHOLE_NAME)) return names;
+  const words = names.map((name) => name.split(/(?<=[\s_./-])/));
+  /** @param {0 | -1} end */
+  const isCommon = (end) => words.every((own) => own.length > 1 && own.at(end) === words[0].at(end));
+  while (isCommon(0)) for (const own of words) own.shift();
+  while (isCommon(-1)) for (const own of words) own.pop();
+  return words.map((own) => own.join("").replace(/[\s_./-]$/, ""));
 }
 
 /** @param {Scene} scene @param {string} name */

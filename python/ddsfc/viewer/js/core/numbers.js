@@ -54,6 +54,7 @@ export function formatValue(value, digits = 6) {
   if (Number.isNaN(value)) return "missing";
   const size = Math.abs(value);
   if (Number.isInteger(value) && size < 1e10) return String(value);
+  if (size >= 10 ** digits && size < 1e10) return String(Math.round(value)); // Zeros for padding would pass for digits.
   const rounded = Number(value.toPrecision(clamp(digits, 1, 17)));
   return size < 1e-4 || size >= 1e10 ? rounded.toExponential() : String(rounded);
 }

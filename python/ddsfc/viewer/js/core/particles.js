@@ -5,7 +5,7 @@ import { clamp, dot, vector } from "./numbers.js";
 import { rasterizeTriangles } from "./triangles.js";
 
 /** @import { Surface } from "./triangles.js" */
-/** @import { Numbers, Pair, ParticleHeader, Plane, Vector, Window } from "./types.js" */
+/** @import { Numbers, ParticleHeader, Plane, Vector, Window } from "./types.js" */
 
 const MOST_SLABS = 128;
 const DISC_SHARE = 0.85; // A disc has this share of the radius, which leaves a gap between neighbours.
@@ -14,16 +14,18 @@ const NUDGE = 0.03; // In pixels.
 const GOLDEN_ANGLE = 2.39996;
 
 export class Particles {
-  volume = null;
   /** @type {Int32Array | null} */
   #inner = null;
   #ndim;
+  #sizes;
 
   /**
    * @param {ParticleHeader} header @param {number} ndim @param {Numbers} positions (x, y, z) of each.
-   * @param {Numbers} indices @param {Surface | null} surface
+   * @param {Numbers} indices @param {Surface | null} surface @param {Numbers | null} sizes Of a mesh's cells or nodes.
    */
-  constructor({ noun, size, coordinates, radius, stride }, ndim, positions, indices, surface) {
+  constructor({ noun, size, coordinates, radius, stride, volume }, ndim, positions, indices, surface, sizes) {
+    this.volume = volume;
+    this.#sizes = sizes;
     this.#ndim = ndim;
     this.noun = noun;
     this.size = size;
@@ -76,11 +78,17 @@ export class Particles {
     ];
   }
 
-  /** How many particles of the input some of the page's stand for, and a volume of 0. @param {Int32Array} cells @returns {Pair} */
-  weigh(cells) {
+  /** How many particles of the input some of the page's stand for. @param {Int32Array} cells */
+  countOf(cells) {
     const last = this.positions.length / 3 - 1;
     const lacking = cells.includes(last) ? (last + 1) * this.stride - this.fullCount : 0;
-    return [cells.length * this.stride - lacking, 0];
+    return cells.length * this.stride - lacking;
+  }
+
+  /** The share of a mesh that each of some cells stands for, or null for particles. @param {Int32Array} cells */
+  weightsOf(cells) {
+    const sizes = this.#sizes;
+    return sizes && Float64Array.from(cells, (cell) => sizes[cell] * this.stride);
   }
 
   /** The number of particles before any reduction. */

@@ -51,12 +51,12 @@ export class Stage {
   }
 
   /** Clear a canvas, and return its context in CSS pixels. @param {HTMLCanvasElement} canvas */
-  begin(canvas) {
-    const width = Math.round(this.width * devicePixelRatio);
-    const height = Math.round(this.height * devicePixelRatio);
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  begin(canvas, pixelRatio = devicePixelRatio) {
+    const width = Math.round(this.width * pixelRatio);
+    const height = Math.round(this.height * pixelRatio);
+    if (canvas.height !== height) canvas.height = height;
+    canvas.width = width; // This clears the canvas and resets its context, also in Safari 16.
     const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-    context.reset();
     context.scale(width / this.width, height / this.height);
     context.font = FONT;
     return context;

@@ -8,6 +8,7 @@ import { ALL_COLORS, spreadIndex } from "./layers.js";
  * @typedef {object} State
  * @property {Brush[]} brushes
  * @property {Lit[]} lit The same brushes in terms of the page's cells, which the spatial views light up.
+ * @property {Brush[] | null} restored The brushes that came back with their slice after a reload, which they leave alone.
  * @property {number} active The id of the brush last touched, or -1.
  * @property {number} clicked The id of the brush that the next click replaces, or -1.
  * @property {object | null} finding The click whose feature is on its way.
@@ -102,6 +103,7 @@ export function initialState(scene, saved) {
   return {
     brushes: [],
     lit: [],
+    restored: (saved.slice && saved.brushes) ?? null,
     active: saved.brushes?.at(-1)?.id ?? -1,
     clicked: -1,
     finding: null,
@@ -153,4 +155,13 @@ export function rankedOutliers({ boxplot }) {
   return boxplot
     ? [...boxplot.outliers].sort((a, b) => boxplot.shareOutside[b] - boxplot.shareOutside[a])
     : [];
+}
+
+/** The members other than the median, starting with the one that differs most from it. @param {Scene} scene */
+export function mostUnlike({ ensemble }) {
+  if (!ensemble) return [];
+  const { distances, median } = ensemble;
+  return [...distances.keys()]
+    .filter((member) => member !== median)
+    .sort((a, b) => distances[b] - distances[a]);
 }

@@ -54,7 +54,6 @@
  * @property {boolean} flipped
  * @property {number} stride Every `stride`-th cell is shown.
  * @property {number} spacing Between the cells shown.
- * @property {number[] | null} widths Where cells differ in size: what each slice adds to a volume.
  */
 /**
  * @typedef {object} LabelFile The bytes before and after the cells in a file of labels.
@@ -65,21 +64,29 @@
  * @property {"nothing" | "cells" | "file"} gzip
  * @property {number[]} axes The array's axes in the file's order.
  */
+/** @typedef {{sides: number[], values: PackedArray}} Varying A number for each cell. Along an axis whose side is 1, it does not change. */
+/**
+ * @typedef {object} Volume Or area, or length.
+ * @property {string} name Of its column in a saved table.
+ * @property {string} heading The same in the page.
+ * @property {number} ofCell
+ * @property {Varying[]} factors Where cells differ in size, these multiply `ofCell`.
+ */
 /**
  * @typedef {object} GridHeader
  * @property {"grid"} kind
  * @property {number[]} shape Of the array, before any reduction.
  * @property {GridAxis[]} axes x, y and perhaps z.
  * @property {Coordinate[] | null} coordinates
- * @property {{signs: [string, string], sides: number[], values: PackedArray}[]} maps A curvilinear grid's
- *   latitude and longitude. Along an axis whose side is 1, they do not change.
- * @property {{name: string, ofCell: number} | null} volume Or area, with its unit in its name.
+ * @property {(Varying & {signs: [string, string]})[]} maps A curvilinear grid's latitude and longitude.
+ * @property {Volume | null} volume
  * @property {LabelFile[]} labelFiles
  */
 /**
  * @typedef {object} ParticleHeader
  * @property {"particles"} kind
  * @property {string} noun
+ * @property {Volume | null} volume That of a mesh.
  * @property {PackedArray} positions In a box whose longest side is about 1.
  * @property {Vector} size Of that box.
  * @property {Coordinate[]} coordinates
@@ -93,6 +100,7 @@
  * @property {number} median
  * @property {boolean} narrow Whether the members lie too close together for a chart to tell them apart.
  * @property {number[]} regions For each member, a cell in its largest region of difference, or -1.
+ * @property {number[]} distances For each member, its mean absolute difference from the median.
  */
 /**
  * @typedef {object} PackedMoving See _series/tracks.py.
@@ -156,15 +164,16 @@
  * @typedef {Omit<Header, "layers" | "curves" | "space" | "islands"> & {
  *   python: import("../full/ask.js").Ask | null, islands: import("../select/islands.js").Islands,
  *   ask: import("../full/ask.js").Ask | null, tracks: import("../moving/tracks.js").Tracks | null,
- *   layers: Layer[], given: Layer[], bands: Layer[], curves: Curve[], length: number, full: Curve["full"],
+ *   shortNames: string[], layers: Layer[], given: Layer[], bands: Layer[], curves: Curve[], length: number, full: Curve["full"],
  *   space: import("./grid.js").Grid | import("./particles.js").Particles}} Scene
- *   `bands` are the boxplot's: central lower and upper, then whiskers lower and upper. `python` is null in a
+ *   `bands` are the boxplot's: central lower and upper, then whiskers lower and upper. `shortNames` are those
+ *   of the given layers, without what long names have in common. `python` is null in a
  *   saved page. `ask` is the same, but null also in an exact page, which needs no values from Python.
  */
 
 /** @typedef {{layer: number, low: number | null, high: number | null}} Bounds Both ends are included. */
 /** @typedef {{layer: number, rank: number, island: number}} Feature An island in a layer's tree, and the rank of the clicked cell. */
-/** @typedef {{id: number, start: number, stop: number, bounds?: Bounds | null, feature?: Feature, track?: number}} Brush
+/** @typedef {{id: number, start: number, stop: number, bounds?: Bounds | null, feature?: Feature, track?: number, name?: string}} Brush
  *   `id` picks the colour. A brush with a `track` spans the whole curve, and holds that track's cells at the step shown. */
 /** @typedef {Brush & {cells?: Map<number, number>, within?: (cell: number) => boolean, size?: number, step?: number}} Lit
  *   A brush whose ends are ranks among the page's cells. A feature that is not one stretch has `within`, which

@@ -8,6 +8,8 @@
  * @property {(event: string, listener: (message: any, buffers: DataView<ArrayBuffer>[]) => void) => void} off
  */
 
+const RETRY_SECONDS = [1, 2, 4, 8, 15, 30];
+
 /** Ask the server that the page came from. @type {Ask} */
 export async function askServer(question) {
   const response = await fetch(location.pathname, { method: "POST", body: JSON.stringify(question) }).catch(
@@ -56,6 +58,11 @@ export function latestOnly() {
   };
 }
 
+/** Try again after a pause that grows with the earlier `failures`, or at last give up. @param {number} failures @param {() => unknown} retry */
+export function retryLater(failures, retry) {
+  if (failures < RETRY_SECONDS.length) setTimeout(retry, 1000 * RETRY_SECONDS[failures]);
+}
+
 /** Keeps Python's answer to the newest question of one view. @template Answer */
 export class LatestAnswer {
   /** @type {Answer | null} The last answer, which may be to an older question. Null after a failure. */
@@ -85,10 +92,16 @@ export class LatestAnswer {
     const key = JSON.stringify(question);
     if (key === this.#wanted) return;
     this.#wanted = key;
+    this.#ask(key, read, 0);
+  }
+
+  /** @param {string} key @param {() => Promise<Answer>} read @param {number} failures */
+  #ask(key, read, failures) {
     this.#inTurn(async () => {
       let failure = "";
       this.answer = await read().catch((error) => {
         failure = `${this.#subject} has no more detail: ${error.message}.`;
+        retryLater(failures, () => key === this.#wanted && this.#ask(key, read, failures + 1));
         return null;
       });
       this.#answered = key;

@@ -9,7 +9,7 @@ import { svgFile } from "./svg.js";
 /** @typedef {{width: number, height: number, draw: (pen: Pen) => void}} Figure */
 /** @typedef {{node: HTMLElement, name: string, figure: () => Figure, vector?: boolean}} Panel */
 
-const PIXEL_RATIO = 2;
+export const PIXEL_RATIO = 2;
 
 /** @param {Store} store @param {Panel} panel */
 export function figureExports(store, panel) {

@@ -10,8 +10,8 @@ import { npyFile } from "./npy.js";
 /** @import { Store } from "../core/store.js" */
 /** @import { Brush, LabelFile, Scene } from "../core/types.js" */
 
-/** @param {Scene} scene @param {Store} store */
-export function selectionExports(scene, store) {
+/** @param {Scene} scene @param {Store} store @param {() => boolean} isEmpty Whether the brushes hold nothing. */
+export function selectionExports(scene, store, isEmpty) {
   const { space, full, ask } = scene;
   const labels = () => labelsOf(scene, store.state.lit);
   /**
@@ -19,16 +19,17 @@ export function selectionExports(scene, store) {
    * @param {string} name @param {string} file @param {string} detail @param {() => Blob | Promise<Blob>} make @param {string} [advice]
    */
   function item(name, file, detail, make, advice) {
-    if (!ask && !full.reduced) return { name, detail, act: () => download(store, file, make, advice) };
-    if (!ask) {
-      const marked = file.replace(".", "-approximate.");
-      return { name, detail: `Approximate. ${detail}`, act: () => download(store, marked, make, advice) };
-    }
-    const exactly = () => {
+    const made = () => {
       store.set({ message: `Making ${file}…` });
-      return ask({ ask: "file", ending: file.slice(file.indexOf(".")), brushes: store.state.brushes });
+      return (
+        ask?.({ ask: "file", ending: file.slice(file.indexOf(".")), brushes: store.state.brushes }) ?? make()
+      );
     };
-    return { name, detail, act: () => download(store, file, exactly, advice) };
+    const isApproximate = !ask && full.reduced;
+    const saved = isApproximate ? file.replace(".", "-approximate.") : file;
+    const warning = `The selection is empty, so ${saved} has no ${space.noun} in it.`;
+    const act = () => download(store, saved, made, isEmpty() ? warning : advice);
+    return { name, detail: isApproximate ? `Approximate. ${detail}` : detail, act };
   }
   const table = item("Table as CSV", "brushes.csv", "A row for each brush", () =>
     csvFile(scene, store.state.brushes),
@@ -108,6 +109,7 @@ function indexFile({ indices, stride }, labels) {
 /** The table as CSV, with the columns of `View.table`. @param {Scene} scene @param {Brush[]} brushes */
 function csvFile(scene, brushes) {
   const { volume, noun } = scene.space;
+  const areNamed = brushes.some(({ name }) => name);
   const head = [
     "brush",
     "start",
@@ -118,8 +120,9 @@ function csvFile(scene, brushes) {
     `${noun}s`,
     ...(volume ? [volume.name] : []),
     ...scene.meanNames,
+    ...(areNamed ? ["name"] : []),
   ];
-  const rows = measure(scene, brushes).rows.map(({ brush: { id, start, stop, bounds }, ...row }) => [
+  const rows = measure(scene, brushes).rows.map(({ brush: { id, start, stop, bounds, name }, ...row }) => [
     ...[id + 1, start, stop, bounds ? scene.layers[bounds.layer].name : ""],
     ...[
       bounds?.low ?? Number.NaN,
@@ -127,6 +130,7 @@ function csvFile(scene, brushes) {
       row.cells,
       ...(volume ? [row.volume] : []),
       ...row.means,
+      ...(areNamed ? [name ?? ""] : []),
     ],
   ]);
   return new Blob(

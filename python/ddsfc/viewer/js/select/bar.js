@@ -21,6 +21,13 @@ export function brushBar(scene, store, zoomTo) {
     "Click a feature in any view, or drag across the upper chart.",
   );
   const room = element("div", { class: "table" }, hint, table.node);
+  let width = 0;
+  const observer = new ResizeObserver(() => {
+    if (room.offsetWidth !== width) requestAnimationFrame(table.wrapToFit);
+    width = room.offsetWidth;
+  });
+  observer.observe(room);
+  store.signal.addEventListener("abort", () => observer.disconnect());
   const status = element("span", { class: "status", role: "status" });
   const add = button("Add brush", "Add a brush, around the marked cell if there is one", () => {
     const id = freeId(store);
@@ -30,12 +37,17 @@ export function brushBar(scene, store, zoomTo) {
     if (id >= 0)
       putBrush(store, { id, start: Math.max(0, middle - reach), stop: Math.min(length, middle + reach) });
   });
-  const undo = button("Undo", "Undo (Ctrl+Z). With Shift, redo.", () => travel(store, "past"));
+  const undo = button("Undo", "Undo (Ctrl+Z)", () => travel(store, "past"));
+  const redo = button("Redo", "Redo (Ctrl+Shift+Z)", () => travel(store, "future"));
+  let isEmpty = false;
   const withBrush = [
     button("Grow", "Grow the brush (G)", () => grow(scene, store)),
     button("Shrink", "Shrink the brush (S)", () => shrink(scene, store)),
     button("Clear", "Remove all brushes", () => setBrushes(store, [])),
-    actionList("Save selection", selectionExports(scene, store)),
+    actionList(
+      "Save selection",
+      selectionExports(scene, store, () => isEmpty),
+    ),
   ];
 
   let summary = "";
@@ -45,20 +57,22 @@ export function brushBar(scene, store, zoomTo) {
     const share = formatShare(selected / space.fullCount);
     const count = `${exact ? "" : "About "}${formatCount(selected)} ${space.noun}${selected === 1 ? "" : "s"}`;
     summary = rows.length > 0 ? `${count} selected (${share})` : "Nothing selected";
+    isEmpty = selected === 0;
     table.show(measures);
     say();
   });
   store.on(["message"], say);
   store.on(["finding"], () => room.setAttribute("aria-busy", String(store.state.finding !== null)));
-  store.watch(["brushes", "past"], () => {
-    const { brushes, past } = store.state;
+  store.watch(["brushes", "past", "future"], () => {
+    const { brushes, past, future } = store.state;
     hint.hidden = brushes.length > 0;
     for (const control of withBrush) control.hidden = brushes.length === 0;
     undo.hidden = past.length === 0;
+    redo.hidden = future.length === 0;
   });
   store.on(["brushing"], () => {
     room.style.height = store.state.brushing ? `${room.offsetHeight}px` : ""; // A growing table would move the chart.
   });
-  const actions = element("div", { class: "actions" }, status, undo, add, ...withBrush);
+  const actions = element("div", { class: "actions" }, status, undo, redo, add, ...withBrush);
   return element("div", { class: "brushes" }, room, actions);
 }

@@ -33,7 +33,7 @@ export function setBrushes(store, brushes, more = {}) {
 }
 
 /** Add a brush, or replace the one with its id. @param {Store} store @param {Brush} brush @param {Partial<State>} [more] */
-export function putBrush(store, { id, start, stop, bounds, feature, track }, more = {}) {
+export function putBrush(store, { id, start, stop, bounds, feature, track, name }, more = {}) {
   const others = store.state.brushes.filter((other) => other.id !== id);
   const bounded = bounds && (bounds.low !== null || bounds.high !== null);
   const brush = {
@@ -43,6 +43,7 @@ export function putBrush(store, { id, start, stop, bounds, feature, track }, mor
     bounds: bounded ? bounds : null,
     ...(feature && { feature }),
     ...(track && { track }),
+    ...(name && { name }),
   };
   const brushes = [...others, brush].sort((a, b) => a.id - b.id);
   setBrushes(store, brushes, { active: id, ...more });
@@ -61,6 +62,19 @@ export function withEnd(bounds, end, value) {
   const moved = { ...bounds, [end]: value };
   const crossed = (moved.low ?? -Infinity) > (moved.high ?? Infinity);
   return crossed ? { ...moved, low: value, high: value } : moved;
+}
+
+/**
+ * The bounds of a brush, moved to a layer. They keep their ends only on the same scale. The message tells
+ * of the move, if it is one.
+ * @param {Scene} scene @param {Brush} brush @param {number} layer @returns {{bounds: Bounds, message: string}}
+ */
+export function boundsOn({ layers }, { id, bounds }, layer) {
+  const open = { layer, low: null, high: null };
+  if (!bounds || bounds.layer === layer) return { bounds: bounds ?? open, message: "" };
+  const [from, to] = [layers[bounds.layer], layers[layer]];
+  const message = `Brush ${id + 1} now bounds ${to.name}, and no longer ${from.name}.`;
+  return { bounds: from.scale === to.scale ? { ...bounds, layer } : open, message };
 }
 
 /** @param {Store} store */
@@ -84,13 +98,32 @@ export function travel(store, from) {
   store.set({ brushes, active, clicked: -1, message: "", ...history });
 }
 
+/**
+ * The brushes in the order in which they claim a cell, as `front_to_back` in _brushes.py has it. Each comes
+ * after the earlier ones, except those inside which it lies and which would hide it.
+ * @param {Brush[]} brushes
+ */
+export function frontToBack(brushes) {
+  /** @type {Brush[]} */
+  const ordered = [];
+  for (const brush of brushes) {
+    const around = ordered.findIndex(({ start, stop, bounds }) =>
+      start === brush.start && stop === brush.stop
+        ? brush.bounds && !bounds
+        : start <= brush.start && brush.stop <= stop,
+    );
+    ordered.splice(around < 0 ? ordered.length : around, 0, brush);
+  }
+  return ordered;
+}
+
 /** Keep the state's `lit` in step with its brushes. @param {Scene} scene @param {Store} store */
 export function lightBrushes(scene, store) {
   const { tracks } = scene;
   store.watch(tracks ? ["brushes", "layer"] : ["brushes"], () => {
     const { brushes, layer } = store.state;
     store.set({
-      lit: brushes.map((brush) =>
+      lit: frontToBack(brushes).map((brush) =>
         tracks ? litTrack(scene, tracks, brush, layer) : litStretch(scene, brush),
       ),
     });

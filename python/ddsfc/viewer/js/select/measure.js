@@ -3,8 +3,8 @@
 // A sample answers at once, so that a drag never waits for millions of cells. When the drag ends, the final
 // figures follow. They come from Python if the page is reduced or rounded and can ask. Otherwise they come
 // from all the page's cells, a piece at a time, and in a reduced page they stay approximate.
-import { latestOnly } from "../full/ask.js";
-import { brushFinder, cellsOf, isPartial, litCells, litStretch, strideFor } from "./brushes.js";
+import { latestOnly, retryLater } from "../full/ask.js";
+import { brushFinder, cellsOf, frontToBack, isPartial, litCells, litStretch, strideFor } from "./brushes.js";
 
 /** @import { Store } from "../core/store.js" */
 /** @import { Brush, Numbers, Pair, Scene } from "../core/types.js" */
@@ -47,17 +47,22 @@ export function watchMeasures(scene, store, report) {
  */
 async function reportFinal(scene, store, brushes, report) {
   const isCurrent = () => brushes === store.state.brushes && !store.signal.aborted;
-  if (scene.ask) {
-    const answer = await askPython(scene, scene.ask, brushes).catch((error) => {
+  let isExact = false;
+  /** Report Python's answer. After a failure, ask again. @param {Ask} ask */
+  async function reportExact(ask, failures = 0) {
+    const answer = await askPython(scene, ask, brushes).catch((error) => {
       if (isCurrent()) store.set({ message: `The figures are estimates: ${error.message}.` });
+      retryLater(failures, () => isCurrent() && reportExact(ask, failures + 1));
     });
-    if (answer && isCurrent()) {
-      report(answer.measures);
-      return store.set({ lit: answer.lit });
-    }
+    if (!answer || !isCurrent()) return;
+    isExact = true;
+    report(answer.measures);
+    store.set({ lit: frontToBack(brushes).map((brush) => answer.lit[brushes.indexOf(brush)]) });
+    if (failures > 0) store.set({ message: "" });
   }
+  if (scene.ask) await reportExact(scene.ask);
   const work = inPieces(scene, brushes, 1);
-  while (isCurrent()) {
+  while (isCurrent() && !isExact) {
     const { done, value } = work.next();
     if (done) return report(value);
     await new Promise((resume) => setTimeout(resume));
@@ -120,11 +125,11 @@ function* inPieces(scene, brushes, stride) {
     let [count, shared, volume] = [0, 0, 0];
     for (let start = lit.start; start < lit.stop; start += piece) {
       const cells = cellsOf(scene, lit, stride, start, Math.min(start + piece, lit.stop));
-      const weight = space.weigh(cells);
-      count += weight[0];
-      volume += weight[1];
-      if (overlapping.length > 0) shared += space.weigh(cells.filter((cell) => earlierBrushOf(cell) >= 0))[0];
-      for (const [layer, { values }] of layers.entries()) addValues(values, cells, totals[layer]);
+      const [held, weights] = [space.countOf(cells), space.weightsOf(cells)];
+      count += held;
+      volume += weights ? weights.reduce((a, b) => a + b, 0) : held;
+      if (overlapping.length > 0) shared += space.countOf(cells.filter((cell) => earlierBrushOf(cell) >= 0));
+      for (const [layer, { values }] of layers.entries()) addValues(values, cells, weights, totals[layer]);
       yield;
     }
     // A whole stretch holds as many cells as it is long. For any other brush, the sample is scaled up.
@@ -136,21 +141,34 @@ function* inPieces(scene, brushes, stride) {
     rows.push({
       brush,
       cells,
-      volume: count > 0 ? volume * (cells / count) : cells * (space.volume?.ofCell ?? 0),
+      volume: (count > 0 ? volume * (cells / count) : cells) * (space.volume?.ofCell ?? 0),
       means: totals.map(({ sum, count }) => sum / count),
     });
   }
   return { rows, selected, exact: stride === 1 && !scene.full.reduced, settled: stride === 1 };
 }
 
-/** Add the values that are not missing to a total. @param {Numbers} values @param {Int32Array} cells @param {{sum: number, count: number}} total */
-function addValues(values, cells, total) {
+/**
+ * Add the values that are not missing to a total, each by its cell's weight if there are any.
+ * @param {Numbers} values @param {Int32Array} cells @param {Float64Array | null} weights @param {{sum: number, count: number}} total
+ */
+function addValues(values, cells, weights, total) {
   let { sum, count } = total;
   for (let i = 0; i < cells.length; i++) {
     const value = values[cells[i]];
     if (Number.isNaN(value)) continue;
-    sum += value;
-    count++;
+    const weight = weights ? weights[i] : 1;
+    sum += weight * value;
+    count += weight;
   }
   Object.assign(total, { sum, count });
+}
+
+/** The cell with the greatest of a layer's values among some cells, or -1. @param {Numbers} values @param {Int32Array} cells */
+export function greatestOf(values, cells) {
+  let [greatest, found] = [-Infinity, -1];
+  for (let i = 0; i < cells.length; i++) {
+    if (values[cells[i]] > greatest) [greatest, found] = [values[cells[i]], cells[i]];
+  }
+  return found;
 }

@@ -1,83 +1,161 @@
-// The table of brushes: their ends and bounds, which can be typed, and their cells, volume and means.
+// The table of brushes: their names, ends and bounds, which can be typed, and their figures.
+import { chartedLayer } from "../chart/strips.js";
 import { BRUSH_COLORS } from "../core/colors.js";
-import { button, element, iconButton, numberField, swatch } from "../core/dom.js";
-import { stepShown, withUnit } from "../core/layers.js";
+import { button, element, iconButton, numberField, swatch, textField } from "../core/dom.js";
+import { givenIndex, offsetOf, stepShown, withUnit } from "../core/layers.js";
 import { clamp, formatCount, formatValue, formatWithin } from "../core/numbers.js";
 import { canvasPen } from "../core/pen.js";
 import { endsInGap, stepSpans } from "../core/time.js";
-import { putBrush, removeBrush, withEnd } from "./brushes.js";
+import { boundsOn, cellsOf, litStretch, putBrush, removeBrush, strideFor, withEnd } from "./brushes.js";
+import { greatestOf } from "./measure.js";
 
 /** @import { Store } from "../core/store.js" */
 /** @import { Brush, Scene } from "../core/types.js" */
 /** @import { Measures, Row } from "./measure.js" */
+/** @typedef {{name: string, title?: string, isRough?: boolean, of: (row: Row) => Node | string}} Column */
 
 const MOST_MEANS = 64;
+const LONGEST_NAME = 80;
+const SAMPLES_IN_MOTION = 1 << 16;
 const COURSE = { width: 200, height: 20 };
 
 /** @param {Scene} scene @param {Store} store @param {(brush: Brush) => void} zoomTo */
 export function brushTable(scene, store, zoomTo) {
-  const { space, meanNames, role } = scene;
-  const hasVolume = space.volume !== null && (space.volume.ofCell !== 1 || space.volume.name.includes("("));
-  const means =
-    role === "steps" ? ["mean over time", withUnit(scene, "at this step")] : meanNames.slice(0, MOST_MEANS);
-  const rest = role === "steps" ? 0 : meanNames.length - means.length;
-  const names = [
-    "",
-    "positions",
-    "values",
-    `${space.noun}s`,
-    hasVolume && space.volume?.name,
-    ...means,
-    rest > 0 && `${rest} more in the saved table`,
-  ];
-  const head = names.flatMap((name) =>
-    typeof name === "string" ? [element("th", { scope: "col" }, name)] : [],
-  );
-  const rows = BRUSH_COLORS.map((_, id) => {
-    const figures = Array.from({ length: 1 + Number(hasVolume) + means.length }, () => element("td"));
-    return { figures, node: editableRow(scene, store, id, zoomTo, figures) };
-  });
-  const body = element("tbody", {}, ...rows.map((row) => row.node));
+  const head = element("tr");
+  const rows = BRUSH_COLORS.map((_, id) => editableRow(scene, store, id, zoomTo));
   const node = element(
     "table",
     { "aria-label": "Brushes" },
-    element("thead", {}, element("tr", {}, ...head)),
-    body,
+    element("thead", {}, head),
+    element("tbody", {}, ...rows),
   );
-  /** @type {Row[]} */
-  let measured = [];
+  const edited = rows.map((row) => row.childElementCount);
+  /** @type {Measures} */
+  let measured = { rows: [], selected: 0, exact: true, settled: true };
 
   function fill() {
-    const step = stepShown(scene, store.state);
-    for (const row of measured) {
-      /** @param {number} layer */
-      const mean = (layer) =>
-        Number.isNaN(row.means[layer]) ? "–" : formatWithin(row.means[layer], scene.layers[layer].range, 4);
-      const contents = [
-        formatCount(row.cells),
-        ...(hasVolume
-          ? [row.volume < 1e4 ? formatValue(row.volume, 4) : formatCount(Math.round(row.volume))]
-          : []),
-        ...(role === "steps"
-          ? [course(scene, row.means.slice(0, scene.givenCount), row.brush.id, step), mean(step)]
-          : means.map((_, layer) => mean(layer))),
-      ];
-      for (const [column, content] of contents.entries())
-        rows[row.brush.id].figures[column].replaceChildren(content);
+    const columns = figureColumns(scene, store, measured.settled && !store.state.playing);
+    /** @type {{name: string, title?: string}[]} */
+    const headings = [{ name: "" }, { name: "positions" }, { name: "values" }, ...columns];
+    head.replaceChildren(
+      ...headings.map(({ name, title }) => element("th", { scope: "col", title: title ?? name }, name)),
+    );
+    for (const row of measured.rows) {
+      const { id } = row.brush;
+      while (rows[id].childElementCount > edited[id]) rows[id].lastChild?.remove();
+      for (const { name, title, isRough, of } of columns)
+        rows[id].append(
+          element("td", { "data-name": name, title: title ?? name, class: isRough ? "rough" : "" }, of(row)),
+        );
     }
+    if (!store.state.brushing) wrapToFit();
   }
-  if (role === "steps") store.on(["layer"], fill);
+
+  /** Rows that are wider than the panel wrap, and each figure then has its name beside it. */
+  function wrapToFit() {
+    node.classList.remove("wrapped");
+    node.classList.toggle("wrapped", node.offsetWidth > (node.parentElement?.clientWidth ?? 0));
+  }
+  store.on(["layer", "otherLayer", "mode", "hidden", "playing", "brushing"], fill);
   return {
     node,
+    wrapToFit,
     /** @param {Measures} measures */
     show(measures) {
-      measured = measures.rows;
-      node.hidden = measured.length === 0;
+      measured = measures;
+      node.hidden = measures.rows.length === 0;
       node.ariaBusy = String(!measures.settled);
       node.classList.toggle("estimated", !measures.exact);
       fill();
     },
   };
+}
+
+/**
+ * The columns after those that can be typed. The greatest value is that of the layer in the chart.
+ * @param {Scene} scene @param {Store} store @param {boolean} atRest Whether there is time to read every cell.
+ */
+function figureColumns(scene, { state }, atRest) {
+  const { space, layers, meanNames, shortNames, ensemble } = scene;
+  /** @param {number} layer @param {number} value */
+  const figure = (layer, value) => (Number.isNaN(value) ? "–" : formatWithin(value, layers[layer].range, 4));
+  /** @type {Column[]} */
+  const columns = [{ name: `${space.noun}s`, of: ({ cells }) => formatCount(cells) }];
+  const { volume } = space;
+  if (volume && (volume.ofCell !== 1 || volume.heading.includes("(") || volume.factors.length > 0)) {
+    columns.push({
+      name: volume.heading,
+      of: (row) => (row.volume < 1e4 ? formatValue(row.volume, 4) : formatCount(Math.round(row.volume))),
+    });
+  }
+  if (scene.role === "steps") {
+    const step = stepShown(scene, state);
+    columns.push(
+      {
+        name: "mean over time",
+        of: ({ means, brush }) => course(scene, means.slice(0, scene.givenCount), brush.id, step),
+      },
+      { name: withUnit(scene, "at this step"), of: ({ means }) => figure(step, means[step]) },
+    );
+  } else {
+    for (const [layer, title] of meanNames.slice(0, MOST_MEANS).entries()) {
+      const isShort = layer < shortNames.length && shortNames[layer] !== layers[layer].name;
+      columns.push({
+        name: isShort ? `mean ${shortNames[layer]}` : title,
+        title,
+        of: ({ means }) => figure(layer, means[layer]),
+      });
+    }
+    if (meanNames.length > MOST_MEANS)
+      columns.push({ name: `${meanNames.length - MOST_MEANS} more in the saved table`, of: () => "" });
+  }
+
+  const charted = chartedLayer(scene, state);
+  const compared = [state.otherLayer, charted].find(
+    (layer) => layer >= 0 && givenIndex(scene, layer) !== ensemble?.median,
+  );
+  if (ensemble && compared !== undefined && compared !== scene.givenCount) {
+    const member = givenIndex(scene, compared);
+    columns.push({
+      name: `${shortNames[member]} − median`,
+      title: "The difference of the two means",
+      of: ({ means }) => figure(scene.givenCount + 1 + member, means[member] - means[ensemble.median]),
+    });
+  }
+  /** @type {Map<Row, number>} */
+  const peaks = new Map();
+  /** @param {Row} row */
+  function peakOf(row) {
+    const lit = litStretch(scene, row.brush);
+    const stride = atRest ? 1 : strideFor(lit.stop - lit.start, SAMPLES_IN_MOTION);
+    const cell = peaks.get(row) ?? greatestOf(layers[charted].values, cellsOf(scene, lit, stride));
+    peaks.set(row, cell);
+    return cell;
+  }
+  const about = {
+    title: `The greatest value of ${layers[charted].name}`,
+    isRough: !atRest || scene.full.reduced,
+  };
+  const which =
+    charted < shortNames.length
+      ? shortNames[charted]
+      : charted === scene.givenCount
+        ? "spread"
+        : "difference";
+  columns.push(
+    {
+      ...about,
+      name: layers.length > 1 ? `greatest ${which}` : "greatest",
+      of: (row) => figure(charted, layers[charted].values[peakOf(row)] ?? Number.NaN),
+    },
+    {
+      ...about,
+      name: "at",
+      of: (row) =>
+        peakOf(row) < 0 ? "–" : (space.describe(peakOf(row), offsetOf(scene, peakOf(row))).at(-1) ?? ""),
+    },
+  );
+  return columns;
 }
 
 /**
@@ -113,36 +191,44 @@ export function course(scene, values, id, step, width = COURSE.width) {
   return canvas;
 }
 
-/**
- * @param {Scene} scene @param {Store} store @param {number} id @param {(brush: Brush) => void} zoomTo
- * @param {HTMLElement[]} figures
- */
-function editableRow(scene, store, id, zoomTo, figures) {
+/** @param {Scene} scene @param {Store} store @param {number} id @param {(brush: Brush) => void} zoomTo */
+function editableRow(scene, store, id, zoomTo) {
   const name = `Brush ${id + 1}`;
   const current = () => store.state.brushes.find((brush) => brush.id === id);
-  /** @param {string} label @param {(brush: Brush, value: number | null) => Brush} edited */
-  const field = (label, edited) =>
-    numberField(`${name}, ${label}`, (value) => {
-      const brush = current();
-      if (brush) putBrush(store, edited(brush, value));
-      show();
-    });
+  /** @param {string} label @param {(brush: Brush, value: number | null) => void} edit */
+  const field = (label, edit) =>
+    numberField(
+      `${name}, ${label}`,
+      (value) => {
+        const brush = current();
+        if (brush) edit(brush, value);
+      },
+      show,
+    );
   /** @param {number} value */
   const place = (value) => clamp(Math.round(value), 0, scene.length - 1);
   const first = field("first position", (brush, value) => {
     const start = place(value ?? brush.start);
-    return { ...brush, feature: undefined, start, stop: Math.max(brush.stop, start + 1) };
+    putBrush(store, { ...brush, feature: undefined, start, stop: Math.max(brush.stop, start + 1) });
   });
   const last = field("last position", (brush, value) => {
     const stop = place(value ?? brush.stop - 1) + 1;
-    return { ...brush, feature: undefined, start: Math.min(brush.start, stop - 1), stop };
+    putBrush(store, { ...brush, feature: undefined, start: Math.min(brush.start, stop - 1), stop });
   });
   const [low, high] = /** @type {const} */ (["low", "high"]).map((end) =>
     field(`${end}est value`, (brush, value) => {
-      const bounds = brush.bounds ?? { layer: Math.max(store.state.layer, 0), low: null, high: null };
-      return { ...brush, bounds: withEnd(bounds, end, value) };
+      const own = brush.bounds?.layer;
+      const layer = (value === null ? own : undefined) ?? chartedLayer(scene, store.state, own);
+      const { bounds, message } = boundsOn(scene, brush, layer);
+      putBrush(store, { ...brush, bounds: withEnd(bounds, end, value) }, { message });
     }),
   );
+  const title = textField(`${name}, name`, (text) => {
+    const brush = current();
+    // A brush that has been named is kept, and the next click does not replace it.
+    if (brush) putBrush(store, { ...brush, name: text });
+  });
+  Object.assign(title, { placeholder: "name", maxLength: LONGEST_NAME });
   for (const input of [first, last]) input.style.width = `${String(scene.length).length + 1}ch`;
   for (const input of [low, high]) input.placeholder = "any";
   const bounded = element("span", { class: "shown" });
@@ -157,10 +243,9 @@ function editableRow(scene, store, id, zoomTo, figures) {
   const node = element(
     "tr",
     { "aria-label": name },
-    element("th", { scope: "row" }, zoom, remove),
-    element("td", { class: "positions" }, first, "–", last),
-    element("td", {}, bounded, low, "–", high),
-    ...figures,
+    element("th", { scope: "row" }, zoom, title, remove),
+    element("td", { class: "positions", "data-name": "positions" }, first, "–", last),
+    element("td", { "data-name": "values" }, bounded, low, "–", high),
   );
 
   function show() {
@@ -169,8 +254,10 @@ function editableRow(scene, store, id, zoomTo, figures) {
     node.classList.toggle("active", store.state.active === id);
     if (!brush) return;
     const { start, stop, bounds } = brush;
-    first.valueAsNumber = start;
-    last.valueAsNumber = stop - 1;
+    title.value = brush.name ?? "";
+    title.style.width = `${clamp(title.value.length + 1, 5, 16)}ch`;
+    first.value = String(start);
+    last.value = String(stop - 1);
     low.value = String(bounds?.low ?? "");
     high.value = String(bounds?.high ?? "");
     bounded.textContent = bounds && scene.layers.length > 1 ? `${scene.layers[bounds.layer].name} ` : "";

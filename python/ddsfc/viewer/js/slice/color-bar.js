@@ -30,17 +30,18 @@ function scaleOf(scene, state, layer) {
 export function colorBar(scene, store, layerKey) {
   const { state } = store;
   const fields = ["Lower", "Upper"].map((end, side) =>
-    numberField(`${end} colour limit`, (value) => {
-      const layer = scene.layers[state[layerKey]];
-      /** @type {Pair} */
-      const limits = [...colorLimits(state, layer)];
-      limits[side] = value ?? layer.range[side]; // An emptied field goes back to the data's limit.
-      if (limits[0] < limits[1]) store.set({ limits: { ...state.limits, [layer.scale]: limits } });
-      else {
-        store.set({ message: "The lower colour limit must lie below the upper one." });
-        show();
-      }
-    }),
+    numberField(
+      `${end} colour limit`,
+      (value) => {
+        const layer = scene.layers[state[layerKey]];
+        /** @type {Pair} */
+        const limits = [...colorLimits(state, layer)];
+        limits[side] = value ?? layer.range[side]; // An emptied field goes back to the data's limit.
+        if (limits[0] >= limits[1]) return "The lower colour limit must lie below the upper one.";
+        return store.set({ limits: { ...state.limits, [layer.scale]: limits } });
+      },
+      show,
+    ),
   );
   const ramp = element("span", { class: "ramp" });
   const node = element("div", { class: "bar foot" }, fields[0], ramp, fields[1], scene.unit);

@@ -46,7 +46,8 @@ export function sliceControls(scene, store) {
   store.on(["picked", "pickedSpot"], () => {
     if (store.state.picked >= 0) store.set({ slice: throughPicked(store.state.slice.axis) });
   });
-  store.on(["lit", "active", "brushing"], () => showActiveBrush(scene, store));
+  store.on(["lit"], () => store.state.brushes !== store.state.restored && showActiveBrush(scene, store));
+  store.on(["active", "brushing"], () => showActiveBrush(scene, store));
   return element("div", { class: "bar foot" }, axes.node, index, label);
 }
 

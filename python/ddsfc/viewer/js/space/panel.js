@@ -6,6 +6,7 @@ import { colorLimits, colorMapOf } from "../core/layers.js";
 import { AXIS_NAMES } from "../core/numbers.js";
 import { oncePerFrame, Stage } from "../core/stage.js";
 import { firstCamera } from "../core/state.js";
+import { PIXEL_RATIO } from "../save/figures.js";
 import { brushFinder } from "../select/brushes.js";
 import { clickCell } from "../select/features.js";
 import { spatialFigure } from "../slice/color-bar.js";
@@ -101,7 +102,9 @@ export class SpacePanel {
 
   figure() {
     this.#bounds?.update(this.#store.state.lit, Infinity);
-    this.#draw(1); // WebGL keeps a picture only until it is shown.
+    this.#draw(1, PIXEL_RATIO); // WebGL keeps a picture only until it is shown.
+    this.#drawFrame(PIXEL_RATIO);
+    this.#redraw();
     return spatialFigure(this.#scene, this.#store.state, this.#stage, this.#store.state.layer);
   }
 
@@ -196,12 +199,12 @@ export class SpacePanel {
     this.#settings.hidden = true;
   }
 
-  /** @param {number} scale */
-  #draw(scale) {
+  /** @param {number} scale @param {number} [pixelRatio] For a saved figure. */
+  #draw(scale, pixelRatio) {
     const renderer = this.#renderer;
     const { width, height, visible } = this.#stage;
     if (!renderer || !visible) return;
-    const ratio = scale * Math.min(devicePixelRatio, Math.sqrt(MOST_PIXELS / (width * height)));
+    const ratio = pixelRatio ?? scale * Math.min(devicePixelRatio, Math.sqrt(MOST_PIXELS / (width * height)));
     const size = { width: Math.ceil(width * ratio), height: Math.ceil(height * ratio) };
     if (this.#canvas.width !== size.width || this.#canvas.height !== size.height)
       Object.assign(this.#canvas, size);
@@ -217,10 +220,10 @@ export class SpacePanel {
     renderer.draw(shown, this.#values);
   }
 
-  #drawFrame() {
+  #drawFrame(pixelRatio = devicePixelRatio) {
     const stage = this.#stage;
     if (!stage.visible) return;
-    drawBox(stage.begin(this.#box), stage, this.#scene, this.#pose);
-    drawMarkers(stage.begin(this.#markers), stage, this.#scene, this.#pose, this.#store.state);
+    drawBox(stage.begin(this.#box, pixelRatio), stage, this.#scene, this.#pose);
+    drawMarkers(stage.begin(this.#markers, pixelRatio), stage, this.#scene, this.#pose, this.#store.state);
   }
 }
