@@ -100,7 +100,7 @@ def _differences(
         sizes = np.abs(difference[(difference < 0) | (difference > 0)])
         reach = max(reach, _reach(sizes))
         with np.errstate(over="ignore"):
-            distance = sizes.sum(dtype=np.float64) / max(np.count_nonzero(~np.isnan(difference)), 1)
+            distance = sizes.sum(dtype=np.float64) / (np.count_nonzero(~np.isnan(difference)) or 1)
         distances.append(min(float(distance), sys.float_info.max))
         cell = largest_difference(difference.reshape(shape))
         regions.append(-1 if cell is None else int(cell))

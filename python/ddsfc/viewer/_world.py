@@ -44,7 +44,8 @@ class CellVolumes:
     def weights(self, cells: NDArray[Any], shape: tuple[int, ...]) -> Floats:
         """The product of the factors for some flat cells, or 0 where it is unknown."""
         index = np.unravel_index(cells, shape)
-        return np.nan_to_num(np.prod([np.broadcast_to(one, shape)[index] for one in self.factors], axis=0))
+        products: Floats = np.prod([np.broadcast_to(one, shape)[index] for one in self.factors], axis=0)
+        return np.nan_to_num(products)
 
 
 def coordinate(name: str, unit: str | None, origin: float, steps: Floats, **more: Any) -> Json:
