@@ -125,11 +125,11 @@ void order_steps(Series& series, const BaseOrder<Item>& base, const std::vector<
 void order_blocks(Series& series, int levels, const OrderWriter& write, int threads, Runner& runner) {
     const Terrain& cells = series.terrain();
     Runner within_step({threads, {}});
-    Buffer<float> means;
+    Buffer<float> means(volume(cells.lattice.blocks));
     Terrain blocks = terrain_of_blocks(cells, nullptr);
     const auto read_means = [&](Index step) {
         const Relief relief = series.relief(step, within_step.part(0));
-        means = block_means(relief, within_step.part(0));
+        average_blocks(relief, kInfinity, means.data(), within_step.part(0));
         return grid_view(means.data(), blocks.grid.shape);
     };
     const BaseOrder<Item> base = hilbert_base<Item>(blocks, runner.part(0));
@@ -140,7 +140,7 @@ void order_blocks(Series& series, int levels, const OrderWriter& write, int thre
     Buffer<Item> order(cells.items());
     const auto write_cells = [&](Index step, const Item* block_order, Index length) {
         const std::vector<Index> numbers(block_order, block_order + length);
-        write_cells_of_blocks(cells.lattice, numbers.data(), order.data(), within_step.part(0));
+        write_cells_of_blocks(cells.lattice, numbers.data(), length, order.data(), within_step.part(0));
         write(step, order.data(), cells.items());
     };
     order_steps(coarse, base, sample, levels, write_cells, runner.rest());

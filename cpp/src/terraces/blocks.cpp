@@ -28,9 +28,9 @@ bool average_rows(const float* __restrict cells, Index length, const Range& ordi
     return exceeds != 0;
 }
 
-/// Writes the mean of each block. It gives up, and returns false, once a cell differs from its block's mean
-/// by more than `tolerance`.
-bool average_blocks(const Relief& relief, float tolerance, float* means, Runner& runner) {
+}  // namespace
+
+bool average_blocks(const Relief& relief, double tolerance, float* means, Runner& runner) {
     const Lattice& lattice = relief.terrain().lattice;
     const Chunks tasks = Chunks::rows(lattice.blocks, Index{1} << 14);
     std::atomic<bool> has_failed{false};
@@ -53,7 +53,8 @@ bool average_blocks(const Relief& relief, float tolerance, float* means, Runner&
             float* const out = means + lattice.block_index(block);
             const auto average = [&](auto rows) {
                 vectorized([&] {
-                    if (average_rows<rows()>(values.data(), length, relief.ordinary(), tolerance, out))
+                    if (average_rows<rows()>(values.data(), length, relief.ordinary(),
+                                             static_cast<float>(tolerance), out))
                         has_failed = true;
                 });
             };
@@ -65,25 +66,10 @@ bool average_blocks(const Relief& relief, float tolerance, float* means, Runner&
     return !has_failed;
 }
 
-}  // namespace
-
-Buffer<float> block_means(const Relief& relief, Runner& runner) {
-    Buffer<float> means(volume(relief.terrain().lattice.blocks));
-    average_blocks(relief, std::numeric_limits<float>::infinity(), means.data(), runner);
-    return means;
-}
-
 BlockField::BlockField(const Terrain& cells, Buffer<float> block_values, Runner& runner)
     : means(std::move(block_values)),
       terrain(terrain_of_blocks(cells, means.data())),
       relief(terrain, Scale::linear, runner) {}
-
-std::unique_ptr<BlockField> block_field_within(const Relief& relief, double tolerance, Runner& runner) {
-    Buffer<float> means(volume(relief.terrain().lattice.blocks));
-    if (!average_blocks(relief, static_cast<float>(tolerance), means.data(), runner.part(0.8)))
-        return nullptr;
-    return std::make_unique<BlockField>(relief.terrain(), std::move(means), runner.rest());
-}
 
 void copy_to_cells(const Lattice& lattice, const std::int32_t* by_block, std::int32_t* by_cell,
                    Runner& runner) {
@@ -115,14 +101,14 @@ Terrain terrain_of_blocks(const Terrain& cells, const float* means) {
     return blocks;
 }
 
-void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, OrderPointer order, Runner& runner) {
+void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, Index count, OrderPointer order,
+                           Runner& runner) {
     constexpr Index kTask = Index{1} << 14;
-    const Index count = volume(lattice.blocks);
     const auto cells_of = [&](Index rank) {
         return lattice.cells_of({lattice.block_at(blocks[rank]), {1, 1, 1}});
     };
     // Only a grid with thin blocks needs a pass to find where each task's cells begin.
-    const bool has_thin = count << lattice.ndim != volume(lattice.cells);
+    const bool has_thin = lattice.blocks != lattice.full;
     std::vector<Index> starts((count + kTask - 1) / kTask + 1);
     runner.part(0.3).for_ranges(count, kTask, [&](Index first, Index last) {
         Index cells = has_thin ? 0 : (last - first) << lattice.ndim;

@@ -5,16 +5,15 @@
 // They show the same features too, provided that the cells of each block differ by no more than noise does.
 #pragma once
 
-#include <memory>
-
 #include "grid/methods.hpp"
 #include "terraces/relief.hpp"
 
 namespace ddsfc::detail {
 
-/// The mean scaled value of each block, with outliers drawn in to the ordinary range. No value may be
+/// Writes the mean scaled value of each block, with outliers drawn in to the ordinary range. No value may be
 /// missing. A thin block takes in the layer of cells before it, so that all means are equally noisy.
-Buffer<float> block_means(const Relief& relief, Runner& runner);
+/// It gives up, and returns false, once a cell differs from its block's mean by more than `tolerance`.
+bool average_blocks(const Relief& relief, double tolerance, float* means, Runner& runner);
 
 /// The block means of a grid as a field of their own. Its data's units are the grid's scaled values, and its
 /// spacing is measured in the grid's cells, so that a blur reaches no farther than it would on the cells.
@@ -26,10 +25,6 @@ struct BlockField {
     Relief relief;
 };
 
-/// The field of a grid's block means, or null if any cell differs from its block's mean by more than
-/// `tolerance`, in scaled values. No value may be missing.
-std::unique_ptr<BlockField> block_field_within(const Relief& relief, double tolerance, Runner& runner);
-
 /// Gives each cell the number that `by_block` has for its block.
 void copy_to_cells(const Lattice& lattice, const std::int32_t* by_block, std::int32_t* by_cell,
                    Runner& runner);
@@ -37,7 +32,8 @@ void copy_to_cells(const Lattice& lattice, const std::int32_t* by_block, std::in
 /// The grid of blocks, with the cells' periodic axes and a spacing measured in cells. It refers to `means`.
 Terrain terrain_of_blocks(const Terrain& cells, const float* means);
 
-/// Writes the cells of all blocks, given the blocks in visiting order.
-void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, OrderPointer order, Runner& runner);
+/// Writes the cells of `count` blocks, which are given in visiting order.
+void write_cells_of_blocks(const Lattice& lattice, const Index* blocks, Index count, OrderPointer order,
+                           Runner& runner);
 
 }  // namespace ddsfc::detail

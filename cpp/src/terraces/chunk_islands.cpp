@@ -165,7 +165,7 @@ void ChunkIslands::mark_open_faces() {
         for (const bool high : {false, true}) {
             const bool is_outer =
                 high ? box_.end(axis) == terrain_.lattice.cells[axis] : box_.origin[axis] == 0;
-            if (is_outer && !terrain_.periodic[axis]) continue;
+            if (is_outer && !terrain_.periodic[axis] && !terrain_.is_tile) continue;
             const Box layer = box_.layer(face_of(axis, high));
             for_each_row(layer, [&, is_open = is_open_.data(), length = layer.sides[0]](const Vec3& cell) {
                 const std::uint16_t* const ids = &ids_[place_of(cell)];

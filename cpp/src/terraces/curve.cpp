@@ -1,8 +1,6 @@
 // The method `terraces`: an order in which every hill is one hump of the chart, and every hollow one dip.
 #include "terraces/curve.hpp"
 
-#include <numeric>
-
 #include "graph/island_joins.hpp"
 #include "graph/neighbours.hpp"
 #include "grid/fixed.hpp"
@@ -24,9 +22,9 @@ double signal_range(const Profile& profile) {
 }
 
 /// The step between the levels of the islands among which the terraces are chosen.
-double candidate_step(const Relief& relief, int levels) {
-    const Range& bulk = relief.profile().bulk;
-    return 2 * (bulk.radius() > 0 ? bulk : relief.ordinary()).radius() / (kCandidateLevels * levels);
+double candidate_step(const SampledField& field, int levels) {
+    const Range& bulk = field.profile().bulk;
+    return 2 * (bulk.radius() > 0 ? bulk : field.ordinary()).radius() / (kCandidateLevels * levels);
 }
 
 /// Writes the curve, and returns its length. The relief is used up.
@@ -47,14 +45,12 @@ Index write_along_hilbert(Relief& relief, int levels, Order* order, Runner& runn
     return write_along(base, relief, levels, order, runner);
 }
 
-void write_by_blocks(const Relief& relief, int levels, OrderPointer order, Runner& runner) {
-    const Terrain& cells = relief.terrain();
-    const Buffer<float> means = block_means(relief, runner.part(0.2));
-    const Terrain blocks = terrain_of_blocks(cells, means.data());
-    Buffer<Index> block_order(blocks.items());
-    Relief coarse(blocks, Scale::linear, runner.part(0.05));
-    write_along_hilbert(coarse, levels, block_order.data(), runner.part(0.55));
-    write_cells_of_blocks(cells.lattice, block_order.data(), order, runner.rest());
+void write_by_blocks(Relief& relief, int levels, OrderPointer order, Runner& runner) {
+    Relief& blocks = *relief.use_blocks(kInfinity, runner.part(0.25));
+    const Index count = blocks.terrain().items();
+    Buffer<Index> block_order(count);
+    write_along_hilbert(blocks, levels, block_order.data(), runner.part(0.55));
+    write_cells_of_blocks(relief.terrain().lattice, block_order.data(), count, order, runner.rest());
 }
 
 }  // namespace
@@ -65,10 +61,18 @@ Index kept_items(const Terrain& terrain) {
 }
 
 /// Labels, masks and missing values have borders that need not follow the blocks.
-bool suits_blocks(const Relief& relief, int levels) {
-    return relief.terrain().labels == nullptr && !relief.has_missing() &&
-           Weights::column_of(relief.terrain().items()) >= kLeastBlockColumn &&
-           relief.profile().noise > kBlockNoise * candidate_step(relief, levels);
+bool suits_blocks(const SampledField& field, int levels) {
+    return field.terrain().labels == nullptr && !field.has_missing() &&
+           Weights::column_of(field.terrain().items()) >= kLeastBlockColumn &&
+           field.profile().noise > kBlockNoise * candidate_step(field, levels);
+}
+
+Point3 position_of(const Terrain& terrain, Index cell) {
+    const Vec3 place = terrain.box().cell_at(cell);
+    Point3 point{};
+    for (int axis = 0; axis < 3; ++axis)
+        point[axis] = static_cast<float>(place[axis]) * terrain.lattice.spacing[axis];
+    return point;
 }
 
 double tolerated_noise(const Profile& profile) { return kCurveNoise * signal_range(profile); }
@@ -79,11 +83,7 @@ BaseOrder<Order> hilbert_base(const Terrain& terrain, Runner& runner) {
     const auto position = [read, &terrain](Index rank) {
         Order item = 0;
         read(rank, 1, &item);
-        const Vec3 cell = terrain.box().cell_at(item);
-        Point3 point{};
-        for (int axis = 0; axis < 3; ++axis)
-            point[axis] = static_cast<float>(cell[axis]) * terrain.lattice.spacing[axis];
-        return point;
+        return position_of(terrain, item);
     };
     return {terrain.items(), read, position};
 }
@@ -102,46 +102,43 @@ BaseOrder<Order> kd_tree_base(const KdTree& tree, Index axes) {
     return {static_cast<Index>(tree.order().size()), read, position};
 }
 
+TerracePlan plan_terraces(SampledField& field, Index length, int levels_asked, const FaintIslands& faint,
+                          Runner& runner) {
+    const Terrain& terrain = field.terrain();
+    const double column = Weights::column_of(length);
+    field.reduce_noise(tolerated_noise(field.profile()), runner);
+    const Profile& profile = field.profile();
+    const bool is_smoothed = field.noise_reduction() > 1;
+    const TerraceTerms& terms = terrain.lattice.ndim == 2 ? kImageTerms : kVolumeTerms;
+    Levels levels = choose_levels(profile, field.ordinary(), candidate_step(field, levels_asked),
+                                  is_smoothed ? kMarginDeviations : terms.margin);
+    levels.margin = std::max(levels.margin, faint.first_level * candidate_step(field, levels_asked));
+    const double least_hill = profile.noise * (is_smoothed ? kSmoothedHillDeviations : kRawHillDeviations);
+    const SelectionRules rules{static_cast<double>(length), column,
+                               terms.price * 16 * 16 / (levels_asked * levels_asked),
+                               std::max(static_cast<int>(least_hill / levels.step), faint.least_height),
+                               faint.may_keep_feet && terms.keeps_feet};
+    const Index span = std::max(static_cast<Index>(column / kSpansAColumn), terrain.items() / kMostSpans + 1);
+    return {{Grading::Kind::levels, levels, static_cast<Index>(kLeastTerraceIsland * column)}, rules, span};
+}
+
 template <class Order>
 Terraces<Order>::Terraces(const BaseOrder<Order>& base, Relief& relief, int levels_asked,
                           const FaintIslands& faint, Runner& runner)
     : base_(base) {
     const Terrain& terrain = relief.terrain();
-    const Index length = kept_items(terrain);
-    column_ = Weights::column_of(length);
-
-    relief.reduce_noise(tolerated_noise(relief.profile()), runner.part(0.12));
-    const Profile& profile = relief.profile();
-    const bool is_smoothed = relief.noise_reduction() > 1;
-    const TerraceTerms& terms = terrain.lattice.ndim == 2 ? kImageTerms : kVolumeTerms;
-    Levels levels = choose_levels(profile, relief.ordinary(), candidate_step(relief, levels_asked),
-                                  is_smoothed ? kMarginDeviations : terms.margin);
-    levels.margin = std::max(levels.margin, faint.first_level * candidate_step(relief, levels_asked));
-    const double least_hill = profile.noise * (is_smoothed ? kSmoothedHillDeviations : kRawHillDeviations);
-    const SelectionRules rules{static_cast<double>(length), column_,
-                               terms.price * 16 * 16 / (levels_asked * levels_asked),
-                               std::max(static_cast<int>(least_hill / levels.step), faint.least_height),
-                               faint.may_keep_feet && terms.keeps_feet};
-    Buffer<Height> heights = quantize(relief, levels, runner.part(0.12));
-    IslandMap& map = map_.emplace(terrain, std::move(heights), levels,
-                                  static_cast<Index>(kLeastTerraceIsland * column_), runner.part(0.5));
-    const std::size_t islands = map.islands().size();
-    if (islands <= std::numeric_limits<std::uint16_t>::max()) {
-        ids_ = map.storage();
-    } else {
-        wide_ids_ = Buffer<IslandId>(base.items);
-        ids_ = wide_ids_.data();
-    }
-
-    const auto number_and_count = [&](auto* ids) {
-        std::vector<std::decay_t<decltype(*ids)>> numbers(islands);
-        std::iota(numbers.begin(), numbers.end(), 0);
-        map.write(numbers, ids, runner.part(0.06));
-        const Index span = std::max(static_cast<Index>(column_ / kSpansAColumn), base.items / kMostSpans + 1);
-        return count_pieces(base, ids, islands, span, runner.part(0.16));
+    const TerracePlan plan =
+        plan_terraces(relief, kept_items(terrain), levels_asked, faint, runner.part(0.12));
+    column_ = plan.rules.column;
+    Buffer<Height> heights = quantize(relief, plan.grading.levels, runner.part(0.12));
+    IslandMap& map =
+        map_.emplace(terrain, std::move(heights), plan.grading.levels, plan.grading.least, runner.part(0.5));
+    ids_ = map.number_items(runner.part(0.06));
+    const auto count = [&](const auto* ids) {
+        return count_pieces(base, ids, map.islands().size(), plan.span_length, runner.part(0.16));
     };
-    const PieceList pieces = std::visit(number_and_count, ids_);
-    tree_ = select_terraces(map.islands(), pieces, rules, runner.rest());
+    const PieceList pieces = std::visit(count, ids_);
+    tree_ = select_terraces(map.islands(), pieces, plan.rules, runner.rest());
 }
 
 template <class Order>

@@ -2,8 +2,6 @@
 // entry point for a grid is declared with the table of methods.
 #pragma once
 
-#include <variant>
-
 #include "terraces/selection.hpp"
 
 namespace ddsfc::detail {
@@ -17,7 +15,10 @@ Index kept_items(const Terrain& terrain);
 double tolerated_noise(const Profile& profile);
 
 /// Whether a grid is large and noisy enough for its blocks to be ordered in place of its cells.
-bool suits_blocks(const Relief& relief, int levels);
+bool suits_blocks(const SampledField& field, int levels);
+
+/// Where a cell of a grid lies in space.
+Point3 position_of(const Terrain& terrain, Index cell);
 
 /// Hilbert's curve through a grid, and the order of a k-d tree whose points have `axes` coordinates. Each
 /// refers to its first argument. Order is std::int32_t or std::int64_t.
@@ -33,6 +34,17 @@ struct FaintIslands {
     int least_height = 2;       ///< A hill or hollow that spans fewer levels is left to its parent.
     bool may_keep_feet = true;  ///< Whether SelectionRules::keeps_feet may be set.
 };
+
+/// How the terraces of a field are to be found.
+struct TerracePlan {
+    Grading grading;
+    SelectionRules rules;
+    Index span_length;  ///< That of the pieces.
+};
+
+/// Smooths the field if it is noisy. `length` counts the items that the mask keeps.
+TerracePlan plan_terraces(SampledField& field, Index length, int levels_asked, const FaintIslands& faint,
+                          Runner& runner);
 
 /// The terraces of one field, found but not yet laid out. They take two bytes an item.
 template <class Order>
@@ -55,9 +67,7 @@ private:
     const BaseOrder<Order>& base_;
     double column_;
     std::optional<IslandMap> map_;
-    Buffer<IslandId> wide_ids_;
-    /// Each item's island: in the map's storage, or in `wide_ids_` if two bytes cannot number the islands.
-    std::variant<std::uint16_t*, IslandId*> ids_;
+    IslandMap::Ids ids_;
     TerraceTree tree_;
 };
 

@@ -11,11 +11,11 @@ namespace {
 /// The nodes of a graph are numbered within chunks of this many, to fit two bytes.
 constexpr Index kGraphChunk = Index{1} << 16;
 
+}  // namespace
+
 void check_island_count(Index count) {
     if (count > std::numeric_limits<IslandId>::max()) refuse("the field has more than 2^31 islands");
 }
-
-}  // namespace
 
 std::vector<Index> sizes_of(const Islands& islands) {
     std::vector<Index> sizes(islands.size());
@@ -91,8 +91,36 @@ IslandMap::IslandMap(const Terrain& terrain, Buffer<Height> heights, const Level
     } else {
         join_grid(terrain, least, levels.count, forest, runner.part(0.95));
     }
-    std::vector<std::uint8_t> none_open;
-    islands_ = forest.finish(least, levels.count, none_open, outcomes_);
+    std::vector<std::uint8_t> is_open;
+    if (terrain.is_tile) is_open = on_outer_faces(terrain);
+    islands_ = forest.finish(least, levels.count, is_open, outcomes_);
+}
+
+/// For each island of each chunk, whether it has a cell on a face of the grid.
+std::vector<std::uint8_t> IslandMap::on_outer_faces(const Terrain& terrain) const {
+    std::vector<std::uint8_t> marks(firsts_.back());
+    for (Index chunk = 0; chunk < chunks_.size(); ++chunk) {
+        for (int face = 0; face < 2 * terrain.lattice.ndim; ++face) {
+            const Box layer = chunks_[chunk].layer(face);
+            if (!whole_.layer(face).contains(layer.origin)) continue;
+            for_each_cell(layer, [&](const Vec3& cell) {
+                marks[firsts_[chunk] + locals()[whole_.index_of(cell)]] = 1;
+            });
+        }
+    }
+    return marks;
+}
+
+IslandMap::Ids IslandMap::number_items(Runner& runner) {
+    const auto write_ids = [&](auto* ids) {
+        std::vector<std::decay_t<decltype(*ids)>> numbers(islands_.size());
+        std::iota(numbers.begin(), numbers.end(), 0);
+        write(numbers, ids, runner);
+        return Ids(static_cast<const std::decay_t<decltype(*ids)>*>(ids));
+    };
+    if (islands_.size() <= std::numeric_limits<std::uint16_t>::max()) return write_ids(storage());
+    wide_ids_ = Buffer<IslandId>(whole_.cells());
+    return write_ids(wide_ids_.data());
 }
 
 /// Every node begins as an island of its own. The roots come first, and the nodes follow in their order.
@@ -157,13 +185,7 @@ void IslandMap::join_grid(const Terrain& terrain, Index least, int deepest, Isla
     });
 
     forest.reserve(firsts_.back());
-    for (Islands& islands : found) {
-        const IslandId first = forest.size();
-        for (Island island : std::exchange(islands, {})) {
-            island.parent += first;
-            forest.add(island);
-        }
-    }
+    for (Islands& islands : found) forest.add_all(std::exchange(islands, {}));
     forest.join_roots();
     for (Index chunk = 0; chunk < chunks_.size(); ++chunk) {
         for (const auto& [a, b] : contacts[chunk]) forest.connect(a, b);

@@ -5,6 +5,8 @@
 // of a chunk, the chunks of a grid and the nodes of a graph.
 #pragma once
 
+#include <variant>
+
 #include "terraces/levels.hpp"
 
 namespace ddsfc::detail {
@@ -45,6 +47,14 @@ constexpr Index root_key(std::int32_t label, Height height) { return Index{label
 /// parents come before their children.
 using Islands = std::vector<Island>;
 
+/// What SampledField::find_islands gives.
+struct FoundIslands {
+    Islands islands;
+    Index lead = 0;  ///< As in Graded.
+    /// The least and the greatest height among the islands that were dissolved because they do not matter.
+    Height lowest = 0, highest = 0;
+};
+
 /// The items of each island, with those of its descendants.
 std::vector<Index> sizes_of(const Islands& islands);
 
@@ -69,6 +79,15 @@ public:
         links_.push_back({size(), island.parent, depth_of(island.height)});
         islands_.push_back(island);
         return size() - 1;
+    }
+
+    /// Adds a tree whose islands are numbered from 0.
+    void add_all(const Islands& tree) {
+        const IslandId first = size();
+        for (Island island : tree) {
+            island.parent += first;
+            add(island);
+        }
     }
 
     /// The island of an item of `height`, given the island `before` of its only neighbour so far. That is
@@ -127,14 +146,14 @@ private:
 /// A field's islands, and the innermost island of each item, in two bytes an item.
 class IslandMap {
 public:
-    /// Takes over the memory of the items' heights. Islands of fewer than `least` items do not count.
+    /// Takes over the memory of the items' heights. Islands of fewer than `least` items do not count, unless
+    /// they touch a face of a tile.
     IslandMap(const Terrain& terrain, Buffer<Height> heights, const Levels& levels, Index least,
               Runner& runner);
 
     const Islands& islands() const { return islands_; }
 
-    /// Writes `by_island` of each item's innermost island. `out` may be `storage()`, which ends the map's
-    /// use.
+    /// Writes `by_island` of each item's innermost island.
     template <class T>
     void write(const std::vector<T>& by_island, T* out, Runner& runner) const {
         runner.for_each(chunks_.size(), [&](Index chunk, int) {
@@ -153,13 +172,18 @@ public:
         });
     }
 
-    std::uint16_t* storage() { return reinterpret_cast<std::uint16_t*>(items_.data()); }
+    /// Each item's innermost island, in two bytes if those can number the islands. The map holds them, and
+    /// cannot `write` afterwards.
+    using Ids = std::variant<const std::uint16_t*, const IslandId*>;
+    Ids number_items(Runner& runner);
 
 private:
+    std::uint16_t* storage() { return reinterpret_cast<std::uint16_t*>(items_.data()); }
     const std::uint16_t* locals() const { return reinterpret_cast<const std::uint16_t*>(items_.data()); }
 
     void join_graph(const Terrain& terrain, const Adjacency& graph, IslandForest& forest, Runner& runner);
     void join_grid(const Terrain& terrain, Index least, int deepest, IslandForest& forest, Runner& runner);
+    std::vector<std::uint8_t> on_outer_faces(const Terrain& terrain) const;
 
     Box whole_;
     Chunks chunks_;
@@ -167,6 +191,10 @@ private:
     std::vector<Index> firsts_;  ///< Where each chunk's islands begin in `outcomes_`.
     std::vector<IslandId> outcomes_;
     Islands islands_;
+    Buffer<IslandId> wide_ids_;
 };
+
+/// Throws if an IslandId cannot number so many.
+void check_island_count(Index count);
 
 }  // namespace ddsfc::detail

@@ -38,6 +38,47 @@ Buffer<Height> grade_items(Relief& relief, Runner& runner, const Grade& grade) {
     return heights;
 }
 
+Graded compare_with(Relief& relief, double level, Runner& runner) {
+    const Terrain& terrain = relief.terrain();
+    std::atomic<Index> lead{0};
+    const auto compare = [&](const Vec3& cell, Index count, const float* values, Height* out) {
+        std::array<double, kRun> numbers;
+        terrain.read_numbers(cell, count, numbers.data());
+        int own_lead = 0;
+        vectorized([&] {
+            for (Index i = 0; i < count; ++i)
+                out[i] = static_cast<Height>((numbers[i] > level) - (numbers[i] < level));
+            for (Index i = 0; i < count; ++i) own_lead += values[i] == kMissing ? 0 : out[i] > 0 ? 1 : -1;
+        });
+        lead += own_lead;
+    };
+    Buffer<Height> heights = grade_items(relief, runner, compare);
+    return {std::move(heights), {}, lead};
+}
+
+Graded take_as_labels(Relief& relief, double lowest, Runner& runner) {
+    const Terrain& terrain = relief.terrain();
+    Graded graded{relief.take_storage(), Buffer<std::int32_t>(terrain.items())};
+    const Chunks tasks = terrain.row_tasks();
+    runner.for_each(tasks.size(), [&](Index task, int) {
+        const Index length = tasks[task].sides[0];
+        std::vector<double> numbers(length);
+        std::vector<float> values(length);
+        for_each_row(tasks[task], [&](const Vec3& cell) {
+            terrain.read_numbers(cell, length, numbers.data());
+            relief.read(cell, length, values.data());
+            for (Index i = 0, item = terrain.lattice.cell_index(cell); i < length; ++i, ++item) {
+                const bool is_known = values[i] != kMissing;
+                if (is_known && numbers[i] != std::floor(numbers[i]))
+                    refuse("the labels of a segmentation must be whole numbers, got " + quote(numbers[i]));
+                graded.heights[item] = is_known ? 1 : kLeftOut;
+                graded.labels[item] = is_known ? static_cast<std::int32_t>(numbers[i] - lowest) : 0;
+            }
+        });
+    });
+    return graded;
+}
+
 }  // namespace
 
 Levels choose_levels(const Profile& profile, const Range& ordinary, double step, double margin) {
@@ -68,30 +109,18 @@ Buffer<Height> quantize(Relief& relief, const Levels& levels, Runner& runner) {
     });
 }
 
-Buffer<Height> threshold(Relief& relief, double level, std::optional<double> ground, Runner& runner) {
-    const Terrain& terrain = relief.terrain();
-    // A value that prints as the level must not count as beyond it.
-    if (terrain.grid.scalar == Scalar::float32 && std::abs(level) <= std::numeric_limits<float>::max())
-        level = static_cast<float>(level);
-    std::atomic<Index> lead{0};  // Of the items above the level over the others.
-    const auto compare = [&](const Vec3& cell, Index count, const float* values, Height* out) {
-        std::array<double, kRun> numbers;
-        terrain.read_numbers(cell, count, numbers.data());
-        int own_lead = 0;
-        vectorized([&] {
-            for (Index i = 0; i < count; ++i)
-                out[i] = static_cast<Height>((numbers[i] > level) - (numbers[i] < level));
-            for (Index i = 0; i < count; ++i) own_lead += values[i] == kMissing ? 0 : out[i] > 0 ? 1 : -1;
-        });
-        lead += own_lead;
-    };
-    Buffer<Height> heights = grade_items(relief, runner.part(0.8), compare);
-    const Height unwanted = (ground ? *ground > level : lead > 0) ? 1 : -1;
-    runner.rest().for_ranges(terrain.items(), Index{1} << 18, [&](Index first, Index last) {
-        std::transform(&heights[first], heights.data() + last, &heights[first],
+Graded grade(Relief& relief, const Grading& grading, Runner& runner) {
+    if (grading.kind == Grading::Kind::threshold) return compare_with(relief, grading.level, runner);
+    if (grading.kind == Grading::Kind::labels) return take_as_labels(relief, grading.level, runner);
+    return {quantize(relief, grading.levels, runner), {}};
+}
+
+void keep_side(int side, Height* heights, Index items, Runner& runner) {
+    const auto unwanted = static_cast<Height>(-side);
+    runner.for_ranges(items, Index{1} << 18, [&](Index first, Index last) {
+        std::transform(heights + first, heights + last, heights + first,
                        [unwanted](Height height) { return height == unwanted ? Height{0} : height; });
     });
-    return heights;
 }
 
 }  // namespace ddsfc::detail

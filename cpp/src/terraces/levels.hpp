@@ -37,8 +37,34 @@ Levels choose_levels(const Profile& profile, const Range& ordinary, double step,
 /// The height of each item. A smoothed relief gives up its memory for them, and cannot be read afterwards.
 Buffer<Height> quantize(Relief& relief, const Levels& levels, Runner& runner);
 
-/// Heights of 1 for the items above `level`, in the data's units, if that is at or over the median, and else
-/// of -1 for those below it. All other items with a value have height 0. A `ground` replaces the median.
-Buffer<Height> threshold(Relief& relief, double level, std::optional<double> ground, Runner& runner);
+/// What the islands of a field are to be.
+struct Grading {
+    enum class Kind : std::uint8_t {
+        levels,     ///< Those of `levels`.
+        threshold,  ///< The parts above `level`, of height 1, or those below it, of height -1.
+        labels,     ///< The parts of equal value, of height 1. Their label is the value less `level`.
+    };
+
+    Kind kind = Kind::levels;
+    Levels levels;
+    Index least = 1;   ///< Islands of fewer items do not count.
+    double level = 0;  ///< In the data's units.
+    int side = 0;      ///< For a threshold: the height of the parts that count, unless that is left open.
+
+    /// `side`, or else the side of the threshold on which the median does not lie. `lead` is as in Graded.
+    int wanted_side(Index lead) const { return side != 0 ? side : lead > 0 ? -1 : 1; }
+};
+
+struct Graded {
+    Buffer<Height> heights;
+    Buffer<std::int32_t> labels;  ///< Only for Grading::Kind::labels.
+    Index lead = 0;               ///< How many more items lie above a threshold than do not.
+};
+
+/// As `quantize`, for any grading. The items on both sides of a threshold get their heights.
+Graded grade(Relief& relief, const Grading& grading, Runner& runner);
+
+/// Gives the height 0 to the items on the other side of a threshold.
+void keep_side(int side, Height* heights, Index items, Runner& runner);
 
 }  // namespace ddsfc::detail

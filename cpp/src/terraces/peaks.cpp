@@ -11,10 +11,11 @@ using namespace tuning;
 namespace {
 
 /// The prominence that makes a feature, in scaled values. `asked` is the caller's, if any, and `half_range`
-/// is half the relief's ordinary range in the same units. `range` is that to judge by, in scaled values.
-double wanted_prominence(const Relief& relief, std::optional<double> asked, double half_range, double range) {
-    const Profile& profile = relief.profile();
-    const double reach = greatest_deviate(relief.terrain().items());
+/// is half the field's ordinary range in the same units. `range` is that to judge by, in scaled values.
+double wanted_prominence(const SampledField& field, std::optional<double> asked, double half_range,
+                         double range) {
+    const Profile& profile = field.profile();
+    const double reach = greatest_deviate(field.terrain().items());
     if (asked) return half_range > 0 ? range * std::min(*asked / 2 / half_range, 1.0) : 0;
     // Noise with heavy tails takes up more of the range. This power makes that right for exponential noise.
     const double tails =
@@ -25,83 +26,83 @@ double wanted_prominence(const Relief& relief, std::optional<double> asked, doub
 /// The deviation of the noise in which peaks of a `wanted` prominence can still be told, in scaled values.
 /// The default prominence rises with the noise that is left. One that `is_asked` cannot, so it tolerates
 /// less.
-double tolerated_noise(const Relief& relief, double wanted, bool is_asked) {
+double tolerated_noise(const SampledField& field, double wanted, bool is_asked) {
     return (is_asked ? 1 / kLeastNoiseReduction : kFeatureNoise) * wanted /
-           (greatest_deviate(relief.terrain().items()) + kProminenceDeviations);
+           (greatest_deviate(field.terrain().items()) + kProminenceDeviations);
 }
 
 /// The block means of a large grid that needs smoothing, if they hide nothing but noise, and else null. Masks
 /// and missing values have borders that need not follow the blocks.
-std::unique_ptr<BlockField> blocks_for(const Relief& relief, std::optional<double> prominence,
-                                       Runner& runner) {
-    const Terrain& terrain = relief.terrain();
-    if (terrain.graph || relief.has_missing() || terrain.items() < kLeastBlockedCells) return nullptr;
-    const double noise = relief.profile().noise,
-                 wanted = wanted_prominence(relief, prominence, relief.ordinary_numbers().radius(),
-                                            2 * relief.ordinary().radius());
-    if (noise <= kLeastNoiseReduction * tolerated_noise(relief, wanted, prominence.has_value()))
+SampledField* blocks_for(SampledField& field, std::optional<double> prominence, Runner& runner) {
+    const Terrain& terrain = field.terrain();
+    if (terrain.graph || field.has_missing() || terrain.items() < kLeastBlockedCells) return nullptr;
+    const double noise = field.profile().noise,
+                 wanted = wanted_prominence(field, prominence, field.ordinary_numbers().radius(),
+                                            2 * field.ordinary().radius());
+    if (noise <= kLeastNoiseReduction * tolerated_noise(field, wanted, prominence.has_value()))
         return nullptr;
-    return block_field_within(relief, (greatest_deviate(terrain.items()) + kBlockSlopeDeviations) * noise,
-                              runner);
+    return field.use_blocks((greatest_deviate(terrain.items()) + kBlockSlopeDeviations) * noise, runner);
 }
 
 }  // namespace
 
 Index default_min_size(const Terrain& terrain) { return terrain.lattice.ndim == 3 ? 8 : 4; }
 
-PeakFinder::PeakFinder(Relief& relief, const FeatureOptions& options, Index least, Runner& runner)
-    : original_(relief),
+PeakFinder::PeakFinder(SampledField& field, const FeatureOptions& options, Index least, double least_share,
+                       Runner& runner)
+    : original_(field),
+      least_share_(least_share),
       prominence_(options.prominence),
       half_span_(options.baseline.value_or(Baseline{}).half_range) {
     // The steps of a series must all be judged alike, so none of them is reduced to blocks.
-    if (!options.baseline) blocks_ = blocks_for(relief, prominence_, runner.part(0.05));
-    if (blocks_) {
-        const Index cells_a_block = Index{1} << relief.terrain().lattice.ndim;
-        find_islands(blocks_->relief, (least - 1) / cells_a_block + 1, runner.part(0.15));
+    if (!options.baseline) blocks_ = blocks_for(field, prominence_, runner.part(0.05));
+    if (blocks_ != nullptr) {
+        const Index cells_a_block = Index{1} << field.terrain().lattice.ndim;
+        find_islands(*blocks_, (least - 1) / cells_a_block + 1, runner.part(0.15));
         const std::vector<Peak> found = peaks(least);
         const auto is_large = [&](const Peak& peak) {
             return sizes_[peak.island] >= kLeastFeatureBlocks * cells_a_block;
         };
         if (std::all_of(found.begin(), found.end(), is_large)) return;
-        blocks_.reset();
+        blocks_ = nullptr;
     }
-    find_islands(relief, least, runner.rest());
+    find_islands(field, least, runner.rest());
 }
 
-void PeakFinder::find_islands(Relief& relief, Index least, Runner& runner) {
-    levels_ = prepare(relief, runner.part(0.2));
-    noise_reduction_ = relief.noise_reduction();
-    map_islands(relief, least, runner.part(0.79));
+void PeakFinder::find_islands(SampledField& field, Index least, Runner& runner) {
+    levels_ = prepare(field, runner.part(0.2));
+    noise_reduction_ = field.noise_reduction();
+    map_islands(field, least, runner.part(0.79));
     if (prominence_ || half_span_ > 0) return;
     // Hot cells of every height leave no gap by which the scale could tell them from the data. While spikes
     // too small to be islands take up most of the range, the search is repeated on what the islands reach.
-    for (double range = 2 * relief.ordinary().radius(); scaled_prominence_ > noise_prominence_;) {
+    for (double range = 2 * field.ordinary().radius(); scaled_prominence_ > noise_prominence_;) {
         const double share = reach_of_islands() / range;
         if (share >= kLeastIslandReach) return;
         range *= share;
         scaled_prominence_ = std::max(share * scaled_prominence_, noise_prominence_);
         const Levels finer =
-            choose_levels(relief.profile(), relief.ordinary(), range / kFeatureLevels, kMarginDeviations);
+            choose_levels(field.profile(), field.ordinary(), range / kFeatureLevels, kMarginDeviations);
         if (finer.step >= levels_.step) return;
         levels_ = finer;
-        map_islands(relief, least, runner.rest());
+        map_islands(field, least, runner.rest());
     }
 }
 
-void PeakFinder::map_islands(Relief& relief, Index least, Runner& runner) {
-    map_.reset();
-    Buffer<Height> heights = quantize(relief, levels_, runner.part(0.13));
-    map_ =
-        std::make_unique<IslandMap>(relief.terrain(), std::move(heights), levels_, least, runner.part(0.85));
-    sizes_ = count_items(runner.rest());
+void PeakFinder::map_islands(SampledField& field, Index least, Runner& runner) {
     values_.clear();
     for (int height = -levels_.count - 1; height <= levels_.count + 1; ++height)
         values_.push_back(unscaled(levels_.middle(height)));
+    const auto matters = [&](int top, int saddle) {
+        return stands_out(top, saddle, least_share_, kBranchLeeway);
+    };
+    found_ = field.find_islands({Grading::Kind::levels, levels_, least}, matters, runner.part(0.98));
+    sizes_ = count_items(runner.rest());
 }
 
 /// The span of scaled values from the deepest island to the highest, to within a level.
 double PeakFinder::reach_of_islands() const {
-    int lowest = 0, highest = 0;
+    int lowest = found_.lowest, highest = found_.highest;
     for (const Island& island : islands()) {
         if (island.is_root()) continue;
         lowest = std::min<int>(lowest, island.height);
@@ -112,72 +113,56 @@ double PeakFinder::reach_of_islands() const {
 
 /// Converts a scaled value of the field that holds the islands to the data's units.
 double PeakFinder::unscaled(double scaled) const {
-    return original_.unscaled(blocks_ ? blocks_->relief.unscaled(scaled) : scaled);
+    return original_.unscaled(blocks_ != nullptr ? blocks_->unscaled(scaled) : scaled);
 }
 
 std::vector<Index> PeakFinder::count_items(Runner& runner) const {
-    if (!blocks_) return sizes_of(islands());
+    if (blocks_ == nullptr) return sizes_of(islands());
     const Lattice& lattice = original_.terrain().lattice;
-    const Index full = Index{1} << lattice.ndim;
     Islands counted = islands();
-    for (Island& island : counted) island.own *= full;
-    if (lattice.blocks != lattice.full) {
-        // The thin blocks at the end of an odd side have fewer cells.
-        std::vector<IslandId> ids(counted.size());
-        std::iota(ids.begin(), ids.end(), 0);
-        Buffer<IslandId> by_block(volume(lattice.blocks));
-        map_->write(ids, by_block.data(), runner);
-        for_each_row(Box{{}, lattice.blocks}, [&](Vec3 block) {
-            if (block[1] < lattice.full[1] && block[2] < lattice.full[2]) block[0] = lattice.full[0];
-            for (; block[0] < lattice.blocks[0]; ++block[0])
-                counted[by_block[lattice.block_index(block)]].own -=
-                    full - lattice.cells_of({block, {1, 1, 1}}).cells();
-        });
-    }
+    // The thin blocks at the end of an odd side have fewer cells.
+    const std::vector<Index> cells =
+        lattice.blocks == lattice.full ? std::vector<Index>{} : original_.count_cells(counted.size(), runner);
+    for (std::size_t id = 0; id < counted.size(); ++id)
+        counted[id].own = cells.empty() ? counted[id].own << lattice.ndim : cells[id];
     return sizes_of(counted);
 }
 
-void PeakFinder::write(const std::vector<std::int32_t>& by_island, std::int32_t* out, Runner& runner) const {
-    if (!blocks_) return map_->write(by_island, out, runner);
-    Buffer<std::int32_t> by_block(blocks_->terrain.items());
-    map_->write(by_island, by_block.data(), runner.part(0.2));
-    copy_to_cells(original_.terrain().lattice, by_block.data(), out, runner.rest());
-}
-
-Levels PeakFinder::prepare(Relief& relief, Runner& runner) {
-    const Profile& profile = relief.profile();
-    const double reach = greatest_deviate(relief.terrain().items());
+Levels PeakFinder::prepare(SampledField& field, Runner& runner) {
+    const Profile& profile = field.profile();
+    const double reach = greatest_deviate(field.terrain().items());
     const double half_range =
-        (blocks_ ? Range{unscaled(0), unscaled(1)} : relief.ordinary_numbers()).radius();
+        (blocks_ != nullptr ? Range{unscaled(0), unscaled(1)} : field.ordinary_numbers()).radius();
     // A quiet step of a series is judged by the series' range. Beyond the limit nothing stands out anyway.
     const double widening =
         prominence_ || half_range == 0 ? 1 : std::clamp(half_span_ / half_range, 1.0, 1e6);
-    const double range = 2 * relief.ordinary().radius() * widening;
-    const double wanted = wanted_prominence(relief, prominence_, half_range, range);
-    relief.reduce_noise(tolerated_noise(relief, wanted, prominence_.has_value()), runner);
+    const double range = 2 * field.ordinary().radius() * widening;
+    const double wanted = wanted_prominence(field, prominence_, half_range, range);
+    field.reduce_noise(tolerated_noise(field, wanted, prominence_.has_value()), runner);
     noise_prominence_ = (reach + kProminenceDeviations) * profile.noise;
     scaled_prominence_ = std::max(wanted, noise_prominence_);
     Profile judged = profile;
     if (prominence_) judged.noise = std::min(profile.noise, wanted / 4);  // The caller may ask for noise.
     const double step =
         std::min(range / kFeatureLevels, prominence_ ? wanted / kLevelsAProminence : kInfinity);
-    return choose_levels(judged, relief.ordinary(), step, kMarginDeviations);
+    return choose_levels(judged, field.ordinary(), step, kMarginDeviations);
 }
 
 double PeakFinder::level_of(const Island& island) const {
     return unscaled(island.is_root() ? levels_.ground : levels_.level(island.height));
 }
 
-/// Both heights lie on the same side of the ground, or the saddle on it.
-bool PeakFinder::stands_out(int top, int saddle, double share) const {
+/// Both heights lie on the same side of the ground, or the saddle on it. The top may fall short of what is
+/// asked, down to `leeway` of it.
+bool PeakFinder::stands_out(int top, int saddle, double share, double leeway) const {
     if (std::abs(top) > levels_.count) return true;
-    if (prominence_) return std::abs(value_at(top) - value_at(saddle)) >= share * *prominence_;
+    if (prominence_) return std::abs(value_at(top) - value_at(saddle)) >= leeway * share * *prominence_;
     return std::abs(levels_.middle(top) - levels_.middle(saddle)) >=
-           std::max(share * scaled_prominence_, noise_prominence_);
+           leeway * std::max(share * scaled_prominence_, noise_prominence_);
 }
 
 std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
-    const Islands& islands = map_->islands();
+    const Islands& islands = found_.islands;
     const auto count = static_cast<IslandId>(islands.size());
     const std::vector<Index>& sizes = sizes_;
     struct PeakCensus {
@@ -232,7 +217,7 @@ std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
 }
 
 std::vector<IslandId> PeakFinder::pointed_islands(Index min_size) const {
-    const Islands& islands = map_->islands();
+    const Islands& islands = found_.islands;
     std::vector<IslandId> pointed(islands.size());
     std::iota(pointed.begin(), pointed.end(), 0);
     for (const double share : {kMinorProminence, 1.0}) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "ddsfc/features.hpp"
-#include "terraces/blocks.hpp"
 #include "terraces/islands.hpp"
 
 namespace ddsfc::detail {
@@ -26,17 +25,16 @@ Index default_min_size(const Terrain& terrain);
 /// way.
 class PeakFinder {
 public:
-    /// Smooths the relief if it is noisy. Of the options it uses `prominence` and `baseline`.
-    /// Islands of fewer than `least` items are left out of the tree.
-    PeakFinder(Relief& relief, const FeatureOptions& options, Index least, Runner& runner);
+    /// Smooths the field if it is noisy. Of the options it uses `prominence` and `baseline`. Islands of fewer
+    /// than `least` items are left out of the tree. No peak will be asked for that stands out by less than
+    /// `least_share` of the prominence.
+    PeakFinder(SampledField& field, const FeatureOptions& options, Index least, double least_share,
+               Runner& runner);
 
-    const Islands& islands() const { return map_->islands(); }
+    const Islands& islands() const { return found_.islands; }
 
     /// The number of items in each island, with those of its descendants.
     const std::vector<Index>& sizes() const { return sizes_; }
-
-    /// Writes `by_island` of each item's innermost island.
-    void write(const std::vector<std::int32_t>& by_island, std::int32_t* out, Runner& runner) const;
 
     /// Whether the islands are those of blurred values or of block means, and not of the data's own values.
     bool is_smoothed() const { return blocks_ != nullptr || noise_reduction_ > 1; }
@@ -51,24 +49,25 @@ public:
     std::vector<IslandId> pointed_islands(Index min_size) const;
 
 private:
-    void find_islands(Relief& relief, Index least, Runner& runner);
-    void map_islands(Relief& relief, Index least, Runner& runner);
+    void find_islands(SampledField& field, Index least, Runner& runner);
+    void map_islands(SampledField& field, Index least, Runner& runner);
     double reach_of_islands() const;
-    Levels prepare(Relief& relief, Runner& runner);
+    Levels prepare(SampledField& field, Runner& runner);
     std::vector<Index> count_items(Runner& runner) const;
     double unscaled(double scaled) const;
     double value_at(int height) const { return values_[levels_.count + 1 + height]; }
-    bool stands_out(int top, int saddle, double share) const;
+    bool stands_out(int top, int saddle, double share, double leeway = 1) const;
 
-    const Relief& original_;  ///< That of the caller's items.
+    const SampledField& original_;  ///< That of the caller's items.
+    double least_share_;
     std::optional<double> prominence_;
-    double half_span_;  ///< Half the range of the whole series, or 0 for a field on its own.
-    std::unique_ptr<BlockField> blocks_;  ///< Null unless blocks stand in for the cells.
-    double noise_reduction_ = 1;          ///< That of the blur alone.
-    double scaled_prominence_ = 0;        ///< The default, in scaled values.
-    double noise_prominence_ = 0;         ///< What noise alone may reach, in scaled values.
+    double half_span_;                ///< Half the range of the whole series, or 0 for a field on its own.
+    SampledField* blocks_ = nullptr;  ///< Null unless blocks stand in for the cells.
+    double noise_reduction_ = 1;      ///< That of the blur alone.
+    double scaled_prominence_ = 0;    ///< The default, in scaled values.
+    double noise_prominence_ = 0;     ///< What noise alone may reach, in scaled values.
     Levels levels_;
-    std::unique_ptr<IslandMap> map_;
+    FoundIslands found_;
     std::vector<Index> sizes_;
     std::vector<double> values_;  ///< The typical value of each height, in the data's units.
 };

@@ -1,262 +1,162 @@
 #include "terraces/relief.hpp"
 
-#include "common/scale/sampling.hpp"
+#include <numeric>
+
+#include "terraces/blocks.hpp"
+#include "terraces/islands.hpp"
 #include "terraces/smoothing.hpp"
 #include "terraces/tuning.hpp"
 
 namespace ddsfc::detail {
-namespace {
-
-using namespace tuning;
-
-/// The median of the magnitude of a standard normal variable.
-constexpr double kMedianDeviate = 0.6745;
-
-Range range_of(const Field& field, Scalar scalar) {
-    return with_type(scalar, [&](auto type) {
-        std::array<decltype(type), 2> ends{};
-        field.write_extremes(ends.data());
-        Range range;
-        for (const auto end : ends) range.add(to_number(end, field.base(0)));
-        return range.empty() ? Range{0, 0} : range;
-    });
-}
-
-double offset_of(const Field& field, Scalar scalar) {
-    const std::uint64_t base = field.base(0);
-    return scalar == Scalar::int64 ? static_cast<double>(static_cast<std::int64_t>(base))
-                                   : static_cast<double>(base);
-}
-
-/// Reorders the numbers, of which there must be some.
-double quantile(std::vector<float>& numbers, double share) {
-    const auto place = numbers.begin() + std::llround(share * static_cast<double>(numbers.size() - 1));
-    std::nth_element(numbers.begin(), place, numbers.end());
-    return *place;
-}
-
-/// The robust and the mean-square estimate of a deviation, from the magnitudes of residuals.
-std::array<double, 2> deviations_of(std::vector<float>& magnitudes) {
-    double squares = 0;
-    for (const double magnitude : magnitudes) squares += magnitude * magnitude;
-    return {quantile(magnitudes, 0.5) / kMedianDeviate,
-            std::sqrt(squares / static_cast<double>(magnitudes.size()))};
-}
-
-}  // namespace
-
-Profile profile_of(std::vector<float>& values) {
-    if (values.empty()) return {};
-    const double rare = kLeastTerraceIsland / kColumns;
-    return {quantile(values, 0.5), {quantile(values, rare), quantile(values, 1 - rare)}};
-}
-
-double greatest_deviate(Index count) {
-    constexpr double kLogOf2 = 0.6931;
-    return std::sqrt(2 * kLogOf2 * (highest_bit(std::max<Index>(count, 1)) + 0.5));
-}
 
 Relief::Relief(const Terrain& terrain, Scale scale, Runner& runner, std::optional<double> ground,
                std::optional<Index> sample_size)
-    : terrain_(terrain),
-      field_(terrain.grid, terrain.lattice, runner.part(0.6)),
-      range_(range_of(field_, terrain.grid.scalar)),
-      offset_(offset_of(field_, terrain.grid.scalar)),
-      scaling_(Scaling(Channel(terrain.grid, 0, field_.base(0)), range_, scale, runner.part(0.2))
-                   .without_skirts()),
-      ground_(ground),
-      sample_size_(sample_size.value_or(kProfileSample)) {
-    adopt_scaling();
-    if (sample_size_ > 0) measure_profile(runner);
+    : SampledField(terrain), field_(terrain.grid, terrain.lattice, runner.part(0.6)) {
+    const Channel channel(terrain.grid, 0, field_.base(0));
+    set_scale(field_, {channel, range_of(field_, terrain.grid.scalar), scale, runner.part(0.2)},
+              field_.has_missing());
+    field_.set_scaling(0, scaling());
+    if (sample_size != 0) measure_profile(sample_size.value_or(tuning::kProfileSample), ground, runner);
 }
 
 Relief::Relief(const Terrain& terrain, const CommonScale& scale, const std::optional<Profile>& profile,
                Runner& runner)
-    : terrain_(terrain),
-      field_(terrain.grid, terrain.lattice, runner.part(0.6)),
-      range_(scale.range),
-      offset_(0),
-      scaling_(scale.scaling),
-      sample_size_(kProfileSample),
-      profile_(profile.value_or(Profile{})),
-      has_own_profile_(!profile) {
-    const std::array<double, 2> ends{range_.low, range_.high};
+    : SampledField(terrain), field_(terrain.grid, terrain.lattice, runner.part(0.6)) {
+    const std::array<double, 2> ends{scale.range.low, scale.range.high};
     const GridView pair = grid_view(ends.data(), {1, 2});
     const Lattice lattice(pair.shape);
     field_.scale_as(Field(pair, lattice, runner.part(0)), {});
-    adopt_scaling();
-    if (has_own_profile_) measure_profile(runner);
+    set_scale(scale.range, 0, scale.scaling, field_.has_missing());
+    field_.set_scaling(0, scaling());
+    if (profile) {
+        set_profile(*profile);
+    } else {
+        measure_profile(tuning::kProfileSample, {}, runner);
+    }
 }
 
-void Relief::adopt_scaling() {
-    field_.set_scaling(0, scaling_);
-    ordinary_ = {scaling_(scaling_.range().low), scaling_(scaling_.range().high)};
-    // A scaling leaves a wide gap before its outliers, so any margin above rounding errors will do.
-    outlier_limits_ = {static_cast<float>(ordinary_.low - 0.01), static_cast<float>(ordinary_.high + 0.01)};
+Relief::Relief(const Terrain& terrain, const Field& whole, const Scaling& whole_scaling, Runner& runner)
+    : SampledField(terrain), field_(terrain.grid, terrain.lattice, runner) {
+    field_.scale_as(whole, {});
+    set_scale(whole, whole_scaling, field_.has_missing());
+    field_.set_scaling(0, scaling());
 }
 
-void Relief::measure_profile(Runner& runner) {
-    measure_values(runner.part(0.1));
-    measure_noise(runner.rest());
-}
+Relief::~Relief() = default;
 
 void Relief::read(const Vec3& cell, Index count, float* out) const {
     if (smoothed_ == nullptr) return field_.read(0, cell, count, out);
-    const std::uint16_t* packed = smoothed_ + terrain_.lattice.cell_index(cell);
+    const std::uint16_t* packed = smoothed_ + terrain().lattice.cell_index(cell);
     vectorized([&] {
         for (Index i = 0; i < count; ++i) out[i] = unpack(packed[i]);
     });
 }
 
-float Relief::at(Index item) const {
-    float value = 0;
-    read(terrain_.box().cell_at(item), 1, &value);
-    return value;
+std::vector<float> Relief::values_at(const std::vector<Index>& items, Runner& runner) const {
+    std::vector<float> values(items.size());
+    runner.for_ranges(static_cast<Index>(items.size()), 4096, [&](Index first, Index last) {
+        for (Index i = first; i < last; ++i) read(terrain().box().cell_at(items[i]), 1, &values[i]);
+    });
+    return values;
 }
 
-/// All items of a small field, and a fixed random sample of a large one's. None of them is missing.
-std::vector<Index> Relief::sample_items() const {
-    const Index items = terrain_.items();
-    std::vector<Index> sample;
-    const auto keep_known = [&](Index item) {
-        if (!has_missing() || at(item) != kMissing) sample.push_back(item);
-    };
-    const auto is_full = [&] { return static_cast<Index>(sample.size()) >= sample_size_; };
-    const Sampling sampling{items, sample_size_};
-    for (Index draw = 0; draw < sampling.draws(); ++draw) {
-        keep_known(sampling.drawn_cell(draw));
-        if (is_full()) return sample;
-    }
-    if (static_cast<Index>(sample.size()) >= sample_size_ / 16) return sample;
-    // The items with a value are too few to be hit by chance, so they are all listed.
-    sample.clear();
+std::vector<double> Relief::numbers_at(const std::vector<Index>& items) const {
+    std::vector<double> numbers(items.size());
+    for (std::size_t i = 0; i < items.size(); ++i)
+        terrain().read_numbers(terrain().box().cell_at(items[i]), 1, &numbers[i]);
+    return numbers;
+}
+
+std::vector<Index> Relief::list_known(const std::function<bool(Index)>& is_wanted) const {
+    std::vector<Index> items;
     std::vector<float> row;
-    const Chunks tasks = terrain_.row_tasks();
+    const Chunks tasks = terrain().row_tasks();
     for (Index task = 0; task < tasks.size(); ++task) {
         row.resize(tasks[task].sides[0]);
         for_each_row(tasks[task], [&](const Vec3& cell) {
             read(cell, static_cast<Index>(row.size()), row.data());
+            const Index first = terrain().lattice.cell_index(cell);
             for (Index i = 0; i < static_cast<Index>(row.size()); ++i) {
-                if (row[i] != kMissing) sample.push_back(terrain_.lattice.cell_index(cell) + i);
+                if (row[i] != kMissing && is_wanted(first + i)) items.push_back(first + i);
             }
         });
     }
-    return sample;
+    return items;
 }
 
-void Relief::measure_values(Runner& runner) {
-    const std::vector<Index> sample = sample_items();
-    std::vector<float> values(sample.size());
-    runner.for_ranges(static_cast<Index>(sample.size()), 4096, [&](Index first, Index last) {
-        for (Index i = first; i < last; ++i) values[i] = at(sample[i]);
-    });
-    values.erase(std::remove_if(values.begin(), values.end(), [&](float value) { return is_outlier(value); }),
-                 values.end());
-    if (values.empty()) return;
-    const Profile measured = profile_of(values);
-    profile_.median = measured.median;
-    profile_.bulk = measured.bulk;
-    if (!ground_) return;
-    const Range& numbers = ordinary_numbers();
-    const double scaled = scaling_(std::clamp(*ground_ - offset_, numbers.low, numbers.high));
-    profile_.median = std::min(std::max(quantile(values, 1.0 / 3), scaled), quantile(values, 2.0 / 3));
+std::vector<Index> Relief::known_items(Index stride) const {
+    return list_known([stride](Index item) { return is_thinned_in(item, stride); });
 }
 
-/// Fourth differences along an axis cancel any cubic trend, and leave the noise.
-std::vector<float> Relief::grid_residuals(const std::vector<Index>& sample, int axis) const {
-    constexpr std::array<float, 5> kWeights{1, -4, 6, -4, 1};
-    constexpr float kNorm = 8.3666F;  // The root of the sum of their squares.
-    const Lattice& lattice = terrain_.lattice;
-    std::vector<float> residuals;
-    for (std::size_t i = 0; i < sample.size(); i += 1 + sample.size() / kNoiseSample) {
-        if (terrain_.box().cell_at(sample[i])[axis] + 5 > lattice.cells[axis]) continue;
-        float sum = 0, before = 0;
-        int changes = 0;
-        bool is_known = true;
-        for (int k = 0; k < 5; ++k) {
-            const float value = at(sample[i] + k * lattice.cell_step[axis]);
-            is_known = is_known && value != kMissing && !is_outlier(value);
-            sum += kWeights[k] * value;
-            changes += std::exchange(before, value) != value && k > 0 ? 1 : 0;
-        }
-        // A single step between two plateaus is an edge, and no noise.
-        if (is_known) residuals.push_back(changes > 1 ? std::abs(sum) / kNorm : 0);
-    }
-    return residuals;
+std::array<std::vector<float>, 3> Relief::residuals(Runner& runner) const {
+    if (!terrain().graph) return SampledField::residuals(runner);
+    return {graph_residuals(*this, runner), {}, {}};
 }
 
-/// Of a grid's axes the quietest counts, since thick slices make structure look like noise.
-void Relief::measure_noise(Runner& runner) {
-    std::array<std::vector<float>, 3> by_axis;
-    if (terrain_.graph) {
-        by_axis[0] = graph_residuals(*this, runner);
-    } else {
-        const std::vector<Index> sample = sample_items();
-        runner.for_each(terrain_.lattice.ndim, [&](Index axis, int) {
-            by_axis[axis] = grid_residuals(sample, static_cast<int>(axis));
-        });
-    }
-    double least = kInfinity;
-    for (std::vector<float>& residuals : by_axis) {
-        if (residuals.size() < kLeastNoiseSample) continue;
-        const auto [robust, with_tails] = deviations_of(residuals);
-        if (robust >= least) continue;
-        profile_.noise = least = robust;
-        profile_.noise_with_tails = with_tails;
-    }
-}
-
-double Relief::unscaled(double scaled) const {
-    double low = scaling_.range().low, high = scaling_.range().high;
-    if (scaled <= ordinary_.low) return low + offset_;
-    if (scaling_.is_linear())
-        return low * (1 - std::min(scaled, 1.0)) + high * std::min(scaled, 1.0) + offset_;
-    while (true) {
-        const double middle = low / 2 + high / 2;
-        if (middle <= low || middle >= high) break;
-        (scaling_(middle) < scaled ? low : high) = middle;
-    }
-    return high + offset_;
-}
-
-void Relief::reduce_noise(double tolerated, Runner& runner) {
-    if (profile_.noise <= kLeastNoiseReduction * tolerated) return;
-    const double noise = std::clamp(profile_.noise_with_tails, profile_.noise, 2 * profile_.noise);
-    const double wanted = profile_.noise / std::max(tolerated, 1e-9);
-    storage_ = Buffer<std::int16_t>(terrain_.items());
+double Relief::smooth(const Blur& chosen, Runner& runner) {
+    smoothed_ = nullptr;
+    storage_ = Buffer<std::int16_t>(terrain().items());
     auto* const smoothed = reinterpret_cast<std::uint16_t*>(storage_.data());
-    noise_reduction_ =
-        (terrain_.graph ? smooth_graph : smooth_grid)(*this, wanted, noise, smoothed, runner.part(0.95));
+    double reduction = chosen.reduction;
+    if (terrain().graph) {
+        reduction = smooth_graph(*this, chosen.wanted, smoothed, runner);
+    } else {
+        smooth_grid(*this, chosen, smoothed, runner);
+    }
     smoothed_ = smoothed;
-    profile_.noise = profile_.noise_with_tails = noise / noise_reduction_;
-    // Smoothing moves the median of skewed noise toward its mean.
-    if (has_own_profile_) measure_values(runner.rest());
+    return reduction;
 }
 
 Buffer<std::int16_t> Relief::take_storage() {
-    return smoothed_ == nullptr ? Buffer<std::int16_t>(terrain_.items()) : std::move(storage_);
+    return smoothed_ == nullptr ? Buffer<std::int16_t>(terrain().items()) : std::move(storage_);
 }
 
-bool Relief::looks_like_labels() const {
-    const Range all = range();
-    if (all.high - all.low >= kMostLabelValues) return false;
-    const auto number_at = [&](Index item) {
-        double number = 0;
-        terrain_.read_numbers(terrain_.box().cell_at(item), 1, &number);
-        return number;
-    };
-    Index equal = 0, steps = 0, leaps = 0;
-    for (const Index item : sample_items()) {
-        const double number = number_at(item);
-        if (number != std::floor(number)) return false;
-        const bool is_last = terrain_.graph ? terrain_.graph->begin(item) == terrain_.graph->end(item)
-                                            : (item + 1) % terrain_.lattice.cells[0] == 0;
-        if (is_last || at(item) == profile_.median) continue;
-        const double change =
-            std::abs(number_at(terrain_.graph ? *terrain_.graph->begin(item) : item + 1) - number);
-        ++(change == 0 ? equal : change > 1 ? leaps : steps);
-    }
-    return leaps > steps && equal > kLabelEqualLead * (steps + leaps);
+Relief* Relief::use_blocks(double tolerance, Runner& runner) {
+    Buffer<float> means(volume(terrain().lattice.blocks));
+    if (!average_blocks(*this, tolerance, means.data(), runner.part(0.8))) return nullptr;
+    blocks_ = std::make_unique<BlockField>(terrain(), std::move(means), runner.rest());
+    return &blocks_->relief;
+}
+
+FoundIslands Relief::find_islands(const Grading& grading, const BranchTest& /*matters*/, Runner& runner) {
+    blocks_.reset();
+    // An earlier search has overwritten the smoothed values.
+    if (std::exchange(map_, nullptr) != nullptr && blur()) smooth(*blur(), runner.part(0));
+    Graded graded = grade(*this, grading, runner.part(0.13));
+    if (grading.kind == Grading::Kind::threshold)
+        keep_side(grading.wanted_side(graded.lead), graded.heights.data(), terrain().items(),
+                  runner.part(0.04));
+    std::optional<Terrain> labelled;
+    if (grading.kind == Grading::Kind::labels) labelled.emplace(terrain()).labels = graded.labels.data();
+    map_ = std::make_unique<IslandMap>(labelled ? *labelled : terrain(), std::move(graded.heights),
+                                       grading.levels, grading.least, runner.rest());
+    return {map_->islands(), graded.lead};
+}
+
+std::vector<Index> Relief::count_cells(std::size_t islands, Runner& runner) const {
+    const Lattice& lattice = terrain().lattice;
+    const IslandMap& map = *blocks_->relief.map_;
+    const Index full = Index{1} << lattice.ndim;
+    std::vector<Index> counts(islands);
+    for (std::size_t id = 0; id < islands; ++id) counts[id] = full * map.islands()[id].own;
+    std::vector<IslandId> ids(islands);
+    std::iota(ids.begin(), ids.end(), 0);
+    Buffer<IslandId> by_block(volume(lattice.blocks));
+    map.write(ids, by_block.data(), runner);
+    for_each_row(Box{{}, lattice.blocks}, [&](Vec3 block) {
+        if (block[1] < lattice.full[1] && block[2] < lattice.full[2]) block[0] = lattice.full[0];
+        for (; block[0] < lattice.blocks[0]; ++block[0])
+            counts[by_block[lattice.block_index(block)]] -=
+                full - lattice.cells_of({block, {1, 1, 1}}).cells();
+    });
+    return counts;
+}
+
+void Relief::write(const std::vector<std::int32_t>& by_island, std::int32_t* out, Runner& runner) const {
+    if (!blocks_) return map_->write(by_island, out, runner);
+    Buffer<std::int32_t> by_block(blocks_->terrain.items());
+    blocks_->relief.map_->write(by_island, by_block.data(), runner.part(0.2));
+    copy_to_cells(terrain().lattice, by_block.data(), out, runner.rest());
 }
 
 }  // namespace ddsfc::detail

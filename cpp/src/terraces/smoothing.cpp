@@ -10,11 +10,14 @@ namespace {
 using namespace tuning;
 using Floats = std::vector<float>;
 
+/// A greater sum of weights counts as 1, which it is in a chunk where no cell is missing. So rounding cannot
+/// make a mean depend on its chunk.
+constexpr float kFullWeight = 1 - 1e-5F;
+
 /// Weights that sum to 1, for the cells from -radius to radius.
 struct Kernel {
     /// A bell that falls to 0 at `reach` cells. It is a polynomial, so that it is the same on every platform.
-    explicit Kernel(double reach = 1)
-        : radius(std::max(static_cast<Index>(std::ceil(reach - 0.25)) - 1, Index{0})) {
+    explicit Kernel(double reach) : radius(radius_of(reach)) {
         for (Index k = -radius; k <= radius; ++k) {
             const double rest = 1 - static_cast<double>(k * k) / (reach * reach);
             weights.push_back(static_cast<float>(rest * rest * rest));
@@ -32,32 +35,18 @@ struct Kernel {
     Floats weights;
 };
 
-/// The narrowest kernels, equally wide in space, that lower the noise by `wanted`. Returns what they achieve.
-double choose_kernels(const Lattice& lattice, double wanted, std::array<Kernel, 3>& kernels) {
-    double reduction = 1;
-    const double widest = lattice.ndim == 3 ? kWidestBlur3 : kWidestBlur2;
-    for (int tenths = 10; tenths <= 10 * widest && reduction < wanted; ++tenths) {
-        double variance = 1;
-        for (int axis = 0; axis < lattice.ndim; ++axis) {
-            const double most = std::min(2 * widest, static_cast<double>(lattice.cells[axis]));
-            kernels[axis] = Kernel(std::min(tenths / 10.0 / lattice.spacing[axis], most));
-            variance *= kernels[axis].variance();
-        }
-        reduction = 1 / std::sqrt(variance);
-    }
-    return reduction;
-}
-
 /// Blurs one chunk of a grid at a time, by normalized convolution.
 class ChunkBlur {
 public:
-    ChunkBlur(const Relief& relief, const std::array<Kernel, 3>& kernels, const double& noise_left)
+    ChunkBlur(const Relief& relief, const Blur& blur)
         : relief_(relief),
           terrain_(relief.terrain()),
-          kernels_(kernels),
-          noise_left_(static_cast<float>(noise_left)) {}
+          kernels_{Kernel(blur.reaches[0]), Kernel(blur.reaches[1]), Kernel(blur.reaches[2])},
+          ground_(static_cast<float>(blur.ground)),
+          noise_left_(static_cast<float>(blur.noise / blur.reduction)) {}
 
-    void write(const Box& box, std::uint16_t* out) {
+    /// `out` has a place for each cell of `frame`, in which the box lies.
+    void write(const Box& box, const Box& frame, std::uint16_t* out) {
         Box wide = box;
         for (int axis = 0; axis < 3; ++axis) {
             wide.origin[axis] -= kernels_[axis].radius;
@@ -66,7 +55,7 @@ public:
         load(wide);
         vectorized([&] {
             const auto [low, high] = relief_.outlier_limits();
-            const auto ground = static_cast<float>(relief_.profile().median);
+            const float ground = ground_;
             const Index cells = wide.cells();
             sums_.resize(cells);
             weights_.resize(cells);
@@ -86,11 +75,12 @@ public:
                 const Index first = (at[2] * wide.sides[1] + at[1]) * wide.sides[0];
                 const float *sums = &sums_[first], *weights = &weights_[first],
                             *own = &values_[wide.index_of(cell)];
-                std::uint16_t* row = out + terrain_.lattice.cell_index(cell);
+                std::uint16_t* row = out + frame.index_of(cell);
                 for (Index x = 0; x < box.sides[0]; ++x) {
                     // A mean of fewer cells, at a border, is noisier. It is drawn toward the ground by as
                     // much as its noise may exceed that of the others, or corners would become features.
-                    const float inverse = 1 / std::max(weights[x], 1e-9F), mean = sums[x] * inverse;
+                    const float weight = weights[x] > kFullWeight ? 1 : std::max(weights[x], 1e-9F);
+                    const float inverse = 1 / weight, mean = sums[x] * inverse;
                     const float excess =
                         kBorderDeviations * noise_left_ * std::max(std::sqrt(inverse) - 1, 0.0F);
                     const float value = ground + mean - std::min(std::max(mean, -excess), excess);
@@ -143,8 +133,8 @@ private:
 
     const Relief& relief_;
     const Terrain& terrain_;
-    const std::array<Kernel, 3>& kernels_;
-    float noise_left_;
+    std::array<Kernel, 3> kernels_;
+    float ground_, noise_left_;
     Floats values_, sums_, weights_;
 };
 
@@ -206,18 +196,41 @@ private:
 
 }  // namespace
 
-double smooth_grid(const Relief& relief, double wanted, double noise, std::uint16_t* out, Runner& runner) {
-    const Lattice& lattice = relief.terrain().lattice;
-    std::array<Kernel, 3> kernels;
-    const double reduction = choose_kernels(lattice, wanted, kernels), noise_left = noise / reduction;
-    const Chunks chunks(lattice.cells, lattice.ndim == 3 ? Vec3{64, 32, 32} : Vec3{256, 128, 1});
-    const auto blur = [&](Index chunk, ChunkBlur& scratch) { scratch.write(chunks[chunk], out); };
-    for_each_with<ChunkBlur>(runner, chunks.size(), blur, relief, std::as_const(kernels), noise_left);
-    return reduction;
+void choose_reaches(const Lattice& lattice, Blur& blur) {
+    const double widest = lattice.ndim == 3 ? kWidestBlur3 : kWidestBlur2;
+    for (int tenths = 10; tenths <= 10 * widest && blur.reduction < blur.wanted; ++tenths) {
+        double variance = 1;
+        for (int axis = 0; axis < lattice.ndim; ++axis) {
+            const double most = std::min(2 * widest, static_cast<double>(lattice.cells[axis]));
+            blur.reaches[axis] = std::min(tenths / 10.0 / lattice.spacing[axis], most);
+            variance *= Kernel(blur.reaches[axis]).variance();
+        }
+        blur.reduction = 1 / std::sqrt(variance);
+    }
 }
 
-double smooth_graph(const Relief& relief, double wanted, double /*noise*/, std::uint16_t* out,
-                    Runner& runner) {
+void smooth_grid(const Relief& relief, const Blur& blur, std::uint16_t* out, Runner& runner) {
+    const Lattice& lattice = relief.terrain().lattice;
+    const Chunks chunks(lattice.cells, lattice.ndim == 3 ? Vec3{64, 32, 32} : Vec3{256, 128, 1});
+    const auto write = [&](Index chunk, ChunkBlur& scratch) {
+        scratch.write(chunks[chunk], relief.terrain().box(), out);
+    };
+    for_each_with<ChunkBlur>(runner, chunks.size(), write, relief, blur);
+}
+
+std::vector<float> smooth_cells(const Relief& relief, const Blur& blur, const std::vector<Index>& cells) {
+    ChunkBlur scratch(relief, blur);
+    Floats values(cells.size());
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+        const Box box{relief.terrain().box().cell_at(cells[i]), {1, 1, 1}};
+        std::uint16_t packed = 0;
+        scratch.write(box, box, &packed);
+        values[i] = unpack(packed);
+    }
+    return values;
+}
+
+double smooth_graph(const Relief& relief, double wanted, std::uint16_t* out, Runner& runner) {
     GraphFilter filter(relief);
     double reduction = 1;
     for (int round = 0; round < kMostGraphRounds && reduction < wanted; ++round) {

@@ -16,10 +16,24 @@ inline std::uint16_t pack(float value) {
 }
 inline float unpack(std::uint16_t packed) { return static_cast<float>(packed) / kPackedSteps + kMissing; }
 
-/// Each writes the packed, smoothed value of every item, and returns the factor by which white noise has
-/// fallen. That is about `wanted`, unless it would take too wide a blur. `noise` is the deviation before.
-double smooth_grid(const Relief& relief, double wanted, double noise, std::uint16_t* out, Runner& runner);
-double smooth_graph(const Relief& relief, double wanted, double noise, std::uint16_t* out, Runner& runner);
+/// Sets the reaches, equally far in space, that are the least to lower the noise as the blur wants, unless
+/// that would take too wide a blur. Also sets the reduction that they achieve.
+void choose_reaches(const Lattice& lattice, Blur& blur);
+
+/// How many cells on either side have a part in a mean of this reach.
+inline Index radius_of(double reach) {
+    return std::max(static_cast<Index>(std::ceil(reach - 0.25)) - 1, Index{0});
+}
+
+/// Writes the packed, smoothed value of every cell. It depends on nothing but the cells within reach.
+void smooth_grid(const Relief& relief, const Blur& blur, std::uint16_t* out, Runner& runner);
+
+/// The smoothed values of some cells alone.
+std::vector<float> smooth_cells(const Relief& relief, const Blur& blur, const std::vector<Index>& cells);
+
+/// Writes the packed, smoothed value of every node, and returns the factor by which white noise has fallen.
+/// That is about `wanted`, unless it would take too wide a blur.
+double smooth_graph(const Relief& relief, double wanted, std::uint16_t* out, Runner& runner);
 
 /// The magnitudes of what is left of a graph's values once their trend is removed, in such units that white
 /// noise keeps its deviation.

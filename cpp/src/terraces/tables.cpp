@@ -2,8 +2,6 @@
 
 #include <cstring>
 
-#include "common/values.hpp"
-
 namespace ddsfc {
 namespace detail {
 namespace {
@@ -49,13 +47,14 @@ Index end_of_run(const std::int32_t* row, Index x, Index length) {
     return x;
 }
 
-/// Returns a Summary for each feature. `add(summary, run)` takes a run in, and `Summary::add` a later
-/// summary. The tasks' summaries are added in a fixed order, so sums do not depend on the threads.
+/// Returns a share for each feature that has items here. `add(summary, run)` takes a run in, and
+/// `Summary::add` a later summary. The tasks' summaries are added in a fixed order, so sums do not depend on
+/// the threads.
 template <class Summary, class Add>
-std::vector<Summary> summarize(const Terrain& terrain, const std::int32_t* labels, Index features,
-                               Runner& runner, const Add& add) {
+Shares<Summary> summarize(const Terrain& terrain, const std::int32_t* labels, Index features, Runner& runner,
+                          const Add& add) {
     const Chunks tasks = terrain.row_tasks();
-    std::vector<std::vector<std::pair<Index, Summary>>> by_task(tasks.size());
+    std::vector<Shares<Summary>> by_task(tasks.size());
     std::vector<std::vector<std::int32_t>> slots_by_worker(runner.threads());
     runner.for_each(tasks.size(), [&](Index task, int worker) {
         std::vector<std::int32_t>& slots = slots_by_worker[worker];
@@ -76,46 +75,30 @@ std::vector<Summary> summarize(const Terrain& terrain, const std::int32_t* label
                            std::to_string(label));
                 if (slots[label - 1] < 0) {
                     slots[label - 1] = static_cast<std::int32_t>(found.size());
-                    found.emplace_back(label - 1, Summary{});
+                    found.push_back({label - 1, {}});
                 }
                 const Vec3 start{cell[0] + x, cell[1], cell[2]};
                 if (!std::exchange(is_read, true)) terrain.read_numbers(start, length - x, &numbers[x]);
-                add(found[slots[label - 1]].second,
+                add(found[slots[label - 1]].summary,
                     LabelRun{label - 1, start, first + x, end - x, &numbers[x]});
             }
         };
         vectorized([&] { for_each_row(box, add_row); });
-        for (const auto& entry : found) slots[entry.first] = -1;
+        for (const auto& entry : found) slots[entry.feature] = -1;
     });
-    std::vector<Summary> summaries(features);
+    Shares<Summary> shares;
+    std::vector<std::int32_t> slots(features, -1);
     for (const auto& found : by_task) {
-        for (const auto& [feature, summary] : found) summaries[feature].add(summary);
+        for (const auto& [feature, summary] : found) {
+            if (slots[feature] < 0) {
+                slots[feature] = static_cast<std::int32_t>(shares.size());
+                shares.push_back({feature, {}});
+            }
+            shares[slots[feature]].summary.add(summary);
+        }
     }
-    return summaries;
+    return shares;
 }
-
-/// A feature's peak, with the values of a hollow turned over, and its cells' coordinates in the lattice.
-struct Extent {
-    Index size = 0, peak_item = 0;
-    double peak = -kInfinity;
-    std::array<double, 3> sums{};
-    Vec3 low{kFar, kFar, kFar}, high{};
-
-    static constexpr Index kFar = std::numeric_limits<Index>::max();
-
-    void add(const Extent& other) {
-        size += other.size;
-        if (other.peak > peak) {
-            peak = other.peak;
-            peak_item = other.peak_item;
-        }
-        for (int axis = 0; axis < 3; ++axis) {
-            sums[axis] += other.sums[axis];
-            low[axis] = std::min(low[axis], other.low[axis]);
-            high[axis] = std::max(high[axis], other.high[axis]);
-        }
-    }
-};
 
 /// The extent of a run, whose peak is left out unless it exceeds `peak`.
 Extent extent_of(const LabelRun& run, double sign, double peak) {
@@ -146,29 +129,21 @@ struct Occupancy {
     }
 };
 
-/// Moves the seam of a periodic axis, for each feature that reaches both ends, to where it has fewest cells.
-void unwrap(const Terrain& terrain, const std::int32_t* labels, int axis, std::vector<Extent>& extents,
-            Runner& runner) {
-    const Index side = terrain.lattice.cells[axis];
-    const auto count_cells = [&](Occupancy& occupancy, const LabelRun& run) {
-        if (extents[run.feature].low[axis] > 0 || extents[run.feature].high[axis] < side - 1) return;
-        occupancy.counts.resize(side);
-        for (Index i = 0; i < run.count; ++i) ++occupancy.counts[run.cell[axis] + (axis == 0 ? i : 0)];
-    };
-    const auto occupancies =
-        summarize<Occupancy>(terrain, labels, static_cast<Index>(extents.size()), runner, count_cells);
-    for (std::size_t feature = 0; feature < extents.size(); ++feature) {
-        const std::vector<Index>& counts = occupancies[feature].counts;
-        if (counts.empty()) continue;
-        Extent& extent = extents[feature];
-        const auto seam = std::min_element(counts.begin(), counts.end());
-        for (auto count = counts.begin(); count < seam; ++count)
-            extent.sums[axis] += static_cast<double>(*count * side);
-        if (*seam > 0) continue;  // It goes all the way around, and so does its box.
-        extent.low[axis] =
-            std::find_if(seam, counts.end(), [](Index count) { return count > 0; }) - counts.begin();
-        extent.high[axis] = side + (seam - counts.begin()) - 1;
-    }
+bool reaches_both_ends(const Terrain& terrain, const Extent& extent, Index axis) {
+    return extent.low[axis] == 0 && extent.high[axis] == terrain.lattice.cells[axis] - 1;
+}
+
+/// Moves the seam of a periodic axis to where a feature has the fewest cells, of which it has `counts` along
+/// it.
+void unwrap(const std::vector<Index>& counts, Index axis, Extent& extent) {
+    const auto side = static_cast<Index>(counts.size());
+    const auto seam = std::min_element(counts.begin(), counts.end());
+    for (auto count = counts.begin(); count < seam; ++count)
+        extent.sums[axis] += static_cast<double>(*count * side);
+    if (*seam > 0) return;  // It goes all the way around, and so does its box.
+    extent.low[axis] =
+        std::find_if(seam, counts.end(), [](Index count) { return count > 0; }) - counts.begin();
+    extent.high[axis] = side + (seam - counts.begin()) - 1;
 }
 
 void place_in_grid(const Terrain& terrain, const std::vector<Extent>& extents, FeatureTable& table) {
@@ -202,22 +177,6 @@ void place_by_positions(const TableView& positions, const std::int32_t* labels, 
     }
 }
 
-/// A count, a mean and a sum of squared differences from it, which add up without cancellation (Chan, Golub
-/// and LeVeque 1979).
-struct ValueMoments {
-    double count = 0, mean = 0, squares = 0;
-    Range range;
-
-    void add(const ValueMoments& other) {
-        if (other.count == 0) return;
-        const double difference = other.mean - mean, share = other.count / (count + other.count);
-        squares += other.squares + (count > 0 ? difference * difference * count * share : 0);
-        mean += difference * share;
-        count += other.count;
-        range.add(other.range);
-    }
-};
-
 /// The moments of a run in which no value is missing. Otherwise their mean is no finite number.
 ValueMoments moments_of(const LabelRun& run) {
     // Differences from one of the run's own values cancel little, and need only one pass.
@@ -244,15 +203,42 @@ ValueMoments moments_of(const LabelRun& run) {
 
 }  // namespace
 
-FeatureTable measure_features(const Terrain& terrain, const TableView& positions, const std::int32_t* labels,
-                              std::vector<std::int8_t> signs, Runner& runner) {
+Shares<Extent> measure_extents(const Terrain& terrain, const std::int32_t* labels,
+                               const std::vector<std::int8_t>& signs, Runner& runner) {
     const auto add_run = [&](Extent& extent, const LabelRun& run) {
         extent.add(extent_of(run, signs[run.feature], extent.peak));
     };
-    std::vector<Extent> extents =
-        summarize<Extent>(terrain, labels, static_cast<Index>(signs.size()), runner.part(0.7), add_run);
-    for (int axis = 0; axis < 3; ++axis) {
-        if (terrain.periodic[axis]) unwrap(terrain, labels, axis, extents, runner.part(0.1));
+    return summarize<Extent>(terrain, labels, static_cast<Index>(signs.size()), runner, add_run);
+}
+
+void add_tallies(const Terrain& terrain, const std::int32_t* labels, Index features, int axis,
+                 const std::function<bool(Index)>& is_wanted, std::vector<Tally>& tallies, Runner& runner) {
+    const auto count_cells = [&](Occupancy& occupancy, const LabelRun& run) {
+        if (!is_wanted(run.feature)) return;
+        occupancy.counts.resize(terrain.lattice.cells[axis]);
+        for (Index i = 0; i < run.count; ++i) ++occupancy.counts[run.cell[axis] + (axis == 0 ? i : 0)];
+    };
+    for (const auto& [feature, occupancy] :
+         summarize<Occupancy>(terrain, labels, features, runner, count_cells)) {
+        for (Index place = 0; place < static_cast<Index>(occupancy.counts.size()); ++place) {
+            if (occupancy.counts[place] > 0)
+                tallies.push_back({feature, axis, place, occupancy.counts[place]});
+        }
+    }
+}
+
+FeatureTable table_of(const Terrain& terrain, std::vector<Extent> extents, std::vector<Tally> tallies,
+                      const std::vector<std::int8_t>& signs) {
+    const auto key = [](const Tally& tally) { return std::pair(tally.feature, tally.axis); };
+    std::sort(tallies.begin(), tallies.end(),
+              [&](const Tally& a, const Tally& b) { return key(a) < key(b); });
+    for (auto first = tallies.begin(), end = first; first != tallies.end(); first = end) {
+        end =
+            std::find_if(first, tallies.end(), [&](const Tally& tally) { return key(tally) != key(*first); });
+        if (!reaches_both_ends(terrain, extents[first->feature], first->axis)) continue;
+        std::vector<Index> counts(terrain.lattice.cells[first->axis]);
+        for (auto tally = first; tally != end; ++tally) counts[tally->coordinate] += tally->cells;
+        unwrap(counts, first->axis, extents[first->feature]);
     }
     FeatureTable table;
     for (std::size_t feature = 0; feature < extents.size(); ++feature) {
@@ -260,22 +246,30 @@ FeatureTable measure_features(const Terrain& terrain, const TableView& positions
         table.peak_item.push_back(extents[feature].peak_item);
         table.size.push_back(extents[feature].size);
     }
-    table.sign = std::move(signs);
+    table.sign = signs;
     if (!terrain.graph) place_in_grid(terrain, extents, table);
+    return table;
+}
+
+FeatureTable measure_features(const Terrain& terrain, const TableView& positions, const std::int32_t* labels,
+                              const std::vector<std::int8_t>& signs, Runner& runner) {
+    const auto features = static_cast<Index>(signs.size());
+    std::vector<Extent> extents = add_up(measure_extents(terrain, labels, signs, runner.part(0.7)), features);
+    std::vector<Tally> tallies;
+    for (int axis = 0; axis < 3; ++axis) {
+        const auto is_wanted = [&](Index feature) {
+            return reaches_both_ends(terrain, extents[feature], axis);
+        };
+        if (terrain.periodic[axis])
+            add_tallies(terrain, labels, features, axis, is_wanted, tallies, runner.part(0.1));
+    }
+    FeatureTable table = table_of(terrain, std::move(extents), std::move(tallies), signs);
     if (positions.data != nullptr) place_by_positions(positions, labels, table);
     return table;
 }
 
-}  // namespace detail
-
-LabelStatistics label_statistics(const GridView& layer, const std::int32_t* labels, Index features,
-                                 const Execution& execution) {
-    using namespace detail;
-    check_grid(layer);
-    if (labels == nullptr) refuse("the labels pointer is null");
-    if (features < 0 || features > std::numeric_limits<std::int32_t>::max())
-        refuse("the number of features must be from 0 to 2^31 - 1, got " + std::to_string(features));
-    Runner runner(execution);
+Shares<ValueMoments> measure_values(const GridView& layer, const std::int32_t* labels, Index features,
+                                    Runner& runner) {
     const auto add_run = [&](ValueMoments& moments, const LabelRun& run) {
         if (layer.mask == nullptr || std::memchr(layer.mask + run.first, 0, run.count) == nullptr) {
             const ValueMoments whole = moments_of(run);
@@ -290,9 +284,12 @@ LabelStatistics label_statistics(const GridView& layer, const std::int32_t* labe
         }
         if (known.count > 0) moments.add(moments_of(known));
     };
+    return summarize<ValueMoments>(Terrain(layer, {}, {}, nullptr), labels, features, runner, add_run);
+}
+
+LabelStatistics statistics_of(const std::vector<ValueMoments>& by_feature) {
     LabelStatistics statistics;
-    for (const ValueMoments& moments :
-         summarize<ValueMoments>(Terrain(layer, {}, {}, nullptr), labels, features, runner, add_run)) {
+    for (const ValueMoments& moments : by_feature) {
         const bool is_empty = moments.count == 0;
         statistics.count.push_back(static_cast<Index>(moments.count));
         statistics.mean.push_back(is_empty ? kNaN : moments.mean);
@@ -300,6 +297,21 @@ LabelStatistics label_statistics(const GridView& layer, const std::int32_t* labe
         statistics.greatest.push_back(is_empty ? kNaN : moments.range.high);
         statistics.deviation.push_back(is_empty ? kNaN : std::sqrt(moments.squares / moments.count));
     }
+    return statistics;
+}
+
+}  // namespace detail
+
+LabelStatistics label_statistics(const GridView& layer, const std::int32_t* labels, Index features,
+                                 const Execution& execution) {
+    using namespace detail;
+    check_grid(layer);
+    if (labels == nullptr) refuse("the labels pointer is null");
+    if (features < 0 || features > std::numeric_limits<std::int32_t>::max())
+        refuse("the number of features must be from 0 to 2^31 - 1, got " + std::to_string(features));
+    Runner runner(execution);
+    LabelStatistics statistics =
+        statistics_of(add_up(measure_values(layer, labels, features, runner), features));
     runner.finish();
     return statistics;
 }

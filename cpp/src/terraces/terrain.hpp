@@ -49,6 +49,8 @@ struct Terrain {
     std::array<bool, 3> periodic{};  ///< For each axis of the lattice.
     const std::int32_t* labels;      ///< Null, or one for each item. No island has two labels.
     std::optional<Adjacency> graph;
+    bool is_tile =
+        false;  ///< Whether the grid is part of a larger one, so that islands go on beyond its faces.
 
 private:
     Vec3 steps_{};

@@ -127,6 +127,9 @@ constexpr Index kLeastFeatureBlocks = 64;
 /// The tree for pointing at keeps islands of one item, but one more is needed for each this many items, so
 /// that the specks of a large scan do not swell it.
 constexpr Index kItemsALeastIsland = 1 << 17;
+/// A field in tiles dissolves the branches that stand out by less than this share of a prominence. That
+/// leaves room for the island within a blur's skirt.
+constexpr double kBranchLeeway = 0.5;
 /// A bump that stands out by this share of the prominence can be pointed at, though it is no feature.
 constexpr double kMinorProminence = 0.25;
 
