@@ -2,6 +2,7 @@
 #include "ddsfc/features.hpp"
 
 #include "support/arrays.hpp"
+#include "support/feature_tables.hpp"
 #include "support/grid_view.hpp"
 
 namespace ddsfc::bindings {
@@ -36,17 +37,8 @@ py::dict features_of(const View& view, FeatureOptions options, int threads, cons
         options.execution = how;
         return features(view, options, out);
     });
-    const std::vector<Index> shape{static_cast<Index>(table.size.size()), table.axes};
-    py::dict result;
+    py::dict result = to_dict(std::move(table));
     result["labels"] = labels;
-    result["sign"] = to_array(std::move(table.sign));
-    result["peak"] = to_array(std::move(table.peak));
-    result["peak_item"] = to_array(std::move(table.peak_item));
-    result["prominence"] = to_array(std::move(table.prominence));
-    result["size"] = to_array(std::move(table.size));
-    result["centroid"] = to_array(std::move(table.centroid)).reshape(shape);
-    result["low"] = to_array(std::move(table.low)).reshape(shape);
-    result["high"] = to_array(std::move(table.high)).reshape(shape);
     return result;
 }
 
@@ -59,14 +51,8 @@ py::dict tree_of(const View& view, FeatureOptions options, std::optional<bool> i
         options.execution = how;
         return island_tree(view, options, out, is_segmentation);
     });
-    py::dict result;
+    py::dict result = to_dict(std::move(tree));
     result["islands"] = islands;
-    result["parent"] = to_array(std::move(tree.parent));
-    result["sign"] = to_array(std::move(tree.sign));
-    result["level"] = to_array(std::move(tree.level));
-    result["size"] = to_array(std::move(tree.size));
-    result["pointed"] = to_array(std::move(tree.pointed));
-    result["is_segmentation"] = tree.is_segmentation;
     return result;
 }
 
@@ -78,19 +64,15 @@ py::dict statistics_of(const py::array& values, const Mask& mask, const Numbers&
     LabelStatistics statistics = run(threads, progress, [&](const Execution& how) {
         return label_statistics(layer, numbers, count, how);
     });
-    py::dict result;
-    result["count"] = to_array(std::move(statistics.count));
-    result["mean"] = to_array(std::move(statistics.mean));
-    result["least"] = to_array(std::move(statistics.least));
-    result["greatest"] = to_array(std::move(statistics.greatest));
-    result["deviation"] = to_array(std::move(statistics.deviation));
-    return result;
+    return to_dict(std::move(statistics));
 }
 
 }  // namespace
 
 void register_features(py::module_& module) {
     py::class_<FeatureOptions>(module, "FeatureOptions")
+        .def_readonly("periodic", &FeatureOptions::periodic)
+        .def_readonly("scale", &FeatureOptions::scale)
         .def(py::init(&make_options), py::arg("common"), py::arg("level") = py::none(),
              py::arg("prominence") = py::none(), py::arg("min_size") = py::none());
     module.def("features", [](const py::array& values, const Mask& mask, const FeatureOptions& options,

@@ -16,4 +16,5 @@ PYBIND11_MODULE(_core, module) {
     ddsfc::bindings::register_tracks(module);
     ddsfc::bindings::register_tree(module);
     ddsfc::bindings::register_tiled(module);
+    ddsfc::bindings::register_tiled_islands(module);
 }

@@ -9,6 +9,7 @@
 #include "support/arrays.hpp"
 #include "support/grid_view.hpp"
 #include "support/sides.hpp"
+#include "support/survey.hpp"
 
 namespace ddsfc::bindings {
 namespace {
@@ -16,21 +17,7 @@ namespace {
 using namespace detail;
 using namespace detail::tiled;
 
-template <class T>
-using Array = py::array_t<T, py::array::c_style>;
 using Steps = Array<std::uint8_t>;
-
-template <class T>
-std::vector<T> to_vector(const py::handle given) {
-    const auto array = given.cast<Array<T>>();
-    return {array.data(), array.data() + array.size()};
-}
-
-std::vector<Words> words_by_channel(const py::handle arrays) {
-    std::vector<Words> words;
-    for (const py::handle array : arrays) words.push_back(to_vector<std::uint64_t>(array));
-    return words;
-}
 
 py::list arrays_by_channel(std::vector<Words> words) {
     py::list arrays;
@@ -47,26 +34,6 @@ py::tuple statistics(const py::array& values, const Mask& mask, const Write& wri
     auto* const first = reinterpret_cast<Moments*>(moments.mutable_data());
     run(1, Py_None, [&](auto&) { write(grid, extremes.mutable_data(), first); });
     return py::make_tuple(extremes, moments);
-}
-
-/// By channel: the groups, each as its lowest number, its highest and its count; and the leads.
-using AnswerRows = std::vector<std::pair<std::vector<std::tuple<double, double, Index>>, std::vector<Index>>>;
-
-/// A view of Python's Survey, which holds the arrays.
-Survey survey_of(const py::tuple& given) {
-    Survey survey{
-        view_of(given[0].cast<py::array>()), words_by_channel(given[1]), {}, given[3].cast<Scale>(), false};
-    const auto method = given[4].cast<std::string>();
-    for (const MethodRow& row : methods()) survey.is_literal |= row.name == method && row.is_literal;
-    for (const auto& [groups, leads] : given[2].cast<AnswerRows>()) {
-        survey.answers.push_back({{}, leads});
-        for (const auto& [low, high, count] : groups)
-            survey.answers.back().groups.push_back({{low, high}, count});
-    }
-    const auto channels = static_cast<std::size_t>(survey.extremes.channels);
-    if (survey.samples.size() != channels || survey.answers.size() != channels)
-        refuse("the survey is of another grid");
-    return survey;
 }
 
 // What the tiles are asked and what they answer are lists and arrays, so that they can go to other processes.

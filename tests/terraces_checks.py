@@ -49,6 +49,16 @@ def hills_and_hollows(shape, seed, noise):
     return field, centres, signs
 
 
+def noisy_hills(shape, noise, seed=0):
+    """Six bumps that may touch, of which two are hollows, with a reach of a sixth of each side."""
+    rng = np.random.default_rng(seed)
+    field = noise * rng.standard_normal(shape, np.float32)
+    for height in (1, 0.9, -0.8, 0.7, 0.6, -0.5):
+        axes = np.ix_(*(np.arange(side) / side - rng.uniform(0.1, 0.9) * (side > 1) for side in shape))
+        field += height * np.maximum(1 - 36 * sum(axis**2 for axis in axes), 0)
+    return field
+
+
 def same_parts(a, b):
     """Whether two arrays of labels have the same background and the same parts."""
     pairs = np.unique(a.ravel().astype(np.int64) << 32 | b.ravel())

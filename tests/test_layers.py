@@ -8,8 +8,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 SOURCE = ROOT / "python" / "ddsfc"
 LAYERS = [
-    {"__main__"}, {"cli"}, {"__init__"}, {"viewer", "plot", "datasets"}, {"_load"}, {"tiled"}, {"_moving"},
-    {"io"}, {"_measures"}, {"_ensemble"}, {"_build"}, {"_model"}, {"_base"}, {"_core"},
+    {"__main__"}, {"cli"}, {"__init__"}, {"viewer", "plot", "datasets"}, {"_features", "_load"}, {"tiled"},
+    {"_moving"}, {"io"}, {"_measures"}, {"_ensemble"}, {"_build"}, {"_model"}, {"_base"}, {"_core"},
 ]  # fmt: skip
 DEPTH = {package: depth for depth, layer in enumerate(LAYERS) for package in layer}
 MOST_MODULES = 18

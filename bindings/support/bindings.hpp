@@ -19,6 +19,7 @@ void register_mesh(py::module_& module);
 void register_moving(py::module_& module);
 void register_segments(py::module_& module);
 void register_tiled(py::module_& module);
+void register_tiled_islands(py::module_& module);
 void register_scale(py::module_& module);
 void register_tracks(py::module_& module);
 void register_tree(py::module_& module);

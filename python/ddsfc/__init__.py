@@ -23,11 +23,12 @@ _NAMES = {
     "._build.tree": ["Tree", "tree_curve"],
     "._ensemble.boxplot": ["Boxplot", "boxplot"],
     "._ensemble.curve": ["ensemble_curve"],
+    "._features": ["features"],
     "._load": ["load"],
     "._measures.autocorrelation": ["autocorrelation"],
     "._measures.differences": ["Differences", "differences"],
     "._measures.evaluate": ["Evaluation", "evaluate"],
-    "._measures.features": ["Features", "features"],
+    "._measures.features": ["Features"],
     "._measures.segments": ["Segments", "segments"],
     "._model.curve": ["Curve"],
     "._model.data": ["Grid", "Points"],
@@ -49,11 +50,12 @@ if _typing.TYPE_CHECKING:  # Type checkers and editors cannot follow `__getattr_
     from ._build.tree import Tree, tree_curve
     from ._ensemble.boxplot import Boxplot, boxplot
     from ._ensemble.curve import ensemble_curve
+    from ._features import features
     from ._load import load
     from ._measures.autocorrelation import autocorrelation
     from ._measures.differences import Differences, differences
     from ._measures.evaluate import Evaluation, evaluate
-    from ._measures.features import Features, features
+    from ._measures.features import Features
     from ._measures.segments import Segments, segments
     from ._model.curve import Curve
     from ._model.data import Grid, Points

@@ -200,6 +200,33 @@ Part whole(const Lattice& lattice) {
     return {lattice.cell_origin, side(0), side(1), side(2)};
 }
 
+/// The least box around a part of a lattice.
+Box box_of(const Part& part, const Box& grid) {
+    const Vec3 first = grid.cell_at(part.origin),
+               last = grid.cell_at(part.origin + part.a.last() + part.b.last() + part.c.last());
+    Box box{};
+    for (int axis = 0; axis < 3; ++axis) {
+        box.origin[axis] = std::min(first[axis], last[axis]);
+        box.sides[axis] = std::abs(first[axis] - last[axis]) + 1;
+    }
+    return box;
+}
+
+/// The same cells in the same order, as flat indices of another box.
+Part reframed(const Part& part, const Box& grid, const Box& frame) {
+    const auto index = [&](Index offset) { return frame.index_of(grid.cell_at(part.origin + offset)); };
+    const Index origin = index(0);
+    const auto side = [&](const Side& own) {
+        return Side{own.cells, own.cells > 1 ? index(own.step) - origin : 0};
+    };
+    return {origin, side(part.a), side(part.b), side(part.c)};
+}
+
+/// The parts of one that is no single cell. A line is halved, which keeps its order.
+Parts split_to_cells(const Part& part) {
+    return part.cells() == part.a.cells ? split_scanline(part) : split_hilbert(part);
+}
+
 void write(Rule rule, const Parts& parts, OrderPointer order, Runner& runner) {
     const auto write_all = [&](auto* out) {
         const PatternCurve<std::decay_t<decltype(*out)>> curve(rule, parts, runner);
@@ -224,6 +251,47 @@ std::function<void(Index, Index, Order*)> hilbert_reader(const Lattice& lattice,
 
 template std::function<void(Index, Index, std::int32_t*)> hilbert_reader(const Lattice&, Runner&);
 template std::function<void(Index, Index, std::int64_t*)> hilbert_reader(const Lattice&, Runner&);
+
+Index hilbert_cell(const Lattice& lattice, Index rank) {
+    for (Parts parts = whole_hilbert(whole(lattice));;) {
+        auto part = parts.begin();
+        for (; rank >= part->cells(); ++part) rank -= part->cells();
+        if (rank == 0) return part->origin;
+        parts = split_to_cells(*part);
+    }
+}
+
+template <class Order>
+HilbertInBox<Order> hilbert_in_box(const Lattice& lattice, const Box& box, const Box& frame, Runner& runner) {
+    const Box grid{{}, lattice.cells};
+    HilbertInBox<Order> found;
+    Parts inside, waiting = whole_hilbert(whole(lattice));
+    std::reverse(waiting.begin(), waiting.end());
+    for (Index rank = 0; !waiting.empty();) {
+        const Part part = waiting.back();
+        waiting.pop_back();
+        const Box own = box_of(part, grid);
+        const auto meets = [&](int axis) {
+            return own.origin[axis] < box.end(axis) && box.origin[axis] < own.end(axis);
+        };
+        if (box.contains(own.origin) && box.contains(own.last())) {
+            inside.push_back(reframed(part, grid, frame));
+            if (found.visits.empty() || found.visits.back()[1] != rank) found.visits.push_back({rank, rank});
+            found.visits.back()[1] += part.cells();
+        } else if (meets(0) && meets(1) && meets(2)) {
+            const Parts children = split_to_cells(part);
+            waiting.insert(waiting.end(), children.rbegin(), children.rend());
+            continue;
+        }
+        rank += part.cells();
+    }
+    const auto curve = std::make_shared<PatternCurve<Order>>(split_hilbert, std::move(inside), runner);
+    found.read = [curve](Index first, Index count, Order* out) { curve->read(first, count, out); };
+    return found;
+}
+
+template HilbertInBox<std::int32_t> hilbert_in_box(const Lattice&, const Box&, const Box&, Runner&);
+template HilbertInBox<std::int64_t> hilbert_in_box(const Lattice&, const Box&, const Box&, Runner&);
 
 void write_morton(const Lattice& lattice, OrderPointer order, Runner& runner) {
     write(split_morton, {whole(lattice)}, order, runner);

@@ -185,6 +185,13 @@ class BoxView:
         return itertools.product(*slices)
 
     @property
+    def is_on_disk(self) -> bool:
+        """Whether the values are read from a file, mapped from one, or computed when they are asked for."""
+        if isinstance(self.source, Stack):
+            return any(member.is_on_disk for member in self.source.members)
+        return not self._in_memory or isinstance(self.source, np.memmap)
+
+    @property
     def _in_memory(self) -> bool:
         return (
             self.source.in_memory if isinstance(self.source, Stack) else isinstance(self.source, np.ndarray)

@@ -19,7 +19,7 @@ METHODS = {method.name: method for method in _core.methods()}
 CHOICES = ("auto", *METHODS)
 TREE_CHOICES = ("auto", *(name for name, method in METHODS.items() if not method.jumps))
 GRAPH_CHOICES = ("auto", "nested", "terraces")
-TILED_CHOICES = ("auto", *(name for name, method in METHODS.items() if method.has_cycle))
+TILED_CHOICES = ("auto", *(name for name, method in METHODS.items() if method.has_cycle), "terraces")
 
 
 def curve_options(

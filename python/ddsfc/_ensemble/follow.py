@@ -61,7 +61,7 @@ def followed(
     """
     members = BoxView.of(given)
     axis = channel_axis_in_member(channel_axis, members.ndim - 1)
-    choice = _choice("median" if follow is None else follow, names, len(members))
+    choice = chosen(follow, names, len(members))
     if choice == "all":
         return Followed(_as_channels(members, axis), -1)
     if isinstance(choice, str) and choice in _FROM_SERIES:
@@ -81,7 +81,7 @@ def followed_layers(
     Returns the layers to follow, and the number of scales among them: layer i has the scale i % scales.
     """
     count = len(layers) // channels
-    choice = _choice("median" if follow is None else follow, names, count)
+    choice = chosen(follow, names, count)
     if choice == "all":
         return layers, channels
     if isinstance(choice, str) and choice in _FROM_SERIES:
@@ -117,11 +117,12 @@ def _gaps_filled(members: BoxView, index: int) -> NDArray[Any]:
     return member if not has_changed else np.ma.MaskedArray(filled, hidden) if hidden.any() else filled
 
 
-def _choice(follow: object, names: Sequence[str], count: int) -> str | int:
+def chosen(follow: object, names: Sequence[str], count: int) -> str | int:
     """`follow` as a keyword or an index.
 
     A name counts before a number, and may be given as its file's path.
     """
+    follow = "median" if follow is None else follow
     if isinstance(follow, str):
         if follow in KEYWORDS and not (follow in _FROM_SERIES and follow in names):
             return follow

@@ -1,13 +1,13 @@
-"""The hills and hollows of a field, found without being told how many there are."""
+"""`Features`, and the steps to them and their table that `ddsfc.features` and `ddsfc.tracks` share."""
 
 from __future__ import annotations
 
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base import arguments
@@ -16,7 +16,7 @@ from .._base.memory import require_memory
 from .._base.methods import curve_options
 from .._model.data import Grid
 from .._model.places import Table, box_columns, position_columns, size_columns
-from .fields import FeatureInput, fields_of, weighted_columns
+from .fields import FeatureInput
 
 _BYTES_AN_ITEM, _BYTES_AN_EDGE = 16, 40  # The peak memory, with the labels.
 _STATISTICS = {"mean": "mean", "min": "least", "max": "greatest", "std": "deviation"}
@@ -33,15 +33,17 @@ class Features:
 
     __module__ = "ddsfc"
 
-    def __init__(self, labels: NDArray[np.int32], table: Table, grid: Grid | None) -> None:
+    def __init__(self, labels: Any, table: Table, grid: Grid | None) -> None:
         self._labels, self._table, self._grid = labels, table, grid
-        labels.flags.writeable = False
+        if isinstance(labels, np.ndarray):
+            labels.flags.writeable = False
 
     @property
-    def labels(self) -> NDArray[np.int32]:
+    def labels(self) -> Any:
         """The feature of each cell, node or particle, in the field's shape. Read-only.
 
-        The background is 0, and the features count from 1, the most prominent first.
+        The background is 0, and the features count from 1, the most prominent first. Of a field in tiles they
+        are a Dask array, whose chunks are found anew from the field whenever they are computed.
         """
         return self._labels
 
@@ -73,63 +75,6 @@ class Features:
         return {name: column.copy() for name, column in self._table.items()}
 
 
-def features(
-    data: Any,
-    *,
-    level: float | None = None,
-    prominence: float | None = None,
-    min_size: int | None = None,
-    follow: str | int | None = None,
-    mask: ArrayLike | None = None,
-    spacing: float | Sequence[float] | None = None,
-    periodic: int | str | Sequence[int | str] | None = None,
-    edges: Any = None,
-    positions: ArrayLike | None = None,
-    scale: str = "auto",
-    threads: int | None = None,
-    progress: Progress | None = None,
-) -> Features:
-    """Find and measure the hills and hollows of an image, a volume, a mesh or particles.
-
-    A hill rises above the median and a hollow lies below it. Each feature is connected, and is the largest
-    region that holds one prominent peak and no other. Noisy data is smoothed for finding them, but never for
-    measuring them. Missing values belong to no feature.
-
-    Args:
-        data: Real values of shape (y, x) or (z, y, x); a `Grid` or another library's image; an ensemble, as a
-            Grid with members or a list; `Points`, a mesh or a data frame; or, with `edges` or `positions`, a
-            value for each of n nodes.
-        level: Take the connected parts beyond exactly this value instead: those above it if it is at or over
-            the median, and else those below it.
-        prominence: How far a peak must rise above the saddle to a higher one, in the data's unit. The default
-            is a tenth of the data's range, or more where noise could reach that. With `level` it is 0.
-        min_size: The fewest cells of a feature. The default is 8 in a volume and 4 elsewhere, or 1 with
-            `level`.
-        follow: Which of several fields to search. Of members it is "median" (the default), "spread" for their
-            standard deviation, or one's name or index. Of attributes or channels it is one's name or index.
-            All of them are measured.
-        mask: Shaped like the field, and True where a cell counts.
-        spacing, periodic, scale, threads, progress: As for `ddsfc.curve`.
-        edges, positions: As for `ddsfc.graph_curve`.
-
-    Returns:
-        `Features`, with a label for each cell and a table.
-
-    Example:
-        >>> import ddsfc
-        >>> found = ddsfc.features(ddsfc.datasets.spheres())
-        >>> len(found), found.labels.shape, found.table()["peak"].round(2).tolist()[0]
-        (5, (32, 32, 32), 1.0)
-    """
-    arguments.check_progress(progress)
-    thread_count = arguments.thread_count(threads)
-    fields = fields_of(data, follow, mask, spacing, periodic, edges, positions, thread_count)
-    options = feature_options(fields, level, prominence, min_size, scale)
-    found = find_features(fields, options, thread_count, progress)
-    table = feature_table(fields, found, thread_count) | weighted_columns(fields, found)
-    return Features(found["labels"], fields.sizes.revised(table) if fields.sizes else table, fields.grid)
-
-
 def feature_options(
     fields: FeatureInput, level: float | None, prominence: float | None, min_size: int | None, scale: str
 ) -> _core.FeatureOptions:
@@ -159,12 +104,6 @@ def find_features(
     return _core.graph_features(readable, edges, fields.positions, kept, options, threads, progress)
 
 
-def feature_table(fields: FeatureInput, found: _core.FeatureTable, threads: int) -> Table:
-    """The columns of `Features.table`."""
-    numbers: Table = {"feature": np.arange(1, len(found["size"]) + 1)}
-    return numbers | place_columns(fields, found) | value_columns(fields, found, threads)
-
-
 def place_columns(fields: FeatureInput, found: Mapping[str, Any]) -> Table:
     """The columns of `Features.table` from `sign` to the bounding box, for rows of the core's table."""
     grid = fields.grid
@@ -183,15 +122,22 @@ def place_columns(fields: FeatureInput, found: Mapping[str, Any]) -> Table:
 
 def value_columns(fields: FeatureInput, found: _core.FeatureTable, threads: int) -> Table:
     """The columns of `Features.table` with the statistics of each measured field."""
-    table: Table = {}
-    for name, member in fields.measured.items():
-        values, kept = core_layer(member.read(name or "data"), None)
-        statistics: Any = _core.label_statistics(
-            values, kept, found["labels"], len(found["size"]), threads, None
-        )
-        suffix = f"_{name}" if len(fields.measured) > 1 else ""
-        table |= {column + suffix: statistics[key] for column, key in _STATISTICS.items()}
-    return table
+    labels, count = found["labels"], len(found["size"])
+    layers = (
+        (name, core_layer(member.read(name or "data"), None)) for name, member in fields.measured.items()
+    )
+    return statistics_columns(
+        {name: _core.label_statistics(*layer, labels, count, threads, None) for name, layer in layers}
+    )
+
+
+def statistics_columns(by_name: Mapping[str, Any]) -> Table:
+    """`value_columns`, given the core's statistics of each measured field."""
+    return {
+        f"{column}_{name}" if len(by_name) > 1 else column: statistics[key]
+        for name, statistics in by_name.items()
+        for column, key in _STATISTICS.items()
+    }
 
 
 def core_layer(values: NDArray[Any], mask: Any) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:

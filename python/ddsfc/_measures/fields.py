@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,11 +15,11 @@ from .._base.arrays import real_array
 from .._base.boxes import BoxView, real_view
 from .._base.errors import listing
 from .._build.graph import checked_edges, checked_positions
-from .._ensemble.follow import followed
+from .._ensemble.follow import chosen, followed
 from .._ensemble.members import as_members
 from .._model.channels import component_names, layer_index
 from .._model.data import Grid, Points
-from .._model.given import Given, as_points, beside, columns, take_lazily
+from .._model.given import Given, as_points, beside, beside_lazily, columns, take_lazily
 from .._model.layers import Layers
 from .._model.places import Table, periodic_axes, placed_grid
 from .._model.sizes import CellSizes, LabelledCells, grid_sizes, mesh_sizes
@@ -44,6 +44,8 @@ class FeatureInput:
     positions: NDArray[Any] | None = None
     sizes: CellSizes | None = None
     """The cells' sizes, unless they are all alike."""
+    unread: BoxView | None = None
+    """The searched field, if it is read in tiles. `searched` is then zeros, and `mask` is unread too."""
 
 
 def fields_of(
@@ -55,11 +57,12 @@ def fields_of(
     edges: Any,
     positions: Any,
     threads: int,
+    is_tiled: Callable[[BoxView], bool],
 ) -> FeatureInput:
-    """The fields that the arguments of `ddsfc.features` describe."""
+    """The fields that the arguments of `ddsfc.features` describe. `is_tiled` judges the searched one."""
     points = as_points(data)
     if points is None and edges is None and positions is None:
-        return _on_grid(data, follow, mask, spacing, periodic)
+        return _on_grid(data, follow, mask, spacing, periodic, is_tiled)
     _refuse_grid_options(spacing, periodic)
     if points is None:
         values = real_array(columns(data), "data")
@@ -69,7 +72,13 @@ def fields_of(
     else:
         searched, measured = _of_attributes(points.attributes, _steps_of(points), follow)
     return placed_on_graph(
-        FeatureInput(searched, measured, mask), points, spacing, periodic, edges, positions, threads
+        FeatureInput(searched.read("data"), measured, mask),
+        points,
+        spacing,
+        periodic,
+        edges,
+        positions,
+        threads,
     )
 
 
@@ -102,9 +111,10 @@ def placed_on_grid(fields: FeatureInput, given: Given[BoxView], spacing: Any, pe
     """The fields with their cells' size and place, their periodic axes, and the mask aligned to them."""
     shape = channels_last(fields.searched, None).shape[:-1]
     placed = placed_grid(shape, given.grid, spacing)
+    align = beside if fields.unread is None or fields.mask is None else beside_lazily
     return replace(
         fields,
-        mask=beside(fields.mask, given.geometry, "the mask"),
+        mask=align(fields.mask, given.geometry, "the mask"),
         grid=placed,
         sizes=grid_sizes(placed),
         spacing=given.spacing if spacing is None else placed.spacing,
@@ -116,13 +126,22 @@ def weighted_columns(fields: FeatureInput, found: _core.FeatureTable) -> Table:
     """The columns of a table of features that depend on each cell's own size; none if all cells are alike."""
     if fields.sizes is None:
         return {}
-    labels, sizes = found["labels"].ravel(), fields.sizes
+    labels = found["labels"].ravel()
     cells = np.flatnonzero(labels)
     parts = LabelledCells(len(found["size"]), len(cells), lambda some: (cells[some], labels[cells[some]] - 1))
-    table = sizes.columns(parts, fields.periodic) | sizes.map_columns(parts, found["peak_item"])
-    for name, member in fields.measured.items():
-        statistics = sizes.statistics(parts, Layers.of(member.read(name or "data").reshape(1, -1)[:, cells]))
-        suffix = f"_{name}" if len(fields.measured) > 1 else ""
+    members = (member.read(name or "data").reshape(1, -1) for name, member in fields.measured.items())
+    return columns_by_size(fields, parts, (Layers.of(own[:, cells]) for own in members), found["peak_item"])
+
+
+def columns_by_size(
+    fields: FeatureInput, parts: LabelledCells, values: Iterable[Layers], peaks: NDArray[Any]
+) -> Table:
+    """`weighted_columns`, given the features' cells and one layer at those cells for each measured field."""
+    sizes = fields.sizes
+    assert sizes is not None
+    table = sizes.columns(parts, fields.periodic) | sizes.map_columns(parts, peaks)
+    for name, layer in zip(fields.measured, values, strict=True):
+        statistics, suffix = sizes.statistics(parts, layer), f"_{name}" if len(fields.measured) > 1 else ""
         table |= {f"mean{suffix}": statistics.mean[0], f"std{suffix}": statistics.std[0]}
     return table
 
@@ -132,7 +151,9 @@ def _refuse_grid_options(spacing: Any, periodic: Any) -> None:
         raise ValueError("spacing and periodic apply to a grid, and this is a graph, a mesh or particles")
 
 
-def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) -> FeatureInput:
+def _on_grid(
+    data: Any, follow: object, mask: Any, spacing: Any, periodic: Any, is_tiled: Callable[[BoxView], bool]
+) -> FeatureInput:
     given = take_lazily(data)
     view, grid = real_view(given.values, "data"), given.grid
     is_list = isinstance(data, list | tuple) and view.ndim > 2
@@ -147,7 +168,9 @@ def _on_grid(data: Any, follow: object, mask: Any, spacing: Any, periodic: Any) 
         searched, measured = _of_members(as_members(view, 1), (grid and grid.members) or (), follow)
     else:
         searched, measured = _one_of({(grid and grid.name) or "value": view}, follow, "fields")
-    return placed_on_grid(FeatureInput(searched, measured, mask), given, spacing, periodic)
+    unread = searched if is_tiled(searched) else None
+    values = searched.read("data") if unread is None else searched.zeros()
+    return placed_on_grid(FeatureInput(values, measured, mask, unread=unread), given, spacing, periodic)
 
 
 def _steps_of(points: Points) -> Sequence[str]:
@@ -156,7 +179,7 @@ def _steps_of(points: Points) -> Sequence[str]:
 
 def _of_attributes(
     attributes: dict[str, NDArray[Any]], steps: Sequence[str], follow: object
-) -> tuple[NDArray[Any], dict[str, BoxView]]:
+) -> tuple[BoxView, dict[str, BoxView]]:
     """A lone attribute with a column for each time step is an ensemble.
 
     A vector has a field for each column.
@@ -172,9 +195,7 @@ def _of_attributes(
     return _one_of(measured, follow, "attributes")
 
 
-def _of_members(
-    members: BoxView, names: Sequence[str], follow: object
-) -> tuple[NDArray[Any], dict[str, BoxView]]:
+def _of_members(members: BoxView, names: Sequence[str], follow: object) -> tuple[BoxView, dict[str, BoxView]]:
     distinct = names if len(set(names)) == len(members) else [str(number) for number in range(len(members))]
     measured = {name: members.part(number) for number, name in enumerate(distinct)}
     if follow in ("all", "correlation") and follow not in names:
@@ -182,15 +203,15 @@ def _of_members(
             f'features lie in one field, so follow must be "median", "spread" or a member, not {follow!r}'
         )
     if follow == "spread" and follow not in names:
-        return spread(members), measured
-    return followed(members, follow, names=names).values, measured
+        return BoxView.of(spread(members)), measured
+    if isinstance(choice := chosen(follow, names, len(members)), int):
+        return list(measured.values())[choice], measured
+    return BoxView.of(followed(members, follow, names=names).values), measured
 
 
-def _one_of(fields: dict[str, BoxView], follow: object, kind: str) -> tuple[NDArray[Any], dict[str, BoxView]]:
+def _one_of(fields: dict[str, BoxView], follow: object, kind: str) -> tuple[BoxView, dict[str, BoxView]]:
     if follow is None and len(fields) != 1:
         raise ValueError(
             f"features lie in one field; choose one of the {kind} with follow: {listing(fields) or 'none'}"
         )
-    return list(fields.values())[0 if follow is None else layer_index(list(fields), follow)].read(
-        "data"
-    ), fields
+    return list(fields.values())[0 if follow is None else layer_index(list(fields), follow)], fields

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arguments import Progress
 from .._base.arrays import Floats
 from .._base.boxes import BoxView
 from .._base.memory import require_memory
@@ -153,8 +154,11 @@ class Course:
             return Layers.of(tables[0])
         return Layers([Layer.of(row) for table in tables for row in table])
 
-    def layers_in_place(self, view: BoxView) -> Layers:
-        """`stacked_layers` without the copy: values in memory are looked up whenever they are read."""
+    def layers_in_place(self, view: BoxView, progress: Progress | None = None) -> Layers:
+        """`stacked_layers` without the copy: values in memory are looked up whenever they are read.
+
+        Only a curve on disk has any work to do, and reports it to `progress`.
+        """
         arrays = [array.read("data") for array in view.unstacked(len(self.shape))]
         grids = (array[index] for array in arrays for index in np.ndindex(array.shape[: -len(self.shape)]))
         return Layers([Layer(partial(_look_up, grid, self.items.order), self.length) for grid in grids])

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 
 from .._base.arguments import Progress
-from .._measures.features import Features, features
+from .._features import features
+from .._measures.features import Features
 from ._job import GridJob
 from ._options import given_flags, positive_integer, refuse_flags
 from ._points import PointJob, with_all_attributes

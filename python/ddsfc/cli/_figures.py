@@ -92,16 +92,17 @@ def grid_figure(title: str, job: GridJob, curve: Curve, parts: Parts | None = No
     return figure
 
 
-def tiled_figure(title: str, array: LazyArray, curve: AnyCurve, parts: Segments | None) -> Figure:
-    """The values along a tiled curve, beside its segments. Hilbert's curve would have to fit in memory."""
+def tiled_figure(title: str, array: LazyArray, curve: AnyCurve, parts: Parts | None) -> Figure:
+    """The values along a tiled curve, beside its parts. Hilbert's curve would have to fit in memory."""
     if parts is None:
         parts = segments(array, curve, min(_SEGMENTS, len(curve)), channel_axis=array.channel_axis)
     figure = _new_figure(title, 15, 7.4)
     cells = figure.add_gridspec(1, 2, width_ratios=(1.45, 1))
     chart = figure.add_subplot(cells[0])
-    plot.linearized(array, curve, channel_axis=array.channel_axis, segments=parts, ax=chart)
+    marked: dict[str, Any] = {"segments" if isinstance(parts, Segments) else "features": parts}
+    plot.linearized(array, curve, channel_axis=array.channel_axis, ax=chart, **marked)
     chart.set_title(f"Along {_name_of(curve)}", loc="left")
-    _draw_parts(figure, cells[1], parts, array.grid, curve)
+    _draw_parts(figure, cells[1], parts, array.grid if isinstance(parts, Segments) else array, curve)
     return figure
 
 
@@ -254,7 +255,7 @@ def _draw_ribbon(ax: Axes, parts: Parts, curve: AnyCurve) -> None:
 
 
 def _draw_parts(
-    figure: Figure, cell: SubplotSpec, parts: Parts, like: Grid | Points, curve: AnyCurve
+    figure: Figure, cell: SubplotSpec, parts: Parts, like: Grid | Points | LazyArray, curve: AnyCurve
 ) -> None:
     """Draw the segments or features in space as seen along each axis, and a key to their colours.
 
@@ -274,7 +275,11 @@ def _draw_parts(
         for ax, along in zip(views, sides, strict=True):
             plot.features(parts, like, along=along, ax=ax)
     else:
-        field = like if like.channel_axis is None else like.data.mean(axis=like.channel_axis)
+        field = (
+            like.data.mean(axis=like.channel_axis)
+            if isinstance(like, Grid) and like.channel_axis is not None
+            else like
+        )
         plot.features(parts, field, ax=views[0]).set_title("On a slice" * (course.ndim == 3))
         for ax, along in zip(views[1:], sides, strict=False):
             plot.features(parts, along=along, ax=ax).set_title(f"Seen along {along}")

@@ -91,7 +91,7 @@ def add_tiled_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--tiled",
         action="store_true",
-        help="work tile by tile, with Dask; -o, --rank and --segment-labels are then .zarr, "
+        help="work tile by tile, with Dask; -o, --rank and all labels are then .zarr, "
         "and running again resumes",
     )
     group.add_argument(

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from .. import tiled
+from .._build.choice import choose_curve
+from .._features import features
+from .._measures.features import Features, grid_under
 from .._measures.segments import segments
 from .._model.align import ELSEWHERE, plan_alignment
 from .._model.course import course_of
 from .._model.data import Grid, spatial_shape
 from .._model.geometry import Geometry
 from ..io import LazyArray, open_lazy, write_table
+from ._features import FEATURE_FLAGS
 from ._fields import part_paths
 from ._inputs import open_input, print_notes
 from ._job import read_mask
@@ -21,17 +26,7 @@ from ._options import given_flags, refuse_flags
 from ._outputs import check_ending, check_writable, has_ending, note, title_of
 from ._progress import logged_progress
 
-_NOT_FOR_TILES = (
-    "labels",
-    "periodic",
-    "start",
-    "follow",
-    "multiscale",
-    "tolerance",
-    "leaf_size",
-    "levels",
-    "features",
-)
+_NOT_FOR_TILES = ("labels", "periodic", "start", "follow", "multiscale", "tolerance", "leaf_size")
 
 
 def run_tiled_curve(args: argparse.Namespace) -> None:
@@ -50,32 +45,55 @@ def run_tiled_curve(args: argparse.Namespace) -> None:
             f"{args.inputs[0]} holds {len(array)} members, and --tiled follows one grid; "
             "take one with --index 0=N, or follow them all as channels with --channel-axis 0"
         )
-    table, labels = part_paths(args, array.grid, "segment") or (None, None)
-    check_writable(args, [args.plot, table], stores=[args.output, args.rank, labels])
-    for path in filter(None, [args.rank, labels]):  # The curve's own store may exist: the run then resumes.
+    method = choose_curve("field", "ddsfc curve", args.method, given_flags(args, "features")).method
+    refuse_flags(args, () if method == "terraces" else ("levels",), "any method but terraces")
+    asked = {part: paths for part in ("segment", "feature") if (paths := part_paths(args, array.grid, part))}
+    tables, stores = ([paths[which] for paths in asked.values()] for which in (0, 1))
+    check_writable(args, [args.plot, *tables], stores=[args.output, args.rank, *stores])
+    for path in filter(None, [args.rank, *stores]):  # The curve's own store may exist: the run then resumes.
         tiled.check_new_zarr(path)
-    options = given_flags(args, "alpha", "block_size", "method", "scale", "seed", "threads", "tile")
+    options = given_flags(args, "scale", "threads")
     if args.mask is not None:
         options["mask"] = _open_mask(args.mask, array.grid)
+    if args.features and array.channel_axis is not None:
+        raise ValueError("features lie in one field; take one channel with --index AXIS=N")
 
-    channel_axis, found = array.channel_axis, None
+    channel_axis, shown = array.channel_axis, None
     with _client(args.scheduler) as client, tiled.running_on(client, args.threads):
         with logged_progress("curve") as progress:
-            curve = tiled.curve(array, args.output, channel_axis=channel_axis, progress=progress, **options)
+            own = given_flags(args, "alpha", "block_size", "levels", "seed", "tile") | options
+            curve = tiled.curve(
+                array, args.output, method=method, channel_axis=channel_axis, progress=progress, **own
+            )
         if args.rank:
             with logged_progress("rank") as progress:
                 tiled.write_cells(curve, curve.rank, args.rank, progress)
-        if table and labels:
-            with logged_progress("segments") as progress:
-                found = segments(array, curve, args.segments, channel_axis=channel_axis, progress=progress)
+        for part, (table, labels) in asked.items():
+            with logged_progress(f"{part}s") as progress:
+                found = (
+                    segments(array, curve, args.segments, channel_axis=channel_axis, progress=progress)
+                    if part == "segment"
+                    else features(
+                        array,
+                        tile=curve.tile,
+                        progress=progress,
+                        **given_flags(args, *FEATURE_FLAGS),
+                        **options,
+                    )
+                )
             write_table(table, found.table())
             with logged_progress("labels") as progress:
                 tiled.write_cells(curve, found.labels, labels, progress)
+            if isinstance(found, Features):  # Reading the labels is faster than finding them again.
+                found = Features(
+                    open_lazy(labels, axes="zyx"[-array.ndim :]).view(), found.table(), grid_under(found)
+                )
+            shown = found
         if args.plot:
             from ._figures import save_figure, tiled_figure
 
-            save_figure(tiled_figure(title_of(args.inputs), array, curve, found), args.plot)
-    wrote = ", ".join(filter(None, [args.output, args.rank, args.plot, table, labels]))
+            save_figure(tiled_figure(title_of(args.inputs), array, curve, shown), args.plot)
+    wrote = ", ".join(filter(None, [args.output, args.rank, args.plot, *itertools.chain(*asked.values())]))
     print(f"{course_of(curve).summary}; wrote {wrote}")
 
 

@@ -1,4 +1,4 @@
-"""One unbroken curve through a grid that is too large for memory, computed by Dask and stored as Zarr.
+"""One curve through a grid that is too large for memory, computed by Dask and stored as Zarr.
 
 Importing this package loads neither. They come with the extra `dask`.
 """
@@ -12,10 +12,13 @@ from ._curve import TiledCurve
 from ._curve import is_store as is_store
 from ._curve import linearize_layers as linearize_layers
 from ._curve import open_store as open_store
+from ._engine import has_extra as has_extra
 from ._engine import require_extra as require_extra
 from ._engine import running_on as running_on
 from ._export import check_new_zarr as check_new_zarr
 from ._export import write_cells as write_cells
 from ._export import write_values as write_values
+from ._terraces.features import tiled_features as tiled_features
+from ._terraces.features import tiled_island_tree as tiled_island_tree
 
 __all__ = ["TiledCurve", "curve"]

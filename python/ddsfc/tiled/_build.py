@@ -1,4 +1,4 @@
-"""Three passes make the curve: summarize each tile, build each tile's cycle, write the spliced order."""
+"""`tiled.curve`. Three passes make an unbroken one: survey the tiles, build their cycles, splice those."""
 
 from __future__ import annotations
 
@@ -27,6 +27,8 @@ from ._pieces import Piece, offsets_of, overlaps
 from ._store import Record, Store, read_attributes
 from ._survey import Surveyor
 from ._tasks import TileOptions
+from ._terraces.curve import write_terraces
+from ._terraces.field import Passes
 from ._tiling import Tiling
 from ._zarr import Location
 
@@ -49,8 +51,9 @@ def curve(
     client: Any = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    levels: int = 16,
 ) -> TiledCurve:
-    """One unbroken data-driven curve through a grid of any size, built tile by tile.
+    """One data-driven curve through a grid of any size, built tile by tile.
 
     Calling it again resumes a run that was killed, or checks and opens a finished store. The result depends
     on the values, `tile` and the curve's options, but not on the chunks, the scheduler or the workers.
@@ -60,7 +63,8 @@ def curve(
         store: Where the Zarr group goes: a path, a URL or a Zarr store that every worker can reach.
         tile: The side of a tile in cells, or one for each axis. Odd ones are rounded up. The default is 256
             for a volume and 4096 for an image.
-        method: "auto", "regions", "mst" or "context".
+        method: "auto", "regions", "mst" or "context" for an unbroken curve, or "terraces", whose chart is
+            that of `ddsfc.curve` whatever the tile.
         alpha, block_size, channel_axis, spacing, seed: As for `ddsfc.curve`, within each tile.
         mask: An array of any of those kinds, shaped like the grid, true where a cell is kept. Other cells,
             and the hidden cells of a masked array, are left out of the curve, which may then jump.
@@ -69,6 +73,7 @@ def curve(
             the configured scheduler if there is one, and else local threads.
         threads: Without a client, how many tiles to work on at once; by default one for each processor.
         progress: Called with the share done, from 0 to 1. An exception that it raises stops the work.
+        levels: As for `ddsfc.curve`, for "terraces".
 
     Returns:
         The `TiledCurve` in `store`, which `ddsfc.load(store)` opens again later.
@@ -92,7 +97,15 @@ def curve(
     channel_axis = None if channel_axis is None else int(channel_axis) % stand_in.ndim
     sizes = given.spacing if spacing is None else spacing
     checked = curve_options(
-        len(shape), method, alpha, block_size, seed=seed, spacing=sizes, scale=scale, choices=TILED_CHOICES
+        len(shape),
+        method,
+        alpha,
+        block_size,
+        seed=seed,
+        spacing=sizes,
+        scale=scale,
+        choices=TILED_CHOICES,
+        levels=levels,
     )
     options = TileOptions(
         _core.check(np.broadcast_to(np.uint8(0), (*shape, channels)), None, checked),
@@ -110,13 +123,15 @@ def curve(
         require_memory(needed, f"a tile of {tiling.tile}", "choose a smaller tile")
     grid, location = Input(given.values, channel_axis, mask, given.geometry, tiling), Location.of(store)
     settings = {"shape": shape, "channels": channels, "dtype": stand_in.dtype.name, "tile": list(tiling.tile)}
-    settings |= dataclasses.asdict(options)
+    settings |= dataclasses.asdict(options) | (
+        {"levels": int(levels)} if options.method == "terraces" else {}
+    )
     _reconcile(location, settings, is_spacing_given=spacing is not None)
 
     with naming_full_disk(location.name):
         Store(location, tiling, channels, tiling.cells).claim(settings)
         engine.report(0.0)
-        surveyor = Surveyor(engine, grid, core_scale(scale), options.method, _SUMMARIZED)
+        surveyor = Surveyor(engine, grid, core_scale(scale), options.method, (0, _SUMMARIZED))
         summaries = surveyor.summaries
         target = Store(location, tiling, channels, sum(summary.length for summary in summaries))
         if target.length == 0:
@@ -129,8 +144,15 @@ def curve(
                 name: np.asarray(value).tolist() for name, value in geometry_entries(given.geometry).items()
             }
             attributes = {**settings, "input": digest, **({"geometry": place} if place else {})}
-            _build_tiles(engine, grid, target, options, surveyor, attributes)
-            target.finish(_write_order(engine, target, options.alpha))
+            stored = target.statistics()
+            survey, statistics = surveyor.survey(stored)
+            if stored is None:
+                target.begin(statistics, attributes)
+            if options.method == "terraces":
+                target.finish(write_terraces(Passes(engine, _SUMMARIZED), surveyor, survey, target, checked))
+            else:
+                _build_tiles(engine, surveyor, target, (options, survey, statistics.moments))
+                target.finish(_write_order(engine, target, options.alpha))
             found = open_store(store)
         target.tidy()
     engine.report(1.0)
@@ -174,21 +196,11 @@ def _checked(engine: Engine, store: Any, mask_digests: Sequence[bytes]) -> Tiled
     return found
 
 
-def _build_tiles(
-    engine: Engine,
-    grid: Input,
-    store: Store,
-    options: TileOptions,
-    surveyor: Surveyor,
-    attributes: dict[str, Any],
-) -> None:
-    stored = store.statistics()
-    survey, statistics = surveyor.survey(stored)
-    if stored is None:
-        store.begin(statistics, attributes)
-    done, shared = store.records(), (store, options, survey, statistics.moments)
+def _build_tiles(engine: Engine, surveyor: Surveyor, store: Store, shared: tuple[Any, ...]) -> None:
+    """`shared` holds the arguments of `build_tile` after the store that all tiles have in common."""
+    done = store.records()
     tasks = [
-        grid.task(tile, _tasks.build_tile, *shared, tile, summary.reading.digest)
+        surveyor.grid.task(tile, _tasks.build_tile, store, *shared, tile, summary.reading.digest)
         for tile, summary in enumerate(surveyor.summaries)
         if tile not in done
     ]

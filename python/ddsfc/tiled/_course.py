@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arguments import Progress
 from .._base.arrays import stretches
 from .._base.boxes import Box, BoxView, fits
 from .._base.memory import require_memory
@@ -96,13 +97,14 @@ class _TiledCourse(Course):
         )
 
     def stacked_layers(self, view: BoxView) -> Layers:
+        return self.layers_in_place(view)
+
+    def layers_in_place(self, view: BoxView, progress: Progress | None = None) -> Layers:
         if fits(view.size):
             return super().stacked_layers(view)
         groups = (group for array in view.unstacked(self.ndim) for group in self._groups(array))
-        along = (self.curve._stretches(group, group.ndim - self.ndim) for group in groups)
-        return spill(along, view.size // math.prod(self.shape))
-
-    layers_in_place = stacked_layers
+        count, curve = view.size // math.prod(self.shape), self.curve
+        return spill(map(curve._by_tile, groups), count, curve._tiles, curve._offsets, progress)
 
     def _groups(self, array: BoxView) -> list[BoxView]:
         """An array whose grid comes last, in groups of so few members that a task can hold their tiles."""

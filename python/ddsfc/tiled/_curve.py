@@ -62,7 +62,7 @@ class TiledCurve:
         """Flat C-order cell indices in visiting order: int32 below 2**31 cells, else int64."""
         ranges = [(a, min(a + self._order.chunk, len(self))) for a in range(0, len(self), self._order.chunk)]
         tasks = [task(Order.read, self._order, start, stop) for start, stop in ranges]
-        return _assemble("order", tasks, [[stop - start for start, stop in ranges]], self._order.dtype)
+        return dask_array("order", tasks, [[stop - start for start, stop in ranges]], self._order.dtype)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -76,14 +76,14 @@ class TiledCurve:
 
     @property
     def method(self) -> str:
-        """The method that made the tiles' cycles; never "auto"."""
+        """The method that made the curve; never "auto"."""
         return self._method
 
     @cached_property
     def rank(self) -> Array:
         """Each cell's place on the curve, shaped like the grid and chunked by tile; -1 outside a mask."""
         tasks = [task(Order.rank, self._order, tile, ranges) for tile, ranges in enumerate(self._ranges())]
-        return _assemble("rank", tasks, self._tiling.chunks, self._order.dtype)
+        return dask_array("rank", tasks, self._tiling.chunks, self._order.dtype)
 
     def __len__(self) -> int:
         return self._order.length
@@ -132,12 +132,6 @@ class TiledCurve:
 
         All other axes come first in the result.
         """
-        tasks, lengths, dtype = self._stretches(array, first_axis)
-        others = [*array.shape[:first_axis], *array.shape[first_axis + len(self.shape) :]]
-        return _assemble("linearize", tasks, [*([side] for side in others), lengths], dtype)
-
-    def _stretches(self, array: BoxView, first_axis: int) -> tuple[list[Any], list[int], np.dtype[Any]]:
-        """The delayed stretches of the result of `_linearize`, their lengths and their dtype."""
         source = Parts(array, dict(enumerate(self._tiling.chunks, start=first_axis)))
         ranges = stretches(len(self), self._order.chunk, self._tiling)
         tasks = []
@@ -150,7 +144,22 @@ class TiledCurve:
                 for tile, own in by_tile.items()
             ]
             tasks.append(task(_concatenate, source.dtype, inputs=parts))
-        return tasks, [stop - start for start, stop in ranges], source.dtype
+        others = [*array.shape[:first_axis], *array.shape[first_axis + len(self.shape) :]]
+        chunks = [*([side] for side in others), [stop - start for start, stop in ranges]]
+        return dask_array("linearize", tasks, chunks, source.dtype)
+
+    def _by_tile(self, array: BoxView) -> tuple[dict[int, Any], np.dtype[Any]]:
+        """Each tile's delayed values in the order of the curve, and their type. The grid comes last."""
+        first_axis = array.ndim - len(self.shape)
+        source = Parts(array, dict(enumerate(self._tiling.chunks, start=first_axis)))
+        gathered = {
+            tile: reading_task(_gather, self._order, first_axis, tile, own, parts=[source.part(tile)])
+            for tile, own in enumerate(self._ranges())
+            if own
+        }
+        return {
+            tile: task(_concatenate, source.dtype, inputs=[own]) for tile, own in gathered.items()
+        }, source.dtype
 
     def restore(self, values: Any, *, fill: float | None = None) -> Array:
         """The inverse of `linearize`: (..., len(self)) becomes (..., *shape), chunked by tile.
@@ -179,7 +188,7 @@ class TiledCurve:
             for tile, ranges in enumerate(self._ranges())
         ]
         chunks = [*([side] for side in array.shape[:-1]), *self._tiling.chunks]
-        return _assemble("restore", tasks, chunks, pieces.dtype)
+        return dask_array("restore", tasks, chunks, pieces.dtype)
 
     def _ranges(self) -> list[list[tuple[int, int]]]:
         """For each tile, where its pieces start and stop on the curve."""
@@ -202,7 +211,10 @@ def linearize_layers(curve: TiledCurve, a: Any, channel_axis: int | None) -> Arr
 def checking_tasks(curve: TiledCurve, mask_digests: Sequence[bytes]) -> list[Any]:
     """Tasks that read the whole order, and raise ReadError where it is damaged."""
     by_tile = enumerate(zip(curve._ranges(), mask_digests, strict=True))
-    return [task(Order.check, curve._order, tile, ranges, digest) for tile, (ranges, digest) in by_tile]
+    may_jump = curve.method == "terraces" or len(curve) < curve._tiling.cells
+    return [
+        task(Order.check, curve._order, tile, ranges, digest, may_jump) for tile, (ranges, digest) in by_tile
+    ]
 
 
 def is_store(path: Any) -> bool:
@@ -251,7 +263,7 @@ def _checked_pieces(pieces: NDArray[Any], tiling: Tiling, length: int) -> tuple[
     return tiles.tolist(), lengths.tolist()
 
 
-def _assemble(
+def dask_array(
     label: str, tasks: Sequence[Any], chunks: Sequence[Sequence[int]], dtype: np.dtype[Any]
 ) -> Array:
     """The Dask array of these delayed chunks, which are in C order."""

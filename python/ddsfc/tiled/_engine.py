@@ -10,9 +10,12 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from importlib.util import find_spec
 from typing import Any
 
 from .._base.arguments import Progress, check_progress, thread_count
+
+_LIBRARIES = ("dask.array", "zarr", "xxhash")
 
 
 def _forget_dask_pools() -> None:
@@ -37,8 +40,12 @@ def naming_full_disk(name: str) -> Iterator[None]:
         raise OSError(f"cannot write {name}: {error.strerror}") from error
 
 
+def has_extra() -> bool:
+    return all(find_spec(library.partition(".")[0]) for library in _LIBRARIES)
+
+
 def require_extra(*others: str) -> None:
-    for library in ("dask.array", "zarr", "xxhash", *others):
+    for library in (*_LIBRARIES, *others):
         try:
             importlib.import_module(library)
         except ImportError as error:
@@ -112,37 +119,51 @@ class Engine:
     def report(self, share: float) -> None:
         self._progress(share)
 
-    def run(self, tasks: Sequence[Any], shares: tuple[float, float], skipped: int = 0) -> list[Any]:
-        """The tasks' results. Progress moves between `shares`; `skipped` tasks count as done."""
-        finished: set[Any] = set()
+    def run(
+        self,
+        tasks: Sequence[Any],
+        shares: tuple[float, float],
+        skipped: int = 0,
+        consume: Callable[[Any], Any] = lambda result: result,
+    ) -> list[Any]:
+        """What `consume` makes of each task's result, which is dropped as soon as it is there.
+
+        Progress moves between `shares`; `skipped` tasks count as done.
+        """
+        finished: dict[Any, Any] = {}
 
         def report() -> None:
             left = (len(tasks) - len(finished)) / max(len(tasks) + skipped, 1)
             self.report(shares[1] - left * (shares[1] - shares[0]))
 
-        def note(key: Any) -> None:
-            finished.add(key)
+        def note(key: Any, result: Any) -> None:
+            finished[key] = consume(result)
             report()
 
         if skipped:
             report()
-        if not tasks:
-            return []
-        return self._run_locally(tasks, note) if self.is_local else self._run_on_cluster(tasks, note)
+        if tasks:
+            (self._run_locally if self.is_local else self._run_on_cluster)(tasks, note)
+        return [finished[each.key] for each in tasks]
 
-    def _run_locally(self, tasks: Sequence[Any], note: Callable[[Any], None]) -> list[Any]:
+    def _run_locally(self, tasks: Sequence[Any], note: Callable[[Any, Any], None]) -> None:
         from dask.base import compute
         from dask.callbacks import Callback
 
-        keys = {each.key for each in tasks}
+        waiting = {each.key for each in tasks}
 
-        def after_task(key: Any, *_details: Any) -> None:
-            if key in keys:
-                note(key)
+        def after_task(key: Any, result: Any, _graph: Any, state: Any, _worker: Any) -> None:
+            if key in waiting:
+                waiting.remove(key)
+                note(key, result)
+                state["cache"][key] = state["cache"][key] if state["dependents"].get(key) else None
 
         callbacks = [*Callback.active, (None, None, None, after_task, None)]
         with self._local_options() as options:
-            return list(compute(*tasks, callbacks=callbacks, **options))  # type: ignore[no-untyped-call]
+            results = compute(*tasks, callbacks=callbacks, **options)  # type: ignore[no-untyped-call]
+        for each, result in zip(tasks, results, strict=True):
+            if each.key in waiting:  # Not every scheduler calls back.
+                note(each.key, result)
 
     @contextmanager
     def _local_options(self) -> Iterator[dict[str, Any]]:
@@ -156,18 +177,17 @@ class Engine:
         with ThreadPoolExecutor(self.width) as pool:
             yield {"scheduler": "threads", "pool": pool}
 
-    def _run_on_cluster(self, tasks: Sequence[Any], note: Callable[[Any], None]) -> list[Any]:
+    def _run_on_cluster(self, tasks: Sequence[Any], note: Callable[[Any, Any], None]) -> None:
         from distributed import as_completed
 
         futures = self._client.compute(list(tasks))
-        results = {}
+        waiting = {future: each.key for future, each in zip(futures, tasks, strict=True)}
         try:
             for batch in as_completed(futures, loop=self._client.loop).batches():  # type: ignore[no-untyped-call]
                 for future, result in zip(batch, self._client.gather(batch), strict=True):
-                    results[future.key] = result
+                    key = waiting.pop(future)
                     future.release()  # Or else Dask would compute it again if its worker died.
-                    note(future.key)
+                    note(key, result)
         except BaseException:
-            self._client.cancel([future for future in futures if future.key not in results])
+            self._client.cancel(list(waiting))
             raise
-        return [results[future.key] for future in futures]

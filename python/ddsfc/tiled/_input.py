@@ -7,7 +7,7 @@ import socket
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,6 +64,26 @@ class Reading(NamedTuple):
     viewpoint: Viewpoint
 
 
+def require_unchanged(cells: Tile, tile: int, digest: bytes) -> None:
+    if cells.digest() != digest:
+        raise ValueError(
+            f"the array's values changed during the run: tile {tile} differs when read again; {SAME_INPUT}"
+        )
+
+
+class TileSource(Protocol):
+    """What gives tasks their tiles, as `Input` does."""
+
+    tiling: Tiling
+    has_mask: bool
+
+    def task(
+        self, tile: int, function: Callable[..., Any], *given: Any, inputs: Sequence[Any] = ()
+    ) -> Any: ...
+
+    def check_workers(self, readings: Sequence[Reading]) -> None: ...
+
+
 class Input:
     """The caller's array and mask, from which tasks get their tiles."""
 
@@ -71,7 +91,7 @@ class Input:
         self, array: BoxView, channel_axis: int | None, mask: Any, like: Any, tiling: Tiling
     ) -> None:
         """`like` is the array's Geometry, to which a mask that has one is aligned."""
-        self.tiling = tiling
+        self.tiling, self.has_mask = tiling, mask is not None
         grid_axes = [axis for axis in range(array.ndim) if axis != channel_axis]
         self._sources = [Parts(array, dict(zip(grid_axes, tiling.chunks, strict=True)))]
         if mask is not None:
@@ -85,10 +105,10 @@ class Input:
         for source in self._sources:
             source.warn_of_rereads()
 
-    def task(self, tile: int, function: Callable[..., Any], *given: Any) -> Any:
-        """A delayed `function(*given, Tile)`."""
+    def task(self, tile: int, function: Callable[..., Any], *given: Any, inputs: Sequence[Any] = ()) -> Any:
+        """A delayed `function(*given, Tile, *inputs)`."""
         parts = [source.part(tile) for source in self._sources]
-        return reading_task(function, *given, parts=parts, assemble=self._assemble)
+        return reading_task(function, *given, parts=parts, assemble=self._assemble, inputs=inputs)
 
     def check_workers(self, readings: Sequence[Reading]) -> None:
         """Raise OSError if a worker in another place has read other values than this process reads.

@@ -43,11 +43,12 @@ class Order:
         self, tile: int, ranges: Sequence[tuple[int, int]]
     ) -> Iterator[tuple[int, NDArray[Any]]]:
         """Where each of a tile's pieces starts, and its cells as flat indices of that tile."""
+        place = self.tiling.place(tile)
         for _, group in itertools.groupby(ranges, lambda bounds: bounds[0] // self.chunk):
             own = list(group)  # Decoding their chunk is most of the work, so they are read together.
             first, cells = own[0][0], self.read(own[0][0], own[-1][1])
             for start, stop in own:
-                within = self.tiling.place(tile).to_tile(cells[start - first : stop - first])
+                within = place.to_tile(cells[start - first : stop - first])
                 if within.min() < 0:
                     raise self._damage(tile, "has cells of another")
                 yield start, within
@@ -62,7 +63,7 @@ class Order:
             raise self._damage(tile, "visits a cell twice")
         return places.reshape(sides)
 
-    def check(self, tile: int, ranges: Sequence[tuple[int, int]], kept_digest: bytes) -> None:
+    def check(self, tile: int, ranges: Sequence[tuple[int, int]], kept_digest: bytes, may_jump: bool) -> None:
         """Raise ReadError unless the pieces hold each kept cell of the tile once, without needless jumps."""
         sides = sides_of(self.tiling.box(tile))
         seen, count = np.zeros(math.prod(sides), bool), 0
@@ -70,7 +71,7 @@ class Order:
             seen[cells], count = True, count + len(cells)
             steps = np.abs(np.diff(cells))
             is_step = functools.reduce(np.logical_or, (steps == stride for stride in strides_of(sides)))
-            if self.length == self.tiling.cells and not is_step.all():
+            if not (may_jump or is_step.all()):
                 raise self._damage(tile, "jumps")
         if np.count_nonzero(seen) != count or mask_digest(seen) != kept_digest:
             raise self._damage(tile, "does not visit each cell once")

@@ -72,11 +72,12 @@ def reading_task(
     *arguments: Any,
     parts: Sequence[Any],
     assemble: Callable[..., Any] = np.asanyarray,
+    inputs: Sequence[Any] = (),
 ) -> Any:
-    """A delayed `function(*arguments, assemble(*values))`, with the values of what `Parts.part` gave."""
+    """A delayed `function(*arguments, assemble(*values), *inputs)`, for what `Parts.part` gave."""
     views = [part if isinstance(part, BoxView) else None for part in parts]
-    inputs = [part for part in parts if not isinstance(part, BoxView)]
-    return task(_read, function, arguments, assemble, views, inputs=inputs, name=function.__name__)
+    delayed = [*(part for part in parts if not isinstance(part, BoxView)), *inputs]
+    return task(_read, function, arguments, assemble, views, inputs=delayed, name=function.__name__)
 
 
 def conformed(values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
@@ -90,6 +91,5 @@ def _read(function: Any, arguments: Any, assemble: Any, views: Sequence[BoxView 
     """The body of a `reading_task`. Where `views` has None, Dask has computed the part as the next input."""
     computed = iter(inputs)
     parts = (next(computed) if view is None else view.read() for view in views)
-    return function(
-        *arguments, assemble(*(each if np.ma.is_masked(each) else np.asarray(each) for each in parts))
-    )
+    values = assemble(*(each if np.ma.is_masked(each) else np.asarray(each) for each in parts))
+    return function(*arguments, values, *computed)

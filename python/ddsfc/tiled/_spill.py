@@ -11,23 +11,25 @@ import itertools
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base.arguments import Progress
 from .._base.boxes import fits
 from .._base.memory import require_memory
 from .._model.layers import Layer, Layers, Places
 from ._engine import Engine, task
+from ._pieces import Fragments, interleaved, offsets_of
 
 _CHUNK, _LEAST_CHUNK = 2**18, 2**10  # The bounds on the length of a chunk of one layer.
 _MOST_ACROSS = 2**22  # The values in one chunk of all layers together. Each layer keeps two chunks in memory.
 _MOST_HELD = 2**21  # The values that an algorithm gets at once.
 
-Packed = tuple[bytes, bytes]  # A chunk's compressed values, and its mask if any value is masked.
-Spans = NDArray[np.int64]  # By chunk and layer: where its `Packed` begins in the file, and the two sizes.
+Packed = tuple[bytes, bytes]  # A fragment's compressed values, and its mask if any value is masked.
+Spans = NDArray[np.int64]  # By fragment and layer: where its `Packed` begins in the file, and the two sizes.
 
 
 def chunked_layer(read: Callable[[int], NDArray[Any]], bounds: ArrayLike, masked: bool = False) -> Layer:
@@ -77,24 +79,33 @@ class SpilledLayers(Layers):
     def map(self, compute: Callable[[NDArray[Any]], NDArray[Any]]) -> Layers:
         file, first = _File(), compute(self.stretch(slice(0, 1)))
         chunk = _chunk_for(len(first))
-        bounds = [*range(0, self.length, chunk), self.length]
-        spans = [file.add(_pack(chunk, self.computed(compute, *ends))) for ends in itertools.pairwise(bounds)]
-        return SpilledLayers(file.layers(spans, bounds, first.dtype))
+        fragments = Fragments([0], [0, self.length], chunk)
+        stretches = (self.computed(compute, *ends) for ends in itertools.pairwise(fragments.bounds.tolist()))
+        spans = [file.add(_pack([stretch.shape[-1]], stretch)) for stretch in stretches]
+        return SpilledLayers(file.layers(spans, fragments, first.dtype))
 
 
-def spill(arrays: Iterable[tuple[Sequence[Any], Sequence[int], np.dtype[Any]]], count: int) -> Layers:
-    """Compute the `count` layers of some arrays along the curve, a few stretches at a time, into a file.
+def spill(
+    arrays: Iterable[tuple[Mapping[int, Any], np.dtype[Any]]],
+    count: int,
+    tiles: ArrayLike,
+    offsets: ArrayLike,
+    progress: Progress | None = None,
+) -> Layers:
+    """Compute the `count` layers of some arrays along a curve, tile by tile, into a file.
 
-    Each array is given as its delayed stretches of shape (..., length), their lengths, and their type.
+    Each array is given by its type and, for each tile in rising order, its delayed values of shape
+    (..., length) in the order of the curve. `tiles` and `offsets` are as for `Fragments`.
     """
-    engine, file, chunk, layers = Engine(None, None, None), _File(), _chunk_for(count), []
-    for stretches, lengths, dtype in arrays:
-        spans: list[Spans] = []
-        for first in range(0, len(stretches), engine.width):
-            tasks = [task(_pack, chunk, inputs=[each]) for each in stretches[first : first + engine.width]]
-            spans += map(file.add, engine.run(tasks, (0, 1)))
-        sizes = (min(chunk, length - start) for length in lengths for start in range(0, length, chunk))
-        layers += file.layers(spans, list(itertools.accumulate(sizes, initial=0)), dtype)
+    engine, file, layers = Engine(None, None, progress), _File(), []
+    fragments, arrays = Fragments(tiles, offsets, _chunk_for(count)), list(arrays)
+    for number, (by_tile, dtype) in enumerate(arrays):
+        tasks = [
+            task(_pack, [length for _, length, _ in fragments.of_tile(tile)], inputs=[values])
+            for tile, values in by_tile.items()
+        ]
+        spans = engine.run(tasks, (number / len(arrays), (number + 1) / len(arrays)), consume=file.add)
+        layers += file.layers(spans, fragments, dtype)
     return SpilledLayers(layers)
 
 
@@ -102,8 +113,8 @@ def _chunk_for(layers: int) -> int:
     return min(_CHUNK, max(_MOST_ACROSS // layers, _LEAST_CHUNK))
 
 
-def _pack(chunk: int, stretch: NDArray[Any]) -> list[list[Packed]]:
-    """A stretch of shape (..., length), compressed chunk by chunk, and within each chunk layer by layer."""
+def _pack(lengths: Sequence[int], stretch: NDArray[Any]) -> list[list[Packed]]:
+    """Values of shape (..., length), compressed in fragments of these lengths, and each layer by layer."""
     from numcodecs import Blosc
 
     codec, rows = Blosc("lz4", 5, Blosc.SHUFFLE), stretch.reshape(-1, stretch.shape[-1])
@@ -112,7 +123,7 @@ def _pack(chunk: int, stretch: NDArray[Any]) -> list[list[Packed]]:
         hidden = np.packbits(np.ma.getmaskarray(values)).tobytes() if np.ma.is_masked(values) else b""
         return codec.encode(np.ascontiguousarray(values)), hidden
 
-    return [[packed(row[start : start + chunk]) for row in rows] for start in range(0, rows.shape[1], chunk)]
+    return [[packed(row[a:b]) for row in rows] for a, b in itertools.pairwise(offsets_of(lengths))]
 
 
 class _File:
@@ -127,11 +138,19 @@ class _File:
         """Append what `_pack` gave."""
         return np.array([[self._add(layer) for layer in chunk] for chunk in stretch], np.int64)
 
-    def layers(self, spans: Sequence[Spans], bounds: Sequence[int], dtype: np.dtype[Any]) -> list[Layer]:
-        """The layers of the stretches for which `add` returned `spans`. Their chunks lie between `bounds`."""
-        shared, by_layer = np.array(bounds), np.concatenate(spans).swapaxes(0, 1)
+    def layers(self, spans: Sequence[Spans], fragments: Fragments, dtype: np.dtype[Any]) -> list[Layer]:
+        """The layers of all fragments, for which `add` returned `spans`."""
+
+        def chunk(own: Spans, number: int) -> NDArray[Any]:
+            parts = interleaved(
+                fragments.runs_of(number), lambda tile: self._read(own[fragments.number(number, tile)], dtype)
+            )
+            join: Any = np.ma.concatenate if any(map(np.ma.isMaskedArray, parts)) else np.concatenate
+            return join(parts) if parts[1:] else parts[0]  # type: ignore[no-any-return]
+
+        by_layer = np.concatenate(spans).swapaxes(0, 1)
         return [
-            chunked_layer(functools.partial(self._read, own, dtype), shared, own[:, 2].any())
+            chunked_layer(functools.partial(chunk, own), fragments.bounds, own[:, 2].any())
             for own in by_layer
         ]
 
@@ -147,10 +166,10 @@ class _File:
             ) from error
         return offset, len(chunk[0]), len(chunk[1])
 
-    def _read(self, spans: Spans, dtype: np.dtype[Any], number: int) -> NDArray[Any]:
+    def _read(self, span: Spans, dtype: np.dtype[Any]) -> NDArray[Any]:
         from numcodecs import Blosc
 
-        offset, size, mask_size = spans[number].tolist()
+        offset, size, mask_size = span.tolist()
         with self._lock:
             self._file.seek(offset)
             packed, hidden = self._file.read(size), self._file.read(mask_size)

@@ -2,7 +2,8 @@
 
 Whatever a run writes is followed by a small mark that says so, and only marked work is trusted on resuming:
 the statistics follow the empty arrays, a tile's record follows its path, a stretch's flag follows its part of
-the order, and the attribute `finished` follows everything.
+the order, and the attribute `finished` follows everything. Terraces save their working data by name, instead
+of as paths and records.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ import json
 import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -186,7 +188,44 @@ class Store:
         )
 
     def write_order(self, chunk: int, cells: NDArray[Any]) -> None:
-        self._write_chunk("order", chunk, cells, _compressor())
+        padded = (
+            cells
+            if len(cells) == self.chunk
+            else np.pad(cells, (0, self.chunk - len(cells)), constant_values=-1)
+        )
+        self._write_chunk("order", chunk, padded, _compressor())
+
+    def save(self, name: str, data: Any) -> None:
+        """Keep bytes, or those of an array, among the working data. A checksum comes first."""
+        packed = np.frombuffer(_compressor().encode(data), np.uint8)
+        checked = np.concatenate([np.array([_checksum_of(packed)], "<u4").view(np.uint8), packed])
+        if self.location.path is None:
+            self.location.create(f"work/{name}", checked.shape, checked.shape, np.uint8)[:] = checked
+        else:
+            self._write_file(self.location.path, f"work/{name}", checked.data)
+
+    def saved(self, name: str) -> bytes | None:
+        """What was saved, or None if it is missing, damaged or empty."""
+        with suppress(ValueError, TypeError, FileNotFoundError, RuntimeError):
+            path = self.location.path
+            checked = (
+                self.location.array(f"work/{name}")[:]
+                if path is None
+                else np.fromfile(path / "work" / name, np.uint8)
+            )
+            if checked[:4].view("<u4").tolist() == [_checksum_of(checked[4:])]:
+                return bytes(_compressor().decode(checked[4:])) or None
+        return None
+
+    def load(self, name: str, mark: str | None = None) -> bytes:
+        """What was saved. If it is gone, so must be the `mark` that says that its work is done."""
+        if (data := self.saved(name)) is not None:
+            return data
+        if mark is not None:
+            self.save(mark, b"")
+        raise ReadError(
+            f"{self.location.name}: the working data {name} is missing or damaged; run again to rebuild it"
+        )
 
     def mark_written(self, stretch: int) -> None:
         self._write_chunk("work/written", stretch, np.ones(1, np.int64))
@@ -246,10 +285,13 @@ class Store:
             array[start : start + len(values)] = values[: array.shape[0] - start]
             return
         values = values.astype(values.dtype.newbyteorder("<"), copy=False)
+        self._write_file(folder, f"{name}/{number}", compressor.encode(values) if compressor else values.data)
+
+    def _write_file(self, folder: Path, name: str, data: Any) -> None:
         temporary = folder / "work" / f"{secrets.token_hex(8)}.partial"
         try:
-            temporary.write_bytes(compressor.encode(values) if compressor else values.data)
-            temporary.replace(folder / name / str(number))
+            temporary.write_bytes(data)
+            temporary.replace(folder / name)
         except FileNotFoundError as error:
             raise OSError(self._not_shared()) from error
         finally:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from ._engine import Engine
-from ._input import Input, Reading, Tile, Viewpoint, is_constant_tile, mask_digest
+from ._input import Reading, Tile, TileSource, Viewpoint, is_constant_tile, mask_digest
 from ._store import Answers, Statistics
 
 
@@ -29,6 +29,8 @@ class TileSummary(NamedTuple):
     moments: NDArray[np.float64]
     drawn: _core._Drawn
     """The tile's part of each channel's sample."""
+    probed: tuple[NDArray[Any], NDArray[np.bool_]]
+    """`cells_at` the tile's part of the sample by which terraces judge a field."""
 
 
 class Survey(NamedTuple):
@@ -42,25 +44,44 @@ class Survey(NamedTuple):
 
 
 class Surveyor:
-    """Surveys a grid. Creating it reads every tile once, which takes the progress from 0 to `share`."""
+    """Surveys a grid. Creating it reads every tile once, which moves the progress between `shares`."""
 
-    def __init__(self, engine: Engine, grid: Input, scale: _core.Scale, method: str, share: float) -> None:
-        self._engine, self._grid, self._scale, self._method, self._share = engine, grid, scale, method, share
-        tiling = grid.tiling
+    def __init__(
+        self, engine: Engine, grid: TileSource, scale: _core.Scale, method: str, shares: tuple[float, float]
+    ) -> None:
+        self._engine, self.grid, self._scale, self._method, self._share = (
+            engine,
+            grid,
+            scale,
+            method,
+            shares[1],
+        )
+        tiling, none = grid.tiling, np.empty(0, np.int64)
         self._sampler = _core.Sampler(tiling.shape, tiling.tile, tiling.counts, scale)
+        self._probes = np.unique(_core.usual_sample(tiling.shape)) if method == "terraces" else none
+        self._probe_order, probes = tiling.grouped(self._probes)
         tasks = [
-            grid.task(tile, _summarize_tile, self._sampler.cells_of(tile)) for tile in range(len(tiling))
+            grid.task(tile, _summarize_tile, self._sampler.cells_of(tile), probes.get(tile, none))
+            for tile in range(len(tiling))
         ]
-        self.summaries: list[TileSummary] = engine.run(tasks, (0, share))
+        self.summaries: list[TileSummary] = engine.run(tasks, shares)
         grid.check_workers([summary.reading for summary in self.summaries])
         self._filled = [tile for tile, summary in enumerate(self.summaries) if summary.length]
+
+    def probed(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
+        """The rising flat indices of the cells that terraces usually ask for, and `cells_at` those."""
+        values, kept = (
+            np.concatenate(own)[np.argsort(self._probe_order)]
+            for own in zip(*(each.probed for each in self.summaries), strict=True)
+        )
+        return self._probes, values, kept
 
     def survey(self, stored: Statistics | None) -> tuple[Survey, Statistics]:
         """The survey, and the statistics to store with the tiles. It may read the tiles again.
 
         A run that is resumed keeps its `stored` statistics, since another machine might round otherwise.
         """
-        parts = [self.summaries[tile] for tile in self._filled]
+        parts = [self.summaries[tile] for tile in self._filled or [0]]
         extremes, moments = _combined([part.extremes for part in parts], [part.moments for part in parts])
         answers: Answers = [([], []) for _ in moments] if stored is None else stored.answers
         samples = self._sampler.samples(
@@ -74,7 +95,7 @@ class Surveyor:
                 groups += [group for own, _ in news for group in own]
                 leads += map(sum, zip(*(own for _, own in news), strict=True))
         is_linear, _ = _core.judge_scale(survey, True, None, None)
-        if stored is None and not is_linear:
+        if stored is None and not is_linear and self._method != "terraces":  # Terraces need no moments.
             scaled = self._read_again(_scaled_moments, lambda _tile: survey)
             unit = np.arange(2.0).reshape(1, 2, 1).repeat(len(moments), axis=2)
             moments = _combined([unit] * len(scaled), scaled)[1]
@@ -82,7 +103,7 @@ class Surveyor:
 
     def _read_again(self, function: Callable[..., Any], argument: Callable[[int], Any]) -> list[Any]:
         """Call `function` on each tile that keeps any cell, with the `argument` for that tile's number."""
-        tasks = [self._grid.task(tile, function, argument(tile)) for tile in self._filled]
+        tasks = [self.grid.task(tile, function, argument(tile)) for tile in self._filled]
         return self._engine.run(tasks, (self._share, self._share))
 
 
@@ -91,7 +112,13 @@ def _combined(extremes: Sequence[NDArray[Any]], moments: Sequence[NDArray[Any]])
     return _core.combine_tiles(np.concatenate(extremes), np.stack(moments))
 
 
-def _summarize_tile(cells: NDArray[Any], tile: Tile) -> TileSummary:
+def cells_at(cells: NDArray[Any], tile: Tile) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """The values at some flat indices of a tile, of shape (cells, channels), and whether each is kept."""
+    places = np.unravel_index(cells, tile.values.shape[:-1])
+    return tile.values[places], np.ones(len(cells), bool) if tile.kept is None else tile.kept[places]
+
+
+def _summarize_tile(cells: NDArray[Any], probes: NDArray[Any], tile: Tile) -> TileSummary:
     values, kept = tile
     return TileSummary(
         Reading(tile.digest(), is_constant_tile(tile), Viewpoint.here()),
@@ -99,6 +126,7 @@ def _summarize_tile(cells: NDArray[Any], tile: Tile) -> TileSummary:
         values[..., 0].size if kept is None else int(np.count_nonzero(kept)),
         *_core.summarize_tile(values, kept, None),
         _core.draw_from_tile(values, kept, cells),
+        cells_at(probes, tile),
     )
 
 

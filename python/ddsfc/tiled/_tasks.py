@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 from .. import _core
 from .._base.methods import curve_options
 from .._model.curve import index_dtype
-from ._input import Tile
+from ._input import Tile, require_unchanged
 from ._pieces import Piece, offsets_of
-from ._readers import SAME_INPUT
 from ._store import Store
 from ._survey import Survey
 from ._tiling import sides_of
@@ -47,10 +46,7 @@ def build_tile(
     cells: Tile,
 ) -> None:
     """Store the path through one tile, and its outline."""
-    if cells.digest() != digest:
-        raise ValueError(
-            f"the array's values changed during the run: tile {tile} differs when read again; {SAME_INPUT}"
-        )
+    require_unchanged(cells, tile, digest)
     tiling, (values, kept) = store.tiling, cells
     box, squeezed = tiling.box(tile), tiling.squeezed
     if len(tiling.axes) < 2:  # A line has only one path.
@@ -95,6 +91,5 @@ def write_stretch(
         for piece, offset in sorted(zip(pieces, offsets, strict=False)):
             out = cells[offset : offset + piece.length][:: -1 if piece.backwards else 1]
             store.coder(piece.tile).decode(read_path(piece.tile), piece.first, out)
-        cells[offsets[-1] :] = -1
-        store.write_order(chunk, cells)
+        store.write_order(chunk, cells[: offsets[-1]])
     store.mark_written(number)

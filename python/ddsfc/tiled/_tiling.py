@@ -7,7 +7,7 @@ import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,6 +106,22 @@ class Tiling:
             slice(i * side, i * side + sides[i])
             for i, side, sides in zip(place, self.tile, self.chunks, strict=True)
         )
+
+    def grouped(self, cells: NDArray[Any]) -> tuple[NDArray[Any], dict[int, NDArray[Any]]]:
+        """The order that sorts the grid's flat indices by tile, and each tile's as its own flat indices."""
+        tiles, within = np.zeros((2, len(cells)), np.int64)
+        for at, side, sides in zip(np.unravel_index(cells, self.shape), self.tile, self.chunks, strict=True):
+            place = np.minimum(at // side, len(sides) - 1)
+            tiles, within = tiles * len(sides) + place, within * np.take(sides, place) + at - place * side
+        order = np.argsort(tiles, kind="stable")
+        numbers, firsts = np.unique(tiles[order], return_index=True)
+        return order, dict(zip(numbers.tolist(), np.split(within[order], firsts[1:]), strict=False))
+
+    def of_blocks(self) -> Tiling:
+        """The same tiles on the grid of blocks, where the last along an axis may be one block thin."""
+        blocks = Tiling(*(tuple((side + 1) // 2 for side in sides) for sides in (self.shape, self.tile)))
+        vars(blocks)["counts"] = self.counts
+        return blocks
 
     def place(self, tile: int) -> _core.TileInGrid:
         """Where a tile lies in the grid, with which the core converts between the flat indices of the two."""

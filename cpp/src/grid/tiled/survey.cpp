@@ -30,8 +30,10 @@ WholeScale::WholeScale(const Survey& survey, Runner& runner, const GridView* til
             news.leads.push_back(here.touching_lead(extremes));
             return Index{0};  // This ends the search.
         };
-        const Scaling scaling(std::move(sample), {groups, lead}, ends.range(runner), survey.scale, runner,
-                              survey.is_literal);
+        const Range range = ends.range(runner);
+        const Scaling& scaling = scalings_.emplace_back(std::move(sample), Census{groups, lead},
+                                                        range.empty() ? Range{0, 0} : range, survey.scale,
+                                                        runner, survey.is_literal);
         field_.set_scaling(channel, scaling);
         is_linear_ = is_linear_ && scaling.is_linear();
     }

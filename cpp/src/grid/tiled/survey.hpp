@@ -32,6 +32,8 @@ public:
     /// For `Field::scale_as`.
     const Field& field() const { return field_; }
 
+    const Scaling& scaling(Index channel) const { return scalings_[channel]; }
+
     bool is_linear() const { return is_linear_; }
 
     /// By channel, the answer to that question, if there is one.
@@ -40,6 +42,7 @@ public:
 private:
     Lattice lattice_;
     Field field_;
+    std::vector<Scaling> scalings_;
     std::vector<Answers> news_;
     bool is_linear_ = true;
 };

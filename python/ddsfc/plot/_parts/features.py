@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.arrays import Floats, as_floats
-from ..._base.boxes import real_view
+from ..._base.boxes import BoxView, real_view
 from ..._measures.features import Features, grid_under
 from ..._model.channels import grid_last
 from ..._model.course import Course
@@ -64,7 +64,7 @@ def features(features: Features, data: object = None, *, along: str = "z", ax: A
         places = seen_places(points, along)[drawn]
         write_numbers(ax, _visible_middles(places, labels[drawn], len(labels)), colours)
         return ax
-    frame = GridFrame(grid)
+    frame, labels = GridFrame(grid), BoxView.of(labels).cached()
     axes = tuple(frame.axes[place] for place in plane(along, labels.ndim))
     depth = 3 - sum(axes) if labels.ndim == 3 else None
     values = None if data is None else real_view(take_lazily(data, members=False).values, "data")
@@ -72,11 +72,13 @@ def features(features: Features, data: object = None, *, along: str = "z", ax: A
         raise ValueError(f"data has shape {values.shape}, and the features have {labels.shape}")
     ax = axes_or_new(ax, size=(5.5, 5))
     if values is not None:
-        cells = thinned(labels.shape) if depth is None else _fullest_slice(features, depth)
+        cells = thinned(labels.shape) if depth is None else _fullest_slice(features, labels, depth)
         flat = labels[cells]
         _draw_outlines(ax, frame, axes, flat, as_floats(values[cells]), colours)
     else:
-        flat, strength = (labels[thinned(labels.shape)], 1.0) if depth is None else _rays(features, depth)
+        flat, strength = (
+            (labels[thinned(labels.shape)], 1.0) if depth is None else _rays(features, labels, depth)
+        )
         frame.show(ax, 1 - np.where(flat > 0, strength, 0)[..., None] * (1 - colours[flat]), axes)
     frame.dress(ax, axes)
     rows, cell = flat if axes[0] > axes[1] else flat.T, [labels.shape[axis] for axis in axes]
@@ -192,21 +194,28 @@ def _visible_middles(places: Floats, labels: NDArray[Any], count: int) -> dict[i
     return {number: places[last[y, x]] for number, (x, y) in middles.items()}
 
 
-def _fullest_slice(features: Features, depth: int) -> tuple[Any, ...]:
+def _fullest_slice(features: Features, labels: BoxView, depth: int) -> tuple[Any, ...]:
     """The index of the slice across `depth`, through a peak, that meets the most numbered features."""
-    labels, peaks = features.labels, features.table()["peak_index"][:MOST_NUMBERED]
+    peaks = features.table()["peak_index"][:MOST_NUMBERED]
     numbers = np.unravel_index(peaks, labels.shape)[depth] if len(peaks) else [labels.shape[depth] // 2]
     slices: list[tuple[Any, ...]] = [(*[slice(None)] * depth, int(number)) for number in numbers]
     return slices[int(np.argmax([np.count_nonzero(np.unique(labels[at]) <= MOST_NUMBERED) for at in slices]))]
 
 
-def _rays(features: Features, depth: int) -> tuple[NDArray[Any], Floats]:
+def _rays(features: Features, labels: BoxView, depth: int) -> tuple[NDArray[Any], Floats]:
     """The feature that each ray along `depth` shows, and from 0.5 to 1 how thick it is there."""
     table = features.table()
     by_size = np.append(np.lexsort((table["size"], table["feature"] > MOST_NUMBERED)) + 1, 0)
-    ranks = np.argsort(by_size).astype(np.min_scalar_type(len(features)))[features.labels]
-    first = ranks.min(axis=depth, keepdims=True)
-    flat, thickness = by_size[first.squeeze(depth)], np.count_nonzero(ranks == first, axis=depth)
+    rank_of = np.argsort(by_size).astype(np.min_scalar_type(len(features)))
+    first = np.full(np.delete(labels.shape, depth), len(features))
+    thickness = np.zeros_like(first)
+    for box in labels.boxes():
+        ranks, rays = rank_of[labels[box]], box[:depth] + box[depth + 1 :]
+        least = np.minimum(first[rays], ranks.min(axis=depth)).astype(ranks.dtype)
+        thickness[rays] *= first[rays] == least
+        thickness[rays] += np.count_nonzero(ranks == np.expand_dims(least, depth), axis=depth)
+        first[rays] = least
+    flat = by_size[first]
     thickest = np.ones(len(by_size))
     np.maximum.at(thickest, flat, thickness)
     return flat, 0.5 + 0.5 * thickness / thickest[flat]
