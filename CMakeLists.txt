@@ -1,5 +1,11 @@
 cmake_minimum_required(VERSION 3.18...3.31)
-project(ddsfc VERSION 0.1.0 LANGUAGES CXX)
+
+set(version_header ${CMAKE_CURRENT_SOURCE_DIR}/cpp/include/ddsfc/version.hpp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${version_header})
+file(STRINGS ${version_header} version REGEX "^#define DDSFC_VERSION_(MAJOR|MINOR|PATCH) ")
+string(REGEX MATCHALL "[0-9]+" version "${version}")
+list(JOIN version . version)
+project(ddsfc VERSION ${version} LANGUAGES CXX)
 
 option(DDSFC_PYTHON "Build the Python extension instead of installing the C++ library" OFF)
 option(DDSFC_TESTS "Build the core's tests" OFF)
@@ -10,24 +16,20 @@ if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR AND NOT CMAKE_BUILD_TYPE AND NOT
 endif()
 
 find_package(Threads REQUIRED)
+include(cmake/library.cmake)
 
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
-add_library(ddsfc STATIC ${core_sources})
-add_library(ddsfc::ddsfc ALIAS ddsfc)
-target_compile_features(ddsfc PUBLIC cxx_std_17)
-target_include_directories(ddsfc
-  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:include>
-  PRIVATE cpp/src)
-target_link_libraries(ddsfc PRIVATE Threads::Threads)
-set_target_properties(ddsfc PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
-if(NOT MSVC)
-  # Fused multiply-adds would make the curve depend on the processor. The other two flags change no
-  # result and let loops with sqrt or comparisons vectorize.
-  target_compile_options(ddsfc PRIVATE -ffp-contract=off -fno-math-errno -fno-trapping-math)
+# The extension and the tests call private functions, which only a static library offers: ddsfc::private.
+if(BUILD_SHARED_LIBS AND NOT DDSFC_PYTHON)
+  ddsfc_add_library(ddsfc SHARED)
+  if(DDSFC_TESTS)
+    ddsfc_add_library(ddsfc_private STATIC)
+    add_library(ddsfc::private ALIAS ddsfc_private)
+  endif()
 else()
-  # MSVC's older lambda processor rejects constants that nested lambdas use.
-  target_compile_options(ddsfc PRIVATE /permissive- /Zc:lambda /utf-8)
+  ddsfc_add_library(ddsfc STATIC)
+  add_library(ddsfc::private ALIAS ddsfc)
 endif()
+add_library(ddsfc::ddsfc ALIAS ddsfc)
 
 if(DDSFC_TESTS)
   if(DDSFC_WERROR AND NOT MSVC)
@@ -41,4 +43,7 @@ if(DDSFC_PYTHON)
   add_subdirectory(bindings)
 elseif(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   include(cmake/install.cmake)
+elseif(BUILD_SHARED_LIBS)
+  # The enclosing project's programs cannot run without it once they are installed.
+  install(TARGETS ddsfc RUNTIME LIBRARY NAMELINK_SKIP)
 endif()

@@ -2,14 +2,15 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
-#include "measures/brushes.hpp"
-#include "measures/whole.hpp"
+#include "evaluation/matching.hpp"
 #include "support/arrays.hpp"
+#include "support/curve_view.hpp"
 #include "support/grid_view.hpp"
 
 namespace ddsfc::bindings {
 namespace {
 
+using namespace detail::evaluation;
 using namespace detail::measures;
 using detail::refuse;
 
@@ -29,9 +30,7 @@ Path path_of(const py::array& places, const std::vector<Index>& shape, const std
             refuse("points must be rows of float64");
         return {Coordinates{static_cast<const double*>(places.data()), places.shape(0)}, places.shape(1)};
     }
-    detail::check_shape(shape, Index{1} << 50);
-    if (*std::max_element(shape.begin(), shape.end()) >= Index{1} << 31)
-        refuse("a side has 2^31 cells or more");
+    check_cells(shape);
     for (const Index axis : periodic) {
         if (axis < 0 || axis >= static_cast<Index>(shape.size())) refuse("a periodic axis is not the grid's");
     }
@@ -46,6 +45,14 @@ using Stream = std::tuple<py::function, Index, Index>;
 /// The stream of a curve's places, and the `shape` and `periodic` of `path_of`.
 using PathStream = std::tuple<Stream, std::vector<Index>, std::vector<Index>>;
 
+/// The count, the least, the greatest and the mean.
+using Four = std::array<double, 4>;
+using LayerStreams = std::vector<std::pair<Stream, Four>>;
+/// The members of a Course.
+using CourseStream = std::tuple<PathStream, Index, bool, std::optional<Index>>;
+
+Statistics statistics_of(const Four& numbers) { return {numbers[0], numbers[1], numbers[2], numbers[3]}; }
+
 /// Makes signals and paths of streams, and keeps the stretch alive that the core is reading. What it makes
 /// may be read without the GIL, for as long as the reader and the streams live.
 class Reader {
@@ -56,6 +63,17 @@ public:
         return whole<Path>(std::get<0>(given), [&given](const py::array& places) {
             return path_of(places, std::get<1>(given), std::get<2>(given));
         });
+    }
+
+    std::vector<Layer> layers(const LayerStreams& given) {
+        std::vector<Layer> all;
+        for (const auto& [stream, statistics] : given)
+            all.push_back({signal(stream), statistics_of(statistics)});
+        return all;
+    }
+
+    Course course(const CourseStream& given) {
+        return {path(std::get<0>(given)), std::get<1>(given), std::get<2>(given), std::get<3>(given)};
     }
 
 private:
@@ -78,10 +96,6 @@ private:
     py::object latest_;
 };
 
-/// The count, the least, the greatest and the mean.
-using Four = std::array<double, 4>;
-
-Statistics statistics_of(const Four& numbers) { return {numbers[0], numbers[1], numbers[2], numbers[3]}; }
 Form form_of(const std::string& name) { return name == "paper" ? Form::paper : Form::standard; }
 
 std::vector<Index> edges_of(const Converted<Index>& given, Index length) {
@@ -89,10 +103,6 @@ std::vector<Index> edges_of(const Converted<Index>& given, Index length) {
     if (edges.empty() || edges[0] < 0 || edges.back() > length || !std::is_sorted(edges.begin(), edges.end()))
         refuse("the edges must rise, and lie on the curve");
     return edges;
-}
-
-void check_width(Index width, Index length) {
-    if (width < 1 || width > length) refuse("a chart must have at least one column");
 }
 
 /// The four statistics, each as a row with an entry for each column.
@@ -110,43 +120,54 @@ py::object columns(const Stream& stream, const Converted<Index>& given_edges) {
         .attr("copy")();
 }
 
-py::tuple coherence(const Stream& stream, const Four& whole, Index max_lag, const std::string& form) {
+py::array autocorrelation(const Stream& stream, const Four& whole, Index max_lag, const std::string& form) {
     Reader reader;
     const Long<Signal> signal = reader.signal(stream);
     if (max_lag < 0) refuse("max_lag must not be negative");
     Coherence found = with_runner(0, Py_None, [&](auto& runner) {
         return measure_coherence(signal, statistics_of(whole), max_lag, form_of(form), runner);
     });
-    return py::make_tuple(to_array(std::move(found.autocorrelation)), found.step);
+    return to_array(std::move(found.autocorrelation));
 }
 
-py::tuple locality(const PathStream& stream, Index max_lag, const std::string& form) {
+py::dict steps(const LayerStreams& given_layers, const CourseStream& given_course,
+               std::optional<Index> max_lag, const std::string& form) {
     Reader reader;
-    const Long<Path> path = reader.path(stream);
-    if (max_lag < 0 || max_lag >= path.length) refuse("max_lag must be below the curve's length");
-    Locality found = with_runner(
-        0, Py_None, [&](auto& runner) { return measure_locality(path, max_lag, form_of(form), runner); });
-    return py::make_tuple(to_array(std::move(found.radial)), found.distance, found.jumps);
+    const std::vector<Layer> layers = reader.layers(given_layers);
+    const Course course = reader.course(given_course);
+    Evaluation found = with_runner(0, Py_None, [&](auto& runner) {
+        return measure_steps(layers, course, max_lag, form_of(form), runner);
+    });
+    py::dict result;
+    result["value"] = found.value;
+    result["radial"] = found.radial;
+    result["distance"] = found.distance;
+    result["step"] = found.step;
+    result["brushes"] = found.brushes;
+    result["jumps"] = found.jumps;
+    result["max_lag"] = found.max_lag;
+    result["value_autocorrelation"] = to_array(std::move(found.value_autocorrelation));
+    result["radial_autocorrelation"] = to_array(std::move(found.radial_autocorrelation));
+    return result;
 }
 
-double chart(const std::vector<std::pair<Stream, Four>>& layers, Index width) {
+double chart(const LayerStreams& given) {
     Reader reader;
-    std::vector<Long<Signal>> signals;
-    std::vector<Statistics> wholes;
-    for (const auto& [stream, whole] : layers) {
-        signals.push_back(reader.signal(stream));
-        wholes.push_back(statistics_of(whole));
-        check_width(width, signals.back().length);
-    }
-    return with_runner(0, Py_None,
-                       [&](auto& runner) { return variance_kept(signals, wholes, width, runner); });
+    const std::vector<Layer> layers = reader.layers(given);
+    return with_runner(0, Py_None, [&](auto& runner) { return measure_chart(layers, runner); });
 }
 
-double column_radius(const PathStream& stream, Index width) {
+double spread(const CourseStream& given, double unit) {
     Reader reader;
-    const Long<Path> path = reader.path(stream);
-    check_width(width, path.length);
-    return with_runner(0, Py_None, [&](auto& runner) { return mean_column_radius(path, width, runner); });
+    const Course course = reader.course(given);
+    return with_runner(0, Py_None, [&](auto& runner) { return measure_spread(course, unit, runner); });
+}
+
+template <auto Measure>
+double by_features(const HeldCurve& curve, const LayerStreams& given, FoundFeatures& found) {
+    Reader reader;
+    const std::vector<Layer> layers = reader.layers(given);
+    return with_runner(0, Py_None, [&](auto& runner) { return Measure(curve.view, layers, found, runner); });
 }
 
 py::array centroids(const PathStream& stream, const Converted<Index>& given_bounds,
@@ -165,44 +186,25 @@ py::array centroids(const PathStream& stream, const Converted<Index>& given_boun
     return found.reshape({segments, Index{found.size()} / segments});
 }
 
-/// The signal of which `read` gives any slice as a contiguous array. `read` must outlive it.
-///
-/// A stretch with masked values comes as float64, whatever the others are. So all are converted to one type:
-/// that of the first value, or float64 for integers of which some are missing.
-StreamedSignal streamed(const py::function& read, Index length, Index numbers, Index most_held) {
-    const auto stretch = [&read](Index begin, Index end) {
-        return py::array(read(py::slice(py::int_(begin), py::int_(end), py::none())));
-    };
-    py::dtype dtype = stretch(0, std::min<Index>(length, 1)).dtype();
-    if (numbers < length && dtype.kind() != 'f') dtype = py::dtype::of<double>();
-    const Scalar scalar = scalar_of(dtype);
-    const auto read_all = [=](const StreamedSignal::Visit& visit) {
-        for (Index begin = 0; begin < length; begin += most_held) {
-            const Index count = std::min(most_held, length - begin);
-            const py::array values =
-                py::module_::import("numpy").attr("ascontiguousarray")(stretch(begin, begin + count), dtype);
-            if (values.size() != count) refuse("a stretch has another length than was asked for");
-            if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-            const void* const data = values.data();
-            const py::gil_scoped_release released;
-            visit(data, count);
-        }
-    };
-    return {scalar, length, numbers, read_all, most_held};
-}
-
 }  // namespace
 
 void register_measures(py::module_& module) {
     module.def("column_statistics", &columns);
-    module.def("measure_coherence", &coherence);
-    module.def("measure_locality", &locality);
-    module.def("variance_kept", &chart);
-    module.def("mean_column_radius", &column_radius);
+    module.def("autocorrelation", &autocorrelation);
+    module.def("measure_steps", &steps);
+    module.def("measure_chart", &chart);
+    module.def("measure_spread", &spread);
+    module.def("measure_overlap", &by_features<measure_overlap>);
+    module.def("measure_peaks", &by_features<measure_peaks>);
     module.def("segment_centroids", &centroids);
-    module.def("count_brushes", [](const py::function& read, Index length, Index numbers, Index most_held) {
-        return count_brushes(streamed(read, length, numbers, most_held));
+    module.def("count_jumps", [](const HeldCurve& curve) { return count_jumps(curve.view); });
+    module.def("mean_edge_length", [](const Converted<double>& positions, const Converted<Index>& edges) {
+        return mean_edge_length(table_of(positions), edges.data(), edges.size() / 2);
     });
+    module.attr("STRETCH_LENGTH") = kStretchLength;
+    py::class_<FoundFeatures>(module, "FoundFeatures").def(py::init([](Index room) {
+        return FoundFeatures{room, {}};
+    }));
 }
 
 }  // namespace ddsfc::bindings

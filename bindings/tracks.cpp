@@ -29,6 +29,8 @@ py::dict finish(Tracker& tracker, int threads, const py::object& progress) {
     const std::vector<Index> shape{static_cast<Index>(table.track.size()), table.axes};
     py::dict result;
     result["track"] = to_array(std::move(table.track));
+    result["step"] = to_array(std::move(table.step));
+    result["feature"] = to_array(std::move(table.feature));
     result["centre"] = to_array(std::move(table.centre)).reshape(shape);
     result["velocity"] = to_array(std::move(table.velocity)).reshape(shape);
     result["events"] = to_array(std::move(events)).reshape({-1, 4});

@@ -31,4 +31,5 @@ user/bin/pip install --quiet "$dist"/*.whl
 user/bin/ddsfc demo -o demo
 ls demo/*.png demo/*.html >/dev/null
 user/bin/python -c "import ddsfc, importlib.resources as r; assert (r.files(ddsfc) / 'py.typed').is_file()"
+test -f "$dist/ddsfc-$(user/bin/python -c 'import ddsfc; print(ddsfc.__version__)').tar.gz"
 echo "the packages work:" "$dist"/*

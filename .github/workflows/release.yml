@@ -1,4 +1,4 @@
-# Builds the sdist, and wheels as [tool.cibuildwheel] in pyproject.toml says. A tag such as v0.1.0 also
+# Builds the sdist, and wheels as [tool.cibuildwheel] in pyproject.toml says. A tag such as v1.2.3 also
 # publishes them, once PyPI trusts this workflow and the environment "pypi". A run by hand only builds.
 name: release
 

@@ -1,3 +1,4 @@
+import importlib.metadata
 import io
 import re
 import signal
@@ -29,10 +30,10 @@ def test_the_version_is_that_of_the_package(cli):
     assert cli("--version").out == f"ddsfc {ddsfc.__version__}\n"
 
 
-@pytest.mark.parametrize("name", ["pyproject.toml", "CMakeLists.txt", "CITATION.cff"])
-def test_every_file_states_the_same_version(name):
-    text = (Path(__file__).parents[2] / name).read_text(encoding="utf-8")
-    assert re.search(rf"(?i)version[ =:\"]+{re.escape(ddsfc.__version__)}\b", text)
+def test_the_package_and_its_metadata_have_the_version_of_the_header():
+    header = (Path(__file__).parents[2] / "cpp/include/ddsfc/version.hpp").read_text(encoding="utf-8")
+    stated = ".".join(re.findall(r"#define DDSFC_VERSION_\w+ (\d+)", header))
+    assert ddsfc.__version__ == importlib.metadata.version("ddsfc") == stated
 
 
 @pytest.mark.parametrize("command", ["curve", "apply", "compare", "view", "demo"])

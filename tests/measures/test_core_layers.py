@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+import ddsfc
 from ddsfc._ensemble.series import channels_along, correlation_channels, spread_channels, standardized
-from ddsfc._measures.brushes import count_brushes
 from ddsfc._measures.cuts import ranked_cuts
 from ddsfc._model.layers import Layer, Layers
 
@@ -61,12 +61,17 @@ def test_channels_along_a_curve_are_those_of_its_cells(make, members):
 
 @pytest.mark.parametrize("dtype", [np.int16, np.float32])
 def test_brushes_leave_out_values_that_are_masked_in_only_some_stretches(monkeypatch, dtype):
-    monkeypatch.setattr("ddsfc._measures.brushes._MOST_HELD", 50)
+    monkeypatch.setattr("ddsfc._model.layers.CORE_CHUNK", 50)
+    curve = ddsfc.Curve.from_order(np.arange(1000), (1, 1000))
+
+    def count_brushes(values):
+        return ddsfc.evaluate(values[None], curve, max_lag=1).brushes
+
     values = np.zeros(1000, dtype)
     values[[100, 101, 103, 500, 900]] = 7
-    assert count_brushes(Layer.of(values)) == 3
-    assert count_brushes(Layer.of(np.ma.masked_where(np.arange(1000) == 500, values))) == 2
-    assert count_brushes(Layer.of(np.ma.masked_all(1000, dtype))) == 0
+    assert count_brushes(values) == 3
+    assert count_brushes(np.ma.masked_where(np.arange(1000) == 500, values)) == 2
+    assert count_brushes(np.ma.masked_all(1000, dtype)) == 0
 
 
 class InStretches(Layers):

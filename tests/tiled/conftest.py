@@ -27,7 +27,6 @@ def large(monkeypatch):
     monkeypatch.setattr("ddsfc._model.layers._MAPPED_AT_ONCE", 2000)
     monkeypatch.setattr("ddsfc.tiled._spill._MOST_HELD", 2048)
     monkeypatch.setattr("ddsfc._base.arrays._CHUNK", 1500)
-    monkeypatch.setattr("ddsfc._measures.brushes._MOST_HELD", 50)
     monkeypatch.setattr("ddsfc._model.layers.CORE_CHUNK", 1500)
     monkeypatch.setattr("ddsfc._measures.cuts._LEAST_MERGING", 8)
 

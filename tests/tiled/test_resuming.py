@@ -183,7 +183,6 @@ def test_a_store_from_before_spacing_and_scale_opens_for_its_command_but_not_for
 def test_working_data_of_the_first_layout_is_dropped_and_not_mixed_in(tmp_path, store, monkeypatch):
     """That store has all its tiles, and the first of two stretches of its order."""
     shutil.copytree(STORED / "tiled_v1_unfinished.zarr", store)
-    monkeypatch.setattr(_store, "__version__", "0.1.0")
     data = np.arange(1200, dtype=np.int64).reshape(30, 40) ** 2 % 17
     with pytest.raises(ValueError, match="values differ"):
         run(store, data + 1, tile=(30, 20))

@@ -5,6 +5,8 @@
 #include <functional>
 #include <string>
 
+#include "ddsfc/export.hpp"
+
 namespace ddsfc {
 
 using Index = std::int64_t;

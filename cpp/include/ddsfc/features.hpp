@@ -77,8 +77,8 @@ struct FeatureTable {
 
 /// Writes a label for each item: 0 for the background, and from 1 on for the features, each of which is
 /// connected. The field must have one channel.
-FeatureTable features(const GridView& grid, const FeatureOptions& options, std::int32_t* labels);
-FeatureTable features(const GraphView& graph, const FeatureOptions& options, std::int32_t* labels);
+DDSFC_API FeatureTable features(const GridView& grid, const FeatureOptions& options, std::int32_t* labels);
+DDSFC_API FeatureTable features(const GraphView& graph, const FeatureOptions& options, std::int32_t* labels);
 
 /// Row i describes the values of label i + 1 that are not missing. Without any, all but `count` are NaN.
 struct LabelStatistics {
@@ -89,8 +89,8 @@ struct LabelStatistics {
 
 /// `labels` has a number from 0 to `features` for each cell of the layer, which must have one channel. A
 /// graph's values are passed as a grid of one row.
-LabelStatistics label_statistics(const GridView& layer, const std::int32_t* labels, Index features,
-                                 const Execution& execution = {});
+DDSFC_API LabelStatistics label_statistics(const GridView& layer, const std::int32_t* labels, Index features,
+                                           const Execution& execution = {});
 
 /// The islands of a field. Parents come before their children, and island 0 is the root, which holds every
 /// item that has a value.
@@ -108,9 +108,9 @@ struct IslandTree {
 
 /// Writes each item's innermost island, or -1 if it has no value. `options.level` must be empty. Whether the
 /// values are labels is judged from them, unless `is_segmentation` says.
-IslandTree island_tree(const GridView& grid, const FeatureOptions& options, std::int32_t* islands,
-                       std::optional<bool> is_segmentation = {});
-IslandTree island_tree(const GraphView& graph, const FeatureOptions& options, std::int32_t* islands,
-                       std::optional<bool> is_segmentation = {});
+DDSFC_API IslandTree island_tree(const GridView& grid, const FeatureOptions& options, std::int32_t* islands,
+                                 std::optional<bool> is_segmentation = {});
+DDSFC_API IslandTree island_tree(const GraphView& graph, const FeatureOptions& options, std::int32_t* islands,
+                                 std::optional<bool> is_segmentation = {});
 
 }  // namespace ddsfc

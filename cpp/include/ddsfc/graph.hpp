@@ -40,12 +40,12 @@ struct GraphCurveOptions {
 
 /// The nodes in visiting order. `values` has a row for each of fewer than 2^31 nodes, and a column for each
 /// channel. NaN and infinite values are missing. Separate components follow each other by position.
-std::vector<Index> graph_curve(const TableView& values, const EdgeView& edges,
-                               const GraphCurveOptions& options = {});
+DDSFC_API std::vector<Index> graph_curve(const TableView& values, const EdgeView& edges,
+                                         const GraphCurveOptions& options = {});
 
 /// Edges from each point to its nearest few, each once, as two node numbers an edge. Copies of a position
 /// count as one point, and scan lines, slices and tiny clumps are joined to those beside them. In more than
 /// 6 dimensions, the search is approximate.
-std::vector<Index> near_neighbours(const TableView& positions, const Execution& execution = {});
+DDSFC_API std::vector<Index> near_neighbours(const TableView& positions, const Execution& execution = {});
 
 }  // namespace ddsfc

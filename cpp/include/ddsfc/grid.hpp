@@ -105,14 +105,14 @@ struct CurveOptions {
 
 /// The method that `curve` uses for this input: never Method::automatic. That becomes `nested` for a mask,
 /// labels or periodic axes, unless `start`, `seed` or `block_size` asks for an unbroken curve.
-Method choose_method(const GridView& grid, const CurveOptions& options);
+DDSFC_API Method choose_method(const GridView& grid, const CurveOptions& options);
 
 /// The flat C-order indices of the cells in visiting order.
-std::vector<Index> curve(const GridView& grid, const CurveOptions& options = {});
+DDSFC_API std::vector<Index> curve(const GridView& grid, const CurveOptions& options = {});
 
 /// The same into `order`, which must have room for every cell of the grid, masked or not.
 /// Returns the curve's length. The 32-bit form takes grids of fewer than 2^31 cells.
-Index curve(const GridView& grid, const CurveOptions& options, std::int32_t* order);
-Index curve(const GridView& grid, const CurveOptions& options, std::int64_t* order);
+DDSFC_API Index curve(const GridView& grid, const CurveOptions& options, std::int32_t* order);
+DDSFC_API Index curve(const GridView& grid, const CurveOptions& options, std::int64_t* order);
 
 }  // namespace ddsfc

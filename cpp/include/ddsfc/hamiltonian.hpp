@@ -27,8 +27,8 @@ inline constexpr Index kExactCells = 32;
 /// A path costs the sum of the distances between consecutive values. Up to kExactCells the cheapest path
 /// is returned. Larger grids are partitioned: a path is found whenever one exists, but a cheaper one may
 /// exist too. Throws std::invalid_argument, with the reason, if there is none or if the grid has a mask.
-std::vector<Index> hamiltonian_path(const GridView& grid, const std::vector<Index>& entry,
-                                    std::optional<Face> exit_face = std::nullopt,
-                                    const Execution& execution = {});
+DDSFC_API std::vector<Index> hamiltonian_path(const GridView& grid, const std::vector<Index>& entry,
+                                              std::optional<Face> exit_face = std::nullopt,
+                                              const Execution& execution = {});
 
 }  // namespace ddsfc

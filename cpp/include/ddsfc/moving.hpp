@@ -51,12 +51,13 @@ using GraphStepReader = std::function<TableView(Index step)>;
 using OrderWriter = std::function<void(Index step, const std::int32_t* order, Index length)>;
 
 /// Orders each of the `steps` steps of a grid, of which there must be at least one.
-void moving_curve(Index steps, const GridStepReader& read, const MovingOptions& options,
-                  const OrderWriter& write);
+DDSFC_API void moving_curve(Index steps, const GridStepReader& read, const MovingOptions& options,
+                            const OrderWriter& write);
 
 /// The same for a graph whose edges and positions do not change. `positions` has a row of finite coordinates
 /// for each node, or is empty, and then hops along the edges stand in.
-void moving_graph_curve(Index steps, const GraphStepReader& read, const EdgeView& edges,
-                        const TableView& positions, const MovingOptions& options, const OrderWriter& write);
+DDSFC_API void moving_graph_curve(Index steps, const GraphStepReader& read, const EdgeView& edges,
+                                  const TableView& positions, const MovingOptions& options,
+                                  const OrderWriter& write);
 
 }  // namespace ddsfc

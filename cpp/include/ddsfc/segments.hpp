@@ -1,7 +1,7 @@
 // The features along a curve: cutting it into segments, and how well one stretch covers a feature.
 //
 //     const ddsfc::CurveView along{order.data(), Index(order.size()), {height, width}};
-//     const ddsfc::Cuts cuts = ddsfc::cut_curve(along, values_in_visiting_order.data(), 1, 7);
+//     const ddsfc::SegmentTable table = ddsfc::segment_curve(grid, along, 8, labels.data());
 //
 // An item is a grid's cell or a graph's node, and its place is its position on the curve. Bad arguments
 // throw std::invalid_argument.
@@ -12,6 +12,8 @@
 #include <vector>
 
 #include "ddsfc/execution.hpp"
+#include "ddsfc/grid.hpp"
+#include "ddsfc/tree.hpp"
 
 namespace ddsfc {
 
@@ -28,7 +30,31 @@ struct CurveView {
     /// A graph's `edge_count` pairs of nodes that touch. Loops and repeats do no harm.
     const Index* edges = nullptr;
     Index edge_count = 0;
+    /// Optional, for a graph: a row of finite coordinates for each node.
+    // NOLINTNEXTLINE(readability-redundant-member-init): as above.
+    TableView positions = {};
 };
+
+/// Row i describes segment i. All but `bounds` count only the items that have a value.
+struct SegmentTable {
+    /// Segment i holds the places from `bounds[i]` up to, but without, `bounds[i + 1]`.
+    std::vector<Index> bounds;
+    std::vector<Index> size;  ///< In items.
+    /// The coordinates in a row of `centroid`: a grid's axes in C order, or the columns of the positions.
+    Index axes = 0;
+    /// The mean of the items' indices or positions. Along a periodic axis, a segment may straddle the seam.
+    std::vector<double> centroid;
+    std::vector<double> mean;  ///< A number for each channel of the data in a row.
+};
+
+/// Cuts a curve into the `count` stretches within which `data` varies least, as Python's `ddsfc.segments`
+/// does. The data has the curve's shape, or for a graph is a grid of one row. Each channel has its own scale,
+/// and NaN, infinite and masked values are passed over. Without a graph's edges, any neighbours may merge.
+///
+/// Unless `labels` is null, it gets each item's segment from 0, or -1 if the item has no value or is not on
+/// the curve.
+DDSFC_API SegmentTable segment_curve(const GridView& data, const CurveView& curve, Index count,
+                                     std::int32_t* labels, const Execution& execution = {});
 
 /// Cuts, the most telling first. The first k - 1 of them part the curve into k segments.
 struct Cuts {
@@ -47,23 +73,23 @@ struct Cuts {
 /// cost that it would have against a background of the median.
 ///
 /// A curve with an empty `shape` needs no order: any neighbours along it may merge.
-Cuts cut_curve(const CurveView& curve, const float* values, Index channels, Index most,
-               const Execution& execution = {});
+DDSFC_API Cuts cut_curve(const CurveView& curve, const float* values, Index channels, Index most,
+                         const Execution& execution = {});
 
 /// For each item, the lowest item of its connected part among those that are `inside`, or -1. `inside` holds
 /// a byte for each place.
-std::vector<Index> connected_parts(const CurveView& curve, const std::uint8_t* inside,
-                                   const Execution& execution = {});
+DDSFC_API std::vector<Index> connected_parts(const CurveView& curve, const std::uint8_t* inside,
+                                             const Execution& execution = {});
 
 /// Sets a bit in `marks`, which holds a zero for each item, for each feature that the item is part of. For
 /// each level from 1 up, the features are the `most` largest connected parts, of `least` items or more, that
 /// reach it. `heights` holds a byte for each place. The highest times `most` must not exceed 32.
-void mark_features(const CurveView& curve, const std::uint8_t* heights, Index most, Index least,
-                   std::uint32_t* marks, const Execution& execution = {});
+DDSFC_API void mark_features(const CurveView& curve, const std::uint8_t* heights, Index most, Index least,
+                             std::uint32_t* marks, const Execution& execution = {});
 
 /// For each bit that `marks` sets on the curve, the best intersection over union of its items with one
 /// stretch.
-std::vector<double> best_overlaps(const CurveView& curve, const std::uint32_t* marks,
-                                  const Execution& execution = {});
+DDSFC_API std::vector<double> best_overlaps(const CurveView& curve, const std::uint32_t* marks,
+                                            const Execution& execution = {});
 
 }  // namespace ddsfc

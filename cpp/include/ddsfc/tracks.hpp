@@ -24,12 +24,12 @@ namespace ddsfc {
 /// Measures a series, so that the features of all its steps are judged by one ground and one prominence.
 class SeriesSurvey {
 public:
-    explicit SeriesSurvey(FeatureOptions options);
+    DDSFC_API explicit SeriesSurvey(FeatureOptions options);
 
-    void add(const GridView& step, const Execution& execution = {});
+    DDSFC_API void add(const GridView& step, const Execution& execution = {});
 
     /// The options with their `baseline` set from the steps so far, unless none of those had a value.
-    FeatureOptions options() const;
+    DDSFC_API FeatureOptions options() const;
 
 private:
     FeatureOptions options_;
@@ -42,6 +42,9 @@ struct LabelRuns {
     std::vector<std::int32_t> label;
     std::vector<std::uint32_t> end;
 };
+
+/// Writes the label of each item.
+DDSFC_API void expand_runs(const LabelRuns& runs, std::int32_t* labels);
 
 /// Where two tracks meet. In a merge the track `parent` ends in `child`, which goes on. In a split the track
 /// `child` begins from `parent`, which goes on.
@@ -67,6 +70,12 @@ struct TrackTable {
 
     std::vector<TrackEvent> events;  ///< In the order of their steps.
     std::vector<LabelRuns> labels;   ///< For each step, the track of each item, or 0.
+
+    // The braces spare programs that list only the members above a warning.
+    // NOLINTBEGIN(readability-redundant-member-init)
+    std::vector<Index> step = {};            ///< For each row, from 0.
+    std::vector<std::int32_t> feature = {};  ///< For each row, the label that `features` gave it in its step.
+    // NOLINTEND(readability-redundant-member-init)
 };
 
 /// Links each feature to the one that it becomes. It predicts where a feature will be from its own motion and
@@ -77,20 +86,20 @@ struct TrackTable {
 class Tracker {
 public:
     /// For a grid of fewer than 2^32 cells. Of the options it uses `spacing`, `periodic` and `baseline`.
-    Tracker(const std::vector<Index>& shape, const FeatureOptions& options);
+    DDSFC_API Tracker(const std::vector<Index>& shape, const FeatureOptions& options);
     /// For a graph. `positions` has up to three columns, or no data: features are then linked by overlap.
-    Tracker(Index nodes, const TableView& positions, const FeatureOptions& options);
-    Tracker(Tracker&&) noexcept;
-    Tracker& operator=(Tracker&&) noexcept;
-    ~Tracker();
+    DDSFC_API Tracker(Index nodes, const TableView& positions, const FeatureOptions& options);
+    DDSFC_API Tracker(Tracker&&) noexcept;
+    DDSFC_API Tracker& operator=(Tracker&&) noexcept;
+    DDSFC_API ~Tracker();
 
     /// Takes the next step, with what `features` gave for it. Of the table it uses `sign` and `prominence`.
     /// The times must rise.
-    void add(const GridView& step, const std::int32_t* labels, const FeatureTable& features, double time,
-             const Execution& execution = {});
+    DDSFC_API void add(const GridView& step, const std::int32_t* labels, const FeatureTable& features,
+                       double time, const Execution& execution = {});
 
     /// Links the steps so far and hands them over. The tracker can then take another series.
-    TrackTable finish(const Execution& execution = {});
+    DDSFC_API TrackTable finish(const Execution& execution = {});
 
 private:
     struct State;

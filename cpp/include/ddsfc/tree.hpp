@@ -84,44 +84,48 @@ public:
     /// Splits a node while the range of any channel in it exceeds `tolerance` times that channel's range
     /// in the grid, or while it holds both numbers and missing values. Masked cells count as missing.
     /// Throws std::length_error once the tree has outgrown `most_bytes`, as noisy data can make it do.
-    static Tree from_grid(const GridView& grid, double tolerance = 0.08, const Execution& execution = {},
-                          std::optional<Index> most_bytes = std::nullopt, Scale scale = Scale::automatic);
+    DDSFC_API static Tree from_grid(const GridView& grid, double tolerance = 0.08,
+                                    const Execution& execution = {},
+                                    std::optional<Index> most_bytes = std::nullopt,
+                                    Scale scale = Scale::automatic);
 
     /// Splits the particles' bounding cube while a node holds more than `leaf_size` of them, unless they
     /// coincide at the depth limit. `positions` has 2 or 3 finite columns, `values` a row for each.
-    static Tree from_points(const TableView& positions, const TableView& values, Index leaf_size = 1,
-                            const Execution& execution = {}, Scale scale = Scale::automatic);
+    DDSFC_API static Tree from_points(const TableView& positions, const TableView& values,
+                                      Index leaf_size = 1, const Execution& execution = {},
+                                      Scale scale = Scale::automatic);
 
     /// Takes adaptive-mesh output, with a row of `values` for each leaf. The leaves must cover the grid.
-    static Tree from_leaves(const Leaves& leaves, const TableView& values, const Execution& execution = {},
-                            Scale scale = Scale::automatic);
+    DDSFC_API static Tree from_leaves(const Leaves& leaves, const TableView& values,
+                                      const Execution& execution = {}, Scale scale = Scale::automatic);
 
-    std::vector<Index> shape() const;
-    Index leaf_count() const;
+    DDSFC_API std::vector<Index> shape() const;
+    DDSFC_API Index leaf_count() const;
     /// The halvings from the root to the smallest leaf.
-    int depth() const;
+    DDSFC_API int depth() const;
 
 private:
     explicit Tree(detail::Nodes nodes);
-    friend TreeCurve tree_curve(const Tree& tree, const TreeCurveOptions& options);
+    friend DDSFC_API TreeCurve tree_curve(const Tree& tree, const TreeCurveOptions& options);
 
     std::shared_ptr<const detail::Nodes> nodes_;
 };
 
 /// Algorithms 2 and 3 of Zhou, Johnson and Weiskopf 2021. Time and memory grow with the leaves.
-TreeCurve tree_curve(const Tree& tree, const TreeCurveOptions& options = {});
+DDSFC_API TreeCurve tree_curve(const Tree& tree, const TreeCurveOptions& options = {});
 
 /// The flat C-order indices of the finest grid's cells, leaf by leaf. The path is continuous inside each
 /// leaf, and between the leaves of a tree curve, with rare exceptions where nodes overhang the grid.
-std::vector<Index> to_grid(const Leaves& leaves, const Execution& execution = {});
+DDSFC_API std::vector<Index> to_grid(const Leaves& leaves, const Execution& execution = {});
 
 /// Each leaf's values repeated by its number of cells in the grid: the paper's reconstructed linearization.
-std::vector<double> reconstruct(const TreeCurve& curve);
+DDSFC_API std::vector<double> reconstruct(const TreeCurve& curve);
 
 /// The mean of another field in each leaf, `field.channels` numbers a leaf.
-std::vector<double> linearize(const Leaves& leaves, const GridView& field, const Execution& execution = {});
+DDSFC_API std::vector<double> linearize(const Leaves& leaves, const GridView& field,
+                                        const Execution& execution = {});
 
 /// The mean in each leaf of an attribute with a row for each of the tree's particles or given leaves.
-std::vector<double> linearize(const TreeCurve& curve, const TableView& attribute);
+DDSFC_API std::vector<double> linearize(const TreeCurve& curve, const TableView& attribute);
 
 }  // namespace ddsfc

@@ -16,6 +16,9 @@ constexpr Index kFirstThinning = 16;
 /// The bracket reaches so many standard errors to either side of the rank's place in the sample.
 constexpr double kStandardErrors = 5;
 
+/// The most values of a layer that are read at once, and that a sample keeps.
+constexpr Index kMostHeld = Index{1} << 18;
+
 /// The values are tested in words of so many, one bit for each.
 constexpr Index kWord = 32;
 
@@ -217,6 +220,39 @@ Feature find_feature(const StreamedSignal& signal, const Test& belongs) {
     return feature;
 }
 
+/// A stretch with masked values comes as float64, whatever the layer's others are. So a layer that lacks
+/// values is read as float64 throughout, unless it is of float32.
+StreamedSignal streamed(const Layer& layer, Runner& runner) {
+    const Index length = layer.values.length, numbers = static_cast<Index>(layer.whole.count);
+    const Index most_held = std::min(layer.values.most_held, kMostHeld);
+    const Scalar first = layer.values.read(0, 1).scalar;
+    const Scalar scalar = numbers < length && first != Scalar::float32 ? Scalar::float64 : first;
+    const auto read = [=, &layer, &runner](const StreamedSignal::Visit& visit) {
+        std::vector<double> wide;
+        std::vector<float> narrow;
+        for (Index begin = 0; begin < length; begin += most_held) {
+            runner.report(begin, length);
+            const Signal stretch = layer.values.read(begin, std::min(begin + most_held, length));
+            if (stretch.scalar == scalar) {
+                visit(stretch.data, stretch.length);
+                continue;
+            }
+            if (numbers == length) refuse("the signal has changed while it was read");
+            wide.resize(stretch.length);
+            read_signal(stretch, 0, stretch.length, wide.data());
+            if (scalar == Scalar::float64) {
+                visit(wide.data(), stretch.length);
+            } else {
+                narrow.resize(wide.size());
+                std::transform(wide.begin(), wide.end(), narrow.begin(),
+                               [](double x) { return static_cast<float>(x); });
+                visit(narrow.data(), stretch.length);
+            }
+        }
+    };
+    return {scalar, length, numbers, read, most_held};
+}
+
 }  // namespace
 
 void nth_least(const StreamedSignal& signal, Index rank, void* number) {
@@ -224,6 +260,16 @@ void nth_least(const StreamedSignal& signal, Index rank, void* number) {
         *static_cast<decltype(type)*>(number) = select_rank<decltype(type)>(signal, rank);
     });
 }
+
+double nth_least(const Layer& layer, Index rank, Runner& runner) {
+    const StreamedSignal signal = streamed(layer, runner);
+    return with_type(signal.scalar, [&](auto type) {
+        nth_least(signal, rank, &type);
+        return static_cast<double>(type);
+    });
+}
+
+Index count_brushes(const Layer& layer, Runner& runner) { return count_brushes(streamed(layer, runner)); }
 
 Index count_brushes(const StreamedSignal& signal) {
     if (signal.numbers == 0) return 0;

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "common/values.hpp"
+#include "measures/whole.hpp"
 
 namespace ddsfc::detail::measures {
 
@@ -25,9 +25,13 @@ struct StreamedSignal {
 /// Writes the number that would be at `rank` if the signal's numbers were sorted, in the signal's own type.
 void nth_least(const StreamedSignal& signal, Index rank, void* number);
 
+/// The same for a layer, rounded to double.
+double nth_least(const Layer& layer, Index rank, Runner& runner);
+
 /// The feature is the values above the 95th percentile, or those equal to it if there are none. Returns how
 /// many intervals cover it when the shortest gaps are bridged for as long as they add no more places than it
 /// has, or 0 for a signal without numbers.
 Index count_brushes(const StreamedSignal& signal);
+Index count_brushes(const Layer& layer, Runner& runner);
 
 }  // namespace ddsfc::detail::measures

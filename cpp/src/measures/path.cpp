@@ -122,6 +122,12 @@ auto with_piece(const Path& path, Index room, const Action& action) {
 
 }  // namespace
 
+void check_cells(const std::vector<Index>& shape) {
+    check_shape(shape, Index{1} << 50);
+    if (*std::max_element(shape.begin(), shape.end()) >= Index{1} << 31)
+        refuse("a side has 2^31 cells or more");
+}
+
 PathSums sum_path(const Path& path, Index owned, const std::vector<Index>& lags, double centre,
                   Runner& runner) {
     const Index max_lag = lags.back();

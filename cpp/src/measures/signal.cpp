@@ -5,26 +5,12 @@
 namespace ddsfc::detail::measures {
 namespace {
 
-/// Missing values become NaN.
-void read(const Signal& signal, Index begin, Index count, double* out) {
-    with_type(signal.scalar, [&](auto type) {
-        const auto* values = static_cast<const decltype(type)*>(signal.data) + begin;
-        vectorized([values, count, out, factor = signal.factor, centre = signal.centre] {
-            for (Index i = 0; i < count; ++i) {
-                const auto value = static_cast<double>(values[i]);
-                const double nan_unless_finite = std::is_floating_point_v<decltype(type)> ? value * 0 : 0;
-                out[i] = value * factor - centre + nan_unless_finite;
-            }
-        });
-    });
-}
-
 Summary summarize_range(const Signal& signal, Index begin, Index end) {
     Summary found;
     std::array<double, kPieceSize> piece;
     for (; begin < end; begin += kPieceSize) {
         const Index size = std::min(kPieceSize, end - begin);
-        read({signal.data, signal.scalar, signal.length}, begin, size, piece.data());
+        read_signal({signal.data, signal.scalar, signal.length}, begin, size, piece.data());
         vectorized([&found, size, x = piece.data(), factor = signal.factor] {
             found.count +=
                 static_cast<Index>(sum(size, [x](Index i) { return !std::isnan(x[i]) ? 1.0 : 0.0; }));
@@ -36,6 +22,19 @@ Summary summarize_range(const Signal& signal, Index begin, Index end) {
 }
 
 }  // namespace
+
+void read_signal(const Signal& signal, Index begin, Index count, double* out) {
+    with_type(signal.scalar, [&](auto type) {
+        const auto* values = static_cast<const decltype(type)*>(signal.data) + begin;
+        vectorized([values, count, out, factor = signal.factor, centre = signal.centre] {
+            for (Index i = 0; i < count; ++i) {
+                const auto value = static_cast<double>(values[i]);
+                const double nan_unless_finite = std::is_floating_point_v<decltype(type)> ? value * 0 : 0;
+                out[i] = value * factor - centre + nan_unless_finite;
+            }
+        });
+    });
+}
 
 std::vector<Summary> summarize(const Signal& signal, const std::vector<Index>& edges, Runner& runner) {
     const auto task = [&](Index begin, Index end) {
@@ -66,7 +65,7 @@ SignalSums sum_signal(const Signal& signal, Index owned, Index max_lag, Runner& 
         for (; begin < end; begin += plan.piece()) {
             const Index own = std::min(plan.piece(), end - begin);
             const Index size = std::min(own + max_lag, signal.length - begin);
-            read(signal, begin, size, piece.data());
+            read_signal(signal, begin, size, piece.data());
             vectorized([&found, size, steps = std::min(own, size - 1), x = piece.data()] {
                 const auto step = [x](Index i) { return std::abs(x[i + 1] - x[i]); };
                 found.steps += sum(steps, [&](Index i) { return step(i) >= 0 ? step(i) : 0.0; });
@@ -97,7 +96,7 @@ std::vector<double> column_moments(const Signal& signal, Index width, Runner& ru
             Moments moments;
             for (Index done = 0; done < width; done += kPieceSize) {
                 const Index size = std::min(kPieceSize, width - done);
-                read(signal, column * width + done, size, piece.data());
+                read_signal(signal, column * width + done, size, piece.data());
                 vectorized([&] { moments.add(piece.data(), size); });
             }
             moments.write(&result[3 * column]);

@@ -19,11 +19,17 @@ struct Signal {
     double factor = 1, centre = 0;
 };
 
+/// Writes `count` of the values from `begin` on. Missing ones become NaN.
+void read_signal(const Signal& signal, Index begin, Index count, double* out);
+
 /// Cells of a grid with two or three sides below 2^31.
 struct Cells {
     std::variant<const std::int32_t*, const std::int64_t*> order;
     std::vector<Index> shape, periodic;
 };
+
+/// Throws unless `Cells` can have this shape.
+void check_cells(const std::vector<Index>& shape);
 
 /// Points, as a row of coordinates for each axis.
 struct Coordinates {

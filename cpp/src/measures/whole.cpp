@@ -110,6 +110,15 @@ std::vector<Statistics> column_statistics(const Long<Signal>& signal, const std:
     return columns;
 }
 
+Layer layer_of(const Signal& signal, Runner& runner) {
+    const Index bytes = with_type(signal.scalar, [](auto type) { return Index{sizeof type}; });
+    const Long<Signal> values{signal.length, kStretchLength, [signal, bytes](Index begin, Index end) {
+                                  return Signal{static_cast<const std::byte*>(signal.data) + begin * bytes,
+                                                signal.scalar, end - begin};
+                              }};
+    return {values, column_statistics(values, {0, signal.length}, runner)[0]};
+}
+
 Coherence measure_coherence(const Long<Signal>& signal, const Statistics& whole, Index max_lag, Form form,
                             Runner& runner) {
     if (whole.count == 0) return {std::vector<double>(max_lag + 1, kNaN), kNaN};
@@ -165,16 +174,15 @@ Locality measure_locality(const Long<Path>& path, Index max_lag, Form form, Runn
             sums.jumps};
 }
 
-double variance_kept(const std::vector<Long<Signal>>& signals, const std::vector<Statistics>& wholes,
-                     Index width, Runner& runner) {
+double variance_kept(const std::vector<Layer>& layers, Index width, Runner& runner) {
     double factor = kInfinity;
-    for (const Statistics& whole : wholes) factor = std::min(factor, factor_of(whole));
+    for (const Layer& layer : layers) factor = std::min(factor, factor_of(layer.whole));
     double between = 0, within = 0;
-    for (std::size_t layer = 0; layer < signals.size(); ++layer) {
-        Long<Signal> scaled = signals[layer];
+    for (const Layer& layer : layers) {
+        Long<Signal> scaled = layer.values;
         scaled.read = [&](Index begin, Index end) {
-            const Signal stretch = signals[layer].read(begin, end);
-            return Signal{stretch.data, stretch.scalar, stretch.length, factor, wholes[layer].low * factor};
+            const Signal stretch = layer.values.read(begin, end);
+            return Signal{stretch.data, stretch.scalar, stretch.length, factor, layer.whole.low * factor};
         };
         Moments means;
         for (const std::vector<Moments>& column : moments_by_column(scaled, width, runner)) {

@@ -4,9 +4,13 @@
 
 #include <functional>
 
+#include "ddsfc/measures.hpp"
 #include "measures/sums.hpp"
 
 namespace ddsfc::detail::measures {
+
+/// The usual `most_held`: enough places for the threads, and little beside a curve on disk.
+constexpr Index kStretchLength = Index{1} << 21;
 
 /// A signal or a path that is read in stretches of about `most_held` places. The core calls `read` from the
 /// calling thread only, and uses a stretch only until the next call.
@@ -21,13 +25,20 @@ struct Statistics {
     double count, low, high, mean;
 };
 
+/// One value for each place, with the statistics of all.
+struct Layer {
+    Long<Signal> values;
+    Statistics whole;
+
+    bool varies() const { return whole.low < whole.high; }
+};
+
+/// The layer of a signal in memory, whose values must outlive it.
+Layer layer_of(const Signal& signal, Runner& runner);
+
 /// The statistics of the values between each two of `edges`, which rise.
 std::vector<Statistics> column_statistics(const Long<Signal>& signal, const std::vector<Index>& edges,
                                           Runner& runner);
-
-/// The standard autocorrelation removes the mean. That of the paper leaves it in, and gives for each lag the
-/// average over the lags from 0 to it.
-enum class Form : std::uint8_t { standard, paper };
 
 struct Coherence {
     std::vector<double> autocorrelation;  ///< At the lags from 0.
@@ -49,9 +60,8 @@ Locality measure_locality(const Long<Path>& path, Index max_lag, Form form, Runn
 
 // A chart has columns of `width` places. The last places, which fill no column, are left out.
 
-/// The share of the signals' variance that the means of a chart's columns keep.
-double variance_kept(const std::vector<Long<Signal>>& signals, const std::vector<Statistics>& wholes,
-                     Index width, Runner& runner);
+/// The share of the layers' variance that the means of a chart's columns keep.
+double variance_kept(const std::vector<Layer>& layers, Index width, Runner& runner);
 
 /// The root mean square distance of a column's places from their centroid, on average over the columns.
 double mean_column_radius(const Long<Path>& path, Index width, Runner& runner);

@@ -90,6 +90,8 @@ private:
             const Index from = next.links.predecessor[to];
             table_.track.push_back(from < 0 ? static_cast<std::int32_t>(importance_.size())
                                             : track_of(last_, from));
+            table_.step.push_back(next.step);
+            table_.feature.push_back(static_cast<std::int32_t>(to + 1));
             if (from < 0) importance_.push_back(0);
             importance_[table_.track.back()] += next.snapshot->blobs[to].prominence;
             for (int axis = 0; axis < space_.axes(); ++axis)
@@ -149,6 +151,14 @@ FeatureOptions SeriesSurvey::options() const {
     FeatureOptions options = options_;
     if (!medians_.empty()) options.baseline = Baseline{median_of(medians_), half_range_};
     return options;
+}
+
+void expand_runs(const LabelRuns& runs, std::int32_t* labels) {
+    if (labels == nullptr) refuse("the pointer to the labels is null");
+    if (runs.label.size() != runs.end.size() || !std::is_sorted(runs.end.begin(), runs.end.end()))
+        refuse("each run must have a label and an end, and the ends must rise");
+    for (std::size_t run = 0; run < runs.end.size(); ++run)
+        std::fill(labels + (run == 0 ? 0 : runs.end[run - 1]), labels + runs.end[run], runs.label[run]);
 }
 
 struct Tracker::State {

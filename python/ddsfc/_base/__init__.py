@@ -1,3 +1,3 @@
 """What every layer uses: argument checks, the memory guard, atomic writes and errors."""
 
-__version__ = "0.1.0"
+from .version import __version__ as __version__

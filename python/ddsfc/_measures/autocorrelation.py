@@ -47,7 +47,8 @@ def autocorrelation(signal: ArrayLike, max_lag: int, *, form: Form = "standard")
     require_memory(8 * shape[-1] * (array.size // array.shape[-1]), f"max_lag={max_lag}")
     result = np.empty(shape)
     for index in np.ndindex(array.shape[:-1]):
-        result[index] = correlate(Layer.of(array[index]), int(max_lag), form)[0]
+        layer = Layer.of(array[index])
+        result[index] = _core.autocorrelation(layer.stream, layer.summary, int(max_lag), form)
     return result
 
 
@@ -56,8 +57,3 @@ def check_options(max_lag: object, form: object, least_lag: int) -> None:
         raise ValueError(f"max_lag must be at least {least_lag}, got {max_lag}")
     if form not in ("standard", "paper"):
         raise ValueError(f'form must be "standard" or "paper", got {form!r}')
-
-
-def correlate(signal: Layer, max_lag: int, form: Form) -> tuple[Floats, float]:
-    """The autocorrelation and, from the same pass, the mean absolute step in percent of the range."""
-    return _core.measure_coherence(signal.stream, signal.summary, max_lag, form)

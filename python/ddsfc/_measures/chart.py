@@ -10,11 +10,10 @@ from typing import Any
 from .. import _core
 from .._model.course import Course
 from .._model.layers import Layer
-from .locality import core_path
-from .matching import FoundFeatures, overlap, peaks
+from .locality import core_course
+from .matching import FoundFeatures, by_features
 
 _NAMES = ("chart", "overlap", "spread", "peaks")
-_COLUMNS, _LEAST_WIDTH = 1000, 32
 
 
 class ChartMeasures:
@@ -30,12 +29,11 @@ class ChartMeasures:
     def __getitem__(self, name: str) -> float:
         pending = self._pending
         if pending is not None and name not in self._known:
-            found = FoundFeatures() if self.features is None else self.features
             measures: dict[str, Callable[..., float]] = {
                 "chart": _chart,
-                "overlap": partial(overlap, found=found),
+                "overlap": partial(by_features, _core.measure_overlap, found=self.features),
                 "spread": _spread,
-                "peaks": partial(peaks, found=found, column_width=_width),
+                "peaks": partial(by_features, _core.measure_peaks, found=self.features),
             }
             self._known[name] = measures[name](*pending)
             if len(self._known) == len(_NAMES):
@@ -47,24 +45,10 @@ class ChartMeasures:
         return {"_pending": None, "_known": {name: self[name] for name in _NAMES}}
 
 
-def _width(length: int) -> int:
-    """The positions in one column of a chart."""
-    return max(length // _COLUMNS, _LEAST_WIDTH)
-
-
-def _chart(course: Course, layers: Sequence[Layer]) -> float:
-    """The share of the layers' variance that the means of the chart's columns keep."""
-    signals = [(layer.stream, layer.summary) for layer in layers if layer.summary.count]
-    if course.length < _LEAST_WIDTH or not signals:
-        return math.nan
-    return _core.variance_kept(signals, _width(course.length))
+def _chart(_course: Course, layers: Sequence[Layer]) -> float:
+    return _core.measure_chart([(layer.stream, layer.summary) for layer in layers])
 
 
 def _spread(course: Course, _layers: Sequence[Layer]) -> float:
-    """The mean radius in space of a column's items, over the side of a cube of as many."""
-    width, (corner, step) = _width(course.length), course.frame()
-    if course.length < _LEAST_WIDTH or step == 0:
-        return math.nan
-    return _core.mean_column_radius(core_path(course, corner), width) / (
-        step * math.pow(width, 1 / course.ndim)
-    )
+    corner, unit = course.frame()
+    return _core.measure_spread(core_course(course, corner), unit)

@@ -13,7 +13,8 @@ from .._base.memory import require_memory
 from .._model.curve import Curve, core_view
 from .._model.layers import Layers
 
-_MOST_EXACT_VALUES = 1 << 23  # Beyond them, many layers are cut by their principal components.
+# Beyond so many values, many layers are cut by their principal components.
+_MOST_EXACT_VALUES = _core.MOST_EXACT_VALUES
 # A curve that cannot be held at once is cut stretch by stretch. The segments that are left of all stretches
 # should have no more values than this, and each stretch should shrink by at least this factor.
 _MOST_POOLED_VALUES, _LEAST_MERGING = 1 << 19, 64

@@ -3,20 +3,17 @@
 # Annotations are not postponed here: `dataclass` would look for InitVar in `Evaluation.__module__`.
 from dataclasses import InitVar, dataclass, field
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from .._base.arrays import Floats
 from .._model.course import AnyCurve, course_of
 from .._model.data import Grid
-from .._model.layers import Layer, Layers
-from .autocorrelation import Form, check_options, correlate
-from .brushes import count_brushes
+from .autocorrelation import Form, check_options
 from .chart import ChartMeasures
-from .locality import measure_locality
+from .locality import core_course
 from .matching import FoundFeatures
 
-_DEFAULT_LAG, _DEFAULT_LAG_IN_3D = 64, 500  # As in the paper's evaluation.
 _UNMEASURED = ChartMeasures()
 
 
@@ -127,36 +124,21 @@ def evaluate(
         True
     """
     course = course_of(curve)
-    if max_lag is None:
-        max_lag = _DEFAULT_LAG_IN_3D if course.ndim == 3 and course.item != "node" else _DEFAULT_LAG
-    check_options(max_lag, form, least_lag=1)
+    check_options(1 if max_lag is None else max_lag, form, least_lag=1)
     given = course.take(data, channel_axis)
-    layers = _informative(course.layers(given.values, given.channel_axis))
-    max_lag = min(int(max_lag), course.length - 1)
-    correlations, steps = zip(*(correlate(layer, max_lag, form) for layer in layers), strict=True)
-    value, (radial, distance, jumps) = np.mean(correlations, axis=0), measure_locality(course, max_lag, form)
+    layers = course.layers(given.values, given.channel_axis)
+    measures = _core.measure_steps(
+        [(layer.stream, layer.summary) for layer in layers],
+        core_course(course, course.frame()[0], course.count_jumps()),
+        None if max_lag is None else min(int(max_lag), course.length),
+        form,
+    )
+    reconstructed = course.reconstructs(given.values)
     return Evaluation(
-        value=float(value[min(1, max_lag) :].mean()),
-        radial=float(radial[min(1, max_lag) :].mean()),
-        distance=distance,
-        step=float(np.mean(steps)),
-        brushes=max(map(count_brushes, layers)),
-        jumps=jumps,
-        max_lag=max_lag,
-        form=form,
-        reconstructed=course.reconstructs(given.values),
-        value_autocorrelation=value,
-        radial_autocorrelation=radial,
-        _later=ChartMeasures(course, layers),
+        **measures, form=form, reconstructed=reconstructed, _later=ChartMeasures(course, layers)
     )
 
 
 def share_features(evaluation: Evaluation, features: FoundFeatures) -> None:
     """Evaluations of the same data on the same cells find its features once if they share `features`."""
     vars(evaluation)["_later"].features = features
-
-
-def _informative(layers: Layers) -> list[Layer]:
-    """The layers that vary, so that an opaque alpha channel changes nothing; else those with any value."""
-    varying = [layer for layer in layers if layer.summary.low < layer.summary.high]
-    return varying or [layer for layer in layers if layer.summary.count] or list(layers)

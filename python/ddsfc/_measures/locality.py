@@ -1,4 +1,4 @@
-"""The measures of where a curve runs, which need no data. The core computes them from the curve's places."""
+"""Where a curve runs, in the form in which the core reads it for measures and centroids."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from .. import _core
 from .._base.arrays import Floats
 from .._model.course import Course
 from .._model.layers import core_stream
-from .autocorrelation import Form
 
 
 def core_path(course: Course, origin: Floats | float = 0.0) -> _core._Path:
@@ -18,13 +17,6 @@ def core_path(course: Course, origin: Floats | float = 0.0) -> _core._Path:
     return core_stream(lambda part: np.ascontiguousarray(course.locate(part) - origin), course.length), (), ()
 
 
-def measure_locality(course: Course, max_lag: int, form: Form) -> tuple[Floats, float, int]:
-    """The `radial_autocorrelation`, `distance` and `jumps` of an `Evaluation`.
-
-    `max_lag` must be below the curve's length.
-    """
-    known_jumps = course.count_jumps()
-    if course.ndim == 0:
-        return np.full(max_lag + 1, np.nan), np.nan, known_jumps or 0
-    radial, distance, jumps = _core.measure_locality(core_path(course, course.frame()[0]), max_lag, form)
-    return radial, distance, jumps if known_jumps is None else known_jumps
+def core_course(course: Course, corner: Floats, jumps: int | None = None) -> _core._Course:
+    """A curve as the core measures it. `corner` is that of `course.frame()`."""
+    return core_path(course, corner), course.ndim, course.item == "node", jumps

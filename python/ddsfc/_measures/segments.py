@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base.arguments import Progress, check_progress, integer
-from .._base.arrays import Floats, is_known, stretches
+from .._base.arrays import Floats
 from .._base.boxes import BoxView
+from .._base.layer_source import layer_source
 from .._ensemble.follow import Follow, followed_layers
 from .._model.channels import layer_names
 from .._model.course import AnyCurve, Course, course_of
@@ -25,7 +26,14 @@ from .._model.sizes import CellSizes, LabelledCells, grid_sizes, mesh_sizes
 from .cuts import ranked_cuts
 from .locality import core_path
 
-_VALUES_AT_ONCE = 1 << 21
+
+class _Runs(NamedTuple):
+    """The curve in runs, each of which lies in one segment and has its label, or is a gap and has -1."""
+
+    bounds: Indices
+    labels: Indices
+    sizes: NDArray[np.int64]
+    """The number of items with a value in each segment."""
 
 
 class Segments:
@@ -44,19 +52,15 @@ class Segments:
         self,
         course: Course,
         bounds: Indices,
-        gaps: Indices,
+        runs: _Runs,
         means: dict[str, Floats],
         grid: Grid | None,
         sizes: CellSizes | None,
     ) -> None:
-        """`gaps` has the start and the stop of each stretch without values, in turn."""
         self._course, self._bounds, self._means, self._grid = course, bounds, means, grid
         self._sizes = sizes
         bounds.flags.writeable = False
-        # The curve in runs, each of which lies in one segment and has its label, or is a gap and has -1.
-        self._runs = np.union1d(bounds, gaps)
-        in_gap = np.searchsorted(gaps, self._runs[:-1], "right") % 2 == 1
-        self._run_labels = np.where(in_gap, -1, np.searchsorted(bounds, self._runs[:-1], "right") - 1)
+        self._runs, self._run_labels, self._counts = runs
 
     @property
     def bounds(self) -> Indices:
@@ -166,7 +170,7 @@ def segments(
     items, most = course.connected_items, int(count) - 1
     cuts, _ = ranked_cuts(followed, items, most, progress, channels=scales, skips_missing=has_gaps)
     if len(cuts) < most:
-        known = sum(np.diff([0, *_gaps(followed), course.length])[::2])
+        known = _runs_of(np.array([0, course.length]), followed, has_gaps).sizes[0]
         raise ValueError(f"count is {count}, but only {known:,} of the curve's {course.item}s have a value")
     bounds = np.concatenate([[0], np.sort(cuts), [course.length]])
     names = [f"mean_{name}" for name in layer_names(given.grid, len(layers) // channels, channels)]
@@ -174,12 +178,12 @@ def segments(
     parts = _parts(course, bounds, np.arange(count), int(count))
     found = layers.columns(bounds) if sizes is None else sizes.statistics(parts, layers)
     means = dict(zip(names if len(names) > 1 else ["mean"], found.mean, strict=True))
-    return Segments(course, bounds, _gaps(layers) if has_gaps else bounds[:0], means, grid, sizes)
+    return Segments(course, bounds, _runs_of(bounds, layers, has_gaps), means, grid, sizes)
 
 
 def sizes_of(found: Segments) -> NDArray[np.int64]:
     """The number of items with a value in each segment."""
-    return np.bincount(found._run_labels + 1, np.diff(found._runs), len(found) + 1)[1:].astype(np.int64)
+    return found._counts.copy()
 
 
 def means_of(found: Segments) -> Floats:
@@ -207,16 +211,10 @@ def _parts(course: Course, runs: Indices, labels: Indices, count: int) -> Labell
     return LabelledCells(count, course.length, read)
 
 
-def _gaps(layers: Layers) -> Indices:
-    """The start and the stop of each stretch in which no layer has a value, in turn."""
-    edges, was_known = [], True
-    for stretch, _ in stretches(
-        layers.length, chunk=min(max(_VALUES_AT_ONCE // len(layers), 1), layers.most_held)
-    ):
-        known = is_known(layers.stretch(stretch)).any(axis=0)
-        edges.append(stretch.start + np.flatnonzero(np.diff(known, prepend=was_known)))
-        was_known = known[-1]
-    return np.concatenate([*edges, np.full(int(not was_known), layers.length)])
+def _runs_of(bounds: Indices, layers: Layers, has_gaps: bool) -> _Runs:
+    """The runs of the segments between `bounds`. A gap is a stretch in which no layer has a value."""
+    gappy = layer_source(len(layers), layers.length, layers.stretch, layers.at) if has_gaps else None
+    return _Runs(*_core.segment_runs(bounds, gappy, layers.most_held))
 
 
 def _grid_of(course: Course, given: Grid | None, spacing: Sequence[float] | None) -> Grid | None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._base.arrays import Floats
 from .._base.boxes import BoxView, real_view
 from .course import Columns, Course, course_of
@@ -41,13 +42,10 @@ class _NodeCourse(Course):
         return self._positions[self.items.order[stretch]].T
 
     def frame(self) -> tuple[Floats, float]:
-        lengths = np.sqrt(sum(np.square(np.diff(axis[self._edges])) for axis in self._positions.T))
-        step = np.sum(lengths) / max(np.count_nonzero(lengths), 1)
-        return self._positions.min(axis=0)[:, None], float(step)
+        return self._positions.min(axis=0)[:, None], _core.mean_edge_length(self._positions, self._edges)
 
     def count_jumps(self) -> int:
-        first, second = self.items.rank[self._edges].T
-        return len(self.items) - 1 - len(np.unique(np.minimum(first, second)[np.abs(first - second) == 1]))
+        return _core.count_jumps(_core.CurveView(self.items.order, self.shape, (), self._edges))
 
     def places(self) -> Columns:
         return [("node", self.items.order)]

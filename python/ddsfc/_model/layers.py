@@ -25,8 +25,8 @@ Places = slice | NDArray[np.integer[Any]]
 Edges = NDArray[np.int64]
 """Rising positions. Column i of a chart holds those from `edges[i]` up to, but without, `edges[i + 1]`."""
 
-CORE_CHUNK = 1 << 21
-"""The positions that the core gets at once: enough for its threads, and little beside a curve on disk."""
+CORE_CHUNK = _core.STRETCH_LENGTH
+"""The positions that the core gets at once."""
 _MAPPED_AT_ONCE = 1 << 18  # The values that `Layers.map` hands to its function. So few stay in the cache.
 _REPRESENTATIVE = 1 << 20
 _BAND_SAMPLES = 100  # The values of a column from which its middle band is found. The viewer's page agrees.

@@ -242,10 +242,9 @@ def _track_table(
     series: Steps, linked: _core.TrackTable, places: Sequence[Mapping[str, Any]], statistics: Sequence[Table]
 ) -> Table:
     """The columns of `Tracks.table`, from the core's table and the statistics of each step."""
-    counts, rows = [len(one["size"]) for one in places], _concatenated(places)
-    step = np.repeat(np.arange(len(series)), counts)
+    rows, step = _concatenated(places), linked["step"]
     table: Table = {"track": linked["track"].astype(np.int64), "step": step, "time": series.times[step]}
-    table["feature"] = np.concatenate([np.arange(1, count + 1) for count in counts])
+    table["feature"] = linked["feature"].astype(np.int64)
     table |= place_columns(series.space, rows) | _concatenated(statistics)
     table |= _velocity_columns(series.space.grid, rows["centroid"], linked["velocity"])
     if (sizes := series.space.sizes) is not None:

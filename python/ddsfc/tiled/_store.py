@@ -29,6 +29,8 @@ KIND = "ddsfc tiled curve"
 
 # Raise it whenever the group `work` changes its layout or meaning. Other working data is then begun afresh.
 _WORK_VERSION = 3
+# All releases before 0.3.0 wrote this number, so only _WORK_VERSION can judge their working data.
+_EARLY_RELEASES = "0.1.0"
 _LEFT_ALONE = "It is left alone: choose another store"
 _CHUNK_CELLS = (2**10, 2**21)
 _ANCHOR_SPACING = 2**16  # A stored path can be decoded from every so many places.
@@ -117,7 +119,7 @@ class Store:
             self._refuse(
                 "was made from other input: the shape is the same, but the values differ, or the mask"
             )
-        if not found.get("finished") and found.get("ddsfc_version") != __version__:
+        if not found.get("finished") and found.get("ddsfc_version") not in (__version__, _EARLY_RELEASES):
             self._refuse(
                 f"was begun by ddsfc {found.get('ddsfc_version')}, and only that version can finish it"
             )
