@@ -38,7 +38,8 @@ export CCACHE_BASEDIR := $(CURDIR)
 unexport PYTHONPATH PYTHONDONTWRITEBYTECODE
 
 CPP_FILES := $(shell find cpp bindings tests/cpp examples benchmarks -name '*.[ch]pp' 2>/dev/null | sort)
-EXTENSION_INPUTS := $(filter cpp/% bindings/%,$(CPP_FILES)) CMakeLists.txt bindings/CMakeLists.txt
+EXTENSION_INPUTS := $(filter cpp/% bindings/%,$(CPP_FILES)) CMakeLists.txt bindings/CMakeLists.txt \
+	cmake/library.cmake
 LIST_SOURCES := find cpp bindings python -name '*.[ch]pp' -o -name '*.py' | sort
 THREAD_TESTS := $(basename $(notdir $(wildcard tests/cpp/test_threads*.cpp)))
 CONFIGURE := $(BIN)/cmake -G Ninja --log-level=WARNING -Wno-unused-cli
@@ -184,22 +185,8 @@ test-clang: $(VENV)/.test $(VENV)/.extras
 	$(CTEST) build/clang
 	$(BIN)/python tools/pytest_with_core.py build/clang/bindings/_core*.so -q tests/test_known_orders.py
 
-# With these, any attempt to find Python is an error.
-WITHOUT_PYTHON := -DCMAKE_BUILD_TYPE=Release \
-	$(foreach package,Python Python3 pybind11,-DCMAKE_DISABLE_FIND_PACKAGE_$(package)=ON)
-
-test-embed: $(VENV)/.tools
-	$(CONFIGURE) $(WITHOUT_PYTHON) -B build/embed-core
-	$(BUILD) build/embed-core
-	rm -rf build/embed-prefix
-	$(BIN)/cmake --install build/embed-core --prefix build/embed-prefix
-	$(CONFIGURE) $(WITHOUT_PYTHON) -S examples/embed -B build/embed-found \
-		-DCMAKE_PREFIX_PATH="$(CURDIR)/build/embed-prefix"
-	$(BUILD) build/embed-found
-	build/embed-found/embed
-	$(CONFIGURE) $(WITHOUT_PYTHON) -S examples/embed -B build/embed-added -DDDSFC_CHECKOUT="$(CURDIR)"
-	$(BUILD) build/embed-added
-	build/embed-added/embed
+test-embed: $(VENV)/.ddsfc $(VENV)/.test
+	$(BIN)/python -m pytest -q tools/embedding $(PYTEST_FLAGS)
 
 test-python: $(VENV)/.ddsfc $(VENV)/.test $(VENV)/.extras
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(JOBS) --maxprocesses 4 --dist worksteal $(PYTEST_FLAGS)
@@ -207,7 +194,7 @@ test-python: $(VENV)/.ddsfc $(VENV)/.test $(VENV)/.extras
 test-package:
 	sh tools/check_package.sh "$(WHEEL_PYTHON)"
 
-PLATFORMS ?= arm64 windows macos
+PLATFORMS ?= arm64 windows dll macos
 test-cross: $(VENV)/.tools
 	$(if $(filter macos,$(PLATFORMS)),$(PIP) "ziglang~=0.17.0")
 	for platform in $(PLATFORMS); do sh tools/cross_test.sh $$platform || exit; done

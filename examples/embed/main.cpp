@@ -1,8 +1,8 @@
-// Orders an image of a disk by a data-driven curve and by Hilbert's, and counts the pieces that each cuts
-// the disk into. Fails unless the data-driven curve keeps it in fewer.
+// From a buffer to a table of features: finds the hills and hollows of an image, and prints them as CSV.
 #include <cmath>
+#include <cstdint>
 #include <cstdlib>
-#include <ddsfc/grid.hpp>
+#include <ddsfc/features.hpp>
 #include <exception>
 #include <iostream>
 #include <vector>
@@ -12,39 +12,39 @@ namespace {
 constexpr ddsfc::Index height = 96;
 constexpr ddsfc::Index width = 128;
 
-std::vector<float> disk_image() {
+/// Two hills and a hollow. Your own program has such a buffer already.
+std::vector<float> make_image() {
     std::vector<float> pixels;
     pixels.reserve(height * width);
     for (int y = 0; y < height; ++y) {
         for (int x = 0; x < width; ++x) {
-            pixels.push_back(std::hypot(y - 45, x - 60) < 30 ? 1.0F : 0.0F);
+            const auto spot = [&](int at_x, int at_y) {
+                return std::fmax(0.0, 1 - std::hypot(x - at_x, y - at_y) / 16);
+            };
+            pixels.push_back(static_cast<float>(9 * spot(30, 25) + 4 * spot(95, 40) - 6 * spot(55, 70)));
         }
     }
     return pixels;
 }
 
-int count_pieces(const std::vector<float>& pixels, ddsfc::Method method) {
-    ddsfc::CurveOptions options;
-    options.method = method;
-    const auto grid = ddsfc::grid_view(pixels.data(), {height, width});
-
-    int pieces = 0;
-    float previous = 0;
-    for (const ddsfc::Index cell : ddsfc::curve(grid, options)) {
-        pieces += pixels[cell] > previous ? 1 : 0;
-        previous = pixels[cell];
-    }
-    return pieces;
-}
-
 }  // namespace
 
 int main() try {
-    const auto pixels = disk_image();
-    const int data_driven = count_pieces(pixels, ddsfc::Method::automatic);
-    const int hilbert = count_pieces(pixels, ddsfc::Method::hilbert);
-    std::cout << "pieces of the disk: " << data_driven << " data-driven, " << hilbert << " Hilbert\n";
-    return 0 < data_driven && data_driven < hilbert ? EXIT_SUCCESS : EXIT_FAILURE;
+    const std::vector<float> pixels = make_image();
+    const ddsfc::GridView image = ddsfc::grid_view(pixels.data(), {height, width});
+
+    std::vector<std::int32_t> labels(pixels.size());
+    const ddsfc::FeatureTable table = ddsfc::features(image, {}, labels.data());
+    const auto count = static_cast<ddsfc::Index>(table.size.size());
+    const ddsfc::LabelStatistics values = ddsfc::label_statistics(image, labels.data(), count);
+
+    std::cout << "feature,kind,peak,size,x,y,mean\n";
+    for (ddsfc::Index row = 0; row < count; ++row) {
+        const double* centroid = &table.centroid[row * table.axes];  // In the image's order of axes: y, x.
+        std::cout << row + 1 << ',' << (table.sign[row] > 0 ? "hill" : "hollow") << ',' << table.peak[row]
+                  << ',' << table.size[row] << ',' << centroid[1] << ',' << centroid[0] << ','
+                  << values.mean[row] << '\n';
+    }
 } catch (const std::exception& error) {
     std::cerr << error.what() << '\n';
     return EXIT_FAILURE;
