@@ -1,80 +1,79 @@
-"""The times from array or file to answer on 256³, and on request those of another commit's build beside them.
+"""The times from array or file to answer, and on request those of another commit's build beside them.
 
-Each build runs in a process of its own, and they take turns. The cases use only what every release has.
-Python's start and imports are not counted, and `evaluate` leaves out the measures of a chart.
+The builds take turns, and the cases use only what every release has. A command is timed in a fresh process,
+with Python's start and the imports. A call is timed in a process that its build keeps, and `evaluate` leaves
+out the measures of a chart. Volumes are 256³, and the image is 4096².
 
 The unit is timed anew for each row, and varies with the machine's load. So of two rows, the one with more
 units can have fewer seconds.
 """
 
 import contextlib
-import io
 import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import ddsfc
-import ddsfc.cli
-from bench_grid import METHODS, peer, waves
-from harness import argument_parser, best_times, ms, multiple, row, summary, table
+from bench_grid import peer, waves
+from harness import argument_parser, best_time, best_times, ms, multiple, row, summary, table
 from real_data import aneurism, real_data_folder
 
-Call = Callable[[], object]
-
 # How often each is timed, in a full run.
-CASES = {"regions": 9, "mst": 9, "evaluate": 3, "ddsfc compare": 3, "ddsfc curve": 5, "ddsfc curve --plot": 5}
-COMPARED = "regions,nested,mst,context,hilbert,morton,scanline"
-
-
-def command(*arguments: object) -> None:
-    with contextlib.redirect_stdout(io.StringIO()):
-        if ddsfc.cli.main([*map(str, arguments), "--axes", "zyx"]):
-            sys.exit(f"ddsfc {arguments[0]} failed")
-
-
-def calls_on(path: Path) -> dict[str, Call]:
-    data = np.load(path)
-    curve = ddsfc.curve(data)
-    store = partial(command, "curve", path, "-o", path.with_suffix(".npz"))
-    return {
-        "regions": partial(ddsfc.curve, data, method="regions"),
-        "mst": partial(ddsfc.curve, data, method="mst"),
-        "evaluate": partial(ddsfc.evaluate, data, curve),
-        "ddsfc compare": partial(command, "compare", path, "--methods", COMPARED),
-        "ddsfc curve": store,
-        "ddsfc curve --plot": partial(store, "--plot", path.with_suffix(".png")),
-    }
+REPEATS = {"regions": 9, "mst": 9, "nested": 5, "segments": 5, "evaluate": 3}
+REPEATS |= {"compare": 3, "curve": 5, "plot": 5, "view": 5}
+COMMANDS = {
+    "compare": "compare --methods regions,nested,mst,context,hilbert,morton,scanline",
+    "curve": "curve -o curve.npz",
+    "plot": "curve -o curve.npz --plot curve.png",
+    "view": "view -o page.html",
+}
+TITLES = {
+    "compare": "ddsfc compare",
+    "curve": "ddsfc curve",
+    "plot": "ddsfc curve --plot",
+    "view": "ddsfc view -o",
+}
+IMAGE = "regions-2d"  # The case that runs `regions` on the image.
+SUMMARIZED = ("segments", "evaluate", *COMMANDS)  # The methods have their figures in other scripts.
 
 
 def serve(path: Path) -> None:
-    """Run each case that a line of the input names, and answer with a line."""
-    calls = calls_on(path)
+    """Run each call that a line of the input names, and answer with a line."""
+    data = np.load(path)
+    curve = partial(ddsfc.curve, data)
+    kept = cache(curve)
+    calls: dict[str, Callable[[], object]] = {
+        **{method: partial(curve, method=method) for method in ("regions", "mst", "nested")},
+        "segments": lambda: ddsfc.segments(data, kept(method="nested"), 8),
+        "evaluate": lambda: ddsfc.evaluate(data, kept()),
+    }
     print(ddsfc.__file__, flush=True)
     for line in sys.stdin:
         calls[line.strip()]()
         print(flush=True)
 
 
+def python_of(build: Path | None, *arguments: object) -> dict[str, Any]:
+    """The keywords with which `subprocess` runs the build in the folder `build`, or else this one."""
+    if build is None:
+        return {"args": [sys.executable, *map(str, arguments)]}
+    # Without `site`, an editable install cannot put this commit first.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(build), *sys.path])}
+    return {"args": [sys.executable, "-S", *map(str, arguments)], "env": environment}
+
+
 @contextlib.contextmanager
-def served(path: Path, build: Path | None) -> Iterator[Callable[[str], None]]:
-    """Yield what runs a case, in the build that is installed in the folder `build` or else in this one."""
-    arguments, environment = [__file__, "--serve", str(path)], dict(os.environ)
-    if build is not None:  # Without `site`, an editable install cannot put this commit first.
-        arguments.insert(0, "-S")
-        environment["PYTHONPATH"] = os.pathsep.join([str(build), *sys.path])
-    with subprocess.Popen(
-        [sys.executable, *arguments],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=environment,
-        text=True,
-    ) as process:
+def runner(path: Path, build: Path | None, folder: Path) -> Iterator[Callable[[str], None]]:
+    """Yield what runs a case on the file `path`. Commands write to `folder`."""
+    server = python_of(build, __file__, "--serve", path)
+    with subprocess.Popen(**server, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
         assert process.stdin and process.stdout  # noqa: PT018
         asks, answers = process.stdin, process.stdout
         imported = Path(answers.readline().strip())
@@ -82,6 +81,10 @@ def served(path: Path, build: Path | None) -> Iterator[Callable[[str], None]]:
             sys.exit(f"there is no working build of ddsfc in {build or sys.prefix}")
 
         def run(case: str) -> None:
+            if case in COMMANDS:
+                command = python_of(build, "-m", "ddsfc", *COMMANDS[case].split(), path, "--axes", "zyx")
+                subprocess.run(**command, cwd=folder, stdout=subprocess.DEVNULL, check=True)
+                return
             print(case, file=asks, flush=True)
             if not answers.readline():
                 sys.exit(f"{case} failed in {imported.parent}")
@@ -89,18 +92,23 @@ def served(path: Path, build: Path | None) -> Iterator[Callable[[str], None]]:
         yield run
 
 
-def measure(path: Path, other: Path | None, quick: bool) -> dict[str, str]:
+def measure(path: Path, cases: Sequence[str], other: Path | None, quick: bool) -> dict[str, str]:
     """Print a row for each case, and return this build's times as multiples of the unit."""
     multiples = {}
     unit = peer(np.load(path, mmap_mode="r").shape)
     with contextlib.ExitStack() as stack:
-        builds = [stack.enter_context(served(path, build)) for build in (None, other)[: 2 if other else 1]]
-        for case, repeats in CASES.items():
-            calls: dict[str, Call] = {str(i): partial(run, case) for i, run in enumerate(builds)}
-            times = list(best_times(calls, 1 if quick else repeats).values())
-            one = best_times({"": unit}, 5)[""]
+        builds = (None, other) if other else (None,)
+        folders = [Path(stack.enter_context(tempfile.TemporaryDirectory())) for _ in builds]
+        runs = [stack.enter_context(runner(path, *pair)) for pair in zip(builds, folders, strict=True)]
+        for case in cases:
+            calls = {str(index): partial(run, case) for index, run in enumerate(runs)}
+            times = list(best_times(calls, 1 if quick else REPEATS[case]).values())
+            one = best_time(unit, 5)
             cells = [f"{seconds / one:.1f} ({ms(seconds)})" for seconds in times]
-            row(path.stem, case, *cells, *([f"{times[1] / times[0]:.2f}"] if other else []))
+            row(path.stem, TITLES.get(case, case), *cells, *([f"{times[1] / times[0]:.2f}"] if other else []))
+            if case == "view":
+                sizes = [f"{(folder / 'page.html').stat().st_size / 1e6:.1f} MB" for folder in folders]
+                row(path.stem, "its page", *sizes, *([""] if other else []))
             multiples[case] = multiple(times[0], one)
     return multiples
 
@@ -108,25 +116,30 @@ def measure(path: Path, other: Path | None, quick: bool) -> dict[str, str]:
 def main() -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("--against", type=Path, metavar="DIR", help="where another commit is installed")
-    parser.add_argument("--serve", type=Path, help="run the cases on this file, for the main process")
+    every = [*REPEATS, IMAGE]
+    parser.add_argument("--cases", nargs="+", choices=every, default=every, help="time only these")
+    parser.add_argument("--serve", type=Path, help="run the calls on this file, for the main process")
     args = parser.parse_args()
     if args.serve:
         serve(args.serve)
         return
-    side = 64 if args.quick else 256
-    fields = {"smooth with noise": waves((side,) * 3)}
-    if not args.quick and (folder := real_data_folder()):
-        fields["aneurism"] = aneurism(folder)
+    side, cases = 64 if args.quick else 256, [case for case in args.cases if case != IMAGE]
+    inputs = {"smooth with noise": (waves((side,) * 3), cases)} if cases else {}
+    if cases and not args.quick and (folder := real_data_folder()):
+        inputs["aneurism"] = aneurism(folder), cases
+    volumes = list(inputs)
+    if IMAGE in args.cases:
+        inputs["smooth image with noise"] = waves((round(side**1.5),) * 2), ["regions"]
     beside = [args.against.name, "times as fast"] if args.against else []
-    table(f"{side}³, in units of hilbertsfc", "data", "task", "this build", *beside)
-    columns = []
+    table(f"{side**3:,} cells, in units of hilbertsfc", "data", "task", "this build", *beside)
+    columns = {}
     with tempfile.TemporaryDirectory() as scratch:
-        for name, data in fields.items():
+        for name, (data, chosen) in inputs.items():
             np.save(path := Path(scratch, f"{name}.npy"), data)
-            columns.append(measure(path, args.against and args.against.resolve(), args.quick))
-    # The methods have their figures in bench_grid.py.
-    tasks = [case for case in CASES if case not in METHODS]
-    summary(["task", *fields], ([task, *(column[task] for column in columns)] for task in tasks))
+            columns[name] = measure(path, chosen, args.against and args.against.resolve(), args.quick)
+    if tasks := [case for case in cases if case in SUMMARIZED]:
+        rows = ([TITLES.get(task, task), *(columns[name][task] for name in volumes)] for task in tasks)
+        summary(["task", *volumes], rows)
 
 
 if __name__ == "__main__":
