@@ -8,6 +8,7 @@ The unit is timed anew for each row, and varies with the machine's load. So of t
 units can have fewer seconds.
 """
 
+import compileall
 import contextlib
 import os
 import subprocess
@@ -123,6 +124,8 @@ def main() -> None:
     if args.serve:
         serve(args.serve)
         return
+    # Installing compiles the modules, but an editable install may have to do that at every start.
+    compileall.compile_dir(Path(ddsfc.__file__).parent, quiet=1)
     side, cases = 64 if args.quick else 256, [case for case in args.cases if case != IMAGE]
     inputs = {"smooth with noise": (waves((side,) * 3), cases)} if cases else {}
     if cases and not args.quick and (folder := real_data_folder()):
