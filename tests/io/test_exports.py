@@ -124,3 +124,20 @@ def test_a_file_is_its_layout_around_the_cells(tmp_path, volume, ending):
     assert (gzip.decompress(body) if layout.gzip else body) == (volume > 2000).transpose(
         layout.axes
     ).tobytes()
+
+
+@pytest.mark.parametrize("shape", [(3, 4, 5), (2, 2, 40_000)])
+@pytest.mark.parametrize("dtype", ["u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f4", "f8"])
+def test_a_nifti_header_is_nibabels_for_any_turned_mirrored_and_sheared_grid(tmp_path, shape, dtype):
+    affine = np.eye(4)
+    affine[:3] = np.random.default_rng(list(dtype.encode())).normal(0, 2, (3, 4))
+    kind = nibabel.Nifti1Image if max(shape) < 2**15 else nibabel.Nifti2Image
+    image = kind(np.zeros(shape[::-1], dtype), None, dtype=dtype)
+    image.set_qform(affine, 0)
+    image.set_sform(affine, 2)
+    image.header.set_xyzt_units("micron")
+    image.to_filename(tmp_path / "s.nii")
+    with (tmp_path / "s.nii").open("rb") as source, exported(tmp_path / "s.nii", ".nii").open("rb") as ours:
+        expected, found = map(kind.header_class.from_fileobj, (source, ours))
+    for name, value in expected.items():
+        assert found[name] == (value if value.dtype.kind == "S" else pytest.approx(value, abs=1e-5)), name

@@ -20,6 +20,8 @@ _METRES = {rf"({prefix})(m|met(er|re)s?)": size for prefix, size in _PREFIXES.it
 def metres(unit: str | None) -> float | None:
     """The length of a unit, or None if it is no known unit of length."""
     word = unicodedata.normalize("NFKC", unit or "").strip()
+    if not word:  # Most data has no unit, and need not wait for the patterns to be compiled.
+        return None
     if word == "Mm":  # Solar physics' megametre, which only its case tells from a millimetre.
         return 1e6
     return next((size for words, size in _METRES.items() if re.fullmatch(words, word.lower())), None)

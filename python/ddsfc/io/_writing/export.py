@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
+import struct
 from dataclasses import replace
 from typing import Any, NamedTuple
-from xml.sax.saxutils import quoteattr
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -14,7 +14,12 @@ from ..._model.data import Grid, geometry_of, spatial_shape
 from ..._model.geometry import TO_LPS, Geometry
 from ..._model.units import metres
 
-_NIFTI_UNITS = {1.0: "meter", 1e-3: "mm", 1e-6: "micron"}
+_NIFTI_UNITS = {1.0: 1, 1e-3: 2, 1e-6: 3}
+_NIFTI_TYPES = {"u1": 2, "i2": 4, "i4": 8, "f4": 16, "f8": 64, "i1": 256, "u2": 512, "u4": 768}
+_NIFTI_TYPES |= {"i8": 1024, "u8": 1280}
+# The fields that are written, up to where the cells begin. All others stay zero.
+_NIFTI_1 = struct.Struct("<i 36x 8h 14x 2h 2x 8f 3f 3x B 24x 80s 24x 2h 18f 16x 4s 4x")
+_NIFTI_2 = struct.Struct("<i 8s 2h 8q 24x 8d q 2d 48x 80s 24x 2i 18d 4x i 40x")
 _NIFTI_SCANNER = 1  # The qform or sform code for the scanner's coordinates.
 _NIFTI_1_LONGEST_SIDE = 32767
 _NRRD_SIDES = {"L": "left", "R": "right", "A": "anterior", "P": "posterior", "S": "superior"}
@@ -99,29 +104,37 @@ def _nrrd_vector(values: ArrayLike) -> str:
 
 
 def _nifti_head(geometry: Geometry, sides: list[int], dtype: np.dtype[Any]) -> bytes:
-    from nibabel.nifti1 import Nifti1Header
-    from nibabel.nifti2 import Nifti2Header
-
-    kind: Any = Nifti1Header if max(sides) <= _NIFTI_1_LONGEST_SIDE else Nifti2Header
-    header = kind(endianness="<")
-    header.set_data_dtype(dtype)
-    header.set_data_shape(sides[: geometry.ndim])
-    qform_code, sform_code = geometry.nifti_codes or (_NIFTI_SCANNER, _NIFTI_SCANNER)
-    header.set_qform(_affine(geometry.by_qform()), qform_code)
-    header.set_sform(_affine(geometry), sform_code)
-    unit = _NIFTI_UNITS.get(metres(geometry.unit) or 0, "unknown")
+    """The header of NIfTI-1, or of NIfTI-2 for long sides. Importing nibabel would delay every view."""
+    kind = _NIFTI_TYPES[dtype.str[1:]], 8 * dtype.itemsize
+    shape = geometry.ndim, *sides[: geometry.ndim], *[1] * (7 - geometry.ndim)
+    qform = _affine(geometry.by_qform())
+    lengths, mirror = np.linalg.norm(qform[:, :3], axis=0), np.sign(np.linalg.det(qform[:, :3])) or 1
+    turn = _quaternion(qform[:, :3] / lengths * [1, 1, mirror])
+    codes = geometry.nifti_codes or (_NIFTI_SCANNER, _NIFTI_SCANNER)
+    numbers = np.r_[mirror, lengths, 1, 1, 1, 1, turn, qform[:, 3], _affine(geometry).ravel()]
+    is_short = max(sides) <= _NIFTI_1_LONGEST_SIDE
+    sizes, places = np.split(numbers.astype(np.float32 if is_short else np.float64), [8])
+    length = metres(geometry.unit) or 0
     # ITK would scale this file by its unit, and not the source.
-    header.set_xyzt_units("unknown" if geometry.literal and unit != "mm" else unit)
-    if geometry.unit and header.get_xyzt_units()[0] == "unknown":
-        header["descrip"] = f"lengths in {geometry.unit}".encode()[:79]
-    header.set_data_offset(header.single_vox_offset)
-    return bytes(header.binaryblock.ljust(header.single_vox_offset, b"\0"))
+    unit = 0 if geometry.literal and length != 1e-3 else _NIFTI_UNITS.get(length, 0)
+    text = f"lengths in {geometry.unit}".encode()[:79] if geometry.unit and not unit else b""
+    if is_short:
+        return _NIFTI_1.pack(348, *shape, *kind, *sizes, 352, 1, 0, unit, text, *codes, *places, b"n+1")
+    magic = b"n+2\0\r\n\x1a\n"
+    return _NIFTI_2.pack(540, magic, *kind, *shape, *sizes, 544, 1, 0, text, *codes, *places, unit)
+
+
+def _quaternion(matrix: Any) -> Any:
+    """The imaginary part of the quaternion of the rotation that is nearest to a matrix."""
+    axis, trace = (matrix - matrix.T)[[2, 0, 1], [1, 2, 0]], np.trace(matrix)
+    form = np.block([[matrix + matrix.T - trace * np.eye(3), axis[:, None]], [axis, trace]])
+    best = np.linalg.eigh(form)[1][:, -1]
+    return best[:3] * (-1 if best[3] < 0 else 1) + 0.0
 
 
 def _affine(geometry: Geometry) -> Any:
-    affine = np.eye(4)
-    affine[:3] = np.column_stack([geometry.steps, geometry.origin]) * TO_LPS["RAS"][:, None] + 0.0
-    return affine
+    """The first three rows of the transform to RAS."""
+    return np.column_stack([geometry.steps, geometry.origin]) * TO_LPS["RAS"][:, None] + 0.0
 
 
 def _vti_head(geometry: Geometry, sides: list[int], dtype: np.dtype[Any], name: str) -> bytes:
@@ -130,14 +143,14 @@ def _vti_head(geometry: Geometry, sides: list[int], dtype: np.dtype[Any], name: 
     extent = " ".join(f"0 {last}" for last in np.array(sides) - 1 + widened)
     section = "CellData" if geometry.thick else "PointData"
     kind = {"i": "Int", "u": "UInt", "f": "Float"}[dtype.kind] + str(8 * dtype.itemsize)
-    quoted = quoteattr(_NOT_IN_XML.sub("\ufffd", name))
+    quoted = re.sub('[\t\n\r"&<>]', lambda found: f"&#{ord(found[0])};", _NOT_IN_XML.sub("\ufffd", name))
     head = f"""<?xml version="1.0"?>
 <VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
   <ImageData WholeExtent="{extent}" Origin="{_numbers(geometry.origin - geometry.steps @ widened / 2)}"
              Spacing="{_numbers(geometry.lengths)}" Direction="{_numbers(geometry.steps / geometry.lengths)}">
     <Piece Extent="{extent}">
-      <{section} Scalars={quoted}>
-        <DataArray type="{kind}" Name={quoted} format="appended" offset="0"/>
+      <{section} Scalars="{quoted}">
+        <DataArray type="{kind}" Name="{quoted}" format="appended" offset="0"/>
       </{section}>
     </Piece>
   </ImageData>
