@@ -1,7 +1,10 @@
-// A chart's background, the region of the largest difference, and the cells that a reduced view shows.
+// A chart's background, the region of the largest difference, the cells that a reduced view shows, and the
+// forms in which a page holds its data.
 
 #include "display/background.hpp"
 #include "display/difference.hpp"
+#include "display/packing.hpp"
+#include "display/seeds.hpp"
 #include "display/thinning.hpp"
 #include "support/arrays.hpp"
 #include "support/grid_view.hpp"
@@ -77,6 +80,43 @@ py::tuple choose(Thinner& thinner, const Indices& corner, const std::vector<py::
     return py::make_tuple(to_array(std::move(moves.bins)), to_array(std::move(moves.cells)));
 }
 
+py::array codes_of(const py::array& array, double step, double first, int threads) {
+    const Values values = values_of(array, array.size());
+    py::array_t<std::uint16_t> codes(array.size());
+    with_runner(threads, Py_None, [&, count = array.size(), out = codes.mutable_data()](Runner& runner) {
+        round_to_codes(values, count, step, first, out, runner);
+    });
+    return codes;
+}
+
+/// A row of bytes for each byte of an item. Unless `row` is 0, they are those of the residuals.
+py::array planes_of(const py::array& array, Index row, int threads) {
+    const Values values = values_of(array, array.size());
+    py::array_t<std::uint8_t> planes({array.itemsize(), array.size()});
+    with_runner(threads, Py_None, [&, count = array.size(), out = planes.mutable_data()](Runner& runner) {
+        row == 0 ? split_bytes(values, count, out, runner) : split_residuals(values, count, row, out, runner);
+    });
+    return planes;
+}
+
+py::tuple phrases(const Converted<std::int32_t>& order, int threads) {
+    Phrases found =
+        with_runner(threads, Py_None, [cells = order.data(), length = order.size()](Runner& runner) {
+            return phrases_of(cells, length, runner);
+        });
+    return py::make_tuple(to_array(std::move(found.repeats)), to_array(std::move(found.moves)));
+}
+
+py::object seeds(const py::array& innermost, const py::array& values, Indices parent, std::vector<int> sign,
+                 Index missing) {
+    const Vec3 sides = sides_of(shape_of(innermost));
+    const Values islands = values_of(innermost, volume(sides)), numbers = values_of(values, volume(sides));
+    const SeededTree tree{std::move(parent), std::move(sign), missing};
+    auto found = run(1, Py_None, [&](auto&) { return seeds_of(tree, sides, islands, numbers); });
+    if (!found) return py::none();
+    return to_array(std::move(*found));
+}
+
 }  // namespace
 
 void register_display(py::module_& module) {
@@ -86,6 +126,10 @@ void register_display(py::module_& module) {
         return run(1, Py_None, [field = differences_of(values)](auto&) { return largest_difference(field); });
     });
     module.def("summarize_bins", &summary_of);
+    module.def("round_to_codes", &codes_of);
+    module.def("byte_planes", &planes_of);
+    module.def("phrases", &phrases);
+    module.def("island_seeds", &seeds);
     py::class_<Thinner>(module, "Thinner")
         .def(py::init(
             [](const Indices& grid, const Indices& bin) { return Thinner(sides_of(grid), sides_of(bin)); }))

@@ -38,8 +38,9 @@ def volume_with(level=200, dtype="u1", seed=0):
 
 def unpacked(view, packed):
     """An array of the page that is not rounded, as js/core/decode.js restores it."""
+    assert packed["row"] == 0
     dtype, blob = np.dtype(packed["dtype"]).newbyteorder("<"), view._payload.blobs[packed["blob"]]
-    planes = np.frombuffer(zlib.decompress(blob), np.uint8).reshape(dtype.itemsize, -1)
+    planes = np.frombuffer(zlib.decompress(blob, -zlib.MAX_WBITS), np.uint8).reshape(dtype.itemsize, -1)
     return planes.T.copy().view(dtype).ravel()
 
 
@@ -54,6 +55,9 @@ def cells_shown(view):
     codes = unpacked(view, order["codes"])
     moves = np.array([*order["steps"], 0])[codes]
     moves[codes == len(order["steps"])] = unpacked(view, order["jumps"])
+    repeats = unpacked(view, order["repeats"])
+    phrases = np.where(repeats == 0, np.cumsum(repeats == 0), repeats) - 1
+    moves = moves.reshape(-1, 8)[phrases].ravel()[: order["length"]]
     return moves.cumsum(), unpacked(view, header["reduction"]["gaps"]).cumsum(dtype=np.int64)
 
 

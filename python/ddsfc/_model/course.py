@@ -157,7 +157,7 @@ class Course:
         """`stacked_layers` without the copy: values in memory are looked up whenever they are read."""
         arrays = [array.read("data") for array in view.unstacked(len(self.shape))]
         grids = (array[index] for array in arrays for index in np.ndindex(array.shape[: -len(self.shape)]))
-        return Layers([Layer(partial(_look_up, grid, self.items.order), self.length) for grid in grids])
+        return Layers([layer_along(grid, self.items.order) for grid in grids])
 
     def _layers(self, data: BoxView | None, channel_axis: int | None) -> Layers:
         if data is None:
@@ -209,6 +209,11 @@ class Course:
     def places(self) -> Columns:
         """Named columns that say where each value of the curve's `linearize` lies, to begin a table with."""
         return list(zip("xyz", self.items.coords().T[::-1], strict=False))
+
+
+def layer_along(grid: NDArray[Any], order: Indices) -> Layer:
+    """An array's values along an order of its flat indices. They are looked up whenever they are read."""
+    return Layer(partial(_look_up, grid, order), len(order))
 
 
 def _look_up(grid: NDArray[Any], order: Indices, places: Places) -> NDArray[Any]:

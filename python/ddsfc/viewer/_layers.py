@@ -58,13 +58,14 @@ def pack_layers(packer: Packer, scene: Scene, order: NDArray[Any]) -> PackedLaye
         scales = [_Scale.of(f"layer {index}", [values]) for index, values in enumerate(judged)]
     else:
         scales = [_Scale.of("value", judged)] * len(arrays)
-    packed = [scales[i].pack(packer, names[i], values, is_large) for i, values in enumerate(arrays)]
+    row = turned[0].shape[-1]
+    packed = [scales[i].pack(packer, names[i], values, row, is_large) for i, values in enumerate(arrays)]
     packed, packed_bands, remarks = packed[: len(given)], packed[len(given) :], _remarks(packer, scales)
     if full.median is None:
         return PackedLayers(given, None, packed, [], None, remarks)
 
     deviation = as_browser_values(spread(given))
-    entry = _Scale.of("spread", [deviation]).pack(packer, "spread", deviation, is_large)
+    entry = _Scale.of("spread", [deviation]).pack(packer, "spread", deviation, row, is_large)
     packed.append(entry | {"range": (0, _reach(deviation[deviation > 0]) or 1)})
     differences, of_members = _differences(scene.names, given, full.median, order, turned[0].shape)
     low, high = packed[0]["range"]
@@ -126,12 +127,12 @@ class _Scale(NamedTuple):
         whole, limits = (value_range(np.ravel([*map(ends, arrays)])) for ends in (value_range, axis_limits))
         return cls(name, whole, limits)
 
-    def pack(self, packer: Packer, name: str, values: NDArray[Any], is_large: bool) -> Json:
+    def pack(self, packer: Packer, name: str, values: NDArray[Any], row: int, is_large: bool) -> Json:
         """A `PackedLayer` on this scale. In a large page, values of over 16 bits are rounded."""
         # 16 bits of a range that extreme values have stretched would leave nothing of the others.
         low, high = self.whole
         rounds = is_large and values.itemsize > 2 and low < high and self.limits == self.whole
-        packed = packer.rounded(values, low, high) if rounds else packer.exact(values)
+        packed = packer.rounded(values, low, high, row) if rounds else packer.exact(values, row)
         return {"name": name, "scale": self.name, "range": _drawable(self.limits), "values": packed}
 
 

@@ -10,10 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
+from .._base.arguments import core_values, thread_count
+
 Json = dict[str, Any]
 
 _MISSING_CODE = 0xFFFF
 _LEVEL = 3  # Higher levels of zlib take several times as long for a few percent.
+_PIECE = 1 << 21  # The bytes that one task deflates.
+_PROBES, _PROBE = 16, 2048  # How bytes are best deflated is tried on so many probes of so many bytes.
+_TRIED = 1 << 16  # Whether residuals are smaller is tried on so many values.
+_LAST_BLOCK = b"\x03\x00"  # An empty block that ends a deflated stream.
+_THREADS = thread_count(None)
 
 
 def as_browser_values(values: NDArray[Any]) -> NDArray[Any]:
@@ -50,19 +58,23 @@ class Packer:
 
     def __init__(self, pool: Executor) -> None:
         self._pool = pool
-        self._blobs: list[Future[bytes]] = []
+        self._blobs: list[list[Future[bytes]]] = []
         self.rounding_steps: set[float] = set()
         """The steps to which values have been rounded so far."""
 
     def blobs(self) -> list[bytes]:
-        return [blob.result() for blob in self._blobs]
+        return [b"".join([*(piece.result() for piece in blob), _LAST_BLOCK]) for blob in self._blobs]
 
-    def exact(self, values: NDArray[Any]) -> Json:
-        """Add the values as they are, and return their `PackedArray`."""
-        self._blobs.append(self._pool.submit(_compress, values))
-        return {"blob": len(self._blobs) - 1, "dtype": values.dtype.name}
+    def exact(self, values: NDArray[Any], row: int = 0) -> Json:
+        """Add the values without loss, and return their `PackedArray`. A grid has rows of length `row`."""
+        flat = core_values(values).ravel()
+        row = row if _is_smooth(flat, row) else 0
+        planes = _core.byte_planes(flat, row, _THREADS)
+        pieces = (plane[at : at + _PIECE] for plane in planes for at in range(0, len(plane), _PIECE))
+        self._blobs.append([self._pool.submit(_compress, piece) for piece in pieces])
+        return {"blob": len(self._blobs) - 1, "dtype": values.dtype.name, "row": row}
 
-    def rounded(self, values: NDArray[Any], low: float, high: float) -> Json:
+    def rounded(self, values: NDArray[Any], low: float, high: float, row: int) -> Json:
         """Add values from `low` to `high` as 16-bit multiples of a step, and return their `PackedArray`.
 
         The step is the least that serves among 1, 2 and 5 times the powers of ten.
@@ -73,25 +85,42 @@ class Packer:
         step = min(s for s in (float(f"{factor}e{exponent}") for factor in (1, 2, 5, 10)) if s >= rough)
         self.rounding_steps.add(step)
         first = math.floor(low / step)
-        codes = np.rint(np.divide(values, step, dtype=np.float64)) - first
-        codes[np.isnan(codes)] = _MISSING_CODE
+        codes = _core.round_to_codes(core_values(values), step, first, _THREADS)
         dtype = "float32" if abs(first) < 2**20 and 1e-30 < step < 1e30 else "float64"
         rounding = {"first": first, "step": step, "dtype": dtype}
-        return self.exact(codes.astype(np.uint16)) | {"rounding": rounding}
+        return self.exact(codes, row) | {"rounding": rounding}
 
     def order(self, order: NDArray[Any], steps: list[int]) -> Json:
-        """Add an order as a byte for each move from cell to cell, and return its `PackedOrder`.
+        """Add an order as the phrases of cpp/src/display/packing.hpp, and return its `PackedOrder`.
 
-        The byte is the move's index in `steps`. Any other move gets `len(steps)`, and is listed in "jumps".
+        Each move of a new phrase is a byte: its index in `steps`, or `len(steps)` if it is listed in "jumps".
         """
-        moves = np.diff(order.astype(np.int32, copy=False), prepend=np.int32(0))
+        repeats, moves = _core.phrases(order, _THREADS)
         codes = np.full(len(moves), len(steps), np.uint8)
         for code, step in enumerate(steps):
             codes -= (moves == step).view(np.uint8) * np.uint8(len(steps) - code)
-        return {"steps": steps, "codes": self.exact(codes), "jumps": self.exact(moves[codes == len(steps)])}
+        arrays = {"repeats": repeats, "codes": codes, "jumps": moves[codes == len(steps)]}
+        return {"length": len(order), "steps": steps} | {key: self.exact(one) for key, one in arrays.items()}
 
 
-def _compress(values: NDArray[Any]) -> bytes:
-    """Deflate all first bytes, then all second bytes, and so on: high bytes vary little and shrink well."""
-    little = np.ascontiguousarray(values, values.dtype.newbyteorder("<")).reshape(-1)
-    return zlib.compress(little.view(np.uint8).reshape(-1, values.itemsize).T.tobytes(), _LEVEL)
+def _is_smooth(values: NDArray[Any], row: int) -> bool:
+    """Whether residuals would save enough to be worth the page's time, judged by the middle of the values."""
+    if row < 2 or values.itemsize > 2 or len(values) < row + _TRIED:
+        return False
+    middle = values[(len(values) - row - _TRIED) // 2 :][: row + _TRIED]
+    plain, rest = ([_compress(plane[row:]) for plane in _core.byte_planes(middle, by, 1)] for by in (0, row))
+    return sum(map(len, rest)) < 0.95 * sum(map(len, plain))
+
+
+def _compress(piece: NDArray[np.uint8]) -> bytes:
+    """Deflate part of a stream. The search for repeats is slow in noise, so it runs only where it pays."""
+    probes = b"".join(part[:_PROBE].tobytes() for part in np.array_split(piece, _PROBES))
+    runs, repeats = (len(_deflate(probes, _LEVEL, way)) for way in (zlib.Z_RLE, zlib.Z_DEFAULT_STRATEGY))
+    level = _LEVEL if min(runs, repeats) < 0.98 * len(probes) else 0
+    return _deflate(piece.data, level, zlib.Z_RLE if runs < 1.05 * repeats else zlib.Z_DEFAULT_STRATEGY)
+
+
+def _deflate(data: bytes | memoryview, level: int, strategy: int) -> bytes:
+    """Blocks without a header that end on a whole byte, so that others can follow them."""
+    deflater = zlib.compressobj(level, wbits=-zlib.MAX_WBITS, strategy=strategy)
+    return deflater.compress(data) + deflater.flush(zlib.Z_SYNC_FLUSH)

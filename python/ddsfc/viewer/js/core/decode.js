@@ -6,7 +6,7 @@ import { Grid } from "./grid.js";
 import { withoutCommonParts } from "./layers.js";
 import { Particles } from "./particles.js";
 
-/** @import { Curve, Header, Layer, Numbers, PackedArray, PackedCurve, PackedLayer, PackedMoving, PackedReduction, Scene } from "./types.js" */
+/** @import { Curve, Header, Layer, Numbers, PackedArray, PackedCurve, PackedLayer, PackedMoving, PackedOrder, PackedReduction, Scene } from "./types.js" */
 /** @import { Ask } from "../full/ask.js" */
 /** @import { Reduction } from "../full/curve.js" */
 /** @typedef {(index: number) => ArrayBufferView<ArrayBuffer>} BlobSource */
@@ -23,6 +23,10 @@ const ARRAY_TYPES = {
   float64: Float64Array,
 };
 const MISSING_CODE = 0xffff;
+// These three are the same as in cpp/src/display/packing.cpp.
+const PHRASE = 8;
+const SECTION = 1 << 16;
+const RESIDUAL_ZERO = 128;
 
 /** @param {Header} header @param {BlobSource} blob @param {Ask | null} ask @returns {Promise<Scene>} */
 export async function decodeScene(header, blob, ask) {
@@ -123,9 +127,7 @@ function differenceLayer(about, first, second) {
 
 /** @param {PackedCurve} packed @param {Reduction | null} reduction @param {number} cells @param {BlobSource} blob @returns {Promise<Curve>} */
 async function decodeCurve(packed, reduction, cells, blob) {
-  const codes = await unpack(packed.order.codes, blob);
-  const jumps = await unpack(packed.order.jumps, blob);
-  const order = followSteps(codes, Int32Array.from(packed.order.steps), jumps);
+  const order = await decodeOrder(packed.order, blob);
   return {
     ...packed,
     order,
@@ -134,13 +136,31 @@ async function decodeCurve(packed, reduction, cells, blob) {
   };
 }
 
-/** The order that `Packer.order` has coded as moves from cell to cell. @param {Numbers} codes @param {Int32Array} steps @param {Numbers} jumps */
-function followSteps(codes, steps, jumps) {
-  const order = new Int32Array(codes.length);
-  for (let position = 0, cell = 0, jump = 0; position < order.length; position++) {
-    const code = codes[position];
-    cell += code < steps.length ? steps[code] : jumps[jump++];
-    order[position] = cell;
+/** The order that `Packer.order` has coded as moves from cell to cell. @param {PackedOrder} packed @param {BlobSource} blob */
+async function decodeOrder({ length, steps, ...arrays }, blob) {
+  const parts = [arrays.repeats, arrays.codes, arrays.jumps].map((array) => unpack(array, blob));
+  const [repeats, codes, jumps] = await Promise.all(parts);
+  return followPhrases(repeats, movesOf(codes, steps, jumps)).subarray(0, length);
+}
+
+/** @param {Numbers} codes @param {number[]} steps @param {Numbers} jumps */
+function movesOf(codes, steps, jumps) {
+  const moves = new Int32Array(codes.length);
+  for (let i = 0, jump = 0; i < moves.length; i++)
+    moves[i] = codes[i] < steps.length ? steps[codes[i]] : jumps[jump++];
+  return moves;
+}
+
+/** @param {Numbers} repeats For each phrase, which new one of its section it repeats, or 0. @param {Int32Array} moves Those of the new phrases. */
+function followPhrases(repeats, moves) {
+  const order = new Int32Array(PHRASE * repeats.length);
+  for (let phrase = 0, cell = 0, known = 0, earlier = 0; phrase < repeats.length; phrase++) {
+    if (phrase % SECTION === 0) earlier = known;
+    const first = PHRASE * (repeats[phrase] === 0 ? known++ : earlier + repeats[phrase] - 1);
+    for (let i = 0; i < PHRASE; i++) {
+      cell += moves[first + i];
+      order[PHRASE * phrase + i] = cell;
+    }
   }
   return order;
 }
@@ -154,19 +174,27 @@ function invert(order, cells) {
 
 /** @param {PackedArray} packed @param {BlobSource} blob @returns {Promise<Numbers>} */
 async function unpack(packed, blob) {
-  const stream = new Blob([blob(packed.blob)]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const stream = new Blob([blob(packed.blob)]).stream().pipeThrough(new DecompressionStream("deflate-raw"));
   const planes = new Uint8Array(await new Response(stream).arrayBuffer());
   const Type = ARRAY_TYPES[packed.dtype];
   const values = new Type(planes.length / new Type(0).BYTES_PER_ELEMENT);
   interleave(planes, new Uint8Array(values.buffer), values.BYTES_PER_ELEMENT);
+  if (packed.row > 0) addNeighbors(values, packed.row);
   return packed.rounding ? fromCodes(values, packed.rounding) : values;
 }
 
 /** A blob holds all first bytes, then all second bytes, and so on. This undoes that. @param {Uint8Array} planes @param {Uint8Array} bytes @param {number} size */
 function interleave(planes, bytes, size) {
+  if (size === 1) return bytes.set(planes);
   for (let plane = 0, from = 0; plane < size; plane++) {
     for (let to = plane; to < bytes.length; to += size) bytes[to] = planes[from++];
   }
+}
+
+/** Turn residuals back into values, by adding the mean of each one's earlier neighbours. @param {Numbers} values @param {number} row */
+function addNeighbors(values, row) {
+  for (let i = row; i < values.length; i++)
+    values[i] += ((values[i - 1] + values[i - row]) >> 1) - RESIDUAL_ZERO;
 }
 
 /** The rounded values that 16-bit codes stand for. @param {Numbers} codes @param {NonNullable<PackedArray["rounding"]>} rounding */

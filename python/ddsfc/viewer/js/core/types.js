@@ -11,9 +11,10 @@
  * @typedef {object} PackedArray
  * @property {number} blob Its index among the compressed blobs.
  * @property {string} dtype
+ * @property {number} row Unless this is 0, the blob holds the residuals of cpp/src/display/packing.hpp.
  * @property {{first: number, step: number, dtype: string}} [rounding] Code k means (first + k) * step.
  */
-/** @typedef {{steps: number[], codes: PackedArray, jumps: PackedArray}} PackedOrder */
+/** @typedef {{length: number, steps: number[], repeats: PackedArray, codes: PackedArray, jumps: PackedArray}} PackedOrder */
 /**
  * @typedef {object} PackedLayer
  * @property {string} name
