@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arguments import thread_count
+from .._base.arguments import core_values, thread_count
 from .._base.methods import curve_options
 from .._measures.differences import spread
 from ._brushes import CORRELATION, MOST_BRUSHES, Feature
@@ -124,28 +124,12 @@ class Islands:
         A flood from there through all values beyond that cell's gives the island. Where that does not hold,
         as in labels or in data that the core has smoothed, the result is None.
         """
-        count, signs = len(tree.size), np.isinf(tree.limits) @ np.array([-1, 1], np.int8)
+        signs = np.isinf(tree.limits) @ np.array([-1, 1], np.int8)
         if not isinstance(self._space, GridSpace) or not signs[1:-2].all():
             return None
         islands = np.ascontiguousarray(self._space.to_page(tree.innermost))
         values = self._space.to_page(self._values(layer).reshape(tree.innermost.shape)).ravel()
-        cells = np.flatnonzero((islands > 0) & (islands < count - 2))
-        own, levels, seeds = islands.take(cells), np.full(count, np.inf), np.full(count, -1)
-        heights = values[cells].astype(np.float64) * signs[own]
-        np.minimum.at(levels, own, heights)
-        lowest = heights == levels[own]
-        seeds[own[lowest]] = cells[lowest]
-        is_nested = ((levels >= levels[tree.parent]) | (tree.parent <= 0)).all() and (seeds[1:-2] >= 0).all()
-        if not is_nested or np.count_nonzero(np.isnan(values[islands.ravel() == count - 1])) < tree.size[-1]:
-            return None
-        for axis in range(islands.ndim):  # No flood may leak into a neighbour outside its island.
-            rows, numbers = (np.moveaxis(each.reshape(islands.shape), axis, 0) for each in (islands, values))
-            for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:])):
-                outside = (rows[here] < count - 2) & ((rows[there] < rows[here]) | (rows[there] == count - 2))
-                own = rows[here][outside]
-                if (numbers[there][outside].astype(np.float64) * signs[own] >= levels[own]).any():
-                    return None
-        return np.where(signs < 0, ~seeds, seeds)
+        return _core.island_seeds(islands, core_values(values), tree.parent, signs, tree.size[-1])
 
     @cached_property
     def edges(self) -> NDArray[Any]:
@@ -254,9 +238,10 @@ def _thinned(found: _core.IslandTree, cells: int) -> IslandTree:
     count = int(np.count_nonzero(kept))
     renumbered = (np.cumsum(kept) - 1)[_nearest(parent, kept)]
     own = np.array([count, *renumbered[1:].tolist(), count + 1], np.min_scalar_type(count + 1))
+    places = np.add(found["islands"], 1, out=found["islands"])  # The core takes no index of -1.
     ends = [np.where(found["sign"] == side, side * np.inf, level) for side in (-1, 1)]
     return IslandTree(
-        own[found["islands"]],
+        _core.take(np.roll(own, 1)[None], places.ravel()).reshape(places.shape),
         np.r_[-1, renumbered[parent[kept][1:]], 0, 0],
         np.r_[cells, size[kept][1:], size[0] - size[parent == 0].sum(), cells - size[0]],
         np.r_[renumbered[pointed[kept]], count, count + 1],
