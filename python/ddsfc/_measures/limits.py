@@ -22,7 +22,7 @@ def axis_limits(values: NDArray[Any]) -> tuple[float, float]:
     A curve loses nothing if a bright feature is clipped to the top of its scale. A chart would.
     """
     low, high = robust_limits(values)
-    if not low <= high:
+    if not low <= high or (low <= np.fmin.reduce(values, None) and np.fmax.reduce(values, None) <= high):
         return low, high
     few, reach = max(_FEW, _FEW_SHARE * values.size), _FAR * (high - low)
 
