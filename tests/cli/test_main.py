@@ -1,3 +1,5 @@
+import errno
+import gc
 import io
 import re
 import signal
@@ -62,6 +64,18 @@ def test_a_signal_while_writing_keeps_the_old_file(image, monkeypatch, capsys, n
     assert sorted(path.name for path in Path().iterdir()) == ["c.npz", "image.npy"]
 
 
+def test_a_curve_that_cannot_be_saved_beside_its_picture_fails_the_command(image, monkeypatch, capsys):
+    def fail():
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    while_saving(monkeypatch, fail)
+    interval = sys.getswitchinterval()
+    assert main(["curve", "image.npy", "-o", "c.npz", "--plot", "c.svg"]) == 1
+    assert capsys.readouterr().err == "ddsfc: error: cannot write c.npz: No space left on device\n"
+    assert not list(Path().glob("*.npz"))
+    assert (gc.isenabled(), sys.getswitchinterval()) == (True, interval)
+
+
 def test_an_unexpected_error_is_one_line_unless_debugging(image, monkeypatch, capsys):
     while_saving(monkeypatch, lambda: {}["key"])
     monkeypatch.delenv("DDSFC_DEBUG", raising=False)
@@ -104,7 +118,7 @@ def test_follow_makes_one_array_an_ensemble_in_every_command(cli, volume, comman
         (
             "view image.npy --curve c.npz -o page.html",
             "ddsfc.viewer",
-            "matplotlib.figure ddsfc.plot ddsfc.tiled",
+            "matplotlib nibabel ddsfc.plot ddsfc.tiled",
         ),
     ],
 )

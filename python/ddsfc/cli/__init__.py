@@ -8,6 +8,8 @@ named, so that `ddsfc --help` does not wait for NumPy.
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import importlib
 import sys
 from collections.abc import Sequence
@@ -47,6 +49,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         regions curve through 1,024 cells of (32, 32); wrote curve.npz
         0
     """
+    if argv is None:  # The process ends with the command, and need not search all its objects for cycles.
+        atexit.register(gc.freeze)
     return exit_status(lambda: _run(sys.argv[1:] if argv is None else argv))
 
 

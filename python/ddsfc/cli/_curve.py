@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import itertools
+from functools import partial
 
 from .._base.arguments import Progress, part_of
 from .._build.choice import Choice, choose_curve, input_kind
@@ -19,7 +20,15 @@ from ._fields import add_segment_arguments, check_field_path, part_paths, with_f
 from ._inputs import add_inputs, read_input
 from ._job import GridJob, grid_job
 from ._options import add_curve_arguments, add_tiled_arguments, given_flags, positive_integer, refuse_flags
-from ._outputs import PICTURE_ENDINGS, check_ending, check_writable, has_ending, note, title_of
+from ._outputs import (
+    PICTURE_ENDINGS,
+    check_ending,
+    check_writable,
+    has_ending,
+    note,
+    preparing_picture,
+    title_of,
+)
 from ._points import PointJob, point_job, with_all_attributes
 from ._progress import progress_bar
 
@@ -94,25 +103,26 @@ def run(args: argparse.Namespace) -> None:
         note("Nothing is kept without -o FILE.npz, --plot FILE, --rank FILE, --features or --segments N.")
 
     found: dict[str, Segments | Features] = {}
-    with progress_bar("curve") as progress:
-        stages = (part_of(progress, stage, 1 + len(asked)) for stage in itertools.count())
-        if "feature" in asked:
-            found["feature"] = job_features(job, args, next(stages))
-        curve = job.build(choice, next(stages))
-        if "segment" in asked:
-            found["segment"] = _segments(job, curve, args, next(stages))
-    course = course_of(curve)
-    if args.output:
-        curve.save(args.output, compact=args.compact)
-    if args.rank:
-        write_field(args.rank, course.items.rank, source, "rank")
-    for part, (table, labels) in asked.items():
-        write_table(table, with_file_rows(found[part].table(), source))
-        write_field(labels, found[part].labels, source, part)
-    if args.plot:
-        if not found and curve.method == "terraces":
-            found["feature"] = job_features(job, args, None)
-        _plot(job, curve, next(iter(found.values()), None), args)
+    with preparing_picture(bool(args.plot)) as meanwhile:
+        with progress_bar("curve") as progress:
+            stages = (part_of(progress, stage, 1 + len(asked)) for stage in itertools.count())
+            if "feature" in asked:
+                found["feature"] = job_features(job, args, next(stages))
+            curve = job.build(choice, next(stages))
+            if "segment" in asked:
+                found["segment"] = _segments(job, curve, args, next(stages))
+        if args.output:
+            meanwhile(partial(curve.save, args.output, compact=args.compact))
+        course = course_of(curve)
+        if args.rank:
+            write_field(args.rank, course.items.rank, source, "rank")
+        for part, (table, labels) in asked.items():
+            write_table(table, with_file_rows(found[part].table(), source))
+            write_field(labels, found[part].labels, source, part)
+        if args.plot:
+            if not found and curve.method == "terraces":
+                found["feature"] = job_features(job, args, None)
+            _plot(job, curve, next(iter(found.values()), None), args)
     count = len(found["feature"]) if args.features else None
     counted = "" if count is None else f"; {count:,} feature{'s' * (count != 1)}"
     print(f"{course.summary}{counted}; wrote {', '.join(outputs) or 'nothing'}")

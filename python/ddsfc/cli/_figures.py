@@ -1,6 +1,6 @@
 """The pictures that commands write. They bypass pyplot, and so need no screen.
 
-This module loads matplotlib, so a command imports it only when it has a picture to draw.
+matplotlib is imported only when a figure is made, so that the work before can run beside that import.
 """
 
 from __future__ import annotations
@@ -8,12 +8,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.gridspec import SubplotSpec
 from numpy.typing import NDArray
 
 from .. import plot
@@ -37,6 +34,11 @@ from ..plot import MOST_NUMBERED, PALETTE, draw_features, draw_ribbon, feature_k
 from ._job import GridJob
 from ._outputs import layer_names
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.gridspec import SubplotSpec
+
 _MOST_CHARTS = 12
 _SEGMENTS = 8
 _DPI, _PNG_EFFORT = 130, 3
@@ -50,6 +52,8 @@ def save_figure(figure: Figure, path: StrPath) -> None:
     kind = Path(path).suffix[1:].lower()
     figure.set_dpi(_DPI)
     if (layout := figure.get_layout_engine()) is not None:
+        for ax in figure.axes:  # A frame lies within its labels, and is slow to measure.
+            ax.spines[:].set_in_layout(False)
         layout.execute(figure)
         figure.set_layout_engine(None)
     options: dict[str, Any] = {"pil_kwargs": {"compress_level": _PNG_EFFORT}} if kind == "png" else {}
@@ -190,7 +194,13 @@ def comparison_figure(title: str, evaluations: Mapping[str, Evaluation]) -> Figu
 
 
 def _new_figure(title: str, width: float, height: float) -> Figure:
+    from matplotlib.figure import Figure  # This comes first, and waits if another thread is importing it.
+
+    # isort: split
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     figure = Figure(figsize=(width, height), layout="constrained")
+    FigureCanvasAgg(figure)  # With one canvas, drawing need not measure again the texts that the layout has.
     figure.suptitle(literal(title), fontweight="bold")
     return figure
 

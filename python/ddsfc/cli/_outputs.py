@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import gc
+import importlib
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +21,7 @@ from ..io import refuse_overwriting
 from ._options import given_flags
 
 PICTURE_ENDINGS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+_SWITCH_SECONDS = 2e-4  # The core asks for the interpreter between its stages, and must not wait long for it.
 
 
 class _OnlyTrying(Exception):
@@ -48,6 +52,28 @@ def check_writable(
     for path in filter(None, files):
         with suppress(_OnlyTrying), atomic_path(path):
             raise _OnlyTrying
+
+
+@contextmanager
+def preparing_picture(wanted: bool) -> Iterator[Callable[[Callable[[], None]], None]]:
+    """Import matplotlib in a second thread while the core works, and yield what gives that thread a task.
+
+    The tasks are done when the block ends, or at once if no picture is wanted. Python's search for cycles
+    rests meanwhile, as it would find none among matplotlib's many new objects.
+    """
+    if not wanted:
+        yield lambda task: task()
+        return
+    with ExitStack() as stack:
+        stack.callback(sys.setswitchinterval, sys.getswitchinterval())
+        stack.callback(gc.enable if gc.isenabled() else gc.disable)
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        gc.disable()
+        thread = stack.enter_context(ThreadPoolExecutor(1))
+        tasks: list[Future[Any]] = [thread.submit(importlib.import_module, "matplotlib.figure")]
+        yield lambda task: tasks.append(thread.submit(task))
+        for task in tasks:
+            task.result()
 
 
 def write_npy(path: str, values: NDArray[Any]) -> None:
