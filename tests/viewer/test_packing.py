@@ -1,6 +1,7 @@
 """The page gets back exactly what Python packs, in each of the forms that packing may choose."""
 
 import base64
+import re
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from scipy import ndimage
 
 import ddsfc
 from ddsfc import _core
-from ddsfc.viewer._page import _linked
+from ddsfc.viewer._page import _ENCODED_AT_ONCE, _linked
 
 _DECODE = """async ([module, header, blobs]) => {
   const { entry } = await import(URL.createObjectURL(new Blob([module], { type: "text/javascript" })));
@@ -115,3 +116,10 @@ def test_a_seed_is_given_only_if_a_flood_from_it_fills_exactly_its_island(sign):
             assert (inside.flat[cell], values.flat[cell]) == (True, values[inside].min())
         outcomes.add(is_tight)
     assert outcomes == {True, False}
+
+
+def test_a_blob_that_is_written_in_parts_is_whole_in_the_page(monkeypatch):
+    monkeypatch.setattr("ddsfc.viewer._page._ENCODED_AT_ONCE", _ENCODED_AT_ONCE >> 12)
+    view = ddsfc.view(waves((40, 40), 0.1))
+    texts = re.findall(rb'class="blob">([^<]*)<', view._page())
+    assert texts == [base64.b64encode(blob) for blob in view._with_islands().blobs]

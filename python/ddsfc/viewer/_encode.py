@@ -156,9 +156,9 @@ def _variation(spread: Layer | None, rows: list[Layer]) -> Floats:
     return total
 
 
-def _scaled(weights: NDArray[Any]) -> Floats:
+def _scaled(weights: Floats) -> Floats:
     """The weights as shares of the greatest, with 0 for those that are missing."""
-    present = np.nan_to_num(weights)
+    present: Floats = np.nan_to_num(weights)
     return present / float(present.max() or 1)
 
 

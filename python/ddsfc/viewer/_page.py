@@ -6,12 +6,13 @@ import base64
 import hashlib
 import html
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ._pack import Json
 
 _JS = Path(__file__).with_name("js")
+_ENCODED_AT_ONCE = 3 << 18  # Base64 of multiples of 3 bytes can be joined.
 _HEAD = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -28,7 +29,7 @@ Loading…<noscript> This page needs JavaScript.</noscript></p>
 """
 
 
-def page_parts(header: Json, blobs: list[bytes], state: Json, asks: bool = False) -> Iterator[bytes]:
+def page_parts(header: Json, blobs: Iterable[bytes], state: Json, asks: bool = False) -> Iterator[bytes]:
     """The page, piece by piece. Its policy lets it run its own script only, and load nothing.
 
     With `asks`, the page may put questions to the server that it came from.
@@ -43,7 +44,10 @@ def page_parts(header: Json, blobs: list[bytes], state: Json, asks: bool = False
     title = html.escape(header["title"])
     yield _HEAD.format(policy=policy, title=title, scene=scene).encode(errors="replace")
     for blob in blobs:
-        yield b'<script type="text/plain" class="blob">' + base64.b64encode(blob) + b"</script>\n"
+        yield b'<script type="text/plain" class="blob">'
+        for at in range(0, len(blob), _ENCODED_AT_ONCE):
+            yield base64.b64encode(blob[at : at + _ENCODED_AT_ONCE])
+        yield b"</script>\n"
     yield f'<script type="module">{script}</script>\n'.encode()
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Iterable, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property, partial
 from importlib.util import find_spec
@@ -212,7 +213,7 @@ class View:
             >>> ddsfc.view(ddsfc.datasets.spheres(16), title="Spheres").save("spheres.html")
         """
         with atomic_path(path) as temporary, temporary.open("wb") as file:
-            file.writelines(page_parts(*self._with_islands(), self._state))
+            file.writelines(page_parts(*self._streamed(), self._state))
 
     def serve(self, port: int = 0, *, open_browser: bool = True) -> None:
         """Serve the page to this machine alone, and print its address. It returns after Ctrl-C.
@@ -267,16 +268,29 @@ class View:
 
     def _with_islands(self, asks: bool = False) -> Payload:
         """The page's data with each layer's tree of islands. A page that can ask gets only the first."""
+        header, blobs = self._streamed(asks)
+        return Payload(header, list(blobs))
+
+    def _streamed(self, asks: bool = False) -> tuple[Json, Iterator[bytes]]:
+        """The same, but the trees are found while the blobs before them are being taken."""
         header, blobs = self._header, self._payload.blobs
         layers = [header["firstLayer"]] if asks else list(range(len(self._names)))
         layers = [layer for layer in layers if not header["correlates"] or layer >= header["givenCount"]]
-        with ThreadPoolExecutor(2) as pool:  # One thread compresses while the other finds islands.
-            trees = list(pool.map(partial(self._islands.packed, briefly=not asks), layers))
         numbers = {str(layer): len(blobs) + number for number, layer in enumerate(layers)}
-        return Payload(header | {"islands": numbers}, blobs + trees)
+
+        def stream() -> Iterator[bytes]:
+            pool = ThreadPoolExecutor(2)  # One thread compresses while the other finds islands.
+            try:
+                yield from itertools.chain(
+                    blobs, pool.map(partial(self._islands.packed, briefly=not asks), layers)
+                )
+            finally:
+                pool.shutdown(cancel_futures=True)
+
+        return header | {"islands": numbers}, stream()
 
     def _page(self, asks: bool = False) -> bytes:
-        return b"".join(page_parts(*self._with_islands(asks), self._state, asks))
+        return b"".join(page_parts(*self._streamed(asks), self._state, asks))
 
     def _set_brushes(self, brushes: list[Brush]) -> None:
         active = brushes[-1].id if brushes else -1

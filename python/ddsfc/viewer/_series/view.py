@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,6 +21,7 @@ from ..._moving.tracks import Tracks, labels_at, shape_of, tracks, tracks_along,
 from ...io import write_table
 from .._brushes import Brush
 from .._encode import Payload, encode
+from .._pack import Json
 from .._scene import Scene, counted
 from .._view import View
 from .tracks import pack_moving, saved_labels, saved_table
@@ -139,5 +140,5 @@ class MovingView(View):
             raise ValueError(_ONLY_TRACKS)
         super()._set_brushes(brushes)
 
-    def _with_islands(self, asks: bool = False) -> Payload:
-        return Payload(self._header | {"islands": {}}, self._payload.blobs)
+    def _streamed(self, asks: bool = False) -> tuple[Json, Iterator[bytes]]:
+        return self._header | {"islands": {}}, iter(self._payload.blobs)
