@@ -9,6 +9,7 @@ import pytest
 
 import ddsfc
 from ddsfc import plot
+from ddsfc._model.layers import Layer
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -113,3 +114,10 @@ def test_control_characters_in_names_leave_an_svg_valid():
     figure.savefig(svg := io.BytesIO(), format="svg")
     assert ElementTree.fromstring(svg.getvalue()).tag.endswith("svg")
     assert rb"a\x00\x1b" in svg.getvalue()
+
+
+@pytest.mark.parametrize("edges", [[0, 2, 6], [0, 2], [3, 6]])
+def test_a_layers_extent_is_the_same_whichever_columns_were_drawn_before(edges):
+    layer = Layer.of(np.array([np.nan, np.inf, -3, 5, 1, np.nan]))
+    layer.columns(np.array(edges))
+    assert layer.extent == (-3, 5)

@@ -103,16 +103,24 @@ class Layer:
         """All values or, where they are too many to hold, a sample with the least and the greatest."""
         if fits(self._length):
             return self.stretch(slice(None))
-        return np.append(as_floats(self.sample(_REPRESENTATIVE)), [self.summary.low, self.summary.high])
+        return np.append(as_floats(self.sample(_REPRESENTATIVE)), self.extent)
 
     @cached_property
     def summary(self) -> Summary:
         count, low, high, mean = (float(each[0]) for each in self.columns(np.array([0, self._length])))
         return Summary(int(count), low, high, mean) if count else Summary(0, math.inf, -math.inf, math.nan)
 
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        """The least and the greatest finite value, or two NaNs."""
+        return (self.summary.low, self.summary.high) if self.summary.count else (math.nan, math.nan)
+
     def columns(self, edges: Edges) -> Columns:
         """The exact statistics of the values between each two edges."""
-        return Columns(*_core.column_statistics(self.stream, edges))
+        columns = Columns(*_core.column_statistics(self.stream, edges))
+        if (edges[0], edges[-1]) == (0, self._length):  # A chart then needs no second pass for its axis.
+            self.extent = float(np.fmin.reduce(columns.low)), float(np.fmax.reduce(columns.high))
+        return columns
 
     def middle_band(self, edges: Edges, samples: int = _BAND_SAMPLES) -> tuple[Floats, Floats]:
         """The 10th and the 90th percentile between each two edges, or NaN where all values are missing.

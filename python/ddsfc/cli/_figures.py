@@ -52,8 +52,6 @@ def save_figure(figure: Figure, path: StrPath) -> None:
     kind = Path(path).suffix[1:].lower()
     figure.set_dpi(_DPI)
     if (layout := figure.get_layout_engine()) is not None:
-        for ax in figure.axes:  # A frame lies within its labels, and is slow to measure.
-            ax.spines[:].set_in_layout(False)
         layout.execute(figure)
         figure.set_layout_engine(None)
     options: dict[str, Any] = {"pil_kwargs": {"compress_level": _PNG_EFFORT}} if kind == "png" else {}
@@ -214,8 +212,8 @@ def _segments_of(values: NDArray[Any], curve: AnyCurve, channel_axis: int | None
     items = course_of(curve).items
     if values.shape == items.shape:
         low, high = axis_limits(values)
-        if (beyond := (values < low) | (values > high)).any():
-            values = np.ma.masked_where(beyond, values)
+        if np.fmin.reduce(plain := np.asarray(values), None) < low or np.fmax.reduce(plain, None) > high:
+            values = np.ma.masked_where((values < low) | (values > high), values)
     return segments(values, curve, min(_SEGMENTS, len(items)), channel_axis=channel_axis)
 
 

@@ -39,8 +39,9 @@ def limits_of(signals: Iterable[Layer]) -> Limits | None:
     """The limits of an axis that shows all these layers, or None if none has a value."""
     found = []
     for signal in signals:
-        if (whole := signal.summary).count:
-            found.append((whole.low, *axis_limits(signal.representative()), whole.high))
+        least, greatest = signal.extent
+        if least <= greatest:
+            found.append((least, *axis_limits(signal.representative()), greatest))
     if not found:
         return None
     least, low = np.min(found, axis=0)[:2].tolist()
