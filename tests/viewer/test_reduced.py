@@ -1,5 +1,6 @@
 """A view of more cells than its page holds, against NumPy on the whole array. No browser is needed."""
 
+import gc
 import http.client
 import json
 import zlib
@@ -110,6 +111,60 @@ def test_a_click_takes_a_small_feature_to_the_cell():
     view.brushes = [view.feature_at((7, 11, 15))]
     np.testing.assert_array_equal(view.selection, volume == 200)
     assert view.feature_at((7, 11, 15), grow=40) == (0, volume.size)
+
+
+def threads_in_noise():
+    """Two threads, one cell thick, that pass through the same bins without touching."""
+    volume = volume_with(25)
+    volume[5, 9, 2:30], volume[7, 11, 4:20], volume[8:20, 11, 19] = 200, 180, 180
+    return volume
+
+
+@pytest.mark.parametrize("is_on_disk", [False, True])
+def test_a_click_takes_the_very_cells_feature_among_all_cells(monkeypatch, tmp_path, is_on_disk):
+    volume = data = threads_in_noise()
+    if is_on_disk:
+        data = pytest.importorskip("dask.array").from_array(volume)
+        monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+        monkeypatch.setattr("ddsfc._base.boxes.MOST_LOADED", 10_000)
+        monkeypatch.setattr("ddsfc.viewer._full.on_disk._MOST_LOADED_CELLS", 10_000)
+        monkeypatch.setattr("ddsfc.tiled._tiling._default_side", lambda _shape: 18)
+    shares = []
+    view = ddsfc.view(data, max_cells=BINS, progress=shares.append)
+    assert (isinstance(view.curve, ddsfc.tiled.TiledCurve), view.curve.method) == (is_on_disk, "terraces")
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
+    for cell in [(5, 9, 10), (7, 11, 10)]:
+        view.select(cell)
+        np.testing.assert_array_equal(view.selection, volume == volume[cell])
+        places = np.asarray(view.curve.rank)[volume == volume[cell]]
+        assert view.brushes == [(places.min(), places.max() + 1)]
+    position = int(np.asarray(view.curve.rank)[7, 11, 10])
+    with view._answers(
+        {"ask": "stretch", "layer": 0, "rank": 0, "island": 0, "position": position}
+    ) as answer:
+        assert tuple(json.load(answer)[:2]) == view.brushes[0]
+    assert len(list(tmp_path.iterdir())) == is_on_disk
+    del view
+    gc.collect()
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("members", [1, 3])
+def test_the_command_shows_a_file_beyond_memory_without_loading_it(tmp_path, monkeypatch, capsys, members):
+    pytest.importorskip("dask.array")
+    monkeypatch.chdir(tmp_path)
+    volumes = np.stack([volume_with(seed=seed) for seed in range(members)]).squeeze()
+    pytest.importorskip("zarr").save("in.zarr", volumes)
+    np.save("mask.npy", np.indices(SHAPE)[2] < 30)
+    monkeypatch.setattr("ddsfc._base.boxes.MOST_LOADED", 10_000)
+    monkeypatch.setattr("ddsfc.viewer._full.on_disk.available_memory", lambda: 200_000)
+    monkeypatch.setattr("ddsfc.viewer._fields._loaded", None)
+    monkeypatch.setattr("ddsfc.cli._view.read_input", None)
+    monkeypatch.setattr("ddsfc.cli._progress._LOG_SECONDS", 0)
+    assert main(["view", "in.zarr", "--mask", "mask.npy", "--max-cells", str(BINS), "-o", "page.html"]) == 0
+    assert "view 100%" in capsys.readouterr().err
+    assert "One hump for each feature" in (tmp_path / "page.html").read_text()
 
 
 def test_missing_and_masked_cells_count_for_nothing():

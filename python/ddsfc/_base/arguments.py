@@ -62,6 +62,16 @@ def part_of(progress: Progress, index: int, count: int) -> Progress:
     return lambda share: progress((index + share) / count)
 
 
+def parts_of(progress: Progress | None, *weights: float) -> list[Progress]:
+    """The progress of consecutive steps, whose times are about in these proportions."""
+    ends = np.cumsum([0, *weights]) / sum(weights)
+
+    def step(start: float, end: float) -> Progress:
+        return lambda share: progress and progress(float(start + share * (end - start)))
+
+    return list(map(step, ends, ends[1:]))
+
+
 def channels_last(data: ArrayLike, channel_axis: int | None) -> NDArray[Any]:
     """A view of a real 2D or 3D grid with a last axis for its channels. A masked array stays one."""
     if isinstance(data, str | os.PathLike):

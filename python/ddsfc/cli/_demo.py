@@ -18,8 +18,8 @@ from .. import datasets
 from .._base.methods import METHODS
 from .._build.tree import Tree, tree_curve
 from .._ensemble.curve import ensemble_curve
+from .._features import features
 from .._measures.evaluate import evaluate
-from .._measures.features import features
 from .._model.data import Grid
 from .._model.geometry import Axis, from_spacing
 from .._moving.curve import moving_curve

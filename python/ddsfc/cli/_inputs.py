@@ -12,7 +12,7 @@ from typing import Any
 from .._model.align import ELSEWHERE
 from .._model.data import Grid, Points
 from .._model.geometry import Geometry
-from ..io import LazyArray, Options, checked, expanded, open_lazy, open_series, read_paths
+from ..io import LazyArray, Options, checked, expanded, open_if_large, open_lazy, open_series, read_paths
 from ._options import given_flags
 
 
@@ -108,6 +108,15 @@ def open_input(args: argparse.Namespace) -> LazyArray:
     """Open the one input as an array that is read as it is sliced, and print the reader's notes."""
     array = open_lazy(args.inputs[0], **_keywords(args))
     print_notes(array.notes)
+    return array
+
+
+def open_large_input(args: argparse.Namespace, least: int) -> LazyArray | None:
+    """`open_input`, if there is one input, and that is a grid of more than `least` values."""
+    array = (
+        open_if_large(args.inputs[0], checked(**_keywords(args)), least) if len(args.inputs) == 1 else None
+    )
+    print_notes(() if array is None else array.notes)
     return array
 
 

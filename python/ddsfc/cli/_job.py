@@ -14,11 +14,14 @@ from .._build.choice import Choice
 from .._build.grid import curve
 from .._build.tree import Tree, tree_curve
 from .._ensemble.follow import followed
+from .._model.align import ELSEWHERE, plan_alignment
 from .._model.curve import Curve
 from .._model.data import Grid, Points, spatial_shape
+from .._model.geometry import Geometry
 from .._model.places import periodic_axes
 from .._model.tree_curve import TreeCurve
-from ._inputs import read_beside
+from ..io import LazyArray, open_lazy
+from ._inputs import print_notes, read_beside
 from ._options import GRID_FLAGS, given_flags, refuse_flags
 from ._outputs import note
 
@@ -74,8 +77,8 @@ def grid_job(grid: Grid, args: argparse.Namespace, choice: Choice) -> GridJob:
     return GridJob(grid, chosen.values, mask, chosen.curve_options | options)
 
 
-def grid_options(grid: Grid, args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for the grid's curve that the flags give, with the mask and the labels read."""
+def grid_options(grid: Grid, args: argparse.Namespace, is_large: bool = False) -> dict[str, Any]:
+    """The keywords for the grid's curve that the flags give. The mask of a large grid is opened, not read."""
     if args.tolerance is not None and not args.multiscale:
         raise ValueError("--tolerance needs --multiscale")
     refuse_flags(args, (*GRID_FLAGS, "labels", "levels") if args.multiscale else (), "--multiscale")
@@ -83,7 +86,7 @@ def grid_options(grid: Grid, args: argparse.Namespace) -> dict[str, Any]:
         args, "alpha", "block_size", "levels", "scale", "seed", "start", "threads", "tolerance"
     )
     if args.mask is not None:
-        options["mask"] = read_mask(args.mask, grid)
+        options["mask"] = (open_mask if is_large else read_mask)(args.mask, grid)
     if args.labels is not None:
         options["labels"] = _read_labels(args.labels, grid)
     if args.periodic is not None:
@@ -98,6 +101,22 @@ def read_mask(path: str, grid: Grid) -> NDArray[np.bool_]:
     mask = _read_cells(path, "the mask", grid)
     colours = mask[..., : 3 if mask.shape[-1] > 2 else 1]
     return np.asarray((colours != 0).any(axis=-1))
+
+
+def open_mask(path: str, grid: Grid) -> Any:
+    """A mask with colour channels is loaded. Any other mask is read as it is sliced."""
+    mask = open_lazy(path)
+    if mask.channel_axis is not None:
+        return read_mask(path, grid)
+    print_notes(mask.notes)
+    note_alignment(mask, grid.geometry, "the mask")
+    return mask
+
+
+def note_alignment(array: LazyArray, like: Geometry | None, name: str) -> None:
+    """Say how the library will align the array to `like`. It warns by itself if they lie apart."""
+    _, notes = plan_alignment(array.grid.geometry, spatial_shape(array.grid), like, name)
+    print_notes(text for text in notes if ELSEWHERE not in text)
 
 
 def _read_labels(path: str, grid: Grid) -> NDArray[Any]:

@@ -13,15 +13,12 @@ from .._build.choice import choose_curve
 from .._features import features
 from .._measures.features import Features, grid_under
 from .._measures.segments import segments
-from .._model.align import ELSEWHERE, plan_alignment
 from .._model.course import course_of
-from .._model.data import Grid, spatial_shape
-from .._model.geometry import Geometry
 from ..io import LazyArray, open_lazy, write_table
 from ._features import FEATURE_FLAGS
 from ._fields import part_paths
-from ._inputs import open_input, print_notes
-from ._job import read_mask
+from ._inputs import open_input
+from ._job import note_alignment, open_mask
 from ._options import given_flags, refuse_flags
 from ._outputs import check_ending, check_writable, has_ending, note, title_of
 from ._progress import logged_progress
@@ -54,7 +51,7 @@ def run_tiled_curve(args: argparse.Namespace) -> None:
         tiled.check_new_zarr(path)
     options = given_flags(args, "scale", "threads")
     if args.mask is not None:
-        options["mask"] = _open_mask(args.mask, array.grid)
+        options["mask"] = open_mask(args.mask, array.grid)
     if args.features and array.channel_axis is not None:
         raise ValueError("features lie in one field; take one channel with --index AXIS=N")
 
@@ -105,7 +102,7 @@ def apply_tiled_curve(curve: tiled.TiledCurve, args: argparse.Namespace) -> None
     else:
         check_writable(args, [args.output])
     array = _open_input(args)
-    _note_alignment(array, course_of(curve).geometry, args.inputs[0])
+    note_alignment(array, course_of(curve).geometry, args.inputs[0])
     try:
         values = tiled.linearize_layers(curve, array, array.channel_axis)
     except ValueError as error:
@@ -113,22 +110,6 @@ def apply_tiled_curve(curve: tiled.TiledCurve, args: argparse.Namespace) -> None
     with _client(args.scheduler) as client, tiled.running_on(client, None), logged_progress("apply") as bar:
         tiled.write_values(curve, values, args.output, bar)
     print(f"values of shape {values.shape} along the curve; wrote {args.output}")
-
-
-def _open_mask(path: str, grid: Grid) -> Any:
-    """A mask with colour channels is loaded. Any other mask is read as it is sliced."""
-    mask = open_lazy(path)
-    if mask.channel_axis is not None:
-        return read_mask(path, grid)
-    print_notes(mask.notes)
-    _note_alignment(mask, grid.geometry, "the mask")
-    return mask
-
-
-def _note_alignment(array: LazyArray, like: Geometry | None, name: str) -> None:
-    """Say how the library will align the array to `like`. It warns by itself if they lie apart."""
-    _, notes = plan_alignment(array.grid.geometry, spatial_shape(array.grid), like, name)
-    print_notes(text for text in notes if ELSEWHERE not in text)
 
 
 def _open_input(args: argparse.Namespace) -> LazyArray:

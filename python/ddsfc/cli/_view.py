@@ -19,15 +19,16 @@ from .._model.data import Grid, Points, spatial_shape
 from .._model.tree_curve import TreeCurve
 from .._moving.curve import MovingCurve, moving_curve, steps_under
 from .._moving.tracks import follow_features, tracks
-from ..viewer import View, view
+from ..io import LazyArray
+from ..viewer import View, least_tiled_cells, view
 from ._features import FEATURE_FLAGS
-from ._inputs import add_inputs, open_input, read_again, read_input
+from ._inputs import add_inputs, open_input, open_large_input, read_again, read_input
 from ._job import grid_job, grid_options
 from ._moving import moving_input
 from ._options import GRID_FLAGS, add_curve_arguments, given_flags, positive_integer, refuse_flags
 from ._outputs import check_ending, check_writable, note, title_of
 from ._points import all_attributes, point_options
-from ._progress import progress_bar
+from ._progress import logged_progress, progress_bar
 
 EXAMPLES = """\
   ddsfc view volume.nrrd
@@ -129,17 +130,19 @@ def _moving_page(args: argparse.Namespace, stored: AnyCurve | MovingCurve | None
 def _fixed_page(args: argparse.Namespace, stored: AnyCurve | None) -> View:
     """The view along the stored curve, or else along one that is computed."""
     options = given_flags(args, "factor", "follow", "max_cells", "outlier_share")
+    source: Any
     if stored is not None:
         source, options["curve"] = _input_beside(stored, args), stored
-    else:
+    elif args.follow or args.multiscale or (source := open_large_input(args, least_tiled_cells())) is None:
         source = read_input(args, ensemble=_follows_a_member(args))
     if isinstance(source, Points) and args.field and not (source.mesh and source.mesh.steps):
         # --field only names the attribute to follow, and the page shows all. Time steps fill it alone.
         options.setdefault("follow", next(iter(source.attributes)))
         source = replace(source, attributes=all_attributes(source, args) | source.attributes)
-    with progress_bar("view") as progress:
+    with (logged_progress if isinstance(source, LazyArray) else progress_bar)("view") as progress:
         options |= {} if args.curve else _curve_options(source, args, progress)
-        return view(source, times=args.steps, title=args.title or _title(args.inputs), **options)
+        title = args.title or _title(args.inputs)
+        return view(source, times=args.steps, title=title, progress=progress, **options)
 
 
 def _input_beside(curve: AnyCurve, args: argparse.Namespace) -> Any:
@@ -153,17 +156,21 @@ def _input_beside(curve: AnyCurve, args: argparse.Namespace) -> Any:
     return read_input(args, ensemble=_follows_a_member(args), like=course_of(curve).geometry)
 
 
-def _curve_options(source: Grid | Points, args: argparse.Namespace, progress: Progress) -> dict[str, Any]:
+def _curve_options(
+    source: Grid | Points | LazyArray, args: argparse.Namespace, progress: Progress
+) -> dict[str, Any]:
     """The keywords with which `ddsfc.view` computes the chosen curve. It must be handed a grid's tree."""
+    if isinstance(source, LazyArray):
+        return {"method": args.method} | grid_options(source.grid, args, is_large=True)
     named = [*given_flags(args, *vars(args))]
     if isinstance(source, Points) and source.mesh and source.mesh.steps:
         named.append("channels")
     choice = choose_curve(input_kind(source), "ddsfc view", args.method, named)
     if isinstance(source, Points):
-        return {"method": choice.method, "progress": progress} | point_options(source, args)
+        return {"method": choice.method} | point_options(source, args)
     if choice.kind == "tree":
         return {"curve": grid_job(source, args, choice).build(choice, progress)}
-    return {"method": args.method, "progress": progress} | grid_options(source, args)
+    return {"method": args.method} | grid_options(source, args)
 
 
 def _follows_a_member(args: argparse.Namespace) -> bool:

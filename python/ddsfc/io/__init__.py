@@ -14,6 +14,7 @@ from ._files.paths import expanded as expanded
 from ._formats.meshes.write import check_mesh_path as check_mesh_path
 from ._formats.meshes.write import write_mesh as write_mesh
 from ._lazy import LazyArray as LazyArray
+from ._lazy import open_if_large as open_if_large
 from ._lazy import open_lazy as open_lazy
 from ._read import read_paths as read_paths
 from ._series import open_series as open_series

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import weakref
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,8 @@ from ._selecting.axes import plan
 from ._stack import with_named_time
 
 _NETCDF_LOCK = threading.RLock()  # Its C library is not thread-safe, even across files.
+_COMPRESSED = ("Zarr", "HDF5", "NetCDF")  # Their size on disk says little, and they open without being read.
+_SLICED = (*_COMPRESSED, "NumPy", "raw", "NRRD", "MetaImage", "NIfTI", "MRC", "TIFF")
 
 
 def open_lazy(path: StrPath, **keywords: Any) -> LazyArray:
@@ -40,6 +42,22 @@ def open_lazy(path: StrPath, **keywords: Any) -> LazyArray:
     `keywords` are those of `ddsfc.read`, of which `component` has no effect.
     """
     return LazyArray(as_path(path).absolute(), checked(**keywords))
+
+
+def open_if_large(path: StrPath, options: Options, least: int) -> LazyArray | None:
+    """`open_lazy` for a grid of more than `least` values. Any other file gives None, mostly unread."""
+    with suppress(ValueError, OSError):  # Reading the file says what is wrong with it.
+        path = as_path(path).absolute()
+        if (
+            is_collection(path)
+            or options.component is not None
+            or (kind := identify(path, options)).name not in _SLICED
+        ):
+            return None
+        files = [path, *(kind.companions(path) if kind.companions else ())]
+        if kind.name in _COMPRESSED or sum(file.stat().st_size for file in files) > least:
+            return array if (array := LazyArray(path, options)).size > least else None
+    return None
 
 
 class HoldsPoints(ReadError):

@@ -9,6 +9,7 @@ from ._curve import TiledCurve
 
 # isort: split
 # For the layers above; not public.
+from ._build import temporary_curve as temporary_curve
 from ._curve import is_store as is_store
 from ._curve import linearize_layers as linearize_layers
 from ._curve import open_store as open_store

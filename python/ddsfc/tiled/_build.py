@@ -5,7 +5,11 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import itertools
+import shutil
+import tempfile
+import weakref
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -156,6 +160,18 @@ def curve(
             found = open_store(store)
         target.tidy()
     engine.report(1.0)
+    return found
+
+
+def temporary_curve(array: Any, **options: Any) -> TiledCurve:
+    """`curve` in a temporary folder, which is deleted once nothing reads the order any more."""
+    folder = tempfile.mkdtemp(prefix="ddsfc-")
+    try:
+        found = curve(array, Path(folder, "curve.zarr"), **options)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    weakref.finalize(found._order, shutil.rmtree, folder, ignore_errors=True)
     return found
 
 

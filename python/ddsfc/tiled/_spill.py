@@ -146,7 +146,7 @@ class _File:
                 fragments.runs_of(number), lambda tile: self._read(own[fragments.number(number, tile)], dtype)
             )
             join: Any = np.ma.concatenate if any(map(np.ma.isMaskedArray, parts)) else np.concatenate
-            return join(parts) if parts[1:] else parts[0]  # type: ignore[no-any-return]
+            return join(parts) if parts[1:] else parts[0]
 
         by_layer = np.concatenate(spans).swapaxes(0, 1)
         return [

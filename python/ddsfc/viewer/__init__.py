@@ -4,4 +4,8 @@ from ._open import MAX_CELLS as MAX_CELLS  # The command's default. It is not pu
 from ._open import view
 from ._view import View
 
+# isort: split
+# For the layers above; not public.
+from ._full.on_disk import least_tiled_cells as least_tiled_cells
+
 __all__ = ["View", "view"]

@@ -37,6 +37,8 @@ class Fields:
     """Short labels of the time steps, if the layers are such."""
     moments: tuple[float, ...] = ()
     """The times of those steps as numbers, where they are known."""
+    needs_tiles: bool = False
+    """Whether the layers are too large to load, so that a computed curve must be a tiled one."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -50,14 +52,23 @@ def grid_fields(
     channel_axis: int | None,
     spacing: Sequence[float] | None,
     course: Course | None,
+    stays_on_disk: Callable[[list[BoxView]], bool],
 ) -> Fields:
-    """The layers in the arguments of `ddsfc.view`, aligned to the grid of its curve if one was given."""
+    """The layers in the arguments of `ddsfc.view`, aligned to the grid of its curve if one was given.
+
+    They are kept where the curve is: in memory, unless the curve is a tiled one too long for that.
+    """
     if members is None and times is not None and times is not False:
         members = getattr(data, "members", None) or True
-    # The data is kept where the curve is: in memory, unless the curve is a tiled one too long for that.
-    opened = _loaded if course is None or course.connected_items else real_view
+    is_loaded = course is None or course.connected_items is not None
+
+    def needs_tiles(fields: Fields) -> bool:
+        return course is None and not fields.has_vectors and stays_on_disk(fields.layers)
+
     if isinstance(data, Mapping) and not is_instance(data, "xarray", "Dataset"):
-        fields, grid, sizes = _attributes(data, opened, bool(members), channel_axis), None, None
+        fields, grid, sizes = _attributes(data, bool(members), channel_axis), None, None
+        if not (is_tiled := needs_tiles(fields)) and is_loaded:
+            fields = replace(fields, layers=list(map(_loaded, fields.layers, map(repr, data))))
     else:
         like = course.geometry if course else None
         declared = None if members is None else members is not False
@@ -65,7 +76,7 @@ def grid_fields(
             given = take_lazily(data, like=like)
         else:
             given = take_lazily(data, channel_axis, members=declared, like=like)
-        values, grid, sizes = opened(given.values, "data"), given.grid, given.spacing
+        values, grid, sizes = real_view(given.values, "data"), given.grid, given.spacing
         if grid is not None:
             members = grid.members or members if members is None or members is True else members
             channel_axis = grid.channel_axis if channel_axis is None else channel_axis
@@ -73,18 +84,21 @@ def grid_fields(
             is_list = grid is None and isinstance(data, list | tuple) and values.ndim > 2
             members = is_list or values.ndim - (channel_axis is not None) > (course.ndim if course else 3)
         name = grid.name if grid else None
-        if members is False:
-            fields = _channels(values, channel_axis, name)
-        else:
-            fields = _members(values, members, channel_axis, name)
+
+        def split(view: BoxView) -> Fields:
+            if members is False:
+                return _channels(view, channel_axis, name)
+            return _members(view, members, channel_axis, name)
+
+        if not (is_tiled := needs_tiles(fields := split(values))) and is_loaded:
+            fields = split(_loaded(values, "data"))
     source = _source(grid, fields.shape, spacing)
     honoured = source.spacing if spacing is not None or sizes else None
-    return _with_times(replace(fields, source=source, spacing=honoured), times, grid)
+    return _with_times(replace(fields, source=source, spacing=honoured, needs_tiles=is_tiled), times, grid)
 
 
-def _loaded(data: object, name: str) -> BoxView:
+def _loaded(view: BoxView, name: str) -> BoxView:
     """The data in memory. Arrays that are there already are not copied, even if they come in a list."""
-    view = real_view(data, name)
     view.require_room(name)
     parts = [BoxView.of(part.read(name)) for part in view.unstacked(view.ndim - 1)]
     return parts[0] if parts[0].ndim == view.ndim else BoxView.stack(parts)
@@ -117,12 +131,10 @@ def _with_times(fields: Fields, times: bool | Sequence[Any] | None, grid: Grid |
     return replace(fields, role="steps", times=labels, moments=moments, names=names)
 
 
-def _attributes(
-    data: Mapping[Any, Any], opened: Callable[[object, str], BoxView], members: bool, channel_axis: int | None
-) -> Fields:
+def _attributes(data: Mapping[Any, Any], members: bool, channel_axis: int | None) -> Fields:
     """The layers of a mapping from names to arrays."""
     names = [str(name) for name in data]
-    layers = [opened(columns(values), repr(name)) for name, values in data.items()]
+    layers = [real_view(columns(values), repr(name)) for name, values in data.items()]
     if not layers:
         raise ValueError("data is an empty mapping")
     if channel_axis is not None:

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import tiled
+from .._base.arguments import Progress, parts_of
 from .._base.boxes import BoxView
 from .._base.memory import require_memory
 from .._build.choice import choose_curve
@@ -29,7 +31,9 @@ _LONGEST_VOLUME_SIDE = 2048  # The largest 3D texture of common graphics drivers
 _BAND_EDGES = 4  # A boxplot adds this many layers to a page.
 _COPIES = 3  # Following all layers takes about this many copies of them.
 _NOUNS = {"members": "member", "steps": "time step"}
-_USE_TILES = "pass a curve from ddsfc.tiled.curve, or from `ddsfc curve --tiled`"
+_USE_TILES = (
+    "a tiled curve needs far less: install the extra 'dask', and pass data on disk, or ddsfc.tiled.curve"
+)
 
 
 def grid_scene(
@@ -39,13 +43,17 @@ def grid_scene(
     outlier_rule: dict[str, Any],
     curve_options: dict[str, Any],
     given: AnyCurve | None,
+    progress: Progress | None = None,
 ) -> Scene:
     """The scene along the given curve, or else along one that is computed through all cells."""
     count, is_ensemble = len(fields.layers), fields.role in ENSEMBLES
     if not is_ensemble:
         follow = ("all" if count > 1 else 0) if follow in (None, "all") else layer_index(fields.names, follow)
     course = None if given is None else course_of(given)
-    if course is None:
+    if course is None and fields.needs_tiles:
+        follow = None if follow == "all" else follow  # A tiled curve follows one layer.
+        curve_options = _chosen_curve(replace(fields, layers=fields.layers[:1]), 0, curve_options)[1]
+    elif course is None:
         follow, curve_options = _chosen_curve(fields, follow, curve_options)
         _require_room_for_curve(fields, follow)
     elif course.shape != fields.shape:
@@ -53,19 +61,27 @@ def grid_scene(
     has_boxplot = fields.role == "members" and count >= MIN_MEMBERS
     most_cells = min(max_cells, VALUES_A_CELL * max_cells // (count + _BAND_EDGES * has_boxplot))
     space = _fitting_space(fields, most_cells)
-    shown, cells = thinned(fields.layers, space)
+    is_reduced = space.shape != space.full_shape
+    thinning, ordering, sorting, gathering = parts_of(
+        progress, 2 * is_reduced, 3 * (course is None) or 0.01, *[is_reduced] * 2
+    )
+    shown, cells = thinned(fields.layers, space, thinning)
 
     ranking = rank_members(BoxView.of(shown), **outlier_rule) if has_boxplot else None
     median = ranking.median_index if ranking else (followed(shown).member or 0) if is_ensemble else 0
-    if course is None:
-        course, chosen = _computed_curve(fields, follow, median, curve_options)
+    if course is None and fields.needs_tiles:
+        chosen = _followed(fields, shown, follow if is_ensemble else follow or 0, median)
+        course = _tiled_curve(fields, chosen.member or 0, curve_options | {"progress": ordering})
+        source = _describe_followed(fields, chosen, follow)
+    elif course is None:
+        course, chosen = _computed_curve(fields, follow, median, curve_options | {"progress": ordering})
         source = _describe_followed(fields, chosen, follow)
     else:  # `follow` still picks the layer to show first, and what a click selects in.
         layers = [space.sample(layer) for layer in fields.layers] if fields.has_vectors else shown
         chosen, source = _followed(fields, layers, follow, median), ""
 
-    curve, reduction = (course.items, None) if cells is None else shown_along(course, space, cells)
-    rows = course.layers_in_place(BoxView.stack(fields.layers))
+    curve, reduction = (course.items, None) if cells is None else shown_along(course, space, cells, sorting)
+    rows = course.layers_in_place(BoxView.stack(fields.layers), gathering)
     components = len(rows) // count
     full = FullCurve(
         course,
@@ -94,6 +110,7 @@ def grid_scene(
         curve=curve,
         hilbert_order=_hilbert_order(curve),
         full=full,
+        whole_layers=fields.layers if reduction and not fields.has_vectors else (),
     )
 
 
@@ -137,6 +154,13 @@ def _computed_curve(
     options = chosen.curve_options | options | aligned
     curve = grid_curve(chosen.values, channel_axis=chosen.channel_axis, spacing=fields.spacing, **options)
     return course_of(course_of(curve).located(geometry)), chosen
+
+
+def _tiled_curve(fields: Fields, layer: int, options: dict[str, Any]) -> Course:
+    """The curve that follows one layer on disk."""
+    given = {name: value for name, value in options.items() if value is not None}
+    grid = replace(fields.source, data=fields.layers[layer], members=None, channel_axis=None)  # type: ignore[arg-type]
+    return course_of(tiled.temporary_curve(grid, spacing=fields.spacing, **given))
 
 
 def _fitting_space(fields: Fields, most_cells: int) -> GridSpace:

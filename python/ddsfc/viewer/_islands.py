@@ -1,6 +1,7 @@
 """What a click selects: an island of the clicked layer, from the core's tree of islands.
 
-Each layer's tree is found among the cells shown when it is first needed, and does not depend on the curve.
+Each layer's tree is found when it is first needed, and does not depend on the curve. A reduced page's derived
+layers have theirs among the cells shown, and all others among all cells.
 js/select/islands.js reads the same trees, and steps through them in the same way.
 """
 
@@ -8,6 +9,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -15,10 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.arguments import core_values, thread_count
+from .._base.arguments import Progress, core_values, parts_of, thread_count
+from .._base.boxes import BoxView
 from .._base.methods import curve_options
 from .._measures.differences import spread
 from ._brushes import CORRELATION, MOST_BRUSHES, Feature
+from ._full.islands import IslandsAlong, whole_tree
 from ._pack import as_browser_values, difference_of
 from ._scene import Scene
 from ._spaces import GridSpace
@@ -43,16 +47,22 @@ class IslandTree(NamedTuple):
     """The island that a click on one of an island's own cells selects: itself or an ancestor."""
     limits: NDArray[Any]
     """The least and the greatest value that each island can hold, of shape (islands, 2). NaN if unknown."""
+    along: IslandsAlong | None = None
+    """In a reduced page whose tree is that of all cells, the smallest island of each of those."""
 
-    def cells(self, island: int) -> NDArray[np.bool_]:
-        """Which of the cells shown an island holds."""
-        is_inside = _nearest(self.parent, np.arange(len(self.size)) == island) == island
-        cells: NDArray[np.bool_] = is_inside[self.innermost]
-        return cells
+    def inside(self, island: int) -> NDArray[np.bool_]:
+        """Which islands lie in one, or are that one."""
+        is_inside: NDArray[np.bool_] = _nearest(self.parent, np.arange(len(self.size)) == island) == island
+        return is_inside
 
-    def clicked(self, cell: int, grow: int) -> int:
-        """The island that a click on a cell selects, after `grow` presses of G, or of S if it is negative."""
-        chain = [int(self.innermost.flat[cell])]
+    def clicked(self, cell: int, position: int, grow: int) -> int:
+        """The island that a click selects, after `grow` presses of G, or of S if it is negative.
+
+        The click is at a position of the whole curve, for which one of the cells shown stands.
+        """
+        chain = [
+            int(self.along.layer.at(np.array([position]))[0] if self.along else self.innermost.flat[cell])
+        ]
         island = int(self.pointed[chain[0]])
         while chain[-1] > 0:
             chain.append(int(self.parent[chain[-1]]))
@@ -73,19 +83,29 @@ class Islands:
         self._scene, self._space = scene, scene.full.space
         self._trees: dict[tuple[int, int], IslandTree] = {}
         self._outlines: dict[Feature, tuple[NDArray[np.bool_], NDArray[np.bool_] | None]] = {}
+        self._searched = {scene.first_layer}  # The layers in which a brush may have a feature.
+
+    def prepare(self, progress: Progress) -> None:
+        """Find the first layer's tree now, if that means reading all cells of a reduced page."""
+        layer = self._scene.first_layer
+        if layer < len(self._scene.whole_layers) and not self._scene.correlates:
+            self._trees[layer, 0] = self._find(layer, 0, progress)
+        progress(1.0)
 
     def feature(self, position: int, layer: int, grow: int) -> Feature:
         """What a click in a layer selects at a position of the curve."""
         scene = self._scene
         cell = int(self._bins(slice(position, position + 1))[0])
         ranks = np.flatnonzero(scene.curve.order == cell)
-        if len(ranks) == 0:
-            raise ValueError("the cell that stands for this one is not on the curve; raise max_cells")
         layer = CORRELATION if scene.correlates and layer < len(scene.layers) else layer
-        return Feature(layer, int(ranks[0]), self.tree(layer, int(ranks[0])).clicked(cell, grow))
+        if len(ranks) == 0 and (layer == CORRELATION or not self.tree(layer, 0).along):
+            raise ValueError("the cell that stands for this one is not on the curve; raise max_cells")
+        rank = int(ranks[0]) if len(ranks) else 0
+        return Feature(layer, rank, self.tree(layer, rank).clicked(cell, position, grow))
 
     def tree(self, layer: int, rank: int) -> IslandTree:
         """A layer's tree. Only that of the correlation depends on the rank of the clicked cell."""
+        self._searched.add(layer)
         return _recent(
             self._trees, (layer, rank if layer == CORRELATION else 0), lambda key: self._find(*key)
         )
@@ -93,9 +113,12 @@ class Islands:
     def holds(self, feature: Feature, part: slice, values: Any) -> NDArray[np.bool_]:
         """Which items in a part of the curve lie in a feature. `values` are their `LayerValues`.
 
-        In a reduced view, the bins on both sides of the feature's border are divided by its level.
+        In a tree of the cells shown, the bins around the feature's border are divided by its level.
         """
-        (inside, border), bins = _recent(self._outlines, feature, self._inside_and_border), self._bins(part)
+        inside, border = _recent(self._outlines, feature, self._inside_and_border)
+        if along := self.tree(feature.layer, feature.rank).along:
+            return inside.take(along.layer.stretch(part))
+        bins = self._bins(part)
         held = inside.take(bins)
         if border is not None and (unsure := border.take(bins)).any():
             low, high = self.tree(feature.layer, feature.rank).limits[feature.island]
@@ -110,8 +133,13 @@ class Islands:
         each of the page's cells, in the fewest of 8, 16 or 32 bits. With `briefly`, seeds replace the last
         two wherever the page can work them out from the layer's values.
         """
-        tree = self.tree(layer, rank)
-        seeds, numbers = self._seeds(tree, layer) if briefly else None, np.arange(len(tree.size))
+        # A saved page shows only its own cells, so a layer without a brush need not be read whole for it.
+        is_spared = briefly and self._scene.whole_layers and layer not in self._searched
+        tree = self._among_shown(layer) if is_spared else self.tree(layer, rank)
+        seeds, numbers = (
+            self._seeds(tree, layer) if briefly and not tree.along else None,
+            np.arange(len(tree.size)),
+        )
         head = np.r_[len(numbers), seeds is not None, numbers - tree.parent, numbers - tree.pointed]
         if seeds is not None:
             return zlib.compress(np.r_[head, seeds].astype("<i4").tobytes())
@@ -155,9 +183,15 @@ class Islands:
         return space.bins_of(cells) if full.reduction else cells
 
     def _inside_and_border(self, feature: Feature) -> tuple[NDArray[np.bool_], NDArray[np.bool_] | None]:
-        """The bins that a feature holds, and those that it may hold in part, if there can be any."""
+        """The bins that a feature holds, and those that it may hold in part, if there can be any.
+
+        In a tree of all cells, the first are its islands.
+        """
         tree = self.tree(feature.layer, feature.rank)
-        inside = tree.cells(feature.island)
+        inside = tree.inside(feature.island)
+        if tree.along:
+            return inside, None
+        inside = inside[tree.innermost]
         if self._scene.full.reduction is None or np.isnan(tree.limits[feature.island, 0]):
             return inside, None
         near = np.stack([inside, ~inside])
@@ -176,11 +210,28 @@ class Islands:
             return as_browser_values(spread([self._values(member) for member in range(layer)]))
         return as_browser_values(difference_of(self._values(layer - len(layers) - 1), self._values(median)))
 
-    def _find(self, layer: int, rank: int) -> IslandTree:
+    def _find(self, layer: int, rank: int, progress: Progress | None = None) -> IslandTree:
         if layer == CORRELATION:
             return self._correlated(int(self._scene.curve.order[rank]))
+        if layer < len(self._scene.whole_layers):
+            with suppress(MemoryError):
+                return self._among_all(layer, progress)
+        return self._among_shown(layer)
+
+    def _among_shown(self, layer: int) -> IslandTree:
         found = self._core_tree(self._values(layer), None if layer < len(self._scene.layers) else False)
         return _thinned(found, len(self._scene.curve))
+
+    def _among_all(self, layer: int, progress: Progress | None) -> IslandTree:
+        scene, course = self._scene, self._scene.full.course
+        assert scene.full.reduction
+        searching, gathering = parts_of(progress, 3, 2)
+        tree = _thinned(whole_tree(scene.whole_layers[layer], course, searching), course.length)
+        along = course.layers_in_place(BoxView.of(tree.innermost), gathering)[0]
+        shown = scene.curve.restore(along.at(scene.full.reduction.positions), fill=len(tree.size) - 1)
+        # The page has 32 bits for a size, and only their ratios matter to it.
+        size = -(-tree.size // (1 + course.length // 2**31))
+        return tree._replace(innermost=shown, size=size, along=IslandsAlong(along, len(size)))
 
     def _core_tree(self, values: NDArray[Any], is_segmentation: bool | None) -> _core.IslandTree:
         space, domain, threads = self._space, self._scene.full.course.domain, thread_count(None)
@@ -238,15 +289,23 @@ def _thinned(found: _core.IslandTree, cells: int) -> IslandTree:
     count = int(np.count_nonzero(kept))
     renumbered = (np.cumsum(kept) - 1)[_nearest(parent, kept)]
     own = np.array([count, *renumbered[1:].tolist(), count + 1], np.min_scalar_type(count + 1))
-    places = np.add(found["islands"], 1, out=found["islands"])  # The core takes no index of -1.
+    islands: Any = found["islands"]
     ends = [np.where(found["sign"] == side, side * np.inf, level) for side in (-1, 1)]
     return IslandTree(
-        _core.take(np.roll(own, 1)[None], places.ravel()).reshape(places.shape),
+        _renumbered(islands, own)
+        if isinstance(islands, np.ndarray)
+        else islands.map_blocks(own.take, meta=np.empty((0,) * islands.ndim, own.dtype)),
         np.r_[-1, renumbered[parent[kept][1:]], 0, 0],
         np.r_[cells, size[kept][1:], size[0] - size[parent == 0].sum(), cells - size[0]],
         np.r_[renumbered[pointed[kept]], count, count + 1],
         np.pad(np.column_stack(ends)[kept][1:], ((1, 2), (0, 0)), constant_values=np.nan),
     )
+
+
+def _renumbered(islands: NDArray[Any], numbers: NDArray[Any]) -> NDArray[Any]:
+    """`numbers[islands]`, but faster. The islands are overwritten."""
+    places = np.add(islands, 1, out=islands)  # The core takes no index of -1.
+    return _core.take(np.roll(numbers, 1)[None], places.ravel()).reshape(places.shape)
 
 
 def _nearest(parent: NDArray[Any], chosen: NDArray[np.bool_]) -> NDArray[Any]:

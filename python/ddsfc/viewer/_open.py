@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._base.arguments import integer
+from .._base.arguments import Progress, check_progress, integer, parts_of
 from .._build.graph import graph_curve
 from .._build.grid import curve as grid_curve
 from .._model.course import AnyCurve, Course, course_of
@@ -23,6 +23,7 @@ from .._moving.tracks import Tracks
 from ._encode import Payload, encode
 from ._fields import grid_fields
 from ._full.curve import FullCurve
+from ._full.on_disk import stays_on_disk
 from ._grids import grid_scene
 from ._particles import particle_scene
 from ._scene import Scene, curve_name, moments_of
@@ -50,6 +51,7 @@ def view(
     max_cells: int = MAX_CELLS,
     moving: bool = False,
     tracks: Tracks | None = None,
+    progress: Progress | None = None,
     **curve_options: Any,
 ) -> View:
     """Make linked views of an image, a volume, an ensemble, particles or a mesh along a curve.
@@ -59,8 +61,9 @@ def view(
             or `Points` from `ddsfc.read`; another library's image, mesh or table; or the `TreeCurve` of a
             grid or an adaptive mesh, to show its leaves' values.
         curve: A curve of this data. By default one is computed through all cells: terraces for one field,
-            and the nested curve of all members for an ensemble. Beside a tiled curve of
-            over 256³ cells, data on disk stays there. A `MovingCurve` implies `moving`.
+            and the nested curve of all members for an ensemble. Data on disk stays there beside a
+            tiled curve of over 256³ cells. With the extra `dask`, it gets a temporary one if it has over 512³
+            cells or does not fit in memory. A `MovingCurve` implies `moving`.
         members: True, or their names, if axis 0 holds the members of an ensemble. By default it does in a
             list, and in an array with more axes than `curve` has, or than three.
         times: True, or their times, if the members are time steps, which have a heat map and no outliers.
@@ -78,6 +81,7 @@ def view(
         moving: Whether to show each time step along its own curve, as a map in which each feature is a
             band. A click then selects a feature's track. `curve_options` go to `ddsfc.moving_curve`.
         tracks: The `Tracks` to show with a moving curve. By default `ddsfc.tracks` finds them.
+        progress: Called with the share done, from 0 to 1.
         **curve_options: Passed to `ddsfc.curve`, or for particles and meshes to `ddsfc.tree_curve`, or
             with the method "nested" or "terraces" to `ddsfc.graph_curve`.
 
@@ -105,7 +109,9 @@ def view(
         curve = data if curve is None else curve
         data = _leaf_values(data)
     _check_arguments(curve, origin, max_cells, curve_options)
-    series = None
+    check_progress(progress)
+    reporting = {"progress": progress} if progress and curve is None else {}
+    series, searching = None, None
     if moving or isinstance(curve, MovingCurve):
         if curve is not None and not isinstance(curve, MovingCurve):
             raise TypeError(f"moving=True needs a curve from ddsfc.moving_curve, or none, got {curve!r}")
@@ -115,8 +121,9 @@ def view(
                 "leave out follow, channel_axis, members=False and times=False"
             )
         known = {"spacing": spacing, "times": times if moments_of(times) else None}
-        series = curve_and_tracks(data, curve, tracks, known | curve_options)
-        curve, curve_options = series[0][0], {}  # The spatial views need only one order of the cells.
+        series = curve_and_tracks(data, curve, tracks, known | curve_options | reporting)
+        # The spatial views need only one order of the cells.
+        curve, curve_options, reporting, progress = series[0][0], {}, {}, None
         times = True if times is None and not as_points(data) else times
     elif tracks is not None:
         raise ValueError("tracks are shown along a moving curve: pass moving=True")
@@ -126,14 +133,25 @@ def view(
         for name, value in unused.items():
             if value is not None:
                 raise ValueError(f"{name}={value!r} does not apply to particles")
-        along = partial(particle_scene, points, follow, max_cells, curve_options)
+        along = partial(particle_scene, points, follow, max_cells, curve_options | reporting)
         scene = along(curve)
     else:
         course = None if curve is None else _course_of_cells(curve)
-        fields = grid_fields(data, members, times, channel_axis, spacing, course)
+        fields = grid_fields(
+            data,
+            members,
+            times,
+            channel_axis,
+            spacing,
+            course,
+            partial(stays_on_disk, follow=follow, options=curve_options),
+        )
         rule = {"factor": factor, "outlier_share": outlier_share}
         along = partial(grid_scene, fields, follow, max_cells, rule, curve_options)
-        scene = along(course.curve if course else None)
+        building, searching = parts_of(progress, 2, 1)
+        scene = grid_scene(
+            fields, follow, max_cells, rule, curve_options, course.curve if course else None, building
+        )
     has_rule = factor != 1.5 or outlier_share not in (0, "auto")
     if has_rule and scene.ranking is None and scene.role != "steps":
         raise ValueError(f"there is no boxplot for the outlier rule: {scene.summary}, not 3 or more members")
@@ -152,7 +170,7 @@ def view(
         other = replace(along(_terraces_of(scene.full, layer, points)), curve_name=name)
         return other, encode(other, str(title), y_up)
 
-    return View(ordered_by)
+    return View(ordered_by, searching)
 
 
 def _terraces_of(full: FullCurve, layer: int, points: Points | None) -> Curve:

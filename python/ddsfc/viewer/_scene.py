@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.boxes import BoxView
 from .._base.methods import METHODS
 from .._ensemble.boxplot import Ranking
 from .._model.curve import Curve, Indices
@@ -52,6 +54,8 @@ class Scene:
     """The layers that the charts leave out at first."""
     moments: tuple[float, ...] = ()
     """The rising times of the steps as numbers, where they are known."""
+    whole_layers: Sequence[BoxView] = ()
+    """In a reduced grid, the layers with all their cells, unless those hold vectors."""
 
 
 def moments_of(times: Any) -> tuple[float, ...]:

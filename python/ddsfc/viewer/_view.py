@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import integer
+from .._base.arguments import Progress, integer
 from .._base.atomic import StrPath, atomic_path
 from .._model.channels import layer_index
 from ._brushes import Brush, with_bounds, with_stretches
@@ -51,10 +51,14 @@ class View:
 
     __module__ = "ddsfc"
 
-    def __init__(self, ordered_by: Callable[[int], tuple[Scene, Payload]]) -> None:
+    def __init__(
+        self, ordered_by: Callable[[int], tuple[Scene, Payload]], progress: Progress | None = None
+    ) -> None:
         """`ordered_by` makes the page along the curve of a layer, or along the first curve for -1."""
         self._ordered_by = ordered_by
         self._reorder(-1)
+        if progress is not None:
+            self._islands.prepare(progress)
 
     def __repr__(self) -> str:
         return f"<ddsfc.View of {self._header['summary']}>"

@@ -57,8 +57,7 @@ class Answers:
         if asked == "islands":
             yield io.BytesIO(self.islands.packed(*self._clicked(question)))
         elif asked == "stretch":
-            stretch = self._selection({"brushes": []}).stretch_around(self._feature(question))
-            yield io.BytesIO(json.dumps(stretch).encode())
+            yield io.BytesIO(json.dumps(self._stretch(question)).encode())
         elif asked == "page":
             yield io.BytesIO(self.saved_page())
         elif asked == "order":
@@ -88,6 +87,18 @@ class Answers:
                 'a question is an object whose "ask" is "columns", "box", "measures", "file", "islands", '
                 '"stretch", "page" or "order"'
             )
+
+    def _stretch(self, question: Json) -> list[int]:
+        """The start and the stop around a feature, and its island.
+
+        With the "position" of a click, the feature is that of the very cell, and not of the one shown for it.
+        """
+        feature, position = self._feature(question), question.get("position")
+        if position is not None and not _ascends([position], last := len(self.full) - 1):
+            raise ValueError(f"position must be from 0 to {last}")
+        if position is not None and feature.layer != CORRELATION:
+            feature = self.islands.feature(position, feature.layer, 0)
+        return [*self._selection({"brushes": []}).stretch_around(feature), feature.island]
 
     def _columns(self, question: Json) -> Floats:
         """The figures of a chart's columns, whose edges come in "runs" of neighbouring columns.

@@ -62,11 +62,16 @@ class Selection:
 
     def stretch_around(self, feature: Feature) -> FeatureStretch:
         """The shortest stretch that has all items of a feature."""
-        parts = self._parts(Brush(0, 0, len(self.full), feature=feature))
-        ends = [part.start + np.flatnonzero(held)[[0, -1]] for part, _, held in parts]
-        if not ends:
+        tree = self.islands.tree(feature.layer, feature.rank)
+        if tree.along:
+            start, stop = tree.along.stretch_around(tree.inside(feature.island))
+        else:
+            parts = self._parts(Brush(0, 0, len(self.full), feature=feature))
+            ends = [part.start + np.flatnonzero(held)[[0, -1]] for part, _, held in parts]
+            start, stop = (int(ends[0][0]), int(ends[-1][1]) + 1) if ends else (0, 0)
+        if start >= stop:
             raise ValueError("the feature has no cell on the curve")
-        stretch = FeatureStretch((int(ends[0][0]), int(ends[-1][1]) + 1))
+        stretch = FeatureStretch((start, stop))
         stretch.feature = feature
         return stretch
 

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
+from ..._base.arguments import Progress, parts_of
 from ..._base.arrays import stretches
 from ..._base.boxes import Box, BoxView
 from ..._model.course import Course
@@ -27,7 +28,9 @@ _VALUES_AT_ONCE = 1 << 24
 _POSITIONS_AT_ONCE = 1 << 18
 
 
-def thinned(arrays: Sequence[BoxView], space: GridSpace) -> tuple[list[NDArray[Any]], Indices | None]:
+def thinned(
+    arrays: Sequence[BoxView], space: GridSpace, progress: Progress
+) -> tuple[list[NDArray[Any]], Indices | None]:
     """Each layer's values at the cells shown, and those cells as flat indices into the full grid.
 
     All have the shape of the bins. If every cell is shown, the indices are None. The arrays are read a box at
@@ -36,12 +39,13 @@ def thinned(arrays: Sequence[BoxView], space: GridSpace) -> tuple[list[NDArray[A
     if space.shape == space.full_shape:
         return [_scalars(array.read("data"), space.ndim) for array in arrays], None
     thinner, layers = _core.Thinner(space.full_shape, space.strides), []
-    for array in arrays:
-        summary = _summary(array, space)
+    *summarizing, choosing = parts_of(progress, *[1] * len(arrays), len(arrays))
+    for array, own in zip(arrays, summarizing, strict=True):
+        summary = _summary(array, space, own)
         thinner.add_layer(summary)
         layers.append(summary[0].copy())
     stands_out = thinner.choosers().reshape(space.shape) >= 0
-    for bins, box in _boxes(space, len(arrays)):
+    for bins, box in _boxes(space, len(arrays), choosing):
         if stands_out[bins].any():
             read = [_read_box(array, box) for array in arrays]
             moved, chosen = thinner.choose([part.start for part in box], read)
@@ -50,10 +54,13 @@ def thinned(arrays: Sequence[BoxView], space: GridSpace) -> tuple[list[NDArray[A
     return layers, thinner.cells().astype(index_dtype(math.prod(space.full_shape))).reshape(space.shape)
 
 
-def shown_along(course: Course, space: GridSpace, cells: Indices) -> tuple[Curve, Reduction]:
+def shown_along(
+    course: Course, space: GridSpace, cells: Indices, progress: Progress
+) -> tuple[Curve, Reduction]:
     """The bins in the order in which the whole curve visits their `cells`, and where it visits those."""
     bins, positions = [], []
     for stretch, _ in stretches(course.length, chunk=_POSITIONS_AT_ONCE):
+        progress(stretch.start / course.length)
         visited = course.cells.stretch(stretch)
         own = space.bins_of(visited)
         shown = np.flatnonzero(cells.take(own) == visited)
@@ -65,24 +72,26 @@ def shown_along(course: Course, space: GridSpace, cells: Indices) -> tuple[Curve
     return Curve(np.concatenate(bins), space.shape, course.curve.method), reduction
 
 
-def _summary(array: BoxView, space: GridSpace) -> NDArray[Any]:
+def _summary(array: BoxView, space: GridSpace, progress: Progress) -> NDArray[Any]:
     """The first, the least and the greatest value of each bin, with the shape (3, *bins)."""
     summary: NDArray[Any] = np.zeros((3, *space.shape), np.bool_)
-    for bins, cells in _boxes(space, 1):
+    for bins, cells in _boxes(space, 1, progress):
         box = _read_box(array, cells)  # A box of integers comes as floats if it has a masked cell.
         summary = summary.astype(np.result_type(box.dtype, summary.dtype), copy=False)
         summary[(slice(None), *bins)] = _core.summarize_bins(box, space.strides)
     return summary
 
 
-def _boxes(space: GridSpace, layers: int) -> Iterator[tuple[Box, Box]]:
+def _boxes(space: GridSpace, layers: int, progress: Progress) -> Iterator[tuple[Box, Box]]:
     """Boxes of whole bins that cover the grid, each as slices of the bins and as slices of the cells.
 
     They are small enough to hold that many layers of one at once.
     """
     reach = round((_VALUES_AT_ONCE / layers) ** (1 / space.ndim))
     counts = [max(1, reach // stride) for stride in space.strides]
-    for corner in itertools.product(*(range(0, *each) for each in zip(space.shape, counts, strict=True))):
+    corners = list(itertools.product(*(range(0, *each) for each in zip(space.shape, counts, strict=True))))
+    for done, corner in enumerate(corners):
+        progress(done / len(corners))
         bins = tuple(slice(start, start + count) for start, count in zip(corner, counts, strict=True))
         yield bins, tuple(slice(b.start * s, b.stop * s) for b, s in zip(bins, space.strides, strict=True))
 

@@ -144,7 +144,7 @@ export function litStretch({ full, islands }, brush) {
   const lit = { ...brush, start: full.shownBefore(brush.start), stop: full.shownBefore(brush.stop) };
   const { feature } = brush;
   if (!feature) return lit;
-  const [within, size] = [islands.holder(feature), islands.get(feature)?.size[feature.island]];
+  const [within, size] = [islands.holder(feature), islands.get(feature)?.shown[feature.island]];
   return size === lit.stop - lit.start ? lit : { ...lit, within, size };
 }
 

@@ -37,6 +37,7 @@ export function clickCell(scene, store, cell, layer, kind, spot = null) {
         const more = { picked: cell, pickedSpot: spot, clicked: same && id !== clicked ? -1 : id };
         if (id >= 0) putBrush(store, { ...same, id, ...found }, more);
       },
+      position,
     );
   }
   return () =>
@@ -88,18 +89,20 @@ function searchedLayer({ given, correlates, curves: [{ order }] }, cell, layer) 
  * result comes later, and is dropped if the brushes have changed or another feature is wanted by then.
  * @param {Scene} scene @param {Store} store @param {Omit<Feature, "island">} click
  * @param {(tree: Tree) => number} choose Picks the island. @param {(found: Omit<Brush, "id">) => void} use
+ * @param {number} [position] That of a click. In a reduced page, Python picks the island of that very cell.
  */
-async function withFeature(scene, store, { layer, rank }, choose, use) {
+async function withFeature(scene, store, { layer, rank }, choose, use, position) {
   const { brushes } = store.state;
   const finding = { layer, rank };
   store.set({ finding });
   try {
     const tree = scene.islands.get(finding) ?? (await scene.islands.load(scene, finding));
     const feature = { layer, rank, island: choose(tree) };
-    const [start, stop] =
+    const [start, stop, island = feature.island] =
       scene.full.reduced && scene.ask
-        ? JSON.parse(await (await scene.ask({ ask: "stretch", ...feature })).text())
+        ? JSON.parse(await (await scene.ask({ ask: "stretch", ...feature, position })).text())
         : stretchAround(scene, feature);
+    feature.island = island;
     if (store.state.finding === finding && store.state.brushes === brushes) use({ start, stop, feature });
   } catch (error) {
     store.set({ message: `Nothing was selected: ${error instanceof Error ? error.message : error}.` });

@@ -8,7 +8,8 @@ import { Grid } from "../core/grid.js";
  * @typedef {object} Tree Nested islands. Parents come first, and island 0 holds every cell on the curve.
  * @property {Numbers} innermost For each of the page's cells, the smallest island that holds it.
  * @property {Int32Array} parent
- * @property {Int32Array} size
+ * @property {Int32Array} size By these a feature grows and shrinks. In a reduced page they may count all cells.
+ * @property {Int32Array} shown The page's cells in each island.
  * @property {Int32Array} pointed The island that a click on one of an island's own cells selects.
  */
 
@@ -82,8 +83,12 @@ function keyOf({ layer, rank }) {
  * @param {Tree} tree @param {number} cell @param {number} island @param {boolean} outward
  */
 export function nextIsland({ innermost, parent, size }, cell, island, outward) {
-  const chain = largestParts(parent, size, innermost[cell]).reverse();
-  for (let other = innermost[cell]; other >= 0; other = parent[other]) chain.push(other);
+  let inner = innermost[cell];
+  while (inner > island) inner = parent[inner];
+  // In a reduced page, the cell that stands for the clicked one may lie outside the feature.
+  inner = inner === island ? innermost[cell] : island;
+  const chain = largestParts(parent, size, inner).reverse();
+  for (let other = inner; other >= 0; other = parent[other]) chain.push(other);
   if (outward) return chain.find((other) => size[other] >= LEAST_STEP * size[island]) ?? 0;
   return chain.reverse().find((other) => size[other] * LEAST_STEP <= size[island]) ?? island;
 }
@@ -111,19 +116,32 @@ async function unpackTree(packed, scene, layer) {
   );
   const [parent, pointed] = [toParent, toPointed].map((row) => row.map((back, island) => island - back));
   const Type = count <= 1 << 8 ? Uint8Array : count <= 1 << 16 ? Uint16Array : Uint32Array;
-  if (!hasSeeds) return { parent, pointed, size: last, innermost: new Type(bytes, 8 + 12 * count) };
+  if (!hasSeeds) {
+    const innermost = new Type(bytes, 8 + 12 * count);
+    const shown = scene.full.reduced ? countShown(parent, innermost, scene.curves[0].order) : last;
+    return { parent, pointed, size: last, shown, innermost };
+  }
   const size = new Int32Array(count).fill(scene.curves[0].order.length);
   /** @type {Numbers | undefined} */
   let innermost;
   return {
     parent,
     size,
+    shown: size,
     pointed,
     get innermost() {
       innermost ??= flood(scene, layer, parent, size, last, new Type(scene.curves[0].rank.length));
       return innermost;
     },
   };
+}
+
+/** @param {Int32Array} parent @param {Numbers} innermost @param {Numbers} order The cells on the curve. */
+function countShown(parent, innermost, order) {
+  const counts = new Int32Array(parent.length);
+  for (let rank = 0; rank < order.length; rank++) counts[innermost[order[rank]]]++;
+  for (let island = parent.length - 1; island > 0; island--) counts[parent[island]] += counts[island];
+  return counts;
 }
 
 /**
@@ -202,5 +220,5 @@ function correlatedTree({ given, space, periodic, curves: [{ order, rank }] }, s
   }
   const clicked = 1 + CORRELATIONS.indexOf(CLICKED_CORRELATION);
   const pointed = size.map((_, island) => Math.min(island, clicked));
-  return { innermost, size, pointed, parent: size.map((_, island) => island - 1) };
+  return { innermost, size, shown: size, pointed, parent: size.map((_, island) => island - 1) };
 }
