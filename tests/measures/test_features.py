@@ -163,3 +163,15 @@ def test_hot_cells_of_every_height_leave_the_hills_their_features(seed):
     data.flat[rng.choice(data.size, 40, replace=False)] = np.geomspace(1, 1e4, 40)
     labels = ddsfc.features(data).labels
     assert len({0, labels[50, 50], labels[140, 60], labels[90, 150]}) == 4
+
+
+@pytest.mark.parametrize("ground", [0, 7])
+def test_like_objects_on_a_constant_ground_are_features_though_it_lies_as_far_off_as_a_fill_value(ground):
+    image, heights = np.full((90, 90), float(ground)), np.linspace(3, 4, 36)
+    for (y, x), height in zip(np.ndindex(6, 6), heights, strict=True):
+        image[15 * y + 4 : 15 * y + 9, 15 * x + 4 : 15 * x + 9] = height
+    table = ddsfc.features(image).table()
+    assert sorted(table["peak"]) == list(heights)
+    assert set(zip(table["size"], table["sign"], strict=True)) == {(25, -1 if ground else 1)}
+    along = ddsfc.curve(image, method="terraces").linearize(image) != ground
+    assert np.count_nonzero(np.diff(along, prepend=False, append=False)) == 2 * 36

@@ -57,7 +57,7 @@ void Series::survey(const std::vector<std::int32_t>& sample, Scale scale, Runner
     if (numbers.empty()) numbers.push_back(range.low);
     Runner& part = runner.part(0.05);
     scale_ = std::make_unique<CommonScale>(
-        CommonScale{range, Scaling(numbers, census(part), range, scale, part, false).without_skirts()});
+        CommonScale{range, Scaling(numbers, census(part), range, scale, part, false).for_islands()});
     const CommonScale& common = *scale_;
     const Scaling& scaling = common.scaling;
 

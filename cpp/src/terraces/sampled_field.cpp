@@ -105,7 +105,7 @@ void SampledField::set_scale(const Field& whole, Scaling scaling, bool has_gaps)
     const std::uint64_t base = whole.base(0);
     const double offset = scalar == Scalar::int64 ? static_cast<double>(static_cast<std::int64_t>(base))
                                                   : static_cast<double>(base);
-    set_scale(range_of(whole, scalar), offset, std::move(scaling).without_skirts(), has_gaps);
+    set_scale(range_of(whole, scalar), offset, std::move(scaling).for_islands(), has_gaps);
 }
 
 void SampledField::measure_profile(Index sample_size, std::optional<double> ground, Runner& runner) {

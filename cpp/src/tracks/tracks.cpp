@@ -136,7 +136,8 @@ void SeriesSurvey::add(const GridView& step, const Execution& execution) {
     check_grid(step);
     check_one_channel(step.channels);
     Runner runner(execution);
-    const Scaling scaling = scalings_of(step, options_.scale, runner.part(0.9)).front();
+    const Scaling scaling =
+        Scaling(scalings_of(step, options_.scale, runner.part(0.9)).front()).for_islands();
     std::vector<double> sample = Channel(step, 0).sample(tuning::kSurveySample, runner.rest());
     const auto is_fill = [&](double number) { return scaling.has_fill() && !is_number(scaling(number)); };
     sample.erase(std::remove_if(sample.begin(), sample.end(), is_fill), sample.end());

@@ -17,6 +17,8 @@ constexpr Index kOutnumbering = 4;
 constexpr double kChanceGap = 64;
 /// An extreme value is a fill if more cells than this have it. Only so many of them need to be outnumbered.
 constexpr Index kFillCells = 16;
+/// A fill may be a ground if it outnumbers the ordinary cells by this factor. A map's sea or land does not.
+constexpr Index kGroundLead = 3;
 /// More outliers than this, most of which touch another, are an object with a sharp edge and no dirt.
 constexpr Index kLargestBlemish = 32;
 
@@ -113,6 +115,18 @@ Index touching_lead(const Extremes& extremes, const Channel& channel, Runner& ru
     return lead;
 }
 
+/// A run of nines, a large power of ten, a limit of a common type, or the default of NetCDF or Surfer.
+bool is_marker(double number) {
+    constexpr std::array<std::string_view, 12> kKnown{
+        "32767",       "32768",       "65535",    "2.14748e+09", "4.29497e+09", "9.22337e+18",
+        "1.84467e+19", "9.96921e+36", "9.97e+36", "1.70141e+38", "3.40282e+38", "1.79769e+308"};
+    const std::string text = quote(std::abs(number), 6);  // A float holds six digits too.
+    const std::string digits = text.substr(0, text.find('e'));
+    const bool is_nines = digits.find_first_not_of("9.") == std::string::npos && digits.size() > 1;
+    return (is_nines && std::abs(number) >= 99) || (digits == "1" && std::abs(number) >= 9999999) ||
+           std::find(kKnown.begin(), kKnown.end(), text) != kKnown.end();
+}
+
 /// The extremes around a span, unless the cells outside it are too many for that, or an object.
 std::optional<Extremes> extremes_around(const Span& span, const Census& all) {
     if (span.range().radius() == 0) return std::nullopt;
@@ -132,6 +146,7 @@ std::optional<Extremes> extremes_around(const Span& span, const Census& all) {
             if (!groups[i].is_constant() || groups[i].count <= most) continue;
             most = groups[i].count;
             extremes.fills[side] = groups[i].range.low;
+            extremes.may_be_ground[side] = most > kGroundLead * inside && !is_marker(groups[i].range.low);
         }
         for (std::size_t i = begin; i < end; ++i) {
             const bool is_fill = groups[i].range.low == extremes.fills[side];
@@ -146,18 +161,6 @@ std::optional<Extremes> extremes_around(const Span& span, const Census& all) {
         return std::nullopt;
     if (outliers > kLargestBlemish && all.touching_lead(extremes) > 0) return std::nullopt;
     return extremes;
-}
-
-/// A run of nines, a large power of ten, a limit of a common type, or the default of NetCDF or Surfer.
-bool is_marker(double number) {
-    constexpr std::array<std::string_view, 12> kKnown{
-        "32767",       "32768",       "65535",    "2.14748e+09", "4.29497e+09", "9.22337e+18",
-        "1.84467e+19", "9.96921e+36", "9.97e+36", "1.70141e+38", "3.40282e+38", "1.79769e+308"};
-    const std::string text = quote(std::abs(number), 6);  // A float holds six digits too.
-    const std::string digits = text.substr(0, text.find('e'));
-    const bool is_nines = digits.find_first_not_of("9.") == std::string::npos && digits.size() > 1;
-    return (is_nines && std::abs(number) >= 99) || (digits == "1" && std::abs(number) >= 9999999) ||
-           std::find(kKnown.begin(), kKnown.end(), text) != kKnown.end();
 }
 
 /// A marker deserves a word even at a gap that leaves it ordinary, as -9999 among heights in metres does.

@@ -22,6 +22,9 @@ struct Extremes {
     /// Below and above it: a value that many cells share, or else NaN; and the range of the few other cells.
     std::array<double, 2> fills{kNaN, kNaN};
     std::array<Range, 2> outliers;
+    /// Whether a fill may as well be the ground on which a few objects lie: it is most of the cells, and no
+    /// marker.
+    std::array<bool, 2> may_be_ground{};
     /// A number that lies apart and is one by which files mark cells without data, or else NaN.
     double marker = kNaN;
 };

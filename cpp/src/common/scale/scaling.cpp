@@ -99,11 +99,15 @@ Scaling::Scaling(std::vector<double> sample, const Census& all, const Range& ran
         if (is_literal) return;
         extremes_ = found;
         is_linear_ = found.ordinary.low == range.low && found.ordinary.high == range.high;
-        const auto room = [&](int side) { return found.outliers[side].empty() ? 0 : kBandGap + kBand; };
-        ordinary_share_ = 1 / (room(0) + 1 + room(1));
-        ordinary_start_ = room(0) * ordinary_share_;
+        make_room_for_outliers();
         bend_heavy_tails(sample);
     }
+}
+
+void Scaling::make_room_for_outliers() {
+    const auto room = [&](int side) { return extremes_.outliers[side].empty() ? 0 : kBandGap + kBand; };
+    ordinary_share_ = 1 / (room(0) + 1 + room(1));
+    ordinary_start_ = room(0) * ordinary_share_;
 }
 
 void Scaling::bend_heavy_tails(const std::vector<double>& sample) {
@@ -129,8 +133,17 @@ void Scaling::bend_heavy_tails(const std::vector<double>& sample) {
     }
 }
 
-Scaling Scaling::without_skirts() && {
-    if (bends_for_skirts_) {
+Scaling Scaling::for_islands() && {
+    bool has_ground = false;
+    for (int side = 0; side < 2; ++side) {
+        if (!std::exchange(extremes_.may_be_ground[side], false)) continue;
+        has_ground = true;
+        Range &ordinary = extremes_.ordinary, &outliers = extremes_.outliers[side];
+        ordinary.add(std::exchange(extremes_.fills[side], kNaN));
+        if (ordinary.low <= outliers.low && outliers.high <= ordinary.high) outliers = {};
+        make_room_for_outliers();
+    }
+    if (bends_for_skirts_ || has_ground) {
         bent_weight_ = 0;
         is_linear_ = ordinary_share_ == 1 && !has_fill();
     }

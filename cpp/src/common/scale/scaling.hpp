@@ -18,9 +18,10 @@ public:
     Scaling(std::vector<double> sample, const Census& all, const Range& range, Scale scale, Runner& runner,
             bool is_literal);
 
-    /// The same map without its logarithm, if that only orders the faint skirts of broad hills. A chart does
-    /// not show those, and as islands they would tie separate hills together.
-    Scaling without_skirts() &&;
+    /// The same map for finding islands. A fill that may be the ground counts as a number. The logarithm is
+    /// left out if it only orders the faint skirts of broad hills: a chart does not show those, and as
+    /// islands they would tie separate hills together.
+    Scaling for_islands() &&;
 
     /// Whether the map is that of the range itself, which callers have faster ways to apply.
     bool is_linear() const { return is_linear_; }
@@ -41,6 +42,7 @@ public:
     }
 
 private:
+    void make_room_for_outliers();
     void bend(double centre, double knee, double weight);
     void bend_heavy_tails(const std::vector<double>& sample);
     double bent(double number) const;
