@@ -37,10 +37,14 @@ def opened(path: str) -> Any:
     return zarr.open_array(path, mode="r")
 
 
-def write_volume(path: str, side: int, chunk: int) -> None:
+def write_volume(path: str, side: int, chunk: int, with_npy: bool = True) -> None:
     """Smooth structure at two scales, with noise."""
     array = Location.of(path).create("", (side,) * 3, (chunk,) * 3, np.float32)
-    mapped = np.lib.format.open_memmap(path + ".npy", "w+", np.float32, array.shape)
+    copies = (
+        [array, np.lib.format.open_memmap(path + ".npy", "w+", np.float32, array.shape)]
+        if with_npy
+        else [array]
+    )
     rng = np.random.default_rng(0)
     axis = np.arange(side, dtype=np.float32)
     for z0, y0 in np.ndindex(side // chunk, side // chunk):
@@ -48,7 +52,9 @@ def write_volume(path: str, side: int, chunk: int) -> None:
         z, y, x = np.ix_(*(axis[part] for part in box))
         values = np.sin(x / 41 + np.sin(y / 67)) * np.cos(z / 53 + y / 97)
         values += 0.3 * np.sin(x / 9 + z / 13) * np.sin(y / 11)
-        array[box] = mapped[box] = values + 0.05 * rng.random(values.shape, np.float32)
+        values = values + 0.05 * rng.random(values.shape, np.float32)
+        for copy in copies:
+            copy[box] = values
 
 
 def figures(function: Callable[..., object], *arguments: object, **options: object) -> Figures:

@@ -68,7 +68,10 @@ def added_memory(
 
 def in_fresh_process(function: Callable[..., Result], *arguments: object) -> Result:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+        try:
+            return pool.submit(function, *arguments).result()
+        except SystemExit as failure:  # It loses its code on the way, and would then mean success.
+            sys.exit(str(failure))
 
 
 def table(title: str, *header: str) -> None:
