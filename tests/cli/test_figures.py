@@ -1,6 +1,7 @@
 """The pictures of `--plot` hold the right panels, whatever the data."""
 
 import io
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 
 import ddsfc
 from ddsfc._model.geometry import Axis, from_spacing
-from ddsfc.cli._figures import grid_figure, particle_figure
+from ddsfc.cli._figures import grid_figure, particle_figure, save_figure
 from ddsfc.cli._job import GridJob
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -79,3 +80,14 @@ def test_an_attribute_of_many_columns_is_a_heat_map():
     curve = ddsfc.graph_curve(points.attributes["rain"], positions=points.positions)
     shown = particle_figure("title", points, curve).axes[0].images[0].get_array()
     np.testing.assert_array_equal(shown, points.attributes["rain"][curve.order].T)
+
+
+@pytest.mark.parametrize(("scale", "is_measured"), [(1, False), (-3000, False), (-1.2345e-4, True)])
+def test_a_volumes_layout_is_measured_only_if_its_labels_need_more_room(tmp_path, scale, is_measured):
+    figure = figure_of(ddsfc.Grid(scale * ddsfc.datasets.spheres(12)))
+    before = figure.axes[0].get_position().bounds
+    save_figure(figure, tmp_path / "picture.png")
+    assert (figure.axes[0].get_position().bounds != before) == is_measured
+    boxes = [ax.get_tightbbox() for ax in figure.axes]
+    assert figure.bbox.union([figure.bbox, *boxes]).bounds == figure.bbox.bounds
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))

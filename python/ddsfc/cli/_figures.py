@@ -5,6 +5,7 @@ matplotlib is imported only when a figure is made, so that the work before can r
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -42,21 +43,45 @@ if TYPE_CHECKING:
 _MOST_CHARTS = 12
 _SEGMENTS = 8
 _DPI, _PNG_EFFORT = 130, 3
+# The left, bottom, width and height of a volume's two charts, three views and key, as shares of the figure.
+_VOLUME_PLACES = [(0.058, bottom, 0.535, 0.378) for bottom in (0.55, 0.066)]
+_VOLUME_PLACES += [(0.662, 0.55, 0.138, 0.378), (0.85, 0.55, 0.138, 0.378), (0.662, 0.066, 0.138, 0.378)]
+_VOLUME_PLACES += [(0.835, 0.066, 0.138, 0.378)]
 _PROPER_NAMES = {"hilbert": "Hilbert", "morton": "Morton"}
 
 Parts = Segments | Features
 
 
 def save_figure(figure: Figure, path: StrPath) -> None:
-    """Write the figure, whose layout is then fixed. `savefig` would draw it twice to find that layout."""
+    """Write the figure, whose layout is then fixed. `savefig` would draw it twice to find that layout.
+
+    Measuring a layout takes a third of the time. So a figure that has been laid out by hand is drawn as it
+    is, and is measured only if its labels turn out not to fit.
+    """
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
+
     kind = Path(path).suffix[1:].lower()
-    figure.set_dpi(_DPI)
-    if (layout := figure.get_layout_engine()) is not None:
-        layout.execute(figure)
-        figure.set_layout_engine(None)
     options: dict[str, Any] = {"pil_kwargs": {"compress_level": _PNG_EFFORT}} if kind == "png" else {}
+    figure.set_dpi(_DPI)
     with atomic_path(path) as temporary:
+        if figure.get_layout_engine() is None and kind == "png":
+            figure.savefig(temporary, format=kind, dpi=_DPI, **options)
+            if _labels_fit(figure):
+                return
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(temporary, format=kind, dpi=_DPI, **options)
+
+
+def _labels_fit(figure: Figure) -> bool:
+    """Whether each panel of a drawn figure lies within it, with its labels, and apart from the others."""
+    boxes = []
+    for ax in figure.axes:
+        labels = [ax.xaxis.label, ax.yaxis.label, ax.yaxis.offsetText] if ax.axison else []
+        parts = [label for label in labels if label.get_text()] + [ax.get_legend() or ax, ax]
+        boxes.append(ax.bbox.union([part.get_window_extent() for part in parts]))
+    is_inside = all(figure.bbox.contains(*corner) for box in boxes for corner in (box.p0, box.p1))
+    return is_inside and not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
 
 
 def grid_figure(title: str, job: GridJob, curve: Curve, parts: Parts | None = None) -> Figure:
@@ -91,6 +116,13 @@ def grid_figure(title: str, job: GridJob, curve: Curve, parts: Parts | None = No
             for row in range(top, rows)
         ]
         _draw_differences(below, grid, curve)
+    elif (
+        isinstance(parts, Segments) and len(figure.axes) == len(_VOLUME_PLACES) and not charts[0].get_legend()
+    ):
+        figure.set_layout_engine(None)
+        for ax, place in zip(figure.axes, _VOLUME_PLACES, strict=True):
+            ax.set_position(place)
+            ax.set_in_layout(True)
     return figure
 
 
