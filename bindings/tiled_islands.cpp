@@ -194,18 +194,18 @@ py::array means_of(const py::tuple& given, double tolerance) {
     return std::move(means);
 }
 
-/// The tile's tree and, if the plan is that of a curve, its trace.
+/// The tile's tree and, if the plan is that of a curve, its pieces and its trace.
 py::tuple search_tile(const py::tuple& given, std::string_view encoded, std::int32_t number) {
     const GivenTile tile(given);
-    const auto [tree, trace] = released([&] {
+    const auto [tree, traced] = released([&] {
         const TilePlan plan = TilePlan::decoded(encoded);
         const TileIslands found(plan, *tile);
         Runner runner({1, {}});
         const IslandMap::Ids ids = found.map->number_items(runner);
         return std::pair(tree_of_tile(plan, tile.place(), number, found, ids).encoded(),
-                         plan.span_length > 0 ? trace_tile(plan, tile.place(), found, ids) : Bytes{});
+                         plan.span_length > 0 ? trace_tile(plan, tile.place(), found, ids) : TracedTile{});
     });
-    return py::make_tuple(py::bytes(tree), py::bytes(trace));
+    return py::make_tuple(py::bytes(tree), py::bytes(traced.pieces), py::bytes(traced.trace));
 }
 
 py::bytes join_trees(std::string_view plan, std::string_view first, std::string_view second) {
@@ -304,8 +304,8 @@ void register_tiled_islands(py::module_& module) {
     module.def("measure_places", &measure_places);
     module.def("measure_layer", &measure_layer);
     module.def("add_up_layer", &add_up_layer);
-    module.def("count_pieces", [](std::string_view trace, std::string_view table) {
-        return rows_of(released([&] { return count_tile(trace, list_of<TableEntry>(table)); }));
+    module.def("count_pieces", [](std::string_view pieces, std::string_view table) {
+        return rows_of(released([&] { return count_tile(pieces, list_of<TableEntry>(table)); }));
     });
     module.def("write_pieces", &write_pieces<std::int32_t>, py::arg(), py::arg(), py::arg(), py::arg(),
                py::arg(), py::arg().noconvert());

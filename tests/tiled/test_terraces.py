@@ -45,6 +45,13 @@ def test_a_large_noisy_grid_is_ordered_by_its_blocks_as_in_memory(build, shape, 
     assert_like_in_memory(build(data, method="terraces", tile=tile), data)
 
 
+def test_a_very_large_grid_is_ordered_by_its_blocks_if_it_slopes_but_not_if_its_ground_is_flat(build):
+    waves = np.sin(np.arange(5800, dtype=np.float32) / 50)
+    for data, by_blocks in ((np.outer(waves, waves), True), (np.outer(waves > 0.9, waves > 0.9), False)):
+        y, x = np.divmod(build(data, method="terraces").order[: 2**21].compute().reshape(-1, 4), len(waves))
+        assert (np.ptp(y // 2, axis=1) + np.ptp(x // 2, axis=1) == 0).all() == by_blocks
+
+
 @pytest.mark.parametrize("share", [0.7, 0.002])
 @pytest.mark.parametrize("noise", [0, 0.3])
 def test_masks_missing_values_and_hot_cells_count_as_in_memory(build, noise, share):
@@ -102,7 +109,9 @@ def test_a_stopped_run_resumes_without_searching_or_placing_a_tile_twice(tmp_pat
     assert files_of(tmp_path / "curve.zarr") == files_of(tmp_path / "whole.zarr")
 
 
-@pytest.mark.parametrize(("pattern", "share"), [("tree-*", 0.7), ("trace-*", 0.7), ("cells-*", 0.87)])
+@pytest.mark.parametrize(
+    ("pattern", "share"), [("tree-*", 0.7), ("pieces-*", 0.7), ("trace-*", 0.7), ("cells-*", 0.87)]
+)
 def test_damaged_working_data_is_never_used(tmp_path, pattern, share):
     store = tmp_path / "curve.zarr"
     with pytest.raises(Stop):

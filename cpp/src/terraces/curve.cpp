@@ -62,9 +62,10 @@ Index kept_items(const Terrain& terrain) {
 
 /// Labels, masks and missing values have borders that need not follow the blocks.
 bool suits_blocks(const SampledField& field, int levels) {
-    return field.terrain().labels == nullptr && !field.has_missing() &&
-           Weights::column_of(field.terrain().items()) >= kLeastBlockColumn &&
-           field.profile().noise > kBlockNoise * candidate_step(field, levels);
+    if (field.terrain().labels != nullptr || field.has_missing()) return false;
+    const double column = Weights::column_of(field.terrain().items()), step = candidate_step(field, levels);
+    return (column >= kLeastBlockColumn && field.profile().noise > kBlockNoise * step) ||
+           (column >= kLeastSlopedBlockColumn && field.profile().slope > kBlockSlope * step);
 }
 
 Point3 position_of(const Terrain& terrain, Index cell) {

@@ -14,7 +14,7 @@ Index kept_items(const Terrain& terrain);
 /// The noise that a curve of a field with this profile can bear without smoothing.
 double tolerated_noise(const Profile& profile);
 
-/// Whether a grid is large and noisy enough for its blocks to be ordered in place of its cells.
+/// Whether a grid is large, and noisy or sloped, enough for its blocks to be ordered in place of its cells.
 bool suits_blocks(const SampledField& field, int levels);
 
 /// Where a cell of a grid lies in space.

@@ -88,9 +88,9 @@ std::vector<Index> Relief::known_items(Index stride) const {
     return list_known([stride](Index item) { return is_thinned_in(item, stride); });
 }
 
-std::array<std::vector<float>, 3> Relief::residuals(Runner& runner) const {
-    if (!terrain().graph) return SampledField::residuals(runner);
-    return {graph_residuals(*this, runner), {}, {}};
+Relief::Differences Relief::differences(Runner& runner) const {
+    if (!terrain().graph) return SampledField::differences(runner);
+    return {{graph_residuals(*this, runner), {}, {}}, {}};
 }
 
 double Relief::smooth(const Blur& chosen, Runner& runner) {

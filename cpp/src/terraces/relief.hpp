@@ -54,7 +54,7 @@ public:
     void write(const std::vector<std::int32_t>& by_island, std::int32_t* out, Runner& runner) const;
 
 protected:
-    std::array<std::vector<float>, 3> residuals(Runner& runner) const override;
+    Differences differences(Runner& runner) const override;
 
 private:
     std::vector<Index> known_items(Index stride) const override;

@@ -158,7 +158,7 @@ void SampledField::measure_values(std::vector<float> values) {
     profile_.median = std::min(std::max(quantile(values, 1.0 / 3), scaled), quantile(values, 2.0 / 3));
 }
 
-std::array<std::vector<float>, 3> SampledField::residuals(Runner& runner) const {
+SampledField::Differences SampledField::differences(Runner& runner) const {
     std::vector<Index> items;
     std::array<std::size_t, 4> starts{};
     for (int axis = 0; axis < terrain_.lattice.ndim; ++axis) {
@@ -166,7 +166,7 @@ std::array<std::vector<float>, 3> SampledField::residuals(Runner& runner) const 
         starts[axis + 1] = items.size();
     }
     const std::vector<float> values = values_at(items, runner);
-    std::array<std::vector<float>, 3> by_axis;
+    Differences found;
     for (int axis = 0; axis < terrain_.lattice.ndim; ++axis) {
         for (std::size_t first = starts[axis]; first < starts[axis + 1]; first += kLine) {
             float sum = 0;
@@ -178,17 +178,21 @@ std::array<std::vector<float>, 3> SampledField::residuals(Runner& runner) const 
                 sum += kLineWeights[k] * value;
                 changes += k > 0 && values[first + k - 1] != value ? 1 : 0;
             }
+            if (!is_known) continue;
             // A single step between two plateaus is an edge, and no noise.
-            if (is_known) by_axis[axis].push_back(changes > 1 ? std::abs(sum) / kLineNorm : 0);
+            found.residuals[axis].push_back(changes > 1 ? std::abs(sum) / kLineNorm : 0);
+            found.steps.push_back(std::abs(values[first + 1] - values[first]));
         }
     }
-    return by_axis;
+    return found;
 }
 
 /// Of a grid's axes the quietest counts, since thick slices make structure look like noise.
 void SampledField::measure_noise(Runner& runner) {
+    Differences found = differences(runner);
+    if (!found.steps.empty()) profile_.slope = quantile(found.steps, 0.5);
     double least = kInfinity;
-    for (std::vector<float>& magnitudes : residuals(runner)) {
+    for (std::vector<float>& magnitudes : found.residuals) {
         if (magnitudes.size() < kLeastNoiseSample) continue;
         const auto [robust, with_tails] = deviations_of(magnitudes);
         if (robust >= least) continue;

@@ -21,6 +21,8 @@ struct Profile {
     double noise = 0;
     /// The same by its mean square, which is what smoothing averages. Heavy tails and edges raise it.
     double noise_with_tails = 0;
+    /// In a grid, the median difference between neighbours before any smoothing.
+    double slope = 0;
 };
 
 /// How a field is smoothed.
@@ -111,9 +113,15 @@ protected:
 
     const std::optional<Blur>& blur() const { return blur_; }
 
-    /// For each axis, the magnitudes of what is left of the sample's values once their trend is removed, in
-    /// such units that white noise keeps its deviation.
-    virtual std::array<std::vector<float>, 3> residuals(Runner& runner) const;
+    struct Differences {
+        /// For each axis, the magnitudes of what is left of the values once their trend is removed, in such
+        /// units that white noise keeps its deviation.
+        std::array<std::vector<float>, 3> residuals;
+        std::vector<float> steps;  ///< The magnitudes of the differences between neighbours.
+    };
+
+    /// Those around the sample's items.
+    virtual Differences differences(Runner& runner) const;
 
 private:
     /// The items that have a value and pass `is_thinned_in`, in rising order.

@@ -55,6 +55,9 @@ constexpr double kRawHillDeviations = 2, kSmoothedHillDeviations = 5;
 /// Blocks stand in for the cells of a noisy grid whose columns have at least this many cells, which is over
 /// 500 blocks. The noise must reach this share of a step between candidate levels.
 constexpr double kLeastBlockColumn = 4096, kBlockNoise = 0.5;
+/// In a grid eight times as large, slopes are reason enough: most cells differ from their neighbours by this
+/// share of a step, so that islands have shores everywhere. Objects on a flat ground keep their cells.
+constexpr double kLeastSlopedBlockColumn = 8 * kLeastBlockColumn, kBlockSlope = 0.125;
 /// The spans of the base order for each column, and the most spans of a sparsely masked grid.
 constexpr double kSpansAColumn = 16;
 constexpr Index kMostSpans = 1 << 17;

@@ -8,6 +8,7 @@ of as paths and records.
 
 from __future__ import annotations
 
+import io
 import json
 import secrets
 from collections.abc import Mapping, Sequence
@@ -131,7 +132,7 @@ class Store:
         tiling, create = self.tiling, self.location.create
         self.tidy()
         work = self.location.group("r+").create_group("work")
-        create("order", [self.length], [self.chunk], index_dtype(tiling.cells), _compressor())
+        create("order", [self.length], [self.chunk], index_dtype(tiling.cells), compressor())
         size = self.coder(0).nbytes
         create("work/paths", [len(tiling) * size], [size], np.uint8)
         create("work/records", [len(tiling) * self._record_length], [self._record_length], np.uint32)
@@ -195,28 +196,29 @@ class Store:
             if len(cells) == self.chunk
             else np.pad(cells, (0, self.chunk - len(cells)), constant_values=-1)
         )
-        self._write_chunk("order", chunk, padded, _compressor())
+        self._write_chunk("order", chunk, padded, compressor())
 
     def save(self, name: str, data: Any) -> None:
-        """Keep bytes, or those of an array, among the working data. A checksum comes first."""
-        packed = np.frombuffer(_compressor().encode(data), np.uint8)
-        checked = np.concatenate([np.array([_checksum_of(packed)], "<u4").view(np.uint8), packed])
+        """Keep bytes, or those of a flat array, among the working data. A checksum comes first."""
+        body = np.frombuffer(data, np.uint8)
+        checked = np.array([_checksum_of(body)], "<u4").view(np.uint8), body
         if self.location.path is None:
-            self.location.create(f"work/{name}", checked.shape, checked.shape, np.uint8)[:] = checked
+            shape = [4 + len(body)]
+            self.location.create(f"work/{name}", shape, shape, np.uint8)[:] = np.concatenate(checked)
         else:
-            self._write_file(self.location.path, f"work/{name}", checked.data)
+            self._write_file(self.location.path, f"work/{name}", *checked)
 
     def saved(self, name: str) -> bytes | None:
         """What was saved, or None if it is missing, damaged or empty."""
-        with suppress(ValueError, TypeError, FileNotFoundError, RuntimeError):
+        with suppress(ValueError, TypeError, FileNotFoundError):
             path = self.location.path
-            checked = (
-                self.location.array(f"work/{name}")[:]
+            with (
+                io.BytesIO(self.location.array(f"work/{name}")[:])
                 if path is None
-                else np.fromfile(path / "work" / name, np.uint8)
-            )
-            if checked[:4].view("<u4").tolist() == [_checksum_of(checked[4:])]:
-                return bytes(_compressor().decode(checked[4:])) or None
+                else (path / "work" / name).open("rb") as file
+            ):
+                checksum, body = int.from_bytes(file.read(4), "little"), file.read()
+            return body if body and checksum == _checksum_of(np.frombuffer(body, np.uint8)) else None
         return None
 
     def load(self, name: str, mark: str | None = None) -> bytes:
@@ -280,19 +282,20 @@ class Store:
             return np.ascontiguousarray(self._open(name).blocks[number])
         return np.fromfile(self.location.path / name / str(number), np.dtype(dtype).newbyteorder("<"))
 
-    def _write_chunk(self, name: str, number: int, values: NDArray[Any], compressor: Any = None) -> None:
+    def _write_chunk(self, name: str, number: int, values: NDArray[Any], codec: Any = None) -> None:
         folder = self.location.path
         if folder is None:
             array, start = self._open(name, "r+"), number * len(values)
             array[start : start + len(values)] = values[: array.shape[0] - start]
             return
         values = values.astype(values.dtype.newbyteorder("<"), copy=False)
-        self._write_file(folder, f"{name}/{number}", compressor.encode(values) if compressor else values.data)
+        self._write_file(folder, f"{name}/{number}", codec.encode(values) if codec else values.data)
 
-    def _write_file(self, folder: Path, name: str, data: Any) -> None:
+    def _write_file(self, folder: Path, name: str, *parts: Any) -> None:
         temporary = folder / "work" / f"{secrets.token_hex(8)}.partial"
         try:
-            temporary.write_bytes(data)
+            with temporary.open("wb") as file:
+                file.writelines(parts)
             temporary.replace(folder / name)
         except FileNotFoundError as error:
             raise OSError(self._not_shared()) from error
@@ -314,7 +317,7 @@ class Store:
         raise ValueError(f"{self.location.name} {cause}. {_LEFT_ALONE}, or delete this one")
 
 
-def _compressor() -> Any:
+def compressor() -> Any:
     """The order shrinks to a tenth or less, in less time than writing it whole would take."""
     from numcodecs import Blosc
 

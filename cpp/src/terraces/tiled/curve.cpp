@@ -1,6 +1,5 @@
 #include "terraces/tiled/curve.hpp"
 
-#include <map>
 #include <numeric>
 
 #include "grid/fixed.hpp"
@@ -12,8 +11,16 @@
 namespace ddsfc::detail::tiled {
 namespace {
 
-/// The base order is read this many items at a time.
-constexpr Index kBatch = Index{1} << 14;
+/// The base order is read in batches, and traced in bursts, of this many items.
+constexpr Index kBatch = Index{1} << 14, kBurst = 64;
+
+/// Consecutive items of a trace that lie in one span. Unless they have one island, the trace lists theirs.
+struct Burst {
+    static constexpr IslandId kMixed = -1;
+
+    IslandId island;
+    std::int32_t span, items;
+};
 
 /// Hilbert's curve within a tile, as flat indices of the tile or of the grid.
 template <class Order>
@@ -23,24 +30,6 @@ HilbertInBox<Order> base_in_tile(const TileInGrid& place, bool counts_in_grid) {
     const Box tile{on_lattice(place.tile.origin, place.grid, Index{0}),
                    on_lattice(place.tile.sides, place.grid, Index{1})};
     return hilbert_in_box<Order>(lattice, tile, counts_in_grid ? Box{{}, lattice.cells} : tile, runner);
-}
-
-/// Where the items that have the island of `items[first]` end.
-template <class Id>
-Index end_of_run(const Id* ids, const std::int32_t* items, Index first, Index count) {
-    constexpr Index kBurst = 16;
-    const Id id = ids[items[first]];
-    // Most runs are either very short or very long.
-    for (const Index few = std::min(first + kBurst, count); first < few; ++first) {
-        if (ids[items[first]] != id) return first;
-    }
-    for (; first + kBurst <= count; first += kBurst) {
-        Id differences = 0;
-        for (Index k = 0; k < kBurst; ++k) differences |= ids[items[first + k]] ^ id;
-        if (differences != 0) break;
-    }
-    while (first < count && ids[items[first]] == id) ++first;
-    return first;
 }
 
 /// Adds up the pieces of each island within each span. The spans must not fall.
@@ -68,42 +57,135 @@ private:
     std::vector<std::size_t> latest_;  ///< By island.
 };
 
-/// The runs of a trace, with the islands that the table gives.
-std::vector<TilePiece> runs_of(std::string_view trace, const TileTable& table) {
-    Islands islands;
-    std::vector<TilePiece> runs;
-    from_bytes(trace, islands, runs);
-    const std::vector<std::int32_t> numbers = numbers_of(islands, table);
-    for (TilePiece& run : runs) run.island = numbers.at(run.island);
-    return runs;
+template <class Id>
+TracedTile trace_ids(const TilePlan& plan, const TileInGrid& place, const Islands& islands, const Id* ids) {
+    const Index each = plan.cells_of({place.tile.origin, {1, 1, 1}}).cells();
+    const bool is_even = plan.cells_of(place.tile).cells() == each * place.tile.cells();
+    std::vector<Burst> bursts;
+    std::vector<Id> mixed;
+    mixed.reserve(place.tile.cells());
+    PieceSums sums;
+    std::vector<std::int32_t> counts(islands.size());
+    std::vector<IslandId> counted;
+    const auto count = [&](Id id, std::int32_t more) {
+        if (counts[id] == 0) counted.push_back(id);
+        counts[id] += more;
+    };
+    const auto add_burst = [&](const std::int32_t* items, std::int32_t length, std::int32_t span) {
+        std::array<Id, kBurst> own;
+        Id differences = 0;
+        for (Index k = 0; k < length; ++k) differences |= (own[k] = ids[items[k]]) ^ ids[items[0]];
+        const IslandId island = differences == 0 ? ids[items[0]] : Burst::kMixed;
+        if (bursts.empty() || bursts.back().island != island || bursts.back().span != span)
+            bursts.push_back({island, span, 0});
+        bursts.back().items += length;
+        if (differences == 0) return count(ids[items[0]], length);
+        mixed.insert(mixed.end(), own.begin(), own.begin() + length);
+        for (Index k = 0; k < length; ++k) count(own[k], 1);
+    };
+
+    const HilbertInBox<std::int32_t> base = base_in_tile<std::int32_t>(place, false);
+    std::vector<std::int32_t> items(kBatch);
+    Index passed = 0;
+    for (const auto& [entry, exit] : base.visits) {
+        for (Index rank = entry, length = 0; rank < exit; rank += length, passed += length) {
+            length = std::min({kBatch, exit - rank, plan.span_length - rank % plan.span_length});
+            base.read(passed, length, items.data());
+            const auto span = static_cast<std::int32_t>(rank / plan.span_length);
+            for (Index first = 0; first < length; first += kBurst)
+                add_burst(&items[first], static_cast<std::int32_t>(std::min(kBurst, length - first)), span);
+            for (const IslandId id : std::exchange(counted, {})) {
+                const std::int32_t own = std::exchange(counts[id], 0);
+                sums.add({id, span, own, is_even ? static_cast<std::int32_t>(each * own) : 0});
+            }
+            for (Index k = 0; !is_even && k < length; ++k) {
+                const Index cells = plan.cells_of({place.tile.cell_at(items[k]), {1, 1, 1}}).cells();
+                sums.add({ids[items[k]], span, 0, static_cast<std::int32_t>(cells)});
+            }
+        }
+    }
+    return {to_bytes(islands, sums.sums()), to_bytes(islands, bursts, sizeof(Id), mixed)};
 }
 
-template <class Order>
-void write_items(const TileInGrid& place, const std::vector<TilePiece>& runs,
-                 const std::vector<TilePiece>& pieces, Order* out) {
-    // Where the next item of each piece goes, and where the piece ends.
-    std::map<std::pair<std::int32_t, IslandId>, std::array<Index, 2>> rooms;
-    Index place_in_out = 0;
-    for (const TilePiece& piece : pieces) {
-        rooms[{piece.span, piece.island}] = {place_in_out, place_in_out + piece.items};
-        place_in_out += piece.items;
-    }
-    const HilbertInBox<Order> base = base_in_tile<Order>(place, true);
-    PieceSums sums;
-    std::vector<std::array<Index, 2>> by_sum;
-    Index rank = 0, written = 0;
-    for (const TilePiece& run : runs) {
-        const std::size_t sum = sums.add(run);
-        if (sum == by_sum.size()) by_sum.push_back(rooms[{run.span, run.island}]);
-        auto& [next, end] = by_sum[sum];
-        if (next + run.items <= end && rank + run.items <= place.tile.cells()) {
-            base.read(rank, run.items, out + next);
-            next += run.items;
-            written += run.items;
+/// For the pieces of each span, where in a tile's output their items go.
+class Rooms {
+public:
+    Rooms(const std::vector<TilePiece>& pieces, const std::vector<std::int32_t>& terraces)
+        : by_terrace_(1 + *std::max_element(terraces.begin(), terraces.end())) {
+        Index items = 0;
+        for (const TilePiece& piece : pieces) {
+            waiting_.push_back({piece.span, piece.island, {items, items + piece.items}});
+            items += piece.items;
         }
-        rank += run.items;
+        std::sort(waiting_.begin(), waiting_.end(),
+                  [](const Entry& a, const Entry& b) { return a.span > b.span; });
     }
-    if (written != place_in_out) refuse("the pieces are of another tile");
+
+    /// The spans must not fall.
+    void enter(std::int32_t span) {
+        for (; !waiting_.empty() && waiting_.back().span <= span; waiting_.pop_back())
+            by_terrace_.at(waiting_.back().terrace) = waiting_.back().room;
+    }
+
+    /// The place of the next items of a terrace, or -1 if it has no room because it is left out.
+    Index take(IslandId terrace, Index count) {
+        auto& [next, end] = by_terrace_[terrace];
+        return next + count <= end ? std::exchange(next, next + count) : -1;
+    }
+
+    bool is_full() const {
+        return waiting_.empty() && std::all_of(by_terrace_.begin(), by_terrace_.end(),
+                                               [](const Room& room) { return room[0] == room[1]; });
+    }
+
+private:
+    using Room = std::array<Index, 2>;
+    struct Entry {
+        std::int32_t span;
+        IslandId terrace;
+        Room room;
+    };
+
+    std::vector<Entry> waiting_;
+    std::vector<Room> by_terrace_;
+};
+
+template <class Order>
+void write_items(const TileInGrid& place, std::string_view trace, const TileTable& table,
+                 const std::vector<TilePiece>& pieces, Order* out) {
+    Islands islands;
+    std::vector<Burst> bursts;
+    std::size_t id_bytes = 0;
+    trace = from_bytes(trace, islands, bursts, id_bytes);
+    const std::vector<std::int32_t> terraces = numbers_of(islands, table);
+    Rooms rooms(pieces, terraces);
+    const HilbertInBox<Order> base = base_in_tile<Order>(place, true);
+    std::vector<Order> items(kBatch);
+    const auto write_bursts = [&](auto ids) {
+        std::size_t listed = 0;
+        take(trace, listed);
+        Index rank = 0;
+        for (const Burst& burst : bursts) {
+            rooms.enter(burst.span);
+            const Index first = std::exchange(rank, rank + burst.items);
+            if (burst.island != Burst::kMixed) {
+                if (const Index to = rooms.take(terraces[burst.island], burst.items); to >= 0)
+                    base.read(first, burst.items, out + to);
+                continue;
+            }
+            for (Index done = first; done < rank; done += kBatch) {
+                const Index length = std::min(kBatch, rank - done);
+                base.read(done, length, items.data());
+                take(trace, ids.data(), length);
+                for (Index k = 0; k < length; ++k) {
+                    if (const Index to = rooms.take(terraces[ids[k]], 1); to >= 0) out[to] = items[k];
+                }
+            }
+        }
+    };
+    id_bytes == sizeof(IslandId) ? write_bursts(std::vector<IslandId>(kBatch))
+                                 : write_bursts(std::vector<std::uint16_t>(kBatch));
+    if (!rooms.is_full()) refuse("the pieces are of another tile");
 }
 
 /// The pieces of all tiles in the order of their spans, each with its tile.
@@ -119,52 +201,31 @@ std::vector<std::pair<TilePiece, std::int32_t>> by_span(std::vector<std::vector<
 
 }  // namespace
 
-Bytes trace_tile(const TilePlan& plan, const TileInGrid& place, const TileIslands& tile, IslandMap::Ids ids) {
-    const HilbertInBox<std::int32_t> base = base_in_tile<std::int32_t>(place, false);
-    const Index each = plan.cells_of({place.tile.origin, {1, 1, 1}}).cells();
-    const bool is_even = plan.cells_of(place.tile).cells() == each * place.tile.cells();
-    std::vector<TilePiece> runs;
-    std::vector<std::int32_t> items(kBatch);
-    const auto add_batch = [&](const auto* by_item, std::int32_t span, Index count) {
-        for (Index first = 0, end = 0; first < count; first = end) {
-            end = end_of_run(by_item, items.data(), first, count);
-            Index cells = is_even ? each * (end - first) : 0;
-            for (Index k = first; !is_even && k < end; ++k)
-                cells += plan.cells_of({place.tile.cell_at(items[k]), {1, 1, 1}}).cells();
-            const IslandId island = by_item[items[first]];
-            if (runs.empty() || runs.back().island != island || runs.back().span != span)
-                runs.push_back({island, span, 0, 0});
-            runs.back().items += static_cast<std::int32_t>(end - first);
-            runs.back().cells += static_cast<std::int32_t>(cells);
-        }
-    };
-    Index passed = 0;
-    for (const auto& [entry, exit] : base.visits) {
-        for (Index rank = entry, count = 0; rank < exit; rank += count, passed += count) {
-            count = std::min({kBatch, exit - rank, plan.span_length - rank % plan.span_length});
-            base.read(passed, count, items.data());
-            const auto span = static_cast<std::int32_t>(rank / plan.span_length);
-            std::visit([&](const auto* by_item) { add_batch(by_item, span, count); }, ids);
-        }
-    }
-    return to_bytes(tile.map->islands(), runs);
+TracedTile trace_tile(const TilePlan& plan, const TileInGrid& place, const TileIslands& tile,
+                      IslandMap::Ids ids) {
+    return std::visit(
+        [&](const auto* by_item) { return trace_ids(plan, place, tile.map->islands(), by_item); }, ids);
 }
 
-std::vector<TilePiece> count_tile(std::string_view trace, const TileTable& table) {
+std::vector<TilePiece> count_tile(std::string_view pieces, const TileTable& table) {
+    Islands islands;
+    std::vector<TilePiece> own;
+    from_bytes(pieces, islands, own);
+    const std::vector<std::int32_t> numbers = numbers_of(islands, table);
     PieceSums sums;
-    for (const TilePiece& run : runs_of(trace, table)) sums.add(run);
+    for (const TilePiece& piece : own)
+        sums.add({numbers.at(piece.island), piece.span, piece.items, piece.cells});
     return std::move(sums.sums());
 }
 
 void write_tile(const TilePlan& plan, const TileInGrid& place, std::string_view trace, const TileTable& table,
                 const std::vector<TilePiece>& pieces, OrderPointer cells) {
-    const std::vector<TilePiece> runs = runs_of(trace, table);
     if (!plan.is_of_blocks)
-        return std::visit([&](auto* out) { write_items(place, runs, pieces, out); }, cells);
+        return std::visit([&](auto* out) { write_items(place, trace, table, pieces, out); }, cells);
     Index count = 0;
     for (const TilePiece& piece : pieces) count += piece.items;
     Buffer<Index> blocks(count);
-    write_items(place, runs, pieces, blocks.data());
+    write_items(place, trace, table, pieces, blocks.data());
     Runner runner({1, {}});
     write_cells_of_blocks(Lattice(shape_of(plan.cells)), blocks.data(), count, cells, runner);
 }

@@ -15,11 +15,17 @@ struct TilePiece {
     std::int32_t span, items, cells;
 };
 
-/// A tile's islands along the base order, from which its pieces are counted and written without its values.
-Bytes trace_tile(const TilePlan& plan, const TileInGrid& place, const TileIslands& tile, IslandMap::Ids ids);
+/// What is kept of a tile's islands, so that its pieces can be counted and written without its values.
+struct TracedTile {
+    Bytes pieces;  ///< Those of the tile's own islands.
+    Bytes trace;   ///< The island of each item, along the base order.
+};
 
-/// The pieces of a traced tile, with the islands that the table gives, in the order of their spans.
-std::vector<TilePiece> count_tile(std::string_view trace, const TileTable& table);
+TracedTile trace_tile(const TilePlan& plan, const TileInGrid& place, const TileIslands& tile,
+                      IslandMap::Ids ids);
+
+/// The `pieces` of a traced tile with the islands that the table gives, in the order of their spans.
+std::vector<TilePiece> count_tile(std::string_view pieces, const TileTable& table);
 
 /// Writes the grid's cells for some pieces of a traced tile, one piece after the other.
 void write_tile(const TilePlan& plan, const TileInGrid& place, std::string_view trace, const TileTable& table,

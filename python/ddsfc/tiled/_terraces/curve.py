@@ -14,7 +14,7 @@ from ... import _core
 from ..._model.curve import index_dtype
 from .._engine import task
 from .._pieces import Fragments, Runs, interleaved
-from .._store import Store
+from .._store import Store, compressor
 from .._survey import Survey, Surveyor
 from .._tiling import Tiling
 from .field import LAST, LOOK, Numbering, Passes, Results, TiledField
@@ -60,7 +60,7 @@ def write_terraces(
 
 
 class _StoredResults(Results):
-    """Keeps the block means, the tiles' trees and their traces in the curve's store."""
+    """Keeps the block means and the tiles' trees, pieces and traces, in the curve's store."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -84,18 +84,15 @@ def _load_means(store: Store, name: str) -> NDArray[Any]:
     return np.frombuffer(store.load(name), np.float32)
 
 
-def _save_search(store: Store, tile: int, search: tuple[bytes, bytes]) -> bytes:
-    store.save(f"trace-{tile}", search[1])
-    store.save(f"tree-{tile}", search[0])
-    return search[0]
-
-
-def _trace(store: Store, tile: int) -> bytes:
-    return store.load(f"trace-{tile}", mark=f"tree-{tile}")
+def _save_search(store: Store, tile: int, search: tuple[bytes, bytes, bytes]) -> bytes:
+    tree, pieces, trace = search
+    for name, data in (("trace", trace), ("pieces", pieces), ("tree", tree)):
+        store.save(f"{name}-{tile}", data)
+    return tree
 
 
 def _count_pieces(store: Store, tile: int, table: bytes) -> NDArray[Any]:
-    return _core.count_pieces(_trace(store, tile), table)
+    return _core.count_pieces(store.load(f"pieces-{tile}", mark=f"tree-{tile}"), table)
 
 
 def _place_tile(
@@ -109,13 +106,14 @@ def _place_tile(
 ) -> None:
     """Write the chunks of the order that lie in one tile, and save its fragments of the others."""
     cells = np.empty(pieces[:, 3].sum(), index_dtype(store.tiling.cells))
-    _core.write_pieces(plan, tiling.place(tile), _trace(store, tile), table, pieces, cells)
+    trace = store.load(f"trace-{tile}", mark=f"tree-{tile}")
+    _core.write_pieces(plan, tiling.place(tile), trace, table, pieces, cells)
     ends = itertools.accumulate(length for _, length, _ in fragments)
     for (chunk, length, is_whole), end in zip(fragments, ends, strict=True):
         if is_whole:
             store.write_order(chunk, cells[end - length : end])
         else:
-            store.save(f"cells-{tile}-{chunk}", cells[end - length : end])
+            store.save(f"cells-{tile}-{chunk}", compressor().encode(cells[end - length : end]))
     store.save(f"placed-{tile}", b"1")
 
 
@@ -124,7 +122,7 @@ def _write_shared(store: Store, stretch: int, chunks: Mapping[int, Runs]) -> Non
 
     def fragment(chunk: int, tile: int) -> NDArray[Any]:
         cells = store.load(f"cells-{tile}-{chunk}", mark=f"placed-{tile}")
-        return np.frombuffer(cells, index_dtype(store.tiling.cells))
+        return np.frombuffer(compressor().decode(cells), index_dtype(store.tiling.cells))
 
     for chunk, runs in chunks.items():
         store.write_order(chunk, np.concatenate(interleaved(runs, functools.partial(fragment, chunk))))

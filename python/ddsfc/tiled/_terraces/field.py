@@ -54,7 +54,7 @@ class Results:
         return means
 
     def trees(self, searches: list[Any]) -> list[Any]:
-        """Takes each tile's delayed tree and trace, and returns the tasks that give the trees."""
+        """Takes each tile's delayed tree, pieces and trace, and returns the tasks that give the trees."""
         return [task(_first, inputs=[search]) for search in searches]
 
 
