@@ -3,7 +3,8 @@
 Each time is the best of several calls, so it leaves out what a process's first call pays for fresh memory.
 
 - "Writing the output" is NumPy filling a new array on one thread.
-- The sequential share by Amdahl's law includes waiting for the memory that the cores share.
+- The sequential share by Amdahl's law includes waiting for the memory that the cores share. The serial
+  share, from `harness.py`, does not.
 - To `regions`, the border of missing cells is one more feature to follow, which takes most of the extra time
   with NaN or a mask.
 - Working memory is the process's peak beyond the input and the output. Most scratch space is freed before the
@@ -24,6 +25,7 @@ import numpy as np
 
 import ddsfc
 from harness import (
+    SERIAL_SHARE,
     added_memory,
     argument_parser,
     best_time,
@@ -33,6 +35,7 @@ from harness import (
     multiple,
     peak_memory,
     row,
+    serial_share,
     summary,
     table,
     timed,
@@ -108,11 +111,14 @@ def against_hilbertsfc(side: int, repeats: int) -> list[list[str]]:
         label = f"{len(data)}{'²³'[data.ndim - 2]}, {name.removesuffix(f', {data.ndim}D')}"
         rows.append([label, *(multiple(times[method], unit) for method in METHODS)])
 
-    table("regions on one thread and on two", "data", "one", "two", "sequential, by Amdahl's law")
-    for name, data in fields.items():
+    table(
+        "regions on one thread and on two", "data", "one", "two", "sequential, by Amdahl's law", SERIAL_SHARE
+    )
+    for (name, data), cells in zip(fields.items(), rows, strict=True):
         calls = {str(count): partial(ddsfc.curve, data, method="regions", threads=count) for count in (1, 2)}
         one, two = best_times(calls, repeats).values()
-        row(name, ms(one), ms(two), f"{2 * two / one - 1:.0%}")
+        cells.append(str(serial_share(calls["1"], repeats)))
+        row(name, ms(one), ms(two), f"{2 * two / one - 1:.0%}", cells[-1])
 
     table("linearize", "data", "Curve.linearize", "numpy.take", "ratio")
     for data in (waves((side // 4,) * 3), waves(cube), waves(cube, dtype="uint8")):
@@ -209,7 +215,7 @@ def main() -> None:
     layouts(64 if args.quick else 256, min(repeats, 5))
     growth(args.quick)
     papers_sizes(repeats)
-    summary(["data", *(f"`{method}`" for method in METHODS)], rows)
+    summary(["data", *(f"`{method}`" for method in METHODS), f"`regions`: {SERIAL_SHARE}"], rows)
 
 
 if __name__ == "__main__":

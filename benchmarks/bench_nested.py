@@ -13,6 +13,7 @@ import numpy as np
 import ddsfc
 from bench_grid import peer, waves
 from harness import (
+    SERIAL_SHARE,
     added_memory,
     argument_parser,
     best_time,
@@ -21,6 +22,7 @@ from harness import (
     ms,
     multiple,
     row,
+    serial_share,
     summary,
     table,
     timed,
@@ -55,8 +57,9 @@ def measure_grid(name: str, side: int, repeats: int) -> list[list[str]]:
         calls["unit"] = peer(data.shape)
     seconds, *unit = best_times(calls, repeats).values()
     units = f"{seconds / unit[0]:.1f}" if unit else ""
-    row(f"{side}³ {name}", ms(seconds), units, f"{seconds / data.size * 1e9:.0f}", f"{working:.1f}")
-    return [[f"{side}³, {name}", multiple(seconds, unit[0]), f"{working:.1f}"]] if unit else []
+    serial = str(serial_share(call, repeats))
+    row(f"{side}³ {name}", ms(seconds), units, f"{seconds / data.size * 1e9:.0f}", f"{working:.1f}", serial)
+    return [[f"{side}³, {name}", multiple(seconds, unit[0]), f"{working:.1f}", serial]] if unit else []
 
 
 def surface(nodes: int) -> tuple[Array, Array, Array]:
@@ -97,13 +100,26 @@ def measure_mesh(nodes: int, with_peer: bool) -> list[list[str]]:
     row(f"{len(values):,}", ms(seconds), f"{added / len(values):.0f}", *beside, ms(loose))
     if theirs is None:
         return []
-    return [[f"{len(values):,} nodes", multiple(seconds, theirs), f"{added / len(values):.0f}"]]
+    return [
+        [
+            f"{len(values):,} nodes",
+            multiple(seconds, theirs),
+            f"{added / len(values):.0f}",
+            str(serial_share(call, 3)),
+        ]
+    ]
 
 
 def main() -> None:
     quick = argument_parser(__doc__).parse_args().quick
     table(
-        "Nested curves of grids", "data", "time", "units of hilbertsfc", "ns a cell", "working bytes a cell"
+        "Nested curves of grids",
+        "data",
+        "time",
+        "units of hilbertsfc",
+        "ns a cell",
+        "working bytes a cell",
+        SERIAL_SHARE,
     )
     side = 64 if quick else 256
     names = ["aneurism"] * (not quick and real_data_folder() is not None) + [
@@ -118,7 +134,7 @@ def main() -> None:
     table("Meshes", "nodes", "graph_curve", "bytes a node", "higra's Ward tree", "ratio", "as loose points")
     for nodes in (10**4,) if quick else (10**5, 10**6, 10**7):
         rows += in_fresh_process(measure_mesh, nodes, nodes <= 10**6)
-    summary(["data", "time", "working bytes an item"], rows)
+    summary(["data", "time", "working bytes an item", SERIAL_SHARE], rows)
 
 
 if __name__ == "__main__":

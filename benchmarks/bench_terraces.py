@@ -1,7 +1,6 @@
 """Time and memory of terraces and features, beside nested curves, higra's max-tree and cc3d's labelling."""
 
 import sys
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -11,6 +10,7 @@ import ddsfc
 from bench_grid import peer
 from bench_nested import check, volume
 from harness import (
+    SERIAL_SHARE,
     added_memory,
     argument_parser,
     best_times,
@@ -18,6 +18,7 @@ from harness import (
     ms,
     multiple,
     row,
+    serial_share,
     summary,
     table,
 )
@@ -46,17 +47,6 @@ def label_levels(levels: Array) -> object:
     return cc3d.connected_components(levels, connectivity=6)
 
 
-def serial_share(call: Callable[..., object]) -> float:
-    """The share of the work that lies outside parallel loops.
-
-    With many threads, the calling thread does all of that and only a small part of the rest. So its share of
-    the processor time is an upper bound.
-    """
-    own, every = time.thread_time(), time.process_time()
-    call(threads=64)
-    return (time.thread_time() - own) / (time.process_time() - every)
-
-
 def measure(name: str, side: int, repeats: int, with_higra: bool) -> dict[str, str]:
     """Print a row for each task, and return the figures for the summary by their columns."""
     data = volume(name, side)
@@ -77,18 +67,22 @@ def measure(name: str, side: int, repeats: int, with_higra: bool) -> dict[str, s
     seconds = best_times(calls, repeats)
     if with_higra:
         seconds |= best_times({"higra's max-tree": partial(max_tree, levels)}, 1)
-    unit, notes = seconds.pop("unit"), {"`terraces`": f"{serial_share(terraces):.0%}"}
+    unit, notes = seconds.pop("unit"), {"`terraces`": str(serial_share(terraces, repeats))}
     for task, taken in seconds.items():
         row(f"{side}³ {name}", task, ms(taken), multiple(taken, unit), notes.get(task, ""))
     figures = {task: multiple(taken, unit) for task, taken in seconds.items()}
-    return {"data": f"{side}³, {name}"} | figures | {"terraces' working bytes a cell": f"{working:.1f}"}
+    own = {
+        "terraces' working bytes a cell": f"{working:.1f}",
+        f"terraces' {SERIAL_SHARE}": notes["`terraces`"],
+    }
+    return {"data": f"{side}³, {name}"} | figures | own
 
 
 def main() -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("--no-higra", action="store_true", help="leave out the max-tree, which is slow")
     arguments = parser.parse_args()
-    table("Terraces and features", "data", "task", "time", "units of hilbertsfc", "serial share")
+    table("Terraces and features", "data", "task", "time", "units of hilbertsfc", SERIAL_SHARE)
     has_aneurism = not arguments.quick and real_data_folder() is not None
     side, repeats = (64, 2) if arguments.quick else (256, 7)
     names = ["aneurism"] * has_aneurism + ["smooth with noise"]

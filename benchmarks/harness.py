@@ -1,4 +1,4 @@
-"""What the benchmarks share: timing, peak memory and Markdown tables."""
+"""What the benchmarks share: timing, the serial share, peak memory and Markdown tables."""
 
 import argparse
 import multiprocessing
@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 Result = TypeVar("Result")
 
@@ -39,6 +39,42 @@ def best_times(
 
 def best_time(call: Callable[[], object], repeats: int) -> float:
     return best_times({"": call}, repeats)[""]
+
+
+class SerialShare(NamedTuple):
+    """Shares of the time on one thread that no number of cores would shorten."""
+
+    outside_loops: float
+    longest_tasks: float
+
+    def __str__(self) -> str:
+        return f"{sum(self):.1%} ({self.outside_loops:.1%})"
+
+
+SERIAL_SHARE = "serial share (outside loops)"
+"""The heading for a `SerialShare`."""
+
+
+def serial_share(call: Callable[[], object], repeats: int) -> SerialShare:
+    """What lies outside the core's parallel loops, Python included, and the longest task of each loop.
+
+    A loop of one huge task thus counts whole. The loops run on one thread, and each part is given its least
+    processor time in several calls, so other work on the machine matters little. Memory that cores share, and
+    starting their threads, are not counted.
+    """
+    from ddsfc._core import time_loops
+
+    outside, runs = float("inf"), []
+    for _ in range(repeats):
+        results: list[object] = []  # Freeing the result is no part of the call.
+        start = time.process_time()
+        loops = time_loops(lambda: results.append(call()))  # noqa: B023
+        outside = min(outside, time.process_time() - start - sum(whole for whole, _ in loops))
+        runs.append(loops)
+    by_loop = list(zip(*runs, strict=True))
+    inside = sum(min(whole for whole, _ in times) for times in by_loop)
+    longest = sum(min(task for _, task in times) for times in by_loop)
+    return SerialShare(outside / (outside + inside), longest / (outside + inside))
 
 
 def peak_memory() -> int:

@@ -1,5 +1,6 @@
 // Curves over whole grids, and the table of methods.
 #include "common/labels.hpp"
+#include "common/loop_times.hpp"
 #include "grid/arguments.hpp"
 #include "grid/methods.hpp"
 #include "support/arrays.hpp"
@@ -80,6 +81,13 @@ Index count_parts(const Indices& shape, const Mask& kept, const Labels& labels) 
                               labels ? labels->data() : nullptr);
 }
 
+std::vector<std::pair<double, double>> time_loops(const py::function& work) {
+    std::vector<std::pair<double, double>> times;
+    for (const detail::LoopTime& time : detail::time_loops([&] { work(); }))
+        times.emplace_back(time.all_tasks, time.longest_task);
+    return times;
+}
+
 }  // namespace
 
 void register_grid(py::module_& module) {
@@ -103,6 +111,7 @@ void register_grid(py::module_& module) {
                py::arg("labels") = py::none());
     module.def("label_classes", &classes_of);
     module.def("most_parts", &count_parts);
+    module.def("time_loops", &time_loops);
     define_curve<std::int32_t>(module);
     define_curve<std::int64_t>(module);
 }

@@ -25,6 +25,9 @@ class Method:
 
 def methods() -> list[Method]: ...
 
+# For the benchmarks: the processor time of each loop that `work` runs, and that of its longest task.
+def time_loops(work: Callable[[], object], /) -> list[tuple[float, float]]: ...
+
 class CurveOptions:
     spacing: list[float]
     periodic: list[int]

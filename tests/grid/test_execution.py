@@ -84,3 +84,12 @@ except KeyboardInterrupt:
     print("stopped", shares[-1] < 1)
 """)
     assert result.stdout == "stopped True\n", result.stderr
+
+
+def test_timed_loops_give_the_same_order_and_no_task_outlasts_its_loop():
+    data, orders = np.random.default_rng(0).random((70, 70, 70)), []
+    loops = ddsfc._core.time_loops(lambda: orders.append(ddsfc.curve(data, method="nested", threads=3).order))
+    np.testing.assert_array_equal(orders[0], ddsfc.curve(data, method="nested").order)
+    assert len(loops) > 3
+    assert all(0 <= longest <= whole for whole, longest in loops)
+    assert ddsfc._core.time_loops(lambda: None) == []

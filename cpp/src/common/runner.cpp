@@ -1,12 +1,14 @@
 #include "common/runner.hpp"
 
 #include <atomic>
+#include <ctime>
 #include <exception>
 #include <system_error>
 #include <thread>
 #include <utility>
 
 #include "common/checks.hpp"
+#include "common/loop_times.hpp"
 
 #ifdef __linux__
 #include <sched.h>
@@ -26,7 +28,42 @@ int available_processors() {
     return static_cast<int>(std::thread::hardware_concurrency());
 }
 
+/// Where this thread notes the times of its loops, if it does.
+thread_local std::vector<LoopTime>* loop_times = nullptr;
+
+/// Sets `loop_times` for as long as it lives.
+class LoopTimesScope {
+public:
+    explicit LoopTimesScope(std::vector<LoopTime>* times) : outer_(std::exchange(loop_times, times)) {}
+    LoopTimesScope(LoopTimesScope&&) = delete;
+    ~LoopTimesScope() { loop_times = outer_; }
+
+private:
+    std::vector<LoopTime>* outer_;
+};
+
+LoopTime time_tasks(Index count, const std::function<void(Index, int)>& task, Runner& runner) {
+    const LoopTimesScope untimed(nullptr);
+    LoopTime time{};
+    std::clock_t begin = std::clock();
+    for (Index i = 0; i < count; ++i) {
+        task(i, 0);
+        runner.report(i + 1, count);
+        const std::clock_t end = std::clock();
+        const double seconds = static_cast<double>(end - std::exchange(begin, end)) / CLOCKS_PER_SEC;
+        time = {time.all_tasks + seconds, std::max(time.longest_task, seconds)};
+    }
+    return time;
+}
+
 }  // namespace
+
+std::vector<LoopTime> time_loops(const std::function<void()>& work) {
+    std::vector<LoopTime> times;
+    const LoopTimesScope timed(&times);
+    work();
+    return times;
+}
 
 Runner::Runner(const Execution& execution)
     : progress_(execution.progress),
@@ -65,6 +102,7 @@ void Runner::finish() {
 }
 
 void Runner::for_each(Index count, const std::function<void(Index, int)>& task) {
+    if (std::vector<LoopTime>* times = loop_times) return times->push_back(time_tasks(count, task, *this));
     std::atomic<Index> next{0};
     std::atomic<bool> failed{false};
     std::exception_ptr failure;
