@@ -7,9 +7,11 @@ import os
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path, PurePosixPath
 
 _ALWAYS_FITS = 64 << 20
+_NO_LIMIT = 1 << 62
 _ROOT = Path("/")
 
 # By the type of a cgroup's mount: the file with its limit, and the line of memory.stat with what its
@@ -46,43 +48,48 @@ def _unused_on_windows() -> int:
 
 
 def _unused_in_cgroups() -> Iterator[int]:
-    for kind, folder in _own_cgroups():
+    for kind, folder in _own_cgroups(_ROOT, tuple(_lines(_ROOT / "proc/self/cgroup"))):
         limit_file, held_line = _CGROUP_NAMES[kind]
-        held = 0
-        with suppress(OSError, KeyError, ValueError):
-            held = int(_table(folder / "memory.stat")[held_line])
-        with suppress(OSError, ValueError):  # No limit is no file, or the word "max".
-            yield max(int((folder / limit_file).read_text()) - held, 0)
+        limit, held = _NO_LIMIT, 0
+        with suppress(OSError, ValueError):  # No limit is no file, the word "max", or a huge number.
+            limit = int("".join(_lines(folder / limit_file)))
+        if limit < _NO_LIMIT:
+            with suppress(OSError, KeyError, ValueError):
+                held = int(_table(folder / "memory.stat")[held_line])
+            yield max(limit - held, 0)
 
 
-def _own_cgroups() -> Iterator[tuple[str, Path]]:
+@cache  # Finding them takes a millisecond.
+def _own_cgroups(root: Path, memberships: tuple[str, ...]) -> list[tuple[str, Path]]:
     """The folders of this process's cgroup and its ancestors. Slurm, for one, limits a job two levels up."""
-    own = {}
-    for line in _lines(_ROOT / "proc/self/cgroup"):
+    own, folders = {}, []
+    for line in memberships:
         controllers, _, name = line.partition(":")[2].partition(":")
         if not controllers or "memory" in controllers.split(","):
             own["cgroup" if controllers else "cgroup2"] = PurePosixPath(name)
-    for kind, top, mounted in _cgroup_mounts():
+    for kind, top, mounted in _cgroup_mounts(root):
         # In a container, the mount shows only a part of the tree.
         path = own.get(kind, top)
         inside = path.relative_to(top) if path.is_relative_to(top) else PurePosixPath()
-        yield from ((kind, mounted / folder) for folder in (inside, *inside.parents))
+        folders += [(kind, mounted / folder) for folder in (inside, *inside.parents)]
+    return folders
 
 
-def _cgroup_mounts() -> list[tuple[str, PurePosixPath, Path]]:
+def _cgroup_mounts(root: Path) -> list[tuple[str, PurePosixPath, Path]]:
     """Each one's type, the cgroup at its top, and its folder. The usual ones if the system lists none."""
     mounts = []
-    for line in _lines(_ROOT / "proc/self/mountinfo"):
+    for line in _lines(root / "proc/self/mountinfo"):
         where, what = (part.split() for part in line.partition(" - ")[::2])
         if what[:1] == ["cgroup2"] or (what[:1] == ["cgroup"] and "memory" in what[-1].split(",")):
-            mounts.append((what[0], PurePosixPath(where[3]), _ROOT / where[4].lstrip("/")))
+            mounts.append((what[0], PurePosixPath(where[3]), root / where[4].lstrip("/")))
     usual = {"cgroup2": "sys/fs/cgroup", "cgroup": "sys/fs/cgroup/memory"}
-    return mounts or [(kind, PurePosixPath("/"), _ROOT / folder) for kind, folder in usual.items()]
+    return mounts or [(kind, PurePosixPath("/"), root / folder) for kind, folder in usual.items()]
 
 
 def _lines(path: Path) -> list[str]:
     try:
-        return path.read_text(errors="replace").splitlines()
+        with path.open("rb", buffering=0) as file:  # A text file would take longer to open than to read.
+            return file.read().decode(errors="replace").splitlines()
     except OSError:
         return []
 
