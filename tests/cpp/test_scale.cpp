@@ -2,7 +2,10 @@
 #include <cmath>
 #include <random>
 
+#include <random>
+
 #include "check.hpp"
+#include "common/rank_select.hpp"
 #include "common/scale/scaling.hpp"
 
 namespace {
@@ -57,9 +60,24 @@ void a_fill_is_missing_and_is_told_once_on_any_threads() {
     }
 }
 
+void a_rank_has_the_number_that_sorting_puts_there() {
+    std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): the test must repeat.
+    for (const std::size_t count : {1, 33, 100, 1500}) {
+        for (const unsigned distinct : {1U, 3U, 1U << 20}) {
+            std::vector<float> numbers(count);
+            for (float& number : numbers) number = static_cast<float>(random() % distinct);
+            std::vector<float> sorted = numbers;
+            std::sort(sorted.begin(), sorted.end());
+            for (std::size_t rank = 0; rank < count; rank += 1 + count / 100)
+                CHECK(ddsfc::detail::number_of_rank(numbers.data(), count, rank) == sorted[rank]);
+        }
+    }
+}
+
 }  // namespace
 
 int main() {
-    return check::run({TEST(every_scale_rises_from_0_to_1), TEST(the_logarithm_is_the_standard_one),
+    return check::run({TEST(a_rank_has_the_number_that_sorting_puts_there),
+                       TEST(every_scale_rises_from_0_to_1), TEST(the_logarithm_is_the_standard_one),
                        TEST(a_fill_is_missing_and_is_told_once_on_any_threads)});
 }

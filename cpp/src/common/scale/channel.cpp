@@ -1,5 +1,8 @@
 #include "common/scale/channel.hpp"
 
+#include <cstring>
+#include <utility>
+
 #include "common/scale/sampling.hpp"
 #include "common/transpose.hpp"
 
@@ -42,15 +45,31 @@ Index Channel::read(Index first, Index count, double* numbers) const {
 std::vector<double> Channel::sample(Index count, Runner& runner) const {
     const Sampling sampling{cells_, count};
     std::vector<double> sample(sampling.draws() > 0 ? count : 0);
-    Index found = 0;
-    for (Index draw = 0; found < count && draw < sampling.draws();) {
-        std::array<Index, kCellsAtOnce> cells{};
-        const Index batch = std::min({kCellsAtOnce, count - found, sampling.draws() - draw});
-        for (Index i = 0; i < batch; ++i) cells[i] = sampling.drawn_cell(draw++);
-        visit_cells(cells.data(), batch, [&](auto value, bool is_known) {
-            sample[found] = to_number(value, base_);
-            found += static_cast<Index>(is_known);
-        });
+    const auto draw_cells = [&](Index begin, Index end, double* numbers) {
+        Index hits = 0;
+        for (Index first = begin; first < end; first += kCellsAtOnce) {
+            std::array<Index, kCellsAtOnce> cells{};
+            const Index batch = std::min(kCellsAtOnce, end - first);
+            for (Index i = 0; i < batch; ++i) cells[i] = sampling.drawn_cell(first + i);
+            visit_cells(cells.data(), batch, [&](auto value, bool is_known) {
+                numbers[hits] = to_number(value, base_);
+                hits += static_cast<Index>(is_known);
+            });
+        }
+        return hits;
+    };
+    // Each draw waits for memory, so those that are sure to be needed are shared among the threads.
+    constexpr Index kDrawsATask = 4096;
+    Index draw = std::min(static_cast<Index>(sample.size()), sampling.draws()), found = 0;
+    std::vector<Index> hits((draw + kDrawsATask - 1) / kDrawsATask);
+    runner.part(0).for_ranges(draw, kDrawsATask, [&](Index begin, Index end) {
+        hits[begin / kDrawsATask] = draw_cells(begin, end, &sample[begin]);
+    });
+    for (std::size_t task = 0; task < hits.size(); found += hits[task++])
+        std::memmove(&sample[found], &sample[task * kDrawsATask], hits[task] * sizeof(double));
+    while (found < count && draw < sampling.draws()) {
+        const Index end = std::min(draw + count - found, sampling.draws());
+        found += draw_cells(std::exchange(draw, end), end, &sample[found]);
     }
     if (found == count) return sample;
 

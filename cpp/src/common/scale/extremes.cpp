@@ -3,6 +3,8 @@
 #include <optional>
 #include <string_view>
 
+#include "common/rank_select.hpp"
+
 namespace ddsfc::detail {
 namespace {
 
@@ -26,9 +28,8 @@ double centre_of(std::vector<double> sample, const Range& range) {
         return number <= range.low || number >= range.high;
     });
     if (end == sample.begin()) return sample.empty() ? range.low : sample.front();
-    const auto middle = sample.begin() + (end - sample.begin()) / 2;
-    std::nth_element(sample.begin(), middle, end);
-    return *middle;
+    const auto count = static_cast<std::size_t>(end - sample.begin());
+    return number_of_rank(sample.data(), count, count / 2);
 }
 
 /// The groups from `first` to `last`, as candidates for the ordinary ones.

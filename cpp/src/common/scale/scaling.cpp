@@ -1,6 +1,7 @@
 #include "common/scale/scaling.hpp"
 
 #include "common/bits.hpp"
+#include "common/rank_select.hpp"
 #include "common/simd.hpp"
 
 namespace ddsfc::detail {
@@ -47,10 +48,8 @@ inline double place_in(const Range& range, double number) {
 }
 
 double quantile(std::vector<double>& numbers, double share) {
-    const auto place =
-        numbers.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(numbers.size() - 1));
-    std::nth_element(numbers.begin(), place, numbers.end());
-    return *place;
+    const auto rank = static_cast<std::size_t>(share * static_cast<double>(numbers.size() - 1));
+    return number_of_rank(numbers.data(), numbers.size(), rank);
 }
 
 std::string fill_warning(double marker) {
@@ -109,6 +108,7 @@ Scaling::Scaling(std::vector<double> sample, const Census& all, const Range& ran
 void Scaling::bend_heavy_tails(const std::vector<double>& sample) {
     const Range& ordinary = extremes_.ordinary;
     std::vector<double> numbers;
+    numbers.reserve(sample.size());
     for (const double number : sample) {
         if (ordinary.low <= number && number <= ordinary.high) numbers.push_back(number);
     }
@@ -119,6 +119,10 @@ void Scaling::bend_heavy_tails(const std::vector<double>& sample) {
     for (double& number : numbers) number = std::abs(number / 2 - median / 2);
     const double reach =
         std::max(Range{ordinary.low, median}.radius(), Range{median, ordinary.high}.radius());
+    // Most data is settled by counting: no tail is heavy if the nearest quarter reaches far enough.
+    const auto close = std::count_if(numbers.begin(), numbers.end(),
+                                     [&](double number) { return reach > kHeavyReach * number; });
+    if (static_cast<std::size_t>(close) <= (numbers.size() - 1) / 4) return;
     const double near = quantile(numbers, 0.25), far = quantile(numbers, 0.9);
     if (far > kBroadBulk * near) {
         if (reach > kHeavyReach * near)
