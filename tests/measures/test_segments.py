@@ -72,7 +72,9 @@ def test_cuts_of_any_order_of_any_graph_are_the_greedy_ones(seed):
     assert ranked_cuts(Layers.of(signal[None]), curve, 200)[0].tolist() == greedy_cuts(signal, edges)
 
 
-@pytest.mark.parametrize(("shape", "method"), [((60, 50, 56), "morton"), ((400, 380), "regions")])
+@pytest.mark.parametrize(
+    ("shape", "method"), [((60, 50, 56), "morton"), ((400, 380), "regions"), ((84, 80, 82), "nested")]
+)
 def test_segments_are_connected_and_nested_also_on_long_curves(shape, method):
     data = np.random.default_rng(0).normal(size=shape).cumsum(axis=0).cumsum(axis=1)
     curve = ddsfc.curve(data, method=method)
@@ -103,6 +105,20 @@ def test_small_fragments_of_a_mask_do_not_use_up_the_segments():
     mask[:50], mask[60::8, ::8], data[25:] = True, True, 1
     found = ddsfc.segments(data, ddsfc.curve(data, method="scanline", mask=mask), 2)
     np.testing.assert_array_equal(found.labels, np.where(mask, data, -1))
+
+
+def test_fragments_do_not_use_up_the_segments_of_a_curve_that_is_cut_in_rounds():
+    truth, mask = np.zeros((300, 300), int), np.zeros((300, 300), bool)
+    mask[:150], mask[160::8, ::8], truth[75:] = True, True, 1
+    data = truth + np.random.default_rng(0).normal(0, 0.01, truth.shape)
+    found = ddsfc.segments(data, ddsfc.curve(data, method="scanline", mask=mask), 2)
+    np.testing.assert_array_equal(found.labels, np.where(mask, truth, -1))
+
+
+def test_masked_integers_are_in_no_segment():
+    truth = np.repeat([0, 0, -1, 1], 16).reshape(8, 8)
+    found = ddsfc.segments(np.ma.masked_less(truth, 0), ddsfc.curve(truth, method="scanline"), 2)
+    np.testing.assert_array_equal(found.labels, truth)
 
 
 def test_missing_cells_are_in_no_segment():

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "common/runner.hpp"
-#include "segments/places.hpp"
 #include "segments/touching.hpp"
 
 namespace ddsfc::detail::segments {
@@ -19,6 +18,13 @@ struct Chain {
 
     Index size() const { return static_cast<Index>(bounds.size()) - 1; }
     double* mean(Index segment) { return &means[segment * channels]; }
+    const double* mean(Index segment) const { return &means[segment * channels]; }
+
+    /// `next` has the ends of its segments, but not their beginning, among its bounds.
+    void append(const Chain& next) {
+        bounds.insert(bounds.end(), next.bounds.begin(), next.bounds.end());
+        means.insert(means.end(), next.means.begin(), next.means.end());
+    }
 };
 
 inline double ward_weight(double a_size, double b_size) { return a_size * b_size / (a_size + b_size); }
@@ -36,10 +42,7 @@ inline void merge_means(double* a, Index a_size, const double* b, Index b_size, 
     for (Index c = 0; c < channels; ++c) a[c] += share * (b[c] - a[c]);
 }
 
-/// The places as segments. A long curve's cheapest merges are made at once, down to no fewer than `least`.
-Chain first_chain(const Places& places, Index least, Touching& touching, Runner& runner);
-
 /// Merges all of a chain's segments, and returns the last `most` merges, or all, as cuts.
-Cuts cut_chain(Chain chain, Index most, Touching& touching, Runner& runner);
+Cuts cut_chain(const Chain& chain, Index most, Touching& touching, Runner& runner);
 
 }  // namespace ddsfc::detail::segments

@@ -1,10 +1,12 @@
-// Ward's clustering (1963) of a curve's stretches: the cheapest two neighbours that touch are merged until
-// one segment is left. Read backwards, the merges are the cuts. No tree of the curve's making is needed.
+// The cheapest two neighbours that touch are merged until one segment is left. Read backwards, the merges are
+// the cuts. No tree of the curve's making is needed.
+//
+// A long chain is first merged in *rounds*. Each divides it at dear cuts, and merges the parts in parallel up
+// to one limit of cost. Wherever those cuts stay above the limit, that gives what merging it whole would.
 #include <algorithm>
-#include <queue>
-#include <tuple>
+#include <utility>
 
-#include "segments/chain.hpp"
+#include "segments/chain_merger.hpp"
 
 namespace ddsfc::detail::segments {
 namespace {
@@ -15,7 +17,11 @@ constexpr Index kFragmentsACurve = 1000;
 constexpr Index kReportEvery = 4096;
 
 constexpr Index kSampledPlaces = 1024;
-constexpr double kNoFragment = -1;
+
+/// The segments in a part, and the most that a part's end moves to reach a dear cut.
+constexpr Index kPart = 2048, kLeeway = kPart / 8;
+/// A round's limit is the cost that one in so many neighbours exceeds.
+constexpr Index kDearOneIn = 16;
 
 /// Each channel's median, from the segments at evenly spaced places.
 std::vector<double> median_values(const Chain& chain) {
@@ -50,108 +56,151 @@ double cost_against(const std::vector<double>& background, const Chain& chain, I
     return squares / static_cast<double>(bounds[last] - bounds[first]);
 }
 
-/// By segment, the least cost of merging it with the one before if either is the end of a small fragment, and
-/// else kNoFragment. A fragment is a stretch that no merging makes touch another. Its cost is that against
-/// the median, so two distant objects that stand out stay apart as long as they would with background
-/// between.
-std::vector<double> fragment_costs(const Chain& chain, Touching& touching, Runner& runner) {
-    const std::vector<Index>& bounds = chain.bounds;
-    std::vector<Index> firsts;  // The first segment of each stretch that is connected so far.
-    for (Index i = 0; i < chain.size(); ++i) {
-        if (i % kReportEvery == 0) runner.report(i, chain.size());
-        firsts.push_back(i);
-        while (firsts.size() > 1 &&
-               touching.touch(bounds[firsts.end()[-2]], bounds[firsts.back()], bounds[i + 1])) {
-            firsts.pop_back();
-        }
-    }
-    firsts.push_back(chain.size());
-    std::vector<double> costs(bounds.size(), kNoFragment);
+/// The least costs for a ChainMerger: each end of a small fragment has its cost against the median, so two
+/// distant objects that stand out stay apart as long as they would with background between. A *fragment* is a
+/// stretch that no merging makes touch another, and `ends` are the bounds of all.
+std::vector<double> fragment_costs(const Chain& chain, const std::vector<Index>& ends) {
+    std::vector<double> costs(chain.bounds.size(), kMustTouch);
     const std::vector<double> background = median_values(chain);
-    for (std::size_t i = 1; i < firsts.size(); ++i) {
-        if ((bounds[firsts[i]] - bounds[firsts[i - 1]]) * kFragmentsACurve < bounds.back()) {
-            const double cost = cost_against(background, chain, firsts[i - 1], firsts[i]);
-            for (const Index end : {firsts[i - 1], firsts[i]}) costs[end] = std::max(costs[end], cost);
-        }
+    for (Index i = 1, first = 0, last = 0; first < chain.size(); ++i, first = last) {
+        while (chain.bounds[last] < ends[i]) ++last;
+        if ((ends[i] - ends[i - 1]) * kFragmentsACurve >= ends.back()) continue;
+        const double cost = cost_against(background, chain, first, last);
+        for (const Index end : {first, last}) costs[end] = std::max(costs[end], cost);
     }
     return costs;
 }
 
-class ChainMerger {
+double cost_at(const Chain& chain, Index later) {
+    const Index* bounds = &chain.bounds[later];
+    return ward_cost(chain.mean(later - 1), bounds[0] - bounds[-1], chain.mean(later), bounds[1] - bounds[0],
+                     chain.channels);
+}
+
+double round_limit(const Chain& chain) {
+    std::vector<double> costs;
+    for (Index i = 1; i < chain.size(); i += (chain.size() / kSampledPlaces) | 1)
+        costs.push_back(cost_at(chain, i));
+    const auto limit = costs.end() - 1 - static_cast<Index>(costs.size()) / kDearOneIn;
+    std::nth_element(costs.begin(), limit, costs.end());
+    return *limit;
+}
+
+Index first_of_part(const Chain& chain, Index part) {
+    if (part == 0 || part == chain.size() / kPart) return part == 0 ? 0 : chain.size();
+    std::pair<double, Index> dearest{};
+    for (Index i = part * kPart; i < part * kPart + kLeeway; ++i)
+        dearest = std::max(dearest, {cost_at(chain, i), i});
+    return dearest.second;
+}
+
+/// Merges a chain, and keeps the last merges.
+class Cutter {
 public:
-    ChainMerger(Chain chain, std::vector<double> least_costs, Touching& touching)
-        : chain_(std::move(chain)), touching_(touching), least_costs_(std::move(least_costs)) {
-        for (const double cost : least_costs_) may_merge_.push_back(cost != kNoFragment);
-        for (Index i = 0; i <= chain_.size(); ++i) links_.push_back({i - 1, i + 1, 0});
-        for (Index i = 1; i < chain_.size(); ++i) offer(i);
+    /// `least_costs` are as for ChainMerger.
+    Cutter(const Chain& chain, std::vector<double> least_costs, Index most, Touching& touching)
+        : chain_(&chain), least_costs_(std::move(least_costs)), most_(most), touching_(touching) {}
+
+    /// Merges all that touches, and with `also_apart` the rest too. Returns the bounds that are left.
+    std::vector<Index> merge(bool also_apart, Runner& runner) {
+        const auto given = static_cast<double>(chain_->size());
+        // A round that gains under a tenth, as on scattered cells, is the last.
+        for (bool gains = true; gains && chain_->size() >= 2 * kPart;) {
+            const Index before = chain_->size();
+            merge_round(runner.part(0.6 * static_cast<double>(before) / given));
+            gains = chain_->size() < before - before / 10;
+        }
+        ChainMerger merger(*chain_, least_costs_, 0, chain_->size(), touching_);
+        while (merger.size() > 1) {
+            if (merger.size() % kReportEvery == 0)
+                runner.report(chain_->size() - merger.size(), chain_->size());
+            const std::optional<Merge> merge = also_apart ? merger.merge_any() : merger.merge_touching();
+            if (!merge) break;
+            if (merger.size() <= most_) merges_.push_back(*merge);
+        }
+        Chain left{chain_->channels};
+        std::vector<double> unused;
+        merger.append_to(left, unused);
+        return left.bounds;
     }
 
-    /// Makes the next merge, and returns the cut that it removes and its cost.
-    std::pair<Index, double> merge() {
-        while (queue_.top().version != links_[queue_.top().segment].version) queue_.pop();
-        const Offer best = queue_.top();
-        queue_.pop();
-        const Index later = best.segment, earlier = links_[later].before, next = links_[later].after;
-        merge_means(chain_.mean(earlier), size(earlier), chain_.mean(later), size(later), chain_.channels);
-        links_[earlier].after = next;
-        links_[next].before = earlier;
-        if (earlier > 0) offer(earlier);
-        if (next < chain_.size()) offer(next);
-        return {chain_.bounds[later], best.cost};
+    /// Once one segment is left.
+    Cuts cuts() const {
+        Cuts cuts;
+        for (auto merge = merges_.rbegin(); merge != merges_.rbegin() + most_; ++merge) {
+            cuts.places.push_back(merge->cut);
+            cuts.costs.push_back(merge->cost);
+        }
+        return cuts;
     }
 
 private:
-    struct Link {
-        Index before, after;
-        Index version;  ///< Of the one offer that still holds.
+    /// A merge's turn among those of other parts is the greatest cost in its own part so far.
+    struct TimedMerge {
+        double turn;
+        Merge merge;
     };
 
-    /// To merge a segment with the one before it.
-    struct Offer {
-        bool apart;
-        double cost;
-        Index segment, version;
-
-        bool operator<(const Offer& other) const {
-            return std::tie(apart, cost, segment) > std::tie(other.apart, other.cost, other.segment);
-        }
+    struct Part {
+        Chain left;
+        std::vector<double> least_costs;
+        std::vector<TimedMerge> merges;
     };
 
-    Index size(Index segment) const { return chain_.bounds[links_[segment].after] - chain_.bounds[segment]; }
-
-    void offer(Index later) {
-        const Index earlier = links_[later].before, cut = chain_.bounds[later];
-        if (!may_merge_[later])
-            may_merge_[later] = touching_.touch(chain_.bounds[earlier], cut, cut + size(later));
-        const double cost =
-            ward_cost(chain_.mean(earlier), size(earlier), chain_.mean(later), size(later), chain_.channels);
-        queue_.push(
-            {!may_merge_[later], std::max(cost, least_costs_[later]), later, ++links_[later].version});
+    Part merge_part(Index number, double limit, Touching& touching) const {
+        const Chain& chain = *chain_;
+        touching.forget();
+        ChainMerger merger(chain, least_costs_, first_of_part(chain, number),
+                           first_of_part(chain, number + 1), touching);
+        Part part{{chain.channels, {}}, {}, {}};
+        std::vector<TimedMerge> merges;
+        for (double turn = 0; const std::optional<Merge> merge = merger.merge_touching(limit);)
+            merges.push_back({turn = std::max(turn, merge->cost), *merge});
+        part.merges.assign(merges.end() - std::min(most_, static_cast<Index>(merges.size())), merges.end());
+        merger.append_to(part.left, part.least_costs);
+        return part;
     }
 
-    Chain chain_;
-    Touching& touching_;
+    void merge_round(Runner& runner) {
+        const double limit = round_limit(*chain_);
+        std::vector<Part> parts(chain_->size() / kPart);
+        const auto merge = [&](Index i, Touching& touching) { parts[i] = merge_part(i, limit, touching); };
+        for_each_with<Touching>(runner, static_cast<Index>(parts.size()), merge, touching_);
+
+        merged_ = {chain_->channels};
+        chain_ = &merged_;
+        least_costs_.clear();
+        for (const Part& part : parts) {
+            merged_.append(part.left);
+            least_costs_.insert(least_costs_.end(), part.least_costs.begin(), part.least_costs.end());
+        }
+        if (merged_.size() > most_) return;
+        std::vector<TimedMerge> merges;
+        for (const Part& part : parts) merges.insert(merges.end(), part.merges.begin(), part.merges.end());
+        std::stable_sort(merges.begin(), merges.end(),
+                         [](const TimedMerge& a, const TimedMerge& b) { return a.turn < b.turn; });
+        for (const TimedMerge& timed : merges) merges_.push_back(timed.merge);
+    }
+
+    const Chain* chain_;  ///< The given one, and after a round `merged_`.
+    Chain merged_;
     std::vector<double> least_costs_;
-    std::vector<bool> may_merge_;
-    std::vector<Link> links_;
-    std::priority_queue<Offer> queue_;
+    Index most_;
+    Touching& touching_;
+    std::vector<Merge> merges_;
 };
 
 }  // namespace
 
-Cuts cut_chain(Chain chain, Index most, Touching& touching, Runner& runner) {
-    const Index merges = chain.size() - 1;
-    most = std::clamp<Index>(most, 0, merges);
-    std::vector<double> least_costs = fragment_costs(chain, touching, runner.part(0.25));
-    ChainMerger merger(std::move(chain), std::move(least_costs), touching);
-
-    Cuts cuts{std::vector<Index>(most), std::vector<double>(most)};
-    for (Index left = merges - 1; left >= 0; --left) {
-        if (left % kReportEvery == 0) runner.report(merges - left, merges);
-        const auto cut = merger.merge();
-        if (left < most) std::tie(cuts.places[left], cuts.costs[left]) = cut;
-    }
-    return cuts;
+Cuts cut_chain(const Chain& chain, Index most, Touching& touching, Runner& runner) {
+    most = std::clamp<Index>(most, 0, chain.size() - 1);
+    // Most curves have no fragments. Where merging gets stuck it has found them, and begins again.
+    Cutter hopeful(chain, {}, most, touching);
+    const std::vector<Index> ends = hopeful.merge(false, runner.part(0.7));
+    if (ends.size() == 2) return hopeful.cuts();
+    Cutter cutter(chain, fragment_costs(chain, ends), most, touching);
+    cutter.merge(true, runner.rest());
+    return cutter.cuts();
 }
 
 }  // namespace ddsfc::detail::segments

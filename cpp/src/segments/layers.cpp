@@ -11,6 +11,7 @@ namespace {
 using namespace layers;
 
 constexpr Index kSampledValues = Index{1} << 18;
+constexpr Index kValuesARead = Index{1} << 22, kValuesATask = Index{1} << 19;
 
 /// The numbers of each layer at evenly spaced places.
 std::vector<std::vector<double>> sample_layers(const Source& source) {
@@ -62,9 +63,22 @@ double magnitude_of(const std::vector<Range>& ranges, Index channel, Index chann
     return largest;
 }
 
+struct CommonScale {
+    std::vector<double> centres, units;  ///< By layer, and by channel.
+
+    void operator()(Batch& batch) const {
+        vectorized([&] {
+            for (std::size_t layer = 0; layer < batch.size(); ++layer) {
+                const double unit = units[layer % units.size()], centre = centres[layer];
+                for (double& value : batch[layer]) value = value / unit - centre;
+            }
+        });
+    }
+};
+
 /// Divides each layer by its channel's standard deviation, and subtracts its median, around which float is
 /// then finest. A channel whose sample is constant is divided by its magnitude instead.
-Transform common_scale(const Source& source, Index channels) {
+CommonScale common_scale(const Source& source, Index channels) {
     std::vector<std::vector<double>> samples = sample_layers(source);
     std::vector<double> centres(source.count), units(channels);
     std::vector<Range> ranges;
@@ -93,14 +107,27 @@ Transform common_scale(const Source& source, Index channels) {
         for (Index layer = channel; layer < source.count; layer += channels)
             centres[layer] *= size / units[channel];
     }
-    return {source.count, [centres, units](Batch& batch) {
-                vectorized([&] {
-                    for (std::size_t layer = 0; layer < batch.size(); ++layer) {
-                        const double unit = units[layer % units.size()], centre = centres[layer];
-                        for (double& value : batch[layer]) value = value / unit - centre;
-                    }
+    return {centres, units};
+}
+
+/// What `transform_stretch` gives for a single layer, without its batches.
+void scale_stretch(const Source& source, Index begin, Index end, double unit, double centre, float* results,
+                   Runner& runner) {
+    for (Index first = begin; first < end; first += kValuesARead, results += kValuesARead) {
+        const Index count = std::min(kValuesARead, end - first);
+        const Table table = source.stretch(first, first + count);
+        Runner& part = runner.part(static_cast<double>(count) / static_cast<double>(end - begin));
+        part.for_ranges(count, kValuesATask, [&](Index from, Index to) {
+            with_type(table.scalar, [&](auto type) {
+                const auto* values = static_cast<const decltype(type)*>(table.data);
+                vectorized([=, step = table.place_stride] {
+                    for (Index i = from; i < to; ++i)
+                        results[i] =
+                            static_cast<float>(static_cast<double>(values[i * step]) / unit - centre);
                 });
-            }};
+            });
+        });
+    }
 }
 
 }  // namespace
@@ -110,12 +137,17 @@ Cuts cut_layers(const CurveView& curve, const Source& source, Index channels, bo
     if (source.length < 1 || source.count < 1) refuse("there are no values to cut");
     if (curve.length != source.length) refuse("the layers must have a value for each place");
     if (channels < 1 || source.count % channels != 0) refuse("the layers must hold whole members");
-    Transform transform = common_scale(source, channels);
+    const CommonScale scale = common_scale(source, channels);
+    Transform transform{source.count, std::cref(scale)};
     if (by_components) transform = principal_components(source, transform, nullptr, runner.part(0.05));
 
     Buffer<float> values(std::clamp<Index>(stretches.length, 1, source.length) * transform.width);
     const auto read = [&](Index begin, Index end, Runner& part) {
-        transform_stretch(source, begin, end, transform, nullptr, values.data(), part);
+        if (source.count == 1 && !by_components) {
+            scale_stretch(source, begin, end, scale.units[0], scale.centres[0], values.data(), part);
+        } else {
+            transform_stretch(source, begin, end, transform, nullptr, values.data(), part);
+        }
         return values.data();
     };
     return cut_stretches(curve, read, transform.width, most, stretches, runner.rest());

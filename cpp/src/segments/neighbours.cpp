@@ -10,20 +10,24 @@
 namespace ddsfc::detail::segments {
 namespace {
 
-/// Along an axis whose cells are `stride` apart, and whose rows are `span` long.
-void mark_steps_along(const std::int32_t* __restrict cells, Index count, std::int32_t stride,
-                      std::int32_t span, std::uint8_t* __restrict touches) {
-    const double per_span = 1.0 / span;  // Doubles divide exactly here, and unlike integers several at once.
+/// In a grid whose rows and planes have so many cells.
+void mark_grid_steps(const std::int32_t* __restrict cells, Index count, std::int32_t row, std::int32_t plane,
+                     std::uint8_t* __restrict touches) {
+    // Doubles divide exactly here, and unlike integers several at once.
+    const double per_row = 1.0 / row, per_plane = 1.0 / plane;
     for (Index i = 1; i < count; ++i) {
-        const std::int32_t a = cells[i - 1], b = cells[i], low = a < b ? a : b;
-        const std::int32_t within = low - static_cast<std::int32_t>((low + 0.5) * per_span) * span;
-        touches[i] |= static_cast<std::uint8_t>((std::abs(a - b) == stride) & (within < span - stride));
+        const std::int32_t a = cells[i - 1], b = cells[i], high = std::max(a, b), gap = std::abs(a - b);
+        const double centre = high + 0.5;
+        const std::int32_t in_row = high - static_cast<std::int32_t>(centre * per_row) * row;
+        const std::int32_t in_plane = high - static_cast<std::int32_t>(centre * per_plane) * plane;
+        touches[i] = static_cast<std::uint8_t>(((gap == 1) & (in_row > 0)) |
+                                               ((gap == row) & (in_plane >= row)) | (gap == plane));
     }
 }
 
 }  // namespace
 
-Neighbours::Neighbours(const CurveView& curve) {
+Neighbours::Neighbours(const CurveView& curve) : length_(curve.length) {
     if (const auto* narrow = std::get_if<const std::int32_t*>(&curve.order)) narrow_ = *narrow;
     if (const auto* wide = std::get_if<const std::int64_t*>(&curve.order)) wide_ = *wide;
     if (!narrow_ && !wide_) refuse("the curve has no order");
@@ -42,7 +46,10 @@ Neighbours::Neighbours(const CurveView& curve) {
         const bool wraps = std::count(curve.periodic.begin(), curve.periodic.end(), axis) > 0;
         axes_.push_back({curve.shape[axis], items_, wraps});
         wraps_ |= wraps;
-        items_ *= curve.shape[axis];
+        const Index side = curve.shape[axis];
+        if (side > 1) gaps_.push_back(items_);
+        if (wraps && side > 2) gaps_.push_back((side - 1) * items_);
+        items_ *= side;
     }
     items_ = all;
     if (!(narrow_ ? are_all_below(narrow_, curve.length, all) : are_all_below(wide_, curve.length, all)))
@@ -57,11 +64,9 @@ void Neighbours::mark_steps(Index first, Index count, std::uint8_t* touches) con
             touches[i] = adjacent(item_at(first + i - 1), item_at(first + i)) ? 1 : 0;
         return;
     }
-    for (const Axis& axis : axes_) {
-        const auto stride = static_cast<std::int32_t>(axis.stride),
-                   span = static_cast<std::int32_t>(axis.side * axis.stride);
-        vectorized([&] { mark_steps_along(narrow_ + first, count, stride, span, touches); });
-    }
+    const auto row = static_cast<std::int32_t>(axes_[0].side);
+    const auto plane = static_cast<std::int32_t>(row * axes_[1].side);
+    vectorized([&] { mark_grid_steps(narrow_ + first, count, row, plane, touches); });
 }
 
 void Neighbours::list_edges(const CurveView& curve) {

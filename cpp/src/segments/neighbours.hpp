@@ -18,6 +18,14 @@ public:
 
     Index item_at(Index place) const { return narrow_ ? narrow_[place] : wide_[place]; }
 
+    Index length() const { return length_; }
+
+    /// Returns `action(order)`, for the order in its own type.
+    template <class Action>
+    auto with_order(const Action& action) const {
+        return narrow_ ? action(narrow_) : action(wide_);
+    }
+
     /// Calls `found(neighbour)` for the item's neighbours until it returns true, and returns whether it did.
     template <class Found>
     bool any(Index item, const Found& found) const {
@@ -52,6 +60,13 @@ public:
         return any(a, [&](Index item) { return item == b; });
     }
 
+    /// The distances in C order at which a grid's cells may be neighbours. Empty for a graph.
+    const std::vector<Index>& gaps() const { return gaps_; }
+
+    /// For a grid's three axes, the fastest first.
+    Index side(std::size_t axis) const { return axis < axes_.size() ? axes_[axis].side : 1; }
+    bool wraps(std::size_t axis) const { return axis < axes_.size() && axes_[axis].wraps; }
+
     /// As for Touching. On a grid it misses only the steps across a periodic axis's seam, and the first.
     void mark_steps(Index first, Index count, std::uint8_t* touches) const;
 
@@ -70,9 +85,10 @@ private:
 
     const std::int32_t* narrow_ = nullptr;
     const std::int64_t* wide_ = nullptr;
-    Index items_ = 1;
+    Index length_, items_ = 1;
     bool wraps_ = false;
     std::vector<Axis> axes_;  ///< A grid's, the fastest first.
+    std::vector<Index> gaps_;
     /// A node's neighbours are `adjacent_` from its entry in `first_` to the next.
     std::vector<Index> first_, adjacent_;
 };

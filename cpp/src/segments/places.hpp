@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "common/bits.hpp"
 #include "common/values.hpp"
 
 namespace ddsfc::detail::segments {
@@ -38,6 +39,18 @@ public:
         const double missing = missing_[channel];
         for (Index i = 0; i < count; ++i) values[i] = column[i * channels_];
         for (Index i = 0; i < count; ++i) values[i] = std::isfinite(values[i]) ? values[i] : missing;
+    }
+
+    /// Clears `is_like[i]` where the place `first + i` differs from the one before, for i from 1 below
+    /// `count`.
+    void compare_steps(Index first, Index count, std::uint8_t* __restrict is_like) const {
+        for (Index c = 0; c < channels_; ++c) {
+            const float* column = values_ + first * channels_ + c;
+            const auto bits = [=, step = channels_](Index i) {
+                return bit_cast<std::uint32_t>(column[i * step]);
+            };
+            for (Index i = 1; i < count; ++i) is_like[i] &= static_cast<std::uint8_t>(bits(i) == bits(i - 1));
+        }
     }
 
 private:

@@ -1,15 +1,19 @@
 #include "segments/stretches.hpp"
 
-#include "segments/chain.hpp"
+#include "segments/spans.hpp"
 
 namespace ddsfc {
 namespace detail::segments {
 namespace {
 
+/// The spans of a long curve merge only roughly by cost, so they leave at least about this many segments.
+constexpr Index kLeastLeft = Index{1} << 18;
+
 Cuts cut_places(Touching touching, const Places& places, Index most, Runner& runner) {
     most = std::min(most, places.size() - 1);
-    Chain chain = first_chain(places, most + 1, touching, runner.part(0.8));
-    return cut_chain(std::move(chain), most, touching, runner.rest());
+    touching.prepare(runner.part(0.1));
+    const Chain chain = merge_spans(places, std::max(kLeastLeft, 8 * (most + 1)), touching, runner.part(0.5));
+    return cut_chain(chain, most, touching, runner.rest());
 }
 
 /// Appends to `chain` the segments into which `cuts` divide the places of the next stretch.
@@ -134,7 +138,7 @@ Cuts cut_stretches(const CurveView& curve, const ReadValues& read, Index channel
         append_segments(places, cut_places(all_touch, places, stretches.kept_cuts, part.rest()).places,
                         pooled);
     }
-    return cut_chain(std::move(pooled), most, all_touch, runner.rest());
+    return cut_chain(pooled, most, all_touch, runner.rest());
 }
 
 }  // namespace detail::segments

@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "segments/neighbours.hpp"
+#include "segments/box_tree.hpp"
 
 namespace ddsfc::detail::segments {
 
@@ -19,6 +19,9 @@ public:
     /// to `starts[i + 1]`. The vector must outlive this object and its copies.
     void count_in_groups(const std::vector<Index>& starts) { starts_ = starts.data(); }
 
+    /// If the curve jumps, prepares on all threads for quick searches. It changes no answer.
+    void prepare(Runner& runner);
+
     /// For the stretches [begin, cut) and [cut, end).
     bool touch(Index begin, Index cut, Index end);
 
@@ -29,26 +32,22 @@ public:
     void forget() { apart_ = {}; }
 
 private:
-    struct Stretch {
-        Index begin, end;
-        Index size() const { return end - begin; }
-    };
+    bool search(Stretch before, Stretch after);
+    void find_places(Runner& runner);
 
-    bool search(Stretch before, Stretch after) const;
-    void find_places();
-
-    /// Each item's place, or -1, in the narrower type that holds it. An unbroken curve never needs them.
+    /// Each item's place, in the narrower type that holds it, or that type's greatest number. They are
+    /// found once a search needs them.
     struct Ranks {
         std::mutex mutex;
-        std::vector<std::int32_t> narrow;
-        std::vector<Index> wide;
-
-        Index operator[](Index item) const { return wide.empty() ? narrow[item] : wide[item]; }
+        Buffer<std::uint32_t> narrow;
+        Buffer<std::uint64_t> wide;
     };
 
     Index length_;
+    Index spare_ = length_ / 8;  ///< For the boxes: about what finding the places would cost.
     const Index* starts_ = nullptr;
     std::shared_ptr<const Neighbours> neighbours_;  ///< Without them, everything touches.
+    std::shared_ptr<const BoxTree> boxes_;          ///< May be null.
     std::shared_ptr<Ranks> places_ = std::make_shared<Ranks>();
     bool has_places_ = false;
     /// By cut, the stretch around it within which nothing touches across it. A segment that grows beside

@@ -162,7 +162,7 @@ def segments(
     layers = course.layers(given.values, given.channel_axis)
     channels = course.count_channels(given.values, given.channel_axis)
     followed, scales = followed_layers(layers, channels, follow, members or ())
-    has_gaps = any(layer.summary.count < len(layer) for layer in followed)
+    has_gaps = _has_gaps(followed)
     items, most = course.connected_items, int(count) - 1
     cuts, _ = ranked_cuts(followed, items, most, progress, channels=scales, skips_missing=has_gaps)
     if len(cuts) < most:
@@ -205,6 +205,15 @@ def _parts(course: Course, runs: Indices, labels: Indices, count: int) -> Labell
         return course.cells.stretch(stretch), labels.repeat(counts)
 
     return LabelledCells(count, course.length, read)
+
+
+def _has_gaps(layers: Layers) -> bool:
+    """Whether any value is missing. Plain integers in memory need not be read for that."""
+    if len(layers) == 1 and layers.most_held >= layers.length:
+        values = layers[0].stretch(slice(0, 1))
+        if type(values) is np.ndarray and values.dtype.kind in "biu":
+            return False
+    return any(layer.summary.count < len(layer) for layer in layers)
 
 
 def _gaps(layers: Layers) -> Indices:
