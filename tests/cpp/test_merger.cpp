@@ -21,19 +21,18 @@ Pair sorted(RegionId a, RegionId b) { return {std::min(a, b), std::max(a, b)}; }
 
 /// A square of regions with `features` features: four plateaus `step` apart, a wave and noise. Contacts are
 /// dropped at the rate `gaps`, and each one's tag is its number.
-RegionGraph square(int seed, int features, float step, float gaps = 0) {
-    constexpr RegionId kSide = 20;
+RegionGraph square(int seed, int features, float step, float gaps = 0, RegionId side = 20) {
     std::mt19937 random(seed);
     const auto uniform = [&] { return static_cast<float>(random() % 4096) / 4096; };
     RegionGraph graph(features);
-    for (RegionId i = 0; i < kSide * kSide; ++i) {
-        const RegionId row = i / kSide;
-        const auto x = static_cast<float>(i % kSide), y = static_cast<float>(row);
+    for (RegionId i = 0; i < side * side; ++i) {
+        const RegionId row = i / side;
+        const auto x = static_cast<float>(i % side), y = static_cast<float>(row);
         graph.rows.insert(graph.rows.end(), {1 + uniform(), 2 * x, 2 * y, 0});
         const float plateau = step * ((x > 6 ? 1.0F : 0.0F) + (y > 12 ? 2.0F : 0.0F));
         for (int k = 0; k < features; ++k)
             graph.rows.push_back(plateau + std::sin(x / 3 + y / 5) + uniform());
-        for (const RegionId back : {RegionId{1}, kSide}) {
+        for (const RegionId back : {RegionId{1}, side}) {
             if ((back == 1 ? x : y) == 0 || uniform() < gaps) continue;
             graph.contacts.push_back({i, i - back, static_cast<Index>(graph.contacts.size())});
         }
@@ -155,10 +154,32 @@ void distinct_plateaus_are_the_last_regions_as_in_the_greedy_order() {
     }
 }
 
+void threads_and_runs_of_contacts_change_no_join() {
+    const RegionGraph given = square(1, 1, 2, 0.1F, 220);
+    RegionGraph alone = given, shared = given, untagged = given;
+    const std::vector<Contact> expected = Merger(metric()).merge(alone);
+    std::vector<ContactRun> runs;
+    for (const Contact& contact : given.contacts) {
+        if (contact.tag % 5000 == 0) runs.push_back({{}, contact.a - std::min<RegionId>(contact.a, 220)});
+        runs.back().contacts.push_back(
+            {contact.a - runs.back().first, contact.b - runs.back().first, contact.tag});
+    }
+    Runner runner({3, {}});
+    const std::vector<Contact> joins = Merger(metric(), &runner).merge(shared, runs);
+    const std::vector<Contact> plain = Merger(metric(), &runner, Merger::Tags::ignored).merge(untagged);
+    CHECK(joins.size() == expected.size() && plain.size() == expected.size());
+    for (std::size_t i = 0; i < expected.size(); ++i) {
+        const auto [a, b, tag] = expected[i];
+        CHECK(joins[i].a == a && joins[i].b == b && joins[i].tag == tag && plain[i].a == a &&
+              plain[i].b == b);
+    }
+}
+
 }  // namespace
 
 int main() {
-    return check::run({TEST(every_stage_leaves_the_graph_that_its_joins_give_one_by_one),
+    return check::run({TEST(threads_and_runs_of_contacts_change_no_join),
+                       TEST(every_stage_leaves_the_graph_that_its_joins_give_one_by_one),
                        TEST(the_first_join_is_the_cheapest_to_within_a_step_of_the_sort),
                        TEST(rounds_cost_little_more_than_the_greedy_order),
                        TEST(distinct_plateaus_are_the_last_regions_as_in_the_greedy_order)});

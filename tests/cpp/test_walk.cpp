@@ -3,6 +3,7 @@
 #include <random>
 
 #include "check.hpp"
+#include "grid/cycle/fixed_tree.hpp"
 #include "grid/cycle/merge.hpp"
 #include "grid/cycle/rings.hpp"
 #include "grid/cycle/walk.hpp"
@@ -13,7 +14,7 @@ namespace {
 using namespace ddsfc;
 using namespace ddsfc::detail;
 
-/// A random spanning tree, in which most 2x2x2 blocks are linked as a ring.
+/// A random spanning tree, in which most blocks are linked as a ring.
 Links random_links(const Lattice& lattice, std::mt19937& random, Runner& runner) {
     Links links(lattice, runner);
     std::vector<Index> parents(volume(lattice.blocks), -1);
@@ -24,16 +25,24 @@ Links random_links(const Lattice& lattice, std::mt19937& random, Runner& runner)
         return block;
     };
     std::vector<std::pair<Index, int>> first, others;
+    const Index side = lattice.ndim == 2 ? 4 : 2;
+    const std::vector<std::uint8_t> ring = fixed_tree(lattice.ndim, lattice.ndim == 2 ? 2 : 1);
+    const std::vector<std::uint8_t> small = fixed_tree(lattice.ndim, 1);
     for_each_cell({{}, lattice.full}, [&](const Vec3& block) {
         const Index index = lattice.block_index(block);
-        const auto corner = static_cast<int>(block[0] % 2 + block[1] % 2 * 2 + block[2] % 2 * 4);
-        const bool is_uniform = mix(index - lattice.block_index(corner_at(corner))) % 8 != 0;
+        const Vec3 within{block[0] % side, block[1] % side, block[2] % side};
+        // In an image, the others are mostly linked as smaller rings.
+        const Vec3 corner{block[0] % 2, block[1] % 2, block[2] % 2};
+        const bool is_whole = mix(index - lattice.block_index(within)) % 8 != 0;
+        const bool is_uniform =
+            is_whole || (side == 4 && mix(~(index - lattice.block_index(corner))) % 4 != 0);
+        const int faces =
+            is_whole ? ring[dot(within, {1, side, side * side})] : small[dot(corner, {1, 2, 4})];
         links.data()[index] = is_uniform ? Links::kUniform : 0;
         for (int axis = 0; axis < 3; ++axis) {
             const int face = face_of(axis, true);
             if (block[axis] + 1 == lattice.full[axis]) continue;
-            (is_uniform && (ring_links(3)[corner] >> face & 1) != 0 ? first : others)
-                .emplace_back(index, face);
+            (is_uniform && (faces >> face & 1) != 0 ? first : others).emplace_back(index, face);
         }
     });
     std::shuffle(others.begin(), others.end(), random);
@@ -82,7 +91,7 @@ void check_walk(const std::vector<Index>& shape, const std::vector<Index>& far_c
     };
     CHECK(Rings<Index>::gather(lattice, copy().data(), nullptr, runner));
 
-    const Vec3 start = lattice.all_odd() ? lattice.usual_start() : Vec3{21, 10, 33};
+    const Vec3 start = lattice.all_odd() ? lattice.usual_start() : Vec3{21, 10, lattice.ndim == 2 ? 0 : 33};
     std::vector<Index> order(values.size());
     CHECK(walk_merged_cycle(copy(), lattice, start, order.data(), runner) == volume(lattice.cells));
     CHECK(order[0] == lattice.cell_index(start));
@@ -116,9 +125,16 @@ void rings_and_masks_change_nothing_on_odd_and_mirrored_sides() {
     check_walk({65, 67, 69}, {0, 66, 0}, 7);
 }
 
+void rings_and_masks_change_nothing_in_images() {
+    check_walk({512, 520}, {}, 0);
+    check_walk({533, 526}, {}, 1);
+    check_walk({521, 535}, {0, 534}, 2);
+}
+
 }  // namespace
 
 int main() {
     return check::run({TEST(rings_and_masks_change_nothing_on_even_sides),
-                       TEST(rings_and_masks_change_nothing_on_odd_and_mirrored_sides)});
+                       TEST(rings_and_masks_change_nothing_on_odd_and_mirrored_sides),
+                       TEST(rings_and_masks_change_nothing_in_images)});
 }

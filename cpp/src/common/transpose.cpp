@@ -52,7 +52,11 @@ template <class T>
 void copy_items(const Vec3& sides, const T* source, const Vec3& from, T* target, const Vec3& to) {
     if (from[0] == 1) {
         return for_each_row({{}, sides}, [&](const Vec3& row) {
-            std::copy_n(source + dot(row, from), sides[0], target + dot(row, to));
+            const T* first = source + dot(row, from);
+            // Short rows give the processor no time to see the next ones coming.
+            for (Index x = 0; x < sides[0] && row[2] + 1 < sides[2]; x += 64 / sizeof(T))
+                prefetch(first + from[2] + x);
+            std::copy_n(first, sides[0], target + dot(row, to));
         });
     }
     const int fast = sides[2] > 1 && std::abs(from[2]) < std::abs(from[1]) ? 2 : 1, other = 3 - fast;

@@ -18,6 +18,7 @@ public:
     Index cells() const { return cells_; }
 
     void cover(const Box& box, Window& window) const { field_.cover(box, window); }
+    bool reads_planes(const Window& window) const { return field_.reads_planes(window); }
 
     /// Writes `length` cells along x, from `cell` on. One feature follows another after `step` numbers.
     void read(const Vec3& cell, Index length, float* out, Index step, const Window* window = nullptr) const;

@@ -142,7 +142,9 @@ std::vector<Index> nested_order(const CellFeatures& features, const TableView& p
             *place = firsts[*place / kChunkNodes] + regions[*place];
     }
     drop_repeats(across);
-    std::vector<Index> order(nesting.merge_rest(std::move(across), runner.part(0.2)));
+    std::vector<ContactRun> runs(1);
+    runs[0].contacts = std::move(across);
+    std::vector<Index> order(nesting.merge_rest(std::move(runs), runner.part(0.2)));
 
     const auto write = [&](Index chunk, Nesting::Scratch& scratch) {
         chunks.list_leaves(chunk, scratch.leaves);

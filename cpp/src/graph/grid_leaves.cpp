@@ -46,7 +46,7 @@ GridDomain::GridDomain(const GridView& grid, const CurveOptions& options, Runner
         ++top_level;
 }
 
-std::array<float, 3> GridDomain::offset(const float* from, const float* to) const {
+std::array<float, 3> GridDomain::offset_on_circles(const float* from, const float* to) const {
     std::array<float, 3> result{};
     for (int axis = 0, extra = kFeatures + features.count(); axis < 3; ++axis) {
         const int k = kCentroid + axis;
@@ -73,10 +73,11 @@ PatchSource GridLeaves<D>::read(const Box& box) {
         if (has_labels || domain_.mask == nullptr) return;
         has_labels = std::memchr(domain_.mask + domain_.lattice.cell_index(cell), 0, box.sides[0]) != nullptr;
     });
+    const Index rows = !has_labels && domain_.features.reads_planes(window_) ? box.sides[1] : 1;
     vectorized([&] {
-        for_each_row(box, [&](const Vec3& cell) {
+        for_each_row({box.origin, {box.sides[0], box.sides[1] / rows, box.sides[2]}}, [&](const Vec3& cell) {
             const Index to = dot(box.relative(cell), step), from = domain_.lattice.cell_index(cell);
-            domain_.features.read(cell, box.sides[0], &values_[to], box.cells(), &window_);
+            domain_.features.read(cell, rows * box.sides[0], &values_[to], box.cells(), &window_);
             if (!has_labels) return;
             const Index length = box.sides[0];
             std::int32_t* __restrict labels = &labels_[to];
@@ -91,16 +92,20 @@ PatchSource GridLeaves<D>::read(const Box& box) {
 }
 
 template <int D>
-float GridLeaves<D>::tolerance(double alpha) {
-    const Weights& weights = domain_.weights;
+float GridLeaves<D>::tolerance(const GridDomain& domain, double alpha, Runner& runner) {
+    const Weights& weights = domain.weights;
     const float least = tuning::kLeafVariance * weights.position / std::max(weights.value, 1e-30F);
-    const auto cells = static_cast<double>(domain_.features.cells());
+    const auto cells = static_cast<double>(domain.features.cells());
     const double leaves = std::max(tuning::kLeastLeaves, tuning::kLeafShare * cells);
     const double thrift = std::min(alpha / CurveOptions{}.alpha, 1.0);
     if (leaves >= thrift * cells) return least;
-    const double share = leaves / thrift / static_cast<double>(volume(domain_.lattice.cells));
-    return std::max(least, patches_.tolerance_for(domain_.lattice.cells, share,
-                                                  [&](const Box& box) { return read(box); }));
+    const double share = leaves / thrift / static_cast<double>(volume(domain.lattice.cells));
+    std::vector<std::optional<GridLeaves>> readers(runner.threads());
+    const auto sample = [&](const Box& box, int worker, std::vector<float>& peaks) {
+        if (!readers[worker]) readers[worker].emplace(domain);
+        readers[worker]->patches_.list_peaks(readers[worker]->read(box), peaks);
+    };
+    return std::max(least, Patches<D>::tolerance_for(domain.lattice.cells, share, sample, runner));
 }
 
 template <int D>
@@ -110,24 +115,74 @@ void GridLeaves<D>::list(const Box& chunk, float tolerance, bool with_contacts, 
     graph.width = kFeatures + domain_.features.count() + domain_.weights.plain.extra_axes;
     patches_.find(source, tolerance, graph);
     graph.contacts.clear();
-    if (with_contacts) patches_.list_contacts(graph.contacts);
+    if (with_contacts) {
+        const auto [contacts, count] = patches_.list_contacts();
+        graph.contacts.assign(contacts, contacts + count);
+    }
 
     kept_ = patches_.all();
+    place_leaves(chunk, graph);
     leaves.labels.assign(kept_.size(), 0);
-    for (RegionId leaf = 0; leaf < kept_.size(); ++leaf) {
-        float* const row = graph[leaf];
-        float* extra = row + kFeatures + domain_.features.count();
-        for (int axis = 0; axis < 3; ++axis) {
-            const Index halves = kept_[leaf].twice_centre(axis, D) + 2 * chunk.origin[axis];
-            row[kCentroid + axis] = static_cast<float>(halves) * (domain_.spacing[axis] / 2);
-            if (!domain_.periodic[axis]) continue;
-            row[kCentroid + axis] = domain_.circles[axis][halves][0];
-            *extra++ = domain_.circles[axis][halves][1];
-        }
-        if (source.labels != nullptr) leaves.labels[leaf] = labels_[dot(kept_[leaf].first(), source.step)];
-    }
     numbers_.clear();
-    if (source.labels != nullptr) drop_borders(leaves);
+    if (source.labels == nullptr) return;
+    for (RegionId leaf = 0; leaf < kept_.size(); ++leaf)
+        leaves.labels[leaf] = labels_[dot(kept_[leaf].first(), source.step)];
+    drop_borders(leaves);
+}
+
+/// Writes the leaves' centroids.
+template <int D>
+void GridLeaves<D>::place_leaves(const Box& chunk, RegionGraph& graph) const {
+    for (int axis = 0, extra = kFeatures + domain_.features.count(); axis < 3; ++axis) {
+        const float half = domain_.spacing[axis] / 2;
+        const auto* const circle = domain_.periodic[axis] ? domain_.circles[axis].data() : nullptr;
+        const Index first = 2 * chunk.origin[axis], width = graph.width;
+        float* row = graph.rows.data();
+        for (const Patch& patch : kept_) {
+            const Index halves = first + patch.twice_centre(axis, D);
+            row[kCentroid + axis] = circle != nullptr ? circle[halves][0] : static_cast<float>(halves) * half;
+            if (circle != nullptr) row[extra] = circle[halves][1];
+            row += width;
+        }
+        extra += int{domain_.periodic[axis]};
+    }
+}
+
+template <int D>
+std::optional<SavedLeaves> GridLeaves<D>::save(const Box& chunk, const RegionGraph& graph) const {
+    const std::size_t count = kept_.size(), features = domain_.features.count();
+    if (static_cast<Index>(count * (1 + features)) > chunk.cells()) return std::nullopt;
+    SavedLeaves saved{kept_, std::vector<float>(count * features)};
+    for (std::size_t k = 0; k < features; ++k) {
+        for (RegionId leaf = 0; leaf < count; ++leaf)
+            saved.features[k * count + leaf] = graph[leaf][kFeatures + k];
+    }
+    return saved;
+}
+
+template <int D>
+void GridLeaves<D>::restore(const Box& chunk, SavedLeaves saved, RegionGraph& graph) {
+    kept_ = std::move(saved.patches);
+    const std::size_t count = kept_.size(), features = domain_.features.count();
+    graph.width = kFeatures + domain_.features.count() + domain_.weights.plain.extra_axes;
+    graph.rows.resize(count * graph.width);
+    for (RegionId leaf = 0; leaf < count; ++leaf)
+        graph[leaf][kSize] = static_cast<float>(1 << D * kept_[leaf].level);
+    for (std::size_t k = 0; k < features; ++k) {
+        for (RegionId leaf = 0; leaf < count; ++leaf)
+            graph[leaf][kFeatures + k] = saved.features[k * count + leaf];
+    }
+    place_leaves(chunk, graph);
+}
+
+template <int D>
+Faces GridLeaves<D>::on_faces(const std::vector<RegionId>& by_leaf) const {
+    std::vector<RegionId> by_patch = numbers_;
+    for (RegionId& number : by_patch) number = number == kNoRegion ? kMasked : by_leaf[number];
+    Faces faces;
+    for (int face = 0; face < 2 * D && !by_leaf.empty(); ++face)
+        faces[face] = patches_.on_face(face, numbers_.empty() ? by_leaf.data() : by_patch.data());
+    return faces;
 }
 
 /// Drops the contacts between labels, and the patches outside the mask.
@@ -144,6 +199,7 @@ void GridLeaves<D>::drop_borders(ChunkLeaves& leaves) {
         kept_[numbers_[patch]] = kept_[patch];
         leaves.labels[numbers_[patch]] = leaves.labels[patch];
     }
+    kept_.resize(leaves.graph.size());
 }
 
 template class GridLeaves<2>;

@@ -7,13 +7,21 @@
 
 namespace ddsfc::detail {
 
+/// A number for each cell on each face of a chunk, in C order.
+using Faces = std::array<std::vector<std::uint16_t>, 6>;
+constexpr std::uint16_t kMasked = 0xffff;
+
 /// What all chunks of a grid share.
 class GridDomain {
 public:
     GridDomain(const GridView& grid, const CurveOptions& options, Runner& runner);
 
     /// From one region's centroid to a near one's, along the grid's axes.
-    std::array<float, 3> offset(const float* from, const float* to) const;
+    std::array<float, 3> offset(const float* from, const float* to) const {
+        if (weights.plain.extra_axes > 0) return offset_on_circles(from, to);
+        return {to[kCentroid] - from[kCentroid], to[kCentroid + 1] - from[kCentroid + 1],
+                to[kCentroid + 2] - from[kCentroid + 2]};
+    }
 
     Lattice lattice;
     CellFeatures features;
@@ -28,7 +36,15 @@ public:
     int top_level = 0;
 
 private:
+    std::array<float, 3> offset_on_circles(const float* from, const float* to) const;
+
     std::array<float, 3> radii_{};
+};
+
+/// What a chunk's leaves can be made from again without reading its cells.
+struct SavedLeaves {
+    std::vector<Patch> patches;
+    std::vector<float> features;  ///< By feature and leaf.
 };
 
 /// One thread's reader of chunks.
@@ -38,20 +54,24 @@ public:
     explicit GridLeaves(const GridDomain& domain);
 
     /// The variance up to which a patch counts as uniform. It may sample the grid.
-    float tolerance(double alpha);
+    static float tolerance(const GridDomain& domain, double alpha, Runner& runner);
 
     /// Replaces `leaves` with the chunk's, but for their contacts unless `with_contacts`.
     void list(const Box& chunk, float tolerance, bool with_contacts, ChunkLeaves& leaves);
 
-    /// The leaf of a cell given from the chunk's origin, or kNoRegion outside the mask.
-    RegionId leaf_at(const Vec3& cell) const {
-        return numbers_.empty() ? patches_.patch_at(cell) : numbers_[patches_.patch_at(cell)];
-    }
+    /// The leaves just listed, unless they take more room than a float for each cell.
+    std::optional<SavedLeaves> save(const Box& chunk, const RegionGraph& graph) const;
+    /// Replaces the regions of `graph`, as `list` would.
+    void restore(const Box& chunk, SavedLeaves saved, RegionGraph& graph);
+
+    /// For each cell on each face of the chunk just listed, what `by_leaf` holds for its leaf, or kMasked.
+    Faces on_faces(const std::vector<RegionId>& by_leaf) const;
 
     const Patch& patch(RegionId leaf) const { return kept_[leaf]; }
 
 private:
     PatchSource read(const Box& box);
+    void place_leaves(const Box& chunk, RegionGraph& graph) const;
     void drop_borders(ChunkLeaves& leaves);
 
     const GridDomain& domain_;

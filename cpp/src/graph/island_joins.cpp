@@ -1,12 +1,12 @@
 #include "graph/island_joins.hpp"
 
 #include <array>
-#include <iterator>
 #include <numeric>
 
 #include "common/simd.hpp"
 #include "ddsfc/grid.hpp"
 #include "graph/forest.hpp"
+#include "graph/large_islands.hpp"
 #include "regions/merger.hpp"
 
 namespace ddsfc::detail {
@@ -16,102 +16,6 @@ using namespace tuning;
 
 /// The cost is summed in this many lanes, so that it vectorizes and has the same bits at any vector width.
 constexpr std::size_t kLanes = 8;
-
-struct LargeIsland {
-    std::vector<RegionId> regions;
-    float size;
-    float weight;
-};
-
-/// Lowers the sea from the top, or for `sign` -1 does so with the values turned over, and notes the islands
-/// on the way.
-class Flood {
-public:
-    Flood(const RegionGraph& graph, int channel, float sign)
-        : graph_(graph), column_(kFeatures + channel), sign_(sign), parents_(graph.size()) {
-        std::iota(parents_.begin(), parents_.end(), 0);
-    }
-
-    float height(RegionId region) const { return sign_ * graph_[region][column_]; }
-
-    /// The heights above which and below which `cells` cells lie.
-    std::pair<float, float> range(float cells) const {
-        std::vector<std::pair<float, float>> rising(graph_.size());
-        for (RegionId region = 0; region < graph_.size(); ++region)
-            rising[region] = {height(region), graph_[region][kSize]};
-        std::sort(rising.begin(), rising.end());
-        const auto past = [cells](auto region, const auto& end) {
-            float left = cells;
-            while (region + 1 != end && (left -= region->second) > 0) ++region;
-            return region->first;
-        };
-        return {past(rising.rbegin(), rising.rend()), past(rising.begin(), rising.end())};
-    }
-
-    /// The largest islands above a level, which must be lower than the one before.
-    std::vector<LargeIsland> islands(float level, float above, float least_size) {
-        for (const Contact& contact : graph_.contacts) {
-            const float saddle = std::min(height(contact.a), height(contact.b));
-            if (saddle > level && saddle <= above) parents_[find(contact.a)] = find(contact.b);
-        }
-        std::vector<float> sizes(graph_.size());
-        for (RegionId region = 0; region < sizes.size(); ++region) {
-            if (height(region) > level) sizes[find(region)] += graph_[region][kSize];
-        }
-        std::vector<RegionId> roots;
-        for (RegionId region = 0; region < sizes.size(); ++region) {
-            if (sizes[region] >= least_size) roots.push_back(region);
-        }
-        std::stable_sort(roots.begin(), roots.end(),
-                         [&](RegionId a, RegionId b) { return sizes[a] > sizes[b]; });
-        roots.resize(std::min(roots.size(), kIslandsALevel));
-        std::vector<LargeIsland> found;
-        found.reserve(roots.size());
-        for (const RegionId root : roots) found.push_back({{}, sizes[root], sign_ > 0 ? 1 : kHollowWeight});
-        for (RegionId region = 0; region < sizes.size(); ++region) {
-            const auto root = std::find(roots.begin(), roots.end(), find(region));
-            if (root != roots.end()) found[root - roots.begin()].regions.push_back(region);
-        }
-        return found;
-    }
-
-private:
-    RegionId find(RegionId region) {
-        while (parents_[region] != region) region = parents_[region] = parents_[parents_[region]];
-        return region;
-    }
-
-    const RegionGraph& graph_;
-    int column_;
-    float sign_;
-    std::vector<RegionId> parents_;
-};
-
-/// A hollow of more than half the cells is the background, and is left out.
-std::vector<LargeIsland> find_islands(const RegionGraph& graph, const Weights& weights, Runner& runner) {
-    if (!weights.has_islands()) return {};
-    float cells = 0;
-    for (RegionId region = 0; region < graph.size(); ++region) cells += graph[region][kSize];
-    const float least = kLeastIsland * weights.column;
-    const int levels = kLevels / weights.channels;
-    std::vector<std::vector<LargeIsland>> found(std::size_t{2} * weights.channels);
-    runner.for_each(static_cast<Index>(found.size()), [&](Index task, int) {
-        const bool is_hollow = task % 2 == 1;
-        Flood flood(graph, static_cast<int>(task / 2), is_hollow ? -1 : 1);
-        const auto [top, bottom] = flood.range(least);
-        float above = std::numeric_limits<float>::infinity();
-        for (int i = 0; i < levels && top - bottom > kLeastRange; ++i) {
-            const float level =
-                top - (top - bottom) * (static_cast<float>(i) + 0.5F) / static_cast<float>(levels);
-            for (LargeIsland& island : flood.islands(level, std::exchange(above, level), least)) {
-                if (!is_hollow || island.size <= cells / 2) found[task].push_back(std::move(island));
-            }
-        }
-    });
-    std::vector<LargeIsland> all;
-    for (auto& some : found) std::move(some.begin(), some.end(), std::back_inserter(all));
-    return all;
-}
 
 /// A region's row goes on with the share of it that lies in each island.
 class IslandCost {
@@ -185,13 +89,13 @@ Weights::Weights(Index cells, int channel_count, int extra_axes, double alpha)
       plain{1, 1, 0, extra_axes},
       small{value, kSmallPositionWeight * position, kSmallFadingSize * column, extra_axes} {}
 
-std::vector<Contact> merge_by_islands(const RegionGraph& graph, const Weights& weights, Runner& runner) {
+std::vector<Contact> merge_by_islands(RegionGraph graph, const Weights& weights, Runner& runner) {
     if (graph.contacts.empty()) return {};
     const std::vector<LargeIsland> islands = find_islands(graph, weights, runner.part(0.2));
     const IslandCost cost(islands, weights, graph.width);
     RegionGraph wide(graph.width - kFeatures + cost.columns());
     wide.rows.resize(std::size_t{graph.size()} * wide.width);
-    wide.contacts = graph.contacts;
+    wide.contacts = std::move(graph.contacts);
     for (RegionId region = 0; region < graph.size(); ++region)
         std::copy_n(graph[region], graph.width, wide[region]);
     for (std::size_t i = 0; i < islands.size(); ++i) {

@@ -32,6 +32,6 @@ struct Weights {
 };
 
 /// Joins regions until none touch, and returns the joins as Merger::merge does.
-std::vector<Contact> merge_by_islands(const RegionGraph& graph, const Weights& weights, Runner& runner);
+std::vector<Contact> merge_by_islands(RegionGraph graph, const Weights& weights, Runner& runner);
 
 }  // namespace ddsfc::detail

@@ -1,4 +1,5 @@
 // The method `nested`: the nested order of a grid's cells.
+#include "common/unroll.hpp"
 #include "graph/grid_leaves.hpp"
 #include "graph/patch_path.hpp"
 #include "grid/methods.hpp"
@@ -6,33 +7,59 @@
 namespace ddsfc::detail {
 namespace {
 
-constexpr std::uint16_t kMasked = 0xffff;
+/// Without a branch.
+float with_sign_flipped(float number, bool flips) {
+    return bit_cast<float>(bit_cast<std::uint32_t>(number) ^ std::uint32_t{flips} << 31);
+}
 
-/// The region of each cell on each face of a chunk, numbered within the chunk.
-using Faces = std::array<std::vector<std::uint16_t>, 6>;
+/// The pairs of regions that face each other, with that of `near` in the high half. A cache drops most
+/// repeats.
+std::vector<std::uint32_t> facing_pairs(const std::vector<std::uint16_t>& near,
+                                        const std::vector<std::uint16_t>& far) {
+    constexpr int kBits = 9;
+    std::array<std::uint32_t, 1 << kBits> recent;
+    recent.fill(std::uint32_t{kMasked} << 16);
+    std::vector<std::uint32_t> pairs(std::min(near.size(), far.size()));
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < pairs.size(); ++i) {
+        const std::uint32_t pair = std::uint32_t{near[i]} << 16 | far[i];
+        pairs[count] = pair;
+        count += std::exchange(recent[pair * 0x9e3779b9U >> (32 - kBits)], pair) != pair ? 1 : 0;
+    }
+    pairs.resize(count);
+    return pairs;
+}
 
-template <int D>
+template <int D, class Order>
 class NestedGrid {
 public:
-    NestedGrid(const GridDomain& domain, double alpha)
+    NestedGrid(const GridDomain& domain, double alpha, Runner& runner)
         : domain_(domain),
           chunks_(domain.lattice.cells, Patches<D>::kChunk),
-          tolerance_(GridLeaves<D>(domain).tolerance(alpha)),
+          tolerance_(GridLeaves<D>::tolerance(domain, alpha, runner)),
           nesting_(chunks_.size(), domain.features.count() + domain.weights.plain.extra_axes, domain.weights),
           paths_(domain.lattice, D, domain.top_level) {}
 
-    template <class Order>
     Index write(Order* order, Runner& runner) {
         std::vector<Faces> faces(chunks_.size());
-        const auto merge = [&](Index chunk, Worker& worker) { faces[chunk] = merge_chunk(chunk, worker); };
+        std::vector<std::optional<SavedLeaves>> saved(chunks_.size());
+        const auto merge = [&](Index chunk, Worker& worker) {
+            worker.reader.list(chunks_[chunk], tolerance_, true, worker.scratch.leaves);
+            saved[chunk] = worker.reader.save(chunks_[chunk], worker.scratch.leaves.graph);
+            faces[chunk] = worker.reader.on_faces(nesting_.merge_chunk(chunk, worker.scratch));
+        };
         for_each_with<Worker>(runner.part(0.5), chunks_.size(), merge, domain_);
-        std::vector<Contact> across = contacts_across(std::move(faces), runner.part(0.02));
+        std::vector<ContactRun> across = contacts_across(std::move(faces), runner.part(0.02));
         const Index length = nesting_.merge_rest(std::move(across), runner.part(0.18));
 
         const auto write_chunk = [&](Index chunk, Worker& worker) {
-            worker.reader.list(chunks_[chunk], tolerance_, false, worker.scratch.leaves);
+            if (saved[chunk]) {
+                worker.reader.restore(chunks_[chunk], std::move(*saved[chunk]), worker.scratch.leaves.graph);
+            } else {
+                worker.reader.list(chunks_[chunk], tolerance_, false, worker.scratch.leaves);
+            }
             nesting_.order_chunk(chunk, worker.scratch, [&](const std::vector<RegionId>& run, Index place) {
-                write_run(chunks_[chunk].origin, run, worker, order + place);
+                vectorized([&] { write_run(chunks_[chunk].origin, run, worker, order + place); });
             });
         };
         for_each_with<Worker>(runner.rest(), chunks_.size(), write_chunk, domain_);
@@ -46,51 +73,30 @@ private:
         Nesting::Scratch scratch;
     };
 
-    Faces merge_chunk(Index chunk, Worker& worker) {
-        const Box box = chunks_[chunk];
-        worker.reader.list(box, tolerance_, true, worker.scratch.leaves);
-        const std::vector<RegionId>& outcomes = nesting_.merge_chunk(chunk, worker.scratch);
-        Faces faces;
-        for (int face = 0; face < 2 * D && !outcomes.empty(); ++face) {
-            const Box layer = Box{{}, box.sides}.layer(face);
-            faces[face].resize(layer.cells());
-            std::uint16_t* out = faces[face].data();
-            for_each_cell(layer, [&](const Vec3& cell) {
-                const RegionId leaf = worker.reader.leaf_at(cell);
-                *out++ = leaf == kNoRegion ? kMasked : static_cast<std::uint16_t>(outcomes[leaf]);
-            });
-        }
-        return faces;
-    }
-
-    std::vector<Contact> contacts_across(std::vector<Faces> faces, Runner& runner) const {
+    std::vector<ContactRun> contacts_across(std::vector<Faces> faces, Runner& runner) const {
         const std::vector<RegionId> firsts = nesting_.first_regions();
         const Box all{{}, chunks_.counts()};
-        std::vector<std::vector<Contact>> found(faces.size());
+        std::vector<ContactRun> found(faces.size());
         runner.for_each(chunks_.size(), [&](Index chunk, int) {
             for (int axis = 0; axis < D; ++axis) {
                 Vec3 place = all.cell_at(chunk);
                 if (++place[axis] == all.sides[axis] && !domain_.periodic[axis]) continue;
                 place[axis] %= all.sides[axis];
                 const Index next = all.index_of(place);
-                const auto &near = faces[chunk][face_of(axis, true)],
-                           &far = faces[next][face_of(axis, false)];
-                for (std::size_t i = 0; i < std::min(near.size(), far.size()); ++i) {
-                    if (i > 0 && near[i] == near[i - 1] && far[i] == far[i - 1]) continue;
-                    if (near[i] == kMasked || far[i] == kMasked) continue;
-                    if (nesting_.label(chunk, near[i]) != nesting_.label(next, far[i])) continue;
-                    found[chunk].push_back({firsts[chunk] + near[i], firsts[next] + far[i], 0});
+                for (const std::uint32_t pair :
+                     facing_pairs(faces[chunk][face_of(axis, true)], faces[next][face_of(axis, false)])) {
+                    const RegionId near = pair >> 16, far = pair & kMasked;
+                    if (near != kMasked && far != kMasked &&
+                        nesting_.label(chunk, near) == nesting_.label(next, far))
+                        found[chunk].contacts.push_back({firsts[chunk] + near, firsts[next] + far, 0});
                 }
             }
-            drop_repeats(found[chunk]);
+            drop_repeats(found[chunk].contacts);
         });
-        std::vector<Contact> contacts;
-        for (const auto& part : found) contacts.insert(contacts.end(), part.begin(), part.end());
-        return contacts;
+        return found;
     }
 
     /// A patch is entered at the corner nearest to where the curve is, and left toward the next leaf.
-    template <class Order>
     void write_run(const Vec3& origin, const std::vector<RegionId>& run, const Worker& worker,
                    Order* out) const {
         const Forest& forest = worker.scratch.forest;
@@ -107,19 +113,25 @@ private:
             const auto behind = domain_.offset(forest[run[i]], forest[run[i - 1]]);
             const auto ahead = domain_.offset(forest[run[i]], forest[run[i + 1]]);
             int corner = 0, axis = 0;
-            std::array<float, 3> gains{};
-            for (int k = 0; k < D; ++k) {
+            float most = -std::numeric_limits<float>::infinity();
+            unroll<D>([&](auto k) {
                 const bool high = behind[k] + exit[k] > 0;
                 corner |= int{high} << k;
-                gains[k] = high ? -ahead[k] : ahead[k];
-                if (gains[k] > gains[axis]) axis = k;
+                const float gain = with_sign_flipped(ahead[k], high);
+                axis = select(gain > most, int{k}, axis);
+                most = std::max(most, gain);
+            });
+            const Order* __restrict path = paths_.path(patch.level, corner, axis);
+            for (const Order* const end = path + (1 << D * patch.level); path < end;
+                 path += 1 << D, out += 1 << D) {
+                std::array<Order, 1 << D> cells;
+                for (int k = 0; k < 1 << D; ++k) cells[k] = static_cast<Order>(base) + path[k];
+                std::memcpy(out, cells.data(), sizeof cells);
             }
-            for (const Index offset : paths_.path(patch.level, corner, axis))
-                *out++ = static_cast<Order>(base + offset);
             const float reach = static_cast<float>((1 << patch.level) - 1) / 2;
-            for (int k = 0; k < D; ++k) {
-                exit[k] = (((corner ^ 1 << axis) >> k & 1) != 0 ? reach : -reach) * domain_.spacing[k];
-            }
+            unroll<D>([&](auto k) {
+                exit[k] = with_sign_flipped(reach * domain_.spacing[k], ((corner ^ 1 << axis) >> k & 1) == 0);
+            });
         }
     }
 
@@ -127,7 +139,7 @@ private:
     Chunks chunks_;
     float tolerance_;
     Nesting nesting_;
-    PatchPaths paths_;
+    PatchPaths<Order> paths_;
 };
 
 }  // namespace
@@ -136,8 +148,13 @@ Index write_nested(const GridView& grid, const CurveOptions& options, OrderPoint
     const GridDomain domain(grid, options, runner.part(0.05));
     if (domain.features.cells() == 0) return 0;
     const auto write = [&](auto* out) {
-        return domain.lattice.ndim == 3 ? NestedGrid<3>(domain, options.alpha).write(out, runner.rest())
-                                        : NestedGrid<2>(domain, options.alpha).write(out, runner.rest());
+        using Order = std::remove_pointer_t<decltype(out)>;
+        const auto write_with = [&](auto dimensions) {
+            NestedGrid<decltype(dimensions)::value, Order> nested(domain, options.alpha, runner.part(0));
+            return nested.write(out, runner.rest());
+        };
+        return domain.lattice.ndim == 3 ? write_with(std::integral_constant<int, 3>{})
+                                        : write_with(std::integral_constant<int, 2>{});
     };
     return std::visit(write, order);
 }

@@ -34,10 +34,9 @@ const std::vector<RegionId>& Nesting::merge_chunk(Index number, Scratch& scratch
     chunk.checksum = checksum_of(leaves.graph);
     const std::vector<Contact>& joins =
         merger.merge(leaves.graph, tuning::kChunkShare * weights_.small_limit());
-    chunk.joins.reserve(joins.size());
-    for (const Contact& join : joins) {
-        chunk.joins.push_back({static_cast<std::uint16_t>(join.a), static_cast<std::uint16_t>(join.b)});
-    }
+    chunk.joins.resize(joins.size());
+    for (std::size_t i = 0; i < joins.size(); ++i)
+        chunk.joins[i] = {static_cast<std::uint16_t>(joins[i].a), static_cast<std::uint16_t>(joins[i].b)};
     chunk.left = leaves.graph;
     chunk.labels.resize(chunk.left.size());
     const std::vector<RegionId>& outcomes = merger.outcomes();
@@ -56,23 +55,23 @@ std::vector<RegionId> Nesting::first_regions() const {
     return firsts;
 }
 
-Index Nesting::merge_rest(std::vector<Contact> between, Runner& runner) {
+Index Nesting::merge_rest(std::vector<ContactRun> between, Runner& runner) {
+    const std::size_t count = first_regions().back();
     std::vector<std::int32_t> labels;
+    labels.reserve(count);
+    regions_.rows.reserve((count + 2) * regions_.width);
     for (Chunk& chunk : chunks_) {
-        const RegionGraph part = std::move(chunk.left);
+        RegionGraph part = std::move(chunk.left);
         chunk.first = regions_.size();
         regions_.rows.insert(regions_.rows.end(), part.rows.begin(), part.rows.end());
         labels.insert(labels.end(), chunk.labels.begin(), chunk.labels.end());
-        for (const auto& [a, b, tag] : part.contacts)
-            between.push_back({chunk.first + a, chunk.first + b, tag});
+        between.push_back({std::move(part.contacts), chunk.first});
     }
     if (labels.empty()) return 0;
     Forest forest;
     forest.reset(regions_);
-    RegionGraph graph = regions_;
-    graph.contacts = std::move(between);
     const std::vector<RegionId> roots =
-        merge_each_label(forest, std::move(graph), labels, weights_, runner.part(0.75));
+        merge_each_label(forest, regions_, std::move(between), labels, weights_, runner.part(0.75));
     const std::size_t first_fixed = forest.joins().size();
     for (std::size_t i = 1; i < roots.size(); ++i) forest.join(roots[0], roots[i]);
     place_regions(forest, roots[0], first_fixed, runner.rest());
@@ -84,6 +83,7 @@ void Nesting::place_regions(Forest& forest, RegionId root, std::size_t first_fix
     std::vector<float> sizes(regions_.size());
     for (RegionId region = 0; region < sizes.size(); ++region) sizes[region] = regions_[region][kSize];
     std::vector<std::size_t> large, small;
+    small.reserve(joins.size());
     for (std::size_t i = 0; i < joins.size(); ++i) {
         sizes[joins[i].kept] += sizes[joins[i].absorbed];
         (i >= first_fixed || sizes[joins[i].kept] > tuning::kRoutedSize * weights_.column ? large : small)
@@ -99,7 +99,7 @@ void Nesting::place_regions(Forest& forest, RegionId root, std::size_t first_fix
         forest.chain(std::exchange(last, region), region);
     }
     forest.chain(last, end);
-    for (auto join = small.rbegin(); join != small.rend(); ++join) forest.split(*join, cost);
+    forest.split(small, cost);
 
     placed_.resize(regions_.size());
     for (RegionId region = start; region != end; region = forest.next(region)) {
@@ -114,21 +114,19 @@ void Nesting::order_chunk(Index number, Scratch& scratch, const Visit& visit) co
     const Chunk& chunk = chunks_[number];
     if (checksum_of(leaves.graph) != chunk.checksum) refuse("the data changed while the curve was made");
     forest.reset(leaves.graph);
-    std::vector<bool> absorbed(leaves.graph.size());
-    for (const auto& [a, b] : chunk.joins) {
-        forest.join(a, b);
-        absorbed[b] = true;
-    }
+    forest.join_all(chunk.joins.size(),
+                    [&](std::size_t i) { return Forest::Join{chunk.joins[i][0], chunk.joins[i][1]}; });
+    std::vector<std::uint8_t> absorbed(leaves.graph.size());
+    for (const auto& join : chunk.joins) absorbed[join[1]] = 1;
     std::vector<RegionId> starts;
     for (RegionId root = 0; root < absorbed.size(); ++root) {
-        if (absorbed[root]) continue;
+        if (absorbed[root] != 0) continue;
         const Placed& placed = placed_[chunk.first + starts.size()];
         starts.push_back(forest.add(regions_[placed.previous]));
         forest.chain(starts.back(), root);
         forest.chain(root, forest.add(regions_[placed.next]));
     }
-    const RegionStep cost = region_step();
-    for (std::size_t join = chunk.joins.size(); join-- > 0;) forest.split(join, cost);
+    forest.split_all(region_step());
 
     std::vector<RegionId> run;
     for (std::size_t i = 0; i < starts.size(); ++i) {

@@ -7,7 +7,7 @@
 //     merge_rest                                  they join across the domain, and are put in order
 //     order_chunk, for each chunk in parallel     the cells within each are put in order
 //
-// Between the stages only the joins are kept, so the caller lists each chunk's leaves twice.
+// Between the stages only the joins are kept, so the caller provides each chunk's leaves twice.
 #pragma once
 
 #include <array>
@@ -29,7 +29,7 @@ class Nesting {
 public:
     /// What one thread works in. The caller fills `leaves` before each call for a chunk.
     struct Scratch {
-        explicit Scratch(const Weights& weights) : merger(weights.small) {}
+        explicit Scratch(const Weights& weights) : merger(weights.small, nullptr, Merger::Tags::ignored) {}
         ChunkLeaves leaves;
         Merger merger;
         Forest forest;
@@ -46,7 +46,7 @@ public:
     std::int32_t label(Index chunk, RegionId region) const { return chunks_[chunk].labels[region]; }
 
     /// `between` are the contacts across chunks. Returns the curve's length.
-    Index merge_rest(std::vector<Contact> between, Runner& runner);
+    Index merge_rest(std::vector<ContactRun> between, Runner& runner);
 
     using Visit = std::function<void(const std::vector<RegionId>& leaves, Index place)>;
 

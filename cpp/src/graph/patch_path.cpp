@@ -4,7 +4,8 @@
 
 namespace ddsfc::detail {
 
-PatchPaths::PatchPaths(const Lattice& lattice, int axes, int top_level)
+template <class Order>
+PatchPaths<Order>::PatchPaths(const Lattice& lattice, int axes, int top_level)
     : paths_(std::size_t{24} * (top_level + 1)) {
     for (int level = 1; level <= top_level; ++level) {
         const Index side = Index{1} << level;
@@ -23,11 +24,15 @@ PatchPaths::PatchPaths(const Lattice& lattice, int axes, int top_level)
                     std::swap(cell[along], cell[axis]);
                     for (int k = 0; k < axes; ++k)
                         cell[k] = (corner >> k & 1) != 0 ? side - 1 - cell[k] : cell[k];
-                    paths_[(level * 8 + corner) * 3 + axis].push_back(dot(cell, lattice.cell_step));
+                    paths_[(level * 8 + corner) * 3 + axis].push_back(
+                        static_cast<Order>(dot(cell, lattice.cell_step)));
                 }
             }
         }
     }
 }
+
+template class PatchPaths<std::int32_t>;
+template class PatchPaths<std::int64_t>;
 
 }  // namespace ddsfc::detail

@@ -5,6 +5,7 @@
 
 namespace ddsfc::detail {
 
+template <class Order>
 class PatchPaths {
 public:
     /// For squares or cubes of up to 2^`top_level` cells a side.
@@ -12,12 +13,12 @@ public:
 
     /// The flat offsets from a patch's lowest cell along the path that begins at `corner`, which has a bit
     /// for each axis, and ends at the other end of `axis`.
-    const std::vector<Index>& path(int level, int corner, int axis) const {
-        return paths_[(level * 8 + corner) * 3 + axis];
+    const Order* path(int level, int corner, int axis) const {
+        return paths_[(level * 8 + corner) * 3 + axis].data();
     }
 
 private:
-    std::vector<std::vector<Index>> paths_;
+    std::vector<std::vector<Order>> paths_;
 };
 
 }  // namespace ddsfc::detail

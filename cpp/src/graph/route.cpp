@@ -12,6 +12,9 @@ namespace {
 
 using tuning::kWays;
 
+/// A task finds the ways through a subtree of up to this many joins.
+constexpr std::size_t kTaskJoins = 64;
+
 /// A way through a subtree. Way w of a child is taken backwards as choice 2 w + 1.
 struct Way {
     RegionId first, last;
@@ -23,38 +26,22 @@ struct Subtree {
     std::array<std::size_t, 2> children;
     std::vector<Way> ways;
     bool is_leaf, is_fixed;
+    std::size_t joins;
 };
 
-class Router {
+/// One thread's search for ways.
+class WayFinder {
 public:
-    Router(const Forest& forest, const RegionStep& cost) : forest_(forest), cost_(cost) {}
+    WayFinder(const Forest& forest, const RegionStep& cost, std::vector<Subtree>& subtrees)
+        : forest_(forest), cost_(cost), subtrees_(subtrees) {}
 
-    void add_join(const Forest::Join& join, bool is_fixed) {
-        const std::array children{subtree_of(join.kept), subtree_of(join.absorbed)};
-        for (int side = 0; side < 2; ++side) list_choices(subtrees_[children[side]], choices_[side]);
-        latest_[join.kept] = subtrees_.size();
-        subtrees_.push_back({children, best_ways(is_fixed), false, is_fixed});
-    }
-
-    /// Along the cheapest way through the last subtree.
-    std::vector<RegionId> leaves() const {
-        std::vector<RegionId> order;
-        std::vector<std::pair<std::size_t, int>> open{{subtrees_.size() - 1, 0}};
-        while (!open.empty()) {
-            const auto [number, choice] = open.back();
-            open.pop_back();
-            const Subtree& subtree = subtrees_[number];
-            const Way& way = subtree.ways[choice / 2];
-            if (subtree.is_leaf) {
-                order.push_back(way.first);
-                continue;
-            }
-            const int backwards = choice % 2;
-            for (const int side : {1 - backwards, backwards}) {
-                open.emplace_back(subtree.children[side], way.choices[side] ^ backwards);
-            }
-        }
-        return order;
+    /// Finds the ways through a subtree, and through those within it that have none yet.
+    void solve(std::size_t number) {
+        Subtree& subtree = subtrees_[number];
+        if (!subtree.ways.empty()) return;
+        for (const std::size_t child : subtree.children) solve(child);
+        for (int side = 0; side < 2; ++side) list_choices(subtrees_[subtree.children[side]], choices_[side]);
+        subtree.ways = best_ways(subtree.is_fixed);
     }
 
 private:
@@ -65,12 +52,6 @@ private:
     };
 
     float step(RegionId from, RegionId to) const { return cost_(forest_[from], forest_[to]); }
-
-    std::size_t subtree_of(RegionId region) {
-        const auto [entry, is_new] = latest_.emplace(region, subtrees_.size());
-        if (is_new) subtrees_.push_back({{}, {{region, region, 0, {}}}, true, false});
-        return entry->second;
-    }
 
     static void list_choices(const Subtree& subtree, std::vector<Choice>& choices) {
         choices.clear();
@@ -119,10 +100,68 @@ private:
 
     const Forest& forest_;
     const RegionStep& cost_;
-    std::vector<Subtree> subtrees_;
-    std::unordered_map<RegionId, std::size_t> latest_;  ///< Each region's subtree so far.
+    std::vector<Subtree>& subtrees_;
     std::array<std::vector<Choice>, 2> choices_;
     std::vector<float> costs_, regrets_;  ///< By left and right choice.
+};
+
+class Router {
+public:
+    void add_join(const Forest::Join& join, bool is_fixed) {
+        const std::array children{subtree_of(join.kept), subtree_of(join.absorbed)};
+        latest_[join.kept] = subtrees_.size();
+        const std::size_t joins = 1 + subtrees_[children[0]].joins + subtrees_[children[1]].joins;
+        subtrees_.push_back({children, {}, false, is_fixed, joins});
+    }
+
+    void find_ways(const Forest& forest, const RegionStep& cost, Runner& runner) {
+        std::vector<std::size_t> tasks;
+        for (const Subtree& subtree : subtrees_) {
+            for (const std::size_t child : subtree.children) {
+                if (subtree.joins > kTaskJoins && subtrees_[child].joins <= kTaskJoins)
+                    tasks.push_back(child);
+            }
+        }
+        const auto solve = [&](Index i, WayFinder& finder) { finder.solve(tasks[i]); };
+        for_each_with<WayFinder>(runner.part(0.8), static_cast<Index>(tasks.size()), solve, forest, cost,
+                                 subtrees_);
+        WayFinder finder(forest, cost, subtrees_);
+        for (std::size_t i = 0; i < subtrees_.size(); ++i) {
+            finder.solve(i);
+            if (i % 256 == 0) runner.report(static_cast<Index>(i), static_cast<Index>(subtrees_.size()));
+        }
+    }
+
+    /// Along the cheapest way through the last subtree.
+    std::vector<RegionId> leaves() const {
+        std::vector<RegionId> order;
+        std::vector<std::pair<std::size_t, int>> open{{subtrees_.size() - 1, 0}};
+        while (!open.empty()) {
+            const auto [number, choice] = open.back();
+            open.pop_back();
+            const Subtree& subtree = subtrees_[number];
+            const Way& way = subtree.ways[choice / 2];
+            if (subtree.is_leaf) {
+                order.push_back(way.first);
+                continue;
+            }
+            const int backwards = choice % 2;
+            for (const int side : {1 - backwards, backwards}) {
+                open.emplace_back(subtree.children[side], way.choices[side] ^ backwards);
+            }
+        }
+        return order;
+    }
+
+private:
+    std::size_t subtree_of(RegionId region) {
+        const auto [entry, is_new] = latest_.emplace(region, subtrees_.size());
+        if (is_new) subtrees_.push_back({{}, {{region, region, 0, {}}}, true, false, 0});
+        return entry->second;
+    }
+
+    std::vector<Subtree> subtrees_;                     ///< Each after its children.
+    std::unordered_map<RegionId, std::size_t> latest_;  ///< Each region's subtree so far.
 };
 
 }  // namespace
@@ -130,11 +169,9 @@ private:
 std::vector<RegionId> route_large_regions(Forest& forest, const std::vector<std::size_t>& large,
                                           std::size_t first_fixed, const RegionStep& cost, Runner& runner) {
     for (auto join = large.rbegin(); join != large.rend(); ++join) forest.undo(*join);
-    Router router(forest, cost);
-    for (std::size_t i = 0; i < large.size(); ++i) {
-        router.add_join(forest.joins()[large[i]], large[i] >= first_fixed);
-        if (i % 256 == 0) runner.report(static_cast<Index>(i), static_cast<Index>(large.size()));
-    }
+    Router router;
+    for (const std::size_t join : large) router.add_join(forest.joins()[join], join >= first_fixed);
+    router.find_ways(forest, cost, runner);
     return router.leaves();
 }
 

@@ -10,18 +10,21 @@ namespace {
 
 /// Repeats a merger's joins in the forest. `roots` names the merger's regions there, and loses the absorbed.
 void record(const std::vector<Contact>& joins, std::vector<RegionId>& roots, Forest& forest) {
-    for (const Contact& join : joins) forest.join(roots[join.a], std::exchange(roots[join.b], kNoRegion));
+    forest.join_all(joins.size(), [&](std::size_t i) {
+        return Forest::Join{roots[joins[i].a], std::exchange(roots[joins[i].b], kNoRegion)};
+    });
     roots.erase(std::remove(roots.begin(), roots.end(), kNoRegion), roots.end());
 }
 
 /// Takes the regions without a contact out of the graph and of `roots`, and returns them.
 std::vector<RegionId> take_lone_regions(RegionGraph& graph, std::vector<RegionId>& roots) {
-    std::vector<bool> touches(graph.size());
-    for (const Contact& contact : graph.contacts) touches[contact.a] = touches[contact.b] = true;
+    std::vector<std::uint8_t> touches(graph.size());
+    for (const Contact& contact : graph.contacts) touches[contact.a] = touches[contact.b] = 1;
+    if (std::count(touches.begin(), touches.end(), 0) == 0) return {};
     std::array<std::vector<RegionId>, 2> sorted;
     for (RegionId region = 0; region < touches.size(); ++region)
-        sorted[touches[region] ? 1 : 0].push_back(roots[region]);
-    graph.keep([&](RegionId region) { return touches[region]; });
+        sorted[touches[region]].push_back(roots[region]);
+    graph.keep([&](RegionId region) { return touches[region] != 0; });
     roots = std::move(sorted[1]);
     return sorted[0];
 }
@@ -30,7 +33,7 @@ std::vector<RegionId> take_lone_regions(RegionGraph& graph, std::vector<RegionId
 RegionId join_by_position(std::vector<RegionId> parts, Forest& forest, int width, const Weights& weights,
                           Runner& runner) {
     const int extra = weights.plain.extra_axes;
-    Merger merger({0, 1, weights.column, extra}, &runner);
+    Merger merger({0, 1, weights.column, extra}, &runner, Merger::Tags::ignored);
     while (parts.size() > 1) {
         RegionGraph graph(width - kFeatures);
         std::vector<double> centroids;
@@ -50,20 +53,21 @@ RegionId join_by_position(std::vector<RegionId> parts, Forest& forest, int width
 
 }  // namespace
 
-std::vector<RegionId> merge_each_label(Forest& forest, RegionGraph graph,
+std::vector<RegionId> merge_each_label(Forest& forest, RegionGraph graph, std::vector<ContactRun> contacts,
                                        const std::vector<std::int32_t>& labels, const Weights& weights,
                                        Runner& runner) {
     std::vector<RegionId> roots(graph.size());
     std::iota(roots.begin(), roots.end(), 0);
-    Merger merger(weights.small, &runner.part(0.4));
+    Merger merger(weights.small, &runner.part(0.4), Merger::Tags::ignored);
     float limit = weights.small_limit();
-    do {
-        record(merger.merge(graph, limit), roots, forest);
-        limit *= 2;
-    } while (graph.contacts.size() > tuning::kMostLargeContacts);
+    record(merger.merge(graph, std::move(contacts), limit), roots, forest);
+    while (merger.contacts().size() > tuning::kMostLargeContacts)
+        record(merger.merge_on(graph, limit *= 2), roots, forest);
+    merger.contacts().write_to(graph.contacts);
 
     std::vector<RegionId> parts = take_lone_regions(graph, roots);
-    record(merge_by_islands(graph, weights, runner.part(0.55)), roots, forest);
+    const int width = graph.width;
+    record(merge_by_islands(std::move(graph), weights, runner.part(0.55)), roots, forest);
     parts.insert(parts.end(), roots.begin(), roots.end());
 
     std::stable_sort(parts.begin(), parts.end(),
@@ -73,7 +77,7 @@ std::vector<RegionId> merge_each_label(Forest& forest, RegionGraph graph,
     for (auto first = parts.begin(); first != parts.end();) {
         const auto last =
             std::find_if(first, parts.end(), [&](RegionId part) { return labels[part] != labels[*first]; });
-        roots.push_back(join_by_position({first, last}, forest, graph.width, weights, rest));
+        roots.push_back(join_by_position({first, last}, forest, width, weights, rest));
         first = last;
     }
     return roots;

@@ -53,6 +53,11 @@ public:
     /// box.
     void read(Index channel, const Vec3& cell, Index count, float* out, const Window* window = nullptr) const;
 
+    /// Whether a read through the window may go on from the end of one row into the next of its plane.
+    bool reads_planes(const Window& window) const {
+        return window.is_used && window.step[1] == window.box.sides[0] && grid_.mask == nullptr;
+    }
+
     /// Prepares a window for reading the rows of a box.
     void cover(const Box& box, Window& window) const;
 

@@ -2,11 +2,16 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <limits>
+#include <type_traits>
 #include <vector>
 
+#include "common/bits.hpp"
+#include "common/simd.hpp"
 #include "regions/tuning.hpp"
 
 namespace ddsfc::detail {
@@ -42,11 +47,34 @@ constexpr int kSize = 0;
 constexpr int kCentroid = 1;
 constexpr int kFeatures = 4;
 
-/// Makes the row `kept` that of both regions together.
-inline void absorb(float* kept, const float* absorbed, std::size_t width) {
-    kept[kSize] += absorbed[kSize];
-    const float share = absorbed[kSize] / kept[kSize];
-    for (std::size_t k = kCentroid; k < width; ++k) kept[k] += share * (absorbed[k] - kept[k]);
+/// It moves the pieces that `absorb` writes, since a load across two recent stores waits for both. The rows
+/// are the same or do not overlap.
+inline void copy_row(const float* from, float* to, std::size_t width) {
+    to[kSize] = from[kSize];
+    std::memmove(to + kCentroid, from + kCentroid, (width - kCentroid) * sizeof(float));
+}
+
+/// Makes the row `kept` that of both regions together. Unless `does`, it stays as it is, without a branch.
+inline void absorb(float* kept, const float* absorbed, std::size_t width, bool does = true) {
+    const auto or_nothing = [does](float number) {
+        return bit_cast<float>(select(does, bit_cast<std::uint32_t>(number), 0U));
+    };
+    const float share = or_nothing(absorbed[kSize] / (kept[kSize] + absorbed[kSize]));
+    const float both = kept[kSize] + or_nothing(absorbed[kSize]);
+    // These are read before any is written, so that they make one vector.
+    std::array<float, 4> first;
+    for (std::size_t k = 0; k < first.size(); ++k)
+        first[k] = kept[kCentroid + k] + share * (absorbed[kCentroid + k] - kept[kCentroid + k]);
+    std::memcpy(kept + kCentroid, first.data(), sizeof first);
+    for (std::size_t k = kCentroid + first.size(); k < width; ++k) kept[k] += share * (absorbed[k] - kept[k]);
+    kept[kSize] = both;
+}
+
+/// Calls `action` with the width of a row, which is a compile-time constant for a single feature.
+template <class Action>
+void with_width(int width, const Action& action) {
+    if (width == kFeatures + 1) return action(std::integral_constant<std::size_t, kFeatures + 1>{});
+    action(static_cast<std::size_t>(width));
 }
 
 struct RegionGraph {
@@ -110,15 +138,28 @@ struct Metric {
         float unlikeness() const { return value + position; }
     };
 
-    Terms compare(const float* a, const float* b, std::size_t width) const {
+    /// The squared distance in three parts, and the squared difference of the features.
+    using Squares = std::array<float, 4>;
+
+    Squares squares(const float* a, const float* b, std::size_t width) const {
         const auto square = [&](std::size_t k) { return (a[k] - b[k]) * (a[k] - b[k]); };
-        float difference = square(kFeatures);
-        float squares = square(kCentroid) + square(kCentroid + 1) + square(kCentroid + 2);
+        Squares sums;
+        DDSFC_KEEP_LOOP
+        for (std::size_t k = 0; k < sums.size(); ++k) sums[k] = square(kCentroid + k);
         if (width > kFeatures + 1) {
-            for (std::size_t k = kFeatures + 1; k < width - extra_axes; ++k) difference += square(k);
-            for (std::size_t k = width - extra_axes; k < width; ++k) squares += square(k);
+            sums = {sums[0] + sums[1] + sums[2], 0, 0, sums[3]};
+            for (std::size_t k = kFeatures + 1; k < width - extra_axes; ++k) sums[3] += square(k);
+            for (std::size_t k = width - extra_axes; k < width; ++k) sums[0] += square(k);
         }
-        return {value_weight * difference, position_weight * std::sqrt(squares)};
+        return sums;
+    }
+
+    Terms terms(const Squares& sums) const {
+        return {value_weight * sums[3], position_weight * std::sqrt(sums[0] + sums[1] + sums[2])};
+    }
+
+    Terms compare(const float* a, const float* b, std::size_t width) const {
+        return terms(squares(a, b, width));
     }
 
     /// Weighted by size as in Ward's criterion, so that small regions join first.

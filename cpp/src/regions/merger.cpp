@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "common/bits.hpp"
+#include "common/simd.hpp"
 
 namespace ddsfc::detail {
 namespace {
@@ -19,6 +20,9 @@ std::uint64_t pick_of(float cost, std::size_t contact) {
 }
 float cost_of(std::uint64_t pick) { return bit_cast<float>(static_cast<std::uint32_t>(pick >> 32)); }
 std::uint32_t contact_of(std::uint64_t pick) { return static_cast<std::uint32_t>(pick); }
+
+/// Joins are noted on the stack, so many at a time.
+constexpr std::size_t kJoinRun = 512;
 
 /// In place of a width: any width, with the metric or with the caller's own cost.
 constexpr int kAnyWidth = 0;
@@ -47,58 +51,77 @@ inline RegionId Merger::find(RegionId region) {
     return region;
 }
 
+/// Finds the costs and the unlikeness of some contacts. Their rows are first gathered, so that the roots and
+/// divisions of several contacts are taken at once.
+template <int kWidth>
+void Merger::weigh(const RegionGraph& graph, std::size_t begin, std::size_t end) {
+    const std::size_t width = width_of<kWidth>(graph);
+    const float* const rows = graph.rows.data();
+    const ContactList::Ends* const ends = contacts_.ends();
+    float* __restrict costs = contacts_.costs();
+    float* __restrict unlikeness = contacts_.unlikeness();
+    if constexpr (kWidth == kOwnCost) {
+        for (std::size_t i = begin; i < end; ++i)
+            costs[i] = cost_(rows + ends[i].a * width, rows + ends[i].b * width);
+    } else {
+        const Metric metric = metric_;
+        constexpr std::size_t kRun = 128;
+        std::array<std::array<float, 4>, kRun> squares;
+        std::array<std::array<float, 2>, kRun> sizes;
+        for (std::size_t first = begin; first < end; first += kRun) {
+            const std::size_t count = std::min(kRun, end - first);
+            for (std::size_t i = 0; i < count; ++i) {
+                const float *a = rows + ends[first + i].a * width, *b = rows + ends[first + i].b * width;
+                squares[i] = metric.squares(a, b, width);
+                sizes[i] = {a[kSize], b[kSize]};
+            }
+            for (std::size_t i = 0; i < count; ++i) {
+                const Metric::Terms terms = metric.terms(squares[i]);
+                costs[first + i] = metric.joining_cost(&sizes[i][0], &sizes[i][1], terms);
+                unlikeness[first + i] = terms.unlikeness();
+            }
+        }
+    }
+}
+
 template <int kWidth>
 void Merger::pick_contacts(const RegionGraph& graph) {
-    picks_.assign(graph.size(), kNoPick);
-    unlikeness_.resize(graph.contacts.size());
-    in_batches(graph.contacts.size(), [&, metric = metric_](std::size_t begin, std::size_t end) {
-        const std::size_t width = width_of<kWidth>(graph);
-        const float* rows = graph.rows.data();
-        const Contact* contacts = graph.contacts.data();
-        Pick* picks = picks_.data();
+    contacts_.for_ranges(kWidth == kOwnCost ? 1024 : 16384, [&](std::size_t begin, std::size_t end) {
+        vectorized([&] { weigh<kWidth>(graph, begin, end); });
+    });
+    picks_.resize(graph.size());
+    std::fill(picks_.begin(), picks_.end(), kNoPick);
+    in_batches(contacts_.size(), [picks = picks_.data(), ends = contacts_.ends(), costs = contacts_.costs()](
+                                     std::size_t begin, std::size_t end) {
         for (std::size_t i = begin; i < end; ++i) {
-            const RegionId a = contacts[i].a;
-            const RegionId b = contacts[i].b;
-            const Metric::Terms terms = metric.compare(rows + a * width, rows + b * width, width);
-            const float cost = metric.joining_cost(rows + a * width, rows + b * width, terms);
-            const Pick pick = pick_of(cost, i);
-            unlikeness_[i] = terms.unlikeness();
+            const Pick pick = pick_of(costs[i], i);
+            const auto [a, b] = ends[i];
             picks[a] = std::min(picks[a], pick);
             picks[b] = std::min(picks[b], pick);
         }
     });
 }
 
-void Merger::pick_by_own_cost(const RegionGraph& graph) {
-    picks_.assign(graph.size(), kNoPick);
-    unlikeness_.resize(graph.contacts.size());
-    runner_->part(0).for_ranges(static_cast<Index>(unlikeness_.size()), 2048, [&](Index begin, Index end) {
-        for (Index i = begin; i < end; ++i)
-            unlikeness_[i] = cost_(graph[graph.contacts[i].a], graph[graph.contacts[i].b]);
-    });
-    for (std::size_t i = 0; i < unlikeness_.size(); ++i) {
-        for (const RegionId end : {graph.contacts[i].a, graph.contacts[i].b})
-            picks_[end] = std::min(picks_[end], pick_of(unlikeness_[i], i));
-    }
-}
-
 /// A counting sort by the costs' leading bits, which gives eight steps to each doubling. A contact that both
 /// of its regions picked is kept once.
-void Merger::sort_picks(const RegionGraph& graph) {
+void Merger::sort_picks() {
     constexpr int kShift = 52;
     std::array<std::uint32_t, (kNoPick >> kShift) / 2 + 1> starts{};
-    sorted_.resize(picks_.size());
-    std::size_t count = 0;
+    sorted_.resize(std::max(sorted_.size(), picks_.size()));
+    std::size_t count = 0, least = starts.size(), most = 0;
     for (RegionId region = 0; region < picks_.size(); ++region) {
         const Pick pick = picks_[region];
         if (pick == kNoPick) continue;
-        const Contact& contact = graph.contacts[contact_of(pick)];
-        const bool kept = (contact.a == region) | (picks_[contact.a] != pick);
+        const RegionId first = contacts_.ends()[contact_of(pick)].a;
+        const bool kept = (first == region) | (picks_[first] != pick);
         sorted_[count] = pick;
         count += kept;
-        starts[pick >> kShift] += kept;
+        const auto step = static_cast<std::size_t>(pick >> kShift);
+        starts[step] += kept;
+        least = std::min(least, step);
+        most = std::max(most, step);
     }
-    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
+    std::exclusive_scan(starts.data() + least, starts.data() + most + 1, starts.data() + least, 0U);
     for (std::size_t i = 0; i < count; ++i) picks_[starts[sorted_[i] >> kShift]++] = sorted_[i];
     picks_.resize(count);
 }
@@ -108,22 +131,54 @@ void Merger::join_picks(RegionGraph& graph, float threshold) {
     const std::size_t width = width_of<kWidth>(graph);
     parents_.resize(graph.size());
     std::iota(parents_.begin(), parents_.end(), 0);
-    in_batches(picks_.size(), [&](std::size_t begin, std::size_t end) {
-        for (std::size_t i = begin; i < end && cost_of(picks_[i]) <= threshold; ++i) {
-            const Contact& contact = graph.contacts[contact_of(picks_[i])];
-            const RegionId a = find(contact.a);
-            const RegionId b = find(contact.b);
-            float* kept = &graph.rows[std::min(a, b) * width];
-            const float* absorbed = &graph.rows[std::max(a, b) * width];
+    // The caller's own cost is dear, so it is not asked again for two regions that are as they were.
+    std::vector<std::uint8_t> has_grown(kWidth == kOwnCost ? graph.size() : 0);
+    const auto own_cost = [&](Pick pick, RegionId low, RegionId high, const float* kept,
+                              const float* absorbed) {
+        const auto [a, b] = contacts_.ends()[contact_of(pick)];
+        return a == low && b == high && has_grown[a] == 0 && has_grown[b] == 0 ? cost_of(pick)
+                                                                               : cost_(kept, absorbed);
+    };
+    const auto join_run = [&, metric = metric_](std::size_t begin, std::size_t end) {
+        const Pick* const picks = picks_.data();
+        const ContactList::Ends* const ends = contacts_.ends();
+        float* const rows = graph.rows.data();
+        std::array<Contact, kJoinRun> joined;  // By the numbers of this round.
+        std::size_t count = 0;
+        for (std::size_t i = begin; i < end; ++i) {
+            if (runner_ != nullptr) {  // Only then may the graph be too large for the cache.
+                prefetch(ends + contact_of(picks[std::min(i + 16, end - 1)]));
+                const ContactList::Ends ahead = ends[contact_of(picks[std::min(i + 8, end - 1)])];
+                prefetch(rows + ahead.a * width);
+                prefetch(rows + ahead.b * width);
+            }
+            const ContactList::Ends contact = ends[contact_of(picks[i])];
+            const RegionId a = find(contact.a), b = find(contact.b);
+            const RegionId low = select(a < b, a, b), high = a ^ b ^ low;
+            float* kept = rows + low * width;
+            const float* absorbed = rows + high * width;
             const float cost =
                 kWidth == kOwnCost
-                    ? cost_(kept, absorbed)
-                    : metric_.joining_cost(kept, absorbed, metric_.compare(kept, absorbed, width));
-            if (a == b || cost > std::min(threshold, tuning::kMostRise * cost_of(picks_[i]))) continue;
-            absorb(kept, absorbed, width);
-            parents_[std::max(a, b)] = std::min(a, b);
-            joins_.push_back({firsts_[std::min(a, b)], firsts_[std::max(a, b)], contact.tag});
+                    ? own_cost(picks[i], low, high, kept, absorbed)
+                    : metric.joining_cost(kept, absorbed, metric.compare(kept, absorbed, width));
+            const bool joins =
+                (a != b) & !(cost > std::min(threshold, tuning::kMostRise * cost_of(picks[i])));
+            // For a short row, absorbing nothing is cheaper than a branch that is often mispredicted.
+            if (kWidth <= 0 && !joins) continue;
+            absorb(kept, absorbed, width, joins);
+            parents_[high] = select(joins, low, high);
+            if constexpr (kWidth == kOwnCost) has_grown[low] = 1;
+            joined[count] = {low, high, contact_of(picks[i])};
+            count += joins;
         }
+        for (std::size_t i = 0; i < count; ++i)
+            joined[i] = {firsts_[joined[i].a], firsts_[joined[i].b], contacts_.tag(joined[i].tag)};
+        joins_.insert(joins_.end(), joined.data(), joined.data() + count);
+    };
+    in_batches(picks_.size(), [&](std::size_t begin, std::size_t end) {
+        const auto is_dear = [threshold](Pick pick) { return !(cost_of(pick) <= threshold); };
+        end = std::find_if(picks_.data() + begin, picks_.data() + end, is_dear) - picks_.data();
+        for (; begin < end; begin += kJoinRun) join_run(begin, std::min(begin + kJoinRun, end));
     });
 }
 
@@ -135,7 +190,8 @@ void Merger::renumber_regions(RegionGraph& graph) {
     float* rows = graph.rows.data();
     RegionId count = 0;
     for (RegionId region = 0; region < parents_.size(); ++region) {
-        for (std::size_t k = 0; k < width; ++k) rows[count * width + k] = rows[region * width + k];
+        if (kWidth > 0 || parents_[region] == region)
+            copy_row(rows + region * width, rows + count * width, width);
         firsts_[count] = firsts_[region];
         numbers_[region] = count;
         numbers_[region] = numbers_[parents_[region]];
@@ -144,75 +200,43 @@ void Merger::renumber_regions(RegionGraph& graph) {
     graph.rows.resize(count * width);
 }
 
-/// Drops the contacts inside regions. Of several between two regions it keeps the one whose sides were most
-/// alike, since that is where the curve will cross. Twins are found through a cache; one that it misses does
-/// no harm.
-void Merger::contract_contacts(RegionGraph& graph) {
-    Contact* contacts = graph.contacts.data();
-    float* unlikeness = unlikeness_.data();
-    std::size_t between = 0;
-    in_batches(graph.contacts.size(), [&, numbers = numbers_.data()](std::size_t begin, std::size_t end) {
-        std::size_t count = between;
-        for (std::size_t i = begin; i < end; ++i) {
-            const RegionId a = numbers[contacts[i].a];
-            const RegionId b = numbers[contacts[i].b];
-            contacts[count] = {std::min(a, b), std::max(a, b), contacts[i].tag};
-            unlikeness[count] = unlikeness[i];
-            count += a != b;
-        }
-        between = count;
-    });
-
-    int bits = 4;
-    // Twins lie near each other in the list, so a cache far shorter than a long list finds nearly all of
-    // them.
-    while ((std::size_t{1} << bits) < std::min(2 * between, 8192 + between / 8)) ++bits;
-    recent_.assign(std::size_t{1} << bits, 0);
-    std::size_t distinct = 0;
-    in_batches(between, [&, recent = recent_.data()](std::size_t begin, std::size_t end) {
-        std::size_t count = distinct;
-        for (std::size_t i = begin; i < end; ++i) {
-            const Contact contact = contacts[i];
-            const float own = unlikeness[i];
-            const std::uint64_t pair = std::uint64_t{contact.b} << 32 | contact.a;
-            std::uint32_t& slot = recent[pair * 0x9e3779b97f4a7c15U >> (64 - bits)];
-            const std::size_t twin = slot;
-            const bool is_twin =
-                (twin < count) & ((std::uint64_t{contacts[twin].b} << 32 | contacts[twin].a) == pair);
-            const std::size_t target = select(is_twin & (own < unlikeness[twin]), twin, count);
-            contacts[target] = contact;
-            unlikeness[target] = own;
-            slot = static_cast<std::uint32_t>(select(is_twin, twin, count));
-            count += !is_twin;
-        }
-        distinct = count;
-    });
-    graph.contacts.resize(distinct);
-}
-
 template <int kWidth>
 void Merger::merge_rows(RegionGraph& graph, float limit) {
     const auto given = static_cast<double>(graph.size());
     const float reach = kWidth == kOwnCost ? tuning::kCarefulReach : tuning::kRoundReach;
     float threshold = 0;
-    while (!graph.contacts.empty()) {
-        if constexpr (kWidth == kOwnCost) {
-            pick_by_own_cost(graph);
-        } else {
-            pick_contacts<kWidth>(graph);
-        }
-        sort_picks(graph);
+    while (contacts_.size() > 0) {
+        pick_contacts<kWidth>(graph);
+        sort_picks();
         threshold = std::max(tuning::kLeastGrowth * threshold, reach * cost_of(picks_[picks_.size() / 2]));
         join_picks<kWidth>(graph, std::min(threshold, limit));
         renumber_regions<kWidth>(graph);
-        contract_contacts(graph);
+        contacts_.contract(numbers_.data());
         done_ = 1 - graph.size() / given;
         if (threshold > limit) break;
     }
 }
 
 const std::vector<Contact>& Merger::merge(RegionGraph& graph, float limit) {
+    return merge(graph, graph.contacts.data(), graph.contacts.size(), limit);
+}
+
+const std::vector<Contact>& Merger::merge(RegionGraph& graph, const Contact* contacts, std::size_t count,
+                                          float limit) {
+    contacts_.assign(contacts, count);
+    merge_on(graph, limit);
+    contacts_.write_to(graph.contacts);
+    return joins_;
+}
+
+const std::vector<Contact>& Merger::merge(RegionGraph& graph, std::vector<ContactRun> contacts, float limit) {
+    contacts_.assign(std::move(contacts));
+    return merge_on(graph, limit);
+}
+
+const std::vector<Contact>& Merger::merge_on(RegionGraph& graph, float limit) {
     joins_.clear();
+    joins_.reserve(graph.size());
     firsts_.resize(graph.size());
     std::iota(firsts_.begin(), firsts_.end(), 0);
     constexpr int kOneFeature = kFeatures + 1;

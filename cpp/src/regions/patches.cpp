@@ -1,9 +1,12 @@
 #include "regions/patches.hpp"
 
+#include <cstring>
 #include <iterator>
 
 #include "common/bits.hpp"
+#include "common/rank_select.hpp"
 #include "common/simd.hpp"
+#include "common/unroll.hpp"
 #include "grid/lattice.hpp"
 
 namespace ddsfc::detail {
@@ -116,101 +119,151 @@ void Patches<D>::summarize(const PatchSource& source) {
 }
 
 template <int D>
-float Patches<D>::tolerance_for(const Vec3& sides, double share,
-                                const std::function<PatchSource(const Box&)>& read) {
-    const Chunks tops(sides, kTopNode);
-    std::vector<float> peaks;
-    Index items = 0;
-    constexpr Index kSamples = 256;
-    for (Index i = 0; i < kSamples; ++i) {
-        const Index stratum = i * tops.size() / kSamples;
-        summarize(
-            read(tops[stratum + static_cast<Index>(mix(i) % std::max<Index>(tops.size() / kSamples, 1))]));
-        items += volume(source_.sides);
-        for (int level = 1; level <= top_level_; ++level) {
-            const Box box = whole_nodes(level);
-            for_each_row(box, [&](const Vec3& first) {
-                std::copy_n(&levels_[level].peak[place(first, level)], box.sides[0],
-                            std::back_inserter(peaks));
-            });
-        }
+void Patches<D>::list_peaks(const PatchSource& source, std::vector<float>& peaks) {
+    summarize(source);
+    for (int level = 1; level <= top_level_; ++level) {
+        const Box box = whole_nodes(level);
+        for_each_row(box, [&](const Vec3& first) {
+            const float* row = &levels_[level].peak[place(first, level)];
+            std::remove_copy(row, row + box.sides[0], std::back_inserter(peaks), kParted);
+        });
     }
-    peaks.erase(std::remove(peaks.begin(), peaks.end(), kParted), peaks.end());
+}
+
+template <int D>
+float Patches<D>::tolerance_for(const Vec3& sides, double share, const Sample& sample, Runner& runner) {
+    constexpr Index kSamples = 256, kTasks = 8;
+    const Chunks tops(sides, kTopNode);
+    const auto box_of = [&](Index i) {
+        const Index stratum = i * tops.size() / kSamples;
+        return tops[stratum + static_cast<Index>(mix(i) % std::max<Index>(tops.size() / kSamples, 1))];
+    };
+    std::array<std::vector<float>, kTasks> parts;
+    runner.for_each(kTasks, [&](Index task, int worker) {
+        for (Index i = task; i < kSamples; i += kTasks) sample(box_of(i), worker, parts[task]);
+    });
+    std::vector<float> peaks;
+    for (const std::vector<float>& part : parts) peaks.insert(peaks.end(), part.begin(), part.end());
+    Index items = 0;
+    for (Index i = 0; i < kSamples; ++i) items += box_of(i).cells();
     // Each node that is split turns one patch into 2^D.
     const auto splits = static_cast<std::ptrdiff_t>(share * static_cast<double>(items) / ((1 << D) - 1));
     if (splits >= static_cast<std::ptrdiff_t>(peaks.size())) return 0;
-    std::nth_element(peaks.begin(), peaks.begin() + splits, peaks.end(), std::greater<>());
-    return peaks[splits];
+    return number_of_rank(peaks.data(), peaks.size(), peaks.size() - 1 - splits);
+}
+
+/// For a node that lies wholly inside the chunk. Returns the end of the patches written.
+template <int D>
+template <int kLevel>
+Patch* Patches<D>::collect_whole(Index x, Index y, Index z, Patch* out) {
+    if constexpr (kLevel > 0) {
+        if (kLevel > top_level_ || levels_[kLevel].peak[place({x, y, z}, kLevel)] > tolerance_) {
+            unroll<1 << D>([&](auto corner) {
+                const Vec3 child = child_of({x, y, z}, corner);
+                out = collect_whole<kLevel - 1>(child[0], child[1], child[2], out);
+            });
+            return out;
+        }
+    }
+    constexpr Index kItems = Index{1} << kLevel;
+    std::array<std::uint16_t, kItems> row;
+    row.fill(static_cast<std::uint16_t>(out - found_.data()));
+    std::uint16_t* const first = &numbers_[place({x, y, z}, 0) * kItems];
+    for (Index k = 0; k < (D == 2 ? 1 : kItems); ++k) {
+        for (Index j = 0; j < kItems; ++j) std::memcpy(first + place({0, j, k}, 0), row.data(), sizeof row);
+    }
+    const auto narrow = [](Index node) { return static_cast<std::uint8_t>(node * kItems); };
+    *out = {{narrow(x), narrow(y), narrow(z)}, kLevel};
+    return out + 1;
 }
 
 template <int D>
 template <int kLevel>
 void Patches<D>::collect(const Vec3& node) {
-    constexpr Index kItems = Index{1} << kLevel;
-    const Vec3 origin{node[0] * kItems, node[1] * kItems, node[2] * kItems};
     const auto holds = [&](Index reach) {
-        return origin[0] + reach <= source_.sides[0] && origin[1] + reach <= source_.sides[1] &&
-               (D == 2 || origin[2] + reach <= source_.sides[2]);
+        const auto along = [&](int axis) { return (node[axis] << kLevel) + reach <= source_.sides[axis]; };
+        return along(0) && along(1) && (D == 2 || along(2));
     };
-    if (!holds(1)) return;
-    if constexpr (kLevel > 0) {
-        if (kLevel > top_level_ || !holds(kItems) || levels_[kLevel].peak[place(node, kLevel)] > tolerance_) {
-            for (int corner = 0; corner < 1 << D; ++corner) collect<kLevel - 1>(child_of(node, corner));
-            return;
-        }
+    if (holds(Index{1} << kLevel)) {
+        found_end_ = collect_whole<kLevel>(node[0], node[1], node[2], found_end_);
+    } else if constexpr (kLevel > 0) {
+        for (int corner = 0; corner < 1 << D && holds(1); ++corner)
+            collect<kLevel - 1>(child_of(node, corner));
     }
-
-    const auto id = static_cast<std::uint16_t>(patches_.size());
-    const auto narrow = [&](int axis) { return static_cast<std::uint8_t>(origin[axis]); };
-    patches_.push_back({{narrow(0), narrow(1), narrow(2)}, kLevel});
-    for_each_row({origin, {kItems, kItems, D == 2 ? 1 : kItems}},
-                 [&](const Vec3& first) { std::fill_n(&numbers_[place(first, 0)], kItems, id); });
 }
 
 /// The smaller patch of each pair lists the contact. Its link lies at the corner nearest to the centre of
 /// that patch's parent, where its links to its siblings also are, so that the patch is cut in few places.
 template <int D>
-void Patches<D>::list_contacts(std::vector<Contact>& contacts) const {
-    constexpr Vec3 kStep{1, kSide, kSide * kSide};
-    contacts.resize(D * patches_.size() * 2);
-    std::size_t count = 0;
-    for (RegionId id = 0; id < patches_.size(); ++id) {
-        const Patch patch = patches_[id];
+std::pair<const Contact*, std::size_t> Patches<D>::list_contacts() {
+    // There is at most one for each pair of items, and room for one more.
+    if (listed_.data() == nullptr) listed_ = Buffer<Contact>(D * volume(kChunk) + 1);
+    Contact* out = listed_.data();
+    const Patch* const patches = patches_.data();
+    const std::uint16_t* const numbers = numbers_.data();
+    const PatchSource source = source_;
+    for (RegionId id = 0, count = static_cast<RegionId>(patches_.size()); id < count; ++id) {
+        const Patch patch = patches[id];
         const Index last = (Index{1} << patch.level) - 1;
-        Vec3 corner{};
-        for (int axis = 0; axis < D; ++axis) {
-            corner[axis] = patch.origin[axis] + ((patch.origin[axis] >> patch.level & 1) == 0 ? last : 0);
-        }
-        const Index here = place(corner, 0);
-        const Index item = source_.first + dot(corner, source_.step);
-        for (int face = 0; face < 2 * D; ++face) {
-            const int axis = face / 2;
-            const bool high = face % 2 == 1;
-            const Index edge = patch.origin[axis] + (high ? last : 0);
-            const bool inside = high ? edge + 1 < source_.sides[axis] : edge > 0;
-            const Index shift = edge - corner[axis];
-            const RegionId other = numbers_[inside ? here + (shift + (high ? 1 : -1)) * kStep[axis] : here];
-            contacts[count] = {id, other, link_at(item + shift * source_.step[axis], face)};
-            count += inside & (patches_[other].level + (high ? 1 : 0) > patch.level);
-        }
+        Vec3 corner{}, inward{};
+        unroll<D>([&](auto axis) {
+            inward[axis] = last & ((patch.origin[axis] >> patch.level & 1) - 1);
+            corner[axis] = patch.origin[axis] + inward[axis];
+        });
+        const Index here = place(corner, 0), item = source.first + dot(corner, source.step);
+        unroll<2 * D>([&](auto face) {
+            constexpr int kAxis = face / 2;
+            constexpr bool kHigh = face % 2 == 1;
+            constexpr Index kStep = kAxis == 0 ? 1 : kAxis == 1 ? kSide : kSide * kSide;
+            const Index shift = (kHigh ? last : 0) - inward[kAxis], beyond = shift + (kHigh ? 1 : -1);
+            const bool inside =
+                kHigh ? corner[kAxis] + beyond < source.sides[kAxis] : patch.origin[kAxis] > 0;
+            const RegionId other = numbers[here + (beyond * kStep & -Index{inside})];
+            *out = {id, other, link_at(item + shift * source.step[kAxis], face)};
+            out += inside & (patches[other].level + (kHigh ? 1 : 0) > patch.level);
+        });
     }
-    contacts.resize(count);
+    return {listed_.data(), out - listed_.data()};
+}
+
+template <int D>
+std::vector<std::uint16_t> Patches<D>::on_face(int face, const RegionId* by_patch) const {
+    const Box layer = Box{{}, source_.sides}.layer(face);
+    const int along = face < 2 ? 1 : 0, across = face < 4 ? 2 : 1;
+    const Vec3 step{1, kSide, kSide * kSide};
+    std::vector<std::uint16_t> found(layer.cells());
+    std::uint16_t* out = found.data();
+    for (Index j = 0; j < layer.sides[across]; ++j) {
+        const std::uint16_t* row = &numbers_[place(layer.origin, 0) + j * step[across]];
+        for (Index i = 0; i < layer.sides[along]; ++i)
+            *out++ = static_cast<std::uint16_t>(by_patch[row[i * step[along]]]);
+    }
+    return found;
 }
 
 template <int D>
 void Patches<D>::find(const PatchSource& source, float tolerance, RegionGraph& graph) {
     tolerance_ = std::min(tolerance, std::numeric_limits<float>::max());
     summarize(source);
-    patches_.clear();
+    found_end_ = found_.data();
     for_each_cell({{}, Chunks(source.sides, kTopNode).counts()},
                   [&](const Vec3& node) { collect<kTopLevel>(node); });
+    patches_.assign(found_.data(), found_end_);
     graph.rows.resize(patches_.size() * graph.width);
-    for (RegionId id = 0; id < patches_.size(); ++id) {
-        const auto [origin, level] = patches_[id];
-        const Vec3 node{origin[0] >> level, origin[1] >> level, origin[2] >> level};
-        graph[id][kSize] = static_cast<float>(1 << D * level);
-        for (int feature = 0; feature < features_; ++feature)
-            graph[id][kFeatures + feature] = *means(feature, node, level);
+    // With a table for each level, the loop has no branch.
+    std::array<const float*, kTopLevel + 1> firsts{};
+    std::array<Vec3, kTopLevel + 1> steps{source.step};
+    for (int level = 1; level <= kTopLevel; ++level)
+        steps[level] = {1, place({0, 1, 0}, level), place({0, 0, 1}, level)};
+    for (int feature = 0; feature < features_; ++feature) {
+        for (int level = 0; level <= kTopLevel; ++level) firsts[level] = means(feature, {}, level);
+        float* row = graph.rows.data();
+        for (const auto& [origin, level] : patches_) {
+            row[kSize] = static_cast<float>(1 << D * level);
+            row[kFeatures + feature] =
+                firsts[level][dot({origin[0], origin[1], origin[2]}, steps[level]) >> level];
+            row += graph.width;
+        }
     }
 }
 

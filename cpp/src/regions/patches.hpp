@@ -7,6 +7,8 @@
 #include <functional>
 
 #include "common/box.hpp"
+#include "common/buffer.hpp"
+#include "common/runner.hpp"
 #include "regions/graph.hpp"
 
 namespace ddsfc::detail {
@@ -42,18 +44,27 @@ public:
     /// No patch is more than 2^`top_level` items wide.
     explicit Patches(int features, int top_level = kTopLevel);
 
+    /// Appends the peaks of all nodes with one label.
+    void list_peaks(const PatchSource& source, std::vector<float>& peaks);
+
+    /// Calls `list_peaks` for a box, on the thread of a runner's worker.
+    using Sample = std::function<void(const Box& box, int worker, std::vector<float>& peaks)>;
+
     /// The least tolerance that leaves about `share` patches for each item of a grid, judged from a sample.
-    float tolerance_for(const Vec3& sides, double share, const std::function<PatchSource(const Box&)>& read);
+    static float tolerance_for(const Vec3& sides, double share, const Sample& sample, Runner& runner);
 
     /// Finds the patches in which no node's variance is above `tolerance`, and makes them the regions of
     /// `graph`. Their centroids are left to the caller.
     void find(const PatchSource& source, float tolerance, RegionGraph& graph);
 
-    /// One contact for each pair of the patches found that touch.
-    void list_contacts(std::vector<Contact>& contacts) const;
+    /// One contact for each pair of the patches found that touch, and their number. They last until the next
+    /// call.
+    std::pair<const Contact*, std::size_t> list_contacts();
+
+    /// For each item on a face of the chunk, in C order, what `by_patch` holds for its patch.
+    std::vector<std::uint16_t> on_face(int face, const RegionId* by_patch) const;
 
     const std::vector<Patch>& all() const { return patches_; }
-    RegionId patch_at(const Vec3& item) const { return numbers_[place(item, 0)]; }
 
 private:
     static constexpr Vec3 kTopNode{1 << kTopLevel, 1 << kTopLevel, 1 << kTopLevel};
@@ -79,6 +90,8 @@ private:
     void part_labels(const Vec3& first, Index width, int level);
     template <int kLevel>
     void collect(const Vec3& node);
+    template <int kLevel>
+    Patch* collect_whole(Index x, Index y, Index z, Patch* out);
 
     int features_, top_level_;
     float tolerance_ = 0;
@@ -86,6 +99,9 @@ private:
     std::array<Level, kTopLevel + 1> levels_;
     std::vector<std::uint16_t> numbers_;
     std::vector<Patch> patches_;
+    Buffer<Patch> found_{volume(kChunk)};
+    Patch* found_end_ = nullptr;
+    Buffer<Contact> listed_;
 };
 
 }  // namespace ddsfc::detail

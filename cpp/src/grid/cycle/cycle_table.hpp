@@ -28,6 +28,9 @@ constexpr std::array<int, 7> kDigit{1, 5, 25, 125, 625, 3125, 15625};
 /// A door is one end of a link's edge: twice the face, plus the parity of the corner.
 constexpr int kDoors = 12;
 
+/// The thin axes of an image's blocks.
+constexpr int kImageAxes = 1 << 2;
+
 /// The door of the neighbouring block to which a door leads.
 constexpr int facing_door(int door) { return door ^ 3; }
 

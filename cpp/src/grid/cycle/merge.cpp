@@ -11,8 +11,6 @@
 namespace ddsfc::detail {
 namespace {
 
-constexpr int kImageAxes = 1 << 2;
-
 /// Reading a box's values again costs the same however few of its cubes would gain by it.
 bool is_mostly_uniform(const Links& links, const Lattice& lattice, const Box& box) {
     Index varied = 0;

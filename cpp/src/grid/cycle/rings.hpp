@@ -1,8 +1,9 @@
 // Passing through 64 cells in one step of the walk.
 //
-// A *ring* is 2x2x2 blocks that have their default codes, and are linked to each other as in a patch. Their
-// cells form one fixed cycle, which the links to other blocks cut at up to 24 known edges. Entering at one
-// cut, the curve follows that cycle to the next. Most of a large volume consists of rings.
+// A *ring* is 2x2x2 blocks, or in an image 4x4 or 2x2, that have their default codes and are linked to each
+// other as in a patch. Their cells form one fixed cycle, which the links to other blocks cut at up to 24
+// known edges. Entering at one cut, the curve follows that cycle to the next. Most of a large grid consists
+// of rings.
 #pragma once
 
 #include <array>
@@ -17,20 +18,8 @@
 
 namespace ddsfc::detail {
 
-/// The linked faces of each of 2x2x2 blocks, or of the first 2x2, in the smallest fixed tree.
-constexpr std::array<std::uint8_t, 8> ring_links(int dimensions) {
-    std::array<std::uint8_t, 8> links{};
-    for (int axis = 0; axis < dimensions; ++axis) {
-        for (int corner = 0; corner < 1 << dimensions; corner += 2 << axis) {
-            links[corner] |= 1 << face_of(axis, true);
-            links[corner | 1 << axis] |= 1 << face_of(axis, false);
-        }
-    }
-    return links;
-}
-
-/// Marks the code of a block in a ring. Below it lie the block's corner, and half of the ring's cuts: the
-/// block beside it along x has the others.
+/// Marks the code of a block in a ring. Below it lie the block's number among those of all kinds of ring, and
+/// half of the ring's cuts: the block beside it along x has the others.
 constexpr Code kInRing = 0x8000;
 
 template <class Order>
@@ -55,29 +44,25 @@ public:
                                                Runner& runner);
 
     Passage pass(const Code* code, Index entry) const {
-        const unsigned corner = *code >> kHalf & 7;
-        const Code* pair = code - corner % 2;
-        const Door& in = doors_[corner][entry];
-        const std::uint32_t all = (pair[0] | std::uint32_t{pair[1]} << 16) & kHalfMask * 0x10001;
+        const unsigned block = (*code ^ kInRing) >> half_;
+        const Code* pair = code - block % 2;
+        const Door& in = doors_[block][entry];
+        const std::uint32_t all = (pair[0] | std::uint32_t{pair[1]} << 16) & cut_bits_;
         const std::uint32_t cuts = all >> in.turn | all << (-in.turn & 31);
-        const Exit& out = exits_[in.exit + (in.is_backward ? 31 - highest_bit(cuts) : lowest_bit(cuts))];
+        const Exit& out = exits_[in.exit + select(in.is_backward, 31 - highest_bit(cuts), lowest_bit(cuts))];
         return {&offsets_[in.place],       -in.cell, out.place - in.place, out.block - in.block,
                 Order(out.cell - in.cell), out.entry};
     }
 
 private:
-    static constexpr int kCuts = 24, kHalf = kCuts / 2;
-    static constexpr std::uint32_t kHalfMask = (1U << kHalf) - 1;
-    static constexpr std::uint32_t kNoRing = 1U << kHalf;
-
-    /// A cut's bit in the two codes that lie side by side.
-    static constexpr int bit_of(int cut) { return cut / kHalf * 16 + cut % kHalf; }
+    static constexpr int kMostBlocks = 4 * 4 + 2 * 2;
+    static constexpr std::uint32_t kNoRing = 1U << 15;
 
     /// Blocks and cells count from the ring's first, and places along `offsets_`.
     struct Door {
         Index block;
         Order cell;
-        std::uint8_t place;
+        std::uint16_t place;
         std::uint8_t turn;  ///< Rotating the cuts by this puts those to come at the low end, or the high.
         std::uint8_t exit;  ///< The exit of the bit at that end.
         bool is_backward;
@@ -91,14 +76,23 @@ private:
 
     explicit Rings(const Lattice& lattice);
 
+    /// Fills the tables for one kind of ring.
+    template <class Kind>
+    void add(const Lattice& lattice);
     /// The cuts of the blocks from `first` on, with kNoRing set if they are no ring.
+    template <class Kind>
     std::uint32_t cuts_at(const Code* first) const;
+    /// Rewrites the codes from `block` on if they are a ring, and returns whether they are.
+    template <class Kind>
+    bool mark(Code* codes, const KeptCorners* kept, Index block) const;
 
-    std::array<Index, 8> blocks_{};                   ///< By corner.
-    std::array<std::vector<std::uint32_t>, 8> cuts_;  ///< By corner and code, or kNoRing.
-    std::array<std::array<Door, 16>, 8> doors_{};     ///< By corner and door of entry.
-    std::array<Exit, 128> exits_{};                   ///< By bit: twice round the ring, and twice backwards.
-    std::array<Order, 4 * kCells> offsets_{};         ///< The same.
+    int half_;                ///< How many cuts a code has room for.
+    std::uint32_t cut_bits_;  ///< Those of two codes that lie side by side.
+    std::array<Index, kMostBlocks> blocks_{};
+    std::array<std::vector<std::uint32_t>, kMostBlocks> cuts_;  ///< By block and code, or kNoRing.
+    std::array<std::array<Door, 16>, kMostBlocks> doors_{};     ///< By block and door of entry.
+    std::array<Exit, 256> exits_{};  ///< By kind and bit: twice round the ring, and twice backwards.
+    std::array<Order, 8 * kCells> offsets_{};  ///< The same, by cell.
 };
 
 }  // namespace ddsfc::detail

@@ -16,13 +16,15 @@ namespace {
 
 constexpr Index kSplitterSpacing = 1024;
 constexpr Code kSplitter = 0x4000;
-constexpr Index kUnmeasured = -1;
+/// A door's flags: a walker has arrived at it, and a walker has taken on noting its sublist.
+constexpr std::uint8_t kReached = 1, kNoted = 2;
+using DoorFlags = std::vector<std::atomic<std::uint8_t>>;
 
 /// A sublist, as seen from the splitter's door at which it begins. Doors are numbered splitter * kDoors +
 /// door.
 struct Sublist {
-    Index cells = kUnmeasured;
-    Index far_door = 0;
+    Index cells;
+    Index far_door;
 };
 
 struct PlacedSublist {
@@ -53,10 +55,12 @@ void interleave(const Start& start, const Step& step, const Arrive& arrive) {
             }
         }
     }
-    for (int lane = 0; lane < busy; ++lane) {
-        Walker walker = walkers[lane];
-        while (!step(walker)) continue;
-        arrive(walker);
+    while (busy > 0) {
+        for (int lane = busy; lane-- > 0;) {
+            if (!step(walkers[lane])) continue;
+            arrive(walkers[lane]);
+            walkers[lane] = walkers[--busy];
+        }
     }
 }
 
@@ -74,18 +78,13 @@ public:
 
     /// Returns the number of cells written.
     Index write(Order* order, Runner& runner) {
-        std::vector<std::atomic<bool>> reached(sublists_.size());
-        runner.part(0.3).for_ranges(splitters_, 64, [&](Index begin, Index end) {
+        DoorFlags flags(splitters_ * kDoors);
+        runner.part(0.3).for_ranges(splitters_, 32, [&](Index begin, Index end) {
             stepper_.specialize(
-                [&](auto is_plain) { measure_sublists<decltype(is_plain)::value>(begin, end, reached); });
+                [&](auto is_plain) { measure_sublists<decltype(is_plain)::value>(begin, end, flags); });
         });
-        for (std::size_t door = 0; door < sublists_.size(); ++door) {
-            const Sublist sublist = sublists_[door];
-            if (sublist.cells != kUnmeasured)
-                sublists_[sublist.far_door] = {sublist.cells, static_cast<Index>(door)};
-        }
         const Index length = place_sublists(runner);
-        runner.for_ranges(static_cast<Index>(placed_.size()), 128, [&](Index begin, Index end) {
+        runner.for_ranges(static_cast<Index>(placed_.size()), 32, [&](Index begin, Index end) {
             stepper_.specialize(
                 [&](auto is_plain) { write_sublists<decltype(is_plain)::value>(begin, end, order); });
         });
@@ -119,10 +118,10 @@ private:
         return static_cast<Order>(lattice_.cell_index({2 * at[0], 2 * at[1], 2 * at[2]}));
     }
 
-    /// A sublist has two ends. `reached` marks those that a walker arrived at, which spares most second
-    /// walks.
+    /// A sublist has two ends. Marking those that a walker arrived at spares most second walks, and of two
+    /// walkers only one notes what it found.
     template <bool kIsPlain>
-    void measure_sublists(Index begin, Index end, std::vector<std::atomic<bool>>& reached) {
+    void measure_sublists(Index begin, Index end, DoorFlags& flags) {
         struct Walker {
             Cursor at;
             Index cells;
@@ -135,7 +134,8 @@ private:
                 const Index door = next++ / (end - begin);
                 const Index block = block_of(splitter);
                 if (visits_of(block)[door] == CycleTable::kNoVisit) continue;
-                if (reached[splitter * kDoors + door].load(std::memory_order_relaxed)) continue;
+                if ((flags[splitter * kDoors + door].load(std::memory_order_relaxed) & kReached) != 0)
+                    continue;
                 walker = {stepper_.beyond(codes_ + block, door), 0, splitter * kDoors + door};
                 return true;
             }
@@ -148,10 +148,14 @@ private:
         };
         const auto arrive = [&](const Walker& walker) {
             const Index far_door = (walker.at.code - codes_) / kSplitterSpacing * kDoors + walker.at.entry;
+            flags[far_door].fetch_or(kReached, std::memory_order_relaxed);
+            if ((flags[std::min(walker.origin, far_door)].fetch_or(kNoted, std::memory_order_relaxed) &
+                 kNoted) != 0)
+                return;
             sublists_[walker.origin] = {walker.cells, far_door};
-            reached[far_door].store(true, std::memory_order_relaxed);
+            sublists_[far_door] = {walker.cells, walker.origin};
         };
-        interleave<6, Walker>(start, step, arrive);
+        interleave<8, Walker>(start, step, arrive);
     }
 
     /// The door through which the curve enters the start's block to reach the start, and the cells before it.
@@ -175,6 +179,9 @@ private:
         Index splitter = start_block_ / kSplitterSpacing;
         Index entry = first_entry;
         Index offset = -before_start;
+        // A block of a spanning tree has two links on average, and as many sublists begin at it.
+        placed_.reserve(3 * splitters_);
+        splitter_cells_.reserve(splitters_ << lattice_.ndim);
         for (Index passed = 1;; ++passed) {
             const Index block = block_of(splitter);
             const CycleTable::Visit visit = visits_of(block)[entry];
@@ -217,7 +224,7 @@ private:
                                                             walker.end - walker.out);
             return walker.out == walker.end;
         };
-        interleave<4, Walker>(start, step, [](const Walker&) {});
+        interleave<8, Walker>(start, step, [](const Walker&) {});
     }
 
     const CycleTable& table_ = CycleTable::get();
@@ -226,7 +233,7 @@ private:
     Index start_block_;
     int start_corner_;
     Index splitters_;
-    std::vector<Sublist> sublists_;
+    Buffer<Sublist> sublists_;
     Stepper<Order> stepper_;
     std::vector<PlacedSublist> placed_;
     /// Each with its place, which is negative for those before the start: they come last.

@@ -130,8 +130,8 @@ private:
 
 }  // namespace
 
-RegionGraph join_chunks(std::vector<MergedChunk> chunks, const Chunks& chunking, const Features& features,
-                        const Lattice& lattice, const Metric& metric, Runner& runner) {
+JoinedChunks join_chunks(std::vector<MergedChunk> chunks, const Chunks& chunking, const Features& features,
+                         const Lattice& lattice, const Metric& metric, Runner& runner) {
     std::vector<RegionId> first{0};
     for (const MergedChunk& chunk : chunks) first.push_back(first.back() + chunk.graph.size());
 
@@ -147,19 +147,16 @@ RegionGraph join_chunks(std::vector<MergedChunk> chunks, const Chunks& chunking,
     };
     for_each_with<BorderScan>(runner, chunking.size(), add_borders, features, lattice, metric);
 
-    RegionGraph graph(features.count());
-    std::size_t contacts = 0;
-    for (const MergedChunk& chunk : chunks) contacts += chunk.graph.contacts.size();
-    graph.rows.reserve(std::size_t{first.back()} * graph.width);
-    graph.contacts.reserve(contacts);
+    JoinedChunks joined{RegionGraph(features.count()), {}};
+    std::vector<float>& rows = joined.graph.rows;
+    rows.reserve(std::size_t{first.back()} * joined.graph.width);
     for (std::size_t i = 0; i < chunks.size(); ++i) {
-        const RegionGraph part = std::move(chunks[i].graph);
-        graph.rows.insert(graph.rows.end(), part.rows.begin(), part.rows.end());
-        for (const auto& [a, b, link] : part.contacts)
-            graph.contacts.push_back({first[i] + a, first[i] + b, link});
+        RegionGraph part = std::move(chunks[i].graph);
+        rows.insert(rows.end(), part.rows.begin(), part.rows.end());
+        joined.contacts.push_back({std::move(part.contacts), first[i]});
         runner.report(1);
     }
-    return graph;
+    return joined;
 }
 
 }  // namespace ddsfc::detail

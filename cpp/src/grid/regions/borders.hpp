@@ -2,7 +2,7 @@
 #pragma once
 
 #include "grid/regions/features.hpp"
-#include "regions/graph.hpp"
+#include "regions/contact_list.hpp"
 
 namespace ddsfc::detail {
 
@@ -13,8 +13,13 @@ struct MergedChunk {
     std::array<std::vector<std::uint16_t>, 6> borders;
 };
 
+struct JoinedChunks {
+    RegionGraph graph;  ///< Without its contacts.
+    std::vector<ContactRun> contacts;
+};
+
 /// One graph of all the chunks' regions, with the best contact for each pair that touch across a border.
-RegionGraph join_chunks(std::vector<MergedChunk> chunks, const Chunks& chunking, const Features& features,
-                        const Lattice& lattice, const Metric& metric, Runner& runner);
+JoinedChunks join_chunks(std::vector<MergedChunk> chunks, const Chunks& chunking, const Features& features,
+                         const Lattice& lattice, const Metric& metric, Runner& runner);
 
 }  // namespace ddsfc::detail

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "common/bits.hpp"
+#include "common/rank_select.hpp"
 #include "common/simd.hpp"
 #include "regions/tuning.hpp"
 
@@ -126,17 +127,16 @@ public:
             if (before != kMissing) steps.push_back(std::abs(means[index] - before));
         }
         if (steps.empty()) return;
-        std::sort(sample.begin(), sample.end());
-        const auto median = steps.begin() + static_cast<std::ptrdiff_t>(steps.size() / 2);
-        std::nth_element(steps.begin(), median, steps.end());
-
-        const float narrowest = std::max(kNarrowestRamp * *median, kPlateauWidth);
-        const auto quantile = [&](std::size_t k) {
-            return sample[(sample.size() - 1) * (16 * k + 1) / (16 * kRamps + 2)];
-        };
+        const float median = number_of_rank(steps.data(), steps.size(), steps.size() / 2);
+        const float narrowest = std::max(kNarrowestRamp * median, kPlateauWidth);
+        std::array<float, kRamps + 1> quantiles{};
+        for (std::size_t k = 0; k <= kRamps; ++k) {
+            const std::size_t rank = (sample.size() - 1) * (16 * k + 1) / (16 * kRamps + 2);
+            quantiles[k] = number_of_rank(sample.data(), sample.size(), rank);
+        }
         for (std::size_t k = 0; k < kRamps; ++k) {
-            ramp_centres_[k] = (quantile(k) + quantile(k + 1)) / 2;
-            const float width = std::max(quantile(k + 1) - quantile(k), narrowest);
+            ramp_centres_[k] = (quantiles[k] + quantiles[k + 1]) / 2;
+            const float width = std::max(quantiles[k + 1] - quantiles[k], narrowest);
             ramp_slopes_[k] = 1 / width;
             ramp_heights_[k] = weight * (width == kPlateauWidth ? kPlateauWeight : kRankWeight) / kRamps;
         }
@@ -165,19 +165,21 @@ private:
         const float value = mean == kMissing ? fill_ : mean;
         float rank = 0;
         for (std::size_t k = 0; k < kRamps; ++k) {
-            rank += ramp_heights_[k] * within((value - ramp_centres_[k]) * ramp_slopes_[k], 0.5F);
+            rank += ramp_heights_[k] * within((value - ramp_centres_[k]) * ramp_slopes_[k], ramp_bounds_);
         }
-        return within((value - fill_) * slope_, 1e9F) + rank;
+        return within((value - fill_) * slope_, value_bounds_) + rank;
     }
 
     static constexpr float kPlateauWidth = 1e-20F;
 
     /// Finite even for NaN, which data that changes while it is read could bring in.
-    static float within(float value, float bound) {
-        const float capped = value < bound ? value : bound;
-        return capped > -bound ? capped : -bound;
+    static float within(float value, const std::array<float, 2>& bounds) {
+        const float capped = value < bounds[1] ? value : bounds[1];
+        return capped > bounds[0] ? capped : bounds[0];
     }
 
+    /// As constants, compilers would make comparisons and blends of them, and not minima and maxima.
+    std::array<float, 2> ramp_bounds_{-0.5F, 0.5F}, value_bounds_{-1e9F, 1e9F};
     float fill_;
     float slope_;
     std::array<float, kRamps> ramp_centres_{};

@@ -15,8 +15,15 @@ namespace {
 
 using namespace tuning;
 
-void add_links(const std::vector<Contact>& joins, Links& links) {
-    for (const Contact& join : joins) links.join(join.tag / 8, static_cast<int>(join.tag % 8));
+void add_links(const std::vector<Contact>& joins, const Lattice& lattice, Links& links) {
+    std::array<Index, 8> across{};
+    for (int face = 0; face < 6; ++face) across[face] = lattice.across(face);
+    for (const Contact& join : joins) {
+        const Index block = join.tag >> 3;
+        const auto face = static_cast<int>(join.tag & 7);
+        links.reserve(block, face);
+        links.reserve(block + across[face], face ^ 1);
+    }
 }
 
 PatchSource source_of(const Box& chunk, const Features& features, const Lattice& lattice) {
@@ -28,7 +35,8 @@ PatchSource source_of(const Box& chunk, const Features& features, const Lattice&
 /// On a large grid the tolerance rises until the patches are few, which bounds the time on any data. An alpha
 /// below the default allows more, and 0 allows all.
 template <int D>
-float patch_tolerance(const Features& features, const Lattice& lattice, const Metric& metric, double alpha) {
+float patch_tolerance(const Features& features, const Lattice& lattice, const Metric& metric, double alpha,
+                      Runner& runner) {
     if (metric.value_weight == 0) return std::numeric_limits<float>::infinity();
     const float tolerance = kDetour * metric.position_weight / metric.value_weight;
     const Index blocks = volume(lattice.full);
@@ -36,9 +44,12 @@ float patch_tolerance(const Features& features, const Lattice& lattice, const Me
     const double share = std::max(kLeastPatches / static_cast<double>(blocks), kPatchShare);
     const double thrift = std::min(alpha / CurveOptions{}.alpha, 1.0);
     if (share >= thrift) return tolerance;
-    const auto read = [&](const Box& box) { return source_of(box, features, lattice); };
-    return std::max(tolerance,
-                    Patches<D>(features.count()).tolerance_for(lattice.full, share / thrift, read));
+    std::vector<std::optional<Patches<D>>> patches(runner.threads());
+    const auto sample = [&](const Box& box, int worker, std::vector<float>& peaks) {
+        if (!patches[worker]) patches[worker].emplace(features.count());
+        patches[worker]->list_peaks(source_of(box, features, lattice), peaks);
+    };
+    return std::max(tolerance, Patches<D>::tolerance_for(lattice.full, share / thrift, sample, runner));
 }
 
 template <int D>
@@ -56,25 +67,22 @@ public:
 
     MergedChunk merge(const Box& chunk, float tolerance) {
         patches_.find(source_of(chunk, features_, lattice_), tolerance, graph_);
-        patches_.list_contacts(graph_.contacts);
-        for (RegionId id = 0; id < patches_.all().size(); ++id) {
-            const Patch& patch = patches_.all()[id];
-            patch_links_.write(patch, links_.data() + lattice_.block_index(chunk.origin));
-            for (int axis = 0; axis < 3; ++axis) {
+        const auto [contacts, count] = patches_.list_contacts();
+        std::uint8_t* const first_links = links_.data() + lattice_.block_index(chunk.origin);
+        for (const Patch& patch : patches_.all()) patch_links_.write(patch, first_links);
+        float* row = graph_.rows.data();
+        for (const Patch& patch : patches_.all()) {
+            unroll<3>([&](auto axis) {
                 const Index cells = 2 * chunk.origin[axis] + patch.twice_centre(axis, D);
-                graph_[id][kCentroid + axis] = static_cast<float>(cells) * lattice_.spacing[axis];
-            }
+                row[kCentroid + axis] = static_cast<float>(cells) * lattice_.spacing[axis];
+            });
+            row += graph_.width;
         }
-        add_links(merger_.merge(graph_, limit_), links_);
+        add_links(merger_.merge(graph_, contacts, count, limit_), lattice_, links_);
         const std::vector<RegionId>& outcomes = merger_.outcomes();
         MergedChunk merged{graph_, {}};
-        for (int face = 0; face < 2 * D; ++face) {
-            merged.borders[face].resize(volume(chunk.sides) / chunk.sides[face / 2]);
-            std::uint16_t* border = merged.borders[face].data();
-            for_each_cell(Box{{}, chunk.sides}.layer(face), [&](const Vec3& block) {
-                *border++ = static_cast<std::uint16_t>(outcomes[patches_.patch_at(block)]);
-            });
-        }
+        for (int face = 0; face < 2 * D; ++face)
+            merged.borders[face] = patches_.on_face(face, outcomes.data());
         return merged;
     }
 
@@ -90,11 +98,11 @@ private:
 };
 
 template <int D>
-RegionGraph merge_within_chunks(const Field& field, const Lattice& lattice, double alpha, Links& links,
-                                Runner& runner) {
+JoinedChunks merge_within_chunks(const Field& field, const Lattice& lattice, double alpha, Links& links,
+                                 Runner& runner) {
     const Features features(field, lattice, runner.part(0.3));
     const Metric metric = Metric::of_blocks(alpha, D);
-    const float tolerance = patch_tolerance<D>(features, lattice, metric, alpha);
+    const float tolerance = patch_tolerance<D>(features, lattice, metric, alpha, runner.part(0));
     const Chunks chunking(lattice.full, Patches<D>::kChunk);
     std::vector<MergedChunk> chunks(chunking.size(), {RegionGraph(features.count()), {}});
     const auto merge = [&](Index i, ChunkMerger<D>& merger) {
@@ -110,8 +118,9 @@ Links merge_regions(const Field& field, const Lattice& lattice, const CurveOptio
                     const Vec3& /*start*/, Runner& runner) {
     Links links(lattice, runner);
     const auto within_chunks = lattice.ndim == 2 ? merge_within_chunks<2> : merge_within_chunks<3>;
-    RegionGraph graph = within_chunks(field, lattice, options.alpha, links, runner.part(0.85));
-    add_links(Merger(Metric::of_blocks(options.alpha, lattice.ndim), &runner.rest()).merge(graph), links);
+    auto [graph, contacts] = within_chunks(field, lattice, options.alpha, links, runner.part(0.85));
+    Merger merger(Metric::of_blocks(options.alpha, lattice.ndim), &runner.rest());
+    add_links(merger.merge(graph, std::move(contacts)), lattice, links);
     return links;
 }
 
