@@ -1,4 +1,4 @@
-"""Serve a volume that is far larger than a page along its tiled curve, and find 27 planted cells in it."""
+"""Serve a volume that is far larger than a page, and find 27 planted cells by a brush and by a click."""
 
 import argparse
 import os
@@ -99,6 +99,13 @@ def find_planted(driver: Driver, planted: tuple[slice, ...], folder: Path) -> Pa
         print(status := driver.status())
     assert status.startswith("27 cells")
     assert planted[0].start <= int(driver.settle().control("Slice index").input_value()) < planted[0].stop
+    lit = driver.lit_point(SLICE)
+    driver.press("Clear")
+    with timed("a click on them in the slice, measured"):
+        driver.page.mouse.click(*lit)
+        driver.page.get_by_role("status").get_by_text("cells").wait_for()
+        print(status := driver.settle().status())
+    assert status.startswith("27 cells")
     with timed("labels saved as NRRD"):
         labels = driver.saved("Labels as NRRD", folder)
 
@@ -123,13 +130,9 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="a smoke run on 64 cubed")
     side = 64 if parser.parse_args().quick else 1024
     with tempfile.TemporaryDirectory() as folder:
-        volume, curve = Path(folder, "volume.zarr"), Path(folder, "curve.zarr")
+        volume = Path(folder, "volume.zarr")
         planted = write_volume(volume, side)
-        with timed("ddsfc curve --tiled"):
-            words = command("curve", volume, "--tiled", "--tile", side // 4, "-o", curve)
-            subprocess.run(words, stdout=subprocess.DEVNULL, check=True)
-
-        flags = ["--curve", curve, "--max-cells", (side // 4) ** 3]
+        flags = ["--max-cells", (side // 4) ** 3]
         with watched(), served(volume, *flags) as address, sync_playwright() as playwright:
             driver = Driver(launch(playwright).new_page(viewport={"width": 1280, "height": 800}))
             with timed("the page, until all its views are sharp"):

@@ -79,6 +79,12 @@ py::list samples(const Sampler& sampler, const std::vector<std::vector<py::tuple
     }));
 }
 
+GroupRows rows_of(const Groups& groups) {
+    GroupRows rows;
+    for (const auto& [range, count] : groups) rows.emplace_back(range.low, range.high, count);
+    return rows;
+}
+
 /// Whether the scale is linear, and what `values` answer to the questions that the survey leaves open.
 std::pair<bool, AnswerRows> judge(const py::tuple& given, bool warns, const std::optional<py::array>& values,
                                   const Mask& mask) {
@@ -88,13 +94,18 @@ std::pair<bool, AnswerRows> judge(const py::tuple& given, bool warns, const std:
         Runner runner(warns ? execution : Execution{1, {}});
         const WholeScale whole(survey, runner, values ? &tile : nullptr);
         AnswerRows rows;
-        for (const Answers& news : whole.news()) {
-            rows.push_back({{}, news.leads});
-            for (const auto& [range, count] : news.groups)
-                rows.back().first.emplace_back(range.low, range.high, count);
-        }
+        for (const Answers& news : whole.news()) rows.emplace_back(rows_of(news.groups), news.leads);
         return std::pair(whole.is_linear(), rows);
     });
+}
+
+std::vector<GroupRows> merge_groups(const py::tuple& given) {
+    const Survey survey = survey_of(given);
+    Runner silent({1, {}});
+    const WholeScale whole(survey, silent);
+    std::vector<GroupRows> rows;
+    for (const Groups& groups : whole.merged_groups()) rows.push_back(rows_of(groups));
+    return rows;
 }
 
 py::tuple summarize_tile(const py::array& values, const Mask& mask, const std::optional<py::tuple>& given) {
@@ -228,6 +239,7 @@ void register_tiled(py::module_& module) {
     module.def("draw_from_tile", &draw);
     module.def("thin_tile", &thin);
     module.def("judge_scale", &judge);
+    module.def("merge_groups", &merge_groups);
     module.def("combine_tiles", &combine_tiles);
     module.def("outline_length", &outline_length);
     module.def("build_tile", &build);

@@ -151,6 +151,11 @@ class Driver:
         self.page.locator("table[aria-busy=true]").wait_for(state="detached")
         return self.page.get_by_role("status").inner_text()
 
+    def lit_point(self, label: str) -> Point:
+        """The middle of what the first brush lights in a view."""
+        box, (rows, columns) = self.box(label), np.nonzero(is_orange(self.pixels(label)))
+        return box["x"] + columns.mean() + 0.5, box["y"] + rows.mean() + 0.5
+
     def pixels(self, label: str) -> NDArray[Any]:
         """(y, x, rgb) of a view, with the pointer out of the way."""
         self.page.mouse.move(0, 0)

@@ -22,8 +22,10 @@ inline std::vector<detail::tiled::Words> words_by_channel(const py::handle array
     return words;
 }
 
-/// By channel: the groups, each as its lowest number, its highest and its count; and the leads.
-using AnswerRows = std::vector<std::pair<std::vector<std::tuple<double, double, Index>>, std::vector<Index>>>;
+/// Each group as its lowest number, its highest and its count.
+using GroupRows = std::vector<std::tuple<double, double, Index>>;
+/// By channel, the groups and the leads.
+using AnswerRows = std::vector<std::pair<GroupRows, std::vector<Index>>>;
 
 /// A view of Python's Survey, which holds the arrays.
 inline detail::tiled::Survey survey_of(const py::tuple& given) {

@@ -34,13 +34,14 @@ def no_room(*_arguments, **_options):
 
 
 def test_a_full_disk_names_the_store_and_the_run_can_be_resumed(tmp_path, monkeypatch):
-    data, store, write_bytes = blobs((12, 12)), tmp_path / "curve.zarr", Path.write_bytes
+    data, store, open_file = blobs((12, 12)), tmp_path / "curve.zarr", Path.open
 
-    def write_nothing(path, content):
-        return no_room(write_bytes(path, b"")) if path.parent.name == "work" else write_bytes(path, content)
+    def write_nothing(path, *arguments, **options):
+        file = open_file(path, *arguments, **options)
+        return no_room(file.close()) if path.parent.name == "work" and path.suffix == ".partial" else file
 
     with monkeypatch.context() as patch:
-        patch.setattr(Path, "write_bytes", write_nothing)
+        patch.setattr(Path, "open", write_nothing)
         with pytest.raises(OSError, match=r"cannot write .*curve\.zarr: No space left on device"):
             ddsfc.tiled.curve(data, store, tile=6)
     assert not list(store.rglob("*.partial"))

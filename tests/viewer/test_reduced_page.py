@@ -52,6 +52,22 @@ def test_a_served_page_finds_27_cells_with_one_brush_and_reads_out_single_cells(
         assert text.endswith(f"x {x}, y {y}, z {z} value {along[position]}")
 
 
+def test_a_click_in_a_served_page_selects_all_cells_of_a_feature_that_has_one_cell_shown(
+    driver, serve, volume
+):
+    view = ddsfc.view(volume, max_cells=8**3)
+    view.select((6, 10, 14))
+    lit = driver.open(serve(view).address).lit_point(SLICE)
+    driver.press("Clear")
+    driver.page.mouse.click(*lit)
+    driver.page.get_by_role("status").get_by_text("27 cells").wait_for()
+    np.testing.assert_array_equal(driver.saved_selection(), volume == 200)
+    driver.page.keyboard.press("g")
+    driver.page.get_by_role("status").get_by_text("27 cells").wait_for(state="detached")
+    view.select((6, 10, 14), grow=1)
+    np.testing.assert_array_equal(driver.saved_selection(), view.selection)
+
+
 def test_a_saved_page_has_an_exact_chart_and_calls_its_selection_approximate(show, volume, tmp_path):
     view = ddsfc.view(volume, method="regions", max_cells=8**3)
     view.brushes, view.bounds = [(0, volume.size), (1000, 1010)], [(100, None), None]

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "common/rank_select.hpp"
 #include "common/scale/sampling.hpp"
 #include "terraces/smoothing.hpp"
 #include "terraces/tuning.hpp"
@@ -21,9 +22,8 @@ constexpr float kLineNorm = 8.3666F;  // The root of the sum of their squares.
 
 /// Reorders the numbers, of which there must be some.
 double quantile(std::vector<float>& numbers, double share) {
-    const auto place = numbers.begin() + std::llround(share * static_cast<double>(numbers.size() - 1));
-    std::nth_element(numbers.begin(), place, numbers.end());
-    return *place;
+    return number_of_rank(numbers.data(), numbers.size(),
+                          std::llround(share * static_cast<double>(numbers.size() - 1)));
 }
 
 /// The robust and the mean-square estimate of a deviation, from the magnitudes of residuals.

@@ -94,6 +94,8 @@ class Surveyor:
             for (groups, leads), news in zip(answers, by_channel, strict=True):
                 groups += [group for own, _ in news for group in own]
                 leads += map(sum, zip(*(own for _, own in news), strict=True))
+            for (groups, _), merged in zip(answers, _core.merge_groups(survey), strict=True):
+                groups[:] = merged
         is_linear, _ = _core.judge_scale(survey, True, None, None)
         if stored is None and not is_linear and self._method != "terraces":  # Terraces need no moments.
             scaled = self._read_again(_scaled_moments, lambda _tile: survey)

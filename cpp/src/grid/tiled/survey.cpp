@@ -7,7 +7,8 @@ WholeScale::WholeScale(const Survey& survey, Runner& runner, const GridView* til
       // Only the logarithm changes how a Field turns values into numbers.
       field_(survey.extremes, lattice_, runner.part(0),
              survey.scale == Scale::log ? Scale::log : Scale::linear),
-      news_(survey.extremes.channels) {
+      news_(survey.extremes.channels),
+      merged_groups_(survey.extremes.channels) {
     for (Index channel = 0; channel < field_.channels(); ++channel) {
         const std::uint64_t base = field_.base(channel);
         const Channel ends(survey.extremes, channel, base);
@@ -20,7 +21,7 @@ WholeScale::WholeScale(const Survey& survey, Runner& runner, const GridView* til
         const auto groups = [&](double centre, double radius) {
             GapHistogram histogram(centre, radius);
             histogram.add(known.groups);
-            if (!known.groups.empty()) return histogram.groups();
+            if (!known.groups.empty()) return merged_groups_[channel] = histogram.groups();
             news.groups = here.groups(centre, radius);
             return census_of(ends, runner).groups(centre, radius);  // Too few cells to raise more questions.
         };

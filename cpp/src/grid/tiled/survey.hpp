@@ -39,11 +39,15 @@ public:
     /// By channel, the answer to that question, if there is one.
     const std::vector<Answers>& news() const { return news_; }
 
+    /// By channel, the survey's groups in as few as mean the same. Their number does not grow with the tiles.
+    const std::vector<Groups>& merged_groups() const { return merged_groups_; }
+
 private:
     Lattice lattice_;
     Field field_;
     std::vector<Scaling> scalings_;
     std::vector<Answers> news_;
+    std::vector<Groups> merged_groups_;
     bool is_linear_ = true;
 };
 
