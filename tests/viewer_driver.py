@@ -152,8 +152,10 @@ class Driver:
         return self.page.get_by_role("status").inner_text()
 
     def lit_point(self, label: str) -> Point:
-        """The middle of what the first brush lights in a view."""
-        box, (rows, columns) = self.box(label), np.nonzero(is_orange(self.pixels(label)))
+        """The middle of what the first brush lights in a view, even if that is smaller than a pixel."""
+        box, pixels = self.box(label), self.pixels(label).astype(int)
+        warmth = pixels[..., 0] - pixels[..., 2]
+        rows, columns = np.nonzero(warmth > warmth.max() / 2)
         return box["x"] + columns.mean() + 0.5, box["y"] + rows.mean() + 0.5
 
     def pixels(self, label: str) -> NDArray[Any]:

@@ -1,5 +1,7 @@
 """`ddsfc.features` takes every kind of input, and its table agrees with SciPy."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -175,3 +177,15 @@ def test_like_objects_on_a_constant_ground_are_features_though_it_lies_as_far_of
     assert set(zip(table["size"], table["sign"], strict=True)) == {(25, -1 if ground else 1)}
     along = ddsfc.curve(image, method="terraces").linearize(image) != ground
     assert np.count_nonzero(np.diff(along, prepend=False, append=False)) == 2 * 36
+
+
+@pytest.mark.parametrize(("value", "count"), [(1, 1), (1, 36), (-3, 36), (-9999, 0)])
+def test_objects_of_one_value_in_noise_are_features_unless_that_is_a_usual_fill_value(value, count):
+    image = np.random.default_rng(0).normal(0, 0.02, (90, 90))
+    for y, x in list(np.ndindex(6, 6))[: count or None]:
+        image[15 * y + 4 : 15 * y + 9, 15 * x + 4 : 15 * x + 9] = value
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        found = ddsfc.features(image)
+    assert (len(found), len(caught)) == (count, count == 0)
+    assert np.array_equal(found.labels > 0, (image == value) & (count > 0))

@@ -211,6 +211,13 @@ std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
                levels_.level(depth_of(islands[extent].height)) - levels_.ground < foot &&
                summits[extent] >= 0 && sizes[summits[extent]] >= min_size)
             extent = summits[extent];
+        if (own.top > levels_.count) {
+            // An object of outliers has a sharp edge, and the noise that happens to touch it is no part of
+            // it.
+            IslandId core = id;
+            while (summits[core] >= 0) core = summits[core];
+            if (sizes[core] >= min_size && 2 * sizes[core] > sizes[id]) extent = core;
+        }
         found.push_back({extent, value_at(own.base), value_at(sign * own.top), own.top <= levels_.count});
     }
     return found;

@@ -19,8 +19,8 @@ constexpr Index kOutnumbering = 4;
 constexpr double kChanceGap = 64;
 /// An extreme value is a fill if more cells than this have it. Only so many of them need to be outnumbered.
 constexpr Index kFillCells = 16;
-/// A fill may be a ground if it outnumbers the ordinary cells by this factor. A map's sea or land does not.
-constexpr Index kGroundLead = 3;
+/// A ground outnumbers its objects by this factor. A map's land and sea are more evenly matched.
+constexpr Index kClearLead = 3;
 /// More outliers than this, most of which touch another, are an object with a sharp edge and no dirt.
 constexpr Index kLargestBlemish = 32;
 
@@ -147,7 +147,10 @@ std::optional<Extremes> extremes_around(const Span& span, const Census& all) {
             if (!groups[i].is_constant() || groups[i].count <= most) continue;
             most = groups[i].count;
             extremes.fills[side] = groups[i].range.low;
-            extremes.may_be_ground[side] = most > kGroundLead * inside && !is_marker(groups[i].range.low);
+            extremes.fills_are_like[side] = is_marker(extremes.fills[side]) ? Likeness::none
+                                            : most > kClearLead * inside    ? Likeness::ground
+                                            : inside > kClearLead * most    ? Likeness::objects
+                                                                            : Likeness::none;
         }
         for (std::size_t i = begin; i < end; ++i) {
             const bool is_fill = groups[i].range.low == extremes.fills[side];

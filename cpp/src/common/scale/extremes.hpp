@@ -16,15 +16,16 @@ namespace ddsfc::detail {
 /// The size of a sample that shows gaps and tails well enough.
 constexpr Index kSample = 1024;
 
+/// What else a fill that is no marker may be: a few objects of one value, or the ground that a few lie on.
+enum class Likeness : std::uint8_t { none, objects, ground };
+
 struct Extremes {
     /// The range of the numbers that are not extreme.
     Range ordinary;
     /// Below and above it: a value that many cells share, or else NaN; and the range of the few other cells.
     std::array<double, 2> fills{kNaN, kNaN};
     std::array<Range, 2> outliers;
-    /// Whether a fill may as well be the ground on which a few objects lie: it is most of the cells, and no
-    /// marker.
-    std::array<bool, 2> may_be_ground{};
+    std::array<Likeness, 2> fills_are_like{};
     /// A number that lies apart and is one by which files mark cells without data, or else NaN.
     double marker = kNaN;
 };

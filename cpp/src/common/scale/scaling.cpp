@@ -140,10 +140,11 @@ void Scaling::bend_heavy_tails(const std::vector<double>& sample) {
 Scaling Scaling::for_islands() && {
     bool has_ground = false;
     for (int side = 0; side < 2; ++side) {
-        if (!std::exchange(extremes_.may_be_ground[side], false)) continue;
-        has_ground = true;
+        const Likeness likeness = std::exchange(extremes_.fills_are_like[side], Likeness::none);
+        if (likeness == Likeness::none) continue;
+        has_ground = has_ground || likeness == Likeness::ground;
         Range &ordinary = extremes_.ordinary, &outliers = extremes_.outliers[side];
-        ordinary.add(std::exchange(extremes_.fills[side], kNaN));
+        (likeness == Likeness::ground ? ordinary : outliers).add(std::exchange(extremes_.fills[side], kNaN));
         if (ordinary.low <= outliers.low && outliers.high <= ordinary.high) outliers = {};
         make_room_for_outliers();
     }

@@ -18,9 +18,9 @@ public:
     Scaling(std::vector<double> sample, const Census& all, const Range& range, Scale scale, Runner& runner,
             bool is_literal);
 
-    /// The same map for finding islands. A fill that may be the ground counts as a number. The logarithm is
-    /// left out if it only orders the faint skirts of broad hills: a chart does not show those, and as
-    /// islands they would tie separate hills together.
+    /// The same map for finding islands. A fill that may be objects or a ground counts as a number. The
+    /// logarithm is left out if it only orders the faint skirts of broad hills: a chart does not show those,
+    /// and as islands they would tie separate hills together.
     Scaling for_islands() &&;
 
     /// Whether the map is that of the range itself, which callers have faster ways to apply.
