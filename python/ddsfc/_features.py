@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import tiled
 from ._base import arguments
 from ._base.arguments import Progress
 from ._base.arrays import is_instance
@@ -77,7 +76,9 @@ def features(
     fields = fields_of(data, follow, mask, spacing, periodic, edges, positions, thread_count, is_tiled)
     options = feature_options(fields, level, prominence, min_size, scale)
     if fields.unread is not None:
-        found, measured = tiled.tiled_features(fields, options, tile, threads, progress)
+        from .tiled import tiled_features
+
+        found, measured = tiled_features(fields, options, tile, threads, progress)
     elif tile is not None:
         raise ValueError("tile applies to a grid, and this is a graph, a mesh or particles")
     else:
@@ -92,6 +93,8 @@ def _is_tiled(data: object, searched: BoxView) -> bool:
     if isinstance(data, Grid) or not searched.is_on_disk:
         return False
     kinds = (("dask.array", "Array"), ("zarr", "Array"), ("h5py", "Dataset"))
-    return (
-        not fits(searched.size) or any(is_instance(searched.source, *kind) for kind in kinds)
-    ) and tiled.has_extra()
+    if fits(searched.size) and not any(is_instance(searched.source, *kind) for kind in kinds):
+        return False
+    from .tiled import has_extra
+
+    return has_extra()

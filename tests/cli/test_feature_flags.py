@@ -116,7 +116,6 @@ def test_the_picture_shows_the_parts_that_were_asked_for(cli, keys, flags, entri
         (["--features", "--feature-table", "t.txt"], "must end in .csv or .tsv"),
         (["--features", "--feature-labels", "disks.npy"], "disks.npy"),
         (["--features", "--prominence", -1], "prominence"),
-        (["--features", "--tiled", "-o", "c.zarr"], "--features does not apply to --tiled"),
         (["--method", "nested", "--levels", 4], "levels"),
     ],
 )

@@ -164,7 +164,7 @@ def test_the_command_shows_a_file_beyond_memory_without_loading_it(tmp_path, mon
     monkeypatch.setattr("ddsfc.cli._progress._LOG_SECONDS", 0)
     assert main(["view", "in.zarr", "--mask", "mask.npy", "--max-cells", str(BINS), "-o", "page.html"]) == 0
     assert "view 100%" in capsys.readouterr().err
-    assert "One hump for each feature" in (tmp_path / "page.html").read_text()
+    assert "One hump for each feature" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
 def test_missing_and_masked_cells_count_for_nothing():

@@ -28,7 +28,7 @@ def figures(driver, number=1):
 
 
 def saved_row(driver, folder):
-    with driver.saved("Table", folder).open() as file:
+    with driver.saved("Table", folder).open(encoding="utf-8") as file:
         return next(csv.DictReader(file))
 
 

@@ -91,7 +91,8 @@ def run_tiled_curve(args: argparse.Namespace) -> None:
 
             save_figure(tiled_figure(title_of(args.inputs), array, curve, shown), args.plot)
     wrote = ", ".join(filter(None, [args.output, args.rank, args.plot, *itertools.chain(*asked.values())]))
-    print(f"{course_of(curve).summary}; wrote {wrote}")
+    counted = f"; {len(shown):,} feature{'s' * (len(shown) != 1)}" if isinstance(shown, Features) else ""
+    print(f"{course_of(curve).summary}{counted}; wrote {wrote}")
 
 
 def apply_tiled_curve(curve: tiled.TiledCurve, args: argparse.Namespace) -> None:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import tiled
 from .._base.arguments import Progress, parts_of
 from .._base.boxes import BoxView
 from .._base.memory import require_memory
@@ -158,9 +157,11 @@ def _computed_curve(
 
 def _tiled_curve(fields: Fields, layer: int, options: dict[str, Any]) -> Course:
     """The curve that follows one layer on disk."""
+    from ..tiled import temporary_curve
+
     given = {name: value for name, value in options.items() if value is not None}
     grid = replace(fields.source, data=fields.layers[layer], members=None, channel_axis=None)  # type: ignore[arg-type]
-    return course_of(tiled.temporary_curve(grid, spacing=fields.spacing, **given))
+    return course_of(temporary_curve(grid, spacing=fields.spacing, **given))
 
 
 def _fitting_space(fields: Fields, most_cells: int) -> GridSpace:

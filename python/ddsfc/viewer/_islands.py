@@ -283,7 +283,8 @@ def _thinned(found: _core.IslandTree, cells: int) -> IslandTree:
     parent, size, pointed, level = found["parent"], found["size"], found["pointed"], found["level"]
     numbers, octave = np.arange(len(size)), np.frexp(size)[1]
     kept = (parent <= 0) | (octave != octave[parent]) | found["is_segmentation"]
-    kept[pointed[pointed != numbers]] = True
+    is_leaf = np.bincount(parent[1:], minlength=len(size)) == 0
+    kept[pointed[(pointed != numbers) | is_leaf]] = True
     specks = np.flatnonzero(kept & (size <= _SPECK) & (found["sign"] != 0))
     kept[specks[np.argsort(np.abs(level[specks] - level[0]), kind="stable")[:-_MOST_SPECKS]]] = False
     count = int(np.count_nonzero(kept))

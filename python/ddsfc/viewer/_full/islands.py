@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _core, tiled
+from ... import _core
 from ..._base.arguments import Progress, thread_count
 from ..._base.arrays import stretches
 from ..._base.boxes import BoxView
@@ -28,8 +28,10 @@ def whole_tree(layer: BoxView, course: Course, progress: Progress | None) -> _co
         curve_options(layer.ndim, "terraces", 0, spacing=domain.spacing or None, periodic=domain.periodic)
     )
     if (items := course.connected_items) is None:
+        from ...tiled import tiled_island_tree
+
         mask = course.curve.rank >= 0 if is_masked else None
-        return tiled.tiled_island_tree(layer, mask, options, course.curve.tile, progress)
+        return tiled_island_tree(layer, mask, options, course.curve.tile, progress)
     require_memory(_BYTES_A_CELL * layer.size, "finding the islands among all cells")
     values, kept = core_layer(layer.read(), items.rank >= 0 if is_masked else None)
     return _core.island_tree(values, kept, options, None, thread_count(None), progress)

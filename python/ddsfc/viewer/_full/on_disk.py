@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from ... import tiled
 from ..._base.boxes import BoxView
 from ..._base.memory import available_memory
 from ..._base.methods import TILED_CHOICES
@@ -27,4 +26,8 @@ def stays_on_disk(layers: list[BoxView], follow: object, options: dict[str, Any]
         return False
     needed, room = sum(layer.size * layer.dtype.itemsize for layer in layers), available_memory()
     is_large = layers[0].size > least_tiled_cells() or (room is not None and needed > room)
-    return is_large and options.get("method") in (None, *TILED_CHOICES) and tiled.has_extra()
+    if not is_large or options.get("method") not in (None, *TILED_CHOICES):
+        return False
+    from ...tiled import has_extra
+
+    return has_extra()
