@@ -189,3 +189,14 @@ def test_objects_of_one_value_in_noise_are_features_unless_that_is_a_usual_fill_
         found = ddsfc.features(image)
     assert (len(found), len(caught)) == (count, count == 0)
     assert np.array_equal(found.labels > 0, (image == value) & (count > 0))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_sharp_object_leaves_out_the_noise_that_touches_it_but_not_the_hill_below(seed):
+    volume = np.random.default_rng(seed).integers(20, 60, (32, 32, 32)).astype(np.float32)
+    volume[5:8, 9:12, 13:16] = 200
+    assert ddsfc.features(volume).table()["size"].tolist() == [27]
+    volume += 100 * np.exp(-((np.indices(volume.shape).T - (6, 10, 14)) ** 2).sum(axis=-1).T / 50)
+    volume[5:8, 9:12, 13:16] = 2000
+    (size,) = ddsfc.features(volume).table()["size"]
+    assert size > 300

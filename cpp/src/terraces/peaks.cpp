@@ -212,11 +212,12 @@ std::vector<Peak> PeakFinder::peaks(Index min_size, double share) const {
                summits[extent] >= 0 && sizes[summits[extent]] >= min_size)
             extent = summits[extent];
         if (own.top > levels_.count) {
-            // An object of outliers has a sharp edge, and the noise that happens to touch it is no part of
-            // it.
+            // An object of outliers has a sharp edge. Touching noise is no part of it, but a hill below is.
             IslandId core = id;
             while (summits[core] >= 0) core = summits[core];
-            if (sizes[core] >= min_size && 2 * sizes[core] > sizes[id]) extent = core;
+            const bool is_on_hill = 2 * sizes[core] <= sizes[id] &&
+                                    stands_out(islands[islands[core].parent].height, parent.height, share);
+            if (sizes[core] >= min_size && !is_on_hill) extent = core;
         }
         found.push_back({extent, value_at(own.base), value_at(sign * own.top), own.top <= levels_.count});
     }
