@@ -121,7 +121,8 @@ Relief* Relief::use_blocks(double tolerance, Runner& runner) {
 FoundIslands Relief::find_islands(const Grading& grading, const BranchTest& /*matters*/, Runner& runner) {
     blocks_.reset();
     // An earlier search has overwritten the smoothed values.
-    if (std::exchange(map_, nullptr) != nullptr && blur()) smooth(*blur(), runner.part(0));
+    const bool was_mapped = std::exchange(map_, nullptr) != nullptr;
+    if (const auto& planned = blur(); was_mapped && planned) smooth(*planned, runner.part(0));
     Graded graded = grade(*this, grading, runner.part(0.13));
     if (grading.kind == Grading::Kind::threshold)
         keep_side(grading.wanted_side(graded.lead), graded.heights.data(), terrain().items(),
