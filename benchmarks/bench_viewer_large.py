@@ -99,10 +99,15 @@ def find_planted(driver: Driver, planted: tuple[slice, ...], folder: Path) -> Pa
         print(status := driver.status())
     assert status.startswith("27 cells")
     assert planted[0].start <= int(driver.settle().control("Slice index").input_value()) < planted[0].stop
-    lit = driver.lit_point(SLICE)
+    driver.control("Maximize 2D view").click()  # In the small view, a bin may fall between two pixels.
+    lit = driver.settle().lit_point(SLICE)
+    driver.page.keyboard.press("Escape")
     driver.press("Clear")
+    driver.control("Maximize 2D view").click()
+    driver.settle()
     with timed("a click on them in the slice, measured"):
         driver.page.mouse.click(*lit)
+        driver.page.keyboard.press("Escape")
         driver.page.get_by_role("status").get_by_text("cells").wait_for()
         print(status := driver.settle().status())
     assert status.startswith("27 cells")
