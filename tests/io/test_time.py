@@ -97,4 +97,4 @@ def test_the_blocks_of_a_vtkhdf_file_keep_their_steps(tmp_path):
     assert points.mesh.times.values.tolist() == [0, 0.5, 4]
     assert ddsfc.read(path, index={"time": 2}).attributes["T"].tolist() == [20] * 3 + [21] * 3
     with pytest.raises(ddsfc.ReadError, match="blocks have different time steps"):
-        ddsfc.read(save_blocks_in_time(path, [0.0, 1], [0.0, 2]))
+        ddsfc.read(save_blocks_in_time(tmp_path / "b.vtkhdf", [0.0, 1], [0.0, 2]))

@@ -91,7 +91,7 @@ def _read(path: Path) -> Any:
     rows = itertools.islice(io.BytesIO(body), sum(map(int, counts.values())), None)
     if any(re.match(rb"\s*[-+.\d]", row) for row in rows):
         raise surplus
-    return plyfile.PlyData.read(io.BytesIO(re.sub(rb"\n+", b"\n", head) + body), mmap=False)
+    return plyfile.PlyData.read(io.BytesIO(re.sub(rb"\n\s+", b"\n", head) + body), mmap=False)
 
 
 def _read_binary(path: Path, header: bytes) -> tuple[Any, bytes]:
