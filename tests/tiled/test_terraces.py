@@ -1,6 +1,7 @@
 """Terraces in tiles have the islands and the chart of those in memory, whatever the tile."""
 
 import shutil
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -119,7 +120,11 @@ def test_damaged_working_data_is_never_used(tmp_path, pattern, share):
     damaged = max((store / "work").glob(pattern), key=lambda path: int(path.name.split("-")[-1]))
     damaged.write_bytes(damaged.read_bytes()[:-1] + b"?")
     if pattern != "tree-*":
-        with pytest.raises(ddsfc.ReadError, match="run again"):
+        # The threads decide how far a stopped run got. A tile that they finished needs its trace no more.
+        is_spent = (
+            pattern == "trace-*" and (store / "work" / damaged.name.replace("trace", "placed")).exists()
+        )
+        with nullcontext() if is_spent else pytest.raises(ddsfc.ReadError, match="run again"):
             run(store)
     assert np.array_equal(order_of(run(store)), order_of(run(tmp_path / "whole.zarr")))
 
