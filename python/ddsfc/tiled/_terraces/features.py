@@ -95,7 +95,7 @@ class _MeasuredField(TiledField):
     counts: list[int]
     """How many cells of each of those tiles lie in features."""
     statistics: list[list[bytes]]
-    """By layer, what each of those tiles adds to its statistics."""
+    """For each layer, the delayed share of its statistics from each tile that may hold a feature."""
 
     def measure(self, given: tuple[Any, ...], signs: NDArray[Any]) -> list[bytes]:
         numbering = Numbering(*given)

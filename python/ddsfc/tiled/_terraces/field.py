@@ -22,7 +22,7 @@ SURVEY, LOOK, _SEARCH, LAST = 0.15, 0.1, 0.5, 0.98
 
 
 class Numbering(NamedTuple):
-    """What gives each cell a number by its island, such as its feature's."""
+    """The core's plan and tables that give each cell a number by its island, such as its feature's."""
 
     plan: bytes
     is_of_blocks: bool
@@ -127,7 +127,7 @@ class TiledField:
         return list(map(of_tile, range(len(self.tiling))))
 
     def _tasks(self, function: Callable[..., Any], plan: bytes | None = None) -> Callable[..., Any]:
-        """What makes the task of one of the core's functions on a tile, with the halo that the plan needs."""
+        """Return a maker of tasks that run a function of the core on a tile and the halo that it needs."""
         tiling, ndim = self.tiling, len(self.tiling.shape)
         widths = _core.halo_of(plan)[-ndim:] if plan else [0] * ndim
 
